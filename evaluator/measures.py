@@ -1,0 +1,66 @@
+"""What the language's units are worth in one another, worked out by pint."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+_DEFINITIONS = """
+jour = [time]
+an = 365 * jour
+mois = an / 12
+trimestre = 3 * mois
+euro = [money]
+kiloeuro = 1000 * euro
+g = [mass]
+kg = 1000 * g
+mg = g / 1000
+m = [length]
+km = 1000 * m
+cm = m / 100
+mm = m / 1000
+kW = [power]
+h = [clock]
+kWh = kW * h
+mn = [nautical]
+noeud = mn / h
+hundredth = 1 / 100
+"""
+_SIGNS = {"euro": "€", "kiloeuro": "k€", "hundredth": "%"}  # pint wants identifiers
+
+# A word's size as a fraction, and its dimensions with their powers. This is JSON data.
+Measures = Mapping[str, tuple[str, Mapping[str, int]]]
+
+_known: list[Measures] = []
+
+
+def measures() -> Measures:
+    if not _known:
+        _known.append(_ask_pint())
+    return _known[0]
+
+
+def remember(stored: Measures) -> None:
+    """Take the table that a store kept: loading pint takes longer than answering a question."""
+    if not _known:
+        _known.append(stored)
+
+
+def measure(word: str) -> tuple[Fraction, Mapping[str, int]]:
+    """Any other word is a dimension of its own."""
+    size, dimensions = measures().get(word) or ("1", {word: 1})
+    return Fraction(size), dimensions
+
+
+def _ask_pint() -> Measures:
+    import pint
+
+    registry: Any = pint.UnitRegistry(None, non_int_type=Fraction)
+    table = {}
+    for line in _DEFINITIONS.strip().splitlines():
+        registry.define(line)
+        word = line.partition(" = ")[0]
+        dimensions = {name: int(power) for name, power in registry.get_dimensionality(word).items()}
+        table[_SIGNS.get(word, word)] = (str(Fraction(registry.get_root_units(word)[0])), dimensions)
+    return table

@@ -1,0 +1,121 @@
+"""Finding where a function is zero, when it may have steps, flat stretches and holes.
+
+The search is a generator: it yields a point and is sent the function's value there (None for no value). So the
+scalar engine and the column engine drive the very same search, the second for many rows at once.
+
+Formulas are mostly straight lines end to end, so secants come first and usually land exactly. If they find no change
+of sign, a ladder of probes does. A bracket is then closed by secants, with a halving whenever one gains too little.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+from rulestore.importer import limits
+
+_SECANT_STEPS = 30
+
+Point = tuple[float, float]
+
+
+class Root(NamedTuple):
+    at: float
+    is_exact: bool  # False when the function steps over zero, by little
+
+
+Search = Generator[float, float | None, Root | None]
+
+
+def invert(target: float, low: float, high: float, tolerance: float) -> Search:
+    """Send it `f(x) - target`. It starts by supposing that f is proportional."""
+    return _Finder(low, high, tolerance, abs(target)).search(target, proportional=True)
+
+
+def fixed_point() -> Search:
+    """Send it `f(x) - x`. It starts from an everyday amount, which decides between several solutions."""
+    return _Finder(-1e6, 1e8, 0.1, None).search(10_000.0, proportional=False)
+
+
+class _Finder:
+    def __init__(self, low: float, high: float, tolerance: float, size: float | None) -> None:
+        self.low, self.high, self.tolerance, self.size = low, high, tolerance, size
+        self.points: list[Point] = []
+        self.tried: set[float] = set()
+
+    def _size(self, x: float) -> float:
+        return abs(x) if self.size is None else self.size
+
+    def _precision(self, size: float) -> float:
+        """Half a cent by default, and finer for small quantities."""
+        return max(self.tolerance / 20 * min(1.0, max(size, 1e-3) / 1000), size * 1e-14)
+
+    def search(self, start: float, *, proportional: bool) -> Search:
+        for x in self._guesses(start, proportional):
+            x = min(max(x, self.low), self.high)
+            if x in self.tried or len(self.tried) >= limits.SOLVER_STEPS:
+                continue
+            self.tried.add(x)
+            if (y := (yield x)) is None:
+                continue
+            if abs(y) <= self._precision(self._size(x)):
+                return Root(x, True)
+            across = [point for point in self.points if (point[1] > 0) != (y > 0)]
+            self.points.append((x, y))
+            if across:
+                return (yield from self._close(min(across, key=lambda point: abs(point[0] - x)), (x, y)))
+        return self._nearest(self.tolerance)
+
+    def _guesses(self, start: float, proportional: bool) -> Iterator[float]:
+        yield start
+        if self.points:
+            x, y = self.points[0]
+            yield x * start / (y + start) if proportional and x and y + start else x + (-y if proportional else y)
+        for _ in range(_SECANT_STEPS):
+            if len(self.points) < 2 or (x_next := _secant(self.points[-2], self.points[-1])) is None:
+                break
+            count = len(self.points)
+            yield x_next
+            if len(self.points) == count or abs(self.points[-1][1]) > abs(self.points[-3][1]) + abs(self.points[-2][1]):
+                break
+        yield 0.0
+        step = max(abs(start), 1.0) / 4
+        while start + step < self.high * 4 or start - step > self.low * 4:
+            yield from (start + step, start - step)
+            step *= 4
+        yield from (self.high, self.low)
+
+    def _close(self, a: Point, b: Point) -> Search:
+        previous, halve = a, False
+        while len(self.tried) < limits.SOLVER_STEPS:
+            width, middle = abs(b[0] - a[0]), (a[0] + b[0]) / 2
+            is_near = min(abs(a[1]), abs(b[1])) <= self._step_allowed(middle)
+            if width <= (self._precision(abs(middle)) if is_near else abs(middle) * 1e-9 + 1e-12):
+                break
+            inside = (_secant(previous, b), _secant(a, b)) if not halve else ()
+            x = next((x for x in inside if x is not None and min(a[0], b[0]) < x < max(a[0], b[0])), middle)
+            if x in self.tried:
+                break
+            self.tried.add(x)
+            if (y := (yield x)) is None:
+                halve = True
+                continue
+            if abs(y) <= self._precision(self._size(x)):
+                return Root(x, True)
+            self.points.append((x, y))
+            halve = not halve and abs(y) > min(abs(a[1]), abs(b[1])) / 2
+            previous, a, b = b, a if (y > 0) == (b[1] > 0) else b, (x, y)
+        self.points = [a, b]
+        return self._nearest(self._step_allowed(b[0]))
+
+    def _step_allowed(self, x: float) -> float:
+        """Amounts rounded to the unit step over their target by a few units at most."""
+        return max(self.tolerance, min(2.0, self._size(x) / 100), self._size(x) * 1e-4)
+
+    def _nearest(self, allowed: float) -> Root | None:
+        x, y = min(self.points, key=lambda point: abs(point[1]), default=(0.0, float("inf")))
+        return Root(x, abs(y) <= self.tolerance) if abs(y) <= allowed else None
+
+
+def _secant(a: Point, b: Point) -> float | None:
+    return b[0] - b[1] * (b[0] - a[0]) / (b[1] - a[1]) if a[1] != b[1] else None

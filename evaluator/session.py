@@ -1,0 +1,161 @@
+"""A program, a situation, and what has been computed so far. The public `Engine` is a face on this."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from rulestore.importer import names
+from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.loading import find_rule
+from rulestore.importer.lowering import lower_value
+from rulestore.importer.nodes import Aspect, Node, Op
+from rulestore.importer.rulebase import RuleBase
+from rulestore.importer.text import typed_name
+
+from .answers import Answer, answered_rule, read_answer
+from .cells import Cell, Code, Log
+from .compiler import constant_value
+from .program import Program
+from .recursion import deep_recursion
+from .results import Result
+from .timelines import Timeline
+from .values import Value
+from .worlds import RootWorld
+
+_ERRORS_WHEN_STRICT = ("cycle", "unit-mismatch", "not-a-choice", "type")
+_MOST_QUESTIONS_KEPT = 4096
+
+
+class Session:
+    def __init__(self, program: Program, *, strict: bool = False) -> None:
+        self.program, self.strict = program, strict
+        self.world = RootWorld(program)
+        self.answers: dict[str, Answer] = {}
+        self.ignored: dict[str, Problem] = {}  # answers to rules that do not exist, which 2020 accepts
+        self._questions: dict[str, Code] = {}
+
+    @property
+    def base(self) -> RuleBase:
+        return self.program.base
+
+    def copy(self) -> Session:
+        twin = Session(self.program, strict=self.strict)
+        twin.world, twin.answers, twin.ignored = self.world.copy(), self.answers.copy(), self.ignored.copy()
+        twin._questions = self._questions
+        return twin
+
+    def answer(self, situation: Mapping[str, Any], *, replace_all: bool) -> None:
+        if not isinstance(situation, Mapping):
+            raise error(f"a situation is a mapping from rules to answers, not a {type(situation).__name__}")
+        given: dict[str, Answer | None] = {}
+        ignored = {} if replace_all else {key: each for key, each in self.ignored.items() if key not in situation}
+        problems: list[Problem] = []
+        for key, written in situation.items():
+            try:
+                if (known := self.answers.get(key)) and known.is_written(written):
+                    name, answer = key, known
+                else:
+                    name = answered_rule(self.base, key)
+                    answer = None if written is None else read_answer(self.program, name, written, strict=self.strict)
+                if name in given:
+                    raise error("the situation answers it twice", rule=name)
+                given[name] = answer
+            except RulestoreError as fault:
+                if self.base.dialect == "2020" and not self.strict and fault.problems[0].code == "unknown-rule":
+                    ignored[key] = replace(fault.problems[0], message=f"{fault.problems[0].message}: its answer is ignored")
+                else:
+                    problems += fault.problems
+        if problems:
+            raise RulestoreError(*map(self.base.locate, problems))
+        if replace_all:
+            given |= dict.fromkeys(self.answers.keys() - given.keys())
+        self.ignored = ignored
+        self._apply(given, ())
+
+    def move_to(self, base: RuleBase, affected: Iterable[str]) -> None:
+        """Go on with an edited base. The answers are read again where the edit may have changed their meaning."""
+        affected = set(affected)
+        if base.dialect == self.base.dialect:
+            program, recoded = self.program.edited(base, affected)
+        else:
+            program, recoded = Program(base, self.program.today, self.program.filter_possibilities), []
+        given: dict[str, Answer | None] = {}
+        problems: list[Problem] = []
+        for name, answer in self.answers.items():
+            try:
+                if name not in base.rules:
+                    raise error("the situation answers it, so it cannot go", rule=name, hint="Take the answer back first.")
+                if name in affected or answer.formula.op is not Op.CONSTANT:
+                    given[name] = read_answer(program, answered_rule(base, name), answer.written, strict=self.strict)
+            except RulestoreError as fault:
+                problems += fault.problems
+        if problems:
+            raise RulestoreError(*map(base.locate, problems))
+        if program.cells is not self.program.cells:
+            given, self.answers, self.world = self.answers | given, {}, RootWorld(program)
+        self.program = self.world.program = program
+        self._questions = {}
+        self._apply(given, recoded)
+
+    def _apply(self, given: Mapping[str, Answer | None], recoded: Iterable[Cell]) -> None:
+        changes: dict[str, Code | Value | None] = {}
+        for name, answer in given.items():
+            before = self.answers.get(name)
+            if answer is None:
+                if self.answers.pop(name, None):
+                    changes[name] = None
+            elif answer is not before:
+                self.answers[name] = answer
+                if before is None or before.formula != answer.formula:
+                    is_constant = answer.formula.op is Op.CONSTANT
+                    changes[name] = constant_value(answer.formula) if is_constant else self.program.standalone(answer.formula, name)
+        self.world.change(changes, recoded)
+
+    def question(self, asked: Any) -> Code:
+        """A rule's name, or any expression or mechanism, as read from the root."""
+        if type(asked) is not str:
+            return self.program.standalone(self._link_question(asked))
+        if asked not in self._questions:
+            if len(self._questions) >= _MOST_QUESTIONS_KEPT:
+                self._questions = {}
+            self._questions[asked] = self.program.standalone(self._link_question(asked))
+        return self._questions[asked]
+
+    def _link_question(self, asked: Any) -> Node:
+        base = self.base
+        if isinstance(asked, str) and (asked in base.rules or typed_name(asked) in base.rules):
+            name = find_rule(base, asked)
+            node = Node(Op.NAME, (), name, 0, name)
+        else:
+            node = lower_value(asked, base.dialect)
+        if node.op is Op.NAME and node.data in base.rules and not names.is_public(base.rules, node.data):
+            hint = "Ask for a public rule that uses it."
+            raise RulestoreError(base.locate(Problem("the rule is private", node.data, hint=hint)))
+        return self.program.linker.standalone(node)
+
+    def run(self, code: Code, log: Log | None = None) -> Value:
+        self.world.begin_question()
+        try:
+            with deep_recursion:
+                value = code.run(self.world, {} if log is None else log)
+        except RulestoreError as fault:
+            raise RulestoreError(*map(self.base.locate, fault.problems)) from None
+        if self.strict and value[2] & self.program.cells.remarks.warnings:
+            faults = [each for each in self.program.explain_remarks(value[2])[1] if each.code in _ERRORS_WHEN_STRICT]
+            if faults:
+                raise RulestoreError(*faults)
+        return value
+
+    def evaluate(self, asked: Any) -> Result:
+        value = self.run(self.question(asked))
+        for payload in value[0].payloads if type(value[0]) is Timeline else value[:1]:
+            if type(payload) is float and not math.isfinite(payload):
+                rule = asked if isinstance(asked, str) and asked in self.base.rules else None
+                raise RulestoreError(self.base.locate(Problem("the result is too large to be a number", rule)))
+        return Result(value, self.program.explain_remarks)
+
+    def recomputed(self) -> list[str]:
+        return list(dict.fromkeys(cell.rule for cell in self.world.ran if cell.aspect is Aspect.VALUE))

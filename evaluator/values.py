@@ -1,0 +1,131 @@
+"""What a formula gives: a payload, its unit, and a bit set of remarks (missing inputs and warnings).
+
+Plain tuples, because the engine makes and compares millions of them.
+"""
+
+from __future__ import annotations
+
+import re
+import threading
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, NamedTuple
+
+from rulestore.importer.errors import Problem, RulestoreError, shorten
+from rulestore.importer.nodes import Mark
+
+from .units import BARE, EMPTY, Unit
+
+Value = tuple[Any, Unit, int]
+
+YES, NO, NOT_APPLICABLE, UNDEFINED = Mark.YES, Mark.NO, Mark.NOT_APPLICABLE, Mark.UNDEFINED
+TRUE: Value = (YES, BARE, 0)
+FALSE: Value = (NO, BARE, 0)
+VOID: Value = (NOT_APPLICABLE, BARE, 0)
+UNKNOWN: Value = (UNDEFINED, BARE, 0)
+
+_DATE_IN_TEXT = re.compile(r"(?:(\d\d?)/)?(\d\d?)/(\d{4})")
+
+
+class Record(NamedTuple):
+    """An object of the situation, for `synchronisation`."""
+
+    json: str
+
+
+class Remarks:
+    """Gives each missing input, and each warning, a bit of its own."""
+
+    def __init__(self) -> None:
+        self._bits: dict[str | Problem, int] = {}
+        self._meanings: list[str | Problem] = []
+        self._lock = threading.Lock()
+        self.warnings = 0
+
+    def bit(self, remark: str | Problem) -> int:
+        if remark not in self._bits:
+            with self._lock:
+                if remark not in self._bits:
+                    self._meanings.append(remark)
+                    if isinstance(remark, Problem):
+                        self.warnings |= 1 << len(self._meanings) - 1
+                    self._bits[remark] = len(self._meanings) - 1
+        return 1 << self._bits[remark]
+
+    def has_missing(self, bits: int) -> bool:
+        return bits & self.warnings != bits
+
+    def read(self, bits: int) -> Iterator[str | Problem]:
+        return (self._meanings[at] for at, digit in enumerate(reversed(f"{bits:b}")) if digit == "1")
+
+
+class Site(NamedTuple):
+    """The rule on whose behalf an operation runs."""
+
+    rule: str
+    remarks: Remarks
+
+    def warning(self, code: str, message: str, hint: str | None = None) -> int:
+        return self.remarks.bit(Problem(message, self.rule or None, hint=hint, code=code))
+
+    def fault(self, message: str, hint: str | None = None, code: str | None = None) -> RulestoreError:
+        return RulestoreError(Problem(message, self.rule or None, hint=hint, code=code))
+
+    def mismatch(self, given: Unit, wanted: Unit) -> int:
+        names = [f"'{unit.text}'" if unit.text else "a plain number" for unit in (given, wanted)]
+        return self.warning("unit-mismatch", f"cannot convert {names[0]} to {names[1]}: the bare numbers are used")
+
+
+def snap(number: float) -> float:
+    """Round to 16 decimals, as the reference engine does when it converts. It decides some roundings to the cent."""
+    return round(number * 1e16) / 1e16 if -1.0 < number < 1.0 else number
+
+
+def convert(number: float, unit: Unit, wanted: Unit, site: Site) -> tuple[float, int]:
+    """The number in the wanted unit; or the same number, and a warning."""
+    if unit is BARE or wanted is BARE:
+        return number, 0
+    factor = unit.factor_to[wanted]
+    return (number, site.mismatch(unit, wanted)) if factor is None else (snap(number * factor[0] * factor[1]), 0)
+
+
+def as_number(payload: Any, site: Site) -> float:
+    if type(payload) is float:
+        return payload
+    if payload is NO or payload is NOT_APPLICABLE:
+        return 0.0
+    if payload is YES:
+        return 1.0
+    raise site.fault(f"expected a number, not {describe(payload)}", "A number is written without quotes.", "type")
+
+
+def as_plain_number(number: float, unit: Unit) -> tuple[float, Unit]:
+    """A ratio of like units as the number that it is."""
+    factor = unit.factor_to[EMPTY] if unit.is_ratio else None
+    return (number * factor[0] * factor[1], EMPTY) if factor else (number, unit)
+
+
+def as_date(payload: Any) -> date | None:
+    """Situations written for the reference engine often quote their dates."""
+    if type(payload) is date:
+        return payload
+    if type(payload) is str and (match := _DATE_IN_TEXT.fullmatch(payload)):
+        try:
+            return date(int(match[3]), int(match[2]), int(match[1] or 1))
+        except ValueError:
+            return None
+    return None
+
+
+def format_date(day: date) -> str:
+    return f"{day.day:02}/{day.month:02}/{day.year:04}"
+
+
+def describe(payload: Any) -> str:
+    if isinstance(payload, Mark):
+        return f"'{payload.value}'"
+    if isinstance(payload, date):
+        return f"the date {format_date(payload)}"
+    if isinstance(payload, str):
+        return f"the text '{shorten(payload)}'"
+    return f"the number {payload:g}" if isinstance(payload, float) else "an object"

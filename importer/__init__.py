@@ -1,0 +1,1 @@
+"""The language: from files to an immutable, linked rule base. Internal; use the names of `rulestore`."""

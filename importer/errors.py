@@ -1,0 +1,60 @@
+"""What goes wrong, as data: a problem has a place and, where we know one, a remedy."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+_EXCERPT_WIDTH = 160
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """An error, a warning or a finding."""
+
+    message: str
+    rule: str | None = None
+    file: str | None = None
+    line: int | None = None
+    hint: str | None = None
+    excerpt: str | None = None
+    code: str | None = None
+
+    def __str__(self) -> str:
+        place = f"{self.file}:{self.line}" if self.file and self.line else self.file
+        parts = [place, self.rule and f"in '{self.rule}'", self.message]
+        lines = [": ".join(part for part in parts if part)]
+        if self.excerpt:
+            lines.append(f"    | {shorten(self.excerpt, _EXCERPT_WIDTH)}")
+        if self.hint:
+            lines.append(f"    {self.hint}")
+        return "\n".join(lines)
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("code", "message", "rule", "file", "line", "hint")}
+
+
+class RulestoreError(Exception):
+    """The one exception that rulestore raises. `problems` holds every fault that was found."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        self.problems = tuple(Problem(each) if isinstance(each, str) else each for each in problems)
+        super().__init__(*self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def error(message: str, **details: Any) -> RulestoreError:
+    return RulestoreError(Problem(message, **details))
+
+
+def shorten(text: str, width: int = 60) -> str:
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
+    close = difflib.get_close_matches(word[:200], list(known), n=3, cutoff=cutoff)
+    return f"Did you mean {' or '.join(repr(each) for each in close)}?" if close else None

@@ -1,0 +1,194 @@
+"""The way in: sources or Python data to a rule base, with every fault reported at once."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from . import names
+from .definitions import Definition, Dialect, Entry
+from .documents import check_size, line_of, parse_documents
+from .errors import Problem, RulestoreError, error
+from .import_macro import MACRO, Imports
+from .lowering import lower, lower_guessing
+from .plain_cycles import find_plain_cycles, plain_references
+from .rule_scope import rule_name
+from .rulebase import RuleBase
+from .sources import Sources
+from .text import decode, typed_name
+
+
+@dataclass(frozen=True)
+class Loaded:
+    base: RuleBase
+    warnings: tuple[Problem, ...]
+
+
+def load_sources(sources: Sources, dialect: Dialect | None = None, *, allow_cycles: bool = False) -> Loaded:
+    entries, unreadable, warnings = read_entries(sources)
+    try:
+        loaded = _load(entries, dialect, allow_cycles, sources.folder, unreadable)
+    except RulestoreError as fault:
+        raise RulestoreError(*_with_excerpts(fault.problems, sources)) from None
+    return Loaded(loaded.base, (*loaded.warnings, *map(loaded.base.locate, warnings)))
+
+
+def load_rules(rules: Mapping[str, Any], dialect: Dialect | None = None, *, allow_cycles: bool = False) -> Loaded:
+    return _load(_entries(rules), dialect, allow_cycles, "", [])
+
+
+def read_entries(sources: Sources) -> tuple[list[Entry], list[Problem], list[Problem]]:
+    """The top-level definitions with macros expanded, the faults of what could not be read, and warnings."""
+    entries: list[Entry] = []
+    problems: list[Problem] = []
+    imports = Imports(sources)
+    for file in sources.files:
+        try:
+            for document in parse_documents(file.content, file.path):
+                if not isinstance(document, Mapping):
+                    message = "expected rules, each as 'name: value'"
+                    raise error(message, file=file.path, line=line_of(document, 0, 1), hint="Ignore a file that has none.")
+                for key, data in document.items():
+                    entry = Entry(key, data, file.path, line_of(document, key))
+                    if key == MACRO:
+                        imports.expand(entry)
+                    else:
+                        entries.append(entry)
+        except RulestoreError as fault:
+            problems += fault.problems
+    if imports.entries:
+        defined = {name for entry in entries for name in _names_in(rule_name(entry.key), entry.data)}
+        entries += [*imports.missing_ancestors(defined), *imports.entries.values()]
+    return entries, problems, imports.warnings
+
+
+def edit_rules(
+    base: RuleBase, rules: Mapping[str, Any], remove: Iterable[str], *, allow_cycles: bool
+) -> tuple[RuleBase, set[str]]:
+    """Add or replace top-level definitions, and remove rules with those that they define in place."""
+    entries = _entries(rules)
+    removed: set[str] = set()
+    for written in [remove] if isinstance(remove, str) else remove:
+        removed.update(_defined_with(base, find_rule(base, written)))
+    for entry in entries:
+        if (name := rule_name(entry.key)) in base.rules:
+            removed.update(_defined_with(base, name))
+    harvest = lower(entries, base.dialect)
+    if harvest.errors:
+        raise RulestoreError(*harvest.errors)
+    return apply_edit(base, harvest.definitions, removed, allow_cycles=allow_cycles)
+
+
+def apply_edit(
+    base: RuleBase, definitions: Sequence[Definition], removed: Collection[str], *, allow_cycles: bool
+) -> tuple[RuleBase, set[str]]:
+    try:
+        edited, affected = base.edited(definitions, removed)
+    except RulestoreError as fault:
+        raise RulestoreError(*map(base.locate, _in_order(fault.problems))) from None
+    if not allow_cycles:
+        # Only a rule that gained a plain reference can have closed a cycle.
+        grown = [
+            name
+            for name in affected
+            if name in edited.rules
+            and (targets := plain_references(edited, name))
+            and (name not in base.rules or targets.keys() - plain_references(base, name).keys())
+        ]
+        if cycles := find_plain_cycles(edited, grown):
+            raise RulestoreError(*map(base.locate, _in_order(cycles)))
+    return edited, affected
+
+
+def find_rule(base: RuleBase, written: str) -> str:
+    """The full name of a rule as a user typed it."""
+    if not isinstance(written, str):
+        raise error(f"a rule's name is a text, not {written!r}")
+    for name in (written, rule_name(written), typed_name(written)):
+        if name in base.rules:
+            return name
+    raise error(f"there is no rule '{written}'", hint=names.suggest(typed_name(written), base.rules), code="unknown-rule")
+
+
+def _load(
+    entries: list[Entry], dialect: Dialect | None, allow_cycles: bool, folder: str, unreadable: list[Problem]
+) -> Loaded:
+    harvest, dialect = (lower(entries, dialect), dialect) if dialect else lower_guessing(entries)
+    base = RuleBase(dialect, folder)
+    problems = [*unreadable, *harvest.errors]
+    try:
+        base, _ = base.edited(harvest.definitions)
+        problems += [] if allow_cycles else find_plain_cycles(base, base.rules)
+    except RulestoreError as fault:
+        # The rules of a file that cannot be read are unknown, so a name that is not found proves nothing.
+        problems += [each for each in fault.problems if not unreadable or "already defined" in each.message]
+    if problems:
+        problems = _with_dialect_hint(_in_order(problems), entries, dialect)
+        raise RulestoreError(*map(base.locate, problems))
+    return Loaded(base, tuple(map(base.locate, dict.fromkeys(harvest.warnings))))
+
+
+def _with_dialect_hint(problems: list[Problem], entries: list[Entry], dialect: Dialect) -> list[Problem]:
+    """Say so when the other dialect would read the whole base."""
+    other: Dialect = "1" if dialect == "2020" else "2020"
+    if any(problem.rule is None or problem.code == "cycle" for problem in problems):
+        return problems
+    harvest = lower(entries, other)
+    try:
+        RuleBase(other).edited(harvest.definitions)
+    except RulestoreError:
+        return problems
+    # A base passes for 2020 too easily if that dialect merely ignores what it does not know.
+    if harvest.errors or (other == "2020" and harvest.warnings):
+        return problems
+    remark = f"The {'2020' if other == '2020' else 'current'} dialect accepts this: --dialect {other}."
+    return [each if "dialect" in (each.hint or "") else _hinted(each, remark) for each in problems]
+
+
+def _hinted(problem: Problem, remark: str) -> Problem:
+    return replace(problem, hint=f"{problem.hint} {remark}" if problem.hint else remark)
+
+
+def _entries(rules: Mapping[str, Any]) -> list[Entry]:
+    if not isinstance(rules, Mapping):
+        raise error(f"expected a mapping from names to rules, not a {type(rules).__name__}")
+    check_size(dict(rules))
+    return [Entry(str(key), _detached(data)) for key, data in rules.items()]
+
+
+def _detached(data: Any) -> Any:
+    """A copy that the caller's later changes cannot reach."""
+    if isinstance(data, Mapping):
+        return {str(key): _detached(value) for key, value in data.items()}
+    return [_detached(item) for item in data] if isinstance(data, (list, tuple)) else data
+
+
+def _names_in(name: str, data: Any) -> Iterable[str]:
+    yield name
+    children = data.get("avec") if isinstance(data, Mapping) else None
+    for key, child in children.items() if isinstance(children, Mapping) else ():
+        yield from _names_in(names.join(name, rule_name(key)), child)
+
+
+def _defined_with(base: RuleBase, name: str) -> list[str]:
+    top = base.rules[name].top
+    return [name, *(each for each in base.descendants(name) if base.rules[each].top == top)]
+
+
+def _in_order(problems: Iterable[Problem]) -> list[Problem]:
+    return sorted(dict.fromkeys(problems), key=lambda each: (each.file or "", each.line or 0, each.rule or ""))
+
+
+def _with_excerpts(problems: Iterable[Problem], sources: Sources) -> Iterable[Problem]:
+    contents = {sources.folder + file.path: file.content for file in sources.files}
+    lines: dict[str, list[str]] = {}
+    for problem in problems:
+        if problem.file in contents and problem.line and not problem.excerpt:
+            try:
+                if problem.file not in lines:
+                    lines[problem.file] = decode(contents[problem.file], problem.file).split("\n")
+                problem = replace(problem, excerpt=lines[problem.file][problem.line - 1].strip())
+            except (RulestoreError, IndexError):
+                pass
+        yield problem

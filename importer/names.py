@@ -1,0 +1,113 @@
+"""Namespaces: what a short name stands for, and who may see a private rule."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+from .definitions import Definition
+from .errors import did_you_mean
+from .text import SEPARATOR, fold
+
+_UP = "^ . "
+_PUNCTUATION_ORDER = str.maketrans(" _-,.'\"«»%°+$€", "".join(map(chr, range(1, 15))))
+_LIKE_UNIT = re.compile(r"(jour|mois|trimestre|an|heure|semaine)s?")
+
+Rules = Mapping[str, Definition]
+
+
+def parent(name: str) -> str:
+    return name.rpartition(SEPARATOR)[0]
+
+
+def leaf(name: str) -> str:
+    return name.rpartition(SEPARATOR)[2]
+
+
+def join(namespace: str, name: str) -> str:
+    return f"{namespace}{SEPARATOR}{name}" if namespace else name
+
+
+def ancestors(name: str) -> list[str]:
+    """Nearest first."""
+    found = []
+    while name := parent(name):
+        found.append(name)
+    return found
+
+
+def suffixes(name: str) -> list[str]:
+    """Every way to write the rule's name."""
+    parts = name.split(SEPARATOR)
+    return [SEPARATOR.join(parts[start:]) for start in range(len(parts))]
+
+
+def is_within(name: str, namespace: str) -> bool:
+    return not namespace or name == namespace or name.startswith(namespace + SEPARATOR)
+
+
+def without_ups(written: str) -> str:
+    return written.rpartition(_UP)[2]
+
+
+@lru_cache(maxsize=4096)
+def dictionary_key(name: str) -> tuple[str, str, str]:
+    """Punctuation before letters, accents second, lower case before upper."""
+    return fold(name).translate(_PUNCTUATION_ORDER), name.casefold(), name.swapcase()
+
+
+def is_visible(rules: Rules, name: str, reader: str) -> bool:
+    """A private rule, with all that it holds, is seen only from within its parent."""
+    while (namespace := parent(name)) and not is_within(reader, namespace):
+        if (rule := rules.get(name)) and rule.private:
+            return False
+        name = namespace
+    return True
+
+
+def is_public(rules: Rules, name: str) -> bool:
+    return not rules[name].private and is_visible(rules, name, "")
+
+
+def resolve(rules: Rules, written: str, reader: str) -> str | None:
+    """Under the reader, then under each ancestor, then at the root. The reader itself is the last resort."""
+    short = without_ups(written)
+    candidates = _candidates(written, reader)
+    for name in candidates:
+        if name in rules and name != reader and is_visible(rules, name, reader):
+            return name
+    return reader if reader in candidates or reader.endswith(SEPARATOR + short) else None
+
+
+def why_unresolved(rules: Rules, written: str, reader: str) -> tuple[str, str | None]:
+    """A message and a hint."""
+    for name in _candidates(written, reader):
+        if name in rules:
+            return f"'{name}' is private, or lies in a private rule", "Only the rules in its parent can refer to it."
+    return f"there is no rule '{written}'", suggest(without_ups(written), rules)
+
+
+def suggest(written: str, names: Iterable[str]) -> str | None:
+    if _LIKE_UNIT.fullmatch(written):
+        return f"If this is a unit, it has no space around '/': write '€/{written}'."
+    if re.search(r"\S[-+]|[-+]\S", written) and " " not in written:
+        spaced = re.sub(r"([-+])", r" \1 ", written)
+        fallback = f"If this is an operation, operators have a space on each side: write '{spaced}'."
+    else:
+        fallback = None
+    depth = written.count(SEPARATOR) + 1
+    by_ending: dict[str, list[str]] = {}
+    for name in names:
+        ending = SEPARATOR.join(name.split(SEPARATOR)[-depth:])
+        if abs(len(ending) - len(written)) <= 3 + len(written) // 3:
+            by_ending.setdefault(ending, []).append(name)
+    if written in by_ending:
+        return did_you_mean(written, sorted(by_ending[written], key=len)[:3], cutoff=0)
+    return did_you_mean(written, sorted(by_ending)) or fallback
+
+
+def _candidates(written: str, reader: str) -> list[str]:
+    short = without_ups(written)
+    scopes = [reader, *ancestors(reader)] if reader else []
+    return [*(f"{scope}{SEPARATOR}{short}" for scope in scopes[written.count(_UP) :]), short]
