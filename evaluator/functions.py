@@ -95,6 +95,12 @@ def round_half_up(site: Site, _: None, value: Value, precision: Value) -> Value:
     return number, unit, remarks | precision[2]
 
 
+def multiplier(site: Site, _: None, value: Value) -> Value:
+    if value[0] == 0.0:
+        raise site.fault("the 'multiplicateur' is zero")
+    return value
+
+
 def logarithm(site: Site, _: None, value: Value) -> Value:
     number, _unit, remarks = simplify(site, None, single(value))
     if number is NOT_APPLICABLE or number is UNDEFINED:
@@ -199,6 +205,12 @@ def like(site: Site, _: None, value: Value, model: Value) -> Value:
     return in_unit(value, model[1], site)
 
 
+def adopt(site: Site, _: None, value: Value, model: Value) -> Value:
+    """A value that has no unit is labelled with the model's."""
+    has_none = value[1] is BARE or (value[1] is EMPTY and EMPTY.factor_to[model[1]] is None)
+    return (value[0], model[1], value[2]) if has_none else value
+
+
 def field(site: Site, path: tuple[str, ...], value: Value) -> Value:
     found = json.loads(value[0].json) if type(value[0]) is Record else None
     for key in path:
@@ -224,6 +236,7 @@ FUNCTIONS: dict[str, Function] = {
     "convert": to_unit,
     "simplify": simplify,
     "round": round_half_up,
+    "multiplier": multiplier,
     "log": logarithm,
     "duration": duration,
     "text": text,
@@ -243,7 +256,7 @@ FUNCTIONS: dict[str, Function] = {
     "exactly": _of_single(lambda yes, value: _unless_unknown(value[0] is YES if yes else not is_absent(value[0]), value)),
     "truth": over_time(by_month=True)(lambda _, __, value: _unless_unknown(value[0] not in (NO, NOT_APPLICABLE, 0.0), value)),
     "or zero": over_time()(lambda _, __, value: (0.0, *value[1:]) if is_absent(value[0]) else value),
-    "adopt": lambda site, _, value, model: (value[0], model[1], value[2]) if value[1] is BARE else value,
+    "adopt": adopt,
     "like": like,
     "first unit": lambda site, _, *values: (1.0, next((each[1] for each in values if each[1] is not BARE), BARE), 0),
     "record": lambda site, source: (Record(source), BARE, 0),

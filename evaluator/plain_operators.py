@@ -12,7 +12,7 @@ from functools import partial, wraps
 from typing import Any
 
 from . import operators
-from .operators import Operator, aligned, finite, lifted
+from .operators import Operator, aligned, lifted
 from .timelines import is_absent, piecewise, varies
 from .units import BARE, EMPTY, PERCENT, Unit
 from .values import NO, NOT_APPLICABLE, UNDEFINED, VOID, Site, Value, as_number, convert
@@ -47,7 +47,9 @@ def _scaling(divides: bool, left: Value, right: Value, site: Site) -> Value:
         return _reduced(UNDEFINED if UNDEFINED in (a, b) else NOT_APPLICABLE, unit, remarks | more, site)
     a, b = as_number(a, site), as_number(b, site)
     if divides and not b:
-        raise operators.division_by_zero(site)
+        # Bases of that year divide by zero, then drop the result. It is an error only if it reaches an answer.
+        warning = site.warning("division-by-zero", "division by zero")
+        return _reduced(math.copysign(math.inf, a) if a else math.nan, unit, remarks | more | warning, site)
     return _reduced(a / b if divides else a * b, unit, remarks | more, site)
 
 
@@ -149,7 +151,7 @@ def round_away(site: Site, _: None, value: Value, precision: Value) -> Value:
     if type(number) is not float:
         return value
     places = precision[0] if type(precision[0]) is float else 0.0
-    if abs(finite(number, site)) < 1e15 and abs(places) <= 12:
+    if abs(number) < 1e15 and abs(places) <= 12:
         number = float(Decimal(number).quantize(Decimal(10) ** -math.floor(places), ROUND_HALF_UP))
     return number, unit, remarks | precision[2]
 

@@ -4,7 +4,7 @@ The search is a generator: it yields a point and is sent the function's value th
 scalar engine and the column engine drive the very same search, the second for many rows at once.
 
 Formulas are mostly straight lines end to end, so secants come first and usually land exactly. If they find no change
-of sign, a ladder of probes does. A bracket is then closed by secants, with a halving whenever one gains too little.
+of sign, a ladder of probes does. A bracket is then closed by interpolation, with a halving whenever one gains too little.
 """
 
 from __future__ import annotations
@@ -70,7 +70,12 @@ class _Finder:
         yield start
         if self.points:
             x, y = self.points[0]
-            yield x * start / (y + start) if proportional and x and y + start else x + (-y if proportional else y)
+            if proportional and x and y + start:
+                # Overshooting brackets the root at once. Where rounding lets several values fit, doing so by the
+                # reference engine's margins also tends to pick the same one.
+                yield x * start / (y + start) * (0.9 if y > 0 else 1.2)
+            else:
+                yield x - y if proportional else x + y
         for _ in range(_SECANT_STEPS):
             if len(self.points) < 2 or (x_next := _secant(self.points[-2], self.points[-1])) is None:
                 break
@@ -92,7 +97,7 @@ class _Finder:
             is_near = min(abs(a[1]), abs(b[1])) <= self._step_allowed(middle)
             if width <= (self._precision(abs(middle)) if is_near else abs(middle) * 1e-9 + 1e-12):
                 break
-            inside = (_secant(previous, b), _secant(a, b)) if not halve else ()
+            inside = (_parabola(previous, a, b), _secant(previous, b), _secant(a, b)) if not halve else ()
             x = next((x for x in inside if x is not None and min(a[0], b[0]) < x < max(a[0], b[0])), middle)
             if x in self.tried:
                 break
@@ -115,6 +120,12 @@ class _Finder:
     def _nearest(self, allowed: float) -> Root | None:
         x, y = min(self.points, key=lambda point: abs(point[1]), default=(0.0, float("inf")))
         return Root(x, abs(y) <= self.tolerance) if abs(y) <= allowed else None
+
+
+def _parabola(a: Point, b: Point, c: Point) -> float | None:
+    """Inverse quadratic interpolation."""
+    first, second = _secant(a, b), _secant(b, c)
+    return None if first is None or second is None else _secant((first, a[1]), (second, c[1]))
 
 
 def _secant(a: Point, b: Point) -> float | None:

@@ -21,8 +21,6 @@ Bracket = tuple[int, float | None, float | None, int]
 def scale(kind: str, count: int, get: Get, base: Value, multiplier: Value, site: Site) -> Value:
     if type(base[0]) is Timeline or type(multiplier[0]) is Timeline:
         return piecewise(lambda a, b: scale(kind, count, get, a, b, site), (base, multiplier), site)
-    if multiplier[0] == 0.0:
-        raise site.fault("the 'multiplicateur' is zero")
     if base[1].is_ratio and type(base[0]) is float:
         base = (*as_plain_number(base[0], base[1]), base[2])
     return _KINDS[kind](count, get, base, multiplier, site)

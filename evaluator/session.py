@@ -154,7 +154,8 @@ class Session:
         for payload in value[0].payloads if type(value[0]) is Timeline else value[:1]:
             if type(payload) is float and not math.isfinite(payload):
                 rule = asked if isinstance(asked, str) and asked in self.base.rules else None
-                raise RulestoreError(self.base.locate(Problem("the result is too large to be a number", rule)))
+                causes = [each for each in self.program.explain_remarks(value[2])[1] if each.code == "division-by-zero"]
+                raise RulestoreError(self.base.locate(Problem("the result is not a finite number", rule)), *causes)
         return Result(value, self.program.explain_remarks)
 
     def recomputed(self) -> list[str]:

@@ -83,11 +83,11 @@ class World:
 
     def compute(self, cell: Cell) -> Value:
         home = self
-        while home.mask and not cell.reach & home.mask:
-            home = home.outer
-        if home is not self and (value := home.get(cell)):
-            self.values[cell] = value
-            return value
+        if self.mask and not cell.reach & self.mask:
+            home = self._home(cell)
+            if value := home.get(cell):
+                self.values[cell] = value
+                return value
         active = self.active
         if (cell in active or cell in self.tangled) and (value := self._revisit(cell)):
             return value
@@ -109,7 +109,9 @@ class World:
                 else:
                     if len(trail) > mark:
                         return self._keep_tangled(cell, code, trace[2], mark)
-                    value = self.values[cell] = home.values[cell] = trace[2]
+                    value = self.values[cell] = trace[2]
+                    if home is not self:
+                        self._home(cell).values[cell] = value
                     return value
             value = code.run(self, log)
         except RulestoreError as fault:
@@ -127,15 +129,21 @@ class World:
         self.ran.append(cell)
         if not cell.sources.issuperset(log):
             self.root.cells.record(cell, log)
-            home = self
-            while home.mask and not cell.reach & home.mask:
-                home = home.outer
+        if home is not self:
+            home = self._home(cell)  # its reach may have grown meanwhile
         if code.traced:
             home.traces[cell] = code, log, value
         if len(trail) > mark:
             return self._keep_tangled(cell, code, value, mark)
         self.values[cell] = home.values[cell] = value
         return value
+
+    def _home(self, cell: Cell) -> World:
+        """The outermost world in which the cell has the same value as here."""
+        home = self
+        while home.mask and not cell.reach & home.mask:
+            home = home.outer
+        return home
 
     def overlay(self, site: Cell, overrides: dict[Cell, Value]) -> World:
         """A world with other values for some cells, and nothing in progress. `site` is who enters it."""
