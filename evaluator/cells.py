@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from rulestore.importer.nodes import Aspect, Node
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 Log = dict["Cell", Value]  # what a run read, in order
 Run = Callable[["World", Log], Value]
+
+_SEEN_BY_USERS = (Aspect.VALUE, Aspect.APPLICABILITY)
 
 
 class Code:
@@ -105,6 +107,17 @@ class Cells:
                     cell.bit = 1 << self._cycle_bits
                     self._cycle_bits += 1
         return cell.bit
+
+    def rule_reads(self) -> Iterator[tuple[Any, Any]]:
+        """Who has read whom among values and applicabilities, through gates, answers and parts."""
+        for cell in [each for each in self._cells.values() if each.aspect in _SEEN_BY_USERS]:
+            pending, seen = list(cell.sources), set(cell.sources)
+            for source in pending:
+                if source.aspect in _SEEN_BY_USERS:
+                    yield cell, source
+                elif source.aspect is not Aspect.UNIT:
+                    pending += source.sources - seen
+                    seen |= source.sources
 
     def cone(self, changed: frozenset[Cell]) -> list[Cell]:
         """The changed cells and all that may depend on them."""

@@ -36,7 +36,9 @@ def written_unit(node: Node) -> Unit:
 class Compiler:
     """Compiles the formula of one cell."""
 
-    def __init__(self, cells: Cells, today: date, rule: str, answered: bool, parts: dict[int, tuple[Node, Cell]]) -> None:
+    def __init__(
+        self, cells: Cells, today: date, rule: str, answered: bool, parts: dict[int, tuple[Node, Cell]]
+    ) -> None:
         self.cells, self.today, self.answered = cells, today, answered
         self.site = Site(rule, cells.remarks)
         self.guards: tuple[Cell, ...] = ()  # of the contexts that the formula lies in

@@ -58,7 +58,9 @@ def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
             # Unknown for unknown changes nothing, and the rule itself stays the question to ask.
             if _read(world, log, compiler.cells.of(Aspect.VALUE, key.rule))[0] is UNDEFINED:
                 del overrides[key]
-        if not guard and all(key.aspect is None and _read(world, log, key) == value for key, value in overrides.items()):
+        if not guard and all(
+            key.aspect is None and _read(world, log, key) == value for key, value in overrides.items()
+        ):
             return body(world, log)
         given = [key.rule for key, value in overrides.items() if key.aspect and value[0] is not UNDEFINED]
         payload, unit, bits = body(world.overlay(cell, overrides | {guard: TRUE} if guard else overrides), log)
@@ -179,7 +181,9 @@ def _cumulative(node: Node, cell: Cell, compiler: Compiler) -> Run:
         days = sorted(pieces)
         return assemble(days[1:], [pieces[day] for day in days], site, by_month=True)
 
-    def months(world: World, log: Log, first: date, flows: list[tuple[Cell, Value]], before: Value) -> dict[date, Value]:
+    def months(
+        world: World, log: Log, first: date, flows: list[tuple[Cell, Value]], before: Value
+    ) -> dict[date, Value]:
         found: dict[date, Value] = {}
         for start in (first.replace(month=month) for month in range(1, 13)):
             end = start + DAY * (month_length(start) - 1)
@@ -200,7 +204,9 @@ def _total(flow: Value, first: date, last: date, site: Site) -> Value:
     if not pieces or any(payload is UNDEFINED for _, _, payload in pieces):
         return UNDEFINED if pieces else NOT_APPLICABLE, unit, remarks
     if "mois" not in unit.below:
-        raise site.fault(f"'valeurs cumulées' must be per month, not in '{unit.text}'", "Give them a unit such as €/mois.")
+        raise site.fault(
+            f"'valeurs cumulées' must be per month, not in '{unit.text}'", "Give them a unit such as €/mois."
+        )
     return sum(as_number(payload, site) * months_between(start, end) for start, end, payload in pieces), unit, remarks
 
 

@@ -76,7 +76,9 @@ def rounding_scale(precision: Value, site: Site) -> float | None:
             raise site.fault(f"'arrondi' takes 'oui', 'non' or decimals, not {describe(places)}", code="type")
         return 1.0 if places is YES else None
     if "décimale" not in unit.text or abs(places) > 100:
-        raise site.fault("'arrondi' takes 'oui', 'non' or a number of decimals", "Write 'arrondi: 2 décimales'.", "type")
+        raise site.fault(
+            "'arrondi' takes 'oui', 'non' or a number of decimals", "Write 'arrondi: 2 décimales'.", "type"
+        )
     scale: float = 10.0**places
     return scale
 
@@ -228,7 +230,9 @@ def window(site: Site, side: str, value: Value, bound: Value) -> Value:
     first = last = None if isinstance(payload, Mark) else _date(payload, site)
     if side == "year" and first:
         first, last = first.replace(month=1, day=1), first.replace(month=12, day=31)
-    timeline, unit, remarks = timelines.within(value, None if side == "end" else first, None if side == "start" else last, site)
+    timeline, unit, remarks = timelines.within(
+        value, None if side == "end" else first, None if side == "start" else last, site
+    )
     return timeline, unit, remarks | bound[2]
 
 
@@ -253,9 +257,13 @@ FUNCTIONS: dict[str, Function] = {
     "among": _of_single(lambda words, value: _verdict(value[0] in words, value)),
     "inapplicable": _of_single(lambda _, value: _unless_unknown(value[0] is NOT_APPLICABLE, value)),
     "holds": _of_single(lambda wanted, value: _unless_unknown(is_absent(value[0]) != wanted, value)),
-    "exactly": _of_single(lambda yes, value: _unless_unknown(value[0] is YES if yes else not is_absent(value[0]), value)),
-    "truth": over_time(by_month=True)(lambda _, __, value: _unless_unknown(value[0] not in (NO, NOT_APPLICABLE, 0.0), value)),
-    "or zero": over_time()(lambda _, __, value: (0.0, *value[1:]) if is_absent(value[0]) else value),
+    "exactly": _of_single(
+        lambda yes, value: _unless_unknown(value[0] is YES if yes else not is_absent(value[0]), value)
+    ),
+    "truth": over_time(by_month=True)(
+        lambda _, __, value: _unless_unknown(value[0] not in (NO, NOT_APPLICABLE, 0.0), value)
+    ),
+    "or zero": over_time()(lambda _, __, value: (0.0, value[1], value[2]) if is_absent(value[0]) else value),
     "adopt": adopt,
     "like": like,
     "first unit": lambda site, _, *values: (1.0, next((each[1] for each in values if each[1] is not BARE), BARE), 0),

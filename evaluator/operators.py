@@ -28,7 +28,12 @@ from .values import (
 
 Operator = Callable[[Value, Value, Site], Value]
 
-ORDERINGS: dict[str, Callable[[Any, Any], Any]] = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+ORDERINGS: dict[str, Callable[[Any, Any], Any]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
 # A left side that is not applicable, or zero, decides these alone: the right side is not computed.
 STOPS_AT_NOT_APPLICABLE = frozenset({"*", "/", "//", "-", *ORDERINGS})
 STOPS_AT_ZERO = frozenset({"*", "/"})
@@ -76,9 +81,10 @@ def _additive(itself: Operator, sign: float, left: Value, right: Value, site: Si
             return lifted(itself, left, right, site)
         if a is UNDEFINED or b is UNDEFINED:
             return UNDEFINED, other if unit is BARE else unit, remarks | more
-        if b is not NOT_APPLICABLE or a is not NOT_APPLICABLE:
-            if (moved := date_arithmetic(sign, left, right, site)) is not None:
-                return moved
+        if (isinstance(a, (date, str)) or isinstance(b, (date, str))) and (
+            moved := date_arithmetic(sign, left, right, site)
+        ):
+            return moved
     if other is PERCENT and unit is not PERCENT:
         are_numbers = type(a) is float and type(b) is float
         a, unit = as_plain_number(as_number(a, site), unit)

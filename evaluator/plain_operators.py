@@ -70,7 +70,8 @@ PLAIN_OPERATORS: dict[str, Operator] = {
     "plain /": partial(_scaling, True),
     "plain =": operators.OPERATORS["="],
     "plain !=": operators.OPERATORS["!="],
-} | {f"plain {sign}": partial(_ordering, sign) for sign in operators.ORDERINGS}
+    **{f"plain {sign}": partial(_ordering, sign) for sign in operators.ORDERINGS},
+}
 
 
 def over_time(*, by_month: bool = False) -> Callable[[Function], Function]:

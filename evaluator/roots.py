@@ -4,7 +4,7 @@ The search is a generator: it yields a point and is sent the function's value th
 scalar engine and the column engine drive the very same search, the second for many rows at once.
 
 Formulas are mostly straight lines end to end, so secants come first and usually land exactly. If they find no change
-of sign, a ladder of probes does. A bracket is then closed by interpolation, with a halving whenever one gains too little.
+of sign, a ladder of probes does. A bracket is then closed by interpolation, halving when a step gains too little.
 """
 
 from __future__ import annotations

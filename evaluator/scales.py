@@ -17,6 +17,8 @@ Get = Callable[[int], Value]
 # The position of the bracket's amount, its limits (None when unknown), and the remarks that they bring.
 Bracket = tuple[int, float | None, float | None, int]
 
+_NO_LIMIT: Value = (math.inf, BARE, 0)
+
 
 def scale(kind: str, count: int, get: Get, base: Value, multiplier: Value, site: Site) -> Value:
     if type(base[0]) is Timeline or type(multiplier[0]) is Timeline:
@@ -42,7 +44,7 @@ def _brackets(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
     low: float | None = 0.0
     earlier = 0
     for at in range(2, count, 2):
-        payload, unit, remarks = get(at + 1) if at + 1 < count else (math.inf, BARE, 0)
+        payload, unit, remarks = get(at + 1) if at + 1 < count else _NO_LIMIT
         if type(payload) is not float and payload is not UNDEFINED:
             payload = as_number(_steady(payload, "limit", site), site)
         high, warning = None, 0

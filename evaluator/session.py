@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError, error
-from rulestore.importer.loading import find_rule
+from rulestore.importer.loading import find_name
 from rulestore.importer.lowering import lower_value
-from rulestore.importer.nodes import Aspect, Node, Op
+from rulestore.importer.nodes import Aspect, Node, Op, read
 from rulestore.importer.rulebase import RuleBase
+from rulestore.importer.situations import Situation
 from rulestore.importer.text import typed_name
 
-from .answers import Answer, answered_rule, read_answer
+from .answers import Answer, answered_rule, read_answer, unlisted
 from .cells import Cell, Code, Log
 from .compiler import constant_value
 from .program import Program
@@ -27,6 +29,7 @@ from .worlds import RootWorld
 
 _ERRORS_WHEN_STRICT = ("cycle", "unit-mismatch", "not-a-choice", "type")
 _MOST_QUESTIONS_KEPT = 4096
+_MOST_PROBLEMS = 25  # of one situation: each looks for a close name, which takes time
 
 
 class Session:
@@ -54,26 +57,36 @@ class Session:
         ignored = {} if replace_all else {key: each for key, each in self.ignored.items() if key not in situation}
         problems: list[Problem] = []
         for key, written in situation.items():
+            answer: Answer | None
             try:
                 if (known := self.answers.get(key)) and known.is_written(written):
                     name, answer = key, known
                 else:
-                    name = answered_rule(self.base, key)
+                    name = answered_rule(self.base, key, suggest=len(ignored) < _MOST_PROBLEMS)
                     answer = None if written is None else read_answer(self.program, name, written, strict=self.strict)
                 if name in given:
                     raise error("the situation answers it twice", rule=name)
                 given[name] = answer
             except RulestoreError as fault:
-                if self.base.dialect == "2020" and not self.strict and fault.problems[0].code == "unknown-rule":
-                    ignored[key] = replace(fault.problems[0], message=f"{fault.problems[0].message}: its answer is ignored")
+                if self.base.dialect == "2020" and not self.strict and fault.problems[0].rule is None:
+                    ignored[key] = replace(
+                        fault.problems[0], message=f"{fault.problems[0].message}: its answer is ignored"
+                    )
                 else:
-                    problems += fault.problems
+                    problems += [self._placed(problem, situation, key) for problem in fault.problems]
+                if len(problems) >= _MOST_PROBLEMS:
+                    break
         if problems:
-            raise RulestoreError(*map(self.base.locate, problems))
+            raise RulestoreError(*problems)
         if replace_all:
             given |= dict.fromkeys(self.answers.keys() - given.keys())
         self.ignored = ignored
         self._apply(given, ())
+
+    def _placed(self, problem: Problem, situation: Mapping[str, Any], key: str) -> Problem:
+        if isinstance(situation, Situation) and key in situation.lines:
+            return replace(problem, file=situation.file, line=situation.lines[key])
+        return self.base.locate(problem)
 
     def move_to(self, base: RuleBase, affected: Iterable[str]) -> None:
         """Go on with an edited base. The answers are read again where the edit may have changed their meaning."""
@@ -87,7 +100,9 @@ class Session:
         for name, answer in self.answers.items():
             try:
                 if name not in base.rules:
-                    raise error("the situation answers it, so it cannot go", rule=name, hint="Take the answer back first.")
+                    raise error(
+                        "the situation answers it, so it cannot go", rule=name, hint="Take the answer back first."
+                    )
                 if name in affected or answer.formula.op is not Op.CONSTANT:
                     given[name] = read_answer(program, answered_rule(base, name), answer.written, strict=self.strict)
             except RulestoreError as fault:
@@ -111,7 +126,9 @@ class Session:
                 self.answers[name] = answer
                 if before is None or before.formula != answer.formula:
                     is_constant = answer.formula.op is Op.CONSTANT
-                    changes[name] = constant_value(answer.formula) if is_constant else self.program.standalone(answer.formula, name)
+                    changes[name] = (
+                        constant_value(answer.formula) if is_constant else self.program.standalone(answer.formula, name)
+                    )
         self.world.change(changes, recoded)
 
     def question(self, asked: Any) -> Code:
@@ -126,8 +143,10 @@ class Session:
 
     def _link_question(self, asked: Any) -> Node:
         base = self.base
+        if isinstance(asked, Node):
+            return asked
         if isinstance(asked, str) and (asked in base.rules or typed_name(asked) in base.rules):
-            name = find_rule(base, asked)
+            name = find_name(base.rules, asked)
             node = Node(Op.NAME, (), name, 0, name)
         else:
             node = lower_value(asked, base.dialect)
@@ -157,6 +176,32 @@ class Session:
                 causes = [each for each in self.program.explain_remarks(value[2])[1] if each.code == "division-by-zero"]
                 raise RulestoreError(self.base.locate(Problem("the result is not a finite number", rule)), *causes)
         return Result(value, self.program.explain_remarks)
+
+    def reads(self, *questions: Any) -> set[str]:
+        """The rules that these questions really read. With nothing remembered, those are the rules that run."""
+        fresh = self._forgetful(self.program)
+        for asked in questions:
+            with suppress(RulestoreError):  # what was read before it failed still counts
+                fresh.run(fresh.question(asked))
+        return {cell.rule for cell in fresh.world.ran if cell.rule}
+
+    def real_edges(self, rules: Iterable[str]) -> set[tuple[tuple[str, str], tuple[str, str]]]:
+        """The reads that computing these rules really makes, from and to a rule and its aspect."""
+        program = Program(self.base, self.program.today, self.program.filter_possibilities)
+        fresh = self._forgetful(program)
+        for rule in rules:
+            with suppress(RulestoreError):
+                fresh.run(fresh.question(read(rule)))
+        return {((cell.rule, cell.aspect), (source.rule, source.aspect)) for cell, source in program.cells.rule_reads()}
+
+    def _forgetful(self, program: Program) -> Session:
+        fresh = Session(program)
+        fresh._apply(self.answers, ())
+        return fresh
+
+    def unlisted_answers(self) -> list[Problem]:
+        found = (unlisted(self.program, name, answer.formula) for name, answer in self.answers.items())
+        return [self.base.locate(problem) for problem in found if problem]
 
     def recomputed(self) -> list[str]:
         return list(dict.fromkeys(cell.rule for cell in self.world.ran if cell.aspect is Aspect.VALUE))

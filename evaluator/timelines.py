@@ -90,6 +90,8 @@ def _mean(timeline: Timeline, unit: Unit) -> Any:
         return sum(endless or payloads) / len(endless or payloads)
     by_month = timeline.by_month and "mois" in unit.below
     weights = [
-        months_between(first, last) if by_month else (last - first).days + 1 for first, last, _ in pieces if first and last
+        months_between(first, last) if by_month else (last - first).days + 1
+        for first, last, _ in pieces
+        if first and last
     ]
     return sum(payload * weight for payload, weight in zip(payloads, weights, strict=True)) / sum(weights)

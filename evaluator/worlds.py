@@ -64,7 +64,23 @@ class Memory:
 class World:
     """Read a cell with `world.get(cell) or world.compute(cell)`."""
 
-    __slots__ = ("active", "code", "depth", "get", "mask", "memory", "outer", "overrides", "ran", "recoded", "root", "tangled", "traces", "trail", "values")  # fmt: skip
+    __slots__ = (
+        "active",
+        "code",
+        "depth",
+        "get",
+        "mask",
+        "memory",
+        "outer",
+        "overrides",
+        "ran",
+        "recoded",
+        "root",
+        "tangled",
+        "traces",
+        "trail",
+        "values",
+    )
 
     root: RootWorld
     outer: World
@@ -92,7 +108,9 @@ class World:
         if (cell in active or cell in self.tangled) and (value := self._revisit(cell)):
             return value
 
-        code = self.root.program.code(cell, True) if cell in self.recoded else self.code.get(cell) or self.root.load(cell)
+        code = (
+            self.root.program.code(cell, True) if cell in self.recoded else self.code.get(cell) or self.root.load(cell)
+        )
         if cell.loops:
             return self._compute_open_gate(cell, code)
         trace = home.traces.get(cell) or home.outer.traces.get(cell)
@@ -222,6 +240,7 @@ class World:
         """A solver goes on after a failed step, so it depends on what made that step fail."""
         failed: Cell | None = getattr(fault, "cell", None)
         self.root.cells.record(cell, dict.fromkeys([*reads, failed] if failed else reads))
+        self.ran.append(cell)
         fault.cell = cell  # type: ignore[attr-defined]
         if cell.rule and not all(problem.rule for problem in fault.problems):
             fault.problems = tuple(replace(problem, rule=problem.rule or cell.rule) for problem in fault.problems)
@@ -249,6 +268,10 @@ class RootWorld(World):
         twin.code.update(self.code)
         twin.answered.update(self.answered)
         return twin
+
+    def learn_from(self, other: RootWorld) -> None:
+        """Take another world's traces. Those of code that this one does not share are simply never matched."""
+        self.traces.update(other.traces)
 
     def load(self, cell: Cell) -> Code:
         self.check_time(cell)

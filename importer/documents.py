@@ -92,7 +92,8 @@ def parse_documents(content: bytes, file: str) -> list[Any]:
 
 
 def parse_yaml(text: str, file: str) -> list[Any]:
-    from ruamel.yaml import YAML, YAMLError
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
 
     # No-break spaces where YAML wants plain ones would silently change the structure.
     text = _ODD_INDENT.sub(lambda spaces: " " * len(spaces[0]), text) if "\xa0" in text or "\u202f" in text else text

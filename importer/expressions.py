@@ -64,7 +64,7 @@ def number(value: float | str, unit: str | None = None) -> Node:
     if unit is not None:
         unit = tidy(unit)
         split_unit(unit)
-    return constant(amount, unit, f"{value} {unit}" if unit else str(value))
+    return constant(amount, unit, f"{value}{'' if unit == '%' else ' '}{unit}" if unit else str(value))
 
 
 def check_depth(root: Node) -> None:
@@ -121,7 +121,7 @@ def _syntax_error(text: str, position: int | None) -> RulestoreError:
 
 def _mend(text: str) -> str:
     if len(text) < 500:
-        mended, reasons = text, []
+        mended, reasons = text, list[str]()
         for slip, replacement, reason in (*_SLIPS, (_GLUED_OPERATOR, r" \1 ", "Operators have a space on each side")):
             for attempt, why in ((slip.sub(replacement, text), [reason]), (slip.sub(replacement, mended), None)):
                 if attempt != text and _reads(attempt):

@@ -47,7 +47,9 @@ def outline(definition: Definition, follow: Follow) -> Outline:
     if definition.choices:
         is_number = definition.choices[0].op is Op.CONSTANT and type(definition.choices[0].data[0]) is float
         own_type, draft.types = "number" if is_number else "string", []
-    return Outline(tuple(draft.types), own_type, frozenset(draft.nulls), draft.own_null or definition.may_be_inapplicable)
+    return Outline(
+        tuple(draft.types), own_type, frozenset(draft.nulls), draft.own_null or definition.may_be_inapplicable
+    )
 
 
 def is_nullable(node: Node, follow: Follow, facts: Mapping[str, Facts]) -> bool:
@@ -65,7 +67,9 @@ def type_of(node: Node, follow: Follow, facts: Mapping[str, Facts]) -> str | Non
 def solve(outlines: Mapping[str, Outline], known: Mapping[str, Facts]) -> dict[str, Facts]:
     """The facts of the outlined rules, given those of all others. Cycles give the same facts in any order."""
 
-    def spread(seeds: Iterable[str], sources: Callable[[Outline], Iterable[str]], holds: Callable[[Facts], object]) -> set[str]:
+    def spread(
+        seeds: Iterable[str], sources: Callable[[Outline], Iterable[str]], holds: Callable[[Facts], object]
+    ) -> set[str]:
         reached = set(seeds)
         readers: dict[str, list[str]] = {}
         for name, each in outlines.items():
@@ -95,7 +99,7 @@ def solve(outlines: Mapping[str, Outline], known: Mapping[str, Facts]) -> dict[s
     for start in outlines:
         path: dict[str, None] = {}
         at: str | None = start
-        while at in outlines and at not in types and at not in path:
+        while at is not None and at in outlines and at not in types and at not in path:
             path[at] = None
             at = first_typed_source(at)
         if at in path:  # a ring of rules that take their type from one another

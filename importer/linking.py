@@ -83,7 +83,9 @@ class Linker:
                 continue
             value = self.substitute(each) or read(each.rule, kind="replacement")
             # A replacement that turns out to have no value stands aside, whatever made it so.
-            stands = Node(Op.IF, (read(each.rule, Aspect.APPLICABILITY, "replacement"), nodes.NO, call("stands", value)))
+            stands = Node(
+                Op.IF, (read(each.rule, Aspect.APPLICABILITY, "replacement"), nodes.NO, call("stands", value))
+            )
             args += [stands, instead or value]
         return Node(Op.CASES, (*args, nodes.YES, otherwise), None, 0, "remplace")
 

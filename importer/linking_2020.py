@@ -103,7 +103,11 @@ class Linker2020(Linker):
             case Op.GUARD, _:
                 return first_of(args[1:])
             case Op.SCALE, kind:
-                return nodes.constant(1.0, "%") if kind == "slope" else first_of(args[2::2] if kind == "grid" else args[:1])
+                return (
+                    nodes.constant(1.0, "%")
+                    if kind == "slope"
+                    else first_of(args[2::2] if kind == "grid" else args[:1])
+                )
             case Op.CALL, ("convert" | "duration", unit):
                 return nodes.constant(1.0, unit)
             case Op.CALL, ("plain product", _):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from . import names
+from .collector import collector_paused
 from .definitions import Definition, Dialect, Entry
 from .documents import check_size, line_of, parse_documents
 from .errors import Problem, RulestoreError, error
@@ -22,18 +23,21 @@ from .text import decode, typed_name
 @dataclass(frozen=True)
 class Loaded:
     base: RuleBase
-    warnings: tuple[Problem, ...]
+    warnings: tuple[Problem, ...] = ()
+    allows_cycles: bool = False
 
 
+@collector_paused()
 def load_sources(sources: Sources, dialect: Dialect | None = None, *, allow_cycles: bool = False) -> Loaded:
     entries, unreadable, warnings = read_entries(sources)
     try:
         loaded = _load(entries, dialect, allow_cycles, sources.folder, unreadable)
     except RulestoreError as fault:
         raise RulestoreError(*_with_excerpts(fault.problems, sources)) from None
-    return Loaded(loaded.base, (*loaded.warnings, *map(loaded.base.locate, warnings)))
+    return replace(loaded, warnings=(*loaded.warnings, *map(loaded.base.locate, warnings)))
 
 
+@collector_paused()
 def load_rules(rules: Mapping[str, Any], dialect: Dialect | None = None, *, allow_cycles: bool = False) -> Loaded:
     return _load(_entries(rules), dialect, allow_cycles, "", [])
 
@@ -48,7 +52,9 @@ def read_entries(sources: Sources) -> tuple[list[Entry], list[Problem], list[Pro
             for document in parse_documents(file.content, file.path):
                 if not isinstance(document, Mapping):
                     message = "expected rules, each as 'name: value'"
-                    raise error(message, file=file.path, line=line_of(document, 0, 1), hint="Ignore a file that has none.")
+                    raise error(
+                        message, file=file.path, line=line_of(document, 0, 1), hint="Ignore a file that has none."
+                    )
                 for key, data in document.items():
                     entry = Entry(key, data, file.path, line_of(document, key))
                     if key == MACRO:
@@ -70,7 +76,7 @@ def edit_rules(
     entries = _entries(rules)
     removed: set[str] = set()
     for written in [remove] if isinstance(remove, str) else remove:
-        removed.update(_defined_with(base, find_rule(base, written)))
+        removed.update(_defined_with(base, find_name(base.rules, written)))
     for entry in entries:
         if (name := rule_name(entry.key)) in base.rules:
             removed.update(_defined_with(base, name))
@@ -78,6 +84,17 @@ def edit_rules(
     if harvest.errors:
         raise RulestoreError(*harvest.errors)
     return apply_edit(base, harvest.definitions, removed, allow_cycles=allow_cycles)
+
+
+def rebased(
+    base: RuleBase, definitions: Sequence[Definition], dialect: Dialect, folder: str = ""
+) -> tuple[RuleBase, set[str]]:
+    """The base that has just these definitions, and the rules that may mean otherwise than in the given one."""
+    if "2020" in (dialect, base.dialect):  # where the order of definition counts too
+        return RuleBase(dialect, folder).edited(definitions)[0], {*base.rules, *(rule.name for rule in definitions)}
+    kept = {rule.name for rule in definitions if base.rules.get(rule.name) == rule}
+    changed = [rule for rule in definitions if rule.name not in kept]
+    return replace(base, folder=folder).edited(changed, [name for name in base.rules if name not in kept])
 
 
 def apply_edit(
@@ -101,14 +118,18 @@ def apply_edit(
     return edited, affected
 
 
-def find_rule(base: RuleBase, written: str) -> str:
+def find_name(rules: Collection[str], written: str, *, suggest: bool = True) -> str:
     """The full name of a rule as a user typed it."""
     if not isinstance(written, str):
         raise error(f"a rule's name is a text, not {written!r}")
     for name in (written, rule_name(written), typed_name(written)):
-        if name in base.rules:
+        if name in rules:
             return name
-    raise error(f"there is no rule '{written}'", hint=names.suggest(typed_name(written), base.rules), code="unknown-rule")
+    raise error(
+        f"there is no rule '{written}'",
+        hint=names.suggest(typed_name(written), rules) if suggest else None,
+        code="unknown-rule",
+    )
 
 
 def _load(
@@ -126,7 +147,7 @@ def _load(
     if problems:
         problems = _with_dialect_hint(_in_order(problems), entries, dialect)
         raise RulestoreError(*map(base.locate, problems))
-    return Loaded(base, tuple(map(base.locate, dict.fromkeys(harvest.warnings))))
+    return Loaded(base, tuple(map(base.locate, dict.fromkeys(harvest.warnings))), allow_cycles)
 
 
 def _with_dialect_hint(problems: list[Problem], entries: list[Entry], dialect: Dialect) -> list[Problem]:

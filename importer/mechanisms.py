@@ -174,7 +174,8 @@ FORMULAS: dict[str, Mechanism] = {
     "est défini": lambda scope, arg: is_not(call("undefined", scope.lower(arg))),
     "est non applicable": lambda scope, arg: Node(Op.INAPPLICABLE, (scope.lower(arg),)),
     "est applicable": lambda scope, arg: is_not(Node(Op.INAPPLICABLE, (scope.lower(arg),))),
-} | {operator: partial(binary, operator) for operator in OPERATORS}
+    **{operator: partial(binary, operator) for operator in OPERATORS},
+}
 
 # In the order in which they apply. The situation's answer comes in between the two.
 CHAINED_BEFORE_ANSWER: dict[str, Chained] = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
@@ -96,6 +97,11 @@ def suggest(written: str, names: Iterable[str]) -> str | None:
         fallback = f"If this is an operation, operators have a space on each side: write '{spaced}'."
     else:
         fallback = None
+    return closest(written, names) or fallback
+
+
+def closest(written: str, names: Iterable[str], cutoff: float = 0.7) -> str | None:
+    """A "did you mean" among the ends of full names."""
     depth = written.count(SEPARATOR) + 1
     by_ending: dict[str, list[str]] = {}
     for name in names:
@@ -104,7 +110,10 @@ def suggest(written: str, names: Iterable[str]) -> str | None:
             by_ending.setdefault(ending, []).append(name)
     if written in by_ending:
         return did_you_mean(written, sorted(by_ending[written], key=len)[:3], cutoff=0)
-    return did_you_mean(written, sorted(by_ending)) or fallback
+    close = difflib.get_close_matches(written, by_ending, n=2, cutoff=cutoff)
+    return did_you_mean(
+        written, [name for ending in close for name in sorted(by_ending[ending], key=len)[:2]], cutoff=0
+    )
 
 
 def _candidates(written: str, reader: str) -> list[str]:

@@ -153,6 +153,7 @@ FORMULAS: dict[str, Mechanism] = {
     "recalcul": _recalculation,
     "synchronisation": _synchronisation,
     "régularisation": _regularisation,
-} | {name: partial(hosted, name, partial(_scale, name)) for name in mechanisms.SCALES}
+    **{name: partial(hosted, name, partial(_scale, name)) for name in mechanisms.SCALES},
+}
 
 ONLY_2020 = ("allègement", "encadrement", "régularisation", "synchronisation")

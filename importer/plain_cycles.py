@@ -67,4 +67,6 @@ def _describe(base: RuleBase, steps: list[tuple[str, str, int]]) -> Problem:
         lines.append(f"{place}'{name}' reads '{target}'")
     remedy = "Break the cycle, solve it with 'résoudre la référence circulaire: oui', or allow cycles (--allow-cycles)."
     first = base.rules[steps[0][0]]
-    return first.problem(f"cycle of references: {path}", steps[0][2], hint="\n    ".join([*lines, remedy]), code="cycle")
+    return first.problem(
+        f"cycle of references: {path}", steps[0][2], hint="\n    ".join([*lines, remedy]), code="cycle"
+    )

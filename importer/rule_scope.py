@@ -58,14 +58,19 @@ class RuleScope(Scope):
         if len(self.name) > limits.NAME_CHARACTERS:
             self.name = shorten(self.name)
             self.fail(f"the name is over the limit of {limits.NAME_CHARACTERS} characters", self.line)
-        elif not short or any(not part or part[0] in " ." or part[-1] in " ." for part in short.split(" . ")):
+        elif (
+            not short
+            or not short.isprintable()
+            or any(not part or part[0] in " ." or part[-1] in " ." for part in short.split(" . "))
+        ):
+            self.name = "".join(filter(str.isprintable, self.name))
             self.fail("this is not a rule name", self.line, "Write it as in 'contrat . salaire brut'.")
 
     def _definition(self, arg: Arg, private: bool) -> Definition:
         if isinstance(arg.data, (list, tuple)):
             self.lower(arg)
         fields = self.fields(arg) if isinstance(arg.data, Mapping) else self.shorthand(arg)
-        written = {key: value.data for key, value in fields.items() if key != "avec"}
+        written = table({key: value for key, value in fields.items() if key != "avec"}, arg.line).data
         private = private or is_yes(fields.get("privé"))
         choices = self._choices(fields)
         replacements = self._replacements(fields, "rend non applicable") + self._replacements(fields, "remplace")
@@ -92,12 +97,10 @@ class RuleScope(Scope):
         used = {key: value for key, value in fields.items() if key in MECHANISM_KEYS}
         if "formule" not in fields and any(key in FORMULAS or key == "avec" for key in used):
             self.harvest.only_current = True
-        default = used.get("par défaut")
-        if default and default.data is None:
-            del used["par défaut"]
+        default = used.pop("par défaut", None)
         value = self._chain(self._formula(used, self.line), used, CHAINED_BEFORE_ANSWER)
         value = Node(Op.ANSWERABLE, (value,), (self.name, Aspect.VALUE.value))
-        if default := used.pop("par défaut", None):
+        if default and default.data is not None:
             is_record = "API" in fields and isinstance(default.data, Mapping)
             fallback = older_mechanisms.record(default) if is_record else self.lower(default)
             asking = fallback if private else Node(Op.ASKS, (fallback,), self.name)
@@ -110,10 +113,10 @@ class RuleScope(Scope):
             return named
         if "nom" in fields:
             return self.lower(Arg(self.define(str(fields.pop("nom").data), table(fields, line)), line))
-        for key, value in fields.items():
+        for key, arg in fields.items():
             if key not in MECHANISM_KEYS:
                 hint = did_you_mean(key, sorted(MECHANISM_KEYS)) or "Check its spelling and its indentation."
-                raise Malformed(f"'{key}' is not a mechanism", value.line, hint)
+                raise Malformed(f"'{key}' is not a mechanism", arg.line, hint)
         if fields.keys() == {"arrondi"} and fields["arrondi"].data not in ("oui", "non"):
             self.note_2020("'arrondi' over a value", line)
             return older_mechanisms.rounding(self, fields["arrondi"]).at(0, "arrondi")
@@ -174,7 +177,9 @@ class RuleScope(Scope):
         if listed is None:
             return None
         if isinstance(listed.data, Mapping):
-            listed = self.arguments(listed, "une possibilité", ("possibilités",), ("choix obligatoire",))["possibilités"]
+            listed = self.arguments(listed, "une possibilité", ("possibilités",), ("choix obligatoire",))[
+                "possibilités"
+            ]
         choices = tuple([self.choice(item) for item in self.items(listed, "une possibilité")])
         kinds = {type(choice.data[0]) if choice.op is Op.CONSTANT else Op.KEY for choice in choices}
         if len(kinds) != 1 or not kinds <= {str, float, Op.KEY}:

@@ -19,7 +19,8 @@ from .rule_scope import FORMULAS, MECHANISM_KEYS, RuleScope
 from .scope import Arg, Malformed
 
 _PLURALS = re.compile(
-    r"(?<![^./ ])(an|jour|heure|semaine|trimestre|minute|nuit|part|enfant|employé|personne|point|titre|validé)s(?![^-./ ])"
+    r"(?<![^./ ])(an|jour|heure|semaine|trimestre|minute|nuit|part|enfant|employé|personne|point|titre|validé)"
+    r"s(?![^-./ ])"
 )
 _ROUNDING = re.compile(r"oui|\d+ décimales?")
 _COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")

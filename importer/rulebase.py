@@ -13,7 +13,7 @@ from . import inference, names
 from .definitions import Definition, Dialect, Replacement
 from .errors import Problem, RulestoreError
 from .inference import Facts, Follow, Outline
-from .nodes import Op
+from .nodes import Node, Op, to_data
 
 Index = Map[str, Map[str, None]]
 _NOTHING: Map[Any, Any] = Map()
@@ -95,9 +95,12 @@ class RuleBase:
     def resolve(self, written: Iterable[str], reader: str) -> dict[str, str]:
         """The links of a value that belongs to no definition."""
         links = {name: names.resolve(self.rules, name, reader) for name in written}
-        faults = [names.why_unresolved(self.rules, name, reader) for name, target in links.items() if target is None]
+        unknown = [name for name, target in links.items() if target is None]
+        faults = [names.why_unresolved(self.rules, name, reader) for name in unknown[:3]]
         if faults:
-            raise RulestoreError(*(Problem(message, reader or None, hint=hint) for message, hint in faults))
+            raise RulestoreError(
+                *(Problem(message, reader or None, hint=hint, code="unknown-rule") for message, hint in faults)
+            )
         return {name: target for name, target in links.items() if target}
 
     def locate(self, problem: Problem) -> Problem:
@@ -106,6 +109,25 @@ class RuleBase:
         if problem.file is None and rule:
             problem = replace(problem, file=rule.file, line=rule.line or None)
         return replace(problem, file=self.folder + problem.file) if problem.file and self.folder else problem
+
+    def identity(self, name: str) -> list[Any]:
+        """All that decides the rule's results, with names in full, as JSON data. The rule's own name is left out."""
+        rule, links = self.rules[name], self.links[name]
+
+        def resolved(node: Node) -> Node:
+            if node.op is Op.NAME or node.op is Op.KEY:
+                return Node(node.op, (), links[node.data])
+            data = node.data
+            if node.op in (Op.ANSWERABLE, Op.READ, Op.INVERSION):
+                data = tuple("" if part == name else part for part in data)
+            elif node.op in (Op.ASKS, Op.FIXED_POINT) and data == name:
+                data = ""
+            return Node(node.op, tuple([resolved(arg) for arg in node.args]), data)
+
+        scopes = [[each.disables, each.priority, len(each.within), len(each.outside)] for each in rule.replacements]
+        options = [choice.data for choice in rule.choices if choice.op is Op.KEY]
+        flags = [rule.private, rule.may_be_inapplicable, rule.is_switch, self._outlines[name].own_type]
+        return [[to_data(resolved(root), places=False) for root in rule.roots()], scopes, options, flags]
 
     def edited(self, definitions: Sequence[Definition], removed: Collection[str] = ()) -> tuple[RuleBase, set[str]]:
         """The base with these rules added or replaced and those removed, and the rules that may now mean otherwise."""
@@ -140,7 +162,9 @@ class _Edit:
         self.removed = gone - given.keys()
         added = [name for name in given if name not in old.rules]
         rules = _without(old.rules.update(given), self.removed)
-        ranks = _without(old._ranks.update(zip(added, range(old._next_rank, old._next_rank + len(added)), strict=True)), self.removed)
+        ranks = _without(
+            old._ranks.update(zip(added, range(old._next_rank, old._next_rank + len(added)), strict=True)), self.removed
+        )
         children = self._tree(rules, added)
         self.new = replace(old, rules=rules, _ranks=ranks, _next_rank=old._next_rank + len(added), _children=children)
         self.unlinked = set(given)
@@ -220,7 +244,9 @@ class _Edit:
                 targets.setdefault(old.links[name][replacement.target.data], [])
             for position, replacement in enumerate(new.rules[name].replacements if name in new.rules else ()):
                 links = new.links[name]
-                targets.setdefault(links[replacement.target.data], []).append(_replacer(name, position, replacement, links))
+                targets.setdefault(links[replacement.target.data], []).append(
+                    _replacer(name, position, replacement, links)
+                )
         changed = {}
         for target, fresh in targets.items():
             kept = [each for each in old.replacers.get(target, ()) if each.rule not in relinked]
@@ -235,14 +261,18 @@ class _Edit:
         ranks = self.new._ranks
         if self.new.dialect == "2020":
             return tuple(sorted(replacers, key=lambda r: (not r.disables, not r.within, ranks[r.rule], r.position)))
-        return tuple(sorted(replacers, key=lambda r: (r.priority, names.dictionary_key(r.rule), r.position), reverse=True))
+        return tuple(
+            sorted(replacers, key=lambda r: (r.priority, names.dictionary_key(r.rule), r.position), reverse=True)
+        )
 
     def _note_meaning_changed(self, targets: Iterable[str]) -> None:
         for target in targets:
             self.affected.update(self.new.users(target), self.new.descendants(target))
 
     def _replaced_by(self, name: str) -> list[str]:
-        return [self.new.links[name][each.target.data] for each in self.new.rules[name].replacements if not each.disables]
+        return [
+            self.new.links[name][each.target.data] for each in self.new.rules[name].replacements if not each.disables
+        ]
 
     def infer_facts(self) -> None:
         old, new = self.old, self.new
@@ -298,20 +328,20 @@ def _outline(base: RuleBase, name: str) -> Outline:
 
 
 def _without(entries: Map[str, Any], keys: Iterable[str]) -> Map[str, Any]:
-    with entries.mutate() as draft:
-        for key in keys:
-            draft.pop(key, None)
-        return draft.finish()
+    draft = entries.mutate()
+    for key in keys:
+        draft.pop(key, None)
+    return draft.finish()
 
 
 def _extended(index: Index, entering: Mapping[str, set[str]], leaving: Mapping[str, set[str]]) -> Index:
-    with index.mutate() as draft:
-        for key in entering.keys() | leaving.keys():
-            members = draft.get(key, _NOTHING)
-            members = _without(members, leaving[key]) if key in leaving else members
-            members = members.update(dict.fromkeys(entering.get(key, ())))
-            if members:
-                draft[key] = members
-            else:
-                draft.pop(key, None)
-        return draft.finish()
+    draft = index.mutate()
+    for key in entering.keys() | leaving.keys():
+        members = draft.get(key, _NOTHING)
+        members = _without(members, leaving[key]) if key in leaving else members
+        members = members.update(dict.fromkeys(entering.get(key, ())))
+        if members:
+            draft[key] = members
+        else:
+            draft.pop(key, None)
+    return draft.finish()

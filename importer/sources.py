@@ -39,7 +39,9 @@ class Sources:
         shown = self.fallback or self.root
         if shown is None or shown == Path.cwd():
             return ""
-        return (shown.relative_to(Path.cwd()) if shown.is_relative_to(Path.cwd()) else shown).as_posix().rstrip("/") + "/"
+        return (shown.relative_to(Path.cwd()) if shown.is_relative_to(Path.cwd()) else shown).as_posix().rstrip(
+            "/"
+        ) + "/"
 
     def model(self, importing_file: str, package: str, source: str | None) -> SourceFile:
         """The compiled model of a package. One found outside the root is kept under its `node_modules`."""
@@ -71,11 +73,16 @@ class Sources:
 
 def collect(paths: Iterable[StrPath], ignore: Iterable[str] = ()) -> Sources:
     """Read folders, files and globs. Paths are kept relative to the folder that holds them all."""
+    root, files = find_files(paths, ignore)
+    return Sources([SourceFile(_label(file.relative_to(root)), read_bytes(file)) for file in files], root=root)
+
+
+def find_files(paths: Iterable[StrPath], ignore: Iterable[str]) -> tuple[Path, list[Path]]:
     patterns = [_composed(pattern) for pattern in ([ignore] if isinstance(ignore, str) else ignore)]
     found: dict[str, Path] = {}
     roots: list[Path] = []
     problems: list[Problem] = []
-    for given in map(os.fspath, paths):
+    for given in [os.fspath(path) for path in paths]:
         try:
             for match in _expand(given):
                 folder = match if match.is_dir() else match.parent
@@ -89,8 +96,7 @@ def collect(paths: Iterable[StrPath], ignore: Iterable[str] = ()) -> Sources:
         raise RulestoreError(*problems)
     if not found:
         raise error("found no rule file", hint="Give a folder or files of .publicodes, .yaml, .yml or .json.")
-    root = Path(os.path.commonpath(roots))
-    return Sources([SourceFile(_label(file.relative_to(root)), read_bytes(file)) for file in found.values()], root=root)
+    return Path(os.path.commonpath(roots)), list(found.values())
 
 
 def existing(path: str) -> Path | None:
@@ -107,7 +113,9 @@ def _expand(given: str) -> list[Path]:
     if matches := sorted(_glob(given)):
         return matches
     folder = Path(given).parent
-    hint = did_you_mean(Path(given).name, os.listdir(folder)) if os.access(folder, os.R_OK) and folder.is_dir() else None
+    hint = (
+        did_you_mean(Path(given).name, os.listdir(folder)) if os.access(folder, os.R_OK) and folder.is_dir() else None
+    )
     raise error("no such file or folder", file=given, hint=hint)
 
 

@@ -1,0 +1,65 @@
+"""Running a formula while noting the value of each of its nodes. Plain evaluation never pays for this."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from rulestore.importer.nodes import Node, Op
+
+from . import detours
+from .cells import Log, Run
+from .compiler import Compiler
+from .program import Program
+from .values import Value
+from .worlds import World
+
+
+@dataclass
+class Probe:
+    node: Node
+    value: Value | None = None  # None if the node was not computed
+    world: World | None = None
+    _inner: dict[int, Probe] = field(default_factory=dict)
+
+    def arg(self, position: int) -> Probe:
+        node = self.node.args[position]
+        return self._inner.get(id(node)) or Probe(node)
+
+    @property
+    def args(self) -> list[Probe]:
+        return [self.arg(position) for position in range(len(self.node.args))]
+
+
+def probe(program: Program, world: World, node: Node, rule: str) -> Probe:
+    compiler = _ProbingCompiler(program, rule)
+    compiler.compile(node)(world, {})
+    return compiler.open[0]._inner[id(node)]
+
+
+class _ProbingCompiler(Compiler):
+    def __init__(self, program: Program, rule: str) -> None:
+        super().__init__(program.cells, program.today, rule, True, {})
+        self.open = [Probe(Node(Op.RULE))]
+
+    def compile(self, node: Node) -> Run:
+        probe = self.open[-1]._inner.setdefault(id(node), Probe(node))
+        self.open.append(probe)
+        inner = self._build(node)
+        self.open.pop()
+
+        def run(world: World, log: Log) -> Value:
+            probe.value, probe.world = inner(world, log), world
+            return probe.value
+
+        return run
+
+    def _build(self, node: Node) -> Run:
+        """Replacements and contexts have cells of their own. Here they are run in place, to be seen from inside."""
+        if node.op is Op.SHARED:
+            return self.compile(node.args[0])
+        if node.op is Op.CONTEXT:
+            guards, site = self.guards, self.cells.part(("probe", self.site.rule, node), self.site.rule)
+            run = detours.build(node, site, self)
+            self.guards = guards
+            return run
+        return super().compile(node)
