@@ -1,0 +1,76 @@
+"""`verify`: every version of every base is rebuilt from its sources, and held against its rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import sqlalchemy as sa
+
+from rulestore.importer import serial
+from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.loading import load_sources
+
+from . import schema
+from .database import Database
+from .reading import read_definitions, read_sources
+from .rows import rows_of
+
+
+def verify(db: Database, progress: Callable[[Sequence[Any]], Iterable[Any]] = iter) -> tuple[int, list[Problem]]:
+    """How many versions were checked, and what is wrong."""
+    problems: list[Problem] = []
+    with db.read() as connection:
+        db.check_pages(connection)
+        problems += _dangling(db, connection)
+        query = sa.select(schema.versions, schema.bases.c.name).select_from(schema.versions.join(schema.bases))
+        versions = connection.execute(query.order_by(schema.bases.c.name, schema.versions.c.number)).all()
+    present = {(version.base_id, version.number) for version in versions}
+    for version in progress(versions):
+        faults = (
+            []
+            if version.number == 1 or (version.base_id, version.number - 1) in present
+            else ["the one before is gone"]
+        )
+        # A transaction for each, so that writers are not kept waiting.
+        with db.read() as connection:
+            try:
+                faults += _check_version(db, connection, version)
+            except RulestoreError as fault:
+                faults += [problem.message for problem in fault.problems]
+        problems += [
+            Problem(f"base '{version.name}', version {version.number}: {each}", file=db.label) for each in faults
+        ]
+    return len(versions), problems
+
+
+def _check_version(db: Database, connection: sa.Connection, version: sa.Row[Any]) -> list[str]:
+    if version.importer_format > serial.FORMAT:
+        raise db.newer()
+    sources = read_sources(db, connection, version)
+    if version.importer_format < serial.FORMAT:
+        return []
+    read_definitions(db, connection, version)
+    faults = []
+    for table, wanted in rows_of(
+        sources, load_sources(sources, version.dialect, allow_cycles=True).base
+    ).versioned.items():
+        query = sa.select(*schema.payload(table)).where(schema.valid_in(table, version.base_id, version.number))
+        if wrong := set(map(tuple, connection.execute(query))) ^ set(wanted):
+            example = min(str(row[0]) for row in wrong)
+            faults.append(f"{len(wrong)} rows of '{table.name}' do not follow from the sources, as for '{example}'")
+    return faults
+
+
+def _dangling(db: Database, connection: sa.Connection) -> list[Problem]:
+    problems = []
+    for table in schema.metadata.sorted_tables:
+        for key in table.foreign_key_constraints:
+            target = sa.exists().where(*(each.column == each.parent for each in key.elements))
+            if count := connection.scalar(sa.select(sa.func.count()).select_from(table).where(~target)):
+                problems.append(
+                    Problem(
+                        f"{count} rows of '{table.name}' refer to nothing in '{key.referred_table.name}'", file=db.label
+                    )
+                )
+    return problems

@@ -1,0 +1,151 @@
+"""Reading a version back. What is read is checked against its hash, so damage never passes for an answer."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import sqlalchemy as sa
+
+from rulestore.evaluator import measures
+from rulestore.importer import serial
+from rulestore.importer.collector import collector_paused
+from rulestore.importer.definitions import Definition, Dialect
+from rulestore.importer.edges import Edge
+from rulestore.importer.errors import RulestoreError
+from rulestore.importer.loading import Loaded, find_name, load_sources
+from rulestore.importer.rulebase import RuleBase
+from rulestore.importer.sources import SourceFile, Sources
+
+from . import schema
+from .database import Database
+from .rows import content_hash, sources_hash
+from .versions import At, Version, describe, find_version
+
+if TYPE_CHECKING:
+    from rulestore.evaluator.graph import Graph
+
+
+@dataclass(frozen=True)
+class Change:
+    """What one version did to a rule: "added", "changed", "reworded" or "removed"."""
+
+    version: Version
+    kind: str
+    written: dict[str, Any] | None
+
+
+@collector_paused()
+def load_base(db: Database, at: At = None) -> Loaded:
+    definitions, dialect, allows_cycles = load_definitions(db, at)
+    try:
+        return Loaded(RuleBase(dialect).edited(definitions)[0], (), allows_cycles)
+    except RulestoreError as fault:
+        raise db.damage(fault.problems[0].message) from None
+
+
+def load_definitions(db: Database, at: At) -> tuple[list[Definition], Dialect, bool]:
+    """The rules in the order of their files, their dialect, and whether plain cycles are allowed."""
+    with db.read() as connection, collector_paused():
+        version = find_version(db, connection, at)
+        return read_definitions(db, connection, version), version.dialect, version.allows_cycles
+
+
+def read_definitions(db: Database, connection: sa.Connection, version: sa.Row[Any]) -> list[Definition]:
+    if version.importer_format != serial.FORMAT:
+        base = load_sources(read_sources(db, connection, version), version.dialect, allow_cycles=True).base
+        return [base.rules[name] for name in base.names]
+    rules, texts, files = schema.rules, schema.definitions, schema.source_files
+    query = sa.select(rules.c.name, rules.c.file, rules.c.line, texts.c.written, texts.c.lowered, texts.c.hash)
+    rows = connection.execute(query.select_from(rules.join(texts)).where(_in(rules, version))).all()
+    if len(rows) != version.rule_count or any(serial.digest(str(row[3]), str(row[4])) != row[5] for row in rows):
+        raise db.damage(f"rules of version {version.number} are missing or altered")
+    try:
+        measures.remember(json.loads(version.measures))
+    except (ValueError, TypeError):
+        raise db.damage("its table of units is unreadable") from None
+    listed = sa.select(files.c.path, files.c.position).where(_in(files, version), files.c.position.is_not(None))
+    positions = dict(connection.execute(listed).tuples().all())
+    ordered = sorted(rows, key=lambda row: (positions.get(row[1], 0), row[2], row[0]))
+    return [serial.load(*row[:5]) for row in ordered]
+
+
+def read_sources(db: Database, connection: sa.Connection, version: sa.Row[Any]) -> Sources:
+    files, contents = schema.source_files, schema.contents
+    query = sa.select(files.c.path, files.c.position, contents.c.hash, contents.c.deflated).select_from(
+        files.join(contents)
+    )
+    sources = Sources([])
+    for path, position, key, deflated in connection.execute(
+        query.where(_in(files, version)).order_by(files.c.position)
+    ):
+        try:
+            file = SourceFile(path, zlib.decompress(deflated))
+        except (zlib.error, TypeError):
+            raise db.damage(f"the source file '{path}' is unreadable") from None
+        if content_hash(file.content) != key:
+            raise db.damage(f"the source file '{path}' does not match its hash")
+        if position is None:
+            sources.models[path] = file
+        else:
+            sources.files.append(file)
+    if sources_hash(sources) != version.sources_hash:
+        raise db.damage(f"the source files of version {version.number} are not those that were imported")
+    return sources
+
+
+def load_source_files(db: Database, at: At = None) -> Sources:
+    with db.read() as connection:
+        return read_sources(db, connection, find_version(db, connection, at))
+
+
+def load_graph(db: Database, at: At = None) -> Graph:
+    from rulestore.evaluator.graph import Graph, Place, graph_of
+
+    rules, references = schema.rules, schema.rule_references
+    with db.read() as connection, collector_paused():
+        version = find_version(db, connection, at)
+        if version.importer_format != serial.FORMAT:
+            return graph_of(RuleBase(version.dialect).edited(read_definitions(db, connection, version))[0])
+        located = sa.select(rules.c.name, rules.c.file, rules.c.line).where(_in(rules, version))
+        places = {name: Place(file, line) for name, file, line in sorted(connection.execute(located).tuples())}
+        edges = [
+            Edge(*row)
+            for row in connection.execute(sa.select(*schema.payload(references)).where(_in(references, version)))
+        ]
+        if len(places) != version.rule_count or any(edge.rule not in places or edge.on not in places for edge in edges):
+            raise db.damage(f"rules of version {version.number} are missing or altered")
+        return Graph(places, sorted(edges))
+
+
+def rule_history(db: Database, written: str, at: At = None) -> tuple[str, list[Change]]:
+    """The rule's full name, and the versions that touched it, newest first. Moving it is no change."""
+    rules, texts, versions = schema.rules, schema.definitions, schema.versions
+    with db.read() as connection:
+        last = find_version(db, connection, at)
+        in_base = sa.and_(rules.c.base_id == last.base_id, rules.c.since <= last.number)
+        query = sa.select(rules.c.since, rules.c.until, rules.c.logic_hash, texts.c.written).select_from(
+            rules.join(texts)
+        )
+        query, name = query.where(in_base).order_by(rules.c.since), serial.storable(written)
+        if not (spans := connection.execute(query.where(rules.c.name == name)).all()):
+            name = find_name(set(connection.scalars(sa.select(rules.c.name).where(in_base))), written)
+            spans = connection.execute(query.where(rules.c.name == name)).all()
+        events: list[tuple[int, str, dict[str, Any] | None]] = []
+        for before, span, after in zip([None, *spans], spans, [*spans[1:], None], strict=False):
+            if before is None or before.until != span.since:
+                events.append((span.since, "added", json.loads(span.written)))
+            elif before.logic_hash != span.logic_hash or json.loads(before.written) != json.loads(span.written):
+                kind = "reworded" if before.logic_hash == span.logic_hash else "changed"
+                events.append((span.since, kind, json.loads(span.written)))
+            if span.until and span.until <= last.number and (after is None or after.since != span.until):
+                events.append((span.until, "removed", None))
+        rows = connection.execute(sa.select(versions).where(versions.c.base_id == last.base_id))
+        by_number = {version.number: version for version in describe(connection, list(rows))}
+    return name, [Change(by_number[number], kind, data) for number, kind, data in reversed(events)]
+
+
+def _in(table: sa.Table, version: sa.Row[Any]) -> sa.ColumnElement[bool]:
+    return schema.valid_in(table, version.base_id, version.number)

@@ -1,0 +1,146 @@
+"""The history of a base: its versions and their tags."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from rulestore.importer import serial
+from rulestore.importer.definitions import Dialect
+from rulestore.importer.errors import Problem, did_you_mean, error
+
+from . import schema
+from .database import Database
+
+At = int | str | None  # a number, a tag, or None for the latest
+
+LATEST = "latest"
+_NUMBER = re.compile(r"-?[0-9]+")
+
+
+@dataclass(frozen=True)
+class Version:
+    number: int
+    tags: list[str]
+    message: str
+    created_at: datetime
+    dialect: Dialect
+    rules: int
+    git_commit: str | None
+    created: bool = field(default=False, compare=False)  # whether the call that returned it has just made it
+    warnings: list[Problem] = field(default_factory=list, compare=False)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "version": self.number,
+            "tags": self.tags,
+            "message": self.message,
+            "created_at": self.created_at.isoformat(),
+            "dialect": self.dialect,
+            "rules": self.rules,
+            "git_commit": self.git_commit,
+        }
+
+
+def base_names(connection: sa.Connection) -> list[str]:
+    return sorted(connection.scalars(sa.select(schema.bases.c.name)))
+
+
+def find_base(db: Database, connection: sa.Connection) -> int:
+    found: int | None = connection.scalar(sa.select(schema.bases.c.id).where(schema.bases.c.name == db.base))
+    if found is None:
+        hint = f"The store has {', '.join(map(repr, base_names(connection))) or 'none'}. Give --base, or import rules."
+        raise db.fault(f"there is no base '{db.base}'", hint, "no-store")
+    return found
+
+
+def find_version(db: Database, connection: sa.Connection, at: At) -> sa.Row[Any]:
+    versions, tags, base_id = schema.versions, schema.tags, find_base(db, connection)
+    query = sa.select(versions).where(versions.c.base_id == base_id).order_by(versions.c.number.desc())
+    row = latest = connection.execute(query.limit(1)).first()
+    if latest is None:
+        raise db.damage(f"the base '{db.base}' has no version")
+    if at is not None and at != LATEST:
+        named = dict(
+            connection.execute(sa.select(tags.c.name, tags.c.version).where(tags.c.base_id == base_id)).tuples().all()
+        )
+        number = int(at) if _NUMBER.fullmatch(str(at)[:20]) and len(str(at)) < 10 else named.get(str(at))
+        row = connection.execute(query.where(versions.c.number == number)).first() if number else None
+        if row is None:
+            hint = did_you_mean(str(at), named) or f"The latest is {latest.number}; 'rulestore log' lists them."
+            raise db.fault(f"the base '{db.base}' has no version '{at}'", hint, "no-version")
+    if row is None or row.importer_format > serial.FORMAT:
+        raise db.newer()
+    return row
+
+
+def describe(connection: sa.Connection, rows: list[sa.Row[Any]]) -> list[Version]:
+    tags: dict[int, list[str]] = {}
+    for tag in connection.execute(sa.select(schema.tags).where(schema.tags.c.base_id == rows[0].base_id)):
+        tags.setdefault(tag.version, []).append(tag.name)
+    return [
+        Version(
+            row.number,
+            sorted(tags.get(row.number, ())),
+            row.message,
+            row.created_at.replace(tzinfo=UTC),
+            row.dialect,
+            row.rule_count,
+            row.git_commit,
+        )
+        for row in rows
+    ]
+
+
+def get_version(db: Database, at: At = None) -> Version:
+    with db.read() as connection:
+        return describe(connection, [find_version(db, connection, at)])[0]
+
+
+def list_versions(db: Database) -> list[Version]:
+    """Newest first."""
+    with db.read() as connection:
+        query = sa.select(schema.versions).where(
+            schema.versions.c.base_id == find_version(db, connection, None).base_id
+        )
+        return describe(connection, list(connection.execute(query.order_by(schema.versions.c.number.desc()))))
+
+
+def check_tag(name: str) -> None:
+    if not name.strip() or not name.isprintable() or _NUMBER.fullmatch(name) or name == LATEST or len(name) > 200:
+        raise error(
+            f"{name!r} cannot be a tag", hint="A tag is a short text, other than a number or 'latest': try 'v1'."
+        )
+
+
+def put_tag(db: Database, connection: sa.Connection, version: sa.Row[Any], name: str, *, move: bool = False) -> None:
+    tags = schema.tags
+    this_tag = sa.and_(tags.c.base_id == version.base_id, tags.c.name == name)
+    holder = connection.scalar(sa.select(tags.c.version).where(this_tag))
+    if holder not in (None, version.number) and not move:
+        hint = "Choose another name, or move it with 'rulestore tag --force'."
+        raise db.fault(f"the tag '{name}' is already on version {holder}", hint)
+    connection.execute(tags.delete().where(this_tag))
+    connection.execute(tags.insert().values(base_id=version.base_id, name=name, version=version.number))
+
+
+def tag_version(db: Database, name: str, at: At = None, *, move: bool = False) -> Version:
+    check_tag(name)
+    with db.write() as connection:
+        version = find_version(db, connection, at)
+        put_tag(db, connection, version, name, move=move)
+        return describe(connection, [version])[0]
+
+
+def remove_tag(db: Database, name: str) -> Version:
+    check_tag(name)
+    with db.write() as connection:
+        version = find_version(db, connection, name)
+        connection.execute(
+            schema.tags.delete().where(schema.tags.c.base_id == version.base_id, schema.tags.c.name == name)
+        )
+        return describe(connection, [version])[0]
