@@ -1,0 +1,1 @@
+"""Questions about whole bases: what changed, what looks wrong, what a picture of them shows."""

@@ -1,0 +1,42 @@
+"""Rules as YAML text, and the difference between two such texts."""
+
+from __future__ import annotations
+
+import difflib
+import io
+from collections.abc import Callable, Mapping
+from typing import Any
+
+Style = Callable[..., str]
+
+
+def as_yaml(data: Mapping[str, Any]) -> str:
+    from ruamel.yaml import YAML
+    from ruamel.yaml.scalarstring import LiteralScalarString
+
+    def prepared(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: prepared(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [prepared(item) for item in value]
+        is_block = (
+            isinstance(value, str) and "\n" in value and value.replace("\n", "").replace("\xa0", "").isprintable()
+        )
+        return LiteralScalarString(value) if is_block else value
+
+    writer, stream = YAML(), io.StringIO()
+    writer.width = 10_000
+    writer.indent(mapping=2, sequence=4, offset=2)
+    writer.dump(prepared(data), stream)
+    return stream.getvalue().rstrip("\n")
+
+
+def text_diff(before: Mapping[str, Any] | None, after: Mapping[str, Any] | None) -> list[str]:
+    """Lines that start with '-', '+' or ' ', and '…' for those left out."""
+    old, new = (as_yaml(side).split("\n") if side else [] for side in (before, after))
+    lines = list(difflib.unified_diff(old, new, lineterm="", n=2))[3:]
+    return ["…" if line.startswith("@@") else f"{line[0]} {line[1:]}" for line in lines]
+
+
+def coloured(line: str, style: Style) -> str:
+    return style(line, fg="red") if line[0] == "-" else style(line, fg="green") if line[0] == "+" else line
