@@ -1,0 +1,1 @@
+"""Datalog over a stored version, run inside the database."""

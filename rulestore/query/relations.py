@@ -1,0 +1,57 @@
+"""The relations that every program may use, as queries on the store."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import sqlalchemy as sa
+
+from rulestore.store import schema
+
+Source = Callable[[int, int], sa.Select[Any]]  # from a base's key and a version's number
+
+
+def _of(table: sa.Table, *columns: str, where: sa.ColumnElement[bool] | None = None) -> Source:
+    def source(base_id: int, number: int) -> sa.Select[Any]:
+        query = sa.select(*(table.c[name] for name in columns)).where(schema.valid_in(table, base_id, number))
+        return query if where is None else query.where(where)
+
+    return source
+
+
+def _of_results(column: sa.Column[Any]) -> Source:
+    results, situations, reads = schema.results, schema.situations, schema.result_reads
+    joined = results.join(situations)
+    joined = joined.join(reads, reads.c.reads_hash == results.c.reads_hash) if column.table is reads else joined
+    query = sa.select(situations.c.name, results.c.rule, column).select_from(joined).where(column.is_not(None))
+    return lambda base_id, number: query.where(situations.c.base_id == base_id, results.c.version == number)
+
+
+_rules, _replacements = schema.rules, schema.replacements
+RELATIONS: dict[str, Source] = {
+    "rule": _of(_rules, "name"),
+    "private": _of(_rules, "name", where=_rules.c.private),
+    "type": _of(_rules, "name", "type", where=_rules.c.type.is_not(None)),
+    "title": _of(_rules, "name", "title"),
+    "source": _of(_rules, "name", "file", "line"),
+    "namespace": _of(schema.namespaces, "name"),
+    "parent": _of(_rules, "name", "namespace", where=_rules.c.namespace != ""),
+    "meta": _of(schema.rule_metadata, "rule", "key", "value"),
+    "depends": _of(schema.rule_references, "rule", "target", "kind"),
+    "edge": _of(schema.rule_references, "rule", "aspect", "target", "target_aspect", "kind"),
+    "replaces": _of(_replacements, "rule", "target", "priority", where=_replacements.c.kind == "replacement"),
+    "disables": _of(_replacements, "rule", "target", where=_replacements.c.kind == "disable"),
+    "result": _of_results(schema.results.c.number),
+    "result_text": _of_results(schema.results.c.text),
+    "result_status": _of_results(schema.results.c.status),
+    "result_reads": _of_results(schema.result_reads.c.rule),
+}
+TEXT_PREDICATES = ("contains", "starts_with", "ends_with", "within")
+COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
+
+
+def column_types(relation: str) -> list[str]:
+    return [
+        "text" if isinstance(each.type, sa.Text) else "number" for each in RELATIONS[relation](0, 0).selected_columns
+    ]
