@@ -1,0 +1,1 @@
+"""The NumPy back end: the same core nodes, computed for many rows at once."""

@@ -1,0 +1,169 @@
+"""A value for each row.
+
+Rows fall into a few kinds: "a number in €/mois", `oui`, not applicable, the text 'CDD'... Only numbers need an array.
+So most of the language's case analysis is done once for each kind, by the scalar engine's own functions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from enum import Enum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..timelines import Timeline
+from ..units import BARE, Unit
+
+Floats = NDArray[np.float64]
+Codes = NDArray[np.intp]
+Mask = NDArray[np.bool_] | bool  # a bool speaks for all rows
+
+
+class Special(Enum):
+    VARYING = "varying"  # the row's number is in the array
+    DEFERRED = "deferred"  # only the scalar engine can tell: the row failed, met a cycle, or varies over time
+
+
+VARYING, DEFERRED = Special.VARYING, Special.DEFERRED
+Kind = tuple[Any, Unit]
+
+
+class Column:
+    __slots__ = ("codes", "kinds", "numbers")
+
+    def __init__(self, kinds: Sequence[Kind], codes: Codes | None = None, numbers: Floats | None = None) -> None:
+        self.kinds = kinds
+        self.codes = codes if len(kinds) > 1 else None  # each row's position among the kinds
+        self.numbers = numbers
+
+    def where(self, test: Callable[[Any], bool]) -> Mask:
+        """The rows whose payload passes."""
+        passes = [test(payload) for payload, _ in self.kinds]
+        return passes[0] if self.codes is None or len(set(passes)) == 1 else np.array(passes)[self.codes]
+
+    def numbers_in(self, unit: Unit) -> Mask:
+        passes = [(payload is VARYING or type(payload) is float) and own is unit for payload, own in self.kinds]
+        return passes[0] if self.codes is None else np.array(passes)[self.codes]
+
+    def having(self, *payloads: Any) -> Mask:
+        return self.where(lambda payload: payload in payloads)
+
+    def relabelled(self, change: Callable[[Any, Unit], Kind]) -> Column:
+        return Column([kind if kind[0] is DEFERRED else change(*kind) for kind in self.kinds], self.codes, self.numbers)
+
+    def lent(self, unit: Unit) -> Column:
+        return self if unit is BARE else self.relabelled(lambda payload, own: (payload, unit if own is BARE else own))
+
+    def with_zeros_apart(self) -> Column:
+        """Zero behaves unlike other numbers in a product, so it becomes a kind of its own."""
+        if self.numbers is None or not some(zeros := both(self.numbers == 0.0, self.having(VARYING))):
+            return self
+        twins = [(0.0 if payload is VARYING else payload, unit) for payload, unit in self.kinds]
+        codes = np.asarray(zeros, dtype=np.intp) * len(twins)
+        return Column([*self.kinds, *twins], codes if self.codes is None else codes + self.codes, self.numbers)
+
+    def as_floats(self) -> Floats | float:
+        """Each row's number, where it has one."""
+        fixed = [payload if type(payload) is float else np.nan for payload, _ in self.kinds]
+        constants = fixed[0] if self.codes is None else np.array(fixed)[self.codes]
+        return constants if self.numbers is None else np.where(self.having(VARYING), self.numbers, constants)
+
+
+def uniform(payload: Any, unit: Unit = BARE) -> Column:
+    return Column([(DEFERRED, BARE) if type(payload) is Timeline else (payload, unit)])
+
+
+def numeric(numbers: Floats | float, unit: Unit) -> Column:
+    return (
+        Column([(VARYING, unit)], None, numbers) if isinstance(numbers, np.ndarray) else uniform(float(numbers), unit)
+    )
+
+
+DEFERRED_COLUMN = uniform(DEFERRED)
+
+
+def both(first: Mask, second: Mask) -> Mask:
+    if isinstance(first, bool):
+        return second if first else False
+    return both(second, first) if isinstance(second, bool) else first & second
+
+
+def either(first: Mask, second: Mask) -> Mask:
+    return without(True, without(without(True, first), second))
+
+
+def without(first: Mask, second: Mask) -> Mask:
+    return both(first, not second if isinstance(second, bool) else ~second)
+
+
+def some(mask: Mask) -> bool:
+    return mask if isinstance(mask, bool) else bool(mask.any())
+
+
+class Builder:
+    """Gathers a column from parts. Numbers of one unit become one kind."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.codes: Codes = np.zeros(size, dtype=np.intp)
+        self._numbers: Floats | None = None
+        self._kinds: dict[Kind, int] = {}
+
+    @property
+    def numbers(self) -> Floats:
+        if self._numbers is None:
+            self._numbers = np.ones(self.size)
+        return self._numbers
+
+    def code(self, payload: Any, unit: Unit) -> int:
+        kind = (
+            (VARYING, unit)
+            if type(payload) is float
+            else (DEFERRED, BARE)
+            if type(payload) is Timeline
+            else (payload, unit)
+        )
+        return self._kinds.setdefault(kind, len(self._kinds))
+
+    def put(self, rows: Mask, column: Column) -> None:
+        codes = [self.code(*kind) for kind in column.kinds]
+        np.copyto(self.codes, codes[0] if column.codes is None else np.array(codes)[column.codes], where=rows)
+        if any(type(payload) is float for payload, _ in column.kinds):
+            np.copyto(self.numbers, column.as_floats(), where=rows)
+        elif column.numbers is not None:
+            np.copyto(self.numbers, column.numbers, where=rows)
+
+    def put_slice(self, rows: slice, column: Column) -> None:
+        """Give some consecutive rows a column that is just that long."""
+        codes = np.array([self.code(*kind) for kind in column.kinds])
+        self.codes[rows] = codes[0 if column.codes is None else column.codes]
+        self.numbers[rows] = column.as_floats()
+
+    def put_each(self, rows: Any, results: Sequence[Kind], which: Codes) -> None:
+        """Give the rows, picked by any index, the results at these positions."""
+        self.codes[rows] = np.array([self.code(*result) for result in results], dtype=np.intp)[which]
+        if any(type(payload) is float for payload, _ in results):
+            self.numbers[rows] = np.array([payload if type(payload) is float else 1.0 for payload, _ in results])[which]
+
+    def finish(self) -> Column:
+        every = list(self._kinds) or [(DEFERRED, BARE)]
+        is_used = np.bincount(self.codes, minlength=len(every)) > 0
+        kinds = [kind for kind, used in zip(every, is_used, strict=True) if used] or every[:1]
+        codes = self.codes if len(kinds) == len(every) else (np.cumsum(is_used) - 1)[self.codes]
+        return Column(kinds, codes, self._numbers if any(payload is VARYING for payload, _ in kinds) else None)
+
+
+def merged(parts: Iterable[tuple[Mask, Column]], otherwise: Column) -> Column:
+    """Each part on its rows. Later parts cover earlier ones."""
+    builder: Builder | None = None
+    for rows, column in parts:
+        if some(rows) and (isinstance(rows, bool) or rows.all()):
+            builder, otherwise = None, column
+        elif some(rows):
+            if builder is None:
+                builder = Builder(np.size(rows))
+                builder.put(True, otherwise)
+            builder.put(rows, column)
+    return builder.finish() if builder else otherwise

@@ -1,0 +1,295 @@
+"""Linked formulas on columns.
+
+`rows` says which rows need a node. A branch that none of them takes is not computed, and whatever a branch gives on
+the other rows, an error included, is dropped.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from rulestore.importer.nodes import Aspect, Node, pairs
+
+from .. import detours, scales
+from ..cells import Cell
+from ..compiler import ALL_OPERATORS, Compiler, constant_value, written_unit
+from ..functions import FUNCTIONS, prepared_option
+from ..operators import STOPS_AT_NOT_APPLICABLE, STOPS_AT_ZERO
+from ..program import Program
+from ..timelines import is_absent
+from ..units import BARE
+from ..values import NO, NOT_APPLICABLE, UNDEFINED, YES, Value
+from . import solving
+from .column import DEFERRED, DEFERRED_COLUMN, VARYING, Column, Mask, both, either, merged, some, uniform, without
+from .kernels import MINDS_ZERO, Kernels
+from .mapping import Mapper
+from .worlds import ColumnWorld
+
+_UNKNOWN, _VOID, _YES, _NO = (uniform(mark) for mark in (UNDEFINED, NOT_APPLICABLE, YES, NO))
+_FAILED = object()  # a deferred row of a bracket, which may never be looked at
+
+
+class Interpreter:
+    """Computes the formula of one cell, in one world."""
+
+    def __init__(self, program: Program, world: ColumnWorld, rule: str, size: int, strict: bool) -> None:
+        self.program, self.world, self.size = program, world, size
+        self.names: Compiler = program.compiler(rule, True)  # it knows which cell a node stands for
+        self.site = self.names.site
+        self.mapper = Mapper(self.site, strict)
+        self.kernels = Kernels(self.mapper)
+        self.guards: tuple[Cell, ...] = ()
+        self.substitutes: dict[int, Column] = {}  # columns that stand for some constants, by their identity
+
+    def run(self, node: Node, rows: Mask = True) -> Column:
+        if not some(rows):
+            return _UNKNOWN
+        compute: Callable[[Node, Mask], Column] = getattr(self, f"_{node.op.name.lower()}")
+        return compute(node, rows)
+
+    def within(
+        self, overrides: dict[Cell, Column], compute: Callable[[Interpreter], Column], guard: Cell | None = None
+    ) -> Column:
+        def enter(world: ColumnWorld) -> Column:
+            inner = Interpreter(self.program, world, self.site.rule, self.size, self.mapper.strict)
+            inner.guards, inner.substitutes = (*self.guards, guard) if guard else self.guards, self.substitutes
+            return compute(inner)
+
+        return self.world.within(overrides, enter)
+
+    def operate(self, sign: str, left: Column, right: Column) -> Column:
+        operator, site = ALL_OPERATORS[sign], self.site
+
+        def scalar(a: Value, b: Value) -> Value:
+            return operator(a, b, site)
+
+        if sign in MINDS_ZERO:
+            left, right = left.with_zeros_apart(), right.with_zeros_apart()
+        return self.mapper.apply(scalar, self.kernels.for_operator(sign, scalar), (left, right))
+
+    def call(self, name: str, option: Any, args: Sequence[Column]) -> Column:
+        scalar = partial(FUNCTIONS[name], self.site, option)
+        args = [arg.with_zeros_apart() for arg in args] if name in MINDS_ZERO else args
+        return self.mapper.apply(scalar, self.kernels.for_function(name, option, scalar), args)
+
+    def _constant(self, node: Node, rows: Mask) -> Column:
+        return self.substitutes.get(id(node)) or uniform(*constant_value(node)[:2])
+
+    def _read(self, node: Node, rows: Mask) -> Column:
+        cell = self.names.cell_of(node)
+        assert cell
+        return self.world.read(cell)
+
+    _shared = _variable = _read
+
+    def _call(self, node: Node, rows: Mask) -> Column:
+        if node.data[0] == "today":
+            return uniform(self.program.today)
+        return self.call(node.data[0], prepared_option(*node.data), [self.run(arg, rows) for arg in node.args])
+
+    def _asks(self, node: Node, rows: Mask) -> Column:
+        return self.run(node.args[0], rows)
+
+    def _rule(self, node: Node, rows: Mask) -> Column:
+        gate = self.run(node.args[0], rows)
+        body = self.run(node.args[1], without(rows, gate.having(NO, DEFERRED)))
+        return _unless_deferred(
+            merged([(gate.having(NO), _VOID if node.data[1] == Aspect.VALUE else _YES)], body), gate
+        )
+
+    def _answerable(self, node: Node, rows: Mask) -> Column:
+        answer = self.world.read(self.program.cells.of(Aspect.ANSWER, node.data[0]))
+        unanswered = answer.having(UNDEFINED)
+        if node.data[1] == Aspect.APPLICABILITY:
+            answer = answer.relabelled(lambda payload, _: (YES if payload is NOT_APPLICABLE else NO, BARE))
+        return merged(
+            [(unanswered, self.run(node.args[0], both(rows, unanswered)))], answer.lent(written_unit(node.args[0]))
+        )
+
+    def _default(self, node: Node, rows: Mask) -> Column:
+        value = self.run(node.args[0], rows)
+        unknown = value.having(UNDEFINED)
+        return merged([(unknown, self.run(node.args[1], both(rows, unknown)))], value.lent(written_unit(node.args[1])))
+
+    def _operation(self, node: Node, rows: Mask) -> Column:
+        value = self.run(node.args[0], rows)
+        for sign, operand in zip(node.data, node.args[1:], strict=True):
+            value = value.with_zeros_apart() if sign in STOPS_AT_ZERO else value
+            stops = [
+                *([NOT_APPLICABLE] if sign in STOPS_AT_NOT_APPLICABLE else []),
+                *([0.0] if sign in STOPS_AT_ZERO else []),
+            ]
+            stopped = value.having(*stops)
+            right = self.run(operand, without(rows, either(stopped, value.having(DEFERRED))))
+            value = merged([(stopped, _bare(value))], self.operate(sign, value, right))
+        return value
+
+    def _aggregate(self, node: Node, rows: Mask) -> Column:
+        if node.data in ("all", "any"):
+            return self._conditions(node.args, rows, node.data == "all")
+        if node.data == "product":
+            return self._product(node.args, rows)
+        terms = [self.run(arg, rows) for arg in node.args]
+        if node.data in ("max", "min"):
+            return self._extremum(">" if node.data == "max" else "<", terms)
+        total = count = uniform(0.0)
+        for term in reversed(terms):
+            total = self.operate("+", term, total)
+            if node.data == "mean":
+                count = self.operate(
+                    "+", term.relabelled(lambda payload, _: (float(payload is not NOT_APPLICABLE), BARE)), count
+                )
+        return self.operate("/", total, count) if node.data == "mean" else total
+
+    def _product(self, args: tuple[Node, ...], rows: Mask) -> Column:
+        factors: list[tuple[Mask, Column]] = []
+        for arg in reversed(args):
+            factor = self.run(arg, rows).with_zeros_apart()
+            factors.append((stopped := factor.having(NOT_APPLICABLE, 0.0, DEFERRED), factor))
+            rows = without(rows, stopped)
+        result = uniform(1.0)
+        for _, factor in reversed(factors):
+            result = self.operate("*", factor, result)
+        return merged(
+            [(stopped, _bare(factor)) for stopped, factor in reversed(factors)], self.call("simplify", None, [result])
+        )
+
+    def _extremum(self, sign: str, terms: list[Column]) -> Column:
+        best = _VOID
+        for term in terms:
+            wins = self.operate(sign, term, best)
+            takes = either(wins.having(YES), either(best.having(NOT_APPLICABLE), term.having(UNDEFINED)))
+            best = _unless_deferred(merged([(without(takes, term.having(NOT_APPLICABLE)), term)], best), wins)
+        return best
+
+    def _conditions(self, args: tuple[Node, ...], rows: Mask, needs_all: bool) -> Column:
+        verdict = _YES if needs_all else _NO
+        for arg in args:
+            term = self.run(arg, rows).with_zeros_apart()
+            decides = both(rows, term.where(is_absent) if needs_all else term.having(YES))
+            counts = (
+                False
+                if needs_all
+                else both(verdict.having(NO), term.where(lambda p: not is_absent(p) and p not in (0.0, "")))
+            )
+            parts = [
+                (both(rows, counts), _YES),
+                (both(rows, term.having(UNDEFINED)), _UNKNOWN),
+                (decides, _NO if needs_all else _YES),
+            ]
+            verdict = _unless_deferred(merged(parts, verdict), term, rows)
+            rows = without(rows, either(decides, term.having(DEFERRED)))
+        return verdict
+
+    def _cases(self, node: Node, rows: Mask) -> Column:
+        parts: list[tuple[Mask, Column]] = []
+        unknown: Mask = False  # these go on through every branch, where the scalar engine might fail
+        for condition, outcome in pairs(node.args):
+            looking = either(rows, unknown)
+            if not some(looking):
+                break
+            test = self.run(condition, looking)
+            passes = without(both(looking, test.where(lambda payload: not is_absent(payload))), test.having(DEFERRED))
+            value = self.run(outcome, passes)
+            fresh = both(rows, test.having(UNDEFINED))
+            failed = either(both(looking, test.having(DEFERRED)), both(passes, value.having(DEFERRED)))
+            parts += [(both(rows, passes), value), (fresh, _UNKNOWN), (failed, DEFERRED_COLUMN)]
+            rows, unknown = both(rows, test.where(is_absent)), without(either(unknown, fresh), failed)
+        return merged(parts, _VOID)
+
+    def _if(self, node: Node, rows: Mask) -> Column:
+        test = self.run(node.args[0], rows)
+        unknown = test.having(UNDEFINED)
+        then, otherwise = (
+            self.run(arg, both(rows, test.having(mark, UNDEFINED)))
+            for arg, mark in zip(node.args[1:], (YES, NO), strict=True)
+        )
+        parts = [
+            (test.having(YES), then),
+            (test.having(NO), otherwise),
+            (test.having(NOT_APPLICABLE), _VOID),
+            (unknown, _UNKNOWN),
+        ]
+        result = _unless_deferred(_unless_deferred(merged(parts, DEFERRED_COLUMN), then, unknown), otherwise, unknown)
+        return result.lent(written_unit(node.args[1]))
+
+    def _guard(self, node: Node, rows: Mask) -> Column:
+        test = self.run(node.args[0], rows)
+        closed = test.where(lambda payload: is_absent(payload) == node.data and payload is not UNDEFINED)
+        body = self.run(node.args[1], without(rows, either(closed, test.having(DEFERRED))))
+        unknown = body.relabelled(lambda _, unit: (UNDEFINED, unit))
+        parts = [(test.having(UNDEFINED), unknown), (closed, uniform(NOT_APPLICABLE, written_unit(node.args[1])))]
+        return _unless_deferred(merged(parts, body), test)
+
+    def _bound(self, node: Node, rows: Mask) -> Column:
+        value, limit = (self.run(arg, rows) for arg in node.args)
+        beyond, applies = (
+            self.operate(">" if node.data else "<", value, limit),
+            limit.where(lambda payload: not is_absent(payload)),
+        )
+        parts = [(both(applies, beyond.having(YES)), limit), (both(applies, beyond.having(UNDEFINED)), _UNKNOWN)]
+        return _unless_deferred(merged(parts, value.lent(written_unit(node.args[1]))), beyond)
+
+    def _scale(self, node: Node, rows: Mask) -> Column:
+        base, multiplier = (self.run(arg, rows) for arg in node.args[:2])
+        is_moot = base.having(NOT_APPLICABLE, UNDEFINED, DEFERRED) if node.data == "marginal" else False
+        # All brackets are computed. One that fails matters only to the rows that reach it, so it is met lazily.
+        brackets = [self.run(arg, without(rows, is_moot)) for arg in node.args[2:]]
+        brackets = [
+            Column([(_FAILED, BARE) if kind[0] is DEFERRED else kind for kind in each.kinds], each.codes, each.numbers)
+            for each in brackets
+        ]
+
+        def scalar(*values: Value) -> Value:
+            def get(at: int) -> Value:
+                if values[at][0] is _FAILED:
+                    raise self.site.fault("a bracket has no value here")
+                return values[at]
+
+            return scales.scale(node.data, len(values), get, values[0], values[1], self.site)
+
+        def kernel(*operands: Any) -> Column | None:
+            is_whole = all(each.payload is not _FAILED for each in operands)
+            return self.kernels.scale(node.data, scalar, *operands) if is_whole else None
+
+        return self.mapper.apply(scalar, kernel, [base, multiplier, *brackets])
+
+    def _context(self, node: Node, rows: Mask) -> Column:
+        guard = detours.guard_cell(node, self.site.rule, self.names)
+        if guard and self.world.read(guard).having(YES) is True:
+            return _VOID
+        overrides: dict[Cell, Column] = {}
+        inputs = []
+        for key, formula in pairs(node.args[1:]):
+            cell, value = detours.key_cell(key, self.names), self.run(formula, rows)
+            inputs.append(value)
+            if cell.aspect and some(unknown := both(rows, value.having(UNDEFINED))):
+                outside = self.world.read(self.program.cells.of(Aspect.VALUE, cell.rule))
+                inputs.append(merged([(unknown, outside)], _YES))
+                value = merged([(both(unknown, outside.having(UNDEFINED)), self.world.read(cell))], value)
+            overrides[cell] = value
+        result = self.within(
+            overrides | ({guard: _YES} if guard else {}), lambda inner: inner.run(node.args[0], rows), guard
+        )
+        for value in inputs:
+            result = _unless_deferred(result, value)
+        return result
+
+    def _inversion(self, node: Node, rows: Mask) -> Column:
+        return solving.invert(self, node, rows)
+
+    def _fixed_point(self, node: Node, rows: Mask) -> Column:
+        return solving.fixed_point(self, node, rows)
+
+    def _cumulative(self, node: Node, rows: Mask) -> Column:
+        return DEFERRED_COLUMN
+
+
+def _bare(column: Column) -> Column:
+    return column.relabelled(lambda payload, unit: (payload, unit if payload is VARYING else BARE))
+
+
+def _unless_deferred(result: Column, source: Column, rows: Mask = True) -> Column:
+    return merged([(both(rows, source.having(DEFERRED)), DEFERRED_COLUMN)], result)

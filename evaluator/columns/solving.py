@@ -1,0 +1,130 @@
+"""The two solvers on columns: every row has its own search, and each step computes the formula for all at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rulestore.importer.nodes import Aspect, Node
+
+from .. import roots
+from ..cells import Cell
+from ..units import BARE, Unit
+from ..values import NO, NOT_APPLICABLE, UNDEFINED, YES
+from .column import (
+    DEFERRED,
+    DEFERRED_COLUMN,
+    VARYING,
+    Builder,
+    Column,
+    Floats,
+    Kind,
+    Mask,
+    both,
+    merged,
+    numeric,
+    some,
+    uniform,
+    without,
+)
+
+if TYPE_CHECKING:
+    from .interpreter import Interpreter
+
+_UNKNOWN = uniform(UNDEFINED)
+_AS_NUMBERS = {NO: 0.0, NOT_APPLICABLE: 0.0, YES: 1.0}
+
+
+def _is_number(payload: object) -> bool:
+    return payload is VARYING or type(payload) is float
+
+
+def invert(at: Interpreter, node: Node, rows: Mask) -> Column:
+    parts: list[tuple[Mask, Column]] = []
+    for key in node.args:
+        answer, goal = (at.program.cells.of(aspect, key.data) for aspect in (Aspect.ANSWER, Aspect.VALUE))
+        given = at.world.read(answer)
+        parts.append((both(rows, given.having(DEFERRED)), DEFERRED_COLUMN))
+        if some(aimed := both(rows, given.where(_is_number))):
+            target = at.world.read(goal)
+            parts.append((both(aimed, target.having(DEFERRED)), DEFERRED_COLUMN))
+            for unit in dict.fromkeys(unit for payload, unit in target.kinds if _is_number(payload)):
+                these = both(aimed, target.numbers_in(unit))
+                parts.append((these, _invert(at, node, these, (answer, goal), target, unit)))
+        rows = without(without(rows, aimed), given.having(DEFERRED))
+        if not some(rows):
+            break
+    return merged(parts, _UNKNOWN)
+
+
+def _invert(at: Interpreter, node: Node, rows: Mask, cells: tuple[Cell, Cell], target: Column, unit: Unit) -> Column:
+    (rule, low, high, tolerance), (answer, goal) = node.data, cells
+    fixed = {answer: _UNKNOWN} | dict.fromkeys(at.guards, _UNKNOWN)
+    targets = np.broadcast_to(target.as_floats(), at.size).tolist()
+
+    def trial(points: Floats, _: Mask) -> Column:
+        overrides = fixed | {at.program.cells.of(Aspect.ANSWER, rule): numeric(points, unit)}
+        value = at.within(overrides, lambda inner: inner.world.read(goal))
+        return (value if unit is BARE else at.call("convert", unit, [value])).relabelled(
+            lambda payload, _: (payload, unit)
+        )
+
+    return _solve(at.size, rows, lambda row: roots.invert(targets[row], low, high, tolerance), trial, targets)
+
+
+def fixed_point(at: Interpreter, node: Node, rows: Mask) -> Column:
+    def trial(points: Floats, searching: Mask) -> Column:
+        overrides = {at.program.cells.of(Aspect.ANSWER, node.data): numeric(points, BARE)} | dict.fromkeys(
+            at.guards, _UNKNOWN
+        )
+        return at.within(overrides, lambda inner: inner.run(node.args[0], searching))
+
+    return _solve(at.size, rows, lambda row: roots.fixed_point(), trial, None)
+
+
+def _solve(
+    size: int,
+    rows: Mask,
+    start: Callable[[int], roots.Search],
+    trial: Callable[[Floats, Mask], Column],
+    offsets: list[float] | None,
+) -> Column:
+    searches = {row: start(row) for row in np.flatnonzero(np.broadcast_to(rows, size)).tolist()}
+    points, outcomes = [1.0] * size, [(UNDEFINED, BARE)] * size
+    units: list[dict[float, Unit]] = [{} for _ in range(size)]  # of the trials that gave a value
+    for row, search in searches.items():
+        points[row] = next(search)
+    step = 0
+    while searches:
+        step += 1
+        searching = np.zeros(size, dtype=bool)
+        searching[list(searches)] = True
+        column = trial(np.array(points), searching)
+        numbers = np.broadcast_to(column.as_floats(), size).tolist()
+        codes = [0] * size if column.codes is None else column.codes.tolist()
+        for row, search in list(searches.items()):
+            payload, unit = column.kinds[codes[row]]
+            number = numbers[row] if _is_number(payload) else _AS_NUMBERS.get(payload)
+            outcome: Kind | None = None
+            if number is not None:
+                units[row][points[row]] = unit
+            elif payload is not UNDEFINED:
+                outcome = DEFERRED, BARE
+            elif step == 2 and not units[row]:
+                outcome = UNDEFINED, BARE
+            try:
+                if outcome is None:
+                    gap = None if number is None else number - (points[row] if offsets is None else offsets[row])
+                    points[row] = search.send(gap if gap is None or math.isfinite(gap) else None)
+            except StopIteration as end:
+                unit = next((each for each in units[row].values() if each is not BARE), BARE)
+                outcome = (end.value.at if end.value else UNDEFINED), unit
+            if outcome:
+                outcomes[row] = outcome
+                del searches[row]
+    builder = Builder(size)
+    builder.put_each(slice(None), outcomes, np.arange(size))
+    return builder.finish()

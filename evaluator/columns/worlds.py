@@ -1,0 +1,94 @@
+"""Where columns are kept, and the overlays of contexts, solvers and gates that lead back to themselves."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from rulestore.importer import limits
+
+from ..cells import Cell
+from ..values import YES
+from .column import DEFERRED_COLUMN, Column, uniform
+
+_MOST_OVERLAYS = 20_000
+
+
+class _GateLoop(Exception):
+    def __init__(self, gate: Cell) -> None:
+        self.gate = gate
+
+
+class ColumnWorld:
+    """A cell is computed for all rows the first time that any row needs it.
+
+    Each result comes with the bits of the cells that it went through. One that went through no override of a world
+    belongs to the world outside, and is kept there.
+    """
+
+    def __init__(self, compute: Callable[[Cell, ColumnWorld], Column], outer: ColumnWorld | None = None) -> None:
+        self._compute, self._outer = compute, outer
+        self._root: ColumnWorld = outer._root if outer else self
+        self._depth: int = outer._depth + 1 if outer else 0
+        self._bits: dict[Cell, int] = outer._bits if outer else {}
+        self._loops: set[Cell] = outer._loops if outer else set()
+        self._seen: list[int] = outer._seen if outer else [0]  # for each cell in progress, in any world
+        self._results: dict[Cell, tuple[Column, int]] = {}
+        self._active: dict[Cell, None] = {}
+        self._mask = self._overlays = 0
+
+    def read(self, cell: Cell) -> Column:
+        column, bits = self._find(cell) or self._run(cell)
+        self._seen[-1] |= bits
+        return column
+
+    def within(self, overrides: dict[Cell, Column], compute: Callable[[ColumnWorld], Column]) -> Column:
+        self._root._overlays += 1
+        if self._depth >= limits.NESTED_CONTEXTS or self._root._overlays > _MOST_OVERLAYS:
+            return DEFERRED_COLUMN
+        inner = ColumnWorld(self._compute, self)
+        for cell, column in overrides.items():
+            inner._results[cell] = column, self._bit(cell)
+            inner._mask |= self._bit(cell)
+        return compute(inner)
+
+    def _bit(self, cell: Cell) -> int:
+        return self._bits.setdefault(cell, 1 << len(self._bits))
+
+    def _find(self, cell: Cell) -> tuple[Column, int] | None:
+        world: ColumnWorld | None = self
+        crossed = 0
+        while world:
+            if (found := world._results.get(cell)) and not found[1] & crossed:
+                return found
+            crossed |= world._mask
+            world = world._outer
+        return None
+
+    def _run(self, cell: Cell) -> tuple[Column, int]:
+        if cell in self._active:
+            stack = list(self._active)
+            if gate := next((each for each in stack[stack.index(cell) :] if each.is_gate), None):
+                raise _GateLoop(gate)
+            return DEFERRED_COLUMN, self._mask
+        self._active[cell] = None
+        self._seen.append(self._bit(cell))
+        try:
+            column = self._attempt(cell)
+        finally:
+            del self._active[cell]
+            bits = self._seen.pop()
+        home = self
+        while home._outer and not bits & home._mask:
+            home = home._outer
+        home._results[cell] = column, bits
+        return column, bits
+
+    def _attempt(self, cell: Cell) -> Column:
+        if cell not in self._loops:
+            try:
+                return self._compute(cell, self)
+            except _GateLoop as loop:
+                if loop.gate is not cell:
+                    raise
+                self._loops.add(cell)
+        return self.within({cell: uniform(YES)}, lambda inner: self._compute(cell, inner))

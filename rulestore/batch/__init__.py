@@ -1,0 +1,1 @@
+"""Files of situations: reading them in chunks, computing those anywhere, and writing the results whole."""

@@ -1,0 +1,102 @@
+"""Where chunks are computed: here, on the local cores, or on a Dask cluster. They always come back in order."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
+from typing import Any
+
+from rulestore.importer.errors import error
+
+from .chunks import Chunk
+from .job import Job, Outcome, run_chunk
+
+Work = Iterable[tuple[Chunk, list[Any]]]
+Done = Generator[tuple[Chunk, Outcome], None, None]
+
+_AHEAD = 2  # chunks for each worker, which bounds the memory
+_WAIT_FOR_WORKERS = 60  # seconds
+_job: list[Job] = []
+
+
+def run_here(job: Job, work: Work) -> Done:
+    for chunk, columns in work:
+        yield chunk, run_chunk(job, columns)
+
+
+def run_on_cores(job: Job, work: Work, jobs: int) -> Done:
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, (job,))
+    try:
+        yield from _in_order(work, lambda columns: pool.submit(_run_in_worker, columns), lambda: jobs * _AHEAD)
+    except BrokenExecutor:
+        raise error("a worker process died", hint="It may have run out of memory: try fewer --jobs.") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def run_on_cluster(job: Job, work: Work, address: str) -> Done:
+    try:
+        import distributed
+    except ImportError:
+        raise error(
+            "--scheduler needs Dask", hint="Install rulestore with its 'dask' extra, on the workers too."
+        ) from None
+    try:
+        with distributed.Client(address, timeout=20, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS)
+            # Tasks, not scattered data: the scheduler can run a task again when its worker dies.
+            shared = client.submit(_same, job, key=f"rulestore-job-{job.key}")
+
+            def submit(columns: list[Any]) -> Any:
+                return client.submit(_run_on_cluster, shared, _Sealed(columns), pure=False)
+
+            yield from _in_order(work, submit, lambda: _AHEAD * max(sum(client.nthreads().values()), 1))
+    except (OSError, ValueError, CancelledError, distributed.KilledWorker, ImportError) as fault:
+        hint = "Check the scheduler, and that its workers have the same rulestore."
+        raise error(f"the cluster at {address} failed: {fault}", hint=hint) from None
+
+
+def _in_order(work: Work, submit: Callable[[list[Any]], Any], room: Callable[[], int]) -> Done:
+    pending: deque[tuple[Chunk, Any]] = deque()
+    for chunk, columns in work:
+        pending.append((chunk, submit(columns)))
+        while len(pending) >= room():
+            yield pending[0][0], pending.popleft()[1].result()
+    for chunk, future in pending:
+        yield chunk, future.result()
+
+
+class _Sealed:
+    """Keeps Dask from searching every cell for the name of a task."""
+
+    def __init__(self, columns: list[Any]) -> None:
+        self.columns = columns
+
+
+def _same(job: Job) -> Job:
+    return job
+
+
+def _run_on_cluster(job: Job, sealed: _Sealed) -> Outcome:
+    return run_chunk(job, sealed.columns)
+
+
+def _start_worker(job: Job) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    _job.append(job)
+
+
+def _leave_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _run_in_worker(columns: list[Any]) -> Outcome:
+    return run_chunk(_job[0], columns)
