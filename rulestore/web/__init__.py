@@ -1,0 +1,1 @@
+"""Explanation pages and the REST API. Nothing here writes to the store."""

@@ -1,0 +1,129 @@
+"""The application, and running it."""
+
+from __future__ import annotations
+
+import socket
+from collections.abc import Awaitable, Callable, Iterable
+from datetime import date
+from importlib.metadata import version as release
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+import uvicorn
+from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi.responses import HTMLResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from rulestore.importer.errors import RulestoreError, error
+from rulestore.store.database import Database
+from rulestore.store.versions import At
+
+from .addresses import ANSWER_PREFIX, Addresses
+from .pages import Pages, error_page
+from .rest import Reply, api_routes, failure, public_text
+from .shelf import Shelf
+
+STATIC_FOLDER = Path(__file__).with_name("static")
+
+_MOST_ANSWERS_IN_ADDRESS = 500
+_PAGE_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",  # the address holds the situation
+}
+
+
+class Page(HTMLResponse):
+    def __init__(self, content: str, status_code: int = 200) -> None:
+        super().__init__(content.encode(errors="replace"), status_code, _PAGE_HEADERS)
+
+
+def create_app(db: Database, at: At = None, today: date | None = None) -> FastAPI:
+    db.read_only = True
+    shelf = Shelf(db, at, today)
+    shelf.edition()
+    # FastAPI's own documentation pages would load scripts from other hosts.
+    app = FastAPI(title="rulestore", version=release("rulestore"), docs_url=None, redoc_url=None)
+    app.include_router(api_routes(shelf))
+    app.include_router(_page_routes(shelf), include_in_schema=False)
+    app.mount("/static", StaticFiles(directory=STATIC_FOLDER))
+    for kind in (RulestoreError, HTTPException, ClientDisconnect):
+        app.add_exception_handler(kind, _refuse)
+    return app
+
+
+def run_server(db: Database, host: str, port: int, at: At, today: date | None, announce: Callable[[str], None]) -> None:
+    app = create_app(db, at, today)
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=1024
+        )
+    except OSError as fault:
+        raise error(
+            f"cannot listen on {host}:{port}: {fault.strerror}", hint="Give another --port or --host."
+        ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    announce(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
+    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
+
+
+def _refuse(request: Request, fault: Exception) -> Response | Awaitable[Response]:
+    status, headers = (fault.status_code, fault.headers) if isinstance(fault, HTTPException) else (400, None)
+    if isinstance(fault, RulestoreError):
+        status = 404 if fault.problems[0].code in ("no-version", "unknown-rule") else 503
+    known = (
+        fault
+        if isinstance(fault, RulestoreError)
+        else RulestoreError(getattr(fault, "detail", "the request was cut short"))
+    )
+    if status == 503:
+        known = RulestoreError("the store cannot be read")
+    is_page = request.url.path.startswith(("/rule/", "/search", "/compare")) or request.url.path == "/"
+    if is_page or "text/html" in request.headers.get("accept", ""):
+        return Page(error_page(status, list(map(public_text, known.problems))), status)
+    return Reply(failure(known), status, headers)
+
+
+def _answers(parameters: Iterable[tuple[str, str]]) -> dict[str, str]:
+    answers = {
+        key.removeprefix(ANSWER_PREFIX): value.strip() for key, value in parameters if key.startswith(ANSWER_PREFIX)
+    }
+    if len(answers) > _MOST_ANSWERS_IN_ADDRESS:
+        raise HTTPException(414, f"an address holds {_MOST_ANSWERS_IN_ADDRESS} answers at most")
+    return {name: value for name, value in answers.items() if value}
+
+
+def _page_routes(shelf: Shelf) -> APIRouter:
+    routes = APIRouter()
+
+    def pages(request: Request, version: str | None = None) -> Pages:
+        at = Addresses(
+            version or request.query_params.get("version") or None, _answers(request.query_params.multi_items())
+        )
+        return Pages(shelf.edition(at.version), shelf.versions(), at)
+
+    @routes.get("/")
+    def home(request: Request) -> Response:
+        return Page(pages(request).home())
+
+    @routes.get("/search")
+    def search(request: Request, q: str = "") -> Response:
+        return Page(pages(request).search(q))
+
+    @routes.get("/rule/{name:path}")
+    def rule(request: Request, name: str, was: str | None = None) -> Response:
+        site = pages(request)
+        return Page(site.rule(site.edition.find(name), None if was is None else _answers(parse_qsl(was))))
+
+    @routes.get("/compare")
+    def compare(request: Request, before: str | None = None, after: str | None = None) -> Response:
+        site = pages(request, after)
+        new = site.edition.number
+        old = shelf.edition(before).number if before else max(new - 1, 1)
+        return Page(site.comparison(shelf.changes(str(old), str(new)), old, new))
+
+    return routes
