@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+DEMO := RULESTORE_DB=build/demo.db $(BIN)/rulestore
+
+.PHONY: demo test lint format bench clean
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/.core
+
+demo: $(VENV)/.core
+	@mkdir -p build && rm -f build/demo.db
+	$(DEMO) import rules --tag v1 -m "First import"
+	$(DEMO) impact "impôt . taux neutre" --skip inversion
+	$(DEMO) eval "salaire . net à payer" "employeur . coût total" --situation situations/cadre.yaml
+
+test: $(VENV)/.dev
+	$(BIN)/python -m pytest $(PYTEST_FLAGS)
+
+# mypy and import-linter cannot follow the package-dir mapping, so they read a package made of links.
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	@rm -rf .lint/rulestore && mkdir -p .lint/rulestore
+	@ln -s $(CURDIR)/rulestore/* $(CURDIR)/importer $(CURDIR)/evaluator $(CURDIR)/migrations .lint/rulestore/
+	cd .lint && $(abspath $(BIN))/mypy --config-file ../pyproject.toml -p rulestore
+	cd .lint && $(abspath $(BIN))/mypy --config-file ../pyproject.toml ../benchmarks
+	@rm -rf .lint/copy && mkdir .lint/copy && cp -RL .lint/rulestore .lint/copy/
+	cd .lint/copy && $(abspath $(BIN))/lint-imports --no-cache --config ../../pyproject.toml
+
+format: $(VENV)/.dev
+	$(BIN)/ruff check --fix-only --quiet .
+	$(BIN)/ruff format .
+
+bench: $(VENV)/.core
+	$(BIN)/python benchmarks/scale.py
+
+clean:
+	rm -rf $(VENV) .lint build dist *.egg-info

@@ -1,0 +1,142 @@
+"""Commands on saved situations and their results."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from datetime import date
+
+import click
+
+from rulestore.analysis import saved
+from rulestore.analysis.rule_text import as_yaml
+from rulestore.evaluator.results import show as show_value
+from rulestore.importer.situations import Migration, read_situations
+from rulestore.store import situations, versions
+from rulestore.store.facade import Store
+
+from . import options
+from .output import count, dim, emit, progress, say, table, warn
+
+
+@click.group()
+def situation() -> None:
+    """Save, list, show and remove situations."""
+
+
+@situation.command()
+@click.argument("name", required=False)
+@click.argument("file", required=False)
+@options.situation_options
+@click.option(
+    "--situations", "many_file", metavar="FILE", help="Save each of these under its own name, instead of NAME."
+)
+@click.option("--rule", "rules", multiple=True, metavar="RULE", help="A rule whose result is kept for each version.")
+@options.today
+@options.at
+@options.with_store
+def save(
+    store: Store,
+    as_json: bool,
+    name: str | None,
+    file: str | None,
+    situation_file: str | None,
+    answers: list[tuple[str, str]],
+    many_file: str | None,
+    rules: Sequence[str],
+    today: date | None,
+    at: str | None,
+) -> None:
+    """Save answers under a name, with the date that they take for today."""
+    if (name is None) == (many_file is None):
+        raise click.UsageError("Give a name, or --situations.")
+    number = versions.get_version(store._db, at).number
+    session = store.engine(number, today=today)._session
+    if many_file:
+        given = read_situations(many_file, session.base.rules)
+    else:
+        given = {name or "": options.situation_of(session.base, file or situation_file, answers)}
+    kept = saved.save(store._db, session, given, rules, number)
+    if as_json:
+        return emit({"situations": [each.to_json() for each in kept]})
+    say(f"Saved {', '.join(repr(each.name) for each in kept)}.")
+
+
+@situation.command("list")
+@options.with_store
+def list_(store: Store, as_json: bool) -> None:
+    """List the saved situations."""
+    kept = situations.list_situations(store._db)
+    if as_json:
+        return emit({"situations": [each.to_json() for each in kept]})
+    table(
+        ("name", "answers", "today", "rules"),
+        ((each.name, len(each.answers), each.today, ", ".join(each.rules)) for each in kept),
+    )
+
+
+@situation.command()
+@click.argument("name")
+@options.with_store
+def show(store: Store, as_json: bool, name: str) -> None:
+    """Print a saved situation, as a situation file."""
+    kept = situations.get_situation(store._db, name)
+    return emit(kept.to_json()) if as_json else say(as_yaml(kept.answers))
+
+
+@situation.command()
+@click.argument("name")
+@options.with_store
+def remove(store: Store, as_json: bool, name: str) -> None:
+    """Remove a saved situation and its results."""
+    situations.remove_situation(store._db, name)
+    return emit({"removed": name}) if as_json else say(f"Removed '{name}'.")
+
+
+@click.command()
+@click.option(
+    "--migration",
+    metavar="FILE",
+    help="Mend the situations that the version refuses, with keysToMigrate and valuesToMigrate.",
+)
+@click.option(
+    "--rule", "rules", multiple=True, metavar="RULE", help="Also keep this rule's result for every situation."
+)
+@options.at
+@options.with_store
+def recompute(store: Store, as_json: bool, migration: str | None, rules: Sequence[str], at: str | None) -> None:
+    """Bring the saved results to the latest version."""
+    report = saved.recompute(store._db, at, Migration(migration) if migration else None, rules, progress("Recomputing"))
+    warn(report.problems)
+    if as_json:
+        emit(report.to_json())
+    else:
+        say(f"Version {report.version}: {count(report.computed, 'result')} computed, {report.reused} reused.")
+        for label, names in (("Mended", report.migrated), ("Kept, but not accepted by this version", report.rejected)):
+            if names:
+                say(f"{label}: {', '.join(names)}")
+    if report.problems:
+        sys.exit(1)
+
+
+@click.command()
+@click.argument("name", required=False)
+@click.option("--situation", "named", metavar="NAME", help="The same as NAME.")
+@click.option("--rule", metavar="RULE", help="Only this rule.")
+@click.option("--changed", is_flag=True, help="Only the results that differ from the version before.")
+@click.option("--at", metavar="VERSION", help="Only this version [all].")
+@options.with_store
+def results(
+    store: Store, as_json: bool, name: str | None, named: str | None, rule: str | None, changed: bool, at: str | None
+) -> None:
+    """List saved results, across versions."""
+    rows = situations.list_results(store._db, situation=name or named, rule=rule, at=at, only_changed=changed)
+    if as_json:
+        return emit({"results": [each.to_json() for each in rows]})
+    if not rows:
+        return say(dim("No such result. 'rulestore eval --saved' and 'rulestore recompute' make them."), err=True)
+    shown = (
+        (r.situation, r.rule, r.version, show_value(r.outcome["status"], r.outcome["value"], r.outcome["unit"]))
+        for r in rows
+    )
+    table(("situation", "rule", "version", "result"), shown)
