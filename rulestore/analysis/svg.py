@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Callable
 from html import escape
 from statistics import mean
@@ -118,11 +117,7 @@ def _arrow(arrow: Arrow, at: dict[str, tuple[int, float]]) -> str:
 
 def _box(picture: Picture, node: str, x: int, y: float, href: str | None) -> str:
     name, space = names.leaf(picture.label(node)), names.parent(node)
-    name = (
-        name
-        if len(name) <= _NAME_LENGTH
-        else textwrap.shorten(name, _NAME_LENGTH, placeholder="…") or name[:_NAME_LENGTH]
-    )
+    name = name if len(name) <= _NAME_LENGTH else f"{name[: _NAME_LENGTH // 2]}…{name[1 - _NAME_LENGTH // 2 :]}"
     space = space if len(space) <= _NAMESPACE_LENGTH else "…" + space[1 - _NAMESPACE_LENGTH :]
     fill, ink, faint = ("#1e3a8a", "#fff", "#c7d2fe") if node in picture.focus else ("#f8fafc", "#0f172a", "#526071")
     box = (
