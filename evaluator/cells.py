@@ -32,7 +32,19 @@ class Code:
 class Cell:
     """One aspect of a rule, or a part of a formula that is computed on its own."""
 
-    __slots__ = ("aspect", "bit", "code", "is_gate", "loops", "reach", "rule", "sources", "users")
+    __slots__ = (
+        "aspect",
+        "bit",
+        "code",
+        "is_gate",
+        "is_threshold",
+        "is_watched",
+        "loops",
+        "reach",
+        "rule",
+        "sources",
+        "users",
+    )
 
     def __init__(self, aspect: Aspect | None, rule: str) -> None:
         self.aspect, self.rule = aspect, rule
@@ -42,6 +54,8 @@ class Cell:
         self.reach = 0  # the bits of the overridable things that it may depend on
         self.bit = 0  # its own bit among the cells that have met a cycle
         self.is_gate = aspect is Aspect.GATE
+        self.is_threshold = False  # it stands for what a context or a solver read on the inside
+        self.is_watched = False  # whether this gate has been computed in an overlay
         self.loops = False  # whether this gate has been seen to lead back to itself
 
     def __repr__(self) -> str:
@@ -55,7 +69,7 @@ class Cells:
         self.remarks = Remarks()
         self._cells: dict[Hashable, Cell] = {}
         self._overrides: dict[Cell, tuple[int, frozenset[Cell]]] = {}
-        self._cycle_bits = 0
+        self._cycle_bits = self._gate_bits = 0
         self._cones: dict[frozenset[Cell], tuple[int, list[Cell]]] = {}
         self._edges = 0
         self._lock = threading.RLock()
@@ -72,6 +86,12 @@ class Cells:
     def part(self, key: Hashable, rule: str) -> Cell:
         return self._cells.setdefault(key, Cell(None, rule))
 
+    def threshold(self, site: Cell) -> Cell:
+        if not (cell := self._cells.get(site)):
+            cell = Cell(None, "")
+            cell.is_threshold = True
+        return self._cells.setdefault(site, cell)
+
     def record(self, cell: Cell, reads: Iterable[Cell]) -> None:
         with self._lock:
             fresh = [source for source in reads if source not in cell.sources]
@@ -79,7 +99,7 @@ class Cells:
             for source in fresh:
                 source.users.append(cell)
                 reach |= source.reach
-            _spread(cell, reach)
+            self._spread(cell, reach)
             self._edges += len(fresh)
             cell.sources.update(fresh)  # last: other threads take this as the sign that all is in place
 
@@ -89,8 +109,9 @@ class Cells:
             with self._lock:
                 if key not in self._overrides:
                     bit = 1 << len(self._overrides)
+                    self._gate_bits |= bit if key.is_gate else 0
                     for cell in (key, *self.answered_by(key)):
-                        _spread(cell, bit)
+                        self._spread(cell, bit)
                     self._overrides[key] = bit, frozenset(self.answered_by(key))
         return self._overrides[key]
 
@@ -136,11 +157,11 @@ class Cells:
         self._cones[changed] = edges, found
         return found
 
-
-def _spread(start: Cell, bits: int) -> None:
-    pending = [start]
-    while pending:
-        cell = pending.pop()
-        if bits & ~cell.reach:
-            cell.reach |= bits
-            pending += cell.users
+    def _spread(self, start: Cell, bits: int) -> None:
+        """The opening of a gate has no effect inside a context or a solver, so its bit stops at their threshold."""
+        pending = [(start, bits)]
+        while pending:
+            cell, bits = pending.pop()
+            if fresh := bits & ~cell.reach & (~self._gate_bits if cell.is_threshold else -1):
+                cell.reach |= fresh
+                pending += [(user, fresh) for user in cell.users]

@@ -343,7 +343,9 @@ def _some(terms: list[Run]) -> Run:
             if payload is YES:
                 return YES, BARE, more
             remarks |= more
-            if payload is UNDEFINED or (verdict is NO and not is_absent(payload) and payload not in (0.0, "")):
+            # As in the reference engine, a zero counts as true only in the last place.
+            counts = not is_absent(payload) and (payload not in (0.0, "") or term is terms[-1])
+            if payload is UNDEFINED or (verdict is NO and counts):
                 verdict = UNDEFINED if payload is UNDEFINED else YES
         return verdict, BARE, remarks
 

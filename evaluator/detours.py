@@ -39,6 +39,10 @@ def guard_cell(node: Node, rule: str, compiler: Compiler) -> Cell | None:
     return compiler.cells.part(("entered", (rule, node.args[1:]) if node.data == "self" else node.data), "")
 
 
+def is_variable_context(node: Node) -> bool:
+    return node.data is None and node.args[1].op is Op.VARIABLE
+
+
 def _read(world: World, log: Log, cell: Cell) -> Value:
     value = log[cell] = world.get(cell) or world.compute(cell)
     return value
@@ -48,7 +52,7 @@ def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
     guard, remarks = guard_cell(node, cell.rule, compiler), compiler.cells.remarks
     bindings = [(key_cell(key, compiler), compiler.compile(value)) for key, value in pairs(node.args[1:])]
     compiler.guards += (guard,) if guard else ()
-    body = compiler.compile(node.args[0])
+    body, sets_variables = compiler.compile(node.args[0]), is_variable_context(node)
 
     def run(world: World, log: Log) -> Value:
         if guard and _read(world, log, guard)[0] is YES:
@@ -58,12 +62,11 @@ def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
             # Unknown for unknown changes nothing, and the rule itself stays the question to ask.
             if _read(world, log, compiler.cells.of(Aspect.VALUE, key.rule))[0] is UNDEFINED:
                 del overrides[key]
-        if not guard and all(
-            key.aspect is None and _read(world, log, key) == value for key, value in overrides.items()
-        ):
-            return body(world, log)
+        if sets_variables:  # these are no answers, so gates that count as open stay so
+            is_same = all(_read(world, log, key) == value for key, value in overrides.items())
+            return body(world if is_same else world.overlay(cell, overrides), log)
         given = [key.rule for key, value in overrides.items() if key.aspect and value[0] is not UNDEFINED]
-        payload, unit, bits = body(world.overlay(cell, overrides | {guard: TRUE} if guard else overrides), log)
+        payload, unit, bits = world.visit(cell, overrides | {guard: TRUE} if guard else overrides, body, log)
         for rule in given if bits else ():
             bits &= ~remarks.bit(rule)
         return payload, unit, bits
@@ -76,7 +79,7 @@ def _lifted_guards(compiler: Compiler) -> dict[Cell, Value]:
     return dict.fromkeys(compiler.guards, UNKNOWN)
 
 
-def _solve(search: roots.Search, trial: Callable[[float], Value], offset: float | None, site: Site, log: Log) -> Value:
+def _solve(search: roots.Search, trial: Callable[[float], Value], offset: float | None, site: Site) -> Value:
     """Run a search on `trial(x) - offset`, or on `trial(x) - x`. The unit and remarks are those of the trials."""
     results: dict[float, Value] = {}
     failure: RulestoreError | None = None
@@ -94,8 +97,6 @@ def _solve(search: roots.Search, trial: Callable[[float], Value], offset: float 
             if fault.problems[0].code == "limit":
                 raise
             failure = failure or fault
-            if failed := getattr(fault, "cell", None):
-                log[failed] = UNKNOWN
         try:
             x = search.send(gap if gap is None or math.isfinite(gap) else None)
         except StopIteration as end:
@@ -133,11 +134,13 @@ def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
         target, unit, _ = wanted
 
         def trial(x: float) -> Value:
-            overlay = world.overlay(cell, {answer: UNKNOWN, unknown: (x, unit, 0), **lifted})
-            payload, own_unit, remarks = _read(overlay, log, goal)
+            overrides = {answer: UNKNOWN, unknown: (x, unit, 0), **lifted}
+            payload, own_unit, remarks = world.visit(
+                cell, overrides, lambda inner, reads: _read(inner, reads, goal), log
+            )
             return convert(payload, own_unit, unit, site)[0] if type(payload) is float else payload, unit, remarks
 
-        return _solve(roots.invert(target, low, high, tolerance), trial, target, site, log)
+        return _solve(roots.invert(target, low, high, tolerance), trial, target, site)
 
     return run
 
@@ -148,9 +151,9 @@ def _fixed_point(node: Node, cell: Cell, compiler: Compiler) -> Run:
 
     def run(world: World, log: Log) -> Value:
         def trial(x: float) -> Value:
-            return formula(world.overlay(cell, {unknown: (x, BARE, 0), **lifted}), log)
+            return world.visit(cell, {unknown: (x, BARE, 0), **lifted}, formula, log)
 
-        return _solve(roots.fixed_point(), trial, None, compiler.site, log)
+        return _solve(roots.fixed_point(), trial, None, compiler.site)
 
     return run
 
@@ -188,7 +191,7 @@ def _cumulative(node: Node, cell: Cell, compiler: Compiler) -> Run:
         for start in (first.replace(month=month) for month in range(1, 13)):
             end = start + DAY * (month_length(start) - 1)
             totals = {key: _total(flow, first, end, site) for key, flow in flows}
-            payload, _, remarks = single(body(world.overlay(cell, totals), log))
+            payload, _, remarks = single(world.visit(cell, totals, body, log))
             so_far = payload if payload is UNDEFINED else as_number(payload, site)
             found[start] = (UNDEFINED if UNDEFINED in (so_far, before[0]) else so_far - before[0], before[1], remarks)
             before = so_far, before[1], remarks

@@ -233,7 +233,8 @@ class _Explainer:
         for sign, operand in zip(("", *node.data), at.args, strict=True):
             inner = self.expression(operand, depth)
             needs_brackets = operand.node.op is Op.OPERATION and _strength(operand.node) <= _strength(node)
-            parts += [f" {sign.removeprefix('plain ')} " if parts and parts[-1] else sign.removeprefix("plain ")]
+            sign = "-" if sign == "minus" else sign.removeprefix("plain ")
+            parts += [f" {sign} " if parts and parts[-1] else sign]
             parts += ["(", *inner, ")"] if needs_brackets else inner
         return parts
 
@@ -299,7 +300,7 @@ class _Explainer:
 
 def _strength(operation: Node) -> int:
     sign = operation.data[0].removeprefix("plain ")
-    return 3 if sign == "**" else 2 if sign in ("*", "/", "//") else 1 if sign in "+-" else 0
+    return 3 if sign in ("**", "minus") else 2 if sign in ("*", "/", "//") else 1 if sign in "+-" else 0
 
 
 def _holds(test: Probe) -> bool:

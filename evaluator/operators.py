@@ -74,6 +74,11 @@ def subtract(left: Value, right: Value, site: Site) -> Value:
     return (a, BARE, remarks) if a is NOT_APPLICABLE else _additive(subtract, -1.0, left, right, site)
 
 
+def negate(zero: Value, value: Value, site: Site) -> Value:
+    """`- x` is `0 - x`, except that a percentage is not taken off that zero."""
+    return subtract((0.0, PERCENT, 0) if value[1] is PERCENT else zero, value, site)
+
+
 def _additive(itself: Operator, sign: float, left: Value, right: Value, site: Site) -> Value:
     (a, unit, remarks), (b, other, more) = left, right
     if type(a) is not float or type(b) is not float:
@@ -239,6 +244,7 @@ def equality(if_equal: Any, if_not: Any) -> Operator:
 OPERATORS: dict[str, Operator] = {
     "+": add,
     "-": subtract,
+    "minus": negate,
     "*": multiply,
     "/": divide,
     "//": quotient,

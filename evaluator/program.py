@@ -20,6 +20,7 @@ from .ranking import usefulness
 from .values import UNKNOWN, Value
 
 _COMPUTED_ASPECTS = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE, Aspect.UNIT)
+_MOST_CYCLES_NAMED = 5  # a knot of rules holds a great many
 
 
 class Program:
@@ -78,6 +79,8 @@ class Program:
             if name not in self._usefulness:
                 self._usefulness[name] = usefulness(self.base, name) if name in self.base.rules else 0
         warnings = sorted((self.base.locate(each) for each in remarks if isinstance(each, Problem)), key=str)
+        cycles = sorted((each for each in warnings if each.code == "cycle"), key=lambda each: len(each.message))
+        warnings = [each for each in warnings if each not in cycles[_MOST_CYCLES_NAMED:]]
         return sorted(missing, key=lambda name: (-self._usefulness[name], name)), warnings
 
     def _formula(self, cell: Cell) -> Node:

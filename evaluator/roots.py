@@ -15,6 +15,7 @@ from typing import NamedTuple
 from rulestore.importer import limits
 
 _SECANT_STEPS = 30
+_EDGE_STEPS = 20
 
 Point = tuple[float, float]
 
@@ -89,6 +90,19 @@ class _Finder:
             yield from (start + step, start - step)
             step *= 4
         yield from (self.high, self.low)
+        yield from self._towards_a_hole()
+
+    def _towards_a_hole(self) -> Iterator[float]:
+        """The root may lie between the best point and the place where the function stops having a value."""
+        holes = self.tried - {x for x, _ in self.points}
+        if not self.points or not holes:
+            return
+        solid = min(self.points, key=lambda point: abs(point[1]))[0]
+        hole = min(holes, key=lambda x: (abs(x - solid), x))
+        for _ in range(_EDGE_STEPS):
+            count, middle = len(self.points), (solid + hole) / 2
+            yield middle
+            solid, hole = (middle, hole) if len(self.points) > count else (solid, middle)
 
     def _close(self, a: Point, b: Point) -> Search:
         previous, halve = a, False

@@ -126,6 +126,9 @@ class _Reader:
         return result
 
     def operate(self, sign: str, left: Kind, right: Kind, line: int) -> Kind:
+        if sign == "minus":
+            self.need("number", "in '-'", line, right)
+            return Kind("number", right.unit)
         is_plain, sign = sign.startswith("plain "), sign.removeprefix("plain ")
         if sign in ("=", "!=", "<", "<=", ">", ">="):
             if left.type and right.type and left.type != right.type:

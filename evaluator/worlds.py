@@ -25,7 +25,7 @@ from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.nodes import Aspect
 
-from .cells import Cell, Code, Log
+from .cells import Cell, Code, Log, Run
 from .units import BARE
 from .values import TRUE, UNDEFINED, Site, Value
 
@@ -92,7 +92,7 @@ class World:
         self.memory, self.traces = memory, memory.traces
         self.active: dict[Cell, None] = {}
         self.trail: list[Tangle] = []
-        self.tangled: dict[Cell, list[tuple[Value, Tangle]]] = {}
+        self.tangled: dict[Cell, dict[int, dict[int, Value]]] = {}  # by the two halves of the tangle
         self.depth = self.mask = 0
         self.overrides: dict[Cell, Value] = {}  # its own, and those of the worlds around it
         self.recoded: frozenset[Cell] = frozenset()  # the rules that these answer
@@ -108,33 +108,29 @@ class World:
         if (cell in active or cell in self.tangled) and (value := self._revisit(cell)):
             return value
 
-        code = (
-            self.root.program.code(cell, True) if cell in self.recoded else self.code.get(cell) or self.root.load(cell)
-        )
+        if cell in self.recoded:
+            code = self.root.program.code(cell, True)
+        else:
+            code = self.code.get(cell) or self.root.load(cell)
         if cell.loops:
             return self._compute_open_gate(cell, code)
         trace = home.traces.get(cell) or home.outer.traces.get(cell)
         trail = self.trail
         mark = len(trail)
-        log: Log = {}
+        log: Log | None = None  # stays so if the trace holds
         active[cell] = None
         try:
             if trace is not None and trace[0] is code:
-                get = self.get
+                get, value = self.get, trace[2]
                 for source, seen in trace[1].items():
                     if (get(source) or self.compute(source)) != seen:
+                        value = code.run(self, log := {})
                         break
-                else:
-                    if len(trail) > mark:
-                        return self._keep_tangled(cell, code, trace[2], mark)
-                    value = self.values[cell] = trace[2]
-                    if home is not self:
-                        self._home(cell).values[cell] = value
-                    return value
-            value = code.run(self, log)
+            else:
+                value = code.run(self, log := {})
         except RulestoreError as fault:
-            self._note_failure(cell, [*log, *(trace[1] if trace else ())], fault)
-            if not (cell.is_gate and len(trail) > mark):
+            self._note_failure(cell, [*(log or ()), *(trace[1] if trace else ())], fault)
+            if not (cell.is_gate and (len(trail) > mark or self._has_looped(cell))):
                 raise
             return self._keep_tangled(cell, code, TRUE, mark)  # it may not fail once it counts as open
         except _GateLoop as loop:
@@ -144,17 +140,25 @@ class World:
         finally:
             del active[cell]
 
-        self.ran.append(cell)
-        if not cell.sources.issuperset(log):
-            self.root.cells.record(cell, log)
+        if log is not None:
+            self.ran.append(cell)
+            if not cell.sources.issuperset(log):
+                self.root.cells.record(cell, log)
         if home is not self:
             home = self._home(cell)  # its reach may have grown meanwhile
-        if code.traced:
+        if log is not None and code.traced:
             home.traces[cell] = code, log, value
-        if len(trail) > mark:
+        if len(trail) > mark or (cell.is_gate and self._has_looped(cell)):
             return self._keep_tangled(cell, code, value, mark)
         self.values[cell] = home.values[cell] = value
         return value
+
+    def _has_looped(self, gate: Cell) -> bool:
+        """A gate can also lead back to itself through the overlay of another, where it is not seen in progress."""
+        if gate.loops or not (self.mask or gate.is_watched):
+            return gate.loops
+        bit, gate.is_watched = self.root.cells.overriding(gate)[0], True
+        return any([source.reach & bit for source in gate.sources])  # noqa: C419 (a generator is slower)
 
     def _home(self, cell: Cell) -> World:
         """The outermost world in which the cell has the same value as here."""
@@ -162,6 +166,25 @@ class World:
         while home.mask and not cell.reach & home.mask:
             home = home.outer
         return home
+
+    def visit(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
+        """Compute with other answers. Gates are computed anew there, whichever count as open here."""
+        cells, world = self.root.cells, self.overlay(site, overrides)
+        for gate in [cell for cell in world.overrides if cell.is_gate]:
+            del world.overrides[gate], world.values[gate]
+            world.mask |= cells.overriding(gate)[0]
+        reads: Log = {}
+        try:
+            return run(world, reads)
+        except RulestoreError as fault:
+            if failed := vars(fault).pop("cell", None):
+                reads[failed] = TRUE
+            raise
+        finally:
+            threshold = cells.threshold(site)
+            log[threshold] = TRUE
+            if not threshold.sources.issuperset(reads):
+                cells.record(threshold, reads)
 
     def overlay(self, site: Cell, overrides: dict[Cell, Value]) -> World:
         """A world with other values for some cells, and nothing in progress. `site` is who enters it."""
@@ -210,9 +233,9 @@ class World:
         in_progress = 0
         for each in self.active:
             in_progress |= each.bit
-        for value, tangle in self.tangled[cell]:
-            if tangle[0] & in_progress == tangle[1]:
-                self.trail.append(tangle)
+        for through, by_cut in self.tangled[cell].items():
+            if value := by_cut.get(through & in_progress):
+                self.trail.append((through, through & in_progress))
                 return value
         return None
 
@@ -231,9 +254,8 @@ class World:
         through, cut = bit, 0
         for more_through, more_cut in tangles:
             through, cut = through | more_through, cut | more_cut
-        tangle = through, cut & ~bit
-        self.tangled.setdefault(cell, []).append((value, tangle))
-        self.trail.append(tangle)
+        self.tangled.setdefault(cell, {}).setdefault(through, {})[cut & ~bit] = value
+        self.trail.append((through, cut & ~bit))
         return value
 
     def _note_failure(self, cell: Cell, reads: Iterable[Cell], fault: RulestoreError) -> None:

@@ -25,6 +25,7 @@ _PLAIN_WORDS: dict[str, Any] = (
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge|timestamp)")
 _ODD_INDENT = re.compile(r"^[ \xa0\u202f]*[\xa0\u202f][ \xa0\u202f]*|(?<=:)[\xa0\u202f]|(?<=\s-)[\xa0\u202f]", re.M)
 _JSON_GAP = re.compile(r"[\s,:]*")
+_LONGEST_FOR_SLOW_PARSER = 2_000_000
 _NO_KEY = object()
 
 
@@ -97,17 +98,22 @@ def parse_yaml(text: str, file: str) -> list[Any]:
 
     # No-break spaces where YAML wants plain ones would silently change the structure.
     text = _ODD_INDENT.sub(lambda spaces: " " * len(spaces[0]), text) if "\xa0" in text or "\u202f" in text else text
-    builder = _Builder(file)
-    try:
-        for event in YAML(typ="safe").parse(text):
-            builder.take(event)
-    except YAMLError as fault:
-        raise RulestoreError(_syntax_problem(fault, text, file)) from None
-    except (UnicodeError, AssertionError, ValueError):
-        raise error("this is not valid YAML", file=file) from None
-    if builder.problems:
-        raise RulestoreError(*builder.problems)
-    return builder.documents
+    problem = None
+    # The fast parser knows YAML 1.1 only, and refuses `{question: Oui ?}`. The slow one gets a second look.
+    for is_pure in (False, True) if len(text) < _LONGEST_FOR_SLOW_PARSER else (False,):
+        builder = _Builder(file)
+        try:
+            for event in YAML(typ="safe", pure=is_pure).parse(text):
+                builder.take(event)
+        except YAMLError as fault:
+            problem = _syntax_problem(fault, text, file)
+        except (AssertionError, ValueError, OverflowError):
+            problem = problem or Problem("this is not valid YAML", file=file)
+        else:
+            if builder.problems:
+                raise RulestoreError(*builder.problems)
+            return builder.documents
+    raise RulestoreError(problem or "this is not valid YAML")
 
 
 @dataclass(slots=True)

@@ -166,7 +166,7 @@ class _ToNodes(Transformer[Token, Node]):
         (operand,) = parts
         if operand.op is Op.CONSTANT and type(operand.data[0]) is float and operand.origin[0] != "-":
             return constant(0.0 - operand.data[0], operand.data[1], f"-{operand.origin}")
-        return Node(Op.OPERATION, (nodes.ZERO, operand), ("-",), 0, "expression")
+        return Node(Op.OPERATION, (nodes.ZERO, operand), ("minus",), 0, "expression")
 
     def number(self, parts: list[Token]) -> Node:
         return number(str(parts[0]), str(parts[1]) if parts[1:] else None)

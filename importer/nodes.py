@@ -7,10 +7,9 @@ storage and both back ends. Where a node was written, and as what, takes no part
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum, StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 
 class Mark(Enum):
@@ -60,13 +59,21 @@ class Aspect(StrEnum):
     UNIT = "unit"  # the unit that the 2020 dialect infers without a situation
 
 
-@dataclass(frozen=True, slots=True)
-class Node:
+class Node(NamedTuple):
     op: Op
     args: tuple[Node, ...] = ()
     data: Any = None
-    line: int = field(default=0, compare=False)  # counted from the rule's first line; 0 is the enclosing node's
-    origin: str = field(default="", compare=False)  # the mechanism or the words that the author wrote
+    line: int = 0  # counted from the rule's first line; 0 is the enclosing node's
+    origin: str = ""  # the mechanism or the words that the author wrote
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (type(other) is Node and self[:3] == other[:3])
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self[:3])
 
     def at(self, line: int, origin: str | None = None) -> Node:
         return Node(self.op, self.args, self.data, line, self.origin if origin is None else origin)
@@ -88,7 +95,7 @@ def operation(left: Node, operator: str, right: Node) -> Node:
 
 
 def read(rule: str, aspect: Aspect = Aspect.VALUE, kind: str = "reference") -> Node:
-    return Node(Op.READ, (), (aspect.value, rule, kind))
+    return Node(Op.READ, (), (str(aspect), rule, kind))
 
 
 YES = constant(Mark.YES)
@@ -116,21 +123,24 @@ def pairs(args: tuple[Node, ...]) -> list[tuple[Node, Node]]:
 
 def to_data(node: Node, *, places: bool = True) -> list[Any]:
     """As JSON data. Without `places`, only what decides the result."""
-    encoded = [node.op.value, [to_data(arg, places=places) for arg in node.args], _encode(node.data)]
-    return [*encoded, node.line, node.origin] if places else encoded
+    op, args, data, line, origin = node
+    inner = [to_data(arg, places=places) for arg in args] if args else args
+    data = data if type(data) is not tuple else _encode(data)
+    return [op, inner, data, line, origin] if places else [op, inner, data]
 
 
 def from_data(data: list[Any]) -> Node:
     op, args, payload, line, origin = data
-    return Node(_OPS[op], tuple([from_data(arg) for arg in args]), _decode(payload), line, origin)
+    return Node(_OPS[op], tuple([from_data(arg) for arg in args]) if args else (), _decode(payload), line, origin)
 
 
+_PLAIN = (str, float, type(None))
 _OPS = {op.value: op for op in Op}
 
 
 def _encode(data: Any) -> Any:
-    if isinstance(data, tuple):
-        return [_encode(item) for item in data]
+    if type(data) is tuple:
+        return [item if type(item) in _PLAIN else _encode(item) for item in data]
     if isinstance(data, Mark):
         return {"mark": data.value}
     return {"date": data.isoformat()} if isinstance(data, date) else data

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from graphlib import CycleError, TopologicalSorter
 
 from .errors import Problem
 from .nodes import Node, Op
@@ -41,9 +42,14 @@ def find_plain_cycles(base: RuleBase, starts: Iterable[str]) -> list[Problem]:
         if (name := pending.pop()) not in references:
             references[name] = plain_references(base, name)
             pending += references[name]
-    if not any(references.values()):
-        return []
+    try:
+        TopologicalSorter(references).prepare()
+    except CycleError:
+        return _describe_knots(base, references)
+    return []
 
+
+def _describe_knots(base: RuleBase, references: dict[str, dict[str, int]]) -> list[Problem]:
     import networkx as nx
 
     graph: nx.DiGraph[str] = nx.DiGraph()

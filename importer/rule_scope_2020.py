@@ -117,6 +117,7 @@ class RuleScope2020(RuleScope):
             case Op.CONSTANT, _:
                 return _singular(node)
             case Op.OPERATION, operators:
+                operators = ("-",) if operators == ("minus",) else operators
                 plain = tuple(each if " " in each or each in ("**", "//") else f"plain {each}" for each in operators)
                 return Node(node.op, args, plain, node.line, node.origin)
             case Op.CALL, ("convert", unit):

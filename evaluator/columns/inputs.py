@@ -44,7 +44,7 @@ class Input:
         self.cells = _as_array(cells, rule)
         self._last: tuple[slice, _Parsed] | None = None
         # A whole number may be a code or a choice, which only the scalar reader can tell.
-        is_text = session.base.facts[rule].type == "string" and not self.unit
+        is_text = self._is_text = session.base.facts[rule].type == "string"
         if self.cells.dtype.kind in "iu" and not is_text:
             self.cells = self.cells.astype(np.float64)
         elif (
@@ -91,7 +91,7 @@ class Input:
     @property
     def _is_numeric(self) -> bool:
         must_be_listed = self.session.strict and self.session.base.rules[self.rule].choices
-        return self.cells.dtype.kind == "f" and not must_be_listed
+        return self.cells.dtype.kind == "f" and not (must_be_listed or self._is_text)
 
     def _formula(self, written: Any) -> Node:
         return read_answer(self.session.program, self.rule, written, strict=self.session.strict).formula

@@ -57,7 +57,8 @@ class Interpreter:
             inner.guards, inner.substitutes = (*self.guards, guard) if guard else self.guards, self.substitutes
             return compute(inner)
 
-        return self.world.within(overrides, enter)
+        sets_variables = guard is None and all(cell.aspect is None for cell in overrides)
+        return self.world.within(overrides, enter, keeps_gates=sets_variables)
 
     def operate(self, sign: str, left: Column, right: Column) -> Column:
         operator, site = ALL_OPERATORS[sign], self.site
@@ -166,14 +167,11 @@ class Interpreter:
 
     def _conditions(self, args: tuple[Node, ...], rows: Mask, needs_all: bool) -> Column:
         verdict = _YES if needs_all else _NO
-        for arg in args:
+        for position, arg in enumerate(args, start=1):
             term = self.run(arg, rows).with_zeros_apart()
             decides = both(rows, term.where(is_absent) if needs_all else term.having(YES))
-            counts = (
-                False
-                if needs_all
-                else both(verdict.having(NO), term.where(lambda p: not is_absent(p) and p not in (0.0, "")))
-            )
+            idle = term.having(NO, NOT_APPLICABLE, *(() if position == len(args) else (0.0, "")))
+            counts = False if needs_all else without(verdict.having(NO), idle)
             parts = [
                 (both(rows, counts), _YES),
                 (both(rows, term.having(UNDEFINED)), _UNKNOWN),
@@ -270,6 +268,8 @@ class Interpreter:
                 inputs.append(merged([(unknown, outside)], _YES))
                 value = merged([(both(unknown, outside.having(UNDEFINED)), self.world.read(cell))], value)
             overrides[cell] = value
+        if detours.is_variable_context(node) and all(self.world.read(c).kinds == v.kinds for c, v in overrides.items()):
+            return self.run(node.args[0], rows)
         result = self.within(
             overrides | ({guard: _YES} if guard else {}), lambda inner: inner.run(node.args[0], rows), guard
         )

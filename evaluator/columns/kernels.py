@@ -46,7 +46,7 @@ class Kernels:
         def kernel(left: Operand, right: Operand) -> Column | None:
             # These decide alone, as does a zero factor, which has been set apart.
             for side in (left, right):
-                if side.payload is UNDEFINED or (side.payload is NOT_APPLICABLE and sign not in "+-"):
+                if side.payload is UNDEFINED or (side.payload is NOT_APPLICABLE and sign not in ("+", "-", "minus")):
                     return self.mapper.by_kind(scalar, left, right)
                 if sign in "*/" and type(side.payload) is float and side.payload == 0.0:
                     return self.mapper.by_kind(scalar, left, right)
@@ -60,6 +60,7 @@ class Kernels:
         computes: dict[str, Kernel] = {
             "+": partial(self.additive, 1.0),
             "-": partial(self.additive, -1.0),
+            "minus": lambda zero, x: self.additive(-1.0, Operand(0.0, PERCENT) if x.unit is PERCENT else zero, x),
             "*": self.multiply,
             "/": self.divide,
         }

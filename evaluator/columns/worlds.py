@@ -10,7 +10,7 @@ from ..cells import Cell
 from ..values import YES
 from .column import DEFERRED_COLUMN, Column, uniform
 
-_MOST_OVERLAYS = 20_000
+_MOST_OVERLAYS = 5_000
 
 
 class _GateLoop(Exception):
@@ -34,14 +34,18 @@ class ColumnWorld:
         self._seen: list[int] = outer._seen if outer else [0]  # for each cell in progress, in any world
         self._results: dict[Cell, tuple[Column, int]] = {}
         self._active: dict[Cell, None] = {}
-        self._mask = self._overlays = 0
+        self._open: int = outer._open if outer else 0  # the gates that count as open
+        self._mask = self._overlays = self._gate_bits = 0
 
     def read(self, cell: Cell) -> Column:
         column, bits = self._find(cell) or self._run(cell)
         self._seen[-1] |= bits
         return column
 
-    def within(self, overrides: dict[Cell, Column], compute: Callable[[ColumnWorld], Column]) -> Column:
+    def within(
+        self, overrides: dict[Cell, Column], compute: Callable[[ColumnWorld], Column], *, keeps_gates: bool
+    ) -> Column:
+        """As in the scalar engine, a context or a solver computes anew the gates that count as open here."""
         self._root._overlays += 1
         if self._depth >= limits.NESTED_CONTEXTS or self._root._overlays > _MOST_OVERLAYS:
             return DEFERRED_COLUMN
@@ -49,10 +53,22 @@ class ColumnWorld:
         for cell, column in overrides.items():
             inner._results[cell] = column, self._bit(cell)
             inner._mask |= self._bit(cell)
-        return compute(inner)
+        if keeps_gates:
+            inner._open |= inner._mask & self._root._gate_bits
+            return compute(inner)
+        inner._mask, inner._open = inner._mask | self._open, 0
+        self._seen.append(0)
+        try:
+            return compute(inner)
+        finally:
+            inside = self._seen.pop()
+            self._seen[-1] |= inside & ~self._root._gate_bits
 
     def _bit(self, cell: Cell) -> int:
-        return self._bits.setdefault(cell, 1 << len(self._bits))
+        if cell not in self._bits:
+            self._bits[cell] = 1 << len(self._bits)
+            self._root._gate_bits |= self._bits[cell] if cell.is_gate else 0
+        return self._bits[cell]
 
     def _find(self, cell: Cell) -> tuple[Column, int] | None:
         world: ColumnWorld | None = self
@@ -71,12 +87,12 @@ class ColumnWorld:
                 raise _GateLoop(gate)
             return DEFERRED_COLUMN, self._mask
         self._active[cell] = None
-        self._seen.append(self._bit(cell))
+        self._seen.append(0)
         try:
             column = self._attempt(cell)
         finally:
             del self._active[cell]
-            bits = self._seen.pop()
+            bits = self._seen.pop() | self._bit(cell)
         home = self
         while home._outer and not bits & home._mask:
             home = home._outer
@@ -86,9 +102,11 @@ class ColumnWorld:
     def _attempt(self, cell: Cell) -> Column:
         if cell not in self._loops:
             try:
-                return self._compute(cell, self)
+                column = self._compute(cell, self)
+                if not (cell.is_gate and self._seen[-1] & self._bit(cell)):
+                    return column
             except _GateLoop as loop:
                 if loop.gate is not cell:
                     raise
-                self._loops.add(cell)
-        return self.within({cell: uniform(YES)}, lambda inner: self._compute(cell, inner))
+            self._loops.add(cell)
+        return self.within({cell: uniform(YES)}, lambda inner: self._compute(cell, inner), keeps_gates=True)

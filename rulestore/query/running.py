@@ -137,9 +137,8 @@ class _Run:
             raise self._too_long()
         if not self.is_sqlite:
             self.connection.execute(sa.select(sa.func.set_config("statement_timeout", str(int(left * 1000) + 1), True)))
-        added = self.connection.execute(
-            statement, {"this_round": number, "room": self.most_rows - self.rows + 1}
-        ).rowcount
+        bound = {"this_round": number, "room": self.most_rows - self.rows + 1}
+        added = self.connection.execute(statement, bound, execution_options={"preserve_rowcount": True}).rowcount
         self.rows += added
         if self.rows > self.most_rows:
             raise error(

@@ -67,7 +67,7 @@ def read_definitions(db: Database, connection: sa.Connection, version: sa.Row[An
     except (ValueError, TypeError):
         raise db.damage("its table of units is unreadable") from None
     listed = sa.select(files.c.path, files.c.position).where(_in(files, version), files.c.position.is_not(None))
-    positions = dict(connection.execute(listed).tuples().all())
+    positions = {row[0]: row[1] for row in connection.execute(listed)}
     ordered = sorted(rows, key=lambda row: (positions.get(row[1], 0), row[2], row[0]))
     return [serial.load(*row[:5]) for row in ordered]
 
@@ -110,7 +110,7 @@ def load_graph(db: Database, at: At = None) -> Graph:
         if version.importer_format != serial.FORMAT:
             return graph_of(RuleBase(version.dialect).edited(read_definitions(db, connection, version))[0])
         located = sa.select(rules.c.name, rules.c.file, rules.c.line).where(_in(rules, version))
-        places = {name: Place(file, line) for name, file, line in sorted(connection.execute(located).tuples())}
+        places = {name: Place(file, line) for name, file, line in sorted(connection.execute(located))}
         edges = [
             Edge(*row)
             for row in connection.execute(sa.select(*schema.payload(references)).where(_in(references, version)))

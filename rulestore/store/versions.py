@@ -65,9 +65,8 @@ def find_version(db: Database, connection: sa.Connection, at: At) -> sa.Row[Any]
     if latest is None:
         raise db.damage(f"the base '{db.base}' has no version")
     if at is not None and at != LATEST:
-        named = dict(
-            connection.execute(sa.select(tags.c.name, tags.c.version).where(tags.c.base_id == base_id)).tuples().all()
-        )
+        tagged = connection.execute(sa.select(tags.c.name, tags.c.version).where(tags.c.base_id == base_id))
+        named = {tag.name: tag.version for tag in tagged}
         number = int(at) if _NUMBER.fullmatch(str(at)[:20]) and len(str(at)) < 10 else named.get(str(at))
         row = connection.execute(query.where(versions.c.number == number)).first() if number else None
         if row is None:

@@ -116,9 +116,15 @@ def _absent(connection: sa.Connection, table: sa.Table, hashes: Collection[str])
 
 
 def insert(connection: sa.Connection, columns: Sequence[sa.Column[Any]], rows: Sequence[Row]) -> None:
-    keys = [column.key for column in columns]
-    for some in _batches(rows, _ROWS_AT_ONCE):
-        connection.execute(columns[0].table.insert(), [dict(zip(keys, row, strict=True)) for row in some])
+    """Rows go to the driver as they are: making a dict of each would take longer than storing it."""
+    if rows:
+        statement = (
+            columns[0].table.insert().inline().compile(connection, column_keys=[column.key for column in columns])
+        )
+        names = [column.key for column in columns]
+        for some in _batches(rows, _ROWS_AT_ONCE):
+            given = list(some) if statement.positional else [dict(zip(names, row, strict=True)) for row in some]
+            connection.exec_driver_sql(str(statement), given)
 
 
 def _batches(items: Sequence[_T], size: int) -> Iterator[Sequence[_T]]:
