@@ -1,0 +1,86 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from rulestore.cli import cli
+from tests.conftest import ROOT, import_text, run, run_json, write
+
+REPLACERS = (
+    "x: 1\nk:\np: {remplace: x, valeur: 2, applicable si: k = 1}\nq: {remplace: x, valeur: 3, applicable si: k %s}"
+)
+
+
+def codes(text):
+    write("r.yaml", text)
+    result = CliRunner().invoke(cli, ["check", "r.yaml", "--json"])
+    found = [(each["code"], each["line"]) for each in json.loads(result.stdout)["findings"]]
+    assert result.exit_code == bool(found)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "line"),
+    [
+        ("n: {unité: repas}\ntotal: n * 9 €/repas + 1 €/repas", "unit-mismatch", 2),
+        ("a:\n  somme:\n    - 1 kg\n    - 2 €", "unit-mismatch", 3),
+        ("a: \"'x'\"\nb: a * 2", "type", 2),
+        ("a: 01/2020\nb: a > 3", "type", 2),
+        ("k: {une possibilité: [\"'CDI'\", \"'CDD'\"]}\nb: k = 'CDDD'", "unknown-choice", 2),
+        (REPLACERS % "> 0", "name-order", 4),
+        ("x: 1\nnet: x\nnette: x\nby: {valeur: 2, remplace: {références à: x, dans: net}}", "accidental-prefix", 4),
+        ("a:\n  titre: A\n  par defaut: 1", "misspelt-key", 3),
+        ("a: {barème: {assiette: 1, arrondi: oui, tranches: [{taux: 1%}]}}", "ignored-key", 1),
+        ("a: 1\na . b: {privé: oui, valeur: 1}", "unused-private", 2),
+        ("c:\na: {applicable si: c, valeur: b}\nb: a + 1", "suspicious-cycle", 2),
+    ],
+)
+def test_each_finding(text, code, line):
+    assert codes(text) == [(code, line)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a: 1 €/mois + 2 k€/an + 3 + 10%",
+        "on: 2 > 1\nb: on * 3 kg\nc: b != non",
+        REPLACERS % "= 2",
+        REPLACERS % "!= 1",
+        "a: {valeur: 1 € + 1 kg, silence: [unit-mismatch]}",
+        "a: {question: q, valeur: b * 12}\nb: {question: q, valeur: a / 12}",
+    ],
+)
+def test_no_false_alarm(text):
+    assert codes(text) == []
+
+
+def test_a_stored_version_and_the_github_format():
+    import_text("a: 1\nb: 1 € + 1 kg")
+    assert run("check", "--format", "github", status=1).stdout.startswith(
+        "::warning file=rules.publicodes,line=2,title=unit-mismatch::"
+    )
+    run("check", "--silence", "unit-mismatch")
+
+
+def test_the_example_base_is_clean_and_its_examples_hold():
+    run("check", ROOT / "rules")
+    assert run_json("test", ROOT / "rules")["passed"] > 15
+
+
+def test_examples_that_fail_and_rules_that_none_reaches():
+    import_text("""
+x:
+lonely: 1
+a:
+  valeur: x / 3 * 1 €
+  exemples:
+    - {situation: {x: 1}, valeur attendue: 0.333, unité attendue: €}
+    - {valeur attendue: undefined, variables manquantes: [x]}
+    - {nom: value, situation: {x: 3}, valeur attendue: 1.2}
+    - {nom: unit, situation: {x: 3}, unité attendue: kg}
+    - {nom: missing, variables manquantes: []}
+    - {nom: key, valeur atendue: 1}
+""")
+    report = run_json("test", status=1)
+    assert (report["passed"], report["unreached"]) == (2, ["lonely"])
+    assert [each["message"].split("'")[1] for each in report["failures"]] == ["value", "unit", "missing", "key"]

@@ -1,0 +1,170 @@
+import csv
+import threading
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from rulestore import Store
+from rulestore.batch import csv_files, job
+from rulestore.batch.running import Settings, run_batch
+from tests.conftest import import_text, run, run_json, write
+
+RULES = """
+salaire: {unité: €/mois, par défaut: 1000}
+cadre: {par défaut: non}
+contrat: {une possibilité: ["'CDI'", "'intérim'"], par défaut: "'CDI'"}
+code: {type: texte}
+net:
+  variations:
+    - si: contrat = 'intérim'
+      alors: salaire
+    - si: cadre
+      alors: salaire * 70%
+    - sinon: salaire * 80%
+part: 100 €/mois / salaire
+écho: code
+"""
+FRENCH = "Paie de juin;;;\r\n\r\nnom;salaire [€/mois];contrat;cadre\r\nA;1\xa0500,50;CDI;FAUX\r\n;;;\r\nB;2 000,00 €;intérim;1\r\n"
+
+
+@pytest.fixture(autouse=True)
+def _base(_own_folder):
+    import_text(RULES)
+
+
+def batch(content, *options, status=0, delimiter=","):
+    done = run("batch", write("in.csv", content), "-o", "out.csv", *(options or ("--rule", "net")), status=status)
+    with open("out.csv", encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file, delimiter=delimiter)), done
+
+
+def test_units_codes_empty_cells_and_other_columns():
+    rows, done = batch("id,salaire [€/an],code,cadres\n007,24000,01,x\n008,,2A,\n", "--rule", "net", "--rule", "écho")
+    assert [(row["id"], row["net"], row["écho"], row["error"]) for row in rows] == [
+        ("007", "1600", "01", ""),
+        ("008", "800", "2A", ""),
+    ]
+    assert "'cadres' names no rule" in done.stderr and "Did you mean 'cadre'" in done.stderr
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16", "utf-8"])
+def test_a_french_spreadsheet_as_saved(encoding):
+    rows, _ = batch(FRENCH.encode(encoding), delimiter=";")
+    assert [(row["nom"], row["net"]) for row in rows] == [("A", "1200,4"), ("B", "2000")]
+
+
+def test_an_ambiguous_number_is_an_error_until_the_decimal_sign_is_given():
+    rows, _ = batch('salaire,x\n"1,500",\n"1,5",\n"1,500.5",\n', "--rule", "salaire", status=1)
+    assert [row["salaire (result)"] for row in rows] == ["", "1.5", "1500.5"]
+    assert "decimals or thousands" in rows[0]["error"]
+    assert batch('salaire,x\n"1,500",\n', "--rule", "salaire", "--decimal", ".")[0][0]["salaire (result)"] == "1500"
+
+
+def test_a_bad_row_spoils_no_other():
+    rows, done = batch("salaire,contrat\n0,CDI\nbeaucoup,CDI\n200,CDO\n200,CDI,more\n200\n", "--rule", "part", status=1)
+    assert [row["part"] for row in rows] == ["", "", "", "", "0.5"]
+    for row, words in zip(rows, ("division by zero", "beaucoup", "The choices are 'CDI'", "3 cells", ""), strict=True):
+        assert words in row["error"]
+    assert "4 rows of 5 failed" in done.stderr
+
+
+def test_no_text_becomes_a_formula():
+    rows, _ = batch("=id,code,salaire\n@cmd,=1+1,-5\n", "--rule", "écho", "--rule", "net")
+    assert rows == [{"'=id": "'@cmd", "code": "'=1+1", "salaire": "-5", "écho": "'=1+1", "net": "-4", "error": ""}]
+
+
+def test_the_output_is_whole_or_absent(monkeypatch):
+    monkeypatch.setattr(csv_files, "CHUNK_ROWS", 2)
+    write("out.csv", "earlier")
+    assert "not valid CSV" in batch('salaire,x\n1,\n2,\n3,\n4,"open\n', status=1)[1].stderr
+    assert [file.read_text() for file in Path().glob("*out.csv*")] == ["earlier"]
+
+
+def test_a_header_alone():
+    batch("salaire\n")
+    assert Path("out.csv").read_text() == "salaire,net,error\n"
+
+
+def test_two_versions_compared():
+    import_text(RULES.replace("70%", "60%").replace("80%", "85%"))
+    write("in.csv", "cadre,contrat\noui,\nnon,\nnon,\nnon,intérim\n")
+    (summary,) = run_json("batch", "in.csv", "--rule", "net", "-o", "out.csv", "--compare", "1", "2")["rules"]
+    assert [summary[key] for key in ("gain", "lose", "unchanged", "total", "largest_loss")] == [2, 1, 1, 0, -100]
+    assert Path("out.csv").read_text().splitlines()[:2] == [
+        "cadre,contrat,net (before),net (after),net (difference),error",
+        "oui,,700,600,-100,",
+    ]
+
+
+def test_parquet_both_ways():
+    pq.write_table(pa.table({"id": [7, 8], "salaire": [100.0, None], "cadre": [True, None]}), "in.parquet")
+    run("batch", "in.parquet", "--rule", "net", "--rule", "contrat", "-o", "out.parquet")
+    table = pq.read_table("out.parquet")
+    assert table.select(["id", "net", "contrat"]).to_pydict() == {
+        "id": [7, 8],
+        "net": [70, 800],
+        "contrat": ["CDI", "CDI"],
+    }
+    assert table.schema.field("net").metadata == {b"unit": "€/mois".encode()}
+    run("batch", "in.parquet", "--rule", "net", "-o", "out.csv")
+    assert Path("out.csv").read_text().splitlines()[1] == "7,100,oui,70,"
+
+
+def many_rows(monkeypatch):
+    monkeypatch.setattr(csv_files, "CHUNK_ROWS", 50)
+    return write("in.csv", "salaire\n" + "".join(f"{5 * n}\n" for n in range(1, 2001)))
+
+
+def assert_every_row_once():
+    assert Path("out.csv").read_text().splitlines()[1:] == [f"{5 * n},{4 * n}," for n in range(1, 2001)]
+
+
+def test_local_cores(monkeypatch):
+    run("batch", many_rows(monkeypatch), "--rule", "net", "-o", "out.csv", "--jobs", "2")
+    assert_every_row_once()
+
+
+def kill_this_worker():
+    import os
+    import signal
+
+    threading.Timer(0.01, os.kill, (os.getpid(), signal.SIGKILL)).start()
+    return os.getpid()
+
+
+def jobs_compiled():
+    return len(job._compiled)
+
+
+def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
+    from distributed import Client, LocalCluster
+
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        killed = {}
+
+        def on_progress(_):
+            if not killed:
+                holder = next(worker for worker, keys in client.has_what().items() if keys)
+                killed.update(client.run(kill_this_worker, workers=[holder]))
+
+        base = Store().engine()._session.base
+        tally = run_batch(
+            [base],
+            str(many_rows(monkeypatch)),
+            "out.csv",
+            ["net"],
+            Settings(scheduler=cluster.scheduler_address),
+            on_progress,
+        )
+        client.wait_for_workers(2)
+        compiled = client.run(jobs_compiled)
+    assert killed and not killed.keys() & compiled.keys()
+    assert (tally.rows, max(compiled.values())) == (2000, 1)
+    assert_every_row_once()

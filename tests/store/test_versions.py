@@ -1,0 +1,182 @@
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from rulestore import Engine, RulestoreError, Store
+from rulestore.importer import serial
+from tests.conftest import ROOT, run, run_json, write
+
+
+def add(store, text, **options):
+    write("src/r.publicodes", text)
+    return store.import_rules("src", **options)
+
+
+def test_versions_outlive_their_files(store):
+    first = add(store, "a: 1\nb: a * 2", tag="v1", message="first")
+    second = add(store, "a: 5\nb: a * 2\nc: b")
+    shutil.rmtree("src")
+    assert [(each.number, each.tags, each.message, each.created) for each in (first, second)] == [
+        (1, ["v1"], "first", True),
+        (2, [], "", True),
+    ]
+    assert [store.engine(at).evaluate("b").value for at in ("v1", 1, "2", None)] == [2, 2, 10, 10]
+    assert [[hit.rule for hit in store.graph(at).impact("a")] for at in (1, 2)] == [["b"], ["b", "c"]]
+    with pytest.raises(RulestoreError, match="no version 'v2'"):
+        store.engine("v2")
+
+
+def test_a_stored_base_is_the_one_that_was_read(store):
+    store.import_rules(ROOT / "rules")
+    assert dict(store.engine()._session.base.rules) == dict(Engine.from_path(ROOT / "rules")._session.base.rules)
+
+
+def test_unchanged_sources_make_no_version(store):
+    add(store, "a: 1")
+    again = add(store, "a: 1", tag="same")
+    assert (again.number, again.created, again.tags) == (1, False, ["same"])
+
+
+def test_a_failed_import_stores_nothing(store):
+    add(store, "a: 1", tag="v1")
+    for text, options in (("a: b", {}), ("a: 2", {"tag": "v1"}), ("a: 2", {"tag": "12"}), ("a: b\nb: a", {})):
+        with pytest.raises(RulestoreError):
+            add(store, text, **options)
+    assert len(store.versions()) == 1
+    assert add(store, "a: b\nb: a", allow_cycles=True).number == 2
+    assert store.engine().evaluate("a").status == "undefined"
+
+
+def test_versions_share_their_rows(store, sql):
+    for value in range(4):
+        add(store, f"a: {value}\nb: a\nc: b")
+    assert sql("SELECT name, count(*) FROM rules GROUP BY name ORDER BY name") == [("a", 4), ("b", 1), ("c", 1)]
+    assert sql("SELECT count(*) FROM rule_references WHERE aspect = 'value'") == [(2,)]
+
+
+def test_bases_have_their_own_histories(location, store):
+    add(store, "a: 1", tag="v1")
+    with Store(location, base="other'; --") as other:
+        assert add(other, "a: 2", tag="v1").number == 1
+        assert (store.engine("v1").evaluate("a").value, other.engine("v1").evaluate("a").value) == (1, 2)
+    with Store(location, base="none") as absent, pytest.raises(RulestoreError, match="no base 'none'"):
+        absent.engine()
+
+
+def test_tags_history_and_restore(location, store):
+    for text in ("a: 1", "b: 0\na: 1", "a:\n  titre: A\n  valeur: 1", "a: 2", "b: 0"):
+        add(store, text)
+    store.tag("old", 1)
+    assert store.tag("old", 4, force=True).tags == ["old"]
+    assert (store.restore("old").number, store.engine().evaluate("a").value) == (6, 2)
+    history = run_json("history", "a", "--db", location)["history"]
+    assert [(each["version"], each["change"]) for each in history] == [
+        (6, "added"),
+        (5, "removed"),
+        (4, "changed"),
+        (3, "reworded"),
+        (1, "added"),
+    ]
+    assert "+ valeur: 2" in run("history", "a", "--db", location).stdout
+    run("tag", "old", "--delete", "--db", location)
+    assert [each["tags"] for each in run_json("log", "--db", location)["versions"]] == [[]] * 6
+
+
+def test_an_engine_moves_between_versions_incrementally(store):
+    add(store, "x:\na: x + 1\nb: x * 10\nc: a + b")
+    add(store, "# moved down\nx:\na: x + 2\nb: x * 10\nc: a + b")
+    add(store, "x:\nb . y: '1'\nc:\n  formule: x [€] + 300%", dialect="2020")
+    engine = store.engine(1)
+    engine.set_situation({"x": 1})
+    engine.evaluate("c")
+    store.update_engine(engine, 2)
+    assert (engine.evaluate("c").value, engine.recomputed) == (13, ["a", "c"])
+    store.update_engine(engine)
+    assert engine.evaluate("c").value == 301
+    store.update_engine(engine, 1)
+    assert engine.evaluate("c").value == 12
+
+
+def test_export_gives_the_bytes_back_with_imported_models(store):
+    files = {
+        "é/a.publicodes": "# été\r\na: p . k\r\n".encode("cp1252"),
+        "b.publicodes": "importer!: {depuis: {nom: p}, les règles: [k]}".encode("utf-16"),
+    }
+    for name, content in files.items():
+        write(f"src/{name}", content)
+    write("node_modules/p/p.model.json", '{"k": 3}')
+    store.import_rules("src")
+    shutil.rmtree("node_modules")
+    store.export("out")
+    assert {name: Path("out", name).read_bytes() for name in files} == files
+    assert not store.import_rules("out").created
+    write("out/b.publicodes", "mine")
+    with pytest.raises(RulestoreError, match="other content"):
+        store.export("out")
+
+
+def test_export_stays_in_its_folder(store, tmp_path):
+    write("src/sub/a.publicodes", "a: 1")
+    store.import_rules("src")
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/sub").symlink_to(tmp_path / "src")
+    with pytest.raises(RulestoreError, match="outside the folder"):
+        store.export("out", force=True)
+    assert not Path("src/a.publicodes").exists()
+
+
+@pytest.mark.parametrize("name", ["../escape", "/tmp/escape", "a/../../escape", "C:\\escape"])
+def test_no_stored_path_leads_out(name):
+    from rulestore.store.exporting import write_files
+
+    with pytest.raises(RulestoreError, match="outside the folder"):
+        write_files(Path("out"), {"fine": b"", name: b""}, overwrite=True)
+    assert not Path("out").exists()
+
+
+def test_a_compiled_model_has_the_spellings_of_the_reference_engine(example):
+    write("rules/more.publicodes", "l’an:\n  applicable si: true\n  valeur: 2020-01-31\n")
+    run("import", "rules")
+    run("export", "m.json", "--format", "json")
+    assert json.loads(Path("m.json").read_text("utf-8"))["l'an"] == {"applicable si": "oui", "valeur": "31/01/2020"}
+    assert run_json("diff", "1", "m.json")["changed"] == []
+
+
+def test_import_from_a_git_revision(store):
+    def git(*arguments):
+        return subprocess.check_output(
+            ["git", "-c", "user.name=t", "-c", "user.email=t@example.org", *arguments], text=True
+        ).strip()
+
+    git("init", "-q")
+    write("gone/r.publicodes", "a: 1")
+    write("gone/draft.publicodes", "a: 2")
+    git("add", "gone")
+    git("commit", "-qm", "one")
+    shutil.rmtree("gone")
+    version = store.import_rules("gone", rev="HEAD", ignore=["gone/draft*"])
+    assert (version.git_commit, store.engine().evaluate("a").value) == (git("rev-parse", "HEAD"), 1)
+    with pytest.raises(RulestoreError, match="no revision '--help'"):
+        store.import_rules("gone", rev="--help")
+
+
+def test_a_version_of_an_earlier_importer_is_read_from_its_sources(store, sql):
+    add(store, "a: 1\nb: a")
+    sql("UPDATE versions SET importer_format = 0")
+    sql("UPDATE definitions SET lowered = 'an older layout'")
+    assert (store.engine().evaluate("b").value, store.graph().impact("a")[0].rule) == (1, "b")
+
+
+def test_the_stored_form_is_that_of_its_format_number():
+    """If this fails, stores hold something else than before: raise serial.FORMAT, then update the hashes."""
+    base = Engine.from_rules(
+        {"a": {"valeur": "b * 2 €", "plafond": 3, "remplace": "b"}, "b": {"par défaut": "01/2020"}}
+    )._session.base
+    assert serial.FORMAT == 1
+    assert (
+        serial.digest(*(serial.dump(base.rules[name]) + serial.logic_hash(base, name) for name in "ab"))[:16]
+        == "c8706b38c5d85809"
+    )

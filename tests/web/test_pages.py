@@ -1,0 +1,106 @@
+import re
+from pathlib import Path
+from urllib.parse import quote
+
+import pytest
+
+from tests.conftest import run, run_json, write
+
+PENSION = "cotisations . salarié . retraite complémentaire"
+TRAP = "piège <img src=x onerror=alert(1)>"
+
+
+@pytest.fixture
+def page(browser, server):
+    """A page that may open no dialog, log no error and ask no other host for anything."""
+    context = browser.new_context(base_url=str(server.base_url))
+    page, faults = context.new_page(), []
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on(
+        "request", lambda request: request.url.startswith((str(server.base_url), "file:")) or faults.append(request.url)
+    )
+    yield page
+    context.close()
+    assert faults == []
+
+
+def test_every_public_rule_has_a_page(server):
+    for name in server.get("/rules").json():
+        reply = server.get(f"/rule/{quote(name, safe='')}", params={"s.contrat . salaire de base": "3 000,50"})
+        assert (reply.status_code, "notice error" in reply.text) == (200, False), name
+    assert server.get("/rule/cotisations . salarié . CSG . base").status_code == 404
+
+
+def test_a_wrong_answer_is_said_and_kept_in_the_form(server):
+    text = server.get(f"/rule/{PENSION}", params={"s.contrat . salaire de base": "beaucoup"}).text
+    assert 'role="alert"' in text and 'value="beaucoup"' in text
+
+
+def test_answering_by_keyboard_shows_what_moved_and_can_be_shared(page):
+    page.goto(f"/rule/{PENSION}")
+    assert page.inner_text(".result") == "undefined"
+    page.keyboard.press("Tab")
+    assert page.evaluate("document.activeElement.className") == "skip"
+    page.get_by_label("Quel est le salaire brut").focus()
+    page.keyboard.type("5005")
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    assert "257.80 €/mois" in page.inner_text(".moves")
+    assert "9.72%" in page.inner_text("tr.taken")
+    page.goto(page.url)
+    page.locator(".formula").get_by_role("link", name="assiette").click()
+    assert page.inner_text(".result") == "5005 €/mois"
+
+
+def test_search_versions_and_comparison(page):
+    page.goto("/")
+    page.get_by_label("Find a rule").fill("CHOMAGE taux")
+    page.get_by_role("button", name="Search").click()
+    page.locator(".found a").first.click()
+    assert page.inner_text(".result") == "5 %"
+    assert "changed in version 2" in page.inner_text(".history")
+    page.get_by_label("Version").select_option("1")
+    page.get_by_role("button", name="Show").click()
+    assert page.inner_text(".result") == "4 %"
+    page.goto("/compare")
+    assert page.locator(".diff del").all_inner_texts() == ["- valeur: 4%"]
+
+
+def test_what_authors_and_visitors_write_stays_text(page):
+    attack = quote('"><script>alert(2)</script>')
+    for address in (
+        "/",
+        "/compare",
+        f"/search?q={attack}",
+        f"/rule/{quote(TRAP, safe='')}?s.{quote(TRAP, safe='')}={attack}&was=",
+    ):
+        page.goto(address)
+        assert page.locator("script, img, main i, [href^=javascript i], [onerror]").count() == 0
+    assert page.inner_text("h1") == "<script>alert(1)</script>"
+    assert [each.inner_text() for each in page.locator(".prose a").all()] == ["c", "sûr", "salaire . net"]
+
+
+def test_a_phone_needs_no_sideways_scrolling(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    for address in ("/", "/compare", f"/rule/{PENSION}", "/rule/salaire . brut"):
+        page.goto(address)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, address
+
+
+def test_the_static_site_has_no_broken_link(site):
+    assert run_json("docs", "out", "--db", site / "s.db")["pages"] > 70
+    for file in Path("out").glob("*.html"):
+        for target in re.findall(r'<[^<>]* (?:href|src)="(?!#|https:)([^"]+)"', file.read_text("utf-8")):
+            assert Path("out", target).is_file(), (file, target)
+    run("docs", "out", "--db", site / "s.db", "--at", "1")
+    assert not list(Path("out").glob("piege*"))
+    write("mine/index.html", "mine")
+    run("docs", "mine", "--db", site / "s.db", status=1)
+
+
+def test_the_static_site_searches_from_a_disk(site, page):
+    run("docs", "out", "--db", site / "s.db", "--set", "contrat . salaire de base=5005")
+    page.goto(Path("out/index.html").absolute().as_uri() + "?q=retraite+complementaire")
+    page.locator(".found a").first.click()
+    assert page.inner_text(".result") == "257.80 €/mois"
