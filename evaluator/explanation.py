@@ -120,8 +120,7 @@ class _Explainer:
             children = [part for part in parts if isinstance(part, Explanation)]
             return [Explanation("expression", label, self.result(at.value), children, _parts=parts)]
         if not node.origin or node.origin == "parent":
-            is_wrapper = node.op is Op.CONTEXT or (node.op is Op.CALL and node.data[0] in ("like", "adopt"))
-            return [item for arg in (at.args[:1] if is_wrapper else at.args) for item in self.items(arg, depth)]
+            return [item for arg in (at.args[:1] if _is_wrapper(node) else at.args) for item in self.items(arg, depth)]
         return [self.mechanism(at, depth)]
 
     def reference(self, at: Probe, depth: int) -> Explanation:
@@ -260,7 +259,7 @@ class _Explainer:
             for position, arg in enumerate(at.args):
                 if items := self.items(arg, depth) if not roles and node.op is not Op.AGGREGATE else []:
                     item.children += items
-                elif self.items(Probe(arg.node), 0):
+                elif _is_written(arg.node):
                     item.children.append(self.one(arg, depth, roles[position] if position < len(roles) else None))
         if node.op is Op.INVERSION and at.value:
             goal = next((key.data for key in node.args if key.data in self.session.answers), None)
@@ -271,7 +270,7 @@ class _Explainer:
         found: list[Explanation] = []
         for test, outcome in zip(at.args[::2], at.args[1::2], strict=True):
             is_else = test.node.op is Op.CONSTANT and not test.node.origin
-            is_else = is_else or (not test.node.origin and not self.items(Probe(test.node), 0))
+            is_else = is_else or (not test.node.origin and not _is_written(test.node))
             children = (
                 [self.one(outcome, depth)]
                 if is_else
@@ -296,6 +295,19 @@ class _Explainer:
                 )
             )
         return found
+
+
+def _is_wrapper(node: Node) -> bool:
+    return node.op is Op.CONTEXT or (node.op is Op.CALL and node.data[0] in ("like", "adopt"))
+
+
+def _is_written(node: Node) -> bool:
+    """False for what lowering has added, such as the default of a key that was left out."""
+    if node.origin not in ("", "parent") or node.op in (Op.SHARED, Op.KEY):
+        return True
+    if node.op is Op.READ:
+        return node.data[0] in (Aspect.VALUE, Aspect.APPLICABILITY)
+    return any(map(_is_written, node.args[:1] if _is_wrapper(node) else node.args))
 
 
 def _strength(operation: Node) -> int:
