@@ -49,7 +49,7 @@ def invert(at: Interpreter, node: Node, rows: Mask) -> Column:
         given = at.world.read(answer)
         parts.append((both(rows, given.having(DEFERRED)), DEFERRED_COLUMN))
         if some(aimed := both(rows, given.where(_is_number))):
-            target = at.world.read(goal)
+            target = _target(at, (answer, goal), given, aimed)
             parts.append((both(aimed, target.having(DEFERRED)), DEFERRED_COLUMN))
             for unit in dict.fromkeys(unit for payload, unit in target.kinds if _is_number(payload)):
                 these = both(aimed, target.numbers_in(unit))
@@ -58,6 +58,16 @@ def invert(at: Interpreter, node: Node, rows: Mask) -> Column:
         if not some(rows):
             break
     return merged(parts, _UNKNOWN)
+
+
+def _target(at: Interpreter, cells: tuple[Cell, Cell], given: Column, aimed: Mask) -> Column:
+    """Rows that do not answer the goal would compute it from the very rule being solved, so they are lent an answer."""
+    answer, goal = cells
+    if np.all(aimed):
+        return at.world.read(goal)
+    unit = next(unit for payload, unit in given.kinds if _is_number(payload))
+    lent = merged([(aimed, given)], uniform(1.0, unit))
+    return at.within({answer: lent}, lambda inner: inner.world.read(goal))
 
 
 def _invert(at: Interpreter, node: Node, rows: Mask, cells: tuple[Cell, Cell], target: Column, unit: Unit) -> Column:

@@ -86,3 +86,15 @@ def test_no_rows_and_many_rows():
 def test_wrong_columns(columns, words):
     with pytest.raises(RulestoreError, match=words):
         Engine.from_rules({"n": None, "a": "n"}).evaluate_batch(columns, ["a"])
+
+
+def test_rows_that_solve_for_different_goals_stay_on_columns():
+    engine = Engine.from_rules(
+        {"gross": {"inversion numérique": ["net", "cost"]}, "net": "gross * 0.8", "cost": "gross * 1.5"}
+    )
+    table = engine.evaluate_batch(
+        {"net": [80, None, None], "cost": [None, 300, None], "gross": [None, None, 10]}, ["net", "cost"]
+    )
+    assert table["net"].values.tolist() == pytest.approx([80, 160, 8], abs=0.01)
+    assert table["cost"].values.tolist() == pytest.approx([150, 300, 15], abs=0.01)
+    assert table.fallback_rows == 0
