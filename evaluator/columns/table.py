@@ -55,9 +55,8 @@ class Table(Mapping[str, Results]):
 
     @property
     def warnings(self) -> list[Problem]:
-        message = (
-            f"{self.fallback_rows:,} rows met a cycle or a value that varies over time, and were computed one by one"
-        )
+        causes = "a cycle, deeply nested solvers or a value that varies over time"
+        message = f"{self.fallback_rows:,} rows met {causes}, and were computed one by one"
         return [Problem(message, code="fallback")] if self.fallback_rows else []
 
     def to_pandas(self) -> Any:
@@ -128,7 +127,7 @@ class _Chunk:
     def __init__(self, session: Session, inputs: Sequence[Input], rows: slice) -> None:
         self.session, self.rows, self.size = session, rows, rows.stop - rows.start
         self.inputs = {each.rule: each for each in inputs}
-        self.world = ColumnWorld(self._cell)
+        self.world = ColumnWorld(self._cell, rows=self.size)
 
     def compute(
         self, node: Node, rule: str, world: ColumnWorld | None = None, substitutes: dict[int, Column] | None = None

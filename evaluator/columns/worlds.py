@@ -10,7 +10,6 @@ from ..cells import Cell
 from ..values import YES
 from .column import DEFERRED_COLUMN, Column, uniform
 
-_MOST_OVERLAYS = 5_000
 
 
 class _GateLoop(Exception):
@@ -25,7 +24,9 @@ class ColumnWorld:
     belongs to the world outside, and is kept there.
     """
 
-    def __init__(self, compute: Callable[[Cell, ColumnWorld], Column], outer: ColumnWorld | None = None) -> None:
+    def __init__(
+        self, compute: Callable[[Cell, ColumnWorld], Column], outer: ColumnWorld | None = None, *, rows: int = 0
+    ) -> None:
         self._compute, self._outer = compute, outer
         self._root: ColumnWorld = outer._root if outer else self
         self._depth: int = outer._depth + 1 if outer else 0
@@ -35,7 +36,9 @@ class ColumnWorld:
         self._results: dict[Cell, tuple[Column, int]] = {}
         self._active: dict[Cell, None] = {}
         self._open: int = outer._open if outer else 0  # the gates that count as open
-        self._mask = self._overlays = self._gate_bits = 0
+        self._mask = self._gate_bits = 0
+        # Nested solvers that take more than this are quicker row by row.
+        self._overlays_left = min(200 + 5 * rows, limits.CONTEXT_ENTRIES)
 
     def read(self, cell: Cell) -> Column:
         column, bits = self._find(cell) or self._run(cell)
@@ -46,8 +49,8 @@ class ColumnWorld:
         self, overrides: dict[Cell, Column], compute: Callable[[ColumnWorld], Column], *, keeps_gates: bool
     ) -> Column:
         """As in the scalar engine, a context or a solver computes anew the gates that count as open here."""
-        self._root._overlays += 1
-        if self._depth >= limits.NESTED_CONTEXTS or self._root._overlays > _MOST_OVERLAYS:
+        self._root._overlays_left -= 1
+        if self._depth >= limits.NESTED_CONTEXTS or self._root._overlays_left < 0:
             return DEFERRED_COLUMN
         inner = ColumnWorld(self._compute, self)
         for cell, column in overrides.items():
