@@ -1,0 +1,21 @@
+"""All that depends on a rule, by `impact` and by Datalog: `python benchmarks/closure.py STORE RULE`."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+import timeit
+from functools import partial
+
+
+def main(store: str, rule: str) -> None:
+    start = json.dumps(rule, ensure_ascii=False)
+    program = f"r(X) :- depends(X, {start}, _). r(X) :- r(Y), depends(X, Y, _). ?- r(X)."
+    for name, argument in (("impact", rule), ("query", program)):
+        run = partial(subprocess.check_output, [sys.executable, "-m", "rulestore", name, argument, "--db", store])
+        print(f"{name}: {min(timeit.repeat(run, number=1, repeat=5)):.2f} s, {len(run().splitlines())} lines")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
