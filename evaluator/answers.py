@@ -54,7 +54,9 @@ def read_answer(program: Program, name: str, written: Any, *, strict: bool) -> A
         formula = _formula(program, name, written) if text is None else _text_formula(program, name, text)
     except RulestoreError as fault:
         if not (is_free_text and isinstance(written, str)):
-            raise RulestoreError(*(_with_choices(problem, rule, written) for problem in fault.problems)) from None
+            raise RulestoreError(
+                *(_with_choices(problem, rule, written, program.base.facts[name].type) for problem in fault.problems)
+            ) from None
         formula = _text_formula(program, name, written.strip())
     if formula.op is Op.CONSTANT:
         _check_constant(program, rule, formula, strict)
@@ -98,16 +100,16 @@ def _is_synchronised(base: RuleBase, name: str) -> bool:
     )
 
 
-def _with_choices(problem: Problem, rule: Definition, written: Any) -> Problem:
+def _with_choices(problem: Problem, rule: Definition, written: Any, kind: str | None) -> Problem:
     options = [option for option, _ in choices_of(rule) if isinstance(option, str)]
     if not isinstance(written, str) or (problem.code != "unknown-rule" and not options):
         return problem
     if options:
         hint = did_you_mean(written, options) or f"The choices are {', '.join(map(repr, options[:20]))}."
         return replace(problem, message=f"'{written}' is neither one of its choices nor a rule", hint=hint)
-    return (
-        problem if problem.hint else replace(problem, hint=f"A text needs quotes of its own: \"'{shorten(written)}'\".")
-    )
+    expected = {"number": "It takes a number.", "boolean": "It takes 'oui' or 'non'.", "date": "It takes a date."}
+    hint = expected.get(kind or "", f"A text needs quotes of its own: \"'{shorten(written)}'\".")
+    return replace(problem, hint=problem.hint or hint)
 
 
 def _check_constant(program: Program, rule: Definition, formula: Node, strict: bool) -> None:

@@ -104,6 +104,7 @@ def _compute_columns(
                 )
                 for row in np.flatnonzero(refused | column.having(DEFERRED) | is_endless).tolist():
                     deferred.setdefault(start + row, []).append(rule)
+            chunk.world.clear()
     errors: dict[str, dict[int, str]] = {rule: {} for rule in questions}
     scalar = session.copy() if deferred else session
     own = {name: answer.written for name, answer in session.answers.items()}

@@ -11,7 +11,6 @@ from ..values import YES
 from .column import DEFERRED_COLUMN, Column, uniform
 
 
-
 class _GateLoop(Exception):
     def __init__(self, gate: Cell) -> None:
         self.gate = gate
@@ -44,6 +43,10 @@ class ColumnWorld:
         column, bits = self._find(cell) or self._run(cell)
         self._seen[-1] |= bits
         return column
+
+    def clear(self) -> None:
+        """Free the columns now: worlds refer to one another, and the cycle collector is blind to array sizes."""
+        self._results.clear()
 
     def within(
         self, overrides: dict[Cell, Column], compute: Callable[[ColumnWorld], Column], *, keeps_gates: bool

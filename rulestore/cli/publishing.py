@@ -131,10 +131,9 @@ def batch(
                     show("value", each, rule.unit) for each in (gap.total, gap.largest_gain, -gap.largest_loss + 0.0)
                 )
                 other = f", {gap.other} change otherwise" if gap.other else ""
-                say(
-                    f"{rule.rule}: {gap.gain} gain (up to {gain}), {gap.lose} lose (up to {loss}), "
-                    f"{gap.unchanged} unchanged{other}; {total} in all."
-                )
+                gains = f"{gap.gain} gain" + (f" (up to {gain})" if gap.gain else "")
+                losses = f"{gap.lose} lose" + (f" (up to {loss})" if gap.lose else "")
+                say(f"{rule.rule}: {gains}, {losses}, {gap.unchanged} unchanged{other}; {total} in all.")
     if tally.failed:
         raise error(
             f"{count(tally.failed, 'row')} of {tally.rows:,} failed: see the 'error' column",
