@@ -1,0 +1,103 @@
+"""The manual is true: its examples run, in the order of each page, and it leaves nothing out."""
+
+import doctest
+import re
+import shlex
+import sqlite3
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from fastapi.testclient import TestClient
+
+from rulestore.analysis.checks import CODES
+from rulestore.cli import cli
+from rulestore.importer import limits
+from rulestore.query.relations import RELATIONS
+from rulestore.store import schema
+from rulestore.store.database import Database
+from rulestore.web.server import create_app
+from tests.conftest import ROOT, run, run_json, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def assert_shows(expected, output):
+    assert doctest.OutputChecker().check_output(expected, output, LOOSELY), output
+
+
+def output_of(command):
+    words = shlex.split(command, comments=True)
+    if words[0] == "rulestore":
+        return run(*words[1:], status=int(command.endswith("# exits with 1"))).output
+    return subprocess.check_output(words, encoding="utf-8")
+
+
+def console(text, _):
+    for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
+        command, _, expected = step.partition("\n")
+        assert_shows(expected, output_of(command))
+
+
+def pycon(text, names):
+    test = doctest.DocTestParser().get_doctest(text, names, "example", None, 0)
+    assert doctest.DocTestRunner(optionflags=LOOSELY).run(test, clear_globs=False).failed == 0
+    names.update(test.globs)
+
+
+def prolog(text, _):
+    assert run_json("query", text)["rows"]
+
+
+def sql(text, _):
+    with closing(sqlite3.connect("rulestore.db")) as connection:
+        assert connection.execute(text).fetchall()
+
+
+def http(text, _):
+    request, body, expected = text.strip().split("\n\n")
+    reply = TestClient(create_app(Database("rulestore.db"))).request(*request.split(), content=body)
+    assert_shows(expected.replace(" ", ""), reply.text.replace(" ", ""))
+
+
+def sh(text, _):
+    """Commands that never end, or that start this very test, are only parsed."""
+    for words in (shlex.split(line, comments=True) for line in text.splitlines()):
+        if words[0] == "rulestore":
+            assert cli.get_command(None, words[1]).make_context(words[1], words[2:])
+        elif words[0] == "make":
+            assert f"\n{words[1]}:" in (ROOT / "Makefile").read_text()
+        else:
+            assert (ROOT / words[1]).is_file()
+
+
+RUNNERS = {each.__name__: each for each in (console, pycon, prolog, sql, http, sh)}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_and_links(page, example):
+    text, names = page.read_text("utf-8"), {}
+    for language, file, block in BLOCK.findall(text):
+        if file:
+            write(file, block)
+        else:
+            RUNNERS[language](block, names)
+    for target in re.findall(r"\]\((?!https:)([^)#]+)", text):
+        assert Path(page.parent, target).exists()
+
+
+def test_nothing_is_left_out():
+    pages = {page.stem: page.read_text("utf-8") for page in PAGES}
+    for command in cli.list_commands(None):
+        assert re.search(rf"(`|rulestore ){command}\b", "".join(pages.values())), command
+    assert all(f"docs/{name}.md" in pages["README"] for name in pages.keys() - {"README"})
+    assert all(f"`{code}`" in pages["checking"] for code in CODES)
+    assert all(f"`{name}(" in pages["datalog"] for name in RELATIONS)
+    assert all(
+        f"`{each.name}`" in pages["schema"] for table in schema.metadata.sorted_tables for each in (table, *table.c)
+    )
+    sizes = [size for name, size in vars(limits).items() if name.isupper() and name != "FILE_BYTES"]
+    assert all(f"| {size:,} |" in pages["limits"] for size in sizes)
