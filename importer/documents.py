@@ -24,6 +24,7 @@ _PLAIN_WORDS: dict[str, Any] = (
 )
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge|timestamp)")
 _ODD_INDENT = re.compile(r"^[ \xa0\u202f]*[\xa0\u202f][ \xa0\u202f]*|(?<=:)[\xa0\u202f]|(?<=\s-)[\xa0\u202f]", re.M)
+_DECIMALS_AND_UNIT = re.compile(r"\d+\s*[^\d\s./]")
 _JSON_GAP = re.compile(r"[\s,:]*")
 _LONGEST_FOR_SLOW_PARSER = 2_000_000
 _NO_KEY = object()
@@ -86,13 +87,15 @@ def parse_mapping(content: bytes, file: str) -> Table:
     return merged
 
 
-def parse_documents(content: bytes, file: str) -> list[Any]:
+def parse_documents(content: bytes, file: str, slips: list[Problem] | None = None) -> list[Any]:
+    """With `slips`, faults that leave the rest of the file readable are put there instead of being raised."""
     text = decode(content, file)
-    documents = [_parse_json(text, file)] if file.lower().endswith(".json") and text.strip() else parse_yaml(text, file)
+    is_json = file.lower().endswith(".json") and text.strip()
+    documents = [_parse_json(text, file)] if is_json else parse_yaml(text, file, slips)
     return [document for document in documents if document is not None]
 
 
-def parse_yaml(text: str, file: str) -> list[Any]:
+def parse_yaml(text: str, file: str, slips: list[Problem] | None = None) -> list[Any]:
     from ruamel.yaml import YAML
     from ruamel.yaml.error import YAMLError
 
@@ -110,7 +113,9 @@ def parse_yaml(text: str, file: str) -> list[Any]:
         except (AssertionError, ValueError, OverflowError):
             problem = problem or Problem("this is not valid YAML", file=file)
         else:
-            if builder.problems:
+            if slips is not None:
+                slips += builder.problems
+            elif builder.problems:
                 raise RulestoreError(*builder.problems)
             return builder.documents
     raise RulestoreError(problem or "this is not valid YAML")
@@ -131,6 +136,7 @@ class _Open:
 class _Builder:
     def __init__(self, file: str) -> None:
         self.file = file
+        self._previous: Any = None  # the last event, if it was a plain scalar that ends in a digit
         self.documents: list[Any] = []
         self.problems: list[Problem] = []
         self._open: list[_Open] = []
@@ -139,8 +145,13 @@ class _Builder:
 
     def take(self, event: Any) -> None:
         kind = type(event).__name__
+        previous, self._previous = self._previous, None
         if kind == "ScalarEvent":
             line = self._begin(event)
+            if not event.style and event.value[-1:].isdigit():
+                self._previous = event
+            if previous and not event.style:
+                self._check_comma(previous, event, line)
             is_key = bool(self._open) and self._open[-1].key is _NO_KEY and type(self._open[-1].container) is Table
             value = event.value if is_key or event.style or (event.tag or "").endswith("str") else _typed(event.value)
             if event.anchor:
@@ -164,6 +175,16 @@ class _Builder:
         if event.tag and not _STANDARD_TAG.fullmatch(event.tag):
             raise error(f"the YAML tag '{event.tag}' is not supported", file=self.file, line=line, hint="Remove it.")
         return line
+
+    def _check_comma(self, left: Any, right: Any, line: int) -> None:
+        """YAML reads `[1,5 €]` as two items. `[1,5]` may well mean two."""
+        end, start = left.end_mark, right.start_mark
+        is_glued = (end.line, end.column + 1) == (start.line, start.column) and right.value[:1].isdigit()
+        in_mapping = type(self._open[-1].container) is Table if self._open else False
+        if is_glued and (in_mapping or _DECIMALS_AND_UNIT.match(right.value)):
+            hint = f"Write '{left.value}.{right.value}', or put a space after the comma."
+            message = f"YAML reads '{left.value},{right.value}' as two items"
+            self.problems.append(Problem(message, file=self.file, line=line, hint=hint))
 
     def _check_depth(self, height: int, line: int) -> None:
         if len(self._open) + height > limits.YAML_DEPTH:

@@ -13,6 +13,7 @@ from .documents import check_size, line_of, parse_documents
 from .errors import Problem, RulestoreError, error
 from .import_macro import MACRO, Imports
 from .lowering import lower, lower_guessing
+from .misspelt_keys import misspelt_keys
 from .plain_cycles import find_plain_cycles, plain_references
 from .rule_scope import rule_name
 from .rulebase import RuleBase
@@ -29,11 +30,15 @@ class Loaded:
 
 @collector_paused()
 def load_sources(sources: Sources, dialect: Dialect | None = None, *, allow_cycles: bool = False) -> Loaded:
-    entries, unreadable, warnings = read_entries(sources)
+    slips: list[Problem] = []
+    entries, unreadable, warnings = read_entries(sources, slips)
+    problems = [replace(each, file=f"{sources.folder}{each.file}") for each in slips]
     try:
         loaded = _load(entries, dialect, allow_cycles, sources.folder, unreadable)
     except RulestoreError as fault:
-        raise RulestoreError(*_with_excerpts(fault.problems, sources)) from None
+        problems += fault.problems
+    if problems:
+        raise RulestoreError(*_with_excerpts(_in_order(problems), sources))
     return replace(loaded, warnings=(*loaded.warnings, *map(loaded.base.locate, warnings)))
 
 
@@ -42,14 +47,16 @@ def load_rules(rules: Mapping[str, Any], dialect: Dialect | None = None, *, allo
     return _load(_entries(rules), dialect, allow_cycles, "", [])
 
 
-def read_entries(sources: Sources) -> tuple[list[Entry], list[Problem], list[Problem]]:
+def read_entries(
+    sources: Sources, slips: list[Problem] | None = None
+) -> tuple[list[Entry], list[Problem], list[Problem]]:
     """The top-level definitions with macros expanded, the faults of what could not be read, and warnings."""
     entries: list[Entry] = []
     problems: list[Problem] = []
     imports = Imports(sources)
     for file in sources.files:
         try:
-            for document in parse_documents(file.content, file.path):
+            for document in parse_documents(file.content, file.path, slips):
                 if not isinstance(document, Mapping):
                     message = "expected rules, each as 'name: value'"
                     raise error(
@@ -132,6 +139,15 @@ def find_name(rules: Collection[str], written: str, *, suggest: bool = True) -> 
     )
 
 
+def is_silenced(base: RuleBase, finding: Problem) -> bool:
+    """By the key `silence` of its rule or of an ancestor."""
+    for name in (finding.rule, *names.ancestors(finding.rule)) if finding.rule else ():
+        codes = base.rules[name].written.get("silence") if name in base.rules else None
+        if finding.code in (codes if isinstance(codes, list) else [codes]):
+            return True
+    return False
+
+
 def _load(
     entries: list[Entry], dialect: Dialect | None, allow_cycles: bool, folder: str, unreadable: list[Problem]
 ) -> Loaded:
@@ -144,10 +160,24 @@ def _load(
     except RulestoreError as fault:
         # The rules of a file that cannot be read are unknown, so a name that is not found proves nothing.
         problems += [each for each in fault.problems if not unreadable or "already defined" in each.message]
+        problems += [] if allow_cycles else _cycles_despite(fault.problems, harvest.definitions, dialect)
     if problems:
         problems = _with_dialect_hint(_in_order(problems), entries, dialect)
         raise RulestoreError(*map(base.locate, problems))
-    return Loaded(base, tuple(map(base.locate, dict.fromkeys(harvest.warnings))), allow_cycles)
+    warnings = [*harvest.warnings, *(slip for rule in harvest.definitions for slip in misspelt_keys(rule))]
+    kept = (base.locate(each) for each in dict.fromkeys(warnings) if not (each.code and is_silenced(base, each)))
+    return Loaded(base, tuple(kept), allow_cycles)
+
+
+def _cycles_despite(problems: Sequence[Problem], definitions: Sequence[Definition], dialect: Dialect) -> list[Problem]:
+    """The cycles among the sound rules, found by emptying the faulty ones."""
+    emptied = lower([Entry(name, None) for name in {each.rule for each in problems if each.rule}], dialect)
+    rules = {rule.name: rule for rule in (*definitions, *emptied.definitions)}
+    try:
+        base, _ = RuleBase(dialect).edited(list(rules.values()))
+    except RulestoreError:
+        return []
+    return list(find_plain_cycles(base, base.rules))
 
 
 def _with_dialect_hint(problems: list[Problem], entries: list[Entry], dialect: Dialect) -> list[Problem]:

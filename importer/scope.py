@@ -93,7 +93,7 @@ class Scope(ABC):
             return constant(mark, origin=mark.value)
         if isinstance(data, Real) or type(data).__name__ == "Decimal":
             return number(data)
-        if isinstance(data, date):
+        if isinstance(data, date) and data == data:  # pandas' NaT is a date that equals nothing
             day = data.date() if isinstance(data, datetime) else data
             return constant(day, origin=f"{day:%d/%m/%Y}")
         if data is None:

@@ -34,7 +34,16 @@ class Situation(Table):
 
 
 def read_situation(path: StrPath, rules: Container[str] = ()) -> Situation:
-    return _unwrapped(_read(path), str(path), rules)
+    situation = _unwrapped(_read(path), str(path), rules)
+    if rules and situation and all(_is_persona(name, each, rules) for name, each in situation.items()):
+        hint = "Give a file with the answers of one of them."
+        raise error("this file holds several named situations", file=str(path), hint=hint)
+    return situation
+
+
+def _is_persona(name: str, data: Any, rules: Container[str]) -> bool:
+    is_table = isinstance(data, Mapping) and typed_name(name) not in rules
+    return is_table and _names_a_rule(_unwrapped(data, "", rules), rules)
 
 
 def read_situations(path: StrPath, rules: Container[str] = ()) -> dict[str, Situation]:

@@ -77,12 +77,18 @@ def collect(paths: Iterable[StrPath], ignore: Iterable[str] = ()) -> Sources:
     return Sources([SourceFile(_label(file.relative_to(root)), read_bytes(file)) for file in files], root=root)
 
 
+def _as_text(path: object) -> str:
+    if not isinstance(path, (str, os.PathLike)):
+        raise error(f"a path is a text or a Path, not a {type(path).__name__}", hint="Give each as its own argument.")
+    return os.fsdecode(path)
+
+
 def find_files(paths: Iterable[StrPath], ignore: Iterable[str]) -> tuple[Path, list[Path]]:
     patterns = [_composed(pattern) for pattern in ([ignore] if isinstance(ignore, str) else ignore)]
     found: dict[str, Path] = {}
     roots: list[Path] = []
     problems: list[Problem] = []
-    for given in [os.fspath(path) for path in paths]:
+    for given in list(map(_as_text, paths)):
         try:
             for match in _expand(given):
                 folder = match if match.is_dir() else match.parent

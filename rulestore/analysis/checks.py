@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from rulestore.evaluator.answers import choices_of
 from rulestore.evaluator.graph import graph_of
 from rulestore.evaluator.static_kinds import StaticKinds
-from rulestore.importer import names, serial
+from rulestore.importer import names
 from rulestore.importer.definitions import Definition
-from rulestore.importer.documents import line_of
 from rulestore.importer.errors import Problem, did_you_mean, error
-from rulestore.importer.loading import Loaded
+from rulestore.importer.loading import Loaded, is_silenced
+from rulestore.importer.misspelt_keys import misspelt_keys
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.plain_cycles import plain_references
-from rulestore.importer.rule_scope import MECHANISM_KEYS, RULE_KEYS
 from rulestore.importer.rulebase import RuleBase
-from rulestore.importer.text import fold
 
 from .cycles import find_cycles
 from .replacement_checks import accidental_prefixes, name_order_ties
@@ -34,12 +31,6 @@ CODES = (
     "unused-private",
     "suspicious-cycle",
 )
-SILENCE_KEY = "silence"
-
-_KEYS_WITH_AN_EFFECT = {fold(key): key for key in (*MECHANISM_KEYS, *RULE_KEYS, "question", "exemples") if len(key) > 3}
-_USUAL_METADATA = frozenset(
-    {"titre", "description", "note", "références", "type", "suggestions", "résumé", "acronyme", "exemple", "valeurs"}
-)
 
 
 def run_checks(loaded: Loaded, silenced: Collection[str] = ()) -> list[Problem]:
@@ -52,11 +43,11 @@ def run_checks(loaded: Loaded, silenced: Collection[str] = ()) -> list[Problem]:
         found += [
             *_clashes(kinds, rule),
             *_unknown_choices(base, rule),
-            *_misspelt_keys(rule),
+            *misspelt_keys(rule),
             *_unused_private(base, rule),
         ]
     findings = [*map(base.locate, found), *(each for each in loaded.warnings if each.code in CODES)]
-    kept = [each for each in dict.fromkeys(findings) if each.code not in silenced and not _is_silenced(base, each)]
+    kept = [each for each in dict.fromkeys(findings) if each.code not in silenced and not is_silenced(base, each)]
     return sorted(kept, key=lambda each: (each.file or "", each.line or 0, each.code or ""))
 
 
@@ -67,15 +58,6 @@ def github_annotation(problem: Problem, level: str = "warning") -> str:
     fields = {"file": problem.file, "line": problem.line, "title": problem.code}
     place = ",".join(f"{key}={escaped(value, '%:,' + chr(13) + chr(10))}" for key, value in fields.items() if value)
     return f"::{level} {place}::{escaped(replace(problem, file=None, line=None))}"
-
-
-def _is_silenced(base: RuleBase, finding: Problem) -> bool:
-    """By the key `silence` of its rule or of an ancestor."""
-    for name in (finding.rule, *names.ancestors(finding.rule)) if finding.rule else ():
-        codes = base.rules[name].written.get(SILENCE_KEY) if name in base.rules else None
-        if finding.code in (codes if isinstance(codes, list) else [codes]):
-            return True
-    return False
 
 
 def _clashes(kinds: StaticKinds, rule: Definition) -> list[Problem]:
@@ -106,18 +88,6 @@ def _unknown_choices(base: RuleBase, rule: Definition) -> Iterator[Problem]:
         elif node.op is Op.CONTEXT:
             for key, value in zip(node.args[1::2], node.args[2::2], strict=True):
                 yield from check(links[key.data], value, value.line or line) if key.op is Op.KEY else ()
-
-
-def _misspelt_keys(rule: Definition) -> Iterator[Problem]:
-    for key in serial.metadata(rule):
-        close = difflib.get_close_matches(fold(key), _KEYS_WITH_AN_EFFECT, n=1, cutoff=0.8)
-        meant = _KEYS_WITH_AN_EFFECT[close[0]] if close else key
-        is_slip = abs(len(key) - len(meant)) <= 2 and meant not in rule.written
-        if is_slip and key not in _USUAL_METADATA:
-            offset = max(line_of(rule.written, key) - rule.line, 0)
-            yield rule.problem(
-                f"the key '{key}' has no effect", offset, hint=f"Did you mean '{meant}'?", code="misspelt-key"
-            )
 
 
 def _unused_private(base: RuleBase, rule: Definition) -> Iterator[Problem]:

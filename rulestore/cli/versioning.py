@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.store import reading, versions
 from rulestore.store.facade import Store
 
@@ -131,6 +131,8 @@ def export(store: Store, as_json: bool, folder: str, form: str, force: bool, at:
     from rulestore.store.exporting import export_model
 
     if form == "json":
+        if versions.get_version(store._db, at).dialect == "2020":
+            warn([Problem("the model is in the 2020 dialect, which today's JavaScript engine does not read alike")])
         files = export_model(reading.load_source_files(store._db, at), folder, overwrite=force)
     else:
         files = store.export(folder, at, force=force)

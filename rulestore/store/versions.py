@@ -110,7 +110,14 @@ def list_versions(db: Database) -> list[Version]:
 
 
 def check_tag(name: str) -> None:
-    if not name.strip() or not name.isprintable() or _NUMBER.fullmatch(name) or name == LATEST or len(name) > 200:
+    if (
+        not isinstance(name, str)
+        or not name.strip()
+        or not name.isprintable()
+        or _NUMBER.fullmatch(name)
+        or name == LATEST
+        or len(name) > 200
+    ):
         raise error(
             f"{name!r} cannot be a tag", hint="A tag is a short text, other than a number or 'latest': try 'v1'."
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, TypeVar
@@ -14,6 +15,7 @@ from rulestore.evaluator.measures import measures
 from rulestore.importer import serial
 from rulestore.importer.collector import collector_paused
 from rulestore.importer.definitions import Dialect
+from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.loading import load_sources
 from rulestore.importer.sources import Sources
 
@@ -42,7 +44,17 @@ def add_version(
     """Sources that are the same as the latest version's create none; the tag then goes to that version."""
     if tag is not None:
         check_tag(tag)
+    before = _latest(db)
+    is_guessed = dialect is None
+    if is_guessed and before and before.sources_hash == sources_hash(sources):
+        dialect = before.dialect
     loaded = load_sources(sources, dialect, allow_cycles=allow_cycles)
+    if not loaded.base.rules:
+        raise error("the sources define no rule", file=sources.folder or None, hint="Check the path and the files.")
+    warnings = list(loaded.warnings)
+    if is_guessed and before and (before.dialect, loaded.base.dialect) == ("2020", "1"):
+        message = f"read in the current dialect, whereas version {before.number} is in that of 2020"
+        warnings.insert(0, Problem(message, hint="To stay in it, give the dialect '2020'.", code="dialect"))
     rows = rows_of(sources, loaded.base)
     identity = {"sources_hash": sources_hash(sources), "dialect": loaded.base.dialect, "importer_format": serial.FORMAT}
     unit_table = serial.to_text(measures())
@@ -71,7 +83,14 @@ def add_version(
         version = find_version(db, connection, None)
         if tag is not None:
             put_tag(db, connection, version, tag)
-        return replace(describe(connection, [version])[0], created=is_new, warnings=list(loaded.warnings))
+        return replace(describe(connection, [version])[0], created=is_new, warnings=warnings)
+
+
+def _latest(db: Database) -> sa.Row[Any] | None:
+    """None too if there is no store or no base yet. Any other fault comes up again in writing."""
+    with suppress(RulestoreError), db.read() as connection:
+        return find_version(db, connection, None)
+    return None
 
 
 def restore_version(db: Database, at: At, *, tag: str | None = None, message: str = "") -> Version:
