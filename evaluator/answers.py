@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Any, NamedTuple
 
 from rulestore.importer.definitions import Definition
@@ -19,7 +20,9 @@ from rulestore.importer.text import tidy
 from .compiler import constant_value
 from .functions import is_listed
 from .program import Program
-from .values import Site, as_date, describe
+from .values import YES, Site, as_date, describe
+
+_SWITCHES = {"0": False, "0.0": False, "1": True, "1.0": True}
 
 
 class Answer(NamedTuple):
@@ -49,9 +52,10 @@ def read_answer(program: Program, name: str, written: Any, *, strict: bool) -> A
         check_size(dict(written), rule=name)
         written = copy.deepcopy(dict(written))
     is_free_text = base.facts[name].type == "string" and not rule.choices
+    meant = _SWITCHES.get(str(written), written) if type(written) is not dict and is_switch(base, name) else written
     try:
         text = _as_text(rule, written, is_free_text)
-        formula = _formula(program, name, written) if text is None else _text_formula(program, name, text)
+        formula = _formula(program, name, meant) if text is None else _text_formula(program, name, text)
     except RulestoreError as fault:
         if not (is_free_text and isinstance(written, str)):
             raise RulestoreError(
@@ -61,6 +65,13 @@ def read_answer(program: Program, name: str, written: Any, *, strict: bool) -> A
     if formula.op is Op.CONSTANT:
         _check_constant(program, rule, formula, strict)
     return Answer(written, formula)
+
+
+def is_switch(base: RuleBase, name: str) -> bool:
+    """Whether the rule is plainly a yes-or-no question, so that 0 and 1 stand for `non` and `oui`."""
+    rule = base.rules[name]
+    is_declared = str(rule.written.get("par défaut")) in ("oui", "non") or rule.written.get("type") == "booléen"
+    return is_declared and base.facts[name].type == "boolean" and not rule.choices
 
 
 def choices_of(rule: Definition) -> tuple[tuple[Any, str | None], ...]:
@@ -102,6 +113,8 @@ def _is_synchronised(base: RuleBase, name: str) -> bool:
 
 def _with_choices(problem: Problem, rule: Definition, written: Any, kind: str | None) -> Problem:
     options = [option for option, _ in choices_of(rule) if isinstance(option, str)]
+    if kind == "boolean" and not options and isinstance(written, str) and " " not in written:
+        return replace(problem, hint="It takes 'oui' or 'non'.")
     if not isinstance(written, str) or (problem.code != "unknown-rule" and not options):
         return problem
     if options:
@@ -117,6 +130,9 @@ def _check_constant(program: Program, rule: Definition, formula: Node, strict: b
     if type(payload) is str and program.base.facts[rule.name].type == "number" and not as_date(payload):
         hint = "Write the number without quotes, with a point for decimals."
         raise error(f"the rule is a number, and cannot be {describe(payload)}", rule=rule.name, hint=hint, code="type")
+    is_amount = program.base.facts[rule.name].type == "number" and rule.written.get("unité") and not rule.choices
+    if is_amount and (payload is YES or type(payload) is date):
+        raise error(f"the rule is a number, and cannot be {describe(payload)}", rule=rule.name, code="type")
     if strict and (problem := unlisted(program, rule.name, formula)):
         raise RulestoreError(problem)
 

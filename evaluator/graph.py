@@ -180,6 +180,8 @@ class Graph:
     def _search(
         self, view: nx.DiGraph[Vertex], given: Iterable[str], depth: int | None, skip: Collection[str]
     ) -> list[Hit]:
+        if not (depth is None or isinstance(depth, int)):
+            raise error(f"a depth is a whole number, not {depth!r}")
         starts = self._vertices(given)
         seen = {rule for rule, _ in starts}
         hits: list[Hit] = []

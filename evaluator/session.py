@@ -86,7 +86,8 @@ class Session:
     def _placed(self, problem: Problem, situation: Mapping[str, Any], key: str) -> Problem:
         if isinstance(situation, Situation) and key in situation.lines:
             return replace(problem, file=situation.file, line=situation.lines[key])
-        return self.base.locate(problem)
+        # The answer comes from no file, and the rule's own line is not at fault.
+        return replace(problem, file=None, line=None)
 
     def move_to(self, base: RuleBase, affected: Iterable[str]) -> None:
         """Go on with an edited base. The answers are read again where the edit may have changed their meaning."""

@@ -73,7 +73,9 @@ class Site(NamedTuple):
 
     def mismatch(self, given: Unit, wanted: Unit) -> int:
         names = [f"'{unit.text}'" if unit.text else "a plain number" for unit in (given, wanted)]
-        return self.warning("unit-mismatch", f"cannot convert {names[0]} to {names[1]}: the bare numbers are used")
+        return self.warning(
+            "unit-mismatch", f"cannot convert {names[0]} to {names[1]}", "Unless strict, the bare numbers are used."
+        )
 
 
 def snap(number: float) -> float:

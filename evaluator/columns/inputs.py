@@ -13,7 +13,7 @@ from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.unit_syntax import split_unit
 
-from ..answers import answered_rule, read_answer
+from ..answers import answered_rule, is_switch, read_answer
 from ..compiler import constant_value
 from ..session import Session
 from ..units import BARE, parse_unit
@@ -73,6 +73,15 @@ class Input:
         is_number = not isinstance(cell, (bool, date, Mapping)) and _PLAIN_NUMBER.fullmatch(str(cell))
         return f"{cell} {self.unit}" if self.unit and is_number else cell
 
+    def samples(self, rows: slice) -> list[int]:
+        """A row for each unit in which the answers are given."""
+        if self._is_numeric:
+            return [rows.start + row for row in np.flatnonzero(~np.isnan(self.cells[rows]))[:1].tolist()]
+        constants = self._parsed(rows).constants
+        codes = np.zeros(1, dtype=np.intp) if constants.codes is None else constants.codes
+        firsts = zip(*(each.tolist() for each in np.unique(codes, return_index=True)), strict=True)
+        return list({constants.kinds[code][1]: rows.start + row for code, row in firsts}.values())
+
     def unreadable(self, rows: slice) -> Any:
         return np.isinf(self.cells[rows]) if self._is_numeric else self._parsed(rows).refused
 
@@ -91,7 +100,8 @@ class Input:
     @property
     def _is_numeric(self) -> bool:
         must_be_listed = self.session.strict and self.session.base.rules[self.rule].choices
-        return self.cells.dtype.kind == "f" and not (must_be_listed or self._is_text)
+        is_verdict = not self.unit and is_switch(self.session.base, self.rule)
+        return self.cells.dtype.kind == "f" and not (must_be_listed or is_verdict or self._is_text)
 
     def _formula(self, written: Any) -> Node:
         return read_answer(self.session.program, self.rule, written, strict=self.session.strict).formula

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +25,7 @@ from .inputs import Input, read_inputs
 from .interpreter import Interpreter
 from .worlds import ColumnWorld
 
+_MOST_SAMPLES = 12
 _CHUNK_ROWS = 50_000  # every rule that varies keeps a column this long
 
 
@@ -40,8 +42,10 @@ class Results:
 class Table(Mapping[str, Results]):
     """The results of a batch, by rule as it was asked."""
 
-    def __init__(self, results: dict[str, Results], fallback_rows: int, index: Any = None) -> None:
-        self._results, self._index = results, index
+    def __init__(
+        self, results: dict[str, Results], fallback_rows: int, sampled: Sequence[Problem], index: Any = None
+    ) -> None:
+        self._results, self._sampled, self._index = results, sampled, index
         self.fallback_rows = fallback_rows  # how many went through the scalar engine, and did not fail there
 
     def __getitem__(self, rule: str) -> Results:
@@ -57,7 +61,7 @@ class Table(Mapping[str, Results]):
     def warnings(self) -> list[Problem]:
         causes = "a cycle, deeply nested solvers or a value that varies over time"
         message = f"{self.fallback_rows:,} rows met {causes}, and were computed one by one"
-        return [Problem(message, code="fallback")] if self.fallback_rows else []
+        return [*self._sampled, *([Problem(message, code="fallback")] if self.fallback_rows else [])]
 
     def to_pandas(self) -> Any:
         """A column for each rule, on the index of the DataFrame that was given. `attrs["units"]` has the units."""
@@ -79,22 +83,41 @@ def evaluate_batch(
     inputs = read_inputs(session, columns, units)
     index = getattr(columns, "index", None)
     size = len(inputs[0].cells) if inputs else size if index is None else len(index)
-    computed, errors, fallback_rows = _compute_columns(session, inputs, size, rules)
-    return Table({rule: _results(computed[rule], size, errors[rule]) for rule in computed}, fallback_rows, index)
+    computed, errors, fallback_rows, samples = _compute_columns(session, inputs, size, rules)
+    results = {rule: _results(computed[rule], size, errors[rule]) for rule in computed}
+    return Table(results, fallback_rows, _warnings_of(samples, session, inputs, rules), index)
+
+
+def _warnings_of(rows: Iterable[int], session: Session, inputs: Sequence[Input], rules: Sequence[str]) -> list[Problem]:
+    """Columns carry no warnings, so the scalar engine computes a few rows again for theirs."""
+    scalar, found = session.copy(), list[Problem]()
+    for row in rows:
+        for rule in rules:
+            with suppress(RulestoreError):
+                scalar.answer(_situation(session, inputs, row), replace_all=True)
+                found += scalar.evaluate(rule).warnings
+    return list(dict.fromkeys(found))
+
+
+def _situation(session: Session, inputs: Sequence[Input], row: int) -> dict[str, Any]:
+    own = {name: answer.written for name, answer in session.answers.items()}
+    return own | {each.rule: cell for each in inputs if (cell := each.written(row)) is not None}
 
 
 def _compute_columns(
     session: Session, inputs: Sequence[Input], size: int, rules: Sequence[str]
-) -> tuple[dict[str, Column], dict[str, dict[int, str]], int]:
-    """For each rule its column and its errors, and how many rows the scalar engine had to compute."""
+) -> tuple[dict[str, Column], dict[str, dict[int, str]], int, list[int]]:
+    """For each rule its column and its errors; how many rows the scalar engine computed; and a few typical rows."""
     questions = {rule: session.question(rule).node for rule in rules}
     builders = {rule: Builder(size) for rule in questions}
     deferred: dict[int, list[str]] = {}
+    samples: set[int] = set()
     with deep_recursion, np.errstate(all="ignore"):
         for start in range(0, size, _CHUNK_ROWS):
             rows = slice(start, min(start + _CHUNK_ROWS, size))
             chunk = _Chunk(session, inputs, rows)
             refused = chunk.refused_rows()
+            samples.update(row for each in inputs for row in each.samples(rows))
             for rule, question in questions.items():
                 column = chunk.compute(question, "")
                 builders[rule].put_slice(rows, column)
@@ -107,21 +130,18 @@ def _compute_columns(
             chunk.world.clear()
     errors: dict[str, dict[int, str]] = {rule: {} for rule in questions}
     scalar = session.copy() if deferred else session
-    own = {name: answer.written for name, answer in session.answers.items()}
     for row, asked in deferred.items():
         for rule in asked:
             try:
-                scalar.answer(
-                    own | {each.rule: cell for each in inputs if (cell := each.written(row)) is not None},
-                    replace_all=True,
-                )
+                scalar.answer(_situation(session, inputs, row), replace_all=True)
                 scalar.evaluate(rule)
                 payload, unit, _ = single(scalar.run(scalar.question(rule)))
             except RulestoreError as fault:
                 errors[rule][row], payload, unit = one_line(fault), DEFERRED, BARE
             builders[rule].put_each([row], [(payload, unit)], np.zeros(1, dtype=np.intp))
     fallback_rows = sum(any(row not in errors[rule] for rule in asked) for row, asked in deferred.items())
-    return {rule: builder.finish() for rule, builder in builders.items()}, errors, fallback_rows
+    columns = {rule: builder.finish() for rule, builder in builders.items()}
+    return columns, errors, fallback_rows, sorted(samples)[:_MOST_SAMPLES]
 
 
 class _Chunk:

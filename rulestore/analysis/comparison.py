@@ -128,7 +128,8 @@ class Changes:
     def to_json(self) -> dict[str, Any]:
         lists = {key: getattr(self, key) for key in ("added", "removed", "changed", "reworded", "impacted")}
         renamed = [{"from": before, "to": after} for before, after in self.renamed.items()]
-        return lists | {"renamed": renamed, "breaking": [each._asdict() for each in self.breaking]}
+        dialects = {"before": self.old.dialect, "after": self.new.dialect}
+        return lists | {"dialect": dialects, "renamed": renamed, "breaking": [each._asdict() for each in self.breaking]}
 
 
 def compare(old: RuleBase, new: RuleBase) -> Changes:

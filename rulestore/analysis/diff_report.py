@@ -24,7 +24,10 @@ def summary(changes: Changes) -> str:
         "probably renamed": renamed,
     }
     sizes |= {"changed": len(changes.changed), "reworded": len(changes.reworded), "impacted": len(changes.impacted)}
-    return ", ".join(f"{size} {label}" for label, size in sizes.items() if size) or "No differences"
+    parts = [f"{size} {label}" for label, size in sizes.items() if size]
+    if changes.old.dialect != changes.new.dialect:
+        parts.append(f"from dialect {changes.old.dialect} to dialect {changes.new.dialect}")
+    return ", ".join(parts) or "No differences"
 
 
 def entries(changes: Changes) -> Iterator[tuple[str, str, list[str]]]:

@@ -63,6 +63,8 @@ def _faults(session: Session, rule: Definition, example: Any, reached: set[str])
     for key in example.keys() - {*_EXPECTATIONS, "situation"}:
         if hint := did_you_mean(key, (*_EXPECTATIONS, "situation"), cutoff=0.8):
             yield f"unknown key '{key}'. {hint}"
+    if not example.keys() & set(_EXPECTATIONS):
+        yield "it expects nothing: add 'valeur attendue'"
     question = rule.name if names.is_public(session.base.rules, rule.name) else read(rule.name)
     try:
         session.answer(example.get("situation") or {}, replace_all=True)

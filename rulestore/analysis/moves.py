@@ -31,7 +31,7 @@ class Move:
     before: Outcome
     after: Outcome
     causes: list[str] = field(default_factory=list)
-    problems: Sequence[Problem] = ()
+    problems: Sequence[Problem] = ()  # of the later side: its errors, or else its warnings
 
     @property
     def has_moved(self) -> bool:
@@ -79,13 +79,9 @@ def find_moves(
             # What the old side has just computed holds for the new one, wherever the edits do not reach.
             new.world.learn_from(old.world)
             after, problems = _outcome(new, situation, rule)
-            move = Move(
-                name,
-                rule,
-                before,
-                after,
-                problems=[replace(p, message=f"situation '{name}': {p.message}") for p in problems],
-            )
+            if after["status"] == "error":
+                problems = [replace(each, message=f"situation '{name}', after: {each.message}") for each in problems]
+            move = Move(name, rule, before, after, problems=problems)
             move.causes = trials.causes(move, situation) if move.has_moved else []
             moves.append(move)
     return moves
@@ -104,7 +100,8 @@ def _moved(session: Session, base: RuleBase) -> Session:
 def _outcome(session: Session, situation: Mapping[str, Any], rule: str) -> tuple[Outcome, Sequence[Problem]]:
     try:
         session.answer(situation, replace_all=True)
-        return session.evaluate(rule).to_json(), ()
+        result = session.evaluate(rule)
+        return result.to_json(), result.warnings
     except RulestoreError as fault:
         return failure(fault), fault.problems
 

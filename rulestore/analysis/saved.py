@@ -46,11 +46,14 @@ class _Writes:
     situations: list[tuple[Saved | None, Saved]] = field(default_factory=list)
     results: list[StoredResult] = field(default_factory=list)
     reads: list[set[str]] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
 
     def compute(self, session: Session, name: str, rule: str) -> Sequence[Problem]:
         problems: Sequence[Problem] = ()
         try:
-            outcome, inputs = session.evaluate(rule).to_json(), _inputs_hash(session, rule)
+            result = session.evaluate(rule)
+            outcome, inputs = result.to_json(), _inputs_hash(session, rule)
+            self.warnings += result.warnings
         except RulestoreError as fault:
             outcome, inputs, problems = failure(fault), "", fault.problems
         self.reads.append(session.reads(rule))
@@ -65,8 +68,8 @@ class _Writes:
 
 def save(
     db: Database, session: Session, given: Mapping[str, Mapping[str, Any]], rules: Sequence[str], version: int
-) -> list[Saved]:
-    """Save situations that the version accepts, with their results. One that is saved again keeps its rules."""
+) -> tuple[list[Saved], list[Problem]]:
+    """Save situations with their results, and give the warnings of those. One that is saved again keeps its rules."""
     writes = _Writes(version)
     earlier = {each.name: each.rules for each in situations.list_situations(db)}
     for label, answers in given.items():
@@ -79,7 +82,7 @@ def save(
         written = json.loads(serial.to_text({rule: answer.written for rule, answer in session.answers.items()}))
         writes.situations.append((None, Saved(name, written, kept, session.program.today)))
     writes.commit(db)
-    return [saved for _, saved in writes.situations]
+    return [saved for _, saved in writes.situations], writes.warnings
 
 
 def keep_results(db: Database, session: Session, saved: Saved, rules: Sequence[str], version: int) -> None:

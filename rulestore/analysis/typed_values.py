@@ -27,20 +27,19 @@ class TypedValues:
         written = base.rules[rule].written
         self.rule, self.decimal, self.likely_decimal = rule, decimal, decimal or likely_decimal
         self.is_text = base.facts[rule].type == "string"
-        self.is_switch = base.facts[rule].type == "boolean" and (
-            written.get("par défaut") in ("oui", "non") or written.get("type") == "booléen"
-        )
         self.unit = tidy(str(unit or written.get("unité") or ""))
 
     def read(self, typed: str) -> Any:
         """A float, a bool, an expression, or None for nothing."""
-        if typed.isdigit() and typed.isascii() and not (self.is_text or self.is_switch):
+        if typed.isdigit() and typed.isascii() and not self.is_text:
             return float(typed)
         text = tidy(typed)
         if not text or self.is_text:
             return typed.strip() or None
-        if text.lower() in _VERDICTS or (self.is_switch and text in ("0", "1")):
-            return _VERDICTS.get(text.lower(), text == "1")
+        if text.lower() in _VERDICTS:
+            return _VERDICTS[text.lower()]
+        if text[0] + text[-1] == "()" and _AMOUNT.fullmatch(inside := text[1:-1].strip()):
+            raise error(f"'{text}' may be a negative amount", rule=self.rule, hint=f"Write -{inside} or {inside}.")
         if midnight := _DATE_AND_MIDNIGHT.fullmatch(text):
             return midnight[1]
         if text[0] in "€$£" and _AMOUNT.fullmatch(text[1:].strip()):

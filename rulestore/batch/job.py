@@ -19,7 +19,7 @@ from rulestore.evaluator.session import Session
 from rulestore.importer import serial
 from rulestore.importer.collector import collector_paused
 from rulestore.importer.definitions import Dialect
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.rulebase import RuleBase
 
 
@@ -42,6 +42,7 @@ class Outcome(NamedTuple):
     sides: list[list[Results]]  # for each base, for each rule
     errors: dict[int, str]  # rows whose cells could not be read
     fallback_rows: int
+    warnings: list[Problem]
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def sessions_for(job: Job) -> list[Session]:
 
 def run_chunk(job: Job, columns: list[Any]) -> Outcome:
     """`columns` holds the cells of the job's inputs, in their order."""
-    sides, errors, fallback_rows = [], dict[int, str](), 0
+    sides, errors, fallback_rows, warnings = [], dict[int, str](), 0, list[Problem]()
     for session in sessions_for(job):
         known = [
             (each, cells) for each, cells in zip(job.inputs, columns, strict=True) if each.rule in session.base.rules
@@ -103,7 +104,8 @@ def run_chunk(job: Job, columns: list[Any]) -> Outcome:
         table = evaluate_batch(session.copy(), answers, job.rules, units, len(columns[0]))
         sides.append([table[rule] for rule in job.rules])
         fallback_rows = max(fallback_rows, table.fallback_rows)
-    return Outcome(sides, errors, fallback_rows)
+        warnings += [each for each in table.warnings if each.code != "fallback"]
+    return Outcome(sides, errors, fallback_rows, warnings)
 
 
 def _read(cells: Any, reader: TypedValues, errors: dict[int, str]) -> Any:

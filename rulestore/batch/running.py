@@ -26,6 +26,7 @@ from .job import Answering, Job, pack, run_chunk, sessions_for
 from .tally import RuleTally, Tally
 
 _PARQUET_SUFFIXES = (".parquet", ".pq")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,17 @@ def run_batch(
     on_progress: Callable[[float], None] = lambda _: None,
 ) -> Tally:
     """With two bases, each rule gets a column for each, and one for their difference."""
+    if output == "-" or output.lower().endswith(_WORKBOOK_SUFFIXES):
+        raise error(
+            "the output is a CSV or Parquet file", file=output, hint="Give a name that ends in .csv or .parquet."
+        )
     known = {name for base in bases for name, rule in base.rules.items() if not rule.private}
     source = _open(file, lambda header: _split(header)[0] in known, settings.decimal)
     inputs, warnings = _match_headers(source.headers, known, file)
     rules = list(dict.fromkeys(typed_name(rule) if typed_name(rule) in known else rule for rule in rules))
+    for side, base in zip(("first", "second"), bases, strict=False):
+        for rule in known.intersection(rules).difference(base.rules):
+            raise error(f"the {side} version has no rule '{rule}'", hint="Compare a rule that both have.")
     options = (
         as_day(settings.today),
         settings.strict,

@@ -18,6 +18,7 @@ from .chunks import Added, Chunk
 from .job import Outcome
 
 _SAME_WITHIN = 1e-9
+_MOST_WARNINGS = 200
 
 
 @dataclass
@@ -99,6 +100,7 @@ class Tally:
         }
 
     def add(self, chunk: Chunk, outcome: Outcome) -> list[Added]:
+        self.warnings = list(dict.fromkeys([*self.warnings, *outcome.warnings]))[:_MOST_WARNINGS]
         unreadable = outcome.errors | chunk.errors
         errors = {
             row: text for side in outcome.sides[::-1] for results in side[::-1] for row, text in results.errors.items()

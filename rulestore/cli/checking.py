@@ -20,6 +20,7 @@ from .output import count, dim, emit, say, warn
 @click.command()
 @click.argument("before", metavar="A")
 @click.argument("after", metavar="B")
+@options.more_rules
 @click.option("--situations", "situations_file", metavar="FILE", help="Named situations to compute on both sides.")
 @click.option("--rule", "rules", multiple=True, metavar="RULE", help="A rule to compute in each situation.")
 @click.option(
@@ -39,6 +40,7 @@ def diff(
     after: str,
     situations_file: str | None,
     rules: Sequence[str],
+    more_rules: Sequence[str],
     fail_on: Sequence[str],
     form: str,
     today: date | None,
@@ -50,6 +52,7 @@ def diff(
     from rulestore.analysis.moves import find_moves
     from rulestore.importer.situations import read_situations
 
+    rules = options.all_rules(rules, more_rules)
     if bool(situations_file) != bool(rules) or ("results" in fail_on and not rules):
         raise click.UsageError("--situations and --rule go together, and --fail-on results needs them.")
     old, new = (load_origin(store._db, side, **reading).base for side in (before, after))
@@ -65,7 +68,7 @@ def diff(
         say(diff_report.markdown(changes, outcomes, before, after))
     else:
         say(diff_report.text(changes, outcomes, click.style))
-    failed = any(each.problems for each in outcomes or ())
+    failed = any(each.after["status"] == "error" for each in outcomes or ())
     if ("breaking" in fail_on and changes.breaking) or ("results" in fail_on and (moves or failed)):
         sys.exit(1)
 

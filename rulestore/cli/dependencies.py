@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections.abc import Sequence
 from datetime import date
@@ -227,7 +228,7 @@ def query(store: Store, as_json: bool, program: str | None, file: str | None, at
         raise click.UsageError("Give a program, or --file.")
     if program == "-":
         program = decode(sys.stdin.buffer.read(), "-")
-    elif file or os.path.isfile(program or ""):
+    elif file or os.path.isfile(program or "") or re.fullmatch(r"[^\s?(]+\.\w+", program or ""):
         file = file or program
         program = decode(read_bytes(Path(file or "")), file or "")
     columns, rows = run_query(store._db, program or "", at, file=file)

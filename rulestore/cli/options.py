@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
@@ -85,6 +85,16 @@ source_options = combined(
     click.option("--ignore", multiple=True, metavar="GLOB", help="Files or folders to leave out."),
     click.option("--allow-cycles", is_flag=True, help="Accept cycles of plain references."),
 )
+
+
+# click's options take a fixed number of values, so in `--rule A B` it sees B as an argument.
+more_rules = click.argument("more_rules", nargs=-1, metavar="")
+
+
+def all_rules(rules: Sequence[str], more: Sequence[str]) -> list[str]:
+    if more and not rules:
+        raise click.UsageError(f"Got an unexpected argument ({more[0]}).")
+    return [*rules, *more]
 
 
 def situation_of(

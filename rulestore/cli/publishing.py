@@ -81,6 +81,7 @@ def docs(
 
 @click.command()
 @click.argument("file", metavar="IN")
+@options.more_rules
 @click.option("--rule", "rules", multiple=True, required=True, metavar="RULE", help="A rule to compute for each row.")
 @click.option("-o", "--output", required=True, metavar="OUT", help="A CSV file, or a .parquet one.")
 @click.option("--compare", nargs=2, metavar="A B", help="Compute in two versions or folders, with the difference.")
@@ -98,6 +99,7 @@ def batch(
     as_json: bool,
     file: str,
     rules: Sequence[str],
+    more_rules: Sequence[str],
     output: str,
     compare: tuple[str, str] | None,
     situation_file: str | None,
@@ -108,6 +110,7 @@ def batch(
     """Compute rules for every row of a CSV or Parquet file."""
     from rulestore.batch.running import Settings, run_batch
 
+    rules = options.all_rules(rules, more_rules)
     if (compare and at) or (settings["scheduler"] and settings["jobs"] > 1):
         raise click.UsageError("Give --compare or --at, and --jobs or --scheduler, not both.")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that the partial file is removed

@@ -56,7 +56,8 @@ def save(
         given = read_situations(many_file, session.base.rules)
     else:
         given = {name or "": options.situation_of(session.base, file or situation_file, answers)}
-    kept = saved.save(store._db, session, given, rules, number)
+    kept, warnings = saved.save(store._db, session, given, rules, number)
+    warn(warnings)
     if as_json:
         return emit({"situations": [each.to_json() for each in kept]})
     say(f"Saved {', '.join(repr(each.name) for each in kept)}.")
