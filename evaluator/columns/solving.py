@@ -82,7 +82,7 @@ def _invert(at: Interpreter, node: Node, rows: Mask, cells: tuple[Cell, Cell], t
             lambda payload, _: (payload, unit)
         )
 
-    return _solve(at.size, rows, lambda row: roots.invert(targets[row], low, high, tolerance), trial, targets)
+    return _solve(at, rows, lambda row: roots.invert(targets[row], low, high, tolerance), trial, targets)
 
 
 def fixed_point(at: Interpreter, node: Node, rows: Mask) -> Column:
@@ -92,16 +92,17 @@ def fixed_point(at: Interpreter, node: Node, rows: Mask) -> Column:
         )
         return at.within(overrides, lambda inner: inner.run(node.args[0], searching))
 
-    return _solve(at.size, rows, lambda row: roots.fixed_point(), trial, None)
+    return _solve(at, rows, lambda row: roots.fixed_point(), trial, None)
 
 
 def _solve(
-    size: int,
+    at: Interpreter,
     rows: Mask,
     start: Callable[[int], roots.Search],
     trial: Callable[[Floats, Mask], Column],
     offsets: list[float] | None,
 ) -> Column:
+    size = at.size
     searches = {row: start(row) for row in np.flatnonzero(np.broadcast_to(rows, size)).tolist()}
     points, outcomes = [1.0] * size, [(UNDEFINED, BARE)] * size
     units: list[dict[float, Unit]] = [{} for _ in range(size)]  # of the trials that gave a value
@@ -112,7 +113,8 @@ def _solve(
         step += 1
         searching = np.zeros(size, dtype=bool)
         searching[list(searches)] = True
-        column = trial(np.array(points), searching)
+        with at.world.solving():
+            column = trial(np.array(points), searching)
         numbers = np.broadcast_to(column.as_floats(), size).tolist()
         codes = [0] * size if column.codes is None else column.codes.tolist()
         for row, search in list(searches.items()):

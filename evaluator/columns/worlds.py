@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from rulestore.importer import limits
 
@@ -36,8 +37,10 @@ class ColumnWorld:
         self._active: dict[Cell, None] = {}
         self._open: int = outer._open if outer else 0  # the gates that count as open
         self._mask = self._gate_bits = 0
-        # Nested solvers that take more than this are quicker row by row.
-        self._overlays_left = min(200 + 5 * rows, limits.CONTEXT_ENTRIES)
+        # Nested contexts and solvers that take more than this are quicker row by row.
+        self._overlays_left = min(5000 + 5 * rows, limits.CONTEXT_ENTRIES)
+        self._left_for_solvers = 200 + 5 * rows
+        self._solvers_running = 0
 
     def read(self, cell: Cell) -> Column:
         column, bits = self._find(cell) or self._run(cell)
@@ -48,12 +51,24 @@ class ColumnWorld:
         """Free the columns now: worlds refer to one another, and the cycle collector is blind to array sizes."""
         self._results.clear()
 
+    @contextmanager
+    def solving(self) -> Iterator[None]:
+        self._root._solvers_running += 1
+        try:
+            yield
+        finally:
+            self._root._solvers_running -= 1
+
     def within(
         self, overrides: dict[Cell, Column], compute: Callable[[ColumnWorld], Column], *, keeps_gates: bool
     ) -> Column:
         """As in the scalar engine, a context or a solver computes anew the gates that count as open here."""
-        self._root._overlays_left -= 1
-        if self._depth >= limits.NESTED_CONTEXTS or self._root._overlays_left < 0:
+        root = self._root
+        root._overlays_left -= 1
+        root._left_for_solvers -= root._solvers_running > 0
+        if root._solvers_running and root._left_for_solvers < 0:
+            return DEFERRED_COLUMN
+        if self._depth >= limits.NESTED_CONTEXTS or root._overlays_left < 0:
             return DEFERRED_COLUMN
         inner = ColumnWorld(self._compute, self)
         for cell, column in overrides.items():
