@@ -1,4 +1,4 @@
-"""Holds rulestore against the corpus: `python .ci/corpus.py SHARED_FOLDER`."""
+"""Runs conformance.py on every suite, and batches on the real bases: `python .ci/corpus.py SHARED_FOLDER`."""
 
 from __future__ import annotations
 
