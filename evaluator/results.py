@@ -9,12 +9,11 @@ from datetime import date
 from functools import cached_property
 from typing import Any, Literal
 
+from rulestore.evaluator.values.payloads import NOT_APPLICABLE, UNDEFINED, YES, Record, Value, format_date
+from rulestore.evaluator.values.timelines import Timeline, single
+from rulestore.evaluator.values.units import Unit
 from rulestore.importer.errors import Problem
 from rulestore.importer.nodes import Mark
-
-from .timelines import Timeline, single
-from .units import Unit
-from .values import NOT_APPLICABLE, UNDEFINED, YES, Record, Value, format_date
 
 Status = Literal["value", "not_applicable", "undefined"]
 Plain = float | bool | str | date | None

@@ -8,24 +8,24 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer, unlisted
+from rulestore.evaluator.incremental.cells import Cell, Code, Log
+from rulestore.evaluator.incremental.compiler import constant_value
+from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.incremental.worlds import RootWorld
+from rulestore.evaluator.values.payloads import Value
+from rulestore.evaluator.values.timelines import Timeline
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError, error
-from rulestore.importer.loading import find_name
-from rulestore.importer.lowering import lower_value
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading.bases import find_name
+from rulestore.importer.loading.lowering import lower_value
 from rulestore.importer.nodes import Aspect, Node, Op, read
-from rulestore.importer.rulebase import RuleBase
-from rulestore.importer.situations import Situation
+from rulestore.importer.sources.situations import Situation
 from rulestore.importer.text import typed_name
 
-from .answers import Answer, answered_rule, read_answer, unlisted
-from .cells import Cell, Code, Log
-from .compiler import constant_value
-from .program import Program
 from .recursion import deep_recursion
 from .results import Result
-from .timelines import Timeline
-from .values import Value
-from .worlds import RootWorld
 
 _ERRORS_WHEN_STRICT = ("cycle", "unit-mismatch", "not-a-choice", "type")
 _MOST_QUESTIONS_KEPT = 4096
@@ -68,7 +68,7 @@ class Session:
                     raise error("the situation answers it twice", rule=name)
                 given[name] = answer
             except RulestoreError as fault:
-                if self.base.dialect == "2020" and not self.strict and fault.problems[0].rule is None:
+                if self.base.conventions.ignores_unknown_answers and not self.strict and fault.problems[0].rule is None:
                     ignored[key] = replace(
                         fault.problems[0], message=f"{fault.problems[0].message}: its answer is ignored"
                     )

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from .errors import Problem
 from .nodes import Node, Op, walk
 
-Dialect = Literal["1", "2020"]
-DIALECTS: tuple[Dialect, ...] = ("1", "2020")
+DialectName = Literal["1", "2020"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +32,17 @@ class Replacement:
     outside: tuple[Node, ...] = ()
     priority: float = 0.0
     substitute: Node | None = None
+
+
+class Replacer(NamedTuple):
+    """A replacement, seen from the rule it replaces."""
+
+    rule: str
+    position: int  # among that rule's replacements
+    disables: bool
+    within: tuple[str, ...]
+    outside: tuple[str, ...]
+    priority: float
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,17 +7,17 @@ from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any
 
-from rulestore.evaluator.program import Program
+from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.results import Result
 from rulestore.evaluator.session import Session
+from rulestore.importer.dialects import as_dialect
 from rulestore.importer.errors import Problem, error
-from rulestore.importer.loading import Loaded, edit_rules, load_rules, load_sources
-from rulestore.importer.lowering import as_dialect
-from rulestore.importer.sources import StrPath, collect
+from rulestore.importer.loading.bases import Loaded, edit_rules, load_rules, load_sources
+from rulestore.importer.sources.files import StrPath, collect
 
 if TYPE_CHECKING:
     from rulestore.evaluator.columns.table import Table
-    from rulestore.evaluator.explanation import Explanation
+    from rulestore.evaluator.explanation.tree import Explanation
 
 
 class Engine:
@@ -81,7 +81,7 @@ class Engine:
 
     def explain(self, rule: str, *, depth: int | None = None) -> Explanation:
         """The calculation as a tree, going `depth` rules deep."""
-        from rulestore.evaluator.explanation import explain
+        from rulestore.evaluator.explanation.tree import explain
 
         return explain(self._session, rule, depth)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from fastapi.testclient import TestClient
 
-from rulestore.analysis.checks import CODES
+from rulestore.checks.findings import CODES
 from rulestore.cli import cli
 from rulestore.importer import limits
 from rulestore.query.relations import RELATIONS

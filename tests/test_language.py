@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from rulestore import Engine, RulestoreError
-from rulestore.importer.documents import read_mapping
+from rulestore.importer.sources.documents import read_mapping
 
 CASES = {
     f"{file.stem}: {name}": case

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..timelines import Timeline
-from ..units import BARE, Unit
+from rulestore.evaluator.values.timelines import Timeline
+from rulestore.evaluator.values.units import BARE, Unit
 
 Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]

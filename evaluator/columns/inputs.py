@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rulestore.evaluator.answers.formulas import answered_rule, is_switch, read_answer
+from rulestore.evaluator.incremental.compiler import constant_value
+from rulestore.evaluator.session import Session
+from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.nodes import Node, Op, walk
-from rulestore.importer.unit_syntax import split_unit
+from rulestore.importer.syntax.units import split_unit
 
-from ..answers import answered_rule, is_switch, read_answer
-from ..compiler import constant_value
-from ..session import Session
-from ..units import BARE, parse_unit
 from .column import DEFERRED, Builder, Column, Kind, merged, numeric
 
 HEADER = re.compile(r"(.*?)\s*\[([^\[\]]*)\]\s*", re.DOTALL)

@@ -10,17 +10,18 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from rulestore.evaluator.incremental import overlays
+from rulestore.evaluator.incremental.cells import Cell
+from rulestore.evaluator.incremental.compiler import ALL_OPERATORS, Compiler, constant_value, written_unit
+from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.values import scales
+from rulestore.evaluator.values.functions import FUNCTIONS, prepared_option
+from rulestore.evaluator.values.operators import STOPS_AT_NOT_APPLICABLE, STOPS_AT_ZERO
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Value
+from rulestore.evaluator.values.timelines import is_absent
+from rulestore.evaluator.values.units import BARE
 from rulestore.importer.nodes import Aspect, Node, pairs
 
-from .. import detours, scales
-from ..cells import Cell
-from ..compiler import ALL_OPERATORS, Compiler, constant_value, written_unit
-from ..functions import FUNCTIONS, prepared_option
-from ..operators import STOPS_AT_NOT_APPLICABLE, STOPS_AT_ZERO
-from ..program import Program
-from ..timelines import is_absent
-from ..units import BARE
-from ..values import NO, NOT_APPLICABLE, UNDEFINED, YES, Value
 from . import solving
 from .column import DEFERRED, DEFERRED_COLUMN, VARYING, Column, Mask, both, either, merged, some, uniform, without
 from .kernels import MINDS_ZERO, Kernels
@@ -255,20 +256,22 @@ class Interpreter:
         return self.mapper.apply(scalar, kernel, [base, multiplier, *brackets])
 
     def _context(self, node: Node, rows: Mask) -> Column:
-        guard = detours.guard_cell(node, self.site.rule, self.names)
+        guard = overlays.guard_cell(node, self.site.rule, self.names)
         if guard and self.world.read(guard).having(YES) is True:
             return _VOID
         overrides: dict[Cell, Column] = {}
         inputs = []
         for key, formula in pairs(node.args[1:]):
-            cell, value = detours.key_cell(key, self.names), self.run(formula, rows)
+            cell, value = overlays.key_cell(key, self.names), self.run(formula, rows)
             inputs.append(value)
             if cell.aspect and some(unknown := both(rows, value.having(UNDEFINED))):
                 outside = self.world.read(self.program.cells.of(Aspect.VALUE, cell.rule))
                 inputs.append(merged([(unknown, outside)], _YES))
                 value = merged([(both(unknown, outside.having(UNDEFINED)), self.world.read(cell))], value)
             overrides[cell] = value
-        if detours.is_variable_context(node) and all(self.world.read(c).kinds == v.kinds for c, v in overrides.items()):
+        if overlays.is_variable_context(node) and all(
+            self.world.read(c).kinds == v.kinds for c, v in overrides.items()
+        ):
             return self.run(node.args[0], rows)
         result = self.within(
             overrides | ({guard: _YES} if guard else {}), lambda inner: inner.run(node.args[0], rows), guard

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..functions import rounding_scale
-from ..operators import ORDERINGS
-from ..scales import limit_factor
-from ..units import BARE, EMPTY, PERCENT, Unit
-from ..values import NO, NOT_APPLICABLE, UNDEFINED, YES, as_number
+from rulestore.evaluator.values.functions import rounding_scale
+from rulestore.evaluator.values.operators import ORDERINGS
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, as_number
+from rulestore.evaluator.values.scales import limit_factor
+from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit
+
 from .column import DEFERRED_COLUMN, Column, merged, numeric, uniform
 from .mapping import Kernel, Mapper, Operand, Scalar
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rulestore.evaluator.values.payloads import Site, Value
+from rulestore.evaluator.values.units import BARE, Unit
 from rulestore.importer.errors import RulestoreError
 
-from ..units import BARE, Unit
-from ..values import Site, Value
 from .column import DEFERRED, DEFERRED_COLUMN, VARYING, Builder, Codes, Column, Floats, Kind, uniform
 
 _MOST_DENSE_COMBINATIONS = 1 << 16

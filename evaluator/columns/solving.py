@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
+from rulestore.evaluator.incremental.cells import Cell
+from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.values import roots
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES
+from rulestore.evaluator.values.units import BARE, Unit
 from rulestore.importer.nodes import Aspect, Node
 
-from .. import roots
-from ..cells import Cell
-from ..units import BARE, Unit
-from ..values import NO, NOT_APPLICABLE, UNDEFINED, YES
 from .column import (
     DEFERRED,
     DEFERRED_COLUMN,
@@ -30,12 +31,25 @@ from .column import (
     uniform,
     without,
 )
-
-if TYPE_CHECKING:
-    from .interpreter import Interpreter
+from .worlds import ColumnWorld
 
 _UNKNOWN = uniform(UNDEFINED)
 _AS_NUMBERS = {NO: 0.0, NOT_APPLICABLE: 0.0, YES: 1.0}
+
+
+class Interpreter(Protocol):
+    """What a solver needs of the interpreter that meets it."""
+
+    program: Program
+    world: ColumnWorld
+    size: int
+    guards: tuple[Cell, ...]
+
+    def run(self, node: Node, rows: Mask = True) -> Column: ...
+
+    def call(self, name: str, option: Any, args: Sequence[Column]) -> Column: ...
+
+    def within(self, overrides: dict[Cell, Column], compute: Callable[[Interpreter], Column]) -> Column: ...
 
 
 def _is_number(payload: object) -> bool:

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rulestore.evaluator.incremental.cells import Cell
+from rulestore.evaluator.recursion import deep_recursion
+from rulestore.evaluator.results import plain
+from rulestore.evaluator.session import Session
+from rulestore.evaluator.values.payloads import UNDEFINED
+from rulestore.evaluator.values.timelines import single
+from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.nodes import Aspect, Node
 
-from ..cells import Cell
-from ..recursion import deep_recursion
-from ..results import plain
-from ..session import Session
-from ..timelines import single
-from ..units import BARE
-from ..values import UNDEFINED
 from .column import DEFERRED, VARYING, Builder, Column, both, uniform
 from .inputs import Input, read_inputs
 from .interpreter import Interpreter

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from rulestore.evaluator.incremental.cells import Cell
+from rulestore.evaluator.values.payloads import YES
 from rulestore.importer import limits
 
-from ..cells import Cell
-from ..values import YES
 from .column import DEFERRED_COLUMN, Column, uniform
 
 
@@ -114,10 +114,10 @@ class ColumnWorld:
         finally:
             del self._active[cell]
             bits = self._seen.pop() | self._bit(cell)
-        home = self
-        while home._outer and not bits & home._mask:
-            home = home._outer
-        home._results[cell] = column, bits
+        owner = self
+        while owner._outer and not bits & owner._mask:
+            owner = owner._outer
+        owner._results[cell] = column, bits
         return column, bits
 
     def _attempt(self, cell: Cell) -> Column:

@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from rulestore.evaluator.values import format_date
+from rulestore.evaluator.values.payloads import format_date
 from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.text import looks_like_utf8, marked_encoding
 

@@ -11,16 +11,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rulestore.analysis.typed_values import TypedValues
-from rulestore.evaluator import measures
+from rulestore.evaluator.answers.typed_values import TypedValues
 from rulestore.evaluator.columns.table import Results, evaluate_batch, one_line
-from rulestore.evaluator.program import Program
+from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
-from rulestore.importer import serial
+from rulestore.evaluator.values import measures
 from rulestore.importer.collector import collector_paused
-from rulestore.importer.definitions import Dialect
+from rulestore.importer.definitions import DialectName
+from rulestore.importer.dialects import empty_base
 from rulestore.importer.errors import Problem, RulestoreError
-from rulestore.importer.rulebase import RuleBase
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading import serial
 
 
 class Answering(NamedTuple):
@@ -34,7 +35,7 @@ class Answering(NamedTuple):
 class Packed(NamedTuple):
     """A rule base as plain data, so that a worker needs no access to the store."""
 
-    dialect: Dialect
+    dialect: DialectName
     rules: list[tuple[str, str, int, str, str]]
 
 
@@ -78,7 +79,7 @@ def sessions_for(job: Job) -> list[Session]:
             measures.remember(job.units)
             sessions = []
             for packed in job.bases:
-                base = RuleBase(packed.dialect).edited([serial.load(*row) for row in packed.rules])[0]
+                base = empty_base(packed.dialect).edited([serial.load(*row) for row in packed.rules])[0]
                 sessions.append(Session(Program(base, job.today, job.filter_possibilities), strict=job.strict))
                 sessions[-1].answer(job.situation, replace_all=True)
             for old in list(_compiled)[:-2]:

@@ -12,11 +12,11 @@ from typing import Any
 
 from rulestore.engine import as_day
 from rulestore.evaluator.columns.inputs import HEADER
-from rulestore.evaluator.static_kinds import Kind, StaticKinds
+from rulestore.evaluator.rules.kinds import Kind, StaticKinds
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, error
-from rulestore.importer.rulebase import RuleBase
-from rulestore.importer.sources import existing
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.sources.files import existing
 from rulestore.importer.text import fold, typed_name
 
 from . import executors

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from rulestore.evaluator.columns.table import Results
-from rulestore.evaluator.static_kinds import Kind
-from rulestore.evaluator.units import parse_unit
+from rulestore.evaluator.rules.kinds import Kind
+from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import Problem
 
 from .chunks import Added, Chunk

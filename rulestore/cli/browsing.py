@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import click
 
-from rulestore.analysis.catalogue import describe_rule, search
-from rulestore.analysis.rule_text import as_yaml
+from rulestore.evaluator.rules.catalogue import describe_rule, search
+from rulestore.review.rule_text import as_yaml
 from rulestore.store import reading
 from rulestore.store.facade import Store
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import click
 
-from rulestore.analysis.origins import load_origin
 from rulestore.importer.errors import RulestoreError
 from rulestore.store.facade import Store
+from rulestore.store.origins import load_origin
 
 from . import options
 from .output import count, dim, emit, say, warn
@@ -47,10 +47,10 @@ def diff(
     **reading: Any,
 ) -> None:
     """Compare two versions, or folders not yet imported."""
-    from rulestore.analysis import diff_report
-    from rulestore.analysis.comparison import compare
-    from rulestore.analysis.moves import find_moves
-    from rulestore.importer.situations import read_situations
+    from rulestore.importer.sources.situations import read_situations
+    from rulestore.review import report
+    from rulestore.review.comparison import compare
+    from rulestore.review.moves import find_moves
 
     rules = options.all_rules(rules, more_rules)
     if bool(situations_file) != bool(rules) or ("results" in fail_on and not rules):
@@ -65,9 +65,9 @@ def diff(
     if as_json:
         emit(changes.to_json() | ({} if outcomes is None else {"results": [each.to_json() for each in moves]}))
     elif form == "markdown":
-        say(diff_report.markdown(changes, outcomes, before, after))
+        say(report.markdown(changes, outcomes, before, after))
     else:
-        say(diff_report.text(changes, outcomes, click.style))
+        say(report.text(changes, outcomes, click.style))
     failed = any(each.after["status"] == "error" for each in outcomes or ())
     if ("breaking" in fail_on and changes.breaking) or ("results" in fail_on and (moves or failed)):
         sys.exit(1)
@@ -84,7 +84,7 @@ def check(
     store: Store, as_json: bool, paths: Sequence[str], form: str, silence: Sequence[str], at: str | None, **reading: Any
 ) -> None:
     """Look for likely mistakes, in sources or a stored version."""
-    from rulestore.analysis.checks import github_annotation, run_checks
+    from rulestore.checks.findings import github_annotation, run_checks
 
     try:
         findings = run_checks(load_origin(store._db, paths or at, from_sources=True, **reading), silence)
@@ -119,7 +119,7 @@ def test(
     **reading: Any,
 ) -> None:
     """Run the 'exemples' of a base."""
-    from rulestore.analysis.examples import run_examples
+    from rulestore.checks.examples import run_examples
     from rulestore.engine import Engine
 
     report = run_examples(

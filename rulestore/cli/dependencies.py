@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from rulestore.importer.documents import read_bytes
-from rulestore.importer.edges import KINDS
+from rulestore.importer.loading.edges import KINDS
+from rulestore.importer.sources.documents import read_bytes
 from rulestore.importer.text import decode
 from rulestore.store import reading
 from rulestore.store.facade import Store
@@ -22,7 +22,7 @@ from . import options
 from .output import count, dim, emit, say, table, tree
 
 if TYPE_CHECKING:
-    from rulestore.evaluator.graph import Step
+    from rulestore.evaluator.graph.dependencies import Step
 
 _skip = click.option("--skip", multiple=True, type=click.Choice(KINDS), help="Do not follow this kind of edge.")
 _search_options = options.combined(
@@ -69,7 +69,7 @@ def _search(
         graph = graph._restricted(session.real_edges(askers))
     hits = getattr(graph, direction)(*starts, depth=depth, skip=skip)
     if session and inputs:
-        from rulestore.analysis.catalogue import is_input
+        from rulestore.evaluator.rules.catalogue import is_input
 
         asked = [
             (hit, session.base.rules[hit.rule].written.get("question"))
@@ -141,7 +141,7 @@ def why(store: Store, as_json: bool, rule: str, on: str, every: bool, skip: Sequ
 @options.with_store
 def cycles(store: Store, as_json: bool, at: str | None) -> None:
     """List the cycles, and what makes each legal."""
-    from rulestore.analysis.cycles import find_cycles
+    from rulestore.evaluator.graph.cycles import find_cycles
 
     found = find_cycles(reading.load_base(store._db, at).base, store.graph(at))
     if as_json:
@@ -202,7 +202,7 @@ def graph(
     at: str | None,
 ) -> None:
     """Draw the graph, or a rule's neighbourhood."""
-    from rulestore.analysis import drawing
+    from rulestore.pictures import drawing
 
     picture = drawing.picture_of(store.graph(at), rule, depth=depth, fold=fold, skip=skip)
     text = drawing.render(picture, "json" if as_json and not output else form or drawing.format_of(output))

@@ -53,7 +53,7 @@ def eval_(
     # Only what follows from the saved situation alone is kept as its result.
     keeps_results = saved and not (situation_file or answers or settings["today"] or settings["filter_possibilities"])
     if saved:
-        from rulestore.analysis.saved import keep_results
+        from rulestore.store.recomputing import keep_results
         from rulestore.store.situations import get_situation
         from rulestore.store.versions import get_version
 
@@ -135,7 +135,7 @@ def watch(
     **settings: Any,
 ) -> None:
     """Compute again whenever a file is saved, and show what moved."""
-    from rulestore.analysis.watching import Watcher
+    from rulestore.watching import Watcher
 
     watcher = Watcher(
         paths, rules, lambda base: options.situation_of(base, situation_file, answers), situation_file, **settings

@@ -12,8 +12,8 @@ import click
 from rulestore.importer.errors import RulestoreError
 
 if TYPE_CHECKING:
-    from rulestore.importer.rulebase import RuleBase
-    from rulestore.importer.situations import Situation
+    from rulestore.importer.linking.rulebase import RuleBase
+    from rulestore.importer.sources.situations import Situation
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -46,7 +46,7 @@ def with_store(command: Command) -> Command:
 
 
 def _as_date(context: click.Context, parameter: click.Parameter, text: str | None) -> date | None:
-    from rulestore.importer.expressions import parse_date
+    from rulestore.importer.syntax.expressions import parse_date
 
     try:
         return None if text is None else parse_date(text.strip())
@@ -100,7 +100,7 @@ def all_rules(rules: Sequence[str], more: Sequence[str]) -> list[str]:
 def situation_of(
     base: RuleBase, file: str | None, answers: Iterable[tuple[str, str]], start: Situation | None = None
 ) -> Situation:
-    from rulestore.importer.situations import Situation, read_situation
+    from rulestore.importer.sources.situations import Situation, read_situation
 
     situation = read_situation(file, base.rules) if file else Situation()
     for name, value in answers:

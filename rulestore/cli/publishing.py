@@ -10,10 +10,10 @@ from typing import Any
 
 import click
 
-from rulestore.analysis.origins import load_origin
 from rulestore.evaluator.results import show
 from rulestore.importer.errors import error
 from rulestore.store.facade import Store
+from rulestore.store.origins import load_origin
 
 from . import options
 from .output import count, emit, progress, say, table, warn

@@ -8,10 +8,10 @@ from datetime import date
 
 import click
 
-from rulestore.analysis import saved
-from rulestore.analysis.rule_text import as_yaml
 from rulestore.evaluator.results import show as show_value
-from rulestore.importer.situations import Migration, read_situations
+from rulestore.importer.sources.situations import Migration, read_situations
+from rulestore.review.rule_text import as_yaml
+from rulestore.store import recomputing as saved
 from rulestore.store import situations, versions
 from rulestore.store.facade import Store
 

@@ -14,7 +14,7 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedInput
 
 from rulestore.importer.errors import error, shorten
-from rulestore.importer.serial import storable
+from rulestore.importer.loading.serial import storable
 
 QUESTION = "?-"
 MOST_CHARACTERS = 100_000

@@ -8,9 +8,9 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 from rulestore.importer.errors import RulestoreError, error
-from rulestore.importer.loading import read_entries
-from rulestore.importer.modern_form import modern_form
-from rulestore.importer.sources import Sources, StrPath
+from rulestore.importer.loading.bases import read_entries
+from rulestore.importer.loading.modern_form import modern_form
+from rulestore.importer.sources.files import Sources, StrPath
 from rulestore.importer.text import tidy
 
 MODEL_FILE = "model.json"

@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rulestore.engine import Engine
-from rulestore.importer.loading import rebased
-from rulestore.importer.lowering import as_dialect
-from rulestore.importer.sources import StrPath, collect
+from rulestore.importer.dialects import as_dialect
+from rulestore.importer.loading.bases import rebased
+from rulestore.importer.sources.files import StrPath, collect
 
 from . import reading, versions
 from .database import Database
 from .versions import At, Version
 
 if TYPE_CHECKING:
-    from rulestore.evaluator.graph import Graph
+    from rulestore.evaluator.graph.dependencies import Graph
 
 
 class Store:
@@ -56,7 +56,8 @@ class Store:
 
         With `rev`, the files are those of that git revision.
         """
-        from .git_sources import sources_at
+        from rulestore.importer.sources.git import sources_at
+
         from .writing import add_version
 
         chosen = as_dialect(dialect)

@@ -7,9 +7,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from rulestore.importer import serial
 from rulestore.importer.errors import Problem, RulestoreError
-from rulestore.importer.loading import load_sources
+from rulestore.importer.loading import serial
+from rulestore.importer.loading.bases import load_sources
 
 from . import schema
 from .database import Database

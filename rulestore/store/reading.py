@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
-from rulestore.evaluator import measures
-from rulestore.importer import serial
+from rulestore.evaluator.values import measures
 from rulestore.importer.collector import collector_paused
-from rulestore.importer.definitions import Definition, Dialect
-from rulestore.importer.edges import Edge
+from rulestore.importer.definitions import Definition, DialectName
+from rulestore.importer.dialects import empty_base
 from rulestore.importer.errors import RulestoreError
-from rulestore.importer.loading import Loaded, find_name, load_sources
-from rulestore.importer.rulebase import RuleBase
-from rulestore.importer.sources import SourceFile, Sources
+from rulestore.importer.loading import serial
+from rulestore.importer.loading.bases import Loaded, find_name, load_sources
+from rulestore.importer.loading.edges import Edge
+from rulestore.importer.sources.files import SourceFile, Sources
 
 from . import schema
 from .database import Database
@@ -25,7 +25,7 @@ from .rows import content_hash, sources_hash
 from .versions import At, Version, describe, find_version
 
 if TYPE_CHECKING:
-    from rulestore.evaluator.graph import Graph
+    from rulestore.evaluator.graph.dependencies import Graph
 
 
 @dataclass(frozen=True)
@@ -41,12 +41,12 @@ class Change:
 def load_base(db: Database, at: At = None) -> Loaded:
     definitions, dialect, allows_cycles = load_definitions(db, at)
     try:
-        return Loaded(RuleBase(dialect).edited(definitions)[0], (), allows_cycles)
+        return Loaded(empty_base(dialect).edited(definitions)[0], (), allows_cycles)
     except RulestoreError as fault:
         raise db.damage(fault.problems[0].message) from None
 
 
-def load_definitions(db: Database, at: At) -> tuple[list[Definition], Dialect, bool]:
+def load_definitions(db: Database, at: At) -> tuple[list[Definition], DialectName, bool]:
     """The rules in the order of their files, their dialect, and whether plain cycles are allowed."""
     with db.read() as connection, collector_paused():
         version = find_version(db, connection, at)
@@ -102,13 +102,13 @@ def load_source_files(db: Database, at: At = None) -> Sources:
 
 
 def load_graph(db: Database, at: At = None) -> Graph:
-    from rulestore.evaluator.graph import Graph, Place, graph_of
+    from rulestore.evaluator.graph.dependencies import Graph, Place, graph_of
 
     rules, references = schema.rules, schema.rule_references
     with db.read() as connection, collector_paused():
         version = find_version(db, connection, at)
         if version.importer_format != serial.FORMAT:
-            return graph_of(RuleBase(version.dialect).edited(read_definitions(db, connection, version))[0])
+            return graph_of(empty_base(version.dialect).edited(read_definitions(db, connection, version))[0])
         located = sa.select(rules.c.name, rules.c.file, rules.c.line).where(_in(rules, version))
         places = {name: Place(file, line) for name, file, line in sorted(connection.execute(located))}
         edges = [

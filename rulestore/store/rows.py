@@ -8,11 +8,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from rulestore.importer import names, serial
-from rulestore.importer.edges import edges_of
-from rulestore.importer.rulebase import RuleBase
-from rulestore.importer.serial import storable, to_text
-from rulestore.importer.sources import Sources
+from rulestore.importer import names
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading import serial
+from rulestore.importer.loading.edges import edges_of
+from rulestore.importer.loading.serial import storable, to_text
+from rulestore.importer.sources.files import Sources
 
 from . import schema
 

@@ -11,9 +11,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from rulestore.importer import serial
 from rulestore.importer.errors import did_you_mean, error
-from rulestore.importer.situations import Situation
+from rulestore.importer.loading import serial
+from rulestore.importer.sources.situations import Situation
 from rulestore.importer.text import tidy, typed_name
 
 from . import schema

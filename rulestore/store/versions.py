@@ -9,9 +9,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from rulestore.importer import serial
-from rulestore.importer.definitions import Dialect
+from rulestore.importer.definitions import DialectName
 from rulestore.importer.errors import Problem, did_you_mean, error
+from rulestore.importer.loading import serial
 
 from . import schema
 from .database import Database
@@ -28,7 +28,7 @@ class Version:
     tags: list[str]
     message: str
     created_at: datetime
-    dialect: Dialect
+    dialect: DialectName
     rules: int
     git_commit: str | None
     created: bool = field(default=False, compare=False)  # whether the call that returned it has just made it

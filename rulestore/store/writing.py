@@ -11,13 +11,13 @@ from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from rulestore.evaluator.measures import measures
-from rulestore.importer import serial
+from rulestore.evaluator.values.measures import measures
 from rulestore.importer.collector import collector_paused
-from rulestore.importer.definitions import Dialect
+from rulestore.importer.definitions import DialectName
 from rulestore.importer.errors import Problem, RulestoreError, error
-from rulestore.importer.loading import load_sources
-from rulestore.importer.sources import Sources
+from rulestore.importer.loading import serial
+from rulestore.importer.loading.bases import load_sources
+from rulestore.importer.sources.files import Sources
 
 from . import schema
 from .database import Database
@@ -35,7 +35,7 @@ def add_version(
     db: Database,
     sources: Sources,
     *,
-    dialect: Dialect | None = None,
+    dialect: DialectName | None = None,
     allow_cycles: bool = False,
     tag: str | None = None,
     message: str = "",

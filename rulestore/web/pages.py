@@ -9,17 +9,18 @@ from typing import Any, NamedTuple
 import jinja2
 from markupsafe import Markup
 
-from rulestore.analysis import diff_report, drawing, svg
-from rulestore.analysis.catalogue import describe_rule
-from rulestore.analysis.comparison import Changes
-from rulestore.analysis.rule_text import as_yaml
-from rulestore.evaluator.explanation import Explanation, explain, outline
+from rulestore.evaluator.explanation.tree import Explanation, explain, outline
 from rulestore.evaluator.results import Result, show, to_json_value
+from rulestore.evaluator.rules.catalogue import describe_rule
 from rulestore.evaluator.session import Session
 from rulestore.importer import names
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import read
 from rulestore.importer.text import fold, typed_name
+from rulestore.pictures import drawing, svg
+from rulestore.review import report
+from rulestore.review.comparison import Changes
+from rulestore.review.rule_text import as_yaml
 from rulestore.store import reading
 from rulestore.store.versions import Version
 
@@ -105,14 +106,12 @@ class Pages:
                 for base in (changes.old, changes.new)
             )
 
-        entries = [
-            (kind, label, lines if is_shown(label) else []) for kind, label, lines in diff_report.entries(changes)
-        ]
+        entries = [(kind, label, lines if is_shown(label) else []) for kind, label, lines in report.entries(changes)]
         return self.render(
             "compare.html",
             changes=changes,
             entries=entries,
-            summary=diff_report.summary(changes),
+            summary=report.summary(changes),
             before=before,
             after=after,
         )

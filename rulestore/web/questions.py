@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from rulestore.analysis.typed_values import TypedValues
-from rulestore.evaluator.answers import answered_rule, choices_of
-from rulestore.evaluator.static_kinds import StaticKinds
+from rulestore.evaluator.answers.formulas import answered_rule, choices_of
+from rulestore.evaluator.answers.typed_values import TypedValues
+from rulestore.evaluator.rules.kinds import StaticKinds
+from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Op
-from rulestore.importer.rulebase import RuleBase
 
 
 class Question(NamedTuple):

@@ -13,12 +13,12 @@ from fastapi.responses import JSONResponse
 
 from rulestore.evaluator.results import Result, to_json_value
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.units import parse_unit
+from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError
-from rulestore.importer.lowering import lower_value
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading.lowering import lower_value
 from rulestore.importer.nodes import Op
-from rulestore.importer.rulebase import RuleBase
 
 from .shelf import Edition, Shelf
 

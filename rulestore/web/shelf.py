@@ -10,14 +10,14 @@ from datetime import date
 from functools import cached_property, lru_cache
 from typing import Any
 
-from rulestore.analysis.catalogue import search_text
-from rulestore.analysis.comparison import Changes, compare
-from rulestore.evaluator.graph import Graph
-from rulestore.evaluator.program import Program
+from rulestore.evaluator.graph.dependencies import Graph
+from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.rules.catalogue import search_text
 from rulestore.evaluator.session import Session
 from rulestore.importer import names
 from rulestore.importer.errors import error
-from rulestore.importer.loading import find_name
+from rulestore.importer.loading.bases import find_name
+from rulestore.review.comparison import Changes, compare
 from rulestore.store import reading, versions
 from rulestore.store.database import Database
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rulestore.importer.errors import error
-from rulestore.importer.rulebase import RuleBase
+from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.store.database import Database
 from rulestore.store.exporting import write_files
 from rulestore.store.versions import At

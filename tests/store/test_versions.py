@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rulestore import Engine, RulestoreError, Store
-from rulestore.importer import serial
+from rulestore.importer.loading import serial
 from tests.conftest import ROOT, run, run_json, write
 
 

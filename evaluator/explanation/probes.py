@@ -1,0 +1,63 @@
+"""Running a formula while noting the value of each of its nodes. Plain evaluation never pays for this."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from rulestore.evaluator.incremental import overlays
+from rulestore.evaluator.incremental.cells import Environment, Log, Run
+from rulestore.evaluator.incremental.compiler import Compiler
+from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.values.payloads import Value
+from rulestore.importer.nodes import Node, Op
+
+
+@dataclass
+class Probe:
+    node: Node
+    value: Value | None = None  # None if the node was not computed
+    world: Environment | None = None
+    _inner: dict[int, Probe] = field(default_factory=dict)
+
+    def arg(self, position: int) -> Probe:
+        node = self.node.args[position]
+        return self._inner.get(id(node)) or Probe(node)
+
+    @property
+    def args(self) -> list[Probe]:
+        return [self.arg(position) for position in range(len(self.node.args))]
+
+
+def probe(program: Program, world: Environment, node: Node, rule: str) -> Probe:
+    compiler = _ProbingCompiler(program, rule)
+    compiler.compile(node)(world, {})
+    return compiler.open[0]._inner[id(node)]
+
+
+class _ProbingCompiler(Compiler):
+    def __init__(self, program: Program, rule: str) -> None:
+        super().__init__(program.cells, program.today, rule, True, {})
+        self.open = [Probe(Node(Op.RULE))]
+
+    def compile(self, node: Node) -> Run:
+        probe = self.open[-1]._inner.setdefault(id(node), Probe(node))
+        self.open.append(probe)
+        inner = self._build(node)
+        self.open.pop()
+
+        def run(world: Environment, log: Log) -> Value:
+            probe.value, probe.world = inner(world, log), world
+            return probe.value
+
+        return run
+
+    def _build(self, node: Node) -> Run:
+        """Replacements and contexts have cells of their own. Here they are run in place, to be seen from inside."""
+        if node.op is Op.SHARED:
+            return self.compile(node.args[0])
+        if node.op is Op.CONTEXT:
+            guards, site = self.guards, self.cells.part(("probe", self.site.rule, node), self.site.rule)
+            run = overlays.build(node, site, self)
+            self.guards = guards
+            return run
+        return super().compile(node)

@@ -1,0 +1,341 @@
+"""A calculation as a tree, in the terms that its author used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any, Literal
+
+from rulestore.evaluator.incremental.cells import Environment
+from rulestore.evaluator.recursion import deep_recursion
+from rulestore.evaluator.results import Result
+from rulestore.evaluator.session import Session
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Value
+from rulestore.evaluator.values.timelines import is_absent, single
+from rulestore.importer.errors import RulestoreError
+from rulestore.importer.nodes import Aspect, Node, Op, walk
+from rulestore.importer.syntax.mechanisms import CHAINED_AFTER_ANSWER, CHAINED_BEFORE_ANSWER
+
+from .probes import Probe, probe
+
+_DEEPEST = 40  # rules; printing and JSON recurse
+_CHAINED = frozenset({*CHAINED_BEFORE_ANSWER, *CHAINED_AFTER_ANSWER})
+_CONDITIONS = ("applicable si", "non applicable si")
+_ROLES = {
+    "condition": ("si", "alors", "sinon"),
+    "durée": ("depuis", "jusqu'à"),
+    "allègement": ("assiette", "franchise", "taux de décote", "plafond de décote", "abattement", "plafond"),
+}
+
+
+@dataclass
+class Explanation:
+    kind: Literal["rule", "expression", "mechanism", "branch"]
+    label: str  # the reference, the expression or the mechanism, as written
+    result: Result | None = None  # None for what did not have to be computed
+    children: list[Explanation] = field(default_factory=list)
+    rule: str | None = None  # in full, for a rule
+    role: str | None = None  # the key that it stands under, such as "si" or "plafond"
+    taken: bool = False  # for the branch or the bracket that was
+    note: str | None = None
+    _parts: list[str | Explanation] = field(default_factory=list, repr=False, compare=False)
+
+    def to_json(self) -> dict[str, Any]:
+        data = {name: getattr(self, name) for name in ("kind", "label", "rule", "role", "taken", "note")}
+        result = self.result and {key: value for key, value in self.result.to_json().items() if key != "missing"}
+        return data | {"result": result, "children": [child.to_json() for child in self.children]}
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines("", ""))
+
+    def _lines(self, first: str, rest: str) -> Iterator[str]:
+        text = ": ".join(filter(None, (self.role, self.rule or self.label)))
+        shown = str(self.result or "")
+        text += f" = {shown}" if shown and shown.replace(" ", "") != self.label.strip("'").replace(" ", "") else ""
+        yield f"{first}{text}{'  ✓' if self.taken else ''}{f'  ({self.note})' if self.note else ''}"
+        children = [child for child in self.children if child._was_computed()]
+        for child in children:
+            is_last = child is children[-1]
+            yield from child._lines(rest + ("└─ " if is_last else "├─ "), rest + ("   " if is_last else "│  "))
+
+    def _was_computed(self) -> bool:
+        return bool(self.result or self.note) or any(child._was_computed() for child in self.children)
+
+
+def explain(session: Session, asked: str, depth: int | None, *, unreplaced: bool = False) -> Explanation:
+    """With `unreplaced`, `asked` is a full name, and the rule's own formula is shown whatever replaces it."""
+    if unreplaced:
+        formula = Node(Op.READ, (), (Aspect.VALUE.value, asked, "reference"), 0, asked)
+    else:
+        session.evaluate(asked)
+        formula = session.question(asked).node
+    session.world.begin_question()
+    try:
+        with deep_recursion:
+            return _Explainer(session).one(
+                probe(session.program, session.world, formula, ""), min(_DEEPEST if depth is None else depth, _DEEPEST)
+            )
+    except RulestoreError as fault:
+        raise RulestoreError(*map(session.base.locate, fault.problems)) from None
+
+
+def outline(session: Session, rule: str) -> Explanation:
+    """A rule's formula with no values, for when it cannot be computed."""
+    formula = Probe(session.program.linker.formula(Aspect.VALUE, rule).args[1])
+    return Explanation("rule", rule, None, _Explainer(session).items(formula, 0), rule)
+
+
+class _Explainer:
+    def __init__(self, session: Session) -> None:
+        self.session, self.program = session, session.program
+        self.shown: dict[tuple[str, Value | None], int] = {}
+
+    def result(self, value: Value | None) -> Result | None:
+        return value and Result(value, self.program.explain_remarks)
+
+    def one(self, at: Probe, depth: int, role: str | None = None) -> Explanation:
+        items = self.items(at, depth)
+        if len(items) == 1 and items[0].role is None:
+            items[0].role = role
+            return items[0]
+        return Explanation("mechanism", "" if role else "valeur", self.result(at.value), items, role=role)
+
+    def items(self, at: Probe, depth: int) -> list[Explanation]:
+        """Chained keys come out side by side, as they were written."""
+        node = at.node
+        if node.op is Op.READ and node.data[0] in (Aspect.VALUE, Aspect.APPLICABILITY):
+            return [self.reference(at, depth)]
+        if node.op is Op.SHARED:
+            return [self.replaced(at, depth)]
+        if node.op is Op.KEY:
+            return [Explanation("rule", node.origin, rule=node.data)]
+        if node.op is Op.ANSWERABLE:
+            return self.answerable(at, depth)
+        if node.origin in _CHAINED and node.args:
+            return self.chained(at, depth)
+        if node.origin == "expression" or (node.op is Op.CONSTANT and node.origin):
+            parts = self.expression(at, depth)
+            label = "".join(part if isinstance(part, str) else part.label for part in parts)
+            children = [part for part in parts if isinstance(part, Explanation)]
+            return [Explanation("expression", label, self.result(at.value), children, _parts=parts)]
+        if not node.origin or node.origin == "parent":
+            return [item for arg in (at.args[:1] if _is_wrapper(node) else at.args) for item in self.items(arg, depth)]
+        return [self.mechanism(at, depth)]
+
+    def reference(self, at: Probe, depth: int) -> Explanation:
+        aspect, name, _ = at.node.data
+        item = Explanation("rule", at.node.origin or name, rule=name)
+        if aspect == Aspect.APPLICABILITY:
+            item.note = at.value and {YES: "not applicable", NO: "applicable"}.get(at.value[0], "unknown")
+            return item
+        item.result = self.result(at.value)
+        if at.world and depth > 0:
+            if self.shown.get((name, at.value), 0) >= depth:
+                return item
+            self.shown[name, at.value] = depth
+            self.expand(item, name, at.world, depth - 1)
+        return item
+
+    def expand(self, item: Explanation, name: str, world: Environment, depth: int) -> None:
+        gate, body = self.program.linker.formula(Aspect.VALUE, name).args
+        opening = probe(self.program, world, gate, name)
+        if opening.value and opening.value[0] is NO:
+            item.children, item.note = self.items(Probe(body), 0), self.closed_by(opening)
+            return
+        inside = probe(self.program, world, body, name)
+        item.children = self.items(inside, depth)
+        if closed := _closed_parent(inside):
+            item.note = self.closed_by(closed)
+        elif item.result and item.result.status == "not_applicable":
+            reasons = (child for child in item.children if child.note and child.role in (None, *_CONDITIONS))
+            if reason := next(reasons, None):
+                item.note, reason.note = reason.note, reason.note if reason.children and not reason.role else None
+        elif item.result and name in item.result.missing:
+            item.note = "not answered" if item.result.status == "undefined" else "not answered: by default"
+
+    def closed_by(self, gate: Probe) -> str:
+        parent = next(node.data[1] for node, _ in walk(gate.node) if node.op is Op.READ and node.data[0] == Aspect.GATE)
+        actor = _acting_replacer(gate)
+        if actor:
+            return f"its parent '{parent}' is {'made not applicable' if actor[1] else 'replaced'} by '{actor[0]}'"
+        return f"its parent '{parent}' is {'non' if self.is_refused(gate, parent) else 'not applicable'}"
+
+    def is_refused(self, gate: Probe, parent: str) -> bool:
+        cell = self.program.cells.of(Aspect.VALUE, parent)
+        is_boolean = self.program.linker.gate_aspect(parent) is Aspect.VALUE
+        return bool(is_boolean and gate.world and (gate.world.get(cell) or gate.world.compute(cell))[0] is NO)
+
+    def replaced(self, at: Probe, depth: int) -> Explanation:
+        cases = _replacement_cases(at)
+        own = cases.arg(-1)
+        actor = _acting_replacer(at)
+        item = self.reference(Probe(own.node.at(0, at.node.origin), own.value, own.world), 0 if actor else depth)
+        item.result = self.result(at.value)
+        if actor:
+            name, disables, shown = actor
+            item.note = f"{'made not applicable' if disables else 'replaced'} by '{name}'"
+            item.children = [self.one(shown, depth, "rend non applicable" if disables else "remplace")]
+        return item
+
+    def answerable(self, at: Probe, depth: int) -> list[Explanation]:
+        formula = at.arg(0)
+        items = self.items(formula, depth)
+        if at.value is None or formula.value is not None:
+            return items
+        answer = self.session.answers.get(at.node.data[0])
+        is_own = answer and at.world and self.program.cells.of(Aspect.ANSWER, at.node.data[0]) not in at.world.overrides
+        label = str(answer.written) if answer and is_own and not isinstance(answer.written, Mapping) else ""
+        return [
+            Explanation("expression", label, self.result(at.value), role="answer" if is_own else "set by a context"),
+            *items,
+        ]
+
+    def chained(self, at: Probe, depth: int) -> list[Explanation]:
+        node, key = at.node, at.node.origin
+        if node.op is Op.GUARD:
+            condition = self.one(at.arg(0), depth, key)
+            if at.value and at.arg(1).value is None:
+                condition.note = f"'{key}' {'does not hold' if node.data else 'holds'}"
+            return [condition, *self.items(at.arg(1), depth)]
+        value, settings = at.arg(0), at.args[1:]
+        if key == "abattement":
+            value, settings = value.arg(0), value.args[1:]
+        if node.op is Op.CONTEXT:
+            step = Explanation("mechanism", "", children=self.bindings(at, depth), role=key)
+        elif settings and key != "arrondi":
+            step = self.one(settings[0], depth, key)
+            if at.value and value.value and key in ("plafond", "plancher") and at.value[:2] != value.value[:2]:
+                step.taken = at.value[0] is not UNDEFINED
+        else:
+            label = (
+                self.one(settings[0], 0).label if settings else str(node.data[1] or "") if node.op is Op.CALL else "oui"
+            )
+            is_news = at.value and (value.value is None or at.value[0] != value.value[0])
+            step = Explanation("expression", label, self.result(at.value) if is_news else None, role=key)
+        return [*self.items(value, depth), step]
+
+    def bindings(self, at: Probe, depth: int) -> list[Explanation]:
+        args = at.args[1:]
+        return [
+            self.one(value, depth, key.node.origin or "filtre")
+            for key, value in zip(args[::2], args[1::2], strict=True)
+        ]
+
+    def expression(self, at: Probe, depth: int) -> list[str | Explanation]:
+        node = at.node
+        if node.op is Op.CONSTANT:
+            return [node.origin]
+        if node.op is not Op.OPERATION:
+            return [self.one(at, depth)]
+        parts: list[str | Explanation] = []
+        for sign, operand in zip(("", *node.data), at.args, strict=True):
+            inner = self.expression(operand, depth)
+            needs_brackets = operand.node.op is Op.OPERATION and _strength(operand.node) <= _strength(node)
+            sign = "-" if sign == "minus" else sign.removeprefix("plain ")
+            parts += [f" {sign} " if parts and parts[-1] else sign]
+            parts += ["(", *inner, ")"] if needs_brackets else inner
+        return parts
+
+    def mechanism(self, at: Probe, depth: int) -> Explanation:
+        node = at.node
+        item = Explanation("mechanism", node.origin, self.result(at.value))
+        if node.op is Op.CASES:
+            item.children = self.branches(at, depth)
+            if at.value and at.value[0] is NOT_APPLICABLE and not any(child.taken for child in item.children):
+                item.note = "no branch is taken"
+        elif node.op is Op.SCALE:
+            multiplier = (
+                [self.one(at.arg(1), depth, "multiplicateur")] if node.args[1].args or node.args[1].origin else []
+            )
+            item.children = [self.one(at.arg(0), depth, "assiette"), *multiplier, *self.brackets(at, depth)]
+        elif node.op in (Op.CONTEXT, Op.CUMULATIVE):
+            item.children = [self.one(at.arg(0), depth), *self.bindings(at, depth)]
+        elif node.op is Op.CALL and node.data[0] == "text":
+            item.children = [self.one(arg, depth) for arg in at.args]
+            item._parts = [*chain.from_iterable(zip(node.data[1], item.children, strict=False)), node.data[1][-1]]
+        else:
+            roles = _ROLES.get(node.origin, ())
+            for position, arg in enumerate(at.args):
+                if items := self.items(arg, depth) if not roles and node.op is not Op.AGGREGATE else []:
+                    item.children += items
+                elif _is_written(arg.node):
+                    item.children.append(self.one(arg, depth, roles[position] if position < len(roles) else None))
+        if node.op is Op.INVERSION and at.value:
+            goal = next((key.data for key in node.args if key.data in self.session.answers), None)
+            item.note = f"solved so that '{goal}' is as answered" if goal else "none of its rules is answered"
+        return item
+
+    def branches(self, at: Probe, depth: int) -> list[Explanation]:
+        found: list[Explanation] = []
+        for test, outcome in zip(at.args[::2], at.args[1::2], strict=True):
+            is_else = test.node.op is Op.CONSTANT and not test.node.origin
+            is_else = is_else or (not test.node.origin and not _is_written(test.node))
+            children = (
+                [self.one(outcome, depth)]
+                if is_else
+                else [self.one(test, depth, "si"), self.one(outcome, depth, "alors")]
+            )
+            taken = _holds(test) and at.value is not None and at.value[0] is not UNDEFINED
+            found.append(
+                Explanation("branch", "sinon" if is_else else f"branch {len(found) + 1}", None, children, taken=taken)
+            )
+        return found
+
+    def brackets(self, at: Probe, depth: int) -> list[Explanation]:
+        amounts, limits = at.args[2::2], at.args[3::2]
+        used = [amount for amount in amounts if amount.value] if at.value and at.value[0] is not UNDEFINED else []
+        found = []
+        for position, amount in enumerate(amounts):
+            children = [self.one(amount, depth, "montant" if at.node.data == "grid" else "taux")]
+            children += [self.one(limit, depth, "plafond") for limit in limits[position : position + 1]]
+            found.append(
+                Explanation(
+                    "branch", f"tranche {position + 1}", None, children, taken=bool(used) and amount is used[-1]
+                )
+            )
+        return found
+
+
+def _is_wrapper(node: Node) -> bool:
+    return node.op is Op.CONTEXT or (node.op is Op.CALL and node.data[0] in ("like", "adopt"))
+
+
+def _is_written(node: Node) -> bool:
+    """False for what lowering has added, such as the default of a key that was left out."""
+    if node.origin not in ("", "parent") or node.op in (Op.SHARED, Op.KEY):
+        return True
+    if node.op is Op.READ:
+        return node.data[0] in (Aspect.VALUE, Aspect.APPLICABILITY)
+    return any(map(_is_written, node.args[:1] if _is_wrapper(node) else node.args))
+
+
+def _strength(operation: Node) -> int:
+    sign = operation.data[0].removeprefix("plain ")
+    return 3 if sign in ("**", "minus") else 2 if sign in ("*", "/", "//") else 1 if sign in "+-" else 0
+
+
+def _holds(test: Probe) -> bool:
+    return test.value is not None and not is_absent(single(test.value)[0]) and test.value[0] is not UNDEFINED
+
+
+def _replacement_cases(at: Probe) -> Probe:
+    while at.node.op is not Op.CASES and at.node.args:
+        at = at.arg(0)
+    return at
+
+
+def _acting_replacer(at: Probe) -> tuple[str, bool, Probe] | None:
+    """The rule that replaced or disabled a reference, which of the two it did, and what to show of it."""
+    args = _replacement_cases(at).args[:-2]
+    for test, outcome in zip(args[::2], args[1::2], strict=True):
+        if _holds(test):
+            _, name, kind = next(node.data for node, _ in walk(test.node) if node.op is Op.READ)
+            return name, kind == "disable", test if kind == "disable" else outcome
+    return None
+
+
+def _closed_parent(at: Probe) -> Probe | None:
+    """The 2020 dialect writes a parent's switch as a condition."""
+    guard = at.arg(0) if at.node.args else at
+    return guard.arg(0) if guard.node.origin == "parent" and guard.arg(1).value is None else None

@@ -1,0 +1,1 @@
+"""Compiling formulas, and reusing every result that a change cannot reach."""

@@ -1,0 +1,358 @@
+"""Linked formulas to closures. No source is ever generated, so names and texts stay data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from rulestore.evaluator.values import operators, scales
+from rulestore.evaluator.values.functions import FUNCTIONS, prepared_option, simplify
+from rulestore.evaluator.values.operators import (
+    EAGER_AGGREGATES,
+    OPERATORS,
+    STOPS_AT_NOT_APPLICABLE,
+    STOPS_AT_ZERO,
+    multiply,
+)
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Site, Value, describe
+from rulestore.evaluator.values.plain_operators import PLAIN_OPERATORS
+from rulestore.evaluator.values.timelines import Timeline, is_absent, piecewise, single
+from rulestore.evaluator.values.units import BARE, Unit, parse_unit
+from rulestore.importer.nodes import Aspect, Node, Op, pairs
+
+from . import overlays
+from .cells import Cell, Cells, Code, Environment, Log, Run
+
+ALL_OPERATORS = OPERATORS | PLAIN_OPERATORS
+_ONE: Value = (1.0, BARE, 0)
+
+
+def constant_value(node: Node) -> Value:
+    return node.data[0], parse_unit(node.data[1]), 0
+
+
+def written_unit(node: Node) -> Unit:
+    """The unit that a node shows without being computed. A condition lends it to a result that has none."""
+    if node.op is Op.CONSTANT:
+        return parse_unit(node.data[1])
+    return parse_unit(node.data[1]) if node.op is Op.CALL and node.data[0] in ("convert", "duration") else BARE
+
+
+class Compiler:
+    """Compiles the formula of one cell."""
+
+    def __init__(
+        self, cells: Cells, today: date, rule: str, answered: bool, parts: dict[int, tuple[Node, Cell]]
+    ) -> None:
+        self.cells, self.today, self.answered = cells, today, answered
+        self.site = Site(rule, cells.remarks)
+        self.guards: tuple[Cell, ...] = ()  # of the contexts that the formula lies in
+        self._parts = parts  # by the identity of their formula, which is long to hash
+
+    def compile(self, node: Node) -> Run:
+        build: Callable[[Node], Run] = getattr(self, f"_{node.op.name.lower()}")
+        return build(node)
+
+    def _all(self, nodes: tuple[Node, ...]) -> list[Run]:
+        return [self.compile(node) for node in nodes]
+
+    def cell_of(self, node: Node) -> Cell | None:
+        """The cell that the node merely reads, if it does."""
+        if node.op is Op.READ:
+            return self.cells.of(node.data[0], node.data[1])
+        if node.op is Op.VARIABLE:
+            return self.cells.part(("variable", node.data), "")
+        if node.op is not Op.SHARED:
+            return None
+        formula = node.args[0]
+        if id(formula) not in self._parts:
+            cell = self.cells.part(("shared", formula, node.data), "")
+            if cell.code is None:
+                run = Compiler(self.cells, self.today, "", False, self._parts).compile(formula)
+                cell.is_gate, cell.code = node.data, Code(formula, run)
+            self._parts[id(formula)] = formula, cell
+        return self._parts[id(formula)][1]
+
+    def _constant(self, node: Node) -> Run:
+        value = constant_value(node)
+        return lambda world, log: value
+
+    def _read(self, node: Node) -> Run:
+        cell = self.cell_of(node)
+        assert cell
+        return reading(cell)
+
+    _shared = _variable = _read
+
+    def _in_overlay(self, node: Node) -> Run:
+        """What enters other worlds has a cell of its own, so that its owner's trace stays checkable."""
+        cell = self.cells.part(("overlay", self.site.rule, node, self.guards), self.site.rule)
+        if cell.code is None:
+            # An overlay may answer the very rule that enters it.
+            inner = Compiler(self.cells, self.today, self.site.rule, True, self._parts)
+            inner.guards = self.guards
+            cell.code = Code(node, overlays.build(node, cell, inner), traced=False)
+        return reading(cell)
+
+    _context = _inversion = _fixed_point = _cumulative = _in_overlay
+
+    def _rule(self, node: Node) -> Run:
+        name, aspect, is_public = node.data
+        gate_cell, body, remarks = self.cell_of(node.args[0]), self.compile(node.args[1]), self.cells.remarks
+        closed = NOT_APPLICABLE if aspect == Aspect.VALUE else YES
+        can_be_missing = is_public and aspect == Aspect.VALUE
+
+        def missing(value: Value) -> Value:
+            if can_be_missing and not remarks.has_missing(value[2]):
+                return UNDEFINED, value[1], value[2] | remarks.bit(name)
+            return value
+
+        def ungated(world: Environment, log: Log) -> Value:
+            value = body(world, log)
+            return value if value[0] is not UNDEFINED else missing(value)
+
+        if gate_cell is None:
+            return ungated
+        cell = gate_cell
+
+        def gated(world: Environment, log: Log) -> Value:
+            is_open, _, more = log[cell] = world.get(cell) or world.compute(cell)
+            if is_open is NO:
+                return closed, BARE, more
+            value = body(world, log)
+            if value[0] is UNDEFINED:
+                value = missing(value)
+            return (value[0], value[1], value[2] | more) if more else value
+
+        return gated
+
+    def _answerable(self, node: Node) -> Run:
+        formula = self.compile(node.args[0])
+        if not self.answered:
+            return formula
+        rule, aspect = node.data
+        cell, lent_unit = self.cells.of(Aspect.ANSWER, rule), written_unit(node.args[0])
+        tests_applicability = aspect == Aspect.APPLICABILITY
+
+        def run(world: Environment, log: Log) -> Value:
+            answer = log[cell] = world.get(cell) or world.compute(cell)
+            payload, unit, remarks = answer
+            if payload is UNDEFINED:
+                value = formula(world, log)
+                return value[0], value[1], value[2] | remarks
+            if tests_applicability:
+                return YES if payload is NOT_APPLICABLE else NO, BARE, remarks
+            return answer if unit is not BARE else (payload, lent_unit, remarks)
+
+        return run
+
+    def _asks(self, node: Node) -> Run:
+        inner, rule, remarks = self.compile(node.args[0]), node.data, self.cells.remarks
+
+        def run(world: Environment, log: Log) -> Value:
+            payload, unit, more = inner(world, log)
+            return payload, unit, more | remarks.bit(rule)
+
+        return run
+
+    def _default(self, node: Node) -> Run:
+        (first, fallback), lent_unit = self._all(node.args), written_unit(node.args[1])
+
+        def run(world: Environment, log: Log) -> Value:
+            payload, unit, remarks = first(world, log)
+            if payload is not UNDEFINED:
+                return payload, lent_unit if unit is BARE else unit, remarks
+            payload, unit, more = fallback(world, log)
+            return payload, unit, remarks | more
+
+        return run
+
+    def _operation(self, node: Node) -> Run:
+        first, *others = self._all(node.args)
+        site = self.site
+        steps = [
+            (ALL_OPERATORS[sign], operand, sign in STOPS_AT_NOT_APPLICABLE, sign in STOPS_AT_ZERO)
+            for sign, operand in zip(node.data, others, strict=True)
+        ]
+
+        def run(world: Environment, log: Log) -> Value:
+            value = first(world, log)
+            for apply, operand, stops_at_void, stops_at_zero in steps:
+                if (stops_at_void and value[0] is NOT_APPLICABLE) or (stops_at_zero and value[0] == 0.0):
+                    value = value[0], BARE, value[2]
+                else:
+                    value = apply(value, operand(world, log), site)
+            return value
+
+        return run
+
+    def _aggregate(self, node: Node) -> Run:
+        terms, site = self._all(node.args), self.site
+        if node.data == "product":
+            return _product(terms[::-1], site)
+        if node.data in ("all", "any"):
+            return _every(terms) if node.data == "all" else _some(terms)
+        combine = EAGER_AGGREGATES[node.data]
+        return lambda world, log: combine([term(world, log) for term in terms], site)
+
+    def _cases(self, node: Node) -> Run:
+        branches = [(self.compile(condition), self.compile(outcome)) for condition, outcome in pairs(node.args)]
+        site = self.site
+
+        def run(world: Environment, log: Log, start: int = 0) -> Value:
+            remarks = 0
+            for condition, outcome in branches[start:] if start else branches:
+                test = condition(world, log)
+                verdict = test[0]
+                remarks |= test[2]
+                start += 1
+                if verdict is NO or verdict is NOT_APPLICABLE:
+                    continue
+                value = outcome(world, log)
+                if verdict is UNDEFINED:
+                    return undecided(world, log, start, value, remarks)
+                if type(verdict) is Timeline:
+                    parts = ((verdict, BARE, remarks), value, run(world, log, start))
+                    return piecewise(_select, parts, site, by_month=True)
+                return (value[0], value[1], value[2] | remarks) if remarks else value
+            return NOT_APPLICABLE, BARE, remarks
+
+        def undecided(world: Environment, log: Log, start: int, value: Value, remarks: int) -> Value:
+            """Any later branch could still be taken, so what it misses is missing."""
+            _, unit, more = value
+            remarks |= more
+            for condition, outcome in branches[start:]:
+                verdict, _, more = condition(world, log)
+                remarks |= more
+                if not is_absent(verdict):
+                    _, own_unit, more = outcome(world, log)
+                    unit, remarks = own_unit if unit is BARE else unit, remarks | more
+            return UNDEFINED, unit, remarks
+
+        return run
+
+    def _if(self, node: Node) -> Run:
+        (condition, then, otherwise), lent_unit, site = self._all(node.args), written_unit(node.args[1]), self.site
+
+        def run(world: Environment, log: Log) -> Value:
+            test = condition(world, log)
+            verdict, _, remarks = test if type(test[0]) is not Timeline else single(test)
+            if verdict is YES:
+                payload, unit, more = then(world, log)
+            elif verdict is NO:
+                payload, unit, more = otherwise(world, log)
+            elif verdict is UNDEFINED:
+                _, unit, more = then(world, log)
+                payload, more = UNDEFINED, more | otherwise(world, log)[2]
+            elif verdict is NOT_APPLICABLE:
+                payload, unit, more = verdict, BARE, 0
+            else:
+                raise site.fault(f"a 'condition' tests 'oui' or 'non', not {describe(verdict)}", code="type")
+            return payload, lent_unit if unit is BARE else unit, remarks | more
+
+        return run
+
+    def _guard(self, node: Node) -> Run:
+        (condition, body), lent_unit, must_hold = self._all(node.args), written_unit(node.args[1]), node.data
+
+        def run(world: Environment, log: Log) -> Value:
+            test = condition(world, log)
+            verdict, _, remarks = test if type(test[0]) is not Timeline else single(test)
+            if (verdict is NO or verdict is NOT_APPLICABLE) == must_hold and verdict is not UNDEFINED:
+                return NOT_APPLICABLE, lent_unit, remarks
+            payload, unit, more = body(world, log)
+            return UNDEFINED if verdict is UNDEFINED else payload, unit, remarks | more
+
+        return run
+
+    def _bound(self, node: Node) -> Run:
+        (value, limit), lent_unit, site = self._all(node.args), written_unit(node.args[1]), self.site
+        beyond, bound = OPERATORS[">" if node.data else "<"], operators.bound
+        return lambda world, log: bound(value(world, log), limit(world, log), beyond, lent_unit, site)
+
+    def _scale(self, node: Node) -> Run:
+        args, kind, site = self._all(node.args), node.data, self.site
+
+        def run(world: Environment, log: Log) -> Value:
+            base, multiplier = args[0](world, log), args[1](world, log)
+            return scales.scale(kind, len(args), lambda at: args[at](world, log), base, multiplier, site)
+
+        return run
+
+    def _call(self, node: Node) -> Run:
+        name, site = node.data[0], self.site
+        if name == "today":
+            today: Value = (self.today, BARE, 0)
+            return lambda world, log: today
+        function, option, args = FUNCTIONS[name], prepared_option(*node.data), self._all(node.args)
+        if len(args) == 1:
+            only = args[0]
+            return lambda world, log: function(site, option, only(world, log))
+        if len(args) == 2:
+            first, second = args
+            return lambda world, log: function(site, option, first(world, log), second(world, log))
+        return lambda world, log: function(site, option, *[arg(world, log) for arg in args])
+
+
+def reading(cell: Cell) -> Run:
+    def run(world: Environment, log: Log) -> Value:
+        value = log[cell] = world.get(cell) or world.compute(cell)
+        return value
+
+    return run
+
+
+def _select(test: Value, chosen: Value, rest: Value) -> Value:
+    payload, unit, remarks = rest if is_absent(test[0]) else chosen
+    return UNDEFINED if test[0] is UNDEFINED else payload, unit, remarks | test[2]
+
+
+def _product(last_first: list[Run], site: Site) -> Run:
+    def run(world: Environment, log: Log) -> Value:
+        factors = []
+        for factor in last_first:
+            value = factor(world, log)
+            if value[0] is NOT_APPLICABLE or value[0] == 0.0:
+                return value[0], BARE, value[2]
+            factors.append(value)
+        result = _ONE
+        while factors:
+            result = multiply(factors.pop(), result, site)
+        return simplify(site, None, result)
+
+    return run
+
+
+def _every(terms: list[Run]) -> Run:
+    def run(world: Environment, log: Log) -> Value:
+        verdict: Any = YES
+        remarks = 0
+        for term in terms:
+            value = term(world, log)
+            payload, _, more = value if type(value[0]) is not Timeline else single(value)
+            if payload is NO or payload is NOT_APPLICABLE:
+                return NO, BARE, more
+            verdict, remarks = UNDEFINED if payload is UNDEFINED else verdict, remarks | more
+        return verdict, BARE, remarks
+
+    return run
+
+
+def _some(terms: list[Run]) -> Run:
+    def run(world: Environment, log: Log) -> Value:
+        verdict: Any = NO
+        remarks = 0
+        for term in terms:
+            value = term(world, log)
+            payload, _, more = value if type(value[0]) is not Timeline else single(value)
+            if payload is YES:
+                return YES, BARE, more
+            remarks |= more
+            # As in the reference engine, a zero counts as true only in the last place.
+            counts = not is_absent(payload) and (payload not in (0.0, "") or term is terms[-1])
+            if payload is UNDEFINED or (verdict is NO and counts):
+                verdict = UNDEFINED if payload is UNDEFINED else YES
+        return verdict, BARE, remarks
+
+    return run

@@ -1,0 +1,235 @@
+"""The mechanisms that compute in other worlds: `contexte`, the two solvers, and `régularisation`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from datetime import date
+from typing import Protocol
+
+from rulestore.evaluator.values import roots
+from rulestore.evaluator.values.dates import month_length, months_between
+from rulestore.evaluator.values.payloads import (
+    NOT_APPLICABLE,
+    TRUE,
+    UNDEFINED,
+    UNKNOWN,
+    VOID,
+    YES,
+    Site,
+    Value,
+    as_number,
+    convert,
+)
+from rulestore.evaluator.values.timelines import DAY, Timeline, assemble, is_absent, single, within
+from rulestore.evaluator.values.units import BARE
+from rulestore.importer.errors import RulestoreError
+from rulestore.importer.nodes import Aspect, Node, Op, pairs
+
+from .cells import Cell, Cells, Environment, Log, Run
+
+_LONGEST_REGULARISATION = 200  # years
+
+
+class Compiler(Protocol):
+    """What these mechanisms need of the compiler that meets them."""
+
+    cells: Cells
+    site: Site
+    guards: tuple[Cell, ...]
+
+    def compile(self, node: Node) -> Run: ...
+
+    def cell_of(self, node: Node) -> Cell | None: ...
+
+
+def build(node: Node, cell: Cell, compiler: Compiler) -> Run:
+    return _BUILDERS[node.op](node, cell, compiler)
+
+
+def key_cell(key: Node, compiler: Compiler) -> Cell:
+    return compiler.cell_of(key) or compiler.cells.of(Aspect.ANSWER, key.data)
+
+
+def guard_cell(node: Node, rule: str, compiler: Compiler) -> Cell | None:
+    """Set inside a context that may not be entered again from within."""
+    if node.data is None:
+        return None
+    return compiler.cells.part(("entered", (rule, node.args[1:]) if node.data == "self" else node.data), "")
+
+
+def is_variable_context(node: Node) -> bool:
+    return node.data is None and node.args[1].op is Op.VARIABLE
+
+
+def _read(world: Environment, log: Log, cell: Cell) -> Value:
+    value = log[cell] = world.get(cell) or world.compute(cell)
+    return value
+
+
+def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
+    guard, remarks = guard_cell(node, cell.rule, compiler), compiler.cells.remarks
+    bindings = [(key_cell(key, compiler), compiler.compile(value)) for key, value in pairs(node.args[1:])]
+    compiler.guards += (guard,) if guard else ()
+    body, sets_variables = compiler.compile(node.args[0]), is_variable_context(node)
+
+    def run(world: Environment, log: Log) -> Value:
+        if guard and _read(world, log, guard)[0] is YES:
+            return VOID
+        overrides = {key: value(world, log) for key, value in bindings}
+        for key in [key for key, value in overrides.items() if key.aspect and value[0] is UNDEFINED]:
+            # Unknown for unknown changes nothing, and the rule itself stays the question to ask.
+            if _read(world, log, compiler.cells.of(Aspect.VALUE, key.rule))[0] is UNDEFINED:
+                del overrides[key]
+        if sets_variables:  # these are no answers, so gates that count as open stay so
+            is_same = all(_read(world, log, key) == value for key, value in overrides.items())
+            return body(world if is_same else world.overlay(cell, overrides), log)
+        given = [key.rule for key, value in overrides.items() if key.aspect and value[0] is not UNDEFINED]
+        payload, unit, bits = world.visit(cell, overrides | {guard: TRUE} if guard else overrides, body, log)
+        for rule in given if bits else ():
+            bits &= ~remarks.bit(rule)
+        return payload, unit, bits
+
+    return run
+
+
+def _lifted_guards(compiler: Compiler) -> dict[Cell, Value]:
+    """A solver reads its own rule back, so the contexts around it must let it in again."""
+    return dict.fromkeys(compiler.guards, UNKNOWN)
+
+
+def _solve(search: roots.Search, trial: Callable[[float], Value], offset: float | None, site: Site) -> Value:
+    """Run a search on `trial(x) - offset`, or on `trial(x) - x`. The unit and remarks are those of the trials."""
+    results: dict[float, Value] = {}
+    failure: RulestoreError | None = None
+    root: roots.Root | None = None
+    x = next(search)
+    while True:
+        gap = None
+        try:
+            results[x] = single(trial(x))
+            if results[x][0] is UNDEFINED and len(results) == 2 and all(y[0] is UNDEFINED for y in results.values()):
+                break  # an input is missing: no other point would do better
+            if results[x][0] is not UNDEFINED:
+                gap = as_number(results[x][0], site) - (x if offset is None else offset)
+        except RulestoreError as fault:
+            if fault.problems[0].code == "limit":
+                raise
+            failure = failure or fault
+        try:
+            x = search.send(gap if gap is None or math.isfinite(gap) else None)
+        except StopIteration as end:
+            root = end.value
+            break
+    if failure and not results:
+        raise failure
+    _, unit, remarks = results[root.at] if root else next(reversed(results.values()))
+    unit = next((each[1] for each in results.values() if each[1] is not BARE), unit)
+    if root is None and any(each[0] is not UNDEFINED for each in results.values()):
+        remarks |= site.warning("no-solution", "the solver found no value that fits")
+    elif root and not root.is_exact:
+        remarks |= site.warning("approximate", "the formula steps over its target: the nearest value is used")
+    return root.at if root else UNDEFINED, unit, remarks
+
+
+def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
+    (rule, low, high, tolerance), cells, site = node.data, compiler.cells, compiler.site
+    unknown, lifted = cells.of(Aspect.ANSWER, rule), _lifted_guards(compiler)
+    candidates = [(cells.of(Aspect.ANSWER, key.data), cells.of(Aspect.VALUE, key.data)) for key in node.args]
+
+    def run(world: Environment, log: Log) -> Value:
+        for answer, goal in candidates:
+            if type(single(_read(world, log, answer))[0]) is float:
+                target, unit, remarks = single(_read(world, log, goal))
+                if type(target) is not float:
+                    return UNDEFINED, unit, remarks
+                return solve(world, log, answer, goal, (target, unit, remarks))
+        missing = cells.remarks.bit(rule)
+        for answer, _ in candidates:
+            missing |= cells.remarks.bit(answer.rule)
+        return UNDEFINED, BARE, missing
+
+    def solve(world: Environment, log: Log, answer: Cell, goal: Cell, wanted: Value) -> Value:
+        target, unit, _ = wanted
+
+        def trial(x: float) -> Value:
+            overrides = {answer: UNKNOWN, unknown: (x, unit, 0), **lifted}
+            payload, own_unit, remarks = world.visit(
+                cell, overrides, lambda inner, reads: _read(inner, reads, goal), log
+            )
+            return convert(payload, own_unit, unit, site)[0] if type(payload) is float else payload, unit, remarks
+
+        return _solve(roots.invert(target, low, high, tolerance), trial, target, site)
+
+    return run
+
+
+def _fixed_point(node: Node, cell: Cell, compiler: Compiler) -> Run:
+    formula, unknown = compiler.compile(node.args[0]), compiler.cells.of(Aspect.ANSWER, node.data)
+    lifted = _lifted_guards(compiler)
+
+    def run(world: Environment, log: Log) -> Value:
+        def trial(x: float) -> Value:
+            return world.visit(cell, {unknown: (x, BARE, 0), **lifted}, formula, log)
+
+        return _solve(roots.fixed_point(), trial, None, compiler.site)
+
+    return run
+
+
+def _cumulative(node: Node, cell: Cell, compiler: Compiler) -> Run:
+    """Each month is worth the rule on the totals since January, less the same up to the month before."""
+    body, site = compiler.compile(node.args[0]), compiler.site
+    totalled = [(key_cell(key, compiler), compiler.compile(value)) for key, value in pairs(node.args[1:])]
+
+    def run(world: Environment, log: Log) -> Value:
+        timeline, unit, remarks = body(world, log)
+        if timeline is UNDEFINED:
+            return timeline, unit, remarks
+        if type(timeline) is not Timeline or not timeline.changes:
+            raise site.fault("the 'règle' of a 'régularisation' must vary over time", "Date its values with '| du …'.")
+        years = range(timeline.changes[0].year, timeline.changes[-1].year + 1)
+        if len(years) > _LONGEST_REGULARISATION or years[-1] == date.max.year:
+            raise site.fault(f"a 'régularisation' spans {_LONGEST_REGULARISATION} years at most")
+        flows = [(key, value(world, log)) for key, value in totalled]
+        pieces: dict[date, Value] = {day: (timeline.at(day), unit, remarks) for day in (date.min, *timeline.changes)}
+        for year in years:
+            first, after = date(year, 1, 1), date(year + 1, 1, 1)
+            starts = {first, *(day for day in timeline.changes if day.year == year)}
+            if sum(not is_absent(timeline.at(day)) for day in starts) > 1:
+                pieces = {day: piece for day, piece in pieces.items() if day.year != year}
+                pieces |= months(world, log, first, flows, (0.0, unit, remarks))
+                pieces[after] = (timeline.at(after), unit, remarks)
+        days = sorted(pieces)
+        return assemble(days[1:], [pieces[day] for day in days], site, by_month=True)
+
+    def months(
+        world: Environment, log: Log, first: date, flows: list[tuple[Cell, Value]], before: Value
+    ) -> dict[date, Value]:
+        found: dict[date, Value] = {}
+        for start in (first.replace(month=month) for month in range(1, 13)):
+            end = start + DAY * (month_length(start) - 1)
+            totals = {key: _total(flow, first, end, site) for key, flow in flows}
+            payload, _, remarks = single(world.visit(cell, totals, body, log))
+            so_far = payload if payload is UNDEFINED else as_number(payload, site)
+            found[start] = (UNDEFINED if UNDEFINED in (so_far, before[0]) else so_far - before[0], before[1], remarks)
+            before = so_far, before[1], remarks
+        return found
+
+    return run
+
+
+def _total(flow: Value, first: date, last: date, site: Site) -> Value:
+    """The months' amounts added up. It keeps its unit, so that the rule reads it as it would read one month."""
+    timeline, unit, remarks = within(flow, first, last, site)
+    pieces = [piece for piece in timeline.pieces() if not is_absent(piece[2])]
+    if not pieces or any(payload is UNDEFINED for _, _, payload in pieces):
+        return UNDEFINED if pieces else NOT_APPLICABLE, unit, remarks
+    if "mois" not in unit.below:
+        raise site.fault(
+            f"'valeurs cumulées' must be per month, not in '{unit.text}'", "Give them a unit such as €/mois."
+        )
+    return sum(as_number(payload, site) * months_between(start, end) for start, end, payload in pieces), unit, remarks
+
+
+_BUILDERS = {Op.CONTEXT: _context, Op.INVERSION: _inversion, Op.FIXED_POINT: _fixed_point, Op.CUMULATIVE: _cumulative}

@@ -1,0 +1,91 @@
+"""A rule base as code: each cell is linked and compiled on first use, once for all who share the program."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterable
+from datetime import date
+
+from immutables import Map
+
+from rulestore.evaluator.rules.ranking import usefulness
+from rulestore.evaluator.values.payloads import UNKNOWN, Value
+from rulestore.importer import nodes
+from rulestore.importer.dialects import linker_for
+from rulestore.importer.errors import Problem
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.nodes import Aspect, Node
+
+from .cells import Cell, Cells, Code
+from .compiler import Compiler
+
+_COMPUTED_ASPECTS = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE, Aspect.UNIT)
+_MOST_CYCLES_NAMED = 5  # a knot of rules holds a great many
+
+
+class Program:
+    def __init__(self, base: RuleBase, today: date, filter_possibilities: bool, cells: Cells | None = None) -> None:
+        self.base, self.today, self.filter_possibilities = base, today, filter_possibilities
+        self.cells = Cells() if cells is None else cells
+        self.linker = linker_for(base, filter_possibilities=filter_possibilities)
+        self._code: Map[tuple[Cell, bool], Code] = Map()
+        self._parts: dict[int, tuple[Node, Cell]] = {}
+        self._usefulness: dict[str, int] = {}
+        self._lock = threading.RLock()
+
+    def code(self, cell: Cell, answered: bool) -> Code:
+        if cell.aspect is None or cell.aspect is Aspect.ANSWER:
+            return cell.code or _UNSET
+        key = (cell, answered and cell.aspect in (Aspect.VALUE, Aspect.APPLICABILITY))
+        if key not in self._code:
+            with self._lock:
+                if key not in self._code:
+                    node = self._formula(cell)
+                    self._code = self._code.set(key, Code(node, self.compiler(cell.rule, key[1]).compile(node)))
+        return self._code[key]
+
+    def compiler(self, rule: str, answered: bool) -> Compiler:
+        return Compiler(self.cells, self.today, rule, answered, self._parts)
+
+    def standalone(self, node: Node, reader: str = "") -> Code:
+        """A question, or the answer to `reader`, from its linked formula."""
+        with self._lock:
+            return Code(node, self.compiler(reader, False).compile(node))
+
+    @staticmethod
+    def constant(value: Value) -> Code:
+        return Code(nodes.UNDEFINED, lambda world, log: value)
+
+    def edited(self, base: RuleBase, affected: Iterable[str]) -> tuple[Program, list[Cell]]:
+        """The program of an edited base, and the cells whose formulas really differ."""
+        program = Program(base, self.today, self.filter_possibilities, self.cells)
+        changed = []
+        with self._code.mutate() as kept:
+            for rule in affected:
+                for cell in self.cells.existing(_COMPUTED_ASPECTS, rule):
+                    keys = [key for key in ((cell, False), (cell, True)) if key in kept]
+                    if keys and (rule not in base.rules or program._formula(cell) != kept[keys[0]].node):
+                        changed.append(cell)
+                        for key in keys:
+                            del kept[key]
+            program._code = kept.finish()
+        return program, changed
+
+    def explain_remarks(self, bits: int) -> tuple[list[str], list[Problem]]:
+        """The missing inputs, most useful first, and the warnings."""
+        remarks = list(self.cells.remarks.read(bits))
+        missing = [each for each in remarks if isinstance(each, str)]
+        for name in missing:
+            if name not in self._usefulness:
+                self._usefulness[name] = usefulness(self.base, name) if name in self.base.rules else 0
+        warnings = sorted((self.base.locate(each) for each in remarks if isinstance(each, Problem)), key=str)
+        cycles = sorted((each for each in warnings if each.code == "cycle"), key=lambda each: len(each.message))
+        warnings = [each for each in warnings if each not in cycles[_MOST_CYCLES_NAMED:]]
+        return sorted(missing, key=lambda name: (-self._usefulness[name], name)), warnings
+
+    def _formula(self, cell: Cell) -> Node:
+        assert cell.aspect
+        return self.linker.formula(cell.aspect, cell.rule)
+
+
+_UNSET = Program.constant(UNKNOWN)

@@ -1,0 +1,1 @@
+"""What formulas compute with: units, dates, operators, functions, scales and root finding."""

@@ -1,0 +1,283 @@
+"""What CALL nodes call. Each function takes its site, the node's option, and the values of its arguments."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from datetime import date
+from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import Any
+
+from rulestore.importer.errors import shorten
+from rulestore.importer.nodes import Mark
+
+from . import dates, plain_operators, timelines
+from .operators import finite
+from .payloads import (
+    FALSE,
+    NO,
+    NOT_APPLICABLE,
+    TRUE,
+    UNDEFINED,
+    YES,
+    Record,
+    Site,
+    Value,
+    as_date,
+    as_number,
+    convert,
+    describe,
+    format_date,
+    snap,
+)
+from .plain_operators import Function, in_unit, over_time, remarks_of
+from .timelines import Timeline, is_absent, piecewise, single
+from .units import BARE, EMPTY, Unit, parse_unit
+
+_LONGEST_TEXT = 1_000_000
+
+
+def _each_piece(function: Function, site: Site, option: Any, value: Value, *more: Value) -> Value:
+    return piecewise(lambda piece: function(site, option, piece, *more), (value,), site, by_month=value[0].by_month)
+
+
+def to_unit(site: Site, wanted: Unit, value: Value) -> Value:
+    payload, unit, remarks = value
+    if type(payload) is float:
+        if unit is BARE:
+            return payload, wanted, remarks
+        factor = unit.factor_to[wanted]
+        if factor is None:
+            return payload, wanted, remarks if unit is EMPTY else remarks | site.mismatch(unit, wanted)
+        payload = payload * factor[0] * factor[1]
+        return payload if payload >= 1.0 else snap(payload), wanted, remarks
+    if type(payload) is Timeline:
+        return _each_piece(to_unit, site, wanted, value)
+    if type(payload) is str and not as_date(payload):
+        as_number(payload, site)
+    return payload, wanted, remarks
+
+
+def simplify(site: Site, _: None, value: Value) -> Value:
+    payload, unit, remarks = value
+    if type(payload) is float:
+        if unit.simplified is unit and (payload >= 1.0 or unit is BARE):
+            return value
+        return convert(payload, unit, unit.simplified, site)[0], unit.simplified, remarks
+    return _each_piece(simplify, site, None, value) if type(payload) is Timeline else value
+
+
+def rounding_scale(precision: Value, site: Site) -> float | None:
+    """The power of ten to round at, or None for no rounding."""
+    places, unit, _ = precision
+    if type(places) is not float:
+        if not isinstance(places, Mark):
+            raise site.fault(f"'arrondi' takes 'oui', 'non' or decimals, not {describe(places)}", code="type")
+        return 1.0 if places is YES else None
+    if "décimale" not in unit.text or abs(places) > 100:
+        raise site.fault(
+            "'arrondi' takes 'oui', 'non' or a number of decimals", "Write 'arrondi: 2 décimales'.", "type"
+        )
+    scale: float = 10.0**places
+    return scale
+
+
+def round_half_up(site: Site, _: None, value: Value, precision: Value) -> Value:
+    """Halves go up, in binary floating point, as in the reference engine: users compare to the cent."""
+    number, unit, remarks = simplify(site, None, value)
+    if type(number) is not float:
+        if type(number) is Timeline:
+            return _each_piece(round_half_up, site, None, (number._replace(by_month=True), unit, remarks), precision)
+        return number, unit.simplified, remarks | precision[2]
+    if precision[0] is UNDEFINED:
+        return UNDEFINED, unit, remarks | precision[2]
+    if scale := 1.0 if precision[0] is YES else rounding_scale(precision, site):
+        number = math.floor(finite((number + sys.float_info.epsilon) * scale, site) + 0.5) / scale
+    return number, unit, remarks | precision[2]
+
+
+def multiplier(site: Site, _: None, value: Value) -> Value:
+    if value[0] == 0.0:
+        raise site.fault("the 'multiplicateur' is zero")
+    return value
+
+
+def logarithm(site: Site, _: None, value: Value) -> Value:
+    number, _unit, remarks = simplify(site, None, single(value))
+    if number is NOT_APPLICABLE or number is UNDEFINED:
+        return number, BARE, remarks
+    if type(number) is not float or number <= 0:
+        raise site.fault(f"{describe(number)} has no logarithm")
+    return math.log(number), BARE, remarks
+
+
+def duration(site: Site, unit: str, *ends: Value) -> Value:
+    start, end = (single(each)[0] for each in ends)
+    if is_absent(start) or is_absent(end):
+        return NOT_APPLICABLE, parse_unit(unit), remarks_of(ends)
+    if start is UNDEFINED or end is UNDEFINED:
+        return UNDEFINED, parse_unit(unit), remarks_of(ends)
+    return dates.duration(_date(start, site), _date(end, site), unit), parse_unit(unit), remarks_of(ends)
+
+
+def _date(payload: Any, site: Site) -> date:
+    if day := as_date(payload):
+        return day
+    raise site.fault(f"expected a date, not {describe(payload)}", "Write it as 31/12/2020.", "type")
+
+
+def text(site: Site, parts: tuple[str, ...], *values: Value) -> Value:
+    filled = [part + in_french(single(value), site) for part, value in zip(parts, values, strict=False)]
+    if sum(map(len, filled)) > _LONGEST_TEXT:
+        raise site.fault(f"the text is over the limit of {_LONGEST_TEXT:,} characters")
+    return "".join(filled) + parts[-1], BARE, remarks_of(values)
+
+
+def in_french(value: Value, site: Site) -> str:
+    payload, unit, _ = simplify(site, None, value)
+    if isinstance(payload, Mark):
+        return {UNDEFINED: "Pas encore défini", NOT_APPLICABLE: "Non applicable"}.get(payload, payload.value)
+    if type(payload) is not float:
+        return format_date(payload) if type(payload) is date else str(payload)
+    cents = Decimal(repr(finite(payload, site))).quantize(Decimal("0.01"), ROUND_HALF_UP, Context(prec=400))
+    digits = f"{cents:,f}".replace(",", "\u202f").replace(".", ",")
+    if unit.text != "€" or payload.is_integer():
+        digits = digits.rstrip("0").rstrip(",")
+    return f"{digits}\xa0{unit.text}" if unit.text else digits
+
+
+def choice(site: Site, options: tuple[tuple[Any, str | None], ...], value: Value) -> Value:
+    payload, unit, remarks = value
+    if isinstance(payload, Mark) or is_listed(value, options, site):
+        return (payload, parse_unit(options[-1][1]), remarks) if unit is BARE and type(payload) is float else value
+    listed = ", ".join(f"'{option}'" if isinstance(option, str) else f"{option:g}" for option, _ in options)
+    return payload, unit, remarks | site.warning("not-a-choice", f"the value is not among {shorten(listed, 300)}")
+
+
+def is_listed(value: Value, options: tuple[tuple[Any, str | None], ...], site: Site) -> bool:
+    payload, unit, _ = value
+    if type(payload) is not float:
+        return (payload, None) in options
+    return any(convert(payload, unit, parse_unit(wanted), site) == (option, 0) for option, wanted in options)
+
+
+def only_option(site: Site, options: tuple[str, ...], *ruled_out: Value) -> Value:
+    """The last choice left; not applicable if there is none, and undefined while there are several."""
+    left = [option for option, test in zip(options, ruled_out, strict=True) if test[0] is not YES]
+    return UNDEFINED if len(left) > 1 else left[0] if left else NOT_APPLICABLE, BARE, remarks_of(ruled_out)
+
+
+def may_be_asked(site: Site, rule: str, test: Value, answer: Value) -> Value:
+    if test[0] is NO and answer[0] is UNDEFINED and not site.remarks.has_missing(test[2]):
+        return NO, BARE, test[2] | site.remarks.bit(rule)
+    return test
+
+
+def gate(site: Site, keeps_missing: bool, value: Value) -> Value:
+    """Only a refusal closes a gate. An unknown one stays open."""
+    payload, _, remarks = value if type(value[0]) is not Timeline else single(value)
+    if payload is NO or payload is NOT_APPLICABLE:
+        return (NO, BARE, remarks) if remarks else FALSE
+    remarks = remarks if keeps_missing else remarks & site.remarks.warnings
+    return (YES, BARE, remarks) if remarks else TRUE
+
+
+def negation(site: Site, _: None, value: Value) -> Value:
+    payload = value[0]
+    return NO if payload is YES else YES if payload is NO else payload, BARE, value[2]
+
+
+def _verdict(holds: bool, value: Value) -> Value:
+    return YES if holds else NO, BARE, value[2]
+
+
+def _unless_unknown(holds: bool, value: Value) -> Value:
+    return (UNDEFINED, BARE, value[2]) if value[0] is UNDEFINED else (YES if holds else NO, BARE, value[2])
+
+
+def _of_single(test: Function) -> Function:
+    return lambda site, option, value: test(option, value if type(value[0]) is not Timeline else single(value))
+
+
+def like(site: Site, _: None, value: Value, model: Value) -> Value:
+    """In the model's unit, if it has one."""
+    if type(value[0]) is Timeline:
+        return _each_piece(like, site, None, value, model)
+    return in_unit(value, model[1], site)
+
+
+def adopt(site: Site, _: None, value: Value, model: Value) -> Value:
+    """A value that has no unit is labelled with the model's."""
+    has_none = value[1] is BARE or (value[1] is EMPTY and EMPTY.factor_to[model[1]] is None)
+    return (value[0], model[1], value[2]) if has_none else value
+
+
+def field(site: Site, path: tuple[str, ...], value: Value) -> Value:
+    found = json.loads(value[0].json) if type(value[0]) is Record else None
+    for key in path:
+        found = found.get(key) if isinstance(found, dict) else None
+    if isinstance(found, (dict, list)):
+        found = Record(json.dumps(found))
+    elif isinstance(found, (int, float)):
+        found = (YES if found else NO) if isinstance(found, bool) else finite(float(str(found)), site)
+    return UNDEFINED if found is None else found, BARE, value[2]
+
+
+def window(site: Site, side: str, value: Value, bound: Value) -> Value:
+    """A bound that has no value leaves that side open."""
+    payload = single(bound)[0]
+    first = last = None if isinstance(payload, Mark) else _date(payload, site)
+    if side == "year" and first:
+        first, last = first.replace(month=1, day=1), first.replace(month=12, day=31)
+    timeline, unit, remarks = timelines.within(
+        value, None if side == "end" else first, None if side == "start" else last, site
+    )
+    return timeline, unit, remarks | bound[2]
+
+
+FUNCTIONS: dict[str, Function] = {
+    "convert": to_unit,
+    "simplify": simplify,
+    "round": round_half_up,
+    "multiplier": multiplier,
+    "log": logarithm,
+    "duration": duration,
+    "text": text,
+    "choice": choice,
+    "only option": only_option,
+    "may be asked": may_be_asked,
+    "gate": gate,
+    "not": negation,
+    "same": lambda site, _, value: value,
+    "undefined": _of_single(lambda _, value: _verdict(value[0] is UNDEFINED, value)),
+    "stands": _of_single(lambda _, value: _verdict(value[0] is not NOT_APPLICABLE, value)),
+    "refused": _of_single(lambda _, value: _verdict(is_absent(value[0]), value)),
+    "known": _of_single(lambda _, value: _verdict(value[0] is YES, value)),
+    "among": _of_single(lambda words, value: _verdict(value[0] in words, value)),
+    "inapplicable": _of_single(lambda _, value: _unless_unknown(value[0] is NOT_APPLICABLE, value)),
+    "holds": _of_single(lambda wanted, value: _unless_unknown(is_absent(value[0]) != wanted, value)),
+    "exactly": _of_single(
+        lambda yes, value: _unless_unknown(value[0] is YES if yes else not is_absent(value[0]), value)
+    ),
+    "truth": over_time(by_month=True)(
+        lambda _, __, value: _unless_unknown(value[0] not in (NO, NOT_APPLICABLE, 0.0), value)
+    ),
+    "or zero": over_time()(lambda _, __, value: (0.0, value[1], value[2]) if is_absent(value[0]) else value),
+    "adopt": adopt,
+    "like": like,
+    "first unit": lambda site, _, *values: (1.0, next((each[1] for each in values if each[1] is not BARE), BARE), 0),
+    "record": lambda site, source: (Record(source), BARE, 0),
+    "field": field,
+    "window": window,
+    "plain sum": plain_operators.plain_sum,
+    "plain product": plain_operators.plain_product,
+    "plain extremum": plain_operators.plain_extremum,
+    "limit": plain_operators.limit,
+    "round away": plain_operators.round_away,
+    "relief": plain_operators.relief,
+}
+
+
+def prepared_option(function: str, option: Any) -> Any:
+    return parse_unit(option) if function == "convert" else option

@@ -1,0 +1,324 @@
+"""Today's operators, on values. Each has a short path for two numbers, and a long one for all the rest."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import partial
+from typing import Any
+
+from . import dates
+from .payloads import (
+    NO,
+    NOT_APPLICABLE,
+    UNDEFINED,
+    YES,
+    Site,
+    Value,
+    as_date,
+    as_number,
+    as_plain_number,
+    convert,
+    snap,
+)
+from .timelines import Timeline, piecewise, varies
+from .units import BARE, EMPTY, PERCENT, Unit, parse_unit
+
+Operator = Callable[[Value, Value, Site], Value]
+
+ORDERINGS: dict[str, Callable[[Any, Any], Any]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+# A left side that is not applicable, or zero, decides these alone: the right side is not computed.
+STOPS_AT_NOT_APPLICABLE = frozenset({"*", "/", "//", "-", *ORDERINGS})
+STOPS_AT_ZERO = frozenset({"*", "/"})
+
+
+def lifted(apply: Operator, left: Value, right: Value, site: Site) -> Value:
+    return piecewise(lambda a, b: apply(a, b, site), (left, right), site, by_month=True)
+
+
+def aligned(left: Value, right: Value, site: Site) -> tuple[float, float, Unit, int]:
+    """Both as numbers in the left side's unit. A bare number takes the other's."""
+    (a, unit, remarks), (b, other, more) = left, right
+    if type(a) is not float:
+        a = as_number(a, site)
+    if type(b) is not float:
+        b = as_number(b, site)
+    if unit is BARE:
+        b, unit = as_plain_number(b, other)
+    elif other is BARE:
+        a, unit = as_plain_number(a, unit)
+    else:
+        b, warning = convert(b, other, unit, site)
+        more |= warning
+    return a, b, unit, remarks | more
+
+
+def add(left: Value, right: Value, site: Site) -> Value:
+    (a, unit, remarks), (b, other, more) = left, right
+    if unit is other and type(a) is float and type(b) is float and not unit.is_ratio:
+        return a + b, unit, remarks | more
+    return _additive(add, 1.0, left, right, site)
+
+
+def subtract(left: Value, right: Value, site: Site) -> Value:
+    (a, unit, remarks), (b, other, more) = left, right
+    if unit is other and type(a) is float and type(b) is float and not unit.is_ratio:
+        return a - b, unit, remarks | more
+    return (a, BARE, remarks) if a is NOT_APPLICABLE else _additive(subtract, -1.0, left, right, site)
+
+
+def negate(zero: Value, value: Value, site: Site) -> Value:
+    """`- x` is `0 - x`, except that a percentage is not taken off that zero."""
+    return subtract((0.0, PERCENT, 0) if value[1] is PERCENT else zero, value, site)
+
+
+def _additive(itself: Operator, sign: float, left: Value, right: Value, site: Site) -> Value:
+    (a, unit, remarks), (b, other, more) = left, right
+    if type(a) is not float or type(b) is not float:
+        if type(a) is Timeline or type(b) is Timeline:
+            return lifted(itself, left, right, site)
+        if a is UNDEFINED or b is UNDEFINED:
+            return UNDEFINED, other if unit is BARE else unit, remarks | more
+        if (isinstance(a, (date, str)) or isinstance(b, (date, str))) and (
+            moved := date_arithmetic(sign, left, right, site)
+        ):
+            return moved
+    if other is PERCENT and unit is not PERCENT:
+        are_numbers = type(a) is float and type(b) is float
+        a, unit = as_plain_number(as_number(a, site), unit)
+        scaled = a * (1 + b / 100 * sign) if are_numbers else a + sign * as_number(b, site)
+        return scaled, EMPTY if unit is BARE else unit, remarks | more
+    a, b, unit, remarks = aligned(left, right, site)
+    return a + sign * b, unit, remarks
+
+
+def date_arithmetic(sign: float, left: Value, right: Value, site: Site) -> Value | None:
+    """None if neither side is a date."""
+    first, second, remarks = as_date(left[0]), as_date(right[0]), left[2] | right[2]
+    if first and second and sign < 0:
+        return float((first - second).days), parse_unit("jour"), remarks
+    if second and (first or sign < 0):
+        raise site.fault("a date can only be subtracted from a date, or moved by a duration", code="type")
+    if day := first or second:
+        amount, unit, _ = right if first else left
+        return dates.shifted(day, sign * as_number(amount, site), unit, site), BARE, remarks
+    return None
+
+
+def multiply(left: Value, right: Value, site: Site) -> Value:
+    (a, unit, remarks), (b, other, more) = left, right
+    if not (type(a) is float and type(b) is float and a and b):
+        if a is NOT_APPLICABLE or a == 0.0:
+            return a, BARE, remarks
+        if b is NOT_APPLICABLE or b == 0.0:
+            return b, BARE, more
+        if type(a) is Timeline or type(b) is Timeline:
+            return lifted(multiply, left, right, site)
+        if a is UNDEFINED or b is UNDEFINED:
+            return UNDEFINED, unit.times[other][0], remarks | more
+        a, b = as_number(a, site), as_number(b, site)
+    unit, divisor = unit.times[other]
+    return a * b / divisor, unit, remarks | more
+
+
+def divide(left: Value, right: Value, site: Site) -> Value:
+    (a, unit, remarks), (b, other, more) = left, right
+    if not (type(a) is float and type(b) is float and a and b):
+        if a is NOT_APPLICABLE or a == 0.0:
+            return a, BARE, remarks
+        if b is NOT_APPLICABLE:
+            return b, BARE, more
+        if type(a) is Timeline or type(b) is Timeline:
+            return lifted(divide, left, right, site)
+        if b is not UNDEFINED and not (b := as_number(b, site)):
+            raise division_by_zero(site)
+        if a is UNDEFINED or b is UNDEFINED:
+            return UNDEFINED, unit.over[other], remarks | more
+        a = as_number(a, site)
+    return a / b, unit.over[other], remarks | more
+
+
+def division_by_zero(site: Site) -> Exception:
+    return site.fault("division by zero", "Test the divisor first, with 'applicable si' or 'variations'.")
+
+
+def _undecided(itself: Operator, left: Value, right: Value, site: Site) -> Value | None:
+    """The result when one side has no value, for an operator that needs both."""
+    if left[0] is NOT_APPLICABLE or right[0] is NOT_APPLICABLE:
+        return NOT_APPLICABLE, BARE, left[2] if left[0] is NOT_APPLICABLE else right[2]
+    if varies(left, right):
+        return lifted(itself, left, right, site)
+    return (UNDEFINED, BARE, left[2] | right[2]) if left[0] is UNDEFINED or right[0] is UNDEFINED else None
+
+
+def quotient(left: Value, right: Value, site: Site) -> Value:
+    if early := _undecided(quotient, left, right, site):
+        return early
+    a, b, unit = as_number(left[0], site), as_number(right[0], site), BARE
+    if left[1] is BARE or right[1] is BARE:
+        a, b, unit, _ = aligned(left, right, site)
+    elif (factor := right[1].factor_to[left[1]]) is not None:
+        b = b * factor[0] * factor[1]
+    if not b:
+        raise division_by_zero(site)
+    return (a - math.fmod(finite(a, site), b)) / b, unit, left[2] | right[2]
+
+
+def power(left: Value, right: Value, site: Site) -> Value:
+    if varies(left, right):
+        return lifted(power, left, right, site)
+    if left[0] is UNDEFINED or right[0] is UNDEFINED:
+        return UNDEFINED, BARE, left[2] | right[2]
+    base, exponent = (as_plain_number(as_number(side[0], site), side[1])[0] for side in (left, right))
+    if left[1] is EMPTY and right[1] is PERCENT:
+        exponent /= 100
+    try:
+        return math.pow(base, exponent), BARE, left[2] | right[2]
+    except (OverflowError, ValueError):
+        raise site.fault(f"{base:g} ** {exponent:g} is not a finite number") from None
+
+
+def finite(number: float, site: Site) -> float:
+    if not math.isfinite(number):
+        raise site.fault("the result is too large to be a number")
+    return number
+
+
+def ordering(holds: Callable[[Any, Any], Any]) -> Operator:
+    def compare(left: Value, right: Value, site: Site) -> Value:
+        (a, unit, remarks), (b, other, more) = left, right
+        if type(a) is float and type(b) is float:
+            if unit is other:
+                return YES if holds(a, b if unit is BARE or b >= 1.0 else snap(b)) else NO, BARE, remarks | more
+        elif type(a) is date and type(b) is date:
+            return YES if holds(a, b) else NO, BARE, remarks | more
+        elif early := _undecided(compare, left, right, site):
+            return early
+        elif isinstance(a, (str, date)) or isinstance(b, (str, date)):
+            return _compare_words(holds, a, b, remarks | more, site)
+        a, b, _, remarks = aligned(left, right, site)
+        return YES if holds(a, b) else NO, BARE, remarks
+
+    return compare
+
+
+def _compare_words(holds: Callable[[Any, Any], Any], a: Any, b: Any, remarks: int, site: Site) -> Value:
+    if (first := as_date(a)) and (second := as_date(b)):
+        return YES if holds(first, second) else NO, BARE, remarks
+    if type(a) is str and type(b) is str:
+        return YES if holds(a, b) else NO, BARE, remarks
+    # Published bases test a choice against a number, and say `non` for "no such date". Both count on `non` here.
+    if a is not NO and b is not NO:
+        remarks |= site.warning("type", "a text, a date and a number cannot be compared: the comparison gives 'non'")
+    return NO, BARE, remarks
+
+
+def equality(if_equal: Any, if_not: Any) -> Operator:
+    def compare(left: Value, right: Value, site: Site) -> Value:
+        (a, unit, remarks), (b, other, more) = left, right
+        if type(a) is str and type(b) is str:
+            return if_equal if a == b else if_not, BARE, remarks | more
+        if type(a) is float and type(b) is float:
+            if unit is not BARE or other is not BARE:
+                a, b, _, remarks = aligned(left, right, site)
+        elif a is UNDEFINED or b is UNDEFINED:
+            return UNDEFINED, BARE, remarks | more
+        elif type(a) is Timeline or type(b) is Timeline:
+            return lifted(compare, left, right, site)
+        elif type(a) is date or type(b) is date:
+            a, b = as_date(a), as_date(b)
+        else:
+            a, b = NO if a is NOT_APPLICABLE else a, NO if b is NOT_APPLICABLE else b
+        return if_equal if a == b else if_not, BARE, remarks | more
+
+    return compare
+
+
+OPERATORS: dict[str, Operator] = {
+    "+": add,
+    "-": subtract,
+    "minus": negate,
+    "*": multiply,
+    "/": divide,
+    "//": quotient,
+    "**": power,
+    "=": equality(YES, NO),
+    "!=": equality(NO, YES),
+} | {sign: ordering(holds) for sign, holds in ORDERINGS.items()}
+
+
+def total(terms: Sequence[Value], site: Site) -> Value:
+    """From the last term to the first, which shows when a term is a percentage."""
+    number: Any = 0.0
+    unit, remarks = BARE, 0
+    for term in terms[::-1]:
+        payload, own_unit, more = term
+        if type(number) is float and unit is not PERCENT and not (own_unit.is_ratio or unit.is_ratio):
+            if own_unit is unit or unit is BARE:
+                if type(payload) is float:
+                    number, unit, remarks = payload + number, own_unit, remarks | more
+                    continue
+                if payload is NOT_APPLICABLE:
+                    unit, remarks = own_unit, remarks | more
+                    continue
+            elif own_unit is BARE and (payload is NOT_APPLICABLE or payload == 0.0):
+                remarks |= more
+                continue
+        number, unit, remarks = add(term, (number, unit, remarks), site)
+    return number, unit, remarks
+
+
+def mean(terms: Sequence[Value], site: Site) -> Value:
+    if varies(*terms):
+        return piecewise(lambda *pieces: mean(pieces, site), terms, site)
+    count = sum(term[0] is not NOT_APPLICABLE for term in terms)
+    return divide(total(terms, site), (float(count), BARE, 0), site)
+
+
+def extremum(sign: str, terms: Sequence[Value], site: Site) -> Value:
+    """The winner keeps its own unit."""
+    if varies(*terms):
+        return piecewise(lambda *pieces: extremum(sign, pieces, site), terms, site)
+    best: Value = (NOT_APPLICABLE, BARE, 0)
+    remarks = 0
+    for term in terms:
+        remarks |= term[2]
+        if term[0] is NOT_APPLICABLE or best[0] is UNDEFINED:
+            continue
+        if best[0] is NOT_APPLICABLE or term[0] is UNDEFINED:
+            best = term
+        else:
+            wins, _, more = OPERATORS[sign](term, best, site)
+            best, remarks = term if wins is YES else best, remarks | more
+    return best[0], best[1], remarks
+
+
+EAGER_AGGREGATES: dict[str, Callable[[Sequence[Value], Site], Value]] = {
+    "sum": total,
+    "mean": mean,
+    "max": partial(extremum, ">"),
+    "min": partial(extremum, "<"),
+}
+
+
+def bound(value: Value, limit: Value, beyond: Operator, limit_unit: Unit, site: Site) -> Value:
+    """A cap or a floor. One that bites gives its own unit; a bare value takes the unit it was written with."""
+    payload, unit, remarks = value
+    edge = limit[0]
+    if edge is NOT_APPLICABLE or edge is NO:
+        return payload, limit_unit if unit is BARE else unit, remarks | limit[2]
+    bites, _, remarks = beyond(value, limit, site)
+    if bites is YES:
+        return edge, limit[1], remarks
+    if bites is UNDEFINED:
+        return UNDEFINED, limit[1], remarks
+    if type(bites) is Timeline:
+        return piecewise(lambda a, b: bound(a, b, beyond, limit_unit, site), (value, limit), site)
+    return payload, limit_unit if unit is BARE else unit, remarks

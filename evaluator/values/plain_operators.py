@@ -1,0 +1,178 @@
+"""Arithmetic in which `non` is "not applicable", a percentage is only a unit, and an unknown side always wins.
+
+The 2020 dialect lowers to these.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from decimal import ROUND_HALF_UP, Decimal
+from functools import partial, wraps
+from typing import Any
+
+from . import operators
+from .operators import Operator, aligned, lifted
+from .payloads import NO, NOT_APPLICABLE, UNDEFINED, VOID, Site, Value, as_number, convert
+from .timelines import is_absent, piecewise, varies
+from .units import BARE, EMPTY, PERCENT, Unit
+
+Function = Callable[..., Value]
+
+
+def _additive(sign: float, left: Value, right: Value, site: Site) -> Value:
+    (a, unit, remarks), (b, other, more) = left, right
+    if varies(left, right):
+        return lifted(partial(_additive, sign), left, right, site)
+    if a is UNDEFINED or b is UNDEFINED or (is_absent(a) and is_absent(b)):
+        return UNDEFINED if UNDEFINED in (a, b) else NOT_APPLICABLE, other if unit is BARE else unit, remarks | more
+    if moved := operators.date_arithmetic(sign, left, right, site):
+        return moved
+    a, b, unit, remarks = aligned(left, right, site)
+    return a + sign * b, unit, remarks
+
+
+def _reduced(number: Any, unit: Unit, remarks: int, site: Site) -> Value:
+    if type(number) is float:
+        number = convert(number, unit, unit.simplified, site)[0]
+    return number, unit.simplified, remarks
+
+
+def _scaling(divides: bool, left: Value, right: Value, site: Site) -> Value:
+    (a, unit, remarks), (b, other, more) = left, right
+    if varies(left, right):
+        return lifted(partial(_scaling, divides), left, right, site)
+    unit = unit.over[other] if divides else unit.over[EMPTY.over[other]]
+    if a is UNDEFINED or b is UNDEFINED or is_absent(a) or is_absent(b):
+        return _reduced(UNDEFINED if UNDEFINED in (a, b) else NOT_APPLICABLE, unit, remarks | more, site)
+    a, b = as_number(a, site), as_number(b, site)
+    if divides and not b:
+        # Bases of that year divide by zero, then drop the result. It is an error only if it reaches an answer.
+        warning = site.warning("division-by-zero", "division by zero")
+        return _reduced(math.copysign(math.inf, a) if a else math.nan, unit, remarks | more | warning, site)
+    return _reduced(a / b if divides else a * b, unit, remarks | more, site)
+
+
+def _ordering(sign: str, left: Value, right: Value, site: Site) -> Value:
+    if varies(left, right):
+        return lifted(partial(_ordering, sign), left, right, site)
+    if UNDEFINED in (left[0], right[0]):
+        return UNDEFINED, BARE, left[2] | right[2]
+    if is_absent(left[0]) or is_absent(right[0]):
+        return NO, BARE, left[2] | right[2]
+    return operators.OPERATORS[sign](left, right, site)
+
+
+PLAIN_OPERATORS: dict[str, Operator] = {
+    "plain +": partial(_additive, 1.0),
+    "plain -": partial(_additive, -1.0),
+    "plain *": partial(_scaling, False),
+    "plain /": partial(_scaling, True),
+    "plain =": operators.OPERATORS["="],
+    "plain !=": operators.OPERATORS["!="],
+    **{f"plain {sign}": partial(_ordering, sign) for sign in operators.ORDERINGS},
+}
+
+
+def over_time(*, by_month: bool = False) -> Callable[[Function], Function]:
+    """Make a function of (site, option, *values) work piece by piece on timelines."""
+
+    def decorate(function: Function) -> Function:
+        @wraps(function)
+        def apply(site: Site, option: Any, *values: Value) -> Value:
+            if varies(*values):
+                return piecewise(partial(function, site, option), values, site, by_month=by_month)
+            return function(site, option, *values)
+
+        return apply
+
+    return decorate
+
+
+def remarks_of(values: Sequence[Value]) -> int:
+    remarks = 0
+    for value in values:
+        remarks |= value[2]
+    return remarks
+
+
+@over_time()
+def plain_sum(site: Site, _: None, *terms: Value) -> Value:
+    result = VOID
+    for term in terms:
+        result = _additive(1.0, result, term, site)
+    return result
+
+
+@over_time()
+def plain_product(site: Site, _: None, base: Value, *factors: Value) -> Value:
+    """Not applicable comes first, then zero, then unknown. The result takes the base's unit when it can."""
+    payloads = [each[0] for each in (base, *factors)]
+    result = base
+    for factor in factors:
+        result = _scaling(False, result, factor, site)
+    number, unit, remarks = result
+    if base[1] is not BARE and base[1] is not PERCENT and unit.factor_to[base[1]]:
+        number, unit, _remarks = in_unit(result, base[1], site)
+    elif base[1] is BARE and unit is PERCENT:
+        number, unit = number / 100 if type(number) is float else number, BARE
+    if any(map(is_absent, payloads)):
+        return NOT_APPLICABLE, unit, remarks
+    return 0.0 if 0.0 in payloads else number, unit, remarks
+
+
+@over_time()
+def plain_extremum(site: Site, largest: bool, *terms: Value) -> Value:
+    unit = next((term[1] for term in terms if term[1] is not BARE), BARE)
+    present = [(NOT_APPLICABLE, *term[1:]) if term[0] is NO else term for term in terms]
+    return in_unit(operators.extremum(">" if largest else "<", present, site), unit, site)
+
+
+def in_unit(value: Value, unit: Unit, site: Site) -> Value:
+    payload, own_unit, remarks = value
+    if unit is BARE or type(payload) is not float:
+        return payload, own_unit if unit is BARE else unit, remarks
+    number, warning = convert(payload, own_unit, unit, site)
+    return number, unit, remarks | (0 if own_unit is EMPTY else warning)
+
+
+@over_time()
+def limit(site: Site, is_upper: bool, value: Value, edge: Value) -> Value:
+    """A limit that has no value is ignored, and the result stays in the value's unit."""
+    if type(value[0]) is not float or type(edge[0]) is not float:
+        return value[0], value[1], value[2] | edge[2]
+    number, bound, unit, remarks = aligned(value, edge, site)
+    return min(number, bound) if is_upper else max(number, bound), unit, remarks
+
+
+@over_time(by_month=True)
+def round_away(site: Site, _: None, value: Value, precision: Value) -> Value:
+    """The exact binary value is rounded, with ties away from zero: 12.45 gives 12.4."""
+    number, unit, remarks = value
+    if type(number) is not float:
+        return value
+    places = precision[0] if type(precision[0]) is float else 0.0
+    if abs(number) < 1e15 and abs(places) <= 12:
+        number = float(Decimal(number).quantize(Decimal(10) ** -math.floor(places), ROUND_HALF_UP))
+    return number, unit, remarks | precision[2]
+
+
+@over_time()
+def relief(site: Site, is_capped: bool, base: Value, *settings: Value) -> Value:
+    """`allègement`: a threshold, then a discount that fades out, then a deduction."""
+    threshold, rate, discount_limit, deduction, cap = settings
+    unit, remarks = base[1], remarks_of((base, *settings))
+    if any(each[0] is UNDEFINED for each in (base, *settings)):
+        return UNDEFINED, unit, remarks
+
+    def amount(value: Value) -> float:
+        return as_number(in_unit(value, unit, site)[0], site)
+
+    left = amount(base)
+    if not is_absent(threshold[0]) and left < amount(threshold):
+        left = 0.0
+    elif not is_absent(discount_limit[0]) and left <= amount(discount_limit):
+        share = as_number(in_unit(rate, EMPTY, site)[0], site)
+        left = max(0.0, left - share * (amount(discount_limit) - left))
+    taken = left * as_number(deduction[0], site) / 100 if deduction[1] is PERCENT else amount(deduction)
+    return max(0.0, left - (min(taken, amount(cap)) if is_capped else taken)), unit, remarks

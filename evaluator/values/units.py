@@ -1,0 +1,133 @@
+"""Units as interned objects that remember their products and conversion factors."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Generic, TypeVar
+
+from rulestore.importer import limits
+from rulestore.importer.errors import error
+from rulestore.importer.syntax.units import split_unit
+
+from .measures import measure
+
+Words = tuple[str, ...]
+# Above the bar, then below. Applied one after the other, they give the reference engine's very last bit.
+Factor = tuple[float, float]
+_T = TypeVar("_T")
+
+
+class _Memo(dict["Unit", _T], Generic[_T]):
+    def __init__(self, work_out: Callable[[Unit], _T]) -> None:
+        self._work_out = work_out
+
+    def __missing__(self, other: Unit) -> _T:
+        found = self[other] = self._work_out(other)
+        return found
+
+
+class Unit:
+    """Compare units with `is`."""
+
+    def __init__(self, above: Words, below: Words, is_ratio: bool = False) -> None:
+        self.above, self.below = above, below
+        # `3 kg / 500 g` is a number, whatever its unit shows; `5 jour/an`, declared so, is not.
+        self.is_ratio = is_ratio
+        self.factor_to = _Memo(self._factor_to)  # None if the two are unrelated
+        self.times = _Memo(self._times)  # the unit, and what to divide the product by
+        self.over = _Memo(self._over)
+
+    def __repr__(self) -> str:
+        return f"Unit({self.text!r})"
+
+    @cached_property
+    def text(self) -> str:
+        above, below = (
+            ".".join(word + (str(power) if power > 1 else "") for word, power in Counter(side).items())
+            for side in _cancelled(self.above, self.below, str)
+        )
+        return f"{above}/{below}" if below else above
+
+    @cached_property
+    def simplified(self) -> Unit:
+        """With convertible words cancelled. A percentage stays only if it stands alone above the bar."""
+        if self is BARE or (len(self.above) < 2 and not self.below):
+            return self
+        above, below = _cancelled(self.above, self.below, lambda word: tuple(measure(word)[1].items()))
+        if above and set(above) == {"%"}:
+            return _unit(("%",), below)
+        return _unit(tuple(word for word in above if word != "%"), tuple(word for word in below if word != "%"))
+
+    @cached_property
+    def _measure(self) -> tuple[Fraction, dict[str, int]]:
+        size, powers = Fraction(1), Counter[str]()
+        for side, sign in ((self.above, 1), (self.below, -1)):
+            for word in side:
+                word_size, dimensions = measure(word)
+                size *= word_size**sign
+                powers.update({name: power * sign for name, power in dimensions.items()})
+        return size, {name: power for name, power in powers.items() if power}
+
+    @property
+    def _is_hidden_number(self) -> bool:
+        return any(word != "%" for word in self.below) and not self._measure[1]
+
+    def _factor_to(self, other: Unit) -> Factor | None:
+        if self is other or self is BARE or other is BARE:
+            return 1.0, 1.0
+        (size, dimensions), (other_size, other_dimensions) = self._measure, other._measure
+        if dimensions != other_dimensions:
+            return None
+        (above, kinds), (other_above, other_kinds) = _unit(self.above, ())._measure, _unit(other.above, ())._measure
+        first = above / other_above if kinds == other_kinds else size / other_size
+        return float(first), float(size / other_size / first)
+
+    def _combined(self, other: Unit, above: Words, below: Words) -> Unit:
+        above, below = _cancelled(above, below, str)
+        if len(above) + len(below) > 4 * limits.UNIT_POWER:
+            raise error(f"a unit has grown past the limit of {4 * limits.UNIT_POWER} factors")
+        plain = _unit(above, below)
+        if not plain._is_hidden_number or any(each._is_hidden_number and not each.is_ratio for each in (self, other)):
+            return plain
+        return _unit(above, below, is_ratio=True)
+
+    def _times(self, other: Unit) -> tuple[Unit, float]:
+        if self is BARE and other is BARE:
+            return BARE, 1.0
+        product = self._combined(other, self.above + other.above, self.below + other.below)
+        return (product.over[PERCENT], 100.0) if "%" in product.above else (product, 1.0)
+
+    def _over(self, other: Unit) -> Unit:
+        return self._combined(other, self.above + other.below, self.below + other.above)
+
+
+_interned: dict[tuple[Words, Words, bool], Unit] = {}
+
+
+def _unit(above: Words, below: Words, is_ratio: bool = False) -> Unit:
+    key = (above, below, is_ratio)
+    return _interned.get(key) or _interned.setdefault(key, Unit(*key))
+
+
+def _cancelled(above: Words, below: Words, kind_of: Callable[[str], object]) -> tuple[Words, Words]:
+    kept, left = [], list(below)
+    for word in above:
+        match = next((other for other in left if kind_of(other) == kind_of(word)), None)
+        if match is None:
+            kept.append(word)
+        else:
+            left.remove(match)
+    return tuple(kept), tuple(left)
+
+
+@lru_cache(maxsize=4096)
+def parse_unit(text: str | None) -> Unit:
+    return BARE if text is None else _unit(*split_unit(text))
+
+
+BARE = Unit((), ())  # a number written without a unit: it takes the unit of what it meets
+EMPTY = _unit((), ())  # a number whose units have cancelled: 0.8 of these is 80 %
+PERCENT = _unit(("%",), ())

@@ -1,0 +1,1 @@
+"""Names resolved, types inferred, replacements and gates written out."""

@@ -1,0 +1,22 @@
+"""What the stages after lowering need to know of a dialect. The values here are those of today's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from rulestore.importer import names
+from rulestore.importer.definitions import DialectName, Replacer
+from rulestore.importer.nodes import Aspect
+
+
+class Conventions:
+    name: DialectName = "1"
+    needs_parents = True
+    order_counts = False  # between two replacements, the order of definition decides
+    inlines_neighbours = False  # a rule's switch and its own replacers are written into its readers
+    ignores_unknown_answers = False
+    non_is_not_applicable = False
+    aspects: tuple[Aspect, ...] = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE)  # those that are computed
+
+    def strongest_first(self, replacers: Iterable[Replacer], ranks: Mapping[str, int]) -> list[Replacer]:
+        return sorted(replacers, key=lambda r: (r.priority, names.dictionary_key(r.rule), r.position), reverse=True)

@@ -1,0 +1,160 @@
+"""Formulas in which nothing is left to look up: names, replacements and parent gates are written out."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from rulestore.importer import names, nodes
+from rulestore.importer.definitions import Replacer
+from rulestore.importer.nodes import Aspect, Node, Op, call, read
+
+from . import inference
+from .rulebase import RuleBase
+
+_MOST_NESTED_SUBSTITUTES = 3
+
+
+class Linker:
+    """Builds formulas on demand, for today's dialect."""
+
+    def __init__(self, base: RuleBase, *, filter_possibilities: bool = False) -> None:
+        self.base = base
+        self.filter_possibilities = filter_possibilities
+        self._shared: dict[object, Node] = {}
+        self._substituting: tuple[Replacer, ...] = ()
+
+    def formula(self, aspect: Aspect, name: str) -> Node:
+        if aspect is Aspect.GATE:
+            return self.own_gate(name)
+        body = self.value(name) if aspect is Aspect.VALUE else self.applicability(name)
+        return Node(Op.RULE, (self.gate(name), body), (name, aspect.value, names.is_public(self.base.rules, name)))
+
+    def standalone(self, node: Node, reader: str = "") -> Node:
+        """A question, or the answer to `reader`."""
+        if not node.args and node.op is Op.CONSTANT:
+            return node
+        written = [each.data for each, _ in nodes.walk(node) if each.op in (Op.NAME, Op.KEY)]
+        return self.link(node, reader, self.base.resolve(written, reader))
+
+    def value(self, name: str) -> Node:
+        rule, links = self.base.rules[name], self.base.links[name]
+        body = self.link(rule.body, name, links)
+        if not rule.choices:
+            return body
+        options = tuple(choice.data for choice in rule.choices)
+        if rule.choices[0].op is Op.CONSTANT:
+            return call("choice", body, option=options)
+        body = call("choice", body, option=tuple((option, None) for option in options))
+        ruled_out = [
+            read(links[option], Aspect.APPLICABILITY) if self.filter_possibilities else nodes.NO for option in options
+        ]
+        if not self.filter_possibilities and len(options) > 1:
+            return body
+        return Node(Op.DEFAULT, (call("only option", *ruled_out, option=options), body))
+
+    def applicability(self, name: str) -> Node:
+        rule, links = self.base.rules[name], self.base.links[name]
+        test = self.inapplicable(rule.body, name, links, rule.may_be_inapplicable)
+        return call("may be asked", test, read(name, Aspect.ANSWER), option=name) if rule.may_be_inapplicable else test
+
+    def link(self, node: Node, reader: str, links: Mapping[str, str]) -> Node:
+        op = node.op
+        if op is Op.NAME:
+            return self.reference(links[node.data], reader).at(node.line, node.origin)
+        if op is Op.KEY:
+            return Node(op, (), links[node.data], node.line, node.origin)
+        if op is Op.INAPPLICABLE:
+            return call("same", self.inapplicable(node.args[0], reader, links)).at(node.line, node.origin)
+        if not node.args:
+            return node
+        return node.with_args(tuple([self.link(arg, reader, links) for arg in node.args]))
+
+    def reference(self, name: str, reader: str) -> Node:
+        replacers = self.replacers(name, reader)
+        if not replacers:
+            return read(name)
+        if (name, replacers) not in self._shared:
+            cases = self._replacement_cases(replacers, read(name))
+            self._shared[name, replacers] = Node(Op.SHARED, (cases,), False)
+        return self._shared[name, replacers]
+
+    def _replacement_cases(self, replacers: tuple[Replacer, ...], otherwise: Node, instead: Node | None = None) -> Node:
+        args: list[Node] = []
+        for each in replacers:
+            if each.disables:
+                args += [read(each.rule, kind="disable"), nodes.NOT_APPLICABLE]
+                continue
+            value = self.substitute(each) or read(each.rule, kind="replacement")
+            # A replacement that turns out to have no value stands aside, whatever made it so.
+            stands = Node(
+                Op.IF, (read(each.rule, Aspect.APPLICABILITY, "replacement"), nodes.NO, call("stands", value))
+            )
+            args += [stands, instead or value]
+        return Node(Op.CASES, (*args, nodes.YES, otherwise), None, 0, "remplace")
+
+    def substitute(self, replacer: Replacer) -> Node | None:
+        """The `par` of a replacement."""
+        value = self.base.rules[replacer.rule].replacements[replacer.position].substitute
+        if value is None:
+            return None
+        inner = type(self)(self.base)
+        inner._substituting = (*self._substituting, replacer)
+        return inner.link(value, replacer.rule, self.base.links[replacer.rule]).at(0)
+
+    def replacers(self, name: str, reader: str) -> tuple[Replacer, ...]:
+        """Values given by `par` are written out in place, so those that read one another must stop somewhere."""
+        found = self.base.replacers_for(name, reader)
+        if not self._substituting:
+            return found
+        is_deep = len(self._substituting) >= _MOST_NESTED_SUBSTITUTES
+        return tuple(each for each in found if each not in self._substituting and not is_deep)
+
+    def inapplicable(self, node: Node, reader: str, links: Mapping[str, str], by_answer: bool = False) -> Node:
+        """The test of whether `node` is not applicable. It computes conditions, and amounts only if it must."""
+        op, args = node.op, node.args
+        if op is Op.NAME and not self.base.replacers_for(links[node.data], reader):
+            return read(links[node.data], Aspect.APPLICABILITY).at(node.line, node.origin)
+        answerable = by_answer and any(each.op is Op.ANSWERABLE for each, _ in nodes.walk(node))
+        if not answerable and not inference.is_nullable(node, self.base.follow(reader, links), self.base.facts):
+            return nodes.NO
+
+        def test(arg: Node) -> Node:
+            return self.inapplicable(arg, reader, links, by_answer)
+
+        if op is Op.ANSWERABLE:
+            return Node(op, (test(args[0]),), (node.data[0], Aspect.APPLICABILITY.value))
+        if op is Op.GUARD:
+            condition = call("holds", self.link(args[0], reader, links), option=node.data)
+            return Node(Op.IF, (condition, test(args[1]), nodes.YES), None, node.line, node.origin)
+        if op is Op.IF:
+            return node.with_args((self.link(args[0], reader, links), test(args[1]), test(args[2])))
+        if op is Op.DEFAULT:
+            return Node(Op.IF, (call("undefined", self.link(args[0], reader, links)), test(args[1]), test(args[0])))
+        return call("inapplicable", self.link(node, reader, links))
+
+    def gate_aspect(self, name: str) -> Aspect:
+        return Aspect.VALUE if self.base.facts[name].type == "boolean" else Aspect.APPLICABILITY
+
+    def own_gate(self, name: str) -> Node:
+        if self.gate_aspect(name) is Aspect.VALUE:
+            return call("gate", read(name, kind="parent"), option=True)
+        return call("gate", call("not", read(name, Aspect.APPLICABILITY, "parent")), option=False)
+
+    def gate(self, name: str) -> Node:
+        """The nearest ancestor that is a boolean, or can be not applicable, decides."""
+        base = self.base
+        for ancestor in names.ancestors(name):
+            outcomes, disabled = base.outcomes(ancestor, name)
+            facts = [base.facts[each] for each in outcomes]
+            is_boolean = next((each.type for each in facts if each.type), None) == "boolean"
+            if not (is_boolean or disabled or any(each.nullable for each in facts)):
+                continue
+            own = read(ancestor, Aspect.GATE, "parent")
+            if not (replacers := base.replacers_for(ancestor, name)):
+                return own
+            key = (ancestor, replacers, is_boolean)
+            if key not in self._shared:
+                cases = self._replacement_cases(replacers, own, None if is_boolean else nodes.YES)
+                self._shared[key] = Node(Op.SHARED, (call("gate", cases, option=is_boolean),), True)
+            return self._shared[key]
+        return nodes.YES

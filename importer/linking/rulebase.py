@@ -1,0 +1,337 @@
+"""An immutable, linked set of rules. An edit gives a new one, at the cost of what the edit can affect."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from immutables import Map
+
+from rulestore.importer import names
+from rulestore.importer.definitions import Definition, DialectName, Replacement, Replacer
+from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.nodes import Node, Op, to_data
+
+from . import inference
+from .conventions import Conventions
+from .inference import Facts, Follow, Outline
+
+Index = Map[str, Map[str, None]]
+_NOTHING: Map[Any, Any] = Map()
+_MOST_HINTS = 50  # looking for a close name takes time, and nobody reads further
+
+
+@dataclass(frozen=True)
+class RuleBase:
+    conventions: Conventions
+    folder: str = ""  # what to put before file names, for the user to find them
+    rules: Map[str, Definition] = _NOTHING
+    links: Map[str, Mapping[str, str]] = _NOTHING  # rule -> name as written -> full name
+    facts: Map[str, Facts] = _NOTHING
+    replacers: Map[str, tuple[Replacer, ...]] = _NOTHING  # replaced rule -> the strongest first
+    _outlines: Map[str, Outline] = field(default=_NOTHING, repr=False)
+    _mentions: Index = field(default=_NOTHING, repr=False)  # name as written -> rules that write it
+    _children: Index = field(default=_NOTHING, repr=False)
+    _ranks: Map[str, int] = field(default=_NOTHING, repr=False)  # the order of definition
+    _next_rank: int = 0
+
+    @property
+    def dialect(self) -> DialectName:
+        return self.conventions.name
+
+    @cached_property
+    def names(self) -> list[str]:
+        """In the order of definition."""
+        return sorted(self.rules, key=self._ranks.__getitem__)
+
+    def children(self, name: str) -> Collection[str]:
+        return self._children.get(name, _NOTHING)
+
+    def descendants(self, name: str) -> Iterator[str]:
+        pending = [name]
+        while pending:
+            for child in self.children(pending.pop()):
+                pending.append(child)
+                if child in self.rules:
+                    yield child
+
+    def users(self, name: str) -> set[str]:
+        """The rules that write this one's name."""
+        return {
+            reader
+            for written in names.suffixes(name)
+            for reader in self._mentions.get(written, _NOTHING)
+            if name in self.links[reader].values()
+        }
+
+    def replacers_for(self, name: str, reader: str) -> tuple[Replacer, ...]:
+        """What stands in the way when `reader` refers to `name`. Scopes match by the start of the name."""
+        every = self.replacers.get(name)
+        if not every:
+            return ()
+        return tuple(
+            each
+            for each in every
+            if each.rule != reader
+            and (not each.within or reader.startswith(each.within))
+            and not reader.startswith(each.outside)
+        )
+
+    def follow(self, reader: str, links: Mapping[str, str]) -> Follow:
+        return lambda written: self.outcomes(links[written], reader)
+
+    def outcomes(self, name: str, reader: str) -> tuple[tuple[str, ...], bool]:
+        replacers = self.replacers_for(name, reader)
+        if not replacers:
+            return (name,), False
+        return (*(each.rule for each in replacers if not each.disables), name), any(each.disables for each in replacers)
+
+    def resolve(self, written: Iterable[str], reader: str) -> dict[str, str]:
+        """The links of a value that belongs to no definition."""
+        links = {name: names.resolve(self.rules, name, reader) for name in written}
+        unknown = [name for name, target in links.items() if target is None]
+        faults = [names.why_unresolved(self.rules, name, reader) for name in unknown[:3]]
+        if faults:
+            raise RulestoreError(
+                *(Problem(message, reader or None, hint=hint, code="unknown-rule") for message, hint in faults)
+            )
+        return {name: target for name, target in links.items() if target}
+
+    def locate(self, problem: Problem) -> Problem:
+        """Fill in the file and line of the problem's rule."""
+        rule = self.rules.get(problem.rule or "")
+        if problem.file is None and rule:
+            problem = replace(problem, file=rule.file, line=rule.line or None)
+        return replace(problem, file=self.folder + problem.file) if problem.file and self.folder else problem
+
+    def identity(self, name: str) -> list[Any]:
+        """All that decides the rule's results, with names in full, as JSON data. The rule's own name is left out."""
+        rule, links = self.rules[name], self.links[name]
+
+        def resolved(node: Node) -> Node:
+            if node.op is Op.NAME or node.op is Op.KEY:
+                return Node(node.op, (), links[node.data])
+            data = node.data
+            if node.op in (Op.ANSWERABLE, Op.READ, Op.INVERSION):
+                data = tuple("" if part == name else part for part in data)
+            elif node.op in (Op.ASKS, Op.FIXED_POINT) and data == name:
+                data = ""
+            return Node(node.op, tuple([resolved(arg) for arg in node.args]), data)
+
+        scopes = [[each.disables, each.priority, len(each.within), len(each.outside)] for each in rule.replacements]
+        options = [choice.data for choice in rule.choices if choice.op is Op.KEY]
+        flags = [rule.private, rule.may_be_inapplicable, rule.is_switch, self._outlines[name].own_type]
+        return [[to_data(resolved(root), places=False) for root in rule.roots()], scopes, options, flags]
+
+    def edited(self, definitions: Sequence[Definition], removed: Collection[str] = ()) -> tuple[RuleBase, set[str]]:
+        """The base with these rules added or replaced and those removed, and the rules that may now mean otherwise."""
+        edit = _Edit(self)
+        edit.put_rules(definitions, removed)
+        edit.resolve_names()
+        edit.order_replacers()
+        edit.infer_facts()
+        return edit.new, edit.affected
+
+
+class _Edit:
+    def __init__(self, old: RuleBase) -> None:
+        self.old = self.new = old
+        self.problems: list[Problem] = []
+        self.removed: set[str] = set()
+        self.unlinked: set[str] = set()  # their names must be resolved again
+        self.affected: set[str] = set()
+
+    def put_rules(self, definitions: Sequence[Definition], removed: Collection[str]) -> None:
+        old = self.old
+        given: dict[str, Definition] = {}
+        gone = set(removed)
+        for rule in definitions:
+            first = given.get(rule.name)
+            if first is None and rule.name not in gone and rule.name in old.rules:
+                first = old.rules[rule.name] if old.rules[rule.name].top != rule.top else None
+            if first:
+                where = f"at {old.folder}{first.file}:{first.line}" if first.file else f"in '{first.top}'"
+                self.problems.append(rule.problem(f"the rule is already defined {where}", hint="Keep one of the two."))
+            given.setdefault(rule.name, rule)
+        self.removed = gone - given.keys()
+        added = [name for name in given if name not in old.rules]
+        rules = _without(old.rules.update(given), self.removed)
+        ranks = _without(
+            old._ranks.update(zip(added, range(old._next_rank, old._next_rank + len(added)), strict=True)), self.removed
+        )
+        children = self._tree(rules, added)
+        self.new = replace(old, rules=rules, _ranks=ranks, _next_rank=old._next_rank + len(added), _children=children)
+        self.unlinked = set(given)
+        if old.rules:
+            hidden = [name for name in given if name in old.rules and old.rules[name].private != given[name].private]
+            for name in (*added, *self.removed, *hidden):
+                self._note_appearance(name)
+        self.unlinked -= self.removed
+        self.affected |= self.unlinked | self.removed
+        if old.conventions.needs_parents:
+            self._check_parents(added)
+
+    def _tree(self, rules: Mapping[str, Definition], added: Iterable[str]) -> Index:
+        """Namespaces that are no rules, as 2020 allows, are in the tree too."""
+        entries: dict[str, set[str]] = {}
+        for name in added:
+            while name and name not in entries.setdefault(namespace := names.parent(name), set()):
+                entries[namespace].add(name)
+                name = namespace
+        tree = _extended(self.old._children, entries, {})
+        for name in self.removed:
+            while name and name not in rules and name not in tree:
+                tree = _extended(tree, {}, {names.parent(name): {name}})
+                name = names.parent(name)
+        return tree
+
+    def _note_appearance(self, name: str) -> None:
+        """A rule that comes, goes or hides can capture or release short names, and changes its descendants' gates."""
+        below = list(self.new.descendants(name))
+        self.affected.update(below)
+        for each in (name, *below):
+            for written in names.suffixes(each):
+                scope = each[: -len(written)].removesuffix(" . ")
+                readers = self.old._mentions.get(written, _NOTHING)
+                self.unlinked.update(reader for reader in readers if names.is_within(reader, scope))
+
+    def _check_parents(self, added: Iterable[str]) -> None:
+        rules = self.new.rules
+        orphans = {*added, *(child for name in self.removed for child in self.new.children(name))}
+        for name in orphans:
+            if (namespace := names.parent(name)) and namespace not in rules and name in rules:
+                hint = f"Add the line '{namespace}:'. Only the 2020 dialect accepts a rule without its parent."
+                self.problems.append(rules[name].problem(f"its parent '{namespace}' does not exist", hint=hint))
+
+    def resolve_names(self) -> None:
+        old, rules = self.old, self.new.rules
+        links: dict[str, Mapping[str, str]] = {}
+        entering: dict[str, set[str]] = {}
+        leaving: dict[str, set[str]] = {}
+        for reader in self.unlinked | self.removed:
+            found = {}
+            for written, line in rules[reader].mentions().items() if reader in rules else ():
+                if target := names.resolve(rules, written, reader):
+                    found[written] = target
+                elif len(self.problems) < _MOST_HINTS:
+                    message, hint = names.why_unresolved(rules, written, reader)
+                    self.problems.append(rules[reader].problem(message, line, hint=hint))
+                else:
+                    self.problems.append(rules[reader].problem(f"there is no rule '{written}'", line))
+            before = old.links.get(reader, {})
+            links[reader] = found
+            if found.keys() != before.keys():
+                for index, side in ((leaving, before), (entering, found)):
+                    for written in side:
+                        index.setdefault(names.without_ups(written), set()).add(reader)
+        if self.problems:
+            raise RulestoreError(*self.problems)
+        mentions = _extended(old._mentions, entering, leaving)
+        self.new = replace(self.new, links=_without(old.links.update(links), self.removed), _mentions=mentions)
+
+    def order_replacers(self) -> None:
+        old, new = self.old, self.new
+        relinked = self.unlinked | self.removed
+        targets: dict[str, list[Replacer]] = {}
+        for name in relinked:
+            for replacement in old.rules[name].replacements if name in old.rules else ():
+                targets.setdefault(old.links[name][replacement.target.data], [])
+            for position, replacement in enumerate(new.rules[name].replacements if name in new.rules else ()):
+                links = new.links[name]
+                targets.setdefault(links[replacement.target.data], []).append(
+                    _replacer(name, position, replacement, links)
+                )
+        changed = {}
+        for target, fresh in targets.items():
+            kept = [each for each in old.replacers.get(target, ()) if each.rule not in relinked]
+            if (ordered := tuple(new.conventions.strongest_first(kept + fresh, new._ranks))) != old.replacers.get(
+                target, ()
+            ):
+                changed[target] = ordered
+        replacers = _without(old.replacers.update(changed), [target for target, each in changed.items() if not each])
+        self.new = replace(new, replacers=replacers)
+        if old.rules:
+            self._note_meaning_changed(changed)
+
+    def _note_meaning_changed(self, targets: Iterable[str]) -> None:
+        for target in targets:
+            self.affected.update(self.new.users(target), self.new.descendants(target))
+
+    def _replaced_by(self, name: str) -> list[str]:
+        return [
+            self.new.links[name][each.target.data] for each in self.new.rules[name].replacements if not each.disables
+        ]
+
+    def infer_facts(self) -> None:
+        old, new = self.old, self.new
+        drafted = {name: _outline(new, name) for name in self.affected if name in new.rules}
+        stale = {name: each for name, each in drafted.items() if each != old._outlines.get(name)}
+        outlines = _without(old._outlines.update(stale), self.removed)
+        pending = list(stale) if old.rules else []
+        while pending:
+            source = pending.pop()
+            for target in (source, *self._replaced_by(source)):
+                for reader in new.users(target) - stale.keys():
+                    if source in outlines[reader].null_sources or source in outlines[reader].type_sources:
+                        stale[reader] = outlines[reader]
+                        pending.append(reader)
+        facts = inference.solve(stale, old.facts)
+        self.new = replace(new, facts=_without(old.facts.update(facts), self.removed), _outlines=outlines)
+        if old.rules:
+            for name in facts:
+                if facts[name] != old.facts.get(name):
+                    self.affected.add(name)
+                    self._note_meaning_changed((name, *self._replaced_by(name)))
+            self._spread_to_inlined()
+
+    def _spread_to_inlined(self) -> None:
+        """Some of a rule is written into its readers: a `par` value, and in 2020 its switch and its own replacers."""
+        rules, inlines_neighbours = self.new.rules, self.new.conventions.inlines_neighbours
+        if inlines_neighbours:
+            for name in self.unlinked:
+                if name in self.old.rules and self.old.rules[name].is_switch != rules[name].is_switch:
+                    self.affected.update(self.new.descendants(name))
+            self.affected.update(name for name, rule in rules.items() if rule.replacements)
+        seen: set[str] = set()
+        while fresh := [name for name in self.affected - seen if name in rules]:
+            seen.update(fresh)
+            for name in fresh:
+                if inlines_neighbours or any(each.substitute for each in rules[name].replacements):
+                    self._note_meaning_changed(self._replaced_by(name))
+
+
+def _replacer(rule: str, position: int, replacement: Replacement, links: Mapping[str, str]) -> Replacer:
+    within, outside = (tuple(links[key.data] for key in keys) for keys in (replacement.within, replacement.outside))
+    return Replacer(rule, position, replacement.disables, within, outside, replacement.priority)
+
+
+def _outline(base: RuleBase, name: str) -> Outline:
+    rule, links = base.rules[name], base.links[name]
+    outline = inference.outline(rule, base.follow(name, links))
+    options = [links[choice.data] for choice in rule.choices if choice.op is Op.KEY]
+    # A choice has no value once all its options are ruled out.
+    if options and all(base.rules[option].body.op is Op.GUARD for option in options):
+        return outline._replace(own_null=True)
+    return outline
+
+
+def _without(entries: Map[str, Any], keys: Iterable[str]) -> Map[str, Any]:
+    draft = entries.mutate()
+    for key in keys:
+        draft.pop(key, None)
+    return draft.finish()
+
+
+def _extended(index: Index, entering: Mapping[str, set[str]], leaving: Mapping[str, set[str]]) -> Index:
+    draft = index.mutate()
+    for key in entering.keys() | leaving.keys():
+        members = draft.get(key, _NOTHING)
+        members = _without(members, leaving[key]) if key in leaving else members
+        members = members.update(dict.fromkeys(entering.get(key, ())))
+        if members:
+            draft[key] = members
+        else:
+            draft.pop(key, None)
+    return draft.finish()

@@ -1,0 +1,95 @@
+"""Definitions as JSON text, so that a store answers questions without parsing YAML. Nothing in it is executable."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from typing import Any
+
+from rulestore.importer.definitions import Definition, Replacement
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.nodes import Node, from_data, to_data
+from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
+
+# Raise this whenever the same sources would give other definitions, or these are laid out otherwise.
+# A stored version of an earlier format is then read from its sources.
+FORMAT = 1
+
+_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=str)
+
+
+def to_text(data: Any) -> str:
+    return storable(_ENCODER.encode(data))
+
+
+def storable(text: str) -> str:
+    """Without what a database refuses: NUL, and halves of surrogate pairs."""
+    return text.replace("\0", "\ufffd").encode(errors="backslashreplace").decode()
+
+
+def digest(*parts: str) -> str:
+    return hashlib.sha256("\0".join(parts).encode()).hexdigest()
+
+
+def metadata(rule: Definition) -> dict[str, Any]:
+    return {key: value for key, value in rule.written.items() if key not in MECHANISM_KEYS and key not in RULE_KEYS}
+
+
+def logic_hash(base: RuleBase, name: str) -> str:
+    return digest(to_text(base.identity(name)))
+
+
+def dump(rule: Definition) -> str:
+    replacements = [
+        [
+            to_data(each.target),
+            each.disables,
+            _many(each.within),
+            _many(each.outside),
+            each.priority,
+            _maybe(each.substitute),
+        ]
+        for each in rule.replacements
+    ]
+    flags = [rule.private, rule.declared_type, rule.may_be_inapplicable, rule.is_switch]
+    formulas = [to_data(rule.body), _many(rule.choices), _maybe(rule.unit), _maybe(rule.active)]
+    return to_text([rule.top, *formulas, replacements, *flags])
+
+
+def load(name: str, file: str, line: int, written: str, lowered: str) -> Definition:
+    top, body, choices, unit, active, replacements, private, declared, may_be_inapplicable, is_switch = json.loads(
+        lowered
+    )
+    return Definition(
+        name,
+        top,
+        file,
+        line,
+        from_data(body),
+        json.loads(written),
+        private,
+        _nodes(choices),
+        tuple(
+            Replacement(
+                from_data(target), disables, _nodes(within), _nodes(outside), priority, value and from_data(value)
+            )
+            for target, disables, within, outside, priority, value in replacements
+        ),
+        declared,
+        may_be_inapplicable,
+        is_switch,
+        unit and from_data(unit),
+        active and from_data(active),
+    )
+
+
+def _many(nodes: tuple[Node, ...]) -> list[Any]:
+    return [to_data(node) for node in nodes]
+
+
+def _maybe(node: Node | None) -> list[Any] | None:
+    return to_data(node) if node else None
+
+
+def _nodes(data: list[Any]) -> tuple[Node, ...]:
+    return tuple([from_data(each) for each in data])

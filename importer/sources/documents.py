@@ -1,0 +1,323 @@
+"""YAML and JSON as plain data that remembers its lines.
+
+We build the data from the parser's events, so no tag is ever constructed, depth and aliases are counted as they
+come, and a scalar is retyped only when nothing is lost: `01`, `1e3`, `no` and `12:30` stay as written.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rulestore.importer import limits
+from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.text import decode, is_garbled
+
+_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,14})(\.\d+)?", re.ASCII)
+_PLAIN_WORDS: dict[str, Any] = (
+    dict.fromkeys(("", "~", "null", "Null", "NULL"))
+    | dict.fromkeys(("true", "True", "TRUE"), True)
+    | dict.fromkeys(("false", "False", "FALSE"), False)
+)
+_STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge|timestamp)")
+_ODD_INDENT = re.compile(r"^[ \xa0\u202f]*[\xa0\u202f][ \xa0\u202f]*|(?<=:)[\xa0\u202f]|(?<=\s-)[\xa0\u202f]", re.M)
+_DECIMALS_AND_UNIT = re.compile(r"\d+\s*[^\d\s./]")
+_JSON_GAP = re.compile(r"[\s,:]*")
+_LONGEST_FOR_SLOW_PARSER = 2_000_000
+_NO_KEY = object()
+
+
+class Table(dict[str, Any]):
+    """A mapping with the line of each key."""
+
+    __slots__ = ("lines",)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: dict[str, int] = {}
+
+
+class Items(list[Any]):
+    """A list with the line of each item."""
+
+    __slots__ = ("lines",)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: dict[int, int] = {}
+
+
+def line_of(container: object, key: Any, otherwise: int = 0) -> int:
+    """The line of a key or an item; data that comes from no file has none."""
+    line: int = container.lines.get(key, otherwise) if isinstance(container, (Table, Items)) else otherwise
+    return line
+
+
+def read_bytes(path: Path, label: str | None = None) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(limits.FILE_BYTES + 1)
+    except OSError as fault:
+        raise error(f"cannot read the file: {fault.strerror}", file=label or str(path)) from None
+    if len(content) > limits.FILE_BYTES:
+        raise error(
+            f"the file is over the limit of {limits.FILE_BYTES >> 20} MiB", file=label or str(path), hint="Split it."
+        )
+    return content
+
+
+def read_mapping(path: Path) -> Table:
+    return parse_mapping(read_bytes(path), str(path))
+
+
+def parse_mapping(content: bytes, file: str) -> Table:
+    """A file of names and their values. Several YAML documents are read as one; an empty file is an empty mapping."""
+    merged = Table()
+    for document in parse_documents(content, file):
+        if not isinstance(document, Table):
+            raise error("expected lines of the form 'name: value'", file=file, line=line_of(document, 0, 1))
+        for key, value in document.items():
+            if key in merged:
+                raise RulestoreError(_given_twice(key, file, merged.lines[key], document.lines[key]))
+            merged[key] = value
+        merged.lines |= document.lines
+    return merged
+
+
+def parse_documents(content: bytes, file: str, slips: list[Problem] | None = None) -> list[Any]:
+    """With `slips`, faults that leave the rest of the file readable are put there instead of being raised."""
+    text = decode(content, file)
+    is_json = file.lower().endswith(".json") and text.strip()
+    documents = [_parse_json(text, file)] if is_json else parse_yaml(text, file, slips)
+    return [document for document in documents if document is not None]
+
+
+def parse_yaml(text: str, file: str, slips: list[Problem] | None = None) -> list[Any]:
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
+
+    # No-break spaces where YAML wants plain ones would silently change the structure.
+    text = _ODD_INDENT.sub(lambda spaces: " " * len(spaces[0]), text) if "\xa0" in text or "\u202f" in text else text
+    problem = None
+    # The fast parser knows YAML 1.1 only, and refuses `{question: Oui ?}`. The slow one gets a second look.
+    for is_pure in (False, True) if len(text) < _LONGEST_FOR_SLOW_PARSER else (False,):
+        builder = _Builder(file)
+        try:
+            for event in YAML(typ="safe", pure=is_pure).parse(text):
+                builder.take(event)
+        except YAMLError as fault:
+            problem = _syntax_problem(fault, text, file)
+        except (AssertionError, ValueError, OverflowError):
+            problem = problem or Problem("this is not valid YAML", file=file)
+        else:
+            if slips is not None:
+                slips += builder.problems
+            elif builder.problems:
+                raise RulestoreError(*builder.problems)
+            return builder.documents
+    raise RulestoreError(problem or "this is not valid YAML")
+
+
+@dataclass(slots=True)
+class _Open:
+    container: Any
+    anchor: str | None
+    line: int
+    first_node: int
+    key: Any = _NO_KEY
+    key_line: int = 0
+    merged: frozenset[str] = frozenset()
+    height: int = 1
+
+
+class _Builder:
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self._previous: Any = None  # the last event, if it was a plain scalar that ends in a digit
+        self.documents: list[Any] = []
+        self.problems: list[Problem] = []
+        self._open: list[_Open] = []
+        self._anchors: dict[str, tuple[Any, int, int]] = {}
+        self._nodes = self._aliased_nodes = 0
+
+    def take(self, event: Any) -> None:
+        kind = type(event).__name__
+        previous, self._previous = self._previous, None
+        if kind == "ScalarEvent":
+            line = self._begin(event)
+            if not event.style and event.value[-1:].isdigit():
+                self._previous = event
+            if previous and not event.style:
+                self._check_comma(previous, event, line)
+            is_key = bool(self._open) and self._open[-1].key is _NO_KEY and type(self._open[-1].container) is Table
+            value = event.value if is_key or event.style or (event.tag or "").endswith("str") else _typed(event.value)
+            if event.anchor:
+                self._anchors[event.anchor] = (value, 1, 0)
+            self._add(value, line)
+        elif kind in ("MappingStartEvent", "SequenceStartEvent"):
+            line = self._begin(event)
+            self._check_depth(1, line)
+            self._open.append(_Open(Table() if kind[0] == "M" else Items(), event.anchor, line, self._nodes))
+        elif kind in ("MappingEndEvent", "SequenceEndEvent"):
+            closed = self._open.pop()
+            if closed.anchor:
+                self._anchors[closed.anchor] = (closed.container, self._nodes - closed.first_node + 1, closed.height)
+            self._add(closed.container, closed.line, closed.height)
+        elif kind == "AliasEvent":
+            self._expand(event.anchor, event.start_mark.line + 1)
+
+    def _begin(self, event: Any) -> int:
+        self._nodes += 1
+        line: int = event.start_mark.line + 1
+        if event.tag and not _STANDARD_TAG.fullmatch(event.tag):
+            raise error(f"the YAML tag '{event.tag}' is not supported", file=self.file, line=line, hint="Remove it.")
+        return line
+
+    def _check_comma(self, left: Any, right: Any, line: int) -> None:
+        """YAML reads `[1,5 €]` as two items. `[1,5]` may well mean two."""
+        end, start = left.end_mark, right.start_mark
+        is_glued = (end.line, end.column + 1) == (start.line, start.column) and right.value[:1].isdigit()
+        in_mapping = type(self._open[-1].container) is Table if self._open else False
+        if is_glued and (in_mapping or _DECIMALS_AND_UNIT.match(right.value)):
+            hint = f"Write '{left.value}.{right.value}', or put a space after the comma."
+            message = f"YAML reads '{left.value},{right.value}' as two items"
+            self.problems.append(Problem(message, file=self.file, line=line, hint=hint))
+
+    def _check_depth(self, height: int, line: int) -> None:
+        if len(self._open) + height > limits.YAML_DEPTH:
+            raise error(f"nesting is over the limit of {limits.YAML_DEPTH} levels", file=self.file, line=line)
+
+    def _expand(self, anchor: str, line: int) -> None:
+        if anchor not in self._anchors:
+            raise error(f"the alias '*{anchor}' has no finished anchor before it", file=self.file, line=line)
+        value, size, height = self._anchors[anchor]
+        self._nodes += size
+        self._aliased_nodes += size
+        if self._aliased_nodes > limits.ALIAS_NODES:
+            raise error(f"aliases expand past the limit of {limits.ALIAS_NODES:,} nodes", file=self.file, line=line)
+        self._check_depth(height, line)
+        self._add(value, line, height)
+
+    def _add(self, value: Any, line: int, height: int = 0) -> None:
+        if not self._open:
+            self.documents.append(value)
+            return
+        parent = self._open[-1]
+        container = parent.container
+        if height >= parent.height:
+            parent.height = height + 1
+        if type(container) is Items:
+            container.lines[len(container)] = line
+            container.append(value)
+        elif parent.key is _NO_KEY:
+            parent.key, parent.key_line = self._as_key(value, line), line
+        else:
+            key, parent.key = parent.key, _NO_KEY
+            if key == "<<":
+                self._merge(parent, value)
+            elif key in container and key not in parent.merged:
+                self.problems.append(_given_twice(key, self.file, container.lines[key], parent.key_line))
+            else:
+                container[key], container.lines[key] = value, parent.key_line
+                if parent.merged:
+                    parent.merged -= {key}
+
+    def _as_key(self, value: Any, line: int) -> str:
+        if isinstance(value, (dict, list)):
+            hint = "Put quotes around a name or a text that starts with '[' or '{'."
+            raise error("a key must be a text", file=self.file, line=line, hint=hint)
+        key = str(value)
+        if not key.isascii() and is_garbled(key):
+            hint = "The file was saved through the wrong encoding: restore its accents, and save it as UTF-8."
+            raise error(f"the accents of '{key}' are garbled", file=self.file, line=line, hint=hint)
+        return key
+
+    def _merge(self, parent: _Open, value: Any) -> None:
+        for table in value if isinstance(value, list) else [value]:
+            if not isinstance(table, Table):
+                raise error("'<<' merges mappings only", file=self.file, line=parent.key_line)
+            fresh = [key for key in table if key not in parent.container]
+            for key in fresh:
+                parent.container[key], parent.container.lines[key] = table[key], parent.key_line
+            parent.merged |= frozenset(fresh)
+
+
+def _typed(text: str) -> Any:
+    if text in _PLAIN_WORDS:
+        return _PLAIN_WORDS[text]
+    if match := _NUMBER.fullmatch(text):
+        number = float(text) if match[1] else int(text)
+        if repr(number) == text:
+            return number
+    return text
+
+
+def _given_twice(key: str, file: str, first: int, second: int) -> Problem:
+    where = f", first at {file}:{first}" if first else ""
+    return Problem(f"'{key}' is given twice{where}", file=file, line=second or None, hint="Keep one of the two.")
+
+
+def _syntax_problem(fault: Exception, text: str, file: str) -> Problem:
+    mark = getattr(fault, "problem_mark", None)
+    reason = getattr(fault, "problem", None) or getattr(fault, "reason", None) or "unreadable"
+    line = mark.line + 1 if mark else text.encode(errors="replace").count(b"\n", 0, getattr(fault, "position", 0)) + 1
+    lines = text.split("\n")
+    excerpt = lines[min(line, len(lines)) - 1]
+    if "\t" in excerpt[: len(excerpt) - len(excerpt.lstrip())] or "tab" in reason.split():
+        return Problem("a tab is used to indent", None, file, line, "Indent with spaces.", excerpt.strip())
+    hint = "Check the indentation. Put quotes around a value that holds ': ', or starts with a quote, '-', '*' or '%'."
+    return Problem(f"this is not valid YAML: {reason}", None, file, line, hint, excerpt.strip())
+
+
+def _parse_json(text: str, file: str) -> Any:
+    """Only top-level keys get a line: compiled models are not written by hand."""
+
+    def table(pairs: list[tuple[str, Any]]) -> Table:
+        built = Table()
+        for key, value in pairs:
+            if key in built:
+                raise RulestoreError(_given_twice(key, file, 0, 0))
+            built[key] = value
+        return built
+
+    decoder = json.JSONDecoder(object_pairs_hook=table, parse_constant=str)
+    try:
+        document = decoder.decode(text)
+    except json.JSONDecodeError as fault:
+        raise error(f"this is not valid JSON: {fault.msg}", file=file, line=fault.lineno) from None
+    except RecursionError:
+        raise error(f"nesting is over the limit of {limits.YAML_DEPTH} levels", file=file) from None
+    except ValueError:
+        raise error("a number has too many digits", file=file) from None
+    check_size(document, file=file)
+    if isinstance(document, Table):
+        position, line, skipper = text.index("{") + 1, 1, json.JSONDecoder()
+        counted = 0
+        for key in document:
+            position = _skip_gap(text, position)
+            line, counted = line + text.count("\n", counted, position), position
+            document.lines[key] = line
+            position = skipper.raw_decode(text, _skip_gap(text, skipper.raw_decode(text, position)[1]))[1]
+    return document
+
+
+def _skip_gap(text: str, position: int) -> int:
+    gap = _JSON_GAP.match(text, position)
+    return gap.end() if gap else position
+
+
+def check_size(data: Any, **place: Any) -> None:
+    """Hold data that did not come through the YAML reader to the same limits. It may even contain itself."""
+    level, nodes = [data], 0
+    for _ in range(limits.YAML_DEPTH + 1):
+        containers = [each for each in level if isinstance(each, (dict, list, tuple))]
+        if not containers:
+            return
+        nodes += sum(map(len, containers))
+        if nodes > limits.FILE_BYTES // 4:
+            raise error("the data is over the size limit", **place)
+        level = [item for each in containers for item in (each.values() if isinstance(each, dict) else each)]
+    raise error(f"nesting is over the limit of {limits.YAML_DEPTH} levels", **place)

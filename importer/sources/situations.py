@@ -1,0 +1,125 @@
+"""Situation files: one situation, several by name, and the migrations that mend them."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from rulestore.importer.errors import error
+from rulestore.importer.text import tidy, typed_name
+
+from .documents import Table, line_of, read_mapping
+from .files import StrPath, existing
+
+_WRAPPERS = ("situation", "contexte")
+
+
+class Situation(Table):
+    """Answers that know their file, so that an error can point into it."""
+
+    __slots__ = ("file",)
+
+    def __init__(self, answers: Mapping[str, Any] | None = None, file: str | None = None) -> None:
+        super().__init__()
+        self.file = file
+        self.update(answers or {})
+        self.lines.update(getattr(answers, "lines", {}))
+
+    def put(self, name: str, answer: Any) -> None:
+        """Answer a rule, in place of any other spelling of its name."""
+        for key in [key for key in self if typed_name(key) == typed_name(name)]:
+            del self[key]
+            self.lines.pop(key, None)
+        self[name] = answer
+
+
+def read_situation(path: StrPath, rules: Container[str] = ()) -> Situation:
+    situation = _unwrapped(_read(path), str(path), rules)
+    if rules and situation and all(_is_persona(name, each, rules) for name, each in situation.items()):
+        hint = "Give a file with the answers of one of them."
+        raise error("this file holds several named situations", file=str(path), hint=hint)
+    return situation
+
+
+def _is_persona(name: str, data: Any, rules: Container[str]) -> bool:
+    is_table = isinstance(data, Mapping) and typed_name(name) not in rules
+    return is_table and _names_a_rule(_unwrapped(data, "", rules), rules)
+
+
+def read_situations(path: StrPath, rules: Container[str] = ()) -> dict[str, Situation]:
+    table = _read(path)
+    found = {}
+    for name, persona in table.items():
+        if not isinstance(persona or {}, Mapping):
+            hint = "Each name stands over its answers."
+            raise error(f"'{name}' is not a situation", file=str(path), line=line_of(table, name), hint=hint)
+        found[name] = _unwrapped(persona or {}, str(path), rules)
+    return found
+
+
+def _read(path: StrPath) -> Table:
+    return read_mapping(existing(str(path)) or Path(path))
+
+
+def _unwrapped(data: Mapping[str, Any], file: str, rules: Container[str]) -> Situation:
+    """Persona files put the answers under a key, beside a name and a description."""
+    for key in _WRAPPERS:
+        if (
+            key in data
+            and isinstance(data[key] or {}, Mapping)
+            and (key not in rules or _names_a_rule(data[key], rules))
+        ):
+            return Situation(data[key], file)
+    return Situation(data, file)
+
+
+def _names_a_rule(answers: Mapping[str, Any] | None, rules: Container[str]) -> bool:
+    return any(key in rules for key in answers or ())
+
+
+class Migration:
+    """The ecosystem's `keysToMigrate` and `valuesToMigrate`. A target of '' drops the answer; renames do not chain."""
+
+    def __init__(self, path: StrPath) -> None:
+        table = _read(path)
+        keys, values = (table.get(name) or {} for name in ("keysToMigrate", "valuesToMigrate"))
+        is_shaped = isinstance(keys, Mapping) and isinstance(values, Mapping)
+        if not table or table.keys() - {"keysToMigrate", "valuesToMigrate"} or not is_shaped:
+            raise error("expected the mappings 'keysToMigrate' and 'valuesToMigrate'", file=str(path))
+        for name, changes in values.items():
+            if not isinstance(changes, Mapping):
+                raise error(f"expected old and new values under '{name}'", file=str(path), line=line_of(values, name))
+        self._keys = {typed_name(old): tidy(str(new or "")) for old, new in keys.items()}
+        self._values = {
+            typed_name(name): {_bare(old): new for old, new in each.items()} for name, each in values.items()
+        }
+
+    def rename(self, rules: Iterable[str]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(filter(None, (self._keys.get(rule, rule) for rule in rules))))
+
+    def apply(self, situation: Mapping[str, Any]) -> dict[str, Any]:
+        migrated: dict[str, Any] = {}
+        for key, answer in situation.items():
+            old_name = typed_name(key)
+            name = self._keys.get(old_name, key)
+            changes = self._values.get(typed_name(name), {}) | self._values.get(old_name, {})
+            plain = answer.get("valeur", answer.get("nodeValue")) if isinstance(answer, Mapping) else answer
+            if _bare(plain) in changes:
+                answer = _written(changes[_bare(plain)])
+            # An answer already given under the new name is the more recent one.
+            if name and answer is not None and (name == key or name not in situation or typed_name(name) in self._keys):
+                migrated[name] = answer
+        return migrated
+
+
+def _bare(value: Any) -> str:
+    return (
+        ("oui" if value else "non") if isinstance(value, bool) else tidy(str(value)).removeprefix("'").removesuffix("'")
+    )
+
+
+def _written(value: Any) -> Any:
+    if not isinstance(value, str) or value in ("oui", "non"):
+        return value
+    return f"'{_bare(value)}'" if value else None

@@ -1,0 +1,1 @@
+"""Expressions, mechanisms and rules, lowered to core nodes."""

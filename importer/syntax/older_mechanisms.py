@@ -1,0 +1,161 @@
+"""Mechanisms and forms that today's language has dropped. Their meaning is plain, so any base may use them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from rulestore.importer import nodes
+from rulestore.importer.nodes import Node, Op, call
+from rulestore.importer.text import SEPARATOR, tidy
+
+from . import mechanisms
+from .expressions import COMPONENT_FILTER
+from .mechanisms import Mechanism
+from .scope import Arg, Malformed, Scope, one_or_many, table
+
+Host = Callable[[Scope, dict[str, Arg], int], Node]
+
+_FILTER = Node(Op.VARIABLE, (), COMPONENT_FILTER)
+_FILTERED_ATTRIBUTES = {"dû par": ("employeur", "salarié"), "impôt sur le revenu": ("déductible", "non déductible")}
+
+
+def hosted(mechanism: str, build: Host, scope: Scope, arg: Arg) -> Node:
+    """A mechanism whose arguments `composantes` and `variations` may complete."""
+    if not isinstance(arg.data, Mapping):
+        raise Malformed(f"'{mechanism}' takes keys, such as 'assiette'", arg.line)
+    shared = scope.fields(arg)
+
+    def completed(more: Arg, *dropped: str) -> Arg:
+        if more.data == "rien":
+            more = Arg({}, more.line)
+        if not isinstance(more.data, Mapping):
+            raise Malformed(f"expected keys of '{mechanism}', such as 'taux'", more.line)
+        own = {key: value for key, value in scope.fields(more).items() if key not in dropped}
+        return table({mechanism: table(shared | own, more.line)}, more.line)
+
+    if components := shared.pop("composantes", None):
+        items = scope.items(components, "composantes")
+        parts = [_component(scope, item, completed(item, "attributs", "nom")) for item in items]
+        total = scope.adapt(Node(Op.AGGREGATE, tuple(parts), "sum")).at(0, "composantes")
+        return call("or zero", total)
+    if branches := shared.pop("variations", None):
+        cases = mechanisms.variations(scope, branches, lambda outcome: scope.lower(completed(outcome)))
+        return scope.adapt(cases).at(0, "variations")
+    return build(scope, shared, arg.line)
+
+
+def _component(scope: Scope, item: Arg, formula: Arg) -> Node:
+    fields = scope.fields(item)
+    given = fields.get("attributs")
+    attributes = scope.fields(given) if given and isinstance(given.data, Mapping) else {}
+    if "nom" in attributes and scope.names_components:
+        name = scope.define(str(attributes.pop("nom").data), table(attributes | {"valeur": formula}, item.line))
+        amount = scope.lower(Arg(name, item.line))
+    else:
+        amount = scope.lower(formula)
+    amount = Node(Op.CONTEXT, (amount, _FILTER, nodes.UNDEFINED))  # a filter does not enter the components
+    dropped_by = tuple(
+        word
+        for attribute, words in _FILTERED_ATTRIBUTES.items()
+        if attribute in attributes and "nom" not in fields
+        for word in words
+        if word != attributes[attribute].data
+    )
+    return Node(Op.GUARD, (call("among", _FILTER, option=dropped_by), amount), False) if dropped_by else amount
+
+
+def _keyed_product(scope: Scope, fields: dict[str, Arg], line: int) -> Node:
+    scope.check_keys(fields, "produit", ("assiette",), ("taux", "facteur", "plafond"), line)
+    base = scope.lower(fields["assiette"])
+    if "plafond" in fields:
+        base = scope.adapt(Node(Op.BOUND, (base, scope.lower(fields["plafond"])), True)).at(0, "plafond")
+    factors = [scope.lower(fields[key]) for key in ("taux", "facteur") if key in fields]
+    return scope.adapt(Node(Op.AGGREGATE, (base, *factors), "product"))
+
+
+def _product(mechanism: str, scope: Scope, arg: Arg) -> Node:
+    if isinstance(arg.data, Mapping):
+        return hosted(mechanism, _keyed_product, scope, arg)
+    return mechanisms.aggregate("product", mechanism, scope, arg)
+
+
+def _scale(mechanism: str, scope: Scope, fields: dict[str, Arg], line: int) -> Node:
+    node = scope.adapt(mechanisms.scale(mechanism, scope, fields, line))
+    if "unité" in fields and mechanism == "grille":
+        return call("adopt", node.at(0, mechanism), nodes.constant(1.0, mechanisms.unit_text(fields["unité"])))
+    return node
+
+
+def _relief(scope: Scope, arg: Arg) -> Node:
+    fields = scope.arguments(arg, "allègement", ("assiette",), ("franchise", "décote", "abattement", "plafond"))
+    discount = scope.arguments(fields["décote"], "décote", ("taux", "plafond")) if "décote" in fields else {}
+    parts = (fields["assiette"], fields.get("franchise"), discount.get("taux"), discount.get("plafond"))
+    parts_after = (fields.get("abattement"), fields.get("plafond"))
+    given = [scope.lower(part) if part else nodes.NOT_APPLICABLE for part in (*parts, *parts_after)]
+    return call("relief", *given, option="plafond" in fields)
+
+
+def _bounds(scope: Scope, arg: Arg) -> Node:
+    fields = scope.arguments(arg, "encadrement", ("valeur",), ("plafond", "plancher"))
+    kept = {key: value for key, value in fields.items() if key in ("valeur", "plafond", "plancher")}
+    return scope.mapping(kept, arg.line)
+
+
+def rounding(scope: Scope, arg: Arg) -> Node:
+    """`arrondi` standing alone, over its value."""
+    fields = scope.fields(arg) if isinstance(arg.data, Mapping) else {}
+    if "valeur" not in fields:
+        return scope.adapt(call("round", scope.lower(arg), nodes.YES))
+    scope.check_keys(fields, "arrondi", ("valeur",), ("décimales",), arg.line)
+    places = scope.lower(fields["décimales"]) if "décimales" in fields else nodes.ZERO
+    return scope.adapt(call("round", scope.lower(fields["valeur"]), call("convert", places, option="décimales")))
+
+
+def _recalculation(scope: Scope, arg: Arg) -> Node:
+    fields = scope.arguments(arg, "recalcul", ("avec",), ("règle",))
+    rule = scope.lower(fields["règle"]) if "règle" in fields else nodes.read(scope.name)
+    return mechanisms.context(scope, rule, fields["avec"], scope.recalculation_guard)
+
+
+def _synchronisation(scope: Scope, arg: Arg) -> Node:
+    fields = scope.arguments(arg, "synchronisation", ("chemin",), ("API", "data"))
+    source = fields.get("API") or fields.get("data")
+    if source is None:
+        raise Malformed("'synchronisation' needs the key 'API'", arg.line)
+    path = tuple(tidy(str(fields["chemin"].data)).split(SEPARATOR))
+    record = scope.lower(source)
+    default_record = Node(Op.CONTEXT, (record, scope.key(source), nodes.UNDEFINED))
+    return Node(Op.DEFAULT, (call("field", record, option=path), call("field", default_record, option=path)))
+
+
+def record(arg: Arg) -> Node:
+    """An object for `synchronisation` to read."""
+    try:
+        return call("record", option=json.dumps(arg.data, ensure_ascii=False, allow_nan=False, default=str))
+    except (TypeError, ValueError):
+        raise Malformed("this object holds something that is not a text or a number", arg.line) from None
+
+
+def _regularisation(scope: Scope, arg: Arg) -> Node:
+    fields = scope.arguments(arg, "régularisation", ("règle", "valeurs cumulées"))
+    args = [scope.lower(fields["règle"])]
+    for item in one_or_many(fields["valeurs cumulées"]):
+        name = Arg(item.data.partition("|")[0], item.line) if isinstance(item.data, str) else item
+        args += [scope.key(name), scope.lower(item)]
+    return Node(Op.CUMULATIVE, tuple(args))
+
+
+FORMULAS: dict[str, Mechanism] = {
+    "produit": partial(_product, "produit"),
+    "multiplication": partial(_product, "multiplication"),
+    "allègement": _relief,
+    "encadrement": _bounds,
+    "recalcul": _recalculation,
+    "synchronisation": _synchronisation,
+    "régularisation": _regularisation,
+    **{name: partial(hosted, name, partial(_scale, name)) for name in mechanisms.SCALES},
+}
+
+ONLY_2020 = ("allègement", "encadrement", "régularisation", "synchronisation")

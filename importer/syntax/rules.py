@@ -1,0 +1,236 @@
+"""Lowering a whole rule: what both dialects share, and today's reading of the rest."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from rulestore.importer import limits, names, nodes
+from rulestore.importer.definitions import Definition, Entry, Replacement
+from rulestore.importer.errors import RulestoreError, did_you_mean, shorten
+from rulestore.importer.nodes import Aspect, Node, Op
+from rulestore.importer.text import tidy
+
+from . import mechanisms, older_mechanisms
+from .expressions import check_depth, parse_expression
+from .mechanisms import CHAINED_AFTER_ANSWER, CHAINED_BEFORE_ANSWER, Chained
+from .scope import Arg, Lowered, Malformed, Scope, is_yes, one_or_many, table
+
+FORMULAS = mechanisms.FORMULAS | older_mechanisms.FORMULAS
+PLAIN_VALUE_KEYS = ("valeur", "formule", "variable")
+MECHANISM_KEYS = frozenset({*FORMULAS, *PLAIN_VALUE_KEYS, *CHAINED_BEFORE_ANSWER, *CHAINED_AFTER_ANSWER, "avec"})
+RULE_KEYS = ("une possibilité", "remplace", "rend non applicable", "privé", "possiblement non applicable")
+PRIVATE_PREFIX = "[privé] "
+
+_TYPES = {"nombre": "number", "texte": "string", "date": "date", "booléen": "boolean"}
+_MOST_STEPS = limits.FORMULA_NODES // 4
+
+
+def rule_name(key: str) -> str:
+    return tidy(key).removeprefix(PRIVATE_PREFIX)
+
+
+class RuleScope(Scope):
+    steps = 0
+
+    @classmethod
+    def lower_entry(cls, lowered: Lowered, entry: Entry) -> None:
+        cls(lowered, entry, "", rule_name(entry.key), entry.line).define(entry.key, Arg(entry.data, entry.line))
+
+    def define(self, key: str, arg: Arg) -> str:
+        if not self.may_define:
+            raise Malformed("rules cannot be defined here", arg.line, "Define them in the rule base.")
+        short = rule_name(key)
+        scope = type(self)(self.lowered, self.entry, names.join(self.name, short), self.top, arg.line)
+        scope._check_name(short)
+        position = len(self.lowered.definitions)
+        try:
+            definition = scope._definition(arg, tidy(key).startswith(PRIVATE_PREFIX))
+            check_depth(definition.body)
+        except (Malformed, RulestoreError) as fault:
+            for problem in fault.problems if isinstance(fault, RulestoreError) else [fault]:
+                scope.fail(problem.message, problem.line or arg.line, problem.hint)
+            # It still exists, so that those who refer to it are not blamed too.
+            definition = Definition(scope.name, self.top, self.entry.file, arg.line, nodes.UNDEFINED, {})
+        self.lowered.definitions.insert(position, definition)
+        return short
+
+    def _check_name(self, short: str) -> None:
+        if len(self.name) > limits.NAME_CHARACTERS:
+            self.name = shorten(self.name)
+            self.fail(f"the name is over the limit of {limits.NAME_CHARACTERS} characters", self.line)
+        elif (
+            not short
+            or not short.isprintable()
+            or any(not part or part[0] in " ." or part[-1] in " ." for part in short.split(" . "))
+        ):
+            self.name = "".join(filter(str.isprintable, self.name))
+            self.fail("this is not a rule name", self.line, "Write it as in 'contrat . salaire brut'.")
+
+    def _definition(self, arg: Arg, private: bool) -> Definition:
+        if isinstance(arg.data, (list, tuple)):
+            self.lower(arg)
+        fields = self.fields(arg) if isinstance(arg.data, Mapping) else self.shorthand(arg)
+        written = table({key: value for key, value in fields.items() if key != "avec"}, arg.line).data
+        private = private or is_yes(fields.get("privé"))
+        choices = self._choices(fields)
+        replacements = self._replacements(fields, "rend non applicable") + self._replacements(fields, "remplace")
+        declared = _TYPES.get(str(written.get("type"))) or ("boolean" if written.get("question") else None)
+        return Definition(
+            self.name,
+            self.top,
+            self.entry.file,
+            self.line,
+            written=written,
+            private=private,
+            choices=choices or (),
+            replacements=replacements,
+            declared_type=declared,
+            may_be_inapplicable=is_yes(fields.get("possiblement non applicable")),
+            **self.logic(fields, private, choices is not None),
+        )
+
+    def shorthand(self, arg: Arg) -> dict[str, Arg]:
+        return {} if arg.data is None or isinstance(arg.data, (list, tuple)) else {"valeur": arg}
+
+    def logic(self, fields: dict[str, Arg], private: bool, has_choices: bool) -> dict[str, Any]:
+        """The fields of the definition that the dialect decides."""
+        used = {key: value for key, value in fields.items() if key in MECHANISM_KEYS}
+        if "formule" not in fields and any(key in FORMULAS or key == "avec" for key in used):
+            self.lowered.only_current = True
+        default = used.pop("par défaut", None)
+        value = self._chain(self._formula(used, self.line), used, CHAINED_BEFORE_ANSWER)
+        value = Node(Op.ANSWERABLE, (value,), (self.name, Aspect.VALUE.value))
+        if default and default.data is not None:
+            is_record = "API" in fields and isinstance(default.data, Mapping)
+            fallback = older_mechanisms.record(default) if is_record else self.lower(default)
+            asking = fallback if private else Node(Op.ASKS, (fallback,), self.name)
+            value = Node(Op.DEFAULT, (value, asking), None, max(default.line - self.line, 0), "par défaut")
+        return {"body": self._chain(value, used, CHAINED_AFTER_ANSWER)}
+
+    def mapping(self, fields: dict[str, Arg], line: int) -> Node:
+        self.count_step(line)
+        if (named := self.named_value(fields, line)) is not None:
+            return named
+        if "nom" in fields:
+            return self.lower(Arg(self.define(str(fields.pop("nom").data), table(fields, line)), line))
+        for key, arg in fields.items():
+            if key not in MECHANISM_KEYS:
+                hint = did_you_mean(key, sorted(MECHANISM_KEYS)) or "Check its spelling and its indentation."
+                raise Malformed(f"'{key}' is not a mechanism", arg.line, hint)
+        if fields.keys() == {"arrondi"} and fields["arrondi"].data not in ("oui", "non"):
+            self.note_2020("'arrondi' over a value", line)
+            return older_mechanisms.rounding(self, fields["arrondi"]).at(0, "arrondi")
+        value = self._chain(self._formula(fields, line), fields, CHAINED_BEFORE_ANSWER)
+        return self._chain(value, fields, CHAINED_AFTER_ANSWER)
+
+    def count_step(self, line: int) -> None:
+        # `composantes` and `variations` repeat shared arguments, which multiplies when they are nested.
+        self.steps += 1
+        if self.steps == _MOST_STEPS:
+            raise Malformed(f"the formula is over the limit of {limits.FORMULA_NODES:,} terms", line)
+        if self.steps > _MOST_STEPS:
+            raise RulestoreError
+
+    def named_value(self, fields: dict[str, Arg], line: int) -> Node | None:
+        if fields.keys() != {"définition", "formule"}:
+            return None
+        return self.lower(self.parameter(str(fields["définition"].data), Arg(fields["formule"].data, line)))
+
+    def mechanism(self, key: str, arg: Arg) -> Node:
+        if key in PLAIN_VALUE_KEYS:
+            return self.lower(arg)
+        if key in older_mechanisms.ONLY_2020:
+            self.note_2020(f"'{key}'", arg.line)
+        node = self.adapt(FORMULAS[key](self, arg))
+        return node.at(max(arg.line - self.line, 0), node.origin or key)
+
+    def _formula(self, fields: dict[str, Arg], line: int) -> Node:
+        if (children := fields.get("avec")) and children.data is not None:
+            if not isinstance(children.data, Mapping):
+                raise Malformed("'avec' takes rules, each as 'name: value'", children.line)
+            for key, child in self.fields(children).items():
+                self.define(key, child)
+        keys = [key for key in fields if key in FORMULAS or key in PLAIN_VALUE_KEYS]
+        if len(keys) > 1:
+            message = f"'{keys[0]}' and '{keys[1]}' stand at the same level, and each gives a value"
+            self.fail(message, fields[keys[1]].line, "Check the indentation, or keep one of the two.")
+        try:
+            return self.mechanism(keys[0], fields[keys[0]]) if keys else nodes.UNDEFINED
+        except Malformed as fault:
+            self.fail(fault.message, fault.line or line, fault.hint)
+            return nodes.UNDEFINED
+
+    def _chain(self, value: Node, fields: dict[str, Arg], steps: dict[str, Chained]) -> Node:
+        for key, step in steps.items():
+            if key in fields and (chained := step(self, value, fields[key])) is not value:
+                value = chained.at(max(fields[key].line - self.line, 0), key)
+        return value
+
+    def _choices(self, fields: dict[str, Arg]) -> tuple[Node, ...] | None:
+        listed = fields.get("une possibilité")
+        for key in ("valeur", "formule"):
+            if key in fields and isinstance(fields[key].data, Mapping) and "une possibilité" in fields[key].data:
+                inner = self.fields(fields.pop(key))
+                listed = inner.pop("une possibilité")
+                if inner:
+                    fields[key] = table(inner, listed.line)
+        if listed is None:
+            return None
+        if isinstance(listed.data, Mapping):
+            listed = self.arguments(listed, "une possibilité", ("possibilités",), ("choix obligatoire",))[
+                "possibilités"
+            ]
+        choices = tuple([self.choice(item) for item in self.items(listed, "une possibilité")])
+        kinds = {type(choice.data[0]) if choice.op is Op.CONSTANT else Op.KEY for choice in choices}
+        if len(kinds) != 1 or not kinds <= {str, float, Op.KEY}:
+            hint = "List child rules, or quoted texts, or numbers."
+            raise Malformed("'une possibilité' needs choices, all of one kind", listed.line, hint)
+        if len(set(choices)) < len(choices):
+            raise Malformed("'une possibilité' lists a choice twice", listed.line)
+        return choices
+
+    def choice(self, item: Arg) -> Node:
+        if isinstance(item.data, Mapping):
+            if len(item.data) != 1:
+                raise Malformed("a choice defines one rule", item.line, "Check the indentation of its keys.")
+            ((key, child),) = self.fields(item).items()
+            item = Arg(self.define(key, child), item.line)
+        if isinstance(item.data, str) and parse_expression(item.data).op is Op.NAME:
+            return self.key(item)
+        node = self.lower(item)
+        if node.op is not Op.CONSTANT:
+            raise Malformed("a choice is a rule, a quoted text or a number", item.line)
+        return node
+
+    def _replacements(self, fields: dict[str, Arg], key: str) -> tuple[Replacement, ...]:
+        found = []
+        for item in one_or_many(fields.get(key)):
+            parts = {"références à": item}
+            if isinstance(item.data, Mapping):
+                parts = self.arguments(item, key, (), ("références à", "règle", "dans", "sauf dans", "priorité", "par"))
+            target = parts.get("références à") or parts.get("règle")
+            if target is None:
+                raise Malformed(f"'{key}' needs the key 'références à'", item.line)
+            priority = self.amount(parts["priorité"], "priorité") if "priorité" in parts else 0.0
+            if priority < 0:
+                raise Malformed("'priorité' cannot be negative", parts["priorité"].line)
+            within, outside = (tuple(map(self.key, one_or_many(parts.get(side)))) for side in ("dans", "sauf dans"))
+            substitute = self.lower(parts["par"]) if "par" in parts else None
+            if substitute:
+                self.note_2020("'remplace' with 'par'", item.line)
+                check_depth(substitute)
+            found.append(Replacement(self.key(target), key != "remplace", within, outside, priority, substitute))
+        return tuple(found)
+
+    def standalone(self, arg: Arg) -> Node:
+        """An answer or a question: a value that belongs to no definition."""
+        self.may_define = False
+        node = self.lower(arg)
+        check_depth(node)
+        return node
+
+    def answer(self, arg: Arg, *, takes_records: bool) -> Node:
+        if takes_records and isinstance(arg.data, Mapping) and not arg.data.keys() <= MECHANISM_KEYS:
+            return older_mechanisms.record(arg)
+        return self.standalone(arg)

@@ -1,0 +1,207 @@
+"""What a mechanism may use while it is lowered: the rule it is in, and checked access to its arguments."""
+
+from __future__ import annotations
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from datetime import date, datetime
+from numbers import Real
+from typing import Any, NamedTuple
+
+from rulestore.importer import nodes
+from rulestore.importer.definitions import Definition, Entry
+from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, shorten
+from rulestore.importer.nodes import Mark, Node, Op, constant
+from rulestore.importer.sources.documents import Table, line_of
+from rulestore.importer.text import tidy
+
+from .expressions import number, parse_expression
+
+_NAMED_PARAMETER = re.compile(r"(.*?) *\[ref(?: +([^\]]+))?\]")
+_ONLY_2020_ORIGINS = re.compile(r"filtre|\[unité\]|\| .*")
+
+
+class Arg(NamedTuple):
+    """Something the author wrote, and its line in the file."""
+
+    data: Any
+    line: int
+
+
+class Malformed(Exception):
+    """Gives up one mechanism, so that the rest of the rule is still checked."""
+
+    def __init__(self, message: str, line: int, hint: str | None = None) -> None:
+        self.message, self.line, self.hint = message, line, hint
+
+
+class Lowered:
+    """All that lowering some entries gives."""
+
+    def __init__(self) -> None:
+        self.definitions: list[Definition] = []
+        self.errors: list[Problem] = []
+        self.warnings: list[Problem] = []
+        self.only_2020: Problem | None = None  # the first construct that only the 2020 dialect had
+        self.only_current = False  # whether something was met that the 2020 dialect would ignore
+
+
+class Scope(ABC):
+    # What a dialect may set otherwise.
+    lowest_root = -1e6  # where an inversion stops searching
+    names_components = True  # one with a `nom` is a rule of its own
+    recalculation_guard: str | None = None  # if set, no `recalcul` is entered from inside another
+
+    def __init__(self, lowered: Lowered, entry: Entry, name: str, top: str, line: int) -> None:
+        self.lowered, self.entry, self.name, self.top, self.line = lowered, entry, name, top, line
+        self.may_define = True
+        self._parameters: dict[tuple[str, int], Arg] = {}
+
+    @abstractmethod
+    def mapping(self, fields: dict[str, Arg], line: int) -> Node:
+        """Lower a mechanism, with the keys chained to it."""
+
+    @abstractmethod
+    def define(self, key: str, arg: Arg) -> str:
+        """Define a child rule, and give its name as seen from this one."""
+
+    def adapt(self, expression: Node) -> Node:
+        """Give a parsed expression this dialect's meaning."""
+        return expression
+
+    def lower(self, arg: Arg) -> Node:
+        data, line = arg
+        try:
+            node = self.mapping(self.fields(arg), line) if isinstance(data, Mapping) else self._scalar(arg)
+        except Malformed as fault:
+            self.fail(fault.message, fault.line, fault.hint)
+        except RulestoreError as fault:
+            self.lowered.errors += [self.place(problem, line) for problem in fault.problems]
+        else:
+            return node if node.line or line <= self.line else node.at(line - self.line)
+        return nodes.UNDEFINED
+
+    def _scalar(self, arg: Arg) -> Node:
+        data, line = arg
+        if isinstance(data, str):
+            node = parse_expression(data)
+            if "|" in data or "[" in data or " ." in data:
+                for part, _ in nodes.walk(node):
+                    if part.args and _ONLY_2020_ORIGINS.fullmatch(part.origin):
+                        self.note_2020(f"'{shorten(data)}'", line)
+            return self.adapt(node)
+        if isinstance(data, bool) or type(data).__name__ in ("bool", "bool_"):
+            mark = Mark.YES if data else Mark.NO
+            return constant(mark, origin=mark.value)
+        if isinstance(data, Real) or type(data).__name__ == "Decimal":
+            return number(data)
+        if isinstance(data, date) and data == data:  # pandas' NaT is a date that equals nothing
+            day = data.date() if isinstance(data, datetime) else data
+            return constant(day, origin=f"{day:%d/%m/%Y}")
+        if data is None:
+            raise Malformed("a value is missing", line, "Write one after the colon, or remove the key.")
+        if isinstance(data, (list, tuple)):
+            raise Malformed("a list needs a mechanism above it", line, "Put it under 'somme', 'le maximum de'…")
+        raise Malformed(f"a {type(data).__name__} is not a value", line, "Give an expression, a number or a date.")
+
+    def fields(self, arg: Arg) -> dict[str, Arg]:
+        """A mapping's arguments. One marked `[ref]` becomes a rule of its own, and a reference to it."""
+        found: dict[str, Arg] = {}
+        for written, data in arg.data.items():
+            key, value = tidy(str(written)), Arg(data, line_of(arg.data, written, arg.line))
+            if "[ref" in key and (named := _NAMED_PARAMETER.fullmatch(key)):
+                key = named[1]
+                value = self.parameter(named[2] or key, value)
+            if key in found:
+                raise Malformed(f"'{key}' is given twice", value.line, "Keep one of the two.")
+            found[key] = value
+        return found
+
+    def parameter(self, name: str, formula: Arg) -> Arg:
+        self.note_2020("a named parameter", formula.line)
+        # Shared arguments are read once for each component or branch.
+        if (name, id(formula.data)) not in self._parameters:
+            self.define(name, table({"formule": formula}, formula.line))
+            self._parameters[name, id(formula.data)] = formula
+        return Arg(name, formula.line)
+
+    def arguments(
+        self, arg: Arg, mechanism: str, required: Collection[str], optional: Collection[str] = ()
+    ) -> dict[str, Arg]:
+        if not isinstance(arg.data, Mapping):
+            keys = ", ".join(f"'{key}'" for key in (required or optional))
+            raise Malformed(f"'{mechanism}' takes keys: {keys}", arg.line)
+        fields = self.fields(arg)
+        self.check_keys(fields, mechanism, required, optional, arg.line)
+        return fields
+
+    def check_keys(
+        self, fields: dict[str, Arg], mechanism: str, required: Collection[str], optional: Collection[str], line: int
+    ) -> None:
+        known = [*required, *optional]
+        for key, value in fields.items():
+            if key not in known:
+                hint = did_you_mean(key, known) or f"It takes {', '.join(map(repr, known))}. Check the indentation."
+                # Published bases have stray keys beside the `tranches` of a scale, and count on their being ignored.
+                if self.names_components and "tranches" not in required:
+                    raise Malformed(f"'{mechanism}' has no key '{key}'", value.line, hint)
+                self.warn("ignored-key", f"'{mechanism}' has no key '{key}': it is ignored", value.line, hint)
+        for key in required:
+            if key not in fields:
+                raise Malformed(f"'{mechanism}' needs the key '{key}'", line)
+
+    def items(self, arg: Arg, mechanism: str) -> list[Arg]:
+        if not isinstance(arg.data, (list, tuple)):
+            raise Malformed(f"'{mechanism}' takes a list", arg.line, "Start each item with '- '.")
+        return one_or_many(arg)
+
+    def lower_all(self, arg: Arg, mechanism: str) -> tuple[Node, ...]:
+        return tuple([self.lower(item) for item in self.items(arg, mechanism)])
+
+    def key(self, arg: Arg) -> Node:
+        """The name of a rule that is not read."""
+        errors = len(self.lowered.errors)
+        node = self.lower(arg) if isinstance(arg.data, str) else nodes.UNDEFINED
+        if node.op is not Op.NAME and len(self.lowered.errors) == errors:
+            raise Malformed(f"expected the name of a rule, not '{shorten(str(arg.data))}'", arg.line)
+        return Node(Op.KEY, (), node.data, node.line, node.origin) if node.op is Op.NAME else node
+
+    def amount(self, arg: Arg, what: str) -> float:
+        node = self.lower(arg)
+        if node.op is not Op.CONSTANT or type(node.data[0]) is not float:
+            raise Malformed(f"'{what}' must be a plain number", arg.line)
+        return node.data[0]
+
+    def place(self, problem: Problem, line: int) -> Problem:
+        return replace(problem, rule=self.name or None, file=self.entry.file, line=line or None)
+
+    def fail(self, message: str, line: int, hint: str | None = None) -> None:
+        self.lowered.errors.append(self.place(Problem(message, hint=hint), line))
+
+    def warn(self, code: str, message: str, line: int, hint: str | None = None) -> None:
+        self.lowered.warnings.append(self.place(Problem(message, hint=hint, code=code), line))
+
+    def note_2020(self, construct: str, line: int) -> None:
+        self.lowered.only_2020 = self.lowered.only_2020 or self.place(Problem(construct), line)
+
+
+def one_or_many(arg: Arg | None) -> list[Arg]:
+    if arg is None or arg.data is None:
+        return []
+    if not isinstance(arg.data, (list, tuple)):
+        return [arg]
+    return [Arg(item, line_of(arg.data, index, arg.line)) for index, item in enumerate(arg.data)]
+
+
+def table(fields: Mapping[str, Arg], line: int) -> Arg:
+    """Arguments put back together as a mapping."""
+    built = Table()
+    for key, (data, key_line) in fields.items():
+        built[key], built.lines[key] = data, key_line
+    return Arg(built, line)
+
+
+def is_yes(arg: Arg | None) -> bool:
+    return arg is not None and (arg.data is True or (isinstance(arg.data, str) and arg.data.strip() == "oui"))

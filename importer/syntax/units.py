@@ -1,0 +1,34 @@
+"""How a unit is spelt: `kg.m2/an`. What units mean is the evaluator's business."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+from rulestore.importer import limits
+from rulestore.importer.errors import error
+from rulestore.importer.text import is_garbled, tidy
+
+_POWER = re.compile(r"(.*?\D)([0-9]+)")
+
+
+@lru_cache(maxsize=4096)
+def split_unit(text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The words above and below the bar, a power being a repeated word."""
+    if is_garbled(text):
+        raise error(f"the unit '{text}' is garbled", hint="Restore its accents and signs, and save the file as UTF-8.")
+    above, *below = tidy(text).replace("²", "2").replace("³", "3").split("/")
+    if not all(side.strip() for side in below):
+        raise error(f"the unit '{text}' lacks a word after '/'", hint="Write it as in '€/mois'.")
+    return _words(above), _words(".".join(below))
+
+
+def _words(side: str) -> tuple[str, ...]:
+    words: list[str] = []
+    for word in filter(None, map(str.strip, side.split("."))):
+        match = _POWER.fullmatch(word)
+        power = int(match[2][:9]) if match else 1
+        if power > limits.UNIT_POWER:
+            raise error(f"the power in the unit '{word[:40]}' is over the limit of {limits.UNIT_POWER}")
+        words += [match[1].strip() if match else word] * power
+    return tuple(words)

@@ -1,1 +1,0 @@
-"""Questions about whole bases: what changed, what looks wrong, what a picture of them shows."""

@@ -1,0 +1,1 @@
+"""Likely mistakes, and the examples that rules carry."""

@@ -1,0 +1,138 @@
+"""Replacements that work by accident."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from rulestore.importer import names
+from rulestore.importer.definitions import Replacer
+from rulestore.importer.errors import Problem
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.nodes import Node, Op
+
+_DEEPEST_DEFINITION = 6  # how far conditions are followed into the rules that they name
+
+
+class _Fact(NamedTuple):
+    """Something that must be so for a rule to apply: `subject` is, or is not, one of `values`."""
+
+    subject: Any
+    values: frozenset[Any]
+    holds: bool
+
+
+def accidental_prefixes(base: RuleBase) -> Iterator[Problem]:
+    for target, replacers in base.replacers.items():
+        scoped = [each for each in replacers if each.within or each.outside]
+        readers = sorted({*base.users(target), *base.descendants(target)}) if scoped else []
+        for each in scoped:
+            rule = base.rules[each.rule]
+            for key, scopes in (("dans", each.within), ("sauf dans", each.outside)):
+                for reader in readers:
+                    if (
+                        reader != each.rule
+                        and reader.startswith(scopes)
+                        and not any(names.is_within(reader, s) for s in scopes)
+                    ):
+                        scope = next(scope for scope in scopes if reader.startswith(scope))
+                        message = f"'{key}: {scope}' also covers '{reader}', whose name merely starts the same"
+                        yield rule.problem(
+                            message, rule.replacements[each.position].target.line, code="accidental-prefix"
+                        )
+
+
+def name_order_ties(base: RuleBase) -> Iterator[Problem]:
+    """One finding for each replaced rule. Replacements that can be shown to exclude each other do not count."""
+    for target, replacers in () if base.conventions.order_counts else base.replacers.items():
+        facts = {each.rule: _conditions(base, each.rule) for each in replacers}
+        for winner, loser in combinations(replacers, 2):
+            is_tie = (
+                winner.priority == loser.priority
+                and winner.rule != loser.rule
+                and not (winner.disables or loser.disables)
+            )
+            if is_tie and _may_meet(base, winner, loser) and not _exclude(facts[winner.rule], facts[loser.rule]):
+                rule = base.rules[winner.rule]
+                message = f"it wins over '{loser.rule}' in replacing '{target}' only because its name comes later"
+                line = rule.replacements[winner.position].target.line
+                yield rule.problem(message, line, hint="Give one of them a 'priorité'.", code="name-order")
+                break
+
+
+def _may_meet(base: RuleBase, first: Replacer, second: Replacer) -> bool:
+    for one, other in ((first, second), (second, first)):
+        if one.within and all(scope.startswith(other.outside) for scope in one.within):
+            return False
+        disabled_by = (
+            each.rule
+            for name in (one.rule, *names.ancestors(one.rule))
+            for each in base.replacers.get(name, ())
+            if each.disables
+        )
+        if any(names.is_within(other.rule, rule) for rule in disabled_by):
+            return False
+    return not (first.within and second.within) or any(
+        a.startswith(b) or b.startswith(a) for a in first.within for b in second.within
+    )
+
+
+def _exclude(first: list[_Fact], second: list[_Fact]) -> bool:
+    return any(
+        (a.values.isdisjoint(b.values) if b.holds else a.values <= b.values)
+        if a.holds
+        else b.holds and b.values <= a.values
+        for a in first
+        for b in second
+        if a.subject == b.subject
+    )
+
+
+def _conditions(base: RuleBase, name: str, depth: int = 0) -> list[_Fact]:
+    """What the rule's own conditions, and those of its ancestors, require."""
+    facts = []
+    for each in (name, *names.ancestors(name)):
+        node = base.rules[each].body
+        while node.op in (Op.GUARD, Op.CONTEXT):
+            facts += _facts(base, each, node.args[0], node.data, depth) if node.op is Op.GUARD else []
+            node = node.args[1 if node.op is Op.GUARD else 0]
+        if each != name and base.facts[each].type == "boolean":
+            facts += _rule_facts(base, each, True, depth)
+    return facts
+
+
+def _rule_facts(base: RuleBase, name: str, holds: bool, depth: int) -> list[_Fact]:
+    facts = [_Fact(name, frozenset({"true"}), holds)]
+    if depth < _DEEPEST_DEFINITION:
+        node = base.rules[name].body
+        while holds and node.op is Op.GUARD:
+            facts, node = facts + _facts(base, name, node.args[0], node.data, depth + 1), node.args[1]
+        node = node.args[0] if node.op is Op.DEFAULT and holds else node
+        if node.op is Op.ANSWERABLE:
+            facts += _facts(base, name, node.args[0], holds, depth + 1)
+    return facts
+
+
+def _facts(base: RuleBase, rule: str, test: Node, holds: bool, depth: int) -> list[_Fact]:
+    links = base.links[rule]
+    if test.op is Op.NAME:
+        return _rule_facts(base, links[test.data], holds, depth)
+    if test.op is Op.AGGREGATE and test.data in ("all", "any"):
+        parts = [_facts(base, rule, arg, holds, depth) for arg in test.args]
+        if (test.data == "all") == holds:
+            return [fact for part in parts for fact in part]
+        # One of several: only what they all say of one subject is sure.
+        said = [{fact.subject: fact.values for fact in part if fact.holds} for part in parts]
+        common = [subject for subject in (said[0] if said else ()) if all(subject in each for each in said)]
+        return [_Fact(subject, frozenset().union(*(each[subject] for each in said)), True) for subject in common]
+    if (
+        test.op is Op.OPERATION
+        and test.data in (("=",), ("!=",))
+        and [arg.op for arg in test.args] == [Op.NAME, Op.CONSTANT]
+    ):
+        subject, is_equal = links[test.args[0].data], (test.data == ("=",)) == holds
+        if test.args[1].origin in ("oui", "non"):
+            return _rule_facts(base, subject, is_equal == (test.args[1].origin == "oui"), depth)
+        return [_Fact(("value", subject), frozenset({test.args[1].data}), is_equal)]
+    return []

@@ -1,0 +1,1 @@
+"""What differs between two bases, and what that does to results."""

@@ -1,0 +1,187 @@
+"""Keeping the results of saved situations up to date, computing only what a change can reach."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any
+
+from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.session import Session
+from rulestore.importer.dialects import linker_for
+from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading import serial
+from rulestore.importer.loading.bases import rebased
+from rulestore.importer.nodes import to_data
+from rulestore.importer.sources.situations import Migration
+from rulestore.importer.text import typed_name
+from rulestore.review.moves import failure
+
+from . import reading, situations, versions
+from .database import Database
+from .situations import Saved, StoredResult
+
+
+@dataclass
+class Report:
+    version: int
+    computed: int = 0
+    reused: int = 0
+    migrated: list[str] = field(default_factory=list)
+    rejected: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"problems": [each.to_json() for each in self.problems]}
+
+
+@dataclass
+class _Writes:
+    """What is to be stored, all at once at the end."""
+
+    version: int
+    situations: list[tuple[Saved | None, Saved]] = field(default_factory=list)
+    results: list[StoredResult] = field(default_factory=list)
+    reads: list[set[str]] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+    def compute(self, session: Session, name: str, rule: str) -> Sequence[Problem]:
+        problems: Sequence[Problem] = ()
+        try:
+            result = session.evaluate(rule)
+            outcome, inputs = result.to_json(), _inputs_hash(session, rule)
+            self.warnings += result.warnings
+        except RulestoreError as fault:
+            outcome, inputs, problems = failure(fault), "", fault.problems
+        self.reads.append(session.reads(rule))
+        self.results.append(
+            StoredResult(name, rule, self.version, outcome, inputs, situations.reads_hash(self.reads[-1]))
+        )
+        return problems
+
+    def commit(self, db: Database) -> None:
+        situations.put(db, self.situations, self.results, self.reads)
+
+
+def save(
+    db: Database, session: Session, given: Mapping[str, Mapping[str, Any]], rules: Sequence[str], version: int
+) -> tuple[list[Saved], list[Problem]]:
+    """Save situations with their results, and give the warnings of those. One that is saved again keeps its rules."""
+    writes = _Writes(version)
+    earlier = {each.name: each.rules for each in situations.list_situations(db)}
+    for label, answers in given.items():
+        name = situations.check_name(label)
+        session.answer(answers, replace_all=True)
+        kept = _full_names(session.base, rules) or earlier.get(name, ())
+        for rule in kept:
+            if problems := writes.compute(session, name, rule):
+                raise RulestoreError(*_about(name, problems))
+        written = json.loads(serial.to_text({rule: answer.written for rule, answer in session.answers.items()}))
+        writes.situations.append((None, Saved(name, written, kept, session.program.today)))
+    writes.commit(db)
+    return [saved for _, saved in writes.situations], writes.warnings
+
+
+def keep_results(db: Database, session: Session, saved: Saved, rules: Sequence[str], version: int) -> None:
+    """Store what a saved situation gives, and follow these rules from now on."""
+    writes = _Writes(version, [(saved, replace(saved, rules=tuple(dict.fromkeys((*saved.rules, *rules)))))])
+    for rule in dict.fromkeys(rules):
+        writes.compute(session, saved.name, rule)
+    writes.commit(db)
+
+
+def recompute(
+    db: Database,
+    at: versions.At = None,
+    migration: Migration | None = None,
+    more_rules: Sequence[str] = (),
+    progress: Callable[[Sequence[Saved]], Iterable[Saved]] = iter,
+) -> Report:
+    number = versions.get_version(db, at).number
+    base = reading.load_base(db, number).base
+    report, writes = Report(number), _Writes(number)
+    latest = {(each.situation, each.rule): each for each in situations.list_results(db) if each.version <= number}
+    stale_reads = {
+        old: situations.reads_touching(db, _rewritten(db, old, base))
+        for old in {r.version for r in latest.values()} - {number}
+    }
+    sessions: dict[date, Session] = {}
+    for saved in progress(situations.list_situations(db)):
+        if saved.today not in sessions:
+            sessions[saved.today] = Session(Program(base, saved.today, False), strict=False)
+        session = sessions[saved.today]
+        current = replace(saved, rules=tuple(dict.fromkeys((*saved.rules, *_full_names(base, more_rules)))))
+        refusal = _refusal(session, current)
+        if refusal and migration:
+            current = replace(current, answers=migration.apply(current.answers), rules=migration.rename(current.rules))
+            refusal = _refusal(session, current)
+            report.migrated += [] if refusal else [saved.name]
+        if refusal:
+            report.rejected.append(saved.name)
+            report.problems += _about(saved.name, refusal)
+            continue
+        writes.situations.append((saved, current))
+        for rule in current.rules:
+            old = latest.get((saved.name, rule))
+            if (
+                old
+                and old.inputs_hash == _inputs_hash(session, rule)
+                and old.reads_hash not in stale_reads.get(old.version, ())
+            ):
+                report.reused += 1
+                writes.results += [replace(old, version=number)] if old.version != number else []
+            else:
+                report.computed += 1
+                report.problems += _about(saved.name, writes.compute(session, saved.name, rule))
+    writes.commit(db)
+    return report
+
+
+def _refusal(session: Session, saved: Saved) -> Sequence[Problem]:
+    """Give the session these answers, or say why it cannot take them."""
+    try:
+        session.answer(saved.answers, replace_all=True)
+        for rule in saved.rules:
+            session.question(rule)
+    except RulestoreError as fault:
+        return fault.problems
+    # A choice that has gone is only a warning in plain evaluation. Here it is what a migration is for.
+    return [
+        problem for problem in session.unlisted_answers() if problem.rule and saved.answers.get(problem.rule) != "''"
+    ]
+
+
+def _rewritten(db: Database, old_version: int, new: RuleBase) -> set[str]:
+    """The rules whose linked formulas differ, which covers new replacements, captured names and changed gates."""
+    old = reading.load_base(db, old_version).base
+    if old.dialect != new.dialect:
+        return set(old.rules)
+    _, affected = rebased(old, [new.rules[name] for name in new.names], new.dialect)
+    before, after = linker_for(old), linker_for(new)
+    aspects = new.conventions.aspects
+    return {
+        name
+        for name in affected
+        if name in old.rules
+        and (name not in new.rules or any(before.formula(a, name) != after.formula(a, name) for a in aspects))
+    }
+
+
+def _inputs_hash(session: Session, rule: str) -> str:
+    formulas = {name: answer.formula for name, answer in session.answers.items()} | {"": session.question(rule).node}
+    return serial.digest(serial.to_text({name: to_data(formulas[name], places=False) for name in sorted(formulas)}))
+
+
+def _full_names(base: RuleBase, rules: Sequence[str]) -> tuple[str, ...]:
+    return tuple(
+        dict.fromkeys(
+            typed_name(rule) if rule not in base.rules and typed_name(rule) in base.rules else rule for rule in rules
+        )
+    )
+
+
+def _about(name: str, problems: Iterable[Problem]) -> list[Problem]:
+    return [replace(problem, message=f"situation '{name}': {problem.message}") for problem in problems]

@@ -1,0 +1,81 @@
+import random
+
+import pytest
+
+from rulestore import RulestoreError
+from rulestore.evaluator.values.units import parse_unit
+from tests.generated import Generator
+
+ROWS = 24
+
+
+def check_generated_base(seed):
+    make = Generator(random.Random(seed), "2020" if seed % 5 == 0 else "1")
+    rules = make.rules()
+    engine = make.engine(rules, strict=seed % 7 == 0)
+    public = [name for name, rule in rules.items() if "privé" not in rule]
+    situation = {make.pick(*public): make.amount()}
+    try:
+        engine.set_situation(situation)
+    except RulestoreError:
+        situation = {}
+    numeric, mixed, switch = make.random.sample(public, 3)
+    unit = make.pick(None, "€", "€/mois", "%")
+    columns = {
+        numeric: [
+            make.pick(0.0, 1.0, 5.0, make.random.uniform(-5, 20), make.random.uniform(0, 1), None) for _ in range(ROWS)
+        ],
+        mixed: [
+            make.pick(make.amount(), make.amount(), 3.5, make.reference(), "oui", None, "1 +") for _ in range(ROWS)
+        ],
+        switch: [make.pick(True, False, None) for _ in range(ROWS)],
+    }
+    try:
+        engine.evaluate("1")
+        asked = [name for name in public if "private" not in str(_failure(engine, name))]
+        table = engine.evaluate_batch(columns, asked, units={numeric: unit} if unit else None)
+    except RulestoreError as fault:
+        pytest.fail(f"{fault} in {rules}")
+    for row in range(ROWS):
+        cells = {name: column[row] for name, column in columns.items() if column[row] is not None}
+        if unit and numeric in cells:
+            cells[numeric] = f"{cells[numeric]} {unit}"
+        for name in asked:
+            assert_row(table[name], row, engine.copy(), situation | cells, name)
+
+
+def _failure(engine, name):
+    try:
+        engine.evaluate(name)
+    except RulestoreError as fault:
+        return fault
+    return None
+
+
+def assert_row(results, row, engine, situation, name):
+    try:
+        engine.set_situation(situation)
+        expected = engine.evaluate(name)
+    except RulestoreError:
+        assert results.status[row] == "error", (name, situation)
+        assert results.errors[row]
+        return
+    if "where other rows are in" in results.errors.get(row, ""):
+        assert parse_unit(expected.unit).factor_to[parse_unit(results.unit)] is None
+        return
+    assert results.status[row] == expected.status, (name, situation)
+    if type(expected.value) is float:
+        # No unit is shown both for a bare number, which takes any, and for a pure one: 0.5 of those is 50 %.
+        factors = [
+            parse_unit(unit).factor_to[parse_unit(results.unit)] or (1, 1)
+            for unit in (expected.unit, expected.unit or "")
+        ]
+        allowed = [pytest.approx(expected.value * above * below, rel=1e-12, abs=1e-12) for above, below in factors]
+        assert results.values[row] in allowed, (name, situation)
+    elif expected.status == "value":
+        assert results.values[row] == expected.value, (name, situation)
+
+
+@pytest.mark.parametrize("seed", range(7, 67))
+def test_every_row_is_the_scalar_answer(seed):
+    check_generated_base(seed)
