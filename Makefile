@@ -34,7 +34,7 @@ lint: $(VENV)/.dev
 	cd .lint && $(abspath $(BIN))/mypy --config-file ../pyproject.toml -p rulestore
 	cd .lint && $(abspath $(BIN))/mypy --config-file ../pyproject.toml ../benchmarks
 	@rm -rf .lint/copy && mkdir .lint/copy && cp -RL .lint/rulestore .lint/copy/
-	cd .lint/copy && $(abspath $(BIN))/lint-imports --no-cache --config ../../pyproject.toml
+	cd .lint/copy && $(abspath $(BIN))/lint-imports --no-cache --no-logo ../../pyproject.toml
 
 format: $(VENV)/.dev
 	$(BIN)/ruff check --fix-only --quiet .

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import FrozenInstanceError, dataclass
 from datetime import date
+from decimal import Decimal
 from functools import cached_property
+from html import escape
 from typing import Any, Literal
 
 from rulestore.evaluator.values.payloads import NOT_APPLICABLE, UNDEFINED, YES, Record, Value, format_date
 from rulestore.evaluator.values.timelines import Timeline, single
 from rulestore.evaluator.values.units import Unit
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.nodes import Mark
 
 Status = Literal["value", "not_applicable", "undefined"]
 Plain = float | bool | str | date | None
+
+_MOST_NAMES_SHOWN = 3
+_PADDING = re.compile(r"(.?[<>^])?\d*s?")
+_FRENCH_WORDS = {"not_applicable": "non applicable", "undefined": "non défini", "error": "erreur"}
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,10 @@ class Period:
         return {name: to_json_value(value) for name, value in fields.items()}
 
 
+class _NoNumber(RulestoreError, TypeError, ValueError):
+    """Callers of `float()` catch one or the other."""
+
+
 class Result:
     """The outcome of a question. It does not change when its engine does."""
 
@@ -40,16 +51,22 @@ class Result:
     value: Plain
     unit: str | None
     periods: tuple[Period, ...]  # empty unless the value varies over time; `value` is then their mean
+    unit_words: tuple[tuple[str, ...], tuple[str, ...]]  # above and below the bar, even where there is no value
+    _bits: int
+    _explain_remarks: Callable[[int], tuple[list[str], list[Problem]]]
 
     def __init__(self, outcome: Value, explain_remarks: Callable[[int], tuple[list[str], list[Problem]]]) -> None:
-        timeline = outcome[0]
-        self.periods = ()
+        timeline, periods = outcome[0], tuple[Period, ...]()
         if type(timeline) is Timeline:
-            self.periods = tuple(Period(start, end, *plain(payload)) for start, end, payload in timeline.pieces())
+            periods = tuple(Period(start, end, *plain(payload)) for start, end, payload in timeline.pieces())
             outcome = single(outcome)
-        self.status, self.value = plain(outcome[0])
-        self.unit = unit_text(outcome[0], outcome[1])
-        self._bits, self._explain_remarks = outcome[2], explain_remarks
+        payload, unit, bits = outcome
+        status, value = plain(payload)
+        vars(self).update(status=status, value=value, unit=unit_text(payload, unit), periods=periods)
+        vars(self).update(_bits=bits, _explain_remarks=explain_remarks, unit_words=unit.sides)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
 
     @cached_property
     def _remarks(self) -> tuple[list[str], list[Problem]]:
@@ -68,6 +85,34 @@ class Result:
         data = {"status": self.status, "value": to_json_value(self.value), "unit": self.unit, "missing": self.missing}
         return data | {"periods": [period.to_json() for period in self.periods]} if self.periods else data
 
+    def format(self, locale: str = "en", *, decimals: int | None = None) -> str:
+        """As people of that language write it: `3 943,58 €/mois`. The spaces do not break."""
+        return localised(self.status, self.value, self.unit, locale, decimals)
+
+    def __bool__(self) -> bool:
+        return bool(self.value)
+
+    def __float__(self) -> float:
+        if not isinstance(self.value, (float, bool)):
+            raise _NoNumber(Problem(f"the result is {self}, not a number", hint="Look at its status first."))
+        return float(self.value)
+
+    def __int__(self) -> int:
+        return int(float(self))
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(float(self), digits)
+
+    def __format__(self, spec: str) -> str:
+        """A spec applies to the value alone. One that only pads suits any result."""
+        if not spec or (_PADDING.fullmatch(spec) and type(self.value) is not float):
+            return format(str(self), spec)
+        return format(self.value if isinstance(self.value, (str, date)) else float(self), spec)
+
+    def _repr_html_(self) -> str:
+        missing = f" <small>unanswered: {escape(_some(self.missing))}</small>" if self.missing else ""
+        return f"<strong>{escape(str(self))}</strong>{missing}"
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Result):
             return NotImplemented
@@ -80,10 +125,39 @@ class Result:
         return vars(self) | {"_remarks": self._remarks, "_explain_remarks": None}
 
     def __repr__(self) -> str:
-        return f"Result(status={self.status!r}, value={self.value!r}, unit={self.unit!r}, missing={self.missing!r})"
+        missing = repr(self.missing) if len(self.missing) <= _MOST_NAMES_SHOWN else f"<{len(self.missing)} inputs>"
+        return f"Result(status={self.status!r}, value={self.value!r}, unit={self.unit!r}, missing={missing})"
 
     def __str__(self) -> str:
         return show(self.status, self.value, self.unit)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Stands for a result, in a list of them, where the computation failed."""
+
+    problems: tuple[Problem, ...]
+    status = "error"
+    value = None
+    unit = None
+
+    @property
+    def message(self) -> str:
+        return str(RulestoreError(*self.problems))
+
+    def to_json(self) -> dict[str, Any]:
+        return {"status": "error", "value": None, "unit": None, "missing": [], "message": self.message}
+
+    def __bool__(self) -> bool:
+        return False
+
+    def __str__(self) -> str:
+        return "error"
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMES_SHOWN
+    return ", ".join(names[:_MOST_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
 
 
 def plain(payload: Any) -> tuple[Status, Plain]:
@@ -117,3 +191,28 @@ def show(status: str, value: Any, unit: str | None = None) -> str:
         digits = digits.rstrip("0").rstrip(".")
         digits += "0" if "€" in (unit or "") and len(digits.partition(".")[2]) == 1 else ""
     return f"{digits} {unit}" if unit else digits
+
+
+def localised(status: str, value: Any, unit: str | None, locale: str, decimals: int | None = None) -> str:
+    """Words are French or English; numbers and dates follow any locale, with the digits that `show` would give."""
+    from babel import Locale, UnknownLocaleError
+    from babel.dates import format_skeleton
+    from babel.numbers import format_decimal
+
+    try:
+        language = Locale.parse(str(locale).replace("-", "_"))
+    except (UnknownLocaleError, ValueError):
+        raise error(f"there is no locale {locale!r}", hint="Try 'fr' or 'en'.") from None
+    is_french = language.language == "fr"
+    if status != "value":
+        return _FRENCH_WORDS[status] if is_french else show(status, value)
+    if isinstance(value, bool):
+        return show(status, value) if is_french else "yes" if value else "no"
+    if not isinstance(value, (int, float)):
+        return format_skeleton("yMd", value, locale=language) if isinstance(value, date) else str(value)
+    digits = Decimal(show(status, value, unit).partition(" ")[0] if decimals is None else f"{value:.{decimals}f}")
+    if "€" in (unit or "") and decimals is None and abs(value) >= 1 and digits != round(digits):
+        digits = Decimal(f"{value:.2f}")
+    places = "0" * -min(int(digits.as_tuple().exponent), 0)
+    text = format_decimal(digits + 0, f"#,##0.{places}".rstrip("."), language)
+    return f"{text}\xa0{unit}" if unit else text

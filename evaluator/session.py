@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer, unlisted
+from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer
 from rulestore.evaluator.incremental.cells import Cell, Code, Log
 from rulestore.evaluator.incremental.compiler import constant_value
 from rulestore.evaluator.incremental.program import Program
@@ -18,12 +18,13 @@ from rulestore.evaluator.values.timelines import Timeline
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.loading.bases import find_name
 from rulestore.importer.loading.lowering import lower_value
-from rulestore.importer.nodes import Aspect, Node, Op, read
+from rulestore.importer.names import find_name
+from rulestore.importer.nodes import Aspect, Node, Op, call, read
 from rulestore.importer.sources.situations import Situation
 from rulestore.importer.text import typed_name
 
+from .answers.scalars import plain_scalar
 from .recursion import deep_recursion
 from .results import Result
 
@@ -59,6 +60,7 @@ class Session:
         for key, written in situation.items():
             answer: Answer | None
             try:
+                written = plain_scalar(written)
                 if (known := self.answers.get(key)) and known.is_written(written):
                     name, answer = key, known
                 else:
@@ -95,7 +97,7 @@ class Session:
         if base.dialect == self.base.dialect:
             program, recoded = self.program.edited(base, affected)
         else:
-            program, recoded = Program(base, self.program.today, self.program.filter_possibilities), []
+            program, recoded = Program(base, self.program.options), []
         given: dict[str, Answer | None] = {}
         problems: list[Problem] = []
         for name, answer in self.answers.items():
@@ -104,7 +106,7 @@ class Session:
                     raise error(
                         "the situation answers it, so it cannot go", rule=name, hint="Take the answer back first."
                     )
-                if name in affected or answer.formula.op is not Op.CONSTANT:
+                if name in affected or answer.formula.op is not Op.CONSTANT or answer.rests_on_use:
                     given[name] = read_answer(program, answered_rule(base, name), answer.written, strict=self.strict)
             except RulestoreError as fault:
                 problems += fault.problems
@@ -178,6 +180,12 @@ class Session:
                 raise RulestoreError(self.base.locate(Problem("the result is not a finite number", rule)), *causes)
         return Result(value, self.program.explain_remarks)
 
+    def applies(self, name: str) -> bool | None:
+        """As `est applicable`, which computes the amount only if it must."""
+        test = Node(Op.INAPPLICABLE, (Node(Op.NAME, (), name),))
+        verdict = self.evaluate(self.program.linker.link(call("not", test), "", {name: name})).value
+        return None if verdict is None else bool(verdict)
+
     def reads(self, *questions: Any) -> set[str]:
         """The rules that these questions really read. With nothing remembered, those are the rules that run."""
         fresh = self._forgetful(self.program)
@@ -188,7 +196,7 @@ class Session:
 
     def real_edges(self, rules: Iterable[str]) -> set[tuple[tuple[str, str], tuple[str, str]]]:
         """The reads that computing these rules really makes, from and to a rule and its aspect."""
-        program = Program(self.base, self.program.today, self.program.filter_possibilities)
+        program = Program(self.base, self.program.options)
         fresh = self._forgetful(program)
         for rule in rules:
             with suppress(RulestoreError):
@@ -200,9 +208,12 @@ class Session:
         fresh._apply(self.answers, ())
         return fresh
 
-    def unlisted_answers(self) -> list[Problem]:
-        found = (unlisted(self.program, name, answer.formula) for name, answer in self.answers.items())
-        return [self.base.locate(problem) for problem in found if problem]
+    def written(self) -> dict[str, Any]:
+        """The answers as they were given."""
+        return {name: answer.written for name, answer in self.answers.items()}
+
+    def answer_warnings(self) -> list[Problem]:
+        return [problem for answer in self.answers.values() for problem in answer.warnings]
 
     def recomputed(self) -> list[str]:
         return list(dict.fromkeys(cell.rule for cell in self.world.ran if cell.aspect is Aspect.VALUE))

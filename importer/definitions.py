@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from .errors import Problem
 from .nodes import Node, Op, walk
 
-DialectName = Literal["1", "2020"]
+DialectName = Literal["1", "beta", "2020"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +43,17 @@ class Replacer(NamedTuple):
     within: tuple[str, ...]
     outside: tuple[str, ...]
     priority: float
+    gives_own_value: bool = True  # False if `par` gives a constant instead
+
+
+class Slip(NamedTuple):
+    """A mistake that the JavaScript engine lets pass, so that we must too."""
+
+    code: str
+    message: str
+    offset: int  # lines after the rule's first
+    hint: str | None
+    is_mild: bool  # a strict engine takes it all the same; a strict import does not
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,10 +73,12 @@ class Definition:
     is_switch: bool = False  # it can switch off its descendants
     unit: Node | None = None  # what its unit is taken from
     active: Node | None = None  # when its replacements act
+    slips: tuple[Slip, ...] = ()
 
     @property
     def title(self) -> str:
-        title = str(self.written.get("titre") or self.name.rpartition(" . ")[2])
+        given = self.written.get("titre")
+        title = str(given) if given and not isinstance(given, (Mapping, list)) else self.name.rpartition(" . ")[2]
         return title[:1].upper() + title[1:]
 
     def roots(self) -> Iterator[Node]:

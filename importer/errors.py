@@ -51,6 +51,10 @@ def error(message: str, **details: Any) -> RulestoreError:
     return RulestoreError(Problem(message, **details))
 
 
+def in_order(problems: Iterable[Problem]) -> list[Problem]:
+    return sorted(dict.fromkeys(problems), key=lambda each: (each.file or "", each.line or 0, each.rule or ""))
+
+
 def shorten(text: str, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 1] + "…"
 

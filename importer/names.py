@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 
 from .definitions import Definition
-from .errors import did_you_mean
-from .text import SEPARATOR, fold
+from .errors import did_you_mean, error
+from .text import SEPARATOR, fold, tidy, typed_name
+
+PRIVATE_PREFIX = "[privé] "
 
 _UP = "^ . "
 _PUNCTUATION_ORDER = str.maketrans(" _-,.'\"«»%°+$€", "".join(map(chr, range(1, 15))))
@@ -79,6 +81,17 @@ def resolve(rules: Rules, written: str, reader: str) -> str | None:
         if name in rules and name != reader and is_visible(rules, name, reader):
             return name
     return reader if reader in candidates or reader.endswith(SEPARATOR + short) else None
+
+
+def find_name(rules: Collection[str], written: str, *, suggests: bool = True) -> str:
+    """The full name of a rule as a user typed it."""
+    if not isinstance(written, str):
+        raise error(f"a rule's name is a text, not {written!r}")
+    for name in (written, tidy(written).removeprefix(PRIVATE_PREFIX), typed_name(written)):
+        if name in rules:
+            return name
+    hint = suggest(typed_name(written), rules) if suggests else None
+    raise error(f"there is no rule '{written}'", hint=hint, code="unknown-rule")
 
 
 def why_unresolved(rules: Rules, written: str, reader: str) -> tuple[str, str | None]:

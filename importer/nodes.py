@@ -46,7 +46,7 @@ class Op(StrEnum):
     VARIABLE = "variable"  # none; a name of ours, that only a context sets
     READ = "read"  # none; (aspect, rule, edge kind)
     SHARED = "shared"  # formula, computed once for all who read it; whether it is a gate
-    RULE = "rule"  # gate, body; (rule, aspect, whether it is public)
+    RULE = "rule"  # gate, body; (rule, aspect, whether it is public, the unit that it keeps behind a closed gate)
 
 
 class Aspect(StrEnum):

@@ -1,6 +1,6 @@
 """A versioned store, a dependency graph and an incremental engine for Publicodes rule bases.
 
-The names below are the public interface. The sub-packages are internal.
+The names below, with what their functions and methods return, are the public interface. The sub-packages are internal.
 """
 
 from __future__ import annotations
@@ -9,27 +9,82 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rulestore.batch.running import run_batch
+    from rulestore.checks.examples import run_examples
+    from rulestore.checks.findings import check
     from rulestore.engine import Engine
+    from rulestore.evaluator.columns.table import Table
+    from rulestore.evaluator.explanation.explanation import Explanation
+    from rulestore.evaluator.graph.dependencies import Graph
+    from rulestore.evaluator.questions import Question
     from rulestore.evaluator.results import Result
+    from rulestore.evaluator.rules.descriptions import Choice, Rule
     from rulestore.importer.errors import Problem, RulestoreError
+    from rulestore.importer.sources.project import Project
+    from rulestore.importer.sources.situations import Migration, read_situation, read_situations
+    from rulestore.pictures.drawing import draw
+    from rulestore.review.comparison import Comparison, compare
+    from rulestore.review.moves import Move
     from rulestore.store.facade import Store
+    from rulestore.store.versions import Version
+    from rulestore.watching import watch
 
-__all__ = ["Engine", "Problem", "Result", "RulestoreError", "Store"]
+__all__ = [
+    "Choice",
+    "Comparison",
+    "Engine",
+    "Explanation",
+    "Graph",
+    "Migration",
+    "Move",
+    "Problem",
+    "Project",
+    "Question",
+    "Result",
+    "Rule",
+    "RulestoreError",
+    "Store",
+    "Table",
+    "Version",
+    "check",
+    "compare",
+    "draw",
+    "read_situation",
+    "read_situations",
+    "run_batch",
+    "run_examples",
+    "watch",
+]
 
 # Loaded on first use: a command that needs no database should not wait for SQLAlchemy.
-_HOMES = {
-    "Engine": "rulestore.engine",
-    "Problem": "rulestore.importer.errors",
-    "Result": "rulestore.evaluator.results",
-    "RulestoreError": "rulestore.importer.errors",
-    "Store": "rulestore.store.facade",
+_MODULES = {
+    "batch.running": ("run_batch",),
+    "checks.examples": ("run_examples",),
+    "checks.findings": ("check",),
+    "engine": ("Engine",),
+    "evaluator.columns.table": ("Table",),
+    "evaluator.explanation.explanation": ("Explanation",),
+    "evaluator.graph.dependencies": ("Graph",),
+    "evaluator.questions": ("Question",),
+    "evaluator.results": ("Result",),
+    "evaluator.rules.descriptions": ("Choice", "Rule"),
+    "importer.errors": ("Problem", "RulestoreError"),
+    "importer.sources.project": ("Project",),
+    "importer.sources.situations": ("Migration", "read_situation", "read_situations"),
+    "pictures.drawing": ("draw",),
+    "review.comparison": ("Comparison", "compare"),
+    "review.moves": ("Move",),
+    "store.facade": ("Store",),
+    "store.versions": ("Version",),
+    "watching": ("watch",),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'rulestore' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module 'rulestore' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

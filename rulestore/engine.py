@@ -3,21 +3,35 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Mapping
+import time
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any
 
-from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.answers.cells import CellReader, Notation
+from rulestore.evaluator.answers.headers import Headers, Matching
+from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.evaluator.results import Result
+from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.evaluator.session import Session
-from rulestore.importer.dialects import as_dialect
+from rulestore.evaluator.values import measures
+from rulestore.importer.collector import collector_paused
+from rulestore.importer.dialects import as_dialect, empty_base
 from rulestore.importer.errors import Problem, error
-from rulestore.importer.loading.bases import Loaded, edit_rules, load_rules, load_sources
-from rulestore.importer.sources.files import StrPath, collect
+from rulestore.importer.loading.bases import Loaded, load_rules, load_sources
+from rulestore.importer.loading.edits import edit_rules, rebased
+from rulestore.importer.nodes import read
+from rulestore.importer.sources.project import Project
+from rulestore.importer.sources.selection import select
+from rulestore.importer.sources.trees import StrPath
 
 if TYPE_CHECKING:
     from rulestore.evaluator.columns.table import Table
-    from rulestore.evaluator.explanation.tree import Explanation
+    from rulestore.evaluator.explanation.explanation import Explanation
+    from rulestore.evaluator.graph.cycles import Cycle
+    from rulestore.evaluator.graph.dependencies import Graph, Hit
+    from rulestore.evaluator.questions import Question
 
 
 class Engine:
@@ -27,24 +41,43 @@ class Engine:
     A call that fails raises a `RulestoreError` and leaves it as it was.
     """
 
-    def __init__(self, loaded: Loaded, today: date | None, filter_possibilities: bool, strict: bool) -> None:
-        self._session = Session(Program(loaded.base, as_day(today), filter_possibilities), strict=strict)
+    def __init__(
+        self,
+        loaded: Loaded,
+        today: date | None = None,
+        filter_possibilities: bool = False,
+        strict: bool = False,
+        plural_units: bool = False,
+        project: Project | None = None,
+    ) -> None:
+        if strict:
+            loaded.refuse_slips(with_mild=False)
+        options = Options(
+            _as_day(today),
+            filter_possibilities or bool(project and project.filter_possibilities),
+            plural_units or bool(project and project.plural_units),
+        )
+        self._session = Session(Program(loaded.base, options), strict=strict)
         self._allow_cycles, self._warnings = loaded.allows_cycles, loaded.warnings
+        if project:
+            self.set_situation(project.situation(self.rules))
 
     @classmethod
     def from_path(
         cls,
-        *paths: StrPath,
+        *paths: StrPath | Project,
         today: date | None = None,
         dialect: str | None = None,
         filter_possibilities: bool = False,
         strict: bool = False,
         ignore: Iterable[str] = (),
         allow_cycles: bool = False,
+        plural_units: bool = False,
+        base: str | None = None,
     ) -> Engine:
-        """Read folders, files and globs."""
-        loaded = load_sources(collect(paths, ignore), as_dialect(dialect), allow_cycles=allow_cycles)
-        return cls(loaded, today, filter_possibilities, strict)
+        """Read folders, files and globs. Or read a project, by default the nearest, and start from its situation."""
+        selection = select(paths, ignore, as_dialect(dialect), allow_cycles, base)
+        return cls(load_sources(selection.read()), today, filter_possibilities, strict, plural_units, selection.project)
 
     @classmethod
     def from_rules(
@@ -56,11 +89,39 @@ class Engine:
         filter_possibilities: bool = False,
         strict: bool = False,
         allow_cycles: bool = False,
+        plural_units: bool = False,
     ) -> Engine:
         """Take rules as Python data, written as in YAML."""
-        return cls(
-            load_rules(rules, as_dialect(dialect), allow_cycles=allow_cycles), today, filter_possibilities, strict
-        )
+        loaded = load_rules(rules, as_dialect(dialect), allow_cycles=allow_cycles)
+        return cls(loaded, today, filter_possibilities, strict, plural_units)
+
+    @property
+    def rules(self) -> Rules:
+        """The public rules, by name. Read it again after `update_rules`."""
+        return self._session.program.rules
+
+    @property
+    def situation(self) -> dict[str, Any]:
+        """A copy of the answers as they were given, by full name."""
+        return copy.deepcopy(self._session.written())
+
+    @property
+    def dialect(self) -> str:
+        return self._session.base.dialect
+
+    @property
+    def today(self) -> date:
+        return self._session.program.today
+
+    @property
+    def recomputed(self) -> list[str]:
+        """The rules whose formulas ran since the last change, dependencies first."""
+        return self._session.recomputed()
+
+    @property
+    def warnings(self) -> list[Problem]:
+        """What was noticed in reading the rules and the situation. A result has warnings of its own."""
+        return [*self._warnings, *self._session.ignored.values(), *self._session.answer_warnings()]
 
     def set_situation(self, situation: Mapping[str, Any]) -> None:
         """Replace all answers. An answer is an expression, a number, a bool, a date or a mechanism."""
@@ -72,43 +133,159 @@ class Engine:
 
     def update_rules(self, rules: Mapping[str, Any] | None = None, *, remove: Iterable[str] = ()) -> None:
         """Add or replace top-level definitions, and remove rules with those that they define in place."""
-        edits = {} if rules is None else rules
-        self._session.move_to(*edit_rules(self._session.base, edits, remove, allow_cycles=self._allow_cycles))
+        session, edits = self._session, {} if rules is None else rules
+        base, affected, slips = edit_rules(
+            session.base, edits, remove, allow_cycles=self._allow_cycles, strict=session.strict
+        )
+        session.move_to(base, affected)
+        self._warnings = (*(each for each in self._warnings if each.rule not in affected), *slips)
 
-    def evaluate(self, rule: str | Mapping[str, Any]) -> Result:
-        """Compute a rule, an expression or a mechanism."""
-        return self._session.evaluate(rule)
+    def take_rules(self, other: Engine) -> None:
+        """Go on with another engine's rules, keeping the situation and all that the difference cannot reach."""
+        base = other._session.base
+        if self._session.strict:
+            Loaded(base, (), other._allow_cycles).refuse_slips(with_mild=False)
+        self._session.move_to(
+            *rebased(self._session.base, [base.rules[name] for name in base.names], base.dialect, base.folder)
+        )
+        self._allow_cycles, self._warnings = other._allow_cycles, other._warnings
 
-    def explain(self, rule: str, *, depth: int | None = None) -> Explanation:
+    def evaluate(self, rule: str | Mapping[str, Any], *, replaced: bool = True) -> Result:
+        """Compute a rule, an expression or a mechanism. Without `replaced`, a rule's own value."""
+        return self._session.evaluate(rule if replaced else read(self.rules[str(rule)].name))
+
+    def applies(self, rule: str) -> bool | None:
+        """Whether a rule is applicable, or None while that depends on what is not answered."""
+        return self._session.applies(self.rules[rule].name)
+
+    def explain(self, rule: str, *, depth: int | None = None, replaced: bool = True) -> Explanation:
         """The calculation as a tree, going `depth` rules deep."""
         from rulestore.evaluator.explanation.tree import explain
 
-        return explain(self._session, rule, depth)
+        return explain(self._session, rule if replaced else self.rules[rule].name, depth, unreplaced=not replaced)
 
-    def evaluate_batch(self, columns: Any, rules: Iterable[str], *, units: Mapping[str, str] | None = None) -> Table:
-        """Compute rules for every row. The columns, a mapping or a DataFrame, are laid over the situation."""
+    def outline(self, rule: str) -> Explanation:
+        """A rule's formula as a tree, with no values."""
+        from rulestore.evaluator.explanation.tree import outline
+
+        return outline(self._session, self.rules[rule].name)
+
+    def questions(self, *rules: str) -> list[Question]:
+        """What to ask next for these rules, the most useful first."""
+        from rulestore.evaluator.questions import next_questions
+
+        given = [each for rule in rules for each in (rule if isinstance(rule, (list, tuple)) else [rule])]
+        return next_questions(self._session, given)
+
+    def question(self, rule: str) -> Question:
+        """How to ask for one rule, whether or not it is needed."""
+        from rulestore.evaluator.questions import question_for
+
+        return question_for(self._session, self.rules[rule].name)
+
+    def read_cell(self, rule: str, cell: Any, *, unit: str | None = None, decimal: str | None = None) -> Any:
+        """What was typed for a rule in a form or a sheet, as an answer; None for a blank. `unit` stands beside it."""
+        return CellReader(self.rules.find(rule), unit, Notation(decimal)).answer(cell)
+
+    def match_columns(self, headers: Sequence[str], mapping: Mapping[str, str] | None = None) -> Matching:
+        """Which rule each header stands for. `mapping` decides for some, with '' for none."""
+        return Headers(self.rules).match(headers, mapping)
+
+    def evaluate_batch(
+        self,
+        columns: Any,
+        rules: Iterable[str],
+        *,
+        units: Mapping[str, str] | None = None,
+        mapping: Mapping[str, str] | None = None,
+        decimal: str | None = None,
+        likely_decimal: str = ".",
+    ) -> Table:
+        """Compute rules for every row. The columns, a mapping or a DataFrame, are laid over the situation.
+
+        `decimal` is the sign that texts are known to use. With only `likely_decimal`, `1,500` is refused as unclear.
+        """
+        from rulestore.evaluator.columns.inputs import read_inputs
         from rulestore.evaluator.columns.table import evaluate_batch
 
-        return evaluate_batch(self._session, columns, [rules] if isinstance(rules, str) else list(rules), units or {})
+        inputs = read_inputs(self._session, columns, units or {}, mapping, Notation(decimal, likely_decimal))
+        return evaluate_batch(self._session, inputs, [rules] if isinstance(rules, str) else list(rules))
+
+    def reads(self, rule: str) -> set[str]:
+        """The rules that computing this one really reads, in this situation."""
+        return self._session.reads(rule)
+
+    def graph(self) -> Graph:
+        """What depends on what, in any situation."""
+        from rulestore.evaluator.graph.dependencies import graph_of
+
+        return graph_of(self._session.base)
+
+    def impact(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Hit]:
+        """As the graph's, through only the dependencies that this situation exercises."""
+        graph = self.graph()
+        askers = [hit.rule for hit in graph.impact(*rules, depth=depth, skip=skip)]
+        return graph.restricted(self._session.real_edges(askers)).impact(*rules, depth=depth, skip=skip)
+
+    def deps(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Hit]:
+        """As the graph's, through only the dependencies that this situation exercises."""
+        graph = self.graph()
+        return graph.restricted(self._session.real_edges(graph.select(rules))).deps(*rules, depth=depth, skip=skip)
+
+    def cycles(self) -> list[Cycle]:
+        """The cycles of the rules, each with what makes it legal."""
+        from rulestore.evaluator.graph.cycles import find_cycles
+
+        return find_cycles(self._session.base, self.graph())
+
+    @contextmanager
+    def time_limit(self, seconds: float) -> Iterator[None]:
+        """Within it, a computation that is still going after that long fails."""
+        self._session.world.deadline = time.monotonic() + seconds
+        try:
+            yield
+        finally:
+            self._session.world.deadline = None
 
     def copy(self) -> Engine:
         """An independent engine that starts with all that this one has computed."""
-        twin = copy.copy(self)
-        twin._session = self._session.copy()
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _session=self._session.copy())
         return twin
 
-    @property
-    def recomputed(self) -> list[str]:
-        """The rules whose formulas ran since the last change, dependencies first."""
-        return self._session.recomputed()
+    __copy__ = copy
 
-    @property
-    def warnings(self) -> list[Problem]:
-        """What was noticed in reading the rules and the situation. A result has warnings of its own."""
-        return [*self._warnings, *self._session.ignored.values()]
+    def __deepcopy__(self, memo: dict[int, Any]) -> Engine:
+        return self.copy()  # what the two share never changes
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Rules and answers travel as data. Code and results are worked out again."""
+        session, base = self._session, self._session.base
+        rules = base.dialect, base.folder, [base.rules[name] for name in base.names], measures.measures()
+        return vars(self) | {"_session": (rules, session.program.options, session.strict, session.written())}
+
+    @collector_paused()
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        (dialect, folder, definitions, units), options, strict, answers = state["_session"]
+        measures.remember(units)
+        program = Program(empty_base(dialect, folder).edited(definitions)[0], options)
+        vars(self).update(state, _session=Session(program, strict=strict))
+        self.set_situation(answers)
+
+    def __repr__(self) -> str:
+        return f"<Engine: {len(self._session.base.rules):,} rules, {len(self._session.answers):,} answers>"
 
 
-def as_day(today: date | None) -> date:
+def session_of(engine: Engine) -> Session:
+    """For the library's own functions. The doors may not import this module."""
+    if not isinstance(engine, Engine):
+        raise error(
+            f"expected an Engine, not a {type(engine).__name__}", hint="Engine.from_path and Store.engine give one."
+        )
+    return engine._session
+
+
+def _as_day(today: date | None) -> date:
     if today is not None and not isinstance(today, date):
         raise error(f"'today' is a datetime.date, not {today!r}")
     return today.date() if isinstance(today, datetime) else today or date.today()

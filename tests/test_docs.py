@@ -11,12 +11,12 @@ from pathlib import Path
 import pytest
 from fastapi.testclient import TestClient
 
+from rulestore import Store
 from rulestore.checks.findings import CODES
 from rulestore.cli import cli
 from rulestore.importer import limits
-from rulestore.query.relations import RELATIONS
 from rulestore.store import schema
-from rulestore.store.database import Database
+from rulestore.store.query.relations import RELATIONS
 from rulestore.web.server import create_app
 from tests.conftest import ROOT, run, run_json, write
 
@@ -59,7 +59,7 @@ def sql(text, _):
 
 def http(text, _):
     request, body, expected = text.strip().split("\n\n")
-    reply = TestClient(create_app(Database("rulestore.db"))).request(*request.split(), content=body)
+    reply = TestClient(create_app(Store("rulestore.db"))).request(*request.split(), content=body)
     assert_shows(expected.replace(" ", ""), reply.text.replace(" ", ""))
 
 

@@ -1,16 +1,20 @@
 """The cases in tests/language. Each gives rules, and what some of them come to, with or without a situation.
 
 An expectation is `n/a`, `undefined`, `oui`, `non`, a number with its unit, any other text, or `error: some words`.
+A case with a `slip` loads with a warning that holds those words, and an import refuses it when it is strict.
 """
 
+import json
 import re
 from datetime import date
 from pathlib import Path
 
 import pytest
 
-from rulestore import Engine, RulestoreError
+from rulestore import Engine, RulestoreError, Store
+from rulestore import check as check_rules
 from rulestore.importer.sources.documents import read_mapping
+from tests.conftest import write
 
 CASES = {
     f"{file.stem}: {name}": case
@@ -41,6 +45,11 @@ def test_case(case):
         return
     assert case["expect"]
     engine = build(case)
+    if "slip" in case:
+        (slip,) = [each for each in engine.warnings if case["slip"] in str(each)]
+        assert slip in check_rules(engine)
+        with pytest.raises(RulestoreError, match=re.escape(case["slip"])):
+            Store().import_rules(write("r.json", json.dumps(case["rules"])), strict=True, **case.get("options", {}))
     for question, wanted in case["expect"].items():
         if str(wanted).startswith("error: "):
             with pytest.raises(RulestoreError, match=re.escape(wanted.removeprefix("error: "))):

@@ -46,7 +46,7 @@ def test_zero_and_one_answer_a_switch_alike_everywhere(shop):
     assert "taxe" in pandas.read_csv("out.csv")
 
 
-@pytest.mark.parametrize("answer", [True, "oui", "01/01/2020", pandas.NaT])
+@pytest.mark.parametrize("answer", [True, "oui", "01/01/2020", pandas.Timestamp("2020-01-01")])
 def test_an_amount_is_no_verdict_and_no_date(shop, answer):
     with pytest.raises(RulestoreError) as fault:
         shop.set_situation({"prix": answer})
@@ -89,7 +89,7 @@ def test_a_base_does_not_leave_its_dialect_in_silence():
     assert not Store().import_rules("src").created
     assert "from dialect 2020 to dialect 1" in run("diff", "1", "src").stdout
     assert "2020 dialect" in run("export", "m.json", "--format", "json").stderr
-    assert "version 1 is in that of 2020" in import_text("a: {formule: 300 € + 10%}").stderr
+    assert "version 1 is in '2020'" in import_text("a: {formule: 300 € + 10%}").stderr
     assert run_json("diff", "1", "2")["dialect"] == {"before": "2020", "after": "1"}
 
 
@@ -101,7 +101,7 @@ def test_an_empty_file_does_not_replace_a_base(shop):
 @pytest.mark.parametrize(
     ("command", "words"),
     [
-        (["batch", "in.csv", "--rule", "total", "-o", "out.xlsx"], "CSV or Parquet"),
+        (["batch", "in.csv", "--rule", "total", "-o", "out.ods"], "CSV, Parquet or .xlsx"),
         (
             ["batch", "in.csv", "--rule", "total", "-o", "o.csv", "--compare", "1", "other.yaml"],
             "second version has no rule 'total'",

@@ -1,32 +1,46 @@
-"""From a situation as users write it to formulas that stand in for rules."""
+"""From an answer as a situation holds it to the formula that stands in for its rule. Every door ends here."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+import difflib
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.incremental.compiler import constant_value
 from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.rules.catalogue import choices_of
+from rulestore.evaluator.rules.descriptions import Rule
 from rulestore.evaluator.values.functions import is_listed
-from rulestore.evaluator.values.payloads import YES, Site, as_date, describe
-from rulestore.importer.definitions import Definition
+from rulestore.evaluator.values.payloads import YES, Site, as_date, describe, format_date
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error, shorten
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.loading.bases import find_name
 from rulestore.importer.loading.lowering import lower_value
-from rulestore.importer.nodes import Mark, Node, Op, constant, walk
+from rulestore.importer.names import find_name
+from rulestore.importer.nodes import Mark, Node, Op, walk
 from rulestore.importer.sources.documents import check_size
-from rulestore.importer.text import tidy
+from rulestore.importer.text import fold, tidy
+
+from . import typed_dates
+
+# These name the value in their message, and still are one complaint for a whole column.
+COLUMN_WIDE_CODES = ("bare-rate", "number-as-date", "number-as-verdict")
 
 _SWITCHES = {"0": False, "0.0": False, "1": True, "1.0": True}
+_NUMBER = re.compile(r"\s*-?[0-9]+(\.[0-9]+)?\s*")
+_PLACEHOLDER = re.compile(r"n\.?/?[acd]\.?|nan|null|none|s\.?/?o\.?|[-–—?.]+|#[a-z/0 ]+[!?]?|#+|err:\d+", re.IGNORECASE)
+_TAKES = {"number": "a number", "boolean": "'oui' or 'non'", "date": "a date", "string": "a text"}
+_CLOSENESS = 0.8
 
 
 class Answer(NamedTuple):
     written: Any
     formula: Node  # linked
+    warnings: tuple[Problem, ...] = ()
+    rests_on_use: bool = False  # its meaning follows from what other rules do with its own
 
     def is_written(self, other: Any) -> bool:
         # `True == 1`, at any depth.
@@ -38,68 +52,96 @@ class Answer(NamedTuple):
 
 
 def answered_rule(base: RuleBase, key: str, *, suggest: bool = True) -> str:
-    name = key if key in base.rules else find_name(base.rules, key, suggest=suggest)
+    name = key if key in base.rules else find_name(base.rules, key, suggests=suggest)
     if base.rules[name].private:
         raise error("the rule is private, so a situation cannot answer it", rule=name)
     return name
 
 
 def read_answer(program: Program, name: str, written: Any, *, strict: bool) -> Answer:
-    base = program.base
-    rule = base.rules[name]
+    """`written` is a plain scalar or a mechanism."""
+    rule = program.rules.find(name)
     if isinstance(written, Mapping):
         check_size(dict(written), rule=name)
         written = copy.deepcopy(dict(written))
-    is_free_text = base.facts[name].type == "string" and not rule.choices
-    meant = _SWITCHES.get(str(written), written) if type(written) is not dict and is_switch(base, name) else written
     try:
-        text = _as_text(rule, written, is_free_text)
-        formula = _formula(program, name, meant) if text is None else _text_formula(program, name, text)
+        meant, warnings = _meaning(rule, written, is_inferred=rule.type != program.base.facts[name].type)
+        formula = _formula(program, name, meant)
     except RulestoreError as fault:
-        if not (is_free_text and isinstance(written, str)):
-            raise RulestoreError(
-                *(_with_choices(problem, rule, written, program.base.facts[name].type) for problem in fault.problems)
-            ) from None
-        formula = _text_formula(program, name, written.strip())
+        formula, warnings = _second_reading(program, rule, written, fault), []
     if formula.op is Op.CONSTANT:
-        _check_constant(program, rule, formula, strict)
-    return Answer(written, formula)
+        _check_constant(program, rule, formula)
+        unlisted = _unlisted(program, name, formula)
+        if unlisted and strict:
+            raise RulestoreError(unlisted)
+        warnings += [unlisted] if unlisted else _doubts(rule, *formula.data)
+    elif rule.type == "string" and formula.op is Op.READ and program.rules.find(formula.data[1]).type != "string":
+        message = f"'{written}' is read as the rule '{formula.data[1]}', not as a text"
+        warnings.append(Problem(message, name, hint=f"For the text, write \"'{written}'\".", code="text-or-rule"))
+    rests_on_use = not rule.is_typed or rule.type == "string" or str(written) in _SWITCHES
+    return Answer(written, formula, tuple(warnings), rests_on_use and not rule.choices)
 
 
-def is_switch(base: RuleBase, name: str) -> bool:
-    """Whether the rule is plainly a yes-or-no question, so that 0 and 1 stand for `non` and `oui`."""
-    rule = base.rules[name]
-    is_declared = str(rule.written.get("par défaut")) in ("oui", "non") or rule.written.get("type") == "booléen"
-    return is_declared and base.facts[name].type == "boolean" and not rule.choices
+def quoted(text: str) -> Any:
+    """A text as a formula."""
+    return (
+        f"'{text}'"
+        if text.isprintable() and " '" not in text and "' " not in text and "')" not in text
+        else _literal(text)
+    )
 
 
-def choices_of(rule: Definition) -> tuple[tuple[Any, str | None], ...]:
-    return tuple((choice.data, None) if choice.op is Op.KEY else choice.data for choice in rule.choices)
+def is_placeholder(text: str) -> bool:
+    """Whether it is one of the ways in which files say "nothing here"."""
+    return _PLACEHOLDER.fullmatch(text.strip()) is not None
+
+
+def not_a_value(rule: Rule, text: str) -> RulestoreError:
+    message = (
+        f"'{text}' is a spreadsheet's error"
+        if text[0] == "#"
+        else f"'{text}' is not {_TAKES.get(rule.type or '', 'a value')}"
+    )
+    return error(message, rule=rule.name, hint="For no answer, leave it empty.", code="type")
+
+
+def _literal(text: str) -> dict[str, Any]:
+    return {"constant": {"nodeValue": text}}
+
+
+def _meaning(rule: Rule, written: Any, *, is_inferred: bool) -> tuple[Any, list[Problem]]:
+    """What the language would take otherwise than the rule plainly asks."""
+    if type(written) not in (str, int, float):
+        return written, []
+    if rule.type == "string":
+        text = _as_text(rule, written, is_inferred)
+        return written if text is None else _literal(text), []
+    if rule.type == "date" and (day := typed_dates.read_date(written) if type(written) is str else None):
+        return day, []
+    if rule.type == "date" and _NUMBER.fullmatch(str(written)) and (day := typed_dates.from_number(float(written))):
+        message = f"the number {float(written):.15g} is read as the date {format_date(day)}, as a spreadsheet would"
+        return day, [Problem(message, rule.name, hint="Write the date itself.", code="number-as-date")]
+    return _SWITCHES[str(written)] if str(written) in _SWITCHES and rule.is_switch else written, []
+
+
+def _as_text(rule: Rule, written: str | float, is_inferred: bool) -> str | None:
+    """A listed choice needs no quotes, and neither does a code such as 01 or 2A given to a rule that is a text."""
+    text = tidy(f"{written:.0f}" if type(written) is float and written.is_integer() else str(written))
+    bare = text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
+    if text not in ("oui", "non"):
+        for choice in rule.choices:
+            if choice.text is not None and tidy(choice.text) == bare:
+                return choice.text
+    is_code = text[:1].isdigit() and "/" not in text and not (type(written) is float and written % 1)
+    if is_inferred:  # it is only used as a text, so it may take numbers too
+        is_code = is_code and text.isalnum() and any(each[:1].isdigit() for each in rule.compared_with)
+    return text if is_code and not rule.choices else None
 
 
 def _formula(program: Program, name: str, written: Any) -> Node:
-    takes_records = isinstance(written, Mapping) and _is_synchronised(program.base, name)
+    takes_records = isinstance(written, Mapping) and "constant" not in written and _is_synchronised(program.base, name)
     node = lower_value(written, program.base.dialect, answering=name, takes_records=takes_records)
     return program.linker.standalone(node, name)
-
-
-def _text_formula(program: Program, name: str, text: str) -> Node:
-    if not program.base.conventions.inlines_neighbours:
-        return constant(text, origin=f"'{text}'")
-    return _formula(program, name, {"constant": {"nodeValue": text}})
-
-
-def _as_text(rule: Definition, written: Any, is_free_text: bool) -> str | None:
-    """A listed choice needs no quotes, and neither does a code such as 01 or 2A given to a rule that is a text."""
-    if type(written) not in (str, int) or not (rule.choices or is_free_text):
-        return None
-    text = tidy(str(written))
-    bare = text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
-    if text not in ("oui", "non"):
-        for option, _ in choices_of(rule):
-            if isinstance(option, str) and tidy(option) == bare:
-                return option
-    return text if is_free_text and text[:1].isdigit() and "/" not in text else None
 
 
 def _is_synchronised(base: RuleBase, name: str) -> bool:
@@ -110,37 +152,89 @@ def _is_synchronised(base: RuleBase, name: str) -> bool:
     )
 
 
-def _with_choices(problem: Problem, rule: Definition, written: Any, kind: str | None) -> Problem:
-    options = [option for option, _ in choices_of(rule) if isinstance(option, str)]
-    if kind == "boolean" and not options and isinstance(written, str) and " " not in written:
-        return replace(problem, hint="It takes 'oui' or 'non'.")
-    if not isinstance(written, str) or (problem.code != "unknown-rule" and not options):
-        return problem
-    if options:
+def _second_reading(program: Program, rule: Rule, written: Any, fault: RulestoreError) -> Node:
+    """What is no formula may still be plain data. If it is not, the error names what it is."""
+    problems = [replace(each, rule=rule.name) for each in fault.problems]
+    if not isinstance(written, str):
+        raise RulestoreError(*problems) from None
+    if rule.type == "string" and not rule.choices:
+        return _formula(program, rule.name, _literal(written.strip()))
+    if is_placeholder(written):
+        raise not_a_value(rule, written.strip()) from None
+    if typed_dates.looks_like_date(written) and rule.type != "date":
+        try:
+            return _formula(program, rule.name, typed_dates.read_date(written))
+        except RulestoreError as unclear:
+            raise RulestoreError(*(replace(each, rule=rule.name) for each in unclear.problems)) from None
+    raise RulestoreError(*(_explained(problem, rule, written) for problem in problems)) from None
+
+
+def _explained(problem: Problem, rule: Rule, written: str) -> Problem:
+    if options := [each.text for each in rule.choices if each.text is not None]:
         hint = did_you_mean(written, options) or f"The choices are {', '.join(map(repr, options[:20]))}."
-        return replace(problem, message=f"'{written}' is neither one of its choices nor a rule", hint=hint)
-    expected = {"number": "It takes a number.", "boolean": "It takes 'oui' or 'non'.", "date": "It takes a date."}
-    hint = expected.get(kind or "", f"A text needs quotes of its own: \"'{shorten(written)}'\".")
-    return replace(problem, hint=problem.hint or hint)
+        return replace(
+            problem, message=f"'{shorten(written)}' is not one of its choices", hint=hint, code="not-a-choice"
+        )
+    is_word = not any(f" {sign} " in written for sign in "+-*/<>=.")
+    if rule.type in _TAKES and is_word and problem.code == "unknown-rule":
+        message = f"'{shorten(written)}' is neither {_TAKES[rule.type]} nor a rule"
+        takes = f"It takes {_TAKES[rule.type]}."
+        return replace(problem, message=message, hint=takes if rule.type == "boolean" else problem.hint or takes)
+    if problem.code == "unknown-rule" and not problem.hint:
+        return replace(problem, hint=f"A text needs quotes of its own: \"'{shorten(written)}'\".")
+    return problem
 
 
-def _check_constant(program: Program, rule: Definition, formula: Node, strict: bool) -> None:
+def _check_constant(program: Program, rule: Rule, formula: Node) -> None:
     payload = formula.data[0]
-    if type(payload) is str and program.base.facts[rule.name].type == "number" and not as_date(payload):
+    is_number = program.base.facts[rule.name].type == "number" and rule.type not in ("string", "date")
+    if type(payload) is str and is_number and not as_date(payload):
         hint = "Write the number without quotes, with a point for decimals."
         raise error(f"the rule is a number, and cannot be {describe(payload)}", rule=rule.name, hint=hint, code="type")
-    is_amount = program.base.facts[rule.name].type == "number" and rule.written.get("unité") and not rule.choices
-    if is_amount and (payload is YES or type(payload) is date):
+    is_amount = is_number and "unité" in rule.definition and not rule.choices
+    if (is_amount and payload is YES) or (type(payload) is date and is_number and rule.unit):
         raise error(f"the rule is a number, and cannot be {describe(payload)}", rule=rule.name, code="type")
-    if strict and (problem := unlisted(program, rule.name, formula)):
-        raise RulestoreError(problem)
+    if type(payload) is float and rule.type == "date":
+        message = f"the rule is a date, and '{formula.origin}' is not"
+        raise error(message, rule=rule.name, hint="Write it as 31/12/2020.", code="type")
 
 
-def unlisted(program: Program, name: str, formula: Node) -> Problem | None:
+def _unlisted(program: Program, name: str, formula: Node) -> Problem | None:
     options = choices_of(program.base.rules[name])
-    if not options or formula.op is not Op.CONSTANT or isinstance(formula.data[0], Mark):
+    if not options or isinstance(formula.data[0], Mark):
         return None
     if is_listed(constant_value(formula), options, Site(name, program.cells.remarks)):
         return None
     hint = f"The choices are {', '.join(repr(option) for option, _ in options[:20])}."
     return Problem(f"{describe(formula.data[0])} is not among its choices", name, hint=hint, code="not-a-choice")
+
+
+def _doubts(rule: Rule, payload: Any, unit: str | None) -> Iterator[Problem]:
+    """The answer stands as the JavaScript engine would read it, but may well mean something else."""
+    if type(payload) is float and unit is None and payload and rule.unit == "%":
+        is_declared = "unité" in rule.definition
+        if abs(payload) < 1 or not is_declared:
+            plain, scaled = f"{payload:.10g}%", f"{payload * 100:.10g}%"
+            message = f"{payload:.10g} has no unit, and is read as {plain if is_declared else scaled}"
+            yield Problem(message, rule.name, hint=f"Write {plain} or {scaled}, whichever is meant.", code="bare-rate")
+    elif type(payload) is float and rule.type == "boolean" and rule.is_switch:
+        message = f"the number {payload:.10g} is given to a yes-or-no question"
+        yield Problem(message, rule.name, hint="It counts as 'oui' in a condition.", code="number-as-verdict")
+    elif (
+        type(payload) is str
+        and not rule.choices
+        and payload not in rule.compared_with
+        and (near := _near(rule, payload))
+    ):
+        message = f"the rules never compare it with '{shorten(payload)}'"
+        yield Problem(message, rule.name, hint=f"Did you mean '{near}'?", code="unknown-text")
+
+
+def _near(rule: Rule, text: str) -> str | None:
+    """A code that differs by a digit is another code, but a spreadsheet drops leading zeros."""
+    known = {fold(each).lstrip("0"): each for each in rule.compared_with}
+    key = fold(text[:200]).lstrip("0")
+    if key in known or any(map(str.isdigit, key)):
+        return known.get(key)
+    close = difflib.get_close_matches(key, known, n=1, cutoff=_CLOSENESS)
+    return known[close[0]] if close else None

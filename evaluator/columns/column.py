@@ -28,15 +28,27 @@ class Special(Enum):
 
 VARYING, DEFERRED = Special.VARYING, Special.DEFERRED
 Kind = tuple[Any, Unit]
+Warned = tuple[int, Mask]  # the bits of some warnings, and the rows that met them
 
 
 class Column:
-    __slots__ = ("codes", "kinds", "numbers")
+    __slots__ = ("codes", "kinds", "numbers", "warned")
 
     def __init__(self, kinds: Sequence[Kind], codes: Codes | None = None, numbers: Floats | None = None) -> None:
         self.kinds = kinds
         self.codes = codes if len(kinds) > 1 else None  # each row's position among the kinds
         self.numbers = numbers
+        self.warned: Sequence[Warned] = ()  # only that of a cell's result counts
+
+    def with_warnings(self, met: Iterable[Warned]) -> Column:
+        rows: dict[int, Mask] = {}
+        for bits, these in met:
+            rows[bits] = either(rows[bits], these) if bits in rows else these
+        if not (rows or self.warned):
+            return self
+        twin = Column(self.kinds, self.codes, self.numbers)
+        twin.warned = [each for each in rows.items() if some(each[1])]
+        return twin
 
     def where(self, test: Callable[[Any], bool]) -> Mask:
         """The rows whose payload passes."""

@@ -1,7 +1,8 @@
 """Linked formulas on columns.
 
 `rows` says which rows need a node. A branch that none of them takes is not computed, and whatever a branch gives on
-the other rows, an error included, is dropped.
+the other rows, an error included, is dropped. Warnings are noted with the rows that met them, and are forgotten where
+the scalar engine forgets them: for an operand that another has made moot.
 """
 
 from __future__ import annotations
@@ -19,11 +20,24 @@ from rulestore.evaluator.values.functions import FUNCTIONS, prepared_option
 from rulestore.evaluator.values.operators import STOPS_AT_NOT_APPLICABLE, STOPS_AT_ZERO
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Value
 from rulestore.evaluator.values.timelines import is_absent
-from rulestore.evaluator.values.units import BARE
+from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer.nodes import Aspect, Node, pairs
 
 from . import solving
-from .column import DEFERRED, DEFERRED_COLUMN, VARYING, Column, Mask, both, either, merged, some, uniform, without
+from .column import (
+    DEFERRED,
+    DEFERRED_COLUMN,
+    VARYING,
+    Column,
+    Mask,
+    Warned,
+    both,
+    either,
+    merged,
+    some,
+    uniform,
+    without,
+)
 from .kernels import MINDS_ZERO, Kernels
 from .mapping import Mapper
 from .worlds import ColumnWorld
@@ -39,7 +53,9 @@ class Interpreter:
         self.program, self.world, self.size = program, world, size
         self.names: Compiler = program.compiler(rule, True)  # it knows which cell a node stands for
         self.site = self.names.site
-        self.mapper = Mapper(self.site, strict)
+        self.met: list[Warned] = []
+        self._rows: Mask = True  # those that need the node at hand
+        self.mapper = Mapper(self.site, strict, self.warn)
         self.kernels = Kernels(self.mapper)
         self.guards: tuple[Cell, ...] = ()
         self.substitutes: dict[int, Column] = {}  # columns that stand for some constants, by their identity
@@ -48,7 +64,22 @@ class Interpreter:
         if not some(rows):
             return _UNKNOWN
         compute: Callable[[Node, Mask], Column] = getattr(self, f"_{node.op.name.lower()}")
-        return compute(node, rows)
+        outer, self._rows = self._rows, rows
+        try:
+            return compute(node, rows)
+        finally:
+            self._rows = outer
+
+    def warn(self, bits: int, rows: Mask) -> None:
+        self.met.append((bits, both(rows, self._rows)))
+
+    def read(self, cell: Cell, rows: Mask) -> Column:
+        column = self.world.read(cell)
+        self.met += [(bits, both(these, rows)) for bits, these in column.warned]
+        return column
+
+    def _forget(self, start: int, end: int, rows: Mask) -> None:
+        self.met[start:end] = [(bits, without(these, rows)) for bits, these in self.met[start:end]]
 
     def within(
         self, overrides: dict[Cell, Column], compute: Callable[[Interpreter], Column], guard: Cell | None = None
@@ -56,6 +87,7 @@ class Interpreter:
         def enter(world: ColumnWorld) -> Column:
             inner = Interpreter(self.program, world, self.site.rule, self.size, self.mapper.strict)
             inner.guards, inner.substitutes = (*self.guards, guard) if guard else self.guards, self.substitutes
+            inner.met, inner._rows = self.met, self._rows
             return compute(inner)
 
         sets_variables = guard is None and all(cell.aspect is None for cell in overrides)
@@ -82,7 +114,7 @@ class Interpreter:
     def _read(self, node: Node, rows: Mask) -> Column:
         cell = self.names.cell_of(node)
         assert cell
-        return self.world.read(cell)
+        return self.read(cell, rows)
 
     _shared = _variable = _read
 
@@ -97,12 +129,11 @@ class Interpreter:
     def _rule(self, node: Node, rows: Mask) -> Column:
         gate = self.run(node.args[0], rows)
         body = self.run(node.args[1], without(rows, gate.having(NO, DEFERRED)))
-        return _unless_deferred(
-            merged([(gate.having(NO), _VOID if node.data[1] == Aspect.VALUE else _YES)], body), gate
-        )
+        closed = _VOID.lent(parse_unit(node.data[3])) if node.data[1] == Aspect.VALUE else _YES
+        return _unless_deferred(merged([(gate.having(NO), closed)], body), gate)
 
     def _answerable(self, node: Node, rows: Mask) -> Column:
-        answer = self.world.read(self.program.cells.of(Aspect.ANSWER, node.data[0]))
+        answer = self.read(self.program.cells.of(Aspect.ANSWER, node.data[0]), rows)
         unanswered = answer.having(UNDEFINED)
         if node.data[1] == Aspect.APPLICABILITY:
             answer = answer.relabelled(lambda payload, _: (YES if payload is NOT_APPLICABLE else NO, BARE))
@@ -116,6 +147,7 @@ class Interpreter:
         return merged([(unknown, self.run(node.args[1], both(rows, unknown)))], value.lent(written_unit(node.args[1])))
 
     def _operation(self, node: Node, rows: Mask) -> Column:
+        start = len(self.met)
         value = self.run(node.args[0], rows)
         for sign, operand in zip(node.data, node.args[1:], strict=True):
             value = value.with_zeros_apart() if sign in STOPS_AT_ZERO else value
@@ -124,7 +156,11 @@ class Interpreter:
                 *([0.0] if sign in STOPS_AT_ZERO else []),
             ]
             stopped = value.having(*stops)
+            end = len(self.met)
             right = self.run(operand, without(rows, either(stopped, value.having(DEFERRED))))
+            if start < end and sign in STOPS_AT_NOT_APPLICABLE and sign != "-":
+                deciding = right.with_zeros_apart().having(NOT_APPLICABLE, *([0.0] if sign == "*" else []))
+                self._forget(start, end, without(deciding, stopped))
             value = merged([(stopped, _bare(value))], self.operate(sign, value, right))
         return value
 
@@ -147,9 +183,12 @@ class Interpreter:
 
     def _product(self, args: tuple[Node, ...], rows: Mask) -> Column:
         factors: list[tuple[Mask, Column]] = []
+        start = len(self.met)
         for arg in reversed(args):
+            end = len(self.met)
             factor = self.run(arg, rows).with_zeros_apart()
             factors.append((stopped := factor.having(NOT_APPLICABLE, 0.0, DEFERRED), factor))
+            self._forget(start, end, both(rows, stopped) if start < end else False)
             rows = without(rows, stopped)
         result = uniform(1.0)
         for _, factor in reversed(factors):
@@ -168,9 +207,12 @@ class Interpreter:
 
     def _conditions(self, args: tuple[Node, ...], rows: Mask, needs_all: bool) -> Column:
         verdict = _YES if needs_all else _NO
+        start = len(self.met)
         for position, arg in enumerate(args, start=1):
+            end = len(self.met)
             term = self.run(arg, rows).with_zeros_apart()
             decides = both(rows, term.where(is_absent) if needs_all else term.having(YES))
+            self._forget(start, end, decides)
             idle = term.having(NO, NOT_APPLICABLE, *(() if position == len(args) else (0.0, "")))
             counts = False if needs_all else without(verdict.having(NO), idle)
             parts = [
@@ -223,7 +265,10 @@ class Interpreter:
         return _unless_deferred(merged(parts, body), test)
 
     def _bound(self, node: Node, rows: Mask) -> Column:
-        value, limit = (self.run(arg, rows) for arg in node.args)
+        value, start = self.run(node.args[0], rows), len(self.met)
+        limit = self.run(node.args[1], rows)
+        if start < len(self.met):
+            self._forget(start, len(self.met), without(value.having(NOT_APPLICABLE), limit.where(is_absent)))
         beyond, applies = (
             self.operate(">" if node.data else "<", value, limit),
             limit.where(lambda payload: not is_absent(payload)),
@@ -262,13 +307,15 @@ class Interpreter:
         overrides: dict[Cell, Column] = {}
         inputs = []
         for key, formula in pairs(node.args[1:]):
+            start = len(self.met)
             cell, value = overlays.key_cell(key, self.names), self.run(formula, rows)
+            own, self.met[start:] = self.met[start:], []  # they count where the value is read
             inputs.append(value)
             if cell.aspect and some(unknown := both(rows, value.having(UNDEFINED))):
                 outside = self.world.read(self.program.cells.of(Aspect.VALUE, cell.rule))
                 inputs.append(merged([(unknown, outside)], _YES))
                 value = merged([(both(unknown, outside.having(UNDEFINED)), self.world.read(cell))], value)
-            overrides[cell] = value
+            overrides[cell] = value.with_warnings(own)
         if overlays.is_variable_context(node) and all(
             self.world.read(c).kinds == v.kinds for c, v in overrides.items()
         ):

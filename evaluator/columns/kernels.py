@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from rulestore.evaluator.values.functions import rounding_scale
+from rulestore.evaluator.values.functions import rounding_scale, to_fixed
 from rulestore.evaluator.values.operators import ORDERINGS
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, as_number
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, as_number, as_plain_number
 from rulestore.evaluator.values.scales import limit_factor
+from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit
 
 from .column import DEFERRED_COLUMN, Column, merged, numeric, uniform
@@ -21,9 +22,9 @@ from .mapping import Kernel, Mapper, Operand, Scalar
 # These look at what kind of value they are given, and at no number.
 _BY_KIND = frozenset(
     {"gate", "not", "same", "undefined", "stands", "refused", "known", "among", "inapplicable", "holds", "exactly"}
-    | {"or zero", "adopt", "first unit", "may be asked", "only option", "truth", "multiplier", "field"}
+    | {"or zero", "adopt", "first unit", "may be asked", "only option", "truth", "multiplier", "field", "divisor"}
 )
-MINDS_ZERO = frozenset({"*", "/", "truth", "multiplier"})
+MINDS_ZERO = frozenset({"*", "/", "truth", "multiplier", "divisor"})
 
 
 def _is_number(operand: Operand) -> bool:
@@ -31,8 +32,34 @@ def _is_number(operand: Operand) -> bool:
 
 
 def _snap(numbers: Any) -> Any:
-    is_small = np.abs(numbers) < 1.0
-    return np.where(is_small, np.rint(numbers * 1e16) / 1e16, numbers)[()] if is_small.any() else numbers
+    """`snap`, for arrays. What scaling loses is recovered by Dekker's exact product, and settles the near ties."""
+    is_small = (np.abs(numbers) < 0.5) & (numbers != 0)
+    if not is_small.any():
+        return numbers
+    (high, low), (scale_high, scale_low), scaled = _halves(numbers), _halves(1e16), numbers * 1e16
+    lost = high * scale_high - scaled + high * scale_low + low * scale_high + low * scale_low
+    whole = np.rint(scaled)
+    whole = whole + np.sign(lost) * ((np.abs(scaled - whole) == 0.5) & ((scaled - whole) * lost > 0))
+    return np.where(is_small, whole / 1e16, numbers)[()]
+
+
+def _halves(numbers: Any) -> tuple[Any, Any]:
+    spread = numbers * 134217729.0  # 2 ** 27 + 1
+    high = spread - (spread - numbers)
+    return high, numbers - high
+
+
+def _half_up(numbers: Any, scale: float) -> Any:
+    return np.floor((numbers + sys.float_info.epsilon) * scale + 0.5) / scale
+
+
+def _to_fixed(numbers: Any, scale: float) -> Any:
+    scaled = np.abs(numbers) * scale
+    rounded = np.copysign(np.floor(scaled + 0.5), numbers) / scale
+    # Scaling may itself round, so only exact arithmetic can settle what lies next to a half.
+    doubtful = np.flatnonzero((np.abs(scaled % 1 - 0.5) <= 1e-9 + scaled * 1e-15) | (scale < 1))
+    rounded[doubtful] = [to_fixed(number, scale) for number in numbers[doubtful].tolist()]
+    return rounded
 
 
 def _verdicts(holds: Any) -> Column:
@@ -76,8 +103,9 @@ class Kernels:
             return partial(self.mapper.by_kind, scalar)
         if name == "convert":
             return partial(self.to_unit, option)
-        kernels: dict[str, Kernel] = {"simplify": self.simplify, "round": partial(self.round, scalar)}
-        return kernels.get(name)
+        if name == "round":
+            return partial(self.round, scalar, _to_fixed if option else _half_up)
+        return self.simplify if name == "simplify" else None
 
     def number(self, operand: Operand) -> Any:
         return operand.payload if _is_number(operand) else as_number(operand.payload, self.site)
@@ -89,11 +117,11 @@ class Kernels:
             return _snap(numbers if factor == (1.0, 1.0) else numbers * factor[0] * factor[1])
         if self.mapper.strict:
             raise self.site.fault("unit mismatch")  # caught by the mapper: the scalar function then decides
+        self.mapper.warnings |= self.site.mismatch(unit, wanted)
         return numbers
 
     def plain(self, numbers: Any, unit: Unit) -> tuple[Any, Unit]:
-        factor = unit.factor_to[EMPTY] if unit.is_ratio else None
-        return (numbers * factor[0] * factor[1], EMPTY) if factor else (numbers, unit)
+        return as_plain_number(numbers, unit)
 
     def aligned(self, left: Operand, right: Operand) -> tuple[Any, Any, Unit]:
         a, b = self.number(left), self.number(right)
@@ -139,14 +167,16 @@ class Kernels:
     def simplify(self, value: Operand) -> Column:
         return numeric(self.convert(value.payload, value.unit, value.unit.simplified), value.unit.simplified)
 
-    def round(self, scalar: Scalar, value: Operand, precision: Operand) -> Column | None:
+    def round(
+        self, scalar: Scalar, rounded: Callable[[Any, float], Any], value: Operand, precision: Operand
+    ) -> Column | None:
         if isinstance(precision.payload, np.ndarray):
             return None
         if precision.payload is UNDEFINED:
             return self.mapper.by_kind(scalar, value, precision)
         numbers, unit = self.convert(value.payload, value.unit, value.unit.simplified), value.unit.simplified
         if scale := rounding_scale((precision.payload, precision.unit, 0), self.site):
-            numbers = np.floor((numbers + sys.float_info.epsilon) * scale + 0.5) / scale
+            numbers = rounded(numbers, scale)
             return merged([(~np.isfinite(numbers), DEFERRED_COLUMN)], numeric(numbers, unit))
         return numeric(numbers, unit)
 
@@ -158,14 +188,16 @@ class Kernels:
         if not _is_number(base):
             return None
         x, unit = self.plain(base.payload, base.unit)
-        amounts, highs = brackets[::2], [self._limit(limit, multiplier, unit) for limit in brackets[1::2]]
+        amounts, highs, is_empty = brackets[::2], list[Any](), [is_absent(limit.payload) for limit in brackets[1::2]]
+        for limit, empty in zip(brackets[1::2], is_empty, strict=True):
+            highs.append([0.0, *highs][-1] if empty else self._limit(limit, multiplier, unit))
         highs += [np.inf] * (len(amounts) - len(highs))
         lows = [0.0, *highs[:-1]]
         size = next(len(each.payload) for each in (base, multiplier, *brackets) if isinstance(each.payload, np.ndarray))
         # Anything out of order is left to the scalar engine, which knows how far it has to look.
         odd = np.zeros(size, dtype=bool)
-        for low, high in zip(lows, highs, strict=True):
-            odd |= (high < low) | ((high == low) & (low != 0))
+        for low, high, empty in zip(lows, highs, is_empty, strict=False):
+            odd |= (high < low) | ((high == low) & (low != 0) & (not empty))
         holds = [np.broadcast_to((low <= x) & (x < high), size) for low, high in zip(lows, highs, strict=True)]
         if shape == "marginal":
             total = np.zeros(size)

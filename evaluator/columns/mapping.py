@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from math import prod
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from rulestore.evaluator.values.payloads import Site, Value
 from rulestore.evaluator.values.units import BARE, Unit
 from rulestore.importer.errors import RulestoreError
 
-from .column import DEFERRED, DEFERRED_COLUMN, VARYING, Builder, Codes, Column, Floats, Kind, uniform
+from .column import DEFERRED, DEFERRED_COLUMN, VARYING, Builder, Codes, Column, Floats, Kind, Mask, uniform
 
 _MOST_DENSE_COMBINATIONS = 1 << 16
 _MOST_KERNEL_GROUPS = 64  # each costs a pass over all rows
@@ -31,15 +32,22 @@ Kernel = Callable[..., Column | None]
 
 
 class Mapper:
-    def __init__(self, site: Site, strict: bool) -> None:
-        self.site, self.strict = site, strict
+    def __init__(self, site: Site, strict: bool, warn: Callable[[int, Mask], None]) -> None:
+        self.site, self.strict, self._warn = site, strict, warn
+        self.warnings = 0  # met since they were last reported
+
+    def _report(self, rows: Callable[[], Mask]) -> None:
+        if self.warnings:
+            self._warn(self.warnings, rows())
+            self.warnings = 0
 
     def call(self, scalar: Scalar, kinds: Sequence[Kind]) -> Kind:
         try:
             payload, unit, remarks = scalar(*[(payload, unit, 0) for payload, unit in kinds])
         except RulestoreError:
             return DEFERRED, BARE
-        return (DEFERRED, BARE) if self.strict and remarks & self.site.remarks.warnings else (payload, unit)
+        self.warnings |= (warnings := remarks & self.site.remarks.warnings)
+        return (DEFERRED, BARE) if self.strict and warnings else (payload, unit)
 
     def by_kind(self, scalar: Scalar, *operands: Operand) -> Column:
         """The kernel of a function that looks at no number, though it may hand one on."""
@@ -59,6 +67,7 @@ class Mapper:
         if not mixed:
             kinds = [column.kinds[0] for column in columns]
             if (result := self._whole(scalar, kernel, columns, kinds)) is not None:
+                self._report(lambda: True)
                 return result
             groups, samples = (
                 np.zeros(next(len(c.numbers) for c in columns if c.numbers is not None), dtype=np.intp),
@@ -72,6 +81,7 @@ class Mapper:
         for group, row in enumerate(samples):
             kinds = [column.kinds[0 if column.codes is None else column.codes[row]] for column in columns]
             result = self._whole(scalar, kernel if len(others) < _MOST_KERNEL_GROUPS else None, columns, kinds)
+            self._report(partial(np.equal, groups, group))
             is_fixed = result is not None and result.codes is None and result.numbers is None
             fixed.append(result.kinds[0] if result and is_fixed else (DEFERRED, BARE))
             if not is_fixed:
@@ -100,6 +110,7 @@ class Mapper:
         try:
             return kernel(*operands)
         except RulestoreError:
+            self.warnings = 0
             return None
 
     def _row_by_row(
@@ -109,12 +120,18 @@ class Mapper:
         varying = [at for at, (payload, _) in enumerate(kinds) if payload is VARYING]
         arrays: list[Floats] = [numbers[rows] for at in varying if (numbers := columns[at].numbers) is not None]
         distinct, which = np.unique(np.column_stack(arrays), axis=0, return_inverse=True)
-        results = []
+        results, met = [], []
         for numbers in distinct.tolist():
             for at, number in zip(varying, numbers, strict=True):
                 kinds[at] = number, kinds[at][1]
             results.append(self.call(scalar, kinds))
+            met.append(self.warnings)
+            self.warnings = 0
         builder.put_each(rows, results, which.ravel())
+        for bits in set(met) - {0}:
+            these = np.zeros(builder.size, dtype=bool)
+            these[rows] = np.array([each == bits for each in met])[which.ravel()]
+            self._warn(bits, these)
 
 
 def _group(mixed: list[tuple[Codes, int]]) -> tuple[Codes, list[int]]:

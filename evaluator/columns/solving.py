@@ -9,9 +9,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from rulestore.evaluator.incremental.cells import Cell
+from rulestore.evaluator.incremental.overlays import solver_warning
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.values import roots
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Site
 from rulestore.evaluator.values.units import BARE, Unit
 from rulestore.importer.nodes import Aspect, Node
 
@@ -24,6 +25,7 @@ from .column import (
     Floats,
     Kind,
     Mask,
+    Warned,
     both,
     merged,
     numeric,
@@ -44,6 +46,10 @@ class Interpreter(Protocol):
     world: ColumnWorld
     size: int
     guards: tuple[Cell, ...]
+    site: Site
+    met: list[Warned]
+
+    def read(self, cell: Cell, rows: Mask) -> Column: ...
 
     def run(self, node: Node, rows: Mask = True) -> Column: ...
 
@@ -89,9 +95,9 @@ def _invert(at: Interpreter, node: Node, rows: Mask, cells: tuple[Cell, Cell], t
     fixed = {answer: _UNKNOWN} | dict.fromkeys(at.guards, _UNKNOWN)
     targets = np.broadcast_to(target.as_floats(), at.size).tolist()
 
-    def trial(points: Floats, _: Mask) -> Column:
+    def trial(points: Floats, searching: Mask) -> Column:
         overrides = fixed | {at.program.cells.of(Aspect.ANSWER, rule): numeric(points, unit)}
-        value = at.within(overrides, lambda inner: inner.world.read(goal))
+        value = at.within(overrides, lambda inner: inner.read(goal, searching))
         return (value if unit is BARE else at.call("convert", unit, [value])).relabelled(
             lambda payload, _: (payload, unit)
         )
@@ -122,13 +128,16 @@ def _solve(
     units: list[dict[float, Unit]] = [{} for _ in range(size)]  # of the trials that gave a value
     for row, search in searches.items():
         points[row] = next(search)
+    doubts: dict[int, Any] = {}
     step = 0
     while searches:
         step += 1
         searching = np.zeros(size, dtype=bool)
         searching[list(searches)] = True
+        mark = len(at.met)
         with at.world.solving():
             column = trial(np.array(points), searching)
+        met, at.met[mark:], ended = at.met[mark:], [], np.zeros(size, dtype=bool)
         numbers = np.broadcast_to(column.as_floats(), size).tolist()
         codes = [0] * size if column.codes is None else column.codes.tolist()
         for row, search in list(searches.items()):
@@ -148,9 +157,14 @@ def _solve(
             except StopIteration as end:
                 unit = next((each for each in units[row].values() if each is not BARE), BARE)
                 outcome = (end.value.at if end.value else UNDEFINED), unit
+                if bits := solver_warning(end.value, bool(units[row]), at.site):
+                    doubts.setdefault(bits, np.zeros(size, dtype=bool))[row] = True
             if outcome:
                 outcomes[row] = outcome
+                ended[row] = True
                 del searches[row]
+        at.met += [(bits, both(these, ended)) for bits, these in met]  # those of each row's last trial
+    at.met += doubts.items()
     builder = Builder(size)
     builder.put_each(slice(None), outcomes, np.arange(size))
     return builder.finish()

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from html import escape
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rulestore.evaluator.answers.headers import Match
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.recursion import deep_recursion
-from rulestore.evaluator.results import plain
+from rulestore.evaluator.results import plain, show, to_json_value
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import UNDEFINED
 from rulestore.evaluator.values.timelines import single
@@ -20,12 +21,13 @@ from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.nodes import Aspect, Node
 
-from .column import DEFERRED, VARYING, Builder, Column, both, uniform
-from .inputs import Input, read_inputs
+from .column import DEFERRED, VARYING, Builder, Column, Mask, both, uniform
+from .inputs import Input, Inputs
 from .interpreter import Interpreter
+from .warnings import RowWarning, WarningCounter
 from .worlds import ColumnWorld
 
-_MOST_SAMPLES = 12
+_MOST_ROWS_SHOWN = 10  # in a notebook
 _CHUNK_ROWS = 50_000  # every rule that varies keeps a column this long
 
 
@@ -38,15 +40,33 @@ class Results:
     unit: str | None
     errors: Mapping[int, str]  # by row
 
+    def to_json(self) -> dict[str, Any]:
+        values = [None if value != value else to_json_value(value) for value in self.values.tolist()]
+        errors = {str(row): text for row, text in self.errors.items()}
+        return {"values": values, "status": self.status.tolist(), "unit": self.unit, "errors": errors}
 
+    def __repr__(self) -> str:
+        counts = zip(*np.unique(self.status, return_counts=True), strict=True)
+        return f"<Results{f' in {self.unit}' if self.unit else ''}: {', '.join(f'{n:,} {word}' for word, n in counts)}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Table(Mapping[str, Results]):
     """The results of a batch, by rule as it was asked."""
 
-    def __init__(
-        self, results: dict[str, Results], fallback_rows: int, sampled: Sequence[Problem], index: Any = None
-    ) -> None:
-        self._results, self._sampled, self._index = results, sampled, index
-        self.fallback_rows = fallback_rows  # how many went through the scalar engine, and did not fail there
+    _results: dict[str, Results]
+    _inputs: Inputs
+    fallback_rows: int  # how many went through the scalar engine, and did not fail there
+    row_warnings: list[RowWarning]
+
+    @property
+    def rows(self) -> int:
+        return self._inputs.size
+
+    @property
+    def matches(self) -> tuple[Match, ...]:
+        """The rule that each column was taken to answer."""
+        return self._inputs.matching.matches
 
     def __getitem__(self, rule: str) -> Results:
         return self._results[rule]
@@ -61,87 +81,107 @@ class Table(Mapping[str, Results]):
     def warnings(self) -> list[Problem]:
         causes = "a cycle, deeply nested solvers or a value that varies over time"
         message = f"{self.fallback_rows:,} rows met {causes}, and were computed one by one"
-        return [*self._sampled, *([Problem(message, code="fallback")] if self.fallback_rows else [])]
+        matched = [
+            Problem(f"the column '{each.header}' is taken to answer it, by its {each.by}", each.rule, code="column")
+            for each in self.matches
+            if each.is_loose
+        ]
+        counted = [*matched, *self._inputs.matching.warnings, *(each.summary() for each in self.row_warnings)]
+        return [*counted, *([Problem(message, code="fallback")] if self.fallback_rows else [])]
 
     def to_pandas(self) -> Any:
-        """A column for each rule, on the index of the DataFrame that was given. `attrs["units"]` has the units."""
+        """A column for each rule, after the given DataFrame's other columns and on its index.
+
+        `attrs["units"]` has the units.
+        """
         try:
             import pandas
         except ImportError:
             raise error("this needs pandas", hint="Install rulestore with its 'pandas' extra.") from None
-        frame = pandas.DataFrame({rule: each.values for rule, each in self.items()}, index=self._index)
+        carried = self._inputs.carried
+        frame = pandas.DataFrame(index=range(self.rows)) if carried is None else carried.copy()
+        added: dict[str, Any] = {rule: each.values for rule, each in self.items()}
         if errors := {row: text for each in self.values() for row, text in each.errors.items()}:
-            frame["error"] = [errors.get(row) for row in range(len(frame))]
+            added["error"] = [errors.get(row) for row in range(self.rows)]
+        for name, values in added.items():
+            frame[f"{name} (result)" if name in frame else name] = values
         frame.attrs["units"] = {rule: each.unit for rule, each in self.items()}
         return frame
 
+    def to_json(self) -> dict[str, Any]:
+        results = {rule: each.to_json() for rule, each in self.items()}
+        return {"rows": self.rows, "results": results, "warnings": [each.to_json() for each in self.warnings]}
 
-def evaluate_batch(
-    session: Session, columns: Any, rules: Sequence[str], units: Mapping[str, str], size: int = 0
-) -> Table:
-    """`size` is the number of rows when there is no column to tell it."""
-    inputs = read_inputs(session, columns, units)
-    index = getattr(columns, "index", None)
-    size = len(inputs[0].cells) if inputs else size if index is None else len(index)
-    computed, errors, fallback_rows, samples = _compute_columns(session, inputs, size, rules)
-    results = {rule: _results(computed[rule], size, errors[rule]) for rule in computed}
-    return Table(results, fallback_rows, _warnings_of(samples, session, inputs, rules), index)
+    def __repr__(self) -> str:
+        return f"<Table: {self.rows:,} rows of {', '.join(list(self)[:3])}{', …' * (len(self) > 3)}>"
 
-
-def _warnings_of(rows: Iterable[int], session: Session, inputs: Sequence[Input], rules: Sequence[str]) -> list[Problem]:
-    """Columns carry no warnings, so the scalar engine computes a few rows again for theirs."""
-    scalar, found = session.copy(), list[Problem]()
-    for row in rows:
-        for rule in rules:
-            with suppress(RulestoreError):
-                scalar.answer(_situation(session, inputs, row), replace_all=True)
-                found += scalar.evaluate(rule).warnings
-    return list(dict.fromkeys(found))
+    def _repr_html_(self) -> str:
+        shown = range(min(self.rows, _MOST_ROWS_SHOWN))
+        columns = [
+            [show(str(each.status[row]), each.values[row : row + 1].tolist()[0], each.unit) for row in shown]
+            for each in self.values()
+        ]
+        head = "".join(f"<th>{escape(rule)}</th>" for rule in self)
+        body = "".join(
+            f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in zip(*columns, strict=True)
+        )
+        return f"<table><tr>{head}</tr>{body}</table><p>{self.rows:,} rows</p>"
 
 
-def _situation(session: Session, inputs: Sequence[Input], row: int) -> dict[str, Any]:
-    own = {name: answer.written for name, answer in session.answers.items()}
-    return own | {each.rule: cell for each in inputs if (cell := each.written(row)) is not None}
-
-
-def _compute_columns(
-    session: Session, inputs: Sequence[Input], size: int, rules: Sequence[str]
-) -> tuple[dict[str, Column], dict[str, dict[int, str]], int, list[int]]:
-    """For each rule its column and its errors; how many rows the scalar engine computed; and a few typical rows."""
-    questions = {rule: session.question(rule).node for rule in rules}
-    builders = {rule: Builder(size) for rule in questions}
-    deferred: dict[int, list[str]] = {}
-    samples: set[int] = set()
+def evaluate_batch(session: Session, inputs: Inputs, rules: Sequence[str]) -> Table:
+    batch = _Batch(session, inputs, rules)
     with deep_recursion, np.errstate(all="ignore"):
-        for start in range(0, size, _CHUNK_ROWS):
-            rows = slice(start, min(start + _CHUNK_ROWS, size))
-            chunk = _Chunk(session, inputs, rows)
-            refused = chunk.refused_rows()
-            samples.update(row for each in inputs for row in each.samples(rows))
-            for rule, question in questions.items():
-                column = chunk.compute(question, "")
-                builders[rule].put_slice(rows, column)
-                is_endless = both(
-                    column.where(lambda p: p is VARYING or type(p) is float),
-                    np.asarray(~np.isfinite(column.as_floats())),
-                )
-                for row in np.flatnonzero(refused | column.having(DEFERRED) | is_endless).tolist():
-                    deferred.setdefault(start + row, []).append(rule)
-            chunk.world.clear()
-    errors: dict[str, dict[int, str]] = {rule: {} for rule in questions}
-    scalar = session.copy() if deferred else session
-    for row, asked in deferred.items():
-        for rule in asked:
-            try:
-                scalar.answer(_situation(session, inputs, row), replace_all=True)
-                scalar.evaluate(rule)
-                payload, unit, _ = single(scalar.run(scalar.question(rule)))
-            except RulestoreError as fault:
-                errors[rule][row], payload, unit = one_line(fault), DEFERRED, BARE
-            builders[rule].put_each([row], [(payload, unit)], np.zeros(1, dtype=np.intp))
-    fallback_rows = sum(any(row not in errors[rule] for rule in asked) for row, asked in deferred.items())
-    columns = {rule: builder.finish() for rule, builder in builders.items()}
-    return columns, errors, fallback_rows, sorted(samples)[:_MOST_SAMPLES]
+        for start in range(0, inputs.size, _CHUNK_ROWS):
+            batch.compute_on_columns(slice(start, min(start + _CHUNK_ROWS, inputs.size)))
+    fallback_rows = batch.compute_deferred()
+    results = {
+        rule: _results(builder.finish(), inputs.size, batch.errors[rule]) for rule, builder in batch.builders.items()
+    }
+    return Table(results, replace(inputs, columns=[]), fallback_rows, batch.warnings.counted())
+
+
+class _Batch:
+    def __init__(self, session: Session, inputs: Inputs, rules: Sequence[str]) -> None:
+        self._session, self._inputs = session, inputs.columns
+        self._questions = {rule: session.question(rule).node for rule in rules}
+        self._deferred: dict[int, list[str]] = {}
+        self.builders = {rule: Builder(inputs.size) for rule in self._questions}
+        self.errors: dict[str, dict[int, str]] = {rule: {} for rule in self._questions}
+        self.warnings = WarningCounter()
+
+    def compute_on_columns(self, rows: slice) -> None:
+        chunk, program = _Chunk(self._session, self._inputs, rows), self._session.program
+        refused = chunk.refused_rows()
+        for each in self._inputs:
+            for problem, positions in each.warnings(rows):
+                self.warnings.add(problem, rows.start + positions[~refused[positions]])
+        for rule, question in self._questions.items():
+            column = chunk.compute(question, "")
+            self.builders[rule].put_slice(rows, column)
+            is_number = column.where(lambda payload: payload is VARYING or type(payload) is float)
+            is_left = refused | column.having(DEFERRED) | both(is_number, np.asarray(~np.isfinite(column.as_floats())))
+            for row in np.flatnonzero(is_left).tolist():
+                self._deferred.setdefault(rows.start + row, []).append(rule)
+            for bits, these in column.warned:
+                for problem in program.explain_remarks(bits)[1]:
+                    self.warnings.add(problem, rows.start + np.flatnonzero(these & ~is_left))
+        chunk.world.clear()
+
+    def compute_deferred(self) -> int:
+        """Gives the number of rows that needed it, and did not fail."""
+        scalar, own = self._session.copy() if self._deferred else self._session, self._session.written()
+        for row, asked in self._deferred.items():
+            for rule in asked:
+                try:
+                    cells = {each.rule: cell for each in self._inputs if (cell := each.written(row)) is not None}
+                    scalar.answer(own | cells, replace_all=True)
+                    for problem in scalar.evaluate(rule).warnings:
+                        self.warnings.add(problem, [row])
+                    payload, unit, _ = single(scalar.run(scalar.question(rule)))
+                except RulestoreError as fault:
+                    self.errors[rule][row], payload, unit = one_line(fault), DEFERRED, BARE
+                self.builders[rule].put_each([row], [(payload, unit)], np.zeros(1, dtype=np.intp))
+        return sum(any(row not in self.errors[rule] for rule in asked) for row, asked in self._deferred.items())
 
 
 class _Chunk:
@@ -150,12 +190,12 @@ class _Chunk:
         self.inputs = {each.rule: each for each in inputs}
         self.world = ColumnWorld(self._cell, rows=self.size)
 
-    def compute(
-        self, node: Node, rule: str, world: ColumnWorld | None = None, substitutes: dict[int, Column] | None = None
-    ) -> Column:
-        interpreter = Interpreter(self.session.program, world or self.world, rule, self.size, self.session.strict)
-        interpreter.substitutes = substitutes or {}
-        return interpreter.run(node)
+    def compute(self, node: Node, rule: str, world: ColumnWorld | None = None) -> Column:
+        interpreter = self._interpreter(rule, world or self.world)
+        return interpreter.run(node).with_warnings(interpreter.met)
+
+    def _interpreter(self, rule: str, world: ColumnWorld) -> Interpreter:
+        return Interpreter(self.session.program, world, rule, self.size, self.session.strict)
 
     def refused_rows(self) -> NDArray[np.bool_]:
         """A row with an answer that cannot be read is an error, whether or not anything needs that answer."""
@@ -167,16 +207,18 @@ class _Chunk:
     def _cell(self, cell: Cell, world: ColumnWorld) -> Column:
         if cell.aspect is not Aspect.ANSWER:
             return self.compute(self.session.program.code(cell, True).node, cell.rule, world)
+        interpreter, answer = self._interpreter(cell.rule, world), self.session.answers.get(cell.rule)
 
-        def from_situation() -> Column:
-            answer = self.session.answers.get(cell.rule)
-            return self.compute(answer.formula, cell.rule, world) if answer else uniform(UNDEFINED)
+        def run(node: Node, rows: Mask, substitutes: dict[int, Column]) -> Column:
+            interpreter.substitutes = substitutes
+            return interpreter.run(node, rows)
 
-        if cell.rule not in self.inputs:
-            return from_situation()
-        return self.inputs[cell.rule].column(
-            self.rows, lambda node, given: self.compute(node, cell.rule, world, given), from_situation
-        )
+        def from_situation(rows: Mask) -> Column:
+            return run(answer.formula, rows, {}) if answer else uniform(UNDEFINED)
+
+        given = self.inputs.get(cell.rule)
+        column = given.column(self.rows, run, from_situation) if given else from_situation(True)
+        return column.with_warnings(interpreter.met)
 
 
 def _results(column: Column, size: int, errors: Mapping[int, str]) -> Results:

@@ -1,11 +1,11 @@
-"""A calculation as a tree, in the terms that its author used."""
+"""From a probed formula back to the mechanisms that its author wrote."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import chain
-from typing import Any, Literal
+from typing import Any
 
 from rulestore.evaluator.incremental.cells import Environment
 from rulestore.evaluator.recursion import deep_recursion
@@ -15,12 +15,13 @@ from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, Y
 from rulestore.evaluator.values.timelines import is_absent, single
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect, Node, Op, walk
-from rulestore.importer.syntax.mechanisms import CHAINED_AFTER_ANSWER, CHAINED_BEFORE_ANSWER
+from rulestore.importer.syntax.mechanisms import CHAINED_KEYS
+from rulestore.importer.syntax.units import PLURALS_ALIKE
 
+from .explanation import Explanation, Kind
 from .probes import Probe, probe
 
 _DEEPEST = 40  # rules; printing and JSON recurse
-_CHAINED = frozenset({*CHAINED_BEFORE_ANSWER, *CHAINED_AFTER_ANSWER})
 _CONDITIONS = ("applicable si", "non applicable si")
 _ROLES = {
     "condition": ("si", "alors", "sinon"),
@@ -30,37 +31,24 @@ _ROLES = {
 
 
 @dataclass
-class Explanation:
-    kind: Literal["rule", "expression", "mechanism", "branch"]
-    label: str  # the reference, the expression or the mechanism, as written
-    result: Result | None = None  # None for what did not have to be computed
-    children: list[Explanation] = field(default_factory=list)
-    rule: str | None = None  # in full, for a rule
-    role: str | None = None  # the key that it stands under, such as "si" or "plafond"
-    taken: bool = False  # for the branch or the bracket that was
+class _Draft:
+    """An explanation that is still being filled in."""
+
+    kind: Kind
+    label: str
+    result: Result | None = None
+    children: list[_Draft] = field(default_factory=list)
+    rule: str | None = None
+    role: str | None = None
+    taken: bool = False
     note: str | None = None
-    _parts: list[str | Explanation] = field(default_factory=list, repr=False, compare=False)
+    parts: list[str | _Draft] = field(default_factory=list)
 
-    def to_json(self) -> dict[str, Any]:
-        data = {name: getattr(self, name) for name in ("kind", "label", "rule", "role", "taken", "note")}
-        result = self.result and {key: value for key, value in self.result.to_json().items() if key != "missing"}
-        return data | {"result": result, "children": [child.to_json() for child in self.children]}
-
-    def __str__(self) -> str:
-        return "\n".join(self._lines("", ""))
-
-    def _lines(self, first: str, rest: str) -> Iterator[str]:
-        text = ": ".join(filter(None, (self.role, self.rule or self.label)))
-        shown = str(self.result or "")
-        text += f" = {shown}" if shown and shown.replace(" ", "") != self.label.strip("'").replace(" ", "") else ""
-        yield f"{first}{text}{'  ✓' if self.taken else ''}{f'  ({self.note})' if self.note else ''}"
-        children = [child for child in self.children if child._was_computed()]
-        for child in children:
-            is_last = child is children[-1]
-            yield from child._lines(rest + ("└─ " if is_last else "├─ "), rest + ("   " if is_last else "│  "))
-
-    def _was_computed(self) -> bool:
-        return bool(self.result or self.note) or any(child._was_computed() for child in self.children)
+    def finished(self) -> Explanation:
+        children = {id(child): child.finished() for child in self.children}
+        parts = tuple(part if isinstance(part, str) else children[id(part)] for part in self.parts)
+        own: dict[str, Any] = vars(self) | {"children": list(children.values()), "parts": parts}
+        return Explanation(**own)
 
 
 def explain(session: Session, asked: str, depth: int | None, *, unreplaced: bool = False) -> Explanation:
@@ -73,9 +61,8 @@ def explain(session: Session, asked: str, depth: int | None, *, unreplaced: bool
     session.world.begin_question()
     try:
         with deep_recursion:
-            return _Explainer(session).one(
-                probe(session.program, session.world, formula, ""), min(_DEEPEST if depth is None else depth, _DEEPEST)
-            )
+            probed = probe(session.program, session.world, formula, "")
+            return _Explainer(session).one(probed, min(_DEEPEST if depth is None else depth, _DEEPEST)).finished()
     except RulestoreError as fault:
         raise RulestoreError(*map(session.base.locate, fault.problems)) from None
 
@@ -83,7 +70,7 @@ def explain(session: Session, asked: str, depth: int | None, *, unreplaced: bool
 def outline(session: Session, rule: str) -> Explanation:
     """A rule's formula with no values, for when it cannot be computed."""
     formula = Probe(session.program.linker.formula(Aspect.VALUE, rule).args[1])
-    return Explanation("rule", rule, None, _Explainer(session).items(formula, 0), rule)
+    return _Draft("rule", rule, None, _Explainer(session).items(formula, 0), rule).finished()
 
 
 class _Explainer:
@@ -92,16 +79,16 @@ class _Explainer:
         self.shown: dict[tuple[str, Value | None], int] = {}
 
     def result(self, value: Value | None) -> Result | None:
-        return value and Result(value, self.program.explain_remarks)
+        return None if value is None else Result(value, self.program.explain_remarks)
 
-    def one(self, at: Probe, depth: int, role: str | None = None) -> Explanation:
+    def one(self, at: Probe, depth: int, role: str | None = None) -> _Draft:
         items = self.items(at, depth)
         if len(items) == 1 and items[0].role is None:
             items[0].role = role
             return items[0]
-        return Explanation("mechanism", "" if role else "valeur", self.result(at.value), items, role=role)
+        return _Draft("mechanism", "" if role else "valeur", self.result(at.value), items, role=role)
 
-    def items(self, at: Probe, depth: int) -> list[Explanation]:
+    def items(self, at: Probe, depth: int) -> list[_Draft]:
         """Chained keys come out side by side, as they were written."""
         node = at.node
         if node.op is Op.READ and node.data[0] in (Aspect.VALUE, Aspect.APPLICABILITY):
@@ -109,23 +96,23 @@ class _Explainer:
         if node.op is Op.SHARED:
             return [self.replaced(at, depth)]
         if node.op is Op.KEY:
-            return [Explanation("rule", node.origin, rule=node.data)]
+            return [_Draft("rule", node.origin, rule=node.data)]
         if node.op is Op.ANSWERABLE:
             return self.answerable(at, depth)
-        if node.origin in _CHAINED and node.args:
+        if node.origin in CHAINED_KEYS and node.args:
             return self.chained(at, depth)
         if node.origin == "expression" or (node.op is Op.CONSTANT and node.origin):
             parts = self.expression(at, depth)
             label = "".join(part if isinstance(part, str) else part.label for part in parts)
-            children = [part for part in parts if isinstance(part, Explanation)]
-            return [Explanation("expression", label, self.result(at.value), children, _parts=parts)]
+            children = [part for part in parts if isinstance(part, _Draft)]
+            return [_Draft("expression", label, self.result(at.value), children, parts=parts)]
         if not node.origin or node.origin == "parent":
             return [item for arg in (at.args[:1] if _is_wrapper(node) else at.args) for item in self.items(arg, depth)]
         return [self.mechanism(at, depth)]
 
-    def reference(self, at: Probe, depth: int) -> Explanation:
+    def reference(self, at: Probe, depth: int) -> _Draft:
         aspect, name, _ = at.node.data
-        item = Explanation("rule", at.node.origin or name, rule=name)
+        item = _Draft("rule", at.node.origin or name, rule=name)
         if aspect == Aspect.APPLICABILITY:
             item.note = at.value and {YES: "not applicable", NO: "applicable"}.get(at.value[0], "unknown")
             return item
@@ -137,7 +124,7 @@ class _Explainer:
             self.expand(item, name, at.world, depth - 1)
         return item
 
-    def expand(self, item: Explanation, name: str, world: Environment, depth: int) -> None:
+    def expand(self, item: _Draft, name: str, world: Environment, depth: int) -> None:
         gate, body = self.program.linker.formula(Aspect.VALUE, name).args
         opening = probe(self.program, world, gate, name)
         if opening.value and opening.value[0] is NO:
@@ -147,11 +134,11 @@ class _Explainer:
         item.children = self.items(inside, depth)
         if closed := _closed_parent(inside):
             item.note = self.closed_by(closed)
-        elif item.result and item.result.status == "not_applicable":
+        elif item.result is not None and item.result.status == "not_applicable":
             reasons = (child for child in item.children if child.note and child.role in (None, *_CONDITIONS))
             if reason := next(reasons, None):
                 item.note, reason.note = reason.note, reason.note if reason.children and not reason.role else None
-        elif item.result and name in item.result.missing:
+        elif item.result is not None and name in item.result.missing:
             item.note = "not answered" if item.result.status == "undefined" else "not answered: by default"
 
     def closed_by(self, gate: Probe) -> str:
@@ -166,7 +153,7 @@ class _Explainer:
         is_boolean = self.program.linker.gate_aspect(parent) is Aspect.VALUE
         return bool(is_boolean and gate.world and (gate.world.get(cell) or gate.world.compute(cell))[0] is NO)
 
-    def replaced(self, at: Probe, depth: int) -> Explanation:
+    def replaced(self, at: Probe, depth: int) -> _Draft:
         cases = _replacement_cases(at)
         own = cases.arg(-1)
         actor = _acting_replacer(at)
@@ -178,7 +165,7 @@ class _Explainer:
             item.children = [self.one(shown, depth, "rend non applicable" if disables else "remplace")]
         return item
 
-    def answerable(self, at: Probe, depth: int) -> list[Explanation]:
+    def answerable(self, at: Probe, depth: int) -> list[_Draft]:
         formula = at.arg(0)
         items = self.items(formula, depth)
         if at.value is None or formula.value is not None:
@@ -187,11 +174,11 @@ class _Explainer:
         is_own = answer and at.world and self.program.cells.of(Aspect.ANSWER, at.node.data[0]) not in at.world.overrides
         label = str(answer.written) if answer and is_own and not isinstance(answer.written, Mapping) else ""
         return [
-            Explanation("expression", label, self.result(at.value), role="answer" if is_own else "set by a context"),
+            _Draft("expression", label, self.result(at.value), role="answer" if is_own else "set by a context"),
             *items,
         ]
 
-    def chained(self, at: Probe, depth: int) -> list[Explanation]:
+    def chained(self, at: Probe, depth: int) -> list[_Draft]:
         node, key = at.node, at.node.origin
         if node.op is Op.GUARD:
             condition = self.one(at.arg(0), depth, key)
@@ -202,7 +189,7 @@ class _Explainer:
         if key == "abattement":
             value, settings = value.arg(0), value.args[1:]
         if node.op is Op.CONTEXT:
-            step = Explanation("mechanism", "", children=self.bindings(at, depth), role=key)
+            step = _Draft("mechanism", "", children=self.bindings(at, depth), role=key)
         elif settings and key != "arrondi":
             step = self.one(settings[0], depth, key)
             if at.value and value.value and key in ("plafond", "plancher") and at.value[:2] != value.value[:2]:
@@ -211,25 +198,27 @@ class _Explainer:
             label = (
                 self.one(settings[0], 0).label if settings else str(node.data[1] or "") if node.op is Op.CALL else "oui"
             )
+            label = label.removeprefix(PLURALS_ALIKE)
             is_news = at.value and (value.value is None or at.value[0] != value.value[0])
-            step = Explanation("expression", label, self.result(at.value) if is_news else None, role=key)
+            step = _Draft("expression", label, self.result(at.value) if is_news else None, role=key)
         return [*self.items(value, depth), step]
 
-    def bindings(self, at: Probe, depth: int) -> list[Explanation]:
+    def bindings(self, at: Probe, depth: int) -> list[_Draft]:
         args = at.args[1:]
         return [
             self.one(value, depth, key.node.origin or "filtre")
             for key, value in zip(args[::2], args[1::2], strict=True)
         ]
 
-    def expression(self, at: Probe, depth: int) -> list[str | Explanation]:
+    def expression(self, at: Probe, depth: int) -> list[str | _Draft]:
         node = at.node
         if node.op is Op.CONSTANT:
             return [node.origin]
         if node.op is not Op.OPERATION:
             return [self.one(at, depth)]
-        parts: list[str | Explanation] = []
+        parts: list[str | _Draft] = []
         for sign, operand in zip(("", *node.data), at.args, strict=True):
+            operand = operand.arg(0) if operand.node.data == ("divisor", None) else operand
             inner = self.expression(operand, depth)
             needs_brackets = operand.node.op is Op.OPERATION and _strength(operand.node) <= _strength(node)
             sign = "-" if sign == "minus" else sign.removeprefix("plain ")
@@ -237,9 +226,9 @@ class _Explainer:
             parts += ["(", *inner, ")"] if needs_brackets else inner
         return parts
 
-    def mechanism(self, at: Probe, depth: int) -> Explanation:
+    def mechanism(self, at: Probe, depth: int) -> _Draft:
         node = at.node
-        item = Explanation("mechanism", node.origin, self.result(at.value))
+        item = _Draft("mechanism", node.origin, self.result(at.value))
         if node.op is Op.CASES:
             item.children = self.branches(at, depth)
             if at.value and at.value[0] is NOT_APPLICABLE and not any(child.taken for child in item.children):
@@ -253,7 +242,7 @@ class _Explainer:
             item.children = [self.one(at.arg(0), depth), *self.bindings(at, depth)]
         elif node.op is Op.CALL and node.data[0] == "text":
             item.children = [self.one(arg, depth) for arg in at.args]
-            item._parts = [*chain.from_iterable(zip(node.data[1], item.children, strict=False)), node.data[1][-1]]
+            item.parts = [*chain.from_iterable(zip(node.data[1], item.children, strict=False)), node.data[1][-1]]
         else:
             roles = _ROLES.get(node.origin, ())
             for position, arg in enumerate(at.args):
@@ -266,8 +255,8 @@ class _Explainer:
             item.note = f"solved so that '{goal}' is as answered" if goal else "none of its rules is answered"
         return item
 
-    def branches(self, at: Probe, depth: int) -> list[Explanation]:
-        found: list[Explanation] = []
+    def branches(self, at: Probe, depth: int) -> list[_Draft]:
+        found: list[_Draft] = []
         for test, outcome in zip(at.args[::2], at.args[1::2], strict=True):
             is_else = test.node.op is Op.CONSTANT and not test.node.origin
             is_else = is_else or (not test.node.origin and not _is_written(test.node))
@@ -278,11 +267,11 @@ class _Explainer:
             )
             taken = _holds(test) and at.value is not None and at.value[0] is not UNDEFINED
             found.append(
-                Explanation("branch", "sinon" if is_else else f"branch {len(found) + 1}", None, children, taken=taken)
+                _Draft("branch", "sinon" if is_else else f"branch {len(found) + 1}", None, children, taken=taken)
             )
         return found
 
-    def brackets(self, at: Probe, depth: int) -> list[Explanation]:
+    def brackets(self, at: Probe, depth: int) -> list[_Draft]:
         amounts, limits = at.args[2::2], at.args[3::2]
         used = [amount for amount in amounts if amount.value] if at.value and at.value[0] is not UNDEFINED else []
         found = []
@@ -290,9 +279,7 @@ class _Explainer:
             children = [self.one(amount, depth, "montant" if at.node.data == "grid" else "taux")]
             children += [self.one(limit, depth, "plafond") for limit in limits[position : position + 1]]
             found.append(
-                Explanation(
-                    "branch", f"tranche {position + 1}", None, children, taken=bool(used) and amount is used[-1]
-                )
+                _Draft("branch", f"tranche {position + 1}", None, children, taken=bool(used) and amount is used[-1])
             )
         return found
 

@@ -68,5 +68,5 @@ def find_cycles(base: RuleBase, graph: Graph) -> list[Cycle]:
     ]
     return [
         Cycle(excuses[at].kind, excuses[at].reason.format(rule), steps)
-        for at, rule, steps in graph._cycles(e.rule_for for e in excuses)
+        for at, rule, steps in graph.shortest_cycles(e.rule_for for e in excuses)
     ]

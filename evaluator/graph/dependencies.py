@@ -16,8 +16,8 @@ import networkx as nx
 from rulestore.importer import names
 from rulestore.importer.errors import did_you_mean, error
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.loading.bases import find_name
 from rulestore.importer.loading.edges import KINDS, Edge, edges_of
+from rulestore.importer.names import find_name
 
 Vertex = tuple[str, str]  # a rule, and "value" or "applicability"
 
@@ -109,7 +109,7 @@ class Graph:
         ordered = nx.lexicographical_topological_sort(knots.reverse(copy=False), key=lambda knot: members[knot][0])
         return [rules for knot in ordered if (rules := [rule for rule, aspect in members[knot] if aspect == "value"])]
 
-    def _cycles(self, excuses: Iterable[Callable[[Step], str | None]]) -> list[tuple[int, str, list[Step]]]:
+    def shortest_cycles(self, excuses: Iterable[Callable[[Step], str | None]]) -> list[tuple[int, str, list[Step]]]:
         """Cycles are too many to list. So for each excuse in turn, give a shortest cycle for each rule that it names,
         then set aside the edges that it covers. Each comes with the excuse's position and that rule."""
         graph, found = self._graph, []
@@ -138,18 +138,19 @@ class Graph:
                 seen.add(frozenset(cycle))
         return found
 
-    def _between(self, rules: Collection[str], skip: Collection[str] = ()) -> list[Step]:
+    def between(self, rules: Collection[str], skip: Collection[str] = ()) -> list[Step]:
         """The direct dependencies among these rules."""
         return self._distinct(self._view(skip).subgraph(self._vertices(rules)).edges, skip)
 
-    def _restricted(self, reads: Iterable[tuple[Vertex, Vertex]]) -> Graph:
+    def restricted(self, reads: Iterable[tuple[Vertex, Vertex]]) -> Graph:
         """The same rules, with only these edges. One that the rules do not have comes from an answer."""
         kept, by_answer = Graph(self._places, ()), {"kinds": {"reference": 0}}
         plain = [((rule, str(aspect)), (on, str(on_aspect))) for (rule, aspect), (on, on_aspect) in reads]
         kept._graph.add_edges_from((*edge, self._graph.get_edge_data(*edge) or by_answer) for edge in sorted(plain))
         return kept
 
-    def _select(self, given: Iterable[str]) -> list[str]:
+    def select(self, given: Iterable[str]) -> list[str]:
+        """The full names that these names and patterns stand for."""
         found: dict[str, None] = {}
         for written in given:
             if isinstance(written, str) and written.endswith("*"):
@@ -165,7 +166,7 @@ class Graph:
         return {*self._places, *(ancestor for name in self._places for ancestor in names.ancestors(name))}
 
     def _vertices(self, given: Iterable[str]) -> list[Vertex]:
-        return [(rule, aspect) for rule in self._select(given) for aspect in _ASPECTS]
+        return [(rule, aspect) for rule in self.select(given) for aspect in _ASPECTS]
 
     def _view(self, skip: Collection[str]) -> nx.DiGraph[Vertex]:
         skipped = {skip} if isinstance(skip, str) else set(skip)

@@ -98,9 +98,10 @@ class Compiler:
     _context = _inversion = _fixed_point = _cumulative = _in_overlay
 
     def _rule(self, node: Node) -> Run:
-        name, aspect, is_public = node.data
+        name, aspect, is_public, unit = node.data
         gate_cell, body, remarks = self.cell_of(node.args[0]), self.compile(node.args[1]), self.cells.remarks
         closed = NOT_APPLICABLE if aspect == Aspect.VALUE else YES
+        lent_unit = parse_unit(unit)
         can_be_missing = is_public and aspect == Aspect.VALUE
 
         def missing(value: Value) -> Value:
@@ -119,7 +120,7 @@ class Compiler:
         def gated(world: Environment, log: Log) -> Value:
             is_open, _, more = log[cell] = world.get(cell) or world.compute(cell)
             if is_open is NO:
-                return closed, BARE, more
+                return closed, lent_unit, more
             value = body(world, log)
             if value[0] is UNDEFINED:
                 value = missing(value)

@@ -125,11 +125,16 @@ def _solve(search: roots.Search, trial: Callable[[float], Value], offset: float 
         raise failure
     _, unit, remarks = results[root.at] if root else next(reversed(results.values()))
     unit = next((each[1] for each in results.values() if each[1] is not BARE), unit)
-    if root is None and any(each[0] is not UNDEFINED for each in results.values()):
-        remarks |= site.warning("no-solution", "the solver found no value that fits")
-    elif root and not root.is_exact:
-        remarks |= site.warning("approximate", "the formula steps over its target: the nearest value is used")
+    remarks |= solver_warning(root, any(each[0] is not UNDEFINED for each in results.values()), site)
     return root.at if root else UNDEFINED, unit, remarks
+
+
+def solver_warning(root: roots.Root | None, has_values: bool, site: Site) -> int:
+    if root is None and has_values:
+        return site.warning("no-solution", "the solver found no value that fits")
+    if root and not root.is_exact:
+        return site.warning("approximate", "the formula steps over its target: the nearest value is used")
+    return 0
 
 
 def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:

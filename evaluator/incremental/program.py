@@ -5,9 +5,11 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable
 from datetime import date
+from typing import NamedTuple
 
 from immutables import Map
 
+from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.evaluator.rules.ranking import usefulness
 from rulestore.evaluator.values.payloads import UNKNOWN, Value
 from rulestore.importer import nodes
@@ -23,11 +25,22 @@ _COMPUTED_ASPECTS = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE, Aspect.UNI
 _MOST_CYCLES_NAMED = 5  # a knot of rules holds a great many
 
 
+class Options(NamedTuple):
+    """All that decides a result, beside the rules and the situation."""
+
+    today: date
+    filter_possibilities: bool = False
+    plural_units: bool = False
+
+
 class Program:
-    def __init__(self, base: RuleBase, today: date, filter_possibilities: bool, cells: Cells | None = None) -> None:
-        self.base, self.today, self.filter_possibilities = base, today, filter_possibilities
+    def __init__(self, base: RuleBase, options: Options, cells: Cells | None = None) -> None:
+        self.base, self.options, self.today = base, options, options.today
         self.cells = Cells() if cells is None else cells
-        self.linker = linker_for(base, filter_possibilities=filter_possibilities)
+        self.linker = linker_for(
+            base, filter_possibilities=options.filter_possibilities, plural_units=options.plural_units
+        )
+        self.rules = Rules(base, plural_units=options.plural_units)
         self._code: Map[tuple[Cell, bool], Code] = Map()
         self._parts: dict[int, tuple[Node, Cell]] = {}
         self._usefulness: dict[str, int] = {}
@@ -58,7 +71,7 @@ class Program:
 
     def edited(self, base: RuleBase, affected: Iterable[str]) -> tuple[Program, list[Cell]]:
         """The program of an edited base, and the cells whose formulas really differ."""
-        program = Program(base, self.today, self.filter_possibilities, self.cells)
+        program = Program(base, self.options, self.cells)
         changed = []
         with self._code.mutate() as kept:
             for rule in affected:

@@ -300,6 +300,8 @@ class RootWorld(World):
     def begin_question(self) -> None:
         self.entries = self.cycle_steps = 0
         self.trail.clear()
+        if self.deadline is not None and monotonic() > self.deadline:
+            raise error("the evaluation is over its time limit", code="limit")
 
     def check_time(self, cell: Cell) -> None:
         if self.deadline is not None and monotonic() > self.deadline:

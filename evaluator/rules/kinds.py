@@ -10,10 +10,12 @@ from rulestore.evaluator.recursion import deep_recursion
 from rulestore.evaluator.values.payloads import as_date
 from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit, parse_unit
 from rulestore.importer.errors import RulestoreError
+from rulestore.importer.linking.linker import with_plurals_alike
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Mark, Node, Op
+from rulestore.importer.syntax.units import PLURALS_ALIKE
 
-_PASS_THROUGH = frozenset({"multiplier", "or zero", "like", "adopt", "window", "relief"})
+_PASS_THROUGH = frozenset({"multiplier", "divisor", "or zero", "like", "adopt", "window", "relief"})
 _TESTS = frozenset({"undefined", "not", "among", "truth", "refused", "exactly"})
 _NOUNS = {"number": "a number", "string": "a text", "date": "a date", "boolean": "a condition"}
 
@@ -30,8 +32,8 @@ _UNKNOWN, _BOOLEAN = Kind(), Kind("boolean")
 
 
 class StaticKinds:
-    def __init__(self, base: RuleBase) -> None:
-        self.base = base
+    def __init__(self, base: RuleBase, *, plural_units: bool = False) -> None:
+        self.base, self.plural_units = base, plural_units
         self._known: dict[str, Kind] = {}
 
     def of(self, name: str) -> Kind:
@@ -48,6 +50,8 @@ class StaticKinds:
             reader = _Reader(self, name, None)
             declared = rule.written.get("unité")
             declared = rule.unit.data[1] if declared and rule.unit and rule.unit.op is Op.CONSTANT else declared
+            declared = None if self.base.facts[name].type == "string" else declared
+            declared = PLURALS_ALIKE + declared if self.plural_units and isinstance(declared, str) else declared
             # What a cycle back to this rule will see.
             self._known[name] = Kind("number", parse_unit(declared)) if isinstance(declared, str) else _UNKNOWN
             if self._known[name] is _UNKNOWN:
@@ -69,6 +73,7 @@ class _Reader:
 
     def kind(self, node: Node, line: int) -> Kind:
         line, op = node.line or line, node.op
+        node = with_plurals_alike(node) if self.kinds.plural_units else node
         if op is Op.NAME:
             return self.kinds.lookup(self.links[node.data])
         if op is Op.CONSTANT:
@@ -185,6 +190,7 @@ class _Reader:
         if function == "convert":
             if args[0].type == "string":
                 self.need("number", "under 'unité'", line, args[0])
+                return args[0]
             self.align(Kind("number", parse_unit(option)), args[0], line)
             return Kind("number", parse_unit(option))
         if function == "duration":

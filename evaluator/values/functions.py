@@ -25,7 +25,6 @@ from .payloads import (
     Site,
     Value,
     as_date,
-    as_number,
     convert,
     describe,
     format_date,
@@ -54,8 +53,6 @@ def to_unit(site: Site, wanted: Unit, value: Value) -> Value:
         return payload if payload >= 1.0 else snap(payload), wanted, remarks
     if type(payload) is Timeline:
         return _each_piece(to_unit, site, wanted, value)
-    if type(payload) is str and not as_date(payload):
-        as_number(payload, site)
     return payload, wanted, remarks
 
 
@@ -83,17 +80,26 @@ def rounding_scale(precision: Value, site: Site) -> float | None:
     return scale
 
 
-def round_half_up(site: Site, _: None, value: Value, precision: Value) -> Value:
+def to_fixed(number: float, scale: float) -> float:
+    """The exact binary value is rounded, with ties away from zero: 1.005 gives 1."""
+    if not abs(number) < 1e21:
+        return number
+    step = Decimal(1).scaleb(-math.floor(math.log10(scale) + 1e-9))
+    return float(Decimal(number).quantize(step, ROUND_HALF_UP, Context(prec=400)))
+
+
+def rounding(site: Site, is_exact: bool | None, value: Value, precision: Value) -> Value:
     """Halves go up, in binary floating point, as in the reference engine: users compare to the cent."""
     number, unit, remarks = simplify(site, None, value)
     if type(number) is not float:
         if type(number) is Timeline:
-            return _each_piece(round_half_up, site, None, (number._replace(by_month=True), unit, remarks), precision)
+            return _each_piece(rounding, site, is_exact, (number._replace(by_month=True), unit, remarks), precision)
         return number, unit.simplified, remarks | precision[2]
     if precision[0] is UNDEFINED:
         return UNDEFINED, unit, remarks | precision[2]
     if scale := 1.0 if precision[0] is YES else rounding_scale(precision, site):
-        number = math.floor(finite((number + sys.float_info.epsilon) * scale, site) + 0.5) / scale
+        scaled = finite((number + sys.float_info.epsilon) * scale, site)
+        number = to_fixed(number, scale) if is_exact else math.floor(scaled + 0.5) / scale
     return number, unit, remarks | precision[2]
 
 
@@ -101,6 +107,13 @@ def multiplier(site: Site, _: None, value: Value) -> Value:
     if value[0] == 0.0:
         raise site.fault("the 'multiplicateur' is zero")
     return value
+
+
+def divisor(site: Site, _: None, value: Value) -> Value:
+    if value[0] != 0.0:
+        return value
+    hint = "The engines from 1.0.0-beta.66 on stop with an error here. Test the divisor first."
+    return NOT_APPLICABLE, BARE, value[2] | site.warning("division-by-zero", "division by zero: not applicable", hint)
 
 
 def logarithm(site: Site, _: None, value: Value) -> Value:
@@ -239,7 +252,8 @@ def window(site: Site, side: str, value: Value, bound: Value) -> Value:
 FUNCTIONS: dict[str, Function] = {
     "convert": to_unit,
     "simplify": simplify,
-    "round": round_half_up,
+    "round": rounding,
+    "divisor": divisor,
     "multiplier": multiplier,
     "log": logarithm,
     "duration": duration,

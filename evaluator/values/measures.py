@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from rulestore.importer.syntax.units import singular
+
 _DEFINITIONS = """
 jour = [time]
 an = 365 * jour
@@ -47,9 +49,10 @@ def remember(stored: Measures) -> None:
         _known.append(stored)
 
 
-def measure(word: str) -> tuple[Fraction, Mapping[str, int]]:
+def measure(word: str, plurals_alike: bool) -> tuple[Fraction, Mapping[str, int]]:
     """Any other word is a dimension of its own."""
-    size, dimensions = measures().get(word) or ("1", {word: 1})
+    known, one = measures(), singular(word) if plurals_alike else word
+    size, dimensions = known.get(word) or known.get(one) or ("1", {one: 1})
     return Fraction(size), dimensions
 
 

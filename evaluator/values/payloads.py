@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from rulestore.importer.errors import Problem, RulestoreError, shorten
 from rulestore.importer.nodes import Mark
 
-from .units import BARE, EMPTY, Unit
+from .units import BARE, Unit, differ_by_plurals
 
 Value = tuple[Any, Unit, int]
 
@@ -73,14 +73,15 @@ class Site(NamedTuple):
 
     def mismatch(self, given: Unit, wanted: Unit) -> int:
         names = [f"'{unit.text}'" if unit.text else "a plain number" for unit in (given, wanted)]
-        return self.warning(
-            "unit-mismatch", f"cannot convert {names[0]} to {names[1]}", "Unless strict, the bare numbers are used."
-        )
+        hint = "Unless strict, the bare numbers are used."
+        if differ_by_plurals(given, wanted):
+            hint += " A plural is a unit of its own, as in the JavaScript engine, unless you give --plural-units."
+        return self.warning("unit-mismatch", f"cannot convert {names[0]} to {names[1]}", hint)
 
 
 def snap(number: float) -> float:
     """Round to 16 decimals, as the reference engine does when it converts. It decides some roundings to the cent."""
-    return round(number * 1e16) / 1e16 if -1.0 < number < 1.0 else number
+    return round(number, 16) if -0.5 < number < 0.5 and number else number  # larger ones have no finer digit
 
 
 def convert(number: float, unit: Unit, wanted: Unit, site: Site) -> tuple[float, int]:
@@ -102,9 +103,9 @@ def as_number(payload: Any, site: Site) -> float:
 
 
 def as_plain_number(number: float, unit: Unit) -> tuple[float, Unit]:
-    """A ratio of like units as the number that it is."""
-    factor = unit.factor_to[EMPTY] if unit.is_ratio else None
-    return (number * factor[0] * factor[1], EMPTY) if factor else (number, unit)
+    """A ratio of like units, or a quotient by a percentage, as the amount that it is."""
+    factor = unit.factor_to[unit.plain] if unit.is_ratio else None
+    return (number * factor[0] * factor[1], unit.plain) if factor else (number, unit)
 
 
 def as_date(payload: Any) -> date | None:

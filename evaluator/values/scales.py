@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .payloads import NO, NOT_APPLICABLE, UNDEFINED, Site, Value, as_number, as_plain_number, convert, snap
-from .timelines import Timeline, piecewise, single
+from .timelines import Timeline, is_absent, piecewise, single
 from .units import BARE, EMPTY, PERCENT, Factor, Unit
 
 Get = Callable[[int], Value]
@@ -46,6 +46,9 @@ def _brackets(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
     for at in range(2, count, 2):
         payload, unit, remarks = get(at + 1) if at + 1 < count else _NO_LIMIT
         if type(payload) is not float and payload is not UNDEFINED:
+            if is_absent(payload) and low is not None and number is not None:
+                found.append((at, low, low, remarks))  # a bracket whose limit does not apply is empty
+                continue
             payload = as_number(_steady(payload, "limit", site), site)
         high, warning = None, 0
         if payload is not UNDEFINED and times is not None:

@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from rulestore.importer import limits
 from rulestore.importer.errors import error
-from rulestore.importer.syntax.units import split_unit
+from rulestore.importer.syntax.units import PLURALS_ALIKE, singular, split_unit
 
 from .measures import measure
 
@@ -18,6 +18,7 @@ Words = tuple[str, ...]
 # Above the bar, then below. Applied one after the other, they give the reference engine's very last bit.
 Factor = tuple[float, float]
 _T = TypeVar("_T")
+_SUPERSCRIPTS = {2: "²", 3: "³"}
 
 
 class _Memo(dict["Unit", _T], Generic[_T]):
@@ -29,13 +30,22 @@ class _Memo(dict["Unit", _T], Generic[_T]):
         return found
 
 
+class _Style(NamedTuple):
+    is_raised: bool = False  # it was written `m²`, not `m2`
+    plurals_alike: bool = False
+
+
+_PLAIN = _Style()
+
+
 class Unit:
     """Compare units with `is`."""
 
-    def __init__(self, above: Words, below: Words, is_ratio: bool = False) -> None:
+    def __init__(self, above: Words, below: Words, is_ratio: bool = False, style: _Style = _PLAIN) -> None:
         self.above, self.below = above, below
-        # `3 kg / 500 g` is a number, whatever its unit shows; `5 jour/an`, declared so, is not.
+        # `3 kg / 500 g` and `8 / 80%` hide a factor in their unit; `5 jour/an`, declared so, does not.
         self.is_ratio = is_ratio
+        self._style = style
         self.factor_to = _Memo(self._factor_to)  # None if the two are unrelated
         self.times = _Memo(self._times)  # the unit, and what to divide the product by
         self.over = _Memo(self._over)
@@ -45,35 +55,52 @@ class Unit:
 
     @cached_property
     def text(self) -> str:
-        above, below = (
-            ".".join(word + (str(power) if power > 1 else "") for word, power in Counter(side).items())
-            for side in _cancelled(self.above, self.below, str)
-        )
+        above, below = (".".join(self._powers(side)) for side in _cancelled(self.above, self.below, str))
         return f"{above}/{below}" if below else above
+
+    @cached_property
+    def sides(self) -> tuple[Words, Words]:
+        """The words as the JavaScript engine holds them: `m2` is two, and `m²` is one."""
+        return (
+            (self._powers(self.above), self._powers(self.below)) if self._style.is_raised else (self.above, self.below)
+        )
+
+    def _powers(self, side: Words) -> Words:
+        signs = {1: ""} | (_SUPERSCRIPTS if self._style.is_raised else {})
+        return tuple(word + signs.get(power, str(power)) for word, power in Counter(side).items())
+
+    @cached_property
+    def plain(self) -> Unit:
+        """What is left of a ratio once its hidden factor is taken out."""
+        if not self._measure[1]:
+            return EMPTY
+        return _unit(self.above, tuple(word for word in self.below if word != "%"), style=self._style)
 
     @cached_property
     def simplified(self) -> Unit:
         """With convertible words cancelled. A percentage stays only if it stands alone above the bar."""
         if self is BARE or (len(self.above) < 2 and not self.below):
             return self
-        above, below = _cancelled(self.above, self.below, lambda word: tuple(measure(word)[1].items()))
+        alike = self._style.plurals_alike
+        above, below = _cancelled(self.above, self.below, lambda word: tuple(measure(word, alike)[1].items()))
         if above and set(above) == {"%"}:
             return _unit(("%",), below)
-        return _unit(tuple(word for word in above if word != "%"), tuple(word for word in below if word != "%"))
+        above, below = (tuple(word for word in side if word != "%") for side in (above, below))
+        return _unit(above, below, style=self._style)
 
     @cached_property
     def _measure(self) -> tuple[Fraction, dict[str, int]]:
         size, powers = Fraction(1), Counter[str]()
         for side, sign in ((self.above, 1), (self.below, -1)):
             for word in side:
-                word_size, dimensions = measure(word)
+                word_size, dimensions = measure(word, self._style.plurals_alike)
                 size *= word_size**sign
                 powers.update({name: power * sign for name, power in dimensions.items()})
         return size, {name: power for name, power in powers.items() if power}
 
     @property
-    def _is_hidden_number(self) -> bool:
-        return any(word != "%" for word in self.below) and not self._measure[1]
+    def _hides_a_factor(self) -> bool:
+        return "%" in self.below or (bool(self.below) and not self._measure[1])
 
     def _factor_to(self, other: Unit) -> Factor | None:
         if self is other or self is BARE or other is BARE:
@@ -81,18 +108,21 @@ class Unit:
         (size, dimensions), (other_size, other_dimensions) = self._measure, other._measure
         if dimensions != other_dimensions:
             return None
-        (above, kinds), (other_above, other_kinds) = _unit(self.above, ())._measure, _unit(other.above, ())._measure
+        (above, kinds), (other_above, other_kinds) = (
+            _unit(each.above, (), style=each._style)._measure for each in (self, other)
+        )
         first = above / other_above if kinds == other_kinds else size / other_size
         return float(first), float(size / other_size / first)
 
     def _combined(self, other: Unit, above: Words, below: Words) -> Unit:
-        above, below = _cancelled(above, below, str)
+        style = _Style(*map(max, self._style, other._style))
+        above, below = _cancelled(above, below, singular if style.plurals_alike else str)
         if len(above) + len(below) > 4 * limits.UNIT_POWER:
             raise error(f"a unit has grown past the limit of {4 * limits.UNIT_POWER} factors")
-        plain = _unit(above, below)
-        if not plain._is_hidden_number or any(each._is_hidden_number and not each.is_ratio for each in (self, other)):
+        plain = _unit(above, below, style=style)
+        if not plain._hides_a_factor or any(each._hides_a_factor and not each.is_ratio for each in (self, other)):
             return plain
-        return _unit(above, below, is_ratio=True)
+        return _unit(above, below, is_ratio=True, style=style)
 
     def _times(self, other: Unit) -> tuple[Unit, float]:
         if self is BARE and other is BARE:
@@ -104,11 +134,15 @@ class Unit:
         return self._combined(other, self.above + other.below, self.below + other.above)
 
 
-_interned: dict[tuple[Words, Words, bool], Unit] = {}
+_interned: dict[tuple[Words, Words, bool, _Style], Unit] = {}
 
 
-def _unit(above: Words, below: Words, is_ratio: bool = False) -> Unit:
-    key = (above, below, is_ratio)
+def _unit(above: Words, below: Words, is_ratio: bool = False, style: _Style = _PLAIN) -> Unit:
+    if style != _PLAIN:  # a style that makes no difference must not make another unit
+        has_power = any(len(set(side)) < len(side) for side in (above, below))
+        has_plural = any(singular(word) != word for word in above + below)
+        style = _Style(style.is_raised and has_power, style.plurals_alike and has_plural)
+    key = (above, below, is_ratio, style)
     return _interned.get(key) or _interned.setdefault(key, Unit(*key))
 
 
@@ -125,7 +159,15 @@ def _cancelled(above: Words, below: Words, kind_of: Callable[[str], object]) -> 
 
 @lru_cache(maxsize=4096)
 def parse_unit(text: str | None) -> Unit:
-    return BARE if text is None else _unit(*split_unit(text))
+    if text is None:
+        return BARE
+    style = _Style("²" in text or "³" in text, text.startswith(PLURALS_ALIKE))
+    return _unit(*split_unit(text.removeprefix(PLURALS_ALIKE)), style=style)
+
+
+def differ_by_plurals(first: Unit, second: Unit) -> bool:
+    one, other = (parse_unit(PLURALS_ALIKE + each.text) for each in (first, second))
+    return one.factor_to[other] is not None
 
 
 BARE = Unit((), ())  # a number written without a unit: it takes the unit of what it meets

@@ -7,10 +7,11 @@ from rulestore.importer.errors import error
 from rulestore.importer.linking.linker import Linker
 from rulestore.importer.linking.rulebase import RuleBase
 
+from .beta import BetaDialect
 from .current import Dialect
 from .year_2020 import Dialect2020
 
-DIALECTS: dict[DialectName, Dialect] = {each.name: each for each in (Dialect(), Dialect2020())}
+DIALECTS: dict[DialectName, Dialect] = {each.name: each for each in (Dialect(), BetaDialect(), Dialect2020())}
 
 
 def as_dialect(given: object) -> DialectName | None:
@@ -18,7 +19,7 @@ def as_dialect(given: object) -> DialectName | None:
         if str(given) == name:
             return name
     if given is not None:
-        raise error(f"there is no dialect {given!r}", hint=f"Use {' or '.join(map(repr, DIALECTS))}.")
+        raise error(f"there is no dialect {given!r}", hint=f"Use one of {', '.join(map(repr, DIALECTS))}.")
     return None
 
 
@@ -26,5 +27,5 @@ def empty_base(dialect: DialectName, folder: str = "") -> RuleBase:
     return RuleBase(DIALECTS[dialect], folder)
 
 
-def linker_for(base: RuleBase, *, filter_possibilities: bool = False) -> Linker:
-    return DIALECTS[base.dialect].linker(base, filter_possibilities=filter_possibilities)
+def linker_for(base: RuleBase, *, filter_possibilities: bool = False, plural_units: bool = False) -> Linker:
+    return DIALECTS[base.dialect].linker(base, filter_possibilities=filter_possibilities, plural_units=plural_units)

@@ -40,16 +40,22 @@ class RuleScope2020(RuleScope):
     names_components = False
     recalculation_guard = "recalcul"
 
+    def slip(self, code: str, message: str, line: int, hint: str | None = None, *, is_mild: bool = False) -> None:
+        super().slip(code, message, line, hint, is_mild=True)  # that year's engine checked next to nothing
+
+    def misread_name(self, message: str) -> None:
+        self.slip("odd-name", message, self.line)
+
     def shorthand(self, arg: Arg) -> dict[str, Arg]:
         if isinstance(arg.data, (int, float)):
             hint = f"Write 'formule: {arg.data}'."
-            self.warn("ignored-key", "in the 2020 dialect, a bare number gives the rule no value", arg.line, hint)
+            self.slip("ignored-key", "in the 2020 dialect, a bare number gives the rule no value", arg.line, hint)
         return {"formule": arg} if isinstance(arg.data, str) else {}
 
     def logic(self, fields: dict[str, Arg], private: bool, has_choices: bool) -> dict[str, Any]:
         for key in sorted(_IGNORED_BESIDE_FORMULE & fields.keys()):
             message = f"in the 2020 dialect, '{key}' has no effect outside 'formule'"
-            self.warn("ignored-key", message, fields[key].line, "Move it under 'formule'.")
+            self.slip("ignored-key", message, fields[key].line, "Move it under 'formule'.")
         given = {key: value for key, value in fields.items() if value.data is not None}
         formula = self.lower(given["formule"]) if "formule" in given else nodes.UNDEFINED
         default = self._default(given["par défaut"]) if "par défaut" in given else None
@@ -106,7 +112,7 @@ class RuleScope2020(RuleScope):
             hint = "Today's dialect has it: import with --dialect 1." if word in MECHANISM_KEYS else None
             raise Malformed(f"'{word}' is not a mechanism", line, hint or did_you_mean(word, sorted(FORMULAS)))
         for key in sorted(fields.keys() & MECHANISM_KEYS - {*keys, "plafond", "plancher", "arrondi"}):
-            self.warn("ignored-key", f"in the 2020 dialect, '{key}' has no effect here", fields[key].line)
+            self.slip("ignored-key", f"in the 2020 dialect, '{key}' has no effect here", fields[key].line)
         value = self.mechanism(keys[0], fields[keys[0]])
         for key, upper in (("plafond", True), ("plancher", False)):
             if key in fields:
@@ -156,7 +162,7 @@ class Linker2020(Linker):
             body = call("adopt", self._gated(name, self.link(rule.body, name, links)), read(name, Aspect.UNIT))
         else:
             body = call("not", call("known", self._gated(name, self.link(rule.active or nodes.YES, name, links))))
-        return Node(Op.RULE, (nodes.YES, body), (name, aspect.value, not rule.private))
+        return Node(Op.RULE, (nodes.YES, body), (name, aspect.value, not rule.private, None))
 
     def standalone(self, node: Node, reader: str = "") -> Node:
         """An answer keeps its own unit, unless an inversion aims at it: it is then given back in its rule's."""
@@ -219,7 +225,7 @@ class Linker2020(Linker):
         args = node.args
         match node.op, node.data:
             case Op.CONSTANT, (float(), unit):
-                return nodes.constant(1.0, unit)
+                return self.link(nodes.constant(1.0, unit), "", links)
             case Op.NAME, written:
                 return read(links[written], Aspect.UNIT)
             case Op.OPERATION, operators if operators[0] in ("plain *", "plain /"):

@@ -12,6 +12,7 @@ from rulestore.importer.nodes import Aspect
 class Conventions:
     name: DialectName = "1"
     needs_parents = True
+    filters_choices = True  # a choice takes the only option that is left
     order_counts = False  # between two replacements, the order of definition decides
     inlines_neighbours = False  # a rule's switch and its own replacers are written into its readers
     ignores_unknown_answers = False

@@ -14,7 +14,7 @@ from rulestore.importer.nodes import Mark, Node, Op
 
 _COMPARISONS = frozenset({"<", "<=", ">", ">=", "=", "!="})
 _VOIDED_BY_EITHER_SIDE = frozenset({"<", "<=", ">", ">=", "*", "/"})
-_KEEP_APPLICABILITY = frozenset({"convert", "round", "round away", "simplify", "log", "window"})
+_KEEP_APPLICABILITY = frozenset({"convert", "round", "round away", "simplify", "log", "window", "divisor"})
 _FUNCTION_TYPES = {"text": "string", "today": "date", "record": None, "field": None} | dict.fromkeys(
     ("undefined", "not", "among", "truth", "refused", "exactly"), "boolean"
 )
@@ -133,6 +133,8 @@ class _Draft:
             return "boolean" if node.data[-1].removeprefix("plain ") in _COMPARISONS else "number"
         if op is Op.AGGREGATE and node.data not in ("max", "min"):
             return "boolean" if node.data in ("all", "any") else "number"
+        if op is Op.CALL and node.data[0] == "convert":  # a text under `unité` stays a text
+            return "string" if _Draft(self.follow).find_type(args[0]) == "string" else "number"
         if op is Op.CALL and node.data[0] not in _TRANSPARENT_FUNCTIONS:
             return _FUNCTION_TYPES.get(node.data[0], "number")
         if op in (Op.SCALE, Op.INVERSION, Op.FIXED_POINT, Op.CUMULATIVE):

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from rulestore.importer import names, nodes
 from rulestore.importer.definitions import Replacer
 from rulestore.importer.nodes import Aspect, Node, Op, call, read
+from rulestore.importer.syntax.units import PLURALS_ALIKE
 
 from . import inference
 from .rulebase import RuleBase
@@ -14,12 +15,19 @@ from .rulebase import RuleBase
 _MOST_NESTED_SUBSTITUTES = 3
 
 
+def with_plurals_alike(node: Node) -> Node:
+    has_unit = node.op is Op.CONSTANT or (node.op is Op.CALL and node.data[0] == "convert")
+    if has_unit and node.data[1] and not node.data[1].startswith(PLURALS_ALIKE):
+        return Node(node.op, node.args, (node.data[0], PLURALS_ALIKE + node.data[1]), node.line, node.origin)
+    return node
+
+
 class Linker:
     """Builds formulas on demand, for today's dialect."""
 
-    def __init__(self, base: RuleBase, *, filter_possibilities: bool = False) -> None:
+    def __init__(self, base: RuleBase, *, filter_possibilities: bool = False, plural_units: bool = False) -> None:
         self.base = base
-        self.filter_possibilities = filter_possibilities
+        self.filter_possibilities, self.plural_units = filter_possibilities, plural_units
         self._shared: dict[object, Node] = {}
         self._substituting: tuple[Replacer, ...] = ()
 
@@ -27,12 +35,16 @@ class Linker:
         if aspect is Aspect.GATE:
             return self.own_gate(name)
         body = self.value(name) if aspect is Aspect.VALUE else self.applicability(name)
-        return Node(Op.RULE, (self.gate(name), body), (name, aspect.value, names.is_public(self.base.rules, name)))
+        about = (name, aspect.value, names.is_public(self.base.rules, name), self.unit_when_closed(body))
+        return Node(Op.RULE, (self.gate(name), body), about)
+
+    def unit_when_closed(self, body: Node) -> str | None:
+        return None
 
     def standalone(self, node: Node, reader: str = "") -> Node:
         """A question, or the answer to `reader`."""
         if not node.args and node.op is Op.CONSTANT:
-            return node
+            return with_plurals_alike(node) if self.plural_units else node
         written = [each.data for each, _ in nodes.walk(node) if each.op in (Op.NAME, Op.KEY)]
         return self.link(node, reader, self.base.resolve(written, reader))
 
@@ -41,10 +53,14 @@ class Linker:
         body = self.link(rule.body, name, links)
         if not rule.choices:
             return body
-        options = tuple(choice.data for choice in rule.choices)
+        options = tuple(
+            (self.link(each, name, links) if each.op is Op.CONSTANT else each).data for each in rule.choices
+        )
         if rule.choices[0].op is Op.CONSTANT:
             return call("choice", body, option=options)
         body = call("choice", body, option=tuple((option, None) for option in options))
+        if not self.base.conventions.filters_choices:
+            return body
         ruled_out = [
             read(links[option], Aspect.APPLICABILITY) if self.filter_possibilities else nodes.NO for option in options
         ]
@@ -59,6 +75,8 @@ class Linker:
 
     def link(self, node: Node, reader: str, links: Mapping[str, str]) -> Node:
         op = node.op
+        if self.plural_units:
+            node = with_plurals_alike(node)
         if op is Op.NAME:
             return self.reference(links[node.data], reader).at(node.line, node.origin)
         if op is Op.KEY:
@@ -85,19 +103,23 @@ class Linker:
                 args += [read(each.rule, kind="disable"), nodes.NOT_APPLICABLE]
                 continue
             value = self.substitute(each) or read(each.rule, kind="replacement")
-            # A replacement that turns out to have no value stands aside, whatever made it so.
-            stands = Node(
-                Op.IF, (read(each.rule, Aspect.APPLICABILITY, "replacement"), nodes.NO, call("stands", value))
-            )
-            args += [stands, instead or value]
+            args += [self.acts(each, value), instead or value]
         return Node(Op.CASES, (*args, nodes.YES, otherwise), None, 0, "remplace")
+
+    def acts(self, replacer: Replacer, value: Node) -> Node:
+        """The condition under which a replacement gives its value."""
+        rule = self.base.rules[replacer.rule]
+        if rule.replacements[replacer.position].substitute and self.base.facts[rule.name].type == "boolean":
+            return read(rule.name, kind="replacement")  # an option that is `non` offers nothing
+        # A replacement that turns out to have no value stands aside, whatever made it so.
+        return Node(Op.IF, (read(rule.name, Aspect.APPLICABILITY, "replacement"), nodes.NO, call("stands", value)))
 
     def substitute(self, replacer: Replacer) -> Node | None:
         """The `par` of a replacement."""
         value = self.base.rules[replacer.rule].replacements[replacer.position].substitute
         if value is None:
             return None
-        inner = type(self)(self.base)
+        inner = type(self)(self.base, plural_units=self.plural_units)
         inner._substituting = (*self._substituting, replacer)
         return inner.link(value, replacer.rule, self.base.links[replacer.rule]).at(0)
 
@@ -143,7 +165,7 @@ class Linker:
     def gate(self, name: str) -> Node:
         """The nearest ancestor that is a boolean, or can be not applicable, decides."""
         base = self.base
-        for ancestor in names.ancestors(name):
+        for ancestor in filter(base.rules.__contains__, names.ancestors(name)):
             outcomes, disabled = base.outcomes(ancestor, name)
             facts = [base.facts[each] for each in outcomes]
             is_boolean = next((each.type for each in facts if each.type), None) == "boolean"

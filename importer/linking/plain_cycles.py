@@ -1,10 +1,15 @@
-"""Cycles that no situation is meant to break: `a: b + 1`, `b: a + 1`."""
+"""Cycles that always close: `a: b + 1`, `b: a + 1`.
+
+One with a condition on it, or a rule that reads itself, is a slip: published bases have both. Any other is a fault.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
 
+from rulestore.importer import names
 from rulestore.importer.errors import Problem
 from rulestore.importer.nodes import Node, Op
 
@@ -13,9 +18,17 @@ from .rulebase import RuleBase
 _CONDITIONAL = frozenset({Op.CONTEXT, Op.FIXED_POINT, Op.INAPPLICABLE, Op.CUMULATIVE})
 _ONLY_FIRST_IS_SURE = frozenset({Op.CASES, Op.IF, Op.GUARD, Op.SCALE})
 _LONGEST_PATH_SHOWN = 30
+_READS_ITSELF = "It is undefined until it is answered. A rule with no formula says the same."
+
+_Step = tuple[str, str, int]  # who reads whom, and on which line
 
 
-def plain_references(base: RuleBase, name: str) -> dict[str, int]:
+class Cycles(NamedTuple):
+    faults: list[Problem]
+    slips: list[Problem]
+
+
+def plain_references(base: RuleBase, name: str, *, in_conditions: bool = True) -> dict[str, int]:
     """The rules that this one always reads, with their lines."""
     rule, links = base.rules[name], base.links[name]
     # A question is there to be answered, and an answer takes the formula's place.
@@ -29,13 +42,22 @@ def plain_references(base: RuleBase, name: str) -> dict[str, int]:
         if op is Op.NAME:
             if not base.replacers_for(links[node.data], name):
                 found.setdefault(links[node.data], line)
-        elif op not in _CONDITIONAL and op is not Op.DEFAULT:
+        elif op not in _CONDITIONAL and op is not Op.DEFAULT and (in_conditions or not _is_condition(node)):
             is_lazy = op in _ONLY_FIRST_IS_SURE or (op is Op.AGGREGATE and node.data in ("all", "any"))
             pending += [(arg, line) for arg in (node.args[:1] if is_lazy else node.args[::-1])]
     return found
 
 
-def find_plain_cycles(base: RuleBase, starts: Iterable[str]) -> list[Problem]:
+def _is_condition(node: Node) -> bool:
+    return node.op in (Op.CASES, Op.IF, Op.GUARD) or node.data in ("all", "any", ("undefined", None))
+
+
+def _has_gate(base: RuleBase, name: str) -> bool:
+    above = (base.facts[each] for each in names.ancestors(name) if each in base.rules)
+    return any(facts.nullable or facts.type == "boolean" for facts in above)
+
+
+def find_plain_cycles(base: RuleBase, starts: Iterable[str]) -> Cycles:
     """One problem for each knot of rules that can be reached from `starts`."""
     references: dict[str, dict[str, int]] = {}
     pending = list(starts)
@@ -43,37 +65,55 @@ def find_plain_cycles(base: RuleBase, starts: Iterable[str]) -> list[Problem]:
         if (name := pending.pop()) not in references:
             references[name] = plain_references(base, name)
             pending += references[name]
+    slips = [
+        base.rules[name].problem("the rule reads itself", found.pop(name), hint=_READS_ITSELF, code="self-reference")
+        for name, found in references.items()
+        if name in found
+    ]
+    guarded = _knots(references)
+    unguarded = _knots(
+        {
+            name: {on: line for on, line in plain_references(base, name, in_conditions=False).items() if on in knot}
+            for knot, _ in guarded
+            for name in knot
+            if not _has_gate(base, name)
+        }
+    )
+    faulty = {name for knot, _ in unguarded for name in knot}
+    slips += [_describe(base, steps, "guarded-cycle") for knot, steps in guarded if faulty.isdisjoint(knot)]
+    return Cycles([_describe(base, steps, "cycle") for _, steps in unguarded], slips)
+
+
+def _knots(references: dict[str, dict[str, int]]) -> list[tuple[set[str], list[_Step]]]:
+    """Each set of two or more rules that all lead to one another, with a cycle through it."""
+    others = {name: found.keys() - {name} for name, found in references.items()}
     try:
-        TopologicalSorter(references).prepare()
+        TopologicalSorter(others).prepare()
     except CycleError:
-        return _describe_knots(base, references)
+        import networkx as nx
+
+        graph: nx.DiGraph[str] = nx.DiGraph([(name, on) for name in sorted(others) for on in sorted(others[name])])
+        return [
+            (knot, [(step[0], step[1], references[step[0]][step[1]]) for step in cycle])
+            for knot in nx.strongly_connected_components(graph)
+            if len(knot) > 1 and (cycle := nx.find_cycle(graph.subgraph(knot), min(knot)))
+        ]
     return []
 
 
-def _describe_knots(base: RuleBase, references: dict[str, dict[str, int]]) -> list[Problem]:
-    import networkx as nx
-
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    graph.add_edges_from((name, target) for name, targets in references.items() for target in targets)
-    problems = []
-    for knot in nx.strongly_connected_components(graph):
-        first = min(knot)
-        if len(knot) > 1 or first in references[first]:
-            steps = nx.find_cycle(graph.subgraph(knot), first)
-            problems.append(_describe(base, [(step[0], step[1], references[step[0]][step[1]]) for step in steps]))
-    return problems
-
-
-def _describe(base: RuleBase, steps: list[tuple[str, str, int]]) -> Problem:
+def _describe(base: RuleBase, steps: list[_Step], code: str) -> Problem:
     shown = steps[:_LONGEST_PATH_SHOWN]
     path = " -> ".join([*(name for name, _, _ in shown), shown[-1][1] if shown == steps else "…"])
+    first = base.rules[steps[0][0]]
+    if code != "cycle":
+        hint = "Where it closes, the rule that is reached again reads as undefined."
+        return first.problem(f"cycle through a condition: {path}", steps[0][2], hint=hint, code=code)
     lines = []
     for name, target, offset in shown:
         rule = base.rules[name]
         place = f"{base.folder}{rule.file}:{rule.line_at(offset)}: " if rule.file else ""
         lines.append(f"{place}'{name}' reads '{target}'")
     remedy = "Break the cycle, solve it with 'résoudre la référence circulaire: oui', or allow cycles (--allow-cycles)."
-    first = base.rules[steps[0][0]]
     return first.problem(
         f"cycle of references: {path}", steps[0][2], hint="\n    ".join([*lines, remedy]), code="cycle"
     )

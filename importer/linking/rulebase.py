@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 from immutables import Map
@@ -20,6 +21,7 @@ from .inference import Facts, Follow, Outline
 
 Index = Map[str, Map[str, None]]
 _NOTHING: Map[Any, Any] = Map()
+_REDEFINING = "Keep one of the two, or give the later source 'redefines = true' in rulestore.toml."
 _MOST_HINTS = 50  # looking for a close name takes time, and nobody reads further
 
 
@@ -86,7 +88,8 @@ class RuleBase:
         replacers = self.replacers_for(name, reader)
         if not replacers:
             return (name,), False
-        return (*(each.rule for each in replacers if not each.disables), name), any(each.disables for each in replacers)
+        givers = (each.rule for each in replacers if each.gives_own_value and not each.disables)
+        return (*givers, name), any(each.disables for each in replacers)
 
     def resolve(self, written: Iterable[str], reader: str) -> dict[str, str]:
         """The links of a value that belongs to no definition."""
@@ -125,6 +128,10 @@ class RuleBase:
         flags = [rule.private, rule.may_be_inapplicable, rule.is_switch, self._outlines[name].own_type]
         return [[to_data(resolved(root), places=False) for root in rule.roots()], scopes, options, flags]
 
+    def in_order(self, order: Sequence[str]) -> RuleBase:
+        """The same rules, for an edit after which they are to rank so."""
+        return replace(self, _ranks=Map(zip(order, range(len(order)), strict=True)), _next_rank=len(order))
+
     def edited(self, definitions: Sequence[Definition], removed: Collection[str] = ()) -> tuple[RuleBase, set[str]]:
         """The base with these rules added or replaced and those removed, and the rules that may now mean otherwise."""
         edit = _Edit(self)
@@ -153,14 +160,15 @@ class _Edit:
                 first = old.rules[rule.name] if old.rules[rule.name].top != rule.top else None
             if first:
                 where = f"at {old.folder}{first.file}:{first.line}" if first.file else f"in '{first.top}'"
-                self.problems.append(rule.problem(f"the rule is already defined {where}", hint="Keep one of the two."))
+                self.problems.append(
+                    rule.problem(f"the rule is already defined {where}", hint=_REDEFINING, code="defined-twice")
+                )
             given.setdefault(rule.name, rule)
         self.removed = gone - given.keys()
         added = [name for name in given if name not in old.rules]
         rules = _without(old.rules.update(given), self.removed)
-        ranks = _without(
-            old._ranks.update(zip(added, range(old._next_rank, old._next_rank + len(added)), strict=True)), self.removed
-        )
+        unranked = [name for name in added if name not in old._ranks]
+        ranks = _without(old._ranks.update(zip(unranked, count(old._next_rank), strict=False)), self.removed)
         children = self._tree(rules, added)
         self.new = replace(old, rules=rules, _ranks=ranks, _next_rank=old._next_rank + len(added), _children=children)
         self.unlinked = set(given)
@@ -202,8 +210,10 @@ class _Edit:
         orphans = {*added, *(child for name in self.removed for child in self.new.children(name))}
         for name in orphans:
             if (namespace := names.parent(name)) and namespace not in rules and name in rules:
-                hint = f"Add the line '{namespace}:'. Only the 2020 dialect accepts a rule without its parent."
-                self.problems.append(rules[name].problem(f"its parent '{namespace}' does not exist", hint=hint))
+                hint = f"Add the line '{namespace}:'. Only the older dialects accept a rule without its parent."
+                self.problems.append(
+                    rules[name].problem(f"its parent '{namespace}' does not exist", hint=hint, code="orphan")
+                )
 
     def resolve_names(self) -> None:
         old, rules = self.old, self.new.rules
@@ -215,11 +225,15 @@ class _Edit:
             for written, line in rules[reader].mentions().items() if reader in rules else ():
                 if target := names.resolve(rules, written, reader):
                     found[written] = target
+                elif reader.endswith(names.without_ups(written)):
+                    found[written] = reader  # as the JavaScript engine has it; a warning says so
                 elif len(self.problems) < _MOST_HINTS:
                     message, hint = names.why_unresolved(rules, written, reader)
-                    self.problems.append(rules[reader].problem(message, line, hint=hint))
+                    self.problems.append(rules[reader].problem(message, line, hint=hint, code="unknown-rule"))
                 else:
-                    self.problems.append(rules[reader].problem(f"there is no rule '{written}'", line))
+                    self.problems.append(
+                        rules[reader].problem(f"there is no rule '{written}'", line, code="unknown-rule")
+                    )
             before = old.links.get(reader, {})
             links[reader] = found
             if found.keys() != before.keys():
@@ -304,7 +318,8 @@ class _Edit:
 
 def _replacer(rule: str, position: int, replacement: Replacement, links: Mapping[str, str]) -> Replacer:
     within, outside = (tuple(links[key.data] for key in keys) for keys in (replacement.within, replacement.outside))
-    return Replacer(rule, position, replacement.disables, within, outside, replacement.priority)
+    gives_own_value = replacement.substitute is None or replacement.substitute.op is not Op.CONSTANT
+    return Replacer(rule, position, replacement.disables, within, outside, replacement.priority, gives_own_value)
 
 
 def _outline(base: RuleBase, name: str) -> Outline:
@@ -312,7 +327,11 @@ def _outline(base: RuleBase, name: str) -> Outline:
     outline = inference.outline(rule, base.follow(name, links))
     options = [links[choice.data] for choice in rule.choices if choice.op is Op.KEY]
     # A choice has no value once all its options are ruled out.
-    if options and all(base.rules[option].body.op is Op.GUARD for option in options):
+    if (
+        options
+        and base.conventions.filters_choices
+        and all(base.rules[option].body.op is Op.GUARD for option in options)
+    ):
         return outline._replace(own_null=True)
     return outline
 

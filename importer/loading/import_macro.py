@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from rulestore.importer import names
@@ -11,84 +12,135 @@ from rulestore.importer.definitions import Definition, Entry
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error
 from rulestore.importer.nodes import Op, walk
 from rulestore.importer.sources.documents import line_of, parse_mapping
-from rulestore.importer.sources.files import Sources
+from rulestore.importer.sources.files import SourceFile, Sources
 from rulestore.importer.text import tidy
 
 from .lowering import lower, lower_value
 
 MACRO = "importer!"
 
+_CONDITIONS = ("applicable si", "non applicable si", "une de ces conditions", "toutes ces conditions")
+_VALUES = ("valeur", "formule", "par défaut")
+
+
+class Model:
+    def __init__(self, file: SourceFile) -> None:
+        # Whatever its name, a model is JSON.
+        table = parse_mapping(file.content, file.path if file.path.endswith(".json") else f"{file.path}.json")
+        lowered = lower((Entry(key, data, file.path, table.lines[key]) for key, data in table.items()), "1")
+        self.rules = {rule.name: rule for rule in lowered.definitions}
+
+    @cached_property
+    def actors(self) -> dict[str, list[str]]:
+        """For each rule, those that replace or disable it."""
+        found: dict[str, list[str]] = {}
+        for name, rule in self.rules.items():
+            for replacement in rule.replacements:
+                found.setdefault(names.resolve(self.rules, replacement.target.data, name) or "", []).append(name)
+        return found
+
+    def switches(self, name: str) -> list[str]:
+        """The ancestors that look able to switch the rule off."""
+        above = [self.rules[each] for each in names.ancestors(name) if each in self.rules]
+        return [rule.name for rule in above if rule.name in self.actors or _is_switch(rule)]
+
+    def closure(self, starts: Iterable[str], *, with_actors: bool) -> list[str]:
+        """A rule that acts on another comes with its switches, or it would always act."""
+        needed, acting = dict.fromkeys(starts), set[str]()
+        pending = list(needed)
+        for name in pending:
+            actors = self.actors.get(name, []) if with_actors else []
+            switches = [each for actor in actors if actor not in acting for each in self.switches(actor)]
+            acting.update(actors)
+            for each in (*_needs(self.rules, name), *actors, *switches):
+                if each not in needed:
+                    needed[each] = None
+                    pending.append(each)
+        return pending
+
+
+class Models(dict[SourceFile, Model]):
+    def __missing__(self, file: SourceFile) -> Model:
+        return self.setdefault(file, Model(file))
+
 
 class Imports:
     """Expands the macros of one base. A rule that two of them need is brought in once."""
 
-    def __init__(self, sources: Sources) -> None:
-        self._sources = sources
-        self._models: dict[str, dict[str, Definition]] = {}
+    def __init__(self, sources: Sources, models: Models) -> None:
+        self._sources, self._models = sources, models
         self.entries: dict[str, Entry] = {}
         self.warnings: list[Problem] = []
         self._listed: set[str] = set()
 
-    def expand(self, macro: Entry) -> None:
+    def expand(self, macro: Entry, under: str) -> None:
         try:
-            self._expand(macro)
+            self._expand(macro, under)
         except RulestoreError as fault:
             problems = [p if p.file else replace(p, file=macro.file, line=p.line or macro.line) for p in fault.problems]
             raise RulestoreError(*problems) from None
 
-    def _expand(self, macro: Entry) -> None:
-        settings = _keys(macro.data, MACRO, ("depuis", "les règles"), ("dans",))
-        origin = _keys(settings["depuis"], "depuis", ("nom",), ("source", "url"))
-        package = str(origin["nom"])
-        model = self._model(macro.file or "", package, str(origin["source"]) if origin.get("source") else None)
-        namespace = tidy(str(settings.get("dans") or package.rpartition("/")[2]))
-        listed = _listed_rules(settings["les règles"], model, package, macro, self.warnings)
+    def _expand(self, macro: Entry, under: str) -> None:
+        settings = self._keys(macro, macro.data, MACRO, ("depuis", "les règles"), ("dans",))
+        given = settings["depuis"]
+        origin = self._keys(
+            macro, {"nom": given} if isinstance(given, str) else given, "depuis", ("nom",), ("source", "url")
+        )
+        package, source = str(origin["nom"]), str(origin["source"]) if origin.get("source") else None
+        model = self._models[self._sources.model(macro.file or "", package, source)]
+        # The first form of the macro named the package alone, and put its rules at the root.
+        namespace = tidy(str(settings.get("dans") or ("" if isinstance(given, str) else package.rpartition("/")[2])))
+        namespace = names.join(under, namespace) if namespace else under
+        listed = _listed_rules(settings["les règles"], model.rules, package, macro, self.warnings)
         link = f"[`{package}`]({origin['url']})" if origin.get("url") else f"`{package}`"
 
-        needed = list(listed)
-        seen = set(needed)
-        for name in needed:
-            fresh = [each for each in _needs(model, name) if each not in seen]
-            seen.update(fresh)
-            needed += dict.fromkeys(fresh)
+        needed = model.closure(listed, with_actors=True)
+        self._warn_of_neighbours(macro, model, listed, needed)
         for name in needed:
             full = names.join(namespace, name)
             overrides, line = listed.get(name, ({}, macro.line))
             if name in listed and full in self._listed:
                 raise error(f"'{full}' is imported twice", line=line)
             if name in listed or full not in self.entries:
-                data = _flattened(model[name]) | overrides
+                data = _flattened(model.rules[name]) | overrides
                 data["description"] = f"> Imported from the model {link}.\n\n{data.get('description') or ''}".strip()
                 self.entries[full] = Entry(full, data, macro.file, line)
         self._listed.update(names.join(namespace, name) for name in listed)
 
-    def _model(self, importing_file: str, package: str, source: str | None) -> dict[str, Definition]:
-        file = self._sources.model(importing_file, package, source)
-        if file.path not in self._models:
-            # Whatever its name, a model is JSON.
-            table = parse_mapping(file.content, file.path if file.path.endswith(".json") else f"{file.path}.json")
-            lowered = lower((Entry(key, data, file.path, table.lines[key]) for key, data in table.items()), "1")
-            self._models[file.path] = {rule.name: rule for rule in lowered.definitions}
-        return self._models[file.path]
+    def _warn_of_neighbours(self, macro: Entry, model: Model, listed: Iterable[str], needed: list[str]) -> None:
+        """What decides an imported rule's value without being named in it."""
+        referenced = model.closure(listed, with_actors=False)
+        for name in referenced:
+            for actor in model.actors.get(name, ()):
+                if actor not in referenced:
+                    message = f"'{actor}' is imported too, since it replaces or disables '{name}'"
+                    hint = "The JavaScript tools leave it out, and then compute otherwise. List it, for both to agree."
+                    self.warnings.append(Problem(message, None, macro.file, macro.line, hint, code="imported-rule"))
+        for switch in sorted({each for name in needed for each in model.switches(name)}.difference(needed)):
+            message = f"'{switch}' is not imported, so it cannot switch off its children as it does in their model"
+            self.warnings.append(
+                Problem(message, None, macro.file, macro.line, "List it if it should.", code="imported-rule")
+            )
 
-    def missing_ancestors(self, defined: set[str]) -> list[Entry]:
-        found: dict[str, Entry] = {}
-        for name, entry in self.entries.items():
-            for ancestor in names.ancestors(name):
-                if ancestor not in defined and ancestor not in self.entries:
-                    found.setdefault(ancestor, Entry(ancestor, None, entry.file, entry.line))
-        return list(found.values())
+    def _keys(
+        self, macro: Entry, data: Any, what: str, required: tuple[str, ...], optional: tuple[str, ...]
+    ) -> Mapping[str, Any]:
+        for key in required:
+            if not isinstance(data, Mapping) or data.get(key) is None:
+                raise error(f"'{what}' needs the key '{key}'")
+        for key in data:
+            if key not in required + optional:
+                message, hint = f"'{what}' has no key '{key}': it is ignored", did_you_mean(key, required + optional)
+                self.warnings.append(Problem(message, None, macro.file, line_of(data, key), hint, code="ignored-key"))
+        return dict(data)
 
 
-def _keys(data: Any, what: str, required: tuple[str, ...], optional: tuple[str, ...]) -> Mapping[str, Any]:
-    for key in data if isinstance(data, Mapping) else ():
-        if key not in required + optional:
-            hint = did_you_mean(key, required + optional)
-            raise error(f"'{what}' has no key '{key}'", line=line_of(data, key), hint=hint)
-    for key in required:
-        if not isinstance(data, Mapping) or data.get(key) is None:
-            raise error(f"'{what}' needs the key '{key}'")
-    return dict(data)
+def _is_switch(rule: Definition) -> bool:
+    written = rule.written
+    if any(key in written for key in _CONDITIONS) or "oui" in (values := [written.get(key) for key in _VALUES]):
+        return True
+    formulas = [node.args[0] for node, _ in walk(rule.body) if node.op is Op.ANSWERABLE]
+    return "non" in values or any(each.op is Op.OPERATION and each.data[-1][-1] in "<=>" for each in formulas)
 
 
 def _listed_rules(

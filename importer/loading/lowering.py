@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from rulestore.importer import limits
@@ -15,25 +14,21 @@ from rulestore.importer.sources.documents import check_size
 from rulestore.importer.syntax.scope import Arg, Lowered, Malformed
 
 
-def lower(entries: Iterable[Entry], dialect: DialectName) -> Lowered:
+def lower_entry(entry: Entry, dialect: DialectName) -> Lowered:
     lowered = Lowered()
-    for entry in entries:
-        DIALECTS[dialect].scope.lower_entry(lowered, entry)
-        if len(lowered.definitions) > limits.RULES:
-            raise error(f"the base is over the limit of {limits.RULES:,} rules", file=entry.file)
+    DIALECTS[dialect].scope.lower_entry(lowered, entry)
     return lowered
 
 
-def lower_guessing(entries: Sequence[Entry]) -> tuple[Lowered, DialectName]:
-    """Today's dialect, unless the base has a construct of 2020 and nothing that 2020 would ignore."""
-    current = lower(entries, "1")
-    if current.only_2020 is None or current.only_current:
-        return current, "1"
-    older = lower(entries, "2020")
-    notice = f"read in the 2020 dialect, because of {current.only_2020.message}"
-    hint = "To choose, give the dialect: '1' or '2020'."
-    older.warnings.insert(0, replace(current.only_2020, message=notice, hint=hint, code="dialect"))
-    return older, "2020"
+def lower(
+    entries: Iterable[Entry], dialect: DialectName, lower_one: Callable[[Entry, DialectName], Lowered] = lower_entry
+) -> Lowered:
+    lowered = Lowered()
+    for entry in entries:
+        lowered.extend(lower_one(entry, dialect))
+        if len(lowered.definitions) > limits.RULES:
+            raise error(f"the base is over the limit of {limits.RULES:,} rules", file=entry.file)
+    return lowered
 
 
 def lower_value(data: Any, dialect: DialectName, *, answering: str = "", takes_records: bool = False) -> Node:
@@ -48,4 +43,7 @@ def lower_value(data: Any, dialect: DialectName, *, answering: str = "", takes_r
         raise error(fault.message, rule=answering or None, hint=fault.hint) from None
     if lowered.errors:
         raise RulestoreError(*lowered.errors)
+    for slip in scope.slips:  # no import is there to warn of it
+        if not slip.is_mild:
+            raise error(slip.message.removesuffix(": it is ignored"), rule=answering or None, hint=slip.hint)
     return node

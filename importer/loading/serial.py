@@ -6,14 +6,14 @@ import hashlib
 import json
 from typing import Any
 
-from rulestore.importer.definitions import Definition, Replacement
+from rulestore.importer.definitions import Definition, Replacement, Slip
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Node, from_data, to_data
 from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
 
 # Raise this whenever the same sources would give other definitions, or these are laid out otherwise.
 # A stored version of an earlier format is then read from its sources.
-FORMAT = 1
+FORMAT = 2
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=str)
 
@@ -53,13 +53,12 @@ def dump(rule: Definition) -> str:
     ]
     flags = [rule.private, rule.declared_type, rule.may_be_inapplicable, rule.is_switch]
     formulas = [to_data(rule.body), _many(rule.choices), _maybe(rule.unit), _maybe(rule.active)]
-    return to_text([rule.top, *formulas, replacements, *flags])
+    return to_text([rule.top, *formulas, replacements, *flags, *rule.slips])
 
 
 def load(name: str, file: str, line: int, written: str, lowered: str) -> Definition:
-    top, body, choices, unit, active, replacements, private, declared, may_be_inapplicable, is_switch = json.loads(
-        lowered
-    )
+    top, body, choices, unit, active, replacements, *rest = json.loads(lowered)
+    private, declared, may_be_inapplicable, is_switch, *slips = rest
     return Definition(
         name,
         top,
@@ -80,6 +79,7 @@ def load(name: str, file: str, line: int, written: str, lowered: str) -> Definit
         is_switch,
         unit and from_data(unit),
         active and from_data(active),
+        tuple([Slip(*each) for each in slips]),
     )
 
 

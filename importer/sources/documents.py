@@ -23,7 +23,14 @@ _PLAIN_WORDS: dict[str, Any] = (
     | dict.fromkeys(("false", "False", "FALSE"), False)
 )
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge|timestamp)")
-_ODD_INDENT = re.compile(r"^[ \xa0\u202f]*[\xa0\u202f][ \xa0\u202f]*|(?<=:)[\xa0\u202f]|(?<=\s-)[\xa0\u202f]", re.M)
+_INDENT = r"^[ \xa0\u202f]*(?:-[ \xa0\u202f]+)*"
+# Ever wider guesses at the no-break spaces that stand for plain ones. French prose has one *before* its colons.
+_ODD_SPACES = (
+    re.compile(rf"{_INDENT}(?:[^:\n]*[^:\s]:[\xa0\u202f])?", re.M),
+    re.compile(rf"{_INDENT}|:[\xa0\u202f]", re.M),
+)
+_MISREAD_KEY = re.compile(r"^-?[\xa0\u202f]|\S:[\xa0\u202f]")
+_MISREAD_BLOCK = re.compile(r"-?[\xa0\u202f]|[a-zà-ÿ][^:]*(?<=\S):[\xa0\u202f]")
 _DECIMALS_AND_UNIT = re.compile(r"\d+\s*[^\d\s./]")
 _JSON_GAP = re.compile(r"[\s,:]*")
 _LONGEST_FOR_SLOW_PARSER = 2_000_000
@@ -96,29 +103,36 @@ def parse_documents(content: bytes, file: str, slips: list[Problem] | None = Non
 
 
 def parse_yaml(text: str, file: str, slips: list[Problem] | None = None) -> list[Any]:
+    """A no-break space is text, unless YAML then fails or takes a key or a list for a text."""
+    readings = [text]
+    if "\xa0" in text or "\u202f" in text:
+        readings += [odd.sub(lambda found: re.sub("[\xa0\u202f]", " ", found[0]), text) for odd in _ODD_SPACES]
+    attempts: list[_Builder | Problem] = []
+    # The fast parser knows YAML 1.1 only, and refuses `{question: Oui ?}`. The slow one gets a second look.
+    for is_pure in (False, True) if len(text) < _LONGEST_FOR_SLOW_PARSER else (False,):
+        for reading in dict.fromkeys(readings):
+            attempts.append(last := _attempt(reading, file, is_pure))
+            if isinstance(last, _Builder) and not last.is_misread:
+                return last.finish(slips)
+    for attempt in attempts:
+        if isinstance(attempt, _Builder):
+            return attempt.finish(slips)
+    raise RulestoreError(*(each for each in attempts[-1:] if isinstance(each, Problem)))
+
+
+def _attempt(text: str, file: str, is_pure: bool) -> _Builder | Problem:
     from ruamel.yaml import YAML
     from ruamel.yaml.error import YAMLError
 
-    # No-break spaces where YAML wants plain ones would silently change the structure.
-    text = _ODD_INDENT.sub(lambda spaces: " " * len(spaces[0]), text) if "\xa0" in text or "\u202f" in text else text
-    problem = None
-    # The fast parser knows YAML 1.1 only, and refuses `{question: Oui ?}`. The slow one gets a second look.
-    for is_pure in (False, True) if len(text) < _LONGEST_FOR_SLOW_PARSER else (False,):
-        builder = _Builder(file)
-        try:
-            for event in YAML(typ="safe", pure=is_pure).parse(text):
-                builder.take(event)
-        except YAMLError as fault:
-            problem = _syntax_problem(fault, text, file)
-        except (AssertionError, ValueError, OverflowError):
-            problem = problem or Problem("this is not valid YAML", file=file)
-        else:
-            if slips is not None:
-                slips += builder.problems
-            elif builder.problems:
-                raise RulestoreError(*builder.problems)
-            return builder.documents
-    raise RulestoreError(problem or "this is not valid YAML")
+    builder = _Builder(file)
+    try:
+        for event in YAML(typ="safe", pure=is_pure).parse(text):
+            builder.take(event)
+    except YAMLError as fault:
+        return _syntax_problem(fault, text, file)
+    except (AssertionError, ValueError, OverflowError):
+        return Problem("this is not valid YAML", file=file)
+    return builder
 
 
 @dataclass(slots=True)
@@ -142,6 +156,14 @@ class _Builder:
         self._open: list[_Open] = []
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._nodes = self._aliased_nodes = 0
+        self.is_misread = False  # whether a no-break space seems to have changed the structure
+
+    def finish(self, slips: list[Problem] | None) -> list[Any]:
+        if slips is not None:
+            slips += self.problems
+        elif self.problems:
+            raise RulestoreError(*self.problems)
+        return self.documents
 
     def take(self, event: Any) -> None:
         kind = type(event).__name__
@@ -153,6 +175,8 @@ class _Builder:
             if previous and not event.style:
                 self._check_comma(previous, event, line)
             is_key = bool(self._open) and self._open[-1].key is _NO_KEY and type(self._open[-1].container) is Table
+            if not event.style and ("\xa0" in event.value or "\u202f" in event.value):
+                self._check_spaces(event.value, is_key, line)
             value = event.value if is_key or event.style or (event.tag or "").endswith("str") else _typed(event.value)
             if event.anchor:
                 self._anchors[event.anchor] = (value, 1, 0)
@@ -185,6 +209,11 @@ class _Builder:
             hint = f"Write '{left.value}.{right.value}', or put a space after the comma."
             message = f"YAML reads '{left.value},{right.value}' as two items"
             self.problems.append(Problem(message, file=self.file, line=line, hint=hint))
+
+    def _check_spaces(self, text: str, is_key: bool, line: int) -> None:
+        is_block = not self._open or type(self._open[-1].container) is Items or line > self._open[-1].key_line
+        if _MISREAD_KEY.search(text) if is_key else is_block and _MISREAD_BLOCK.match(text):
+            self.is_misread = True
 
     def _check_depth(self, height: int, line: int) -> None:
         if len(self._open) + height > limits.YAML_DEPTH:

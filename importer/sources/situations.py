@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from rulestore.importer.errors import error
 from rulestore.importer.text import tidy, typed_name
 
-from .documents import Table, line_of, read_mapping
-from .files import StrPath, existing
+from .documents import Table, line_of, parse_mapping, read_bytes
+from .trees import DISK, StrPath
 
 _WRAPPERS = ("situation", "contexte")
 
@@ -26,6 +27,21 @@ class Situation(Table):
         self.update(answers or {})
         self.lines.update(getattr(answers, "lines", {}))
 
+    @classmethod
+    def of(cls, answers: Mapping[str, Any]) -> Situation:
+        if not isinstance(answers, Mapping):
+            raise error(f"a situation is a mapping from rules to answers, not a {type(answers).__name__}")
+        return answers if isinstance(answers, Situation) else cls(answers)
+
+    def over(self, below: Mapping[str, Any]) -> Situation:
+        """These answers, and those of `below` to the other rules."""
+        own = set(map(typed_name, self))
+        merged = Situation(
+            {name: each for name, each in below.items() if typed_name(name) not in own} | self, self.file
+        )
+        merged.lines.update(self.lines)
+        return merged
+
     def put(self, name: str, answer: Any) -> None:
         """Answer a rule, in place of any other spelling of its name."""
         for key in [key for key in self if typed_name(key) == typed_name(name)]:
@@ -36,10 +52,23 @@ class Situation(Table):
 
 def read_situation(path: StrPath, rules: Container[str] = ()) -> Situation:
     situation = _unwrapped(_read(path), str(path), rules)
-    if rules and situation and all(_is_persona(name, each, rules) for name, each in situation.items()):
+    if situation and all(_is_persona(name, each, rules) for name, each in situation.items()):
         hint = "Give a file with the answers of one of them."
         raise error("this file holds several named situations", file=str(path), hint=hint)
     return situation
+
+
+def gather(
+    situation: Mapping[str, Any] | StrPath | None, answers: Mapping[str, Any] | None, rules: Container[str]
+) -> Situation:
+    """Single answers laid over a situation, or over its file."""
+    below = (
+        read_situation(situation, rules) if isinstance(situation, (str, PathLike)) else Situation.of(situation or {})
+    )
+    whole = Situation(below, below.file)
+    for name, answer in (answers or {}).items():
+        whole.put(name, answer)
+    return whole
 
 
 def _is_persona(name: str, data: Any, rules: Container[str]) -> bool:
@@ -59,7 +88,7 @@ def read_situations(path: StrPath, rules: Container[str] = ()) -> dict[str, Situ
 
 
 def _read(path: StrPath) -> Table:
-    return read_mapping(existing(str(path)) or Path(path))
+    return parse_mapping(read_bytes(DISK.existing(path) or Path(path), str(path)), str(path))
 
 
 def _unwrapped(data: Mapping[str, Any], file: str, rules: Container[str]) -> Situation:
@@ -81,8 +110,9 @@ def _names_a_rule(answers: Mapping[str, Any] | None, rules: Container[str]) -> b
 class Migration:
     """The ecosystem's `keysToMigrate` and `valuesToMigrate`. A target of '' drops the answer; renames do not chain."""
 
-    def __init__(self, path: StrPath) -> None:
-        table = _read(path)
+    def __init__(self, given: StrPath | Mapping[str, Any]) -> None:
+        """From a file, or from its content."""
+        table, path = (given, "the migration") if isinstance(given, Mapping) else (_read(given), given)
         keys, values = (table.get(name) or {} for name in ("keysToMigrate", "valuesToMigrate"))
         is_shaped = isinstance(keys, Mapping) and isinstance(values, Mapping)
         if not table or table.keys() - {"keysToMigrate", "valuesToMigrate"} or not is_shaped:

@@ -26,6 +26,8 @@ _ODD_SPACE = re.compile(r"[^\S ]")
 _CURLY_QUOTES = re.compile(r"(?:(?<=[ (])|^)[‘’“]([^\n]*?)[’”](?= +[-+*/<>=!]| *\)|$)")
 _PLAIN_AMOUNT = re.compile(r"([0-9]{1,15}(?:\.[0-9]+)?) ?((?:€|%|[a-df-z][a-z]*)(?:/[a-z]+)?)?")
 _PLAIN_NAME = re.compile(r"[^\W\d_][\w']*(?: \w[\w']*| \. [^\W\d_][\w']*)*")
+# A hyphen between two words belongs to the unit, as in `titres-restaurant`.
+_OPERATOR_IN_UNIT = re.compile(r"\+|-(?=[\d ]|$)|(?<=[€%$£¥²\d])-")
 _GLUED_OPERATOR = re.compile(r"\s*(\*\*|//|<=|>=|!=|[-+*/<>=])\s*")
 
 # Slips that people often make, each with the way to mend it.
@@ -170,6 +172,11 @@ class _ToNodes(Transformer[Token, Node]):
         return Node(Op.OPERATION, (nodes.ZERO, operand), ("minus",), 0, "expression")
 
     def number(self, parts: list[Token]) -> Node:
+        if parts[1:] and _OPERATOR_IN_UNIT.search(parts[1]):
+            written = f"{parts[0]}{parts[1]}"
+            spaced = _OPERATOR_IN_UNIT.sub(lambda sign: f" {sign[0].strip()} ", written)
+            hint = f"Operators have a space on each side: write '{shorten(' '.join(spaced.split()))}'."
+            raise error(f"'{shorten(written)}' has an operator inside its unit", hint=hint)
         return number(str(parts[0]), str(parts[1]) if parts[1:] else None)
 
     def date(self, parts: list[Token]) -> Node:

@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from rulestore.importer import nodes
-from rulestore.importer.nodes import Mark, Node, Op, call, constant, operation
+from rulestore.importer.nodes import Node, Op, call, constant, operation
 from rulestore.importer.text import tidy
 
-from .scope import Arg, Malformed, Scope, is_yes, one_or_many
+from .scope import Arg, Clue, Malformed, Scope, is_yes, one_or_many
 from .units import split_unit
 
 Mechanism = Callable[[Scope, Arg], Node]
@@ -20,6 +20,7 @@ OPERATORS = ("+", "-", "*", "/", "//", "**", "<", "<=", ">", ">=", "=", "!=")
 DURATION_UNITS = ("jour", "mois", "trimestre", "an", "trimestre civil", "année civile")
 SCALES = {"barème": ("marginal", "taux"), "grille": ("grid", "montant"), "taux progressif": ("slope", "taux")}
 
+_KEY_ALONE = "Write 'oui', or remove the key to turn it off."
 _LOWEST_ROOT = Scope.lowest_root
 _PLACEHOLDER = re.compile(r"\{\{((?:(?!\{\{).)*?)\}\}", re.DOTALL)
 
@@ -42,15 +43,17 @@ def variations(scope: Scope, arg: Arg, outcome: Callable[[Arg], Node] | None = N
     for branch in branches:
         fields = scope.arguments(branch, "variations", (), ("si", "alors", "sinon"))
         if "sinon" not in fields:
-            scope.check_keys(fields, "variations", ("si", "alors"), (), branch.line)
+            if not fields.keys() >= {"si", "alors"}:
+                scope.check_keys(fields, "variations", ("si", "alors"), (), branch.line)
             args += [scope.lower(fields["si"]), outcome(fields["alors"])]
-        elif "si" in fields or "alors" in fields:
+            continue
+        if "si" in fields or "alors" in fields:
+            message = "'sinon' stands in the same item as 'si' or 'alors', and wins even where 'si' holds"
             hint = "Give it an item of its own: '- sinon: …', in line with '- si:'."
-            raise Malformed("'sinon' stands in the same item as 'si' or 'alors'", fields["sinon"].line, hint)
-        elif branch is not branches[-1] and scope.names_components:
-            raise Malformed("the branches after 'sinon' can never be taken", branch.line, "Put 'sinon' last.")
-        else:
-            args += [nodes.YES, outcome(fields["sinon"])]
+            scope.slip("misplaced-sinon", message, fields["sinon"].line, hint)
+        elif branch is not branches[-1]:
+            scope.slip("misplaced-sinon", "the branches after 'sinon' are never taken", branch.line, "Put it last.")
+        args += [nodes.YES, outcome(fields["sinon"])]
     return Node(Op.CASES, tuple(args))
 
 
@@ -69,18 +72,25 @@ def scale(mechanism: str, scope: Scope, fields: dict[str, Arg], line: int) -> No
     if not brackets:
         raise Malformed("'tranches' is empty", fields["tranches"].line)
     for bracket in brackets:
-        keys = scope.arguments(bracket, "tranches", (amount,) if scope.names_components else (), (amount, "plafond"))
+        keys = scope.arguments(bracket, "tranches", (), (amount, "plafond"))
+        if amount not in keys:
+            scope.slip("incomplete-bracket", f"the bracket has no '{amount}', so it is undefined", bracket.line)
         args.append(scope.lower(keys[amount]) if amount in keys else nodes.UNDEFINED)
         if "plafond" in keys:
             args.append(scope.lower(keys["plafond"]))
         elif bracket is not brackets[-1]:
-            raise Malformed("only the last of the 'tranches' may lack a 'plafond'", bracket.line)
+            message = "the bracket has no 'plafond', so those after it are never reached"
+            scope.slip("incomplete-bracket", message, bracket.line, "Only the last may lack one.")
+            break
     return Node(Op.SCALE, tuple(args), kind)
 
 
-def duration(scope: Scope, arg: Arg) -> Node:
-    fields = scope.arguments(arg, "durée", (), ("depuis", "jusqu'à", "unité"))
-    unit = tidy(str(fields["unité"].data)) if "unité" in fields else "jour"
+def duration(scope: Scope, arg: Arg, *, takes_unit: bool = True) -> Node:
+    fields = scope.arguments(arg, "durée", (), ("depuis", "jusqu'à", "unité")[: 3 if takes_unit else 2])
+    unit = "jour"
+    if "unité" in fields and takes_unit:
+        unit = tidy(str(fields["unité"].data))
+        scope.clue(Clue.SINCE_1, "a 'durée' with its own unit", arg.line)
     if unit not in DURATION_UNITS:
         raise Malformed(f"a 'durée' has no unit '{unit}'", fields["unité"].line, f"Use {', '.join(DURATION_UNITS)}.")
     ends = [scope.lower(fields[key]) if key in fields else call("today") for key in ("depuis", "jusqu'à")]
@@ -144,10 +154,9 @@ def deduction(scope: Scope, value: Node, arg: Arg) -> Node:
 
 
 def switch(mechanism: str, build: Callable[[Scope, Node], Node], scope: Scope, value: Node, arg: Arg) -> Node:
-    setting = scope.lower(arg)
-    if setting not in (nodes.YES, nodes.NO):
-        raise Malformed(f"'{mechanism}' takes 'oui' or 'non'", arg.line)
-    return build(scope, value) if setting.data[0] is Mark.YES else value
+    if not is_yes(arg):
+        scope.slip("ignored-value", f"'{mechanism}' acts whatever its value", arg.line, _KEY_ALONE, is_mild=True)
+    return build(scope, value)
 
 
 def is_not(test: Node) -> Node:
@@ -196,3 +205,4 @@ CHAINED_AFTER_ANSWER: dict[str, Chained] = {
     "variable manquante": lambda _, value, arg: Node(Op.ASKS, (value,), tidy(str(arg.data))),
     "contexte": context,
 }
+CHAINED_KEYS = frozenset({*CHAINED_BEFORE_ANSWER, *CHAINED_AFTER_ANSWER})

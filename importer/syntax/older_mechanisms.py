@@ -13,7 +13,7 @@ from rulestore.importer.text import SEPARATOR, tidy
 from . import mechanisms
 from .expressions import COMPONENT_FILTER
 from .mechanisms import Mechanism
-from .scope import Arg, Malformed, Scope, one_or_many, table
+from .scope import Arg, Clue, Malformed, Scope, one_or_many, table
 
 Host = Callable[[Scope, dict[str, Arg], int], Node]
 
@@ -36,25 +36,38 @@ def hosted(mechanism: str, build: Host, scope: Scope, arg: Arg) -> Node:
         return table({mechanism: table(shared | own, more.line)}, more.line)
 
     if components := shared.pop("composantes", None):
+        scope.clue(Clue.BEFORE_1, "'composantes'", components.line)
         items = scope.items(components, "composantes")
         parts = [_component(scope, item, completed(item, "attributs", "nom")) for item in items]
         total = scope.adapt(Node(Op.AGGREGATE, tuple(parts), "sum")).at(0, "composantes")
-        return call("or zero", total)
+        return call("or zero", total) if scope.filters_components else total
     if branches := shared.pop("variations", None):
-        cases = mechanisms.variations(scope, branches, lambda outcome: scope.lower(completed(outcome)))
+        scope.clue(Clue.BEFORE_1, f"'variations' inside '{mechanism}'", branches.line)
+        cases = mechanisms.variations(
+            scope, branches, lambda outcome: _with_attributes(scope, outcome, completed(outcome, "attributs"))
+        )
         return scope.adapt(cases).at(0, "variations")
     return build(scope, shared, arg.line)
 
 
+def _attributes(scope: Scope, item: Arg) -> dict[str, Arg]:
+    given = scope.fields(item).get("attributs") if isinstance(item.data, Mapping) else None
+    return scope.fields(given) if given and isinstance(given.data, Mapping) else {}
+
+
+def _with_attributes(scope: Scope, item: Arg, formula: Arg) -> Node:
+    """`attributs` may name a part, which makes a rule of it, and chain keys such as `arrondi` to it."""
+    attributes = _attributes(scope, item) if scope.names_components else {}
+    if "nom" not in attributes:
+        attributes = {key: value for key, value in attributes.items() if key in mechanisms.CHAINED_KEYS}
+    return scope.lower(table(attributes | {"valeur": formula}, item.line) if attributes else formula)
+
+
 def _component(scope: Scope, item: Arg, formula: Arg) -> Node:
-    fields = scope.fields(item)
-    given = fields.get("attributs")
-    attributes = scope.fields(given) if given and isinstance(given.data, Mapping) else {}
-    if "nom" in attributes and scope.names_components:
-        name = scope.define(str(attributes.pop("nom").data), table(attributes | {"valeur": formula}, item.line))
-        amount = scope.lower(Arg(name, item.line))
-    else:
-        amount = scope.lower(formula)
+    amount = _with_attributes(scope, item, formula)
+    if not scope.filters_components:
+        return amount
+    fields, attributes = scope.fields(item), _attributes(scope, item)
     amount = Node(Op.CONTEXT, (amount, _FILTER, nodes.UNDEFINED))  # a filter does not enter the components
     dropped_by = tuple(
         word
@@ -75,9 +88,11 @@ def _keyed_product(scope: Scope, fields: dict[str, Arg], line: int) -> Node:
     return scope.adapt(Node(Op.AGGREGATE, (base, *factors), "product"))
 
 
-def _product(mechanism: str, scope: Scope, arg: Arg) -> Node:
+def product(mechanism: str, scope: Scope, arg: Arg, keyed: Host = _keyed_product) -> Node:
     if isinstance(arg.data, Mapping):
-        return hosted(mechanism, _keyed_product, scope, arg)
+        scope.clue(Clue.BEFORE_1, f"'{mechanism}' with 'assiette'", arg.line)
+        return hosted(mechanism, keyed, scope, arg)
+    scope.clue(Clue.SINCE_1, f"'{mechanism}' with a list", arg.line)
     return mechanisms.aggregate("product", mechanism, scope, arg)
 
 
@@ -115,6 +130,7 @@ def rounding(scope: Scope, arg: Arg) -> Node:
 
 def _recalculation(scope: Scope, arg: Arg) -> Node:
     fields = scope.arguments(arg, "recalcul", ("avec",), ("règle",))
+    scope.clue(Clue.BEFORE_1, "'recalcul'", arg.line)
     rule = scope.lower(fields["règle"]) if "règle" in fields else nodes.read(scope.name)
     return mechanisms.context(scope, rule, fields["avec"], scope.recalculation_guard)
 
@@ -148,8 +164,8 @@ def _regularisation(scope: Scope, arg: Arg) -> Node:
 
 
 FORMULAS: dict[str, Mechanism] = {
-    "produit": partial(_product, "produit"),
-    "multiplication": partial(_product, "multiplication"),
+    "produit": partial(product, "produit"),
+    "multiplication": partial(product, "multiplication"),
     "allègement": _relief,
     "encadrement": _bounds,
     "recalcul": _recalculation,

@@ -3,26 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from rulestore.importer import limits, names, nodes
 from rulestore.importer.definitions import Definition, Entry, Replacement
 from rulestore.importer.errors import RulestoreError, did_you_mean, shorten
-from rulestore.importer.nodes import Aspect, Node, Op
+from rulestore.importer.names import PRIVATE_PREFIX
+from rulestore.importer.nodes import Aspect, Node, Op, constant
 from rulestore.importer.text import tidy
 
 from . import mechanisms, older_mechanisms
 from .expressions import check_depth, parse_expression
-from .mechanisms import CHAINED_AFTER_ANSWER, CHAINED_BEFORE_ANSWER, Chained
-from .scope import Arg, Lowered, Malformed, Scope, is_yes, one_or_many, table
+from .mechanisms import CHAINED_AFTER_ANSWER, CHAINED_BEFORE_ANSWER, Chained, Mechanism
+from .misspelt_keys import meant_key
+from .scope import Arg, Clue, Lowered, Malformed, Scope, is_yes, one_or_many, table
 
 FORMULAS = mechanisms.FORMULAS | older_mechanisms.FORMULAS
 PLAIN_VALUE_KEYS = ("valeur", "formule", "variable")
 MECHANISM_KEYS = frozenset({*FORMULAS, *PLAIN_VALUE_KEYS, *CHAINED_BEFORE_ANSWER, *CHAINED_AFTER_ANSWER, "avec"})
 RULE_KEYS = ("une possibilité", "remplace", "rend non applicable", "privé", "possiblement non applicable")
-PRIVATE_PREFIX = "[privé] "
 
-_TYPES = {"nombre": "number", "texte": "string", "date": "date", "booléen": "boolean"}
+DECLARED_TYPES = {"nombre": "number", "texte": "string", "date": "date", "booléen": "boolean"}
+
+_KEYS_WITH_AN_EFFECT = frozenset({*MECHANISM_KEYS, *RULE_KEYS, "question", "exemples"})
+_KEYS_OF_VERSION_2 = frozenset(
+    {"public", "importer", "exclusif", "arrondi à l'inférieur", "arrondi au supérieur"}
+    | {"applicabilité étendue à l'espace de nom"}
+)
+_KEYS_SINCE_1 = ("contexte", "logarithme")
 _MOST_STEPS = limits.FORMULA_NODES // 4
 
 
@@ -31,6 +41,7 @@ def rule_name(key: str) -> str:
 
 
 class RuleScope(Scope):
+    formulas: Mapping[str, Mechanism] = FORMULAS
     steps = 0
 
     @classmethod
@@ -52,6 +63,8 @@ class RuleScope(Scope):
                 scope.fail(problem.message, problem.line or arg.line, problem.hint)
             # It still exists, so that those who refer to it are not blamed too.
             definition = Definition(scope.name, self.top, self.entry.file, arg.line, nodes.UNDEFINED, {})
+        if scope.slips:
+            definition = replace(definition, slips=tuple(dict.fromkeys(scope.slips)))
         self.lowered.definitions.insert(position, definition)
         return short
 
@@ -66,16 +79,35 @@ class RuleScope(Scope):
         ):
             self.name = "".join(filter(str.isprintable, self.name))
             self.fail("this is not a rule name", self.line, "Write it as in 'contrat . salaire brut'.")
+        elif reading := _misreading(self.name):
+            self.misread_name(f"a formula would read this name as {reading}")
+
+    def misread_name(self, message: str) -> None:
+        self.fail(message, self.line, "Rename it: a name starts with a letter, and holds no operator.")
+
+    def declared_type(self, written: Mapping[str, Any]) -> str | None:
+        return DECLARED_TYPES.get(str(written.get("type"))) or ("boolean" if written.get("question") else None)
+
+    def _check_keys(self, fields: dict[str, Arg]) -> None:
+        for key, arg in fields.items():
+            if key in _KEYS_WITH_AN_EFFECT:
+                continue
+            if key in _KEYS_OF_VERSION_2 or (key == "type" and "une possibilité" in _keys_of(arg)):
+                self.clue(Clue.VERSION_2, f"the key '{key}'", arg.line)
+            elif (meant := meant_key(key, _KEYS_WITH_AN_EFFECT)) and meant not in fields:
+                hint = f"Did you mean '{meant}'?"
+                self.slip("misspelt-key", f"the key '{key}' has no effect", arg.line, hint, is_mild=True)
 
     def _definition(self, arg: Arg, private: bool) -> Definition:
         if isinstance(arg.data, (list, tuple)):
-            self.lower(arg)
+            hint = "If it is there for a YAML anchor, all is well. Else put it under 'somme', 'le maximum de'…"
+            self.slip("ignored-value", "a list is no formula, so the rule has no value", arg.line, hint)
         fields = self.fields(arg) if isinstance(arg.data, Mapping) else self.shorthand(arg)
+        self._check_keys(fields)
         written = table({key: value for key, value in fields.items() if key != "avec"}, arg.line).data
         private = private or is_yes(fields.get("privé"))
         choices = self._choices(fields)
         replacements = self._replacements(fields, "rend non applicable") + self._replacements(fields, "remplace")
-        declared = _TYPES.get(str(written.get("type"))) or ("boolean" if written.get("question") else None)
         return Definition(
             self.name,
             self.top,
@@ -85,7 +117,7 @@ class RuleScope(Scope):
             private=private,
             choices=choices or (),
             replacements=replacements,
-            declared_type=declared,
+            declared_type=self.declared_type(written),
             may_be_inapplicable=is_yes(fields.get("possiblement non applicable")),
             **self.logic(fields, private, choices is not None),
         )
@@ -97,7 +129,9 @@ class RuleScope(Scope):
         """The fields of the definition that the dialect decides."""
         used = {key: value for key, value in fields.items() if key in MECHANISM_KEYS}
         if "formule" not in fields and any(key in FORMULAS or key == "avec" for key in used):
-            self.lowered.only_current = True
+            self.clue(Clue.AFTER_2020, "a mechanism outside 'formule'", self.line)
+        if "formule" in used and (ignored := used.pop("valeur", None)):
+            self.slip("ignored-key", "'valeur' is ignored beside 'formule'", ignored.line, "Keep one of the two.")
         default = used.pop("par défaut", None)
         value = self._chain(self._formula(used, self.line), used, CHAINED_BEFORE_ANSWER)
         value = Node(Op.ANSWERABLE, (value,), (self.name, Aspect.VALUE.value))
@@ -113,13 +147,16 @@ class RuleScope(Scope):
         if (named := self.named_value(fields, line)) is not None:
             return named
         if "nom" in fields:
+            self.clue(Clue.BEFORE_1, "a rule defined by 'nom'", line)
             return self.lower(Arg(self.define(str(fields.pop("nom").data), table(fields, line)), line))
         for key, arg in fields.items():
             if key not in MECHANISM_KEYS:
+                if key in _KEYS_OF_VERSION_2:
+                    self.clue(Clue.VERSION_2, f"the key '{key}'", arg.line)
                 hint = did_you_mean(key, sorted(MECHANISM_KEYS)) or "Check its spelling and its indentation."
                 raise Malformed(f"'{key}' is not a mechanism", arg.line, hint)
         if fields.keys() == {"arrondi"} and fields["arrondi"].data not in ("oui", "non"):
-            self.note_2020("'arrondi' over a value", line)
+            self.clue(Clue.ONLY_2020, "'arrondi' over a value", line)
             return older_mechanisms.rounding(self, fields["arrondi"]).at(0, "arrondi")
         value = self._chain(self._formula(fields, line), fields, CHAINED_BEFORE_ANSWER)
         return self._chain(value, fields, CHAINED_AFTER_ANSWER)
@@ -141,8 +178,8 @@ class RuleScope(Scope):
         if key in PLAIN_VALUE_KEYS:
             return self.lower(arg)
         if key in older_mechanisms.ONLY_2020:
-            self.note_2020(f"'{key}'", arg.line)
-        node = self.adapt(FORMULAS[key](self, arg))
+            self.clue(Clue.ONLY_2020, f"'{key}'", arg.line)
+        node = self.adapt(self.formulas[key](self, arg))
         return node.at(max(arg.line - self.line, 0), node.origin or key)
 
     def _formula(self, fields: dict[str, Arg], line: int) -> Node:
@@ -151,6 +188,9 @@ class RuleScope(Scope):
                 raise Malformed("'avec' takes rules, each as 'name: value'", children.line)
             for key, child in self.fields(children).items():
                 self.define(key, child)
+        for key in _KEYS_SINCE_1:
+            if key in fields:
+                self.clue(Clue.SINCE_1, f"'{key}'", fields[key].line)
         keys = [key for key in fields if key in FORMULAS or key in PLAIN_VALUE_KEYS]
         if len(keys) > 1:
             message = f"'{keys[0]}' and '{keys[1]}' stand at the same level, and each gives a value"
@@ -163,8 +203,8 @@ class RuleScope(Scope):
 
     def _chain(self, value: Node, fields: dict[str, Arg], steps: dict[str, Chained]) -> Node:
         for key, step in steps.items():
-            if key in fields and (chained := step(self, value, fields[key])) is not value:
-                value = chained.at(max(fields[key].line - self.line, 0), key)
+            if key in fields:
+                value = self.adapt(step(self, value, fields[key])).at(max(fields[key].line - self.line, 0), key)
         return value
 
     def _choices(self, fields: dict[str, Arg]) -> tuple[Node, ...] | None:
@@ -183,12 +223,15 @@ class RuleScope(Scope):
             ]
         choices = tuple([self.choice(item) for item in self.items(listed, "une possibilité")])
         kinds = {type(choice.data[0]) if choice.op is Op.CONSTANT else Op.KEY for choice in choices}
-        if len(kinds) != 1 or not kinds <= {str, float, Op.KEY}:
+        if kinds == {str, Op.KEY}:
+            self.slip("odd-choices", "'une possibilité' mixes rules and texts", listed.line, "Keep to one kind.")
+            choices = tuple(each if each.op is Op.CONSTANT else constant(each.data) for each in choices)
+        elif len(kinds) > 1 or not kinds <= {str, float, Op.KEY}:
             hint = "List child rules, or quoted texts, or numbers."
             raise Malformed("'une possibilité' needs choices, all of one kind", listed.line, hint)
-        if len(set(choices)) < len(choices):
-            raise Malformed("'une possibilité' lists a choice twice", listed.line)
-        return choices
+        if not choices or len(set(choices)) < len(choices):
+            self.slip("odd-choices", f"'une possibilité' lists {'a choice twice' if choices else 'none'}", listed.line)
+        return tuple(dict.fromkeys(choices))
 
     def choice(self, item: Arg) -> Node:
         if isinstance(item.data, Mapping):
@@ -212,13 +255,16 @@ class RuleScope(Scope):
             target = parts.get("références à") or parts.get("règle")
             if target is None:
                 raise Malformed(f"'{key}' needs the key 'références à'", item.line)
+            if "règle" in parts or "par" in parts:
+                self.clue(Clue.BEFORE_1_WEAKLY, f"'{key}' with '{'par' if 'par' in parts else 'règle'}'", item.line)
+            elif isinstance(item.data, Mapping):
+                self.clue(Clue.SINCE_1, "'références à'", item.line)
             priority = self.amount(parts["priorité"], "priorité") if "priorité" in parts else 0.0
             if priority < 0:
                 raise Malformed("'priorité' cannot be negative", parts["priorité"].line)
             within, outside = (tuple(map(self.key, one_or_many(parts.get(side)))) for side in ("dans", "sauf dans"))
             substitute = self.lower(parts["par"]) if "par" in parts else None
             if substitute:
-                self.note_2020("'remplace' with 'par'", item.line)
                 check_depth(substitute)
             found.append(Replacement(self.key(target), key != "remplace", within, outside, priority, substitute))
         return tuple(found)
@@ -234,3 +280,22 @@ class RuleScope(Scope):
         if takes_records and isinstance(arg.data, Mapping) and not arg.data.keys() <= MECHANISM_KEYS:
             return older_mechanisms.record(arg)
         return self.standalone(arg)
+
+
+def _keys_of(arg: Arg) -> list[str]:
+    return list(arg.data) if isinstance(arg.data, Mapping) else []
+
+
+def _misreading(name: str) -> str | None:
+    """What the name would be taken for. Inside a namespace, a child may well be called `oui` or `non`."""
+    leaf = names.leaf(name)
+    if name in ("oui", "non"):
+        return "a boolean"
+    if not leaf[0].isalpha() or any(f" {sign} " in leaf for sign in mechanisms.OPERATORS):
+        with suppress(RulestoreError):
+            node = parse_expression(leaf)
+            if node.op is Op.OPERATION:
+                return "an operation"
+            if node.op is Op.CONSTANT:
+                return {float: "a number", str: "a text"}.get(type(node.data[0]), "a date")
+    return None

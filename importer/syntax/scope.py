@@ -7,11 +7,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date, datetime
+from enum import Enum, auto
 from numbers import Real
 from typing import Any, NamedTuple
 
 from rulestore.importer import nodes
-from rulestore.importer.definitions import Definition, Entry
+from rulestore.importer.definitions import Definition, Entry, Slip
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, shorten
 from rulestore.importer.nodes import Mark, Node, Op, constant
 from rulestore.importer.sources.documents import Table, line_of
@@ -20,7 +21,22 @@ from rulestore.importer.text import tidy
 from .expressions import number, parse_expression
 
 _NAMED_PARAMETER = re.compile(r"(.*?) *\[ref(?: +([^\]]+))?\]")
+_YAML_NUMBER = re.compile(
+    r"[-+]?\.\d+|[-+]?\d+\.|\+\d+(\.\d+)?", re.ASCII
+)  # YAML reads these, and the grammar does not
+_SECOND_AMOUNT = re.compile(r" \d")
 _ONLY_2020_ORIGINS = re.compile(r"filtre|\[unité\]|\| .*")
+
+
+class Clue(Enum):
+    """What a construct says of the engine that it was written for."""
+
+    ONLY_2020 = auto()
+    AFTER_2020 = auto()
+    BEFORE_1 = auto()  # Publicodes 1.0 dropped it
+    BEFORE_1_WEAKLY = auto()  # dropped too, but no reason to read a whole base otherwise
+    SINCE_1 = auto()
+    VERSION_2 = auto()
 
 
 class Arg(NamedTuple):
@@ -43,20 +59,26 @@ class Lowered:
     def __init__(self) -> None:
         self.definitions: list[Definition] = []
         self.errors: list[Problem] = []
-        self.warnings: list[Problem] = []
-        self.only_2020: Problem | None = None  # the first construct that only the 2020 dialect had
-        self.only_current = False  # whether something was met that the 2020 dialect would ignore
+        self.clues: dict[Clue, Problem] = {}  # the first of each kind
+
+    def extend(self, more: Lowered) -> None:
+        self.definitions += more.definitions
+        self.errors += more.errors
+        if more.clues:
+            self.clues = more.clues | self.clues
 
 
 class Scope(ABC):
     # What a dialect may set otherwise.
     lowest_root = -1e6  # where an inversion stops searching
     names_components = True  # one with a `nom` is a rule of its own
+    filters_components = True  # `x .employeur` picks among them
     recalculation_guard: str | None = None  # if set, no `recalcul` is entered from inside another
 
     def __init__(self, lowered: Lowered, entry: Entry, name: str, top: str, line: int) -> None:
         self.lowered, self.entry, self.name, self.top, self.line = lowered, entry, name, top, line
         self.may_define = True
+        self.slips: list[Slip] = []
         self._parameters: dict[tuple[str, int], Arg] = {}
 
     @abstractmethod
@@ -86,11 +108,18 @@ class Scope(ABC):
     def _scalar(self, arg: Arg) -> Node:
         data, line = arg
         if isinstance(data, str):
+            if data[:1] in "+-.0123456789" and _YAML_NUMBER.fullmatch(data):
+                return number(float(data))
             node = parse_expression(data)
+            if node.op is Op.CONSTANT and _SECOND_AMOUNT.search(node.data[1] or ""):
+                hint = "If these are two amounts, put an operator between them."
+                self.slip("odd-unit", f"'{node.data[1]}' is read as one unit", line, hint, is_mild=True)
             if "|" in data or "[" in data or " ." in data:
                 for part, _ in nodes.walk(node):
                     if part.args and _ONLY_2020_ORIGINS.fullmatch(part.origin):
-                        self.note_2020(f"'{shorten(data)}'", line)
+                        self.clue(Clue.ONLY_2020, f"'{shorten(data)}'", line)
+            if "^" in data or " // " in data or " ** " in data:
+                self.clue(Clue.SINCE_1, f"'{shorten(data)}'", line)
             return self.adapt(node)
         if isinstance(data, bool) or type(data).__name__ in ("bool", "bool_"):
             mark = Mark.YES if data else Mark.NO
@@ -120,7 +149,7 @@ class Scope(ABC):
         return found
 
     def parameter(self, name: str, formula: Arg) -> Arg:
-        self.note_2020("a named parameter", formula.line)
+        self.clue(Clue.ONLY_2020, "a named parameter", formula.line)
         # Shared arguments are read once for each component or branch.
         if (name, id(formula.data)) not in self._parameters:
             self.define(name, table({"formule": formula}, formula.line))
@@ -141,16 +170,15 @@ class Scope(ABC):
         self, fields: dict[str, Arg], mechanism: str, required: Collection[str], optional: Collection[str], line: int
     ) -> None:
         known = [*required, *optional]
-        for key, value in fields.items():
-            if key not in known:
-                hint = did_you_mean(key, known) or f"It takes {', '.join(map(repr, known))}. Check the indentation."
-                # Published bases have stray keys beside the `tranches` of a scale, and count on their being ignored.
-                if self.names_components and "tranches" not in required:
-                    raise Malformed(f"'{mechanism}' has no key '{key}'", value.line, hint)
-                self.warn("ignored-key", f"'{mechanism}' has no key '{key}': it is ignored", value.line, hint)
+        strays = [key for key in fields if key not in known]
         for key in required:
             if key not in fields:
-                raise Malformed(f"'{mechanism}' needs the key '{key}'", line)
+                hint = did_you_mean(key, strays) and f"Check the spelling of {', '.join(map(repr, strays))}."
+                raise Malformed(f"'{mechanism}' needs the key '{key}'", line, hint)
+        for key in strays:
+            hint = did_you_mean(key, known) or f"It takes {', '.join(map(repr, known))}. Check the indentation."
+            message = f"'{mechanism}' has no key '{key}': it is ignored"
+            self.slip("ignored-key", message, fields[key].line, hint, is_mild="tranches" in required)
 
     def items(self, arg: Arg, mechanism: str) -> list[Arg]:
         if not isinstance(arg.data, (list, tuple)):
@@ -180,11 +208,12 @@ class Scope(ABC):
     def fail(self, message: str, line: int, hint: str | None = None) -> None:
         self.lowered.errors.append(self.place(Problem(message, hint=hint), line))
 
-    def warn(self, code: str, message: str, line: int, hint: str | None = None) -> None:
-        self.lowered.warnings.append(self.place(Problem(message, hint=hint, code=code), line))
+    def slip(self, code: str, message: str, line: int, hint: str | None = None, *, is_mild: bool = False) -> None:
+        self.slips.append(Slip(code, message, max(line - self.line, 0), hint, is_mild))
 
-    def note_2020(self, construct: str, line: int) -> None:
-        self.lowered.only_2020 = self.lowered.only_2020 or self.place(Problem(construct), line)
+    def clue(self, kind: Clue, construct: str, line: int) -> None:
+        if kind not in self.lowered.clues:
+            self.lowered.clues[kind] = self.place(Problem(construct), line)
 
 
 def one_or_many(arg: Arg | None) -> list[Arg]:

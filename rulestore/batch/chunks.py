@@ -2,19 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+from rulestore import Problem
+from rulestore.evaluator.values.payloads import format_date
 
 CHUNK_ROWS = 25_000
 
 
 @dataclass
 class Chunk:
-    columns: list[Any]  # lists of texts from CSV, arrays from Parquet
-    size: int
-    progress: int  # how far through the source it ends
+    columns: list[Any]  # sequences of cells from a sheet, arrays from Parquet
+    lines: Sequence[int]  # where each row stands in the file
+    progress: float  # the share of the source that lies before its end
     errors: dict[int, str] = field(default_factory=dict)  # rows that could not be read
+
+    @property
+    def size(self) -> int:
+        return len(self.lines)
+
+
+class Formatted(NamedTuple):
+    """A workbook's number whose format changes what people read: a percentage, or a code with leading zeros."""
+
+    value: float
+    format: str
+    text: str
 
 
 @dataclass(frozen=True)
@@ -26,10 +43,20 @@ class Layout:
     has_mark: bool = False  # a byte-order mark, without which Excel does not take a file for UTF-8
 
 
+class Reading(NamedTuple):
+    """What a reader is told."""
+
+    is_header: Callable[[str], bool]  # whether a cell looks like one of the headers that are wanted
+    decimal: str | None
+    sheet: str | None
+    keep_totals: bool
+
+
 class Source(Protocol):
     headers: list[str]
     layout: Layout
-    length: int
+    warnings: list[Problem]  # whole once the chunks are read
+    place: str  # what a row's number is called
 
     def chunks(self) -> Iterator[Chunk]: ...
 
@@ -48,6 +75,29 @@ class Added:
 
 
 class Sink(Protocol):
+    def __init__(self, path: Path, headers: list[str], layout: Layout) -> None: ...
+
     def write(self, chunk: Chunk, added: list[Added]) -> None: ...
 
     def close(self) -> None: ...
+
+
+def as_list(column: Any) -> Sequence[Any]:
+    cells: Sequence[Any] = column if isinstance(column, (list, tuple)) else column.to_pylist()
+    return cells
+
+
+def as_text(value: Any, decimal: str = ".") -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return "oui" if value else "non"
+    if isinstance(value, Formatted):
+        return value.text.replace(".", decimal)
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0").replace(".", decimal) if value == value else ""
+    if isinstance(value, datetime) and value.time() == time() and not value.tzinfo:
+        value = value.date()
+    if type(value).__name__ == "Decimal":
+        return f"{value:f}".replace(".", decimal)
+    return "" if value is None else format_date(value) if type(value) is date else str(value)

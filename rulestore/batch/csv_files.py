@@ -6,34 +6,33 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
-from datetime import date
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from rulestore.evaluator.values.payloads import format_date
 from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.text import looks_like_utf8, marked_encoding
 
-from .chunks import CHUNK_ROWS, Added, Chunk, Layout
+from .chunks import Added, Chunk, Layout, Reading, as_list, as_text
+from .sheets import LINES_SEARCHED, Row, Sheet, header_rank
 
+_T = TypeVar("_T")
 _DELIMITERS = (",", ";", "\t", "|")
-_LINES_SEARCHED = 60  # for the header
-_CELLS_IN_CHUNK = 1_000_000
+_LONGEST_CELL = 2**31 - 1
+_ROWS_AT_ONCE = 1000
 _STARTS_LIKE_FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"\s*[-+]?[\d\s.,]*\d(?:[eE][-+]?\d+)?\s*[€%]?\s*")
 
 
-class CsvSource:
-    def __init__(self, path: Path, names_a_rule: Callable[[str], bool], decimal: str | None) -> None:
-        self.path, self.length = path, path.stat().st_size
-        self.encoding = _encoding(path)
+class CsvSource(Sheet):
+    def __init__(self, path: Path, file: str, reading: Reading) -> None:
+        super().__init__(file, reading)
+        self.path, self.encoding, decimal = path, _encoding(path), reading.decimal
         with path.open(encoding=self.encoding, newline="", errors="replace") as stream:
             start = stream.read(1 << 20)
-        # The header is the line that names most rules, so a title above it does no harm.
         found = [
-            ((sum(map(names_a_rule, row)), -number, len(row)), delimiter, row)
+            ((header_rank(row, reading.is_header), -number, len(row)), delimiter, row)
             for delimiter in _DELIMITERS
             for number, row in enumerate(_first_rows(start, delimiter))
             if any(cell.strip() for cell in row)
@@ -44,55 +43,51 @@ class CsvSource:
             )
         best = max(found, key=lambda each: each[0])
         (_, number, _), delimiter, headers = (
-            best if best[0][0] else max(found, key=lambda each: (each[0][2], each[0][1]))
+            best if best[0][0][0] else max(found, key=lambda each: (each[0][2], each[0][1]))
         )
         self._rows_above = 1 - number
         if len(headers) == 1 and re.search(r"^[\d \xa0\u202f]+,\d+\s*$", start, re.MULTILINE):
             delimiter = ";"  # one column, with decimal commas
         while not headers[-1].strip():
             headers.pop()
-        self.headers: list[str] = headers
+        self.headers = headers
         has_commas = delimiter == ";" or (delimiter != "," and re.search(r"\d,\d", start) is not None)
         self.layout = Layout(delimiter, decimal or ("," if has_commas else "."), self.encoding != "utf-8")
 
-    def cells(self, column: Any) -> Any:
-        return column
-
-    def chunks(self) -> Iterator[Chunk]:
+    def rows(self) -> Iterator[Row]:
         with self.path.open("rb") as raw:
-            reader = csv.reader(
-                io.TextIOWrapper(raw, self.encoding, newline=""), delimiter=self.layout.delimiter, strict=True
+            text, length = io.TextIOWrapper(raw, self.encoding, newline=""), self.path.stat().st_size
+            reader = csv.reader(text, delimiter=self.layout.delimiter, strict=True)
+            numbered = (
+                (reader.line_num, row) for row in islice(reader, self._rows_above, None) if "".join(row).strip()
             )
-            size = min(CHUNK_ROWS, _CELLS_IN_CHUNK // len(self.headers) + 1)
             try:
-                rows = (row for row in islice(reader, self._rows_above, None) if "".join(row).strip())
-                while some := list(islice(rows, size)):
-                    yield self._chunk(some, raw.tell())
+                while some := _taken(numbered, _ROWS_AT_ONCE):
+                    self.progress = max(self.progress, raw.tell() / length)
+                    yield from some
             except csv.Error as fault:
                 hint = "A quote may be left open, on this line or an earlier one."
                 raise error(
-                    f"this is not valid CSV: {fault}", file=str(self.path), line=reader.line_num, hint=hint
+                    f"this is not valid CSV: {fault}", file=self.file, line=reader.line_num, hint=hint
                 ) from None
             except UnicodeError:
                 raise _unreadable(self.path) from None
 
-    def _chunk(self, rows: list[list[str]], progress: int) -> Chunk:
-        width, errors = len(self.headers), {}
-        for number, row in enumerate(rows):
-            if len(row) != width:
-                if "".join(row[width:]).strip():
-                    errors[number] = f"the row has {len(row)} cells for {width} columns; left over: {row[width:]}"
-                rows[number] = [*row, *[""] * width][:width]
-        return Chunk(list(zip(*rows, strict=True)), len(rows), progress, errors)
+
+def _taken(rows: Iterator[_T], most: int) -> list[_T]:
+    """The limit on a cell's length belongs to the whole process, so it is lifted only while we read."""
+    usual = csv.field_size_limit(_LONGEST_CELL)
+    try:
+        return list(islice(rows, most))
+    finally:
+        csv.field_size_limit(usual)
 
 
 def _first_rows(text: str, delimiter: str) -> list[list[str]]:
-    rows: list[list[str]] = []
     try:
-        rows.extend(islice(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter), _LINES_SEARCHED))
+        return _taken(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter), LINES_SEARCHED)
     except csv.Error:
-        return rows  # with the wrong delimiter, quotes need not pair
-    return rows
+        return []
 
 
 def _encoding(path: Path) -> str:
@@ -101,7 +96,7 @@ def _encoding(path: Path) -> str:
     with path.open("rb") as stream:
         block = stream.read(1 << 20)
         if block.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            raise error("this is a workbook, not a CSV file", file=str(path), hint="Save it as CSV.")
+            raise error("this is a workbook, not a CSV file", file=str(path), hint="Save it as .xlsx or as CSV.")
         if marked := marked_encoding(block):
             return marked
         while block:
@@ -132,10 +127,7 @@ class CsvSink:
         if self._headers is not None:
             self._writer.writerow(_inert([*self._headers, *(column.header for column in added)]))
             self._headers = None
-        given = [
-            _inert(column) if isinstance(column, (list, tuple)) else self._texts(column.to_pylist())
-            for column in chunk.columns
-        ]
+        given = [self._texts(as_list(column)) for column in chunk.columns]
         self._writer.writerows(zip(*given, *(self._results(column.values) for column in added), strict=True))
 
     def close(self) -> None:
@@ -143,20 +135,12 @@ class CsvSink:
 
     def _results(self, values: Any) -> Sequence[str]:
         if values.dtype.kind != "f":
-            return self._texts(values.tolist())
+            return self._texts([float(f"{each:.15g}") if type(each) is float else each for each in values.tolist()])
         joined = "\n".join([f"{number:.15g}" for number in values.tolist()])
         return joined.replace("nan", "").replace(".", self._decimal).split("\n") if len(values) else []
 
-    def _texts(self, values: list[Any]) -> Sequence[str]:
-        return _inert([as_text(value, self._decimal) for value in values])
-
-
-def as_text(value: Any, decimal: str = ".") -> str:
-    if isinstance(value, bool):
-        return "oui" if value else "non"
-    if isinstance(value, float):
-        return f"{value:.15g}".replace(".", decimal) if value == value else ""
-    return "" if value is None else format_date(value) if type(value) is date else str(value)
+    def _texts(self, values: Sequence[Any]) -> Sequence[str]:
+        return _inert([value if type(value) is str else as_text(value, self._decimal) for value in values])
 
 
 def _inert(cells: Sequence[str]) -> Sequence[str]:

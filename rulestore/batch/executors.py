@@ -14,14 +14,20 @@ from typing import Any
 from rulestore.importer.errors import error
 
 from .chunks import Chunk
-from .job import Job, Outcome, run_chunk
+from .job import Cells, Job, Outcome, run_chunk
 
-Work = Iterable[tuple[Chunk, list[Any]]]
+Work = Iterable[tuple[Chunk, Cells]]
 Done = Generator[tuple[Chunk, Outcome], None, None]
 
 _AHEAD = 2  # chunks for each worker, which bounds the memory
 _WAIT_FOR_WORKERS = 60  # seconds
 _job: list[Job] = []
+
+
+def run(job: Job, work: Work, jobs: int, scheduler: str | None) -> Done:
+    if scheduler:
+        return run_on_cluster(job, work, scheduler)
+    return run_on_cores(job, work, jobs) if jobs > 1 else run_here(job, work)
 
 
 def run_here(job: Job, work: Work) -> Done:
@@ -52,7 +58,7 @@ def run_on_cluster(job: Job, work: Work, address: str) -> Done:
             # Tasks, not scattered data: the scheduler can run a task again when its worker dies.
             shared = client.submit(_same, job, key=f"rulestore-job-{job.key}")
 
-            def submit(columns: list[Any]) -> Any:
+            def submit(columns: Cells) -> Any:
                 return client.submit(_run_on_cluster, shared, _Sealed(columns), pure=False)
 
             yield from _in_order(work, submit, lambda: _AHEAD * max(sum(client.nthreads().values()), 1))
@@ -61,7 +67,7 @@ def run_on_cluster(job: Job, work: Work, address: str) -> Done:
         raise error(f"the cluster at {address} failed: {fault}", hint=hint) from None
 
 
-def _in_order(work: Work, submit: Callable[[list[Any]], Any], room: Callable[[], int]) -> Done:
+def _in_order(work: Work, submit: Callable[[Cells], Any], room: Callable[[], int]) -> Done:
     pending: deque[tuple[Chunk, Any]] = deque()
     for chunk, columns in work:
         pending.append((chunk, submit(columns)))
@@ -74,7 +80,7 @@ def _in_order(work: Work, submit: Callable[[list[Any]], Any], room: Callable[[],
 class _Sealed:
     """Keeps Dask from searching every cell for the name of a task."""
 
-    def __init__(self, columns: list[Any]) -> None:
+    def __init__(self, columns: Cells) -> None:
         self.columns = columns
 
 
@@ -98,5 +104,5 @@ def _leave_with_parent() -> None:
         os._exit(1)
 
 
-def _run_in_worker(columns: list[Any]) -> Outcome:
+def _run_in_worker(columns: Cells) -> Outcome:
     return run_chunk(_job[0], columns)

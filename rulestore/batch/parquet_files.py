@@ -7,10 +7,10 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from rulestore import Problem
 from rulestore.importer.errors import error
 
-from .chunks import CHUNK_ROWS, Added, Chunk, Layout
-from .csv_files import as_text
+from .chunks import CHUNK_ROWS, Added, Chunk, Layout, Reading, as_text
 
 try:
     import pyarrow as pa
@@ -24,27 +24,27 @@ _TYPE_NAMES = {float: "number", bool: "boolean", date: "date", str: "string"}
 
 class ParquetSource:
     layout = Layout()
+    place = "row"
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, file: str, reading: Reading) -> None:
+        self.path, self.warnings = file, list[Problem]()
         try:
             self._file = pq.ParquetFile(path)
         except (pa.ArrowException, OSError) as fault:
-            raise error(f"this is not a Parquet file we can read: {fault}", file=str(path)) from None
+            raise error(f"this is not a Parquet file we can read: {fault}", file=file) from None
         self.headers: list[str] = self._file.schema_arrow.names
         self.length: int = self._file.metadata.num_rows
 
     def cells(self, column: Any) -> Any:
-        if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
-            return column.cast(pa.float64()).to_numpy(zero_copy_only=False)
-        return column.to_pylist()
+        # Decimals stay so, for the reader: Arrow's own cast to a float is not the nearest one.
+        return column.to_numpy(zero_copy_only=False) if pa.types.is_floating(column.type) else column.to_pylist()
 
     def chunks(self) -> Iterator[Chunk]:
         done = 0
         try:
             for batch in self._file.iter_batches(CHUNK_ROWS):
                 done += batch.num_rows
-                yield Chunk(batch.columns, batch.num_rows, done)
+                yield Chunk(batch.columns, range(done - batch.num_rows + 1, done + 1), done / self.length)
         except (pa.ArrowException, OSError) as fault:
             raise error(f"the file is damaged: {fault}", file=str(self.path)) from None
 
@@ -52,14 +52,18 @@ class ParquetSource:
 class ParquetSink:
     """A column's type is that of its first chunk, and its unit is in the field's metadata."""
 
-    def __init__(self, path: Path, headers: list[str]) -> None:
+    def __init__(self, path: Path, headers: list[str], layout: Layout) -> None:
         self._path, self._headers = path, headers
         self._writer: Any = None
         self._types: list[str] = []
 
     def write(self, chunk: Chunk, added: list[Added]) -> None:
+        # A sheet's column may hold anything further down, so it is kept as text.
         given = [
-            pa.array(column, pa.string()) if isinstance(column, (list, tuple)) else column for column in chunk.columns
+            pa.array([None if cell is None else as_text(cell) for cell in column], pa.string())
+            if isinstance(column, (list, tuple))
+            else column
+            for column in chunk.columns
         ]
         if self._writer is None:
             self._types = [_type_of(column) for column in added]

@@ -4,156 +4,162 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
-from datetime import date
-from pathlib import Path
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
-from rulestore.engine import as_day
-from rulestore.evaluator.columns.inputs import HEADER
-from rulestore.evaluator.rules.kinds import Kind, StaticKinds
-from rulestore.importer import names
-from rulestore.importer.errors import Problem, error
-from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.sources.files import existing
-from rulestore.importer.text import fold, typed_name
+from rulestore import Engine, Problem, compare
+from rulestore.evaluator.answers.cells import Notation
+from rulestore.evaluator.answers.headers import Headers, Match
+from rulestore.files import whole_file
+from rulestore.importer.errors import error
+from rulestore.importer.sources.trees import StrPath
+from rulestore.importer.text import fold
+from rulestore.review.effects import effect_on
+from rulestore.review.populations import Effects, PopulationReader, match_sides
 
 from . import executors
-from .chunks import Chunk, Sink, Source
-from .csv_files import CsvSink, CsvSource
-from .job import Answering, Job, pack, run_chunk, sessions_for
+from .chunks import Chunk, Reading, Source
+from .formats import open_source, sink_for
+from .job import Cells, Job, run_chunk
 from .tally import RuleTally, Tally
-
-_PARQUET_SUFFIXES = (".parquet", ".pq")
-_WORKBOOK_SUFFIXES = (".xlsx", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
-class Settings:
-    situation: Mapping[str, Any] = field(default_factory=dict)
-    today: date | None = None
-    strict: bool = False
-    filter_possibilities: bool = False
-    decimal: str | None = None
-    with_units: bool = False
-    with_status: bool = False
-    jobs: int = 1
-    scheduler: str | None = None
+class RuleSummary:
+    rule: str
+    unit: str | None
+    statuses: Mapping[str, int]  # how many rows have each; in a comparison, on the later side
+
+
+@dataclass(frozen=True)
+class BatchReport:
+    rows: int
+    failed: int
+    first_error: str | None
+    fallback_rows: int
+    matches: tuple[Match, ...]
+    rules: tuple[RuleSummary, ...]
+    effects: Effects | None  # in a comparison
+    warnings: tuple[Problem, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        rules = [vars(each) | {"statuses": dict(each.statuses)} for each in self.rules]
+        for data, effect in zip(rules, self.effects.effects if self.effects else (), strict=False):
+            data |= effect.to_json()
+            # The same figures under the keys that programs already read.
+            data |= {"gain": effect.higher, "lose": effect.lower}
+            data |= {"largest_gain": effect.largest_rise, "largest_loss": effect.largest_fall}
+        lists = {
+            "columns": [each.to_json() for each in self.matches],
+            "warnings": [each.to_json() for each in self.warnings],
+        }
+        return {"rows": self.rows, "errors": self.failed, "fallback_rows": self.fallback_rows, "rules": rules, **lists}
 
 
 def run_batch(
-    bases: Sequence[RuleBase],
-    file: str,
-    output: str,
+    engine: Engine,
+    file: StrPath,
+    output: StrPath,
     rules: Sequence[str],
-    settings: Settings,
-    on_progress: Callable[[float], None] = lambda _: None,
-) -> Tally:
-    """With two bases, each rule gets a column for each, and one for their difference."""
-    if output == "-" or output.lower().endswith(_WORKBOOK_SUFFIXES):
-        raise error(
-            "the output is a CSV or Parquet file", file=output, hint="Give a name that ends in .csv or .parquet."
-        )
-    known = {name for base in bases for name, rule in base.rules.items() if not rule.private}
-    source = _open(file, lambda header: _split(header)[0] in known, settings.decimal)
-    inputs, warnings = _match_headers(source.headers, known, file)
-    rules = list(dict.fromkeys(typed_name(rule) if typed_name(rule) in known else rule for rule in rules))
-    for side, base in zip(("first", "second"), bases, strict=False):
-        for rule in known.intersection(rules).difference(base.rules):
-            raise error(f"the {side} version has no rule '{rule}'", hint="Compare a rule that both have.")
-    options = (
-        as_day(settings.today),
-        settings.strict,
-        settings.filter_possibilities,
-        settings.decimal,
-        source.layout.decimal,
-    )
-    job = Job([pack(base) for base in bases], inputs, rules, dict(settings.situation), *options)
-    # A wrong rule, unit or situation is found here, before any row is read.
-    nothing = run_chunk(job, [[] for _ in inputs])
-    kinds = StaticKinds(sessions_for(job)[-1].base)
-    tallies = [RuleTally(rule, kinds.of(rule) if rule in bases[-1].rules else Kind()) for rule in rules]
-    tally = Tally(tallies, set(source.headers), settings.with_units, settings.with_status, warnings=warnings)
+    *,
+    before: Engine | None = None,
+    mapping: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    keep_totals: bool = False,
+    with_units: bool = False,
+    with_status: bool = False,
+    decimals: int | None = None,
+    weight: str | None = None,
+    by: str | None = None,
+    rank: str | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[float], None] = lambda share: None,
+) -> BatchReport:
+    """Compute rules for every row of a file, over the engine's situation. Rows that fail are counted, not raised.
 
-    work = ((chunk, [source.cells(chunk.columns[each.position]) for each in inputs]) for chunk in source.chunks())
-    if settings.scheduler:
-        done = executors.run_on_cluster(job, work, settings.scheduler)
-    else:
-        done = executors.run_on_cores(job, work, settings.jobs) if settings.jobs > 1 else executors.run_here(job, work)
-    with _whole_or_nothing(Path(output)) as partial, closing(_sink(output, partial, source)) as sink, closing(done):
+    With `before`, each rule gets a column for either engine, and one for their difference.
+    """
+    file, sink_class, mapping = os.fspath(file), sink_for(os.fspath(output)), mapping or {}
+    engines = [before, engine] if before else [engine]
+    if (weight or by or rank) and not before:
+        raise error("weights, groups and ranks are those of a comparison", hint="Give the engine from before too.")
+    rules = _asked(engines, [rules] if isinstance(rules, str) else rules)
+    source = open_source(file, Reading(_header_test(engines, mapping), decimal, sheet, keep_totals))
+    matches, warnings = match_sides(engines, source.headers, mapping, lambda: compare(engines[0], engine).renamed)
+    if not any(matches):
+        hint = warnings[0].hint if warnings else "Name a rule in a header, as in 'salaire [€/mois]', or give --column."
+        raise error(f"no column names a rule, among {', '.join(map(repr, source.headers[:10]))}", file=file, hint=hint)
+    job = Job(engines, matches, rules, Notation(decimal, source.layout.decimal))
+    population = PopulationReader(source.headers, weight, by, rank, job.notation)
+    nothing = run_chunk(job, {at: [] for at in job.positions})  # a wrong rule or unit is found before any row is read
+    types = [engine.rules[rule].type if rule in engine.rules else None for rule in rules]
+    tally = Tally(list(map(RuleTally, rules, types)), set(source.headers), with_units, with_status, decimals)
+
+    done = executors.run(job, _work(source, job, population), jobs, scheduler)
+    with (
+        whole_file(output) as partial,
+        closing(sink_class(partial, source.headers, source.layout)) as sink,
+        closing(done),
+    ):
         for chunk, outcome in done:
             sink.write(chunk, tally.add(chunk, outcome))
-            on_progress(chunk.progress / source.length)
+            progress(chunk.progress)
         if not tally.rows:
-            empty = Chunk([[] for _ in source.headers], 0, 0)
+            empty = Chunk([[] for _ in source.headers], (), 1.0)
             sink.write(empty, tally.add(empty, nothing))
+    own = [
+        each
+        for each in dict.fromkeys(p for e in engines for p in e.warnings)
+        if each.file is None or each.code == "engine"
+    ]
+    return _report(tally, source, matches[-1], population if before else None, [*warnings, *own])
+
+
+def _asked(engines: Sequence[Engine], rules: Sequence[str]) -> list[str]:
+    names = list(dict.fromkeys(engines[0].rules.full_name(engines[-1].rules.full_name(rule)) for rule in rules))
+    for side, engine, other in zip(("first", "second"), engines, engines[::-1], strict=False):
+        for rule in names:
+            if rule in other.rules and rule not in engine.rules:
+                raise error(f"the {side} version has no rule '{rule}'", hint="Compare a rule that both have.")
+    return names
+
+
+def _header_test(engines: Sequence[Engine], mapping: Mapping[str, str]) -> Callable[[str], bool]:
+    headers, mapped = [Headers(engine.rules) for engine in engines], set(map(fold, mapping))
+    return cache(lambda cell: len(cell) < 1000 and (fold(cell) in mapped or any(each.fits(cell) for each in headers)))
+
+
+def _work(source: Source, job: Job, population: PopulationReader) -> Iterator[tuple[Chunk, Cells]]:
+    for chunk in source.chunks():
+        cells = {
+            at: source.cells(chunk.columns[at]) for at in (*job.positions, *population.positions) if at is not None
+        }
+        chunk.errors = population.add(cells.__getitem__) | chunk.errors
+        yield chunk, {at: cells[at] for at in job.positions}
+
+
+def _report(
+    tally: Tally, source: Source, matches: Sequence[Match], population: PopulationReader | None, warnings: list[Problem]
+) -> BatchReport:
+    counted = sorted(tally.warnings.values(), key=lambda each: -each.rows)
+    warnings = [*warnings, *source.warnings, *(each.summary(f"{source.place} {each.first}") for each in counted)]
     if tally.fallback_rows:
-        tally.warnings.append(
+        warnings.append(
             Problem(f"{tally.fallback_rows:,} rows were computed one by one, which is slower", code="fallback")
         )
-    return tally
-
-
-def _open(file: str, names_a_rule: Callable[[str], bool], decimal: str | None) -> Source:
-    path = existing(file)
-    if path is None or not path.is_file():
-        raise error("no such file", file=file)
-    if path.suffix.lower() in _PARQUET_SUFFIXES:
-        from .parquet_files import ParquetSource
-
-        return ParquetSource(path)
-    return CsvSource(path, names_a_rule, decimal)
-
-
-def _sink(output: str, partial: Path, source: Source) -> Sink:
-    if output.lower().endswith(_PARQUET_SUFFIXES):
-        from .parquet_files import ParquetSink
-
-        return ParquetSink(partial, source.headers)
-    return CsvSink(partial, source.headers, source.layout)
-
-
-def _split(header: str) -> tuple[str, str | None]:
-    match = HEADER.fullmatch(header) if len(header) < 1000 else None
-    return (typed_name(match[1]), match[2].strip()) if match else (typed_name(header), None)
-
-
-def _match_headers(headers: list[str], known: set[str], file: str) -> tuple[list[Answering], list[Problem]]:
-    inputs: dict[str, Answering] = {}
-    warnings = []
-    by_folded = {fold(name): name for name in known}
-    for position, header in enumerate(headers):
-        name, unit = _split(header)
-        if name in inputs:
-            raise error("two columns answer it", rule=name, file=file, hint="Keep one of the two.")
-        if name in known:
-            inputs[name] = Answering(position, name, unit)
-        elif (
-            hint := f"Did you mean '{by_folded[fold(name)]}'?"
-            if fold(name) in by_folded
-            else name and names.closest(name, known, 0.85)
-        ):
-            warnings.append(
-                Problem(f"the column '{header}' names no rule, and is only copied", file=file, hint=hint, code="column")
-            )
-    if not inputs:
-        hint = next(
-            (each.hint for each in warnings),
-            "A header is a rule's full name, with an optional unit: 'salaire [€/mois]'.",
+    effects = None
+    if population:
+        each_rule = tuple(
+            effect_on(each.rule, each.unit, each.sides(), population.population()) for each in tally.rules
         )
-        raise error(f"no column names a rule, among {', '.join(map(repr, headers[:10]))}", file=file, hint=hint)
-    return list(inputs.values()), warnings
-
-
-@contextmanager
-def _whole_or_nothing(path: Path) -> Iterator[Path]:
-    path = Path(os.path.realpath(path))
-    if not path.parent.is_dir() or (path.exists() and not path.is_file()):
-        raise error("the output must be a regular file, in a folder that exists", file=str(path))
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        yield partial
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+        weight, by, rank = population.names
+        effects = Effects(each_rule, tally.rows, tally.failed, weight, by, rank, tuple(warnings))
+    first_error = tally.first_error and f"{source.place} {tally.first_error[0]}: {tally.first_error[1]}"
+    summaries = tuple(RuleSummary(each.rule, each.unit, dict(each.statuses)) for each in tally.rules)
+    return BatchReport(
+        tally.rows, tally.failed, first_error, tally.fallback_rows, tuple(matches), summaries, effects, tuple(warnings)
+    )

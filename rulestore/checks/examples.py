@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
+from rulestore.engine import Engine, session_of
 from rulestore.evaluator.results import Result, to_json_value
 from rulestore.evaluator.rules.catalogue import is_input
 from rulestore.evaluator.session import Session
@@ -15,41 +16,69 @@ from rulestore.importer import names
 from rulestore.importer.definitions import Definition
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean
 from rulestore.importer.nodes import Op, read
+from rulestore.importer.sources.situations import Situation
 from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.importer.text import tidy, typed_name
 
 _EXPECTATIONS = ("valeur attendue", "unité attendue", "variables manquantes", "exception")
 
 
-@dataclass
-class Report:
-    passed: int = 0
-    failures: list[Problem] = field(default_factory=list)
-    unreached: list[str] = field(default_factory=list)
+@dataclass(frozen=True)
+class ExampleReport:
+    passed: int
+    failures: list[Problem]
+    unreached: list[str]  # the rules that no example or situation reads
+    warnings: list[Problem]  # of their answers
 
     def to_json(self) -> dict[str, Any]:
         failures = [each.to_json() for each in self.failures]
-        return {"passed": self.passed, "failed": len(failures), "failures": failures, "unreached": self.unreached}
+        lists = {"failures": failures, "unreached": self.unreached, "warnings": [w.to_json() for w in self.warnings]}
+        return {"passed": self.passed, "failed": len(failures), **lists}
 
 
-def run_examples(session: Session) -> Report:
-    base, report, reached = session.base, Report(), set[str]()
+def run_examples(
+    engine: Engine, situations: Mapping[str, Mapping[str, Any]] | None = None, rules: Sequence[str] = ()
+) -> ExampleReport:
+    """Run the `exemples`, each in its own situation alone. Then `rules` must compute in each of `situations`, which
+    are laid over the engine's."""
+    session, start = session_of(engine).copy(), engine.situation
+    base, reached, outcomes = session.base, set[str](), list[list[Problem]]()
+    doubts: list[Problem] = []
     for name in base.names:
         rule = base.rules[name]
         listed = rule.written.get("exemples") or []
         for position, example in enumerate(listed if isinstance(listed, list) else [listed], start=1):
             label = repr(example["nom"]) if isinstance(example, Mapping) and "nom" in example else position
-            if faults := list(_faults(session, rule, example, reached)):
-                report.failures.append(
-                    base.locate(Problem(f"example {label}: {'; '.join(faults)}", name, code="example"))
-                )
-            else:
-                report.passed += 1
+            faults = "; ".join(_faults(session, rule, example, reached))
+            outcomes.append(
+                [base.locate(Problem(f"example {label}: {faults}", name, code="example"))] if faults else []
+            )
+            doubts += [
+                replace(each, message=f"example {label} of '{name}': {each.message}")
+                for each in session.answer_warnings()
+            ]
+    for name, situation in (situations or {}).items():
+        faults_met = _situation_faults(session, Situation.of(situation).over(start), rules, reached)
+        outcomes.append([replace(each, message=f"situation '{name}': {each.message}") for each in faults_met[:1]])
+        doubts += [replace(each, message=f"situation '{name}': {each.message}") for each in session.answer_warnings()]
     is_namespace = {
         name for name in base.rules if base.children(name) and not base.links[name] and not is_input(base, name)
     }
-    report.unreached = [name for name in base.names if name not in reached and name not in is_namespace]
-    return report
+    unreached = [name for name in base.names if name not in reached and name not in is_namespace]
+    return ExampleReport(outcomes.count([]), [each for faults in outcomes for each in faults], unreached, doubts)
+
+
+def _situation_faults(
+    session: Session, situation: Situation, rules: Sequence[str], reached: set[str]
+) -> Sequence[Problem]:
+    try:
+        session.answer(situation, replace_all=True)
+        reached.update(session.reads(*rules))
+        for rule in rules:
+            session.evaluate(rule)
+    except RulestoreError as fault:
+        return fault.problems
+    return ()
 
 
 def _faults(session: Session, rule: Definition, example: Any, reached: set[str]) -> Iterator[str]:
@@ -66,6 +95,7 @@ def _faults(session: Session, rule: Definition, example: Any, reached: set[str])
         yield "it expects nothing: add 'valeur attendue'"
     question = rule.name if names.is_public(session.base.rules, rule.name) else read(rule.name)
     try:
+        session.answer({}, replace_all=True)
         session.answer(example.get("situation") or {}, replace_all=True)
         reached.update(session.reads(question))
         result = session.evaluate(question)
@@ -81,7 +111,7 @@ def _differences(example: dict[str, Any], result: Result, *, is_2020: bool) -> I
     if "valeur attendue" in example and not _is_expected(
         example["valeur attendue"], result, example.get("tolérance"), is_2020
     ):
-        got = f"{result.value:.10g} {result.unit or ''}".strip() if type(result.value) is float else result
+        got = f"{result.value:.10g} {result.unit or ''}".strip() if type(result.value) is float else str(result)
         wanted = example["valeur attendue"]
         yield f"expected {'not applicable' if wanted is None else wanted}, got {got}"
     if "unité attendue" in example and type(result.value) is float and result.value:

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
+from itertools import pairwise
 
-from rulestore.evaluator.answers.formulas import choices_of
+from rulestore.engine import Engine, session_of
 from rulestore.evaluator.graph.cycles import find_cycles
 from rulestore.evaluator.graph.dependencies import graph_of
+from rulestore.evaluator.rules.catalogue import choices_of
 from rulestore.evaluator.rules.kinds import StaticKinds
+from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
 from rulestore.importer.errors import Problem, did_you_mean, error
 from rulestore.importer.linking.plain_cycles import plain_references
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.loading.bases import Loaded, is_silenced
+from rulestore.importer.loading.slips import CYCLE_CODES, SLIP_CODES, find_slips, is_silenced
 from rulestore.importer.nodes import Node, Op, walk
-from rulestore.importer.syntax.misspelt_keys import misspelt_keys
 
 from .replacements import accidental_prefixes, name_order_ties
 
@@ -26,38 +27,34 @@ CODES = (
     "unknown-choice",
     "name-order",
     "accidental-prefix",
-    "misspelt-key",
-    "ignored-key",
+    "bracket-order",
+    *SLIP_CODES,
     "unused-private",
     "suspicious-cycle",
 )
 
 
-def run_checks(loaded: Loaded, silenced: Collection[str] = ()) -> list[Problem]:
+def check(engine: Engine, *, silence: Collection[str] = ()) -> list[Problem]:
+    """The likely mistakes of an engine's rules, but for those of the silenced codes."""
+    silenced, program = [silence] if isinstance(silence, str) else silence, session_of(engine).program
     for code in set(silenced).difference(CODES):
         raise error(f"there is no check '{code}'", hint=did_you_mean(code, CODES, cutoff=0))
-    base, kinds = loaded.base, StaticKinds(loaded.base)
+    base, kinds = program.base, StaticKinds(program.base, plural_units=program.options.plural_units)
     found = [*name_order_ties(base), *accidental_prefixes(base), *_suspicious_cycles(base)]
     for name in base.names:
         rule = base.rules[name]
         found += [
             *_clashes(kinds, rule),
             *_unknown_choices(base, rule),
-            *misspelt_keys(rule),
+            *_brackets_out_of_order(base, rule),
             *_unused_private(base, rule),
         ]
-    findings = [*map(base.locate, found), *(each for each in loaded.warnings if each.code in CODES)]
+    slips = find_slips(base, base.rules)
+    in_a_slip = {each.rule for each in slips if each.code in CYCLE_CODES}
+    found = [each for each in found if each.code != "suspicious-cycle" or each.rule not in in_a_slip]
+    findings = [*map(base.locate, found), *slips, *(each for each in engine.warnings if each.code in CODES)]
     kept = [each for each in dict.fromkeys(findings) if each.code not in silenced and not is_silenced(base, each)]
     return sorted(kept, key=lambda each: (each.file or "", each.line or 0, each.code or ""))
-
-
-def github_annotation(problem: Problem, level: str = "warning") -> str:
-    def escaped(text: object, signs: str = "%\r\n") -> str:
-        return "".join(f"%{ord(character):02X}" if character in signs else character for character in str(text))
-
-    fields = {"file": problem.file, "line": problem.line, "title": problem.code}
-    place = ",".join(f"{key}={escaped(value, '%:,' + chr(13) + chr(10))}" for key, value in fields.items() if value)
-    return f"::{level} {place}::{escaped(replace(problem, file=None, line=None))}"
 
 
 def _clashes(kinds: StaticKinds, rule: Definition) -> list[Problem]:
@@ -67,7 +64,7 @@ def _clashes(kinds: StaticKinds, rule: Definition) -> list[Problem]:
 
 
 def _unknown_choices(base: RuleBase, rule: Definition) -> Iterator[Problem]:
-    def check(owner: str, text: Node, line: int) -> Iterator[Problem]:
+    def unlisted(owner: str, text: Node, line: int) -> Iterator[Problem]:
         options = [option for option, _ in choices_of(base.rules[owner]) if isinstance(option, str)]
         word = text.data[0] if text.op is Op.CONSTANT else None
         # A choice among the choices of a choice is written 'a . b', and '' is how bases say "none".
@@ -82,12 +79,34 @@ def _unknown_choices(base: RuleBase, rule: Definition) -> Iterator[Problem]:
     for node, line in walk(rule.body):
         if node.op is Op.OPERATION and node.data[0].removeprefix("plain ") in ("=", "!="):
             for name, other in (node.args[:2], node.args[1::-1]):
-                yield from check(links[name.data], other, line) if name.op is Op.NAME else ()
+                yield from unlisted(links[name.data], other, line) if name.op is Op.NAME else ()
         elif node.op is Op.ASKS and node.data == rule.name:
-            yield from check(rule.name, node.args[0], line)
+            yield from unlisted(rule.name, node.args[0], line)
         elif node.op is Op.CONTEXT:
             for key, value in zip(node.args[1::2], node.args[2::2], strict=True):
-                yield from check(links[key.data], value, value.line or line) if key.op is Op.KEY else ()
+                yield from unlisted(links[key.data], value, value.line or line) if key.op is Op.KEY else ()
+
+
+def _brackets_out_of_order(base: RuleBase, rule: Definition) -> Iterator[Problem]:
+    """Evaluation fails only for those who reach the bracket, which may be nobody that was tried."""
+    for node, line in walk(rule.body):
+        limits = node.args[3::2] if node.op is Op.SCALE else ()
+        known = [(at, value) for at, each in enumerate(limits) if (value := _constant_of(base, rule.name, each))]
+        for (before, low), (at, high) in pairwise(known):
+            factor = parse_unit(high.data[1]).factor_to[parse_unit(low.data[1])]
+            if factor and low.data[0] and high.data[0] * factor[0] * factor[1] <= low.data[0]:
+                message = f"bracket {at + 1} ends at {high.origin}, but bracket {before + 1} goes up to {low.origin}"
+                yield rule.problem(
+                    message, limits[at].line or line, hint="Put them in rising order.", code="bracket-order"
+                )
+
+
+def _constant_of(base: RuleBase, reader: str, node: Node) -> Node | None:
+    """The number that a formula is, or that it names."""
+    if node.op is Op.NAME and not base.replacers.get(name := base.links[reader][node.data]):
+        body = base.rules[name].body
+        node = body.args[0] if body.op is Op.ANSWERABLE else node
+    return node if node.op is Op.CONSTANT and type(node.data[0]) is float else None
 
 
 def _unused_private(base: RuleBase, rule: Definition) -> Iterator[Problem]:

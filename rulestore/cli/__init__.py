@@ -21,7 +21,8 @@ _SECTIONS = {
     "Dependencies": ("dependencies", ("impact", "deps", "why", "cycles", "order", "graph", "query")),
     "Checking": ("checking", ("diff", "check", "test")),
     "Saved situations": ("saving", ("situation", "recompute", "results")),
-    "Pages and batches": ("publishing", ("serve", "docs", "batch")),
+    "Populations": ("batches", ("batch",)),
+    "Pages": ("publishing", ("serve", "docs")),
 }
 _MOST_PROBLEMS_SHOWN = 200
 

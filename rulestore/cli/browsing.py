@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import click
 
-from rulestore.evaluator.rules.catalogue import describe_rule, search
+from rulestore import Store
 from rulestore.review.rule_text import as_yaml
-from rulestore.store import reading
-from rulestore.store.facade import Store
 
 from . import options
 from .output import dim, emit, say, table
@@ -19,37 +17,30 @@ from .output import dim, emit, say, table
 @options.with_store
 def list_(store: Store, as_json: bool, text: str, at: str | None) -> None:
     """List the rules, or those whose name or title holds TEXT."""
-    base = reading.load_base(store._db, at).base
-    found = [base.rules[name] for name in search(base, text)]
+    found = store.rules(at).search(text, private=True)
     if as_json:
-        return emit(
-            {
-                "rules": [
-                    {"rule": r.name, "title": r.title, "file": r.file, "line": r.line, "private": r.private}
-                    for r in found
-                ]
-            }
-        )
+        listed = [
+            {"rule": r.name, "title": r.title, "file": r.file, "line": r.line, "private": r.is_private} for r in found
+        ]
+        return emit({"rules": listed})
     if not found:
         return say(f"No rule matches '{text}'.", err=True)
-    table(
-        ("rule", "title"),
-        ((rule.name + (" [privé]" if rule.private else ""), rule.written.get("titre")) for rule in found),
-    )
+    rows = ((r.name + (" [privé]" if r.is_private else ""), r.title if "titre" in r.metadata else None) for r in found)
+    table(("rule", "title"), rows)
 
 
 @click.command()
-@click.argument("rule")
+@click.argument("name", metavar="RULE")
 @options.at
 @options.with_store
-def show(store: Store, as_json: bool, rule: str, at: str | None) -> None:
+def show(store: Store, as_json: bool, name: str, at: str | None) -> None:
     """Show a rule's definition, its place and its neighbours."""
-    about = describe_rule(reading.load_base(store._db, at).base, rule)
+    rule = store.rules(at).find(name)
     if as_json:
-        return emit(about)
-    say(dim(f"# {about['file']}:{about['line']}"))
-    say(as_yaml({about["rule"]: about["definition"] or None}))
+        return emit(rule.to_json())
+    say(dim(f"# {rule.file}:{rule.line}"))
+    say(as_yaml({rule.name: rule.definition or None}))
     for label in ("children", "uses", "used_by", "replaced_by", "disabled_by"):
-        if about[label]:
+        if neighbours := getattr(rule, label):
             say(f"\n{click.style(label.replace('_', ' ').capitalize(), bold=True)}")
-            say("\n".join(f"  {name}" for name in about[label]))
+            say("\n".join(f"  {each}" for each in neighbours))

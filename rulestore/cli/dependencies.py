@@ -7,16 +7,17 @@ import re
 import sys
 from collections.abc import Sequence
 from datetime import date
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 import click
 
+import rulestore
+from rulestore import Store
+from rulestore.files import write_whole
 from rulestore.importer.loading.edges import KINDS
 from rulestore.importer.sources.documents import read_bytes
 from rulestore.importer.text import decode
-from rulestore.store import reading
-from rulestore.store.facade import Store
 
 from . import options
 from .output import count, dim, emit, say, table, tree
@@ -24,6 +25,15 @@ from .output import count, dim, emit, say, table, tree
 if TYPE_CHECKING:
     from rulestore.evaluator.graph.dependencies import Step
 
+_FORMATS = {
+    ".dot": "dot",
+    ".gv": "dot",
+    ".txt": "dot",
+    ".svg": "svg",
+    ".graphml": "graphml",
+    ".mmd": "mermaid",
+    ".mermaid": "mermaid",
+}
 _skip = click.option("--skip", multiple=True, type=click.Choice(KINDS), help="Do not follow this kind of edge.")
 _search_options = options.combined(
     click.argument("rules", nargs=-1, metavar="RULE..."),
@@ -52,7 +62,7 @@ def _search(
     depth: int | None,
     skip: Sequence[str],
     situation_file: str | None,
-    answers: list[tuple[str, str]],
+    answers: dict[str, Any],
     today: date | None,
     at: str | None,
     inputs: bool = False,
@@ -60,21 +70,15 @@ def _search(
     given = [*rules, *(f"{name} . *" for name in namespaces)]
     if not given:
         raise click.UsageError("Give at least one rule, or --namespace.")
-    graph = store.graph(at)
-    starts = graph._select(given)
-    session = store.engine(at, today=today)._session if situation_file or answers or inputs else None
-    if session and (situation_file or answers):
-        session.answer(options.situation_of(session.base, situation_file, answers), replace_all=True)
-        askers = starts if direction == "deps" else [hit.rule for hit in graph.impact(*starts, depth=depth, skip=skip)]
-        graph = graph._restricted(session.real_edges(askers))
-    hits = getattr(graph, direction)(*starts, depth=depth, skip=skip)
-    if session and inputs:
-        from rulestore.evaluator.rules.catalogue import is_input
-
+    graph, is_situated = store.graph(at), bool(situation_file or answers)
+    starts = graph.select(given)
+    engine = options.answer(store.engine(at, today=today), situation_file, answers) if is_situated or inputs else None
+    hits = getattr(engine if is_situated else graph, direction)(*starts, depth=depth, skip=skip)
+    if engine and inputs:
+        wanted = [hit for hit in hits if hit.rule in engine.rules and engine.rules[hit.rule].is_input]
         asked = [
-            (hit, session.base.rules[hit.rule].written.get("question"))
-            for hit in hits
-            if is_input(session.base, hit.rule)
+            (hit, engine.question(hit.rule).text if "question" in engine.rules[hit.rule].metadata else None)
+            for hit in wanted
         ]
         if as_json:
             return emit({"rules": [hit.to_json() | {"question": question} for hit, question in asked]})
@@ -141,9 +145,7 @@ def why(store: Store, as_json: bool, rule: str, on: str, every: bool, skip: Sequ
 @options.with_store
 def cycles(store: Store, as_json: bool, at: str | None) -> None:
     """List the cycles, and what makes each legal."""
-    from rulestore.evaluator.graph.cycles import find_cycles
-
-    found = find_cycles(reading.load_base(store._db, at).base, store.graph(at))
+    found = store.engine_for(at or "latest").cycles()
     if as_json:
         return emit({"cycles": [cycle.to_json() for cycle in found]})
     for cycle in found:
@@ -202,15 +204,15 @@ def graph(
     at: str | None,
 ) -> None:
     """Draw the graph, or a rule's neighbourhood."""
-    from rulestore.pictures import drawing
-
-    picture = drawing.picture_of(store.graph(at), rule, depth=depth, fold=fold, skip=skip)
-    text = drawing.render(picture, "json" if as_json and not output else form or drawing.format_of(output))
+    form = form or _FORMATS.get(PurePath(output or "").suffix.lower(), "" if PurePath(output or "").suffix else "dot")
+    if not form:
+        raise click.UsageError(f"Give --format, or an output that ends in one of {', '.join(_FORMATS)}.")
+    drawing = rulestore.draw(store.graph(at), rule, depth=depth, fold=fold, skip=skip)
     if not output:
-        return click.echo(text)
-    Path(output).write_text(text + "\n", "utf-8")
-    size = {"file": output, "nodes": len(picture.nodes), "edges": len(picture.arrows)}
-    return emit(size) if as_json else say(f"Wrote {output}: {count(len(picture.nodes), 'node')}.")
+        return emit(drawing.to_json()) if as_json else click.echo(drawing.render(form))
+    write_whole(output, (drawing.render(form) + "\n").encode())
+    size = {"file": output, "nodes": len(drawing.nodes), "edges": len(drawing.arrows)}
+    return emit(size) if as_json else say(f"Wrote {output}: {count(len(drawing.nodes), 'node')}.")
 
 
 @click.command()
@@ -222,8 +224,6 @@ def graph(
 @options.with_store
 def query(store: Store, as_json: bool, program: str | None, file: str | None, at: str | None) -> None:
     """Run a Datalog program over a version."""
-    from rulestore.query.running import run_query
-
     if (program is None) == (file is None):
         raise click.UsageError("Give a program, or --file.")
     if program == "-":
@@ -231,7 +231,7 @@ def query(store: Store, as_json: bool, program: str | None, file: str | None, at
     elif file or os.path.isfile(program or "") or re.fullmatch(r"[^\s?(]+\.\w+", program or ""):
         file = file or program
         program = decode(read_bytes(Path(file or "")), file or "")
-    columns, rows = run_query(store._db, program or "", at, file=file)
+    found = store.query(program or "", at, file=file)
     if as_json:
-        return emit({"columns": columns, "rows": rows})
-    return table(columns, rows) if columns else say("yes" if rows else "no")
+        return emit(found.to_json())
+    return table(found.columns, found.rows) if found.columns else say("yes" if found.rows else "no")

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.sources.project import DEFAULT_BASE
 
 if TYPE_CHECKING:
-    from rulestore.importer.linking.rulebase import RuleBase
-    from rulestore.importer.sources.situations import Situation
+    from rulestore import Engine, Store
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -23,29 +24,66 @@ def combined(*decorators: Decorator) -> Decorator:
     return lambda command: functools.reduce(lambda inner, decorate: decorate(inner), reversed(decorators), command)
 
 
-def with_store(command: Command) -> Command:
-    """Adds --db, --base and --json. The command gets `store`, which touches nothing until it is used, and `as_json`."""
-
-    @click.option(
+_store_options = combined(
+    click.option(
         "--db",
         envvar="RULESTORE_DB",
-        default="rulestore.db",
         metavar="PATH|URL",
-        help="The store [RULESTORE_DB, or rulestore.db].",
-    )
-    @click.option("--base", default="default", metavar="NAME", help="The base within the store [default].")
-    @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-    @functools.wraps(command)
-    def run(db: str, base: str, **options: Any) -> None:
-        from rulestore.store.facade import Store
+        help="The store [RULESTORE_DB, the project's, or rulestore.db].",
+    ),
+    click.option("--base", metavar="NAME", help="The base within the store [the project's, or default]."),
+    click.option("--no-project", is_flag=True, help="Do not look for a rulestore.toml."),
+    click.option("--json", "as_json", is_flag=True, help="Print JSON."),
+)
 
-        with Store(db, base=base) as store:
+
+def with_store(command: Command) -> Command:
+    """The command gets `store`, which touches nothing until it is used, and `as_json`."""
+
+    @_store_options
+    @functools.wraps(command)
+    def run(db: str | None, base: str | None, no_project: bool, **options: Any) -> None:
+        first, *others = _stores(db, base, no_project, options.get("paths", ()))
+        if others:
+            bases = ", ".join(each.base for each in (first, *others))
+            raise RulestoreError(Problem("the project has several bases", hint=f"Choose one with --base: {bases}."))
+        with first as store:
             command(store=store, **options)
 
     return run
 
 
-def _as_date(context: click.Context, parameter: click.Parameter, text: str | None) -> date | None:
+def with_stores(command: Command) -> Command:
+    """The command gets `stores`: one for each of a project's bases, unless a base or a path is given."""
+
+    @_store_options
+    @functools.wraps(command)
+    def run(db: str | None, base: str | None, no_project: bool, **options: Any) -> None:
+        with ExitStack() as opened:
+            stores = _stores(db, base, no_project, options["paths"])
+            command(stores=[opened.enter_context(each) for each in stores], **options)
+
+    return run
+
+
+def _stores(db: str | None, base: str | None, no_project: bool, paths: Sequence[str]) -> list[Store]:
+    from rulestore import Project, Store
+
+    named = Project.named(paths[0]) if len(paths) == 1 else None
+    project = named or (None if no_project else Project.find())
+    location = db if db is not None else project.db if project else "rulestore.db"
+    if (
+        project is None
+        or (paths and not named)
+        or (base and project.bases != (DEFAULT_BASE,) and base not in project.bases)
+    ):
+        only = project.bases[0] if project and len(project.bases) == 1 else DEFAULT_BASE
+        return [Store(location, base=only if base is None else base)]
+    bases = project.bases if base is None and project.base is None else [project.base if base is None else base]
+    return [Store(location, base=str(name), project=Project.read(project.file, base=name)) for name in bases]
+
+
+def as_date(context: click.Context, parameter: click.Parameter, text: str | None) -> date | None:
     from rulestore.importer.syntax.expressions import parse_date
 
     try:
@@ -54,19 +92,23 @@ def _as_date(context: click.Context, parameter: click.Parameter, text: str | Non
         raise click.BadParameter(f"'{text}' is not a date such as 2026-06-15 or 15/06/2026") from None
 
 
-def _as_answers(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> list[tuple[str, str]]:
+def _as_answers(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, Any]:
     for each in given:
         if not each.partition("=")[0].strip() or "=" not in each:
             raise click.BadParameter(f"'{each}' is not of the form 'NAME=VALUE'")
-    return [(name.strip(), value.strip()) for name, _, value in (each.partition("=") for each in given)]
+    pairs = ((name.strip(), value.strip()) for name, _, value in (each.partition("=") for each in given))
+    # YAML makes bools of these in a file, so they mean the same here.
+    return {name: {"true": True, "false": False, "": None}.get(value.lower(), value) for name, value in pairs}
 
 
-at = click.option("--at", metavar="VERSION", help="A version's number or tag [the latest].")
-today = click.option("--today", metavar="DATE", callback=_as_date, help="The date that rules take for today.")
+at = click.option("--at", metavar="VERSION", help="A version's number or tag, a commit or a date [the latest].")
+today = click.option("--today", metavar="DATE", callback=as_date, help="The date that rules take for today.")
 depth = click.option("--depth", type=click.IntRange(min=0), metavar="N", help="Go no more than N rules deep.")
+plural_units = click.option("--plural-units", is_flag=True, help="Take 'ans' for 'an', and so for every plural.")
 engine_options = combined(
     today,
-    click.option("--strict", is_flag=True, help="Make errors of cycles, unit mismatches and unlisted choices."),
+    click.option("--strict", is_flag=True, help="Make errors of slips, cycles, unit mismatches and unlisted choices."),
+    plural_units,
     click.option("--filter-possibilities", is_flag=True, help="Drop the choices that are not applicable."),
 )
 situation_options = combined(
@@ -81,7 +123,9 @@ situation_options = combined(
     ),
 )
 source_options = combined(
-    click.option("--dialect", type=click.Choice(["1", "2020"]), help="The dialect [found from the sources]."),
+    click.option(
+        "--dialect", type=click.Choice(["1", "beta", "2020"]), help="The dialect [from package.json, or the syntax]."
+    ),
     click.option("--ignore", multiple=True, metavar="GLOB", help="Files or folders to leave out."),
     click.option("--allow-cycles", is_flag=True, help="Accept cycles of plain references."),
 )
@@ -97,17 +141,21 @@ def all_rules(rules: Sequence[str], more: Sequence[str]) -> list[str]:
     return [*rules, *more]
 
 
-def situation_of(
-    base: RuleBase, file: str | None, answers: Iterable[tuple[str, str]], start: Situation | None = None
-) -> Situation:
-    from rulestore.importer.sources.situations import Situation, read_situation
+def answer(engine: Engine, file: str | None, answers: Mapping[str, Any]) -> Engine:
+    """Lay --situation and --set over the situation that the engine has."""
+    from rulestore.importer.sources.situations import gather
 
-    situation = read_situation(file, base.rules) if file else Situation()
-    for name, value in answers:
-        # YAML has made bools of these in a file, so they mean the same here.
-        situation.put(name, {"true": True, "false": False, "": None}.get(value.lower(), value))
-    if start is None:
-        return situation
-    for name, value in situation.items():
-        start.put(name, value)
-    return start
+    engine.update_situation(gather(file, answers, engine.rules))
+    return engine
+
+
+def followed(store: Store, rules: Sequence[str]) -> Sequence[str]:
+    if not (rules or (store.project and store.project.rules)):
+        raise click.UsageError("Give at least one rule.")
+    return rules or (store.project.rules if store.project else ())
+
+
+def started(store: Store, engine: Engine) -> Engine:
+    """With the project's situation."""
+    engine.set_situation(store.project.situation(engine.rules) if store.project else {})
+    return engine

@@ -6,16 +6,23 @@ import json
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from rulestore.importer.errors import Problem
 
+if TYPE_CHECKING:
+    from rulestore import Store
+
 _T = TypeVar("_T")
 # Text from rules may not drive the terminal. Colours are the only sequences that we print.
 _CONTROL = re.compile(r"\x1b(?!\[[0-9;]*m)|[\x00-\x08\x0b-\x1a\x1c-\x1f\x7f-\x9f]")
 _DEEPEST_INDENT = 40
+_MOST_OF_A_KIND = 2
+_ALWAYS_SHOWN = (None, "column")
+_NOT_FINDINGS = ("dialect", "engine", "publicodes-2", "installed-model", "imported-rule")
 
 
 def say(text: object = "", *, err: bool = False) -> None:
@@ -26,9 +33,29 @@ def emit(data: Any, *, indent: int | None = 2) -> None:
     click.echo(json.dumps(data, ensure_ascii=False, indent=indent, default=str))
 
 
-def warn(problems: Iterable[Problem]) -> None:
+def warn(problems: Iterable[Problem], listed_by: str = "--json") -> None:
+    """Of a kind that comes often, the first stands for the rest."""
+    kinds: dict[object, list[Problem]] = {}
     for problem in dict.fromkeys(problems):
-        say(f"{click.style('warning', fg='yellow', bold=True)}: {problem}", err=True)
+        kinds.setdefault(problem if problem.code in _ALWAYS_SHOWN else problem.code, []).append(problem)
+    for alike in kinds.values():
+        shown = alike if len(alike) <= _MOST_OF_A_KIND else alike[:1]
+        for problem in shown:
+            say(f"{click.style('warning', fg='yellow', bold=True)}: {problem}", err=True)
+        if shown is not alike:
+            files = {each.file for each in alike[1:] if each.file}
+            where = f" in {count(len(files), 'file')}" if len(files) > 1 else ""
+            lister = listed_by if alike[0].code not in _NOT_FINDINGS else "--json"
+            say(dim(f"    … and {len(alike) - 1:,} more [{alike[0].code}]{where}: {lister} lists them."), err=True)
+
+
+def github_annotation(problem: Problem, level: str = "warning") -> str:
+    def escaped(text: object, signs: str = "%\r\n") -> str:
+        return "".join(f"%{ord(character):02X}" if character in signs else character for character in str(text))
+
+    fields = {"file": problem.file, "line": problem.line, "title": problem.code}
+    place = ",".join(f"{key}={escaped(value, '%:,' + chr(13) + chr(10))}" for key, value in fields.items() if value)
+    return f"::{level} {place}::{escaped(replace(problem, file=None, line=None))}"
 
 
 def dim(text: str) -> str:
@@ -66,3 +93,14 @@ def progress(label: str) -> Callable[[Sequence[_T]], Iterator[_T]]:
             yield from bar
 
     return track
+
+
+def each_base(stores: Sequence[Store], run: Callable[[Store], dict[str, Any]], as_json: bool) -> None:
+    """Run a command for each base. `run` prints its own text, and gives its JSON."""
+    outputs = {}
+    for store in stores:
+        if len(stores) > 1:
+            say(click.style(store.base, bold=True), err=as_json)
+        outputs[store.base] = run(store)
+    if as_json:
+        emit({"bases": outputs} if len(stores) > 1 else outputs[stores[0].base])

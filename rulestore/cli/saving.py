@@ -5,15 +5,14 @@ from __future__ import annotations
 import sys
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 import click
 
+from rulestore import Migration, Store
 from rulestore.evaluator.results import show as show_value
-from rulestore.importer.sources.situations import Migration, read_situations
+from rulestore.importer.sources.situations import gather
 from rulestore.review.rule_text import as_yaml
-from rulestore.store import recomputing as saved
-from rulestore.store import situations, versions
-from rulestore.store.facade import Store
 
 from . import options
 from .output import count, dim, emit, progress, say, table, warn
@@ -41,7 +40,7 @@ def save(
     name: str | None,
     file: str | None,
     situation_file: str | None,
-    answers: list[tuple[str, str]],
+    answers: dict[str, Any],
     many_file: str | None,
     rules: Sequence[str],
     today: date | None,
@@ -50,24 +49,19 @@ def save(
     """Save answers under a name, with the date that they take for today."""
     if (name is None) == (many_file is None):
         raise click.UsageError("Give a name, or --situations.")
-    number = versions.get_version(store._db, at).number
-    session = store.engine(number, today=today)._session
-    if many_file:
-        given = read_situations(many_file, session.base.rules)
-    else:
-        given = {name or "": options.situation_of(session.base, file or situation_file, answers)}
-    kept, warnings = saved.save(store._db, session, given, rules, number)
-    warn(warnings)
+    named = many_file or {name or "": gather(file or situation_file, answers, store.rules(at))}
+    saving = store.save_situations(named, rules, at=at, today=today)
+    warn(saving.warnings)
     if as_json:
-        return emit({"situations": [each.to_json() for each in kept]})
-    say(f"Saved {', '.join(repr(each.name) for each in kept)}.")
+        return emit(saving.to_json())
+    say(f"Saved {', '.join(repr(each.name) for each in saving.situations)}.")
 
 
 @situation.command("list")
 @options.with_store
 def list_(store: Store, as_json: bool) -> None:
     """List the saved situations."""
-    kept = situations.list_situations(store._db)
+    kept = store.situations()
     if as_json:
         return emit({"situations": [each.to_json() for each in kept]})
     table(
@@ -81,7 +75,7 @@ def list_(store: Store, as_json: bool) -> None:
 @options.with_store
 def show(store: Store, as_json: bool, name: str) -> None:
     """Print a saved situation, as a situation file."""
-    kept = situations.get_situation(store._db, name)
+    kept = store.situation(name)
     return emit(kept.to_json()) if as_json else say(as_yaml(kept.answers))
 
 
@@ -90,7 +84,7 @@ def show(store: Store, as_json: bool, name: str) -> None:
 @options.with_store
 def remove(store: Store, as_json: bool, name: str) -> None:
     """Remove a saved situation and its results."""
-    situations.remove_situation(store._db, name)
+    store.remove_situation(name)
     return emit({"removed": name}) if as_json else say(f"Removed '{name}'.")
 
 
@@ -107,7 +101,9 @@ def remove(store: Store, as_json: bool, name: str) -> None:
 @options.with_store
 def recompute(store: Store, as_json: bool, migration: str | None, rules: Sequence[str], at: str | None) -> None:
     """Bring the saved results to the latest version."""
-    report = saved.recompute(store._db, at, Migration(migration) if migration else None, rules, progress("Recomputing"))
+    report = store.recompute(
+        at, migration=Migration(migration) if migration else None, rules=rules, progress=progress("Recomputing")
+    )
     warn(report.problems)
     if as_json:
         emit(report.to_json())
@@ -131,7 +127,7 @@ def results(
     store: Store, as_json: bool, name: str | None, named: str | None, rule: str | None, changed: bool, at: str | None
 ) -> None:
     """List saved results, across versions."""
-    rows = situations.list_results(store._db, situation=name or named, rule=rule, at=at, only_changed=changed)
+    rows = store.results(name or named, rule=rule, at=at, changed=changed)
     if as_json:
         return emit({"results": [each.to_json() for each in rows]})
     if not rows:

@@ -2,43 +2,94 @@
 
 from __future__ import annotations
 
+from datetime import date
 from typing import Any
 
 import click
 
-from rulestore.importer.errors import Problem, RulestoreError
-from rulestore.store import reading, versions
-from rulestore.store.facade import Store
+from rulestore import Project, Store, Version
+from rulestore.importer.errors import Problem, RulestoreError, shorten
 
 from . import options
-from .output import count, dim, emit, progress, say, table, warn
+from .output import count, dim, each_base, emit, progress, say, table, warn
 
 _tag = click.option("--tag", metavar="NAME", help="Name the version.")
 _message = click.option("-m", "--message", metavar="TEXT", help="Say what changed.")
 
 
-def _announce(version: versions.Version, as_json: bool) -> None:
-    warn(version.warnings)
-    if as_json:
-        emit(
-            version.to_json() | {"created": version.created, "warnings": [each.to_json() for each in version.warnings]}
-        )
-        return
+_MOST_SKIPPED_SHOWN = 15
+
+
+def _announce(version: Version, as_json: bool) -> dict[str, Any]:
+    warn(version.warnings, listed_by="'rulestore check'")
     name = f"version {version.number}" + (f" ({', '.join(version.tags)})" if version.tags else "")
-    size = count(version.rules, "rule") + (", in the 2020 dialect" if version.dialect == "2020" else "")
-    say(f"Created {name}: {size}." if version.created else f"Nothing has changed since {name}: {size}.")
+    size = count(version.rules, "rule") + (f", in the {version.dialect} dialect" if version.dialect != "1" else "")
+    if not as_json:
+        say(f"Created {name}: {size}." if version.created else f"Nothing has changed since {name}: {size}.")
+    return version.to_json() | {"created": version.created, "warnings": [each.to_json() for each in version.warnings]}
+
+
+def _import_history(
+    store: Store, as_json: bool, paths: tuple[str, ...], tag: str | None, **settings: Any
+) -> dict[str, Any]:
+    history = store.import_history(*paths, progress=progress("Importing"), **settings)
+    warn(history.warnings, listed_by="'rulestore check'")
+    if tag and store.exists():
+        store.tag(tag)
+    if not as_json:
+        rows = [
+            (each.commit[:10], f"{each.date:%Y-%m-%d}", shorten(str(each.problems[0]).partition("\n")[0], 200))
+            for each in history.skipped[-_MOST_SKIPPED_SHOWN:]
+        ]
+        if rows:
+            table(("skipped", "date", "first error"), rows)
+            earlier = f"and {len(history.skipped) - len(rows):,} earlier ones, which --json lists. " * (
+                len(history.skipped) > len(rows)
+            )
+            say(dim(f"{earlier}'rulestore import --rev COMMIT' shows all the errors of one."))
+        made = history.versions
+        span = (
+            f" ({made[0].number} to {made[-1].number}, {made[0].created_at:%Y-%m-%d} to {made[-1].created_at:%Y-%m-%d})"
+            if made
+            else ""
+        )
+        say(f"Created {count(len(made), 'version')}{span}; skipped {count(len(history.skipped), 'commit')}.")
+    if not store.exists():
+        raise RulestoreError(Problem("no commit has sources that load", hint="Check the path, and --since."))
+    return history.to_json()
 
 
 @click.command("import")
-@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.argument("paths", nargs=-1, metavar="[PATH]...")
 @_tag
 @_message
 @options.source_options
+@click.option("--strict", is_flag=True, help="Refuse the slips that would only be warned of.")
 @click.option("--rev", metavar="GITREV", help="Read the files as they were at this git revision.")
-@options.with_store
-def import_(store: Store, as_json: bool, paths: tuple[str, ...], **settings: Any) -> None:
-    """Store folders, files or globs as a new version."""
-    _announce(store.import_rules(*paths, **settings), as_json)
+@click.option("--history", is_flag=True, help="Make a version of each first-parent commit that changed the sources.")
+@click.option("--since", metavar="DATE", callback=options.as_date, help="With --history: start from this day.")
+@options.with_stores
+def import_(
+    stores: list[Store],
+    as_json: bool,
+    paths: tuple[str, ...],
+    message: str | None,
+    history: bool,
+    since: date | None,
+    **settings: Any,
+) -> None:
+    """Store folders, files or globs as a new version. With none, a project's sources."""
+    if not (paths or stores[0].project or Project.find()):
+        raise click.UsageError("Give a path, or write a rulestore.toml.")
+    if (since and not history) or (history and message):
+        raise click.UsageError("--since goes with --history, whose messages are the commits'.")
+
+    def run(store: Store) -> dict[str, Any]:
+        if history:
+            return _import_history(store, as_json, paths, since=since, **settings)
+        return _announce(store.import_rules(*paths, message=message, **settings), as_json)
+
+    each_base(stores, run, as_json)
 
 
 @click.command()
@@ -46,10 +97,7 @@ def import_(store: Store, as_json: bool, paths: tuple[str, ...], **settings: Any
 @options.with_store
 def log(store: Store, as_json: bool, at: str | None) -> None:
     """List the versions, newest first."""
-    last = versions.get_version(store._db, at).number
-    listed = [version for version in store.versions() if version.number <= last]
-    with store._db.read() as connection:
-        bases = versions.base_names(connection)
+    listed, bases = store.versions(at), store.bases()
     if as_json:
         return emit({"versions": [version.to_json() for version in listed], "bases": bases})
     rows = [
@@ -57,7 +105,7 @@ def log(store: Store, as_json: bool, at: str | None) -> None:
         for v in listed
     ]
     table(("version", "date (UTC)", "rules", "tags", "commit", "message"), rows)
-    if others := [name for name in bases if name != store._db.base]:
+    if others := [name for name in bases if name != store.base]:
         say(dim(f"Other bases in this store: {', '.join(others)}"), err=True)
 
 
@@ -70,7 +118,7 @@ def log(store: Store, as_json: bool, at: str | None) -> None:
 @options.with_store
 def tag(store: Store, as_json: bool, name: str, version: str | None, at: str | None, force: bool, delete: bool) -> None:
     """Name a version, by default the latest."""
-    tagged = versions.remove_tag(store._db, name) if delete else store.tag(name, version or at, force=force)
+    tagged = store.untag(name) if delete else store.tag(name, version or at, force=force)
     if as_json:
         return emit(tagged.to_json())
     say(f"Version {tagged.number} is {'no longer ' if delete else ''}tagged '{name}'.")
@@ -84,16 +132,10 @@ def history(store: Store, as_json: bool, rule: str, at: str | None) -> None:
     """Show what each version did to a rule."""
     from rulestore.review.rule_text import coloured, text_diff
 
-    name, changes = reading.rule_history(store._db, rule, at)
+    found = store.history(rule, at)
     if as_json:
-        return emit(
-            {
-                "rule": name,
-                "history": [
-                    each.version.to_json() | {"change": each.kind, "definition": each.written} for each in changes
-                ],
-            }
-        )
+        return emit(found.to_json())
+    changes = found.changes
     for change, earlier in zip(changes, [*changes[1:], None], strict=True):
         version = change.version
         say(
@@ -111,7 +153,7 @@ def history(store: Store, as_json: bool, rule: str, at: str | None) -> None:
 @options.with_store
 def restore(store: Store, as_json: bool, version: str, tag: str | None, message: str | None) -> None:
     """Make an earlier version the latest, as a new version."""
-    _announce(store.restore(version, tag=tag, message=message), as_json)
+    each_base([store], lambda _: _announce(store.restore(version, tag=tag, message=message), as_json), as_json)
 
 
 @click.command()
@@ -128,14 +170,11 @@ def restore(store: Store, as_json: bool, version: str, tag: str | None, message:
 @options.with_store
 def export(store: Store, as_json: bool, folder: str, form: str, force: bool, at: str | None) -> None:
     """Write a version's source files, byte for byte."""
-    from rulestore.store.exporting import export_model
-
     if form == "json":
-        if versions.get_version(store._db, at).dialect == "2020":
-            warn([Problem("the model is in the 2020 dialect, which today's JavaScript engine does not read alike")])
-        files = export_model(reading.load_source_files(store._db, at), folder, overwrite=force)
-    else:
-        files = store.export(folder, at, force=force)
+        model = store.export_model(folder, at, force=force)
+        warn(model.warnings)
+        return emit(model.to_json()) if as_json else say(f"Wrote {model.file}.")
+    files = store.export(folder, at, force=force)
     if as_json:
         return emit({"files": [str(file) for file in files]})
     say(f"Wrote {files[0]}." if len(files) == 1 else f"Wrote {count(len(files), 'file')} in {folder}.")
@@ -145,12 +184,10 @@ def export(store: Store, as_json: bool, folder: str, form: str, force: bool, at:
 @options.with_store
 def verify(store: Store, as_json: bool) -> None:
     """Check the hashes and references of the whole store."""
-    from rulestore.store import integrity
-
-    checked, problems = integrity.verify(store._db, progress("Verifying"))
+    verdict = store.verify(progress("Verifying"))
     if as_json:
-        emit({"ok": not problems, "versions": checked, "problems": [each.to_json() for each in problems]})
-    if problems:
-        raise RulestoreError(*problems)
+        emit(verdict.to_json())
+    if verdict.problems:
+        raise RulestoreError(*verdict.problems)
     if not as_json:
-        say(f"The store is sound: {count(checked, 'version')} checked.")
+        say(f"The store is sound: {count(verdict.versions, 'version')} checked.")

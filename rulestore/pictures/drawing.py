@@ -2,52 +2,61 @@
 
 from __future__ import annotations
 
-import json
 import re
-from collections.abc import Collection
-from dataclasses import dataclass, field
-from pathlib import PurePath
-from typing import NamedTuple
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
 
 import networkx as nx
 
 from rulestore.evaluator.graph.dependencies import Graph
+from rulestore.importer.errors import error
 from rulestore.importer.text import SEPARATOR
 
-_EXTENSIONS = {".svg": "svg", ".graphml": "graphml", ".mmd": "mermaid", ".mermaid": "mermaid"}
+from .picture import Arrow, Picture
+from .svg import to_svg
 
 
-class Arrow(NamedTuple):
-    """`rule` depends on `on`."""
+@dataclass(frozen=True)
+class Drawing:
+    _picture: Picture
 
-    rule: str
-    on: str
-    kinds: tuple[str, ...]
+    @property
+    def nodes(self) -> list[str]:
+        return list(self._picture.nodes)
+
+    @property
+    def arrows(self) -> list[Arrow]:
+        return list(self._picture.arrows)
+
+    def render(self, form: str = "svg", *, link: Callable[[str], str | None] = lambda rule: None) -> str:
+        """As "dot", "mermaid", "graphml" or "svg". In SVG, `link` gives a rule's address."""
+        if form not in FORMATS:
+            raise error(f"there is no format '{form}'", hint=f"Use one of {', '.join(FORMATS)}.")
+        return to_svg(self._picture, link) if form == "svg" else _WRITERS[form](self._picture)
+
+    def to_json(self) -> dict[str, Any]:
+        nodes = [{"name": node, "rules": size} for node, size in self._picture.nodes.items()]
+        return {"nodes": nodes, "edges": [arrow._asdict() for arrow in self._picture.arrows]}
+
+    def _repr_svg_(self) -> str:
+        return self.render()
+
+    def __repr__(self) -> str:
+        return f"<Drawing: {len(self.nodes):,} nodes, {len(self.arrows):,} arrows>"
 
 
-@dataclass
-class Picture:
-    nodes: dict[str, int]  # each with the number of rules that it stands for
-    arrows: list[Arrow]
-    focus: set[str] = field(default_factory=set)
-    distances: dict[str, int] = field(default_factory=dict)  # from the focus; negative for those that use it
-    left_out: int = 0
-
-    def label(self, node: str) -> str:
-        return f"{node} ({self.nodes[node]} rules)" if self.nodes[node] > 1 else node
-
-
-def picture_of(
+def draw(
     graph: Graph,
-    rule: str | None,
+    rule: str | None = None,
     *,
     depth: int = 1,
     fold: int | None = None,
     skip: Collection[str] = (),
     most: int | None = None,
-) -> Picture:
-    """With `most`, only that many rules are kept on each side."""
-    focus = graph._select([rule]) if rule else []
+) -> Drawing:
+    """A rule's neighbourhood, or the whole graph. With `most`, only that many rules are kept on each side."""
+    focus = graph.select([rule]) if rule else []
     distances = dict.fromkeys(focus, 0)
     reached, left_out = [], 0
     for side, search in ((1, graph.deps), (-1, graph.impact)):
@@ -58,7 +67,7 @@ def picture_of(
         left_out += len(hits) - len(hits[:most])
     for distance, name, side in sorted(reached, key=lambda each: (each[0], -each[2])):
         distances.setdefault(name, distance * side)
-    rules = list(distances) or graph._select(["*"])
+    rules = list(distances) or graph.select(["*"])
 
     def node_of(name: str) -> str:
         return name if fold is None or focus == [name] else SEPARATOR.join(name.split(SEPARATOR)[:fold])
@@ -69,21 +78,11 @@ def picture_of(
         if focus:
             picture.distances.setdefault(node_of(name), distances[name])
     kinds: dict[tuple[str, str], dict[str, None]] = {}
-    for step in graph._between(rules, skip):
+    for step in graph.between(rules, skip):
         if node_of(step.rule) != node_of(step.on):
             kinds.setdefault((node_of(step.rule), node_of(step.on)), {})[step.kind] = None
     picture.arrows = [Arrow(*ends, tuple(each)) for ends, each in kinds.items()]
-    return picture
-
-
-def format_of(file: str | None) -> str:
-    return _EXTENSIONS.get(PurePath(file or "").suffix.lower(), "dot")
-
-
-def render(picture: Picture, form: str) -> str:
-    from .svg import to_svg
-
-    return {"dot": _dot, "mermaid": _mermaid, "graphml": _graphml, "json": _json}.get(form, to_svg)(picture)
+    return Drawing(picture)
 
 
 def _dot(picture: Picture) -> str:
@@ -119,8 +118,5 @@ def _graphml(picture: Picture) -> str:
     return "\n".join(nx.generate_graphml(graph))
 
 
-def _json(picture: Picture) -> str:
-    nodes = [{"name": node, "rules": size} for node, size in picture.nodes.items()]
-    return json.dumps(
-        {"nodes": nodes, "edges": [arrow._asdict() for arrow in picture.arrows]}, ensure_ascii=False, indent=2
-    )
+_WRITERS = {"dot": _dot, "mermaid": _mermaid, "graphml": _graphml}
+FORMATS = (*_WRITERS, "svg")

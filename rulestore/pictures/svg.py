@@ -10,7 +10,7 @@ import networkx as nx
 
 from rulestore.importer import names
 
-from .drawing import Arrow, Picture
+from .picture import Arrow, Picture
 
 _WIDTH, _HEIGHT, _GAP_X, _GAP_Y, _MARGIN, _LEGEND = 250, 40, 80, 8, 12, 30
 _NAME_LENGTH, _NAMESPACE_LENGTH = 34, 46

@@ -1,149 +1,168 @@
-"""What differs between two rule bases."""
+"""Two engines side by side, as users hold them."""
 
 from __future__ import annotations
 
-import difflib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from html import escape
+from typing import TYPE_CHECKING, Any
 
-from rulestore.evaluator.answers.formulas import choices_of
-from rulestore.evaluator.rules.kinds import StaticKinds
-from rulestore.importer import names
-from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.loading import serial
+from rulestore.engine import Engine, session_of
+from rulestore.importer.errors import Problem, error
+from rulestore.importer.sources.situations import Situation
 
-_LIKENESS = 0.8
-_MOST_PAIRS_WEIGHED = 20_000
+from . import report
+from .changes import Break, Changes, changes_between
+from .moves import Move, find_moves
+from .report import Entry
+from .rule_text import Style
+
+if TYPE_CHECKING:
+    from .populations import Effects
+
+Situations = Mapping[str, Mapping[str, Any]]
+
+_MOST_ROWS_SHOWN = 20  # in a notebook
 
 
-class Break(NamedTuple):
-    """A change that can break the users of a base."""
-
-    rule: str
-    reason: str
+def compare(before: Engine, after: Engine) -> Comparison:
+    """What differs between the rules of two engines, which are left as they are."""
+    return Comparison(changes_between(session_of(before).base, session_of(after).base), (before.copy(), after.copy()))
 
 
-@dataclass(frozen=True)
-class Changes:
-    old: RuleBase
-    new: RuleBase
-    added: list[str]
-    removed: list[str]
-    changed: list[str]  # in logic
-    reworded: list[str]
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison:
+    _changes: Changes
+    _engines: tuple[Engine, Engine]
 
     @property
-    def edited(self) -> set[str]:
-        return {*self.added, *self.removed, *self.changed}
+    def added(self) -> list[str]:
+        return list(self._changes.added)
 
-    @cached_property
+    @property
+    def removed(self) -> list[str]:
+        return list(self._changes.removed)
+
+    @property
+    def changed(self) -> list[str]:
+        """In logic."""
+        return list(self._changes.changed)
+
+    @property
+    def reworded(self) -> list[str]:
+        return list(self._changes.reworded)
+
+    @property
     def impacted(self) -> list[str]:
         """The rules that depend on an edited one, on either side."""
-        from rulestore.evaluator.graph.dependencies import graph_of
+        return list(self._changes.impacted)
 
-        found: set[str] = set()
-        for base in (self.old, self.new) if self.edited else ():
-            graph = graph_of(base)
-            starts = [name for name in self.edited if name in base.rules]
-            found.update(hit.rule for hit in graph.impact(*starts))
-            found.update(step.rule for step in graph._between(starts) if step.rule != step.on)
-        return sorted(name for name in found if name in self.new.rules and name not in self.added)
-
-    @cached_property
+    @property
     def renamed(self) -> dict[str, str]:
         """Removed rules, each with the added one that it has probably become."""
-        old = {name: _portrait(self.old, name) for name in self.removed}
-        new = {name: _portrait(self.new, name) for name in self.added}
-        is_few = len(old) * len(new) <= _MOST_PAIRS_WEIGHED
-        by_portrait: dict[str, list[str]] = {}
-        for name, portrait in new.items():
-            by_portrait.setdefault(portrait, []).append(name)
-        scored = [
-            (score, before, after)
-            for before in old
-            for after in (new if is_few else by_portrait.get(old[before], [])[:50])
-            if (score := self._likeness(before, after, old[before], new[after]))
-        ]
-        found: dict[str, str] = {}
-        for _, before, after in sorted(scored, reverse=True):
-            if before not in found and after not in found.values():
-                found[before] = after
-        return dict(sorted(found.items()))
+        return dict(self._changes.renamed)
 
-    def _likeness(self, before: str, after: str, old: str, new: str) -> float:
-        """Zero unless the two read alike. A short definition says little, so its name or its users must agree too."""
-        matcher = difflib.SequenceMatcher(None, old.split(), new.split(), autojunk=False)
-        if old != new and (
-            min(len(old), len(new)) < 40 or matcher.quick_ratio() < _LIKENESS or matcher.ratio() < _LIKENESS
-        ):
-            return 0.0
-        has_same_users = bool(self.old.users(before) & self.new.users(after))
-        by_name = difflib.SequenceMatcher(None, names.leaf(before), names.leaf(after)).ratio()
-        is_only_pair = len(self.added) == len(self.removed) == 1 and old != "{}"
-        return (
-            (old == new) + has_same_users + by_name + 1
-            if len(old) >= 40 or has_same_users or by_name > 0.6 or is_only_pair
-            else 0.0
-        )
+    @property
+    def breaking(self) -> list[Break]:
+        return list(self._changes.breaking)
+
+    @property
+    def summary(self) -> str:
+        return report.summary(self._changes)
 
     @cached_property
-    def breaking(self) -> list[Break]:
-        old, new = self.old, self.new
-        found = []
-        old_kinds, new_kinds = StaticKinds(old), StaticKinds(new)
-        for name in sorted({*self.removed, *self.changed, *self.impacted}):
-            if name not in old.rules or not names.is_public(old.rules, name):
-                continue
-            if name not in new.rules:
-                found.append(Break(name, f"renamed to '{self.renamed[name]}'" if name in self.renamed else "removed"))
-                continue
-            if not names.is_public(new.rules, name):
-                found.append(Break(name, "made private"))
-            kept = choices_of(new.rules[name])
-            found += [
-                Break(name, f"choice '{each[0]}' removed") for each in choices_of(old.rules[name]) if each not in kept
-            ]
-            was, now = old_kinds.of(name), new_kinds.of(name)
-            if was.type and now.type and was.type != now.type:
-                found.append(Break(name, f"type changed from {was.type} to {now.type}"))
-            elif (
-                was.unit
-                and now.unit
-                and (sorted(was.unit.above), sorted(was.unit.below)) != (sorted(now.unit.above), sorted(now.unit.below))
-            ):
-                found.append(Break(name, f"unit changed from {was.unit.text or 'none'} to {now.unit.text or 'none'}"))
-            elif was.unit and not now.unit and "unité" in old.rules[name].written:
-                found.append(Break(name, f"unit {was.unit.text} removed"))
-        return found
+    def entries(self) -> tuple[Entry, ...]:
+        """Each rule that differs, with the lines of its difference."""
+        return tuple(report.entries(self._changes))
 
-    def relinked(self, name: str) -> list[str]:
-        """For a rule whose text may be the same: the references that now mean another rule."""
-        before, after = self.old.links[name], self.new.links[name]
-        return [
-            f"'{key}' now means '{after[key]}', not '{before[key]}'"
-            for key in after
-            if before.get(key, after[key]) != after[key]
-        ]
+    def moves(
+        self, situations: Situations, rules: Iterable[str], *, over: Mapping[str, Any] | None = None
+    ) -> list[Move]:
+        """The results that move, in situations given by name. `over` holds answers that they all start from."""
+        return self.review(situations, rules, over=over).moves
+
+    def review(
+        self, situations: Situations | None = None, rules: Iterable[str] = (), *, over: Mapping[str, Any] | None = None
+    ) -> Review:
+        """All that `diff` shows."""
+        if situations is None:
+            return Review(self, None)
+        if not isinstance(situations, Mapping):
+            raise error(f"situations are a mapping from names to answers, not a {type(situations).__name__}")
+        whole = {name: Situation.of(answers).over(over or {}) for name, answers in situations.items()}
+        asked = [rules] if isinstance(rules, str) else list(rules)
+        before, after = (session_of(each).program for each in self._engines)
+        return Review(self, tuple(find_moves(self._changes, (before, after), whole, asked)))
+
+    def effects(
+        self,
+        columns: Any,
+        rules: Iterable[str],
+        *,
+        weight: str | None = None,
+        by: str | None = None,
+        rank: str | None = None,
+        mapping: Mapping[str, str] | None = None,
+        decimal: str | None = None,
+    ) -> Effects:
+        """Who is affected, among the rows of a DataFrame or a mapping, laid over each engine's situation.
+
+        `weight`, `by` and `rank` name the columns of weights, of groups, and of what the deciles are of.
+        """
+        from rulestore.evaluator.answers.cells import Notation
+
+        from .populations import effects_of
+
+        asked = [rules] if isinstance(rules, str) else list(rules)
+        engines = [each.copy() for each in self._engines]
+        return effects_of(
+            engines, columns, asked, (weight, by, rank), mapping or {}, lambda: self.renamed, Notation(decimal)
+        )
 
     def to_json(self) -> dict[str, Any]:
-        lists = {key: getattr(self, key) for key in ("added", "removed", "changed", "reworded", "impacted")}
-        renamed = [{"from": before, "to": after} for before, after in self.renamed.items()]
-        dialects = {"before": self.old.dialect, "after": self.new.dialect}
-        return lists | {"dialect": dialects, "renamed": renamed, "breaking": [each._asdict() for each in self.breaking]}
+        return self._changes.to_json()
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        rows = [f"<tr><td>{each.kind}</td><td>{escape(each.label)}</td></tr>" for each in self.entries]
+        more = f"<p>and {len(rows) - _MOST_ROWS_SHOWN:,} more</p>" if len(rows) > _MOST_ROWS_SHOWN else ""
+        return f"<p><strong>{escape(self.summary)}</strong></p><table>{''.join(rows[:_MOST_ROWS_SHOWN])}</table>{more}"
 
 
-def compare(old: RuleBase, new: RuleBase) -> Changes:
-    common = sorted(name for name in new.rules if name in old.rules)
-    changed = [name for name in common if old.identity(name) != new.identity(name)]
-    if old.dialect != new.dialect:  # the same text then means something else, even where it lowers alike
-        changed = common
-    same_logic = set(common) - set(changed)
-    reworded = [name for name in common if name in same_logic and old.rules[name].written != new.rules[name].written]
-    return Changes(
-        old, new, sorted(set(new.rules) - set(common)), sorted(set(old.rules) - set(common)), changed, reworded
-    )
+@dataclass(frozen=True, repr=False, eq=False)
+class Review:
+    """A comparison, with what it does to some results."""
 
+    comparison: Comparison
+    results: tuple[Move, ...] | None  # moved or not; None if no situation was given
 
-def _portrait(base: RuleBase, name: str) -> str:
-    return serial.to_text(dict(sorted(base.rules[name].written.items()))).replace('","', " ")
+    @property
+    def moves(self) -> list[Move]:
+        return [each for each in self.results or () if each.has_moved]
+
+    @property
+    def has_failures(self) -> bool:
+        return any(each.after.status == "error" for each in self.results or ())
+
+    @property
+    def warnings(self) -> list[Problem]:
+        return list(dict.fromkeys(problem for each in self.results or () for problem in each.problems))
+
+    def text(self, style: Style = lambda text, **_: text) -> str:
+        """For a terminal. `style` is as `click.style`."""
+        return report.text(self.comparison._changes, self.results, style)
+
+    def markdown(self, before: str = "before", after: str = "after") -> str:
+        """For a pull request, under the names of the two sides."""
+        return report.markdown(self.comparison._changes, self.results, before, after)
+
+    def to_json(self) -> dict[str, Any]:
+        return self.comparison.to_json() | (
+            {} if self.results is None else {"results": [each.to_json() for each in self.moves]}
+        )
+
+    def __repr__(self) -> str:
+        return f"<Review: {self.comparison.summary}; {len(self.moves)} moves>"

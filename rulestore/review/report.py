@@ -4,16 +4,25 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from rulestore.evaluator.results import show
+from rulestore.importer import names
 
-from .comparison import Changes
+from .changes import Changes
 from .moves import Move, Outcome
 from .rule_text import Style, coloured, text_diff
 
 _HEADER = ("situation", "rule", "before", "after", "difference", "caused by")
 _MOST_IMPACTED_SHOWN = 40
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]|~#@]")
+
+
+class Entry(NamedTuple):
+    kind: str  # "changed", "probably renamed", "added", "removed" or "reworded"
+    label: str  # the rule's name, or its two names
+    lines: list[str]
+    is_public: bool
 
 
 def summary(changes: Changes) -> str:
@@ -30,7 +39,15 @@ def summary(changes: Changes) -> str:
     return ", ".join(parts) or "No differences"
 
 
-def entries(changes: Changes) -> Iterator[tuple[str, str, list[str]]]:
+def entries(changes: Changes) -> Iterator[Entry]:
+    for kind, label, lines in _entries(changes):
+        sides = ((base, name) for name in label.split(" → ") for base in (changes.old, changes.new))
+        yield Entry(
+            kind, label, lines, all(name not in base.rules or names.is_public(base.rules, name) for base, name in sides)
+        )
+
+
+def _entries(changes: Changes) -> Iterator[tuple[str, str, list[str]]]:
     """For each rule that differs: how, its name, and the lines of its difference."""
     old, new, renamed = changes.old.rules, changes.new.rules, changes.renamed
     for name in changes.changed:
@@ -51,7 +68,7 @@ def entries(changes: Changes) -> Iterator[tuple[str, str, list[str]]]:
 
 def text(changes: Changes, moves: Sequence[Move] | None, style: Style) -> str:
     lines = []
-    for kind, name, difference in entries(changes):
+    for kind, name, difference in _entries(changes):
         lines += [style(f"{kind}: {name}", bold=True), *(f"  {coloured(line, style)}" for line in difference), ""]
     if changes.impacted:
         hidden = len(changes.impacted) - _MOST_IMPACTED_SHOWN
@@ -83,7 +100,7 @@ def markdown(changes: Changes, moves: Sequence[Move] | None, before: str, after:
     if moved := [move for move in moves or () if move.has_moved]:
         rows = [_HEADER, ("---",) * len(_HEADER), *(tuple(map(_escape, _row(move))) for move in moved)]
         lines += ["### Results that move", "", *(f"| {' | '.join(row)} |" for row in rows), ""]
-    for kind, name, difference in entries(changes):
+    for kind, name, difference in _entries(changes):
         fence = "`" * max([3, *(len(run) + 1 for line in difference for run in re.findall("`+", line))])
         lines += [f"**{kind}**: {_escape(name)}", "", *([f"{fence}diff", *difference, fence, ""] if difference else [])]
     if changes.impacted:
@@ -98,12 +115,12 @@ def _moved(moves: Sequence[Move] | None) -> str:
 
 def _row(move: Move) -> tuple[str, ...]:
     gap = move.difference if move.has_moved else None
-    difference = "" if gap is None else ("+" if gap > 0 else "") + show("value", gap, move.after["unit"])
+    difference = "" if gap is None else ("+" if gap > 0 else "") + show("value", gap, move.after.unit)
     return move.situation, move.rule, _shown(move.before), _shown(move.after), difference, ", ".join(move.causes)
 
 
 def _shown(outcome: Outcome) -> str:
-    return " ".join(show(outcome["status"], outcome["value"], outcome["unit"]).split())
+    return " ".join(str(outcome).split())
 
 
 def _escape(text: str) -> str:

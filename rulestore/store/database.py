@@ -17,7 +17,7 @@ from urllib.parse import quote
 import sqlalchemy as sa
 
 from rulestore.importer.errors import RulestoreError, error
-from rulestore.importer.sources.files import StrPath
+from rulestore.importer.sources.trees import StrPath
 
 from .schema import REVISIONS
 

@@ -3,59 +3,71 @@
 from __future__ import annotations
 
 import json
-import os
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from rulestore.importer.errors import RulestoreError, error
-from rulestore.importer.loading.bases import read_entries
-from rulestore.importer.loading.modern_form import modern_form
-from rulestore.importer.sources.files import Sources, StrPath
+from rulestore.files import write_files
+from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading.entries import EntryReader
+from rulestore.importer.loading.modern_form import left_behind, modern_form
+from rulestore.importer.sources.files import Sources
+from rulestore.importer.sources.project import PROJECT_FILE
+from rulestore.importer.sources.trees import StrPath
 from rulestore.importer.text import tidy
 
 MODEL_FILE = "model.json"
 
 
+@dataclass(frozen=True)
+class ExportedModel:
+    file: Path
+    warnings: list[Problem]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"files": [str(self.file)], "warnings": [each.to_json() for each in self.warnings]}
+
+
 def export_sources(sources: Sources, folder: StrPath, *, overwrite: bool = False) -> list[Path]:
     files = {file.path: file.content for file in (*sources.files, *sources.models.values())}
+    if sources.is_project:
+        files[PROJECT_FILE] = _project_file(sources).encode()
     return write_files(Path(folder), files, overwrite=overwrite)
 
 
-def export_model(sources: Sources, target: StrPath, *, overwrite: bool = False) -> list[Path]:
+def _project_file(sources: Sources) -> str:
+    """One that reads the exported files as they were read. A JSON text is a TOML text."""
+    lines = [f'dialect = "{sources.dialect}"', "sources = ["]
+    for file in sources.files:
+        keys = {"path": file.path, "under": file.under, "redefines": file.redefines}
+        pairs = (f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items() if value)
+        lines.append(f"  {{ {', '.join(pairs)} }},")
+    return "\n".join([*lines, "]", ""])
+
+
+def _model_warnings(base: RuleBase) -> list[Problem]:
+    """Where today's JavaScript engine would not read the compiled model as we do."""
+    if base.dialect != "1":
+        message = f"the model is in the {base.dialect} dialect, which today's JavaScript engine does not read alike"
+        return [Problem(message, code="dialect")]
+    hint = "Write it in today's syntax."
+    return [
+        base.rules[name].problem(
+            f"today's JavaScript engine refuses or misreads {what}", hint=hint, code="older-syntax"
+        )
+        for name in base.names
+        for what in left_behind(base.rules[name])
+    ]
+
+
+def export_model(sources: Sources, base: RuleBase, target: StrPath, *, overwrite: bool = False) -> ExportedModel:
     """One JSON object with the macros expanded. `target` is a .json file, or a folder to put one in."""
-    entries, problems, _ = read_entries(sources)
-    if problems:
-        raise RulestoreError(*problems)
-    model: dict[str, Any] = {tidy(entry.key): modern_form(entry.data) for entry in entries}
+    read = EntryReader().read(sources)
+    if read.unreadable or read.faults:
+        raise RulestoreError(*read.unreadable, *read.faults)
+    rewrites = sources.dialect == "1"
+    model: dict[str, Any] = {tidy(entry.key): modern_form(entry.data, rewrites=rewrites) for entry in read.entries}
     path = Path(target) if str(target).lower().endswith(".json") else Path(target, MODEL_FILE)
     content = json.dumps(model, ensure_ascii=False, indent=1).encode(errors="backslashreplace") + b"\n"
-    return write_files(path.parent, {path.name: content}, overwrite=overwrite)
-
-
-def write_files(folder: Path, files: dict[str, bytes], *, overwrite: bool) -> list[Path]:
-    """Every path is checked before any file is written."""
-    root = Path(os.path.realpath(folder))
-    targets = {}
-    try:
-        for name, content in files.items():
-            # Bytes, so that a name with accents is written the same under any locale.
-            target = folder / os.fsdecode(name.encode())
-            is_plain = "\0" not in name and ".." not in PurePosixPath(name).parts and not PureWindowsPath(name).anchor
-            if not is_plain or root not in Path(os.path.realpath(target)).parents:
-                raise error(
-                    f"'{name}' would be written outside the folder", file=str(folder), hint="Export to a new folder."
-                )
-            if target.exists() and not overwrite and (target.is_dir() or target.read_bytes() != content):
-                raise error(
-                    "the file exists, with other content", file=str(target), hint="Use a new folder, or --force."
-                )
-            targets[target] = content
-        for target, content in targets.items():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            partial = target.with_name(f".{os.getpid()}.partial")
-            with partial.open("xb") as stream:
-                stream.write(content)
-            partial.replace(target)
-    except OSError as fault:
-        raise error(f"cannot write: {fault.strerror}", file=str(fault.filename or folder)) from None
-    return list(targets)
+    return ExportedModel(write_files(path.parent, {path.name: content}, overwrite=overwrite)[0], _model_warnings(base))

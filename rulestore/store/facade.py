@@ -1,34 +1,66 @@
-"""The store as users hold it."""
+"""The store as users hold it. What is heavy to load is imported by the method that needs it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from rulestore.engine import Engine
+from rulestore.engine import Engine, session_of
+from rulestore.evaluator.incremental.program import Options
+from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.importer.dialects import as_dialect
-from rulestore.importer.loading.bases import rebased
-from rulestore.importer.sources.files import StrPath, collect
+from rulestore.importer.errors import RulestoreError, error
+from rulestore.importer.loading.bases import load_sources
+from rulestore.importer.sources.project import DEFAULT_BASE, PROJECT_FILE, Project
+from rulestore.importer.sources.selection import Selection, select
+from rulestore.importer.sources.situations import Migration, Situation, gather, read_situations
+from rulestore.importer.sources.trees import StrPath
 
-from . import reading, versions
+from . import reading, situations, versions
 from .database import Database
+from .evaluating import Evaluation, evaluate_all
+from .reading import RuleHistory
+from .situations import Saved, StoredResult
 from .versions import At, Version
 
 if TYPE_CHECKING:
     from rulestore.evaluator.graph.dependencies import Graph
 
+    from .exporting import ExportedModel
+    from .history import ImportedHistory
+    from .integrity import Verification
+    from .query.running import QueryResult
+    from .recomputing import Recomputation, Saving
+
+Progress = Callable[[Sequence[Any]], Iterable[Any]]  # such as tqdm
+
 
 class Store:
     """One base of a store, at a file's path or an SQLAlchemy URL. The store is created by its first import.
 
-    Wherever a version is taken, it is a number, a tag, or None for the latest.
+    Wherever a version is taken, it is a number, a tag, a commit, a date, or None for the latest. With a `project`,
+    imports need no path, and engines start from its situation.
     """
 
-    def __init__(self, location: StrPath = "rulestore.db", *, base: str = "default") -> None:
-        self._db = Database(location, base)
+    def __init__(
+        self,
+        location: StrPath = "rulestore.db",
+        *,
+        base: str = DEFAULT_BASE,
+        project: Project | None = None,
+        read_only: bool = False,
+    ) -> None:
+        self._db, self.project = Database(location, base, read_only=read_only), project
+        self.location, self.base = location, base
+
+    @classmethod
+    def from_project(cls, project: Project | None = None) -> Store:
+        """The store of a project, by default the nearest."""
+        project = select(filter(None, [project])).project
+        assert project and project.base
+        return cls(project.db, base=project.base, project=project)
 
     def __enter__(self) -> Store:
         return self
@@ -37,7 +69,7 @@ class Store:
         self.close()
 
     def __repr__(self) -> str:
-        return f"Store({self._db.label!r}, base={self._db.base!r})"
+        return f"Store({self._db.label!r}, base={self.base!r})"
 
     def close(self) -> None:
         self._db.close()
@@ -51,53 +83,163 @@ class Store:
         ignore: Iterable[str] = (),
         allow_cycles: bool = False,
         rev: str | None = None,
+        strict: bool = False,
     ) -> Version:
-        """Store folders, files and globs as a new version, unless they are the same as the latest.
+        """Store folders, files and globs, or a project's sources, as a new version, unless they are the latest's.
 
-        With `rev`, the files are those of that git revision.
+        With `rev`, the files are those of that git revision. With `strict`, a slip is an error.
         """
-        from rulestore.importer.sources.git import sources_at
+        from .writing import Stamp, Writer
 
-        from .writing import add_version
+        selection = self._select(paths, ignore, dialect, allow_cycles)
+        writer = Writer(self._db, selection, strict=strict)
+        if rev is None:
+            return writer.add(selection.read(), Stamp(message or "", tag))
+        from rulestore.importer.sources.git import Repository, Revision
 
-        chosen = as_dialect(dialect)
-        with (
-            nullcontext((collect(paths, ignore), None)) if rev is None else sources_at(rev, paths, ignore) as (
-                sources,
-                commit,
-            )
-        ):
-            return add_version(
-                self._db,
-                sources,
-                dialect=chosen,
-                allow_cycles=allow_cycles,
-                tag=tag,
-                message=message or "",
-                git_commit=commit,
-            )
+        with Repository(selection.place) as repository:
+            commit = repository.commit(rev)
+            return writer.add(selection.read(Revision(repository, commit, rev)), Stamp(message or "", tag, commit.hash))
+
+    def import_history(
+        self,
+        *paths: StrPath,
+        since: date | None = None,
+        rev: str | None = None,
+        dialect: str | None = None,
+        ignore: Iterable[str] = (),
+        allow_cycles: bool = False,
+        strict: bool = False,
+        progress: Progress = iter,
+    ) -> ImportedHistory:
+        """Make a version of each first-parent commit, up to `rev` or HEAD, that changed the sources and is new."""
+        from .history import import_history
+
+        if since is not None and versions.as_day(since) is None:
+            raise error(f"'since' is a datetime.date, not {since!r}")
+        selection = self._select(paths, ignore, dialect, allow_cycles)
+        return import_history(self._db, selection, rev or "HEAD", versions.as_day(since), strict, progress)
 
     def engine(
-        self, at: At = None, *, today: date | None = None, filter_possibilities: bool = False, strict: bool = False
+        self,
+        at: At = None,
+        *,
+        today: date | None = None,
+        filter_possibilities: bool = False,
+        strict: bool = False,
+        plural_units: bool = False,
     ) -> Engine:
-        return Engine(reading.load_base(self._db, at), today, filter_possibilities, strict)
+        return Engine(reading.load_base(self._db, at), today, filter_possibilities, strict, plural_units, self.project)
+
+    def engine_for(
+        self,
+        origin: str | Sequence[StrPath] = (),
+        *,
+        beside: str | None = None,
+        dialect: str | None = None,
+        ignore: Iterable[str] = (),
+        allow_cycles: bool = False,
+        **options: Any,
+    ) -> Engine:
+        """An engine on whatever a text names: a version, a path or a git revision. It has no situation yet.
+
+        A list is paths. An empty one is the project's sources, or without a project the latest version. A revision
+        is read at the path that `beside` names, if it does.
+        """
+        from .origins import load_origin
+
+        if isinstance(origin, str):
+            defaults = Selection((), self.project, tuple(ignore), as_dialect(dialect), allow_cycles)
+            loaded = load_origin(self._db, origin, defaults, beside)
+        elif origin or self.project:
+            loaded = load_sources(self._select(origin, ignore, dialect, allow_cycles).read())
+        else:
+            loaded = reading.load_base(self._db)
+        options.update(self._switches(options))
+        return Engine(loaded, **options)
 
     def update_engine(self, engine: Engine, at: At = None) -> None:
         """Move an engine to a version. It keeps its situation, and every result that the difference cannot reach."""
-        definitions, dialect, allows_cycles = reading.load_definitions(self._db, at)
-        engine._session.move_to(*rebased(engine._session.base, definitions, dialect))
-        engine._allow_cycles, engine._warnings = allows_cycles, ()
+        engine.take_rules(Engine(reading.load_base(self._db, at)))
+
+    def evaluate(
+        self,
+        rules: Sequence[str] = (),
+        situation: Mapping[str, Any] | StrPath | None = None,
+        *,
+        answers: Mapping[str, Any] | None = None,
+        saved: str | None = None,
+        at: At = None,
+        stats: bool = False,
+        **options: Any,
+    ) -> Evaluation:
+        """Compute rules, by default those that are followed.
+
+        `answers` are laid over `situation`, which may be a file, and that over a saved one or the project's. What
+        follows from a saved situation alone is kept as its result.
+        """
+        number, start = self.version(at).number, self.situation(saved) if saved else None
+        followed = start.rules if start and start.rules else self.project.rules if self.project else ()
+        asked = [rules] if isinstance(rules, str) else rules or followed
+        if not asked:
+            raise error("there is no rule to compute", hint=f"Give one, or list some in {PROJECT_FILE}.")
+        is_as_saved = not any(value for key, value in options.items() if key != "strict")
+        options["today"] = options.get("today") or (start and start.today)
+        engine = self.engine(number, **options)
+        if start:
+            engine.set_situation(start.answers)
+        engine.update_situation(gather(situation, answers, engine.rules))
+        evaluation = evaluate_all(engine, asked, stats=stats)
+        if start and is_as_saved and not (situation or answers):
+            from .recomputing import keep_results
+
+            keep_results(self._db, session_of(engine), start, evaluation.rules, number)
+        return evaluation
+
+    def rules(self, at: At = None) -> Rules:
+        return Rules(reading.load_base(self._db, at).base)
 
     def graph(self, at: At = None) -> Graph:
         return reading.load_graph(self._db, at)
 
-    def versions(self) -> list[Version]:
-        """Newest first."""
-        return versions.list_versions(self._db)
+    def query(self, program: str, at: At = None, *, file: str | None = None) -> QueryResult:
+        """Run a Datalog program. `file` is what errors call it."""
+        from .query.running import run_query
+
+        return run_query(self._db, program, at, file=file)
+
+    def exists(self) -> bool:
+        """Whether anything has been imported into this base."""
+        try:
+            return self.base in self.bases()
+        except RulestoreError as fault:
+            if fault.problems[0].code != "no-store":
+                raise
+        return False
+
+    def bases(self) -> list[str]:
+        """All that the store holds."""
+        with self._db.read() as connection:
+            return versions.base_names(connection)
+
+    def version(self, at: At = None) -> Version:
+        return versions.get_version(self._db, at)
+
+    def versions(self, at: At = None) -> list[Version]:
+        """Newest first, from that one."""
+        last = None if at is None else self.version(at).number
+        return [each for each in versions.list_versions(self._db) if last is None or each.number <= last]
+
+    def history(self, rule: str, at: At = None) -> RuleHistory:
+        """What each version did to a rule."""
+        return reading.rule_history(self._db, rule, at)
 
     def tag(self, name: str, at: At = None, *, force: bool = False) -> Version:
         """Name a version. With `force`, a tag that exists moves to it."""
         return versions.tag_version(self._db, name, at, move=force)
+
+    def untag(self, name: str) -> Version:
+        return versions.remove_tag(self._db, name)
 
     def restore(self, at: At, *, tag: str | None = None, message: str | None = None) -> Version:
         """Make an earlier version the latest again, as a new version."""
@@ -110,3 +252,67 @@ class Store:
         from .exporting import export_sources
 
         return export_sources(reading.load_source_files(self._db, at), folder, overwrite=force)
+
+    def export_model(self, target: StrPath, at: At = None, *, force: bool = False) -> ExportedModel:
+        """Write one compiled JSON model, for the JavaScript engine."""
+        from .exporting import export_model
+
+        number = self.version(at).number
+        sources, base = reading.load_source_files(self._db, number), reading.load_base(self._db, number).base
+        return export_model(sources, base, target, overwrite=force)
+
+    def verify(self, progress: Progress = iter) -> Verification:
+        """Build every version of every base again from its sources, and check hashes and references."""
+        from .integrity import verify
+
+        return verify(self._db, progress)
+
+    def save_situations(
+        self,
+        named: Mapping[str, Mapping[str, Any]] | StrPath,
+        rules: Sequence[str] = (),
+        *,
+        at: At = None,
+        today: date | None = None,
+    ) -> Saving:
+        """Save situations by name, laid over the project's, with their results and their date for today."""
+        from .recomputing import save
+
+        number = self.version(at).number
+        engine = self.engine(number, today=today)
+        given = named if isinstance(named, Mapping) else read_situations(named, engine.rules)
+        whole = {name: Situation.of(answers).over(engine.situation) for name, answers in given.items()}
+        followed = [rules] if isinstance(rules, str) else rules or (self.project.rules if self.project else ())
+        return save(self._db, session_of(engine), whole, followed, number)
+
+    def situations(self) -> list[Saved]:
+        return situations.list_situations(self._db)
+
+    def situation(self, name: str) -> Saved:
+        return situations.get_situation(self._db, name)
+
+    def remove_situation(self, name: str) -> None:
+        situations.remove_situation(self._db, name)
+
+    def recompute(
+        self, at: At = None, *, migration: Migration | None = None, rules: Sequence[str] = (), progress: Progress = iter
+    ) -> Recomputation:
+        """Bring the saved results to a version, computing only those that a change can reach."""
+        from .recomputing import recompute
+
+        return recompute(self._db, at, migration, rules, progress, lambda today: Options(today, **self._switches({})))
+
+    def results(
+        self, situation: str | None = None, *, rule: str | None = None, at: At = None, changed: bool = False
+    ) -> list[StoredResult]:
+        """Saved results, of all versions unless one is given. With `changed`, those that differ from the one before."""
+        return situations.list_results(self._db, situation=situation, rule=rule, at=at, only_changed=changed)
+
+    def _select(
+        self, paths: Sequence[StrPath], ignore: Iterable[str], dialect: str | None, allow_cycles: bool
+    ) -> Selection:
+        base = None if self.base == DEFAULT_BASE else self.base
+        return select(paths or filter(None, [self.project]), ignore, as_dialect(dialect), allow_cycles, base)
+
+    def _switches(self, given: Mapping[str, Any]) -> dict[str, bool]:
+        return {key: bool(given.get(key) or getattr(self.project, key, False)) for key in Options._fields[1:]}

@@ -3,22 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import sqlalchemy as sa
 
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.loading import serial
-from rulestore.importer.loading.bases import load_sources
+from rulestore.importer.loading.bases import Loader
 
 from . import schema
 from .database import Database
 from .reading import read_definitions, read_sources
-from .rows import rows_of
+from .rows import RowMaker
 
 
-def verify(db: Database, progress: Callable[[Sequence[Any]], Iterable[Any]] = iter) -> tuple[int, list[Problem]]:
-    """How many versions were checked, and what is wrong."""
+@dataclass(frozen=True)
+class Verification:
+    versions: int  # how many were checked
+    problems: list[Problem]
+
+    def to_json(self) -> dict[str, Any]:
+        problems = [each.to_json() for each in self.problems]
+        return {"ok": not problems, "versions": self.versions, "problems": problems}
+
+
+def verify(db: Database, progress: Callable[[Sequence[Any]], Iterable[Any]] = iter) -> Verification:
     problems: list[Problem] = []
     with db.read() as connection:
         db.check_pages(connection)
@@ -26,6 +36,7 @@ def verify(db: Database, progress: Callable[[Sequence[Any]], Iterable[Any]] = it
         query = sa.select(schema.versions, schema.bases.c.name).select_from(schema.versions.join(schema.bases))
         versions = connection.execute(query.order_by(schema.bases.c.name, schema.versions.c.number)).all()
     present = {(version.base_id, version.number) for version in versions}
+    loader, maker = Loader(), RowMaker()
     for version in progress(versions):
         faults = (
             []
@@ -35,16 +46,18 @@ def verify(db: Database, progress: Callable[[Sequence[Any]], Iterable[Any]] = it
         # A transaction for each, so that writers are not kept waiting.
         with db.read() as connection:
             try:
-                faults += _check_version(db, connection, version)
+                faults += _check_version(db, connection, version, loader, maker)
             except RulestoreError as fault:
                 faults += [problem.message for problem in fault.problems]
         problems += [
             Problem(f"base '{version.name}', version {version.number}: {each}", file=db.label) for each in faults
         ]
-    return len(versions), problems
+    return Verification(len(versions), problems)
 
 
-def _check_version(db: Database, connection: sa.Connection, version: sa.Row[Any]) -> list[str]:
+def _check_version(
+    db: Database, connection: sa.Connection, version: sa.Row[Any], loader: Loader, maker: RowMaker
+) -> list[str]:
     if version.importer_format > serial.FORMAT:
         raise db.newer()
     sources = read_sources(db, connection, version)
@@ -52,9 +65,7 @@ def _check_version(db: Database, connection: sa.Connection, version: sa.Row[Any]
         return []
     read_definitions(db, connection, version)
     faults = []
-    for table, wanted in rows_of(
-        sources, load_sources(sources, version.dialect, allow_cycles=True).base
-    ).versioned.items():
+    for table, wanted in maker.rows(sources, loader.load(sources)).versioned.items():
         query = sa.select(*schema.payload(table)).where(schema.valid_in(table, version.base_id, version.number))
         if wrong := set(map(tuple, connection.execute(query))) ^ set(wanted):
             example = min(str(row[0]) for row in wrong)

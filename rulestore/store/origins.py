@@ -1,41 +1,84 @@
-"""Where a command takes its rules from: a stored version, or sources not yet imported."""
+"""Where rules are taken from: a stored version, sources on the disk, or a git revision that was never imported."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
 
-from rulestore.importer.dialects import as_dialect
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.loading.bases import Loaded, load_sources
-from rulestore.importer.sources.files import collect, existing
+from rulestore.importer.sources.git import Repository, Revision
+from rulestore.importer.sources.globs import is_pattern
+from rulestore.importer.sources.selection import Selection, select
+from rulestore.importer.sources.trees import DISK
 
 from . import reading, versions
 from .database import Database
 
+_NOT_STORED = ("no-store", "no-version")
 
-def load_origin(
-    db: Database,
-    origin: str | Sequence[str] | None,
-    *,
-    dialect: str | None = None,
-    ignore: Iterable[str] = (),
-    allow_cycles: bool = False,
-    from_sources: bool = False,
-) -> Loaded:
-    """Several texts are paths. One text is a version if the store has it, and else a path: `./v1` is always a path.
 
-    With `from_sources`, a stored version is read again from its files, which gives the warnings of its import.
+def load_origin(db: Database, origin: str, defaults: Selection, beside: str | None = None) -> Loaded:
+    """A text is a version if the store has it, else a path, else `REVISION` or `REVISION:PATH`. `./v1` is a path.
+
+    `defaults` says how to read, and has the project if there is one. `beside` is the other side of a comparison.
     """
-    if origin is None or isinstance(origin, str):
-        try:
-            version = versions.get_version(db, origin)
-        except RulestoreError as fault:
-            is_path = origin and (existing(origin) or "/" in origin or "*" in origin)
-            if not is_path or fault.problems[0].code not in ("no-store", "no-version"):
-                raise
-        else:
-            if not from_sources:
-                return reading.load_base(db, version.number)
-            return load_sources(reading.load_source_files(db, version.number), version.dialect, allow_cycles=True)
-    paths = [origin] if isinstance(origin, str) else origin or ()
-    return load_sources(collect(paths, ignore), as_dialect(dialect), allow_cycles=allow_cycles)
+    try:
+        return reading.load_base(db, origin)
+    except RulestoreError as fault:
+        if fault.problems[0].code not in _NOT_STORED:
+            raise
+        absence = fault
+    if not DISK.existing(origin):
+        revision, _, path = origin.partition(":")
+        selection = _with_paths(defaults, [path]) if path else _usual_sources(db, defaults, beside)
+        if loaded := _load_revision(revision, selection):
+            return loaded
+        if not (is_pattern(origin) or "/" in origin) or versions.as_day(origin):
+            raise absence
+    return load_sources(_with_paths(defaults, [origin]).read())
+
+
+def _load_revision(revision: str, selection: Selection | None) -> Loaded | None:
+    if not revision or (revision.isdigit() and len(revision) < 7):
+        return None
+    try:
+        with Repository(selection.place if selection else Path.cwd()) as repository:
+            day = versions.as_day(revision)
+            commit = repository.last_on(day) if day else repository.commit(revision)
+            if selection is None:
+                hint = f"Write '{revision}:PATH', or list the sources in rulestore.toml."
+                raise error(f"'{revision}' is a git revision, but nothing says where its rules are", hint=hint)
+            return load_sources(selection.read(Revision(repository, commit, revision)))
+    except RulestoreError as fault:
+        if fault.problems[0].code in ("no-repository", "no-version"):
+            return None
+        raise
+
+
+def _usual_sources(db: Database, defaults: Selection, beside: str | None) -> Selection | None:
+    """Those of the other side, or the project's, or those that the latest version was imported from."""
+    if beside and (DISK.existing(beside) or ":" in beside):
+        return _with_paths(defaults, [beside if DISK.existing(beside) else beside.partition(":")[2]])
+    if defaults.project:
+        return defaults
+    try:
+        with db.read() as connection:
+            latest = versions.find_version(db, connection, None)
+    except RulestoreError:
+        return None
+    if origin := json.loads(latest.reading).get("origin"):
+        top = DISK.upwards(Path.cwd())[-1]
+        remembered = replace(
+            defaults, ignore=(*defaults.ignore, *origin["ignore"]), dialect=defaults.dialect or origin.get("dialect")
+        )
+        return _with_paths(remembered, [os.path.relpath(top / path) for path in origin["paths"]])
+    return None
+
+
+def _with_paths(defaults: Selection, paths: Iterable[str]) -> Selection:
+    base = defaults.project.base if defaults.project and len(defaults.project.bases) > 1 else None
+    return select(paths, defaults.ignore, defaults.dialect, defaults.allow_cycles, base)

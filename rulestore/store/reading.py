@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -15,9 +16,11 @@ from rulestore.importer.definitions import Definition, DialectName
 from rulestore.importer.dialects import empty_base
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.loading import serial
-from rulestore.importer.loading.bases import Loaded, find_name, load_sources
+from rulestore.importer.loading.bases import Loaded, load_sources
 from rulestore.importer.loading.edges import Edge
+from rulestore.importer.names import find_name
 from rulestore.importer.sources.files import SourceFile, Sources
+from rulestore.importer.sources.pins import Pin
 
 from . import schema
 from .database import Database
@@ -35,6 +38,18 @@ class Change:
     version: Version
     kind: str
     written: dict[str, Any] | None
+
+    def to_json(self) -> dict[str, Any]:
+        return self.version.to_json() | {"change": self.kind, "definition": self.written}
+
+
+@dataclass(frozen=True)
+class RuleHistory:
+    rule: str
+    changes: list[Change]  # newest first
+
+    def to_json(self) -> dict[str, Any]:
+        return {"rule": self.rule, "history": [each.to_json() for each in self.changes]}
 
 
 @collector_paused()
@@ -55,8 +70,11 @@ def load_definitions(db: Database, at: At) -> tuple[list[Definition], DialectNam
 
 def read_definitions(db: Database, connection: sa.Connection, version: sa.Row[Any]) -> list[Definition]:
     if version.importer_format != serial.FORMAT:
-        base = load_sources(read_sources(db, connection, version), version.dialect, allow_cycles=True).base
-        return [base.rules[name] for name in base.names]
+        sources = read_sources(db, connection, version)
+        # Sources that an earlier release took, and this one refuses, still open as that release stored them.
+        with suppress(RulestoreError):
+            base = load_sources(sources).base
+            return [base.rules[name] for name in base.names]
     rules, texts, files = schema.rules, schema.definitions, schema.source_files
     query = sa.select(rules.c.name, rules.c.file, rules.c.line, texts.c.written, texts.c.lowered, texts.c.hash)
     rows = connection.execute(query.select_from(rules.join(texts)).where(_in(rules, version))).all()
@@ -69,7 +87,11 @@ def read_definitions(db: Database, connection: sa.Connection, version: sa.Row[An
     listed = sa.select(files.c.path, files.c.position).where(_in(files, version), files.c.position.is_not(None))
     positions = {row[0]: row[1] for row in connection.execute(listed)}
     ordered = sorted(rows, key=lambda row: (positions.get(row[1], 0), row[2], row[0]))
-    return [serial.load(*row[:5]) for row in ordered]
+    definitions = {row[0]: serial.load(*row[:5]) for row in ordered}
+    order = json.loads(version.reading).get("order", ())
+    # Files and lines do not show the rank of a rule that was redefined, or compiled onto one line.
+    ranked, slots = iter(order), set(order)
+    return [definitions[next(ranked) if name in slots else name] for name in definitions]
 
 
 def read_sources(db: Database, connection: sa.Connection, version: sa.Row[Any]) -> Sources:
@@ -77,12 +99,14 @@ def read_sources(db: Database, connection: sa.Connection, version: sa.Row[Any]) 
     query = sa.select(files.c.path, files.c.position, contents.c.hash, contents.c.deflated).select_from(
         files.join(contents)
     )
-    sources = Sources([])
+    reading = json.loads(version.reading)
+    pin = Pin(*reading["pin"]) if "pin" in reading else None
+    sources = Sources([], pin=pin, dialect=version.dialect, allows_cycles=True, is_project="project" in reading)
     for path, position, key, deflated in connection.execute(
         query.where(_in(files, version)).order_by(files.c.position)
     ):
         try:
-            file = SourceFile(path, zlib.decompress(deflated))
+            file = SourceFile(path, zlib.decompress(deflated), **reading.get("files", {}).get(path, {}))
         except (zlib.error, TypeError):
             raise db.damage(f"the source file '{path}' is unreadable") from None
         if content_hash(file.content) != key:
@@ -120,8 +144,8 @@ def load_graph(db: Database, at: At = None) -> Graph:
         return Graph(places, sorted(edges))
 
 
-def rule_history(db: Database, written: str, at: At = None) -> tuple[str, list[Change]]:
-    """The rule's full name, and the versions that touched it, newest first. Moving it is no change."""
+def rule_history(db: Database, written: str, at: At = None) -> RuleHistory:
+    """Moving a rule is no change."""
     rules, texts, versions = schema.rules, schema.definitions, schema.versions
     with db.read() as connection:
         last = find_version(db, connection, at)
@@ -144,7 +168,7 @@ def rule_history(db: Database, written: str, at: At = None) -> tuple[str, list[C
                 events.append((span.until, "removed", None))
         rows = connection.execute(sa.select(versions).where(versions.c.base_id == last.base_id))
         by_number = {version.number: version for version in describe(connection, list(rows))}
-    return name, [Change(by_number[number], kind, data) for number, kind, data in reversed(events)]
+    return RuleHistory(name, [Change(by_number[number], kind, data) for number, kind, data in reversed(events)])
 
 
 def _in(table: sa.Table, version: sa.Row[Any]) -> sa.ColumnElement[bool]:

@@ -8,34 +8,43 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
-from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.incremental.program import Options, Program
+from rulestore.evaluator.results import Failure
 from rulestore.evaluator.session import Session
 from rulestore.importer.dialects import linker_for
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
-from rulestore.importer.loading.bases import rebased
+from rulestore.importer.loading.edits import rebased
 from rulestore.importer.nodes import to_data
 from rulestore.importer.sources.situations import Migration
 from rulestore.importer.text import typed_name
-from rulestore.review.moves import failure
 
 from . import reading, situations, versions
 from .database import Database
 from .situations import Saved, StoredResult
 
 
-@dataclass
-class Report:
+@dataclass(frozen=True)
+class Recomputation:
     version: int
-    computed: int = 0
-    reused: int = 0
-    migrated: list[str] = field(default_factory=list)
-    rejected: list[str] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
+    computed: int
+    reused: int
+    migrated: list[str]
+    rejected: list[str]  # kept, but not accepted by this version
+    problems: list[Problem]
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {"problems": [each.to_json() for each in self.problems]}
+
+
+@dataclass(frozen=True)
+class Saving:
+    situations: list[Saved]
+    warnings: list[Problem]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"situations": [each.to_json() for each in self.situations]}
 
 
 @dataclass
@@ -55,7 +64,7 @@ class _Writes:
             outcome, inputs = result.to_json(), _inputs_hash(session, rule)
             self.warnings += result.warnings
         except RulestoreError as fault:
-            outcome, inputs, problems = failure(fault), "", fault.problems
+            outcome, inputs, problems = Failure(fault.problems).to_json(), "", fault.problems
         self.reads.append(session.reads(rule))
         self.results.append(
             StoredResult(name, rule, self.version, outcome, inputs, situations.reads_hash(self.reads[-1]))
@@ -68,21 +77,22 @@ class _Writes:
 
 def save(
     db: Database, session: Session, given: Mapping[str, Mapping[str, Any]], rules: Sequence[str], version: int
-) -> tuple[list[Saved], list[Problem]]:
+) -> Saving:
     """Save situations with their results, and give the warnings of those. One that is saved again keeps its rules."""
     writes = _Writes(version)
     earlier = {each.name: each.rules for each in situations.list_situations(db)}
     for label, answers in given.items():
         name = situations.check_name(label)
         session.answer(answers, replace_all=True)
+        writes.warnings += _about(name, session.answer_warnings())
         kept = _full_names(session.base, rules) or earlier.get(name, ())
         for rule in kept:
             if problems := writes.compute(session, name, rule):
                 raise RulestoreError(*_about(name, problems))
-        written = json.loads(serial.to_text({rule: answer.written for rule, answer in session.answers.items()}))
+        written = json.loads(serial.to_text(session.written()))
         writes.situations.append((None, Saved(name, written, kept, session.program.today)))
     writes.commit(db)
-    return [saved for _, saved in writes.situations], writes.warnings
+    return Saving([saved for _, saved in writes.situations], writes.warnings)
 
 
 def keep_results(db: Database, session: Session, saved: Saved, rules: Sequence[str], version: int) -> None:
@@ -99,10 +109,12 @@ def recompute(
     migration: Migration | None = None,
     more_rules: Sequence[str] = (),
     progress: Callable[[Sequence[Saved]], Iterable[Saved]] = iter,
-) -> Report:
+    options: Callable[[date], Options] = Options,
+) -> Recomputation:
     number = versions.get_version(db, at).number
     base = reading.load_base(db, number).base
-    report, writes = Report(number), _Writes(number)
+    writes, computed, reused = _Writes(number), 0, 0
+    migrated, rejected, problems = list[str](), list[str](), list[Problem]()
     latest = {(each.situation, each.rule): each for each in situations.list_results(db) if each.version <= number}
     stale_reads = {
         old: situations.reads_touching(db, _rewritten(db, old, base))
@@ -111,17 +123,17 @@ def recompute(
     sessions: dict[date, Session] = {}
     for saved in progress(situations.list_situations(db)):
         if saved.today not in sessions:
-            sessions[saved.today] = Session(Program(base, saved.today, False), strict=False)
+            sessions[saved.today] = Session(Program(base, options(saved.today)))
         session = sessions[saved.today]
         current = replace(saved, rules=tuple(dict.fromkeys((*saved.rules, *_full_names(base, more_rules)))))
         refusal = _refusal(session, current)
         if refusal and migration:
             current = replace(current, answers=migration.apply(current.answers), rules=migration.rename(current.rules))
             refusal = _refusal(session, current)
-            report.migrated += [] if refusal else [saved.name]
+            migrated += [] if refusal else [saved.name]
         if refusal:
-            report.rejected.append(saved.name)
-            report.problems += _about(saved.name, refusal)
+            rejected.append(saved.name)
+            problems += _about(saved.name, refusal)
             continue
         writes.situations.append((saved, current))
         for rule in current.rules:
@@ -131,13 +143,13 @@ def recompute(
                 and old.inputs_hash == _inputs_hash(session, rule)
                 and old.reads_hash not in stale_reads.get(old.version, ())
             ):
-                report.reused += 1
+                reused += 1
                 writes.results += [replace(old, version=number)] if old.version != number else []
             else:
-                report.computed += 1
-                report.problems += _about(saved.name, writes.compute(session, saved.name, rule))
+                computed += 1
+                problems += _about(saved.name, writes.compute(session, saved.name, rule))
     writes.commit(db)
-    return report
+    return Recomputation(number, computed, reused, migrated, rejected, problems)
 
 
 def _refusal(session: Session, saved: Saved) -> Sequence[Problem]:
@@ -150,7 +162,9 @@ def _refusal(session: Session, saved: Saved) -> Sequence[Problem]:
         return fault.problems
     # A choice that has gone is only a warning in plain evaluation. Here it is what a migration is for.
     return [
-        problem for problem in session.unlisted_answers() if problem.rule and saved.answers.get(problem.rule) != "''"
+        problem
+        for problem in session.answer_warnings()
+        if problem.code == "not-a-choice" and saved.answers.get(problem.rule or "") != "''"
     ]
 
 
@@ -172,7 +186,9 @@ def _rewritten(db: Database, old_version: int, new: RuleBase) -> set[str]:
 
 def _inputs_hash(session: Session, rule: str) -> str:
     formulas = {name: answer.formula for name, answer in session.answers.items()} | {"": session.question(rule).node}
-    return serial.digest(serial.to_text({name: to_data(formulas[name], places=False) for name in sorted(formulas)}))
+    options = session.program.options[1:]
+    text = serial.to_text({name: to_data(formulas[name], places=False) for name in sorted(formulas)})
+    return serial.digest(text, *([repr(options)] if any(options) else []))
 
 
 def _full_names(base: RuleBase, rules: Sequence[str]) -> tuple[str, ...]:

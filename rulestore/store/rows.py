@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from rulestore.importer import names
+from rulestore.importer.dialects import linker_for
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
-from rulestore.importer.loading.edges import edges_of
+from rulestore.importer.loading.bases import Loaded
+from rulestore.importer.loading.edges import rule_edges
 from rulestore.importer.loading.serial import storable, to_text
 from rulestore.importer.sources.files import Sources
 
@@ -38,22 +41,56 @@ def file_rows(sources: Sources) -> list[Row]:
 
 
 def sources_hash(sources: Sources) -> str:
-    return serial.digest(to_text(file_rows(sources)))
+    placed = placements(sources)
+    return serial.digest(to_text(file_rows(sources)), *([to_text(placed)] if placed else []))
 
 
-def rows_of(sources: Sources, base: RuleBase) -> Rows:
-    definitions: dict[str, tuple[str, str]] = {}
-    rules: list[Row] = []
-    metadata: list[Row] = []
-    for name in base.names:
-        rule = base.rules[name]
-        texts = to_text(rule.written), serial.dump(rule)
-        definitions[key := serial.digest(*texts)] = texts
-        about = (storable(rule.title), base.facts[name].type, not names.is_public(base.rules, name))
-        rules.append((name, names.parent(name), *about, rule.file, rule.line, serial.logic_hash(base, name), key))
-        for label, value in serial.metadata(rule).items():
-            if value is not None:
-                metadata.append((name, storable(label), storable(value) if isinstance(value, str) else to_text(value)))
+def placements(sources: Sources) -> dict[str, dict[str, Any]]:
+    """What a project file has decided of single files."""
+    placed = (file for file in sources.files if file.under or file.redefines)
+    return {file.path: {"under": file.under, "redefines": file.redefines} for file in placed}
+
+
+class _RuleRows(NamedTuple):
+    texts: tuple[str, str]
+    rule: Row  # its last column is the hash of the texts
+    metadata: list[Row]
+    references: list[Row]
+
+
+class RowMaker:
+    """Gives the rows of each base that one loader gives, working out again only those of the affected rules."""
+
+    def __init__(self) -> None:
+        self._rules: dict[str, _RuleRows] = {}
+
+    def rows(self, sources: Sources, loaded: Loaded) -> Rows:
+        base, known = loaded.base, self._rules
+        # Filtering choices only adds dependencies, so these edges hold with that option and without it.
+        linker = linker_for(base, filter_possibilities=True)
+        self._rules = {
+            name: known[name]
+            if name in known and name not in loaded.affected
+            else _rule_rows(base, name, list(rule_edges(linker, name)))
+            for name in base.names
+        }
+        return _all_rows(sources, base, self._rules.values())
+
+
+def _rule_rows(base: RuleBase, name: str, references: list[Row]) -> _RuleRows:
+    rule = base.rules[name]
+    texts = to_text(rule.written), serial.dump(rule)
+    about = (storable(rule.title), base.facts[name].type, not names.is_public(base.rules, name))
+    row = (name, names.parent(name), *about, rule.file, rule.line, serial.logic_hash(base, name), serial.digest(*texts))
+    metadata = [
+        (name, storable(label), storable(value) if isinstance(value, str) else to_text(value))
+        for label, value in serial.metadata(rule).items()
+        if value is not None
+    ]
+    return _RuleRows(texts, row, metadata, references)
+
+
+def _all_rows(sources: Sources, base: RuleBase, rules: Collection[_RuleRows]) -> Rows:
     spaces = dict.fromkeys(ancestor for name in base.names for ancestor in names.ancestors(name))
     replacements = [
         (
@@ -70,11 +107,12 @@ def rows_of(sources: Sources, base: RuleBase) -> Rows:
     ]
     versioned: dict[sa.Table, list[Row]] = {
         schema.source_files: file_rows(sources),
-        schema.rules: rules,
+        schema.rules: [each.rule for each in rules],
         schema.namespaces: [(space, names.parent(space)) for space in spaces],
-        schema.rule_metadata: metadata,
-        schema.rule_references: list(edges_of(base)),
+        schema.rule_metadata: [row for each in rules for row in each.metadata],
+        schema.rule_references: [row for each in rules for row in each.references],
         schema.replacements: replacements,
     }
     files = (*sources.files, *sources.models.values())
-    return Rows({content_hash(file.content): file.content for file in files}, definitions, versioned)
+    contents = {content_hash(file.content): file.content for file in files}
+    return Rows(contents, {each.rule[-1]: each.texts for each in rules}, versioned)

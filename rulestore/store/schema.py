@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-REVISIONS = ("0001", "0002")  # known here so that a current store opens without loading Alembic
+REVISIONS = ("0001", "0002", "0003")  # known here so that a current store opens without loading Alembic
 
 metadata = sa.MetaData()
 
@@ -53,6 +53,14 @@ versions = sa.Table(
     *_texts("sources_hash"),
     _required("importer_format", sa.Integer),
     *_texts("measures"),
+    _required("reading", sa.Text, server_default="{}"),
+)
+git_commits = sa.Table(
+    "git_commits",
+    metadata,
+    _required("base_id", sa.Integer, sa.ForeignKey("bases.id"), primary_key=True),
+    _required("hash", sa.Text, primary_key=True),
+    sa.Column("version", sa.Integer),  # none where the sources do not load
 )
 tags = sa.Table(
     "tags",

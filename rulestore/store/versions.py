@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import json
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, time
+from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
 
 from rulestore.importer.definitions import DialectName
-from rulestore.importer.errors import Problem, did_you_mean, error
+from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error
 from rulestore.importer.loading import serial
 
 from . import schema
 from .database import Database
 
-At = int | str | None  # a number, a tag, or None for the latest
+At = int | str | date | None  # a number, a tag, a commit, a day, or None for the latest
 
 LATEST = "latest"
 _NUMBER = re.compile(r"-?[0-9]+")
+_COMMIT = re.compile(r"[0-9a-f]{4,64}")
+_DAY = re.compile(r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{4}")
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class Version:
     git_commit: str | None
     created: bool = field(default=False, compare=False)  # whether the call that returned it has just made it
     warnings: list[Problem] = field(default_factory=list, compare=False)
+    engine: str | None = None  # the release of publicodes that the sources' package.json asked for
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -43,6 +49,7 @@ class Version:
             "dialect": self.dialect,
             "rules": self.rules,
             "git_commit": self.git_commit,
+            "engine": self.engine,
         }
 
 
@@ -67,7 +74,13 @@ def find_version(db: Database, connection: sa.Connection, at: At) -> sa.Row[Any]
     if at is not None and at != LATEST:
         tagged = connection.execute(sa.select(tags.c.name, tags.c.version).where(tags.c.base_id == base_id))
         named = {tag.name: tag.version for tag in tagged}
-        number = int(at) if _NUMBER.fullmatch(str(at)[:20]) and len(str(at)) < 10 else named.get(str(at))
+        number = int(str(at)) if _NUMBER.fullmatch(str(at)[:20]) and len(str(at)) < 10 else named.get(str(at))
+        if number is None or not 0 < number <= latest.number:
+            number = (
+                _number_on(db, connection, base_id, day)
+                if (day := as_day(at))
+                else _number_at(db, connection, base_id, str(at))
+            )
         row = connection.execute(query.where(versions.c.number == number)).first() if number else None
         if row is None:
             hint = did_you_mean(str(at), named) or f"The latest is {latest.number}; 'rulestore log' lists them."
@@ -75,6 +88,53 @@ def find_version(db: Database, connection: sa.Connection, at: At) -> sa.Row[Any]
     if row is None or row.importer_format > serial.FORMAT:
         raise db.newer()
     return row
+
+
+def as_day(at: At) -> date | None:
+    if isinstance(at, date):
+        return at.date() if isinstance(at, datetime) else at
+    if isinstance(at, str) and _DAY.fullmatch(at):
+        from rulestore.importer.syntax.expressions import parse_date
+
+        return parse_date(at)
+    return None
+
+
+def _number_on(db: Database, connection: sa.Connection, base_id: int, day: date) -> int:
+    """The version that held at the end of a day."""
+    versions = schema.versions
+    query = sa.select(sa.func.max(versions.c.number)).where(versions.c.base_id == base_id)
+    number: int | None = connection.scalar(query.where(versions.c.created_at <= datetime.combine(day, time.max)))
+    if number is None:
+        raise db.fault(
+            f"the base '{db.base}' has no version as early as {day}", "'rulestore log' lists them.", "no-version"
+        )
+    return number
+
+
+def _number_at(db: Database, connection: sa.Connection, base_id: int, revision: str) -> int | None:
+    """The version that holds at a commit, given by the start of its hash or by any name that git knows here."""
+    commits, versions = schema.git_commits, schema.versions
+    recorded = [
+        sa.select(commits.c.hash, commits.c.version).where(commits.c.base_id == base_id),
+        sa.select(versions.c.git_commit, versions.c.number)
+        .where(versions.c.base_id == base_id)
+        .order_by(versions.c.number),
+    ]
+    held = {row[0]: row[1] for query in recorded for row in connection.execute(query) if row[0]}
+    is_hash = _COMMIT.fullmatch(revision) and (len(revision) > 6 or not revision.isdigit())
+    matches = [name for name in held if is_hash and name.startswith(revision)]
+    if held and not matches and not revision.isdigit():
+        from rulestore.importer.sources.git import Repository
+
+        with suppress(RulestoreError), Repository(Path.cwd()) as repository:
+            matches = list({repository.commit(revision).hash} & held.keys())
+    if len(matches) > 1:
+        raise db.fault(f"several commits start with '{revision}'", "Give more of the hash.")
+    if matches and held[matches[0]] is None:
+        hint = f"'rulestore import --rev {matches[0][:10]}' shows why."
+        raise db.fault(f"the sources of commit {matches[0][:10]} do not load, so it has no version", hint, "no-version")
+    return held[matches[0]] if matches else None
 
 
 def describe(connection: sa.Connection, rows: list[sa.Row[Any]]) -> list[Version]:
@@ -90,6 +150,7 @@ def describe(connection: sa.Connection, rows: list[sa.Row[Any]]) -> list[Version
             row.dialect,
             row.rule_count,
             row.git_commit,
+            engine=json.loads(row.reading).get("pin", [None])[0],
         )
         for row in rows
     ]

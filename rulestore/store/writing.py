@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
+import os
 import zlib
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
 from rulestore.evaluator.values.measures import measures
 from rulestore.importer.collector import collector_paused
-from rulestore.importer.definitions import DialectName
+from rulestore.importer.dialects.choosing import pinned_dialect
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.loading import serial
-from rulestore.importer.loading.bases import load_sources
+from rulestore.importer.loading.bases import Loaded, Loader
 from rulestore.importer.sources.files import Sources
+from rulestore.importer.sources.selection import Selection
+from rulestore.importer.sources.trees import DISK
 
 from . import schema
 from .database import Database
 from .reading import read_sources
-from .rows import Row, Rows, rows_of, sources_hash
+from .rows import Row, RowMaker, Rows, placements, sources_hash
 from .versions import At, Version, check_tag, describe, find_version, put_tag
 
 _T = TypeVar("_T")
@@ -30,60 +34,125 @@ _PARAMETERS_AT_ONCE = 900
 _ROWS_AT_ONCE = 20_000
 
 
-@collector_paused()
-def add_version(
-    db: Database,
-    sources: Sources,
-    *,
-    dialect: DialectName | None = None,
-    allow_cycles: bool = False,
-    tag: str | None = None,
-    message: str = "",
-    git_commit: str | None = None,
-) -> Version:
-    """Sources that are the same as the latest version's create none; the tag then goes to that version."""
-    if tag is not None:
-        check_tag(tag)
-    before = _latest(db)
-    is_guessed = dialect is None
-    if is_guessed and before and before.sources_hash == sources_hash(sources):
-        dialect = before.dialect
-    loaded = load_sources(sources, dialect, allow_cycles=allow_cycles)
-    if not loaded.base.rules:
-        raise error("the sources define no rule", file=sources.folder or None, hint="Check the path and the files.")
-    warnings = list(loaded.warnings)
-    if is_guessed and before and (before.dialect, loaded.base.dialect) == ("2020", "1"):
-        message = f"read in the current dialect, whereas version {before.number} is in that of 2020"
-        warnings.insert(0, Problem(message, hint="To stay in it, give the dialect '2020'.", code="dialect"))
-    rows = rows_of(sources, loaded.base)
-    identity = {"sources_hash": sources_hash(sources), "dialect": loaded.base.dialect, "importer_format": serial.FORMAT}
-    unit_table = serial.to_text(measures())
-    with db.write(create=True) as connection:
-        base_id = connection.scalar(sa.select(schema.bases.c.id).where(schema.bases.c.name == db.base))
-        latest = None if base_id is None else find_version(db, connection, None)
-        is_new = latest is None or any(getattr(latest, key) != value for key, value in identity.items())
-        if is_new:
-            if base_id is None:
-                base_id = connection.scalar(schema.bases.insert().values(name=db.base).returning(schema.bases.c.id))
-            number = latest.number + 1 if latest else 1
-            connection.execute(
-                schema.versions.insert().values(
-                    base_id=base_id,
-                    number=number,
-                    created_at=datetime.now(UTC).replace(tzinfo=None, microsecond=0),
-                    message=serial.storable(message),
-                    allows_cycles=allow_cycles,
-                    git_commit=git_commit,
-                    rule_count=len(loaded.base.rules),
-                    measures=unit_table,
-                    **identity,
-                )
+@dataclass(frozen=True)
+class Stamp:
+    """What a version says of itself, beside its sources."""
+
+    message: str = ""
+    tag: str | None = None
+    git_commit: str | None = None
+    created_at: datetime | None = None  # None for now
+
+
+class Writer:
+    """Adds versions one after another. Each costs what differs from the one before."""
+
+    def __init__(self, db: Database, selection: Selection | None = None, *, strict: bool = False) -> None:
+        self._db, self._strict, self._origin = db, strict, _origin(selection) if selection else {}
+        self._loader, self._maker = Loader(), RowMaker()
+
+    @collector_paused()
+    def prepare(self, sources: Sources) -> tuple[Loaded, Rows]:
+        """All that can fail through the sources' own fault."""
+        loaded = self._loader.load(sources)
+        rows = self._maker.rows(sources, loaded)
+        if not loaded.base.rules:
+            raise error("the sources define no rule", file=sources.folder or None, hint="Check the path and the files.")
+        if self._strict:
+            loaded.refuse_slips(with_mild=True)
+        return loaded, rows
+
+    def add(self, sources: Sources, stamp: Stamp) -> Version:
+        if stamp.tag is not None:
+            check_tag(stamp.tag)
+        before = _latest(self._db)
+        is_guessed = not (sources.dialect or pinned_dialect(sources.pin))
+        if is_guessed and before and _has_same_files(self._db, before, sources):
+            sources.dialect = before.dialect
+        loaded, rows = self.prepare(sources)
+        if is_guessed and before and before.dialect != loaded.base.dialect:
+            message = (
+                f"read in the dialect '{loaded.base.dialect}', whereas version {before.number} is in '{before.dialect}'"
             )
-            _write_rows(connection, rows, base_id, number)
-        version = find_version(db, connection, None)
-        if tag is not None:
-            put_tag(db, connection, version, tag)
-        return replace(describe(connection, [version])[0], created=is_new, warnings=warnings)
+            moved = Problem(message, hint=f"To stay in it, give the dialect '{before.dialect}'.", code="dialect")
+            loaded = replace(loaded, warnings=(moved, *loaded.warnings))
+        return self.write(sources, loaded, rows, stamp)
+
+    @collector_paused()
+    def write(
+        self,
+        sources: Sources,
+        loaded: Loaded,
+        rows: Rows,
+        stamp: Stamp,
+        earlier: Mapping[str, int | None] | None = None,
+    ) -> Version:
+        """Sources that are the same as the latest version's create none; the tag then goes to that version.
+
+        `earlier` has commits to record at the same time, each with its version.
+        """
+        db, base, unit_table = self._db, loaded.base, serial.to_text(measures())
+        identity = {"sources_hash": sources_hash(sources), "dialect": base.dialect, "importer_format": serial.FORMAT}
+        with db.write(create=True) as connection:
+            base_id = connection.scalar(sa.select(schema.bases.c.id).where(schema.bases.c.name == db.base))
+            latest = None if base_id is None else find_version(db, connection, None)
+            is_new = latest is None or any(getattr(latest, key) != value for key, value in identity.items())
+            if is_new:
+                if base_id is None:
+                    base_id = connection.scalar(schema.bases.insert().values(name=db.base).returning(schema.bases.c.id))
+                number = latest.number + 1 if latest else 1
+                connection.execute(
+                    schema.versions.insert().values(
+                        base_id=base_id,
+                        number=number,
+                        created_at=(stamp.created_at or datetime.now(UTC)).replace(tzinfo=None, microsecond=0),
+                        message=serial.storable(stamp.message),
+                        allows_cycles=loaded.allows_cycles,
+                        git_commit=stamp.git_commit,
+                        rule_count=len(base.rules),
+                        measures=unit_table,
+                        reading=serial.to_text(_reading(sources, loaded) | self._origin),
+                        **identity,
+                    )
+                )
+                _write_rows(connection, rows, base_id, number)
+            version = find_version(db, connection, None)
+            if stamp.tag is not None:
+                put_tag(db, connection, version, stamp.tag)
+            if earlier is not None and stamp.git_commit:
+                record_commits(connection, version.base_id, {**earlier, stamp.git_commit: version.number})
+            return replace(describe(connection, [version])[0], created=is_new, warnings=list(loaded.warnings))
+
+
+def record_commits(connection: sa.Connection, base_id: int, held: Mapping[str, int | None]) -> None:
+    table = schema.git_commits
+    for some in _batches(list(held), _PARAMETERS_AT_ONCE):
+        connection.execute(table.delete().where(table.c.base_id == base_id, table.c.hash.in_(some)))
+    insert(connection, list(table.columns), [(base_id, *each) for each in held.items()])
+
+
+def _reading(sources: Sources, loaded: Loaded) -> dict[str, Any]:
+    """What the files alone do not tell."""
+    base = loaded.base
+    order = [name for name in base.names if base.rules[name].replacements] if base.conventions.order_counts else []
+    reading = {"files": placements(sources), "pin": sources.pin, "project": sources.is_project, "order": order}
+    return {key: value for key, value in reading.items() if value}
+
+
+def _origin(selection: Selection) -> dict[str, Any]:
+    """Where the sources lie in their repository, so that other revisions of them can be read unasked."""
+    top = DISK.upwards(selection.place)[-1]
+    if not selection.paths or not os.path.lexists(top / ".git"):
+        return {}
+    paths = [Path(os.path.relpath(path, top)).as_posix() for path in selection.paths]
+    return {"origin": {"paths": paths, "ignore": selection.ignore, "dialect": selection.dialect}}
+
+
+def _has_same_files(db: Database, version: sa.Row[Any], sources: Sources) -> bool:
+    """Models are not compared: they are only found in loading."""
+    with suppress(RulestoreError), db.read() as connection:
+        return read_sources(db, connection, version).files == sources.files
+    return False
 
 
 def _latest(db: Database) -> sa.Row[Any] | None:
@@ -97,16 +166,8 @@ def restore_version(db: Database, at: At, *, tag: str | None = None, message: st
     with db.read() as connection:
         old = find_version(db, connection, at)
         sources = read_sources(db, connection, old)
-    message = message or f"Restore version {old.number}"
-    return add_version(
-        db,
-        sources,
-        dialect=old.dialect,
-        allow_cycles=old.allows_cycles,
-        tag=tag,
-        message=message,
-        git_commit=old.git_commit,
-    )
+    sources.allows_cycles = old.allows_cycles
+    return Writer(db).add(sources, Stamp(message or f"Restore version {old.number}", tag, old.git_commit))
 
 
 def _write_rows(connection: sa.Connection, rows: Rows, base_id: int, number: int) -> None:

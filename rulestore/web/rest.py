@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 import json
-import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 
+from rulestore import Engine, Rule
 from rulestore.evaluator.results import Result, to_json_value
-from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.units import parse_unit
+from rulestore.evaluator.rules.descriptions import Rules, Suggestion
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError
-from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.loading.lowering import lower_value
-from rulestore.importer.nodes import Op
 
-from .shelf import Edition, Shelf
+from .served import Served, ServedVersion
 
 MOST_BODY_BYTES = 256 * 1024
 MOST_EXPRESSIONS = 1000
@@ -69,7 +65,7 @@ class Reply(JSONResponse):
         return json.dumps(content, ensure_ascii=False, separators=(",", ":")).encode(errors="backslashreplace")
 
 
-def api_routes(shelf: Shelf) -> APIRouter:
+def api_routes(served: Served) -> APIRouter:
     routes = APIRouter(default_response_class=Reply)
 
     @routes.post(
@@ -94,44 +90,44 @@ def api_routes(shelf: Shelf) -> APIRouter:
             return Reply([_violation("type", "", "should be valid JSON", type="object")], 400)
         if violations := list(_violations(body)):
             return Reply(violations[:20], 400)
-        return Reply(await run_in_threadpool(lambda: _evaluate(shelf.edition(version), body)))
+        return Reply(await run_in_threadpool(lambda: _evaluate(served.version(version), body)))
 
     @routes.get("/rules")
     def rules(version: AtVersion = None) -> Reply:
         """All public rules, by name."""
-        edition = shelf.edition(version)
-        return Reply({name: _rule(edition.base, name) for name in edition.base.names if name in edition.public})
+        rules = served.version(version).rules
+        return Reply({name: _rule(rules, rule) for name, rule in rules.items()})
 
     @routes.get("/rules/{rule:path}")
     def one_rule(rule: str, version: AtVersion = None) -> Reply:
         """One public rule. Any other name gives an error, with the status 200."""
-        edition = shelf.edition(version)
+        rules = served.version(version).rules
         try:
-            return Reply(_rule(edition.base, edition.find(rule)))
+            return Reply(_rule(rules, rules[rule]))
         except RulestoreError as fault:
             return Reply(failure(fault))
 
     @routes.get("/versions")
     def versions() -> Reply:
         """The versions, newest first."""
-        return Reply({"versions": [each.to_json() for each in shelf.versions()]})
+        return Reply({"versions": [each.to_json() for each in served.store.versions()]})
 
     @routes.get("/impact/{rule:path}")
     def impact(rule: str, depth: Depth = None, version: AtVersion = None) -> Reply:
         """The rules that depend on this one."""
-        edition = shelf.edition(version)
-        return Reply({"rules": [hit.to_json() for hit in edition.graph.impact(edition.find(rule), depth=depth)]})
+        held = served.version(version)
+        return Reply({"rules": [hit.to_json() for hit in held.graph.impact(held.rules[rule].name, depth=depth)]})
 
     @routes.get("/deps/{rule:path}")
     def deps(rule: str, depth: Depth = None, version: AtVersion = None) -> Reply:
         """The rules that this one depends on."""
-        edition = shelf.edition(version)
-        return Reply({"rules": [hit.to_json() for hit in edition.graph.deps(edition.find(rule), depth=depth)]})
+        held = served.version(version)
+        return Reply({"rules": [hit.to_json() for hit in held.graph.deps(held.rules[rule].name, depth=depth)]})
 
     @routes.get("/diff")
     def diff(before: str, after: AtVersion = None) -> Reply:
         """What differs between two versions."""
-        return Reply(shelf.changes(before, after).to_json())
+        return Reply(served.comparison(before, after).to_json())
 
     return routes
 
@@ -174,23 +170,21 @@ def _violations(body: Any) -> Iterator[Json]:
             yield _violation("oneOf", path, "should be a string, a number or an object that is not empty")
 
 
-def _evaluate(edition: Edition, body: Json) -> Json:
+def _evaluate(held: ServedVersion, body: Json) -> Json:
     expressions = body["expressions"] if isinstance(body["expressions"], list) else [body["expressions"]]
     warnings: dict[Problem, None] = {}
     try:
-        with edition.session(body.get("situation", {})) as session:
-            warnings |= dict.fromkeys([*session.ignored.values(), *session.unlisted_answers()])
-            results = [_evaluation(session, expression, warnings) for expression in expressions]
+        with held.engine(body.get("situation", {})) as engine:
+            warnings |= dict.fromkeys(engine.warnings)
+            results = [_evaluation(engine, expression, warnings) for expression in expressions]
     except RulestoreError as fault:
         return {"situationError": failure(fault)["error"]}
     return {"evaluate": results, "warnings": [{"message": public_text(each)} for each in warnings]}
 
 
-def _evaluation(session: Session, expression: Any, warnings: dict[Problem, None]) -> Json:
+def _evaluation(engine: Engine, expression: Any, warnings: dict[Problem, None]) -> Json:
     try:
-        if time.monotonic() > (session.world.deadline or 0):
-            raise RulestoreError("the evaluation is over its time limit")
-        result = session.evaluate(expression)
+        result = engine.evaluate(expression)
     except RulestoreError as fault:
         return failure(fault) | {"warnings": []}
     warnings |= dict.fromkeys(result.warnings)
@@ -204,61 +198,45 @@ def _node_value(result: Result) -> Json:
         if type(result.value) is float and result.value.is_integer() and abs(result.value) < 1e15
         else result.value
     )
-    unit = parse_unit(result.unit)
+    above, below = result.unit_words
     node: Json = {} if result.status == "undefined" else {"nodeValue": to_json_value(value)}
-    return node | ({"unit": {"numerators": unit.above, "denominators": unit.below}} if result.unit else {})
+    return node | ({"unit": {"numerators": above, "denominators": below}} if result.unit else {})
 
 
-def _rule(base: RuleBase, name: str) -> Json:
-    rule, links = base.rules[name], base.links[name]
-
+def _rule(rules: Rules, rule: Rule) -> Json:
     def reference(full: str) -> Json:
         return {"nodeKind": "reference", "name": full, "dottedName": full}
 
     replacements = [
         {
             "nodeKind": "replacementRule",
-            "definitionRule": reference(name),
-            "replacedReference": reference(links[each.target.data]),
+            "definitionRule": reference(rule.name),
+            "replacedReference": reference(each.target),
             "replaceByNonApplicable": each.disables,
             "priority": each.priority,
-            "whiteListedNames": [reference(links[key.data]) for key in each.within],
-            "blackListedNames": [reference(links[key.data]) for key in each.outside],
+            "whiteListedNames": list(map(reference, each.within)),
+            "blackListedNames": list(map(reference, each.outside)),
         }
         for each in rule.replacements
     ]
-    listed = rule.written.get("suggestions")
-    suggestions = (
-        {label: _suggestion(base, value) for label, value in listed.items()} if isinstance(listed, Mapping) else {}
-    )
     return {
         "title": rule.title,
         "nodeKind": "rule",
-        "rawNode": _raw(base, name),
+        "rawNode": _raw(rules, rule),
         "replacements": replacements,
-        "suggestions": suggestions,
+        "suggestions": {each.title: _suggestion(each) for each in rule.suggestions},
     }
 
 
-def _raw(base: RuleBase, name: str) -> Json:
-    raw = dict(base.rules[name].written)
+def _raw(rules: Rules, rule: Rule) -> Json:
+    raw = dict(rule.definition)
     if raw.keys() == {"valeur"} and type(raw["valeur"]) in (int, float):
         raw["valeur"] = str(raw["valeur"])
-    inner = [
-        child
-        for child in sorted(base.children(name))
-        if child in base.rules and base.rules[child].top == base.rules[name].top
-    ]
-    children = {names.leaf(child): _raw(base, child) for child in inner if not base.rules[child].private}
+    children = {names.leaf(name): _raw(rules, rules[name]) for name in rule.inner if name in rules}
     return raw | {"avec": children} if children else raw
 
 
-def _suggestion(base: RuleBase, written: Any) -> Json:
-    try:
-        node = lower_value(written, base.dialect)
-    except RulestoreError:
-        return {"rawNode": written}
-    if node.op is not Op.CONSTANT:
-        return {"nodeKind": "reference" if node.op is Op.NAME else "operation", "rawNode": written}
-    value = (node.data[0], parse_unit(node.data[1]), 0)
-    return {"nodeKind": "constant", "rawNode": written} | _node_value(Result(value, lambda _: ([], [])))
+def _suggestion(suggestion: Suggestion) -> Json:
+    if suggestion.result is None:
+        return {"nodeKind": "reference" if suggestion.is_reference else "operation", "rawNode": suggestion.value}
+    return {"nodeKind": "constant", "rawNode": suggestion.value} | _node_value(suggestion.result)

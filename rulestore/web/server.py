@@ -16,14 +16,13 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from rulestore import Store
 from rulestore.importer.errors import RulestoreError, error
-from rulestore.store.database import Database
-from rulestore.store.versions import At
 
 from .addresses import ANSWER_PREFIX, Addresses
 from .pages import Pages, error_page
 from .rest import Reply, api_routes, failure, public_text
-from .shelf import Shelf
+from .served import Served
 
 STATIC_FOLDER = Path(__file__).with_name("static")
 
@@ -42,22 +41,23 @@ class Page(HTMLResponse):
         super().__init__(content.encode(errors="replace"), status_code, _PAGE_HEADERS)
 
 
-def create_app(db: Database, at: At = None, today: date | None = None) -> FastAPI:
-    db.read_only = True
-    shelf = Shelf(db, at, today)
-    shelf.edition()
+def create_app(store: Store, at: str | None = None, today: date | None = None) -> FastAPI:
+    served = Served(Store(store.location, base=store.base, project=store.project, read_only=True), at, today)
+    served.version()
     # FastAPI's own documentation pages would load scripts from other hosts.
     app = FastAPI(title="rulestore", version=release("rulestore"), docs_url=None, redoc_url=None)
-    app.include_router(api_routes(shelf))
-    app.include_router(_page_routes(shelf), include_in_schema=False)
+    app.include_router(api_routes(served))
+    app.include_router(_page_routes(served), include_in_schema=False)
     app.mount("/static", StaticFiles(directory=STATIC_FOLDER))
     for kind in (RulestoreError, HTTPException, ClientDisconnect):
         app.add_exception_handler(kind, _refuse)
     return app
 
 
-def run_server(db: Database, host: str, port: int, at: At, today: date | None, announce: Callable[[str], None]) -> None:
-    app = create_app(db, at, today)
+def run_server(
+    store: Store, host: str, port: int, at: str | None, today: date | None, announce: Callable[[str], None]
+) -> None:
+    app = create_app(store, at, today)
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=1024
@@ -97,14 +97,14 @@ def _answers(parameters: Iterable[tuple[str, str]]) -> dict[str, str]:
     return {name: value for name, value in answers.items() if value}
 
 
-def _page_routes(shelf: Shelf) -> APIRouter:
+def _page_routes(served: Served) -> APIRouter:
     routes = APIRouter()
 
     def pages(request: Request, version: str | None = None) -> Pages:
         at = Addresses(
             version or request.query_params.get("version") or None, _answers(request.query_params.multi_items())
         )
-        return Pages(shelf.edition(at.version), shelf.versions(), at)
+        return Pages(served.version(at.version), served.store.versions(), at)
 
     @routes.get("/")
     def home(request: Request) -> Response:
@@ -117,13 +117,13 @@ def _page_routes(shelf: Shelf) -> APIRouter:
     @routes.get("/rule/{name:path}")
     def rule(request: Request, name: str, was: str | None = None) -> Response:
         site = pages(request)
-        return Page(site.rule(site.edition.find(name), None if was is None else _answers(parse_qsl(was))))
+        return Page(site.rule(site.served.rules[name].name, None if was is None else _answers(parse_qsl(was))))
 
     @routes.get("/compare")
     def compare(request: Request, before: str | None = None, after: str | None = None) -> Response:
         site = pages(request, after)
-        new = site.edition.number
-        old = shelf.edition(before).number if before else max(new - 1, 1)
-        return Page(site.comparison(shelf.changes(str(old), str(new)), old, new))
+        new = site.served.number
+        old = served.version(before).number if before else max(new - 1, 1)
+        return Page(site.comparison(served.comparison(str(old), str(new)), old, new))
 
     return routes

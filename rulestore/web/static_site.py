@@ -8,42 +8,37 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from rulestore import Store
+from rulestore.files import write_files
 from rulestore.importer.errors import error
-from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.store.database import Database
-from rulestore.store.exporting import write_files
-from rulestore.store.versions import At
 
 from .addresses import StaticAddresses
 from .pages import Pages
+from .served import Served
 from .server import STATIC_FOLDER
-from .shelf import Shelf
 
 _MANIFEST = ".rulestore-site"  # the files of the last run, which the next may replace or remove
 
 
 def write_site(
-    db: Database,
+    store: Store,
     folder: str,
-    at: At,
+    at: str | None,
     today: date | None,
-    read_situation: Callable[[RuleBase], Mapping[str, Any]],
+    situation: Mapping[str, Any],
     progress: Callable[[Sequence[str]], Iterable[str]] = iter,
 ) -> int:
     """Gives the number of pages."""
-    root, shelf = Path(folder), Shelf(db, at, today)
-    edition = shelf.edition()
-    situation = read_situation(edition.base)
-    with edition.session(situation):
-        pass  # a wrong situation is an error here, not a remark on every page
-    site = Pages(edition, shelf.versions(), StaticAddresses(), situation)
-    earlier = max(edition.number - 1, 1)
-    pages = {site.at.rule(name): site.rule(name) for name in progress(list(edition.public))}
+    root, served = Path(folder), Served(store, at, today)
+    version = served.version()
+    site, earlier = Pages(version, store.versions(), StaticAddresses(), situation), max(version.number - 1, 1)
+    listed = [rule.name for rule in version.rules.search()]
+    pages = {site.at.rule(name): site.rule(name) for name in progress(listed)}
     pages[site.at.home()] = site.home()
     pages[site.at.compare()] = site.comparison(
-        shelf.changes(str(earlier), str(edition.number)), earlier, edition.number
+        served.comparison(str(earlier), str(version.number)), earlier, version.number
     )
-    index = [[name, site.title(name), text, site.at.rule(name)] for name, text in edition.search_texts.items()]
+    index = [[name, site.title(name), version.rules.search_text(name), site.at.rule(name)] for name in listed]
     files = {name: page.encode(errors="replace") for name, page in pages.items()}
     files |= {asset.name: asset.read_bytes() for asset in STATIC_FOLDER.iterdir()}
     files["rules.js"] = f"const RULES = {json.dumps(index)};\n".encode()

@@ -6,9 +6,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from rulestore import Store
-from rulestore.batch import csv_files, job
-from rulestore.batch.running import Settings, run_batch
+from rulestore import Store, run_batch
+from rulestore.batch import chunks
 from tests.conftest import import_text, run, run_json, write
 
 RULES = """
@@ -76,7 +75,7 @@ def test_no_text_becomes_a_formula():
 
 
 def test_the_output_is_whole_or_absent(monkeypatch):
-    monkeypatch.setattr(csv_files, "CHUNK_ROWS", 2)
+    monkeypatch.setattr(chunks, "CHUNK_ROWS", 2)
     write("out.csv", "earlier")
     assert "not valid CSV" in batch('salaire,x\n1,\n2,\n3,\n4,"open\n', status=1)[1].stderr
     assert [file.read_text() for file in Path().glob("*out.csv*")] == ["earlier"]
@@ -113,7 +112,7 @@ def test_parquet_both_ways():
 
 
 def many_rows(monkeypatch):
-    monkeypatch.setattr(csv_files, "CHUNK_ROWS", 50)
+    monkeypatch.setattr(chunks, "CHUNK_ROWS", 50)
     return write("in.csv", "salaire\n" + "".join(f"{5 * n}\n" for n in range(1, 2001)))
 
 
@@ -134,10 +133,6 @@ def kill_this_worker():
     return os.getpid()
 
 
-def jobs_compiled():
-    return len(job._compiled)
-
-
 def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
     from distributed import Client, LocalCluster
 
@@ -154,17 +149,9 @@ def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
                 holder = next(worker for worker, keys in client.has_what().items() if keys)
                 killed.update(client.run(kill_this_worker, workers=[holder]))
 
-        base = Store().engine()._session.base
-        tally = run_batch(
-            [base],
-            str(many_rows(monkeypatch)),
-            "out.csv",
-            ["net"],
-            Settings(scheduler=cluster.scheduler_address),
-            on_progress,
-        )
+        rows, address = many_rows(monkeypatch), cluster.scheduler_address
+        report = run_batch(Store().engine(), rows, "out.csv", ["net"], scheduler=address, progress=on_progress)
         client.wait_for_workers(2)
-        compiled = client.run(jobs_compiled)
-    assert killed and not killed.keys() & compiled.keys()
-    assert (tally.rows, max(compiled.values())) == (2000, 1)
+        assert killed and not killed.keys() & client.nthreads().keys()
+    assert report.rows == 2000
     assert_every_row_once()

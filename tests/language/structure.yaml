@@ -87,19 +87,23 @@ a rule needs its parent:
   refused: its parent 'a' does not exist
 sinon beside si:
   rules: {a: {variations: [{si: oui, alors: 1, sinon: 2}]}}
-  refused: "'sinon' stands in the same item"
+  slip: "'sinon'"
+  expect: {a: 2}
 a branch after sinon:
   rules: {a: {variations: [{sinon: 2}, {si: oui, alors: 1}]}}
-  refused: can never be taken
+  slip: never
+  expect: {a: 2}
 a branch without alors:
   rules: {a: {variations: [{si: oui}]}}
   refused: needs the key 'alors'
 a bracket without a limit:
   rules: {a: {barème: {assiette: 1, tranches: [{taux: 1%}, {taux: 2%}]}}}
-  refused: only the last
+  slip: last
+  expect: {a: 0.01}
 a misspelt key in a bracket:
   rules: {a: {grille: {assiette: 1, tranches: [{montant: 1, plafon: 2}]}}}
-  refused: Did you mean 'plafond'?
+  slip: Did you mean 'plafond'?
+  expect: {a: 1}
 two formulas:
   rules: {a: {valeur: 1, somme: [2]}}
   refused: stand at the same level
@@ -111,10 +115,13 @@ an operator with three items:
   refused: exactly two
 a misspelt end of a duration:
   rules: {a: {durée: {depuis: 01/2020, jusqua: 02/2020}}}
-  refused: Did you mean "jusqu'à"?
+  slip: Did you mean "jusqu'à"?
+  expect: {a: 2357 jour}
 a switch that is neither on nor off:
   rules: {a: {valeur: 1, résoudre la référence circulaire: 3}}
-  refused: takes 'oui' or 'non'
+  slip: "'oui'"
+  expect: {a: 1}
 a stray key in a replacement:
   rules: {a: 1, b: {valeur: 2, remplace: {références à: a, sauf: b}}}
-  refused: has no key 'sauf'
+  slip: "'sauf'"
+  expect: {a: 2}

@@ -15,7 +15,6 @@ from alembic.script import ScriptDirectory
 from rulestore import RulestoreError, Store, migrations
 from rulestore.store import schema
 from rulestore.store.database import Database, upgrade
-from rulestore.store.integrity import verify
 from tests.conftest import run, write
 
 SIZE = 300
@@ -86,7 +85,7 @@ def test_a_killed_import_leaves_the_old_version_or_the_new_one(location, store):
         if value == 3:
             current = value_in(store, store.import_rules(base(50)).number)
     assert store.import_rules(base(99)).created
-    assert verify(store._db)[1] == []
+    assert store.verify().problems == []
 
 
 @pytest.mark.parametrize("exists", [False, True])
@@ -239,6 +238,6 @@ def test_a_populated_store_of_an_earlier_revision_opens_whole(location, store, r
                     old.execute(table.insert(), copied)
     assert (value_in(store, "v1"), value_in(store)) == (1, 2)
     run("situation", "save", "s", "--rule", "total", "--db", location)
-    assert verify(store._db) == (2, [])
+    assert store.verify().to_json() == {"ok": True, "versions": 2, "problems": []}
     if "://" not in location:
         assert value_in(Store(f"{location}.{revision}.bak")) == 2

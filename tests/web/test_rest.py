@@ -4,8 +4,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from rulestore import Store
-from rulestore.store.database import Database
-from rulestore.web import shelf
+from rulestore.web import served
 from rulestore.web.server import create_app
 from tests.conftest import write
 
@@ -103,14 +102,14 @@ def test_concurrent_requests_keep_their_own_situations(server, site):
 
 def test_a_new_version_is_served_at_once(location, store):
     store.import_rules(write("r.yaml", "a: 1"))
-    client = TestClient(create_app(Database(location)))
+    client = TestClient(create_app(Store(location)))
     assert evaluate(client, "a")["evaluate"][0]["nodeValue"] == 1
     store.import_rules(write("r.yaml", "a: 2"))
     assert evaluate(client, "a")["evaluate"][0]["nodeValue"] == 2
 
 
 def test_evaluation_has_a_time_limit(monkeypatch):
-    monkeypatch.setattr(shelf, "MOST_SECONDS", 0.05)
+    monkeypatch.setattr(served, "MOST_SECONDS", 0.05)
     Store().import_rules(
         write(
             "r.yaml",
@@ -122,5 +121,5 @@ def test_evaluation_has_a_time_limit(monkeypatch):
             ),
         )
     )
-    reply = evaluate(TestClient(create_app(Database("rulestore.db"))), "c0")
+    reply = evaluate(TestClient(create_app(Store("rulestore.db"))), "c0")
     assert "time limit" in reply["evaluate"][0]["error"]["message"]

@@ -31,7 +31,7 @@ def test_the_example_base_runs_on_columns_solvers_included():
     for row in range(60):
         situation = {name: column[row].item() for name, column in columns.items() if column[row].item() != ""}
         for name in asked:
-            assert_row(table[name], row, engine, situation, name)
+            assert_row(table[name], row, engine.copy(), situation, {}, name)
 
 
 def test_columns_are_laid_over_the_situation_and_leave_it_alone():

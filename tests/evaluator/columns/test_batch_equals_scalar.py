@@ -38,10 +38,8 @@ def check_generated_base(seed):
         pytest.fail(f"{fault} in {rules}")
     for row in range(ROWS):
         cells = {name: column[row] for name, column in columns.items() if column[row] is not None}
-        if unit and numeric in cells:
-            cells[numeric] = f"{cells[numeric]} {unit}"
         for name in asked:
-            assert_row(table[name], row, engine.copy(), situation | cells, name)
+            assert_row(table[name], row, engine.copy(), cells, {numeric: unit}, name)
 
 
 def _failure(engine, name):
@@ -52,9 +50,10 @@ def _failure(engine, name):
     return None
 
 
-def assert_row(results, row, engine, situation, name):
+def assert_row(results, row, engine, cells, units, name):
+    situation = engine.situation | cells
     try:
-        engine.set_situation(situation)
+        engine.update_situation({key: engine.read_cell(key, cell, unit=units.get(key)) for key, cell in cells.items()})
         expected = engine.evaluate(name)
     except RulestoreError:
         assert results.status[row] == "error", (name, situation)

@@ -56,7 +56,7 @@ def test_the_same_situation_again_runs_nothing():
 
 
 def test_true_is_not_one():
-    engine = Engine.from_rules({"x": None, "same": "x = oui"})
+    engine = Engine.from_rules({"x": {"par défaut": "y"}, "y": None, "same": "x = oui", "twice": "x * 2"})
     for answer, expected in ((True, True), (1, False), ({"valeur": True}, True), ({"valeur": 1}, False), (None, None)):
         engine.update_situation({"x": answer})
         assert engine.evaluate("same").value is expected

@@ -4,12 +4,12 @@ import pytest
 
 from rulestore import Engine, RulestoreError
 from rulestore.importer.loading.bases import load_sources
-from rulestore.importer.sources.files import collect
+from rulestore.importer.sources.selection import select
 from tests.conftest import write
 
 
 def paths(*given, ignore=()):
-    return [file.path for file in collect(given, ignore).files]
+    return [file.path for file in select(given, ignore).read().files]
 
 
 def test_a_folder_with_publicodes_files_gives_only_those():
@@ -35,7 +35,7 @@ def test_yaml_and_compiled_models():
     write("base/a.yml", "a: b + 1")
     write("model.json", json.dumps({"x": None, "b": {"valeur": 2}}, indent=1))
     assert Engine.from_path("base", "model.json").evaluate("a").value == 3
-    assert load_sources(collect(["model.json"])).base.rules["b"].line == 3
+    assert load_sources(select(["model.json"]).read()).base.rules["b"].line == 3
 
 
 def test_a_link_that_loops_is_walked_once(tmp_path):
@@ -83,7 +83,7 @@ def package():
 
 def test_the_macro_brings_rules_with_what_they_need(package):
     write("base/deep/r.publicodes", MACRO + "    - trip\n    - factor:\n        valeur: 3\ntotal: travel . trip")
-    base = load_sources(collect(["base"])).base
+    base = load_sources(select(["base"]).read()).base
     assert set(base.rules) == {"total", "travel", "travel . trip", "travel . trip . km", "travel . factor"}
     assert "`@org/travel`" in base.rules["travel . trip"].written["description"]
     assert Engine.from_path("base").evaluate("total").value == 30

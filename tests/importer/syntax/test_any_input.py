@@ -11,8 +11,8 @@ from rulestore.importer.nodes import Node
 from rulestore.importer.sources.documents import parse_documents
 from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
-from rulestore.query.planning import Plan, plan
-from rulestore.query.syntax import parse_program
+from rulestore.store.query.planning import Plan, plan
+from rulestore.store.query.syntax import parse_program
 
 
 def made_of(*pieces):

@@ -6,7 +6,7 @@ import operator
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sqlalchemy as sa
@@ -37,6 +37,15 @@ _ROUND = sa.bindparam("this_round", type_=sa.Integer)
 _ROOM = sa.bindparam("room", type_=sa.Integer)
 
 
+@dataclass(frozen=True)
+class QueryResult:
+    columns: list[str]  # the question's variables
+    rows: list[list[Any]]  # in order
+
+    def to_json(self) -> dict[str, Any]:
+        return {"columns": self.columns, "rows": self.rows}
+
+
 def run_query(
     db: Database,
     program: str,
@@ -45,8 +54,7 @@ def run_query(
     file: str | None = None,
     most_rows: int = MOST_ROWS,
     most_seconds: float = MOST_SECONDS,
-) -> tuple[list[str], list[list[Any]]]:
-    """The question's variables, and its rows in order."""
+) -> QueryResult:
     try:
         planned = plan(parse_program(program))
     except RulestoreError as fault:
@@ -59,9 +67,10 @@ def run_query(
             for stratum in planned.strata:
                 run.complete(stratum)
             rows = [list(row[1:]) for row in connection.execute(sa.select(run.tables[QUESTION]))]
-    return planned.columns, [
+    whole = [
         [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row] for row in sorted(rows)
     ]
+    return QueryResult(planned.columns, whole)
 
 
 class _Run:

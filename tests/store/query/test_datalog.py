@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from rulestore import RulestoreError
-from rulestore.query.running import run_query
+from rulestore.store.query.running import run_query
 from tests.conftest import run_json, write
 
 CLOSURES = [
@@ -24,7 +24,7 @@ Prix bas: {remplace: {références à: prix, priorité: 2}, valeur: 1}
 @pytest.fixture
 def ask(store):
     store.import_rules(write("r.yaml", RULES))
-    return lambda program, **limits: run_query(store._db, program, **limits)[1]
+    return lambda program, **limits: run_query(store._db, program, **limits).rows
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -38,7 +38,7 @@ def test_against_networkx(store, seed):
     closure = nx.transitive_closure(graph, reflexive=False)
 
     def rows(program):
-        return set(map(tuple, run_query(store._db, program)[1]))
+        return set(map(tuple, store.query(program).rows))
 
     for clauses in CLOSURES:
         assert rows(f"{clauses} ?- path(X, Y).") == set(closure.edges)

@@ -1,0 +1,95 @@
+"""The engines 1.0.0-beta.60 to beta.73, of late 2022 and 2023.
+
+A rule needs no parent, a `question` does not make it a switch, a replacement acts while its own rule is true, the
+first one written wins, and `arrondi` rounds the exact binary value.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from rulestore.importer import nodes
+from rulestore.importer.definitions import DialectName, Replacer
+from rulestore.importer.linking.linker import Linker
+from rulestore.importer.nodes import Node, Op, call, constant, operation, read
+from rulestore.importer.syntax import mechanisms, older_mechanisms
+from rulestore.importer.syntax.rules import FORMULAS, RuleScope
+from rulestore.importer.syntax.scope import Arg, Scope
+
+from .current import Dialect
+
+
+def _keyed_product(scope: Scope, fields: dict[str, Arg], line: int) -> Node:
+    """The rate and the factor are multiplied first, which decides the last bit, and so some roundings."""
+    scope.check_keys(fields, "produit", ("assiette",), ("taux", "facteur", "plafond"), line)
+    base = scope.lower(fields["assiette"])
+    if "plafond" in fields:
+        base = Node(Op.BOUND, (base, scope.lower(fields["plafond"])), True, 0, "plafond")
+    rate = scope.lower(fields["taux"]) if "taux" in fields else constant(100.0, "%")
+    factor = scope.lower(fields["facteur"]) if "facteur" in fields else nodes.ONE
+    return call("simplify", operation(operation(rate, "*", factor), "*", base))
+
+
+class BetaScope(RuleScope):
+    filters_components = False
+    formulas = FORMULAS | {
+        "produit": partial(older_mechanisms.product, "produit", keyed=_keyed_product),
+        "multiplication": partial(older_mechanisms.product, "multiplication", keyed=_keyed_product),
+        "durée": partial(mechanisms.duration, takes_unit=False),
+    }
+
+    def declared_type(self, written: Mapping[str, Any]) -> str | None:
+        return None
+
+    def logic(self, fields: dict[str, Arg], private: bool, has_choices: bool) -> dict[str, Any]:
+        if ignored := fields.pop("contexte", None):
+            self.slip("ignored-key", "in the beta dialect, 'contexte' has no effect", ignored.line, "Use 'recalcul'.")
+        return super().logic(fields, private, has_choices)
+
+    def adapt(self, expression: Node) -> Node:
+        node, args = expression, expression.args
+        if node.origin == "expression":
+            args = tuple([self.adapt(arg) for arg in args])
+        match node.op, node.data:
+            case Op.OPERATION, signs if "/" in signs:
+                args = (args[0], *map(_as_operand, signs, args[1:]))
+            case Op.CALL, ("round", _):
+                return Node(node.op, args, ("round", True), node.line, node.origin)
+            case Op.SCALE, "marginal" if args[0].data != ("or zero", None):
+                args = (call("or zero", args[0]), *args[1:])
+        return node.with_args(args)
+
+
+def _as_operand(sign: str, node: Node) -> Node:
+    is_safe = node.data == ("divisor", None) or (node.op is Op.CONSTANT and node.data[0] != 0.0)
+    return call("divisor", node) if sign == "/" and not is_safe else node
+
+
+class BetaLinker(Linker):
+    def acts(self, replacer: Replacer, value: Node) -> Node:
+        return read(replacer.rule, kind="replacement")
+
+    def replacers(self, name: str, reader: str) -> tuple[Replacer, ...]:
+        """Nothing is replaced inside the value that `par` gives."""
+        return () if self._substituting else super().replacers(name, reader)
+
+    def unit_when_closed(self, body: Node) -> str | None:
+        """It shows in a sum, which takes the unit of its first term, applicable or not."""
+        return body.data[1] if body.op is Op.CALL and body.data[0] == "convert" else None
+
+    def gate(self, name: str) -> Node:
+        return nodes.YES if self.base.rules[name].private else super().gate(name)
+
+
+class BetaDialect(Dialect):
+    name: DialectName = "beta"
+    scope = BetaScope
+    linker = BetaLinker
+    needs_parents = False
+    filters_choices = False
+    order_counts = True
+
+    def strongest_first(self, replacers: Iterable[Replacer], ranks: Mapping[str, int]) -> list[Replacer]:
+        return sorted(replacers, key=lambda r: (not r.within, not r.outside, ranks[r.rule], r.position))

@@ -1,0 +1,97 @@
+"""From source files to top-level definitions: namespaces put on, redefinitions settled, macros expanded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from rulestore.importer import names
+from rulestore.importer.definitions import Entry
+from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.names import PRIVATE_PREFIX
+from rulestore.importer.sources.documents import line_of, parse_documents
+from rulestore.importer.sources.files import SourceFile, Sources
+from rulestore.importer.syntax.rules import rule_name
+from rulestore.importer.text import tidy
+
+from .import_macro import MACRO, Imports, Models
+
+
+@dataclass
+class Entries:
+    entries: list[Entry] = field(default_factory=list)
+    unreadable: list[Problem] = field(default_factory=list)  # these hide rules, so an unknown name proves nothing
+    faults: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+
+class EntryReader:
+    """Parses a file again only if it differs from the last time."""
+
+    def __init__(self) -> None:
+        self._parsed: dict[SourceFile, Entries] = {}
+        self._models = Models()
+
+    def read(self, sources: Sources) -> Entries:
+        self._parsed = {file: self._parsed.get(file) or _parse(file) for file in sources.files}
+        read, imports = Entries(), Imports(sources, self._models)
+        positions: dict[str, int] = {}
+        for file, parsed in self._parsed.items():
+            read.unreadable += parsed.unreadable
+            read.faults += parsed.faults
+            for entry in parsed.entries:
+                if entry.key == MACRO:
+                    try:
+                        imports.expand(entry, file.under)
+                    except RulestoreError as fault:
+                        read.unreadable += fault.problems
+                elif (at := positions.setdefault(rule_name(entry.key), len(read.entries))) < len(
+                    read.entries
+                ) and file.redefines:
+                    read.entries[at] = entry  # it keeps the earlier one's rank, as a JavaScript object's key does
+                else:
+                    read.entries.append(entry)
+        wanted = [Entry(file.under, None, file.path, 1) for file in sources.files if file.under]
+        wanted += [Entry(names.parent(name), None, each.file, each.line) for name, each in imports.entries.items()]
+        read.entries += _missing_namespaces(wanted, [*read.entries, *imports.entries.values()]) if wanted else []
+        read.entries += imports.entries.values()
+        read.warnings = imports.warnings
+        return read
+
+
+def _parse(file: SourceFile) -> Entries:
+    parsed = Entries()
+    try:
+        for document in parse_documents(file.content, file.path, parsed.faults):
+            if not isinstance(document, Mapping):
+                message, line = "expected rules, each as 'name: value'", line_of(document, 0, 1)
+                raise error(message, file=file.path, line=line, hint="Ignore a file that has none.")
+            for key, data in document.items():
+                parsed.entries.append(Entry(_under(file.under, key), data, file.path, line_of(document, key)))
+    except RulestoreError as fault:
+        parsed.unreadable += fault.problems
+    return parsed
+
+
+def _under(namespace: str, key: str) -> str:
+    if not namespace or key == MACRO:
+        return key
+    return (PRIVATE_PREFIX if tidy(key).startswith(PRIVATE_PREFIX) else "") + names.join(namespace, rule_name(key))
+
+
+def _missing_namespaces(wanted: Iterable[Entry], entries: Iterable[Entry]) -> list[Entry]:
+    defined = {name for entry in entries for name in _names_in(rule_name(entry.key), entry.data)}
+    found: dict[str, Entry] = {}
+    for entry in wanted:
+        for name in (entry.key, *names.ancestors(entry.key)):
+            if name and name not in defined:
+                found.setdefault(name, Entry(name, None, entry.file, entry.line))
+    return list(found.values())
+
+
+def _names_in(name: str, data: Any) -> Iterator[str]:
+    yield name
+    children = data.get("avec") if isinstance(data, Mapping) else None
+    for key, child in children.items() if isinstance(children, Mapping) else ():
+        yield from _names_in(names.join(name, rule_name(key)), child)

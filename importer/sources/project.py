@@ -1,0 +1,180 @@
+"""The project file, `rulestore.toml`: what a team would otherwise type at every command."""
+
+from __future__ import annotations
+
+import os
+import re
+import tomllib
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, get_args
+
+from rulestore.importer.definitions import DialectName
+from rulestore.importer.errors import RulestoreError, did_you_mean, error
+from rulestore.importer.text import decode, tidy
+
+from .files import Source
+from .situations import Situation, read_situation, read_situations
+from .trees import DISK, Kind, StrPath, Tree, shown
+
+PROJECT_FILE = "rulestore.toml"
+DEFAULT_BASE = "default"
+
+_TEXTS = "a list of texts"
+_BASE_KEYS = {
+    "sources": "a list of paths, or of tables with 'path'",
+    "ignore": _TEXTS,
+    "dialect": " or ".join(f'"{name}"' for name in get_args(DialectName)),
+    "allow-cycles": "true or false",
+    "filter-possibilities": "true or false",
+    "plural-units": "true or false",
+    "situation": "a file's path, or a table of answers",
+    "situations": "a file's path",
+    "rules": _TEXTS,
+}
+_TOP_KEYS = _BASE_KEYS | {"db": "a path or a URL", "bases": "a table for each base, as in [bases.NAME]"}
+_SOURCE_KEYS = {"path": "a path", "under": "a namespace", "redefines": "true or false"}
+
+
+@dataclass(frozen=True)
+class Project:
+    """A project file, as it stands for one of its bases. Get one from `find` or `read`."""
+
+    file: Path
+    base: str | None  # None if the file has several, and none was chosen
+    bases: tuple[str, ...]
+    sources: tuple[Source, ...]
+    ignore: tuple[str, ...]
+    dialect: DialectName | None
+    allow_cycles: bool
+    filter_possibilities: bool
+    plural_units: bool
+    db: str
+    rules: tuple[str, ...]  # those that the team follows
+    _settings: Mapping[str, Any] = field(repr=False, compare=False)
+
+    @classmethod
+    def find(cls, start: StrPath = ".", *, base: str | None = None) -> Project | None:
+        """The nearest, from a folder upwards."""
+        file = find_project_file(DISK, Path(os.path.abspath(start)))
+        return cls.read(file, base=base) if file else None
+
+    @classmethod
+    def named(cls, path: StrPath, *, base: str | None = None) -> Project | None:
+        """The project that a path stands for: a TOML file, or a folder that holds a project file."""
+        if os.path.isfile(file := Path(path, PROJECT_FILE)):
+            return cls.read(file, base=base)
+        return cls.read(path, base=base) if Path(path).suffix == ".toml" else None
+
+    @classmethod
+    def read(cls, file: StrPath, *, base: str | None = None) -> Project:
+        return read_project(DISK, Path(os.path.abspath(file)), base)
+
+    @property
+    def files(self) -> list[Path]:
+        """The project file, and that of its situation."""
+        given = self._settings.get("situation")
+        return [self.file, *([self.file.parent / given] if isinstance(given, str) else [])]
+
+    def situation(self, rules: Container[str] = ()) -> Situation:
+        """The answers that every situation starts from. `rules` helps to tell a persona from its answers."""
+        given = self._settings.get("situation", {})
+        if isinstance(given, str):
+            return read_situation(shown(self.file.parent / given), rules)
+        return Situation(given, shown(self.file))
+
+    def situations(self, rules: Container[str] = ()) -> dict[str, Situation]:
+        """The named situations, as their file has them."""
+        given = self._settings.get("situations")
+        return read_situations(shown(self.file.parent / given), rules) if given else {}
+
+
+def find_project_file(tree: Tree, folder: Path) -> Path | None:
+    files = (each / PROJECT_FILE for each in tree.upwards(folder))
+    return next((file for file in files if tree.kind(file) is Kind.FILE), None)
+
+
+def read_project(tree: Tree, file: Path, base: str | None) -> Project:
+    """A base's own sources and patterns come after those of the top level; its other keys replace theirs."""
+    checker = _Checker(shown(file), decode(tree.read(file), shown(file)))
+    top = checker.parse()
+    named = top.get("bases") or {DEFAULT_BASE: {}}
+    if base is None and (len(named) == 1 or DEFAULT_BASE in named):
+        base = DEFAULT_BASE if DEFAULT_BASE in named else next(iter(named))
+    if base is not None and base not in named and "bases" in top:
+        hint = did_you_mean(base, named) or f"It has {', '.join(map(repr, named))}."
+        raise error(f"the project has no base '{base}'", file=checker.file, hint=hint, code="no-base")
+    own = named.get(base, {})
+    settings = top | own
+    sources = [
+        each if isinstance(each, dict) else {"path": each}
+        for each in (*top.get("sources", ()), *own.get("sources", ()))
+    ]
+    db = settings.get("db", "rulestore.db")
+    return Project(
+        file,
+        base,
+        tuple(named),
+        tuple(Source(each["path"], tidy(each.get("under", "")), each.get("redefines", False)) for each in sources),
+        (*top.get("ignore", ()), *own.get("ignore", ())),
+        next((name for name in get_args(DialectName) if name == str(settings.get("dialect"))), None),
+        settings.get("allow-cycles", False),
+        settings.get("filter-possibilities", False),
+        settings.get("plural-units", False),
+        db if "://" in db else shown(file.parent / db),
+        tuple(settings.get("rules", ())),
+        settings,
+    )
+
+
+@dataclass
+class _Checker:
+    file: str
+    text: str
+
+    def parse(self) -> dict[str, Any]:
+        try:
+            top = tomllib.loads(self.text)
+        except (tomllib.TOMLDecodeError, RecursionError) as fault:
+            line = re.search(r"line (\d+)", str(fault))
+            hint = "Texts take quotes, and so does a key with spaces or accents."
+            raise error(
+                f"this is not valid TOML: {fault}", file=self.file, line=line and int(line[1]), hint=hint
+            ) from None
+        self._check(top, _TOP_KEYS)
+        for own in top.get("bases", {}).values():
+            self._check(own, _BASE_KEYS)
+        return top
+
+    def _check(self, table: dict[str, Any], known: Mapping[str, str]) -> None:
+        for key, value in table.items():
+            if key not in known:
+                hint = did_you_mean(key, known) or f"The keys here are {', '.join(known)}."
+                raise self._fault(f"there is no key '{key}'", key, hint)
+            if not _fits(key, value):
+                raise self._fault(f"'{key}' takes {known[key]}", key)
+        for source in table.get("sources", ()):
+            if isinstance(source, dict):
+                self._check(source, _SOURCE_KEYS)
+                if "path" not in source:
+                    raise self._fault("a source needs the key 'path'", "sources")
+
+    def _fault(self, message: str, key: str, hint: str | None = None) -> RulestoreError:
+        found = re.search(rf"(?m)^[^#\n]*(?<![\w-]){re.escape(key)}[\"']?\s*[=\].]", self.text)
+        return error(message, file=self.file, line=found and self.text.count("\n", 0, found.start()) + 1, hint=hint)
+
+
+def _fits(key: str, value: Any) -> bool:
+    match key:
+        case "allow-cycles" | "redefines" | "filter-possibilities" | "plural-units":
+            return isinstance(value, bool)
+        case "ignore" | "rules" | "sources":
+            return isinstance(value, list) and all(
+                isinstance(each, (str, dict) if key == "sources" else str) for each in value
+            )
+        case "dialect":
+            return str(value) in get_args(DialectName)
+        case "bases":
+            return isinstance(value, dict) and all(isinstance(each, dict) for each in value.values())
+    return isinstance(value, (str, dict) if key == "situation" else str)

@@ -1,0 +1,73 @@
+"""Where files are read from: the disk here, or a commit in `git.py`. Paths are absolute, and alike for both."""
+
+from __future__ import annotations
+
+import os
+import unicodedata
+from enum import Enum, auto
+from pathlib import Path
+
+from rulestore.importer.errors import error
+
+from .documents import read_bytes
+
+StrPath = str | os.PathLike[str]
+
+
+class Kind(Enum):
+    FILE = auto()
+    FOLDER = auto()
+    OTHER = auto()  # a broken link, a pipe...
+    ABSENT = auto()
+
+
+class Tree:
+    revision: str | None = None
+
+    def kind(self, path: Path) -> Kind:
+        if os.path.isdir(path):
+            return Kind.FOLDER
+        return Kind.FILE if os.path.isfile(path) else Kind.OTHER if os.path.lexists(path) else Kind.ABSENT
+
+    def names(self, folder: Path) -> list[str]:
+        try:
+            return sorted(os.listdir(folder))
+        except OSError as fault:
+            raise error(f"cannot read the folder: {fault.strerror}", file=str(folder)) from None
+
+    def real(self, path: Path) -> Path:
+        """With its links followed."""
+        return Path(os.path.realpath(path))
+
+    def read(self, file: Path) -> bytes:
+        return read_bytes(file)
+
+    def upwards(self, folder: Path) -> list[Path]:
+        """The folder and those above it, as far as the top of its repository."""
+        folders = [folder, *folder.parents]
+        top = next((at for at, each in enumerate(folders) if os.path.lexists(each / ".git")), len(folders))
+        return folders[: top + 1]
+
+    def existing(self, path: StrPath) -> Path | None:
+        """The file of that name, whether its accents are composed or not."""
+        text = os.fsdecode(path)
+        forms = (text, unicodedata.normalize("NFC", text), unicodedata.normalize("NFD", text))
+        paths = (Path(os.path.abspath(form)) for form in forms if form and "\0" not in form)
+        return next((each for each in paths if self.kind(each) is not Kind.ABSENT), None)
+
+
+DISK = Tree()
+
+
+def shown(path: Path) -> str:
+    """As the user would type it."""
+    return (path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path).as_posix()
+
+
+def label(path: Path) -> str:
+    """A file's name as text, also where the locale or the name's bytes are not UTF-8."""
+    raw = os.fsencode(path.as_posix())
+    try:
+        return unicodedata.normalize("NFC", raw.decode())
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", errors="replace")

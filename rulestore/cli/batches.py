@@ -1,0 +1,159 @@
+"""The command that computes a file of rows."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from collections.abc import Sequence
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import rulestore
+from rulestore import Store
+from rulestore.evaluator.results import show
+from rulestore.files import write_whole
+from rulestore.importer.errors import error
+
+from . import options
+from .output import count, dim, emit, say, table, warn
+
+if TYPE_CHECKING:
+    from rulestore.batch.running import BatchReport
+    from rulestore.review.effects import Effect
+
+_STEPS = 1000
+_MOST_GROUPS_SHOWN = 12
+_STATUSES = ("value", "not_applicable", "undefined", "error")
+
+
+def _as_mapping(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    for each in given:
+        if not each.rpartition("=")[0].strip():
+            raise click.BadParameter(f"'{each}' is not of the form 'HEADER=RULE'")
+    return {header.strip(): rule.strip() for header, _, rule in (each.rpartition("=") for each in given)}
+
+
+@click.command()
+@click.argument("file", metavar="IN")
+@options.more_rules
+@click.option("--rule", "rules", multiple=True, metavar="RULE", help="A rule to compute for each row [the project's].")
+@click.option("-o", "--output", required=True, metavar="OUT", help="A .csv, .xlsx or .parquet file.")
+@click.option("--sheet", metavar="NAME", help="A workbook's sheet, by name or number [the one that names most rules].")
+@click.option(
+    "--column",
+    "mapping",
+    multiple=True,
+    metavar="'HEADER=RULE'",
+    callback=_as_mapping,
+    help="The rule that a column answers, as RULE or 'RULE [UNIT]'; nothing after '=' for none.",
+)
+@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal sign [found from the file].")
+@click.option("--keep-totals", is_flag=True, help="Compute even the rows that look like totals.")
+@click.option("--round", "decimals", type=click.IntRange(0, 12), metavar="N", help="Write results with N decimals.")
+@click.option("--with-units", is_flag=True, help="Put each result's unit in its header.")
+@click.option("--with-status", is_flag=True, help="Add columns that tell not applicable from undefined.")
+@click.option("--compare", nargs=2, metavar="A B", help="Compute in two versions, folders or revisions.")
+@click.option("--weight", metavar="COLUMN", help="With --compare: how many each row stands for.")
+@click.option("--by", metavar="COLUMN", help="With --compare: the groups to give means for.")
+@click.option("--rank", metavar="COLUMN", help="With --compare: what deciles are of [each rule's value before].")
+@click.option("--report", metavar="FILE.html", help="With --compare: write a page of charts and tables.")
+@click.option("--jobs", type=click.IntRange(1, 256), default=1, metavar="N", help="Use N local processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
+@options.situation_options
+@options.engine_options
+@options.at
+@options.with_store
+def batch(
+    store: Store,
+    as_json: bool,
+    file: str,
+    rules: Sequence[str],
+    more_rules: Sequence[str],
+    output: str,
+    compare: tuple[str, str] | None,
+    report: str | None,
+    situation_file: str | None,
+    answers: dict[str, Any],
+    at: str | None,
+    today: date | None,
+    strict: bool,
+    plural_units: bool,
+    filter_possibilities: bool,
+    **settings: Any,
+) -> None:
+    """Compute rules for every row of a CSV file, a workbook or a Parquet file."""
+    rules = options.followed(store, options.all_rules(rules, more_rules))
+    if (compare and at) or (settings["scheduler"] and settings["jobs"] > 1):
+        raise click.UsageError("Give --compare or --at, and --jobs or --scheduler, not both.")
+    if not compare and (report or any(settings[key] for key in ("weight", "by", "rank"))):
+        raise click.UsageError("--weight, --by, --rank and --report go with --compare.")
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that the partial file is removed
+    sides = compare or (at or "latest",)
+    chosen: dict[str, Any] = {
+        "today": today,
+        "strict": strict,
+        "plural_units": plural_units,
+        "filter_possibilities": filter_possibilities,
+    }
+    *before, engine = (
+        options.answer(options.started(store, store.engine_for(side, beside=other, **chosen)), situation_file, answers)
+        for side, other in zip(sides, sides[::-1], strict=True)
+    )
+    with click.progressbar(length=_STEPS, label="Computing", file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
+        settings["progress"] = lambda share: bar.update(round(share * _STEPS) - bar.pos)
+        done = rulestore.run_batch(engine, file, output, rules, before=next(iter(before), None), **settings)
+    if report and done.effects:
+        write_whole(report, done.effects.to_html(f"Who is affected: {' → '.join(sides)}").encode(errors="replace"))
+    for match in done.matches:
+        if match.is_loose:
+            say(dim(f"The column '{match.header}' answers '{match.rule}', by its {match.by}."), err=True)
+    warn(done.warnings)
+    if as_json:
+        emit(done.to_json() | {"output": output})
+    else:
+        _print(done, " and ".join(filter(None, (output, report))))
+    if done.failed:
+        raise error(
+            f"{count(done.failed, 'row')} of {done.rows:,} failed: see the 'error' column",
+            file=output,
+            hint=done.first_error,
+        )
+
+
+def _print(done: BatchReport, files: str) -> None:
+    say(f"Wrote {count(done.rows, 'row')} to {files}.")
+    table(
+        ("rule", "unit", *(each.replace("_", " ") for each in _STATUSES)),
+        ((rule.rule, rule.unit, *(rule.statuses.get(each, 0) for each in _STATUSES)) for rule in done.rules),
+    )
+    for effect in done.effects.values() if done.effects else ():
+        say(
+            f"{effect.rule}: {_balance(effect)}"
+            + (f", weighted by '{done.effects.weight}'." if done.effects and done.effects.weight else ".")
+        )
+        groups = sorted(effect.groups, key=lambda each: -abs(each.difference))[:_MOST_GROUPS_SHOWN]
+        if groups and done.effects:
+            rows = ((each.label, _count(each.weight), show("value", each.difference, effect.unit)) for each in groups)
+            table((str(done.effects.by), "count", "mean difference"), rows, indent="  ")
+        if len(groups) < len(effect.groups):
+            say(dim(f"  … and {len(effect.groups) - len(groups):,} groups that move less: --json lists them."))
+
+
+def _balance(effect: Effect) -> str:
+    def some(number: float, word: str, extreme: float) -> str:
+        return f"{_count(number)} {word}" + (
+            f" (by up to {show('value', abs(extreme), effect.unit)})" if number else ""
+        )
+
+    parts = [some(effect.higher, "higher", effect.largest_rise), some(effect.lower, "lower", effect.largest_fall)]
+    parts += [
+        f"{_count(effect.unchanged)} unchanged",
+        *([f"{_count(effect.other)} changed otherwise"] if effect.other else []),
+    ]
+    return f"{', '.join(parts)}; {show('value', effect.total, effect.unit)} in all"
+
+
+def _count(number: float) -> str:
+    return f"{round(number, 1):,.15g}"

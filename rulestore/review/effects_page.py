@@ -1,0 +1,148 @@
+"""The effects of a change as one HTML page, which loads nothing and runs nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from rulestore.importer.errors import Problem, shorten
+from rulestore.pictures.charts import Bar, bar_chart
+
+from .effects import Bin, Effect, Slice
+
+_MOST_GROUPS_DRAWN = 25
+_MOST_GROUPS_LISTED = 200
+_STYLE = """
+body{font:15px/1.5 system-ui,sans-serif;color:#0f172a;background:#fff;max-width:76rem;margin:0 auto;padding:1.5rem}
+h1{font-size:1.5rem;margin:0}h2{font-size:1.2rem;margin:2.2rem 0 .8rem;padding-top:1rem;border-top:1px solid #cbd5e1}
+h3{font-size:1rem;margin:1.8rem 0 .4rem}p{margin:.3rem 0}small,.note{color:#475569;font-weight:400}
+dl{display:grid;grid-template-columns:repeat(auto-fit,minmax(10.5rem,1fr));gap:.7rem;margin:0}
+dl div{background:#f1f5f9;border-radius:6px;padding:.6rem .8rem}dt{color:#475569;font-size:.85rem}
+dd{margin:0;font-size:1.15rem;font-weight:600}dd small{display:block;font-size:.82rem}
+.pair{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(29rem,100%),1fr));gap:1rem 2rem;align-items:start}
+.pair>div{overflow-x:auto}svg{width:100%;max-width:38rem;height:auto}
+table{border-collapse:collapse;width:100%;font-size:.86rem;font-variant-numeric:tabular-nums}
+th,td{padding:.15rem .5rem;text-align:right;border-bottom:1px solid #e2e8f0}td{white-space:nowrap}
+th:first-child{text-align:left}tbody th{font-weight:400}
+.warnings{background:#fffbeb;border-left:4px solid #b45309;padding:.5rem .5rem .5rem 1.8rem}
+"""
+
+
+def page(title: str, facts: Sequence[str], warnings: Sequence[Problem], sections: Iterable[str]) -> str:
+    listed = "".join(f"<li>{escape(str(each))}</li>" for each in warnings[:20])
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width,initial-scale=1">'
+        """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
+        f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body><main><h1>{escape(title)}</h1>"
+        f'<p class="note">{escape(" ".join(facts))}</p>'
+        + (f'<ul class="warnings">{listed}</ul>' if listed else "")
+        + "\n".join(sections)
+        + "</main></body></html>\n"
+    )
+
+
+def section(effect: Effect, by: str | None, ranked_by: str | None) -> str:
+    unit = f" <small>({escape(effect.unit)})</small>" if effect.unit else ""
+    parts = [f"<section><h2>{escape(effect.rule)}{unit}</h2>", _totals(effect)]
+    if effect.spread:
+        parts.append(_spread(effect))
+        parts.append(
+            _slices(f"Mean difference by decile of {ranked_by or 'the value before'}", "Decile", effect.deciles)
+        )
+        parts += [_slices(f"Mean difference by {by}", by, effect.groups)] if by else []
+    return "".join([*parts, "</section>"])
+
+
+def amount(value: float, *, signed: bool = False) -> str:
+    places = 0 if abs(value) >= 10_000 or not value else 2 if abs(value) >= 0.1 else 4
+    return f"{value:{'+' if signed and value else ''},.{places}f}"
+
+
+def _count(weight: float) -> str:
+    return f"{weight:,.0f}" if weight >= 100 or weight == round(weight) else f"{weight:,.1f}"
+
+
+def _totals(effect: Effect) -> str:
+    everyone = effect.higher + effect.lower + effect.unchanged + effect.other or 1
+    unit = f" {effect.unit}" if effect.unit else ""
+
+    def share(weight: float, extreme: float = 0.0) -> tuple[str, str]:
+        return _count(weight), f"{weight / everyone:.1%}" + (f", by up to {amount(abs(extreme))}" if extreme else "")
+
+    cards = {
+        "Total difference": (
+            amount(effect.total, signed=True) + unit,
+            f"from {amount(effect.total_before)} to {amount(effect.total_after)}",
+        ),
+        "Mean difference": (
+            amount(effect.mean or 0.0, signed=True) + unit,
+            f"median {amount(effect.quantiles.get('50%', 0.0), signed=True)}",
+        ),
+        "Higher": share(effect.higher, effect.largest_rise),
+        "Lower": share(effect.lower, effect.largest_fall),
+        "Unchanged": share(effect.unchanged),
+        **({"Changed otherwise": share(effect.other)} if effect.other else {}),
+        **({"Undefined on both sides": share(effect.undefined)} if effect.undefined else {}),
+    }
+    shown = list(cards.items())[2 if effect.mean is None else 0 :]
+    items = (
+        f"<div><dt>{name}</dt><dd>{escape(big)}<small>{escape(small)}</small></dd></div>"
+        for name, (big, small) in shown
+    )
+    return f"<dl>{''.join(items)}</dl>"
+
+
+def _spread(effect: Effect) -> str:
+    changed = effect.higher + effect.lower
+    bars = [
+        Bar(_range(each), each.weight, _count(each.weight), (each.high or 0) <= 0 and each.high is not None)
+        for each in effect.spread
+    ]
+    rows = [(_range(each), _count(each.weight), f"{each.weight / changed:.1%}") for each in effect.spread]
+    title = "Spread of the differences, among those that change"
+    return _pair(title, bar_chart(title, bars), ("Difference", "Count", "Share"), rows)
+
+
+def _range(each: Bin) -> str:
+    low, high = ("" if end is None else f"{end:+,.10g}" if end else "0" for end in (each.low, each.high))
+    return f"{low} to {high}" if low and high else f"under {high}" if high else f"over {low}"
+
+
+def _slices(title: str, heading: str, slices: Sequence[Slice]) -> str:
+    def largest(most: int) -> list[Slice]:
+        kept = {each.label for each in sorted(slices, key=lambda each: -each.weight)[:most]}
+        return [each for each in slices if each.label in kept]
+
+    drawn, listed = largest(_MOST_GROUPS_DRAWN), largest(_MOST_GROUPS_LISTED)
+    bars = [
+        Bar(shorten(each.label, 26), each.difference, amount(each.difference, signed=True), each.difference < 0)
+        for each in drawn
+    ]
+    rows = [
+        (
+            s.label,
+            _count(s.weight),
+            amount(s.before),
+            amount(s.after),
+            amount(s.difference, signed=True),
+            f"{s.higher:.0%}",
+            f"{s.lower:.0%}",
+        )
+        for s in listed
+    ]
+    note = f"Of {len(slices):,} groups, the {len(drawn)} largest are drawn, and {len(listed)} listed." * (
+        len(drawn) < len(slices)
+    )
+    header = (heading, "Count", "Before", "After", "Difference", "Higher", "Lower")
+    return _pair(title, bar_chart(title, bars), header, rows) + (f'<p class="note">{note}</p>' if note else "")
+
+
+def _pair(title: str, chart: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    head = "".join(f'<th scope="col">{escape(each)}</th>' for each in header)
+    body = "".join(
+        f'<tr><th scope="row">{escape(label)}</th>{"".join(f"<td>{escape(cell)}</td>" for cell in cells)}</tr>'
+        for label, *cells in rows
+    )
+    table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    return f'<h3>{escape(title)}</h3><div class="pair"><div>{chart}</div><div tabindex="0">{table}</div></div>'

@@ -1,0 +1,54 @@
+"""Several rules computed at once, with what that took."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from rulestore.engine import Engine, session_of
+from rulestore.evaluator.results import Result
+from rulestore.importer.errors import Problem
+
+
+class Work(NamedTuple):
+    """How many rules a result had to compute, and how many it took from the results before it."""
+
+    computed: int
+    reused: int
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    rules: list[str]
+    results: list[Result]
+    warnings: list[Problem]  # of the situation, and of all results
+    work: list[Work] | None
+    size: int  # of the base
+
+    def to_json(self) -> dict[str, Any]:
+        listed = [
+            {"rule": rule, **result.to_json(), "warnings": [each.to_json() for each in result.warnings]}
+            for rule, result in zip(self.rules, self.results, strict=True)
+        ]
+        data = {"results": listed, "warnings": [each.to_json() for each in self.warnings]}
+        if self.work is None:
+            return data
+        totals = {key: sum(getattr(each, key) for each in self.work) for key in Work._fields}
+        return data | {"stats": totals | {"rules": self.size}}
+
+
+def evaluate_all(engine: Engine, rules: Sequence[str], *, stats: bool) -> Evaluation:
+    names, results, work = list(map(engine.rules.full_name, rules)), [], []
+    for name in names:
+        before = set(engine.recomputed)
+        results.append(engine.evaluate(name))
+        if stats:
+            computed = set(engine.recomputed) - before
+            work.append(Work(len(computed), len(engine.reads(name) & before - computed)))
+    own = engine.warnings
+    said = {(each.code, each.rule) for each in own}
+    met = (each for result in results for each in result.warnings if (each.code, each.rule) not in said)
+    return Evaluation(
+        names, results, list(dict.fromkeys([*own, *met])), work if stats else None, len(session_of(engine).base.rules)
+    )
