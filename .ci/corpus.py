@@ -14,9 +14,9 @@ from pathlib import Path
 from rulestore import Engine, Result, RulestoreError
 from rulestore.evaluator.columns.table import Table
 
-REAL_BASES = ("modele-social", "nosgestesclimat", "modele-ti", "aides-velo")
+REAL_BASES = ("modele-social", "nosgestesclimat", "modele-ti", "aides-velo", "abc-bilan-carbone", "cdtn-licenciement")
 ALSO_FRESH = (*REAL_BASES, "language", "language-2020", "reports")
-SUITES = (*ALSO_FRESH, "modele-social-2020")
+SUITES = (*ALSO_FRESH, "modele-social-2023", "modele-social-2020")
 BATCH_ROWS = 4
 THRESHOLD = 0.99  # the tool's own, for solved values and missing variables
 

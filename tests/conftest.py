@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+import subprocess
 import uuid
 from pathlib import Path
 
@@ -90,6 +91,22 @@ def run(*arguments, status=0, **options):
 
 def run_json(*arguments, **options):
     return json.loads(run(*arguments, "--json", **options).stdout)
+
+
+def git(*arguments, day="2024-01-01"):
+    who = ["-c", "user.name=t", "-c", "user.email=t@example.org", "-c", "protocol.file.allow=always"]
+    when = dict.fromkeys(("GIT_AUTHOR_DATE", "GIT_COMMITTER_DATE"), f"{day}T12:00:00Z")
+    return subprocess.check_output(["git", *who, *arguments], text=True, env=os.environ | when).strip()
+
+
+def commit(subject, files, day="2024-01-01"):
+    """Commits these files, in a repository that it makes if there is none."""
+    if not Path(".git").exists():
+        git("init", "-q", "-b", "main")
+    for path, content in files.items():
+        git("add", str(write(path, content)))
+    git("commit", "-qm", subject, day=day)
+    return git("rev-parse", "HEAD")
 
 
 def import_text(text, *options):

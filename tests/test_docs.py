@@ -68,6 +68,8 @@ def sh(text, _):
     for words in (shlex.split(line, comments=True) for line in text.splitlines()):
         if words[0] == "rulestore":
             assert cli.get_command(None, words[1]).make_context(words[1], words[2:])
+        elif words[0] == "source":
+            assert words[1] == ".venv/bin/activate"
         elif words[0] == "make":
             assert f"\n{words[1]}:" in (ROOT / "Makefile").read_text()
         else:

@@ -84,6 +84,9 @@ class Loader:
             cycles = find_plain_cycles(base, base.rules)
             problems += [] if sources.allows_cycles else cycles.faults
         if problems:
+            if guessed := [each.file for each in sources.warnings if each.code == "installed-model"]:
+                remark = f"The revision may need other releases of the models than those installed: {guessed[0]}."
+                problems = [_hinted(problems[0], remark), *problems[1:]]
             located = map(blank.locate, _with_hints(in_order(problems), read.entries, dialect, sources.skipped))
             raise RulestoreError(*(each for each in about_engine if each.code == "publicodes-2"), *located)
         self._base = base

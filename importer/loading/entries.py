@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -46,16 +47,21 @@ class EntryReader:
                         imports.expand(entry, file.under)
                     except RulestoreError as fault:
                         read.unreadable += fault.problems
-                elif (at := positions.setdefault(rule_name(entry.key), len(read.entries))) < len(
-                    read.entries
-                ) and file.redefines:
+                    continue
+                at = positions.setdefault(rule_name(entry.key), len(read.entries))
+                for holder in names.ancestors(rule_name(entry.key)) if file.redefines else ():
+                    if holder in positions:
+                        old = read.entries[positions[holder]]
+                        read.entries[positions[holder]] = _without(old, rule_name(entry.key))
+                if file.redefines and at < len(read.entries):
                     read.entries[at] = entry  # it keeps the earlier one's rank, as a JavaScript object's key does
                 else:
                     read.entries.append(entry)
         wanted = [Entry(file.under, None, file.path, 1) for file in sources.files if file.under]
         wanted += [Entry(names.parent(name), None, each.file, each.line) for name, each in imports.entries.items()]
         read.entries += _missing_namespaces(wanted, [*read.entries, *imports.entries.values()]) if wanted else []
-        read.entries += imports.entries.values()
+        redefined = {rule_name(e.key) for file, own in self._parsed.items() if file.redefines for e in own.entries}
+        read.entries += [entry for name, entry in imports.entries.items() if name not in redefined]
         read.warnings = imports.warnings
         return read
 
@@ -78,6 +84,25 @@ def _under(namespace: str, key: str) -> str:
     if not namespace or key == MACRO:
         return key
     return (PRIVATE_PREFIX if tidy(key).startswith(PRIVATE_PREFIX) else "") + names.join(namespace, rule_name(key))
+
+
+def _without(entry: Entry, unwanted: str) -> Entry:
+    """The entry, less a rule that it defines in place."""
+
+    def pruned(name: str, data: Any) -> Any:
+        if unwanted not in _names_in(name, data):
+            return data
+        data, children = copy.copy(data), copy.copy(data["avec"])
+        for key in list(children):
+            if (child := names.join(name, rule_name(key))) == unwanted:
+                del children[key]
+            else:
+                children[key] = pruned(child, children[key])
+        data["avec"] = children
+        return data
+
+    data = pruned(rule_name(entry.key), entry.data)
+    return entry if data is entry.data else Entry(entry.key, data, entry.file, entry.line)
 
 
 def _missing_namespaces(wanted: Iterable[Entry], entries: Iterable[Entry]) -> list[Entry]:

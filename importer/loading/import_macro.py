@@ -91,7 +91,7 @@ class Imports:
         # The first form of the macro named the package alone, and put its rules at the root.
         namespace = tidy(str(settings.get("dans") or ("" if isinstance(given, str) else package.rpartition("/")[2])))
         namespace = names.join(under, namespace) if namespace else under
-        listed = _listed_rules(settings["les règles"], model.rules, package, macro, self.warnings)
+        listed = _listed_rules(settings["les règles"] or [], model.rules, package, macro, self.warnings)
         link = f"[`{package}`]({origin['url']})" if origin.get("url") else f"`{package}`"
 
         needed = model.closure(listed, with_actors=True)
@@ -126,7 +126,7 @@ class Imports:
         self, macro: Entry, data: Any, what: str, required: tuple[str, ...], optional: tuple[str, ...]
     ) -> Mapping[str, Any]:
         for key in required:
-            if not isinstance(data, Mapping) or data.get(key) is None:
+            if not isinstance(data, Mapping) or key not in data or (data[key] is None and key != "les règles"):
                 raise error(f"'{what}' needs the key '{key}'")
         for key in data:
             if key not in required + optional:

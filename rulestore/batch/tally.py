@@ -88,8 +88,7 @@ class Tally:
                 added.append(Added(self._header(tally.rule, f"status {label}".strip()), status, None, "string"))
         if len(sides) == 2:
             tally.compared.append(Sides.of(*zip(*sides, strict=True)))
-            # Subtracting leaves noise in the last digits, which neither side shows.
-            gap = np.round(tally.compared[-1].difference, 9)
+            gap = tally.compared[-1].difference
             added.append(
                 Added(self._header(tally.rule, "difference", tally.unit), self._rounded(gap), tally.unit, "number")
             )

@@ -3,6 +3,7 @@ import json
 import pytest
 from click.testing import CliRunner
 
+from rulestore import Engine, check
 from rulestore.cli import cli
 from tests.conftest import ROOT, import_text, run, run_json, write
 
@@ -84,3 +85,9 @@ a:
     report = run_json("test", status=1)
     assert (report["passed"], report["unreached"]) == (2, ["lonely"])
     assert [each["message"].split("'")[1] for each in report["failures"]] == ["value", "unit", "missing", "key"]
+
+
+def test_brackets_out_of_order():
+    brackets = [{"taux": "1%", "plafond": limit} for limit in ("100 €", "cap", "250 €")]
+    (found,) = check(Engine.from_rules({"cap": "500 €", "a": {"barème": {"assiette": "1 €", "tranches": brackets}}}))
+    assert (found.code, found.rule) == ("bracket-order", "a")

@@ -115,3 +115,21 @@ dates:
     day + day: "error: a date can only be subtracted"
     day + 0.5 mois: "error: cannot move by 0.5 mois"
     day + 9000 an: "error: outside the calendar"
+an operator without spaces is no unit:
+  rules: {a: 10€+5€}
+  refused: space
+a quotient by a percentage lends no unit to a bare number:
+  rules: {a: 1 / 50%, b: a + 1, c: a > 1.5}
+  expect: {b: 3, c: oui}
+a superscript stays as it is written:
+  rules: {a: 3 m², b: a + 2 m2}
+  expect: {a: 3 m², b: 5 m²}
+a plural is its singular on request:
+  options: {plural_units: true}
+  rules: {long: 400 jour > 5 ans, sum: 2 heures + 30 minutes}
+  expect: {long: non}
+  warnings: {long: []}
+a plural is otherwise another unit:
+  rules: {long: 400 jour > 5 ans}
+  expect: {long: oui}
+  warnings: {long: [unit-mismatch]}

@@ -125,3 +125,25 @@ a stray key in a replacement:
   rules: {a: 1, b: {valeur: 2, remplace: {références à: a, sauf: b}}}
   slip: "'sauf'"
   expect: {a: 2}
+a rule that reads itself is a placeholder:
+  rules: {b: b, c: b + 1}
+  slip: itself
+  expect: {c: undefined}
+a guarded cycle harms nothing else:
+  rules: {total: {somme: [a, b]}, a: {applicable si: {est défini: total}, valeur: total}, b: 2}
+  slip: cycle
+  expect: {b: 2}
+a name that only ends like the rule's own:
+  rules: {prix via ressenti: ressenti * 2}
+  slip: there is no rule 'ressenti'
+  expect: {prix via ressenti: undefined}
+a key that a mechanism does not take:
+  rules: {a: {durée: {depuis: 01/01/2020, jusqu'à: 03/01/2020, par défaut: 9}}}
+  slip: it is ignored
+  expect: {a: 2 jour}
+a text with a unit:
+  rules: {country: {unité: pays, par défaut: "'FR'"}}
+  expect: {country: FR}
+a name that would be read as a number:
+  rules: {13e mois: 5, a: 13e mois}
+  refused: 13e mois

@@ -1,13 +1,13 @@
 import json
+import re
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
 
 from rulestore import Engine, RulestoreError, Store
 from rulestore.importer.loading import serial
-from tests.conftest import ROOT, run, run_json, write
+from tests.conftest import ROOT, import_text, run, run_json, write
 
 
 def add(store, text, **options):
@@ -145,22 +145,15 @@ def test_a_compiled_model_has_the_spellings_of_the_reference_engine(example):
     assert run_json("diff", "1", "m.json")["changed"] == []
 
 
-def test_import_from_a_git_revision(store):
-    def git(*arguments):
-        return subprocess.check_output(
-            ["git", "-c", "user.name=t", "-c", "user.email=t@example.org", *arguments], text=True
-        ).strip()
-
-    git("init", "-q")
-    write("gone/r.publicodes", "a: 1")
-    write("gone/draft.publicodes", "a: 2")
-    git("add", "gone")
-    git("commit", "-qm", "one")
-    shutil.rmtree("gone")
-    version = store.import_rules("gone", rev="HEAD", ignore=["gone/draft*"])
-    assert (version.git_commit, store.engine().evaluate("a").value) == (git("rev-parse", "HEAD"), 1)
-    with pytest.raises(RulestoreError, match="no revision '--help'"):
-        store.import_rules("gone", rev="--help")
+def test_a_compiled_model_has_no_syntax_that_the_reference_engine_misreads():
+    import_text(
+        "a: {encadrement: {valeur: 100, plafond: 5}}\nb: {produit: {assiette: 9 €, taux: 5%}}", "--dialect", "1"
+    )
+    assert run("export", "m.json", "--format", "json").stderr == ""
+    assert not re.search("encadrement|assiette", Path("m.json").read_text("utf-8"))
+    assert [Engine.from_path("m.json").evaluate(name).value for name in "ab"] == [5, pytest.approx(0.45)]
+    import_text("a: 1\nb: {valeur: oui, remplace: {règle: a, par: 2}}", "--dialect", "1")
+    assert "refuses or misreads" in run("export", "m.json", "--format", "json", "--force").stderr
 
 
 def test_a_version_of_an_earlier_importer_is_read_from_its_sources(store, sql):

@@ -31,6 +31,22 @@ def test_a_folder_with_publicodes_files_gives_only_those():
     assert paths("base/**/*.publicodes", "base/b.publicodes") == ["b.publicodes", "sub/a.publicodes"]
 
 
+def test_globs_mean_what_they_do_in_node():
+    for name in ("src/d", "src/a/a", "src/a/b/b", "src/a/b/c/c"):
+        write(f"{name}.publicodes", "")
+    write("src/e.yaml", "")
+    assert len(paths("**/src/**/*.publicodes")) == 4
+    assert paths("src/*.{yaml,publicodes}") == ["d.publicodes", "e.yaml"]
+    assert paths("src", ignore=["src/a/*.publicodes"]) == ["a/b/b.publicodes", "a/b/c/c.publicodes", "d.publicodes"]
+
+
+def test_files_left_for_their_extension_are_named_when_a_name_fails():
+    write("base/a.publicodes", "a: b")
+    write("base/b.yaml", "b: 1")
+    with pytest.raises(RulestoreError, match=r"Not read, for their extension: base/b\.yaml"):
+        Engine.from_path("base")
+
+
 def test_yaml_and_compiled_models():
     write("base/a.yml", "a: b + 1")
     write("model.json", json.dumps({"x": None, "b": {"valeur": 2}}, indent=1))
@@ -87,6 +103,24 @@ def test_the_macro_brings_rules_with_what_they_need(package):
     assert set(base.rules) == {"total", "travel", "travel . trip", "travel . trip . km", "travel . factor"}
     assert "`@org/travel`" in base.rules["travel . trip"].written["description"]
     assert Engine.from_path("base").evaluate("total").value == 30
+
+
+def test_the_macro_brings_what_replaces_or_disables_its_rules():
+    model = {"fare": "54 €", "off peak": {"valeur": "33 €", "remplace": "fare"}, "trip": "fare"}
+    write("node_modules/@org/travel/travel.model.json", json.dumps(model))
+    engine = Engine.from_path(write("r.publicodes", MACRO + "    - trip"))
+    assert engine.evaluate("travel . trip").value == 33
+    assert [each.code for each in engine.warnings] == ["imported-rule"]
+
+
+def test_the_macro_may_list_nothing(package):
+    assert list(Engine.from_path(write("r.publicodes", MACRO + "a: 1")).rules) == ["a"]
+
+
+def test_a_source_that_redefines_wins_over_the_macro(package):
+    write("r.publicodes", MACRO + "    - trip\ntravel . factor: 5")
+    write("rulestore.toml", 'sources = [{ path = "r.publicodes", redefines = true }]')
+    assert Engine.from_path().evaluate("travel . trip").value == 50
 
 
 def test_the_macro_takes_a_source_and_a_namespace():

@@ -34,6 +34,12 @@ def test_the_result_is_that_of_a_clean_file(content):
     assert (result.value, result.unit) == (25, "€/mois")
 
 
+def test_french_spacing_around_a_colon_is_prose():
+    question = "Attention\xa0:\xa0un vélo\xa0?"
+    engine = Engine.from_path(write("r.publicodes", f"a:\n  question: {question}\n  par défaut: non"))
+    assert engine.question("a").text == question
+
+
 def test_file_names_and_empty_files():
     write(unicodedata.normalize("NFD", "règles/été.PUBLICODES"), "a: 1")
     write(unicodedata.normalize("NFD", "règles/vide.publicodes"), "")
