@@ -199,7 +199,7 @@ class Engine:
         units: Mapping[str, str] | None = None,
         mapping: Mapping[str, str] | None = None,
         decimal: str | None = None,
-        likely_decimal: str = ".",
+        likely_decimal: str | None = ".",
     ) -> Table:
         """Compute rules for every row. The columns, a mapping or a DataFrame, are laid over the situation.
 

@@ -28,10 +28,10 @@ _INITIALS = {"o": True, "y": True, "n": False}
 
 
 class Notation(NamedTuple):
-    """The decimal sign that a source is known to use, and the one that it probably does."""
+    """The decimal sign that a source is known to use, and the one that it probably does, if anything shows it."""
 
     decimal: str | None = None
-    likely_decimal: str = "."
+    likely_decimal: str | None = "."
 
     def number(self, cell: Any) -> float | None:
         """That of a cell which is to hold a plain number, whatever unit it shows; None if it holds none."""
@@ -56,7 +56,7 @@ class Notation(NamedTuple):
         sign = text[cut] if cut >= 0 else ""
         if _GROUPED.fullmatch(text) and sign != decimal:
             if sign and text.count(sign) == 1 and self.decimal is None:
-                hint = f"Write {text.replace(sign, '')} or {text.replace(sign, decimal)}, or give --decimal."
+                hint = f"Write {text.replace(sign, '')} or {text.replace(sign, decimal or sign)}0, or give --decimal."
                 raise error(f"'{text}' may have decimals or thousands", rule=rule, hint=hint)
             return re.sub(r"\D", "", text)
         whole, decimals = (text[:cut] or "0", text[cut + 1 :]) if sign else (text, "0")

@@ -176,10 +176,12 @@ def _explained(problem: Problem, rule: Rule, written: str) -> Problem:
             problem, message=f"'{shorten(written)}' is not one of its choices", hint=hint, code="not-a-choice"
         )
     is_word = not any(f" {sign} " in written for sign in "+-*/<>=.")
-    if rule.type in _TAKES and is_word and problem.code == "unknown-rule":
-        message = f"'{shorten(written)}' is neither {_TAKES[rule.type]} nor a rule"
+    is_prose = (problem.hint or "").startswith("Operators") and not set(written) & set("+-*/<>=()")
+    if rule.type in _TAKES and (is_prose or (is_word and problem.code == "unknown-rule")):
+        message = f"'{shorten(written)}' is not {_TAKES[rule.type]}, nor the name of a rule"
         takes = f"It takes {_TAKES[rule.type]}."
-        return replace(problem, message=message, hint=takes if rule.type == "boolean" else problem.hint or takes)
+        hint = takes if rule.type == "boolean" or is_prose else problem.hint or takes
+        return replace(problem, message=message, hint=hint)
     if problem.code == "unknown-rule" and not problem.hint:
         return replace(problem, hint=f"A text needs quotes of its own: \"'{shorten(written)}'\".")
     return problem

@@ -61,4 +61,4 @@ class WarningCounter:
 
 
 def _key(problem: Problem) -> object:
-    return (problem.code, problem.rule) if problem.code in COLUMN_WIDE_CODES else problem
+    return (problem.code, problem.rule) if problem.code in COLUMN_WIDE_CODES else (problem.rule, problem.message)

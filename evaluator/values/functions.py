@@ -171,7 +171,8 @@ def choice(site: Site, options: tuple[tuple[Any, str | None], ...], value: Value
 def is_listed(value: Value, options: tuple[tuple[Any, str | None], ...], site: Site) -> bool:
     payload, unit, _ = value
     if type(payload) is not float:
-        return (payload, None) in options
+        # A choice among the choices of a choice is written 'a . b'.
+        return (payload, None) in options or (type(payload) is str and (payload.partition(" . ")[0], None) in options)
     return any(convert(payload, unit, parse_unit(wanted), site) == (option, 0) for option, wanted in options)
 
 

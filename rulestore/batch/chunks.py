@@ -39,7 +39,7 @@ class Layout:
     """How a CSV file is written. The output follows the input, so that the same spreadsheet opens it."""
 
     delimiter: str = ","
-    decimal: str = "."
+    decimal: str | None = "."  # None if the file cannot show it
     has_mark: bool = False  # a byte-order mark, without which Excel does not take a file for UTF-8
 
 

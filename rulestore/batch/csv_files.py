@@ -121,7 +121,7 @@ class CsvSink:
         self._stream = path.open("w", encoding="utf-8-sig" if layout.has_mark else "utf-8", newline="")
         self._writer = csv.writer(self._stream, delimiter=layout.delimiter)
         self._headers: list[str] | None = headers
-        self._decimal = layout.decimal
+        self._decimal = layout.decimal or "."
 
     def write(self, chunk: Chunk, added: list[Added]) -> None:
         if self._headers is not None:

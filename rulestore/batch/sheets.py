@@ -56,8 +56,18 @@ class Sheet(ABC):
     def chunks(self) -> Iterator[Chunk]:
         rows = self.rows() if self.reading.keep_totals else self._without_totals()
         size = min(chunks.CHUNK_ROWS, _CELLS_IN_CHUNK // len(self.headers) + 1)
+        lone: list[int] = []
         while some := list(islice(rows, size)):
+            if len(self.headers) > 2:
+                lone += [line for line, cells in some if all(map(is_blank, cells[1:]))]
             yield self._chunk(some)
+        self._warn(lone, "only the first cell is filled", "If it is a note, remove it: it is computed as a row.", "row")
+
+    def _warn(self, lines: list[int], message: str, hint: str, code: str) -> None:
+        if lines:
+            listed = ", ".join(map(str, lines[:_MOST_LINES_NAMED])) + "…" * (len(lines) > _MOST_LINES_NAMED)
+            message = f"{self.place}{'s' * (len(lines) > 1)} {listed}: {message}"
+            self.warnings.append(Problem(message, file=self.file, hint=hint, code=code))
 
     def _chunk(self, some: list[Row]) -> Chunk:
         width, errors, rows = len(self.headers), {}, [row for _, row in some]
@@ -81,12 +91,7 @@ class Sheet(ABC):
                 left_out.append(line)
             else:
                 yield row
-        if left_out:
-            lines = ", ".join(map(str, left_out[:_MOST_LINES_NAMED])) + "…" * (len(left_out) > _MOST_LINES_NAMED)
-            message = f"{self.place}{'s' * (len(left_out) > 1)} {lines}: left out, as totals"
-            self.warnings.append(
-                Problem(message, file=self.file, hint="--keep-totals computes every row.", code="totals")
-            )
+        self._warn(left_out, "left out, as totals", "--keep-totals computes every row.", "totals")
 
 
 class _Sums:

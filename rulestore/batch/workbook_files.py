@@ -41,7 +41,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, SyntaxError, KeyError, IndexError, Va
 
 class WorkbookSource(Sheet):
     place = "row"
-    layout = Layout(has_mark=True)
+    layout = Layout(decimal=None, has_mark=True)
 
     def __init__(self, path: Path, file: str, reading: Reading) -> None:
         super().__init__(file, reading)
@@ -65,8 +65,7 @@ class WorkbookSource(Sheet):
             self.warnings.append(Problem(message, file=file, hint="Unmerge and fill them.", code="merged-cells"))
 
     def cells(self, column: Any) -> Any:
-        decimal = self.reading.decimal or "."
-        return [as_text(cell, decimal) if type(cell) is Formatted else cell for cell in column]
+        return [_as_typed(cell, self.reading.decimal or ".") if type(cell) is Formatted else cell for cell in column]
 
     def rows(self) -> Iterator[Row]:
         with self._opened() as book, self._opened(formulas=True, is_needed=self._has_uncomputed) as written:
@@ -124,6 +123,11 @@ class WorkbookSource(Sheet):
         except _DAMAGE as fault:
             hint = "If it has a password, or is an .xls or .ods file, save it as a plain .xlsx."
             raise error(f"this is not a workbook we can read: {fault}", file=self.file, hint=hint) from None
+
+
+def _as_typed(cell: Formatted, decimal: str) -> str:
+    """Three decimals could be taken for thousands, and four cannot."""
+    return re.sub(r"(\.\d{3})%", r"\g<1>0%", cell.text).replace(".", decimal)
 
 
 def _rows_of(sheet: Any) -> Iterator[Any]:

@@ -24,19 +24,20 @@ dd{margin:0;font-size:1.15rem;font-weight:600}dd small{display:block;font-size:.
 table{border-collapse:collapse;width:100%;font-size:.86rem;font-variant-numeric:tabular-nums}
 th,td{padding:.15rem .5rem;text-align:right;border-bottom:1px solid #e2e8f0}td{white-space:nowrap}
 th:first-child{text-align:left}tbody th{font-weight:400}
-.warnings{background:#fffbeb;border-left:4px solid #b45309;padding:.5rem .5rem .5rem 1.8rem}
+.warnings{background:#fffbeb;border-left:4px solid #b45309;padding:.5rem .8rem;margin-top:.6rem}
 """
 
 
 def page(title: str, facts: Sequence[str], warnings: Sequence[Problem], sections: Iterable[str]) -> str:
-    listed = "".join(f"<li>{escape(str(each))}</li>" for each in warnings[:20])
+    listed = "".join(f"<li>{escape(str(each)).replace(chr(10), '<br>')}</li>" for each in warnings[:20])
+    summary = f"<summary>{len(warnings)} warning{'s' * (len(warnings) > 1)}</summary>"
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
         """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
         f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body><main><h1>{escape(title)}</h1>"
         f'<p class="note">{escape(" ".join(facts))}</p>'
-        + (f'<ul class="warnings">{listed}</ul>' if listed else "")
+        + (f'<details class="warnings">{summary}<ul>{listed}</ul></details>' if listed else "")
         + "\n".join(sections)
         + "</main></body></html>\n"
     )
