@@ -58,7 +58,7 @@ class Sheet(ABC):
         size = min(chunks.CHUNK_ROWS, _CELLS_IN_CHUNK // len(self.headers) + 1)
         lone: list[int] = []
         while some := list(islice(rows, size)):
-            if len(self.headers) > 2:
+            if len(self.headers) > 2 and not self.reading.is_header(self.headers[0]):
                 lone += [line for line, cells in some if all(map(is_blank, cells[1:]))]
             yield self._chunk(some)
         self._warn(lone, "only the first cell is filled", "If it is a note, remove it: it is computed as a row.", "row")

@@ -79,12 +79,12 @@ def test_what_a_workbook_would_give_as_empty_is_no_blank():
 
 
 def test_a_workbook_s_text_has_no_usual_decimal_sign():
-    book = workbook(Paie=[["salaire brut", "contrat.taux", "x"], ["1.850", None], [1000, 0.01125], ["Source : RH"]])
-    book["Paie"]["B3"].number_format = "0.000%"
+    book = workbook(Paie=[["id", "salaire brut", "contrat.taux"], [1, "1.850"], [2, 1000, 0.01125], ["Source : RH"]])
+    book["Paie"]["C3"].number_format = "0.000%"
     book.save("in.xlsx")
     found, said = nets("in.xlsx", status=1)
     assert "decimals or thousands" in found[0] and found[1] == "11.25" and "only the first cell is filled" in said
-    assert nets("in.xlsx", "--decimal", ",", status=1)[0][:2] == ["185", "11.25"]
+    assert nets("in.xlsx", "--decimal", ",")[0][:2] == ["185", "11.25"]
 
 
 def test_a_damaged_workbook():
