@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer
-from rulestore.evaluator.incremental.cells import Cell, Code, Log
+from rulestore.evaluator.incremental.cells import Cell, Code
 from rulestore.evaluator.incremental.compiler import constant_value
 from rulestore.evaluator.incremental.program import Program
-from rulestore.evaluator.incremental.worlds import RootWorld
+from rulestore.evaluator.incremental.worlds import NewEpoch, RootWorld
 from rulestore.evaluator.values.payloads import Value
 from rulestore.evaluator.values.timelines import Timeline
 from rulestore.importer import names
@@ -25,9 +25,10 @@ from rulestore.importer.sources.situations import Situation
 from rulestore.importer.text import typed_name
 
 from .answers.scalars import plain_scalar
-from .recursion import deep_recursion
+from .descent import on_new_stack
 from .results import Result
 
+_T = TypeVar("_T")
 _ERRORS_WHEN_STRICT = ("cycle", "unit-mismatch", "not-a-choice", "type")
 _MOST_QUESTIONS_KEPT = 4096
 _MOST_PROBLEMS = 25  # of one situation: each looks for a close name, which takes time
@@ -100,13 +101,16 @@ class Session:
             program, recoded = Program(base, self.program.options), []
         given: dict[str, Answer | None] = {}
         problems: list[Problem] = []
+        used = affected.union(
+            *(side.links[name].values() for side in (self.base, base) for name in affected if name in side.links)
+        )
         for name, answer in self.answers.items():
             try:
                 if name not in base.rules:
                     raise error(
                         "the situation answers it, so it cannot go", rule=name, hint="Take the answer back first."
                     )
-                if name in affected or answer.formula.op is not Op.CONSTANT or answer.rests_on_use:
+                if name in affected or answer.formula.op is not Op.CONSTANT or not used.isdisjoint(answer.rests_on):
                     given[name] = read_answer(program, answered_rule(base, name), answer.written, strict=self.strict)
             except RulestoreError as fault:
                 problems += fault.problems
@@ -158,13 +162,24 @@ class Session:
             raise RulestoreError(base.locate(Problem("the rule is private", node.data, hint=hint)))
         return self.program.linker.standalone(node)
 
-    def run(self, code: Code, log: Log | None = None) -> Value:
-        self.world.begin_question()
-        try:
-            with deep_recursion:
-                value = code.run(self.world, {} if log is None else log)
-        except RulestoreError as fault:
-            raise RulestoreError(*map(self.base.locate, fault.problems)) from None
+    def attempt(self, work: Callable[[], _T]) -> _T:
+        """Anything that computes in the world, as one question."""
+        while True:
+            self.world.begin_question()
+            try:
+                try:
+                    return work()
+                except RecursionError:  # the caller has left too little room
+                    return on_new_stack(work)
+            except NewEpoch:
+                continue
+            except RecursionError:
+                raise error("the formulas are too deep for Python's recursion limit", code="limit") from None
+            except RulestoreError as fault:
+                raise RulestoreError(*map(self.base.locate, fault.problems)) from None
+
+    def run(self, code: Code) -> Value:
+        value = self.attempt(lambda: code.run(self.world, {}))
         if self.strict and value[2] & self.program.cells.remarks.warnings:
             faults = [each for each in self.program.explain_remarks(value[2])[1] if each.code in _ERRORS_WHEN_STRICT]
             if faults:

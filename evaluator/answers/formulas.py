@@ -40,7 +40,7 @@ class Answer(NamedTuple):
     written: Any
     formula: Node  # linked
     warnings: tuple[Problem, ...] = ()
-    rests_on_use: bool = False  # its meaning follows from what other rules do with its own
+    rests_on: tuple[str, ...] = ()  # its meaning follows from what the base does with these rules
 
     def is_written(self, other: Any) -> bool:
         # `True == 1`, at any depth.
@@ -79,7 +79,7 @@ def read_answer(program: Program, name: str, written: Any, *, strict: bool) -> A
         message = f"'{written}' is read as the rule '{formula.data[1]}', not as a text"
         warnings.append(Problem(message, name, hint=f"For the text, write \"'{written}'\".", code="text-or-rule"))
     rests_on_use = not rule.is_typed or rule.type == "string" or str(written) in _SWITCHES
-    return Answer(written, formula, tuple(warnings), rests_on_use and not rule.choices)
+    return Answer(written, formula, tuple(warnings), rule._usage.aliases if rests_on_use and not rule.choices else ())
 
 
 def quoted(text: str) -> Any:

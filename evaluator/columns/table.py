@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from rulestore.evaluator.answers.headers import Match
 from rulestore.evaluator.incremental.cells import Cell
-from rulestore.evaluator.recursion import deep_recursion
 from rulestore.evaluator.results import plain, show, to_json_value
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import UNDEFINED
@@ -130,7 +129,7 @@ class Table(Mapping[str, Results]):
 
 def evaluate_batch(session: Session, inputs: Inputs, rules: Sequence[str]) -> Table:
     batch = _Batch(session, inputs, rules)
-    with deep_recursion, np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
         for start in range(0, inputs.size, _CHUNK_ROWS):
             batch.compute_on_columns(slice(start, min(start + _CHUNK_ROWS, inputs.size)))
     fallback_rows = batch.compute_deferred()

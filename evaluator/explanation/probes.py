@@ -35,6 +35,8 @@ def probe(program: Program, world: Environment, node: Node, rule: str) -> Probe:
 
 
 class _ProbingCompiler(Compiler):
+    takes_shortcuts = False
+
     def __init__(self, program: Program, rule: str) -> None:
         super().__init__(program.cells, program.today, rule, True, {})
         self.open = [Probe(Node(Op.RULE))]

@@ -8,12 +8,10 @@ from itertools import chain
 from typing import Any
 
 from rulestore.evaluator.incremental.cells import Environment
-from rulestore.evaluator.recursion import deep_recursion
 from rulestore.evaluator.results import Result
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Value
 from rulestore.evaluator.values.timelines import is_absent, single
-from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect, Node, Op, walk
 from rulestore.importer.syntax.mechanisms import CHAINED_KEYS
 from rulestore.importer.syntax.units import PLURALS_ALIKE
@@ -58,13 +56,12 @@ def explain(session: Session, asked: str, depth: int | None, *, unreplaced: bool
     else:
         session.evaluate(asked)
         formula = session.question(asked).node
-    session.world.begin_question()
-    try:
-        with deep_recursion:
-            probed = probe(session.program, session.world, formula, "")
-            return _Explainer(session).one(probed, min(_DEEPEST if depth is None else depth, _DEEPEST)).finished()
-    except RulestoreError as fault:
-        raise RulestoreError(*map(session.base.locate, fault.problems)) from None
+
+    def explained() -> Explanation:
+        probed = probe(session.program, session.world, formula, "")
+        return _Explainer(session).one(probed, min(_DEEPEST if depth is None else depth, _DEEPEST)).finished()
+
+    return session.attempt(explained)
 
 
 def outline(session: Session, rule: str) -> Explanation:
@@ -171,7 +168,9 @@ class _Explainer:
         if at.value is None or formula.value is not None:
             return items
         answer = self.session.answers.get(at.node.data[0])
-        is_own = answer and at.world and self.program.cells.of(Aspect.ANSWER, at.node.data[0]) not in at.world.overrides
+        is_own = (
+            answer and at.world and not at.world.is_overridden(self.program.cells.of(Aspect.ANSWER, at.node.data[0]))
+        )
         label = str(answer.written) if answer and is_own and not isinstance(answer.written, Mapping) else ""
         return [
             _Draft("expression", label, self.result(at.value), role="answer" if is_own else "set by a context"),

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import cached_property
 from typing import Any, Protocol
 
+from rulestore.evaluator.graph.schedule import RANKED, Schedule
 from rulestore.evaluator.values.payloads import Remarks, Value
 from rulestore.importer.nodes import Aspect, Node
 
@@ -13,17 +16,18 @@ Log = dict["Cell", Value]  # what a run read, in order
 Run = Callable[["Environment", Log], Value]
 
 _SEEN_BY_USERS = (Aspect.VALUE, Aspect.APPLICABILITY)
+_MOST_CONES_KEPT = 64
 
 
 class Environment(Protocol):
     """What a compiled formula may ask of the world that it runs in. Read a cell with `get(cell) or compute(cell)`."""
 
-    overrides: dict[Cell, Value]
-
     @property
     def get(self) -> Callable[[Cell], Value | None]: ...
 
     def compute(self, cell: Cell) -> Value: ...
+
+    def is_overridden(self, cell: Cell) -> bool: ...
 
     def overlay(self, site: Cell, overrides: dict[Cell, Value]) -> Environment: ...
 
@@ -33,40 +37,29 @@ class Environment(Protocol):
 class Code:
     """A compiled formula. An edit that changes the formula gives another object."""
 
-    __slots__ = ("node", "run", "traced")
+    __slots__ = ("node", "run", "top", "traced")
 
-    def __init__(self, node: Node, run: Run, *, traced: bool = True) -> None:
+    def __init__(self, node: Node, run: Run, top: float = -1, *, traced: bool = True) -> None:
         self.node, self.run = node, run
+        self.top = top  # the highest rank that it may read
         self.traced = traced  # False if it reads other worlds, which a log cannot vouch for
 
 
 class Cell:
     """One aspect of a rule, or a part of a formula that is computed on its own."""
 
-    __slots__ = (
-        "aspect",
-        "bit",
-        "code",
-        "is_boundary",
-        "is_gate",
-        "is_watched",
-        "loops",
-        "override_bits",
-        "rule",
-        "sources",
-        "users",
-    )
+    __slots__ = ("aspect", "bit", "code", "is_gate", "is_plain", "loops", "mark", "rank", "rule", "sources", "users")
 
     def __init__(self, aspect: Aspect | None, rule: str) -> None:
         self.aspect, self.rule = aspect, rule
         self.code: Code | None = None  # for a part, whose formula is its identity
         self.sources: set[Cell] = set()  # all that it has ever read, in any world
         self.users: list[Cell] = []
-        self.override_bits = 0  # the bits of the overridable things that it may depend on
+        self.rank: float | None = None  # known from when it is first compiled, or read by what is
+        self.is_plain = False  # on no cycle, and overridden by nothing: it needs no bookkeeping
+        self.mark = 0  # if it can be overridden: the bit of all values that went through it
         self.bit = 0  # its own bit among the cells that have met a cycle
         self.is_gate = aspect is Aspect.GATE
-        self.is_boundary = False  # it stands for what a context or a solver read on the inside
-        self.is_watched = False  # whether this gate has been computed in an overlay
         self.loops = False  # whether this gate has been seen to lead back to itself
 
     def __repr__(self) -> str:
@@ -74,19 +67,28 @@ class Cell:
 
 
 class Cells:
-    """Shared by an engine, its copies and its later versions. It only grows, so what it says is always safe."""
+    """Shared by an engine, its copies and its later versions. It only grows, so what it says is always safe.
 
-    def __init__(self) -> None:
+    The schedule is that of the first version. An edit, or an answer that is a formula, may read against its order:
+    any cycle that this closes lies between the two ranks, so the cells there are no longer plain. Values computed
+    before a cell got its mark lack it, so each such change starts a new `epoch`, in which they are verified again.
+    """
+
+    def __init__(self, plan: Callable[[], Schedule]) -> None:
         self.remarks = Remarks()
+        self.epoch = 0
+        self.gate_marks = 0
+        self._plan = plan
         self._cells: dict[Hashable, Cell] = {}
-        self._overrides: dict[Cell, tuple[int, frozenset[Cell]]] = {}
-        self._cycle_bits = self._gate_bits = 0
+        self._overrides: dict[Cell, frozenset[Cell]] = {}
+        self._against_order: list[tuple[float, float]] = []
+        self._cycle_bits = self._edges = 0
         self._cones: dict[frozenset[Cell], tuple[int, list[Cell]]] = {}
-        self._edges = 0
         self._lock = threading.RLock()
 
-    def __len__(self) -> int:
-        return len(self._cells)
+    @cached_property
+    def schedule(self) -> Schedule:
+        return self._plan()
 
     def of(self, aspect: Any, rule: str) -> Cell:
         return self._cells.get((aspect, rule)) or self._cells.setdefault((aspect, rule), Cell(Aspect(aspect), rule))
@@ -95,42 +97,69 @@ class Cells:
         return [cell for aspect in aspects if (cell := self._cells.get((aspect, rule)))]
 
     def part(self, key: Hashable, rule: str) -> Cell:
-        return self._cells.setdefault(key, Cell(None, rule))
+        return self._cells.get(key) or self._cells.setdefault(key, Cell(None, rule))
+
+    def variable(self, key: Hashable) -> Cell:
+        """A part that only overlays set."""
+        cell = self.part(key, "")
+        self.mark(cell)
+        return cell
 
     def boundary(self, site: Cell) -> Cell:
-        if not (cell := self._cells.get(site)):
-            cell = Cell(None, "")
-            cell.is_boundary = True
-        return self._cells.setdefault(site, cell)
+        """It stands for all that a context or a solver read on the inside."""
+        return self.part(site, "")
+
+    def rank_of(self, cell: Cell) -> float:
+        if cell.rank is None:
+            with self._lock:
+                if cell.rank is None:
+                    self._place(cell)
+        assert cell.rank is not None
+        return cell.rank
+
+    def admit(self, cell: Cell, code: Code) -> None:
+        """Hold what a formula reads against the order, before it ever runs."""
+        low, high = self.rank_of(cell), code.top
+        if high < low or (high == low and low in self.schedule.cyclic) or cell.aspect not in RANKED:
+            return
+        with self._lock:
+            if not any(start <= low and high <= end for start, end in self._against_order):
+                self._against_order.append((low, high))
+                for each in list(self._cells.values()):
+                    if each.is_plain and each.rank is not None and low <= each.rank <= high:
+                        self._entangle(each)
+                self.epoch += 1
+
+    def mark(self, cell: Cell) -> None:
+        with self._lock:
+            cell.is_plain, cell.mark = False, cell.mark or self.remarks.mark()
+            self.gate_marks |= cell.mark if cell.is_gate else 0
+
+    def overriding(self, key: Cell) -> frozenset[Cell]:
+        """Make ready for overlays that set `key`. Gives the cells that run other code while it holds an answer."""
+        if key not in self._overrides:
+            with self._lock:
+                answered = self.answered_by(key)
+                for cell in (key, *answered):
+                    self.rank_of(cell)
+                if not key.mark:
+                    self._mark_answer(key.rule)
+                    self.epoch += 1
+                self._overrides[key] = frozenset(answered)
+        return self._overrides[key]
+
+    def answered_by(self, key: Cell) -> tuple[Cell, ...]:
+        if key.aspect is not Aspect.ANSWER:
+            return ()
+        return self.of(Aspect.VALUE, key.rule), self.of(Aspect.APPLICABILITY, key.rule)
 
     def record(self, cell: Cell, reads: Iterable[Cell]) -> None:
         with self._lock:
             fresh = [source for source in reads if source not in cell.sources]
-            override_bits = 0
             for source in fresh:
                 source.users.append(cell)
-                override_bits |= source.override_bits
-            self._spread(cell, override_bits)
             self._edges += len(fresh)
             cell.sources.update(fresh)  # last: other threads take this as the sign that all is in place
-
-    def overriding(self, key: Cell) -> tuple[int, frozenset[Cell]]:
-        """The bit that marks all that an override of `key` may touch, and the cells that it answers."""
-        if key not in self._overrides:
-            with self._lock:
-                if key not in self._overrides:
-                    bit = 1 << len(self._overrides)
-                    self._gate_bits |= bit if key.is_gate else 0
-                    for cell in (key, *self.answered_by(key)):
-                        self._spread(cell, bit)
-                    self._overrides[key] = bit, frozenset(self.answered_by(key))
-        return self._overrides[key]
-
-    def answered_by(self, key: Cell) -> tuple[Cell, ...]:
-        """The cells that run other code when `key` holds an answer."""
-        if key.aspect is not Aspect.ANSWER:
-            return ()
-        return self.of(Aspect.VALUE, key.rule), self.of(Aspect.APPLICABILITY, key.rule)
 
     def cycle_bit(self, cell: Cell) -> int:
         if not cell.bit:
@@ -163,16 +192,32 @@ class Cells:
                 if user not in seen:
                     seen.add(user)
                     found.append(user)
-        if len(self._cones) > 64:
+        if len(self._cones) > _MOST_CONES_KEPT:
             self._cones.clear()
         self._cones[changed] = edges, found
         return found
 
-    def _spread(self, start: Cell, bits: int) -> None:
-        """The opening of a gate has no effect inside a context or a solver, so its bit stops at their boundary."""
-        pending = [(start, bits)]
-        while pending:
-            cell, bits = pending.pop()
-            if fresh := bits & ~cell.override_bits & (~self._gate_bits if cell.is_boundary else -1):
-                cell.override_bits |= fresh
-                pending += [(user, fresh) for user in cell.users]
+    def _place(self, cell: Cell) -> None:
+        """A rule that the schedule does not know comes after all that it does."""
+        if cell.aspect in RANKED:
+            ranks = self.schedule.ranks.get(cell.rule)
+            rank = ranks[RANKED.index(cell.aspect)] if ranks else math.inf
+            is_crossed = any(start <= rank <= end for start, end in self._against_order)
+            if is_crossed or not ranks or rank in self.schedule.cyclic:
+                self._entangle(cell)
+            else:
+                cell.is_plain = not cell.mark
+        if cell.aspect in (*_SEEN_BY_USERS, Aspect.ANSWER) and cell.rule in self.schedule.overridden:
+            self._mark_answer(cell.rule)
+        cell.rank = rank if cell.aspect in RANKED else -1
+
+    def _entangle(self, cell: Cell) -> None:
+        """A gate that may lead back to itself may have to count as open, which is to override it."""
+        cell.is_plain = False
+        if cell.is_gate:
+            self.mark(cell)
+
+    def _mark_answer(self, rule: str) -> None:
+        self.mark(key := self.of(Aspect.ANSWER, rule))
+        for cell in self.answered_by(key):
+            cell.is_plain, cell.mark = False, key.mark

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from typing import Any
 
@@ -23,8 +23,11 @@ from rulestore.importer.nodes import Aspect, Node, Op, pairs
 
 from . import overlays
 from .cells import Cell, Cells, Code, Environment, Log, Run
+from .signs import SIGN, by_signs, sign_of
 
 ALL_OPERATORS = OPERATORS | PLAIN_OPERATORS
+# The cell of a term that merely reads one is read in place, which spares a call.
+Term = tuple[Cell | None, Run]
 _ONE: Value = (1.0, BARE, 0)
 
 
@@ -42,6 +45,8 @@ def written_unit(node: Node) -> Unit:
 class Compiler:
     """Compiles the formula of one cell."""
 
+    takes_shortcuts = True  # without them, every node is run, and gives its own value
+
     def __init__(
         self, cells: Cells, today: date, rule: str, answered: bool, parts: dict[int, tuple[Node, Cell]]
     ) -> None:
@@ -49,6 +54,17 @@ class Compiler:
         self.site = Site(rule, cells.remarks)
         self.guards: tuple[Cell, ...] = ()  # of the contexts that the formula lies in
         self._parts = parts  # by the identity of their formula, which is long to hash
+        self._top: float = -1  # the highest rank that it has read so far
+
+    def code(self, node: Node) -> Code:
+        run = self.compile(node)
+        return Code(node, run, self._top)
+
+    def cell(self, aspect: Any, rule: str) -> Cell:
+        """One that the formula may read."""
+        cell = self.cells.of(aspect, rule)
+        self._top = max(self._top, self.cells.rank_of(cell))
+        return cell
 
     def compile(self, node: Node) -> Run:
         build: Callable[[Node], Run] = getattr(self, f"_{node.op.name.lower()}")
@@ -57,22 +73,40 @@ class Compiler:
     def _all(self, nodes: tuple[Node, ...]) -> list[Run]:
         return [self.compile(node) for node in nodes]
 
+    def _terms(self, nodes: Iterable[Node]) -> list[Term]:
+        return [(self.cell_of(node) if self.takes_shortcuts else None, self.compile(node)) for node in nodes]
+
+    def _sign(self, node: Node) -> Cell:
+        source = self.cell_of(node.args[0])
+        assert source
+        cell, read = self.cells.part((SIGN, source), ""), reading(source)
+        cell.code = cell.code or Code(node, lambda world, log: sign_of(read(world, log)))
+        return cell
+
     def cell_of(self, node: Node) -> Cell | None:
         """The cell that the node merely reads, if it does."""
         if node.op is Op.READ:
-            return self.cells.of(node.data[0], node.data[1])
+            return self.cell(node.data[0], node.data[1])
         if node.op is Op.VARIABLE:
-            return self.cells.part(("variable", node.data), "")
+            return self.cells.variable(("variable", node.data))
         if node.op is not Op.SHARED:
-            return None
+            return self._sign(node) if node.op is Op.CALL and node.data[0] == SIGN else None
         formula = node.args[0]
         if id(formula) not in self._parts:
             cell = self.cells.part(("shared", formula, node.data), "")
             if cell.code is None:
-                run = Compiler(self.cells, self.today, "", False, self._parts).compile(formula)
-                cell.is_gate, cell.code = node.data, Code(formula, run)
+                cell.is_gate = node.data
+                if cell.is_gate:
+                    self.cells.mark(cell)
+                cell.code = Compiler(self.cells, self.today, "", False, self._parts).code(formula)
             self._parts[id(formula)] = formula, cell
-        return self._parts[id(formula)][1]
+        return self._part(self._parts[id(formula)][1])
+
+    def _part(self, cell: Cell) -> Cell:
+        """It has no rank: its reads count as its owner's."""
+        assert cell.code
+        self._top = max(self._top, cell.code.top)
+        return cell
 
     def _constant(self, node: Node) -> Run:
         value = constant_value(node)
@@ -92,8 +126,9 @@ class Compiler:
             # An overlay may answer the very rule that enters it.
             inner = Compiler(self.cells, self.today, self.site.rule, True, self._parts)
             inner.guards = self.guards
-            cell.code = Code(node, overlays.build(node, cell, inner), traced=False)
-        return reading(cell)
+            run = overlays.build(node, cell, inner)
+            cell.code = Code(node, run, inner._top, traced=False)
+        return reading(self._part(cell))
 
     _context = _inversion = _fixed_point = _cumulative = _in_overlay
 
@@ -133,7 +168,7 @@ class Compiler:
         if not self.answered:
             return formula
         rule, aspect = node.data
-        cell, lent_unit = self.cells.of(Aspect.ANSWER, rule), written_unit(node.args[0])
+        cell, lent_unit = self.cell(Aspect.ANSWER, rule), written_unit(node.args[0])
         tests_applicability = aspect == Aspect.APPLICABILITY
 
         def run(world: Environment, log: Log) -> Value:
@@ -172,6 +207,8 @@ class Compiler:
     def _operation(self, node: Node) -> Run:
         first, *others = self._all(node.args)
         site = self.site
+        if len(others) == 1 and node.data[0] not in STOPS_AT_ZERO:
+            return _binary(first, others[0], node.data[0], site)
         steps = [
             (ALL_OPERATORS[sign], operand, sign in STOPS_AT_NOT_APPLICABLE, sign in STOPS_AT_ZERO)
             for sign, operand in zip(node.data, others, strict=True)
@@ -189,13 +226,24 @@ class Compiler:
         return run
 
     def _aggregate(self, node: Node) -> Run:
-        terms, site = self._all(node.args), self.site
+        if node.data in ("all", "any"):
+            return (_every if node.data == "all" else _some)(self._all(node.args))
+        terms, site = self._terms(node.args), self.site
         if node.data == "product":
             return _product(terms[::-1], site)
-        if node.data in ("all", "any"):
-            return _every(terms) if node.data == "all" else _some(terms)
         combine = EAGER_AGGREGATES[node.data]
-        return lambda world, log: combine([term(world, log) for term in terms], site)
+
+        def run(world: Environment, log: Log) -> Value:
+            values, get = [], world.get
+            for cell, term in terms:
+                if cell:
+                    value = log[cell] = get(cell) or world.compute(cell)
+                    values.append(value)
+                else:
+                    values.append(term(world, log))
+            return combine(values, site)
+
+        return run
 
     def _cases(self, node: Node) -> Run:
         branches = [(self.compile(condition), self.compile(outcome)) for condition, outcome in pairs(node.args)]
@@ -286,7 +334,10 @@ class Compiler:
         if name == "today":
             today: Value = (self.today, BARE, 0)
             return lambda world, log: today
-        function, option, args = FUNCTIONS[name], prepared_option(*node.data), self._all(node.args)
+        if name == SIGN:
+            return self._read(node)
+        shortened = (by_signs(node.args[0]),) if name == "inapplicable" and self.takes_shortcuts else node.args
+        function, option, args = FUNCTIONS[name], prepared_option(*node.data), self._all(shortened)
         if len(args) == 1:
             only = args[0]
             return lambda world, log: function(site, option, only(world, log))
@@ -309,11 +360,26 @@ def _select(test: Value, chosen: Value, rest: Value) -> Value:
     return UNDEFINED if test[0] is UNDEFINED else payload, unit, remarks | test[2]
 
 
-def _product(last_first: list[Run], site: Site) -> Run:
+def _binary(left: Run, right: Run, sign: str, site: Site) -> Run:
+    apply, stops = ALL_OPERATORS[sign], sign in STOPS_AT_NOT_APPLICABLE
+
+    def run(world: Environment, log: Log) -> Value:
+        value = left(world, log)
+        if value[0] is NOT_APPLICABLE and stops:
+            return NOT_APPLICABLE, BARE, value[2]
+        return apply(value, right(world, log), site)
+
+    return run
+
+
+def _product(last_first: list[Term], site: Site) -> Run:
     def run(world: Environment, log: Log) -> Value:
         factors = []
-        for factor in last_first:
-            value = factor(world, log)
+        for cell, factor in last_first:
+            if cell:
+                value = log[cell] = world.get(cell) or world.compute(cell)
+            else:
+                value = factor(world, log)
             if value[0] is NOT_APPLICABLE or value[0] == 0.0:
                 return value[0], BARE, value[2]
             factors.append(value)

@@ -40,6 +40,8 @@ class Compiler(Protocol):
 
     def compile(self, node: Node) -> Run: ...
 
+    def cell(self, aspect: Aspect, rule: str) -> Cell: ...
+
     def cell_of(self, node: Node) -> Cell | None: ...
 
 
@@ -48,14 +50,14 @@ def build(node: Node, cell: Cell, compiler: Compiler) -> Run:
 
 
 def key_cell(key: Node, compiler: Compiler) -> Cell:
-    return compiler.cell_of(key) or compiler.cells.of(Aspect.ANSWER, key.data)
+    return compiler.cell_of(key) or compiler.cell(Aspect.ANSWER, key.data)
 
 
 def guard_cell(node: Node, rule: str, compiler: Compiler) -> Cell | None:
     """Set inside a context that may not be entered again from within."""
     if node.data is None:
         return None
-    return compiler.cells.part(("entered", (rule, node.args[1:]) if node.data == "self" else node.data), "")
+    return compiler.cells.variable(("entered", (rule, node.args[1:]) if node.data == "self" else node.data))
 
 
 def is_variable_context(node: Node) -> bool:
@@ -70,6 +72,7 @@ def _read(world: Environment, log: Log, cell: Cell) -> Value:
 def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
     guard, remarks = guard_cell(node, cell.rule, compiler), compiler.cells.remarks
     bindings = [(key_cell(key, compiler), compiler.compile(value)) for key, value in pairs(node.args[1:])]
+    outside = {key: compiler.cell(Aspect.VALUE, key.rule) for key, _ in bindings if key.aspect}
     compiler.guards += (guard,) if guard else ()
     body, sets_variables = compiler.compile(node.args[0]), is_variable_context(node)
 
@@ -79,10 +82,10 @@ def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
         overrides = {key: value(world, log) for key, value in bindings}
         for key in [key for key, value in overrides.items() if key.aspect and value[0] is UNDEFINED]:
             # Unknown for unknown changes nothing, and the rule itself stays the question to ask.
-            if _read(world, log, compiler.cells.of(Aspect.VALUE, key.rule))[0] is UNDEFINED:
+            if _read(world, log, outside[key])[0] is UNDEFINED:
                 del overrides[key]
         if sets_variables:  # these are no answers, so gates that count as open stay so
-            is_same = all(_read(world, log, key) == value for key, value in overrides.items())
+            is_same = all(_read(world, log, key)[:2] == value[:2] for key, value in overrides.items())
             return body(world if is_same else world.overlay(cell, overrides), log)
         given = [key.rule for key, value in overrides.items() if key.aspect and value[0] is not UNDEFINED]
         payload, unit, bits = world.visit(cell, overrides | {guard: TRUE} if guard else overrides, body, log)
@@ -139,8 +142,8 @@ def solver_warning(root: roots.Root | None, has_values: bool, site: Site) -> int
 
 def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
     (rule, low, high, tolerance), cells, site = node.data, compiler.cells, compiler.site
-    unknown, lifted = cells.of(Aspect.ANSWER, rule), _lifted_guards(compiler)
-    candidates = [(cells.of(Aspect.ANSWER, key.data), cells.of(Aspect.VALUE, key.data)) for key in node.args]
+    unknown, lifted = compiler.cell(Aspect.ANSWER, rule), _lifted_guards(compiler)
+    candidates = [(compiler.cell(Aspect.ANSWER, key.data), compiler.cell(Aspect.VALUE, key.data)) for key in node.args]
 
     def run(world: Environment, log: Log) -> Value:
         for answer, goal in candidates:
@@ -170,7 +173,7 @@ def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
 
 
 def _fixed_point(node: Node, cell: Cell, compiler: Compiler) -> Run:
-    formula, unknown = compiler.compile(node.args[0]), compiler.cells.of(Aspect.ANSWER, node.data)
+    formula, unknown = compiler.compile(node.args[0]), compiler.cell(Aspect.ANSWER, node.data)
     lifted = _lifted_guards(compiler)
 
     def run(world: Environment, log: Log) -> Value:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 from immutables import Map
 
+from rulestore.evaluator.graph.schedule import schedule_of
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.evaluator.rules.ranking import usefulness
 from rulestore.evaluator.values.payloads import UNKNOWN, Value
@@ -36,7 +38,7 @@ class Options(NamedTuple):
 class Program:
     def __init__(self, base: RuleBase, options: Options, cells: Cells | None = None) -> None:
         self.base, self.options, self.today = base, options, options.today
-        self.cells = Cells() if cells is None else cells
+        self.cells = Cells(partial(schedule_of, base)) if cells is None else cells
         self.linker = linker_for(
             base, filter_possibilities=options.filter_possibilities, plural_units=options.plural_units
         )
@@ -53,8 +55,9 @@ class Program:
         if key not in self._code:
             with self._lock:
                 if key not in self._code:
-                    node = self._formula(cell)
-                    self._code = self._code.set(key, Code(node, self.compiler(cell.rule, key[1]).compile(node)))
+                    code = self.compiler(cell.rule, key[1]).code(self._formula(cell))
+                    self.cells.admit(cell, code)
+                    self._code = self._code.set(key, code)
         return self._code[key]
 
     def compiler(self, rule: str, answered: bool) -> Compiler:
@@ -63,7 +66,7 @@ class Program:
     def standalone(self, node: Node, reader: str = "") -> Code:
         """A question, or the answer to `reader`, from its linked formula."""
         with self._lock:
-            return Code(node, self.compiler(reader, False).compile(node))
+            return self.compiler(reader, False).code(node)
 
     @staticmethod
     def constant(value: Value) -> Code:

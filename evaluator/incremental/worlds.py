@@ -1,279 +1,248 @@
-"""The incremental core: computing cells, and knowing when an earlier result still holds.
+"""Worlds: where a cell's value is looked up, and where it is kept.
 
-**Reuse.** Every run leaves a trace: its code, the values it read, in order, and its result. A change forgets the
-results of its cone and keeps the traces. When a forgotten cell is asked for, its trace is replayed: each read is
-brought up to date, dependencies first, and the formula runs only if one differs. So work follows a topological order
-of the condensed graph, an equal result stops the wave, and an edit is merely a trace whose code is no longer current.
+The root world holds an engine's own situation. A change forgets the values of its cone there, and keeps the traces.
 
-**Overlays.** `contexte` and each step of a solver compute in an overlay: a world where a few cells have other values.
-A cell whose dependencies miss those cells belongs to an outer world, and is taken from it, or given back to it.
+`contexte` and each step of a solver compute in an overlay, where a few cells have other values. Each cell that can be
+overridden has a mark, and a value carries the marks of all that it went through. One that carries none of an overlay's
+is the same outside: it is taken from there, or given back.
 
-**Purity.** A cell that is asked for while it is being computed is cut: it reads as undefined. Whatever saw a cut is
-provisional, which means valid only while the same cells are, and are not, in progress. So no result depends on what
-was asked before. A gate is computed in an overlay where it counts as open, since a parent may read its own children;
-that overlay is spared until the gate has once been seen to lead back to itself.
+A parent may read its own children. A gate that the schedule puts on a cycle is therefore computed in an overlay where
+it counts as open; that overlay is spared until the gate has once been seen to lead back to itself.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from time import monotonic
 
-from rulestore.evaluator.values.payloads import TRUE, UNDEFINED, Site, Value
+from rulestore.evaluator.descent import Descent, Postponed, with_room
+from rulestore.evaluator.values.payloads import TRUE, YES, Value
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.nodes import Aspect
 
-from .cells import Cell, Code, Log, Run
+from .cells import Cell, Cells, Code, Log, Run
+from .cuts import Cuts, GateLoop
 from .program import Program
+from .traces import MemoTable, Summary, Trace, execute, failed_read, marks_of, refresh, summarise
 
-Trace = tuple[Code, Log, Value]
-CycleHeads = tuple[int, int]  # the provisional cells that a result went through, and those of them that were cut
-
-_LONGEST_PATH_SHOWN = 20
+_NONE: frozenset[Cell] = frozenset()
 
 
-class _GateLoop(Exception):
-    """Unwinds to a gate that has led back to itself, to compute it again while it counts as open."""
-
-    def __init__(self, gate: Cell) -> None:
-        self.gate = gate
-
-
-class MemoTable:
-    """The traces of a world, and of the overlays entered from it. A trace vouches for itself: it is never stale."""
-
-    __slots__ = ("inner", "traces")
-
-    def __init__(self) -> None:
-        self.traces: dict[Cell, Trace] = {}
-        self.inner: dict[Cell, MemoTable] = {}
-
-    def copy(self) -> MemoTable:
-        twin = MemoTable()
-        twin.traces = self.traces.copy()
-        twin.inner = {site: memos.copy() for site, memos in self.inner.copy().items()}
-        return twin
+class NewEpoch(Exception):
+    """What is known of cycles or of marks has changed while a question was being answered: it starts again."""
 
 
 class World:
     """Read a cell with `world.get(cell) or world.compute(cell)`."""
 
     __slots__ = (
-        "active",
+        "_descent",
+        "cells",
         "code",
+        "cuts",
         "depth",
         "get",
         "mask",
         "memos",
         "outer",
-        "overrides",
-        "provisional",
         "ran",
         "recoded",
         "root",
         "traces",
-        "trail",
         "values",
     )
 
     root: RootWorld
     outer: World
+    cells: Cells
     code: dict[Cell, Code]
     ran: list[Cell]
 
     def __init__(self, values: dict[Cell, Value], memos: MemoTable) -> None:
         self.values, self.get = values, values.get
         self.memos, self.traces = memos, memos.traces
-        self.active: dict[Cell, None] = {}
-        self.trail: list[CycleHeads] = []
-        self.provisional: dict[Cell, dict[int, dict[int, Value]]] = {}  # by the two halves of the cycle heads
-        self.depth = self.mask = 0
-        self.overrides: dict[Cell, Value] = {}  # its own, and those of the worlds around it
-        self.recoded: frozenset[Cell] = frozenset()  # the rules that these answer
+        self.cuts = Cuts()
+        self.depth = self.mask = 0  # the marks of what it overrides
+        self.recoded = _NONE  # the rules that it answers, or that the worlds around it do
+        self._descent: Descent[Cell, Value] | None = None
 
     def compute(self, cell: Cell) -> Value:
-        owner = self
-        if self.mask and not cell.override_bits & self.mask:
-            owner = self._owner(cell)
-            if value := owner.get(cell):
+        if depth := self.depth:
+            world, crossed = self.outer, self.mask
+            while not (value := world.get(cell)) and world.depth:
+                world, crossed = world.outer, crossed | world.mask
+            if value and not value[2] & crossed:
                 self.values[cell] = value
                 return value
-        active = self.active
-        if (cell in active or cell in self.provisional) and (value := self._revisit(cell)):
-            return value
-
-        if cell in self.recoded:
-            code = self.root.program.code(cell, True)
-        else:
-            code = self.code.get(cell) or self.root.load(cell)
-        if cell.loops:
-            return self._compute_open_gate(cell, code)
-        trace = owner.traces.get(cell) or owner.outer.traces.get(cell)
-        trail = self.trail
-        mark = len(trail)
-        log: Log | None = None  # stays so if the trace holds
-        active[cell] = None
         try:
-            if trace is not None and trace[0] is code:
-                get, value = self.get, trace[2]
-                for source, seen in trace[1].items():
-                    if (get(source) or self.compute(source)) != seen:
-                        value = code.run(self, log := {})
-                        break
-            else:
-                value = code.run(self, log := {})
-        except RulestoreError as fault:
-            self._note_failure(cell, [*(log or ()), *(trace[1] if trace else ())], fault)
-            if not (cell.is_gate and (len(trail) > mark or self._has_looped(cell))):
-                raise
-            return self._keep_provisional(cell, code, TRUE, mark)  # it may not fail once it counts as open
-        except _GateLoop as loop:
-            if loop.gate is not cell:
-                raise
-            return self._keep_provisional(cell, code, TRUE, mark)
-        finally:
-            del active[cell]
-
-        if log is not None:
-            self.ran.append(cell)
-            if not cell.sources.issuperset(log):
-                self.root.cells.record(cell, log)
-        if owner is not self:
-            owner = self._owner(cell)  # it may have gained dependencies meanwhile
-        if log is not None and code.traced:
-            owner.traces[cell] = code, log, value
-        if len(trail) > mark or (cell.is_gate and self._has_looped(cell)):
-            return self._keep_provisional(cell, code, value, mark)
-        self.values[cell] = owner.values[cell] = value
+            if not cell.is_plain:
+                return self._compute_with_care(cell)
+            earlier = self.traces.get(cell) or (self._outer_trace(cell) if depth else None)
+            trace = refresh(self, cell, self.code.get(cell) or self.root.load(cell), earlier)
+        except RecursionError:
+            self._descent = self._descent or Descent(self.compute)
+            return self._descent.resume(cell, is_acyclic=cell.is_plain)
+        except Postponed as deeper:
+            deeper.items += [cell] if cell.is_plain else []
+            raise
+        if depth:
+            return self._keep(cell, trace, trace[2])
+        self.traces[cell] = trace
+        value = self.values[cell] = trace[2]
         return value
 
-    def _has_looped(self, gate: Cell) -> bool:
-        """A gate can also lead back to itself through the overlay of another, where it is not seen in progress."""
-        if gate.loops or not (self.mask or gate.is_watched):
-            return gate.loops
-        bit, gate.is_watched = self.root.cells.overriding(gate)[0], True
-        return any([source.override_bits & bit for source in gate.sources])  # noqa: C419 (a generator is slower)
-
-    def _owner(self, cell: Cell) -> World:
-        """The outermost world in which the cell has the same value as here."""
-        owner = self
-        while owner.mask and not cell.override_bits & owner.mask:
-            owner = owner.outer
-        return owner
+    def is_overridden(self, cell: Cell) -> bool:
+        return bool(self.depth and (cell.mark & self.mask or self.outer.is_overridden(cell)))
 
     def visit(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
         """Compute with other answers. Gates are computed anew there, whichever count as open here."""
-        cells, world = self.root.cells, self.overlay(site, overrides)
-        for gate in [cell for cell in world.overrides if cell.is_gate]:
-            del world.overrides[gate], world.values[gate]
-            world.mask |= cells.overriding(gate)[0]
+        cells, world = self.cells, self.overlay(site, overrides)
+        own = world.mask | cells.gate_marks
+        while world.outer.depth and world.outer.mask and not world.outer.mask & ~cells.gate_marks:
+            world.outer = world.outer.outer
+        around = world.outer
+        while around.depth:
+            world.mask |= around.mask & cells.gate_marks
+            around = around.outer
         reads: Log = {}
         try:
-            return run(world, reads)
+            payload, unit, bits = run(world, reads) if world.outer.depth else with_room(run, world, reads)
         except RulestoreError as fault:
-            if failed := vars(fault).pop("cell", None):
-                reads[failed] = TRUE
+            reads |= failed_read(fault)
             raise
         finally:
-            boundary = cells.boundary(site)
-            log[boundary] = TRUE
+            boundary, hidden = cells.boundary(site), own | cells.gate_marks
+            log[boundary] = YES, BARE, log.get(boundary, TRUE)[2] | marks_of(reads.values(), cells.remarks) & ~hidden
             if not boundary.sources.issuperset(reads):
                 cells.record(boundary, reads)
+        return payload, unit, bits & ~hidden
 
     def overlay(self, site: Cell, overrides: dict[Cell, Value]) -> World:
         """A world with other values for some cells, and nothing in progress. `site` is who enters it."""
-        root = self.root
+        root, cells, inner = self.root, self.cells, self.memos.inner
         root.entries += 1
         if self.depth >= limits.NESTED_CONTEXTS:
             raise _over_limit(f"contexts and solvers are nested over the limit of {limits.NESTED_CONTEXTS}", site)
         if root.entries > limits.CONTEXT_ENTRIES:
             raise _over_limit(f"contexts and solver steps are over the limit of {limits.CONTEXT_ENTRIES:,}", site)
-        root.check_time(site)
-        inner = self.memos.inner
-        world = World(self.overrides | overrides, inner.get(site) or inner.setdefault(site, MemoTable()))
-        world.root, world.outer, world.code, world.ran, world.depth = root, self, self.code, self.ran, self.depth + 1
-        world.overrides, world.recoded = world.values.copy(), self.recoded
-        for key in overrides:
-            bit, recoded = root.cells.overriding(key)
-            world.mask |= bit
-            world.recoded |= recoded
+        world = World({}, inner.get(site) or inner.setdefault(site, MemoTable()))
+        world.root, world.outer, world.depth, world.recoded = root, self, self.depth + 1, self.recoded
+        world.cells, world.code, world.ran = cells, self.code, self.ran
+        for key, (payload, unit, bits) in overrides.items():
+            if key.aspect is Aspect.ANSWER:
+                world.recoded |= cells.overriding(key)
+            world.mask |= key.mark
+            world.values[key] = payload, unit, bits & cells.remarks.shown | key.mark
+        root.check(site)
         return world
 
-    def _compute_open_gate(self, gate: Cell, code: Code) -> Value:
-        log: Log = {}
-        try:
-            value = self.values[gate] = code.run(self.overlay(gate, {gate: TRUE}), log)
-        except RulestoreError as fault:
-            self._note_failure(gate, log, fault)
-            raise
-        if not gate.sources.issuperset(log):
-            self.root.cells.record(gate, log)
-        return value
-
-    def _revisit(self, cell: Cell) -> Value | None:
-        root = self.root
-        root.cycle_steps += 1
-        if root.cycle_steps > limits.CYCLE_STEPS:
-            raise _over_limit(f"unsolved cycles take over the limit of {limits.CYCLE_STEPS:,} steps", cell)
-        root.check_time(cell)
-        if cell in self.active:
-            stack = list(self.active)
-            cycle = stack[stack.index(cell) :]
-            if gate := next((each for each in cycle if each.is_gate), None):
-                raise _GateLoop(gate)
-            bit = root.cells.cycle_bit(cell)
-            self.trail.append((bit, bit))
-            return UNDEFINED, BARE, self._cycle_warning(cycle)
-        in_progress = 0
-        for each in self.active:
-            in_progress |= each.bit
-        for through, by_cut in self.provisional[cell].items():
-            if value := by_cut.get(through & in_progress):
-                self.trail.append((through, through & in_progress))
+    def _compute_with_care(self, cell: Cell) -> Value:
+        """For a cell that may be on a cycle, or be overridden."""
+        cuts = self.cuts
+        active, trail = cuts.active, cuts.trail
+        if cell in active or (cuts.provisional and cell in cuts.provisional):
+            self.root.count_cycle_step(cell)
+            if value := cuts.revisit(cell, self.cells):
                 return value
-        return None
-
-    def _cycle_warning(self, cycle: list[Cell]) -> int:
-        rules = list(dict.fromkeys(each.rule for each in cycle if each.rule)) or [""]
-        path = rules if len(rules) <= _LONGEST_PATH_SHOWN else [*rules[:_LONGEST_PATH_SHOWN], "…"]
-        hint = "Answer one of these rules, or add 'résoudre la référence circulaire: oui'."
-        return Site(rules[0], self.root.cells.remarks).warning("cycle", f"cycle: {' -> '.join(path + rules[:1])}", hint)
-
-    def _keep_provisional(self, cell: Cell, code: Code, value: Value, mark: int) -> Value:
-        met, self.trail[mark:] = self.trail[mark:], []
-        if cell.is_gate:
+        if cell.mark and cell in self.recoded:
+            code = self.root.program.code(cell, True)
+            self.root.check(cell)
+        else:
+            code = self.code.get(cell) or self.root.load(cell)
+        if cell.loops:
+            return self._compute_open(cell, code)
+        start, earlier = len(trail), self.traces.get(cell) or (self._outer_trace(cell) if self.depth else None)
+        active[cell] = None
+        try:
+            trace = refresh(self, cell, code, earlier)
+            value = trace[2]
+            if cell.is_gate and (len(trail) > start or value[2] & cell.mark):
+                cell.loops = True
+        except RulestoreError as fault:
+            # A gate may not fail once it counts as open.
+            if not (
+                cell.is_gate and (len(trail) > start or vars(fault).get("read", {}).get(cell, TRUE)[2] & cell.mark)
+            ):
+                raise
             cell.loops = True
-            return self._compute_open_gate(cell, code)
-        bit = self.root.cells.cycle_bit(cell)
-        through, cut = bit, 0
-        for more_through, more_cut in met:
-            through, cut = through | more_through, cut | more_cut
-        self.provisional.setdefault(cell, {}).setdefault(through, {})[cut & ~bit] = value
-        self.trail.append((through, cut & ~bit))
+        except GateLoop as loop:
+            if loop.gate is not cell:
+                raise
+            cell.loops = True
+        finally:
+            del active[cell]
+        if cell.loops:
+            del trail[start:]
+            return self._compute_open(cell, code)
+        if cell.mark:
+            value = value[0], value[1], value[2] | cell.mark
+        if len(trail) > start:
+            self.traces.update({cell: trace} if code.traced else ())
+            cuts.keep(cell, value, start, self.cells)
+            return value
+        if self.depth or not code.traced:
+            return self._keep(cell, trace if code.traced else None, value)
+        self.traces[cell], self.values[cell] = trace, value
         return value
 
-    def _note_failure(self, cell: Cell, reads: Iterable[Cell], fault: RulestoreError) -> None:
-        """A solver goes on after a failed step, so it depends on what made that step fail."""
-        failed: Cell | None = getattr(fault, "cell", None)
-        self.root.cells.record(cell, dict.fromkeys([*reads, failed] if failed else reads))
-        self.ran.append(cell)
-        fault.cell = cell  # type: ignore[attr-defined]
-        if cell.rule and not all(problem.rule for problem in fault.problems):
-            fault.problems = tuple(replace(problem, rule=problem.rule or cell.rule) for problem in fault.problems)
+    def _compute_open(self, gate: Cell, code: Code) -> Value:
+        summaries = self.memos.summaries
+        if (summary := summaries.get(gate)) and self._holds(gate, summary):
+            return self._keep(gate, None, summary.value)
+        summaries.pop(gate, None)
+        world = self.overlay(gate, {gate: TRUE})
+        payload, unit, bits = (trace := execute(world, gate, code))[2]
+        if summary := summarise(gate, trace, world.values, world.memos):
+            summaries[gate] = summary
+        return self._keep(gate, None, (payload, unit, bits | gate.mark))
+
+    def _holds(self, gate: Cell, summary: Summary) -> bool:
+        """Whether the overlay would go just as it did. At the least doubt, it is entered."""
+        for cell, code in summary.inside.items():
+            if self.code.get(cell) is not code or (cell.mark and cell in self.recoded):
+                return False
+        active, trail, get = self.cuts.active, self.cuts.trail, self.get
+        active[gate], start = None, len(trail)
+        try:
+            for source, seen in summary.reads.items():
+                if (get(source) or self.compute(source)) != seen or len(trail) > start:
+                    return False
+        except (GateLoop, RulestoreError):
+            return False
+        finally:
+            del active[gate], trail[start:]
+        return True
+
+    def _outer_trace(self, cell: Cell) -> Trace | None:
+        world = self.outer
+        while world.depth and cell not in world.traces:
+            world = world.outer
+        return world.traces.get(cell)
+
+    def _keep(self, cell: Cell, trace: Trace | None, value: Value) -> Value:
+        """In the outermost world where the cell has this same value."""
+        owner = self
+        while owner.depth and not value[2] & owner.mask:
+            owner.values[cell] = value
+            owner.traces.pop(cell, None)
+            owner = owner.outer
+        owner.values[cell] = value
+        if trace:
+            owner.traces[cell] = trace
+        return value
 
 
 class RootWorld(World):
     """The world of an engine's own situation. Its results last from one question to the next."""
 
-    __slots__ = ("answered", "cells", "cycle_steps", "deadline", "entries", "program")
+    __slots__ = ("answered", "cycle_steps", "deadline", "entries", "epoch", "program")
 
     def __init__(self, program: Program) -> None:
         super().__init__({}, MemoTable())
         self.root = self.outer = self
-        self.program, self.cells = program, program.cells
+        self.program, self.cells, self.epoch = program, program.cells, program.cells.epoch
         self.code, self.ran = {}, []
         self.answered: set[str] = set()
         self.entries = self.cycle_steps = 0
@@ -281,6 +250,7 @@ class RootWorld(World):
 
     def copy(self) -> RootWorld:
         twin = RootWorld(self.program)
+        twin.epoch = self.epoch
         twin.values.update(self.values)
         twin.memos = self.memos.copy()
         twin.traces = twin.memos.traces
@@ -293,19 +263,32 @@ class RootWorld(World):
         self.traces.update(other.traces)
 
     def load(self, cell: Cell) -> Code:
-        self.check_time(cell)
         code = self.code[cell] = self.program.code(cell, cell.rule in self.answered)
+        self.check(cell)
         return code
 
     def begin_question(self) -> None:
         self.entries = self.cycle_steps = 0
-        self.trail.clear()
+        self.cuts.trail.clear()
+        self._descent = None
+        if self.epoch != self.cells.epoch:
+            self.epoch = self.cells.epoch
+            self.values.clear()
+            self.cuts.provisional.clear()
         if self.deadline is not None and monotonic() > self.deadline:
             raise error("the evaluation is over its time limit", code="limit")
 
-    def check_time(self, cell: Cell) -> None:
+    def check(self, cell: Cell) -> None:
+        if self.epoch != self.cells.epoch:
+            raise NewEpoch
         if self.deadline is not None and monotonic() > self.deadline:
             raise _over_limit("the evaluation is over its time limit", cell)
+
+    def count_cycle_step(self, cell: Cell) -> None:
+        self.cycle_steps += 1
+        if self.cycle_steps > limits.CYCLE_STEPS:
+            raise _over_limit(f"unsolved cycles take over the limit of {limits.CYCLE_STEPS:,} steps", cell)
+        self.check(cell)
 
     def change(self, answers: Mapping[str, Code | Value | None], recoded: Iterable[Cell] = ()) -> None:
         """Take new answers (None withdraws one), and cells whose formulas have changed."""
@@ -322,14 +305,17 @@ class RootWorld(World):
         forget = self.values.pop
         for cell in cone:
             forget(cell, None)
-        for cell in cone if self.provisional else ():
-            self.provisional.pop(cell, None)
+        for cell in cone if self.cuts.provisional else ():
+            self.cuts.provisional.pop(cell, None)
         for key, answer in keys.items():
             if isinstance(answer, Code):
                 self.code[key] = answer
+                for cell in self.cells.answered_by(key):
+                    self.cells.admit(cell, answer)
             elif answer is not None:
                 self.code[key] = self.program.constant(answer)
-                self.values[key] = answer
+                if key.rank is not None:
+                    self.values[key] = answer[0], answer[1], key.mark
         self.ran.clear()
 
 

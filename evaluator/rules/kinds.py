@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from rulestore.evaluator.recursion import deep_recursion
 from rulestore.evaluator.values.payloads import as_date
 from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit, parse_unit
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.linking.linker import with_plurals_alike
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.nodes import Mark, Node, Op
+from rulestore.importer.nodes import Mark, Node, Op, walk
 from rulestore.importer.syntax.units import PLURALS_ALIKE
 
 _PASS_THROUGH = frozenset({"multiplier", "divisor", "or zero", "like", "adopt", "window", "relief"})
@@ -37,34 +36,38 @@ class StaticKinds:
         self._known: dict[str, Kind] = {}
 
     def of(self, name: str) -> Kind:
-        with deep_recursion:
-            return self.lookup(name)
+        """Those of the rules that it reads come first, without recursion: a chain may be long."""
+        path = [] if name in self._known else self._enter(name)
+        while path:
+            if following := next((each for each in path[-1][1] if each not in self._known), None):
+                path += self._enter(following)
+            else:
+                self._settle(path.pop()[0])
+        return self._known[name]
 
     def check(self, name: str, report: Report) -> None:
-        with deep_recursion:
-            _Reader(self, name, report).kind(self.base.rules[name].body, 0)
+        _Reader(self, name, report).kind(self.base.rules[name].body, 0)
 
-    def lookup(self, name: str) -> Kind:
-        if name not in self._known:
-            rule = self.base.rules[name]
-            reader = _Reader(self, name, None)
-            declared = rule.written.get("unité")
-            declared = rule.unit.data[1] if declared and rule.unit and rule.unit.op is Op.CONSTANT else declared
-            declared = None if self.base.facts[name].type == "string" else declared
-            declared = PLURALS_ALIKE + declared if self.plural_units and isinstance(declared, str) else declared
-            # What a cycle back to this rule will see.
-            self._known[name] = Kind("number", parse_unit(declared)) if isinstance(declared, str) else _UNKNOWN
-            if self._known[name] is _UNKNOWN:
-                kind = reader.kind(rule.body, 0)
-                if rule.choices:
-                    kind = Kind(self.base.facts[name].type, kind.unit)
-                elif kind.type is None and rule.declared_type != "boolean":
-                    kind = Kind(rule.declared_type)
-                # An input that is written without a unit may be answered with any.
-                self._known[name] = (
-                    kind._replace(unit=None) if kind.unit is BARE and "par défaut" in rule.written else kind
-                )
-        return self._known[name]
+    def _enter(self, name: str) -> list[tuple[str, Iterator[str]]]:
+        """The rule and those that it reads, unless it declares its unit."""
+        rule, links = self.base.rules[name], self.base.links[name]
+        declared = rule.written.get("unité")
+        declared = rule.unit.data[1] if declared and rule.unit and rule.unit.op is Op.CONSTANT else declared
+        if isinstance(declared, str) and self.base.facts[name].type != "string":
+            self._known[name] = Kind("number", parse_unit(PLURALS_ALIKE * self.plural_units + declared))
+            return []
+        self._known[name] = _UNKNOWN  # what a cycle back to this rule will see
+        return [(name, (links[node.data] for node, _ in walk(rule.body) if node.op is Op.NAME))]
+
+    def _settle(self, name: str) -> None:
+        rule = self.base.rules[name]
+        kind = _Reader(self, name, None).kind(rule.body, 0)
+        if rule.choices:
+            kind = Kind(self.base.facts[name].type, kind.unit)
+        elif kind.type is None and rule.declared_type != "boolean":
+            kind = Kind(rule.declared_type)
+        # An input that is written without a unit may be answered with any.
+        self._known[name] = kind._replace(unit=None) if kind.unit is BARE and "par défaut" in rule.written else kind
 
 
 class _Reader:
@@ -75,7 +78,7 @@ class _Reader:
         line, op = node.line or line, node.op
         node = with_plurals_alike(node) if self.kinds.plural_units else node
         if op is Op.NAME:
-            return self.kinds.lookup(self.links[node.data])
+            return self.kinds.of(self.links[node.data])
         if op is Op.CONSTANT:
             return _constant(*node.data)
         args = [self.kind(arg, line) for arg in node.args]

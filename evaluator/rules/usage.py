@@ -19,6 +19,7 @@ _MOST_ALIASES = 50
 class Usage(NamedTuple):
     types: frozenset[str]  # those that its readers take it for
     texts: tuple[str, ...]  # those that it is compared with
+    aliases: tuple[str, ...]  # itself, and the rules that hand its value on
 
 
 class _Use(NamedTuple):
@@ -40,7 +41,7 @@ def usage_of(base: RuleBase, name: str) -> Usage:
                 elif user not in aliases and len(aliases) < _MOST_ALIASES:
                     aliases.append(user)
     texts = tuple(use.text for use in uses if use.text is not None)
-    return Usage(frozenset(use.type for use in uses if use.type), texts)
+    return Usage(frozenset(use.type for use in uses if use.type), texts, tuple(aliases))
 
 
 def _uses_in(base: RuleBase, user: str, name: str) -> Iterator[_Use]:

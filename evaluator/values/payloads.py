@@ -34,29 +34,38 @@ class Record(NamedTuple):
 
 
 class Remarks:
-    """Gives each missing input, and each warning, a bit of its own."""
+    """Gives a bit of its own to each missing input, each warning, and each thing that an overlay can override."""
 
     def __init__(self) -> None:
         self._bits: dict[str | Problem, int] = {}
         self._meanings: list[str | Problem] = []
         self._lock = threading.Lock()
-        self.warnings = 0
+        self.warnings = self.missing = self.marks = 0
+        self.shown = 0  # all but the marks
+
+    def mark(self) -> int:
+        with self._lock:
+            self._meanings.append("")
+            self.marks |= (bit := 1 << len(self._meanings) - 1)
+        return bit
 
     def bit(self, remark: str | Problem) -> int:
         if remark not in self._bits:
             with self._lock:
                 if remark not in self._bits:
                     self._meanings.append(remark)
+                    self.shown |= 1 << len(self._meanings) - 1
                     if isinstance(remark, Problem):
                         self.warnings |= 1 << len(self._meanings) - 1
+                    self.missing = self.shown & ~self.warnings
                     self._bits[remark] = len(self._meanings) - 1
         return 1 << self._bits[remark]
 
     def has_missing(self, bits: int) -> bool:
-        return bits & self.warnings != bits
+        return bits & self.missing != 0
 
     def read(self, bits: int) -> Iterator[str | Problem]:
-        return (self._meanings[at] for at, digit in enumerate(reversed(f"{bits:b}")) if digit == "1")
+        return (self._meanings[at] for at, digit in enumerate(reversed(f"{bits & self.shown:b}")) if digit == "1")
 
 
 class Site(NamedTuple):

@@ -48,6 +48,11 @@ class RuleBase:
         """In the order of definition."""
         return sorted(self.rules, key=self._ranks.__getitem__)
 
+    @cached_property
+    def derived(self) -> dict[type, Any]:
+        """What later stages have worked out from this very base, by its type."""
+        return {}
+
     def children(self, name: str) -> Collection[str]:
         return self._children.get(name, _NOTHING)
 

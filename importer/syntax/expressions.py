@@ -24,7 +24,7 @@ COMPONENT_FILTER = "component filter"
 _LINE_BREAK = re.compile(r"\s*\n\s*")
 _ODD_SPACE = re.compile(r"[^\S ]")
 _CURLY_QUOTES = re.compile(r"(?:(?<=[ (])|^)[‘’“]([^\n]*?)[’”](?= +[-+*/<>=!]| *\)|$)")
-_PLAIN_AMOUNT = re.compile(r"([0-9]{1,15}(?:\.[0-9]+)?) ?((?:€|%|[a-df-z][a-z]*)(?:/[a-z]+)?)?")
+_PLAIN_AMOUNT = re.compile(r"([0-9]{1,15}(?:\.[0-9]+)?) ?((?:€|%|(?:[a-df-zé]|e(?=[a-zé]))[a-zé]*)(?:/[a-zé]+)?)?")
 _PLAIN_NAME = re.compile(r"[^\W\d_][\w']*(?: \w[\w']*| \. [^\W\d_][\w']*)*")
 # A hyphen between two words belongs to the unit, as in `titres-restaurant`.
 _OPERATOR_IN_UNIT = re.compile(r"\+|-(?=[\d ]|$)|(?<=[€%$£¥²\d])-")

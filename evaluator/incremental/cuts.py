@@ -1,0 +1,69 @@
+"""Cycles that nothing solves.
+
+A cell that is asked for while it is being computed is cut: it reads as undefined. Whatever saw a cut is provisional,
+which means valid only while the same cells are, and are not, in progress. So no result depends on earlier questions.
+"""
+
+from __future__ import annotations
+
+from rulestore.evaluator.values.payloads import UNDEFINED, Site, Value
+from rulestore.evaluator.values.units import BARE
+
+from .cells import Cell, Cells
+
+Heads = tuple[int, int]  # the provisional cells that a result went through, and those of them that were cut
+
+_LONGEST_PATH_SHOWN = 20
+
+
+class GateLoop(Exception):
+    """Unwinds to a gate that has led back to itself, to compute it again while it counts as open."""
+
+    def __init__(self, gate: Cell) -> None:
+        self.gate = gate
+
+
+class Cuts:
+    """The cells in progress in one world, and what was computed around them."""
+
+    __slots__ = ("active", "provisional", "trail")
+
+    def __init__(self) -> None:
+        self.active: dict[Cell, None] = {}
+        self.trail: list[Heads] = []  # those of the results that the cells in progress have read
+        self.provisional: dict[Cell, dict[int, dict[int, Value]]] = {}  # by the two halves of the heads
+
+    def revisit(self, cell: Cell, cells: Cells) -> Value | None:
+        """The value of a cell that is in progress, or a provisional one that holds now."""
+        if cell in self.active:
+            stack = list(self.active)
+            cycle = stack[stack.index(cell) :]
+            if gate := next((each for each in cycle if each.is_gate), None):
+                raise GateLoop(gate)
+            bit = cells.cycle_bit(cell)
+            self.trail.append((bit, bit))
+            return UNDEFINED, BARE, _warning(cycle, cells)
+        in_progress = 0
+        for each in self.active:
+            in_progress |= each.bit
+        for through, by_cut in self.provisional[cell].items():
+            if value := by_cut.get(through & in_progress):
+                self.trail.append((through, through & in_progress))
+                return value
+        return None
+
+    def keep(self, cell: Cell, value: Value, start: int, cells: Cells) -> None:
+        """`start` is how long the trail was when the cell began."""
+        bit = cells.cycle_bit(cell)
+        through, cut = bit, 0
+        for more_through, more_cut in self.trail[start:]:
+            through, cut = through | more_through, cut | more_cut
+        self.provisional.setdefault(cell, {}).setdefault(through, {})[cut & ~bit] = value
+        self.trail[start:] = [(through, cut & ~bit)]
+
+
+def _warning(cycle: list[Cell], cells: Cells) -> int:
+    rules = list(dict.fromkeys(each.rule for each in cycle if each.rule)) or [""]
+    path = rules if len(rules) <= _LONGEST_PATH_SHOWN else [*rules[:_LONGEST_PATH_SHOWN], "…"]
+    hint = "Answer one of these rules, or add 'résoudre la référence circulaire: oui'."
+    return Site(rules[0], cells.remarks).warning("cycle", f"cycle: {' -> '.join(path + rules[:1])}", hint)

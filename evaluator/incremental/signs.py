@@ -1,0 +1,30 @@
+"""Whether `base * rate` applies depends on the sign of the base, never on its amount.
+
+A parent's gate often asks just that, and its children are read through the gate. Reading signs there means that a new
+amount stops at the sign, and reaches none of the children.
+"""
+
+from __future__ import annotations
+
+from rulestore.evaluator.values.payloads import Value
+from rulestore.importer.nodes import Node, Op, call
+
+SIGN = "sign"
+
+
+def sign_of(value: Value) -> Value:
+    payload = value[0]
+    return (1.0 if payload > 0 else -1.0, value[1], value[2]) if type(payload) is float and payload else value
+
+
+def by_signs(node: Node, *, minds_unit: bool = False) -> Node:
+    """A formula with the same sign, status and remarks. A bound gives the unit of whichever side wins, so it is left
+    alone wherever a unit could draw a warning."""
+    op = node.op
+    if op is Op.READ or op is Op.SHARED:
+        return call(SIGN, node)
+    if (op is Op.AGGREGATE and node.data == "product") or (op is Op.OPERATION and set(node.data) == {"*"}):
+        return node.with_args(tuple([by_signs(arg, minds_unit=minds_unit) for arg in node.args]))
+    if (op is Op.BOUND and not minds_unit) or (op is Op.CALL and node.data[0] == "convert"):
+        return node.with_args(tuple([by_signs(arg, minds_unit=True) for arg in node.args]))
+    return node

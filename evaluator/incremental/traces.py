@@ -1,0 +1,139 @@
+"""Verifying a trace, and executing a formula when it no longer holds.
+
+Every run leaves a trace: its code, the values that it read, in order, and its result. A trace vouches for itself, so it
+is never stale: it holds in any world where the same reads give the same values. An edit is merely a trace whose code is
+no longer current.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple, Protocol
+
+from rulestore.evaluator.values.payloads import Remarks, Value
+from rulestore.importer.errors import RulestoreError
+
+from .cells import Cell, Cells, Code, Environment, Log
+
+Trace = tuple[Code, Log, Value]
+
+
+class Summary(NamedTuple):
+    """The trace of a gate that was computed while it counted as open, as it is seen from outside that overlay."""
+
+    inside: dict[Cell, Code]  # the cells that went through the gate, itself included
+    reads: Log  # what they read of the others, in order
+    value: Value
+
+
+class MemoTable:
+    """The traces of a world, and of the overlays entered from it."""
+
+    __slots__ = ("inner", "summaries", "traces")
+
+    def __init__(self) -> None:
+        self.traces: dict[Cell, Trace] = {}
+        self.summaries: dict[Cell, Summary] = {}
+        self.inner: dict[Cell, MemoTable] = {}
+
+    def copy(self) -> MemoTable:
+        twin = MemoTable()
+        twin.traces, twin.summaries = self.traces.copy(), self.summaries.copy()
+        twin.inner = {site: memos.copy() for site, memos in self.inner.copy().items()}
+        return twin
+
+
+class Tracing(Environment, Protocol):
+    cells: Cells
+    ran: list[Cell]
+
+
+def refresh(world: Tracing, cell: Cell, code: Code, trace: Trace | None) -> Trace:
+    """Each read is brought up to date, dependencies first, and the formula runs only if one differs."""
+    if trace is None or trace[0] is not code:
+        return execute(world, cell, code)
+    get, remarked = world.get, None
+    try:
+        for source, seen in trace[1].items():
+            if (now := get(source) or world.compute(source)) != seen:
+                if now[0] != seen[0] or now[1] is not seen[1] or (now[2] ^ seen[2]) & world.cells.remarks.shown:
+                    break
+                remarked = remarked or trace[1].copy()  # the same value, come by another way
+                remarked[source] = now
+        else:
+            return trace if remarked is None else (code, remarked, _marked(trace[2], remarked, world.cells.remarks))
+    except RulestoreError as fault:
+        note_failure(world, cell, trace[1], fault)
+        raise
+    return execute(world, cell, code)
+
+
+def execute(world: Tracing, cell: Cell, code: Code) -> Trace:
+    log: Log = {}
+    try:
+        value = code.run(world, log)
+    except RulestoreError as fault:
+        note_failure(world, cell, log, fault)
+        raise
+    world.ran.append(cell)
+    if not cell.sources.issuperset(log):
+        world.cells.record(cell, log)
+    bits = 0
+    for seen in log.values():
+        bits |= seen[2]
+    if bits != value[2]:
+        bits = bits & world.cells.remarks.marks | value[2]
+        value = value[0], value[1], bits
+    return code, log, value
+
+
+def summarise(gate: Cell, trace: Trace, values: Mapping[Cell, Value], memos: MemoTable) -> Summary | None:
+    """`values` and `memos` are the overlay's. None if a context or a cut went through the gate."""
+    inside, reads, mark = {gate: trace[0]}, {}, gate.mark
+    pending, followed = list(reversed(trace[1].items())), {gate}
+    while pending:
+        source, seen = pending.pop()
+        if source in followed:
+            continue
+        if values.get(source) is not seen and values.get(source) != seen:
+            return None
+        followed.add(source)
+        if not seen[2] & mark:
+            reads[source] = seen
+        elif source.loops and (nested := memos.summaries.get(source)) and nested.value == seen:
+            inside |= nested.inside
+            pending += reversed(nested.reads.items())
+        elif not source.loops and (own := memos.traces.get(source)):
+            inside[source] = own[0]
+            pending += reversed(own[1].items())
+        else:
+            return None
+    return Summary(inside, reads, (trace[2][0], trace[2][1], trace[2][2] | mark))
+
+
+def _marked(value: Value, log: Log, remarks: Remarks) -> Value:
+    return value[0], value[1], value[2] & remarks.shown | marks_of(log.values(), remarks)
+
+
+def marks_of(values: Iterable[Value], remarks: Remarks) -> int:
+    bits = 0
+    for value in values:
+        bits |= value[2]
+    return bits & remarks.marks
+
+
+def note_failure(world: Tracing, cell: Cell, log: Log, fault: RulestoreError) -> None:
+    """A solver goes on after a failed step, so it depends on what made that step fail."""
+    reads = log | failed_read(fault)
+    world.cells.record(cell, reads)
+    world.ran.append(cell)
+    vars(fault)["read"] = {cell: (None, None, marks_of(reads.values(), world.cells.remarks))}
+    if cell.rule and not all(problem.rule for problem in fault.problems):
+        fault.problems = tuple(replace(problem, rule=problem.rule or cell.rule) for problem in fault.problems)
+
+
+def failed_read(fault: RulestoreError) -> Log:
+    """Takes from an error the read that it came out of, with the marks that it had met and those of that cell."""
+    read: Log = vars(fault).pop("read", {})
+    return {cell: (payload, unit, bits | cell.mark) for cell, (payload, unit, bits) in read.items()}
