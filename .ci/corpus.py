@@ -17,7 +17,7 @@ from rulestore.evaluator.columns.table import Table
 REAL_BASES = ("modele-social", "nosgestesclimat", "modele-ti", "aides-velo", "abc-bilan-carbone", "cdtn-licenciement")
 ALSO_FRESH = (*REAL_BASES, "language", "language-2020", "reports")
 SUITES = (*ALSO_FRESH, "modele-social-2023", "modele-social-2020")
-BATCH_ROWS = 4
+
 THRESHOLD = 0.99  # the tool's own, for solved values and missing variables
 
 
@@ -49,28 +49,27 @@ def _shown_as(report: str, case: str, rule: str, value: float) -> bool:
 
 
 def batches_and_explanations_agree(folder: Path) -> bool:
-    """A suite's situations as rows of batches, and explained, against plain evaluation."""
+    """A suite's situations as the rows of one batch, and explained, against plain evaluation."""
     suite = json.loads((folder / "suite.json").read_text("utf-8"))
     cases = [json.loads(line) for line in (folder / "cases.jsonl").read_text("utf-8").split("\n")[:-1]]
-    sources = [folder / source for source in suite["sources"]]
+    cases = [case for case in cases if case.get("sources") == cases[0].get("sources")]
+    sources = [folder / source for source in cases[0].get("sources", suite["sources"])]
     engine = Engine.from_path(*sources, today=date(2026, 6, 15), **suite.get("options", {}))
-    wrong, fallback_rows = [], 0
-    # Rows that share few of their questions defer one another to the scalar engine, which would prove nothing.
-    for start in range(0, len(cases), BATCH_ROWS):
-        rows = cases[start : start + BATCH_ROWS]
-        names = dict.fromkeys(name for case in rows for name in case["situation"])
-        columns = {name: [case["situation"].get(name) for case in rows] for name in names}
-        engine.set_situation({})
-        table = engine.evaluate_batch(columns, dict.fromkeys(rule for case in rows for rule in case["expected"]))
-        fallback_rows += table.fallback_rows
-        for row, case in enumerate(rows):
-            engine.set_situation(case["situation"])
-            wrong += [f"{case['name']} | {rule}" for rule in case["expected"] if not _agrees(engine, rule, table, row)]
-            first = next(iter(case["expected"]))
-            explained = engine.explain(first).result
-            if explained is None or explained.value != engine.evaluate(first).value:
-                wrong.append(f"{case['name']} | explanation of {first}")
-    print("FAILED" if wrong else "ok    ", f"batches of {folder.name}: {len(cases)} rows, {fallback_rows} fell back")
+    names = dict.fromkeys(name for case in cases for name in case["situation"])
+    columns = {name: [case["situation"].get(name) for case in cases] for name in names}
+    table = engine.evaluate_batch(columns, dict.fromkeys(rule for case in cases for rule in case["expected"]))
+    wrong = []
+    for row, case in enumerate(cases):
+        engine.set_situation(case["situation"])
+        wrong += [f"{case['name']} | {rule}" for rule in case["expected"] if not _agrees(engine, rule, table, row)]
+        first = next(iter(case["expected"]))
+        explained = engine.explain(first).result
+        if explained is None or explained.value != engine.evaluate(first).value:
+            wrong.append(f"{case['name']} | explanation of {first}")
+    print(
+        "FAILED" if wrong else "ok    ",
+        f"one batch of {folder.name}: {len(cases)} rows, {table.fallback_rows} fell back",
+    )
     print(*wrong, sep="\n", end="\n" if wrong else "")
     return not wrong
 

@@ -33,8 +33,12 @@ class Descent(Generic[_Item, _T]):
         self._pending: dict[_Item, None] = {}
         self._may_postpone = True
 
+    def is_at(self, item: _Item) -> bool:
+        """Whether the item has just been given a new stack."""
+        return bool(self._pending) and item is next(reversed(self._pending))
+
     def resume(self, item: _Item, *, is_acyclic: bool) -> _T:
-        if self._pending and item is next(reversed(self._pending)):
+        if self.is_at(item):
             raise error("a formula is too deep for Python's recursion limit", hint="Raise that limit.", code="limit")
         if self._pending and is_acyclic and self._may_postpone and item not in self._pending:
             raise Postponed(item)

@@ -151,5 +151,5 @@ class CellReader:
         # A cell formatted as money shows € whatever the period.
         if unit not in (usual, usual.partition("/")[0]):
             return f"{number} {unit}"
-        is_lent = self.unit or ("unité" in self.rule.definition and usual != "%")
-        return float(number) if is_lent else f"{number} {usual}"
+        # A bare number would not do: it can take another unit, from a bound or a default, before the rule's own.
+        return float(number) if self.unit else f"{number} {usual}"

@@ -62,6 +62,11 @@ class Column:
     def having(self, *payloads: Any) -> Mask:
         return self.where(lambda payload: payload in payloads)
 
+    def taken(self, rows: Codes) -> Column:
+        if self.codes is None:
+            return Column(self.kinds, None, None if self.numbers is None else self.numbers[rows])
+        return _compact(list(self.kinds), self.codes[rows], None if self.numbers is None else self.numbers[rows])
+
     def relabelled(self, change: Callable[[Any, Unit], Kind]) -> Column:
         return Column([kind if kind[0] is DEFERRED else change(*kind) for kind in self.kinds], self.codes, self.numbers)
 
@@ -147,8 +152,8 @@ class Builder:
         elif column.numbers is not None:
             np.copyto(self.numbers, column.numbers, where=rows)
 
-    def put_slice(self, rows: slice, column: Column) -> None:
-        """Give some consecutive rows a column that is just that long."""
+    def put_at(self, rows: Codes, column: Column) -> None:
+        """Give some rows a column that is just that long."""
         codes = np.array([self.code(*kind) for kind in column.kinds])
         self.codes[rows] = codes[0 if column.codes is None else column.codes]
         self.numbers[rows] = column.as_floats()
@@ -160,11 +165,18 @@ class Builder:
             self.numbers[rows] = np.array([payload if type(payload) is float else 1.0 for payload, _ in results])[which]
 
     def finish(self) -> Column:
-        every = list(self._kinds) or [(DEFERRED, BARE)]
-        is_used = np.bincount(self.codes, minlength=len(every)) > 0
-        kinds = [kind for kind, used in zip(every, is_used, strict=True) if used] or every[:1]
-        codes = self.codes if len(kinds) == len(every) else (np.cumsum(is_used) - 1)[self.codes]
-        return Column(kinds, codes, self._numbers if any(payload is VARYING for payload, _ in kinds) else None)
+        return _compact(list(self._kinds) or [(DEFERRED, BARE)], self.codes, self._numbers)
+
+
+def _compact(every: list[Kind], codes: Codes, numbers: Floats | None) -> Column:
+    """Without the kinds that no row has."""
+    kinds = every
+    if len(every) > 1:
+        is_used = np.zeros(len(every), dtype=bool)
+        is_used[codes] = True
+        kinds = [kind for kind, used in zip(every, is_used.tolist(), strict=True) if used] or every[:1]
+        codes = (np.cumsum(is_used) - 1)[codes] if 1 < len(kinds) < len(every) else codes
+    return Column(kinds, codes, numbers if any(payload is VARYING for payload, _ in kinds) else None)
 
 
 def merged(parts: Iterable[tuple[Mask, Column]], otherwise: Column) -> Column:

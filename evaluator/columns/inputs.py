@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,8 +22,9 @@ from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.syntax.units import split_unit
 
-from .column import DEFERRED, Builder, Column, Kind, merged, numeric
+from .column import DEFERRED, Builder, Codes, Column, Kind, merged, numeric
 
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _MOST_EXPRESSIONS = 200  # distinct ones in a column; each is computed for all rows
 
 # Computes a linked formula for some rows, with a column standing for one of its constants.
@@ -30,15 +33,14 @@ Compute = Callable[[Node, Any, dict[int, Column]], Column]
 
 class _Parsed(NamedTuple):
     constants: Column
-    formulas: list[tuple[Any, Node]]  # expressions, each with its rows
+    formulas: dict[int, Node]  # by position among the distinct cells
     empty: Any
     refused: Any
-    codes: Any  # each row's position among the distinct cells
     warnings: dict[Problem, list[int]]  # each with the positions of the cells that drew it
 
 
 class Input:
-    """The answers to one rule. An empty cell is no answer."""
+    """The answers to one rule. An empty cell is no answer. Each distinct cell is read once."""
 
     def __init__(self, session: Session, rule: str, cells: Any, unit: str | None, notation: Notation) -> None:
         self.session, self.rule = session, rule
@@ -46,62 +48,77 @@ class Input:
             split_unit(unit)
         about = session.program.rules.find(rule)
         self._reader = CellReader(about, unit, notation)
-        self._last: tuple[slice, _Parsed] | None = None
-        self.cells = _as_array(cells, rule)
-        if self.cells.dtype.kind not in "fiu":
-            self.cells = self._read_all(self.cells.tolist())
+        given = _as_cells(cells, rule)
+        self.size = len(given)
         # Any other number may be a code, a choice, a verdict or a date, which only the scalar reader can tell.
         takes_amounts = about.type in ("number", None) and not about.choices and not about.is_switch
-        if takes_amounts and (self.cells.dtype.kind != "O" or set(map(type, self.cells)) <= {float, int, type(None)}):
-            with suppress(OverflowError):
-                self.cells = self.cells.astype(np.float64)
-        self._is_numeric = takes_amounts and self.cells.dtype.kind == "f"
+        self._numbers = _as_numbers(given) if takes_amounts else None
+        if self._numbers is None:
+            distinct, self._codes = _factorised(given if isinstance(given, list) else given.tolist())
+            self._distinct = self._read_all(distinct)
+            if takes_amounts and (numbers := _as_numbers(self._distinct)) is not None:
+                self._numbers = numbers[self._codes]
+            elif takes_amounts and about.unit and (numbers := _as_amounts(self._distinct, about.unit)) is not None:
+                self._numbers, self._reader = numbers[self._codes], CellReader(about, about.unit, notation)
 
     def written(self, row: int) -> Any:
         """The cell as a situation would hold it, or None."""
-        return self._written(self.cells[row : row + 1].tolist()[0])
+        return self._written(self._distinct[self._codes[row]] if self._numbers is None else float(self._numbers[row]))
 
-    def unreadable(self, rows: slice) -> Any:
-        return np.isinf(self.cells[rows]) if self._is_numeric else self._parsed(rows).refused
+    @cached_property
+    def is_answered(self) -> Any:
+        return ~(self._parsed.empty if self._numbers is None else np.isnan(self._numbers))
 
-    def warnings(self, rows: slice) -> Iterator[tuple[Problem, Any]]:
-        """Each with the positions, among these rows, of those that drew it."""
-        if not self._is_numeric:
-            parsed = self._parsed(rows)
-            order = np.argsort(parsed.codes, kind="stable") if parsed.warnings else parsed.codes
-            starts = (
-                np.searchsorted(parsed.codes[order], np.arange(parsed.codes.max() + 2)) if parsed.warnings else order
-            )
-            for problem, positions in parsed.warnings.items():
-                yield problem, np.concatenate([order[starts[at] : starts[at + 1]] for at in positions])
+    @cached_property
+    def is_unreadable(self) -> Any:
+        return self._parsed.refused if self._numbers is None else np.isinf(self._numbers)
+
+    def kinds(self, rows: Codes) -> Any:
+        """Equal for the rows that answer alike, but for amounts."""
+        codes = None if self._numbers is not None else self._parsed.constants.codes
+        return self.is_answered[rows] if codes is None else codes[rows]
+
+    def warnings(self) -> Iterator[tuple[Problem, Any]]:
+        """Each with the rows that drew it."""
+        if self._numbers is None:
+            if warnings := self._parsed.warnings:
+                order = np.argsort(self._codes.astype(np.min_scalar_type(len(self._distinct))), kind="stable")
+                starts = np.searchsorted(self._codes[order], np.arange(len(self._distinct) + 1))
+                for problem, positions in warnings.items():
+                    yield problem, np.concatenate([order[starts[at] : starts[at + 1]] for at in positions])
             return
         # The reader doubts a number by its size alone, so one of each size speaks for the others.
-        sizes = np.abs(self.cells[rows])
+        sizes = np.abs(self._numbers)
         for alike in map(np.flatnonzero, ((sizes > 0) & (sizes < 1), (sizes >= 1) & (sizes < np.inf))):
-            for problem in self._answer(self.written(rows.start + int(alike[0]))).warnings if len(alike) else ():
+            for problem in self._answer(self.written(int(alike[0]))).warnings if len(alike) else ():
                 yield problem, alike
 
-    def column(self, rows: slice, compute: Compute, otherwise: Callable[[Any], Column]) -> Column:
-        if self._is_numeric:
-            cells = self.cells[rows]
-            formula, empty = self._answer(self._written(1.0)).formula, np.isnan(cells)
+    def column(self, rows: Codes, compute: Compute, otherwise: Callable[[Any], Column]) -> Column:
+        if (empty := ~self.is_answered[rows]).all():
+            return otherwise(True)
+        if self._numbers is not None:
+            cells, formula = self._numbers[rows], self._answer(self._written(1.0)).formula
             sample = next(node for node, _ in walk(formula) if node.op is Op.CONSTANT and node.data[0] == 1.0)
             numbers = numeric(np.where(np.isfinite(cells), cells, 1.0), parse_unit(sample.data[1]))
             column = compute(formula, True, {id(sample): numbers})
         else:
-            constants, formulas, empty, *_ = self._parsed(rows)
-            column = merged([(these, compute(formula, these, {})) for these, formula in formulas], constants)
+            formulas = ((self._codes[rows] == at, formula) for at, formula in self._parsed.formulas.items())
+            parts = [(these, compute(formula, these, {})) for these, formula in formulas]
+            column = merged(parts, self._parsed.constants.taken(rows))
         return merged([(empty, otherwise(empty))], column) if empty.any() else column
 
-    def _read_all(self, cells: list[Any]) -> Any:
-        """Each distinct text is read once. A cell that is refused becomes its error."""
-        texts = {cell: self._read(cell) for cell in {cell for cell in cells if type(cell) is str}}
-        if self._reader.rule.type == "date" and (odd := next(filter(typed_dates.has_month_first, sorted(texts)), None)):
-            for text in filter(typed_dates.reads_both_ways, list(texts)):
+    def _read_all(self, cells: list[Any]) -> list[Any]:
+        """A cell that is refused becomes its error."""
+        read = list(map(self._read, cells))
+        texts = (
+            {cell: at for at, cell in enumerate(cells) if type(cell) is str} if self._reader.rule.type == "date" else {}
+        )
+        if odd := next(filter(typed_dates.has_month_first, sorted(texts)), None):
+            for text in filter(typed_dates.reads_both_ways, texts):
                 message = f"'{text}' may have its month first, as '{odd}' in the same column has"
-                texts[text] = error(message, rule=self.rule, hint="Write the day first, or as 2020-12-31.", code="type")
-        read = (texts[cell] if type(cell) is str else self._read(cell) for cell in cells)
-        return np.fromiter(read, dtype=object, count=len(cells))
+                hint = "Write the day first, or as 2020-12-31."
+                read[texts[text]] = error(message, rule=self.rule, hint=hint, code="type")
+        return read
 
     def _read(self, cell: Any) -> Any:
         try:
@@ -117,21 +134,13 @@ class Input:
     def _answer(self, written: Any) -> Answer:
         return read_answer(self.session.program, self.rule, written, strict=self.session.strict)
 
-    def _parsed(self, rows: slice) -> _Parsed:
-        if self._last is None or self._last[0] != rows:
-            self._last = rows, self._parse(self.cells[rows].tolist())
-        return self._last[1]
-
-    def _parse(self, cells: list[Any]) -> _Parsed:
-        keys = [cell if type(cell) is str else (type(cell), repr(cell)) for cell in cells]
-        distinct = dict(zip(keys, cells, strict=True))
-        positions = {key: position for position, key in enumerate(distinct)}
-        codes = np.array([positions[key] for key in keys], dtype=np.intp)
+    @cached_property
+    def _parsed(self) -> _Parsed:
         kinds: list[Kind] = []
-        formulas: list[tuple[Any, Node]] = []
+        formulas: dict[int, Node] = {}
         warnings: dict[Problem, list[int]] = {}
-        is_empty, is_refused = (np.zeros(len(distinct), dtype=bool) for _ in range(2))
-        for position, cell in enumerate(distinct.values()):
+        is_empty, is_refused = (np.zeros(len(self._distinct), dtype=bool) for _ in range(2))
+        for position, cell in enumerate(self._distinct):
             kinds.append((DEFERRED, BARE))
             try:
                 written = self._written(cell)
@@ -145,12 +154,44 @@ class Input:
             if answer.formula.op is Op.CONSTANT:
                 kinds[-1] = constant_value(answer.formula)[:2]
             elif len(formulas) < _MOST_EXPRESSIONS:
-                formulas.append((codes == position, answer.formula))
+                formulas[position] = answer.formula
             for problem in answer.warnings:
                 warnings.setdefault(problem, []).append(position)
-        builder = Builder(len(codes))
-        builder.put_each(slice(None), kinds, codes)
-        return _Parsed(builder.finish(), formulas, is_empty[codes], is_refused[codes], codes, warnings)
+        builder = Builder(self.size)
+        builder.put_each(slice(None), kinds, self._codes)
+        return _Parsed(builder.finish(), formulas, is_empty[self._codes], is_refused[self._codes], warnings)
+
+
+def _as_numbers(cells: Any) -> Any:
+    """None unless all are plain numbers or blanks."""
+    if not isinstance(cells, list):
+        return cells.astype(np.float64) if cells.dtype.kind in "fiu" else None
+    with suppress(OverflowError):
+        return np.array(cells, dtype=np.float64) if set(map(type, cells)) <= {float, int, type(None)} else None
+    return None
+
+
+def _as_amounts(cells: list[Any], unit: str) -> Any:
+    """None unless all are blanks, or a number with just that unit."""
+    suffix = f" {unit}"
+    if all(cell is None or (type(cell) is str and cell.endswith(suffix)) for cell in cells):
+        bare = [cell and cell.removesuffix(suffix) for cell in cells]
+        if all(each is None or _PLAIN_NUMBER.fullmatch(each) for each in bare):
+            return np.array([each and float(each) for each in bare], dtype=np.float64)
+    return None
+
+
+def _factorised(cells: list[Any]) -> tuple[list[Any], Codes]:
+    """The distinct cells, and each row's position among them. `True` is not 1, and a mapping has no hash."""
+    keys = cells
+    if not set(map(type, cells)) <= {str, type(None)}:
+        keys = [cell if type(cell) is str else id(cell) for cell in cells]
+    firsts: dict[Any, tuple[int, Any]] = {}
+    positions = {
+        key: firsts.setdefault(cell if type(cell) is str else (type(cell), repr(cell)), (len(firsts), cell))[0]
+        for key, cell in dict(zip(keys, cells, strict=True)).items()
+    }
+    return [cell for _, cell in firsts.values()], np.fromiter(map(positions.__getitem__, keys), np.intp, len(keys))
 
 
 @dataclass(frozen=True)
@@ -184,7 +225,7 @@ def read_inputs(
         Input(session, each.rule, given[each.position][1], each.unit or unit_of.get(each.rule), notation)
         for each in matching.matches
     ]
-    sizes = {len(each.cells) for each in inputs} or {len(columns) if is_frame else len(given[0][1]) if given else 0}
+    sizes = {each.size for each in inputs} or {len(columns) if is_frame else len(given[0][1]) if given else 0}
     if len(sizes) > 1:
         raise error(f"the columns differ in length: {', '.join(map(str, sorted(sizes)))}")
     return Inputs(inputs, sizes.pop(), matching, columns.iloc[:, others] if is_frame else None)
@@ -198,7 +239,8 @@ def _unmatched(session: Session, header: Any) -> RulestoreError:
     return error("two columns answer it", rule=rule)
 
 
-def _as_array(cells: Any, rule: str) -> Any:
+def _as_cells(cells: Any, rule: str) -> Any:
+    """An array of numbers, or a list."""
     if isinstance(cells, (str, bytes, Mapping)) or not hasattr(cells, "__len__") or getattr(cells, "ndim", 1) != 1:
         raise error("a column is a list or an array, with a cell for each row", rule=rule)
     # Narrow floats are taken for what they print as: that is what was typed.
@@ -211,8 +253,10 @@ def _as_array(cells: Any, rule: str) -> Any:
         cells = cells.to_numpy(dtype=np.float32, na_value=np.nan)
     if not isinstance(getattr(cells, "dtype", None), np.dtype):
         # Never left to NumPy, which would make texts of numbers, and numbers of bools.
-        return np.fromiter(cells, dtype=object, count=len(cells))
+        return list(cells)
     array = np.asarray(cells)
     if array.dtype.kind in "Mm":
-        return array.astype("datetime64[D]" if array.dtype.kind == "M" else "timedelta64[s]").astype(object)
+        return array.astype("datetime64[D]" if array.dtype.kind == "M" else "timedelta64[s]").tolist()
+    if array.dtype.kind not in "fiu":
+        return array.tolist()
     return array.astype(str).astype(np.float64) if array.dtype.kind == "f" and array.itemsize < 8 else array

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -72,6 +73,8 @@ class Kernels:
 
     def for_operator(self, sign: str, scalar: Scalar) -> Kernel | None:
         def kernel(left: Operand, right: Operand) -> Column | None:
+            if sign == "**" and left.payload is not UNDEFINED and right.payload is not UNDEFINED:
+                return self.power(left, right)
             # These decide alone, as does a zero factor, which has been set apart.
             for side in (left, right):
                 if side.payload is UNDEFINED or (side.payload is NOT_APPLICABLE and sign not in ("+", "-", "minus")):
@@ -91,6 +94,7 @@ class Kernels:
             "minus": lambda zero, x: self.additive(-1.0, Operand(0.0, PERCENT) if x.unit is PERCENT else zero, x),
             "*": self.multiply,
             "/": self.divide,
+            "**": self.power,
         }
         computes |= {name: partial(self.compare, holds) for name, holds in tests.items()}
         if sign not in computes:
@@ -153,6 +157,16 @@ class Kernels:
             if right.payload is NO
             else numeric(self.number(left) / self.number(right), left.unit.over[right.unit])
         )
+
+    def power(self, left: Operand, right: Operand) -> Column:
+        base, exponent = (self.plain(self.number(side), side.unit)[0] for side in (left, right))
+        if left.unit is EMPTY and right.unit is PERCENT:
+            exponent = exponent / 100
+        # NumPy tells which rows have a power. Its last bit is not always that of the C library.
+        is_odd = ~(np.abs(np.power(base, exponent)) < 1e308)
+        sides = (np.where(is_odd, 1.0, side).tolist() for side in (base, exponent))
+        numbers = np.fromiter(map(math.pow, *sides), np.float64, len(is_odd))
+        return merged([(is_odd, DEFERRED_COLUMN)], numeric(numbers, BARE))
 
     def compare(self, holds: Callable[[Any, Any], Any], left: Operand, right: Operand) -> Column:
         a, b, _ = self.aligned(left, right)

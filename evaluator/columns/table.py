@@ -14,13 +14,14 @@ from rulestore.evaluator.answers.headers import Match
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.results import plain, show, to_json_value
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.payloads import UNDEFINED
+from rulestore.evaluator.values.payloads import NO, UNDEFINED
 from rulestore.evaluator.values.timelines import single
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import Problem, RulestoreError, error
-from rulestore.importer.nodes import Aspect, Node
+from rulestore.importer.nodes import Aspect, Node, Op
 
-from .column import DEFERRED, VARYING, Builder, Column, Mask, both, uniform
+from . import grouping
+from .column import DEFERRED, VARYING, Builder, Codes, Column, Mask, both, uniform
 from .inputs import Input, Inputs
 from .interpreter import Interpreter
 from .warnings import RowWarning, WarningCounter
@@ -130,8 +131,7 @@ class Table(Mapping[str, Results]):
 def evaluate_batch(session: Session, inputs: Inputs, rules: Sequence[str]) -> Table:
     batch = _Batch(session, inputs, rules)
     with np.errstate(all="ignore"):
-        for start in range(0, inputs.size, _CHUNK_ROWS):
-            batch.compute_on_columns(slice(start, min(start + _CHUNK_ROWS, inputs.size)))
+        batch.compute_on_columns()
     fallback_rows = batch.compute_deferred()
     results = {
         rule: _results(builder.finish(), inputs.size, batch.errors[rule]) for rule, builder in batch.builders.items()
@@ -143,65 +143,96 @@ class _Batch:
     def __init__(self, session: Session, inputs: Inputs, rules: Sequence[str]) -> None:
         self._session, self._inputs = session, inputs.columns
         self._questions = {rule: session.question(rule).node for rule in rules}
-        self._deferred: dict[int, list[str]] = {}
+        self._size = inputs.size
+        self._is_deferred = {rule: np.ones(inputs.size, dtype=bool) for rule in self._questions}
         self.builders = {rule: Builder(inputs.size) for rule in self._questions}
         self.errors: dict[str, dict[int, str]] = {rule: {} for rule in self._questions}
         self.warnings = WarningCounter()
 
-    def compute_on_columns(self, rows: slice) -> None:
-        chunk, program = _Chunk(self._session, self._inputs, rows), self._session.program
-        refused = chunk.refused_rows()
+    def compute_on_columns(self) -> None:
+        # A row with an answer that cannot be read is an error, whether or not anything needs that answer.
+        is_readable = np.ones(self._size, dtype=bool)
         for each in self._inputs:
-            for problem, positions in each.warnings(rows):
-                self.warnings.add(problem, rows.start + positions[~refused[positions]])
+            is_readable &= ~each.is_unreadable
+        for each in self._inputs:
+            for problem, rows in each.warnings():
+                self.warnings.add(problem, rows[is_readable[rows]])
+        groups = grouping.by_solver(self._session, self._inputs, np.flatnonzero(is_readable))
+        pending = [rows[at : at + _CHUNK_ROWS] for rows in groups for at in range(0, len(rows), _CHUNK_ROWS)]
+        for rows in pending:
+            chunk = _Chunk(self._session, self._inputs, rows)
+            parts = grouping.by_gates(rows, map(chunk.closed_rows, self._questions.values()))
+            pending += parts if len(parts) > 1 else grouping.for_another_pass(self._inputs, rows, self._compute(chunk))
+            chunk.world.clear()
+
+    def _compute(self, chunk: _Chunk) -> Codes:
+        """Gives the rows that it defers."""
+        rows, program = chunk.rows, self._session.program
+        is_unfinished = np.zeros(len(rows), dtype=bool)
         for rule, question in self._questions.items():
+            chunk.world.begin_question(len(rows))
             column = chunk.compute(question, "")
-            self.builders[rule].put_slice(rows, column)
+            self.builders[rule].put_at(rows, column)
             is_number = column.where(lambda payload: payload is VARYING or type(payload) is float)
-            is_left = refused | column.having(DEFERRED) | both(is_number, np.asarray(~np.isfinite(column.as_floats())))
-            for row in np.flatnonzero(is_left).tolist():
-                self._deferred.setdefault(rows.start + row, []).append(rule)
+            is_infinite = both(is_number, np.asarray(~np.isfinite(column.as_floats())))
+            is_left = np.broadcast_to(column.having(DEFERRED) | is_infinite, len(rows))
+            self._is_deferred[rule][rows] = is_left
+            is_unfinished |= is_left
             for bits, these in column.warned:
                 for problem in program.explain_remarks(bits)[1]:
-                    self.warnings.add(problem, rows.start + np.flatnonzero(these & ~is_left))
-        chunk.world.clear()
+                    self.warnings.add(problem, rows[these & ~is_left])
+        return rows[is_unfinished]
 
     def compute_deferred(self) -> int:
         """Gives the number of rows that needed it, and did not fail."""
-        scalar, own = self._session.copy() if self._deferred else self._session, self._session.written()
-        for row, asked in self._deferred.items():
-            for rule in asked:
+        deferred: dict[int, list[str]] = {}
+        for rule, is_deferred in self._is_deferred.items():
+            for row in np.flatnonzero(is_deferred).tolist():
+                deferred.setdefault(row, []).append(rule)
+        scalar, own = self._session.copy() if deferred else self._session, self._session.written()
+        for row in grouping.alike_together(self._inputs, np.array(list(deferred), dtype=np.intp)).tolist():
+            refusal = self._answer(scalar, own, row)
+            for rule in deferred[row]:
                 try:
-                    cells = {each.rule: cell for each in self._inputs if (cell := each.written(row)) is not None}
-                    scalar.answer(own | cells, replace_all=True)
+                    if refusal:
+                        raise RulestoreError(*refusal.problems)
                     for problem in scalar.evaluate(rule).warnings:
                         self.warnings.add(problem, [row])
                     payload, unit, _ = single(scalar.run(scalar.question(rule)))
                 except RulestoreError as fault:
                     self.errors[rule][row], payload, unit = one_line(fault), DEFERRED, BARE
                 self.builders[rule].put_each([row], [(payload, unit)], np.zeros(1, dtype=np.intp))
-        return sum(any(row not in self.errors[rule] for rule in asked) for row, asked in self._deferred.items())
+        self.errors = {rule: dict(sorted(each.items())) for rule, each in self.errors.items()}
+        return sum(any(row not in self.errors[rule] for rule in asked) for row, asked in deferred.items())
+
+    def _answer(self, scalar: Session, own: dict[str, Any], row: int) -> RulestoreError | None:
+        try:
+            cells = {each.rule: each.written(row) for each in self._inputs if each.is_answered[row]}
+            scalar.answer(own | cells, replace_all=True)
+        except RulestoreError as fault:
+            return fault
+        return None
 
 
 class _Chunk:
-    def __init__(self, session: Session, inputs: Sequence[Input], rows: slice) -> None:
-        self.session, self.rows, self.size = session, rows, rows.stop - rows.start
+    def __init__(self, session: Session, inputs: Sequence[Input], rows: Codes) -> None:
+        self.session, self.rows, self.size = session, rows, len(rows)
         self.inputs = {each.rule: each for each in inputs}
-        self.world = ColumnWorld(self._cell, rows=self.size)
+        self.world = ColumnWorld(self._cell)
 
     def compute(self, node: Node, rule: str, world: ColumnWorld | None = None) -> Column:
         interpreter = self._interpreter(rule, world or self.world)
         return interpreter.run(node).with_warnings(interpreter.met)
 
+    def closed_rows(self, question: Node) -> Mask:
+        """Those in which the parents of a rule switch it off."""
+        if question.op is not Op.READ:
+            return False
+        self.world.begin_question(self.size)
+        return self.compute(self.session.program.linker.gate(question.data[1]), "").having(NO)
+
     def _interpreter(self, rule: str, world: ColumnWorld) -> Interpreter:
         return Interpreter(self.session.program, world, rule, self.size, self.session.strict)
-
-    def refused_rows(self) -> NDArray[np.bool_]:
-        """A row with an answer that cannot be read is an error, whether or not anything needs that answer."""
-        refused = np.zeros(self.size, dtype=bool)
-        for each in self.inputs.values():
-            refused |= each.unreadable(self.rows)
-        return refused
 
     def _cell(self, cell: Cell, world: ColumnWorld) -> Column:
         if cell.aspect is not Aspect.ANSWER:

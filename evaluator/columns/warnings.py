@@ -40,16 +40,15 @@ class WarningCounter:
         self._found: dict[object, list[tuple[Problem, Any]]] = {}
 
     def add(self, problem: Problem, rows: Iterable[int]) -> None:
-        if len(positions := np.asarray(rows, dtype=np.intp)):
+        if len(positions := np.asarray(rows, dtype=np.intp).ravel()):
             self._found.setdefault(_key(problem), []).append((problem, positions))
 
     def counted(self) -> list[RowWarning]:
         found = []
         for parts in self._found.values():
             problem, first = min(parts, key=lambda part: int(part[1].min()))
-            found.append(
-                RowWarning(problem, len(np.unique(np.concatenate([rows for _, rows in parts]))), int(first.min()))
-            )
+            count = np.count_nonzero(np.bincount(np.concatenate([rows for _, rows in parts])))
+            found.append(RowWarning(problem, int(count), int(first.min())))
         # An answer outside the choices is noticed twice: in reading it, and in computing its rule.
         read = {
             (each.problem.code, each.problem.rule)

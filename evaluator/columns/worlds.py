@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 
+from rulestore.evaluator.descent import Descent, Postponed
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.values.payloads import YES
 from rulestore.importer import limits
 
 from .column import DEFERRED_COLUMN, Column, uniform
+
+_CELLS_ON_A_STACK = 200
 
 
 class _GateLoop(Exception):
@@ -24,9 +28,7 @@ class ColumnWorld:
     belongs to the world outside, and is kept there.
     """
 
-    def __init__(
-        self, compute: Callable[[Cell, ColumnWorld], Column], outer: ColumnWorld | None = None, *, rows: int = 0
-    ) -> None:
+    def __init__(self, compute: Callable[[Cell, ColumnWorld], Column], outer: ColumnWorld | None = None) -> None:
         self._compute, self._outer = compute, outer
         self._root: ColumnWorld = outer._root if outer else self
         self._depth: int = outer._depth + 1 if outer else 0
@@ -37,15 +39,35 @@ class ColumnWorld:
         self._active: dict[Cell, None] = {}
         self._open: int = outer._open if outer else 0  # the gates that count as open
         self._mask = self._gate_bits = 0
-        # Nested contexts and solvers that take more than this are quicker row by row.
+        self._overlays_left = self._left_for_solvers = self._solvers_running = 0
+
+    def begin_question(self, rows: int) -> None:
+        """Nested contexts and solvers that take more than this are quicker row by row."""
         self._overlays_left = min(5000 + 5 * rows, limits.CONTEXT_ENTRIES)
         self._left_for_solvers = 200 + 5 * rows
-        self._solvers_running = 0
 
     def read(self, cell: Cell) -> Column:
-        column, bits = self._find(cell) or self._run(cell)
+        column, bits = self._result(cell)
         self._seen[-1] |= bits
         return column
+
+    def _result(self, cell: Cell) -> tuple[Column, int]:
+        if found := self._find(cell):
+            return found
+        try:
+            # These calls take C stack too, so a host's generous recursion limit would not be reached in time.
+            if len(self._active) % _CELLS_ON_A_STACK == _CELLS_ON_A_STACK - 1 and not self._descent.is_at(cell):
+                raise RecursionError
+            return self._run(cell)
+        except RecursionError:
+            return self._descent.resume(cell, is_acyclic=cell.is_plain)
+        except Postponed as deeper:
+            deeper.items += [cell] if cell.is_plain else []
+            raise
+
+    @cached_property
+    def _descent(self) -> Descent[Cell, tuple[Column, int]]:
+        return Descent(self._result)
 
     def clear(self) -> None:
         """Free the columns now: worlds refer to one another, and the cycle collector is blind to array sizes."""

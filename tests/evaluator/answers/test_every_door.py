@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 import pytest
 from fastapi.testclient import TestClient
 
-from rulestore import RulestoreError, Store, run_batch, run_examples
+from rulestore import Engine, RulestoreError, Store, run_batch, run_examples
 from rulestore.web.server import create_app
 from tests.conftest import import_text, run, run_json, write
 
@@ -199,6 +199,12 @@ def test_a_doubtful_answer_says_how_it_was_read(engine, answers, total, words):
 def test_a_refusal_names_the_real_cause(engine, answers, words):
     with pytest.raises(RulestoreError, match=words):
         engine.set_situation(answers)
+
+
+def test_a_cell_keeps_its_unit_where_a_bare_number_would_take_another():
+    engine = Engine.from_rules({"coût": {"unité": "€/mois", "plancher": "0 €/an"}})
+    for cells in (["1200 €/mois", "1 200 €"], ["1200 €/mois", "14400 €/an"]):
+        assert engine.evaluate_batch({"coût": cells}, ["coût"])["coût"].values.tolist() == [1200, 1200]
 
 
 def test_a_column_of_american_dates_is_not_half_read(engine):
