@@ -42,6 +42,7 @@ format: $(VENV)/.dev
 
 bench: $(VENV)/.core
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/growth.py
 
 clean:
 	rm -rf $(VENV) .lint build dist *.egg-info

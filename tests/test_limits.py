@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from rulestore import Engine, RulestoreError
+from rulestore import Engine, RulestoreError, check
 from rulestore.importer import limits
 from tests.conftest import write
 
@@ -104,3 +104,39 @@ def test_long_chains_and_sums_need_no_recursion():
     engine.update_situation({"r0": 2})
     assert [engine.evaluate(name).value for name in (f"r{size - 1}", "sum", "inline")] == [2, 2 * size, 2 * size]
     assert sys.getrecursionlimit() == usual_limit
+
+
+@pytest.mark.parametrize(
+    "start", [{"par défaut": 1}, {"par défaut": 1, "applicable si": "r0 > 0 = oui"}, {"inversion numérique": ["r2999"]}]
+)
+def test_a_long_chain_leaves_the_recursion_limit_alone(monkeypatch, start):
+    monkeypatch.setattr(sys, "setrecursionlimit", None)
+    rules = {"r0": start} | {f"r{n}": {"valeur": 9, "plafond": f"r{n - 1}"} for n in range(1, 3000)}
+    engine = Engine.from_rules(rules | {"if": {"valeur": "r2999", "contexte": {"r0": 3}}, "bad": "1 / (r2999 - 2)"})
+    if "applicable si" not in start:
+        engine.set_situation({"r0": 2})
+        assert [engine.evaluate(name).value for name in ("r2999", "if")] == [2, 3]
+        assert engine.evaluate_batch({"r0": [4, 5]}, ["r2999"])["r2999"].values.tolist() == [4, 5]
+        with pytest.raises(RulestoreError, match="division by zero"):
+            engine.evaluate("bad")
+    else:
+        assert engine.evaluate("r2999").status == "undefined"
+
+
+def test_a_failure_at_the_far_end_of_a_chain():
+    engine = Engine.from_rules({"x": 0, "r0": "1 / x"} | {f"r{n}": f"r{n - 1} + 1" for n in range(1, 3000)})
+    with pytest.raises(RulestoreError, match="in 'r0': division by zero"):
+        engine.evaluate("r2999")
+    engine.update_situation({"x": 1})
+    assert engine.evaluate("r2999").value == 3000
+
+
+def test_a_rule_with_very_many_replacements_and_readers(monkeypatch):
+    monkeypatch.setattr(limits, "REPLACEMENT_EDGES", 100)
+    rules = {"c": {"par défaut": 7}, "t": 0} | {f"u{n}": "t + 1" for n in range(30)}
+    engine = Engine.from_rules(
+        rules | {f"r{n}": {"remplace": "t", "applicable si": f"c = {n}", "valeur": n} for n in range(30)}
+    )
+    assert engine.evaluate("u3").value == 8
+    assert {hit.rule for hit in engine.graph().impact("r5")} == {"t", *(f"u{n}" for n in range(30))}
+    assert check(engine) == []

@@ -44,11 +44,11 @@ def by_gates(rows: Codes, closed: Iterable[Mask]) -> list[Codes]:
 
 
 def for_another_pass(inputs: Sequence[Input], group: Codes, deferred: Codes) -> list[Codes]:
-    """The deferred rows without the others; or, if there are no others, in two halves that answer less alike."""
+    """The deferred rows without the others; or, if there are hardly any others, in two halves by their answers."""
     if len(deferred) < _FEWEST_ROWS_RETRIED:
         return []
     shapes = _numbered([each.kinds(deferred) for each in inputs], len(deferred))
-    if len(deferred) <= len(group) / 2:
+    if len(deferred) <= 0.9 * len(group):
         return [deferred]
     is_early = shapes <= shapes.max() // 2
     halves = [deferred[is_early], deferred[~is_early]] if shapes.any() else []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import partial
 
 from rulestore.evaluator.incremental import overlays
 from rulestore.evaluator.incremental.cells import Environment, Log, Run
@@ -28,8 +29,11 @@ class Probe:
         return [self.arg(position) for position in range(len(self.node.args))]
 
 
-def probe(program: Program, world: Environment, node: Node, rule: str) -> Probe:
-    compiler = _ProbingCompiler(program, rule)
+Shared = dict[tuple[int, Environment], Probe]  # those of the replacements, which every reader of a rule meets
+
+
+def probe(program: Program, world: Environment, node: Node, rule: str, shared: Shared) -> Probe:
+    compiler = _ProbingCompiler(program, rule, shared)
     compiler.compile(node)(world, {})
     return compiler.open[0]._inner[id(node)]
 
@@ -37,9 +41,10 @@ def probe(program: Program, world: Environment, node: Node, rule: str) -> Probe:
 class _ProbingCompiler(Compiler):
     takes_shortcuts = False
 
-    def __init__(self, program: Program, rule: str) -> None:
+    def __init__(self, program: Program, rule: str, shared: Shared) -> None:
         super().__init__(program.cells, program.today, rule, True, {})
         self.open = [Probe(Node(Op.RULE))]
+        self._program, self._probed = program, shared
 
     def compile(self, node: Node) -> Run:
         probe = self.open[-1]._inner.setdefault(id(node), Probe(node))
@@ -53,10 +58,18 @@ class _ProbingCompiler(Compiler):
 
         return run
 
+    def _run_shared(self, at: Probe, world: Environment, log: Log) -> Value:
+        formula = at.node.args[0]
+        if (key := (id(formula), world)) not in self._probed:
+            self._probed[key] = probe(self._program, world, formula, self.site.rule, self._probed)
+        inner = at._inner[id(formula)] = self._probed[key]
+        assert inner.value
+        return inner.value
+
     def _build(self, node: Node) -> Run:
         """Replacements and contexts have cells of their own. Here they are run in place, to be seen from inside."""
         if node.op is Op.SHARED:
-            return self.compile(node.args[0])
+            return partial(self._run_shared, self.open[-1])
         if node.op is Op.CONTEXT:
             guards, site = self.guards, self.cells.part(("probe", self.site.rule, node), self.site.rule)
             run = overlays.build(node, site, self)

@@ -17,7 +17,7 @@ from rulestore.importer.syntax.mechanisms import CHAINED_KEYS
 from rulestore.importer.syntax.units import PLURALS_ALIKE
 
 from .explanation import Explanation, Kind
-from .probes import Probe, probe
+from .probes import Probe, Shared, probe
 
 _DEEPEST = 40  # rules; printing and JSON recurse
 _CONDITIONS = ("applicable si", "non applicable si")
@@ -58,8 +58,9 @@ def explain(session: Session, asked: str, depth: int | None, *, unreplaced: bool
         formula = session.question(asked).node
 
     def explained() -> Explanation:
-        probed = probe(session.program, session.world, formula, "")
-        return _Explainer(session).one(probed, min(_DEEPEST if depth is None else depth, _DEEPEST)).finished()
+        explainer = _Explainer(session)
+        probed = probe(session.program, session.world, formula, "", explainer.shared)
+        return explainer.one(probed, min(_DEEPEST if depth is None else depth, _DEEPEST)).finished()
 
     return session.attempt(explained)
 
@@ -74,6 +75,7 @@ class _Explainer:
     def __init__(self, session: Session) -> None:
         self.session, self.program = session, session.program
         self.shown: dict[tuple[str, Value | None], int] = {}
+        self.shared: Shared = {}
 
     def result(self, value: Value | None) -> Result | None:
         return None if value is None else Result(value, self.program.explain_remarks)
@@ -123,11 +125,11 @@ class _Explainer:
 
     def expand(self, item: _Draft, name: str, world: Environment, depth: int) -> None:
         gate, body = self.program.linker.formula(Aspect.VALUE, name).args
-        opening = probe(self.program, world, gate, name)
+        opening = probe(self.program, world, gate, name, self.shared)
         if opening.value and opening.value[0] is NO:
             item.children, item.note = self.items(Probe(body), 0), self.closed_by(opening)
             return
-        inside = probe(self.program, world, body, name)
+        inside = probe(self.program, world, body, name, self.shared)
         item.children = self.items(inside, depth)
         if closed := _closed_parent(inside):
             item.note = self.closed_by(closed)

@@ -144,8 +144,8 @@ class World:
         active, trail = cuts.active, cuts.trail
         if cell in active or (cuts.provisional and cell in cuts.provisional):
             self.root.count_cycle_step(cell)
-            if value := cuts.revisit(cell, self.cells):
-                return value
+            if known := cuts.revisit(cell, self.cells):
+                return known
         if cell.mark and cell in self.recoded:
             code = self.root.program.code(cell, True)
             self.root.check(cell)

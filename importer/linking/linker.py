@@ -91,10 +91,18 @@ class Linker:
         replacers = self.replacers(name, reader)
         if not replacers:
             return read(name)
-        if (name, replacers) not in self._shared:
-            cases = self._replacement_cases(replacers, read(name))
-            self._shared[name, replacers] = Node(Op.SHARED, (cases,), False)
-        return self._shared[name, replacers]
+        key = name, self._key(name, replacers)
+        if key not in self._shared:
+            self._shared[key] = Node(Op.SHARED, (self._replacement_cases(replacers, read(name)),), False)
+        return self._shared[key]
+
+    def every_replacement(self, name: str) -> Node:
+        """What may stand in the way of a rule, for one reader or another."""
+        return self._replacement_cases(self.base.replacers[name], read(name))
+
+    def _key(self, name: str, replacers: tuple[Replacer, ...]) -> object:
+        """Most readers have them all, and there may be too many to hash for each."""
+        return None if replacers is self.base.replacers.get(name) else replacers
 
     def _replacement_cases(self, replacers: tuple[Replacer, ...], otherwise: Node, instead: Node | None = None) -> Node:
         args: list[Node] = []
@@ -174,7 +182,7 @@ class Linker:
             own = read(ancestor, Aspect.GATE, "parent")
             if not (replacers := base.replacers_for(ancestor, name)):
                 return own
-            key = (ancestor, replacers, is_boolean)
+            key = (ancestor, self._key(ancestor, replacers), is_boolean)
             if key not in self._shared:
                 cases = self._replacement_cases(replacers, own, None if is_boolean else nodes.YES)
                 self._shared[key] = Node(Op.SHARED, (call("gate", cases, option=is_boolean),), True)

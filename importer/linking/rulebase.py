@@ -18,6 +18,7 @@ from rulestore.importer.nodes import Node, Op, to_data
 from . import inference
 from .conventions import Conventions
 from .inference import Facts, Follow, Outline
+from .rivals import Rivals, outcomes_of
 
 Index = Map[str, Map[str, None]]
 _NOTHING: Map[Any, Any] = Map()
@@ -75,16 +76,7 @@ class RuleBase:
 
     def replacers_for(self, name: str, reader: str) -> tuple[Replacer, ...]:
         """What stands in the way when `reader` refers to `name`. Scopes match by the start of the name."""
-        every = self.replacers.get(name)
-        if not every:
-            return ()
-        return tuple(
-            each
-            for each in every
-            if each.rule != reader
-            and (not each.within or reader.startswith(each.within))
-            and not reader.startswith(each.outside)
-        )
+        return self._rivals(name).for_reader(reader) if name in self.replacers else ()
 
     def follow(self, reader: str, links: Mapping[str, str]) -> Follow:
         return lambda written: self.outcomes(links[written], reader)
@@ -93,8 +85,15 @@ class RuleBase:
         replacers = self.replacers_for(name, reader)
         if not replacers:
             return (name,), False
-        givers = (each.rule for each in replacers if each.gives_own_value and not each.disables)
-        return (*givers, name), any(each.disables for each in replacers)
+        return self._rivals(name).outcomes if replacers is self.replacers[name] else outcomes_of(name, replacers)
+
+    def _rivals(self, name: str) -> Rivals:
+        known: dict[str, Rivals] = self.derived.setdefault(Rivals, {})
+        return known.get(name) or known.setdefault(name, Rivals(name, self.replacers[name]))
+
+    def readers(self, name: str) -> set[str]:
+        """Those that a replacement of the rule can reach: its users that are no replacements, and all under it."""
+        return (self.users(name) - {each.rule for each in self.replacers.get(name, ())}).union(self.descendants(name))
 
     def resolve(self, written: Iterable[str], reader: str) -> dict[str, str]:
         """The links of a value that belongs to no definition."""

@@ -14,7 +14,7 @@ from rulestore.importer.dialects.choosing import engine_warnings, guessed_dialec
 from rulestore.importer.errors import Problem, RulestoreError, in_order
 from rulestore.importer.linking.plain_cycles import find_plain_cycles
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.sources.files import Sources
+from rulestore.importer.sources.files import SourceFile, Sources
 from rulestore.importer.syntax.scope import Clue, Lowered
 from rulestore.importer.text import decode
 
@@ -32,6 +32,7 @@ class Loaded:
     warnings: tuple[Problem, ...] = ()
     allows_cycles: bool = False
     affected: set[str] = field(default_factory=set)  # since the base that the same loader gave before
+    clues: Mapping[str, str | None] = field(default_factory=dict)  # to the dialect, each with the first file to give it
 
     def refuse_slips(self, *, with_mild: bool) -> None:
         found = find_slips(self.base, self.base.rules, with_mild=with_mild)
@@ -57,6 +58,14 @@ class Loader:
         self._earlier = self._lowered
         self._base = empty_base("1")
 
+    def take(self, file: SourceFile, definitions: Iterable[Definition], dialect: DialectName) -> None:
+        """Spare a file its parsing, with what it gave before in that dialect. It then gives no clue to any."""
+        entries = []
+        for rule in definitions:
+            entries.append(entry := Entry(rule.name, None, file.path, rule.line))
+            self._lowered |= {(id(entry), name): (entry, Lowered(rule)) for name in {"1", dialect}}
+        self._entries.take(file, entries)
+
     @collector_paused()
     def load(self, sources: Sources) -> Loaded:
         try:
@@ -68,8 +77,9 @@ class Loader:
     def link(self, read: Entries, sources: Sources) -> Loaded:
         self._earlier, self._lowered = self._lowered, {}
         dialect, notices = sources.dialect or pinned_dialect(sources.pin), list[Problem]()
+        clues: dict[Clue, Problem] = {}
         if dialect is None:
-            dialect, notices = guessed_dialect(lower(read.entries, "1", self._lower).clues)
+            dialect, notices = guessed_dialect(clues := lower(read.entries, "1", self._lower).clues)
         lowered, blank = lower(read.entries, dialect, self._lower), empty_base(dialect, sources.folder)
         about_engine = [
             blank.locate(each) if each.rule else each for each in engine_warnings(sources.pin, lowered.clues, dialect)
@@ -89,12 +99,12 @@ class Loader:
                 problems = [_hinted(problems[0], remark), *problems[1:]]
             located = map(blank.locate, _with_hints(in_order(problems), read.entries, dialect, sources.skipped))
             raise RulestoreError(*(each for each in about_engine if each.code == "publicodes-2"), *located)
-        self._base = base
+        self._base, firsts = base, {clue.name: each.file for clue, each in (lowered.clues | clues).items()}
         warnings = [*map(blank.locate, notices), *about_engine, *sources.warnings, *map(blank.locate, read.warnings)]
         warnings = [each for each in warnings if not is_silenced(base, each)] + in_order(
             find_slips(base, base.rules, cycles)
         )
-        return Loaded(base, tuple(dict.fromkeys(warnings)), sources.allows_cycles, affected)
+        return Loaded(base, tuple(dict.fromkeys(warnings)), sources.allows_cycles, affected, firsts)
 
     def _lower(self, entry: Entry, dialect: DialectName) -> Lowered:
         key = id(entry), dialect  # the entry is kept beside its result, so its identity is not reused

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
+from rulestore.importer import limits
 from rulestore.importer.dialects import linker_for
 from rulestore.importer.linking.linker import Linker
 from rulestore.importer.linking.rulebase import RuleBase
@@ -26,18 +28,29 @@ class Edge(NamedTuple):
 def edges_of(base: RuleBase) -> list[Edge]:
     # Filtering choices only adds dependencies, so these edges hold with that option and without it.
     linker = linker_for(base, filter_possibilities=True)
-    return [edge for name in base.names for edge in rule_edges(linker, name)]
+    crowded = crowded_rules(base)
+    return [edge for name in base.names for edge in rule_edges(linker, name, crowded)]
 
 
-def rule_edges(linker: Linker, name: str) -> list[Edge]:
+def crowded_rules(base: RuleBase) -> set[str]:
+    """Those with too many replacements and readers for each reader to have an edge to each replacement. The readers
+    then lead to the rule itself, and the rule to its replacements."""
+    many = ((name, sum(not r.within for r in each)) for name, each in base.replacers.items() if len(each) > 20)
+    return {name for name, count in many if count * len(base.readers(name)) > limits.REPLACEMENT_EDGES}
+
+
+def rule_edges(linker: Linker, name: str, crowded: Collection[str] = ()) -> list[Edge]:
     found: dict[tuple[str, str, str, str], int] = {}
     for aspect in (Aspect.VALUE, Aspect.APPLICABILITY):
-        for on, on_aspect, kind, line in reads(linker, linker.formula(aspect, name)):
+        for on, on_aspect, kind, line in reads(linker, linker.formula(aspect, name), crowded):
             found.setdefault((aspect.value, on, on_aspect, kind), line)
+        for on, on_aspect, kind, _ in reads(linker, linker.every_replacement(name)) if name in crowded else ():
+            if kind != "reference" or on != name:
+                found.setdefault((aspect.value, on, on_aspect, kind), 0)
     return [Edge(name, *key, line) for key, line in found.items()]
 
 
-def reads(linker: Linker, formula: Node) -> list[tuple[str, str, str, int]]:
+def reads(linker: Linker, formula: Node, crowded: Collection[str] = ()) -> list[tuple[str, str, str, int]]:
     """The rule, aspect, kind and line of everything that a linked formula may read."""
     found = []
     pending = [(formula, 0, "reference")]
@@ -52,6 +65,8 @@ def reads(linker: Linker, formula: Node) -> list[tuple[str, str, str, int]]:
                 found.append((rule, aspect, plain_kind if kind == "reference" else kind, line))
         elif op is Op.KEY:
             found.append((node.data, Aspect.VALUE.value, plain_kind, line))
+        elif crowded and node.origin == "remplace" and op is Op.CASES and args[-1].data[1] in crowded:
+            pending.append((args[-1], line, plain_kind))
         elif op is Op.CONTEXT or op is Op.CUMULATIVE:
             pending += [*((arg, line, "context") for arg in args[:0:-1]), (args[0], line, plain_kind)]
         elif args:

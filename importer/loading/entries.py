@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import copy
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from rulestore.importer import names
+from rulestore.importer import limits, names
 from rulestore.importer.definitions import Entry
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.names import PRIVATE_PREFIX
@@ -17,6 +18,8 @@ from rulestore.importer.syntax.rules import rule_name
 from rulestore.importer.text import tidy
 
 from .import_macro import MACRO, Imports, Models
+
+_TOP_KEY = re.compile(rb"^[^\s#:-][^:\n]*:()", re.MULTILINE)
 
 
 @dataclass
@@ -34,7 +37,12 @@ class EntryReader:
         self._parsed: dict[SourceFile, Entries] = {}
         self._models = Models()
 
+    def take(self, file: SourceFile, entries: list[Entry]) -> None:
+        """Spare a file its parsing."""
+        self._parsed[file] = Entries(entries)
+
     def read(self, sources: Sources) -> Entries:
+        _refuse_too_many(sources.files)
         self._parsed = {file: self._parsed.get(file) or _parse(file) for file in sources.files}
         read, imports = Entries(), Imports(sources, self._models)
         positions: dict[str, int] = {}
@@ -64,6 +72,15 @@ class EntryReader:
         read.entries += [entry for name, entry in imports.entries.items() if name not in redefined]
         read.warnings = imports.warnings
         return read
+
+
+def _refuse_too_many(files: list[SourceFile]) -> None:
+    """From the keys at the start of a line, since parsing that many would take a minute."""
+    if sum(len(file.content) for file in files) > 2 * limits.RULES:
+        count = 0
+        for file in (each for each in files if not each.redefines):
+            if (count := count + len(_TOP_KEY.findall(file.content))) > limits.RULES:
+                raise error(f"the base is over the limit of {limits.RULES:,} rules", file=file.path)
 
 
 def _parse(file: SourceFile) -> Entries:

@@ -27,7 +27,7 @@ class Model:
     def __init__(self, file: SourceFile) -> None:
         # Whatever its name, a model is JSON.
         table = parse_mapping(file.content, file.path if file.path.endswith(".json") else f"{file.path}.json")
-        lowered = lower((Entry(key, data, file.path, table.lines[key]) for key, data in table.items()), "1")
+        lowered = lower([Entry(key, data, file.path, table.lines[key]) for key, data in table.items()], "1")
         self.rules = {rule.name: rule for rule in lowered.definitions}
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from rulestore.importer import limits
@@ -21,12 +21,12 @@ def lower_entry(entry: Entry, dialect: DialectName) -> Lowered:
 
 
 def lower(
-    entries: Iterable[Entry], dialect: DialectName, lower_one: Callable[[Entry, DialectName], Lowered] = lower_entry
+    entries: Sequence[Entry], dialect: DialectName, lower_one: Callable[[Entry, DialectName], Lowered] = lower_entry
 ) -> Lowered:
     lowered = Lowered()
     for entry in entries:
         lowered.extend(lower_one(entry, dialect))
-        if len(lowered.definitions) > limits.RULES:
+        if max(len(entries), len(lowered.definitions)) > limits.RULES:
             raise error(f"the base is over the limit of {limits.RULES:,} rules", file=entry.file)
     return lowered
 

@@ -125,6 +125,32 @@ class Migration:
             typed_name(name): {_bare(old): new for old, new in each.items()} for name, each in values.items()
         }
 
+    def to_json(self) -> dict[str, Any]:
+        return {"keysToMigrate": dict(self._keys), "valuesToMigrate": {k: dict(v) for k, v in self._values.items()}}
+
+    def without(self, *earlier: Migration) -> Migration:
+        """The instructions that none of these has. A base's file usually grows from one release to the next."""
+        done = {instruction for each in earlier for instruction in each._instructions()}
+        keys = {old: new for old, new in self._keys.items() if (old, None, new) not in done}
+        values = {
+            name: kept
+            for name, changes in self._values.items()
+            if (kept := {old: new for old, new in changes.items() if (name, old, str(new)) not in done})
+        }
+        return Migration({"keysToMigrate": keys, "valuesToMigrate": values})
+
+    def __bool__(self) -> bool:
+        return bool(self._instructions())
+
+    def _instructions(self) -> list[tuple[str, str | None, str]]:
+        values = [(name, old, str(new)) for name, changes in self._values.items() for old, new in changes.items()]
+        return [*((old, None, new) for old, new in self._keys.items()), *values]
+
+    def _changes(self, old_name: str, name: str) -> Mapping[str, Any]:
+        """Those under the rule's name; or, as in @publicodes/tools, under the first key that is a part of it."""
+        own = self._values.get(name, {}) | self._values.get(old_name, {})
+        return own or next((changes for key, changes in self._values.items() if key in old_name), {})
+
     def rename(self, rules: Iterable[str]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(filter(None, (self._keys.get(rule, rule) for rule in rules))))
 
@@ -133,7 +159,7 @@ class Migration:
         for key, answer in situation.items():
             old_name = typed_name(key)
             name = self._keys.get(old_name, key)
-            changes = self._values.get(typed_name(name), {}) | self._values.get(old_name, {})
+            changes = self._changes(old_name, typed_name(name))
             plain = answer.get("valeur", answer.get("nodeValue")) if isinstance(answer, Mapping) else answer
             if _bare(plain) in changes:
                 answer = _written(changes[_bare(plain)])

@@ -56,8 +56,8 @@ class Malformed(Exception):
 class Lowered:
     """All that lowering some entries gives."""
 
-    def __init__(self) -> None:
-        self.definitions: list[Definition] = []
+    def __init__(self, *definitions: Definition) -> None:
+        self.definitions = list(definitions)
         self.errors: list[Problem] = []
         self.clues: dict[Clue, Problem] = {}  # the first of each kind
 

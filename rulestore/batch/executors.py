@@ -9,6 +9,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
+from functools import partial
 from typing import Any
 
 from rulestore.importer.errors import error
@@ -38,11 +39,22 @@ def run_here(job: Job, work: Work) -> Done:
 def run_on_cores(job: Job, work: Work, jobs: int) -> Done:
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, (job,))
     try:
-        yield from _in_order(work, lambda columns: pool.submit(_run_in_worker, columns), lambda: jobs * _AHEAD)
+        yield from _in_order(work, partial(_submit, pool), lambda: jobs * _AHEAD)
     except BrokenExecutor:
         raise error("a worker process died", hint="It may have run out of memory: try fewer --jobs.") from None
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _submit(pool: ProcessPoolExecutor, columns: Cells) -> Any:
+    """It may start a worker, which inherits the mask, and so gets no Ctrl-C before it can ignore it."""
+    if not hasattr(signal, "pthread_sigmask"):
+        return pool.submit(_run_in_worker, columns)
+    usual = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        return pool.submit(_run_in_worker, columns)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, usual)
 
 
 def run_on_cluster(job: Job, work: Work, address: str) -> Done:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from functools import cache
 from itertools import pairwise
 
 from rulestore.engine import Engine, session_of
@@ -41,11 +42,12 @@ def check(engine: Engine, *, silence: Collection[str] = ()) -> list[Problem]:
         raise error(f"there is no check '{code}'", hint=did_you_mean(code, CODES, cutoff=0))
     base, kinds = program.base, StaticKinds(program.base, plural_units=program.options.plural_units)
     found = [*name_order_ties(base), *accidental_prefixes(base), *_suspicious_cycles(base)]
+    texts_of = cache(lambda name: {text: None for text, _ in choices_of(base.rules[name]) if isinstance(text, str)})
     for name in base.names:
         rule = base.rules[name]
         found += [
             *_clashes(kinds, rule),
-            *_unknown_choices(base, rule),
+            *_unknown_choices(base, rule, texts_of),
             *_brackets_out_of_order(base, rule),
             *_unused_private(base, rule),
         ]
@@ -63,14 +65,14 @@ def _clashes(kinds: StaticKinds, rule: Definition) -> list[Problem]:
     return found
 
 
-def _unknown_choices(base: RuleBase, rule: Definition) -> Iterator[Problem]:
+def _unknown_choices(base: RuleBase, rule: Definition, texts_of: Callable[[str], Collection[str]]) -> Iterator[Problem]:
     def unlisted(owner: str, text: Node, line: int) -> Iterator[Problem]:
-        options = [option for option, _ in choices_of(base.rules[owner]) if isinstance(option, str)]
+        options = texts_of(owner)
         word = text.data[0] if text.op is Op.CONSTANT else None
         # A choice among the choices of a choice is written 'a . b', and '' is how bases say "none".
         is_nested = isinstance(word, str) and " . " in word and names.join(owner, word) in base.rules
         if options and isinstance(word, str) and word and word not in options and not is_nested:
-            hint = did_you_mean(word, options) or f"They are {', '.join(map(repr, options[:12]))}."
+            hint = did_you_mean(word, options) or f"They are {', '.join(map(repr, list(options)[:12]))}."
             yield rule.problem(
                 f"'{word}' is not among the choices of '{owner}'", line, hint=hint, code="unknown-choice"
             )

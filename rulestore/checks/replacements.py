@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import combinations
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
-from rulestore.importer import names
+from rulestore.importer import limits, names
 from rulestore.importer.definitions import Replacer
 from rulestore.importer.errors import Problem
 from rulestore.importer.linking.rulebase import RuleBase
@@ -30,12 +32,9 @@ def accidental_prefixes(base: RuleBase) -> Iterator[Problem]:
         for each in scoped:
             rule = base.rules[each.rule]
             for key, scopes in (("dans", each.within), ("sauf dans", each.outside)):
-                for reader in readers:
-                    if (
-                        reader != each.rule
-                        and reader.startswith(scopes)
-                        and not any(names.is_within(reader, s) for s in scopes)
-                    ):
+                spans = ((bisect_left(readers, s), bisect_left(readers, s + "\U0010ffff")) for s in scopes)
+                for reader in sorted({reader for start, end in spans for reader in readers[start:end]}):
+                    if reader != each.rule and not any(names.is_within(reader, s) for s in scopes):
                         scope = next(scope for scope in scopes if reader.startswith(scope))
                         message = f"'{key}: {scope}' also covers '{reader}', whose name merely starts the same"
                         yield rule.problem(
@@ -47,7 +46,7 @@ def name_order_ties(base: RuleBase) -> Iterator[Problem]:
     """One finding for each replaced rule. Replacements that can be shown to exclude each other do not count."""
     for target, replacers in () if base.conventions.order_counts else base.replacers.items():
         facts = {each.rule: _conditions(base, each.rule) for each in replacers}
-        for winner, loser in combinations(replacers, 2):
+        for winner, loser in islice(_rivals(replacers, facts), limits.REPLACEMENT_PAIRS):
             is_tie = (
                 winner.priority == loser.priority
                 and winner.rule != loser.rule
@@ -59,6 +58,22 @@ def name_order_ties(base: RuleBase) -> Iterator[Problem]:
                 line = rule.replacements[winner.position].target.line
                 yield rule.problem(message, line, hint="Give one of them a 'priorité'.", code="name-order")
                 break
+
+
+def _rivals(replacers: Sequence[Replacer], facts: Mapping[str, list[_Fact]]) -> Iterator[tuple[Replacer, Replacer]]:
+    """Pairs of equal priority, in order, less those that ask different values of what most of them test."""
+    asked = [{fact.subject: fact.values for fact in facts[each.rule] if fact.holds} for each in replacers]
+    subjects = Counter(subject for each in asked for subject in each if isinstance(subject, tuple))
+    subject = subjects.most_common(1)[0][0] if subjects else None
+    anyone = object()
+    holders: dict[tuple[float, object], list[int]] = {}
+    for at, each in enumerate(replacers):
+        for value in (anyone, *asked[at].get(subject, [None])) if not each.disables else ():
+            holders.setdefault((each.priority, value), []).append(at)
+    for at, each in enumerate(replacers):
+        values = (None, *asked[at][subject]) if subject in asked[at] else (anyone,)
+        others = {other for value in values for other in holders.get((each.priority, value), ()) if other > at}
+        yield from ((each, replacers[other]) for other in sorted(others) if not each.disables)
 
 
 def _may_meet(base: RuleBase, first: Replacer, second: Replacer) -> bool:

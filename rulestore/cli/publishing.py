@@ -40,19 +40,21 @@ def _with_rules(store: Store) -> Iterator[Store]:
 @click.command()
 @click.option("--host", default="127.0.0.1", help="The address to listen on [127.0.0.1].")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, metavar="N", help="0 picks a free one [8000].")
+@click.option("--workers", type=click.IntRange(1, 256), default=1, metavar="N", help="Serve from N processes.")
+@click.option("--cors", multiple=True, metavar="ORIGIN", help="Let pages of this origin call the API; '*' for any.")
 @options.today
 @options.at
 @options.with_store
-def serve(store: Store, as_json: bool, host: str, port: int, today: date | None, at: str | None) -> None:
+def serve(store: Store, as_json: bool, host: str, port: int, workers: int, **settings: Any) -> None:
     """Serve the explanation pages and the REST API."""
     _require_web()
-    from rulestore.web.server import run_server
+    from rulestore.web.listening import run_server
 
     def announce(url: str) -> None:
         return emit({"url": url}, indent=None) if as_json else say(f"Serving on {url} (Ctrl-C stops).")
 
     with _with_rules(store) as served:
-        run_server(served, host, port, at, today, announce)
+        run_server(served, host, port, workers, announce, **settings)
 
 
 @click.command()

@@ -17,6 +17,8 @@ from rulestore.review.rule_text import as_yaml
 from . import options
 from .output import count, dim, emit, progress, say, table, warn
 
+_MOST_NAMED = 20
+
 
 @click.group()
 def situation() -> None:
@@ -72,10 +74,11 @@ def list_(store: Store, as_json: bool) -> None:
 
 @situation.command()
 @click.argument("name")
+@options.at
 @options.with_store
-def show(store: Store, as_json: bool, name: str) -> None:
-    """Print a saved situation, as a situation file."""
-    kept = store.situation(name)
+def show(store: Store, as_json: bool, name: str, at: str | None) -> None:
+    """Print a saved situation, as a situation file; with --at, from before later migrations."""
+    kept = store.situation(name, at)
     return emit(kept.to_json()) if as_json else say(as_yaml(kept.answers))
 
 
@@ -92,7 +95,7 @@ def remove(store: Store, as_json: bool, name: str) -> None:
 @click.option(
     "--migration",
     metavar="FILE",
-    help="Mend the situations that the version refuses, with keysToMigrate and valuesToMigrate.",
+    help="Apply keysToMigrate and valuesToMigrate, once, to the situations saved for an earlier version.",
 )
 @click.option(
     "--rule", "rules", multiple=True, metavar="RULE", help="Also keep this rule's result for every situation."
@@ -102,16 +105,23 @@ def remove(store: Store, as_json: bool, name: str) -> None:
 def recompute(store: Store, as_json: bool, migration: str | None, rules: Sequence[str], at: str | None) -> None:
     """Bring the saved results to the latest version."""
     report = store.recompute(
-        at, migration=Migration(migration) if migration else None, rules=rules, progress=progress("Recomputing")
+        at,
+        migration=Migration(migration) if migration is not None else None,
+        rules=rules,
+        progress=progress("Recomputing"),
     )
     warn(report.problems)
     if as_json:
         emit(report.to_json())
     else:
         say(f"Version {report.version}: {count(report.computed, 'result')} computed, {report.reused} reused.")
-        for label, names in (("Mended", report.migrated), ("Kept, but not accepted by this version", report.rejected)):
+        for label, names in (
+            ("Migrated", report.migrated),
+            ("Kept, but not accepted by this version", report.rejected),
+        ):
             if names:
-                say(f"{label}: {', '.join(names)}")
+                more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+                say(f"{label}: {', '.join(names[:_MOST_NAMED])}{more}")
     if report.problems:
         sys.exit(1)
 

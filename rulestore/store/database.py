@@ -1,4 +1,4 @@
-"""Connections and transactions, alike on SQLite and PostgreSQL.
+"""Transactions, alike on SQLite and PostgreSQL.
 
 Writers take one lock for the whole store, so versions get distinct numbers; readers never take it. Nothing is
 created until a write, and nothing is written to a database before it is known to be a sound store of ours.
@@ -10,50 +10,47 @@ import os
 import re
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
-from urllib.parse import quote
+from tempfile import TemporaryDirectory
 
 import sqlalchemy as sa
 
 from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.sources.trees import StrPath
 
-from .schema import REVISIONS
+from . import schema
+from .addresses import parse_address
+from .backends import SHARED_VERSION_TABLE, Postgres, Sqlite
+from .layout import REVISIONS
 
-_WRITER_LOCK = 0x72756C6573746F72
-_PATIENCE = 300  # seconds to wait for another writer
-_SECRET_PARAMETER = re.compile(r"(password\s*=\s*)[^&\s]+", re.IGNORECASE)
+_DAMAGE = re.compile(r"malformed|no such (table|column)|decode to UTF-8|(relation|column) \S+ does not exist")
+_NOT_ALLOWED = ("42501", "25006")  # PostgreSQL's insufficient_privilege and read_only_sql_transaction
 
 
 class Database:
-    def __init__(self, location: StrPath, base: str = "default", *, read_only: bool = False) -> None:
+    def __init__(
+        self, location: StrPath, base: str = "default", *, read_only: bool = False, path: Path | None = None
+    ) -> None:
+        """`path` is where the location's file is, if the working folder may have changed since it was given."""
         self.base, self.read_only = base, read_only
-        self.path: Path | None = None
-        self._secrets: list[str] = []
-        self._is_checked = False
-        text = os.fspath(location)
-        if not base.strip() or "\0" in base or not text or "\0" in text:
-            raise error("a store and a base each need a name")
-        url = (
-            _parse_url(text)
-            if "://" in text or _SECRET_PARAMETER.search(text)
-            else sa.URL.create("sqlite", database=text)
-        )
+        url = parse_address(os.fspath(location))
         self.is_sqlite = url.get_backend_name() == "sqlite"
-        if self.is_sqlite:
-            self.label = url.database or ":memory:"
-            self.path = None if self.label == ":memory:" else Path(self.label).absolute()
-            self._engine = sa.create_engine(
-                "sqlite://", creator=self._open_sqlite, poolclass=sa.NullPool if self.path else sa.StaticPool
-            )
-        else:
-            self._secrets = [str(each) for each in (url.password, url.query.get("password")) if each]
-            self.label = _SECRET_PARAMETER.sub(r"\1***", url.render_as_string(hide_password=True))
-            self._engine = _postgres_engine(url)
+        self._backend = Sqlite(url, path) if self.is_sqlite else Postgres(url)
+        self.label, self.path = self._backend.label, self._backend.path
+        self._is_checked = False
+        self._scratch: TemporaryDirectory[str] | None = None
+        self._upgraded_copy: Database | None = None
+
+    @property
+    def _engine(self) -> sa.Engine:
+        return self._backend.engine
 
     def close(self) -> None:
         self._engine.dispose()
+        if self._scratch:
+            self._scratch.cleanup()
+            self._scratch = self._upgraded_copy = None
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
@@ -61,44 +58,40 @@ class Database:
         with self._translating():
             self._require_file()
             with self._engine.connect() as connection:
-                if self.is_sqlite:
-                    connection.exec_driver_sql("BEGIN")
-                else:
-                    connection.execution_options(isolation_level="REPEATABLE READ")
-                revision = self._revision(connection)
+                revision = self._revision(connection, self._backend.begin(connection, writes=False))
                 if revision is None:
                     raise self._absent()
                 if revision == REVISIONS[-1]:
                     yield connection
                     return
-        with self.write():
-            pass
-        with self.read() as connection:
+        with self._upgraded().read() as connection:
             yield connection
 
     @contextmanager
     def write(self, *, create: bool = False) -> Iterator[sa.Connection]:
         """All or nothing, with no other writer at work."""
         if self.read_only:
-            raise self.fault("the store needs an upgrade, and is open for reading only", "Run 'rulestore verify' once.")
+            raise self.fault("the store is open for reading only", code="read-only")
         with self._translating():
             if create and self.path and not self.path.exists():
                 sqlite3.connect(self.path).close()
             self._require_file()
-            with self._engine.begin() as connection:
-                if self.is_sqlite:
-                    connection.exec_driver_sql("BEGIN IMMEDIATE")
-                else:
-                    connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_WRITER_LOCK)))
-                revision = self._revision(connection)
+            with self._engine.connect() as connection:
+                tables = self._backend.begin(connection, writes=True)
+                revision = self._revision(connection, tables)
                 if revision is None and not create:
                     raise self._absent()
-                if revision and not self._is_checked:
+                if revision is None:
+                    self._create(connection)
+                elif not self._is_checked:
                     self.check_pages(connection)
-                if revision != REVISIONS[-1]:
-                    self._back_up(revision)
-                    upgrade(connection)
+                if revision not in (None, REVISIONS[-1]):
+                    self._backend.back_up(str(revision))
+                    if self._backend.version_table not in tables:
+                        self._leave_shared_table(connection, str(revision))
+                    upgrade(connection, table=self._backend.version_table)
                 yield connection
+                self._backend.commit(connection)
 
     def fault(self, message: str, hint: str | None = None, code: str | None = None) -> RulestoreError:
         return error(message, file=self.label, hint=hint, code=code)
@@ -107,20 +100,32 @@ class Database:
         hint = "Restore it from a backup, or import the sources into a new store."
         return self.fault(f"the store is damaged: {what}", hint, "damaged")
 
+    def newer(self) -> RulestoreError:
+        return self.fault("the store was written by a newer release of rulestore", "Upgrade rulestore to open it.")
+
     def check_pages(self, connection: sa.Connection) -> None:
         if self.is_sqlite and (verdict := connection.exec_driver_sql("PRAGMA quick_check(1)").scalar()) != "ok":
             raise self.damage(str(verdict).splitlines()[-1])
         self._is_checked = True
 
-    def _open_sqlite(self) -> sqlite3.Connection:
-        address = f"file:{quote(os.fsencode(self.path))}?mode=rw" if self.path else "file::memory:"
-        # Transactions are begun by hand, since the driver would leave schema changes out of them.
-        connection = sqlite3.connect(
-            address, uri=True, timeout=_PATIENCE, isolation_level=None, check_same_thread=False
-        )
-        connection.execute("PRAGMA foreign_keys = ON")
-        connection.execute("PRAGMA cache_spill = OFF")  # or a long import would lock readers out before it commits
-        return connection
+    def _upgraded(self) -> Database:
+        """This one; or, for a file that may not be written, a copy that lasts as long."""
+        backend = self._backend
+        if isinstance(backend, Sqlite) and (self.read_only or not backend.is_writable()):
+            if self._upgraded_copy is None:
+                self._scratch = TemporaryDirectory()
+                with self._translating():
+                    backend.copy_to(Path(self._scratch.name, "store.db"))
+                self._upgraded_copy = Database(Path(self._scratch.name, "store.db"), self.base)
+            return self._upgraded_copy
+        try:
+            with self.write():
+                return self
+        except RulestoreError as fault:
+            if fault.problems[0].code != "read-only":
+                raise
+        hint = "Run 'rulestore verify' once, as the role that owns its tables."
+        raise self.fault("the store is from an earlier release, and needs an upgrade", hint)
 
     def _require_file(self) -> None:
         if self.path and self.path.is_dir():
@@ -131,78 +136,74 @@ class Database:
     def _absent(self) -> RulestoreError:
         return self.fault("there is no store here yet", "Create it with 'rulestore import', or give --db.", "no-store")
 
-    def _revision(self, connection: sa.Connection) -> str | None:
-        """None for a database that has no store in it yet."""
-        listing = "SELECT name FROM sqlite_master WHERE type = 'table'"
-        if not self.is_sqlite:
-            listing = "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
-        tables = set(connection.exec_driver_sql(listing).scalars())
-        if not tables or not (self.is_sqlite or tables & {"alembic_version", "versions", "rules", "bases"}):
+    def _revision(self, connection: sa.Connection, tables: set[str]) -> str | None:
+        """None for a database that has no store in it yet, and room for one."""
+        taken = tables if self.is_sqlite else tables & {*schema.metadata.tables, self._backend.version_table}
+        if not taken:
             return None
-        if not {"alembic_version", "versions", "bases"} <= tables:
-            raise self.fault("this database is not a rulestore store", "Give --db another one.")
-        revision = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
-        if revision is None:
+        table = self._backend.version_table if self._backend.version_table in tables else SHARED_VERSION_TABLE
+        if not {table, "versions", "bases"} <= tables:
+            hint = "Give --db another one."
+            if not self.is_sqlite:
+                hint = f"It has a table '{min(taken)}'. Give the store a schema: add ?options=-csearch_path%3DNAME."
+            raise self.fault("this database is not a rulestore store", hint)
+        found = list(connection.scalars(sa.select(_version_table(table).c.version_num)))
+        if not found:
             raise self.damage("it has lost its schema revision")
-        if revision not in REVISIONS:
+        if not set(found) & set(REVISIONS):
             raise self.newer()
-        return str(revision)
+        return str(min(set(found) & set(REVISIONS)))
 
-    def newer(self) -> RulestoreError:
-        return self.fault("the store was written by a newer release of rulestore", "Upgrade rulestore to open it.")
+    def _create(self, connection: sa.Connection) -> None:
+        """Straight at the last revision, as Alembic advises: loading it takes longer than importing most bases."""
+        encoding = "UTF8" if self.is_sqlite else connection.exec_driver_sql("SHOW server_encoding").scalar()
+        if encoding not in ("UTF8", "SQL_ASCII"):
+            hint = "Create a database with ENCODING 'UTF8' TEMPLATE template0."
+            raise self.fault(f"the database is in {encoding}, which cannot hold every character of a rule", hint)
+        schema.metadata.create_all(connection, checkfirst=False)
+        self._stamp(connection, REVISIONS[-1])
 
-    def _back_up(self, revision: str | None) -> None:
-        if revision and self.path:
-            backup = self.path.with_name(f"{self.path.name}.{revision}.bak")
-            partial = backup.with_suffix(".partial")
-            partial.unlink(missing_ok=True)
-            with closing(self._open_sqlite()) as source, closing(sqlite3.connect(partial)) as target:
-                source.backup(target)
-            partial.replace(backup)
+    def _stamp(self, connection: sa.Connection, revision: str) -> None:
+        table = _version_table(self._backend.version_table)
+        table.create(connection)
+        connection.execute(table.insert().values(version_num=revision))
+
+    def _leave_shared_table(self, connection: sa.Connection, revision: str) -> None:
+        """A store of revision 0002 or before keeps it where any other user of Alembic would keep theirs."""
+        shared = _version_table(SHARED_VERSION_TABLE)
+        self._stamp(connection, revision)
+        connection.execute(shared.delete().where(shared.c.version_num == revision))
+        if connection.execute(shared.select()).first() is None:
+            shared.drop(connection)
 
     @contextmanager
     def _translating(self) -> Iterator[None]:
         try:
             yield
         except (sa.exc.SQLAlchemyError, sqlite3.Error) as fault:
-            reason = " ".join(str(getattr(fault, "orig", None) or fault).split())
-            for secret in self._secrets:
+            cause = getattr(fault, "orig", None) or fault
+            reason = " ".join(str(cause).split())
+            for secret in self._backend.secrets:
                 reason = reason.replace(secret, "***")
             if "not a database" in reason:
                 raise self.fault("this file is not a rulestore store", "Give --db another one.") from None
-            if re.search(
-                r"malformed|no such (table|column)|decode to UTF-8|(relation|column) \S+ does not exist", reason
-            ):
+            if _DAMAGE.search(reason):
                 raise self.damage(reason[:200]) from None
-            raise self.fault(f"the database refused: {reason[:400]}", "Nothing was changed.") from None
+            is_read_only = getattr(cause, "sqlstate", None) in _NOT_ALLOWED or "readonly database" in reason
+            code = "read-only" if is_read_only else None
+            raise self.fault(f"the database refused: {reason[:400]}", "Nothing was changed.", code) from None
 
 
-def upgrade(connection: sa.Connection, revision: str = "head") -> None:
+def upgrade(connection: sa.Connection, revision: str = "head", *, table: str = SHARED_VERSION_TABLE) -> None:
     from alembic import command
     from alembic.config import Config
 
     from rulestore import migrations
 
-    config = Config(attributes={"connection": connection})
+    config = Config(attributes={"connection": connection, "version_table": table})
     config.set_main_option("script_location", os.path.dirname(migrations.__file__).replace("%", "%%"))
     command.upgrade(config, revision)
 
 
-def _parse_url(text: str) -> sa.URL:
-    """The text is never repeated: it may hold a password."""
-    try:
-        url = sa.make_url(re.sub(r"^postgres(ql)?://", "postgresql+psycopg://", text))
-        is_known = url.get_backend_name() in ("sqlite", "postgresql")
-    except (sa.exc.ArgumentError, ValueError):
-        is_known = False
-    if not is_known or (url.get_backend_name() != "sqlite" and "@" in f"{url.host}{url.database}"):
-        hint = "Give a file's path, or postgresql://user:password@host/database, with '@' in a password written %40."
-        raise error("cannot read the address of the store", hint=hint)
-    return url
-
-
-def _postgres_engine(url: sa.URL) -> sa.Engine:
-    try:
-        return sa.create_engine(url, pool_pre_ping=True, connect_args={"connect_timeout": 20}, hide_parameters=True)
-    except (ImportError, sa.exc.NoSuchModuleError):
-        raise error("PostgreSQL needs a driver", hint="Install rulestore with its 'postgres' extra.") from None
+def _version_table(name: str) -> sa.Table:
+    return sa.Table(name, sa.MetaData(), sa.Column("version_num", sa.String(32), primary_key=True))

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
+from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,27 +15,40 @@ from rulestore.evaluator.incremental.program import Options
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.importer.dialects import as_dialect
 from rulestore.importer.errors import RulestoreError, error
-from rulestore.importer.loading.bases import load_sources
+from rulestore.importer.loading.bases import Loaded, load_sources
 from rulestore.importer.sources.project import DEFAULT_BASE, PROJECT_FILE, Project
 from rulestore.importer.sources.selection import Selection, select
 from rulestore.importer.sources.situations import Migration, Situation, gather, read_situations
 from rulestore.importer.sources.trees import StrPath
 
-from . import reading, situations, versions
-from .database import Database
+from . import shortcut, sqlite_files
 from .evaluating import Evaluation, evaluate_all
-from .reading import RuleHistory
-from .situations import Saved, StoredResult
-from .versions import At, Version
 
-if TYPE_CHECKING:
+
+class _OnFirstUse:
+    """Stands for a module of this package that loads SQLAlchemy."""
+
+    def __init__(self, name: str) -> None:
+        self._name = f"{__package__}.{name}"
+
+    def __getattr__(self, member: str) -> Any:
+        return getattr(import_module(self._name), member)
+
+
+if not TYPE_CHECKING:
+    database, reading, situations, versions = map(_OnFirstUse, ("database", "reading", "situations", "versions"))
+else:
     from rulestore.evaluator.graph.dependencies import Graph
 
+    from . import database, reading, situations, versions
     from .exporting import ExportedModel
     from .history import ImportedHistory
     from .integrity import Verification
     from .query.running import QueryResult
+    from .reading import RuleHistory
     from .recomputing import Recomputation, Saving
+    from .situations import Saved, StoredResult
+    from .versions import At, Version
 
 Progress = Callable[[Sequence[Any]], Iterable[Any]]  # such as tqdm
 
@@ -52,8 +68,16 @@ class Store:
         project: Project | None = None,
         read_only: bool = False,
     ) -> None:
-        self._db, self.project = Database(location, base, read_only=read_only), project
-        self.location, self.base = location, base
+        if not base.strip() or "\0" in base or not os.fspath(location) or "\0" in os.fspath(location):
+            raise error("a store and a base each need a name")
+        self.location, self.base, self.project, self._read_only = location, base, project, read_only
+        self._file = Path(location).absolute() if os.path.isfile(location) else None
+        if self._file is None:
+            self._db  # noqa: B018 (a wrong address is refused at once)
+
+    @cached_property
+    def _db(self) -> database.Database:
+        return database.Database(self.location, self.base, read_only=self._read_only, path=self._file)
 
     @classmethod
     def from_project(cls, project: Project | None = None) -> Store:
@@ -72,7 +96,12 @@ class Store:
         return f"Store({self._db.label!r}, base={self.base!r})"
 
     def close(self) -> None:
-        self._db.close()
+        if "_db" in vars(self):
+            self._db.close()
+
+    def fingerprint(self) -> object:
+        """Something that is quick to get, and differs once anything is written. None if that cannot be told."""
+        return sqlite_files.fingerprint(self._db.path) if self._db.path else None
 
     def import_rules(
         self,
@@ -129,7 +158,7 @@ class Store:
         strict: bool = False,
         plural_units: bool = False,
     ) -> Engine:
-        return Engine(reading.load_base(self._db, at), today, filter_possibilities, strict, plural_units, self.project)
+        return Engine(self._load(at), today, filter_possibilities, strict, plural_units, self.project)
 
     def engine_for(
         self,
@@ -160,7 +189,7 @@ class Store:
 
     def update_engine(self, engine: Engine, at: At = None) -> None:
         """Move an engine to a version. It keeps its situation, and every result that the difference cannot reach."""
-        engine.take_rules(Engine(reading.load_base(self._db, at)))
+        engine.take_rules(Engine(self._load(at)))
 
     def evaluate(
         self,
@@ -178,7 +207,8 @@ class Store:
         `answers` are laid over `situation`, which may be a file, and that over a saved one or the project's. What
         follows from a saved situation alone is kept as its result.
         """
-        number, start = self.version(at).number, self.situation(saved) if saved else None
+        number = self.version(at).number if saved else at
+        start = self.situation(saved, number) if saved else None
         followed = start.rules if start and start.rules else self.project.rules if self.project else ()
         asked = [rules] if isinstance(rules, str) else rules or followed
         if not asked:
@@ -190,14 +220,14 @@ class Store:
             engine.set_situation(start.answers)
         engine.update_situation(gather(situation, answers, engine.rules))
         evaluation = evaluate_all(engine, asked, stats=stats)
-        if start and is_as_saved and not (situation or answers):
+        if start and is_as_saved and isinstance(number, int) and not (situation or answers):
             from .recomputing import keep_results
 
             keep_results(self._db, session_of(engine), start, evaluation.rules, number)
         return evaluation
 
     def rules(self, at: At = None) -> Rules:
-        return Rules(reading.load_base(self._db, at).base)
+        return Rules(self._load(at).base)
 
     def graph(self, at: At = None) -> Graph:
         return reading.load_graph(self._db, at)
@@ -288,8 +318,9 @@ class Store:
     def situations(self) -> list[Saved]:
         return situations.list_situations(self._db)
 
-    def situation(self, name: str) -> Saved:
-        return situations.get_situation(self._db, name)
+    def situation(self, name: str, at: At = None) -> Saved:
+        """With the answers that it had before any migration to a later version."""
+        return situations.get_situation(self._db, name, at)
 
     def remove_situation(self, name: str) -> None:
         situations.remove_situation(self._db, name)
@@ -307,6 +338,9 @@ class Store:
     ) -> list[StoredResult]:
         """Saved results, of all versions unless one is given. With `changed`, those that differ from the one before."""
         return situations.list_results(self._db, situation=situation, rule=rule, at=at, only_changed=changed)
+
+    def _load(self, at: At) -> Loaded:
+        return (self._file and shortcut.load_base(self._file, self.base, at)) or reading.load_base(self._db, at)
 
     def _select(
         self, paths: Sequence[StrPath], ignore: Iterable[str], dialect: str | None, allow_cycles: bool

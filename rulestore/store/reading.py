@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
-from rulestore.evaluator.values import measures
 from rulestore.importer.collector import collector_paused
-from rulestore.importer.definitions import Definition, DialectName
+from rulestore.importer.definitions import Definition
 from rulestore.importer.dialects import empty_base
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.loading import serial
@@ -24,7 +23,8 @@ from rulestore.importer.sources.pins import Pin
 
 from . import schema
 from .database import Database
-from .rows import content_hash, sources_hash
+from .layout import base_from, content_hash, definitions_from, schedule_hash
+from .rows import sources_hash
 from .versions import At, Version, describe, find_version
 
 if TYPE_CHECKING:
@@ -54,18 +54,14 @@ class RuleHistory:
 
 @collector_paused()
 def load_base(db: Database, at: At = None) -> Loaded:
-    definitions, dialect, allows_cycles = load_definitions(db, at)
+    with db.read() as connection:
+        version = find_version(db, connection, at)
+        definitions, contents = read_definitions(db, connection, version), schema.contents
+        schedule = connection.scalar(sa.select(contents.c.deflated).where(contents.c.hash == schedule_hash(version)))
     try:
-        return Loaded(empty_base(dialect).edited(definitions)[0], (), allows_cycles)
+        return Loaded(base_from(version, definitions, schedule), (), version.allows_cycles)
     except RulestoreError as fault:
         raise db.damage(fault.problems[0].message) from None
-
-
-def load_definitions(db: Database, at: At) -> tuple[list[Definition], DialectName, bool]:
-    """The rules in the order of their files, their dialect, and whether plain cycles are allowed."""
-    with db.read() as connection, collector_paused():
-        version = find_version(db, connection, at)
-        return read_definitions(db, connection, version), version.dialect, version.allows_cycles
 
 
 def read_definitions(db: Database, connection: sa.Connection, version: sa.Row[Any]) -> list[Definition]:
@@ -78,20 +74,11 @@ def read_definitions(db: Database, connection: sa.Connection, version: sa.Row[An
     rules, texts, files = schema.rules, schema.definitions, schema.source_files
     query = sa.select(rules.c.name, rules.c.file, rules.c.line, texts.c.written, texts.c.lowered, texts.c.hash)
     rows = connection.execute(query.select_from(rules.join(texts)).where(_in(rules, version))).all()
-    if len(rows) != version.rule_count or any(serial.digest(str(row[3]), str(row[4])) != row[5] for row in rows):
-        raise db.damage(f"rules of version {version.number} are missing or altered")
-    try:
-        measures.remember(json.loads(version.measures))
-    except (ValueError, TypeError):
-        raise db.damage("its table of units is unreadable") from None
     listed = sa.select(files.c.path, files.c.position).where(_in(files, version), files.c.position.is_not(None))
-    positions = {row[0]: row[1] for row in connection.execute(listed)}
-    ordered = sorted(rows, key=lambda row: (positions.get(row[1], 0), row[2], row[0]))
-    definitions = {row[0]: serial.load(*row[:5]) for row in ordered}
-    order = json.loads(version.reading).get("order", ())
-    # Files and lines do not show the rank of a rule that was redefined, or compiled onto one line.
-    ranked, slots = iter(order), set(order)
-    return [definitions[next(ranked) if name in slots else name] for name in definitions]
+    try:
+        return definitions_from(version, rows, {row[0]: row[1] for row in connection.execute(listed)})
+    except ValueError as fault:
+        raise db.damage(str(fault)) from None
 
 
 def read_sources(db: Database, connection: sa.Connection, version: sa.Row[Any]) -> Sources:

@@ -22,6 +22,7 @@ from rulestore.importer.text import typed_name
 
 from . import reading, situations, versions
 from .database import Database
+from .migrated import Pending, Step
 from .situations import Saved, StoredResult
 
 
@@ -56,6 +57,7 @@ class _Writes:
     results: list[StoredResult] = field(default_factory=list)
     reads: list[set[str]] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
 
     def compute(self, session: Session, name: str, rule: str) -> Sequence[Problem]:
         problems: Sequence[Problem] = ()
@@ -72,7 +74,7 @@ class _Writes:
         return problems
 
     def commit(self, db: Database) -> None:
-        situations.put(db, self.situations, self.results, self.reads)
+        situations.put(db, self.situations, self.results, self.reads, self.steps)
 
 
 def save(
@@ -90,17 +92,21 @@ def save(
             if problems := writes.compute(session, name, rule):
                 raise RulestoreError(*_about(name, problems))
         written = json.loads(serial.to_text(session.written()))
-        writes.situations.append((None, Saved(name, written, kept, session.program.today)))
+        writes.situations.append((None, Saved(name, written, kept, session.program.today, version)))
     writes.commit(db)
     return Saving([saved for _, saved in writes.situations], writes.warnings)
 
 
 def keep_results(db: Database, session: Session, saved: Saved, rules: Sequence[str], version: int) -> None:
-    """Store what a saved situation gives, and follow these rules from now on."""
+    """Store what a saved situation gives, and follow these rules from now on. A reader may well not be allowed to."""
     writes = _Writes(version, [(saved, replace(saved, rules=tuple(dict.fromkeys((*saved.rules, *rules)))))])
     for rule in dict.fromkeys(rules):
         writes.compute(session, saved.name, rule)
-    writes.commit(db)
+    try:
+        writes.commit(db)
+    except RulestoreError as fault:
+        if fault.problems[0].code != "read-only":
+            raise
 
 
 def recompute(
@@ -121,21 +127,27 @@ def recompute(
         for old in {r.version for r in latest.values()} - {number}
     }
     sessions: dict[date, Session] = {}
+    steps: dict[str, list[Step]] = {}
+    for step in situations.list_steps(db):
+        steps.setdefault(step.situation, []).append(step)
+    pending = Pending(migration, (step for own in steps.values() for step in own)) if migration else None
     for saved in progress(situations.list_situations(db)):
         if saved.today not in sessions:
             sessions[saved.today] = Session(Program(base, options(saved.today)))
         session = sessions[saved.today]
-        current = replace(saved, rules=tuple(dict.fromkeys((*saved.rules, *_full_names(base, more_rules)))))
-        refusal = _refusal(session, current)
-        if refusal and migration:
-            current = replace(current, answers=migration.apply(current.answers), rules=migration.rename(current.rules))
-            refusal = _refusal(session, current)
-            migrated += [] if refusal else [saved.name]
-        if refusal:
+        start = current = saved.at(number, steps.get(saved.name, ()))
+        is_due = start is saved and saved.version < number
+        if left := pending.left_for(saved.name, saved.version) if pending and is_due else None:
+            current = replace(start, answers=left.apply(start.answers), rules=left.rename(start.rules))
+        has_moved = current != start
+        current = replace(current, rules=tuple(dict.fromkeys((*current.rules, *_full_names(base, more_rules)))))
+        if refusal := _refusal(session, current):
             rejected.append(saved.name)
             problems += _about(saved.name, refusal)
             continue
-        writes.situations.append((saved, current))
+        migrated += [saved.name] if has_moved else []
+        writes.steps += [Step(saved.name, number, left, saved.answers, saved.rules)] if left else []
+        writes.situations.append((saved, current if start is saved else saved))
         for rule in current.rules:
             old = latest.get((saved.name, rule))
             if (

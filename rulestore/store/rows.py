@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from rulestore.evaluator.graph.schedule import plan
 from rulestore.importer import names
 from rulestore.importer.dialects import linker_for
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded
-from rulestore.importer.loading.edges import rule_edges
+from rulestore.importer.loading.edges import Edge, crowded_rules, rule_edges
 from rulestore.importer.loading.serial import storable, to_text
 from rulestore.importer.sources.files import Sources
 
 from . import schema
+from .layout import content_hash
 
 Row = tuple[Any, ...]
 
@@ -26,12 +27,9 @@ Row = tuple[Any, ...]
 @dataclass(frozen=True)
 class Rows:
     contents: dict[str, bytes]
+    schedule: str  # the hash of one of the contents
     definitions: dict[str, tuple[str, str]]
     versioned: dict[sa.Table, list[Row]]  # in the order of each table's own columns
-
-
-def content_hash(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
 
 
 def file_rows(sources: Sources) -> list[Row]:
@@ -55,7 +53,7 @@ class _RuleRows(NamedTuple):
     texts: tuple[str, str]
     rule: Row  # its last column is the hash of the texts
     metadata: list[Row]
-    references: list[Row]
+    references: list[Edge]
 
 
 class RowMaker:
@@ -63,21 +61,24 @@ class RowMaker:
 
     def __init__(self) -> None:
         self._rules: dict[str, _RuleRows] = {}
+        self._had_crowded = False
 
     def rows(self, sources: Sources, loaded: Loaded) -> Rows:
-        base, known = loaded.base, self._rules
+        base, crowded = loaded.base, crowded_rules(loaded.base)
+        known = {} if crowded or self._had_crowded else self._rules  # their edges depend on rules that are not affected
         # Filtering choices only adds dependencies, so these edges hold with that option and without it.
         linker = linker_for(base, filter_possibilities=True)
+        self._had_crowded = bool(crowded)
         self._rules = {
             name: known[name]
             if name in known and name not in loaded.affected
-            else _rule_rows(base, name, list(rule_edges(linker, name)))
+            else _rule_rows(base, name, rule_edges(linker, name, crowded))
             for name in base.names
         }
         return _all_rows(sources, base, self._rules.values())
 
 
-def _rule_rows(base: RuleBase, name: str, references: list[Row]) -> _RuleRows:
+def _rule_rows(base: RuleBase, name: str, references: list[Edge]) -> _RuleRows:
     rule = base.rules[name]
     texts = to_text(rule.written), serial.dump(rule)
     about = (storable(rule.title), base.facts[name].type, not names.is_public(base.rules, name))
@@ -115,4 +116,6 @@ def _all_rows(sources: Sources, base: RuleBase, rules: Collection[_RuleRows]) ->
     }
     files = (*sources.files, *sources.models.values())
     contents = {content_hash(file.content): file.content for file in files}
-    return Rows(contents, {each.rule[-1]: each.texts for each in rules}, versioned)
+    schedule = plan(base, (edge for each in rules for edge in each.references)).to_text().encode()
+    contents[content_hash(schedule)] = schedule
+    return Rows(contents, content_hash(schedule), {each.rule[-1]: each.texts for each in rules}, versioned)

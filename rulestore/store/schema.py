@@ -1,12 +1,10 @@
-"""The tables, as docs/schema.md describes them. Alembic revisions create them; a test holds the two together."""
+"""The tables, as docs/schema.md describes them. A test holds them against what the Alembic revisions give."""
 
 from __future__ import annotations
 
 from typing import Any
 
 import sqlalchemy as sa
-
-REVISIONS = ("0001", "0002", "0003")  # known here so that a current store opens without loading Alembic
 
 metadata = sa.MetaData()
 
@@ -117,7 +115,17 @@ situations = sa.Table(
     _required("base_id", sa.Integer, sa.ForeignKey("bases.id")),
     *_texts("name", "answers", "rules"),
     _required("today", sa.Date),
+    _required("version", sa.Integer, server_default="0"),  # the one that it was saved for; 0 if that is not known
     sa.UniqueConstraint("base_id", "name"),
+)
+situation_migrations = sa.Table(
+    "situation_migrations",
+    metadata,
+    _required("id", sa.Integer, primary_key=True),
+    _required("situation_id", sa.Integer, sa.ForeignKey("situations.id")),
+    _required("version", sa.Integer),
+    _required("instructions_hash", sa.Text, sa.ForeignKey("contents.hash")),
+    *_texts("answers_before", "rules_before"),
 )
 results = sa.Table(
     "results",

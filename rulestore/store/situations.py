@@ -18,6 +18,7 @@ from rulestore.importer.text import tidy, typed_name
 
 from . import schema
 from .database import Database
+from .migrated import Step, put_steps, read_steps
 from .versions import At, find_base, find_version
 from .writing import insert
 
@@ -28,6 +29,12 @@ class Saved:
     answers: dict[str, Any]
     rules: tuple[str, ...]  # those whose results are kept
     today: date  # fixed, or no result could be reused on another day
+    version: int  # the one that it was saved for; 0 if that is not known
+
+    def at(self, version: int, steps: Iterable[Step]) -> Saved:
+        """As it was before it was migrated past that version."""
+        step = next((each for each in steps if each.version > version), None)
+        return replace(self, answers=step.answers_before, rules=step.rules_before) if step else self
 
     def situation(self) -> Situation:
         return Situation(self.answers)
@@ -62,15 +69,26 @@ def list_situations(db: Database) -> list[Saved]:
         return sorted(map(_saved, rows), key=lambda each: each.name)
 
 
-def get_situation(db: Database, name: str) -> Saved:
+def get_situation(db: Database, name: str, at: At = None) -> Saved:
     with db.read() as connection:
-        return _saved(_find(db, connection, name))
+        row = _find(db, connection, name)
+        return _saved(row).at(find_version(db, connection, at).number, read_steps(connection, row.base_id, row.name))
+
+
+def list_steps(db: Database) -> list[Step]:
+    with db.read() as connection:
+        return read_steps(connection, find_base(db, connection))
+
+
+def _forget_answers(connection: sa.Connection, key: int) -> None:
+    for table in (schema.results, schema.situation_migrations):
+        connection.execute(table.delete().where(table.c.situation_id == key))
 
 
 def remove_situation(db: Database, name: str) -> None:
     with db.write() as connection:
         key = _find(db, connection, name).id
-        connection.execute(schema.results.delete().where(schema.results.c.situation_id == key))
+        _forget_answers(connection, key)
         connection.execute(schema.situations.delete().where(schema.situations.c.id == key))
         _drop_unused_reads(connection)
 
@@ -80,6 +98,7 @@ def put(
     situations: Iterable[tuple[Saved | None, Saved]],
     results: Sequence[StoredResult],
     reads: Iterable[Collection[str]],
+    steps: Iterable[Step] = (),
 ) -> None:
     """Write situations and results at once. Each situation comes with what it is derived from, if anything.
 
@@ -99,7 +118,12 @@ def put(
             rules = list(
                 dict.fromkeys((*stored.rules, *saved.rules) if origin and stored and stored != origin else saved.rules)
             )
-            values = {"answers": serial.to_text(saved.answers), "rules": serial.to_text(rules), "today": saved.today}
+            values = {
+                "answers": serial.to_text(saved.answers),
+                "rules": serial.to_text(rules),
+                "today": saved.today,
+                "version": saved.version,
+            }
             if row is None or stored is None:
                 added = table.insert().values(base_id=base_id, name=saved.name, **values).returning(table.c.id)
                 keys[saved.name] = connection.execute(added).scalar_one()
@@ -108,7 +132,8 @@ def put(
             if stored != saved:
                 connection.execute(table.update().where(table.c.id == row.id).values(**values))
             if origin is None and (stored.answers, stored.today) != (saved.answers, saved.today):
-                connection.execute(schema.results.delete().where(schema.results.c.situation_id == row.id))
+                _forget_answers(connection, row.id)
+        put_steps(connection, steps, keys)
         _put_results(connection, keys, [each for each in results if each.situation in keys], reads)
 
 
@@ -221,4 +246,4 @@ def _find(db: Database, connection: sa.Connection, name: str) -> sa.Row[Any]:
 
 
 def _saved(row: sa.Row[Any]) -> Saved:
-    return Saved(row.name, json.loads(row.answers), tuple(json.loads(row.rules)), row.today)
+    return Saved(row.name, json.loads(row.answers), tuple(json.loads(row.rules)), row.today, row.version)

@@ -15,7 +15,6 @@ import sqlalchemy as sa
 
 from rulestore.evaluator.values.measures import measures
 from rulestore.importer.collector import collector_paused
-from rulestore.importer.dialects.choosing import pinned_dialect
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, Loader
@@ -23,7 +22,7 @@ from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import DISK
 
-from . import schema
+from . import reusing, schema
 from .database import Database
 from .reading import read_sources
 from .rows import Row, RowMaker, Rows, placements, sources_hash
@@ -52,9 +51,9 @@ class Writer:
         self._loader, self._maker = Loader(), RowMaker()
 
     @collector_paused()
-    def prepare(self, sources: Sources) -> tuple[Loaded, Rows]:
+    def prepare(self, sources: Sources, loaded: Loaded | None = None) -> tuple[Loaded, Rows]:
         """All that can fail through the sources' own fault."""
-        loaded = self._loader.load(sources)
+        loaded = loaded or self._loader.load(sources)
         rows = self._maker.rows(sources, loaded)
         if not loaded.base.rules:
             raise error("the sources define no rule", file=sources.folder or None, hint="Check the path and the files.")
@@ -66,10 +65,10 @@ class Writer:
         if stamp.tag is not None:
             check_tag(stamp.tag)
         before = _latest(self._db)
-        is_guessed = not (sources.dialect or pinned_dialect(sources.pin))
+        is_guessed = reusing.is_guessed(sources)
         if is_guessed and before and _has_same_files(self._db, before, sources):
             sources.dialect = before.dialect
-        loaded, rows = self.prepare(sources)
+        loaded, rows = self.prepare(sources, reusing.load_reusing(self._db, sources) if before else None)
         if is_guessed and before and before.dialect != loaded.base.dialect:
             message = (
                 f"read in the dialect '{loaded.base.dialect}', whereas version {before.number} is in '{before.dialect}'"
@@ -111,7 +110,7 @@ class Writer:
                         git_commit=stamp.git_commit,
                         rule_count=len(base.rules),
                         measures=unit_table,
-                        reading=serial.to_text(_reading(sources, loaded) | self._origin),
+                        reading=serial.to_text(_reading(sources, loaded) | self._origin | {"schedule": rows.schedule}),
                         **identity,
                     )
                 )
@@ -135,7 +134,13 @@ def _reading(sources: Sources, loaded: Loaded) -> dict[str, Any]:
     """What the files alone do not tell."""
     base = loaded.base
     order = [name for name in base.names if base.rules[name].replacements] if base.conventions.order_counts else []
-    reading = {"files": placements(sources), "pin": sources.pin, "project": sources.is_project, "order": order}
+    reading: dict[str, Any] = {
+        "files": placements(sources),
+        "pin": sources.pin,
+        "project": sources.is_project,
+        "order": order,
+    }
+    reading |= {"clues": dict(sorted(loaded.clues.items())), "guessed": reusing.is_guessed(sources)}
     return {key: value for key, value in reading.items() if value}
 
 
@@ -171,8 +176,7 @@ def restore_version(db: Database, at: At, *, tag: str | None = None, message: st
 
 
 def _write_rows(connection: sa.Connection, rows: Rows, base_id: int, number: int) -> None:
-    contents = [(key, zlib.compress(rows.contents[key])) for key in _absent(connection, schema.contents, rows.contents)]
-    insert(connection, list(schema.contents.columns), contents)
+    put_contents(connection, rows.contents)
     definitions = [(key, *rows.definitions[key]) for key in _absent(connection, schema.definitions, rows.definitions)]
     insert(connection, list(schema.definitions.columns), definitions)
     for table, wanted in rows.versioned.items():
@@ -186,6 +190,11 @@ def _write_rows(connection: sa.Connection, rows: Rows, base_id: int, number: int
             [table.c.base_id, table.c.since, *own],
             [(base_id, number, *row) for row in wanted if row not in current],
         )
+
+
+def put_contents(connection: sa.Connection, contents: Mapping[str, bytes]) -> None:
+    fresh = [(key, zlib.compress(contents[key])) for key in _absent(connection, schema.contents, contents)]
+    insert(connection, list(schema.contents.columns), fresh)
 
 
 def _absent(connection: sa.Connection, table: sa.Table, hashes: Collection[str]) -> list[str]:

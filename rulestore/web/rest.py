@@ -16,9 +16,9 @@ from rulestore.evaluator.rules.descriptions import Rules, Suggestion
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError
 
+from . import bodies
 from .served import Served, ServedVersion
 
-MOST_BODY_BYTES = 256 * 1024
 MOST_EXPRESSIONS = 1000
 
 Json = dict[str, Any]
@@ -74,19 +74,14 @@ def api_routes(served: Served) -> APIRouter:
         responses={
             200: {"content": {"application/json": {"schema": _EVALUATE_REPLY}}},
             400: {"description": "The body breaks the schema."},
-            413: {"description": f"The body is over {MOST_BODY_BYTES} bytes."},
+            413: {"description": f"The body is over {bodies.MOST_BYTES} bytes."},
         },
     )
     async def evaluate(request: Request, version: AtVersion = None) -> Reply:
         """Compute expressions in a situation."""
-        content = bytearray()
-        async for part in request.stream():
-            content += part
-            if len(content) > MOST_BODY_BYTES:
-                return Reply({"error": {"message": f"the body is over the limit of {MOST_BODY_BYTES:,} bytes"}}, 413)
         try:
-            body = json.loads(content)
-        except (ValueError, RecursionError):
+            body = await bodies.read_body(request)
+        except ValueError:
             return Reply([_violation("type", "", "should be valid JSON", type="object")], 400)
         if violations := list(_violations(body)):
             return Reply(violations[:20], 400)
@@ -106,6 +101,11 @@ def api_routes(served: Served) -> APIRouter:
             return Reply(_rule(rules, rules[rule]))
         except RulestoreError as fault:
             return Reply(failure(fault))
+
+    @routes.get("/health")
+    def health() -> Reply:
+        """The status is 200 if the store can be read, and 503 if not."""
+        return Reply({"status": "ok", "version": served.version().number})
 
     @routes.get("/versions")
     def versions() -> Reply:
@@ -200,7 +200,11 @@ def _node_value(result: Result) -> Json:
     )
     above, below = result.unit_words
     node: Json = {} if result.status == "undefined" else {"nodeValue": to_json_value(value)}
-    return node | ({"unit": {"numerators": above, "denominators": below}} if result.unit else {})
+    return node | (
+        {"unit": {"numerators": above, "denominators": below}}
+        if result.unit or (result.value is None and above + below)
+        else {}
+    )
 
 
 def _rule(rules: Rules, rule: Rule) -> Json:
@@ -228,11 +232,14 @@ def _rule(rules: Rules, rule: Rule) -> Json:
     }
 
 
-def _raw(rules: Rules, rule: Rule) -> Json:
+def _raw(rules: Rules, rule: Rule, *, is_inner: bool = False) -> Any:
+    """At the top, the JavaScript engine turns a bare value into `valeur`. Under `avec` it stays as written."""
     raw = dict(rule.definition)
-    if raw.keys() == {"valeur"} and type(raw["valeur"]) in (int, float):
-        raw["valeur"] = str(raw["valeur"])
-    children = {names.leaf(name): _raw(rules, rules[name]) for name in rule.inner if name in rules}
+    children = {names.leaf(name): _raw(rules, rules[name], is_inner=True) for name in rule.inner if name in rules}
+    if not children and raw.keys() <= {"valeur"} and not isinstance(raw.get("valeur"), (dict, list)):
+        if is_inner:
+            return raw.get("valeur")
+        raw = {key: str(value) if type(value) in (int, float) else value for key, value in raw.items()}
     return raw | {"avec": children} if children else raw
 
 

@@ -14,7 +14,8 @@ from rulestore import Comparison, Engine, Graph, Store, compare
 MOST_SECONDS = 5.0  # of evaluation, for one request
 
 _VERSIONS_KEPT = 6
-_REQUESTS_PER_ENGINE = 20_000  # an engine and its copies remember a little of every expression that they are sent
+_NAMES_KEPT = 100
+_REQUESTS_PER_ENGINE = 10_000  # an engine and its copies remember a little of every expression that they are sent
 
 
 class ServedVersion:
@@ -58,12 +59,16 @@ class Served:
     def __init__(self, store: Store, at: str | None = None, today: date | None = None) -> None:
         self.store, self._default = store, at
         self._loading = threading.Lock()
+        self._numbers: tuple[object, dict[str | None, int]] = None, {}  # for as long as the store is unchanged
         self._version = lru_cache(_VERSIONS_KEPT)(lambda number: ServedVersion(store, number, today))
         self._comparison = lru_cache(_VERSIONS_KEPT)(lambda old, new: compare(old.model, new.model))
 
     def version(self, at: str | None = None) -> ServedVersion:
         """The store is asked each time, so a new version or a moved tag is served at once."""
-        number = self.store.version(at or self._default).number
+        fingerprint, (seen, numbers) = self.store.fingerprint(), self._numbers
+        if fingerprint is None or fingerprint != seen or len(numbers) > _NAMES_KEPT:
+            self._numbers = _, numbers = fingerprint, {}
+        number = numbers[at] = numbers.get(at) or self.store.version(at or self._default).number
         with self._loading:
             return self._version(number)
 

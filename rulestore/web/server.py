@@ -1,23 +1,23 @@
-"""The application, and running it."""
+"""The application."""
 
 from __future__ import annotations
 
-import socket
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Iterable, Sequence
 from datetime import date
 from importlib.metadata import version as release
 from pathlib import Path
 from urllib.parse import parse_qsl
 
-import uvicorn
 from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from rulestore import Store
-from rulestore.importer.errors import RulestoreError, error
+from rulestore.importer.errors import RulestoreError
 
 from .addresses import ANSWER_PREFIX, Addresses
 from .pages import Pages, error_page
@@ -41,7 +41,20 @@ class Page(HTMLResponse):
         super().__init__(content.encode(errors="replace"), status_code, _PAGE_HEADERS)
 
 
-def create_app(store: Store, at: str | None = None, today: date | None = None) -> FastAPI:
+class _AsKoa:
+    """Clients of @publicodes/rest-api may end a path with a slash, and ask for the head of what they can get."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http":
+            method = "GET" if scope["method"] == "HEAD" else scope["method"]  # the server leaves the body out
+            scope = {**scope, "path": scope["path"].removesuffix("/") or "/", "method": method}
+        await self._app(scope, receive, send)
+
+
+def create_app(store: Store, at: str | None = None, today: date | None = None, cors: Sequence[str] = ()) -> FastAPI:
     served = Served(Store(store.location, base=store.base, project=store.project, read_only=True), at, today)
     served.version()
     # FastAPI's own documentation pages would load scripts from other hosts.
@@ -51,24 +64,13 @@ def create_app(store: Store, at: str | None = None, today: date | None = None) -
     app.mount("/static", StaticFiles(directory=STATIC_FOLDER))
     for kind in (RulestoreError, HTTPException, ClientDisconnect):
         app.add_exception_handler(kind, _refuse)
-    return app
-
-
-def run_server(
-    store: Store, host: str, port: int, at: str | None, today: date | None, announce: Callable[[str], None]
-) -> None:
-    app = create_app(store, at, today)
-    try:
-        listener = socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=1024
+    app.add_middleware(_AsKoa)
+    if cors:
+        origins = [origin.rstrip("/") for origin in cors]
+        app.add_middleware(
+            CORSMiddleware, allow_origins=origins, allow_methods=["GET", "HEAD", "POST"], allow_headers=["*"]
         )
-    except OSError as fault:
-        raise error(
-            f"cannot listen on {host}:{port}: {fault.strerror}", hint="Give another --port or --host."
-        ) from None
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    announce(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
-    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
+    return app
 
 
 def _refuse(request: Request, fault: Exception) -> Response | Awaitable[Response]:

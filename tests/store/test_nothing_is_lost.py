@@ -1,23 +1,28 @@
 import multiprocessing
 import random
 import resource
+import sqlite3
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
+import psycopg
 import pytest
 import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from rulestore import RulestoreError, Store, migrations
+from rulestore import Migration, RulestoreError, Store, migrations
 from rulestore.store import schema
 from rulestore.store.database import Database, upgrade
+from rulestore.store.layout import REVISIONS
 from tests.conftest import run, write
 
 SIZE = 300
+RELEASED = Path(__file__).with_name("released")
 PROCESSES = multiprocessing.get_context("forkserver")
 PROCESSES.set_forkserver_preload(
     [
@@ -120,7 +125,7 @@ def test_a_write_that_fails_halfway_leaves_the_store_usable(store, sql):
 
 def test_a_full_disk_leaves_the_store_usable():
     run("import", base(1))
-    room = Path("rulestore.db").stat().st_size
+    room = 50_000
     command = [sys.executable, "-m", "rulestore", "import", base(2)]
     done = subprocess.run(
         command,
@@ -134,7 +139,7 @@ def test_a_full_disk_leaves_the_store_usable():
 
 def test_a_newer_store_is_refused(store, sql):
     store.import_rules(base(1))
-    sql("UPDATE alembic_version SET version_num = '9999'")
+    sql(f"UPDATE {store._db._backend.version_table} SET version_num = '9999'")
     for use in (store.engine, lambda: store.import_rules(base(2))):
         with pytest.raises(RulestoreError, match="newer release"):
             use()
@@ -213,14 +218,40 @@ def test_no_password_is_printed(url):
 
 
 def test_migrations_give_the_declared_schema(store):
-    store.import_rules(base(1))
-    with store._db.read() as connection:
+    if store._db.path:
+        store._db.path.touch()
+    with store._db._engine.begin() as connection:
+        upgrade(connection)
         assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
     revisions = ScriptDirectory(str(Path(migrations.__file__).parent)).walk_revisions()
-    assert tuple(reversed([each.revision for each in revisions])) == schema.REVISIONS
+    assert tuple(reversed([each.revision for each in revisions])) == REVISIONS
 
 
-@pytest.mark.parametrize("revision", schema.REVISIONS[:-1])
+def test_a_store_that_the_first_release_wrote_opens_whole(location, store, sql):
+    """The dumps are of stores written by commit 218e8a0. Its base 'odd' has a name that is now refused."""
+    if "://" in location:
+        with psycopg.connect(location) as connection:
+            connection.execute((RELEASED / "0002.postgresql.sql").read_text("utf-8"))
+    else:
+        with closing(sqlite3.connect(location)) as connection:
+            connection.executescript((RELEASED / "0002.sqlite.sql").read_text("utf-8"))
+        before = Path(location).read_bytes()
+        with Store(location, read_only=True) as reader:
+            assert reader.evaluate(saved="one").results[0].value == 20
+        assert Path(location).read_bytes() == before
+    assert [(each.number, each.tags, each.message) for each in store.versions()] == [(2, [], ""), (1, ["v1"], "First")]
+    assert [each.outcome["value"] for each in store.results("one")] == [10, 20]
+    assert store.evaluate(saved="one", at="v1").results[0].value == 10
+    assert [hit.rule for hit in store.graph().impact("rate")] == ["tax"]
+    with Store(location, base="odd") as odd:
+        assert list(odd.rules()) == ["13e mois", "total"]
+    assert store.import_rules(write("r.yaml", "wage: {unité: €}\ntax: wage * 30%")).number == 3
+    assert store.recompute(migration=Migration({"keysToMigrate": {"pay": "wage"}})).migrated == ["one"]
+    assert store.verify().problems == []
+    assert "://" not in location or sql("SELECT to_regclass('alembic_version')") == [(None,)]
+
+
+@pytest.mark.parametrize("revision", REVISIONS[:-1])
 def test_a_populated_store_of_an_earlier_revision_opens_whole(location, store, revision):
     with Store("donor.db") as donor:
         donor.import_rules(base(1), tag="v1")

@@ -69,6 +69,27 @@ def test_a_refused_situation_is_kept_until_a_migration_mends_it():
     assert results("bob") == [("bob", 1, 25), ("bob", 2, 25)]
 
 
+def test_a_migration_is_applied_once_even_to_answers_that_are_still_accepted():
+    import_text(RULES.replace("pay * rate", "wage * rate") + "wage: {par défaut: 0}\nbonus:")
+    run("situation", "save", "new", "--set", "pay=7")
+    instructions = {"keysToMigrate": {"pay": "wage", "wage": "pay"}, "valuesToMigrate": {"kin": {"plain": "special"}}}
+    migration = write("m.json", json.dumps(instructions))
+    assert run_json("recompute", "--migration", migration)["migrated"] == ["ann", "bob"]
+    assert run_json("recompute", "--migration", migration)["migrated"] == []
+    assert results("ann") == [("ann", 1, 10), ("ann", 2, 15)]
+    assert run_json("situation", "show", "ann", "--at", "1")["situation"] == {"pay": "100", "kind": "plain"}
+    assert run_json("eval", "--saved", "ann", "--at", "1")["results"][0]["value"] == 10
+
+    import_text(RULES.replace("pay * rate", "wage * rate").replace("kind", "sort") + "wage: {par défaut: 0}")
+    instructions["keysToMigrate"]["kind"] = "sort"
+    run("recompute", "--migration", write("m.json", json.dumps(instructions)))
+    assert {each["name"]: each["situation"] for each in run_json("situation", "list")["situations"]} == {
+        "ann": {"wage": "100", "sort": "'special'"},
+        "bob": {"wage": 200, "sort": "special"},
+        "new": {"pay": "7"},
+    }
+
+
 def test_saving_again_and_removing():
     run("situation", "save", "ann", "--set", "pay=300", "--set", "kind=plain")
     assert results("ann") == [("ann", 1, 30)]

@@ -1,6 +1,8 @@
 import json
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -154,6 +156,33 @@ def test_a_compiled_model_has_no_syntax_that_the_reference_engine_misreads():
     assert [Engine.from_path("m.json").evaluate(name).value for name in "ab"] == [5, pytest.approx(0.45)]
     import_text("a: 1\nb: {valeur: oui, remplace: {règle: a, par: 2}}", "--dialect", "1")
     assert "refuses or misreads" in run("export", "m.json", "--format", "json", "--force").stderr
+
+
+@pytest.mark.parametrize(
+    ("edit", "dialect"),
+    [
+        ("k: 3", "1"),
+        ("k: 3\ntotal . part: 9", "1"),
+        ("k: {produit: {assiette: 1, taux: 2%}}", "beta"),
+        ("k: 3\nboost: {remplace: part, valeur: 7}", "1"),
+    ],
+)
+def test_an_import_that_reuses_files_gives_what_a_first_one_would(edit, dialect):
+    write("src/b.yaml", "part:\n  valeur: k * 2\n  plafon: 1\n")
+    write("src/c.yaml", "total: part + 1\n")
+    for text in ("k: 1", edit):
+        write("src/a.yaml", text)
+        second = Store().import_rules("src")
+    first = Store("fresh.db").import_rules("src")
+    assert second.dialect == first.dialect == dialect and set(first.warnings) <= set(second.warnings)
+    assert Store().engine().evaluate("total") == Store("fresh.db").engine().evaluate("total")
+    assert Store().verify().problems == []
+
+
+def test_a_first_answer_loads_no_heavy_library():
+    import_text("a: b * 2 €/an\nb: 1")
+    script = "import sys, rulestore; print(rulestore.Store().engine().evaluate('a'), {'sqlalchemy', 'networkx', 'pint'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], encoding="utf-8") == "2 €/an set()\n"
 
 
 def test_a_version_of_an_earlier_importer_is_read_from_its_sources(store, sql):

@@ -1,12 +1,17 @@
+import json
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
+import httpx
 import pytest
 from fastapi.testclient import TestClient
 
 from rulestore import Store
 from rulestore.web import served
 from rulestore.web.server import create_app
-from tests.conftest import write
+from tests.conftest import import_text, write
 
 PAY = "contrat . salaire de base"
 
@@ -123,3 +128,36 @@ def test_evaluation_has_a_time_limit(monkeypatch):
     )
     reply = evaluate(TestClient(create_app(Store("rulestore.db"))), "c0")
     assert "time limit" in reply["evaluate"][0]["error"]["message"]
+
+
+def test_what_clients_of_the_koa_server_do():
+    import_text("q: {unité: €/mois}\nns: {avec: {x: 1, y: {titre: Y}}}")
+    client = TestClient(create_app(Store(), cors=["https://example.org/"]))
+    assert evaluate(client, "q")["evaluate"][0]["unit"] == {"numerators": ["€"], "denominators": ["mois"]}
+    assert client.get("/rules/", follow_redirects=False).json()["ns"]["rawNode"] == {
+        "avec": {"x": 1, "y": {"titre": "Y"}}
+    }
+    assert client.head("/rules/q/").status_code == 200
+    form = {"expressions[]": ["q", "ns . x"], "situation[q]": "5"}
+    assert [each["nodeValue"] for each in client.post("/evaluate/", data=form).json()["evaluate"]] == [5, 1]
+    assert client.get("/health").json() == {"status": "ok", "version": 1}
+    for origin, allowed in (("https://example.org", "https://example.org"), ("https://other.example", None)):
+        reply = client.options("/evaluate", headers={"Origin": origin, "Access-Control-Request-Method": "POST"})
+        assert reply.headers.get("access-control-allow-origin") == allowed
+    Path("rulestore.db").unlink()
+    assert client.get("/health").status_code == 503
+
+
+def test_several_workers_serve_and_stop_with_their_parent():
+    import_text("a: 1")
+    command = [sys.executable, "-m", "rulestore", "serve", "--port", "0", "--workers", "2", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as server:
+        try:
+            with httpx.Client(
+                base_url=json.loads(server.stdout.readline())["url"], trust_env=False, timeout=60
+            ) as client:
+                assert evaluate(client, "a")["evaluate"][0]["nodeValue"] == 1
+                assert client.post("/evaluate", content=b"[" * 200_000).status_code == 400
+        finally:
+            server.terminate()
+        assert b"Traceback" not in server.communicate(timeout=60)[1]

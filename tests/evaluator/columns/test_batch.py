@@ -98,3 +98,15 @@ def test_rows_that_solve_for_different_goals_stay_on_columns():
     assert table["net"].values.tolist() == pytest.approx([80, 160, 8], abs=0.01)
     assert table["cost"].values.tolist() == pytest.approx([150, 300, 15], abs=0.01)
     assert table.fallback_rows == 0
+
+
+def test_a_row_s_solver_or_cycle_does_not_slow_its_neighbours():
+    rules = {"gross": {"inversion numérique": ["net"]}, "net": "gross * 80%", "way": None}
+    rules |= {
+        "a": {"variations": [{"si": "way = 1", "alors": "b"}, {"sinon": 1}]},
+        "b": {"variations": [{"si": "way = 1", "alors": 2}, {"sinon": "a"}]},
+    }
+    columns = {"gross": [100, None] * 150, "net": [None, 40] * 150, "way": ["1", "'other'", "'other'"] * 100}
+    table = Engine.from_rules(rules).evaluate_batch(columns, ["gross", "net", "a", "b"])
+    assert table["gross"].values[:2].tolist() == pytest.approx([100, 50]) and table["b"].values[:2].tolist() == [2, 1]
+    assert table.fallback_rows == 0

@@ -74,6 +74,30 @@ def test_rules_run_in_the_order_of_the_condensed_graph():
         assert not {hit.rule for hit in graph.deps(name, skip=["inversion", "parent"])} & set(order[position:])
 
 
+def test_only_what_the_graph_puts_on_a_cycle_is_watched_for_one():
+    engine = warm(
+        {"a": "b + 1", "b": {"par défaut": 1}, "c": "a", "p": {"applicable si": "a > 5", "valeur": "q"}, "q": "p"}
+    )
+    cells = engine._session.program.cells
+
+    def watched():
+        return {name for name in engine.rules if not cells.of("value", name).is_plain}
+
+    assert watched() == {"p", "q"}
+    engine.update_situation({"b": "c"})
+    assert [each.code for each in engine.evaluate("c").warnings] == ["cycle"]
+    assert watched() >= {"a", "b", "c"}
+
+
+def test_an_amount_does_not_reach_the_children_of_a_rule_through_its_gate():
+    rules = {"base": {"applicable si": "oui"}, "due": {"produit": ["base", "rate"], "avec": {"rate": "10%"}}}
+    engine = Engine.from_rules(rules)
+    for base, expected in ((100, 10), (200, 20), (0, 0), ({"applicable si": "non"}, None), (-50, -5)):
+        engine.set_situation({"base": base})
+        assert engine.evaluate("due").value == expected
+        assert engine.evaluate("due . rate").status == engine.evaluate("due").status
+
+
 def test_an_edit_runs_its_cone():
     engine = warm(RULES)
     engine.update_rules({"double": "x * 3"})
