@@ -1,4 +1,4 @@
-"""`POST /evaluate` on loopback: `python benchmarks/server.py STORE RULE INPUT [--situation FILE] [--soak SECONDS]`.
+"""`POST /evaluate`: `python benchmarks/server.py STORE RULE INPUT [--situation FILE] [--soak SECONDS]`.
 
 It gives the throughput and the 99th percentile. A soak adds bad requests, slow ones and new versions meanwhile, holds
 every answer against an engine of its own, and follows the memory of the workers.

@@ -6,6 +6,7 @@ import copy
 import difflib
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ from rulestore.importer.loading.lowering import lower_value
 from rulestore.importer.names import find_name
 from rulestore.importer.nodes import Mark, Node, Op, walk
 from rulestore.importer.sources.documents import check_size
+from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.importer.text import fold, tidy
 
 from . import typed_dates
@@ -139,6 +141,10 @@ def _as_text(rule: Rule, written: str | float, is_inferred: bool) -> str | None:
 
 
 def _formula(program: Program, name: str, written: Any) -> Node:
+    if type(written) is str and written[:1].isdigit() and program.base.dialect == "1":  # the commonest of all
+        with suppress(RulestoreError):
+            if (node := parse_expression(written)).op is Op.CONSTANT:
+                return program.linker.standalone(node)
     takes_records = isinstance(written, Mapping) and "constant" not in written and _is_synchronised(program.base, name)
     node = lower_value(written, program.base.dialect, answering=name, takes_records=takes_records)
     return program.linker.standalone(node, name)

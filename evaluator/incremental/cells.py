@@ -83,7 +83,7 @@ class Cells:
         self._overrides: dict[Cell, frozenset[Cell]] = {}
         self._against_order: list[tuple[float, float]] = []
         self._cycle_bits = self._edges = 0
-        self._cones: dict[frozenset[Cell], tuple[int, list[Cell]]] = {}
+        self._cones: dict[frozenset[Cell], tuple[int, set[Cell]]] = {}
         self._lock = threading.RLock()
 
     @cached_property
@@ -180,7 +180,7 @@ class Cells:
                     pending += source.sources - seen
                     seen |= source.sources
 
-    def cone(self, changed: frozenset[Cell]) -> list[Cell]:
+    def cone(self, changed: frozenset[Cell]) -> set[Cell]:
         """The changed cells and all that may depend on them."""
         edges = self._edges
         known = self._cones.get(changed)
@@ -194,8 +194,8 @@ class Cells:
                     found.append(user)
         if len(self._cones) > _MOST_CONES_KEPT:
             self._cones.clear()
-        self._cones[changed] = edges, found
-        return found
+        self._cones[changed] = edges, seen
+        return seen
 
     def _place(self, cell: Cell) -> None:
         """A rule that the schedule does not know comes after all that it does."""

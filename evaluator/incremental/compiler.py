@@ -247,12 +247,16 @@ class Compiler:
 
     def _cases(self, node: Node) -> Run:
         branches = [(self.compile(condition), self.compile(outcome)) for condition, outcome in pairs(node.args)]
-        site = self.site
+        site, cells = self.site, [self.cell_of(each) if self.takes_shortcuts else None for each in node.args[::2]]
+        steps = [(cell, *branch) for cell, branch in zip(cells, branches, strict=True)]
 
         def run(world: Environment, log: Log, start: int = 0) -> Value:
             remarks = 0
-            for condition, outcome in branches[start:] if start else branches:
-                test = condition(world, log)
+            for cell, condition, outcome in steps[start:] if start else steps:
+                if cell:
+                    test = log[cell] = world.get(cell) or world.compute(cell)
+                else:
+                    test = condition(world, log)
                 verdict = test[0]
                 remarks |= test[2]
                 start += 1
@@ -284,8 +288,13 @@ class Compiler:
     def _if(self, node: Node) -> Run:
         (condition, then, otherwise), lent_unit, site = self._all(node.args), written_unit(node.args[1]), self.site
 
+        cell = self.cell_of(node.args[0]) if self.takes_shortcuts else None
+
         def run(world: Environment, log: Log) -> Value:
-            test = condition(world, log)
+            if cell:
+                test = log[cell] = world.get(cell) or world.compute(cell)
+            else:
+                test = condition(world, log)
             verdict, _, remarks = test if type(test[0]) is not Timeline else single(test)
             if verdict is YES:
                 payload, unit, more = then(world, log)

@@ -49,24 +49,20 @@ class Tracing(Environment, Protocol):
     ran: list[Cell]
 
 
-def refresh(world: Tracing, cell: Cell, code: Code, trace: Trace | None) -> Trace:
-    """Each read is brought up to date, dependencies first, and the formula runs only if one differs."""
-    if trace is None or trace[0] is not code:
-        return execute(world, cell, code)
+def verify(world: Tracing, cell: Cell, trace: Trace) -> Trace | None:
+    """Each read is brought up to date, dependencies first. None as soon as one differs."""
     get, remarked = world.get, None
     try:
         for source, seen in trace[1].items():
             if (now := get(source) or world.compute(source)) != seen:
                 if now[0] != seen[0] or now[1] is not seen[1] or (now[2] ^ seen[2]) & world.cells.remarks.shown:
-                    break
+                    return None
                 remarked = remarked or trace[1].copy()  # the same value, come by another way
                 remarked[source] = now
-        else:
-            return trace if remarked is None else (code, remarked, _marked(trace[2], remarked, world.cells.remarks))
     except RulestoreError as fault:
         note_failure(world, cell, trace[1], fault)
         raise
-    return execute(world, cell, code)
+    return trace if remarked is None else (trace[0], remarked, _marked(trace[2], remarked, world.cells.remarks))
 
 
 def execute(world: Tracing, cell: Cell, code: Code) -> Trace:
@@ -131,6 +127,12 @@ def note_failure(world: Tracing, cell: Cell, log: Log, fault: RulestoreError) ->
     vars(fault)["read"] = {cell: (None, None, marks_of(reads.values(), world.cells.remarks))}
     if cell.rule and not all(problem.rule for problem in fault.problems):
         fault.problems = tuple(replace(problem, rule=problem.rule or cell.rule) for problem in fault.problems)
+
+
+def has_read(fault: Exception, cell: Cell) -> bool:
+    """Whether a cell that has failed went through itself on the way."""
+    read: Log = vars(fault).get("read", {})
+    return cell in read and bool(read[cell][2] & cell.mark)
 
 
 def failed_read(fault: RulestoreError) -> Log:

@@ -25,7 +25,7 @@ from rulestore.importer.nodes import Aspect
 from .cells import Cell, Cells, Code, Log, Run
 from .cuts import Cuts, GateLoop
 from .program import Program
-from .traces import MemoTable, Summary, Trace, execute, failed_read, marks_of, refresh, summarise
+from .traces import MemoTable, Summary, Trace, execute, failed_read, has_read, marks_of, summarise, verify
 
 _NONE: frozenset[Cell] = frozenset()
 
@@ -76,21 +76,38 @@ class World:
             if value and not value[2] & crossed:
                 self.values[cell] = value
                 return value
+        cuts, is_watched = self.cuts, not cell.is_plain
+        if is_watched and (cell in cuts.active or cell in cuts.provisional) and (value := self._revisit(cell)):
+            return value
+        start = len(cuts.trail)
+        if cell.loops:
+            return self._reopen(cell, start)
         try:
-            if not cell.is_plain:
-                return self._compute_with_care(cell)
-            earlier = self.traces.get(cell) or (self._outer_trace(cell) if depth else None)
-            trace = refresh(self, cell, self.code.get(cell) or self.root.load(cell), earlier)
-        except RecursionError:
-            self._descent = self._descent or Descent(self.compute)
-            return self._descent.resume(cell, is_acyclic=cell.is_plain)
-        except Postponed as deeper:
-            deeper.items += [cell] if cell.is_plain else []
-            raise
-        if depth:
-            return self._keep(cell, trace, trace[2])
-        self.traces[cell] = trace
-        value = self.values[cell] = trace[2]
+            code = (
+                self._answered_code(cell)
+                if depth and cell in self.recoded
+                else self.code.get(cell) or self.root.load(cell)
+            )
+
+            if is_watched:
+                cuts.active[cell] = None
+            try:
+                old = self.traces.get(cell) or (self._outer_trace(cell) if depth else None)
+                trace = (old and old[0] is code and verify(self, cell, old)) or execute(self, cell, code)
+            finally:
+                if is_watched:
+                    del cuts.active[cell]
+        except (RecursionError, Postponed, RulestoreError, GateLoop) as fault:
+            return self._recover(cell, fault, start)
+        value = trace[2]
+        if is_watched and (cell.mark or len(cuts.trail) > start or not code.traced):
+            return self._settle(cell, trace, start)
+        owner = self
+        while owner.depth and not value[2] & owner.mask:
+            owner.values[cell] = value
+            owner.traces.pop(cell, None)
+            owner = owner.outer
+        owner.traces[cell], owner.values[cell] = trace, value
         return value
 
     def is_overridden(self, cell: Cell) -> bool:
@@ -138,56 +155,46 @@ class World:
         root.check(site)
         return world
 
-    def _compute_with_care(self, cell: Cell) -> Value:
-        """For a cell that may be on a cycle, or be overridden."""
-        cuts = self.cuts
-        active, trail = cuts.active, cuts.trail
-        if cell in active or (cuts.provisional and cell in cuts.provisional):
-            self.root.count_cycle_step(cell)
-            if known := cuts.revisit(cell, self.cells):
-                return known
-        if cell.mark and cell in self.recoded:
-            code = self.root.program.code(cell, True)
-            self.root.check(cell)
-        else:
-            code = self.code.get(cell) or self.root.load(cell)
-        if cell.loops:
-            return self._compute_open(cell, code)
-        start, earlier = len(trail), self.traces.get(cell) or (self._outer_trace(cell) if self.depth else None)
-        active[cell] = None
-        try:
-            trace = refresh(self, cell, code, earlier)
-            value = trace[2]
-            if cell.is_gate and (len(trail) > start or value[2] & cell.mark):
-                cell.loops = True
-        except RulestoreError as fault:
-            # A gate may not fail once it counts as open.
-            if not (
-                cell.is_gate and (len(trail) > start or vars(fault).get("read", {}).get(cell, TRUE)[2] & cell.mark)
-            ):
-                raise
-            cell.loops = True
-        except GateLoop as loop:
-            if loop.gate is not cell:
-                raise
-            cell.loops = True
-        finally:
-            del active[cell]
-        if cell.loops:
-            del trail[start:]
-            return self._compute_open(cell, code)
-        if cell.mark:
-            value = value[0], value[1], value[2] | cell.mark
-        if len(trail) > start:
-            self.traces.update({cell: trace} if code.traced else ())
-            cuts.keep(cell, value, start, self.cells)
-            return value
-        if self.depth or not code.traced:
+    def _revisit(self, cell: Cell) -> Value | None:
+        self.root.count_cycle_step(cell)
+        return self.cuts.revisit(cell, self.cells)
+
+    def _answered_code(self, cell: Cell) -> Code:
+        code = self.root.program.code(cell, True)
+        self.root.check(cell)
+        return code
+
+    def _settle(self, cell: Cell, trace: Trace, start: int) -> Value:
+        """For a cell that can be overridden, has met a cut, or enters overlays."""
+        code, _, value = trace
+        has_met_cut = len(self.cuts.trail) > start
+        if cell.is_gate and (has_met_cut or value[2] & cell.mark):
+            return self._reopen(cell, start)
+        value = value[0], value[1], value[2] | cell.mark
+        if not has_met_cut:
             return self._keep(cell, trace if code.traced else None, value)
-        self.traces[cell], self.values[cell] = trace, value
+        if code.traced:
+            self.traces[cell] = trace
+        self.cuts.keep(cell, value, start, self.cells)
         return value
 
-    def _compute_open(self, gate: Cell, code: Code) -> Value:
+    def _recover(self, cell: Cell, fault: Exception, start: int) -> Value:
+        if isinstance(fault, RecursionError):
+            self._descent = self._descent or Descent(self.compute)
+            return self._descent.resume(cell, is_acyclic=cell.is_plain)
+        if isinstance(fault, Postponed):
+            fault.items += [cell] if cell.is_plain else []
+        elif isinstance(fault, GateLoop):
+            if fault.gate is cell:
+                return self._reopen(cell, start)
+        elif cell.is_gate and cell.mark and (len(self.cuts.trail) > start or has_read(fault, cell)):
+            return self._reopen(cell, start)  # it may not fail once it counts as open
+        raise fault
+
+    def _reopen(self, gate: Cell, start: int) -> Value:
+        """Compute a gate while it counts as open."""
+        gate.loops, code = True, self.code.get(gate) or self.root.load(gate)
+        del self.cuts.trail[start:]
         summaries = self.memos.summaries
         if (summary := summaries.get(gate)) and self._holds(gate, summary):
             return self._keep(gate, None, summary.value)
@@ -302,9 +309,9 @@ class RootWorld(World):
         for cell in changed:
             self.code.pop(cell, None)
         cone = self.cells.cone(frozenset(changed))
-        forget = self.values.pop
-        for cell in cone:
-            forget(cell, None)
+        values = self.values
+        for cell in values.keys() & cone:
+            del values[cell]
         for cell in cone if self.cuts.provisional else ():
             self.cuts.provisional.pop(cell, None)
         for key, answer in keys.items():
