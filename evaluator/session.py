@@ -104,13 +104,15 @@ class Session:
         used = affected.union(
             *(side.links[name].values() for side in (self.base, base) for name in affected if name in side.links)
         )
+        links_alike = base.links_like(self.base, affected)
         for name, answer in self.answers.items():
+            is_relinked = not links_alike and answer.formula.op is not Op.CONSTANT
             try:
                 if name not in base.rules:
                     raise error(
                         "the situation answers it, so it cannot go", rule=name, hint="Take the answer back first."
                     )
-                if name in affected or answer.formula.op is not Op.CONSTANT or not used.isdisjoint(answer.rests_on):
+                if name in affected or is_relinked or not used.isdisjoint(answer.rests_on):
                     given[name] = read_answer(program, answered_rule(base, name), answer.written, strict=self.strict)
             except RulestoreError as fault:
                 problems += fault.problems
@@ -119,7 +121,7 @@ class Session:
         if program.cells is not self.program.cells:
             given, self.answers, self.world = self.answers | given, {}, RootWorld(program)
         self.program = self.world.program = program
-        self._questions = {}
+        self._questions = self._questions.copy() if links_alike else {}
         self._apply(given, recoded)
 
     def _apply(self, given: Mapping[str, Answer | None], recoded: Iterable[Cell]) -> None:

@@ -106,6 +106,26 @@ class RuleBase:
             )
         return {name: target for name, target in links.items() if target}
 
+    def links_like(self, other: RuleBase, affected: Iterable[str]) -> bool:
+        """Whether a formula from outside the rules, such as an answer, is linked alike before and after an edit."""
+
+        def face(base: RuleBase, name: str) -> object:
+            rule = base.rules[name]
+            replaced = [base.replacers[base.links[name][each.target.data]] for each in rule.replacements]
+            return rule.private, base.facts[name], base.replacers.get(name), replaced
+
+        return (
+            self.conventions is other.conventions
+            and not self.conventions.inlines_neighbours
+            and all(
+                name in self.rules
+                and name in other.rules
+                and not any(each.substitute for base in (self, other) for each in base.rules[name].replacements)
+                and face(self, name) == face(other, name)
+                for name in affected
+            )
+        )
+
     def locate(self, problem: Problem) -> Problem:
         """Fill in the file and line of the problem's rule."""
         rule = self.rules.get(problem.rule or "")

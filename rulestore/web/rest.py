@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import time
 from collections.abc import Iterator
 from typing import Annotated, Any
 
@@ -20,6 +21,8 @@ from . import bodies
 from .served import Served, ServedVersion
 
 MOST_EXPRESSIONS = 1000
+
+_SMALL_BODY, _SHORT_WHILE = 8192, 0.03  # bytes, seconds
 
 Json = dict[str, Any]
 AtVersion = Annotated[str | None, Query(description="A version's number or tag; by default the latest.")]
@@ -85,6 +88,13 @@ def api_routes(served: Served) -> APIRouter:
             return Reply([_violation("type", "", "should be valid JSON", type="object")], 400)
         if violations := list(_violations(body)):
             return Reply(violations[:20], 400)
+        # Handing over to a thread takes longer than most evaluations, so a short one is tried right here.
+        is_small = int(request.headers.get("content-length", _SMALL_BODY)) < _SMALL_BODY
+        if is_small and (held := served.at_hand(version)) and held.is_warm:
+            deadline = time.monotonic() + _SHORT_WHILE
+            reply = _evaluate(held, body, _SHORT_WHILE)
+            if time.monotonic() < deadline:
+                return Reply(reply)
         return Reply(await run_in_threadpool(lambda: _evaluate(served.version(version), body)))
 
     @routes.get("/rules")
@@ -170,11 +180,11 @@ def _violations(body: Any) -> Iterator[Json]:
             yield _violation("oneOf", path, "should be a string, a number or an object that is not empty")
 
 
-def _evaluate(held: ServedVersion, body: Json) -> Json:
+def _evaluate(held: ServedVersion, body: Json, seconds: float | None = None) -> Json:
     expressions = body["expressions"] if isinstance(body["expressions"], list) else [body["expressions"]]
     warnings: dict[Problem, None] = {}
     try:
-        with held.engine(body.get("situation", {})) as engine:
+        with held.engine(body.get("situation", {}), seconds) as engine:
             warnings |= dict.fromkeys(engine.warnings)
             results = [_evaluation(engine, expression, warnings) for expression in expressions]
     except RulestoreError as fault:
