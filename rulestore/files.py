@@ -11,6 +11,8 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from rulestore.importer.errors import error
 from rulestore.importer.sources.trees import StrPath
 
+_SQLITE = b"SQLite format 3\0"
+
 
 @contextmanager
 def whole_file(target: StrPath) -> Iterator[Path]:
@@ -21,6 +23,10 @@ def whole_file(target: StrPath) -> Iterator[Path]:
     partial = path.with_name(f".{path.name[:100]}.{os.getpid()}.partial")
     try:
         before = path.stat() if path.exists() else None
+        if before and _is_database(path):
+            raise error(
+                "this file is a database, and is not replaced", file=os.fspath(target), hint="Give another name."
+            )
         # What is private must not be readable while it is written.
         os.close(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600 if before else 0o666))
         yield partial
@@ -35,6 +41,12 @@ def whole_file(target: StrPath) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _is_database(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as stream:
+        return stream.read(len(_SQLITE)) == _SQLITE
+    return False
 
 
 def write_whole(target: StrPath, content: bytes) -> None:

@@ -48,6 +48,7 @@ def test_rules_describe_themselves(engine):
     ]
     assert [engine.rules[name].type for name in ("pays", "véhicule", "naissance")] == ["string", "boolean", "date"]
     assert not engine.rules["net"].is_input and "secret" not in engine.rules and engine.rules.get("nope") is None
+    assert pickle.loads(pickle.dumps(rule)).to_json() == rule.to_json()
     with pytest.raises(FrozenInstanceError):
         rule.name = "other"
 

@@ -94,7 +94,7 @@ class CellReader:
         if self.rule.type == "string":
             return self._text(cell.strip())
         if cell.isdigit() and cell.isascii() and len(cell) < 300:
-            return float(cell)
+            return cell if self.rule.type == "date" else float(cell)
         return self._other(text) if (text := tidy(cell)) else None
 
     def _text(self, text: str) -> Any:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any
 
@@ -210,6 +210,9 @@ class Rule:
         choices = [each.to_json() for each in self.choices]
         return {"rule": self.name, **plain, "private": self.is_private, "choices": choices, **written, **lists}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Rule, (self.name, self._rules)
+
     def __repr__(self) -> str:
         return f"Rule({self.name!r}, type={self.type!r}, unit={self.unit!r}, is_input={self.is_input})"
 
@@ -265,6 +268,9 @@ class Rules(Mapping[str, Rule]):
 
     def __repr__(self) -> str:
         return f"<{len(self):,} rules>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Rules, plural_units=self._kinds.plural_units), (self._base,)
 
     def find(self, name: str) -> Rule:
         """A rule, even a private one."""

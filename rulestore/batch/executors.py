@@ -37,11 +37,16 @@ def run_here(job: Job, work: Work) -> Done:
 
 
 def run_on_cores(job: Job, work: Work, jobs: int) -> Done:
+    others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, (job,))
     try:
         yield from _in_order(work, partial(_submit, pool), lambda: jobs * _AHEAD)
     except BrokenExecutor:
         raise error("a worker process died", hint="It may have run out of memory: try fewer --jobs.") from None
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - others:  # nobody wants the chunks that they are on
+            worker.terminate()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 

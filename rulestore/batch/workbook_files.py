@@ -33,6 +33,7 @@ except ImportError:
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
 _EXACT_DIGITS = 10**15
 _LITERAL = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
+_SHOWN_UNIT = re.compile(r'"(\s*(?:k€[^"]*|[€$£] ?/[^"]+))"|((?<!\[)\$|£)')
 _UNCOMPUTED = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c>")
 _MERGED_DOWNWARDS = re.compile(rb'<mergeCell ref="([A-Z]+(\d+):[A-Z]+(?!\2")(\d+))"')
 _NOT_COMPUTED = "#FORMULA NOT COMPUTED"
@@ -127,7 +128,7 @@ class WorkbookSource(Sheet):
 
 def _as_typed(cell: Formatted, decimal: str) -> str:
     """Three decimals could be taken for thousands, and four cannot."""
-    return re.sub(r"(\.\d{3})%", r"\g<1>0%", cell.text).replace(".", decimal)
+    return re.sub(r"(\.\d{3})(?=[% ])", r"\g<1>0", cell.text).replace(".", decimal)
 
 
 def _rows_of(sheet: Any) -> Iterator[Any]:
@@ -149,6 +150,9 @@ def _value(cell: Any) -> Any:
         return value
     if "%" in _LITERAL.sub("", shown):
         return Formatted(value, shown, f"{Decimal(f'{value:.15g}').scaleb(2):f}%")
+    # A plain euro sign goes with any period, and a comma after the digits scales what is shown.
+    if (unit := _SHOWN_UNIT.search(shown)) and not re.search(r"[0#],(?![0#])", shown):
+        return Formatted(value, shown, f"{Decimal(f'{value:.15g}'):f} {(unit[1] or unit[2]).strip()}")
     if len(shown) > 1 and not shown.strip("0") and value == int(value):
         return Formatted(value, shown, f"{int(value):0{len(shown)}}")
     return value

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -89,6 +90,8 @@ def batch(
         raise click.UsageError("Give --compare or --at, and --jobs or --scheduler, not both.")
     if not compare and (report or any(settings[key] for key in ("weight", "by", "rank"))):
         raise click.UsageError("--weight, --by, --rank and --report go with --compare.")
+    if report and os.path.realpath(report) in map(os.path.realpath, (file, output)):
+        raise click.UsageError("The report would replace the input or the output: give it another name.")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that the partial file is removed
     sides = compare or (at or "latest",)
     chosen: dict[str, Any] = {

@@ -1,5 +1,10 @@
 import csv
+import os
+import signal
+import subprocess
+import sys
 import threading
+import time
 from pathlib import Path
 
 import pyarrow as pa
@@ -125,9 +130,34 @@ def test_local_cores(monkeypatch):
     assert_every_row_once()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it finds the workers through /proc")
+def test_ctrl_c_while_workers_start():
+    command = [
+        sys.executable,
+        "-m",
+        "rulestore",
+        "batch",
+        write("in.csv", "salaire\n" + "1\n" * 900_000),
+        "--rule",
+        "net",
+        "-o",
+        "out.csv",
+        "--jobs",
+        "2",
+    ]
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, process_group=0, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
+    ) as batch:
+        children = Path(f"/proc/{batch.pid}/task/{batch.pid}/children")
+        while len(children.read_text().split()) < 2 and batch.poll() is None:
+            time.sleep(0.01)
+        time.sleep(0.1)
+        os.killpg(batch.pid, signal.SIGINT)
+        assert (batch.communicate(timeout=120)[1], batch.returncode) == (b"", 130)
+    assert not list(Path().glob("*out.csv*"))
+
+
 def kill_this_worker():
-    import os
-    import signal
 
     threading.Timer(0.01, os.kill, (os.getpid(), signal.SIGKILL)).start()
     return os.getpid()

@@ -87,6 +87,22 @@ def test_a_workbook_s_text_has_no_usual_decimal_sign():
     assert nets("in.xlsx", "--decimal", ",")[0][:2] == ["185", "11.25"]
 
 
+def test_a_unit_that_only_the_format_shows():
+    book = workbook(Paie=[["salaire brut"], [1200], [1200], [1200], [1200]])
+    for row, shown in enumerate(('#,##0 "€/an"', "#,##0.00 [$€-40C]", '#,##0, "k€"', "[$$-409]#,##0"), start=2):
+        book["Paie"].cell(row, 1).number_format = shown
+    book.save("in.xlsx")
+    found, said = nets("in.xlsx")
+    assert found[:3] == ["10", "120", "120"] and "cannot convert '$'" in said
+
+
+def test_no_output_replaces_the_store_and_no_report_the_rows():
+    command = ["batch", write("in.csv", "salaire brut\n1\n"), "--rule", "net"]
+    assert "is a database" in run(*command, "-o", "rulestore.db", status=1).stderr
+    run(*command, "-o", "o.csv", "--compare", "1", "1", "--report", "./in.csv", status=2)
+    assert nets("in.csv")[0] == ["0.1"]
+
+
 def test_a_damaged_workbook():
     assert (
         "not a workbook we can read"
