@@ -54,7 +54,7 @@ def verify(world: Tracing, cell: Cell, trace: Trace) -> Trace | None:
     get, remarked = world.get, None
     try:
         for source, seen in trace[1].items():
-            if (now := get(source) or world.compute(source)) != seen:
+            if (now := get(source) or world.compute(source)) is not seen and now != seen:
                 if now[0] != seen[0] or now[1] is not seen[1] or (now[2] ^ seen[2]) & world.cells.remarks.shown:
                     return None
                 remarked = remarked or trace[1].copy()  # the same value, come by another way
@@ -75,12 +75,11 @@ def execute(world: Tracing, cell: Cell, code: Code) -> Trace:
     world.ran.append(cell)
     if not cell.sources.issuperset(log):
         world.cells.record(cell, log)
-    bits = 0
-    for seen in log.values():
-        bits |= seen[2]
-    if bits != value[2]:
-        bits = bits & world.cells.remarks.marks | value[2]
-        value = value[0], value[1], bits
+    bits = own = value[2]
+    for _, _, more in log.values():
+        bits |= more
+    if bits != own and (lost := (bits ^ own) & world.cells.remarks.marks):
+        value = value[0], value[1], own | lost
     return code, log, value
 
 

@@ -214,13 +214,13 @@ class World:
         active[gate], start = None, len(trail)
         try:
             for source, seen in summary.reads.items():
-                if (get(source) or self.compute(source)) != seen or len(trail) > start:
+                if (now := get(source) or self.compute(source)) is not seen and now != seen:
                     return False
+            return len(trail) == start
         except (GateLoop, RulestoreError):
             return False
         finally:
             del active[gate], trail[start:]
-        return True
 
     def _outer_trace(self, cell: Cell) -> Trace | None:
         world = self.outer
