@@ -9,6 +9,9 @@ from typing import Any
 
 _EXCERPT_WIDTH = 160
 
+# The codes of the warnings that concern how sources were read, and not what they say.
+READING_CODES = ("dialect", "engine", "publicodes-2", "installed-model")
+
 
 @dataclass(frozen=True, slots=True)
 class Problem:

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import multiprocessing
-import os
 import signal
-import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
@@ -13,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from rulestore.importer.errors import error
+from rulestore.processes import leave_with_parent
 
 from .chunks import Chunk
 from .job import Cells, Job, Outcome, run_chunk
@@ -111,14 +110,8 @@ def _run_on_cluster(job: Job, sealed: _Sealed) -> Outcome:
 
 def _start_worker(job: Job) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    leave_with_parent()
     _job.append(job)
-
-
-def _leave_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
 
 
 def _run_in_worker(columns: Cells) -> Outcome:

@@ -10,11 +10,11 @@ import click
 
 import rulestore
 from rulestore import Engine, RulestoreError, Store
+from rulestore.importer.errors import READING_CODES
 
 from . import options
 from .output import count, dim, each_base, emit, github_annotation, say, warn
 
-_ABOUT_READING = ("dialect", "engine", "publicodes-2", "installed-model")
 _MOST_UNREACHED_SHOWN = 10
 
 
@@ -73,7 +73,7 @@ def diff(
     review = rulestore.compare(old, new).review(
         situations, rules, over=project.situation(new.rules) if project else None
     )
-    warn([*(each for side in (old, new) for each in side.warnings if each.code in _ABOUT_READING), *review.warnings])
+    warn([*(each for side in (old, new) for each in side.warnings if each.code in READING_CODES), *review.warnings])
     if as_json:
         emit(review.to_json())
     else:
@@ -86,7 +86,7 @@ def diff(
 
 def _engine(store: Store, paths: Sequence[str], at: str | None, **settings: Any) -> Engine:
     engine = store.engine_for(at if at and not paths else paths, **settings)
-    warn(each for each in engine.warnings if each.code in _ABOUT_READING)
+    warn(each for each in engine.warnings if each.code in READING_CODES)
     return engine
 
 

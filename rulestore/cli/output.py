@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import READING_CODES, Problem
 
 if TYPE_CHECKING:
     from rulestore import Store
@@ -22,7 +22,7 @@ _CONTROL = re.compile(r"\x1b(?!\[[0-9;]*m)|[\x00-\x08\x0b-\x1a\x1c-\x1f\x7f-\x9f
 _DEEPEST_INDENT = 40
 _MOST_OF_A_KIND = 2
 _ALWAYS_SHOWN = (None, "column")
-_NOT_FINDINGS = ("dialect", "engine", "publicodes-2", "installed-model", "imported-rule")
+_NOT_FINDINGS = (*READING_CODES, "imported-rule")
 
 
 def say(text: object = "", *, err: bool = False) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from rulestore.importer.dialects.choosing import pinned_dialect
-from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.errors import READING_CODES, Problem, RulestoreError
 from rulestore.importer.loading.entries import EntryReader
 from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.git import Commit, Repository, Revision
@@ -25,8 +25,6 @@ from .versions import Version, find_base
 from .writing import Stamp, Writer, record_commits
 
 Progress = Callable[[Sequence[Any]], Iterable[Any]]
-
-_NOTICES = ("dialect", "engine", "publicodes-2", "installed-model")
 
 
 @dataclass(frozen=True)
@@ -135,7 +133,7 @@ class _Walk:
         stamp = Stamp(commit.subject, None, commit.hash, commit.date)
         version = self._writer.write(sources, loaded, rows, stamp, self.pending)
         self._held, self._has_begun, self.pending, self.latest = version.number, True, {}, version.warnings
-        self.notices |= {each: None for each in version.warnings if each.code in _NOTICES}
+        self.notices |= {each: None for each in version.warnings if each.code in READING_CODES}
         self.versions += [replace(version, warnings=[])] if version.created else []
 
 

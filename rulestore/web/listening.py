@@ -8,7 +8,6 @@ import os
 import signal
 import socket
 import sys
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import wait
@@ -20,6 +19,7 @@ from fastapi import FastAPI
 
 from rulestore import Project, Store
 from rulestore.importer.errors import error
+from rulestore.processes import leave_with_parent
 
 from .server import create_app
 
@@ -76,12 +76,6 @@ def _supervise(count: int, arguments: tuple[Any, ...]) -> None:
 
 
 def _work(location: str, base: str, project: Project | None, options: dict[str, Any], listener: socket.socket) -> None:
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    leave_with_parent()
     with suppress(KeyboardInterrupt):
         _serve(create_app(Store(location, base=base, project=project), **options), listener)
-
-
-def _leave_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
