@@ -7,6 +7,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Protocol
 
+from rulestore.evaluator.descent import with_room
 from rulestore.evaluator.values import roots
 from rulestore.evaluator.values.dates import month_length, months_between
 from rulestore.evaluator.values.payloads import (
@@ -167,7 +168,7 @@ def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
             )
             return convert(payload, own_unit, unit, site)[0] if type(payload) is float else payload, unit, remarks
 
-        return _solve(roots.invert(target, low, high, tolerance), trial, target, site)
+        return with_room(_solve, roots.invert(target, low, high, tolerance), trial, target, site)
 
     return run
 
@@ -180,7 +181,7 @@ def _fixed_point(node: Node, cell: Cell, compiler: Compiler) -> Run:
         def trial(x: float) -> Value:
             return world.visit(cell, {unknown: (x, BARE, 0), **lifted}, formula, log)
 
-        return _solve(roots.fixed_point(), trial, None, compiler.site)
+        return with_room(_solve, roots.fixed_point(), trial, None, compiler.site)
 
     return run
 

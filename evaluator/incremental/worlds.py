@@ -15,7 +15,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from time import monotonic
 
-from rulestore.evaluator.descent import Descent, Postponed, with_room
+from rulestore.evaluator.descent import Descent, Postponed
 from rulestore.evaluator.values.payloads import TRUE, YES, Value
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer import limits
@@ -125,7 +125,7 @@ class World:
             around = around.outer
         reads: Log = {}
         try:
-            payload, unit, bits = run(world, reads) if world.outer.depth else with_room(run, world, reads)
+            payload, unit, bits = run(world, reads)
         except RulestoreError as fault:
             reads |= failed_read(fault)
             raise
@@ -201,7 +201,8 @@ class World:
         summaries.pop(gate, None)
         world = self.overlay(gate, {gate: TRUE})
         payload, unit, bits = (trace := execute(world, gate, code))[2]
-        if summary := summarise(gate, trace, world.values, world.memos):
+        # One that has just failed would likely fail again, so it is not worth making this time.
+        if not summary and (summary := summarise(gate, trace, world.values, world.memos)):
             summaries[gate] = summary
         return self._keep(gate, None, (payload, unit, bits | gate.mark))
 
