@@ -7,6 +7,7 @@ the scalar engine forgets them: for an operand that another has made moot.
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -55,7 +56,8 @@ class Interpreter:
         self.site = self.names.site
         self.met: list[Warned] = []
         self._rows: Mask = True  # those that need the node at hand
-        self.mapper = Mapper(self.site, strict, self.warn)
+        itself = weakref.proxy(self)  # a cycle would keep its world's arrays until the collector came round
+        self.mapper = Mapper(self.site, strict, lambda bits, rows: itself.warn(bits, rows))
         self.kernels = Kernels(self.mapper)
         self.guards: tuple[Cell, ...] = ()
         self.substitutes: dict[int, Column] = {}  # columns that stand for some constants, by their identity

@@ -71,7 +71,7 @@ class ColumnWorld:
 
     def clear(self) -> None:
         """Free the columns now: worlds refer to one another, and the cycle collector is blind to array sizes."""
-        self._results.clear()
+        vars(self).clear()
 
     @contextmanager
     def solving(self) -> Iterator[None]:
