@@ -191,7 +191,8 @@ class Database:
                 raise self.damage(reason[:200]) from None
             is_read_only = getattr(cause, "sqlstate", None) in _NOT_ALLOWED or "readonly database" in reason
             code = "read-only" if is_read_only else None
-            raise self.fault(f"the database refused: {reason[:400]}", "Nothing was changed.", code) from None
+            hint = "Nothing was changed." + " See whether the disk is full." * ("disk I/O" in reason)
+            raise self.fault(f"the database refused: {reason[:400]}", hint, code) from None
 
 
 def upgrade(connection: sa.Connection, revision: str = "head", *, table: str = SHARED_VERSION_TABLE) -> None:

@@ -17,6 +17,18 @@ def connect(path: Path | None) -> sqlite3.Connection:
     address = f"file:{quote(os.fsencode(path))}?mode=rw" if path else "file::memory:"
     if path and not os.access(path.resolve().parent, os.W_OK) and not os.path.exists(f"{path.resolve()}-wal"):
         address = address.replace("mode=rw", "immutable=1")  # a reader would otherwise make its index beside the file
+    connection = _opened(address)
+    try:
+        connection.execute("PRAGMA schema_version")
+    except sqlite3.DatabaseError as fault:  # any other will come again with the first query
+        if getattr(fault, "sqlite_errorname", "").startswith("SQLITE_IOERR_SHM"):
+            connection.close()
+            connection = _opened(address)
+            connection.execute("PRAGMA locking_mode = EXCLUSIVE")  # a full disk: the index stays in memory
+    return connection
+
+
+def _opened(address: str) -> sqlite3.Connection:
     connection = sqlite3.connect(
         address, uri=True, timeout=_LONGEST_WAIT, isolation_level=None, check_same_thread=False
     )

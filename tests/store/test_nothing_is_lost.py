@@ -123,17 +123,21 @@ def test_a_write_that_fails_halfway_leaves_the_store_usable(store, sql):
     assert store.import_rules(base(2)).number == 2
 
 
-def test_a_full_disk_leaves_the_store_usable():
+@pytest.mark.parametrize("room", [1000, 50_000])
+def test_a_full_disk_leaves_the_store_usable(room):
+    def cramped(*arguments):
+        return subprocess.run(
+            [sys.executable, "-B", "-m", "rulestore", *arguments],
+            capture_output=True,
+            text=True,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+        )
+
     run("import", base(1))
-    room = 50_000
-    command = [sys.executable, "-m", "rulestore", "import", base(2)]
-    done = subprocess.run(
-        command,
-        capture_output=True,
-        text=True,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
-    )
-    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    refused = cramped("import", base(2))
+    assert (refused.returncode, "Traceback" in refused.stderr, "full" in refused.stderr) == (1, False, True)
+    read = cramped("log")
+    assert (read.returncode, read.stderr) == (0, "")
     assert value_in(Store()) == 1
 
 
