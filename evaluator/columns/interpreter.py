@@ -229,6 +229,7 @@ class Interpreter:
     def _cases(self, node: Node, rows: Mask) -> Column:
         parts: list[tuple[Mask, Column]] = []
         unknown: Mask = False  # these go on through every branch, where the scalar engine might fail
+        unitless: Mask = False  # those of them that no branch has lent its unit yet
         for condition, outcome in pairs(node.args):
             looking = either(rows, unknown)
             if not some(looking):
@@ -238,7 +239,13 @@ class Interpreter:
             value = self.run(outcome, passes)
             fresh = both(rows, test.having(UNDEFINED))
             failed = either(both(looking, test.having(DEFERRED)), both(passes, value.having(DEFERRED)))
-            parts += [(both(rows, passes), value), (fresh, _UNKNOWN), (failed, DEFERRED_COLUMN)]
+            parts += [(both(rows, passes), value), (fresh, _UNKNOWN)]
+            unitless = without(either(unitless, fresh), failed)
+            if some(borrowing := both(unitless, passes)):
+                lender = value.relabelled(lambda _, unit: (NO if unit is BARE else UNDEFINED, unit))
+                parts.append((lent := both(borrowing, lender.having(UNDEFINED)), lender))
+                unitless = without(unitless, lent)
+            parts.append((failed, DEFERRED_COLUMN))
             rows, unknown = both(rows, test.where(is_absent)), without(either(unknown, fresh), failed)
         return merged(parts, _VOID)
 

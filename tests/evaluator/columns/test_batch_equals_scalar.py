@@ -75,6 +75,6 @@ def assert_row(results, row, engine, cells, units, name):
         assert results.values[row] == expected.value, (name, situation)
 
 
-@pytest.mark.parametrize("seed", range(7, 67))
+@pytest.mark.parametrize("seed", [*range(7, 67), 105])
 def test_every_row_is_the_scalar_answer(seed):
     check_generated_base(seed)
