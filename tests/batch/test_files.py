@@ -1,5 +1,6 @@
 import csv
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -185,3 +186,19 @@ def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
         assert killed and not killed.keys() & client.nthreads().keys()
     assert report.rows == 2000
     assert_every_row_once()
+
+
+@pytest.mark.parametrize("output", ["out.csv", "out.xlsx", "out.parquet"])
+def test_an_output_without_room_is_named_and_left_as_it_was(output):
+    import_text("a:\nb: a * 1.1")
+    write("in.csv", "a\n" + "\n".join(map(str, range(3000))))
+    write(output, "before")
+    done = subprocess.run(
+        [sys.executable, "-B", "-m", "rulestore", "batch", "in.csv", "--rule", "b", "-o", output],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
+    )
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert f"{output}: cannot write" in done.stderr
+    assert (Path(output).read_text(), list(Path().glob(".*.partial"))) == ("before", [])
