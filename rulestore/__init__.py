@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from rulestore.importer.sources.project import Project
     from rulestore.importer.sources.situations import Migration, read_situation, read_situations
     from rulestore.pictures.drawing import draw
+    from rulestore.renaming.renaming import rename
     from rulestore.review.comparison import Comparison, compare
     from rulestore.review.moves import Move
     from rulestore.store.facade import Store
@@ -51,6 +52,7 @@ __all__ = [
     "draw",
     "read_situation",
     "read_situations",
+    "rename",
     "run_batch",
     "run_examples",
     "watch",
@@ -72,6 +74,7 @@ _MODULES = {
     "importer.sources.project": ("Project",),
     "importer.sources.situations": ("Migration", "read_situation", "read_situations"),
     "pictures.drawing": ("draw",),
+    "renaming.renaming": ("rename",),
     "review.comparison": ("Comparison", "compare"),
     "review.moves": ("Move",),
     "store.facade": ("Store",),

@@ -20,6 +20,7 @@ _SECTIONS = {
     "Evaluating": ("evaluating", ("eval", "explain", "watch")),
     "Dependencies": ("dependencies", ("impact", "deps", "why", "cycles", "order", "graph", "query")),
     "Checking": ("checking", ("diff", "check", "test")),
+    "Editing": ("renaming", ("rename",)),
     "Saved situations": ("saving", ("situation", "recompute", "results")),
     "Populations": ("batches", ("batch",)),
     "Pages": ("publishing", ("serve", "docs")),

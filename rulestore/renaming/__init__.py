@@ -1,0 +1,1 @@
+"""Renaming a rule or a namespace in the source files."""
