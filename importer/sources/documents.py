@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,8 @@ _DECIMALS_AND_UNIT = re.compile(r"\d+\s*[^\d\s./]")
 _JSON_GAP = re.compile(r"[\s,:]*")
 _LONGEST_FOR_SLOW_PARSER = 2_000_000
 _NO_KEY = object()
+
+Events = Iterable[Any]
 
 
 class Table(dict[str, Any]):
@@ -102,7 +105,9 @@ def parse_documents(content: bytes, file: str, slips: list[Problem] | None = Non
     return [document for document in documents if document is not None]
 
 
-def parse_yaml(text: str, file: str, slips: list[Problem] | None = None) -> list[Any]:
+def parse_yaml(
+    text: str, file: str, slips: list[Problem] | None = None, through: Callable[[Events], Events] = iter
+) -> list[Any]:
     """A no-break space is text, unless YAML then fails or takes a key or a list for a text."""
     readings = [text]
     if "\xa0" in text or "\u202f" in text:
@@ -111,7 +116,7 @@ def parse_yaml(text: str, file: str, slips: list[Problem] | None = None) -> list
     # The fast parser knows YAML 1.1 only, and refuses `{question: Oui ?}`. The slow one gets a second look.
     for is_pure in (False, True) if len(text) < _LONGEST_FOR_SLOW_PARSER else (False,):
         for reading in dict.fromkeys(readings):
-            attempts.append(last := _attempt(reading, file, is_pure))
+            attempts.append(last := _attempt(reading, file, is_pure, through))
             if isinstance(last, _Builder) and not last.is_misread:
                 return last.finish(slips)
     for attempt in attempts:
@@ -120,13 +125,13 @@ def parse_yaml(text: str, file: str, slips: list[Problem] | None = None) -> list
     raise RulestoreError(*(each for each in attempts[-1:] if isinstance(each, Problem)))
 
 
-def _attempt(text: str, file: str, is_pure: bool) -> _Builder | Problem:
+def _attempt(text: str, file: str, is_pure: bool, through: Callable[[Events], Events]) -> _Builder | Problem:
     from ruamel.yaml import YAML
     from ruamel.yaml.error import YAMLError
 
     builder = _Builder(file)
     try:
-        for event in YAML(typ="safe", pure=is_pure).parse(text):
+        for event in through(YAML(typ="safe", pure=is_pure).parse(text)):
             builder.take(event)
     except YAMLError as fault:
         return _syntax_problem(fault, text, file)

@@ -47,6 +47,14 @@ def parse_expression(text: str) -> Node:
     return _parse(text) if len(text) < 500 else _parse.__wrapped__(text)
 
 
+def name_spans(text: str) -> list[tuple[int, int]]:
+    """Where each name starts and ends, in an expression that parses."""
+    same_length = _CURLY_QUOTES.sub(r'"\1"', _ODD_SPACE.sub(" ", text).strip())
+    margin = len(text) - len(text.lstrip())
+    tokens = _parser().parse_interactive(same_length).iter_parse()
+    return [(margin + (each.start_pos or 0), margin + (each.end_pos or 0)) for each in tokens if each.type == "NAME"]
+
+
 def parse_date(text: str) -> date:
     """`31/12/2020`, `12/2020` (the first of that month) or `2020-12-31`."""
     parts = text.split("-")[::-1] if "-" in text else text.split("/")

@@ -19,10 +19,10 @@ Chained = Callable[[Scope, Node, Arg], Node]
 OPERATORS = ("+", "-", "*", "/", "//", "**", "<", "<=", ">", ">=", "=", "!=")
 DURATION_UNITS = ("jour", "mois", "trimestre", "an", "trimestre civil", "année civile")
 SCALES = {"barème": ("marginal", "taux"), "grille": ("grid", "montant"), "taux progressif": ("slope", "taux")}
+PLACEHOLDER = re.compile(r"\{\{((?:(?!\{\{).)*?)\}\}", re.DOTALL)
 
 _KEY_ALONE = "Write 'oui', or remove the key to turn it off."
 _LOWEST_ROOT = Scope.lowest_root
-_PLACEHOLDER = re.compile(r"\{\{((?:(?!\{\{).)*?)\}\}", re.DOTALL)
 
 
 def aggregate(kind: str, mechanism: str, scope: Scope, arg: Arg) -> Node:
@@ -100,7 +100,7 @@ def duration(scope: Scope, arg: Arg, *, takes_unit: bool = True) -> Node:
 def template(scope: Scope, arg: Arg) -> Node:
     if isinstance(arg.data, (Mapping, list)) or arg.data is None:
         raise Malformed("'texte' takes a text", arg.line, "Put quotes around a text that starts with '{{'.")
-    parts = _PLACEHOLDER.split(str(arg.data))
+    parts = PLACEHOLDER.split(str(arg.data))
     values = [scope.lower(Arg(expression, arg.line)) for expression in parts[1::2]]
     return call("text", *values, option=tuple(parts[::2]))
 
