@@ -1,0 +1,101 @@
+"""All that a rename may touch: the sources of one or several bases, their situations and their project file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rulestore.importer.errors import Problem, error
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading.bases import load_sources
+from rulestore.importer.sources.documents import read_bytes
+from rulestore.importer.sources.project import Project, read_project
+from rulestore.importer.sources.selection import Selection
+from rulestore.importer.sources.situations import _is_persona, _unwrapped
+from rulestore.importer.sources.trees import DISK, StrPath, Tree, shown
+
+from .scalars import documents, toml_document
+from .sites import Finder, Kind, Site, full_name
+from .texts import FileText
+
+
+class Files(Tree):
+    """The disk as it was first read, under any edits. A file has one text, whatever the links that lead to it."""
+
+    def __init__(self, texts: Iterable[FileText] = ()) -> None:
+        self.texts = {self.real(each.path): each for each in texts}
+        self._others: dict[Path, bytes] = {}
+
+    def read(self, file: Path) -> bytes:
+        real = self.real(file)
+        if real not in self.texts and real not in self._others:
+            self._others[real] = read_bytes(file, shown(file))
+        return self.texts[real].content if real in self.texts else self._others[real]
+
+    def text(self, file: Path) -> FileText:
+        if (real := self.real(file)) not in self.texts:
+            self.texts[real] = FileText(file, self.read(file))
+        return self.texts[real]
+
+    def under(self, edited: Iterable[FileText]) -> Files:
+        return Files([*self.texts.values(), *edited])
+
+
+@dataclass(frozen=True)
+class State:
+    """A base, and the places that name its rules."""
+
+    base: RuleBase
+    sites: list[Site]
+    warnings: tuple[Problem, ...]
+
+
+def read_state(selection: Selection, situations: Sequence[StrPath], files: Files) -> State:
+    sources = selection.read(files)
+    loaded = load_sources(sources)
+    finder = Finder(loaded.base)
+    for source, path in zip(sources.files, selection.files(), strict=False):
+        finder.in_source(files.text(path), source.under)
+    if selection.project:
+        _in_project(finder, read_project(files, selection.project.file, selection.project.base), files)
+    for given in situations:
+        _in_situation_file(finder, files.text(located_file(given)), is_named=None)
+    return State(loaded.base, list(finder.sites), loaded.warnings)
+
+
+def located_file(path: StrPath) -> Path:
+    return DISK.existing(path) or Path(os.path.abspath(path))
+
+
+def _in_project(finder: Finder, project: Project, files: Files) -> None:
+    top = toml_document(files.text(project.file))
+    own = top.get("bases", {}).get(project.base, {})
+    for source in (*top.get("sources", ()), *own.get("sources", ())):
+        finder.note(Kind.NAMESPACE, source.get("under") if isinstance(source, Mapping) else None)
+    settings = top | own
+    for followed in settings.get("rules", ()):
+        finder.note(Kind.FULL_NAME if full_name(finder.base, followed) else Kind.FORMULA, followed)
+    for key in ("situation", "situations"):
+        if isinstance(given := settings.get(key), str) and given:
+            file = files.text(located_file(os.path.join(project.file.parent, given)))
+            _in_situation_file(finder, file, is_named=key == "situations")
+        else:
+            finder.in_situation(given)
+
+
+def _in_situation_file(finder: Finder, file: FileText, *, is_named: bool | None) -> None:
+    """`is_named` tells whether it holds several situations by name, if that is known."""
+    rules, table = finder.base.rules, dict[str, Any]()
+    for document in documents(file):
+        if not isinstance(document, Mapping):
+            raise error("expected lines of the form 'name: value'", file=file.name)
+        table |= document
+    if is_named is None:
+        answers = _unwrapped(table, file.name, rules)
+        is_named = any(_is_persona(name, each, rules) for name, each in answers.items())
+    for situation in table.values() if is_named else [table]:
+        if isinstance(situation, Mapping):
+            finder.in_situation(_unwrapped(situation, file.name, rules))
