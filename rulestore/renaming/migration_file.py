@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ruamel.yaml import YAML
@@ -28,7 +28,7 @@ def recorded(file: FileText, rename: Rename, keys: Mapping[str, str], choices: C
     """`file` is empty if there is none yet."""
     table = parse_mapping(file.content, file.name)
     if table:
-        _check(file, table, keys)
+        _check(file, table, keys, choices)
     yaml = YAML()
     yaml.preserve_quotes, yaml.width = True, 1 << 16
     try:
@@ -37,8 +37,10 @@ def recorded(file: FileText, rename: Rename, keys: Mapping[str, str], choices: C
         raise error("cannot add to this file", file=file.name, hint="Write it as one plain YAML document.") from None
     for section in (_KEYS, _VALUES):
         data[section] = data.get(section) or {}
-    _add_values(data[_VALUES], rename, keys, choices)
-    _add(data[_KEYS], {str(old): rename(typed_name(str(new or ""))) for old, new in data[_KEYS].items()}, keys)
+    _add_keys(data[_KEYS], rename, keys)
+    _copy_values(data[_VALUES], keys)
+    for rule, changes in choices.items():
+        _add_choices(data[_VALUES], data[_KEYS], rename(rule), changes)
     if file.is_json:
         indent = re.search(r"\n([ \t]+)", file.text)
         return file.with_text(json.dumps(data, ensure_ascii=False, indent=indent[1] if indent else 2) + "\n")
@@ -48,43 +50,58 @@ def recorded(file: FileText, rename: Rename, keys: Mapping[str, str], choices: C
     return file.with_text(comments + stream.getvalue())
 
 
-def _check(file: FileText, table: Table, keys: Mapping[str, str]) -> None:
+def _check(file: FileText, table: Table, keys: Mapping[str, str], choices: Choices) -> None:
     try:
         Migration(table)
     except RulestoreError as fault:
         raise error(fault.problems[0].message, file=file.name, hint="Give a migration, or a new file.") from None
-    earlier, origins = table.get(_KEYS) or {}, {new: old for old, new in keys.items()}
+    _refuse_reuse(file, table.get(_KEYS) or {}, keys, _name)
+    for rule, entries in (table.get(_VALUES) or {}).items():
+        _refuse_reuse(file, entries, choices.get(_name(rule), {}), lambda value: unquoted(str(value or "")))
+
+
+def _refuse_reuse(
+    file: FileText, earlier: Mapping[str, Any], fresh: Mapping[str, str], read: Callable[[object], str]
+) -> None:
+    """A saved answer does not say when it was given, so a name can have one fate only."""
+    origins = {new: old for old, new in fresh.items()}
     for written, given in earlier.items():
-        name, target = typed_name(written), typed_name(str(given or ""))
-        if (name in origins and target != origins[name]) or (name in keys and target != keys[name]):
-            fate = f"go to '{target}'" if target else "are dropped"
-            message = f"answers to '{name}' already {fate}, so the name would stand for two rules"
+        name, target = read(written), read(given)
+        if (name in origins and target != origins[name]) or (name in fresh and target != fresh[name]):
+            fate = f"turns '{name}' into '{target}'" if target else f"drops '{name}'"
+            message = f"the migration already {fate}, so that name would stand for two rules"
             hint = "Remove that entry if no saved situation needs it, or start another file."
             raise error(message, file=file.name, line=line_of(earlier, written) or None, hint=hint, code="migration")
 
 
-def _add(entries: dict[Any, Any], targets: Mapping[str, str], fresh: Mapping[str, str]) -> None:
-    """`targets` says where each earlier entry now leads. One that leads back to its start is dropped."""
-    for key in list(entries):
-        target = targets[str(key)]
-        if target == typed_name(str(key)):
-            del entries[key]
-        elif target != typed_name(str(entries[key] or "")):
-            entries[key] = target
+def _add_keys(entries: dict[Any, Any], rename: Rename, fresh: Mapping[str, str]) -> None:
+    """An earlier entry that now leads back to its start is dropped."""
+    for key, given in list(entries.items()):
+        if (target := _name(given)) and rename.covers(target):
+            entries[key] = rename(target)
+            if entries[key] == _name(key):
+                del entries[key]
     entries.update(fresh)
 
 
-def _add_values(values: dict[Any, Any], rename: Rename, keys: Mapping[str, str], choices: Choices) -> None:
-    """Values are looked up under a saved answer's name and under its last, so those of a renamed rule are copied."""
-    for name in [each for each in values if typed_name(str(each)) in keys]:
-        copy = values.setdefault(keys[typed_name(str(name))], {})
+def _copy_values(values: dict[Any, Any], fresh: Mapping[str, str]) -> None:
+    """Values are looked up under an answer's saved name and under its last, but under none in between."""
+    for name in [each for each in values if _name(each) in fresh]:
+        copy = values.setdefault(fresh[_name(name)], {})
         copy.update({old: new for old, new in values[name].items() if old not in copy})
-    for rule, changes in choices.items():
-        values.setdefault(rename(rule), {})
-        for name in (each for each in values if typed_name(str(each)) in (rule, rename(rule))):
-            entries = values[name]
-            for old, new in list(entries.items()):
-                entries[old] = changes.get(unquoted(str(new)), new)
-                if unquoted(str(old)) in changes.values():
-                    del entries[old]
-            entries.update(changes)
+
+
+def _add_choices(values: dict[Any, Any], keys: Mapping[Any, Any], rule: str, changes: Mapping[str, str]) -> None:
+    """Under every name that the rule has had."""
+    known_as = {rule, *(_name(old) for old, new in keys.items() if _name(new) == rule)}
+    values.setdefault(rule, {})
+    for entries in (each for name, each in values.items() if _name(name) in known_as):
+        for old, new in list(entries.items()):
+            entries[old] = changes.get(unquoted(str(new)), new)
+            if unquoted(str(old)) == unquoted(str(entries[old])):
+                del entries[old]
+        entries.update(changes)
+
+
+def _name(written: object) -> str:
+    return typed_name(str(written or ""))
