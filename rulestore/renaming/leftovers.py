@@ -25,7 +25,8 @@ def leftovers(plans: Sequence[Plan], afterwards: Iterable[FileText], rename: Ren
 
 def _in_metadata(plan: Plan) -> Iterator[Problem]:
     base = plan.state.base
-    for site in (each for each in plan.state.sites if each.kind is Kind.METADATA):
+    rewritten = {each.place for each in plan.state.sites if each.kind is not Kind.METADATA}  # through an alias
+    for site in (each for each in plan.state.sites if each.place not in rewritten):
         whole = tidy(site.place.value)
         for written, target in [(whole, names.resolve(base.rules, whole, site.rule)), *references_in(base, site)]:
             if target and next(plan.speller.spellings(written, site.rule, target), None) != written:

@@ -29,7 +29,9 @@ def recorded(file: FileText, rename: Rename, keys: Mapping[str, str], choices: C
     table = parse_mapping(file.content, file.name)
     if table:
         _check(file, table, keys, choices)
+    indent = found[1] if (found := re.search(r"\n([ \t]+)[^\s#]", file.text)) else "  "
     yaml = YAML()
+    yaml.indent(mapping=len(indent))
     yaml.preserve_quotes, yaml.width = True, 1 << 16
     try:
         data = (json.loads(file.text) if file.is_json else yaml.load(file.text)) if table else {}
@@ -42,8 +44,7 @@ def recorded(file: FileText, rename: Rename, keys: Mapping[str, str], choices: C
     for rule, changes in choices.items():
         _add_choices(data[_VALUES], data[_KEYS], rename(rule), changes)
     if file.is_json:
-        indent = re.search(r"\n([ \t]+)", file.text)
-        return file.with_text(json.dumps(data, ensure_ascii=False, indent=indent[1] if indent else 2) + "\n")
+        return file.with_text(json.dumps(data, ensure_ascii=False, indent=indent) + "\n")
     stream = io.StringIO()
     yaml.dump(data, stream)
     comments = "" if table else "".join(re.findall(r"(?m)^#.*\n", file.text + "\n"))

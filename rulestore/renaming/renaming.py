@@ -85,7 +85,7 @@ def rename(
     renamed = {name: naming(name) for state in states for name in state.base.names if naming.covers(name)}
     changes = [Change(files.text(each.path), each) for each in sorted(edited, key=lambda each: each.name)]
     if migration is not None:
-        changes += _migration(migration, files, plans, renamed)
+        changes += _migration(migration, edited, plans, renamed)
     if not dry_run:
         write_all(changes)
     warnings = [each for state in states for each in state.warnings if each.code in READING_CODES]
@@ -122,12 +122,14 @@ def _refusal(problems: Sequence[Problem]) -> RulestoreError:
     return RulestoreError(*shown)
 
 
-def _migration(given: StrPath, files: Files, plans: Sequence[Plan], renamed: Mapping[str, str]) -> list[Change]:
+def _migration(
+    given: StrPath, edited: Sequence[FileText], plans: Sequence[Plan], renamed: Mapping[str, str]
+) -> list[Change]:
     path = located_file(given)
-    if DISK.real(path) in files.texts:
-        hint = "Keep the migration outside the sources, or leave it out of them with --ignore."
+    if DISK.real(path) in {DISK.real(each.path) for each in edited}:
+        hint = "Give a migration, or a new file."
         raise error("this file is read as rules or as situations", file=os.fspath(given), hint=hint, code="migration")
-    before = FileText(path, files.read(path)) if os.path.exists(path) else None
+    before = FileText(path, DISK.read(path)) if os.path.exists(path) else None
     private = {name for plan in plans for name, rule in plan.state.base.rules.items() if rule.private}
     keys = {old: new for old, new in renamed.items() if old not in private}
     choices = Choices()

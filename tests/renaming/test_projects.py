@@ -122,12 +122,12 @@ def test_a_migration_keeps_what_it_had():
     migration = """
         # Since v1
         keysToMigrate:
-          first: ⟦a→b⟧  # v2
-          "gone": ''
-        ⟦→  a: b
+            first: ⟦a→b⟧  # v2
+            "gone": ''
+        ⟦→    a: b
         ⟧valuesToMigrate:
-          other:
-            x: "y"
+            other:
+                x: "y"
         """
     renames("a", "b", {"rules.publicodes": "⟦a→b⟧: 1", "m.yaml": migration}, migration="m.yaml")
 
