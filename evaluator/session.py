@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer
 from rulestore.evaluator.incremental.cells import Cell, Code
 from rulestore.evaluator.incremental.compiler import constant_value
-from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.incremental.program import COMPUTED_ASPECTS, Program
 from rulestore.evaluator.incremental.worlds import NewEpoch, RootWorld
 from rulestore.evaluator.values.payloads import Value
 from rulestore.evaluator.values.timelines import Timeline
@@ -50,6 +50,15 @@ class Session:
         twin = Session(self.program, strict=self.strict)
         twin.world, twin.answers, twin.ignored = self.world.copy(), self.answers.copy(), self.ignored.copy()
         twin._questions = self._questions
+        return twin
+
+    def fork(self, program: Program, affected: Iterable[str]) -> Session:
+        """A copy that goes on with an edit of this program, at the cost of what the edit reaches. Unlike `move_to`, it
+        does not read the answers again."""
+        twin = self.copy()
+        twin.program = twin.world.program = program
+        twin._questions = {}
+        twin.world.change({}, [cell for rule in affected for cell in program.cells.existing(COMPUTED_ASPECTS, rule)])
         return twin
 
     def answer(self, situation: Mapping[str, Any], *, replace_all: bool) -> None:

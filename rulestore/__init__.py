@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from rulestore.renaming.renaming import rename
     from rulestore.review.comparison import Comparison, compare
     from rulestore.review.moves import Move
+    from rulestore.review.rule_text import write_situations
     from rulestore.store.facade import Store
     from rulestore.store.versions import Version
     from rulestore.watching import watch
@@ -56,6 +57,7 @@ __all__ = [
     "run_batch",
     "run_examples",
     "watch",
+    "write_situations",
 ]
 
 # Loaded on first use: a command that needs no database should not wait for SQLAlchemy.
@@ -77,6 +79,7 @@ _MODULES = {
     "renaming.renaming": ("rename",),
     "review.comparison": ("Comparison", "compare"),
     "review.moves": ("Move",),
+    "review.rule_text": ("write_situations",),
     "store.facade": ("Store",),
     "store.versions": ("Version",),
     "watching": ("watch",),

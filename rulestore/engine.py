@@ -30,8 +30,11 @@ if TYPE_CHECKING:
     from rulestore.evaluator.columns.table import Table
     from rulestore.evaluator.explanation.explanation import Explanation
     from rulestore.evaluator.graph.cycles import Cycle
-    from rulestore.evaluator.graph.dependencies import Graph, Hit
+    from rulestore.evaluator.graph.dependencies import Graph, Hit, Step
     from rulestore.evaluator.questions import Question
+    from rulestore.search.covering import Cover
+    from rulestore.search.curves import Sweep
+    from rulestore.search.ground import Progress
 
 
 class Engine:
@@ -211,6 +214,28 @@ class Engine:
         inputs = read_inputs(self._session, columns, units or {}, mapping, Notation(decimal, likely_decimal))
         return evaluate_batch(self._session, inputs, [rules] if isinstance(rules, str) else list(rules))
 
+    def cover(
+        self,
+        rules: Iterable[str],
+        inputs: Iterable[str] | None = None,
+        seconds: float = 60,
+        seed: int = 0,
+        *,
+        progress: Progress | None = None,
+    ) -> Cover:
+        """A few situations that reach all they can under these rules. They differ from this one only in `inputs`."""
+        from rulestore.search.covering import cover
+
+        return cover(self._session, rules, inputs, seconds, seed, progress)
+
+    def sweep(
+        self, input: str, start: Any, end: Any, rules: Iterable[str], *, unit: str | None = None, seconds: float = 60
+    ) -> Sweep:
+        """Vary one input in this situation, and find where these rules jump. The ends are numbers, or amounts."""
+        from rulestore.search.sweeping import sweep
+
+        return sweep(self._session, input, (start, end), rules, unit, seconds)
+
     def reads(self, rule: str) -> set[str]:
         """The rules that computing this one really reads, in this situation."""
         return self._session.reads(rule)
@@ -231,6 +256,12 @@ class Engine:
         """As the graph's, through only the dependencies that this situation exercises."""
         graph = self.graph()
         return graph.restricted(self._session.real_edges(graph.select(rules))).deps(*rules, depth=depth, skip=skip)
+
+    def why(self, rule: str, on: str, *, every: bool = False, skip: Collection[str] = ()) -> list[Step]:
+        """As the graph's `why`, or with `every` its `chains`, through only the reads that this situation makes."""
+        graph = self.graph()
+        exercised = graph.restricted(self._session.real_edges(graph.select([rule])))
+        return (exercised.chains if every else exercised.why)(rule, on, skip=skip)
 
     def cycles(self) -> list[Cycle]:
         """The cycles of the rules, each with what makes it legal."""

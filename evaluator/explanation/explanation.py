@@ -40,8 +40,16 @@ class Explanation:
         shown = None if self.result is None else {k: v for k, v in self.result.to_json().items() if k != "missing"}
         return data | {"result": shown, "children": [child.to_json() for child in self.children]}
 
+    def lines(self, most: int | None = None) -> tuple[list[str], int]:
+        """As text, and how many steps are left out to keep to `most` lines: the deepest."""
+        steps = [self]
+        for step in steps:
+            steps += [child for child in step.children if child.was_computed]
+        kept = steps[:most]
+        return list(self._lines("", "", set(map(id, kept)))), len(steps) - len(kept)
+
     def __str__(self) -> str:
-        return "\n".join(self._lines("", ""))
+        return "\n".join(self.lines()[0])
 
     def __repr__(self) -> str:
         return f"<Explanation of {self._headline()}: {sum(1 for _ in self.walk()):,} steps>"
@@ -60,9 +68,10 @@ class Explanation:
         text += f" = {shown}" if shown and shown.replace(" ", "") != self.label.strip("'").replace(" ", "") else ""
         return f"{text}{'  ✓' if self.taken else ''}{f'  ({self.note})' if self.note else ''}"
 
-    def _lines(self, first: str, rest: str) -> Iterator[str]:
-        yield first + self._headline()
-        children = [child for child in self.children if child.was_computed]
+    def _lines(self, first: str, rest: str, shown: set[int]) -> Iterator[str]:
+        children = [child for child in self.children if id(child) in shown]
+        is_cut = any(child.was_computed and id(child) not in shown for child in self.children)
+        yield first + self._headline() + " …" * is_cut
         for child in children:
             is_last = child is children[-1]
-            yield from child._lines(rest + ("└─ " if is_last else "├─ "), rest + ("   " if is_last else "│  "))
+            yield from child._lines(rest + ("└─ " if is_last else "├─ "), rest + ("   " if is_last else "│  "), shown)

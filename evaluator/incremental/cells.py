@@ -135,6 +135,9 @@ class Cells:
             cell.is_plain, cell.mark = False, cell.mark or self.remarks.mark()
             self.gate_marks |= cell.mark if cell.is_gate else 0
 
+    def marked(self) -> list[Cell]:
+        return [cell for cell in list(self._cells.values()) if cell.mark]
+
     def overriding(self, key: Cell) -> frozenset[Cell]:
         """Make ready for overlays that set `key`. Gives the cells that run other code while it holds an answer."""
         if key not in self._overrides:

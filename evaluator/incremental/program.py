@@ -23,7 +23,7 @@ from rulestore.importer.nodes import Aspect, Node
 from .cells import Cell, Cells, Code
 from .compiler import Compiler
 
-_COMPUTED_ASPECTS = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE, Aspect.UNIT)
+COMPUTED_ASPECTS = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE, Aspect.UNIT)
 _MOST_CYCLES_NAMED = 5  # a knot of rules holds a great many
 
 
@@ -78,7 +78,7 @@ class Program:
         changed = []
         with self._code.mutate() as kept:
             for rule in affected:
-                for cell in self.cells.existing(_COMPUTED_ASPECTS, rule):
+                for cell in self.cells.existing(COMPUTED_ASPECTS, rule):
                     keys = [key for key in ((cell, False), (cell, True)) if key in kept]
                     if keys and (rule not in base.rules or program._formula(cell) != kept[keys[0]].node):
                         changed.append(cell)

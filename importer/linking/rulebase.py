@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
@@ -133,13 +133,13 @@ class RuleBase:
             problem = replace(problem, file=rule.file, line=rule.line or None)
         return replace(problem, file=self.folder + problem.file) if problem.file and self.folder else problem
 
-    def identity(self, name: str) -> list[Any]:
-        """All that decides the rule's results, with names in full, as JSON data. The rule's own name is left out."""
+    def identity(self, name: str, spelt: Callable[[str], str] = str) -> list[Any]:
+        """All that decides the rule's results, as JSON data, with full names as `spelt`. Its own name is left out."""
         rule, links = self.rules[name], self.links[name]
 
         def resolved(node: Node) -> Node:
             if node.op is Op.NAME or node.op is Op.KEY:
-                return Node(node.op, (), links[node.data])
+                return Node(node.op, (), spelt(links[node.data]))
             data = node.data
             if node.op in (Op.ANSWERABLE, Op.READ, Op.INVERSION):
                 data = tuple("" if part == name else part for part in data)

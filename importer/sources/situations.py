@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,10 +10,11 @@ from typing import Any
 from rulestore.importer.errors import error
 from rulestore.importer.text import tidy, typed_name
 
-from .documents import Table, line_of, parse_mapping, read_bytes
+from .documents import Table, line_of, parse_documents, parse_mapping, read_bytes
 from .trees import DISK, StrPath
 
 _WRAPPERS = ("situation", "contexte")
+_NAME_KEYS = ("name", "nom")
 
 
 class Situation(Table):
@@ -77,13 +78,33 @@ def _is_persona(name: str, data: Any, rules: Container[str]) -> bool:
 
 
 def read_situations(path: StrPath, rules: Container[str] = ()) -> dict[str, Situation]:
-    table = _read(path)
-    found = {}
+    """A mapping by name, or a list."""
+    content = read_bytes(DISK.existing(path) or Path(path), str(path))
+    documents = parse_documents(content, str(path))
+    if len(documents) == 1 and isinstance(documents[0], list):
+        return named_situations(documents[0], rules, str(path))
+    table, found = parse_mapping(content, str(path)), {}
     for name, persona in table.items():
         if not isinstance(persona or {}, Mapping):
             hint = "Each name stands over its answers."
             raise error(f"'{name}' is not a situation", file=str(path), line=line_of(table, name), hint=hint)
         found[name] = _unwrapped(persona or {}, str(path), rules)
+    return found
+
+
+def named_situations(
+    listed: Sequence[Any], rules: Container[str] = (), file: str | None = None
+) -> dict[str, Situation]:
+    """Each item is answers, or a persona with its name beside them. One without a name is known by its position."""
+    found: dict[str, Situation] = {}
+    for at, item in enumerate(listed):
+        if not isinstance(item, Mapping):
+            raise error(f"item {at + 1} is not a situation", file=file, line=line_of(listed, at) or None)
+        key = next((key for key in _NAME_KEYS if key not in rules and isinstance(item.get(key), (str, int))), None)
+        name = f"{item[key]}" if key else f"{at + 1}"
+        answers = _unwrapped(item, file or "", rules)
+        answers.pop(key or "", None)
+        found[f"{name} ({at + 1})" if name in found else name] = answers
     return found
 
 
@@ -138,6 +159,15 @@ class Migration:
             if (kept := {old: new for old, new in changes.items() if (name, old, str(new)) not in done})
         }
         return Migration({"keysToMigrate": keys, "valuesToMigrate": values})
+
+    def after(self, path: StrPath) -> Migration:
+        """With the instructions of a file, if there is one. Renames do not chain, so its own are led to their end."""
+        if not DISK.existing(path):
+            return self
+        earlier = Migration(path)
+        keys = {old: self._keys.get(new, new) for old, new in earlier._keys.items()} | self._keys
+        values = {n: earlier._values.get(n, {}) | self._values.get(n, {}) for n in earlier._values | self._values}
+        return Migration({"keysToMigrate": {a: b for a, b in keys.items() if a != b}, "valuesToMigrate": values})
 
     def __bool__(self) -> bool:
         return bool(self._instructions())

@@ -16,9 +16,12 @@ from rulestore.importer import names
 from rulestore.importer.definitions import Definition
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean
 from rulestore.importer.nodes import Op, read
+from rulestore.importer.sources.documents import line_of
 from rulestore.importer.sources.situations import Situation
 from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.importer.text import tidy, typed_name
+from rulestore.search.coverage import Coverage
+from rulestore.search.measuring import Run, measure
 
 _EXPECTATIONS = ("valeur attendue", "unité attendue", "variables manquantes", "exception")
 
@@ -29,21 +32,41 @@ class ExampleReport:
     failures: list[Problem]
     unreached: list[str]  # the rules that no example or situation reads
     warnings: list[Problem]  # of their answers
+    coverage: Coverage | None = None
 
     def to_json(self) -> dict[str, Any]:
         failures = [each.to_json() for each in self.failures]
         lists = {"failures": failures, "unreached": self.unreached, "warnings": [w.to_json() for w in self.warnings]}
-        return {"passed": self.passed, "failed": len(failures), **lists}
+        covered = {"coverage": self.coverage.to_json()} if self.coverage else {}
+        return {"passed": self.passed, "failed": len(failures), **lists, **covered}
+
+
+def examples_not_run(rule: Definition) -> Iterator[Problem]:
+    """Under `exemple`, a text is an illustration. A situation and what it should give was meant to be run."""
+    given = rule.written.get("exemple")
+    for each in (given if isinstance(given, list) else [given])[:1]:
+        if isinstance(each, Mapping) and any(tidy(str(key)) in (*_EXPECTATIONS, "situation") for key in each):
+            offset = max(line_of(rule.written, "exemple") - rule.line, 0)
+            hint = "Did you mean 'exemples'?"
+            yield rule.problem(
+                "the key 'exemple' has no effect: it is never run", offset, hint=hint, code="misspelt-key"
+            )
 
 
 def run_examples(
-    engine: Engine, situations: Mapping[str, Mapping[str, Any]] | None = None, rules: Sequence[str] = ()
+    engine: Engine,
+    situations: Mapping[str, Mapping[str, Any]] | None = None,
+    rules: Sequence[str] = (),
+    *,
+    coverage: bool = False,
 ) -> ExampleReport:
     """Run the `exemples`, each in its own situation alone. Then `rules` must compute in each of `situations`, which
     are laid over the engine's."""
     session, start = session_of(engine).copy(), engine.situation
-    base, reached, outcomes = session.base, set[str](), list[list[Problem]]()
-    doubts: list[Problem] = []
+    base, reached, outcomes = session.base, _Reached(), list[list[Problem]]()
+    doubts = [base.locate(each) for name in base.names for each in examples_not_run(base.rules[name])]
+    for rule_name in rules if situations else ():
+        session.question(rule_name)
     for name in base.names:
         rule = base.rules[name]
         listed = rule.written.get("exemples") or []
@@ -64,16 +87,28 @@ def run_examples(
     is_namespace = {
         name for name in base.rules if base.children(name) and not base.links[name] and not is_input(base, name)
     }
-    unreached = [name for name in base.names if name not in reached and name not in is_namespace]
-    return ExampleReport(outcomes.count([]), [each for faults in outcomes for each in faults], unreached, doubts)
+    unreached = [name for name in base.names if name not in reached.rules and name not in is_namespace]
+    failures = [each for faults in outcomes for each in faults]
+    measured = measure(session.program, reached.runs) if coverage else None
+    return ExampleReport(outcomes.count([]), failures, unreached, doubts, measured)
+
+
+class _Reached:
+    def __init__(self) -> None:
+        self.rules: set[str] = set()
+        self.runs: list[Run] = []
+
+    def add(self, session: Session, *questions: Any) -> None:
+        self.rules |= session.reads(*questions)
+        self.runs.append(Run(session.written(), questions))
 
 
 def _situation_faults(
-    session: Session, situation: Situation, rules: Sequence[str], reached: set[str]
+    session: Session, situation: Situation, rules: Sequence[str], reached: _Reached
 ) -> Sequence[Problem]:
     try:
         session.answer(situation, replace_all=True)
-        reached.update(session.reads(*rules))
+        reached.add(session, *rules)
         for rule in rules:
             session.evaluate(rule)
     except RulestoreError as fault:
@@ -81,7 +116,7 @@ def _situation_faults(
     return ()
 
 
-def _faults(session: Session, rule: Definition, example: Any, reached: set[str]) -> Iterator[str]:
+def _faults(session: Session, rule: Definition, example: Any, reached: _Reached) -> Iterator[str]:
     if not isinstance(example, Mapping):
         yield "expected keys such as 'situation' and 'valeur attendue'"
         return
@@ -97,7 +132,7 @@ def _faults(session: Session, rule: Definition, example: Any, reached: set[str])
     try:
         session.answer({}, replace_all=True)
         session.answer(example.get("situation") or {}, replace_all=True)
-        reached.update(session.reads(question))
+        reached.add(session, question)
         result = session.evaluate(question)
         if "exception" in example:
             yield f"expected an error, got {result}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from functools import cache
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from rulestore.engine import Engine, session_of
 from rulestore.evaluator.graph.cycles import find_cycles
@@ -20,7 +21,12 @@ from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.slips import CYCLE_CODES, SLIP_CODES, find_slips, is_silenced
 from rulestore.importer.nodes import Node, Op, walk
 
+from .baselines import newly_found
+from .examples import examples_not_run
 from .replacements import accidental_prefixes, name_order_ties
+
+if TYPE_CHECKING:
+    from rulestore.search.ground import Progress
 
 CODES = (
     "unit-mismatch",
@@ -32,14 +38,53 @@ CODES = (
     *SLIP_CODES,
     "unused-private",
     "suspicious-cycle",
+    "division-by-zero",
+    "dead-branch",
 )
 
 
-def check(engine: Engine, *, silence: Collection[str] = ()) -> list[Problem]:
-    """The likely mistakes of an engine's rules, but for those of the silenced codes."""
-    silenced, program = [silence] if isinstance(silence, str) else silence, session_of(engine).program
+class Findings(list[Problem]):
+    known: int = 0  # left out, because the version held against has them too
+    dropped: int = 0  # left out, because the search found no situation for them
+    is_complete: bool = True  # False if the search ran out of time
+
+
+def check(
+    engine: Engine,
+    *,
+    silence: Collection[str] = (),
+    against: Engine | None = None,
+    search: float | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Findings:
+    """The likely mistakes of an engine's rules, but for those of the silenced codes and those that `against` has too.
+
+    `search` is the seconds in which to look for the situations that make findings true.
+    """
+    silenced, session = [silence] if isinstance(silence, str) else silence, session_of(engine)
     for code in set(silenced).difference(CODES):
         raise error(f"there is no check '{code}'", hint=did_you_mean(code, CODES, cutoff=0))
+    base, found, findings = session.base, _without_a_situation(engine), Findings()
+    if search is not None:
+        from rulestore.search.ground import check_seconds
+
+        from . import searched
+
+        outcome = searched.search(session, check_seconds(search), seed, progress)
+        found = [*(each for each in found if each.code != "name-order"), *map(base.locate, outcome.found)]
+        findings.dropped, findings.is_complete = len(outcome.dropped), outcome.is_complete
+    kept = [each for each in dict.fromkeys(found) if each.code not in silenced and not is_silenced(base, each)]
+    if against is not None:
+        earlier = check(against, search=search, seed=seed, progress=progress)
+        new = newly_found(kept, base, earlier, session_of(against).base)
+        findings.known, kept = len(kept) - len(new), new
+    findings += sorted(kept, key=lambda each: (each.file or "", each.line or 0, each.code or ""))
+    return findings
+
+
+def _without_a_situation(engine: Engine) -> list[Problem]:
+    program = session_of(engine).program
     base, kinds = program.base, StaticKinds(program.base, plural_units=program.options.plural_units)
     found = [*name_order_ties(base), *accidental_prefixes(base), *_suspicious_cycles(base)]
     texts_of = cache(lambda name: {text: None for text, _ in choices_of(base.rules[name]) if isinstance(text, str)})
@@ -50,13 +95,12 @@ def check(engine: Engine, *, silence: Collection[str] = ()) -> list[Problem]:
             *_unknown_choices(base, rule, texts_of),
             *_brackets_out_of_order(base, rule),
             *_unused_private(base, rule),
+            *examples_not_run(rule),
         ]
     slips = find_slips(base, base.rules)
     in_a_slip = {each.rule for each in slips if each.code in CYCLE_CODES}
     found = [each for each in found if each.code != "suspicious-cycle" or each.rule not in in_a_slip]
-    findings = [*map(base.locate, found), *slips, *(each for each in engine.warnings if each.code in CODES)]
-    kept = [each for each in dict.fromkeys(findings) if each.code not in silenced and not is_silenced(base, each)]
-    return sorted(kept, key=lambda each: (each.file or "", each.line or 0, each.code or ""))
+    return [*map(base.locate, found), *slips, *(each for each in engine.warnings if each.code in CODES)]
 
 
 def _clashes(kinds: StaticKinds, rule: Definition) -> list[Problem]:

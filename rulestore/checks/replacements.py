@@ -44,20 +44,24 @@ def accidental_prefixes(base: RuleBase) -> Iterator[Problem]:
 
 def name_order_ties(base: RuleBase) -> Iterator[Problem]:
     """One finding for each replaced rule. Replacements that can be shown to exclude each other do not count."""
-    for target, replacers in () if base.conventions.order_counts else base.replacers.items():
-        facts = {each.rule: _conditions(base, each.rule) for each in replacers}
-        for winner, loser in islice(_rivals(replacers, facts), limits.REPLACEMENT_PAIRS):
-            is_tie = (
-                winner.priority == loser.priority
-                and winner.rule != loser.rule
-                and not (winner.disables or loser.disables)
-            )
-            if is_tie and _may_meet(base, winner, loser) and not _exclude(facts[winner.rule], facts[loser.rule]):
-                rule = base.rules[winner.rule]
-                message = f"it wins over '{loser.rule}' in replacing '{target}' only because its name comes later"
-                line = rule.replacements[winner.position].target.line
-                yield rule.problem(message, line, hint="Give one of them a 'priorité'.", code="name-order")
-                break
+    for target in base.replacers:
+        yield from (tie_finding(base, target, *pair) for pair in islice(tied_pairs(base, target), 1))
+
+
+def tied_pairs(base: RuleBase, target: str) -> Iterator[tuple[Replacer, Replacer]]:
+    replacers = () if base.conventions.order_counts else base.replacers[target]
+    facts = {each.rule: _conditions(base, each.rule) for each in replacers}
+    for winner, loser in islice(_rivals(replacers, facts), limits.REPLACEMENT_PAIRS):
+        is_tie = winner.priority == loser.priority and winner.rule != loser.rule and not loser.disables
+        if is_tie and _may_meet(base, winner, loser) and not _exclude(facts[winner.rule], facts[loser.rule]):
+            yield winner, loser
+
+
+def tie_finding(base: RuleBase, target: str, winner: Replacer, loser: Replacer) -> Problem:
+    rule = base.rules[winner.rule]
+    message = f"it wins over '{loser.rule}' in replacing '{target}' only because its name comes later"
+    line = rule.replacements[winner.position].target.line
+    return rule.problem(message, line, hint="Give one of them a 'priorité'.", code="name-order")
 
 
 def _rivals(replacers: Sequence[Replacer], facts: Mapping[str, list[_Fact]]) -> Iterator[tuple[Replacer, Replacer]]:

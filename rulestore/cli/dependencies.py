@@ -20,7 +20,7 @@ from rulestore.importer.sources.documents import read_bytes
 from rulestore.importer.text import decode
 
 from . import options
-from .output import count, dim, emit, say, table, tree
+from .output import count, cut, dim, emit, say, table, tree
 
 if TYPE_CHECKING:
     from rulestore.evaluator.graph.dependencies import Step
@@ -34,6 +34,7 @@ _FORMATS = {
     ".mmd": "mermaid",
     ".mermaid": "mermaid",
 }
+_MOST_HITS_SHOWN = 40
 _skip = click.option("--skip", multiple=True, type=click.Choice(KINDS), help="Do not follow this kind of edge.")
 _search_options = options.combined(
     click.argument("rules", nargs=-1, metavar="RULE..."),
@@ -46,6 +47,7 @@ _search_options = options.combined(
     ),
     options.depth,
     _skip,
+    options.whole,
     options.situation_options,
     options.today,
     options.at,
@@ -65,6 +67,7 @@ def _search(
     answers: dict[str, Any],
     today: date | None,
     at: str | None,
+    whole: bool,
     inputs: bool = False,
 ) -> None:
     given = [*rules, *(f"{name} . *" for name in namespaces)]
@@ -86,11 +89,12 @@ def _search(
     if as_json:
         return emit({"rules": [hit.to_json() for hit in hits]})
     below: dict[str, list[tuple[str, str]]] = {}
-    for hit in hits:
-        below.setdefault(hit.via, []).append((hit.rule, f"{hit.rule}  {dim(', '.join(hit.kinds))}"))
-    for start in starts:
-        if start in below or len(starts) == 1:
-            say("\n".join([click.style(start, bold=True), *tree(start, lambda rule: below.get(rule, []))]))
+    with cut(hits, _MOST_HITS_SHOWN, whole, "further") as nearest:
+        for hit in nearest:
+            below.setdefault(hit.via, []).append((hit.rule, f"{hit.rule}  {dim(', '.join(hit.kinds))}"))
+        for start in starts:
+            if start in below or len(starts) == 1:
+                say("\n".join([click.style(start, bold=True), *tree(start, lambda rule: below.get(rule, []))]))
     say(dim(f"{count(len(hits), 'rule')} {'affected' if direction == 'impact' else 'read'}."))
 
 
@@ -124,16 +128,37 @@ def _step_line(step: Step) -> str:
 @click.argument("on", metavar="B")
 @click.option("--all", "every", is_flag=True, help="Show every step that lies on some chain.")
 @_skip
+@options.situation_options
+@options.today
 @options.at
 @options.with_store
-def why(store: Store, as_json: bool, rule: str, on: str, every: bool, skip: Sequence[str], at: str | None) -> None:
-    """Show the shortest chain by which A depends on B."""
+def why(
+    store: Store,
+    as_json: bool,
+    rule: str,
+    on: str,
+    every: bool,
+    skip: Sequence[str],
+    situation_file: str | None,
+    answers: dict[str, Any],
+    today: date | None,
+    at: str | None,
+) -> None:
+    """Show the shortest chain by which A depends on B.
+
+    With a situation, it is a chain that this situation really takes.
+    """
     graph = store.graph(at)
-    steps = (graph.chains if every else graph.why)(rule, on, skip=skip)
+    steps = possible = (graph.chains if every else graph.why)(rule, on, skip=skip)
+    if situation_file or answers:
+        engine = options.answer(store.engine(at, today=today), situation_file, answers)
+        steps = engine.why(rule, on, every=every, skip=skip)
     if as_json:
         return emit({"depends": bool(steps), "steps": [step.to_json() for step in steps]})
     if steps:
         return say("\n".join(map(_step_line, steps)))
+    if possible:
+        return say(f"In this situation '{rule}' does not read '{on}'. In another, it may.")
     say(
         f"'{rule}' does not depend on '{on}'."
         + (" It is the other way round." if graph.why(on, rule, skip=skip) else "")

@@ -13,7 +13,7 @@ from rulestore.evaluator.results import Result, show, to_json_value
 from . import options
 from .output import count, dim, emit, say, table, warn
 
-_MOST_MISSING_SHOWN = 5
+_MOST_MISSING_SHOWN, _MOST_STEPS_SHOWN = 5, 60
 
 
 def _print_result(rule: str, result: Result) -> None:
@@ -63,6 +63,7 @@ def eval_(
 @click.argument("rule")
 @options.situation_options
 @click.option("--depth", type=click.IntRange(min=0), default=3, metavar="N", help="Go N rules deep [3].")
+@options.whole
 @options.engine_options
 @options.at
 @options.with_store
@@ -73,6 +74,7 @@ def explain(
     situation_file: str | None,
     answers: dict[str, Any],
     depth: int,
+    whole: bool,
     at: str | None,
     **settings: Any,
 ) -> None:
@@ -80,7 +82,10 @@ def explain(
     engine = options.answer(store.engine(at, **settings), situation_file, answers)
     explanation = engine.explain(rule, depth=depth)
     warn([*engine.warnings, *engine.evaluate(rule).warnings])
-    return emit(explanation.to_json()) if as_json else say(explanation)
+    if as_json:
+        return emit(explanation.to_json())
+    lines, hidden = explanation.lines(None if whole else _MOST_STEPS_SHOWN)
+    say("\n".join([*lines, *[dim(f"… and {hidden:,} deeper steps (--all shows them)")] * bool(hidden)]))
 
 
 @click.command()

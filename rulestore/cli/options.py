@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from datetime import date
@@ -129,6 +130,27 @@ source_options = combined(
     click.option("--ignore", multiple=True, metavar="GLOB", help="Files or folders to leave out."),
     click.option("--allow-cycles", is_flag=True, help="Accept cycles of plain references."),
 )
+
+
+whole = click.option("--all", "whole", is_flag=True, help="Do not cut long lists.")
+seed = click.option("--seed", type=int, default=0, metavar="N", help="The same seed makes the same search [0].")
+
+
+def search_options(about_seconds: str) -> Decorator:
+    return combined(
+        click.option(
+            "--input", "inputs", multiple=True, metavar="RULE", help="A rule that it may answer [all inputs]."
+        ),
+        click.option("--seconds", type=click.FloatRange(0, min_open=True), help=about_seconds),
+        seed,
+    )
+
+
+def check_outputs(*files: str | None) -> None:
+    """Before the long work, rather than after it."""
+    for file in filter(None, files):
+        if os.path.isdir(file) or not os.path.isdir(os.path.dirname(os.path.abspath(file))):
+            raise RulestoreError(Problem("the output must be a file, in a folder that exists", file=file))
 
 
 # click's options take a fixed number of values, so in `--rule A B` it sees B as an argument.

@@ -5,7 +5,9 @@ from __future__ import annotations
 import json
 import re
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -93,6 +95,34 @@ def progress(label: str) -> Callable[[Sequence[_T]], Iterator[_T]]:
             yield from bar
 
     return track
+
+
+@contextmanager
+def meter(label: str, what: str) -> Iterator[Callable[[int, int], None]]:
+    """For work that tells how far it is. A terminal gets one line that changes, and a log a line now and then."""
+    is_terminal, began = sys.stderr.isatty(), time.monotonic()
+    last = began
+
+    def tell(done: int, total: int) -> None:
+        nonlocal last
+        if (now := time.monotonic()) - last >= (0.2 if is_terminal else 10):
+            last, line = now, f"{label}: {done:,} of {total:,} {what}, {now - began:.0f} s"
+            click.echo(f"\r{line}" if is_terminal else line, err=True, nl=not is_terminal)
+
+    try:
+        yield tell
+    finally:
+        if is_terminal and last > began:
+            click.echo("\r\x1b[K", err=True, nl=False)
+
+
+@contextmanager
+def cut(items: Sequence[_T], most: int, whole: bool, noun: str = "") -> Iterator[Sequence[_T]]:
+    """Gives those to print, and then counts the rest."""
+    kept = items if whole or len(items) <= most + 1 else items[:most]
+    yield kept
+    if len(kept) < len(items):
+        say(dim(f"  … and {len(items) - len(kept):,} {noun or 'more'} (--all shows them)"))
 
 
 def each_base(stores: Sequence[Store], run: Callable[[Store], dict[str, Any]], as_json: bool) -> None:

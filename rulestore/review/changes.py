@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import difflib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,11 +10,13 @@ from typing import Any, NamedTuple
 from rulestore.evaluator.rules.catalogue import choices_of
 from rulestore.evaluator.rules.kinds import StaticKinds
 from rulestore.importer import names
+from rulestore.importer.definitions import Definition
+from rulestore.importer.dialects import linker_for
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
+from rulestore.importer.nodes import Op, walk
 
-_LIKENESS = 0.8
-_MOST_PAIRS_WEIGHED = 20_000
+from .renames import find_renames
 
 
 class Break(NamedTuple):
@@ -29,14 +30,21 @@ class Break(NamedTuple):
 class Changes:
     old: RuleBase
     new: RuleBase
-    added: list[str]
-    removed: list[str]
-    changed: list[str]  # in logic
+    added: list[str]  # with the new names of the renamed rules
+    removed: list[str]  # with their old names
+    changed: list[str]  # in logic, by their new names
     reworded: list[str]
+    renamed: dict[str, str]
+    displaced: list[str]  # those of the changed that have only come under another gate, or to another rank
 
-    @property
+    @cached_property
+    def former(self) -> dict[str, str]:
+        return {after: before for before, after in self.renamed.items()}
+
+    @cached_property
     def edited(self) -> set[str]:
-        return {*self.added, *self.removed, *self.changed}
+        """A mere rename is no edit."""
+        return {*self.added, *self.removed}.difference(self.renamed, self.former).union(self.changed)
 
     @cached_property
     def impacted(self) -> list[str]:
@@ -44,48 +52,14 @@ class Changes:
         from rulestore.evaluator.graph.dependencies import graph_of
 
         found: set[str] = set()
-        for base in (self.old, self.new) if self.edited else ():
+        for base, own, newer in ((self.old, self.former, self.renamed), (self.new, {}, {})) if self.edited else ():
             graph = graph_of(base)
-            starts = [name for name in self.edited if name in base.rules]
-            found.update(hit.rule for hit in graph.impact(*starts))
-            found.update(step.rule for step in graph.between(starts) if step.rule != step.on)
-        return sorted(name for name in found if name in self.new.rules and name not in self.added)
-
-    @cached_property
-    def renamed(self) -> dict[str, str]:
-        """Removed rules, each with the added one that it has probably become."""
-        old = {name: _portrait(self.old, name) for name in self.removed}
-        new = {name: _portrait(self.new, name) for name in self.added}
-        is_few = len(old) * len(new) <= _MOST_PAIRS_WEIGHED
-        by_portrait: dict[str, list[str]] = {}
-        for name, portrait in new.items():
-            by_portrait.setdefault(portrait, []).append(name)
-        scored = [
-            (score, before, after)
-            for before in old
-            for after in (new if is_few else by_portrait.get(old[before], [])[:50])
-            if (score := self._likeness(before, after, old[before], new[after]))
-        ]
-        found: dict[str, str] = {}
-        for _, before, after in sorted(scored, reverse=True):
-            if before not in found and after not in found.values():
-                found[before] = after
-        return dict(sorted(found.items()))
-
-    def _likeness(self, before: str, after: str, old: str, new: str) -> float:
-        """Zero unless the two read alike. A short definition says little, so its name or its users must agree too."""
-        matcher = difflib.SequenceMatcher(None, old.split(), new.split(), autojunk=False)
-        if old != new and (
-            min(len(old), len(new)) < 40 or matcher.quick_ratio() < _LIKENESS or matcher.ratio() < _LIKENESS
-        ):
-            return 0.0
-        has_same_users = bool(self.old.users(before) & self.new.users(after))
-        by_name = difflib.SequenceMatcher(None, names.leaf(before), names.leaf(after)).ratio()
-        is_only_pair = len(self.added) == len(self.removed) == 1 and old != "{}"
-        return (
-            (old == new) + has_same_users + by_name + 1
-            if len(old) >= 40 or has_same_users or by_name > 0.6 or is_only_pair
-            else 0.0
+            starts = [name for each in self.edited if (name := own.get(each, each)) in base.rules]
+            reached = [hit.rule for hit in graph.impact(*starts)]
+            reached += [step.rule for step in graph.between(starts) if step.rule != step.on]
+            found.update(newer.get(name, name) for name in reached)
+        return sorted(
+            name for name in found if name in self.new.rules and self.former.get(name, name) in self.old.rules
         )
 
     @cached_property
@@ -120,11 +94,11 @@ class Changes:
 
     def relinked(self, name: str) -> list[str]:
         """For a rule whose text may be the same: the references that now mean another rule."""
-        before, after = self.old.links[name], self.new.links[name]
+        before, after = self.old.links[self.former.get(name, name)], self.new.links[name]
         return [
             f"'{key}' now means '{after[key]}', not '{before[key]}'"
             for key in after
-            if before.get(key, after[key]) != after[key]
+            if key in before and self.renamed.get(before[key], before[key]) != after[key]
         ]
 
     def to_json(self) -> dict[str, Any]:
@@ -135,26 +109,52 @@ class Changes:
 
 
 def changes_between(old: RuleBase, new: RuleBase) -> Changes:
-    common = sorted(name for name in new.rules if name in old.rules)
-    changed = [name for name in common if old.identity(name) != new.identity(name)]
-    if old.dialect == new.dialect and new.conventions.order_counts:
-        changed = sorted({*changed, *_reordered(old, new)})
+    added, removed = (sorted(name for name in a.rules if name not in b.rules) for a, b in ((new, old), (old, new)))
+    renamed = find_renames(old, new, removed, added)
+
+    def spelt(name: str) -> str:
+        return renamed.get(name, name)
+
+    former = {spelt(name): name for name in old.rules if spelt(name) in new.rules}
+    changed = {name for name, was in former.items() if old.identity(was, spelt) != new.identity(name)}
+    displaced: set[str] = set()
     if old.dialect != new.dialect:  # the same text then means something else, even where it lowers alike
-        changed = common
-    same_logic = set(common) - set(changed)
-    reworded = [name for name in common if name in same_logic and old.rules[name].written != new.rules[name].written]
-    return Changes(
-        old, new, sorted(set(new.rules) - set(common)), sorted(set(old.rules) - set(common)), changed, reworded
-    )
+        changed = set(former)
+    else:
+        displaced = {*_reordered(old, new, renamed), *_under_another_gate(old, new, renamed)} - changed
+    following = {user for name in renamed for user in old.users(name)}
+
+    def is_reworded(before: Definition, after: Definition) -> bool:
+        """A formula that spells a new name is not."""
+        if before.name in following:
+            return _prose(before) != _prose(after)
+        return before.written != after.written
+
+    same_logic = sorted(former.keys() - changed - displaced)
+    reworded = [name for name in same_logic if is_reworded(old.rules[former[name]], new.rules[name])]
+    return Changes(old, new, added, removed, sorted(changed | displaced), reworded, renamed, sorted(displaced))
 
 
-def _reordered(old: RuleBase, new: RuleBase) -> Iterator[str]:
-    """The rules that have only moved, and so win or lose against another replacement."""
-    for target, replacers in new.replacers.items():
-        before, after = ([each.rule for each in side] for side in (old.replacers.get(target, ()), replacers))
-        kept = zip((name for name in before if name in after), (name for name in after if name in before), strict=False)
-        yield from (now for was, now in kept if was != now)
+def _prose(rule: Definition) -> dict[str, Any]:
+    return {key: value for key, value in serial.metadata(rule).items() if key not in ("exemples", "suggestions")}
 
 
-def _portrait(base: RuleBase, name: str) -> str:
-    return serial.to_text(dict(sorted(base.rules[name].written.items()))).replace('","', " ")
+def _reordered(old: RuleBase, new: RuleBase, renamed: Mapping[str, str]) -> Iterator[str]:
+    """The rules that have only moved, or taken another name, and so win or lose against another replacement."""
+    for target, replacers in old.replacers.items():
+        before = [(renamed.get(each.rule, each.rule), each.priority) for each in replacers]
+        after = [(each.rule, each.priority) for each in new.replacers.get(renamed.get(target, target), ())]
+        both = set(before) & set(after)
+        kept = zip((each for each in before if each in both), (each for each in after if each in both), strict=False)
+        moved = {now[0] for was, now in kept if was != now}
+        yield from moved if new.conventions.order_counts else moved.intersection(renamed.values())
+
+
+def _under_another_gate(old: RuleBase, new: RuleBase, renamed: Mapping[str, str]) -> Iterator[str]:
+    def gate(base: RuleBase, name: str) -> list[str]:
+        return [node.data[1] for node, _ in walk(linker_for(base).gate(name)) if node.op is Op.READ]
+
+    for before, after in renamed.items():
+        has_moved = renamed.get(names.parent(before), names.parent(before)) != names.parent(after)
+        if has_moved and [renamed.get(each, each) for each in gate(old, before)] != gate(new, after):
+            yield after

@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import time
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 from rulestore.engine import Engine, session_of
+from rulestore.evaluator.rules.catalogue import is_input
+from rulestore.importer import names
 from rulestore.importer.errors import Problem, error
-from rulestore.importer.sources.situations import Situation
+from rulestore.importer.nodes import Op
+from rulestore.importer.sources.situations import Migration, Situation, named_situations
 
-from . import report
 from .changes import Break, Changes, changes_between
-from .moves import Move, find_moves
-from .report import Entry
+from .digest import Digest, Entry
+from .moves import Move, Sides, find_moves
 from .rule_text import Style
 
 if TYPE_CHECKING:
-    from .populations import Effects
+    from rulestore.search.curves import Sweep
+    from rulestore.search.ground import Progress
 
-Situations = Mapping[str, Mapping[str, Any]]
+    from .populations import Effects
+    from .witnesses import Witnesses
+
+Situations = Mapping[str, Mapping[str, Any]] | Sequence[Mapping[str, Any]]
 
 _MOST_ROWS_SHOWN = 20  # in a notebook
 
@@ -54,6 +61,11 @@ class Comparison:
         return list(self._changes.reworded)
 
     @property
+    def edited(self) -> list[str]:
+        """Those that can move a result: the changed, and the added and removed that are not mere renames."""
+        return sorted(self._changes.edited)
+
+    @property
     def impacted(self) -> list[str]:
         """The rules that depend on an edited one, on either side."""
         return list(self._changes.impacted)
@@ -69,31 +81,95 @@ class Comparison:
 
     @property
     def summary(self) -> str:
-        return report.summary(self._changes)
+        return Digest(self._changes).summary
 
     @cached_property
     def entries(self) -> tuple[Entry, ...]:
         """Each rule that differs, with the lines of its difference."""
-        return tuple(report.entries(self._changes))
+        return tuple(Digest(self._changes).entries())
+
+    def migration(self) -> Migration:
+        """What brings a situation from the old rules to the new: renames, and the loss of inputs."""
+        old, renamed = self._changes.old, self._changes.renamed
+        public = [name for name in self._changes.removed if names.is_public(old.rules, name)]
+        keys = {name: renamed.get(name, "") for name in public if name in renamed or is_input(old, name)}
+        values: dict[str, dict[str, str]] = {}
+        for option, now in renamed.items():
+            choice, text = names.parent(option), names.leaf(option)
+            is_listed = choice in old.rules and any(
+                e.op is Op.KEY and e.data == text for e in old.rules[choice].choices
+            )
+            if is_listed and names.leaf(now) != text and names.parent(now) == renamed.get(choice, choice):
+                values.setdefault(choice, {})[text] = names.leaf(now)
+        return Migration({"keysToMigrate": keys, "valuesToMigrate": values})
 
     def moves(
-        self, situations: Situations, rules: Iterable[str], *, over: Mapping[str, Any] | None = None
+        self,
+        situations: Situations,
+        rules: Iterable[str],
+        *,
+        over: Mapping[str, Any] | None = None,
+        migration: Migration | None = None,
     ) -> list[Move]:
-        """The results that move, in situations given by name. `over` holds answers that they all start from."""
-        return self.review(situations, rules, over=over).moves
+        """The results that move, in situations given by name or as a list. `over` holds answers that they all start
+        from. Each side reads them under its own names; the later one through `migration` first."""
+        return self.review(situations, rules, over=over, migration=migration).moves
 
     def review(
-        self, situations: Situations | None = None, rules: Iterable[str] = (), *, over: Mapping[str, Any] | None = None
+        self,
+        situations: Situations | None = None,
+        rules: Iterable[str] = (),
+        *,
+        over: Mapping[str, Any] | None = None,
+        migration: Migration | None = None,
+        witnesses: Witnesses | None = None,
+        seconds: float | None = None,
     ) -> Review:
-        """All that `diff` shows."""
+        """All that `diff` shows. `witnesses` are from `find`. Past `seconds`, what is left to compute fails."""
         if situations is None:
-            return Review(self, None)
+            return Review(self, None, witnesses)
+        if isinstance(situations, (list, tuple)):
+            situations = named_situations(situations, self._engines[1].rules)
         if not isinstance(situations, Mapping):
             raise error(f"situations are a mapping from names to answers, not a {type(situations).__name__}")
         whole = {name: Situation.of(answers).over(over or {}) for name, answers in situations.items()}
-        asked = [rules] if isinstance(rules, str) else list(rules)
+        sides = self._sides(migration)
+        sides.limit(None if seconds is None else time.monotonic() + seconds)
+        return Review(self, tuple(find_moves(sides, whole, [rules] if isinstance(rules, str) else rules)), witnesses)
+
+    def sweep(
+        self, input: str, start: Any, end: Any, rules: Iterable[str], *, unit: str | None = None, seconds: float = 60
+    ) -> Sweep:
+        """As an engine's, in both versions, each in its own situation."""
+        changes, asked = self._changes, [rules] if isinstance(rules, str) else list(rules)
+        full = self._sides().followed([input, *asked])
+        after = self._engines[1].sweep(full[0], start, end, full[1:], unit=unit, seconds=seconds / 2)
+        former, *others = (changes.former.get(name, name) for name in full)
+        ends = after.points[0], after.points[-1]
+        return self._engines[0].sweep(former, *ends, others, unit=after.unit, seconds=seconds / 2).beside(after)
+
+    def find(
+        self,
+        rules: Iterable[str],
+        inputs: Iterable[str] | None = None,
+        seconds: float = 10,
+        seed: int = 0,
+        *,
+        over: Mapping[str, Any] | None = None,
+        progress: Progress | None = None,
+    ) -> Witnesses:
+        """For each edit, a situation in which one of these rules moves. `seconds` is for them all.
+
+        The search starts from `over`, or else from the engines' situation, and changes only `inputs`.
+        """
+        from .witnesses import find_witnesses
+
+        start = over if over is not None else self._engines[1].situation or self._engines[0].situation
+        return find_witnesses(self._sides(), rules, start, inputs, (seconds, seed), progress)
+
+    def _sides(self, migration: Migration | None = None) -> Sides:
         before, after = (session_of(each).program for each in self._engines)
-        return Review(self, tuple(find_moves(self._changes, (before, after), whole, asked)))
+        return Sides(self._changes, (before, after), migration)
 
     def effects(
         self,
@@ -138,6 +214,12 @@ class Review:
 
     comparison: Comparison
     results: tuple[Move, ...] | None  # moved or not; None if no situation was given
+    witnesses: Witnesses | None = None  # None if none was looked for
+
+    @cached_property
+    def digest(self) -> Digest:
+        """What the reports say, in their order."""
+        return Digest(self.comparison._changes, self.results, self.witnesses)
 
     @property
     def moves(self) -> list[Move]:
@@ -151,18 +233,32 @@ class Review:
     def warnings(self) -> list[Problem]:
         return list(dict.fromkeys(problem for each in self.results or () for problem in each.problems))
 
-    def text(self, style: Style = lambda text, **_: text) -> str:
-        """For a terminal. `style` is as `click.style`."""
-        return report.text(self.comparison._changes, self.results, style)
+    def text(self, style: Style = lambda text, **_: text, *, whole: bool = False) -> str:
+        """For a terminal. `style` is as `click.style`. Unless `whole`, long lists are cut."""
+        from .report import text
 
-    def markdown(self, before: str = "before", after: str = "after") -> str:
-        """For a pull request, under the names of the two sides."""
-        return report.markdown(self.comparison._changes, self.results, before, after)
+        return text(self.digest, style, whole=whole)
+
+    def markdown(self, before: str = "before", after: str = "after", *, whole: bool = False) -> str:
+        """For a pull request, under the names of the two sides. Even `whole`, it is cut to fit a GitHub comment."""
+        from .markdown import markdown
+
+        return markdown(self.digest, before, after, whole=whole)
+
+    def html(self, before: str = "before", after: str = "after") -> str:
+        """All of it, as a page that needs no other file."""
+        from .review_page import review_page
+
+        return review_page(self.digest, before, after, self.warnings)
 
     def to_json(self) -> dict[str, Any]:
-        return self.comparison.to_json() | (
-            {} if self.results is None else {"results": [each.to_json() for each in self.moves]}
-        )
+        data = self.comparison.to_json()
+        if self.results is not None:
+            data["results"] = [each.to_json() for each in self.moves]
+        if self.witnesses is not None:
+            data["witnesses"] = [each.to_json() for each in self.witnesses]
+            data["edits"] = [each.to_json() for each in self.witnesses.verdicts]
+        return data
 
     def __repr__(self) -> str:
         return f"<Review: {self.comparison.summary}; {len(self.moves)} moves>"

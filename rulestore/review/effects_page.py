@@ -28,14 +28,16 @@ th:first-child{text-align:left}tbody th{font-weight:400}
 """
 
 
-def page(title: str, facts: Sequence[str], warnings: Sequence[Problem], sections: Iterable[str]) -> str:
+def page(
+    title: str, facts: Sequence[str], warnings: Sequence[Problem], sections: Iterable[str], style: str = ""
+) -> str:
     listed = "".join(f"<li>{escape(str(each)).replace(chr(10), '<br>')}</li>" for each in warnings[:20])
     summary = f"<summary>{len(warnings)} warning{'s' * (len(warnings) > 1)}</summary>"
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
         """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
-        f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body><main><h1>{escape(title)}</h1>"
+        f"<title>{escape(title)}</title><style>{_STYLE}{style}</style></head><body><main><h1>{escape(title)}</h1>"
         f'<p class="note">{escape(" ".join(facts))}</p>'
         + (f'<details class="warnings">{summary}<ul>{listed}</ul></details>' if listed else "")
         + "\n".join(sections)

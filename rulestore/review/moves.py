@@ -1,27 +1,26 @@
-"""What the changes between two bases do to results, and which edits are the cause."""
+"""What the changes between two bases do to results."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.results import Failure, Result
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import Problem, RulestoreError
-from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.edits import rebased
 from rulestore.importer.names import find_name
+from rulestore.importer.sources.situations import Migration, Situation
 from rulestore.importer.text import typed_name
 
+from .causes import Attribution, Blame, Share, undivided
 from .changes import Changes
-
-Outcome = Result | Failure
-
-_MOST_EDITS_TRIED_ALONE = 40
+from .hybrids import Hybrids
+from .outcomes import Outcome, differ, gap, outcome_of
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,7 @@ class Move:
     after: Outcome
     causes: list[str] = field(default_factory=list)  # edited rules, the one that does most first
     doubts: tuple[Problem, ...] = ()  # about the situation's answers
+    shares: list[Share] = field(default_factory=list)  # they add up to the move
 
     @property
     def has_moved(self) -> bool:
@@ -42,7 +42,7 @@ class Move:
     @property
     def difference(self) -> float | None:
         """In the unit of `after`."""
-        return _gap(self.before, self.after)
+        return gap(self.before, self.after)
 
     @property
     def problems(self) -> list[Problem]:
@@ -57,47 +57,110 @@ class Move:
 
     def to_json(self) -> dict[str, Any]:
         sides = {"before": self.before.to_json(), "after": self.after.to_json(), "difference": self.difference}
-        return {"situation": self.situation, "rule": self.rule, **sides, "causes": self.causes}
+        blame = {"causes": self.causes, "shares": [each.to_json() for each in self.shares]}
+        return {"situation": self.situation, "rule": self.rule, **sides, **blame}
 
 
-def differ(before: Outcome, after: Outcome) -> bool:
-    """Adding the same terms in another order moves nothing."""
-    old, new = before.value, after.value
-    is_same = (
-        math.isclose(old, new, rel_tol=1e-12) if type(old) is float and type(new) is float else repr(old) == repr(new)
-    )
-    return not is_same or any(
-        getattr(before, key, ()) != getattr(after, key, ()) for key in ("status", "unit", "periods")
-    )
+class Sides:
+    """Both versions in one situation, which each reads under its own names."""
+
+    def __init__(self, changes: Changes, programs: tuple[Program, Program], migration: Migration | None = None) -> None:
+        self.changes, self._migration = changes, migration
+        self.old = Session(programs[0])
+        self.new = Session(programs[1])
+        self._are_alike = programs[0].options == programs[1].options and changes.old.dialect == changes.new.dialect
+        if self._are_alike:
+            self.new, new = Session(programs[0]), changes.new
+            self.new.move_to(*rebased(changes.old, [new.rules[name] for name in new.names], new.dialect, new.folder))
+        self._refusals: list[Failure | None] = [None, None]
+        self._answers: Sequence[Mapping[str, Any]] = ()
+        self._is_attributed = False
+        self._deadline: float | None = None
+
+    @cached_property
+    def hybrids(self) -> Hybrids | None:
+        """None if the edits cannot be tried one by one."""
+        with suppress(RulestoreError):
+            return Hybrids(self.changes, self.old.program) if self._are_alike else None
+        return None
+
+    def followed(self, rules: Iterable[str]) -> list[str]:
+        """In full, by their new names."""
+        known = {*self.changes.old.rules, *self.changes.new.rules}
+        full = (find_name(known, r) if typed_name(r) in known or not _is_expression(r) else r for r in rules)
+        return [self.changes.renamed.get(name, name) for name in full]
+
+    def limit(self, deadline: float | None) -> None:
+        self._deadline = self.old.world.deadline = self.new.world.deadline = deadline
+
+    def load(self, situation: Mapping[str, Any]) -> None:
+        changes = self.changes
+        before = _respelt(situation, changes.former, dropped=changes.added)
+        after = _respelt(self._migration.apply(situation) if self._migration else situation, changes.renamed)
+        self._answers, self._is_attributed = (before, after), False
+        for at, (session, answers) in enumerate(((self.old, before), (self.new, after))):
+            try:
+                session.answer(answers, replace_all=True)
+                self._refusals[at] = None
+            except RulestoreError as fault:
+                self._refusals[at] = Failure(fault.problems)
+
+    def outcomes(self, rule: str, *, learns: bool = False) -> tuple[Outcome, Outcome]:
+        refusal, after = self._refusals
+        before = outcome_of(self.old, self.changes.former.get(rule, rule)) if refusal is None else refusal
+        if learns and self._are_alike:  # what the old side has just computed holds wherever the edits do not reach
+            self.new.world.learn_from(self.old.world)
+        return before, outcome_of(self.new, rule) if after is None else after
+
+    def move(self, name: str, rule: str) -> Move:
+        before, after = self.outcomes(rule, learns=True)
+        causes, shares = self._blame(rule, before, after) if differ(before, after) else ([], [])
+        doubts = tuple(self.new.answer_warnings()) if self._refusals[1] is None else ()
+        return Move(name, rule, before, after, causes, doubts, shares)
+
+    def attribution(self) -> Attribution | None:
+        """In the situation at hand."""
+        if not self.hybrids or self._refusals != [None, None]:
+            return None
+        self._attribution.limit(self._deadline)
+        if not self._is_attributed:
+            kept = {self.hybrids.name(name): each for name, each in self.old.written().items()}
+            try:
+                self._attribution.load(
+                    {n: each for n, each in kept.items() if n in self.hybrids.own_names} | self.new.written()
+                )
+            except RulestoreError:
+                return None
+            self._is_attributed = True
+        return self._attribution
+
+    @cached_property
+    def _attribution(self) -> Attribution:
+        assert self.hybrids
+        return Attribution(self.hybrids, self.changes.displaced)
+
+    def _blame(self, rule: str, before: Outcome, after: Outcome) -> Blame:
+        changes = self.changes
+        if len(changes.edited) == 1 and self._are_alike:
+            return undivided(list(changes.edited), before, after)
+        is_on_both_sides = rule not in changes.edited or rule in changes.changed
+        attribution = self.attribution() if is_on_both_sides else None
+        if attribution and (blame := attribution.blame(rule, before, after)).causes:
+            return blame
+        if self._refusals != [None, None] or not is_on_both_sides:
+            suspects = {rule, *(typed_name(name) for answers in self._answers for name in answers)}
+        else:
+            were = self.old.reads(changes.former.get(rule, rule))
+            suspects = self.new.reads(rule).union(changes.renamed.get(name, name) for name in were)
+        return undivided(sorted(suspects & changes.edited), before, after)
 
 
-def _gap(before: Outcome, after: Outcome) -> float | None:
-    old, new, factor = before.value, after.value, parse_unit(before.unit).factor_to[parse_unit(after.unit)]
-    return new - old * factor[0] * factor[1] if type(old) is float and type(new) is float and factor else None
-
-
-def find_moves(
-    changes: Changes,
-    programs: tuple[Program, Program],
-    situations: Mapping[str, Mapping[str, Any]],
-    rules: Sequence[str],
-) -> list[Move]:
+def find_moves(sides: Sides, situations: Mapping[str, Mapping[str, Any]], rules: Iterable[str]) -> list[Move]:
     """One for each situation and rule, moved or not."""
-    known = {*changes.old.rules, *changes.new.rules}
-    rules = [
-        find_name(known, rule) if typed_name(rule) in known or not _is_expression(rule) else rule for rule in rules
-    ]
-    old = Session(programs[0])
-    new = _moved(old, changes.new) if programs[0].options == programs[1].options else Session(programs[1])
-    trials = _Trials(changes, old, new)
-    moves = []
+    followed, moves = sides.followed(rules), []
     for name, situation in situations.items():
-        for rule in rules:
-            before = _outcome(old, situation, rule)
-            # What the old side has just computed holds for the new one, wherever the edits do not reach.
-            new.world.learn_from(old.world)
-            move = Move(name, rule, before, _outcome(new, situation, rule), [], tuple(new.answer_warnings()))
-            moves.append(replace(move, causes=trials.causes(move, situation)) if move.has_moved else move)
+        sides.load(situation)
+        moves += [sides.move(name, rule) for rule in followed]
     return moves
 
 
@@ -105,62 +168,17 @@ def _is_expression(text: str) -> bool:
     return any(f" {sign} " in text for sign in "+-*/<>=")
 
 
-def _moved(session: Session, base: RuleBase) -> Session:
-    twin = Session(session.program)
-    twin.move_to(*rebased(session.base, [base.rules[name] for name in base.names], base.dialect, base.folder))
-    return twin
-
-
-def _outcome(session: Session, situation: Mapping[str, Any], rule: str) -> Outcome:
-    try:
-        session.answer(situation, replace_all=True)
-        return session.evaluate(rule)
-    except RulestoreError as fault:
-        return Failure(fault.problems)
-
-
-class _Trials:
-    """An edit is a cause if making it alone, or undoing it alone, changes the result."""
-
-    def __init__(self, changes: Changes, old: Session, new: Session) -> None:
-        self.changes, self.old, self.new = changes, old, new
-        self._sessions: dict[tuple[str, bool], Session | None] = {}
-
-    def causes(self, move: Move, situation: Mapping[str, Any]) -> list[str]:
-        read = {move.rule, *map(typed_name, situation)} if "error" in (move.before.status, move.after.status) else set()
-        for session in (self.old, self.new):
-            read |= session.reads(move.rule)
-        suspects = sorted(read & self.changes.edited)
-        if (
-            len(suspects) < 2
-            or len(suspects) > _MOST_EDITS_TRIED_ALONE
-            or self.changes.old.dialect != self.changes.new.dialect
-        ):
-            return suspects
-        effects = {rule: self._effect(rule, move, situation) for rule in suspects}
-        return sorted(filter(effects.__getitem__, suspects), key=lambda rule: -effects[rule]) or suspects
-
-    def _effect(self, rule: str, move: Move, situation: Mapping[str, Any]) -> float:
-        """The most that it moves the result by. Where that is no amount, or cannot be tried, the whole move counts."""
-        whole = abs(move.difference or 1.0)
-        trials = [(self._alone(rule, True), move.before), (self._alone(rule, False), move.after)]
-        pairs = [(outcome, _outcome(session, situation, move.rule)) for session, outcome in trials if session]
-        return max((abs(_gap(*pair) or whole) if differ(*pair) else 0.0 for pair in pairs), default=whole)
-
-    def _alone(self, rule: str, forwards: bool) -> Session | None:
-        """None if the edit cannot stand without the others."""
-        if (rule, forwards) not in self._sessions:
-            start, other = (self.old, self.changes.new) if forwards else (self.new, self.changes.old)
-            trial: Session | None = Session(start.program)
-            try:
-                edit = start.base.edited(
-                    [other.rules[rule]] if rule in other.rules else [], {rule} & set(start.base.rules)
-                )
-                if trial and start.base.rules.get(rule) != other.rules.get(rule):
-                    trial.move_to(*edit)
-                else:
-                    trial = None
-            except RulestoreError:
-                trial = None
-            self._sessions[rule, forwards] = trial
-        return self._sessions[rule, forwards]
+def _respelt(
+    situation: Mapping[str, Any], spelling: Mapping[str, str], dropped: Sequence[str] = ()
+) -> Mapping[str, Any]:
+    """An answer that is already under the other name wins."""
+    if not (spelling or dropped):
+        return situation
+    whole = Situation.of(situation)
+    typed, respelt = {key: typed_name(str(key)) for key in whole}, Situation(file=whole.file)
+    for key, answer in whole.items():
+        name = spelling.get(typed[key], key)
+        if typed[key] not in dropped if name == key else name not in typed.values():
+            respelt[name] = answer
+            respelt.lines.update({name: whole.lines[key]} if key in whole.lines else {})
+    return respelt

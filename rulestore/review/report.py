@@ -1,132 +1,100 @@
-"""A comparison as text for a terminal, or as Markdown for a pull request."""
+"""A review for a terminal."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
 
-from rulestore.evaluator.results import show
-from rulestore.importer import names
+from rulestore.importer.errors import shorten
 
-from .changes import Changes
-from .moves import Move, Outcome
-from .rule_text import Style, coloured, text_diff
+from .digest import Digest, Group, Item, answers_text, share_rows, shown, whole_move
+from .moves import Move
+from .rule_text import Style, coloured
+from .witnesses import Verdict, Witness
 
-_HEADER = ("situation", "rule", "before", "after", "difference", "caused by")
-_MOST_IMPACTED_SHOWN = 40
-_MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]|~#@]")
-
-
-class Entry(NamedTuple):
-    kind: str  # "changed", "probably renamed", "added", "removed" or "reworded"
-    label: str  # the rule's name, or its two names
-    lines: list[str]
-    is_public: bool
+_T = TypeVar("_T")
+_BREAKS, _MOVES, _SHARES, _CAUSES, _WITNESSES, _UNSHOWN, _EDITS, _LINES, _IMPACTED = 5, 4, 3, 5, 6, 5, 8, 12, 5
+_WIDEST_LINE = 160
 
 
-def summary(changes: Changes) -> str:
-    renamed = len(changes.renamed)
-    sizes = {
-        "added": len(changes.added) - renamed,
-        "removed": len(changes.removed) - renamed,
-        "probably renamed": renamed,
-    }
-    sizes |= {"changed": len(changes.changed), "reworded": len(changes.reworded), "impacted": len(changes.impacted)}
-    parts = [f"{size} {label}" for label, size in sizes.items() if size]
-    if changes.old.dialect != changes.new.dialect:
-        parts.append(f"from dialect {changes.old.dialect} to dialect {changes.new.dialect}")
-    return ", ".join(parts) or "No differences"
+def text(digest: Digest, style: Style, *, whole: bool) -> str:
+    return "\n".join(_Writer(digest, style, whole).lines())
 
 
-def entries(changes: Changes) -> Iterator[Entry]:
-    for kind, label, lines in _entries(changes):
-        sides = ((base, name) for name in label.split(" → ") for base in (changes.old, changes.new))
-        yield Entry(
-            kind, label, lines, all(name not in base.rules or names.is_public(base.rules, name) for base, name in sides)
+class _Writer:
+    def __init__(self, digest: Digest, style: Style, whole: bool) -> None:
+        self._digest, self._style, self._whole = digest, style, whole
+
+    def lines(self) -> Iterator[str]:
+        digest = self._digest
+        yield self._style(digest.headline, bold=True)
+        yield from self._section("Breaking", digest.breaking, _BREAKS, lambda e: [f"{e.rule}: {e.reason}"], fg="red")
+        moved = [group for group in digest.groups if group.moves]
+        for group in moved:
+            yield from self._group(group, max(_MOVES // len(moved), 1))
+        if len(digest.causes) > 1 and sum(len(group.moves) for group in moved) > 1:
+            yield from self._section(
+                "Edits that move results most",
+                digest.causes,
+                _CAUSES,
+                lambda e: [f"{e.rule}: {e.moves} result{'s' * (e.moves > 1)}{e.largest and ', up to '}{e.largest}"],
+            )
+        verdicts = digest.witnesses.verdicts if digest.witnesses is not None else []
+        yield from self._section("Who is affected", digest.witnesses or [], _WITNESSES, self._witness)
+        for state, title in (("none found", "No situation found in the time given"), ("no effect", "No effect")):
+            yield from self._section(title, [each for each in verdicts if each.state == state], _UNSHOWN, _unshown)
+        yield from self._section("Edits", digest.items, _EDITS, self._item)
+        yield from self._section("Impacted", digest.changes.impacted, _IMPACTED, lambda name: [name])
+
+    def _section(
+        self, title: str, items: Sequence[_T], most: int, write: Callable[[_T], Iterable[str]], **look: str
+    ) -> Iterator[str]:
+        if items:
+            yield from ("", self._style(title, bold=True, **look))
+            yield from (f"  {line}" for line in self._cut(items, most, write))
+
+    def _cut(
+        self, items: Sequence[_T], most: int, write: Callable[[_T], Iterable[str]], noun: str = ""
+    ) -> Iterator[str]:
+        kept = items if self._whole or len(items) <= most + 1 else items[:most]
+        yield from (line for item in kept for line in write(item))
+        if len(kept) < len(items):
+            yield self._style(f"… and {len(items) - len(kept):,} more{noun} (--all shows them)", dim=True)
+
+    def _group(self, group: Group, most: int) -> Iterator[str]:
+        title = (
+            f"{group.rule} moves in {len(group.moves)} of {group.situations} situation{'s' * (group.situations > 1)}"
+        )
+        return self._section(title, group.moves, most, lambda move: self._move(move.situation, move))
+
+    def _move(self, label: str, move: Move | Witness) -> Iterator[str]:
+        size = self._style(f"  {whole_move(move)}", bold=True) if whole_move(move) else ""
+        yield f"{label}: {shown(move.before)} → {shown(move.after)}{size}"
+        for problem in (*getattr(move.before, "problems", ())[:1], *getattr(move.after, "problems", ())[:1]):
+            yield "  " + self._short(f"{problem.rule + ': ' if problem.rule else ''}{problem.message}")
+        rows = share_rows(move, None if self._whole else _SHARES)
+        if not (isinstance(move, Witness) and move.causes == [move.edit]):
+            width = max((len(amount) for amount, _ in rows), default=0)
+            yield from (f"  {amount:>{width}}{'  ' if width else ''}{cause}" for amount, cause in rows)
+
+    def _witness(self, witness: Witness) -> Iterator[str]:
+        yield self._style(witness.edit, fg="cyan")
+        answers = answers_text(witness) or ["no answer" if not witness.situation else "the base situation"]
+        yield from (f"  {'and ' if at else 'with'} {each}" for at, each in enumerate(answers))
+        yield from (f"  {line}" for line in self._move(witness.rule, witness))
+        if witness.range:
+            yield f"  for {witness.range}"
+
+    def _item(self, item: Item) -> Iterator[str]:
+        yield self._style(f"{item.kind}: {item.label}{item.company}", bold=True)
+        lines = self._digest.lines(item)
+        yield from (
+            f"  {e}" for e in self._cut(lines, _LINES, lambda e: [coloured(self._short(e), self._style)], " lines")
         )
 
-
-def _entries(changes: Changes) -> Iterator[tuple[str, str, list[str]]]:
-    """For each rule that differs: how, its name, and the lines of its difference."""
-    old, new, renamed = changes.old.rules, changes.new.rules, changes.renamed
-    for name in changes.changed:
-        yield (
-            "changed",
-            name,
-            text_diff(old[name].written, new[name].written) + [f"# {each}" for each in changes.relinked(name)],
-        )
-    for before, after in renamed.items():
-        yield "probably renamed", f"{before} → {after}", text_diff(old[before].written, new[after].written)
-    for name in sorted(set(changes.added) - set(renamed.values())):
-        yield "added", name, text_diff(None, new[name].written)
-    for name in sorted(set(changes.removed) - set(renamed)):
-        yield "removed", name, text_diff(old[name].written, None)
-    for name in changes.reworded:
-        yield "reworded", name, text_diff(old[name].written, new[name].written)
+    def _short(self, line: str) -> str:
+        return line if self._whole else shorten(line, _WIDEST_LINE)
 
 
-def text(changes: Changes, moves: Sequence[Move] | None, style: Style) -> str:
-    lines = []
-    for kind, name, difference in _entries(changes):
-        lines += [style(f"{kind}: {name}", bold=True), *(f"  {coloured(line, style)}" for line in difference), ""]
-    if changes.impacted:
-        hidden = len(changes.impacted) - _MOST_IMPACTED_SHOWN
-        lines += [style("impacted", bold=True), *(f"  {name}" for name in changes.impacted[:_MOST_IMPACTED_SHOWN])]
-        lines += [f"  … and {hidden} more (--json lists them)", ""] if hidden > 0 else [""]
-    if changes.breaking:
-        lines += [
-            style("breaking", fg="red", bold=True),
-            *(f"  {rule}: {reason}" for rule, reason in changes.breaking),
-            "",
-        ]
-    if moves:
-        rows = [_HEADER, *map(_row, moves)]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        table = ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
-        lines += [style(table[0], bold=True), *table[1:], ""]
-    return "\n".join([*lines, f"{summary(changes)}{_moved(moves)}."])
-
-
-def markdown(changes: Changes, moves: Sequence[Move] | None, before: str, after: str) -> str:
-    lines = [f"## Rules: {_escape(before)} → {_escape(after)}", "", f"{summary(changes)}{_moved(moves)}.", ""]
-    if changes.breaking:
-        lines += [
-            "### Breaking changes",
-            "",
-            *(f"- **{_escape(rule)}**: {_escape(why)}" for rule, why in changes.breaking),
-            "",
-        ]
-    if moved := [move for move in moves or () if move.has_moved]:
-        rows = [_HEADER, ("---",) * len(_HEADER), *(tuple(map(_escape, _row(move))) for move in moved)]
-        lines += ["### Results that move", "", *(f"| {' | '.join(row)} |" for row in rows), ""]
-    for kind, name, difference in _entries(changes):
-        fence = "`" * max([3, *(len(run) + 1 for line in difference for run in re.findall("`+", line))])
-        lines += [f"**{kind}**: {_escape(name)}", "", *([f"{fence}diff", *difference, fence, ""] if difference else [])]
-    if changes.impacted:
-        listed = (f"- {_escape(name)}" for name in changes.impacted)
-        lines += [f"<details><summary>{len(changes.impacted)} impacted</summary>", "", *listed, "", "</details>"]
-    return "\n".join(lines).rstrip()
-
-
-def _moved(moves: Sequence[Move] | None) -> str:
-    return "" if moves is None else f"; {sum(move.has_moved for move in moves)} of {len(moves)} results moved"
-
-
-def _row(move: Move) -> tuple[str, ...]:
-    gap = move.difference if move.has_moved else None
-    difference = "" if gap is None else ("+" if gap > 0 else "") + show("value", gap, move.after.unit)
-    return move.situation, move.rule, _shown(move.before), _shown(move.after), difference, ", ".join(move.causes)
-
-
-def _shown(outcome: Outcome) -> str:
-    return " ".join(str(outcome).split())
-
-
-def _escape(text: str) -> str:
-    return (
-        _MARKDOWN_SIGNS.sub(r"\\\g<0>", " ".join(text.split()))
-        .replace("&", "&amp;")
-        .replace("<", "&lt;")
-        .replace(">", "&gt;")
-    )
+def _unshown(verdict: Verdict) -> list[str]:
+    return [f"{verdict.edit}: {verdict.reason}" if verdict.reason else verdict.edit]

@@ -4,8 +4,14 @@ from __future__ import annotations
 
 import difflib
 import io
+import json
+import os
 from collections.abc import Callable, Mapping
 from typing import Any
+
+from rulestore.evaluator.results import to_json_value
+from rulestore.files import write_whole
+from rulestore.importer.sources.trees import StrPath
 
 Style = Callable[..., str]
 
@@ -40,3 +46,15 @@ def text_diff(before: Mapping[str, Any] | None, after: Mapping[str, Any] | None)
 
 def coloured(line: str, style: Style) -> str:
     return style(line, fg="red") if line[0] == "-" else style(line, fg="green") if line[0] == "+" else line
+
+
+def write_data(path: StrPath, data: Mapping[str, Any]) -> None:
+    """As JSON if the file's name says so, and otherwise as YAML."""
+    is_json = os.fspath(path).lower().endswith(".json")
+    text = json.dumps(data, ensure_ascii=False, indent=2, default=to_json_value) if is_json else as_yaml(data)
+    write_whole(path, f"{text}\n".encode(errors="backslashreplace"))
+
+
+def write_situations(path: StrPath, situations: Mapping[str, Mapping[str, Any]]) -> None:
+    """Named situations, as `read_situations` reads them."""
+    write_data(path, {name: dict(answers) for name, answers in situations.items()})

@@ -1,0 +1,30 @@
+"""Telling new findings from those that an earlier version had, wherever their rules have gone since."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+from rulestore.importer.errors import Problem
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.review.renames import find_renames
+
+
+def newly_found(found: Iterable[Problem], base: RuleBase, earlier: Iterable[Problem], old: RuleBase) -> list[Problem]:
+    """A second finding just like an old one is new."""
+    removed, added = ([name for name in a.rules if name not in b.rules] for a, b in ((old, base), (base, old)))
+    renamed = find_renames(old, base, removed, added)
+    known, new = Counter(_identity(each, renamed) for each in earlier), []
+    for each in found:
+        known[key := _identity(each, {})] -= 1
+        new += [each] if known[key] < 0 else []
+    return new
+
+
+def _identity(problem: Problem, renamed: Mapping[str, str]) -> tuple[object, ...]:
+    message = problem.message
+    if named := sorted((name for name in renamed if name in message), key=len, reverse=True):
+        whole_names = rf"(?:(?<=')|(?<=[:>] ))(?:{'|'.join(map(re.escape, named))})(?='| ->|$)"
+        message = re.sub(whole_names, lambda name: renamed[name[0]], message)
+    return problem.code, renamed.get(problem.rule or "", problem.rule), message

@@ -1,0 +1,151 @@
+"""The checks that look for a situation: it backs a finding, or the finding goes."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import cycle, islice
+from random import Random
+from typing import Any
+
+from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.session import Session
+from rulestore.importer.definitions import Replacer
+from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.nodes import ZERO, Aspect, Op, read
+from rulestore.search.bench import Bench
+from rulestore.search.circuit import Circuit, Spot, every_rule
+from rulestore.search.ground import Ground, Progress
+from rulestore.search.needs import Need, Want
+from rulestore.search.proofs import Proofs
+from rulestore.search.shrinking import shrink
+
+from .replacements import tie_finding, tied_pairs
+
+_ATTEMPTS, _ATTEMPTS_IN_A_ROW = 12, 4  # for each way in which a finding could come true
+
+
+@dataclass(frozen=True)
+class Finding(Problem):
+    """A problem, with a situation in which it happens."""
+
+    situation: dict[str, Any] = field(default_factory=dict, compare=False)
+
+    def __str__(self) -> str:
+        answers = "; ".join(f"{rule} = {answer}" for rule, answer in self.situation.items())
+        return f"{Problem.__str__(self)}\n    It happens {f'with {answers}' if answers else 'with no answer at all'}."
+
+    def to_json(self) -> dict[str, Any]:
+        return Problem.to_json(self) | {"situation": self.situation}
+
+
+@dataclass
+class Searched:
+    found: list[Problem] = field(default_factory=list)
+    dropped: list[Problem] = field(default_factory=list)  # of the findings given: no situation was found for them
+    is_complete: bool = True
+
+
+@dataclass
+class _Lead:
+    """One way for a finding to come true."""
+
+    problem: Problem
+    spot: Spot
+    needs: Sequence[Need]
+    happens: Callable[[], bool]  # in the bench's situation
+
+
+def search(session: Session, seconds: float, seed: int, tell: Progress | None) -> Searched:
+    program, deadline = session.program, time.monotonic() + seconds
+    outcome = Searched(list(_dead_branches(session, deadline)))
+    ground = Ground(program, [], session.written(), None, deadline)
+    for question in every_rule(ground.program):
+        ground.circuit.add(question)
+    suspicions = [*_ties(ground), *([lead] for lead in _divisions(ground))]
+    pending = [(leads[0], islice(cycle(leads), _ATTEMPTS * len(leads))) for leads in suspicions]
+    random = Random(seed)
+    while pending and not ground.bench.is_late:
+        first, tries = pending.pop(0)
+        turn = list(islice(tries, _ATTEMPTS_IN_A_ROW))
+        if finding := next(filter(None, (_backed(ground, lead, random) for lead in turn)), None):
+            outcome.found.append(finding)
+        elif ground.bench.is_late or turn:
+            pending.append((first, tries))
+        elif first.problem.code == "name-order":
+            outcome.dropped.append(first.problem)
+        if tell:
+            tell(len(suspicions) - len(pending), len(suspicions))
+    outcome.found += [first.problem for first, _ in pending if first.problem.code == "name-order"]
+    outcome.is_complete = not pending
+    return outcome
+
+
+def _backed(ground: Ground, lead: _Lead, random: Random) -> Finding | None:
+    bench = ground.bench
+
+    def shows(answers: dict[str, Any]) -> bool:
+        bench.load(answers)
+        return lead.happens() and ground.domains.are_open(bench.session, ground.start)
+
+    bench.load(ground.start)
+    if not (ground.reach(lead.spot, random, lead.needs) and shows(dict(bench.answers))):
+        return None
+    situation, p = shrink(dict(bench.answers), ground.start, ground.domains, shows), lead.problem
+    return Finding(p.message, p.rule, p.file, p.line, p.hint, None, p.code, situation)
+
+
+def _ties(ground: Ground) -> Iterator[list[_Lead]]:
+    base, linker, bench = ground.program.base, ground.program.linker, ground.bench
+    acting: dict[Replacer, Spot] = {}
+
+    def lead(target: str, *pair: Replacer) -> _Lead:
+        for each in pair:
+            if each not in acting:
+                acting[each] = ground.circuit.add(linker.acts(each, linker.substitute(each) or read(each.rule))).top
+        needs = [Need(acting[each], Want.HOLDS) for each in pair]
+        problem = tie_finding(base, target, *pair)
+        return _Lead(problem, needs[0].spot, needs, lambda: all(bench.meets(need, bench.root) for need in needs))
+
+    for target in sorted(base.replacers):
+        if leads := [lead(target, *pair) for pair in islice(tied_pairs(base, target), 500)]:
+            yield leads
+
+
+def _divisions(ground: Ground) -> Iterator[_Lead]:
+    bench, base = ground.bench, ground.program.base
+
+    def fails(rule: str) -> bool:
+        try:
+            problems = bench.session.evaluate(read(rule)).warnings
+        except RulestoreError as fault:
+            problems = list(fault.problems)
+        return any(each.rule == rule and each.message.startswith("division by zero") for each in problems)
+
+    for name in base.names:
+        for spot in ground.circuit.formulas[Aspect.VALUE, name].top.walk():
+            signs = spot.node.data if spot.op is Op.OPERATION else ()
+            for divisor in (arg for sign, arg in zip(signs, spot.args[1:], strict=False) if sign.endswith("/")):
+                divisor = divisor.args[0] if divisor.function == "divisor" else divisor
+                if divisor.op is not Op.CONSTANT or divisor.node.data[0] == 0.0:
+                    hint = "Test the divisor first, with 'applicable si' or 'variations'."
+                    problem = base.rules[name].problem(
+                        "it divides by zero", spot.line, hint=hint, code="division-by-zero"
+                    )
+                    is_zero = Need(divisor.combined("=", Spot(ZERO, spot.formula)), Want.HOLDS)
+                    yield _Lead(problem, spot, [Need(spot.args[0], Want.SOME), is_zero], lambda n=name: fails(n))  # type: ignore[misc]
+
+
+def _dead_branches(session: Session, deadline: float) -> Iterator[Problem]:
+    """Whatever any public rule is answered, and on any day."""
+    program = Program(session.base, session.program.options)
+    bench = Bench(Circuit(program, every_rule(program)), (n for n, r in program.base.rules.items() if not r.private))
+    bench.deadline = deadline
+    for spot in Proofs(bench, on_any_day=True).cut:
+        cases, rule = spot.parent, program.base.rules.get(spot.formula.rule)
+        is_branch = cases and cases.op is Op.CASES and cases.node.origin != "remplace" and spot.index % 2
+        if rule and cases and is_branch and spot.formula.aspect is Aspect.VALUE:
+            message = f"branch {spot.index // 2 + 1} cannot be taken"
+            hint = "Its condition contradicts itself or those around it, or an earlier branch takes all its cases."
+            yield rule.problem(message, cases.args[spot.index - 1].line or spot.line, hint=hint, code="dead-branch")

@@ -1,0 +1,125 @@
+"""The command that compares two versions."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import click
+
+import rulestore
+from rulestore import Migration, Store
+from rulestore.files import write_whole
+from rulestore.importer.errors import READING_CODES
+from rulestore.importer.sources.situations import gather
+from rulestore.review.rule_text import write_data
+
+from . import options
+from .output import count, dim, emit, meter, say, warn
+
+_SECONDS_AN_EDIT, _MOST_SECONDS = 10, 120
+
+
+@click.command()
+@click.argument("before", metavar="[A", required=False)
+@click.argument("after", metavar="[B]]", required=False)
+@options.more_rules
+@click.option("--situations", "situations_file", metavar="FILE", help="Named situations to compute on both sides.")
+@click.option("--rule", "rules", multiple=True, metavar="RULE", help="A rule to compute in each situation.")
+@options.situation_options
+@click.option("--migration", metavar="FILE", help="Migrate the situations with this, for B.")
+@click.option("--write-migration", metavar="FILE", help="Write the renames and the removed inputs as a migration.")
+@click.option("--find", is_flag=True, help="For each edit, look for a situation in which it moves a rule.")
+@options.search_options(f"For all the edits [{_SECONDS_AN_EDIT} each, {_MOST_SECONDS} at most].")
+@click.option("--save", metavar="FILE", help="With --find: write the witnesses as named situations.")
+@click.option(
+    "--fail-on",
+    multiple=True,
+    type=click.Choice(["breaking", "results"]),
+    help="Exit with 1 if there are such changes.",
+)
+@click.option("--format", "form", type=click.Choice(["text", "markdown"]), default="text")
+@click.option("--report", metavar="FILE.html", help="Also write the whole review as one page.")
+@options.whole
+@options.today
+@options.plural_units
+@options.source_options
+@options.with_store
+def diff(
+    store: Store,
+    as_json: bool,
+    before: str | None,
+    after: str | None,
+    situations_file: str | None,
+    rules: Sequence[str],
+    more_rules: Sequence[str],
+    situation_file: str | None,
+    answers: dict[str, Any],
+    migration: str | None,
+    write_migration: str | None,
+    find: bool,
+    inputs: Sequence[str],
+    seconds: float | None,
+    seed: int,
+    save: str | None,
+    fail_on: Sequence[str],
+    form: str,
+    report: str | None,
+    whole: bool,
+    **settings: Any,
+) -> None:
+    """Compare two versions, folders or git revisions.
+
+    In a project, B is by default its sources, and A the latest version, or HEAD if there is none. --situation and
+    --set give the answers that all situations, and the search, start from.
+    """
+    project = store.project
+    if after is None and project is None:
+        raise click.UsageError("Give both sides, or write a rulestore.toml.")
+    given = options.all_rules(rules, more_rules)
+    rules, has_start = given or (project.rules if project else ()), bool(situation_file or answers)
+    needs_rules = situations_file or find or has_start
+    if ((needs_rules or "results" in fail_on) and not rules) or (given and not (needs_rules or project)):
+        raise click.UsageError("--rule goes with --situations, --situation or --find; --fail-on results needs them.")
+    if not find and (save or inputs or seconds):
+        raise click.UsageError("--save, --input and --seconds go with --find.")
+    options.check_outputs(save, report, write_migration)
+    before = before or ("latest" if store.exists() else "HEAD")
+    old, new = (
+        store.engine_for(before, beside=after, **settings),
+        store.engine_for(after or (), beside=before, **settings),
+    )
+    start = gather(situation_file, answers, new.rules).over(project.situation(new.rules) if project else {})
+    situations: Mapping[str, Mapping[str, Any]] | None = None
+    if situations_file:
+        situations = rulestore.read_situations(situations_file, new.rules)
+    elif rules and (project or has_start):
+        situations = (project and project.situations(new.rules)) or {"base": {}}
+    if "results" in fail_on and not (situations or find):
+        raise click.UsageError("--fail-on results needs --situations or --find.")
+    change, witnesses = rulestore.compare(old, new), None
+    if find:
+        seconds = seconds or min(_SECONDS_AN_EDIT * max(len(change.edited), 1), _MOST_SECONDS)
+        with meter("Searching", "edits settled") as progress:
+            witnesses = change.find(rules, inputs or None, seconds, seed, over=start, progress=progress)
+    review = change.review(
+        situations, rules, over=start, migration=Migration(migration) if migration else None, witnesses=witnesses
+    )
+    warn([*(each for side in (old, new) for each in side.warnings if each.code in READING_CODES), *review.warnings])
+    if as_json:
+        emit(review.to_json())
+    elif form == "markdown":
+        say(review.markdown(before, after or "sources", whole=whole))
+    else:
+        say(review.text(click.style, whole=whole))
+    if report:
+        write_whole(report, review.html(before, after or "sources").encode(errors="replace"))
+    if write_migration:
+        write_data(write_migration, change.migration().after(write_migration).to_json())
+    if save and witnesses is not None:
+        rulestore.write_situations(save, named := witnesses.situations())
+        say(dim(f"Wrote {count(len(named), 'situation')} to {save}."), err=True)
+    has_moved = review.moves or review.has_failures or witnesses
+    if ("breaking" in fail_on and change.breaking) or ("results" in fail_on and has_moved):
+        sys.exit(1)

@@ -1,0 +1,241 @@
+"""What a review says, most important first. The terminal, Markdown and the pages each lay it out."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from rulestore.evaluator.results import show
+from rulestore.importer import names
+
+from .causes import Share
+from .changes import Break, Changes
+from .moves import Move
+from .outcomes import Outcome, amount
+from .rule_text import text_diff
+
+if TYPE_CHECKING:
+    from .witnesses import Witness, Witnesses
+
+
+class Entry(NamedTuple):
+    kind: str  # "changed", "probably renamed", "added", "removed" or "reworded"
+    label: str  # the rule's name, or its two names
+    lines: list[str]
+    is_public: bool
+
+
+class Item(NamedTuple):
+    """A rule that differs, under its name on each side."""
+
+    kind: str
+    before: str | None
+    after: str | None
+    followers: int = 0  # the rules under it that went the same way
+
+    @property
+    def label(self) -> str:
+        return " → ".join(dict.fromkeys(filter(None, (self.before, self.after))))
+
+    @property
+    def company(self) -> str:
+        return _company(self.followers)
+
+
+class Group(NamedTuple):
+    rule: str
+    moves: list[Move]  # failures first, then the largest
+    situations: int
+
+
+class Cause(NamedTuple):
+    rule: str
+    moves: int
+    largest: str  # its largest share, if that is an amount
+
+
+@dataclass(frozen=True)
+class Digest:
+    changes: Changes
+    results: Sequence[Move] | None = None
+    witnesses: Witnesses | None = None
+
+    @property
+    def counts(self) -> dict[str, int]:
+        changes, renamed = self.changes, len(self.changes.renamed)
+        sizes = {"added": len(changes.added) - renamed, "removed": len(changes.removed) - renamed}
+        sizes |= {"probably renamed": renamed, "changed": len(changes.changed), "reworded": len(changes.reworded)}
+        return {kind: size for kind, size in (sizes | {"impacted": len(changes.impacted)}).items() if size}
+
+    @property
+    def summary(self) -> str:
+        parts, old, new = [f"{size} {kind}" for kind, size in self.counts.items()], self.changes.old, self.changes.new
+        parts += [f"from dialect {old.dialect} to dialect {new.dialect}"] if old.dialect != new.dialect else []
+        return ", ".join(parts) or "No differences"
+
+    @property
+    def headline(self) -> str:
+        parts = [self.summary]
+        if self.results is not None:
+            parts.append(f"{sum(len(group.moves) for group in self.groups)} of {len(self.results)} results moved")
+        if self.witnesses is not None and self.witnesses.verdicts:
+            states = Counter(str(each.state) for each in self.witnesses.verdicts)
+            others = [f"{states[s]} {words}" for s, words in _STATES.items() if states[s]]
+            edits = f"{len(self.witnesses.verdicts)} edit{'s' * (len(self.witnesses.verdicts) > 1)}"
+            parts.append(", ".join([f"{states['shown']} of {edits} shown", *others]))
+        return "; ".join(parts) + "."
+
+    @cached_property
+    def breaking(self) -> list[Break]:
+        """A namespace speaks for the rules that went with it. Inputs come first: saved situations answer them."""
+        gone = {item.before: item for item in self._gathered if item.kind in ("removed", "probably renamed")}
+        removed, found = set(self.changes.removed), []
+        for rule, reason in self.changes.breaking:
+            if rule in gone or rule not in removed:
+                found.append(Break(rule, reason + (gone[rule].company if rule in gone else "")))
+        old = self.changes.old
+        return sorted(found, key=lambda each: ("question" not in old.rules[each.rule].written, each.rule.count(" . ")))
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        by_rule: dict[str, list[Move]] = {}
+        for move in self.results or ():
+            by_rule.setdefault(move.rule, []).append(move)
+        return [
+            Group(rule, sorted((each for each in moves if each.has_moved), key=_rank), len(moves))
+            for rule, moves in by_rule.items()
+        ]
+
+    @cached_property
+    def causes(self) -> list[Cause]:
+        """The edits that move results, those that move them most first."""
+        counts, weights, largest = Counter[str](), dict[str, float](), dict[str, tuple[float, str]]()
+        for move in (move for group in self.groups for move in group.moves):
+            counts.update(move.causes)
+            scale = max(abs(amount(side, unit_of(move)) or 0.0) for side in (move.before, move.after)) or 1.0
+            for rule, size, _ in (each for each in move.shares if each.rule):
+                weight = 1.0 if size is None else abs(size) / scale
+                weights[rule or ""] = weights.get(rule or "", 0.0) + weight
+                shown = (weight, "" if size is None else signed(size, unit_of(move)))
+                largest[rule or ""] = max(largest.get(rule or "", shown), shown)
+        ordered = sorted(weights, key=lambda rule: -weights[rule])
+        return [Cause(rule, counts[rule], largest[rule][1]) for rule in ordered]
+
+    @cached_property
+    def items(self) -> list[Item]:
+        """The edits that move results first."""
+        movers = [*(each.rule for each in self.causes), *(each.edit for each in self.witnesses or ())]
+        ranks = {rule: rank for rank, rule in reversed(list(enumerate(movers)))}
+        return sorted(self._gathered, key=lambda item: ranks.get(item.after or item.before or "", len(movers)))
+
+    def lines(self, item: Item) -> list[str]:
+        changes = self.changes
+        before, after = (
+            b.rules[n].written if n else None for b, n in ((changes.old, item.before), (changes.new, item.after))
+        )
+        if item.kind == "probably renamed" and item.after not in self._edited:
+            return []
+        notes = changes.relinked(item.after) if item.after and item.after in changes.changed else []
+        notes += ["it has come under other conditions, or ranks otherwise"] * (item.after in changes.displaced)
+        return text_diff(before, after) + [f"# {each}" for each in notes]
+
+    def is_public(self, item: Item) -> bool:
+        sides = ((self.changes.old, item.before), (self.changes.new, item.after))
+        return all(name is None or names.is_public(base.rules, name) for base, name in sides)
+
+    def entries(self) -> Iterator[Entry]:
+        return (Entry(each.kind, each.label, self.lines(each), self.is_public(each)) for each in self._every)
+
+    @cached_property
+    def _edited(self) -> set[str]:
+        return {*self.changes.changed, *self.changes.reworded}
+
+    @cached_property
+    def _every(self) -> list[Item]:
+        changes = self.changes
+        return [
+            *(Item("changed", name, name) for name in changes.changed if name not in changes.former),
+            *(Item("probably renamed", *pair) for pair in changes.renamed.items()),
+            *(Item("added", None, name) for name in changes.added if name not in changes.former),
+            *(Item("removed", name, None) for name in changes.removed if name not in changes.renamed),
+            *(Item("reworded", name, name) for name in changes.reworded if name not in changes.former),
+        ]
+
+    @cached_property
+    def _gathered(self) -> list[Item]:
+        """Without the rules that were merely renamed, or removed, with their parent."""
+        renamed, removed, followers = self.changes.renamed, set(self.changes.removed), Counter[str]()
+
+        def follows(name: str) -> bool:
+            parent = names.parent(name)
+            if name in renamed:
+                return parent in renamed and renamed[name] == names.join(renamed[parent], names.leaf(name))
+            return name in removed and parent in removed and parent not in renamed
+
+        for name in filter(follows, removed):
+            followers[next(each for each in names.ancestors(name) if not follows(each))] += 1
+        kept = (each for each in self._every if not follows(each.before or "") or each.after in self._edited)
+        return [each._replace(followers=followers[each.before or ""]) for each in kept]
+
+
+_STATES = {"no effect": "proved to have no effect", "none found": "with no situation found"}
+
+
+def unit_of(move: Move | Witness) -> str | None:
+    return move.after.unit or move.before.unit
+
+
+def signed(size: float, unit: str | None) -> str:
+    return ("+" if size > 0 else "") + show("value", size, unit)
+
+
+def shown(outcome: Outcome) -> str:
+    return " ".join(str(outcome).split())
+
+
+def whole_move(move: Move | Witness) -> str:
+    return "" if move.difference is None else signed(move.difference, move.after.unit)
+
+
+def share_rows(move: Move | Witness, most: int | None) -> list[tuple[str, str]]:
+    """Each amount, and what it is due to. However few are shown, they add up to the move."""
+    own = [each for each in move.shares if each.rule]
+    kept = own if most is None or len(own) <= most + 1 else own[:most]
+    rows = [(each.amount, _share_text(each)) for each in kept]
+    if rest := own[len(kept) :]:
+        rows.append(
+            (None if rest[0].amount is None else sum(e.amount or 0.0 for e in rest), f"{len(rest)} other edits")
+        )
+    named = {name for each in own for name in (each.rule, *each.through)}
+    for each in (each for each in move.shares if not each.rule):
+        others = [name for name in move.causes if name not in named]
+        listed = f": {some_of(others, most)}" if others else ""
+        rows.append((each.amount, f"edits acting together{listed}" if move.causes else "the answers, as migrated"))
+    return [("" if size is None else signed(size, unit_of(move)), text) for size, text in rows]
+
+
+def some_of(items: Sequence[str], most: int | None) -> str:
+    kept = items if most is None or len(items) <= most + 1 else items[:most]
+    return ", ".join(kept) + (f" and {len(items) - len(kept)} more" if len(kept) < len(items) else "")
+
+
+def answers_text(witness: Witness) -> list[str]:
+    return [f"{rule} = {'(no answer)' if answer is None else answer}" for rule, answer in witness.answers.items()]
+
+
+def _share_text(share: Share) -> str:
+    return f"{share.rule}" + (f" (through {some_of([*map(names.leaf, share.through)], 2)})" if share.through else "")
+
+
+def _company(followers: int) -> str:
+    return f", with {followers} rule{'s' * (followers > 1)} under it" if followers else ""
+
+
+def _rank(move: Move) -> tuple[int, float]:
+    sizes = [amount(side, unit_of(move)) for side in (move.before, move.after)]
+    if sizes[0] is None or sizes[1] is None:
+        return (0 if move.after.status == "error" else 1 if move.before.status == "value" else 3), 0.0
+    return 2, -abs(sizes[1] - sizes[0])

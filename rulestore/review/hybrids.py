@@ -1,0 +1,117 @@
+"""Bases between two versions, in which each edit can be made, or undone, without the others.
+
+Where rules come and go, the hybrids hold those of both versions, under their new names and with every reference written
+in full. A rule that one version lacks then does nothing until an edit reads it, unless it replaces another: that is an
+edit of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import cached_property
+
+from rulestore.evaluator.incremental.program import Program
+from rulestore.importer import names
+from rulestore.importer.definitions import Definition
+from rulestore.importer.dialects import empty_base
+from rulestore.importer.errors import RulestoreError
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.nodes import Node, Op, constant
+
+from .changes import Changes
+
+Variant = tuple[Program, set[str]]  # with the rules that may mean otherwise in it
+
+
+class Hybrids:
+    """`first` has none of the edits, and `last` has them all. They share their cells, and so their traces."""
+
+    def __init__(self, changes: Changes, old: Program) -> None:
+        self._changes = changes
+        self.edits: dict[str, tuple[Definition, Definition]] = {}
+        self.passive: dict[str, str] = {}  # the added and removed rules that are no edits, with their own names
+        if changes.added or changes.removed:
+            self.first = Program(self._united(), old.options)
+        else:
+            self.first = old
+            self.edits = {name: (changes.old.rules[name], changes.new.rules[name]) for name in changes.changed}
+        base, affected = self.first.base.edited([after for _, after in self.edits.values()], self.edits)
+        self.last = self.first.edited(base, affected)[0]
+        self._variants: dict[tuple[str, bool], Variant | None] = {}
+
+    def name(self, former: str) -> str:
+        """What a rule of the old version is called here. One that is removed follows its namespace."""
+        renamed, new = self._changes.renamed, self._changes.new.rules
+        if former in renamed or former in new:
+            return renamed.get(former, former)
+        namespace = names.parent(former)
+        moved = names.join(namespace and self.name(namespace), names.leaf(former))
+        return former if moved in new else moved
+
+    @cached_property
+    def own_names(self) -> dict[str, str]:
+        """For the removed rules."""
+        return {self.name(name): name for name in self._changes.removed if name not in self._changes.renamed}
+
+    def variant(self, edit: str, *, is_made: bool) -> Variant | None:
+        """The first with that edit made, or the last with it undone. None if that does not link."""
+        if (edit, is_made) not in self._variants:
+            start = self.first if is_made else self.last
+            try:
+                base, affected = start.base.edited([self.edits[edit][is_made]], [edit])
+                self._variants[edit, is_made] = start.edited(base, affected)[0], affected
+            except RulestoreError:
+                self._variants[edit, is_made] = None
+        return self._variants[edit, is_made]
+
+    def _united(self) -> RuleBase:
+        old, new, changed = self._changes.old, self._changes.new, set(self._changes.changed)
+        every = {*map(self.name, old.rules), *new.rules}
+        before = {self.name(name): _pinned(old, name, self.name, every) for name in old.names}
+        for name in (name for name in new.names if name in changed or name not in before):
+            after = _pinned(new, name, str, every)
+            if name in before or after.replacements:
+                self.edits[name] = before.setdefault(name, replace(after, replacements=())), after
+            else:
+                before[name], self.passive[name] = after, name
+        for name, own in self.own_names.items():
+            if before[name].replacements:
+                self.edits[name] = before[name], replace(before[name], replacements=())
+            else:
+                self.passive[name] = own
+        return empty_base(new.dialect, new.folder).edited(list(before.values()))[0]
+
+
+def _pinned(base: RuleBase, name: str, spelt: Callable[[str], str], every: Collection[str]) -> Definition:
+    """The definition, with references that no other rule can capture."""
+    rule, links, own = base.rules[name], base.links[name], spelt(name)
+    from_root = "^ . " * len(own.split(" . "))
+
+    def pinned(node: Node) -> Node:
+        data = node.data
+        if node.op in (Op.NAME, Op.KEY):
+            data = from_root + spelt(links[data])
+        elif node.op in (Op.ANSWERABLE, Op.READ, Op.INVERSION):
+            data = tuple(own if part == name and at == (node.op is Op.READ) else part for at, part in enumerate(data))
+        elif node.op in (Op.ASKS, Op.FIXED_POINT) and data == name:
+            data = own
+        return Node(node.op, tuple([pinned(arg) for arg in node.args]), data, node.line, node.origin)
+
+    # The name of an option is also the text that it stands for, so it stays as it is written.
+    choices = rule.choices
+    if any(each.op is Op.KEY and names.join(own, each.data) not in every for each in choices):
+        choices = tuple(constant(each.data) if each.op is Op.KEY else each for each in choices)
+    replacements = tuple(
+        replace(
+            each,
+            target=pinned(each.target),
+            within=tuple(map(pinned, each.within)),
+            outside=tuple(map(pinned, each.outside)),
+            substitute=each.substitute and pinned(each.substitute),
+        )
+        for each in rule.replacements
+    )
+    formulas = {"unit": rule.unit and pinned(rule.unit), "active": rule.active and pinned(rule.active)}
+    identity = {"name": own, "top": own, "private": False, "choices": choices, "replacements": replacements}
+    return replace(rule, body=pinned(rule.body), **formulas, **identity)  # type: ignore[arg-type]

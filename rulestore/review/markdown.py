@@ -1,0 +1,112 @@
+"""A review for a pull request."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
+
+from rulestore.importer.errors import shorten
+
+from .digest import Digest, Item, answers_text, share_rows, shown, whole_move
+from .moves import Move
+from .witnesses import Witness
+
+_T = TypeVar("_T")
+# GitHub takes 65,536 characters. Counted in bytes, and with room for a job's own words, it fits however they count.
+_MOST_BYTES = 60_000
+_USUAL_ROWS, _SHARES, _WIDEST = 10, 3, 400
+_SIGNS = re.compile(r"[\\`*_\[\]|~#@$]")
+
+
+def markdown(digest: Digest, before: str, after: str, *, whole: bool) -> str:
+    """Lists are cut shorter until it fits."""
+    most = 2000 if whole else _USUAL_ROWS
+    while True:
+        text = "\n".join(_Writer(digest, most).lines(before, after)).rstrip()
+        if len(text.encode(errors="replace")) <= _MOST_BYTES or not most:
+            return text
+        most = most * 2 // 3
+
+
+class _Writer:
+    def __init__(self, digest: Digest, most: int) -> None:
+        self._digest, self._most = digest, most
+
+    def lines(self, before: str, after: str) -> Iterator[str]:
+        digest = self._digest
+        yield from (f"## Rules: {_escape(before)} → {_escape(after)}", "", digest.headline, "")
+        yield from self._list(
+            "### Breaking changes",
+            digest.breaking,
+            lambda each: [f"- **{_escape(each.rule)}**: {_escape(each.reason)}"],
+        )
+        yield from self._list(
+            "",
+            [group for group in digest.groups if group.moves],
+            lambda group: self._list(
+                f"### {_escape(group.rule)} moves in {len(group.moves)} of {group.situations} situations",
+                group.moves,
+                lambda move: [_row(_escape(move.situation), *_cells(move))],
+                ("situation", "before", "after", "difference", "caused by"),
+            ),
+        )
+        verdicts = digest.witnesses.verdicts if digest.witnesses is not None else []
+        header = ("edit", "with", "rule", "before", "after", "difference", "caused by")
+        yield from self._list("### Who is affected", digest.witnesses or [], _witness, header)
+        yield from self._list(
+            "### Edits that were not shown",
+            sorted((each for each in verdicts if not each.witness), key=lambda each: each.state == "no effect"),
+            lambda each: [f"- {_escape(each.edit)}: {f'no effect: {each.reason}' if each.reason else each.state}"],
+        )
+        for title, body in (
+            (f"{len(digest.items)} rules differ", self._list("", digest.items, self._item)),
+            (f"{len(digest.changes.impacted)} impacted", self._list("", digest.changes.impacted, _bullet)),
+        ):
+            if lines := list(body):
+                opening = "<details open>" if len(lines) < 30 and "differ" in title else "<details>"
+                yield from (f"{opening}<summary>{title}</summary>", "", *lines, "</details>", "")
+
+    def _list(
+        self, title: str, items: Sequence[_T], write: Callable[[_T], Iterable[str]], header: Sequence[str] = ()
+    ) -> Iterator[str]:
+        if items:
+            yield from (title, "") if title else ()
+            yield from (_row(*header), _row(*["---"] * len(header))) if header else ()
+            yield from (line for item in items[: self._most] for line in write(item))
+            yield from ("", f"… and {len(items) - self._most:,} more.") if len(items) > self._most else ()
+            yield ""
+
+    def _item(self, item: Item) -> Iterator[str]:
+        every, most = self._digest.lines(item), 3 * self._most
+        lines = [shorten(line, _WIDEST) for line in every[:most]] + [f"… {len(every) - most} more lines"] * (
+            len(every) > most
+        )
+        fence = "`" * max([3, *(len(run) + 1 for line in lines for run in re.findall("`+", line))])
+        yield from (f"**{item.kind}**: {_escape(item.label)}{item.company}", "")
+        yield from (f"{fence}diff", *lines, fence, "") if lines else ()
+
+
+def _bullet(name: str) -> list[str]:
+    return [f"- {_escape(name)}"]
+
+
+def _witness(witness: Witness) -> list[str]:
+    answers = [*answers_text(witness), *([f"(affected: {witness.range})"] if witness.range else [])]
+    given = "<br>".join(map(_escape, answers)) or "no other answer"
+    return [_row(_escape(witness.edit), given, _escape(witness.rule), *_cells(witness))]
+
+
+def _cells(move: Move | Witness) -> list[str]:
+    rows = share_rows(move, _SHARES)
+    causes = (cause if len(rows) == 1 else f"{amount} {cause}" for amount, cause in rows)
+    return [*map(_escape, (shown(move.before), shown(move.after), whole_move(move))), "<br>".join(map(_escape, causes))]
+
+
+def _row(*cells: str) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+def _escape(text: str) -> str:
+    plain = _SIGNS.sub(r"\\\g<0>", shorten(" ".join(text.split()), _WIDEST))
+    return plain.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")

@@ -1,0 +1,1 @@
+"""Looking for situations: steering the answers until some part of the rules runs, and matters to a result."""

@@ -1,0 +1,251 @@
+"""A situation that can be changed quickly, in which any part of any formula can be looked at.
+
+The inputs are given marks, as if a context overrode them. So each value says which of them it went through, and one
+that went through none is the same whatever is answered.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from typing import Any
+
+from rulestore.evaluator.incremental import overlays
+from rulestore.evaluator.incremental.cells import Cell, Log
+from rulestore.evaluator.incremental.compiler import constant_value
+from rulestore.evaluator.incremental.worlds import World
+from rulestore.evaluator.session import Session
+from rulestore.evaluator.values.payloads import NO, TRUE, UNDEFINED, UNKNOWN, YES, Value, as_date
+from rulestore.evaluator.values.timelines import Timeline, single
+from rulestore.evaluator.values.units import BARE, PERCENT
+from rulestore.importer.errors import RulestoreError
+from rulestore.importer.nodes import Aspect, Op
+
+from .circuit import Circuit, Spot
+from .needs import FAILED, TESTS, Need, Want, needs_of
+
+OVERLAYS = frozenset({Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT})
+
+_NO_VALUE: Value = (FAILED, BARE, -1)  # for all that we know, it went through everything
+_DEEPEST_SCOPE = 6
+_WORK_OF_A_CHANGE = 20
+_LONGEST_STEP = 5.0  # seconds: one slow solver may not take a search's whole time
+_NEARNESS = 1e-4  # of a threshold
+
+
+class Scope:
+    """The situation itself, or the inside of a context, of a solver, or of a gate that reads its own children."""
+
+    def __init__(self, outer: Scope | None = None, spot: Spot | None = None) -> None:
+        self.outer, self.spot = outer, spot
+        self.depth: int = outer.depth + 1 if outer else 0
+        self.inner: dict[object, Scope] = {}
+        self.values: dict[Spot, Value] = {}
+        self.world: World | None = None
+        self.stamp = (-1, -1)
+        self.marks = 0  # those of the values that it was given
+        given = zip(spot.args[1::2], spot.args[2::2], strict=True) if spot and spot.op is Op.CONTEXT else ()
+        self._given = {key.node.data: value for key, value in given}
+
+    def binding(self, rule: str) -> tuple[Spot, Scope] | None:
+        """What a context around here gives the rule, and where that is computed."""
+        scope = self
+        while scope.outer:
+            if rule in scope._given:
+                return scope._given[rule], scope.outer
+            scope = scope.outer
+        return None
+
+
+class Bench:
+    def __init__(self, circuit: Circuit, inputs: Iterable[str] = (), deadline: float | None = None) -> None:
+        self.circuit, self.session, self.deadline = circuit, Session(circuit.program), deadline
+        cells = circuit.program.cells
+        keys = {rule: cells.of(Aspect.ANSWER, rule) for rule in inputs}
+        for key in keys.values():
+            cells.overriding(key)
+        self.marks = {rule: key.mark for rule, key in keys.items()}
+        self.open_marks = sum(self.marks.values())
+        self.consulted = 0  # the marks of all the values asked for, since it was last set to none
+        self.root, self._known = Scope(), self.session.world.get
+        self.answers: dict[str, Any] = {}
+        self._changes = 0
+        self._work = 0
+        self._restart()
+
+    @property
+    def is_late(self) -> bool:
+        return self.deadline is not None and time.monotonic() > self.deadline
+
+    @property
+    def work(self) -> int:
+        """The formulas run so far: a measure of time that is the same on every machine."""
+        return self._work + len(self.session.world.ran)
+
+    def load(self, answers: Mapping[str, Any]) -> None:
+        self._work = self.work + _WORK_OF_A_CHANGE
+        self.session.answer(answers, replace_all=True)
+        self.answers = self.session.written()
+        self._restart()
+
+    def put(self, rule: str, answer: Any) -> bool:
+        """None takes an answer back. False if it is refused."""
+        self._work = self.work + _WORK_OF_A_CHANGE
+        try:
+            self.session.answer({rule: answer}, replace_all=False)
+        except RulestoreError:
+            return False
+        if answer is None:
+            self.answers.pop(rule, None)
+        else:
+            self.answers[rule] = answer
+        self._restart()
+        return True
+
+    def value(self, spot: Spot, scope: Scope) -> Value:
+        value = self._known(spot.cell) if spot.cell and scope is self.root else None
+        if value is None or type(value[0]) is Timeline:
+            if spot.op is Op.CONSTANT:
+                return constant_value(spot.node)
+            if not (scope.stamp[0] == self._changes and (value := scope.values.get(spot))):
+                value = scope.values[spot] = self._compute(spot, scope)
+        self.consulted |= value[2]
+        return value
+
+    def is_stuck(self, spot: Spot, scope: Scope) -> bool:
+        """Whether no answer could change its value."""
+        return not self.value(spot, scope)[2] & self.open_marks
+
+    def meets(self, need: Need, scope: Scope) -> bool:
+        spot, want, given = need
+        if test := TESTS.get(want):
+            payload = self.value(spot, scope)[0]
+            return payload is not FAILED and test(payload, given)
+        return self.meets(*given) if want is Want.SHIFT else self._is_near(need, scope)
+
+    def running(self, spot: Spot, scope: Scope) -> Iterator[Spot]:
+        """The arguments that are computed, if the spot is."""
+        meets = self.meets
+        for arg, needs in zip(spot.args, needs_of(spot), strict=True):
+            for need in needs.to_run:
+                if not meets(need, scope):
+                    break
+            else:
+                if arg.op is not Op.KEY:
+                    yield arg
+            if needs.to_go_on and not meets(needs.to_go_on, scope):
+                return
+
+    def sides(self, comparison: Spot, scope: Scope) -> tuple[float, float] | None:
+        """As numbers of one unit, or as days."""
+        (left, unit, _), (right, other, _) = (self.value(arg, scope) for arg in comparison.args)
+        if type(left) is float and type(right) is float:
+            factor = other.factor_to[unit] or (1.0, 1.0)
+            is_share = (0.01 if each is PERCENT and BARE in (unit, other) else 1.0 for each in (unit, other))
+            return left * next(is_share), right * factor[0] * factor[1] * next(is_share)
+        first, second = as_date(left), as_date(right)
+        return (first.toordinal(), second.toordinal()) if first and second else None
+
+    def inside(self, spot: Spot, scope: Scope) -> Scope | None:
+        """The scope of a spot whose parent is in `scope`. None if that is too deep to follow."""
+        parent = spot.parent
+        if parent is None or parent.op not in OVERLAYS:
+            return scope
+        if parent.op is Op.CONTEXT and spot.index:
+            return scope
+        return self._enter(scope, spot, spot if parent.op is Op.INVERSION else parent)
+
+    def behind(self, reader: Spot, scope: Scope) -> Scope | None:
+        """The scope of the formula that a spot reads. None for a gate that counts as open here."""
+        cell = reader.cell if reader.code else self._compiled(reader).cell
+        if not (cell and cell.is_gate and cell.loops):
+            return scope
+        around: Scope | None = scope
+        while around and around.spot:
+            if around.spot.cell is cell:
+                return None
+            around = around.outer
+        return self._enter(scope, cell, reader)
+
+    def outermost(self, spot: Spot, scope: Scope) -> Scope:
+        """The widest scope in which the spot is computed just as it is in this one."""
+        marks = self.value(spot, scope)[2] if scope.outer else 0
+        self.consulted |= scope.marks
+        while scope.outer and scope.world and not marks & scope.world.mask:
+            scope = scope.outer
+        return scope
+
+    def _compute(self, spot: Spot, scope: Scope) -> Value:
+        code, log = spot.code or self._compiled(spot).code, Log()
+        assert code
+        self._work += 1
+        self.session.world.deadline = self.deadline and min(self.deadline, time.monotonic() + _LONGEST_STEP)
+        try:
+            value = self.session.attempt(lambda: code.run(self._world(scope), log))
+        except RulestoreError:
+            return _NO_VALUE
+        payload, unit, bits = single(value) if type(value[0]) is Timeline else value
+        for _, _, more in log.values():
+            bits |= more
+        is_inner = scope.outer and scope.world and bits & scope.world.mask
+        return payload, unit, bits | scope.marks if scope.marks and (is_inner or scope.depth > 1) else bits
+
+    def _restart(self) -> None:
+        self._changes += 1
+
+    def _enter(self, scope: Scope, key: object, spot: Spot) -> Scope | None:
+        if key not in scope.inner and scope.depth < _DEEPEST_SCOPE:
+            scope.inner[key] = Scope(scope, spot)
+        return scope.inner.get(key)
+
+    def _compiled(self, spot: Spot) -> Spot:
+        compiler = self.circuit.program.compiler(spot.formula.rule, True)
+        spot.cell, spot.code = compiler.cell_of(spot.node), compiler.code(spot.node)
+        return spot
+
+    def _world(self, scope: Scope) -> World:
+        cells = self.circuit.program.cells
+        if scope.stamp != (self._changes, cells.epoch):
+            scope.values.clear()
+            scope.world, scope.stamp = None, (self._changes, cells.epoch)
+        if scope.world is None:
+            world: World = self.session.world
+            if scope.outer and scope.spot:
+                consulted, self.consulted = self.consulted, 0
+                overrides, site = self._overrides(scope.spot, scope.outer), cells.part(scope.spot, "")
+                world = self._world(scope.outer).overlay(site, overrides)
+                scope.marks = (self.consulted | scope.outer.marks) & self.open_marks
+                self.consulted = consulted
+            scope.world, scope.stamp = world, (self._changes, cells.epoch)
+        return scope.world
+
+    def _overrides(self, spot: Spot, outer: Scope) -> dict[Cell, Value]:
+        rule = spot.formula.rule
+        names = self.circuit.program.compiler(rule, True)
+        if spot.op is Op.CONTEXT:
+            pairs = zip(spot.args[1::2], spot.args[2::2], strict=True)
+            given = {overlays.key_cell(key.node, names): self.value(value, outer) for key, value in pairs}
+            guard = overlays.guard_cell(spot.node, rule, names)
+            return _usable(given) | ({guard: TRUE} if guard else {})
+        if spot.op is Op.FIXED_POINT:
+            return _usable({names.cell(Aspect.ANSWER, rule): self.value(spot, outer)})
+        if spot.parent and spot.parent.op is Op.INVERSION:
+            solved = _usable({names.cell(Aspect.ANSWER, rule): self.value(spot.parent, outer)})
+            return solved | {names.cell(Aspect.ANSWER, spot.node.data[1]): UNKNOWN}
+        assert spot.cell
+        return {spot.cell: TRUE}
+
+    def _is_near(self, need: Need, scope: Scope) -> bool:
+        verdict, sides = self.value(need.spot, scope)[0], self.sides(need.spot, scope)
+        if sides is None or verdict not in (YES, NO) or need.value not in (None, verdict is YES):
+            return False
+        gap, holds_threshold = abs(sides[0] - sides[1]), (verdict is YES) == need.spot.function.endswith("=")
+        if type(self.value(need.spot.args[0], scope)[0]) in (date, str):
+            return gap <= (0 if holds_threshold else 1)
+        is_next = not holds_threshold and (gap <= 0.0101 or (gap <= 1 and float(sides[0]).is_integer()))
+        return is_next or gap <= _NEARNESS * max(map(abs, sides))
+
+
+def _usable(overrides: dict[Cell, Value]) -> dict[Cell, Value]:
+    return {cell: value for cell, value in overrides.items() if value[0] is not FAILED and value[0] is not UNDEFINED}

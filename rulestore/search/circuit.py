@@ -1,0 +1,124 @@
+"""The linked formulas under some results, as trees that can also be walked upwards."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Any
+
+from rulestore.evaluator.incremental.cells import Cell, Code
+from rulestore.evaluator.incremental.program import Program
+from rulestore.importer.nodes import Aspect, Node, Op, operation, read
+
+ORDERINGS = frozenset({"<", "<=", ">", ">="})
+EQUALITIES = frozenset({"=", "!="})
+
+_WITH_A_FORMULA = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE)
+
+
+class Formula:
+    """One aspect of a rule, the replacements of a rule, or a question. The last two have no aspect."""
+
+    __slots__ = ("aspect", "readers", "rule", "top")
+
+    def __init__(self, rule: str, aspect: Aspect | None, node: Node) -> None:
+        self.rule, self.aspect = rule, aspect
+        self.readers: list[Spot] = []
+        self.top = _grown(node, self, None, 0)
+
+    def __repr__(self) -> str:
+        return f"<{self.aspect or 'part'} of {self.rule!r}>"
+
+
+class Spot:
+    """A node, where it stands."""
+
+    __slots__ = ("args", "cell", "code", "formula", "index", "line", "needs", "node", "op", "parent", "source")
+
+    def __init__(self, node: Node, formula: Formula, parent: Spot | None = None, index: int = 0) -> None:
+        self.node, self.op, self.formula, self.parent, self.index = node, node.op, formula, parent, index
+        self.line: int = node.line or (parent.line if parent else 0)
+        self.args: list[Spot] = []
+        self.source: Formula | None = None  # what it reads
+        self.code: Code | None = None
+        self.cell: Cell | None = None  # the engine's name for what it reads, once it has code
+        self.needs: Any = None  # those of its arguments, once they have been asked for
+
+    @property
+    def function(self) -> str:
+        """The function, the kind of aggregate or of scale, or the last operator; alike in every dialect."""
+        if self.op in (Op.AGGREGATE, Op.SCALE):
+            return str(self.node.data)
+        if self.op in (Op.CALL, Op.OPERATION):
+            return str(self.node.data[0 if self.op is Op.CALL else -1]).removeprefix("plain ")
+        return ""
+
+    @property
+    def comparison(self) -> str | None:
+        is_pair = self.op is Op.OPERATION and len(self.args) == 2
+        return self.function if is_pair and self.function in ORDERINGS | EQUALITIES else None
+
+    def combined(self, sign: str, other: Spot) -> Spot:
+        """An operation that nobody wrote, such as the test of whether a cap is reached."""
+        spot = Spot(operation(self.node, sign, other.node), self.formula)
+        spot.args = [self, other]
+        return spot
+
+    def walk(self) -> Iterator[Spot]:
+        pending = [self]
+        while pending:
+            yield (spot := pending.pop())
+            pending += reversed(spot.args)
+
+    def __repr__(self) -> str:
+        return f"<{self.node.origin or self.function or self.op} in {self.formula!r}>"
+
+
+class Circuit:
+    """All that some questions may read. `tops` are the questions themselves."""
+
+    def __init__(self, program: Program, questions: Iterable[Node] = ()) -> None:
+        self.program = program
+        self.formulas: dict[Hashable, Formula] = {}
+        self.tops = [self.add(node) for node in questions]
+
+    def add(self, question: Node) -> Formula:
+        pending = [top := Formula("", None, question)]
+        for formula in pending:
+            for spot in formula.top.walk():
+                if (key := _key(spot.node)) is None:
+                    continue
+                if key not in self.formulas:
+                    self.formulas[key] = self._formula(spot.node)
+                    pending.append(self.formulas[key])
+                spot.source = self.formulas[key]
+                spot.source.readers.append(spot)
+        return top
+
+    def of_rule(self, rule: str) -> list[Formula]:
+        return [formula for aspect in _WITH_A_FORMULA if (formula := self.formulas.get((aspect, rule)))]
+
+    def _formula(self, reference: Node) -> Formula:
+        if reference.op is Op.SHARED:
+            return Formula("", None, reference.args[0])
+        aspect, rule = Aspect(reference.data[0]), reference.data[1]
+        return Formula(rule, aspect, self.program.linker.formula(aspect, rule))
+
+
+def every_rule(program: Program) -> list[Node]:
+    """Questions that between them read the whole base, with all its replacements."""
+    replaced = (Node(Op.SHARED, (program.linker.every_replacement(n),), False) for n in sorted(program.base.replacers))
+    return [*map(read, program.base.names), *replaced]
+
+
+def _key(node: Node) -> Hashable | None:
+    if node.op is Op.SHARED:
+        return id(node.args[0])  # the formula keeps it alive
+    return node.data[:2] if node.op is Op.READ and node.data[0] in _WITH_A_FORMULA else None
+
+
+def _grown(node: Node, formula: Formula, parent: Spot | None, index: int) -> Spot:
+    spot = Spot(node, formula, parent, index)
+    if node.args and node.op is not Op.SHARED:
+        args = [read(key.data) for key in node.args] if node.op is Op.INVERSION else node.args
+        spot.args = [_grown(arg, formula, spot, at) for at, arg in enumerate(args)]
+    return spot

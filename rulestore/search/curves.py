@@ -1,0 +1,155 @@
+"""What a sweep gives, and its table and pictures."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from rulestore.evaluator.values.units import parse_unit
+from rulestore.importer.errors import Problem
+from rulestore.pictures.plots import Line, Panel, plain_number, svg_plot, text_plot
+
+_RATE_STEPS = 100  # so wide that a result rounded to the euro still has a slope
+
+
+@dataclass(frozen=True)
+class Jump:
+    rule: str
+    at: float  # the first value of the input that gives `after`
+    before: float
+    after: float
+    cause: str  # the rule that holds the threshold
+    unit: str | None = None
+    file: str | None = None
+    line: int | None = None
+    side: str | None = None  # "before" or "after", if two versions are swept
+
+    def to_json(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+@dataclass(frozen=True, repr=False)
+class Curve:
+    rule: str
+    unit: str | None
+    values: list[float | None]  # one for each point: 0 if not applicable, None if undefined or failing
+    side: str | None = None
+
+
+class Row(NamedTuple):
+    at: float
+    values: list[float | None]  # one for each curve
+    rates: list[float | None]  # the slopes up to the next row, jumps left out
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    input: str
+    unit: str | None
+    points: list[float]
+    curves: list[Curve]
+    jumps: list[Jump]
+    warnings: list[Problem]
+
+    def rows(self, steps: int = 20) -> list[Row]:
+        """At even distances. A rate is in `rate_unit`."""
+        last = len(self.points) - 1
+        kept = sorted({round(last * at / steps) for at in range(steps + 1)})
+        rates = [[self._rate(curve, *pair) for curve in self.curves] for pair in pairwise(kept)]
+        rates.append([None] * len(self.curves))
+        return [
+            Row(self.points[at], [curve.values[at] for curve in self.curves], own)
+            for at, own in zip(kept, rates, strict=True)
+        ]
+
+    def rate_unit(self, curve: Curve) -> str:
+        """A percentage, if the result is of the input's kind."""
+        return "%" if self._scale(curve) else f"{curve.unit or ''} per {self.unit or 'unit'}".strip()
+
+    def svg(
+        self,
+        names: Sequence[str] = ("before", "after"),
+        number: Callable[[float], str] = plain_number,
+        rate_title: str | None = "marginal rate",
+    ) -> str:
+        """For each rule, its curve with the jumps marked, over its marginal rate. `names` are the two versions'."""
+        return svg_plot(self._panels(names, rate_title), _titled(self.input, self.unit), number)
+
+    def plot(self, width: int = 80, names: Sequence[str] = ("before", "after")) -> str:
+        """For a terminal."""
+        return "\n\n".join(text_plot(each, _titled(self.input, self.unit), width) for each in self._panels(names, None))
+
+    def beside(self, after: Sweep) -> Sweep:
+        """This one as the earlier version of the other, on the points that both have."""
+        points = sorted(set(self.points) & set(after.points))
+        sides = (("before", self), ("after", after))
+        curves = [
+            replace(curve, values=[curve.values[bisect_left(each.points, at)] for at in points], side=side)
+            for pair in zip(self.curves, after.curves, strict=True)
+            for curve, (side, each) in zip((replace(pair[0], rule=pair[1].rule), pair[1]), sides, strict=True)
+        ]
+        named = {old.rule: new.rule for old, new in zip(self.curves, after.curves, strict=True)}
+        jumps = [replace(j, rule=named.get(j.rule, j.rule), side=side) for side, each in sides for j in each.jumps]
+        warnings = list(dict.fromkeys([*self.warnings, *after.warnings]))
+        return Sweep(after.input, after.unit, points, curves, jumps, warnings)
+
+    def to_json(self) -> dict[str, Any]:
+        rows = self.rows(_RATE_STEPS)
+        curves = [
+            {"rule": curve.rule, "side": curve.side, "unit": curve.unit, "rate_unit": self.rate_unit(curve)}
+            | {"values": [row.values[at] for row in rows], "rates": [row.rates[at] for row in rows]}
+            for at, curve in enumerate(self.curves)
+        ]
+        found = {"jumps": [each.to_json() for each in self.jumps], "warnings": [w.to_json() for w in self.warnings]}
+        return {"input": self.input, "unit": self.unit, "points": [row.at for row in rows], "curves": curves, **found}
+
+    def __repr__(self) -> str:
+        return f"<Sweep of {self.input!r} from {self.points[0]:g} to {self.points[-1]:g}: {len(self.jumps)} jumps>"
+
+    def _repr_svg_(self) -> str:
+        return self.svg()
+
+    def _jumps_of(self, curve: Curve) -> list[Jump]:
+        return [each for each in self.jumps if (each.rule, each.side) == (curve.rule, curve.side)]
+
+    def _scale(self, curve: Curve) -> float | None:
+        factor = parse_unit(curve.unit).factor_to[parse_unit(self.unit)]
+        return (
+            100 * factor[0] * factor[1] if factor and bool(curve.unit) == bool(self.unit) and self.unit != "%" else None
+        )
+
+    def _rate(self, curve: Curve, first: int, last: int) -> float | None:
+        start, end, low, high = curve.values[first], curve.values[last], self.points[first], self.points[last]
+        if start is None or end is None:
+            return None
+        leaps = sum(each.after - each.before for each in self._jumps_of(curve) if low < each.at <= high)
+        return round((end - start - leaps) / (high - low) * (self._scale(curve) or 1.0), 10) + 0.0
+
+    def _panels(self, names: Sequence[str], rate_title: str | None) -> list[Panel]:
+        panels, rows, labels = [], self.rows(_RATE_STEPS), {None: "", "before": names[0], "after": names[1]}
+        for rule in dict.fromkeys(curve.rule for curve in self.curves):
+            own = [(at, curve) for at, curve in enumerate(self.curves) if curve.rule == rule]
+            lines = [
+                Line(
+                    labels[c.side],
+                    self.points,
+                    c.values,
+                    [(j.at, j.before, j.after, j.cause) for j in self._jumps_of(c)],
+                )
+                for _, c in own
+            ]
+            panels.append(Panel(_titled(rule, own[-1][1].unit), lines))
+            if rate_title:
+                ends = [end.at for pair in pairwise(rows) for end in pair]
+                rates = [
+                    Line(labels[c.side], ends, [r.rates[at] for r in rows[:-1] for _ in range(2)]) for at, c in own
+                ]
+                panels.append(Panel(_titled(rate_title, self.rate_unit(own[-1][1])), rates, is_minor=True))
+        return panels
+
+
+def _titled(name: str, unit: str | None) -> str:
+    return f"{name} ({unit})" if unit else name

@@ -1,0 +1,164 @@
+"""The answers that a person could give to an input."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from random import Random
+from typing import Any
+
+from rulestore.evaluator.answers.formulas import answered_rule, quoted
+from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.results import Result
+from rulestore.evaluator.rules.catalogue import has_formula
+from rulestore.evaluator.session import Session
+from rulestore.evaluator.values.payloads import NO, YES, Value, as_date, format_date
+from rulestore.evaluator.values.units import parse_unit
+from rulestore.importer.errors import RulestoreError
+from rulestore.importer.nodes import Op, read
+
+_MEASURES = ("heure", "m", "m2", "m3", "kg", "kWh")  # what converts to none of these, nor to money, is counted
+_MOST_MONEY, _MOST_OTHERWISE = 10_000_000.0, 100_000.0
+_YEARS_BACK, _YEARS_AHEAD = 100, 10
+
+
+@dataclass(frozen=True)
+class Range:
+    """Numbers, or dates as day numbers."""
+
+    low: float
+    high: float
+    step: float
+    usual: tuple[float, ...]
+    unit: str | None = None
+    is_date: bool = False
+
+    def snapped(self, number: float) -> float:
+        return round(round(min(max(number, self.low), self.high) / self.step) * self.step, 10)
+
+    def payload(self, number: float) -> float | date:
+        return date.fromordinal(int(number)) if self.is_date else float(number)
+
+    def written(self, number: float) -> Any:
+        if self.is_date:
+            return format_date(date.fromordinal(int(number)))
+        plain = int(number) if number == int(number) else number
+        return f"{Decimal(repr(plain)):f}{'' if self.unit == '%' else ' '}{self.unit}" if self.unit else plain
+
+    def position(self, value: Value) -> float | None:
+        if self.is_date:
+            return day.toordinal() if (day := as_date(value[0])) else None
+        factor = value[1].factor_to[parse_unit(self.unit)] or (1.0, 1.0)
+        return value[0] * factor[0] * factor[1] if type(value[0]) is float else None
+
+    def sample(self, random: Random) -> float:
+        usual = random.choice(self.usual)
+        return usual if self.is_date else self.snapped(usual * random.choice((1, 1, 1, 2, 0.5))) or usual
+
+    def rounder(self, number: float) -> Iterator[float]:
+        """Numbers around this one that are plainer than it, the plainest first."""
+        if self.is_date:
+            day = date.fromordinal(int(number))
+            days = (date(day.year, 1, 1), date(day.year + 1, 1, 1), day.replace(day=1))
+            yield from (each.toordinal() for each in days if self.low <= each.toordinal() <= self.high)
+            return
+        grain = 10.0 ** math.floor(math.log10(abs(number))) if number else 0.0
+        while grain >= self.step:
+            for size in (grain, grain / 2) if grain / 2 >= self.step else (grain,):
+                if abs(number / size - round(number / size)) < 1e-9:
+                    return
+                near = (self.snapped(side(number / size) * size) for side in (math.floor, math.ceil))
+                yield from sorted(near, key=lambda each: abs(each - number))
+            grain /= 10
+
+
+@dataclass(frozen=True)
+class Domain:
+    rule: str
+    options: tuple[tuple[Any, Any], ...] = ()  # each as the rule is then worth, and as it is written
+    range: Range | None = None
+    takes_any_text: bool = False
+    is_computed: bool = False  # it has a formula, which an answer would set aside
+
+
+class Domains:
+    """The inputs that a search may answer: those named, or else all."""
+
+    def __init__(self, program: Program, inputs: Iterable[str] | None = None) -> None:
+        self._program, self._blank = program, Session(program)
+        given = [inputs] if isinstance(inputs, str) else inputs
+        self._allowed = None if given is None else {answered_rule(program.base, name) for name in given}
+        self._known: dict[str, Domain | None] = {}
+
+    def allows(self, rule: str) -> bool:
+        rules = self._program.rules
+        return rule in rules and rules.find(rule).is_input if self._allowed is None else rule in self._allowed
+
+    def get(self, rule: str) -> Domain | None:
+        if rule not in self._known:
+            self._known[rule] = self._describe(rule) if self.allows(rule) else None
+        return self._known[rule]
+
+    def option_rule(self, rule: str, payload: Any) -> str | None:
+        """The rule that a choice is, which says whether that choice is open."""
+        base = self._program.base
+        is_listed = any(each.op is Op.KEY and each.data == payload for each in base.rules[rule].choices)
+        return base.links[rule][payload] if is_listed else None
+
+    def are_open(self, session: Session, start: Mapping[str, Any]) -> bool:
+        """Whether every choice that the search has made applies."""
+        for rule, answer in session.answers.items():
+            if answer.formula.op is Op.CONSTANT and not answer.is_written(start.get(rule)):
+                option = self.option_rule(rule, answer.formula.data[0])
+                with suppress(RulestoreError):
+                    if option and session.applies(option) is False and session.applies(rule) is not False:
+                        return False
+        return True
+
+    def _describe(self, name: str) -> Domain:
+        rule, is_computed = self._program.rules.find(name), has_formula(self._program.base, name)
+        if rule.choices:
+            numbers = (each.data[0] for each in self._program.base.rules[name].choices)
+            options = tuple(
+                (number, each.value) if each.text is None else (each.text, quoted(each.text))
+                for each, number in zip(rule.choices, numbers, strict=True)
+            )
+            return Domain(name, options, is_computed=is_computed)
+        if rule.type == "string":
+            texts = tuple((text, quoted(text)) for text in rule.compared_with if text)
+            return Domain(name, texts, takes_any_text=True, is_computed=is_computed)
+        verdicts = ((YES, "oui"), (NO, "non")) if rule.type in ("boolean", None) else ()
+        numbers_too = rule.type != "boolean"
+        return Domain(name, verdicts, self._range(name) if numbers_too else None, is_computed=is_computed)
+
+    def _range(self, name: str) -> Range:
+        rule = self._program.rules.find(name)
+        hints: list[Result] = [each.result for each in rule.suggestions if each.result is not None]
+        with suppress(RulestoreError):
+            hints.append(self._blank.evaluate(read(name)))
+        if rule.type == "date":
+            today = self._program.today
+            days = [each.value.toordinal() for each in hints if isinstance(each.value, date)]
+            days += [today.replace(day=1).toordinal()]
+            ends = min(days) - 365 * _YEARS_BACK, max(days) + 365 * _YEARS_AHEAD
+            return Range(max(ends[0], 1), min(ends[1], date.max.toordinal() - 400), 1, tuple(days), is_date=True)
+        numbers = [each for each in hints if type(each.value) is float]
+        unit = rule.unit or next((each.unit for each in numbers if each.unit), None)
+        probe = Range(0, 0, 0, (), unit)
+        usual = [at for each in numbers if (at := probe.position((each.value, parse_unit(each.unit), 0)))]
+        is_money, is_rate = any(sign in (unit or "") for sign in "€$£"), unit == "%"
+        is_whole = not (is_money or is_rate or _is_measure(unit)) and all(each == int(each) for each in usual)
+        usual = [float(f"{each:.3g}") for each in usual] or [1000.0 if is_money else 10.0 if is_rate else 2.0]
+        most = max(map(abs, usual))
+        high = max(100.0, most) if is_rate else max(_MOST_MONEY if is_money or not unit else _MOST_OTHERWISE, 10 * most)
+        step = 1.0 if is_whole else min(0.01, 10.0 ** (math.floor(math.log10(min(map(abs, usual)))) - 2))
+        return Range(-high if min(usual) < 0 else 0.0, high, step, tuple(usual), unit)
+
+
+def _is_measure(unit: str | None) -> bool:
+    above = parse_unit(unit).sides[0]
+    return bool(above) and any(parse_unit(".".join(above)).factor_to[parse_unit(each)] for each in _MEASURES)

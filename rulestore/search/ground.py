@@ -1,0 +1,151 @@
+"""All that a search needs to know of one set of rules, one starting situation and some followed results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from numbers import Real
+from random import Random
+from typing import Any, NamedTuple
+
+from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.session import Session
+from rulestore.importer.collector import collector_paused
+from rulestore.importer.errors import error
+
+from .bench import Bench
+from .circuit import Circuit, Spot
+from .domains import Domains
+from .needs import FAILED, Need
+from .points import Goals
+from .proofs import Proofs
+from .routes import Routes, plan, up_to_top
+from .steering import Steering
+
+# Told how much is done, and of how much.
+Progress = Callable[[int, int], None]
+
+
+_WORK = 6000  # for one attempt: some tenths of a second at most
+
+
+class Arrival(NamedTuple):
+    runs: bool
+    matters: bool
+
+
+class Ground:
+    """It compiles a program of its own, so that its many small questions leave nothing in the user's engine."""
+
+    def __init__(
+        self,
+        program: Program,
+        rules: Sequence[Any],
+        start: Mapping[str, Any],
+        inputs: Iterable[str] | None,
+        deadline: float | None,
+    ) -> None:
+        self.program = Program(program.base, program.options)
+        self.domains, self._rules, self._given = Domains(self.program, inputs), rules, start
+        self.deadline = deadline
+        self.uses_proofs = True  # they spare dead routes, but take longer than a few attempts
+
+    @cached_property
+    @collector_paused()
+    def bench(self) -> Bench:
+        asker = Session(self.program)
+        bench = Bench(Circuit(self.program, [asker.question(rule).node for rule in self._rules]), self._inputs())
+        bench.deadline = self.deadline
+        bench.load(self._given)
+        return bench
+
+    @property
+    def circuit(self) -> Circuit:
+        return self.bench.circuit
+
+    @cached_property
+    def start(self) -> dict[str, Any]:
+        reader = Session(self.program)
+        reader.answer(self._given, replace_all=True)
+        return reader.written()
+
+    @cached_property
+    @collector_paused()
+    def proofs(self) -> Proofs:
+        return Proofs(self._at_start)
+
+    @cached_property
+    @collector_paused()
+    def goals(self) -> Goals:
+        return Goals(self.circuit)
+
+    @cached_property
+    def _at_start(self) -> Bench:
+        bench = Bench(self.circuit, self.bench.marks, self.deadline)
+        bench.load(self._given)
+        return bench
+
+    @cached_property
+    @collector_paused()
+    def _routes(self) -> Routes:
+        return Routes(self._at_start, None)
+
+    @cached_property
+    @collector_paused()
+    def _live_routes(self) -> Routes:
+        return Routes(self._at_start, self.proofs)
+
+    def _inputs(self) -> Iterable[str]:
+        return filter(self.domains.allows, self.program.base.names)
+
+    def aim(self, spot: Spot, random: Random, daring: float, needs: Sequence[Need] = ()) -> Arrival:
+        """Steer the bench, from where it is, so that the spot runs and matters to a result, by one route."""
+        route = (self._live_routes if self.uses_proofs else self._routes).pick(spot, random, daring)
+        if route is None:
+            return Arrival(False, False)
+        to_run, to_matter = plan(self.bench, route, random, needs)
+        steering = Steering(self.bench, self.domains, random, _WORK * (1 + daring))
+        if not steering.achieve_all(to_run):
+            return Arrival(False, False)
+        matters = steering.achieve_all([*to_run, *to_matter], insists=False)
+        return Arrival(matters or all(self.bench.meets(*task) for task in to_run), matters)
+
+    def reach(self, spot: Spot, random: Random, needs: Sequence[Need] = ()) -> bool:
+        """Steer the bench so that the spot runs whenever its own rule is computed."""
+        to_run = plan(self.bench, up_to_top(spot)[::-1], random, needs).to_run
+        return Steering(self.bench, self.domains, random, _WORK).achieve_all(to_run)
+
+    def stir(self, random: Random) -> None:
+        """Go for some other goals first, to leave the beaten track."""
+        for goal in random.sample(self.goals.every, min(len(self.goals.every), 3)):
+            if goal.spots:
+                self.aim(goal.spots[0], random, 0.5, goal.needs)
+
+    def jolt(self, random: Random) -> bool:
+        """Give one number of the situation quite another size. False if it has none."""
+        spans = [(rule, d.range) for rule in self.bench.answers if (d := self.domains.get(rule)) and d.range]
+        if spans:
+            rule, span = random.choice(spans)
+            number = span.sample(random)
+            far = number + random.randint(-900, 90) if span.is_date else number * 10 ** random.uniform(-0.7, 1.3)
+            self.bench.put(rule, span.written(span.snapped(far)))
+        return bool(spans)
+
+    def is_sound(self) -> bool:
+        """Whether the bench's situation is one that a person could be in, and has results."""
+        bench = self.bench
+        fails = any(bench.value(each.top, bench.root)[0] is FAILED for each in self.circuit.tops)
+        return not fails and self.domains.are_open(bench.session, self.start)
+
+
+def followed(rules: Iterable[str]) -> list[str]:
+    listed = [rules] if isinstance(rules, str) else list(rules)
+    if not listed:
+        raise error("no rule is followed", hint="Name the results that matter, such as a net pay.")
+    return listed
+
+
+def check_seconds(seconds: float) -> float:
+    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 < float(seconds) < 1e9:
+        raise error(f"a time is a number of seconds above zero, not {seconds!r}")
+    return float(seconds)

@@ -1,0 +1,118 @@
+"""Moving a number or a date until a comparison turns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from random import Random
+
+from rulestore.evaluator.values.payloads import YES
+from rulestore.importer.nodes import Aspect, Op
+
+from .bench import Bench, Scope
+from .circuit import EQUALITIES, Spot
+from .domains import Domains, Range
+from .needs import Need, Want, decides
+
+_MOST_LEVERS, _MOST_SPOTS_VISITED, _MOST_HALVINGS = 4, 4000, 60
+_DAY_OFFSETS = (31, 366, 1100, 3700, 11000, 36000)
+_MARGINS = (0.0, 0.02, 0.1, 0.1, 0.3, 1.0)
+
+
+def levers_of(bench: Bench, domains: Domains, comparison: Spot, scope: Scope) -> list[Spot]:
+    """The numeric inputs whose values flow into a comparison as things stand, the nearest first."""
+    pending, seen, found = [(arg, scope) for arg in comparison.args], set[object](), dict[str, Spot]()
+    for spot, at in pending:
+        if len(found) >= _MOST_LEVERS or len(pending) > _MOST_SPOTS_VISITED:
+            break
+        if spot.source and (spot.source, at) not in seen and not bench.is_stuck(spot, at):
+            seen.add((spot.source, at))
+            pending.append((spot.source.top, at))
+        elif spot.op is Op.ANSWERABLE and (bound := at.binding(spot.formula.rule)):
+            pending.append(bound)
+        elif spot.args:
+            if spot.op is Op.ANSWERABLE and spot.formula.aspect is Aspect.VALUE:
+                domain = domains.get(rule := spot.formula.rule)
+                if domain and domain.range and (not domain.is_computed or rule in bench.answers):
+                    found.setdefault(rule, spot.formula.top)
+            inner = ((arg, bench.inside(arg, at)) for arg in bench.running(spot, at) if not decides(arg))
+            pending += [(arg, within) for arg, within in inner if within and arg.op is not Op.CONSTANT]
+    return list(found.values())
+
+
+class Pull:
+    """One lever against one comparison. `put` answers the lever."""
+
+    def __init__(self, bench: Bench, need: Need, scope: Scope, span: Range, put: Callable[[float], object]) -> None:
+        self._bench, self._need, self._scope, self._span, self._put = bench, need, scope, span, put
+        self._seen: dict[float, tuple[bool, float] | None] = {}  # the side of the threshold, and how far it is
+
+    def run(self, start: float, random: Random) -> bool:
+        """Whether the need is now met. If not, the lever is left anywhere."""
+        ends = self._bracket(self._span.snapped(start))
+        if ends is None:
+            return False
+        wanted, is_exact = self._wanted_side(random), self._need.spot.function in EQUALITIES
+        good, bad = self._tightened(*(ends if self._side(ends[0]) == wanted else ends[::-1]))
+        points = [good, bad] if is_exact else [good]
+        if self._need.want is not Want.NEAR and not is_exact:
+            reach = 365.0 if self._span.is_date else abs(good) or self._span.usual[0]
+            further = self._span.snapped(good + math.copysign(reach * random.choice(_MARGINS), good - bad))
+            points = [*self._span.rounder(further), further, good][-5:]
+        return any(self._put(point) and self._bench.meets(self._need, self._scope) for point in points)
+
+    def _wanted_side(self, random: Random) -> bool:
+        if self._need.want is Want.NEAR:
+            return random.random() < 0.5 if self._need.value is None else bool(self._need.value)
+        return self._need.accepts(YES)
+
+    def _side(self, point: float) -> bool | None:
+        if point not in self._seen:
+            self._put(point)
+            spot, sides = self._need.spot, self._bench.sides(self._need.spot, self._scope)
+            gap = sides[0] - sides[1] if sides else 0.0
+            holds = gap >= 0 if spot.function in EQUALITIES else self._bench.value(spot, self._scope)[0] is YES
+            self._seen[point] = (holds, gap) if sides and math.isfinite(gap) else None
+        found = self._seen[point]
+        return found[0] if found else None
+
+    def _bracket(self, start: float) -> tuple[float, float] | None:
+        """A point on each side."""
+        for point in self._explored(start):
+            if (side := self._side(point)) is not None:
+                others = [each for each, found in self._seen.items() if found and found[0] != side]
+                if others:
+                    return point, min(others, key=lambda each: abs(each - point))
+            if self._bench.is_late:
+                break
+        return None
+
+    def _explored(self, start: float) -> Iterator[float]:
+        span = self._span
+        yield (before := start)
+        yield (last := span.snapped(start + (31 if span.is_date else abs(start) / 2 + span.usual[0] / 10 + span.step)))
+        for _ in range(2):
+            if (root := self._secant(before, last)) is not None:
+                before, last = last, span.snapped(root + math.copysign(abs(root - last) / 10 + span.step, root - last))
+                yield last
+        if span.is_date:
+            yield from (span.snapped(start + sign * days) for days in _DAY_OFFSETS for sign in (-1, 1))
+        else:
+            usual = abs(start or span.usual[0])
+            yield from (span.snapped(usual * factor) for factor in (4, 0.25, 0, 20, 0.05, 200, 1e4, 1e7, -1, -100))
+
+    def _secant(self, first: float, second: float) -> float | None:
+        a, b = self._seen.get(first), self._seen.get(second)
+        return first - a[1] * (second - first) / (b[1] - a[1]) if a and b and a[1] != b[1] else None
+
+    def _tightened(self, good: float, bad: float) -> tuple[float, float]:
+        """Neighbours. A straight line gives them at once; halving does where there is none."""
+        step, wanted = self._span.step, self._side(good)
+        for turn in range(_MOST_HALVINGS):
+            low, high = min(good, bad) + step, max(good, bad) - step
+            if low > high + step / 2 or self._bench.is_late:
+                break
+            guess = self._secant(good, bad) if turn % 3 != 2 else None
+            point = self._span.snapped(min(max((good + bad) / 2 if guess is None else guess, low), high))
+            good, bad = (point, bad) if self._side(point) == wanted else (good, point)
+        return good, bad

@@ -1,0 +1,225 @@
+"""What must be so for a part of a formula to run, and for it to matter to the formula's value.
+
+Steering makes these true, tracing checks them, and proofs look for contradictions among them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import IntEnum, auto
+from typing import Any, NamedTuple
+
+from rulestore.evaluator.values.operators import STOPS_AT_NOT_APPLICABLE, STOPS_AT_ZERO
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, as_date
+from rulestore.importer import nodes
+from rulestore.importer.nodes import Aspect, Op, read
+
+from .circuit import ORDERINGS, Spot
+
+FAILED = object()  # the payload of what cannot be computed
+
+_MOST_RIVALS = 16  # of a maximum: each is held against all the others
+_MINDING_STATUS_ONLY = frozenset({"inapplicable", "stands", "undefined", "first unit"})
+_PASSING_ON = frozenset(
+    {"convert", "round", "round away", "simplify", "choice", "same", "multiplier", "divisor", "like", "adopt"}
+    | {"window", "or zero", "may be asked", "limit"}
+)
+
+
+class Want(IntEnum):
+    HOLDS = auto()
+    FAILS = auto()
+    MAY_HOLD = auto()  # or is undefined
+    MAY_FAIL = auto()
+    APPLIES = auto()
+    VOID = auto()
+    DEFINED = auto()
+    UNKNOWN = auto()
+    SOME = auto()  # neither zero, nor `non`, nor without a value
+    MAY_BE_SOME = auto()
+    IS = auto()
+    IS_NOT = auto()
+    NEAR = auto()  # a comparison is at its threshold: on the side given, or on either
+    SHIFT = auto()  # any change that meets another need, which is given with its scope
+
+
+class Need(NamedTuple):
+    spot: Spot
+    want: Want
+    value: Any = None
+
+    def of(self, spot: Spot) -> Need:
+        return Need(spot, self.want, self.value)
+
+    def accepts(self, payload: Any) -> bool:
+        """Not for NEAR and SHIFT, which one value cannot decide."""
+        return payload is not FAILED and TESTS[self.want](payload, self.value)
+
+
+class Needs(NamedTuple):
+    """Those of one argument."""
+
+    to_run: tuple[Need, ...] = ()
+    to_go_on: Need | None = None  # for the later arguments to run
+    to_matter: tuple[Need, ...] = ()
+    one_of: tuple[Need, ...] = ()  # to matter, too
+    to_let_matter: Need | None = None  # for the other arguments to matter
+
+
+NO_NEEDS = Needs()
+
+
+def needs_of(spot: Spot) -> list[Needs]:
+    """For each of its arguments."""
+    if spot.needs is None:
+        spot.needs = _work_out(spot) or [NO_NEEDS] * len(spot.args)
+    found: list[Needs] = spot.needs
+    return found
+
+
+def to_run(spot: Spot) -> list[Need]:
+    """Given that its parent runs. Its own come first."""
+    if spot.parent is None:
+        return []
+    every = needs_of(spot.parent)
+    return [*every[spot.index].to_run, *(each.to_go_on for each in every[: spot.index] if each.to_go_on)]
+
+
+def to_matter(spot: Spot) -> list[Need]:
+    if spot.parent is None:
+        return []
+    every = needs_of(spot.parent)
+    others = (each.to_let_matter for at, each in enumerate(every) if each.to_let_matter and at != spot.index)
+    return [*others, *every[spot.index].to_matter]
+
+
+def carriers(spot: Spot) -> list[Spot]:
+    """The arguments whose value can become its own."""
+    op, args, function = spot.op, spot.args, spot.function
+    if op is Op.CASES:
+        return args[1::2]
+    if op in (Op.RULE, Op.IF, Op.GUARD):
+        return args[1:]
+    if op in (Op.DEFAULT, Op.BOUND) or function in ("max", "min", "extremum"):
+        return args
+    if op is Op.SCALE:
+        return args[2::2] if function != "marginal" else []
+    is_wrapper = op in (Op.ASKS, Op.ANSWERABLE, Op.CONTEXT, Op.FIXED_POINT, Op.CUMULATIVE)
+    return args[:1] if is_wrapper or (op is Op.CALL and function in _PASSING_ON) else []
+
+
+def decides(spot: Spot) -> bool:
+    """Whether it is the condition of its parent."""
+    op = spot.parent.op if spot.parent else None
+    return spot.index % 2 == 0 if op is Op.CASES else spot.index == 0 and op in (Op.RULE, Op.IF, Op.GUARD)
+
+
+def minds_status_only(spot: Spot) -> bool:
+    """Whether it asks if its argument has a value, and never which."""
+    return spot.op is Op.CALL and spot.function in _MINDING_STATUS_ONLY
+
+
+def answer_of(rule: str, beside: Spot) -> Spot:
+    return Spot(read(rule, Aspect.ANSWER), beside.formula)
+
+
+def is_absent(payload: Any) -> bool:
+    return payload is NO or payload is NOT_APPLICABLE
+
+
+def _is_same(payload: Any, wanted: Any) -> bool:
+    if is_absent(wanted):
+        return is_absent(payload)
+    day = as_date(wanted)
+    return bool(payload == wanted or (day and as_date(payload) == day))
+
+
+TESTS: dict[Want, Callable[[Any, Any], bool]] = {
+    Want.HOLDS: lambda payload, _: payload is not NO and payload is not NOT_APPLICABLE and payload is not UNDEFINED,
+    Want.FAILS: lambda payload, _: payload is NO or payload is NOT_APPLICABLE,
+    Want.MAY_HOLD: lambda payload, _: not is_absent(payload),
+    Want.MAY_FAIL: lambda payload, _: payload is not YES,
+    Want.APPLIES: lambda payload, _: payload is not NOT_APPLICABLE,
+    Want.VOID: lambda payload, _: payload is NOT_APPLICABLE,
+    Want.DEFINED: lambda payload, _: payload is not UNDEFINED,
+    Want.UNKNOWN: lambda payload, _: payload is UNDEFINED,
+    Want.SOME: lambda payload, _: not is_absent(payload) and payload is not UNDEFINED and payload != 0.0,
+    Want.MAY_BE_SOME: lambda payload, _: payload is not NOT_APPLICABLE and payload != 0.0,
+    Want.IS: _is_same,
+    Want.IS_NOT: lambda payload, other: payload is not UNDEFINED and not _is_same(payload, other),
+}
+
+
+def _work_out(spot: Spot) -> list[Needs] | None:
+    args, free = spot.args, NO_NEEDS
+    match spot.op:
+        case Op.RULE:
+            return [free, Needs((Need(args[0], Want.HOLDS),))]
+        case Op.ANSWERABLE:
+            return [Needs((Need(answer_of(spot.node.data[0], spot), Want.UNKNOWN),))]
+        case Op.DEFAULT:
+            return [free, Needs((Need(args[0], Want.UNKNOWN),))]
+        case Op.CASES:
+            return [each for test in args[::2] for each in (free, _branch(test))]
+        case Op.IF:
+            # An applicability test says `oui` when its condition fails, so the rest must say `non`.
+            matters = (Need(args[1], Want.FAILS),) if args[2].node == nodes.YES else ()
+            return [Needs(to_matter=matters), *(Needs((Need(args[0], want),)) for want in (Want.HOLDS, Want.FAILS))]
+        case Op.GUARD:
+            opens = Need(args[0], Want.HOLDS if spot.node.data else Want.FAILS)
+            return [Needs(to_matter=(Need(args[1], Want.SOME),)), Needs((opens,))]
+        case Op.BOUND:
+            sign = ">" if spot.node.data else "<"
+            within, beyond = Need(args[0].combined(sign + "=", args[1]), Want.FAILS), args[0].combined(sign, args[1])
+            return [Needs(to_matter=(within,)), Needs(to_matter=(Need(beyond, Want.HOLDS),))]
+        case Op.SCALE:
+            return _scale(spot)
+        case Op.INVERSION:
+            goals = [answer_of(arg.node.data[1], spot) for arg in args]
+            return [Needs((Need(goal, Want.DEFINED),), Need(goal, Want.UNKNOWN)) for goal in goals]
+    return _calculation(spot)
+
+
+def _branch(test: Spot) -> Needs:
+    return Needs((Need(test, Want.HOLDS),), Need(test, Want.FAILS))
+
+
+def _calculation(spot: Spot) -> list[Needs] | None:
+    args, function = spot.args, spot.function
+    if function in ("all", "any"):
+        lenient, strict = (Want.MAY_HOLD, Want.HOLDS) if function == "all" else (Want.MAY_FAIL, Want.FAILS)
+        return [Needs(to_go_on=Need(arg, lenient), to_let_matter=Need(arg, strict)) for arg in args]
+    if function == "product":  # computed from its last factor
+        later = [Need(arg, Want.MAY_BE_SOME) for arg in args] if len(args) <= _MOST_RIVALS else []
+        return [Needs(tuple(later[at + 1 :]), to_let_matter=Need(arg, Want.SOME)) for at, arg in enumerate(args)]
+    if function in ("max", "min") and len(args) <= _MOST_RIVALS:
+        sign = ">=" if function == "max" else "<="
+        rivals = [[other.combined(sign, arg) for other in args if other is not arg] for arg in args]
+        return [Needs(to_matter=tuple(Need(each, Want.FAILS) for each in tests)) for tests in rivals]
+    if spot.op is not Op.OPERATION:
+        return None
+    sign = spot.node.data[0]
+    stop = Want.MAY_BE_SOME if sign in STOPS_AT_ZERO else Want.APPLIES if sign in STOPS_AT_NOT_APPLICABLE else None
+    found = [Needs(to_go_on=Need(args[0], stop) if stop and arg is args[0] else None) for arg in args]
+    if function in ("*", "/", "//"):
+        return [each._replace(to_let_matter=Need(arg, Want.SOME)) for each, arg in zip(found, args, strict=True)]
+    if spot.comparison in ORDERINGS:
+        return [each._replace(to_matter=(Need(spot, Want.NEAR),)) for each in found]
+    if spot.comparison and args[1].op is Op.CONSTANT and type(args[1].node.data[0]) is float:
+        return [found[0], Needs(to_matter=(Need(spot, Want.HOLDS if function == "=" else Want.FAILS),))]
+    return found
+
+
+def _scale(spot: Spot) -> list[Needs]:
+    (base, multiplier, *brackets), kind = spot.args, spot.function
+    limits = [each if multiplier.node == nodes.ONE else each.combined("*", multiplier) for each in brackets[1::2]]
+    passed = [base.combined(">" if kind == "marginal" else ">=", limit) for limit in limits]
+    edges = tuple(Need(each, Want.NEAR if kind == "grid" else Want.HOLDS) for each in passed)
+    found = [Needs(one_of=edges if kind == "grid" else ()), Needs(one_of=edges)]
+    for at in range(len(brackets[::2])):
+        above = (Need(passed[at - 1], Want.HOLDS),) if at else ()
+        below = (Need(passed[at], Want.FAILS),) if at < len(limits) else ()
+        found.append(Needs((above or (Need(base, Want.SOME),)) if kind == "marginal" else (*above, *below)))
+        if at < len(limits):
+            found.append(Needs(above, to_matter=below if kind == "slope" else edges[at : at + 1]))
+    return found

@@ -1,0 +1,241 @@
+"""What can never run, whatever is answered.
+
+A part of a formula is dead if a condition above it depends on no answer and is against it, if the conditions above it
+contradict one another, or if only dead parts read its rule. Whatever is unsure counts as live.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from rulestore.evaluator.incremental.compiler import constant_value
+from rulestore.evaluator.values.operators import OPERATORS
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, YES, Site, Value, as_date
+from rulestore.evaluator.values.units import BARE, Unit
+from rulestore.importer.errors import RulestoreError
+from rulestore.importer.nodes import Aspect, Op
+
+from .bench import Bench
+from .circuit import ORDERINGS, Circuit, Formula, Spot
+from .needs import Need, Want, is_absent, needs_of
+
+_MOST_CONDITIONS, _MOST_CASES = 60, 2000
+_IN_OTHER_WORLDS = (Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT, Op.CUMULATIVE)
+
+
+class _Atom(NamedTuple):
+    """A subject's truth, or its comparison with a constant."""
+
+    subject: Hashable
+    sign: str | None = None
+    constant: Value | None = None
+    is_reversed: bool = False
+
+
+class _Junction(NamedTuple):
+    deciding: bool  # the verdict of one part that is that of the whole
+    parts: tuple[_Test, ...]
+
+
+_Test = _Atom | _Junction | bool
+
+
+class _Claim(NamedTuple):
+    test: _Test
+    holds: bool
+    atoms: tuple[_Atom, ...]
+
+
+class Proofs:
+    """The bench's inputs may have any answer. The other rules keep those that it has now, and it must not change."""
+
+    def __init__(self, bench: Bench, *, on_any_day: bool = False) -> None:
+        self._bench, circuit = bench, bench.circuit
+        self._cells = circuit.program.cells
+        self._site = Site("", self._cells.remarks)
+        # Values that vary over time are compared piece by piece, which these proofs do not model.
+        self._finds_contradictions = circuit.program.base.dialect != "2020"
+        answers = (each.formula for each in bench.session.answers.values() if each.formula.op is not Op.CONSTANT)
+        tops = [*circuit.tops, *map(circuit.add, answers)]
+        self._dated = _reading_today(circuit) if on_any_day else set()
+        self._live: set[Spot] = set()
+        self.cut: list[Spot] = []  # the dead spots whose parents are live
+        self._steady = set(self._cells.schedule.overridden) - bench.marks.keys()  # until a live context sets them
+        self._harmless = (0, 0)
+        self._explore(tops)
+        self._plainly_live = self._live
+        while unsettled := self._steady.intersection(rule for spot in self._live for rule in _overridden(spot)):
+            self._steady -= unsettled
+            self._live, self.cut, self._harmless = set(), [], (0, 0)
+            self._explore(tops)
+
+    def is_live(self, spot: Spot) -> bool:
+        return spot in self._live
+
+    def needs_a_context(self, spot: Spot) -> bool:
+        """Whether a live spot would be dead if no context or solver changed anything."""
+        return spot not in self._plainly_live
+
+    def is_fixed(self, spot: Spot) -> bool:
+        """Whether it has one value, wherever and whenever it is computed."""
+        bits, remarks = self._bench.value(spot, self._bench.root)[2], self._cells.remarks
+        if bits & (remarks.warnings | self._bench.open_marks) or bits & remarks.marks & ~self._harmless_marks(bits):
+            return False
+        return not self._dated or not any(
+            each.function == "today" or each.source in self._dated for each in spot.walk()
+        )
+
+    def fixed_value(self, spot: Spot) -> tuple[Any, Unit] | None:
+        return self._bench.value(spot, self._bench.root)[:2] if spot.op is not Op.KEY and self.is_fixed(spot) else None
+
+    def _harmless_marks(self, bits: int) -> int:
+        """Those of the rules that nothing live overrides, and of the gates that never count as other than they are."""
+        known, harmless = self._harmless
+        if bits & self._cells.remarks.marks & ~known:
+            world, harmless = self._bench.session.world, 0
+            for cell in self._cells.marked():
+                is_open_gate = cell.is_gate and (value := world.get(cell)) and (value[0] is YES or not cell.loops)
+                if is_open_gate or (cell.aspect is Aspect.ANSWER and cell.rule in self._steady):
+                    harmless |= cell.mark
+            self._harmless = known | bits, harmless
+        return harmless
+
+    def _explore(self, tops: Iterable[Formula]) -> None:
+        pending: list[tuple[Spot, tuple[_Claim, ...]]] = [(each.top, ()) for each in tops]
+        while pending:
+            spot, claims = pending.pop()
+            if spot in self._live:
+                continue
+            self._live.add(spot)
+            if spot.source:
+                pending.append((spot.source.top, ()))
+            elif spot.op is Op.SCALE or spot.op in _IN_OTHER_WORLDS:
+                pending += [(arg, claims if spot.op is Op.SCALE else ()) for arg in spot.args]
+            else:
+                pending += self._live_args(spot, claims)
+
+    def _live_args(self, spot: Spot, claims: tuple[_Claim, ...]) -> Iterator[tuple[Spot, tuple[_Claim, ...]]]:
+        so_far: tuple[_Claim, ...] | None = claims
+        for arg, needs in zip(spot.args, needs_of(spot), strict=True):
+            own = so_far
+            for need in needs.to_run:
+                own = self._with(own, need)
+            if own is None:
+                self.cut.append(arg)
+            else:
+                yield arg, own
+            so_far = self._with(so_far, needs.to_go_on) if needs.to_go_on else so_far
+
+    def _with(self, claims: tuple[_Claim, ...] | None, need: Need) -> tuple[_Claim, ...] | None:
+        """None if the need cannot be met where the claims hold."""
+        if claims is None:
+            return None
+        if self.is_fixed(need.spot):
+            return claims if self._bench.meets(need, self._bench.root) else None
+        if need.want not in (Want.HOLDS, Want.FAILS) or not self._finds_contradictions:
+            return claims
+        test = self._test(need.spot)
+        claim = _Claim(test, need.want is Want.HOLDS, tuple(_atoms(test)))
+        subjects = {atom.subject for atom in claim.atoms}
+        related = [each for each in claims if any(atom.subject in subjects for atom in each.atoms)]
+        is_lone = not related and type(test) is _Atom
+        return (*claims[-_MOST_CONDITIONS:], claim) if is_lone or self._may_hold([*related, claim]) else None
+
+    def _test(self, spot: Spot, *, is_junction_part: bool = False) -> _Test:
+        if self.is_fixed(spot) and (payload := self._bench.value(spot, self._bench.root)[0]) in (YES, NO):
+            return payload is YES
+        if spot.op is Op.AGGREGATE and spot.function in ("all", "any"):
+            is_any = spot.function == "any"
+            return _Junction(is_any, tuple(self._test(arg, is_junction_part=is_any) for arg in spot.args))
+        for subject, other in (spot.args, spot.args[::-1]) if spot.comparison else ():
+            constant = constant_value(other.node) if other.op is Op.CONSTANT else None
+            is_text = constant and type(constant[0]) is str and not as_date(constant[0])
+            if constant and not (is_text and spot.comparison in ORDERINGS) and not constant[1].is_ratio:
+                return _Atom((_identity(subject), constant[1]), spot.comparison, constant, other is spot.args[0])
+        # `une de ces conditions` does not take a zero as other conditions do.
+        is_plain = spot.comparison or (spot.source and self._is_boolean(spot.source))
+        return _Atom(_identity(spot) if is_plain or not is_junction_part else spot)
+
+    def _is_boolean(self, formula: Formula) -> bool:
+        facts = self._bench.circuit.program.base.facts.get(formula.rule)
+        return facts is not None and facts.type == "boolean"
+
+    def _may_hold(self, claims: Sequence[_Claim]) -> bool:
+        """Tries a value from each stretch between the constants, for each subject."""
+        atoms: dict[Hashable, list[_Atom]] = {}
+        for atom in (atom for claim in claims for atom in claim.atoms):
+            atoms.setdefault(atom.subject, []).append(atom)
+        subjects, pending = list(atoms), [dict[Hashable, Value]()]
+        for _ in range(_MOST_CASES):
+            if not pending:
+                return False
+            given = pending.pop()
+            verdicts = [self._verdict(claim.test, given) for claim in claims]
+            if any(
+                verdict is not None and verdict != claim.holds for verdict, claim in zip(verdicts, claims, strict=True)
+            ):
+                continue
+            if None not in verdicts or len(given) == len(subjects):
+                return True
+            subject = subjects[len(given)]
+            pending += [given | {subject: value} for value in _telling_values(atoms[subject])]
+        return True
+
+    def _verdict(self, test: _Test, given: dict[Hashable, Value]) -> bool | None:
+        if isinstance(test, bool):
+            return test
+        if isinstance(test, _Junction):
+            parts = [self._verdict(part, given) for part in test.parts]
+            return test.deciding if test.deciding in parts else None if None in parts else not test.deciding
+        if (value := given.get(test.subject)) is None:
+            return None
+        if test.sign and test.constant:
+            left, right = (test.constant, value) if test.is_reversed else (value, test.constant)
+            try:
+                value = OPERATORS[test.sign](left, right, self._site)
+            except RulestoreError:
+                return None
+        return not is_absent(value[0])
+
+
+def _overridden(spot: Spot) -> list[str]:
+    if spot.op not in _IN_OTHER_WORLDS:
+        return []
+    own = [spot.formula.rule] if spot.op in (Op.INVERSION, Op.FIXED_POINT) else []
+    return own + [arg.data for arg in spot.node.args if arg.op is Op.KEY]
+
+
+def _reading_today(circuit: Circuit) -> set[Formula]:
+    pending = [each for each in circuit.formulas.values() if any(spot.function == "today" for spot in each.top.walk())]
+    found = set(pending)
+    for formula in pending:
+        pending += (fresh := {reader.formula for reader in formula.readers} - found)
+        found |= fresh
+    return found
+
+
+def _identity(spot: Spot) -> Hashable:
+    return spot.source or spot.node
+
+
+def _atoms(test: _Test) -> Iterator[_Atom]:
+    if isinstance(test, _Atom):
+        yield test
+    elif isinstance(test, _Junction):
+        yield from (atom for part in test.parts for atom in _atoms(part))
+
+
+def _telling_values(atoms: Sequence[_Atom]) -> list[Value]:
+    constants = [atom.constant for atom in atoms if atom.constant]
+    payloads: list[Any] = [YES, NO]
+    if constants:
+        numbers = sorted({each[0] for each in constants if type(each[0]) is float})
+        days = [day for each in constants if (day := as_date(each[0])) and date.min < day < date.max]
+        payloads += [*dict.fromkeys(each[0] for each in constants), NOT_APPLICABLE, "\0"]
+        payloads += [(low + high) / 2 for low, high in pairwise(numbers)]
+        payloads += [-2 * abs(numbers[0]) - 1, 2 * abs(numbers[-1]) + 1] if numbers else []
+        payloads += [day + timedelta(offset) for day in days for offset in (-1, 0, 1)]
+    return [(payload, constants[0][1] if constants else BARE, 0) for payload in payloads]

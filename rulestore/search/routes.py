@@ -1,0 +1,124 @@
+"""Ways from a part of a formula up to a result, and all that must be so along one of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise
+from random import Random
+from typing import NamedTuple
+
+import networkx as nx
+
+from rulestore.importer.nodes import Op
+
+from .bench import Bench
+from .circuit import ORDERINGS, Formula, Spot
+from .needs import Need, Want, decides, minds_status_only, needs_of, to_matter, to_run
+from .proofs import Proofs
+from .steering import Task
+
+# An amount gets through a sum whatever it is, through a threshold only beside it, and through a status hardly ever.
+_READ, _NEED, _DECISION, _THRESHOLD, _STATUS, _SOLVER = 0.2, 0.1, 2.0, 5.0, 8.0, 15.0
+_ELSEWHERE, _CLOSED = 6.0, 2.0
+_MOST_TRIES = 5
+
+
+class Plan(NamedTuple):
+    to_run: list[Task]
+    to_matter: list[Task]
+
+
+class Routes:
+    """The cheapest are those that are open in the bench's situation. With proofs, none is dead."""
+
+    def __init__(self, bench: Bench, proofs: Proofs | None) -> None:
+        self._tops = bench.circuit.tops
+        is_closed = cache(lambda formula: formula.top.op is Op.RULE and not bench.meets(*_opening(formula, bench)))
+
+        def cost_of(reader: Spot) -> float:
+            is_remote = proofs is not None and proofs.needs_a_context(reader)
+            return _cost(reader) + _ELSEWHERE * is_remote + _CLOSED * is_closed(reader.formula)
+
+        self._readers = {
+            formula: [(each, cost_of(each)) for each in formula.readers if proofs is None or proofs.is_live(each)]
+            for formula in bench.circuit.formulas.values()
+        }
+        graph: nx.DiGraph[Formula] = nx.DiGraph()
+        graph.add_nodes_from(self._tops)
+        for formula, readers in self._readers.items():
+            dearest_first = sorted(readers, key=lambda each: -each[1])
+            graph.add_weighted_edges_from((reader.formula, formula, cost) for reader, cost in dearest_first)
+        self._distances: dict[Formula, float] = nx.multi_source_dijkstra_path_length(graph, self._tops)
+
+    def pick(self, spot: Spot, random: Random, daring: float) -> list[Spot] | None:
+        """From a question down to the spot. The more `daring`, the likelier a long way."""
+        for _ in range(_MOST_TRIES if spot.formula in self._distances else 0):
+            route, seen = up_to_top(spot), {spot.formula}
+            while route[-1].formula not in self._tops:
+                readers = [
+                    (reader, cost + self._distances[reader.formula])
+                    for reader, cost in self._readers[route[-1].formula]
+                    if reader.formula in self._distances and reader.formula not in seen
+                ]
+                if not readers:
+                    break
+                least = min(cost for _, cost in readers)
+                reader = random.choices(readers, [math.exp((least - cost) / daring) for _, cost in readers])[0][0]
+                route += up_to_top(reader)
+                seen.add(reader.formula)
+            else:
+                return route[::-1]
+        return None
+
+
+def plan(bench: Bench, route: Sequence[Spot], random: Random, own: Sequence[Need] = ()) -> Plan:
+    """The needs of a route, then those of its end. Gates come first, then the lowest: they leave least choice."""
+    scope = bench.root
+    running: list[list[Task]] = []
+    mattering: list[list[Task]] = []
+    for above, spot in pairwise(route):
+        if spot.parent is None:
+            scope = bench.behind(above, scope) or scope
+            continue
+        edges = needs_of(above)[spot.index].one_of
+        running.append([(need, scope) for need in to_run(spot)])
+        mattering.append([(need, scope) for need in (*to_matter(spot), *random.sample(edges, min(len(edges), 1)))])
+        scope = bench.inside(spot, scope) or scope
+    running.append([(need, scope) for need in own if need.want is not Want.NEAR])
+    mattering.append([(need, scope) for need in own if need.want is Want.NEAR])
+    order = -1 if random.random() < 0.8 else 1
+    to_reach, rest = ([task for tasks in each[::order] for task in tasks] for each in (running, mattering))
+    to_reach.sort(key=lambda task: not (task[0].spot.parent and task[0].spot.parent.op is Op.RULE))
+    rest.insert(0, (Need(route[0], Want.DEFINED), bench.root))
+    # A threshold is met by one value, which any later step would move.
+    return Plan(to_reach, sorted(rest, key=lambda task: task[0].want is Want.NEAR))
+
+
+def _opening(formula: Formula, bench: Bench) -> Task:
+    return Need(formula.top.args[0], Want.MAY_HOLD), bench.root
+
+
+def up_to_top(spot: Spot) -> list[Spot]:
+    found = [spot]
+    while parent := found[-1].parent:
+        found.append(parent)
+    return found
+
+
+def _cost(spot: Spot) -> float:
+    cost = _READ
+    while parent := spot.parent:
+        if parent.op is Op.INVERSION:
+            cost += _SOLVER
+        elif minds_status_only(parent):
+            cost += _STATUS
+        elif parent.comparison in ORDERINGS or (parent.function == "grid" and spot.index < 2):
+            cost += _THRESHOLD
+        elif decides(spot):
+            cost += _DECISION
+        elif parent.op in (Op.CASES, Op.GUARD, Op.BOUND, Op.IF, Op.DEFAULT, Op.CONTEXT):
+            cost += _NEED * (1 + 4 * (parent.op is Op.CONTEXT))
+        spot = parent
+    return cost

@@ -1,0 +1,301 @@
+"""Changing answers until some needs are met.
+
+A need is traced back through the formulas, as they stand in the current situation, to the inputs that could meet it.
+Each step has several ways, tried in a random order, and undone if they fail. The engine decides what each change did,
+so a wrong guess here costs time and never truth.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from functools import partial
+from itertools import islice
+from random import Random
+from typing import Any
+
+from rulestore.evaluator.answers.formulas import quoted
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, as_date
+from rulestore.evaluator.values.units import BARE
+from rulestore.importer.nodes import Aspect, Op
+
+from .bench import Bench, Scope
+from .circuit import EQUALITIES, Spot
+from .domains import Domain, Domains
+from .levers import Pull, levers_of
+from .needs import FAILED, Need, Want, carriers, is_absent, to_matter, to_run
+
+Task = tuple[Need, Scope]
+Way = Callable[[], bool]
+
+_MOST_WAYS, _MOST_ROUNDS, _DEEPEST = 4, 3, 200
+# What a test needs of its argument to give `oui`, and to give `non`.
+_TESTS = {
+    "not": (Want.FAILS, Want.HOLDS),
+    "refused": (Want.FAILS, Want.HOLDS),
+    "undefined": (Want.UNKNOWN, Want.DEFINED),
+    "inapplicable": (Want.VOID, Want.APPLIES),
+    "stands": (Want.APPLIES, Want.VOID),
+    "truth": (Want.SOME, Want.FAILS),
+    **dict.fromkeys(("gate", "known", "exactly", "holds"), (Want.HOLDS, Want.FAILS)),
+}
+
+
+class Steering:
+    """One attempt, from the bench's situation. It gives up after that much `work`."""
+
+    def __init__(self, bench: Bench, domains: Domains, random: Random, work: float) -> None:
+        self._bench, self._domains, self._random, self._limit = bench, domains, random, bench.work + work
+        self._trail: list[tuple[str, Any, Need | None]] = []  # each change, with the answer before, and what it was for
+        self._open: set[Task] = set()
+        self._failures: dict[Task, int] = {}
+
+    def achieve_all(self, tasks: Sequence[Task], *, insists: bool = True) -> bool:
+        """Meeting one need may undo another, so they are gone through again. Without `insists`, as many as can be."""
+        for _ in range(_MOST_ROUNDS):
+            mark, is_whole = len(self._trail), True
+            for need, scope in tasks:
+                is_whole = self.achieve(need, scope) and is_whole
+                if insists and not is_whole:
+                    return False
+            if len(self._trail) == mark or len(tasks) == 1:
+                return is_whole
+        return all(self._bench.meets(*task) for task in tasks)
+
+    def achieve(self, need: Need, scope: Scope) -> bool:
+        if self._bench.meets(need, scope):
+            return True
+        task = need, scope
+        is_spent = self._bench.work > self._limit or len(self._open) > _DEEPEST or self._bench.is_late
+        if is_spent or task in self._open or self._failures.get(task, 0) > 1 or self._bench.is_stuck(need.spot, scope):
+            return False
+        self._limit -= 1
+        self._open.add(task)
+        mark = len(self._trail)
+        try:
+            for way in islice(self._ways(need, scope), _MOST_WAYS):
+                if way() and self._bench.meets(need, scope):
+                    return True
+                self._undo(mark)
+        except RecursionError:
+            self._undo(mark)
+        finally:
+            self._open.discard(task)
+        self._failures[task] = self._failures.get(task, 0) + 1
+        return False
+
+    def _put(self, rule: str, answer: Any, reason: Need | None = None) -> bool:
+        self._trail.append((rule, self._bench.answers.get(rule), reason))
+        return self._bench.put(rule, answer)
+
+    def _undo(self, mark: int) -> None:
+        earlier = {rule: answer for rule, answer, _ in reversed(self._trail[mark:])}
+        del self._trail[mark:]
+        for rule, answer in earlier.items():
+            self._bench.put(rule, answer)
+
+    def _all(self, scope: Scope, *needs: Need) -> Way:
+        return partial(self.achieve_all, [(need, scope) for need in needs])
+
+    def _shuffled(self, items: Sequence[Any]) -> list[Any]:
+        return self._random.sample(items, len(items))
+
+    def _ways(self, need: Need, scope: Scope) -> Iterator[Way]:
+        spot = need.spot
+        if spot.source:
+            self._bench.value(spot, scope)  # a gate is known to loop once it has run
+            if inner := self._bench.behind(spot, scope):
+                yield partial(self.achieve, need.of(spot.source.top), inner)
+        elif spot.op is Op.READ:
+            yield from self._answers(spot.node.data[1], need, scope)
+        elif spot.op is Op.ANSWERABLE:
+            yield from self._answerable(need, scope)
+        elif need.want is Want.DEFINED and spot.op is not Op.DEFAULT:
+            yield partial(self._define, spot, scope)
+            yield from self._selections(need, scope)
+        elif spot.comparison or spot.function in ("all", "any", *_TESTS):
+            yield from self._verdicts(need, scope)
+        elif carriers(spot):
+            yield from self._selections(need, scope)
+        else:
+            yield from self._calculations(need, scope)
+
+    def _define(self, spot: Spot, scope: Scope) -> bool:
+        """What is undefined under it, in the order of computing: each answer may open other branches."""
+        for arg in self._bench.running(spot, scope):
+            inner = self._bench.inside(arg, scope)
+            if inner and self._bench.value(spot, scope)[0] in (UNDEFINED, FAILED):
+                self.achieve(Need(arg, Want.DEFINED), inner)
+        return True
+
+    def _answerable(self, need: Need, scope: Scope) -> Iterator[Way]:
+        (rule, aspect), formula = need.spot.node.data, need.spot.args[0]
+        if bound := scope.binding(rule):
+            if aspect == Aspect.VALUE:
+                yield partial(self.achieve, need.of(bound[0]), bound[1])
+            return
+        computed = self._all(scope, *to_run(formula), need.of(formula))
+        domain = self._domains.get(rule) if aspect == Aspect.VALUE else None
+        is_formula_first = domain is None or (domain.is_computed and self._random.random() < 0.9)
+        if is_formula_first:
+            yield computed
+        if domain:
+            yield from islice(self._answers(rule, need, scope), _MOST_WAYS - 1)
+        if not is_formula_first:
+            yield computed
+
+    def _answers(self, rule: str, need: Need, scope: Scope) -> Iterator[Way]:
+        domain = self._domains.get(rule)
+        if domain is None or scope.binding(rule):
+            return
+        # What earlier needs asked of this input still holds.
+        promised = [reason for name, _, reason in self._trail if name == rule and reason]
+        if need.want is Want.UNKNOWN:
+            yield from () if promised else [partial(self._put, rule, None, need)]
+            return
+        is_shift = need.want is Want.SHIFT
+        if is_shift and domain.range and need.value[0].spot.comparison:
+            yield partial(self._pull, need.spot.formula.top, *need.value)
+        for payload, written in self._candidates(domain, need):
+            if (is_shift or need.accepts(payload)) and all(each.accepts(payload) for each in promised):
+                is_firm = not is_shift and need.want is not Want.DEFINED
+                yield partial(self._choose, rule, payload, written, need if is_firm else None)
+
+    def _candidates(self, domain: Domain, need: Need) -> Iterator[tuple[Any, Any]]:
+        span, wanted = domain.range, need.value if need.want is Want.IS else None
+        if span and (at := span.position((wanted, BARE, 0))) is not None and span.low <= at <= span.high:
+            yield wanted, span.written(at)
+        if domain.takes_any_text and type(wanted) is str:
+            yield wanted, quoted(wanted)
+        prefers_options = need.want in (Want.HOLDS, Want.MAY_HOLD)
+        yield from self._shuffled(domain.options) if prefers_options or not span else ()
+        if span:
+            for at in (span.sample(self._random), span.snapped(span.usual[0] * 2 + span.step), span.low):
+                yield span.payload(at), span.written(at)
+            yield from () if prefers_options else domain.options
+        if domain.takes_any_text:
+            yield "autre", "'autre'"
+
+    def _choose(self, rule: str, payload: Any, written: Any, reason: Need | None) -> bool:
+        if not self._put(rule, written, reason):
+            return False
+        option = self._domains.option_rule(rule, payload)
+        formula = self._bench.circuit.formulas.get((Aspect.APPLICABILITY, option))
+        return formula is None or self.achieve(Need(formula.top, Want.MAY_FAIL), self._bench.root)
+
+    def _selections(self, need: Need, scope: Scope) -> Iterator[Way]:
+        """For what takes the value of one of its arguments, or has none."""
+        spot, is_shift = need.spot, need.want is Want.SHIFT
+        arms = self._shuffled(carriers(spot))
+        arms = [arm for arm in arms if is_shift or arm.op is not Op.CONSTANT or need.accepts(arm.node.data[0])]
+        if len(arms) > 1 and self._random.random() < 0.7:
+            running = set(self._bench.running(spot, scope))
+            arms.sort(key=lambda arm: arm not in running)
+        closing = self._closing(need, scope)
+        if closing and spot.op is Op.GUARD:
+            yield closing
+        for arm in arms[: _MOST_WAYS - bool(closing)]:
+            if inner := self._bench.inside(arm, scope):
+                before = [*to_run(arm), *([] if is_shift else to_matter(arm))]
+                yield partial(self.achieve_all, [*((each, scope) for each in before), (need.of(arm), inner)])
+        if closing and spot.op is not Op.GUARD:
+            yield closing
+
+    def _closing(self, need: Need, scope: Scope) -> Way | None:
+        spot = need.spot
+        closed = YES if spot.op is Op.RULE and spot.node.data[1] != Aspect.VALUE else NOT_APPLICABLE
+        if spot.op not in (Op.RULE, Op.GUARD, Op.CASES) or need.want is Want.SHIFT or not need.accepts(closed):
+            return None
+        want = Want.HOLDS if spot.op is Op.GUARD and not spot.node.data else Want.FAILS
+        return self._all(scope, *(Need(test, want) for test in spot.args[: None if spot.op is Op.CASES else 1 : 2]))
+
+    def _verdicts(self, need: Need, scope: Scope) -> Iterator[Way]:
+        """For what gives `oui` or `non`."""
+        spot, function = need.spot, need.spot.function
+        if need.want is Want.NEAR:
+            yield from self._turns(need, scope)
+            return
+        if need.want is Want.SHIFT:
+            outcomes = [self._bench.value(spot, scope)[0] is not YES]
+        else:
+            outcomes = [each is YES for each in (YES, NO) if need.accepts(each)]
+        for holds in outcomes:
+            if function in _TESTS:
+                is_reversed = function == "holds" and not spot.node.data[1]
+                yield self._all(scope, Need(spot.args[0], _TESTS[function][holds == is_reversed]))
+            elif spot.comparison:
+                yield from self._comparisons(Need(spot, Want.HOLDS if holds else Want.FAILS), scope)
+            else:
+                needs = [Need(arg, Want.HOLDS if holds else Want.FAILS) for arg in self._shuffled(spot.args)]
+                is_each = holds == (function == "all")
+                yield from [self._all(scope, *needs)] if is_each else (self._all(scope, each) for each in needs)
+        if spot.comparison and need.want is Want.VOID:
+            yield from (self._all(scope, need.of(arg)) for arg in spot.args)
+
+    def _comparisons(self, need: Need, scope: Scope) -> Iterator[Way]:
+        spot = need.spot
+        if spot.function in EQUALITIES:
+            want = Want.IS if (need.want is Want.HOLDS) == (spot.function == "=") else Want.IS_NOT
+            for side, other in (spot.args, spot.args[::-1]):
+                payload = self._bench.value(other, scope)[0]
+                if side.op is not Op.CONSTANT and payload is not UNDEFINED and payload is not FAILED:
+                    yield self._all(scope, Need(side, want, payload))
+        yield from self._turns(need, scope)
+
+    def _turns(self, need: Need, scope: Scope) -> Iterator[Way]:
+        """For a comparison of numbers or dates."""
+        spot = need.spot
+        if any(arg.op is Op.CONSTANT and _is_word(arg.node.data[0]) for arg in spot.args):
+            return
+
+        def turn(rank: int) -> bool:
+            if not self._all(scope, *(Need(arg, Want.HOLDS) for arg in spot.args))():
+                return False
+            if self._bench.meets(need, scope):
+                return True
+            levers = levers_of(self._bench, self._domains, spot, scope)
+            levers.sort(key=lambda top: (top.formula.rule not in self._bench.answers) + 1.2 * self._random.random())
+            if levers and rank == 0:
+                return any(self._pull(top, need, scope) for top in levers)
+            moving = [arg for arg in spot.args if not self._bench.is_stuck(arg, scope)] or spot.args
+            return self.achieve(Need(self._random.choice(moving), Want.SHIFT, (need, scope)), scope)
+
+        yield from (partial(turn, rank) for rank in range(3))
+
+    def _pull(self, top: Spot, need: Need, scope: Scope) -> bool:
+        rule, mark = top.formula.rule, len(self._trail)
+        domain = self._domains.get(rule)
+        if domain is None or (span := domain.range) is None:
+            return False
+        now = span.position(self._bench.value(top, self._bench.root))
+        pull = Pull(self._bench, need, scope, span, lambda at: self._put(rule, span.written(at)))
+        if pull.run(span.sample(self._random) if now is None else now, self._random):
+            return True
+        self._undo(mark)
+        return False
+
+    def _calculations(self, need: Need, scope: Scope) -> Iterator[Way]:
+        spot, want = need.spot, need.want
+        args = [arg for arg in self._shuffled(spot.args) if arg.op not in (Op.CONSTANT, Op.KEY)]
+        if spot.op not in (Op.SCALE, Op.INVERSION):
+            args = [arg for arg in args if not self._bench.is_stuck(arg, scope)]
+        is_product = spot.function in ("*", "/", "product")
+        if want in (Want.SOME, Want.MAY_BE_SOME) and is_product:
+            yield self._all(scope, *(Need(arg, Want.SOME) for arg in args))
+        elif want in (Want.HOLDS, Want.MAY_HOLD, Want.APPLIES):
+            yield partial(self._define, spot, scope)
+            yield self._all(scope, *(Need(arg, want) for arg in (args if is_product else spot.args[:1])))
+        elif want in (Want.VOID, Want.FAILS, Want.UNKNOWN) or (want is Want.IS and is_product and need.value == 0.0):
+            yield from (self._all(scope, need.of(arg)) for arg in args)
+        elif want in (Want.SOME, Want.MAY_BE_SOME):
+            for arg in self._shuffled(spot.args[2::2]) if spot.op is Op.SCALE else args:
+                yield self._all(scope, *to_run(arg), Need(arg, Want.SOME), Need(spot, Want.DEFINED))
+        elif want is not Want.IS:
+            shift = need if want is Want.SHIFT else Need(spot, Want.SHIFT, (need, scope))
+            for arg in args if spot.op is not Op.INVERSION else ():
+                yield self._all(scope, *to_run(arg), *to_matter(arg), shift.of(arg))
+
+
+def _is_word(payload: Any) -> bool:
+    """Whether a constant is neither a number nor a date."""
+    return payload is YES or is_absent(payload) or (type(payload) is str and not isinstance(as_date(payload), date))

@@ -1,0 +1,197 @@
+"""Varying one input over a range: the column engine draws the curves, and the ordinary one confirms each jump."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property, partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from rulestore.evaluator.answers.cells import CellReader, Notation
+from rulestore.evaluator.answers.formulas import answered_rule
+from rulestore.evaluator.columns.inputs import read_inputs
+from rulestore.evaluator.columns.table import evaluate_batch
+from rulestore.evaluator.incremental.compiler import constant_value
+from rulestore.evaluator.session import Session
+from rulestore.evaluator.values.units import parse_unit
+from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.nodes import Op, walk
+from rulestore.importer.syntax.expressions import parse_expression
+
+from .circuit import Circuit
+from .culprits import Inquiry
+from .curves import Curve, Jump, Sweep
+from .domains import Range
+from .ground import check_seconds, followed
+from .jumps import Floats, Gap, Leap, Ticks, doubtful, located
+
+_STEPS = (40, 400, 4000)  # each is tried if the one before was quick enough
+_GAPS_AT_ONCE, _MOST_GAPS = 80, 800
+_SMALLEST = 2e-5  # of a curve's height
+_SMALLEST_ROUNDING = 0.005  # likewise: finer steps are no thresholds, and there are thousands
+_ROUNDINGS_IN_A_ROW = 12  # after these, all that is smaller is taken for rounding too
+
+
+def sweep(
+    session: Session, rule: str, ends: tuple[Any, Any], rules: Iterable[str], unit: str | None, seconds: float
+) -> Sweep:
+    sweeper = _Sweeper(session, answered_rule(session.base, rule), ends, unit, check_seconds(seconds))
+    asked = [session.program.rules.full_name(each) for each in followed(rules)]
+    with np.errstate(all="ignore"):
+        ticks, columns = sweeper.sample(asked)
+        jumps = [jump for name in asked for jump in sweeper.jumps(name, ticks, columns[name])]
+    curves = [Curve(name, sweeper.units.get(name), _listed(columns[name])) for name in asked]
+    points = [sweeper.position(tick) for tick in ticks.tolist()]
+    return Sweep(sweeper.input, sweeper.span.unit, points, curves, jumps, list(sweeper.warnings))
+
+
+class _Sweeper:
+    def __init__(self, session: Session, rule: str, ends: tuple[Any, Any], unit: str | None, seconds: float) -> None:
+        self._session, self.input, self._seconds = session, rule, seconds
+        self._deadline = time.monotonic() + seconds
+        self.span = _span(session, rule, ends, unit)
+        self._ends = round(self.span.low / self.span.step), round(self.span.high / self.span.step)
+        self.units: dict[str, str | None] = {}
+        self.warnings: dict[Problem, None] = {}
+
+    def position(self, tick: int) -> float:
+        return round(tick * self.span.step, 10)
+
+    def sample(self, rules: Sequence[str]) -> tuple[Ticks, dict[str, Floats]]:
+        for steps in _STEPS:
+            began, ticks = time.monotonic(), np.unique(np.linspace(*self._ends, steps + 1).round().astype(np.int64))
+            columns = self._compute(rules, ticks, is_noted=True)
+            if (time.monotonic() - began) * 10 > self._seconds and steps != _STEPS[-1]:
+                self._warn(f"the rules are slow here, so only {len(ticks)} points are computed", "Give more seconds.")
+                break
+        return ticks, columns
+
+    def jumps(self, rule: str, ticks: Ticks, values: Floats) -> list[Jump]:
+        if np.isnan(values).all():
+            self._warn_of_no_value(rule)
+            return []
+        height = float(np.nanmax(values) - np.nanmin(values))
+        least = max(_SMALLEST * height, 1e-9 * float(np.nanmax(np.abs(values))), 1e-12)
+        gaps = [*self._written_thresholds(), *doubtful(ticks, values, least)[:_MOST_GAPS]]
+        found, roundings = dict[int, Jump](), 0
+        for start in range(0, len(gaps), _GAPS_AT_ONCE):
+            compute = partial(self._compute_one, rule)
+            for leap in located(gaps[start : start + _GAPS_AT_ONCE], compute, self._ends, least):
+                if time.monotonic() > self._deadline:
+                    self._warn(f"time ran out: jumps of '{rule}' under {leap.size:.3g} may be missing", None)
+                    return [found[tick] for tick in sorted(found)]
+                if roundings >= _ROUNDINGS_IN_A_ROW:
+                    return [found[tick] for tick in sorted(found)]
+                jump, is_rounding = self._explained(rule, leap)
+                is_noise = is_rounding and leap.size < _SMALLEST_ROUNDING * height
+                roundings = roundings + 1 if is_noise else 0
+                if jump and not is_noise:
+                    found[leap.tick] = jump
+        return [found[tick] for tick in sorted(found)]
+
+    def _compute_one(self, rule: str, ticks: Ticks) -> Floats:
+        is_late = time.monotonic() > self._deadline
+        if is_late:
+            self._warn(f"time ran out: jumps of '{rule}' may be missing", "Give more seconds.")
+        return np.full(len(ticks), np.nan) if is_late else self._compute([rule], ticks)[rule]
+
+    def _compute(self, rules: Sequence[str], ticks: Ticks, *, is_noted: bool = False) -> dict[str, Floats]:
+        """What is not applicable is zero, and so is `non`. NaN is for what is undefined, or fails."""
+        units = {self.input: self.span.unit} if self.span.unit else {}
+        cells = {self.input: np.round(ticks * self.span.step, 10)}
+        table = evaluate_batch(self._session, read_inputs(self._session, cells, units, None, Notation(".")), rules)
+        columns = {}
+        for rule, results in table.items():
+            values = results.values.tolist()
+            if odd := next((each for each in values if each is not None and type(each) not in (float, bool)), None):
+                raise error(f"it is no number, but '{odd}'", rule=rule, hint="Follow an amount, or a yes-or-no rule.")
+            self.units[rule] = self.units.get(rule) or results.unit
+            factor = parse_unit(results.unit).factor_to[parse_unit(self.units[rule])] or (1.0, 1.0)
+            numbers = np.array([np.nan if each is None else each for each in values], dtype=np.float64)
+            columns[rule] = np.where(results.status == "not_applicable", 0.0, numbers * factor[0] * factor[1])
+            if is_noted and results.errors and not any(each.rule == rule for each in self.warnings):
+                row, text = next(iter(results.errors.items()))
+                self.warnings[
+                    Problem(f"it fails at some points, as at {self.position(ticks[row]):g}: {text}", rule)
+                ] = None
+        return columns
+
+    def _written_thresholds(self) -> list[Gap]:
+        """Around the numbers that the input's readers hold: two of them may be closer than the points are."""
+        base, ticks = self._session.base, set[int]()
+        for node, _ in (each for user in base.users(self.input) for each in walk(base.rules[user].body)):
+            if node.op is Op.CONSTANT and (at := self.span.position(constant_value(node))) is not None:
+                ticks.add(round(at / self.span.step))
+        inside = sorted(tick for tick in ticks if self._ends[0] <= tick <= self._ends[1])
+        return [Gap(max(at - 1, self._ends[0]), min(at + 1, self._ends[1]), 0.0) for at in inside[: _MOST_GAPS // 4]]
+
+    def _explained(self, rule: str, leap: Leap) -> tuple[Jump | None, bool]:
+        own = self._session.written()
+        ticks = (max(leap.tick - 2, self._ends[0]), leap.tick - 1, leap.tick)
+        situations = [own | {self.input: self.span.written(self.position(tick))} for tick in ticks]
+        top = self._circuit.add(self._session.question(rule).node)
+        culprit = self._inquiry.culprit(top, situations)
+        if culprit is None and not leap.is_sheer:
+            return None, False
+        cause = culprit.rule if culprit and culprit.rule else rule
+        written = self._session.base.rules.get(cause)
+        place = (
+            (
+                written.file and self._session.base.folder + written.file,
+                written.line_at(culprit.offset if culprit else 0),
+            )
+            if written
+            else (None, None)
+        )
+        jump = Jump(rule, self.position(leap.tick), leap.before, leap.after, cause, self.units[rule], *place)
+        return jump, bool(culprit and culprit.is_rounding)
+
+    @cached_property
+    def _circuit(self) -> Circuit:
+        return Circuit(self._session.program)
+
+    @cached_property
+    def _inquiry(self) -> Inquiry:
+        return Inquiry(self._circuit, self._deadline + 1)
+
+    def _warn_of_no_value(self, rule: str) -> None:
+        middle = self._session.copy()
+        with suppress(RulestoreError):
+            middle.answer({self.input: self.span.written(self.span.high)}, replace_all=False)
+            missing = ", ".join(f"'{name}'" for name in middle.evaluate(rule).missing[:3])
+            self._warn(f"'{rule}' is undefined all along", f"Answer {missing} first." if missing else None)
+
+    def _warn(self, message: str, hint: str | None) -> None:
+        self.warnings[Problem(message, hint=hint)] = None
+
+
+def _span(session: Session, name: str, ends: tuple[Any, Any], unit: str | None) -> Range:
+    """The ends are numbers, or amounts as people type them. The step is a cent, or finer on a short range."""
+    rule = session.program.rules.find(name)
+    if rule.type not in ("number", None) and (rule.is_switch or rule.type != "boolean"):
+        raise error(f"only a number can be swept, and this is a {rule.type}", rule=name)
+    values = []
+    for end in ends:
+        is_number = isinstance(end, Real) and not isinstance(end, bool)
+        typed = repr(float(end)) if is_number else CellReader(rule, None, Notation(None)).answer(end)
+        node = None if typed is None or typed in ("inf", "-inf", "nan") else parse_expression(str(typed))
+        if node is None or node.op is not Op.CONSTANT or type(node.data[0]) is not float:
+            raise error(f"an end of the range is a number, not {end!r}", rule=name)
+        values.append(constant_value(node))
+    unit = unit or next((each[1].text for each in values if each[1].text), None) or rule.unit
+    for each in (*(value[1] for value in values), parse_unit(rule.unit)):
+        if each.text and each.factor_to[parse_unit(unit)] is None:
+            raise error(f"'{unit}' cannot be converted to '{each.text}'", rule=name)
+    low, high = (Range(0, 0, 0, (), unit).position(value) or 0.0 for value in values)
+    if not 1e-6 < high - low < 1e13:
+        raise error(f"the range from {low:g} to {high:g} is empty, or too wide", hint="Give the lower end first.")
+    return Range(low, high, min(0.01, 10.0 ** (math.floor(math.log10(high - low)) - 3)), (), unit)
+
+
+def _listed(values: Floats) -> list[float | None]:
+    return [None if each != each else each for each in values.tolist()]
