@@ -53,13 +53,15 @@ class Session:
         return twin
 
     def fork(self, program: Program, affected: Iterable[str]) -> Session:
-        """A copy that goes on with an edit of this program, at the cost of what the edit reaches. Unlike `move_to`, it
-        does not read the answers again."""
         twin = self.copy()
-        twin.program = twin.world.program = program
-        twin._questions = {}
-        twin.world.change({}, [cell for rule in affected for cell in program.cells.existing(COMPUTED_ASPECTS, rule)])
+        twin.adopt(program, affected)
         return twin
+
+    def adopt(self, program: Program, affected: Iterable[str]) -> None:
+        """Go on with an edit of this program that is already made. Unlike `move_to`, it keeps the answers as read."""
+        self.program = self.world.program = program
+        self._questions = {}
+        self.world.change({}, [cell for rule in affected for cell in program.cells.existing(COMPUTED_ASPECTS, rule)])
 
     def answer(self, situation: Mapping[str, Any], *, replace_all: bool) -> None:
         if not isinstance(situation, Mapping):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rulestore.batch.running import run_batch
     from rulestore.checks.examples import run_examples
-    from rulestore.checks.findings import check
+    from rulestore.checks.findings import Findings, check
     from rulestore.engine import Engine
     from rulestore.evaluator.columns.table import Table
     from rulestore.evaluator.explanation.explanation import Explanation
@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     from rulestore.review.comparison import Comparison, compare
     from rulestore.review.moves import Move
     from rulestore.review.rule_text import write_situations
+    from rulestore.review.witnesses import Witness
+    from rulestore.search.coverage import Coverage
+    from rulestore.search.curves import Jump, Sweep
     from rulestore.store.facade import Store
     from rulestore.store.versions import Version
     from rulestore.watching import watch
@@ -34,9 +37,12 @@ if TYPE_CHECKING:
 __all__ = [
     "Choice",
     "Comparison",
+    "Coverage",
     "Engine",
     "Explanation",
+    "Findings",
     "Graph",
+    "Jump",
     "Migration",
     "Move",
     "Problem",
@@ -46,8 +52,10 @@ __all__ = [
     "Rule",
     "RulestoreError",
     "Store",
+    "Sweep",
     "Table",
     "Version",
+    "Witness",
     "check",
     "compare",
     "draw",
@@ -64,7 +72,7 @@ __all__ = [
 _MODULES = {
     "batch.running": ("run_batch",),
     "checks.examples": ("run_examples",),
-    "checks.findings": ("check",),
+    "checks.findings": ("Findings", "check"),
     "engine": ("Engine",),
     "evaluator.columns.table": ("Table",),
     "evaluator.explanation.explanation": ("Explanation",),
@@ -80,6 +88,9 @@ _MODULES = {
     "review.comparison": ("Comparison", "compare"),
     "review.moves": ("Move",),
     "review.rule_text": ("write_situations",),
+    "review.witnesses": ("Witness",),
+    "search.coverage": ("Coverage",),
+    "search.curves": ("Jump", "Sweep"),
     "store.facade": ("Store",),
     "store.versions": ("Version",),
     "watching": ("watch",),

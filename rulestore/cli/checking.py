@@ -4,21 +4,17 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import rulestore
-from rulestore import Engine, RulestoreError, Store
+from rulestore import Coverage, Engine, Findings, RulestoreError, Store
 from rulestore.files import write_whole
 from rulestore.importer.errors import READING_CODES
 
 from . import options
 from .output import count, cut, dim, each_base, emit, github_annotation, meter, say, table, warn
-
-if TYPE_CHECKING:
-    from rulestore.checks.findings import Findings
-    from rulestore.search.coverage import Coverage
 
 _MOST_UNREACHED_SHOWN, _MOST_FAILURES_SHOWN, _MOST_FILES_SHOWN = 10, 20, 8
 

@@ -106,13 +106,14 @@ def diff(
     review = change.review(
         situations, rules, over=start, migration=Migration(migration) if migration else None, witnesses=witnesses
     )
-    warn([*(each for side in (old, new) for each in side.warnings if each.code in READING_CODES), *review.warnings])
+    warn(each for side in (old, new) for each in side.warnings if each.code in READING_CODES)
     if as_json:
         emit(review.to_json())
     elif form == "markdown":
         say(review.markdown(before, after or "sources", whole=whole))
     else:
         say(review.text(click.style, whole=whole))
+    warn(review.warnings, listed_by="--report")
     if report:
         write_whole(report, review.html(before, after or "sources").encode(errors="replace"))
     if write_migration:

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import rulestore
-from rulestore import Engine, Store
+from rulestore import Engine, Jump, Store, Sweep
 from rulestore.evaluator.results import show
 from rulestore.files import write_whole
 
 from . import options
 from .checking import engine_of, print_coverage
 from .output import count, cut, dim, emit, meter, say, table, warn
-
-if TYPE_CHECKING:
-    from rulestore.search.curves import Jump, Sweep
 
 _MOST_JUMPS_SHOWN = 25
 

@@ -142,7 +142,7 @@ class Comparison:
     ) -> Sweep:
         """As an engine's, in both versions, each in its own situation."""
         changes, asked = self._changes, [rules] if isinstance(rules, str) else list(rules)
-        full = self._sides().followed([input, *asked])
+        full = self._sides().follow([input, *asked])
         after = self._engines[1].sweep(full[0], start, end, full[1:], unit=unit, seconds=seconds / 2)
         former, *others = (changes.former.get(name, name) for name in full)
         ends = after.points[0], after.points[-1]

@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from .witnesses import Witness, Witnesses
 
 
+_WEIGHT_OF_NO_AMOUNT = 0.2  # beside shares of the result
+
+
 class Entry(NamedTuple):
     kind: str  # "changed", "probably renamed", "added", "removed" or "reworded"
     label: str  # the rule's name, or its two names
@@ -116,11 +119,11 @@ class Digest:
         for move in (move for group in self.groups for move in group.moves):
             counts.update(move.causes)
             scale = max(abs(amount(side, unit_of(move)) or 0.0) for side in (move.before, move.after)) or 1.0
-            for rule, size, _ in (each for each in move.shares if each.rule):
-                weight = 1.0 if size is None else abs(size) / scale
-                weights[rule or ""] = weights.get(rule or "", 0.0) + weight
-                shown = (weight, "" if size is None else signed(size, unit_of(move)))
-                largest[rule or ""] = max(largest.get(rule or "", shown), shown)
+            for rule, size in ((each.rule, each.amount) for each in move.shares if each.rule):
+                weight = _WEIGHT_OF_NO_AMOUNT if size is None else abs(size) / scale
+                weights[rule] = weights.get(rule, 0.0) + weight
+                shown = (0.0, "") if size is None else (weight, signed(size, unit_of(move)))
+                largest[rule] = max(largest.get(rule, shown), shown)
         ordered = sorted(weights, key=lambda rule: -weights[rule])
         return [Cause(rule, counts[rule], largest[rule][1]) for rule in ordered]
 
@@ -131,7 +134,7 @@ class Digest:
         ranks = {rule: rank for rank, rule in reversed(list(enumerate(movers)))}
         return sorted(self._gathered, key=lambda item: ranks.get(item.after or item.before or "", len(movers)))
 
-    def lines(self, item: Item) -> list[str]:
+    def lines(self, item: Item, *, with_prose: bool = True) -> list[str]:
         changes = self.changes
         before, after = (
             b.rules[n].written if n else None for b, n in ((changes.old, item.before), (changes.new, item.after))
@@ -140,6 +143,8 @@ class Digest:
             return []
         notes = changes.relinked(item.after) if item.after and item.after in changes.changed else []
         notes += ["it has come under other conditions, or ranks otherwise"] * (item.after in changes.displaced)
+        if not with_prose and item.kind != "reworded" and item.after not in changes.reworded:
+            before, after = ({k: v for k, v in (side or {}).items() if k not in _PROSE} for side in (before, after))
         return text_diff(before, after) + [f"# {each}" for each in notes]
 
     def is_public(self, item: Item) -> bool:
@@ -181,6 +186,7 @@ class Digest:
         return [each._replace(followers=followers[each.before or ""]) for each in kept]
 
 
+_PROSE = ("description", "résumé", "note", "références", "icônes")
 _STATES = {"no effect": "proved to have no effect", "none found": "with no situation found"}
 
 
@@ -189,7 +195,8 @@ def unit_of(move: Move | Witness) -> str | None:
 
 
 def signed(size: float, unit: str | None) -> str:
-    return ("+" if size > 0 else "") + show("value", size, unit)
+    is_money = "€" in (unit or "") and abs(size) >= 0.1
+    return ("+" if size > 0 else "") + show("value", round(size, 2) if is_money else size, unit)
 
 
 def shown(outcome: Outcome) -> str:
@@ -210,10 +217,14 @@ def share_rows(move: Move | Witness, most: int | None) -> list[tuple[str, str]]:
             (None if rest[0].amount is None else sum(e.amount or 0.0 for e in rest), f"{len(rest)} other edits")
         )
     named = {name for each in own for name in (each.rule, *each.through)}
-    for each in (each for each in move.shares if not each.rule):
-        others = [name for name in move.causes if name not in named]
-        listed = f": {some_of(others, most)}" if others else ""
-        rows.append((each.amount, f"edits acting together{listed}" if move.causes else "the answers, as migrated"))
+    others = some_of([name for name in move.causes if name not in named], most)
+    unowned = [each for each in move.shares if not each.rule]
+    rows += [(each.amount, f"together: {others}" if others else "the answers, read otherwise") for each in unowned]
+    if together := sum(each.together for each in own):
+        note = f"{signed(together, unit_of(move))} of this needs several edits together"
+        rows.append((None, f"({note}{f', such as {others}' if others else ''})"))
+    elif others and not unowned:
+        rows.append((None, f"(together with {others})"))
     return [("" if size is None else signed(size, unit_of(move)), text) for size, text in rows]
 
 

@@ -8,20 +8,35 @@ edit of its own.
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
+import networkx as nx
+
+from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.incremental.program import Program
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
 from rulestore.importer.dialects import empty_base
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.nodes import Node, Op, constant
+from rulestore.importer.nodes import Node, Op, constant, walk
 
 from .changes import Changes
 
 Variant = tuple[Program, set[str]]  # with the rules that may mean otherwise in it
+
+
+class Stage(NamedTuple):
+    """The rules once an edit, and all before it, are made."""
+
+    edit: str
+    program: Program
+    affected: set[str]  # the rules whose formulas are not those of the stage before
+    recoded: list[Cell]
+    changes_replacements: bool
 
 
 class Hybrids:
@@ -54,6 +69,31 @@ class Hybrids:
         """For the removed rules."""
         return {self.name(name): name for name in self._changes.removed if name not in self._changes.renamed}
 
+    @cached_property
+    def stages(self) -> list[Stage]:
+        """An edit comes after those of the rules that its own reads. One that cannot link yet waits for the next."""
+        found, program, waiting = [], self.first, list[str]()
+        for edit in self._in_order():
+            waiting.append(edit)
+            with suppress(RulestoreError):
+                base, affected = program.base.edited([self.edits[each][1] for each in waiting], waiting)
+                following = program.edited(base, affected)[0]
+                recoded = _recoded(program, following, affected)
+                replaces = any(a.replacements != b.replacements for a, b in map(self.edits.__getitem__, waiting))
+                found.append(Stage(edit, following, {cell.rule for cell in recoded}, recoded, replaces))
+                program, waiting = following, []
+        return found
+
+    def _in_order(self) -> list[str]:
+        graph: nx.DiGraph[str] = nx.DiGraph()
+        graph.add_nodes_from(sorted(self.edits))
+        for base in (self.first.base, self.last.base):
+            for name in base.names:
+                reads = (base.links[name][node.data] for node, _ in walk(base.rules[name].body) if node.op is Op.NAME)
+                graph.add_edges_from((name, each) for each in reads)
+                graph.add_edges_from((name, each.rule) for each in base.replacers.get(name, ()))
+        return [name for name in nx.dfs_postorder_nodes(graph) if name in self.edits]
+
     def variant(self, edit: str, *, is_made: bool) -> Variant | None:
         """The first with that edit made, or the last with it undone. None if that does not link."""
         if (edit, is_made) not in self._variants:
@@ -81,6 +121,15 @@ class Hybrids:
             else:
                 self.passive[name] = own
         return empty_base(new.dialect, new.folder).edited(list(before.values()))[0]
+
+
+def _recoded(before: Program, after: Program, affected: Collection[str]) -> list[Cell]:
+    return [
+        before.cells.of(aspect, rule)
+        for rule in sorted(affected)
+        for aspect in before.base.conventions.aspects
+        if before.linker.formula(aspect, rule) != after.linker.formula(aspect, rule)
+    ]
 
 
 def _pinned(base: RuleBase, name: str, spelt: Callable[[str], str], every: Collection[str]) -> Definition:

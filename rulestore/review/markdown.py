@@ -78,7 +78,7 @@ class _Writer:
             yield ""
 
     def _item(self, item: Item) -> Iterator[str]:
-        every, most = self._digest.lines(item), 3 * self._most
+        every, most = self._digest.lines(item, with_prose=False), 3 * self._most
         lines = [shorten(line, _WIDEST) for line in every[:most]] + [f"… {len(every) - most} more lines"] * (
             len(every) > most
         )

@@ -11,6 +11,7 @@ from typing import Any
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.results import Failure, Result
 from rulestore.evaluator.session import Session
+from rulestore.importer.collector import collector_paused
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.loading.edits import rebased
 from rulestore.importer.names import find_name
@@ -46,10 +47,11 @@ class Move:
 
     @property
     def problems(self) -> list[Problem]:
-        """Those of the later side: its errors, or else its warnings."""
+        """Those of the later side: its errors, or else the warnings that the earlier one did not have."""
         if isinstance(self.after, Result):
             doubts = (replace(each, message=f"situation '{self.situation}': {each.message}") for each in self.doubts)
-            return [*doubts, *self.after.warnings]
+            known = {(each.rule, each.message) for each in getattr(self.before, "warnings", ())}
+            return [*doubts, *(each for each in self.after.warnings if (each.rule, each.message) not in known)]
         return [
             replace(each, message=f"situation '{self.situation}', after: {each.message}")
             for each in self.after.problems
@@ -75,6 +77,7 @@ class Sides:
         self._refusals: list[Failure | None] = [None, None]
         self._answers: Sequence[Mapping[str, Any]] = ()
         self._is_attributed = False
+        self._rules: list[str] = []
         self._deadline: float | None = None
 
     @cached_property
@@ -84,11 +87,12 @@ class Sides:
             return Hybrids(self.changes, self.old.program) if self._are_alike else None
         return None
 
-    def followed(self, rules: Iterable[str]) -> list[str]:
-        """In full, by their new names."""
+    def follow(self, rules: Iterable[str]) -> list[str]:
+        """Say which rules will be asked for. Gives them in full, by their new names."""
         known = {*self.changes.old.rules, *self.changes.new.rules}
         full = (find_name(known, r) if typed_name(r) in known or not _is_expression(r) else r for r in rules)
-        return [self.changes.renamed.get(name, name) for name in full]
+        self._rules = [self.changes.renamed.get(name, name) for name in full]
+        return self._rules
 
     def limit(self, deadline: float | None) -> None:
         self._deadline = self.old.world.deadline = self.new.world.deadline = deadline
@@ -137,16 +141,19 @@ class Sides:
     @cached_property
     def _attribution(self) -> Attribution:
         assert self.hybrids
-        return Attribution(self.hybrids, self.changes.displaced)
+        return Attribution(self.hybrids, self.changes.displaced, list(filter(self._is_on_both_sides, self._rules)))
+
+    def _is_on_both_sides(self, rule: str) -> bool:
+        return rule not in self.changes.edited or rule in self.changes.changed
 
     def _blame(self, rule: str, before: Outcome, after: Outcome) -> Blame:
         changes = self.changes
-        if len(changes.edited) == 1 and self._are_alike:
+        if len(changes.edited) == 1 and self._are_alike and not self._migration:
             return undivided(list(changes.edited), before, after)
-        is_on_both_sides = rule not in changes.edited or rule in changes.changed
+        is_on_both_sides = self._is_on_both_sides(rule)
         attribution = self.attribution() if is_on_both_sides else None
-        if attribution and (blame := attribution.blame(rule, before, after)).causes:
-            return blame
+        if attribution:
+            return attribution.blame(rule, before, after)
         if self._refusals != [None, None] or not is_on_both_sides:
             suspects = {rule, *(typed_name(name) for answers in self._answers for name in answers)}
         else:
@@ -155,9 +162,10 @@ class Sides:
         return undivided(sorted(suspects & changes.edited), before, after)
 
 
+@collector_paused()
 def find_moves(sides: Sides, situations: Mapping[str, Mapping[str, Any]], rules: Iterable[str]) -> list[Move]:
     """One for each situation and rule, moved or not."""
-    followed, moves = sides.followed(rules), []
+    followed, moves = sides.follow(rules), []
     for name, situation in situations.items():
         sides.load(situation)
         moves += [sides.move(name, rule) for rule in followed]

@@ -13,7 +13,7 @@ from .rule_text import Style, coloured
 from .witnesses import Verdict, Witness
 
 _T = TypeVar("_T")
-_BREAKS, _MOVES, _SHARES, _CAUSES, _WITNESSES, _UNSHOWN, _EDITS, _LINES, _IMPACTED = 5, 4, 3, 5, 6, 5, 8, 12, 5
+_BREAKS, _MOVES, _SHARES, _CAUSES, _WITNESSES, _UNSHOWN, _EDITS, _LINES, _IMPACTED = 4, 4, 3, 4, 5, 4, 4, 8, 3
 _WIDEST_LINE = 160
 
 
@@ -75,7 +75,7 @@ class _Writer:
         rows = share_rows(move, None if self._whole else _SHARES)
         if not (isinstance(move, Witness) and move.causes == [move.edit]):
             width = max((len(amount) for amount, _ in rows), default=0)
-            yield from (f"  {amount:>{width}}{'  ' if width else ''}{cause}" for amount, cause in rows)
+            yield from (self._short(f"  {amount:>{width}}{'  ' if width else ''}{cause}") for amount, cause in rows)
 
     def _witness(self, witness: Witness) -> Iterator[str]:
         yield self._style(witness.edit, fg="cyan")
@@ -87,7 +87,7 @@ class _Writer:
 
     def _item(self, item: Item) -> Iterator[str]:
         yield self._style(f"{item.kind}: {item.label}{item.company}", bold=True)
-        lines = self._digest.lines(item)
+        lines = self._digest.lines(item, with_prose=self._whole)
         yield from (
             f"  {e}" for e in self._cut(lines, _LINES, lambda e: [coloured(self._short(e), self._style)], " lines")
         )

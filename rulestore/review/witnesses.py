@@ -87,7 +87,7 @@ def find_witnesses(
     tell: Progress | None,
 ) -> Witnesses:
     """`limits` are the seconds and the seed. The edits take turns, so that a hard one starves no other."""
-    search = _Search(sides, sides.followed(followed(rules)), start, inputs, check_seconds(limits[0]))
+    search = _Search(sides, sides.follow(followed(rules)), start, inputs, check_seconds(limits[0]))
     cases = [_Case(search, edit, Random(f"{limits[1]} {edit}")) for edit in sorted(sides.changes.edited)]
     attempts = _FIRST_ATTEMPTS
     while not search.is_late and (pending := [case for case in cases if case.is_open]):
@@ -235,7 +235,7 @@ class _Case:
             return True
         is_triable = sides.hybrids and self._name in sides.hybrids.edits and self._edit not in sides.changes.displaced
         if is_triable and (attribution := sides.attribution()):
-            return attribution.acts(self._name, rule, _VISIBLE)
+            return attribution.is_needed(self._name, rule, _VISIBLE)
         return self._edit in sides.move("", rule).causes
 
     def _finished(self, answers: Answers, *, takes_errors: bool) -> Witness | None:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from .points import KINDS, Goal, Point
 
@@ -86,9 +88,13 @@ class Coverage:
         return {name: (reached[name], count) for name, count in every.items()}
 
 
-def coverage_of(goals: Iterable[Goal], hits: Mapping[Goal, int], impossible: Iterable[Goal] = ()) -> Coverage:
-    proved = set(impossible)
-    found = [Reach(goal.point, hits.get(goal, 0), goal in proved) for goal in goals if goal.point]
+def coverage_of(goals: Sequence[Goal], reached: Iterable[int], impossible: Iterable[Goal] = ()) -> Coverage:
+    """`reached` has the goals of each situation, as bits."""
+    proved, hits = set(impossible), np.zeros(len(goals), dtype=np.int64)
+    for bits in reached:
+        packed = np.frombuffer(bits.to_bytes(len(goals) // 8 + 1, "little"), np.uint8)
+        hits += np.unpackbits(packed, count=len(goals), bitorder="little")
+    found = [Reach(goal.point, int(hits[goal.number]), goal in proved) for goal in goals if goal.point]
     return Coverage(tuple(sorted(found, key=lambda each: (each.point.file or "", each.point.line or 0))))
 
 

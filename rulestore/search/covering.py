@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 import time
-from collections import Counter
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from random import Random
@@ -17,10 +17,11 @@ from .circuit import Formula
 from .coverage import Coverage, coverage_of
 from .ground import Ground, Progress, check_seconds, followed
 from .points import Goal
-from .tracing import Footprint, Tracer
+from .tracing import Tracer
 
 _FRUITLESS_TURNS = 8  # through a field's goals, after which more time would not help
 _FIRST_WORK, _MEMORY = 1000.0, 0.9
+_SEARCH_SHARE = 0.98  # of the time: the rest is for choosing
 
 
 class Cover(dict[str, dict[str, Any]]):
@@ -33,7 +34,8 @@ class Cover(dict[str, dict[str, Any]]):
 
 class _Find(NamedTuple):
     answers: dict[str, Any]
-    footprint: Footprint
+    reached: int  # goals, as bits
+    felt: int
     aim: Goal | None
 
 
@@ -49,10 +51,10 @@ class _Field:
     _waiting: list[Goal] = field(default_factory=list)
     _last_fruitful_turn: int = 0
 
-    def next_goal(self, done: set[Goal]) -> Goal | None:
+    def next_goal(self, done: int) -> Goal | None:
         while self.turn - self._last_fruitful_turn < _FRUITLESS_TURNS:
             while self._waiting:
-                if (goal := self._waiting.pop()) not in done:
+                if not done >> (goal := self._waiting.pop()).number & 1:
                     return goal
             self._waiting, self.turn = self.goals.copy(), self.turn + 1
         return None
@@ -70,16 +72,15 @@ def cover(
     seed: int,
     tell: Progress | None,
 ) -> Cover:
-    deadline = time.monotonic() + check_seconds(seconds)
+    deadline = time.monotonic() + check_seconds(seconds) * _SEARCH_SHARE
     search = _Search(Ground(session.program, followed(rules), session.written(), inputs, deadline), Random(seed))
     has_finished = search.run(tell or (lambda done, total: None))
     kept, goals = search.fewest(), search.ground.goals.every
     found = Cover(
         (f"{at:0{len(str(len(kept)))}} {_label(each)}", each.answers) for at, each in enumerate(kept, start=1)
     )
-    hits = Counter(goal for each in kept for goal in each.footprint.reached)
-    found.coverage = coverage_of(goals, hits, search.impossible)
-    found.coverage_before = coverage_of(goals, Counter(search.first.reached), search.impossible)
+    found.coverage = coverage_of(goals, (each.reached for each in kept), search.impossible)
+    found.coverage_before = coverage_of(goals, [search.first.reached], search.impossible)
     found.ran_out_of_time = not has_finished
     return found
 
@@ -88,9 +89,9 @@ class _Search:
     def __init__(self, ground: Ground, random: Random) -> None:
         self.ground, self._bench, self._random = ground, ground.bench, random
         self._finds: list[_Find] = []
-        self._reached: set[Goal] = set()
-        self._felt: set[Goal] = set()
-        self._homes: dict[Formula, list[_Find]] = {}  # the situations in which a formula matters
+        self._reached = self._felt = 0
+        # The latest situations in which each formula matters.
+        self._homes: dict[Formula, deque[_Find]] = defaultdict(lambda: deque(maxlen=20))
         self._tracer = Tracer(self._bench, ground.goals)
         self.first = self._tracer.trace(ground.circuit.tops)
         self.impossible = [goal for goal in ground.goals.every if self._is_impossible(goal)]
@@ -99,7 +100,7 @@ class _Search:
         """False if the time ran out."""
         impossible = set(self.impossible)
         goals = [goal for goal in self.ground.goals.every if goal not in impossible]
-        points = {goal for goal in goals if goal.point}
+        points = sum(1 << goal.number for goal in goals if goal.point)
         self._note(None)
         self._random.shuffle(goals)
         fields: dict[tuple[object, ...], _Field] = {}
@@ -111,32 +112,33 @@ class _Search:
         while queue and not self._bench.is_late:
             chosen = heapq.heappop(queue)[2]
             if aim := chosen.next_goal(self._felt):
-                work, known = self._bench.work, len(self._felt) + len(self._reached)
+                work, known = self._bench.work, self._score
                 self._try(aim, chosen.turn)
-                chosen.note(self._bench.work - work, len(self._felt) + len(self._reached) - known)
+                chosen.note(self._bench.work - work, self._score - known)
                 heapq.heappush(queue, (chosen.work / chosen.gain, chosen.number, chosen))
-                tell(len(self._reached & points), len(points))
+                tell((self._reached & points).bit_count(), points.bit_count())
         return not queue
 
     def fewest(self) -> list[_Find]:
         """Greedily: always the situation that adds most."""
-        left = {(goal, False) for goal in self._reached} | {(goal, True) for goal in self._felt}
-        gains = [
-            {(goal, False) for goal in each.footprint.reached} | {(goal, True) for goal in each.footprint.felt}
-            for each in self._finds
-        ]
-        queue = [(-len(gain), at) for at, gain in enumerate(gains)]
+        width = len(self.ground.goals.every)
+        left, gains = self._reached << width | self._felt, [each.reached << width | each.felt for each in self._finds]
+        queue = [(-gain.bit_count(), at) for at, gain in enumerate(gains)]
         heapq.heapify(queue)
         kept = []
         while queue and left:
-            _, at = heapq.heappop(queue)
-            gains[at] &= left
-            if queue and len(gains[at]) < -queue[0][0]:
-                heapq.heappush(queue, (-len(gains[at]), at))
-            elif gains[at]:
+            at = heapq.heappop(queue)[1]
+            gain = (gains[at] & left).bit_count()
+            if queue and gain < -queue[0][0]:
+                heapq.heappush(queue, (-gain, at))
+            elif gain:
                 kept.append(self._finds[at])
-                left -= gains[at]
-        return kept or [_Find(dict(self.ground.start), self.first, None)]
+                left &= ~gains[at]
+        return kept or [_Find(dict(self.ground.start), self.first.reached, self.first.felt, None)]
+
+    @property
+    def _score(self) -> int:
+        return self._reached.bit_count() + self._felt.bit_count()
 
     def _is_impossible(self, goal: Goal) -> bool:
         proofs, bench = self.ground.proofs, self._bench
@@ -150,13 +152,13 @@ class _Search:
         # Going on from another find makes situations that each reach much. From the start, nothing is in the way.
         homes, luck = self._homes.get(spot.formula), random.random()
         if homes and luck < 0.5:
-            self._bench.load(random.choice(homes[-20:]).answers)
+            self._bench.load(random.choice(homes).answers)
         else:
             self._bench.load(
                 self._finds[-1].answers if self._finds and luck < 0.9 - 0.15 * min(turn, 2) else ground.start
             )
         arrival = ground.aim(spot, random, 0.5 + turn % 4, goal.needs)
-        if arrival.matters or (arrival.runs and goal not in self._reached):
+        if arrival.matters or (arrival.runs and not self._reached >> goal.number & 1):
             self._note(goal)
 
     def _note(self, aim: Goal | None) -> None:
@@ -164,7 +166,7 @@ class _Search:
         if not ground.is_sound():
             return
         footprint = self._tracer.trace(ground.circuit.tops)
-        if footprint.felt <= self._felt and footprint.reached <= self._reached:
+        if not (footprint.felt & ~self._felt or footprint.reached & ~self._reached):
             return
         idle = [rule for rule in bench.answers if rule not in footprint.rules and rule not in ground.start]
         if idle:
@@ -173,11 +175,11 @@ class _Search:
         if bench.is_late or (idle and not ground.is_sound()):
             return
         withdrawn = dict.fromkeys(rule for rule in ground.start if rule not in bench.answers)
-        self._finds.append(find := _Find(bench.answers | withdrawn, footprint, aim))
+        self._finds.append(find := _Find(bench.answers | withdrawn, footprint.reached, footprint.felt, aim))
         self._reached |= footprint.reached
         self._felt |= footprint.felt
         for formula in footprint.felt_formulas:
-            self._homes.setdefault(formula, []).append(find)
+            self._homes[formula].append(find)
 
 
 def _label(find: _Find) -> str:

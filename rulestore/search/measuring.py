@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -13,7 +12,7 @@ from rulestore.importer.collector import collector_paused
 from .bench import Bench
 from .circuit import Circuit, every_rule
 from .coverage import Coverage, coverage_of
-from .points import Goal, Goals
+from .points import Goals
 from .tracing import Tracer
 
 
@@ -29,8 +28,8 @@ def measure(program: Program, runs: Sequence[Run]) -> Coverage:
         asked = dict.fromkeys(question for run in runs for question in run.questions)
         tops = {question: circuit.add(asker.question(question).node) for question in asked}
         bench, goals = Bench(circuit, sorted({rule for run in runs for rule in run.answers})), Goals(circuit)
-    tracer, hits = Tracer(bench, goals), Counter[Goal]()
+    tracer, reached = Tracer(bench, goals), []
     for answers, questions in runs:
         bench.load(answers)
-        hits.update(tracer.trace(tops[each] for each in questions).reached)
-    return coverage_of(goals.every, hits)
+        reached.append(tracer.trace(tops[each] for each in questions).reached)
+    return coverage_of(goals.every, reached)

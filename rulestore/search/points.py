@@ -40,6 +40,7 @@ class Goal:
     point: Point | None
     needs: tuple[Need, ...] = ()
     spots: list[Spot] = field(default_factory=list)  # what is written once may be linked into several formulas
+    number: int = 0  # its bit in a set of goals
 
 
 class Goals:
@@ -58,6 +59,8 @@ class Goals:
             if formula.aspect is Aspect.APPLICABILITY:
                 self._share(formula, circuit.formulas.get((Aspect.VALUE, formula.rule)))
         self.every = list(dict.fromkeys(goal for goals in self.at.values() for goal in goals))
+        for number, goal in enumerate(self.every):
+            goal.number = number
 
     def replacing(self, rule: str) -> list[Spot]:
         """Where the replacements of a rule act."""

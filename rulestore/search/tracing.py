@@ -14,7 +14,7 @@ from rulestore.importer.nodes import Op
 from .bench import OVERLAYS, Bench, Scope
 from .circuit import Formula, Spot
 from .needs import FAILED, decides, minds_status_only, needs_of
-from .points import Goal, Goals
+from .points import Goals
 
 # How much a result depends on a spot: not at all, on whether it has a value, or on which.
 _RUNS, _STATUS_MATTERS, _MATTERS = range(3)
@@ -25,8 +25,8 @@ _Visit = tuple[Spot, Scope, int]
 
 @dataclass
 class Footprint:
-    reached: set[Goal] = field(default_factory=set)
-    felt: set[Goal] = field(default_factory=set)
+    reached: int = 0  # goals, as bits
+    felt: int = 0
     rules: set[str] = field(default_factory=set)
     felt_formulas: set[Formula] = field(default_factory=set)
 
@@ -36,8 +36,8 @@ class _Passage(NamedTuple):
 
     answers: int  # the situation's number
     marks: int
-    reached: list[Goal]
-    felt: list[Goal]
+    reached: int
+    felt: int
     onward: list[_Visit]
 
 
@@ -70,8 +70,9 @@ class Tracer:
             else:
                 passage = self._walk(visit)
                 known[:] = [passage, *known][:_MOST_PASSAGES_KEPT]
-            found.reached.update(passage.reached)
-            found.felt.update(passage.felt)
+            if passage.reached:
+                found.reached |= passage.reached
+                found.felt |= passage.felt
             pending += passage.onward
         found.rules = {spot.formula.rule for spot, _ in levels}
         found.felt_formulas = {spot.formula for (spot, _), level in levels.items() if level == _MATTERS}
@@ -83,14 +84,14 @@ class Tracer:
 
     def _walk(self, start: _Visit) -> _Passage:
         bench, pending = self._bench, [start]
-        reached, felt, onward = list[Goal](), list[Goal](), list[_Visit]()
+        reached, felt, onward = 0, 0, list[_Visit]()
         bench.consulted = 0
         while pending:
             spot, scope, level = pending.pop()
             for goal in self._goals.at.get(spot, ()):
                 if all(bench.meets(need, scope) for need in goal.needs):
-                    reached.append(goal)
-                    felt += [goal] if level == _MATTERS else []
+                    reached |= 1 << goal.number
+                    felt |= (level == _MATTERS) << goal.number
             if spot.source:
                 if inner := bench.behind(spot, bench.outermost(spot, scope)):
                     onward.append((spot.source.top, inner, level))
