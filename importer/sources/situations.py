@@ -160,15 +160,6 @@ class Migration:
         }
         return Migration({"keysToMigrate": keys, "valuesToMigrate": values})
 
-    def after(self, path: StrPath) -> Migration:
-        """With the instructions of a file, if there is one. Renames do not chain, so its own are led to their end."""
-        if not DISK.existing(path):
-            return self
-        earlier = Migration(path)
-        keys = {old: self._keys.get(new, new) for old, new in earlier._keys.items()} | self._keys
-        values = {n: earlier._values.get(n, {}) | self._values.get(n, {}) for n in earlier._values | self._values}
-        return Migration({"keysToMigrate": {a: b for a, b in keys.items() if a != b}, "valuesToMigrate": values})
-
     def __bool__(self) -> bool:
         return bool(self._instructions())
 

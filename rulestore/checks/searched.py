@@ -148,4 +148,6 @@ def _dead_branches(session: Session, deadline: float) -> Iterator[Problem]:
         if rule and cases and is_branch and spot.formula.aspect is Aspect.VALUE:
             message = f"branch {spot.index // 2 + 1} cannot be taken"
             hint = "Its condition contradicts itself or those around it, or an earlier branch takes all its cases."
-            yield rule.problem(message, cases.args[spot.index - 1].line or spot.line, hint=hint, code="dead-branch")
+            yield rule.problem(
+                message, cases.args[spot.index - 1].node.line or spot.line, hint=hint, code="dead-branch"
+            )

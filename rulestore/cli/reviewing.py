@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import click
 
 import rulestore
-from rulestore import Migration, Store
+from rulestore import Migration, Problem, RulestoreError, Store
 from rulestore.files import write_whole
 from rulestore.importer.errors import READING_CODES
 from rulestore.importer.sources.situations import gather
@@ -85,6 +86,9 @@ def diff(
     if not find and (save or inputs or seconds):
         raise click.UsageError("--save, --input and --seconds go with --find.")
     options.check_outputs(save, report, write_migration)
+    if write_migration and os.path.exists(write_migration):
+        hint = "A base's migration grows from release to release: write a new file, and add its entries to this one."
+        raise RulestoreError(Problem("the file exists", file=write_migration, hint=hint))
     before = before or ("latest" if store.exists() else "HEAD")
     old, new = (
         store.engine_for(before, beside=after, **settings),
@@ -117,7 +121,7 @@ def diff(
     if report:
         write_whole(report, review.html(before, after or "sources").encode(errors="replace"))
     if write_migration:
-        write_data(write_migration, change.migration().after(write_migration).to_json())
+        write_data(write_migration, change.migration().to_json())
     if save and witnesses is not None:
         rulestore.write_situations(save, named := witnesses.situations())
         say(dim(f"Wrote {count(len(named), 'situation')} to {save}."), err=True)

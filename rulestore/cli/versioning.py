@@ -137,9 +137,9 @@ def history(store: Store, as_json: bool, rule: str, at: str | None) -> None:
         return emit(found.to_json())
     changes = found.changes
     for change, earlier in zip(changes, [*changes[1:], None], strict=True):
-        version = change.version
+        version, names = change.version, f" from '{change.former}' to '{change.name}'" if change.former else ""
         say(
-            click.style(f"version {version.number}: {change.kind}", bold=True)
+            click.style(f"version {version.number}: {change.kind}{names}", bold=True)
             + f"  {version.created_at:%Y-%m-%d}  {version.message}".rstrip()
         )
         for line in text_diff(earlier.written if earlier else None, change.written):

@@ -9,13 +9,15 @@ were the only one is due to edits acting together.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.incremental.traces import MemoTable
 from rulestore.evaluator.rules.catalogue import read_by
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, Value
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect
 
@@ -40,6 +42,12 @@ class Blame(NamedTuple):
     shares: list[Share]
 
 
+class _Step(NamedTuple):
+    edit: str
+    outcomes: dict[str, Outcome]  # once it is made
+    has_acted: bool  # on the value of some rule
+
+
 class Attribution:
     """For some rules, in one situation at a time, which is given under the hybrids' names."""
 
@@ -47,7 +55,8 @@ class Attribution:
         self._hybrids, self._displaced, self._rules = hybrids, set(displaced), rules
         self._first, self._last = Session(hybrids.first), Session(hybrids.last)
         self._trials: dict[tuple[str, bool], Session | None] = {}
-        self._steps: list[tuple[str, dict[str, Outcome]]] | None = None
+        self._steps: list[_Step] | None = None
+        self._woken: list[str] = []  # the edits of rules that only a later edit brought into use
 
     def load(self, situation: Mapping[str, Any]) -> None:
         self._trials, self._steps = {}, None
@@ -67,17 +76,17 @@ class Attribution:
         first, unit = outcome_of(self._first, rule), after.unit or before.unit
         is_amount, noise = _moved(before, after, unit) is not None, _noise(before, after)
         shares, idle, waiting, reached = list[Share](), list[str](), list[str](), first
-        for edit, outcomes in self._steps:
+        for edit, outcomes, has_acted in self._steps:
             size = _moved(reached, outcomes[rule], unit) if is_amount else None
             if not differ(reached, outcomes[rule]) or (is_amount and size is None):  # or half made, and so no amount
-                waiting.append(edit)
+                waiting += [edit] if has_acted else []
                 continue
-            is_alone = size is None or edit == self._steps[0][0]
+            is_alone = size is None or not (self._woken or shares or idle or waiting)
             alone = size if is_alone else _moved(first, self._trial(edit, rule, is_made=True), unit)
             together = (size or 0.0) - (alone or 0.0)
             shares.append(Share(edit, size, together if abs(together) > noise else 0.0, self._through(edit)))
             if size is None or shares[-1].together:
-                idle, waiting = [*idle, *waiting], []
+                idle, waiting = [*(idle or self._woken), *waiting], []
             reached = outcomes[rule]
         # These move nothing when they are made, but prepare the ground for a later one: a date, for a new rate.
         enabling = [edit for edit in idle if self.is_needed(edit, rule)]
@@ -96,38 +105,34 @@ class Attribution:
         causes = dict.fromkeys((*edits, *(name for each in shares for name in each.through)))
         return Blame(list(causes), [each._replace(rule=own.get(each.rule or "", each.rule)) for each in shares])
 
-    def _walk(self) -> Iterator[tuple[str, dict[str, Outcome]]]:
-        """Each edit that changes some value here, with the results once it is made."""
-        for rule in self._rules:
-            outcome_of(self._first, rule)
-        session, unapplied = self._first.fork(self._first.program, ()), set[str]()
+    def _walk(self) -> Iterator[_Step]:
+        """Each edit that may change some value here."""
+        has_failed = "error" in [outcome_of(self._first, rule).status for rule in self._rules]
+        session, unapplied, dormant = self._first.fork(self._first.program, ()), set[str](), list[Stage]()
         session.world.deadline = self._first.world.deadline
-        has_failed = any(outcome_of(session, rule).status == "error" for rule in self._rules)
+        # An edit may change what an answer means, as when `1` is given to what is no longer a yes-or-no question.
+        unsteady = {
+            n: each.written for n, each in session.answers.items() if each.formula != self._last.answers[n].formula
+        }
         for stage in self._hybrids.stages:
             unapplied |= stage.affected
-            if has_failed or self._may_act(stage, session):
+            were = _values(stage.recoded, session)
+            is_asked = any(
+                rule in stage.replaced or rule not in session.base.rules for rule in self._rules if stage.replaced
+            )
+            is_opaque = has_failed or is_asked or bool(unsteady)
+            if is_opaque or (were and _may_act(stage, session)):
                 session.adopt(stage.program, unapplied)
+                for answers in (dict.fromkeys(unsteady), unsteady) if unsteady else ():
+                    with suppress(RulestoreError):
+                        session.answer(answers, replace_all=False)
                 outcomes, unapplied = {rule: outcome_of(session, rule) for rule in self._rules}, set()
+                yield _Step(stage.edit, outcomes, is_opaque or were != _values(stage.recoded, session))
                 has_failed = any(each.status == "error" for each in outcomes.values())
-                yield stage.edit, outcomes
+            elif not were:
+                dormant.append(stage)
+        self._woken = [stage.edit for stage in dormant if _values(stage.recoded, session)]
         self._last.world.learn_from(session.world)
-
-    def _may_act(self, stage: Stage, session: Session) -> bool:
-        """False if each formula that it changes is not in use, or gives what it gave."""
-        world = session.world
-        if stage.changes_replacements:
-            return True
-        for cell in stage.recoded:
-            if cell in world.cuts.provisional or _is_inside(cell, world.memos.inner.values()):
-                return True
-            if known := world.get(cell):
-                try:
-                    code = stage.program.code(cell, cell.rule in session.answers)
-                    if session.attempt(lambda code=code: code.run(world, {}))[:2] != known[:2]:  # type: ignore[misc]
-                        return True
-                except RulestoreError:
-                    return True
-        return False
 
     def _trial(self, edit: str, rule: str, *, is_made: bool) -> Outcome:
         start, other = (self._first, self._last) if is_made else (self._last, self._first)
@@ -158,9 +163,39 @@ def undivided(causes: Sequence[str], before: Outcome, after: Outcome) -> Blame:
     return Blame(list(causes), [Share(causes[0] if len(causes) == 1 else None, whole)])
 
 
-def _is_inside(cell: Cell, tables: Iterable[MemoTable]) -> bool:
-    """Whether a context, a solver or a gate has ever computed it otherwise than the situation does."""
-    return any(cell in each.traces or _is_inside(cell, each.inner.values()) for each in tables)
+def _may_act(stage: Stage, session: Session) -> bool:
+    """False if each new formula gives what the old one gave, from values that are at hand."""
+    world = session.world
+    for cell in stage.recoded:
+        if cell in world.cuts.provisional or any(_inside(cell, world.memos)):
+            return True
+        if known := world.get(cell):
+            count = len(world.values)
+            try:
+                run = partial(stage.program.code(cell, cell.rule in session.answers).run, world, {})
+                if session.attempt(run)[:2] != known[:2] or len(world.values) != count:
+                    return True
+            except RulestoreError:
+                return True
+    return False
+
+
+def _values(cells: Iterable[Cell], session: Session) -> list[object]:
+    """All that they are worth, in the situation itself and in its overlays."""
+    world, found = session.world, list[object]()
+    for cell in cells:
+        found += [each[:2] for each in (world.get(cell), *_inside(cell, world.memos)) if each]
+        found += [object()] if cell in world.cuts.provisional else []
+    return found
+
+
+def _inside(cell: Cell, memos: MemoTable) -> Iterator[Value]:
+    """What contexts, solvers and gates last made of it, where that is not what the situation does."""
+    tables = list(memos.inner.values()) if cell.sources or cell.mark else []
+    for table in tables:
+        tables += table.inner.values()
+        if trace := table.traces.get(cell):
+            yield trace[2]
 
 
 def _moved(before: Outcome, after: Outcome, unit: str | None) -> float | None:

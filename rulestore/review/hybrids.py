@@ -36,7 +36,7 @@ class Stage(NamedTuple):
     program: Program
     affected: set[str]  # the rules whose formulas are not those of the stage before
     recoded: list[Cell]
-    changes_replacements: bool
+    replaced: set[str]  # by the edited rule, before or after
 
 
 class Hybrids:
@@ -79,8 +79,11 @@ class Hybrids:
                 base, affected = program.base.edited([self.edits[each][1] for each in waiting], waiting)
                 following = program.edited(base, affected)[0]
                 recoded = _recoded(program, following, affected)
-                replaces = any(a.replacements != b.replacements for a, b in map(self.edits.__getitem__, waiting))
-                found.append(Stage(edit, following, {cell.rule for cell in recoded}, recoded, replaces))
+                sides = (program.base, base)
+                replaced = {
+                    b.links[n][each.target.data] for b in sides for n in waiting for each in b.rules[n].replacements
+                }
+                found.append(Stage(edit, following, {cell.rule for cell in recoded}, recoded, replaced))
                 program, waiting = following, []
         return found
 

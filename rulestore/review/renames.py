@@ -58,6 +58,7 @@ class _Matcher:
         self._old, self._new = old, new
         self.found: dict[str, str] = {}
         self._taken: set[str] = set()
+        self._families = Counter[Pair]()  # how many children have gone from one parent to another
         same_leaf = list(self._sharing({n: names.leaf(n) for n in old.names}, {n: names.leaf(n) for n in new.names}))
         self._moves = Counter(map(_namespaces, same_leaf))  # how many rules would follow one namespace to another
         whole = (pair for pair in self._moves if pair[0] in old.names and pair[1] in new.names)
@@ -65,6 +66,8 @@ class _Matcher:
 
     def match_more(self) -> bool:
         votes, count = Counter(self._read_instead()), len(self.found)
+        self._families = Counter((names.parent(before), names.parent(after)) for before, after in self.found.items())
+        self._candidates.update(p for p in self._families if p[0] in self._old.names and p[1] in self._new.names)
         open_pairs = (p for p in self._candidates.union(votes) if p[0] not in self.found and p[1] not in self._taken)
         scored = [(score, *pair) for pair in open_pairs if (score := self._score(*pair, votes[pair]))]
         for _, before, after in sorted(scored, reverse=True):
@@ -102,6 +105,7 @@ class _Matcher:
             or (votes and (has_same_logic or by_text >= 0.5 or by_name > 0.8))
             or (takes_all_readers and old.shape(before) == new.shape(after))
             or (by_children >= 0.5 and (len(old.leaves(before) & new.leaves(after)) > 1 or has_same_logic))
+            or self._families[before, after] >= max(2, min(len(old.leaves(before)), len(new.leaves(after))) / 3)
             or (by_name == 1 and company >= 0.6 and (has_same_logic or by_text >= 0.4))
         )
         evidence = by_text + has_same_logic / 2 + by_name + 2 * by_children + company + is_sibling / 2

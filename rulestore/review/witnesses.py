@@ -146,7 +146,7 @@ class _Case:
         self._sites: dict[Ground, list[Spot]] = {}
         self._proof: str | None = None
         self._witness: Witness | None = None
-        self._failing: Answers | None = None  # a situation in which the edit brings an error, or ends one
+        self._failing: Answers | None = None  # a situation that shows it, but fails or is undefined on a side
 
     @property
     def is_open(self) -> bool:
@@ -169,11 +169,11 @@ class _Case:
                 break
             self._attempt()
         if self._failing is not None and not self._witness and not self.is_open:
-            self._witness = self._finished(self._failing, takes_errors=True)
+            self._witness = self._finished(self._failing, is_lenient=True)
 
     def verdict(self) -> Verdict:
         if self._failing is not None and not self._witness:
-            self._witness = self._finished(self._failing, takes_errors=True)
+            self._witness = self._finished(self._failing, is_lenient=True)
         if self._witness:
             return Verdict(self._edit, "shown", None, self._witness)
         return Verdict(self._edit, "no effect" if self._proof else "none found", self._proof)
@@ -210,22 +210,23 @@ class _Case:
                     self._consider(dict(ground.bench.answers))
 
     def _consider(self, answers: Answers) -> None:
-        if self._moved(answers, takes_errors=True):
+        if self._moved(answers, is_lenient=True):
             if self._moved(answers):
-                self._witness = self._finished(answers, takes_errors=False)
+                self._witness = self._finished(answers, is_lenient=False)
             elif self._failing is None:
                 self._failing = answers
                 self._most_attempts = self._attempts + _ATTEMPTS_AFTER_AN_ERROR
 
-    def _moved(self, answers: Answers, *, takes_errors: bool = False, only: str | None = None) -> str | None:
+    def _moved(self, answers: Answers, *, is_lenient: bool = False, only: str | None = None) -> str | None:
         """The first followed rule that this edit moves."""
         sides, search = self._sides, self._search
         sides.load(answers)
         outcomes = {rule: sides.outcomes(rule) for rule in ([only] if only else search.rules)}
         problems = [each for pair in outcomes.values() for side in pair for each in getattr(side, "problems", ())]
-        if time.monotonic() > search.end or any(each.code == "limit" or not takes_errors for each in problems):
+        if time.monotonic() > search.end or any(each.code == "limit" or not is_lenient for each in problems):
             return None
-        moved = (rule for rule, pair in outcomes.items() if differ(*pair, _VISIBLE) and self._is_to_blame(rule))
+        told = (r for r, pair in outcomes.items() if is_lenient or all(each.status != "undefined" for each in pair))
+        moved = (rule for rule in told if differ(*outcomes[rule], _VISIBLE) and self._is_to_blame(rule))
         rule = next(moved, None)
         return rule if rule and search.grounds[1].domains.are_open(sides.new, search.start) else None
 
@@ -238,14 +239,14 @@ class _Case:
             return attribution.is_needed(self._name, rule, _VISIBLE)
         return self._edit in sides.move("", rule).causes
 
-    def _finished(self, answers: Answers, *, takes_errors: bool) -> Witness | None:
+    def _finished(self, answers: Answers, *, is_lenient: bool) -> Witness | None:
         """Replayed before it is made plainer, so that there is one to show if the time runs out."""
-        search, found = self._search, self._replayed(answers, takes_errors)
+        search, found = self._search, self._replayed(answers, is_lenient)
         if found is None:
             return None
-        domains, shows = search.grounds[1].domains, partial(self._moved, takes_errors=takes_errors)
+        domains, shows = search.grounds[1].domains, partial(self._moved, is_lenient=is_lenient)
         plain = shrink(answers, search.start, domains, lambda each: not search.is_late and bool(shows(each)))
-        found = self._replayed(plain, takes_errors) or found
+        found = self._replayed(plain, is_lenient) or found
         search.shown.append(found.situation)
         if search.has_amounts(found.situation) and any(map(is_threshold, self._sites_on(1))):
             rule = found.rule
@@ -253,8 +254,8 @@ class _Case:
             found = found if time.monotonic() > search.end else replace(found, range=stretch)
         return found
 
-    def _replayed(self, answers: Answers, takes_errors: bool) -> Witness | None:
-        rule, start = self._moved(answers, takes_errors=takes_errors), self._search.start
+    def _replayed(self, answers: Answers, is_lenient: bool) -> Witness | None:
+        rule, start = self._moved(answers, is_lenient=is_lenient), self._search.start
         move = self._sides.move("", rule) if rule else None
         if move is None or self._edit not in move.causes or time.monotonic() > self._search.end:
             return None

@@ -23,7 +23,7 @@ from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect, Op
 
 from .circuit import Circuit, Spot
-from .needs import FAILED, TESTS, Need, Want, needs_of
+from .needs import FAILED, TESTS, Need, Want, answer_of, needs_of
 
 OVERLAYS = frozenset({Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT})
 
@@ -47,9 +47,11 @@ class Scope:
         self.marks = 0  # those of the values that it was given
         given = zip(spot.args[1::2], spot.args[2::2], strict=True) if spot and spot.op is Op.CONTEXT else ()
         self._given = {key.node.data: value for key, value in given}
+        if spot and spot.parent and spot.parent.op is Op.INVERSION:  # what is solved follows the goal's answer
+            self._given = {spot.formula.rule: answer_of(spot.node.data[1], spot)}
 
     def binding(self, rule: str) -> tuple[Spot, Scope] | None:
-        """What a context around here gives the rule, and where that is computed."""
+        """What a context or an inversion around here gives the rule, and where that is computed."""
         scope = self
         while scope.outer:
             if rule in scope._given:

@@ -90,6 +90,7 @@ class _Search:
         self.ground, self._bench, self._random = ground, ground.bench, random
         self._finds: list[_Find] = []
         self._reached = self._felt = 0
+        self._to_feel = sum(1 << goal.number for goal in ground.goals.every if _must_be_felt(goal))
         # The latest situations in which each formula matters.
         self._homes: dict[Formula, deque[_Find]] = defaultdict(lambda: deque(maxlen=20))
         self._tracer = Tracer(self._bench, ground.goals)
@@ -103,6 +104,7 @@ class _Search:
         points = sum(1 << goal.number for goal in goals if goal.point)
         self._note(None)
         self._random.shuffle(goals)
+        goals.sort(key=_must_be_felt)  # a field takes its last first
         fields: dict[tuple[object, ...], _Field] = {}
         for goal in goals:
             is_remote = all(map(self.ground.proofs.needs_a_context, goal.spots))
@@ -111,7 +113,7 @@ class _Search:
         queue = [(0.0, each.number, each) for each in fields.values()]
         while queue and not self._bench.is_late:
             chosen = heapq.heappop(queue)[2]
-            if aim := chosen.next_goal(self._felt):
+            if aim := chosen.next_goal(self._felt | self._reached & ~self._to_feel):
                 work, known = self._bench.work, self._score
                 self._try(aim, chosen.turn)
                 chosen.note(self._bench.work - work, self._score - known)
@@ -166,7 +168,7 @@ class _Search:
         if not ground.is_sound():
             return
         footprint = self._tracer.trace(ground.circuit.tops)
-        if not (footprint.felt & ~self._felt or footprint.reached & ~self._reached):
+        if not (footprint.felt & self._to_feel & ~self._felt or footprint.reached & ~self._reached):
             return
         idle = [rule for rule in bench.answers if rule not in footprint.rules and rule not in ground.start]
         if idle:
@@ -175,11 +177,17 @@ class _Search:
         if bench.is_late or (idle and not ground.is_sound()):
             return
         withdrawn = dict.fromkeys(rule for rule in ground.start if rule not in bench.answers)
-        self._finds.append(find := _Find(bench.answers | withdrawn, footprint.reached, footprint.felt, aim))
-        self._reached |= footprint.reached
-        self._felt |= footprint.felt
+        find = _Find(bench.answers | withdrawn, footprint.reached, footprint.felt & self._to_feel, aim)
+        self._finds.append(find)
+        self._reached |= find.reached
+        self._felt |= find.felt
         for formula in footprint.felt_formulas:
             self._homes[formula].append(find)
+
+
+def _must_be_felt(goal: Goal) -> bool:
+    """For a condition it is enough to be reached: to matter, each would need a situation of its own."""
+    return goal.point is None or goal.point.kind != "condition"
 
 
 def _label(find: _Find) -> str:

@@ -79,4 +79,6 @@ def _leap(ticks: Ticks, values: Floats, low: int) -> Leap:
     slope, *sides = (float(each[at]) for each in _slopes(ticks, values))
     known = [each for each in sides if each == each] or [0.0]
     size = max(slope - max(known), min(known) - slope, 0.0)
-    return Leap(low + 1, float(values[at]), float(values[at + 1]), size, size > 50 * max(map(abs, known)))
+    return Leap(
+        low + 1, float(values[at]), float(values[at + 1]), size, len(known) == 2 and size > 50 * max(map(abs, known))
+    )

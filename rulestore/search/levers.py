@@ -19,9 +19,9 @@ _DAY_OFFSETS = (31, 366, 1100, 3700, 11000, 36000)
 _MARGINS = (0.0, 0.02, 0.1, 0.1, 0.3, 1.0)
 
 
-def levers_of(bench: Bench, domains: Domains, comparison: Spot, scope: Scope) -> list[Spot]:
+def levers_of(bench: Bench, domains: Domains, comparison: Spot, scope: Scope) -> list[str]:
     """The numeric inputs whose values flow into a comparison as things stand, the nearest first."""
-    pending, seen, found = [(arg, scope) for arg in comparison.args], set[object](), dict[str, Spot]()
+    pending, seen, found = [(arg, scope) for arg in comparison.args], set[object](), dict[str, None]()
     for spot, at in pending:
         if len(found) >= _MOST_LEVERS or len(pending) > _MOST_SPOTS_VISITED:
             break
@@ -30,14 +30,16 @@ def levers_of(bench: Bench, domains: Domains, comparison: Spot, scope: Scope) ->
             pending.append((spot.source.top, at))
         elif spot.op is Op.ANSWERABLE and (bound := at.binding(spot.formula.rule)):
             pending.append(bound)
+        elif spot.op is Op.READ and spot.node.data[0] == Aspect.ANSWER:
+            found[spot.node.data[1]] = None
         elif spot.args:
             if spot.op is Op.ANSWERABLE and spot.formula.aspect is Aspect.VALUE:
                 domain = domains.get(rule := spot.formula.rule)
                 if domain and domain.range and (not domain.is_computed or rule in bench.answers):
-                    found.setdefault(rule, spot.formula.top)
+                    found[rule] = None
             inner = ((arg, bench.inside(arg, at)) for arg in bench.running(spot, at) if not decides(arg))
             pending += [(arg, within) for arg, within in inner if within and arg.op is not Op.CONSTANT]
-    return list(found.values())
+    return list(found)
 
 
 class Pull:

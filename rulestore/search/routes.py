@@ -74,7 +74,8 @@ class Routes:
 
 
 def plan(bench: Bench, route: Sequence[Spot], random: Random, own: Sequence[Need] = ()) -> Plan:
-    """The needs of a route, then those of its end. Gates come first, then the lowest: they leave least choice."""
+    """The needs of a route, then those of its end. Gates come first, then the lowest, which leave least choice;
+    what is inside a context or a solver waits for what is outside."""
     scope = bench.root
     running: list[list[Task]] = []
     mattering: list[list[Task]] = []
@@ -90,7 +91,7 @@ def plan(bench: Bench, route: Sequence[Spot], random: Random, own: Sequence[Need
     mattering.append([(need, scope) for need in own if need.want is Want.NEAR])
     order = -1 if random.random() < 0.8 else 1
     to_reach, rest = ([task for tasks in each[::order] for task in tasks] for each in (running, mattering))
-    to_reach.sort(key=lambda task: not (task[0].spot.parent and task[0].spot.parent.op is Op.RULE))
+    to_reach.sort(key=lambda task: (task[1].depth, not (task[0].spot.parent and task[0].spot.parent.op is Op.RULE)))
     rest.insert(0, (Need(route[0], Want.DEFINED), bench.root))
     # A threshold is met by one value, which any later step would move.
     return Plan(to_reach, sorted(rest, key=lambda task: task[0].want is Want.NEAR))

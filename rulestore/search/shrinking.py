@@ -50,7 +50,8 @@ def shrink(answers: Answers, start: Mapping[str, Any], domains: Domains, shows: 
             if answers[rule] != start.get(rule):
                 plainer = list(span.rounder(number))
                 usual = span.usual[:2] if plainer or 0 < number < min(span.usual) / 10 else ()
-                trials = (answers | {rule: span.written(each)} for each in dict.fromkeys((*usual, *plainer)))
+                fewer = range(1, int(number)) if span.step == 1 and number < 10 else ()
+                trials = (answers | {rule: span.written(each)} for each in dict.fromkeys((*fewer, *usual, *plainer)))
                 answers = next(filter(shows, trials), answers)
         if answers is before:
             break

@@ -155,7 +155,7 @@ class Steering:
             return
         is_shift = need.want is Want.SHIFT
         if is_shift and domain.range and need.value[0].spot.comparison:
-            yield partial(self._pull, need.spot.formula.top, *need.value)
+            yield partial(self._pull, rule, *need.value)
         for payload, written in self._candidates(domain, need):
             if (is_shift or need.accepts(payload)) and all(each.accepts(payload) for each in promised):
                 is_firm = not is_shift and need.want is not Want.DEFINED
@@ -254,20 +254,20 @@ class Steering:
             if self._bench.meets(need, scope):
                 return True
             levers = levers_of(self._bench, self._domains, spot, scope)
-            levers.sort(key=lambda top: (top.formula.rule not in self._bench.answers) + 1.2 * self._random.random())
+            levers.sort(key=lambda rule: (rule not in self._bench.answers) + 1.2 * self._random.random())
             if levers and rank == 0:
-                return any(self._pull(top, need, scope) for top in levers)
+                return any(self._pull(rule, need, scope) for rule in levers)
             moving = [arg for arg in spot.args if not self._bench.is_stuck(arg, scope)] or spot.args
             return self.achieve(Need(self._random.choice(moving), Want.SHIFT, (need, scope)), scope)
 
         yield from (partial(turn, rank) for rank in range(3))
 
-    def _pull(self, top: Spot, need: Need, scope: Scope) -> bool:
-        rule, mark = top.formula.rule, len(self._trail)
-        domain = self._domains.get(rule)
+    def _pull(self, rule: str, need: Need, scope: Scope) -> bool:
+        domain, mark = self._domains.get(rule), len(self._trail)
         if domain is None or (span := domain.range) is None:
             return False
-        now = span.position(self._bench.value(top, self._bench.root))
+        formula = self._bench.circuit.formulas.get((Aspect.VALUE, rule))
+        now = span.position(self._bench.value(formula.top, self._bench.root)) if formula else None
         pull = Pull(self._bench, need, scope, span, lambda at: self._put(rule, span.written(at)))
         if pull.run(span.sample(self._random) if now is None else now, self._random):
             return True

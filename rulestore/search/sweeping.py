@@ -72,8 +72,9 @@ class _Sweeper:
         return ticks, columns
 
     def jumps(self, rule: str, ticks: Ticks, values: Floats) -> list[Jump]:
-        if np.isnan(values).all():
+        if np.isnan(values).mean() > 0.9:
             self._warn_of_no_value(rule)
+        if np.isnan(values).all():
             return []
         height = float(np.nanmax(values) - np.nanmin(values))
         least = max(_SMALLEST * height, 1e-9 * float(np.nanmax(np.abs(values))), 1e-12)
@@ -164,7 +165,7 @@ class _Sweeper:
         with suppress(RulestoreError):
             middle.answer({self.input: self.span.written(self.span.high)}, replace_all=False)
             missing = ", ".join(f"'{name}'" for name in middle.evaluate(rule).missing[:3])
-            self._warn(f"'{rule}' is undefined all along", f"Answer {missing} first." if missing else None)
+            self._warn(f"'{rule}' is undefined nearly all along", f"Answer {missing} first." if missing else None)
 
     def _warn(self, message: str, hint: str | None) -> None:
         self.warnings[Problem(message, hint=hint)] = None

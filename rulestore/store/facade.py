@@ -44,8 +44,8 @@ else:
     from .exporting import ExportedModel
     from .history import ImportedHistory
     from .integrity import Verification
+    from .lineage import RuleHistory
     from .query.running import QueryResult
-    from .reading import RuleHistory
     from .recomputing import Recomputation, Saving
     from .situations import Saved, StoredResult
     from .versions import At, Version
@@ -262,7 +262,9 @@ class Store:
 
     def history(self, rule: str, at: At = None) -> RuleHistory:
         """What each version did to a rule."""
-        return reading.rule_history(self._db, rule, at)
+        from .lineage import rule_history
+
+        return rule_history(self._db, rule, at)
 
     def tag(self, name: str, at: At = None, *, force: bool = False) -> Version:
         """Name a version. With `force`, a tag that exists moves to it."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import zlib
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
@@ -17,7 +16,6 @@ from rulestore.importer.errors import RulestoreError
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, load_sources
 from rulestore.importer.loading.edges import Edge
-from rulestore.importer.names import find_name
 from rulestore.importer.sources.files import SourceFile, Sources
 from rulestore.importer.sources.pins import Pin
 
@@ -25,31 +23,10 @@ from . import schema
 from .database import Database
 from .layout import base_from, content_hash, definitions_from, schedule_hash
 from .rows import sources_hash
-from .versions import At, Version, describe, find_version
+from .versions import At, find_version
 
 if TYPE_CHECKING:
     from rulestore.evaluator.graph.dependencies import Graph
-
-
-@dataclass(frozen=True)
-class Change:
-    """What one version did to a rule: "added", "changed", "reworded" or "removed"."""
-
-    version: Version
-    kind: str
-    written: dict[str, Any] | None
-
-    def to_json(self) -> dict[str, Any]:
-        return self.version.to_json() | {"change": self.kind, "definition": self.written}
-
-
-@dataclass(frozen=True)
-class RuleHistory:
-    rule: str
-    changes: list[Change]  # newest first
-
-    def to_json(self) -> dict[str, Any]:
-        return {"rule": self.rule, "history": [each.to_json() for each in self.changes]}
 
 
 @collector_paused()
@@ -129,33 +106,6 @@ def load_graph(db: Database, at: At = None) -> Graph:
         if len(places) != version.rule_count or any(edge.rule not in places or edge.on not in places for edge in edges):
             raise db.damage(f"rules of version {version.number} are missing or altered")
         return Graph(places, sorted(edges))
-
-
-def rule_history(db: Database, written: str, at: At = None) -> RuleHistory:
-    """Moving a rule is no change."""
-    rules, texts, versions = schema.rules, schema.definitions, schema.versions
-    with db.read() as connection:
-        last = find_version(db, connection, at)
-        in_base = sa.and_(rules.c.base_id == last.base_id, rules.c.since <= last.number)
-        query = sa.select(rules.c.since, rules.c.until, rules.c.logic_hash, texts.c.written).select_from(
-            rules.join(texts)
-        )
-        query, name = query.where(in_base).order_by(rules.c.since), serial.storable(written)
-        if not (spans := connection.execute(query.where(rules.c.name == name)).all()):
-            name = find_name(set(connection.scalars(sa.select(rules.c.name).where(in_base))), written)
-            spans = connection.execute(query.where(rules.c.name == name)).all()
-        events: list[tuple[int, str, dict[str, Any] | None]] = []
-        for before, span, after in zip([None, *spans], spans, [*spans[1:], None], strict=False):
-            if before is None or before.until != span.since:
-                events.append((span.since, "added", json.loads(span.written)))
-            elif before.logic_hash != span.logic_hash or json.loads(before.written) != json.loads(span.written):
-                kind = "reworded" if before.logic_hash == span.logic_hash else "changed"
-                events.append((span.since, kind, json.loads(span.written)))
-            if span.until and span.until <= last.number and (after is None or after.since != span.until):
-                events.append((span.until, "removed", None))
-        rows = connection.execute(sa.select(versions).where(versions.c.base_id == last.base_id))
-        by_number = {version.number: version for version in describe(connection, list(rows))}
-    return RuleHistory(name, [Change(by_number[number], kind, data) for number, kind, data in reversed(events)])
 
 
 def _in(table: sa.Table, version: sa.Row[Any]) -> sa.ColumnElement[bool]:

@@ -66,8 +66,7 @@ def test_results_that_move_and_their_causes():
         ["rate"],
     )
     assert (
-        "| rich | net | 900 € | 800 € | -100 € | rate |"
-        in run("diff", "1", "next", *options, "--format", "markdown").stdout
+        "| rich | 900 € | 800 € | -100 € | rate |" in run("diff", "1", "next", *options, "--format", "markdown").stdout
     )
     text = run("diff", "1", "next", *options, "--fail-on", "results", status=1, color=True).stdout
     assert "\x1b[32m+ valeur: 20%" in text and "1 of 2 results moved" in text

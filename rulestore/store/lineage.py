@@ -1,0 +1,144 @@
+"""What each version did to a rule, under all the names that it has had."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from rulestore.importer import names
+from rulestore.importer.loading import serial
+
+from . import schema
+from .database import Database
+from .reading import load_base
+from .versions import At, Version, describe, find_version
+
+_VERSIONS_KEPT = 256
+
+
+@dataclass(frozen=True)
+class Change:
+    """What one version did to a rule: "added", "changed", "reworded", "renamed" or "removed"."""
+
+    version: Version
+    kind: str
+    written: dict[str, Any] | None
+    name: str = ""  # in that version
+    former: str | None = None  # in the version before, if that is another
+
+    def to_json(self) -> dict[str, Any]:
+        known_as = {"name": self.name, "former": self.former}
+        return self.version.to_json() | {"change": self.kind, "definition": self.written} | known_as
+
+
+@dataclass(frozen=True)
+class RuleHistory:
+    rule: str
+    changes: list[Change]  # newest first
+
+    def to_json(self) -> dict[str, Any]:
+        return {"rule": self.rule, "history": [each.to_json() for each in self.changes]}
+
+
+class _Event(NamedTuple):
+    number: int
+    kind: str
+    written: dict[str, Any] | None
+    name: str
+    former: str | None = None
+
+
+class _Step(NamedTuple):
+    """From the version before."""
+
+    renamed: dict[str, str]
+    changed: frozenset[str]
+    reworded: frozenset[str]
+
+
+def rule_history(db: Database, written: str, at: At = None) -> RuleHistory:
+    """Moving a rule to another file is no change, and neither is spelling another rule's new name."""
+    with db.read() as connection:
+        last = find_version(db, connection, at)
+        reader = _Reader(db, connection, last)
+        name = serial.storable(written)
+        if not (events := reader.events(name)):
+            name = names.find_name(
+                set(connection.scalars(sa.select(schema.rules.c.name).where(reader.in_base))), written
+            )
+            events = reader.events(name)
+        rows = connection.execute(sa.select(schema.versions).where(schema.versions.c.base_id == last.base_id))
+        by_number = {version.number: version for version in describe(connection, list(rows))}
+        whole = sorted(reader.across_renames(events), key=lambda each: -each.number)
+    return RuleHistory(name, [Change(by_number[number], *rest) for number, *rest in whole])  # type: ignore[arg-type]
+
+
+class _Reader:
+    def __init__(self, db: Database, connection: sa.Connection, last: sa.Row[Any]) -> None:
+        self._db, self._connection, self._last = db, connection, last.number
+        self.in_base = sa.and_(schema.rules.c.base_id == last.base_id, schema.rules.c.since <= last.number)
+
+    def events(self, name: str) -> list[_Event]:
+        """Under one name, oldest first."""
+        rules, texts = schema.rules, schema.definitions
+        query = sa.select(rules.c.since, rules.c.until, rules.c.logic_hash, texts.c.written).select_from(
+            rules.join(texts)
+        )
+        spans = self._connection.execute(query.where(self.in_base, rules.c.name == name).order_by(rules.c.since)).all()
+        found = []
+        for before, span, after in zip([None, *spans], spans, [*spans[1:], None], strict=False):
+            if before is None or before.until != span.since:
+                found.append(_Event(span.since, "added", json.loads(span.written), name))
+            elif before.logic_hash != span.logic_hash or json.loads(before.written) != json.loads(span.written):
+                kind = "reworded" if before.logic_hash == span.logic_hash else "changed"
+                if any(names.leaf(gone) in before.written for gone in self._gone(span.since)):
+                    step = _step(self._db, span.since)
+                    kind = "changed" if name in step.changed else "reworded" if name in step.reworded else ""
+                found += [_Event(span.since, kind, json.loads(span.written), name)] if kind else []
+            if span.until and span.until <= self._last and (after is None or after.since != span.until):
+                found.append(_Event(span.until, "removed", None, name))
+        return found
+
+    def across_renames(self, events: list[_Event]) -> Iterator[_Event]:
+        """An addition or a removal that was a rename leads on to the events under the other name."""
+        pending, seen = list(events), set[tuple[int, str]]()
+        for event in pending:
+            if (event.number, event.name) in seen:
+                continue
+            seen.add((event.number, event.name))
+            may_be_renamed = event.kind in ("added", "removed") and self._gone(event.number)
+            renamed = _step(self._db, event.number).renamed if may_be_renamed else {}
+            former = next((old for old, new in renamed.items() if new == event.name), None)
+            if event.kind == "removed" and event.name in renamed:
+                later = [each for each in self.events(renamed[event.name]) if each.number >= event.number]
+                pending += _until("removed", later)
+            elif event.kind == "added" and former:
+                yield event._replace(kind="renamed", former=former)
+                pending += _until("added", [each for each in self.events(former)[::-1] if each.number < event.number])
+            else:
+                yield event
+
+    def _gone(self, number: int) -> set[str]:
+        """The names that this version drops."""
+        rules = schema.rules
+        ending, starting = (
+            sa.select(rules.c.name).where(self.in_base, end == number) for end in (rules.c.until, rules.c.since)
+        )
+        return set(self._connection.scalars(ending.except_(starting))) if number > 1 else set()
+
+
+def _until(kind: str, events: list[_Event]) -> list[_Event]:
+    return events[: next((at for at, each in enumerate(events) if each.kind == kind), len(events)) + 1]
+
+
+@lru_cache(_VERSIONS_KEPT)
+def _step(db: Database, number: int) -> _Step:
+    from rulestore.review.changes import changes_between
+
+    changes = changes_between(load_base(db, number - 1).base, load_base(db, number).base)
+    return _Step(changes.renamed, frozenset(changes.changed), frozenset(changes.reworded))

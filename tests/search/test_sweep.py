@@ -1,0 +1,119 @@
+from pathlib import Path
+from random import Random
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from rulestore import Engine, RulestoreError, compare
+from tests.conftest import ROOT, run, run_json, write
+
+RULES = """
+revenu: {unité: €/mois}
+annuel: {valeur: revenu, unité: €/an}
+éligible: annuel <= 14400 €/an
+aide: {applicable si: éligible, valeur: 40 €/mois}
+impôt:
+  barème:
+    assiette: revenu
+    tranches: [{taux: 0%, plafond: 1500 €/mois}, {taux: 30%}]
+  arrondi: oui
+forfait:
+  grille:
+    assiette: revenu
+    tranches: [{montant: 0 €/mois, plafond: 2500 €/mois}, {montant: 10 €/mois}]
+creux:
+  applicable si: {toutes ces conditions: [revenu > 3000.10 €/mois, revenu < 3000.40 €/mois]}
+  valeur: 7 €/mois
+net:
+  somme: [revenu, aide, 0 €/mois - impôt, 0 €/mois - forfait, creux]
+nom: "'texte'"
+"""
+
+
+def test_jumps_are_found_to_the_cent_and_bends_and_roundings_are_not():
+    found = Engine.from_path(write("r.yaml", RULES)).sweep("revenu", 0, 5000, ["net"])
+    assert [(each.at, round(each.after - each.before), each.cause) for each in found.jumps] == [
+        (1200.01, -40, "éligible"),
+        (2500, -10, "forfait"),
+        (3000.11, 7, "creux"),
+        (3000.4, -7, "creux"),
+    ]
+    assert [round(row.rates[0]) for row in found.rows(10)[:-1]] == [100, 100, 100, 70, 70, 70, 70, 70, 70, 70]
+
+
+@pytest.mark.parametrize(
+    ("formula", "places"),
+    [
+        ({"valeur": "x * x * x", "plafond": 1e6}, []),
+        ("1 / (x + 0.001)", []),
+        ("x // 100", [100, 200, 300]),
+        ("x >= 7", [7]),
+        ({"applicable si": "x < 50", "valeur": 3}, [50]),
+        ({"variations": [{"si": "x < 100", "alors": "x"}, {"sinon": "2 * x - 100"}]}, []),
+        ({"variations": [{"si": "x < 100", "alors": "x"}, {"sinon": "9 * x - 799"}]}, [100]),
+    ],
+)
+def test_what_is_a_jump(formula, places):
+    assert [each.at for each in Engine.from_rules({"x": None, "y": formula}).sweep("x", 0, 350, "y").jumps] == places
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_every_threshold_of_a_random_schedule_is_found(seed):
+    random = Random(seed)
+    limits = sorted(round(random.uniform(10, 9000), 2) for _ in range(12))
+    steps = [
+        {"applicable si": f"x * 2 > {2 * limit + 0.01:.2f}", "valeur": random.choice((-9, 2, 55))} for limit in limits
+    ]
+    bends = [{"valeur": f"x * {random.random():.2f}", "plafond": random.randint(100, 3000)} for _ in range(6)]
+    engine = Engine.from_rules({"x": None, "y": {"somme": [*steps, *bends]}})
+    assert [each.at for each in engine.sweep("x", 0, 10_000, ["y"]).jumps] == pytest.approx(
+        [at + 0.01 for at in limits]
+    )
+
+
+def test_the_example_base_against_every_cent():
+    engine, rule = Engine.from_path(ROOT / "rules"), "salaire . net à payer"
+    salaries = np.arange(100_000, 500_001) / 100
+    steps = np.diff(engine.evaluate_batch({"contrat . salaire de base": salaries}, [rule])[rule].values)
+    found = engine.sweep("contrat . salaire de base", "1 000", "5000", [rule])
+    assert [each.at for each in found.jumps] == salaries[1:][np.abs(steps) > 0.1].tolist() != []
+
+
+def test_errors_and_undefined_values_leave_gaps_and_say_why():
+    engine = Engine.from_rules({"x": None, "z": None, "y": "1 / (x - 5)", "u": "x * z"})
+    found = engine.sweep("x", 0, 10, ["y", "u"])
+    assert found.curves[0].values.count(None) == 1 and not found.jumps
+    assert ["division by zero" in str(found.warnings[0]), "Answer 'z' first" in str(found.warnings[1])] == [True, True]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("revenu", 5, 5, "net"),
+        ("revenu", 0, "beaucoup", "net"),
+        ("revenu", 0, "3 kg", "net"),
+        ("nom", 0, 1, "net"),
+        ("revenu", 0, 1, "nom"),
+        ("revenu", 0, float("inf"), "net"),
+    ],
+)
+def test_what_cannot_be_swept(arguments):
+    with pytest.raises(RulestoreError):
+        Engine.from_path(write("r.yaml", RULES)).sweep(*arguments)
+
+
+def test_two_versions_as_a_table_a_plot_and_a_chart():
+    write("a/r.yaml", RULES)
+    write("<b>/r.yaml", RULES.replace("14400", "15600").replace("revenu", "salaire"))
+    command = ("sweep", "salaire", "-100", "2000", "--rule", "net", "--compare", "a", "<b>")
+    assert [(each["side"], each["at"]) for each in run_json(*command)["jumps"] if each["at"] > 0] == [
+        ("before", 1200.01),
+        ("after", 1300.01),
+    ]
+    text = run(*command, "-o", "c.svg").stdout
+    assert "▲" in text and "net (<b>)" in text and "1300.01 €/mois" in text
+    words = "".join(ElementTree.fromstring(Path("c.svg").read_text("utf-8")).itertext())
+    assert "<b>" in words and "marginal rate (%)" in words and "(éligible)" in words
+    engines = (Engine.from_path("a"), Engine.from_path("a"))
+    assert len(compare(*engines).sweep("revenu", 0, 2000, "net").curves) == 2

@@ -1,0 +1,194 @@
+import copy
+import re
+from datetime import date
+from random import Random
+
+import pytest
+
+from rulestore import Engine, RulestoreError, compare, read_situations
+from tests.conftest import run, run_json, write
+from tests.generated import Generator, outcome
+
+GRANTS = """
+ville: {par défaut: "'Paris'"}
+vélo:
+  une possibilité: [simple, cargo, rare]
+  par défaut: "'simple'"
+  avec:
+    simple:
+    cargo:
+    rare: {applicable si: ville = 'Sète'}
+prix: {unité: €, par défaut: 1000 €}
+enfants: {par défaut: 0 enfant}
+naissance: {par défaut: 01/01/1990}
+année: 2026
+aide: 0 €
+lyon:
+  remplace: aide
+  applicable si:
+    toutes ces conditions: [ville = 'Lyon', prix <= 3000 €]
+  variations:
+    - si: vélo = 'cargo'
+      alors: {valeur: 20% * prix, plafond: 500 €}
+    - si: vélo = 'rare'
+      alors: 777 €
+    - si: année < 2020
+      alors: 90 €
+    - si: {toutes ces conditions: [enfants > 5 enfant, enfants < 2 enfant]}
+      alors: 55 €
+    - si: enfants >= 3 enfant
+      alors: 150 €
+    - sinon: 100 €
+jeune:
+  applicable si: naissance >= 01/01/2005
+  valeur: 40 €
+dette:
+  applicable si: prix < 0 €
+  valeur: 33 €
+ailleurs: 12 €
+total:
+  somme: [aide, jeune, dette]
+"""
+
+
+def change(*edits):
+    text = GRANTS
+    for old, new in edits:
+        assert old in text
+        text = text.replace(old, new)
+    return compare(*(Engine.from_path(write(f"{n}/r.yaml", t)) for n, t in (("a", GRANTS), ("b", text))))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "situation", "values", "stretch"),
+    [
+        ("sinon: 100", "sinon: 110", {"ville": "'Lyon'"}, (100, 110), None),
+        ("150 €", "160 €", {"ville": "'Lyon'", "enfants": "3 enfant"}, (150, 160), None),
+        ("3000 €", "3300 €", {"ville": "'Lyon'", "prix": "3100 €"}, (0, 100), (3000.01, 3300)),
+        ("500 €", "600 €", {"ville": "'Lyon'", "vélo": "'cargo'", "prix": "3000 €"}, (500, 600), (2500.01, 3000)),
+        ("01/01/2005", "01/01/2006", {"naissance": "01/01/2005"}, (40, 0), (date(2005, 1, 1), date(2005, 12, 31))),
+    ],
+)
+def test_a_witness_is_small_and_round_and_gives_a_threshold_s_range(old, new, situation, values, stretch):
+    (witness,) = change((old, new)).find(["total"])
+    assert (witness.rule, witness.before.value, witness.after.value) == ("total", *values)
+    assert witness.situation.keys() == situation.keys()
+    for rule, answer in situation.items():
+        assert witness.situation[rule] == answer or re.fullmatch(r"3[123]00 €", witness.situation[rule])
+    assert (witness.range and (witness.range.low, witness.range.high)) == stretch
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "state", "reason"),
+    [
+        ("12 €", "13 €", "no effect", "no followed rule"),
+        ("90 €", "95 €", "no effect", "cannot be taken"),
+        ("55 €", "56 €", "no effect", "cannot be taken"),
+        ("valeur: 40 €", "valeur: 2 * 20 €", "no effect", "same value"),
+        ("33 €", "34 €", "none found", ""),  # a price is never negative
+        ("777 €", "778 €", "none found", ""),  # that choice does not apply in Lyon
+    ],
+)
+def test_no_effect_is_said_only_when_proved(old, new, state, reason):
+    found = change((old, new)).find(["total"], seconds=0.5)
+    (verdict,) = found.verdicts
+    assert (found, verdict.state) == ([], state) and reason in (verdict.reason or "")
+
+
+def test_each_edit_gets_its_own_witness_and_a_seed_repeats_them():
+    edits = change(
+        ("150 €", "160 €"),
+        ("valeur: 40", "valeur: 45"),
+        ("12 €", "13 €"),
+        ("dette]", "dette, bonus]\nbonus: {applicable si: ville = 'Pau', valeur: 5 €}"),
+    )
+    found = edits.find(["total"], seed=3)
+    assert {each.edit: each.difference for each in found} == {"bonus": 5, "jeune": 5, "lyon": 10, "total": 5}
+    assert [each.to_json() for each in edits.find(["total"], seed=3)] == [each.to_json() for each in found]
+
+
+def test_it_starts_from_the_situation_and_answers_only_the_inputs_given():
+    edit, start = change(("150 €", "160 €")), {"ville": "'Lyon'", "naissance": "01/01/1990"}
+    (witness,) = edit.find(["total"], ["enfants"], over=start)
+    assert (witness.situation, witness.answers) == (start | {"enfants": "3 enfant"}, {"enfants": "3 enfant"})
+    assert edit.find(["total"], ["prix"], over=start).verdicts[0].state == "no effect"
+    for bad in ({"rules": []}, {"rules": ["totl"]}, {"inputs": ["vile"]}, {"seconds": 0}):
+        with pytest.raises(RulestoreError):
+            edit.find(**{"rules": ["total"]} | bad)
+
+
+def test_it_goes_through_contexts_solvers_and_errors():
+    rules = {
+        "brut": {"unité": "€", "inversion numérique": ["net"]},
+        "parts": {"par défaut": 0},
+        "net": {"question": "?", "valeur": "brut - taxe", "unité": "€"},
+        "taxe": {"variations": [{"si": "brut > 5000 €", "alors": "brut * 20%"}, {"sinon": "brut * 10%"}]},
+        "double": {"valeur": "taxe / parts", "contexte": {"brut": "brut * 2"}},
+    }
+    before, after = Engine.from_rules(rules), Engine.from_rules(rules)
+    after.update_rules(
+        {"taxe": {"variations": [{"si": "brut > 5000 €", "alors": "brut * 25%"}, {"sinon": "brut * 10%"}]}}
+    )
+    (solved,) = compare(before, after).find(["brut"])
+    assert solved.situation.keys() == {"net"} and solved.after.value != solved.before.value
+    (inside,) = compare(before, after).find(["double"])
+    assert inside.after.value == pytest.approx(inside.before.value * 1.25)
+
+
+def test_an_edit_that_only_brings_an_error_is_shown():
+    before = Engine.from_rules(
+        {"x": {"par défaut": 1}, "y": {"variations": [{"si": "x = 7", "alors": "1 / 1"}, {"sinon": 0}]}}
+    )
+    after = before.copy()
+    after.update_rules({"y": {"variations": [{"si": "x = 7", "alors": "1 / 0"}, {"sinon": 0}]}})
+    (witness,) = compare(before, after).find(["y"])
+    assert (witness.situation, witness.after.status) == ({"x": 7}, "error")
+
+
+def test_the_command_fails_on_witnesses_and_saves_them():
+    change(("3000 €", "3300 €"), ("12 €", "13 €"))
+    command = ("diff", "a", "b", "--find", "--rule", "total", "--set", "naissance=01/01/1990")
+    text = run(*command, "--fail-on", "results", "--save", "w.yaml", "--report", "r.html", status=1).stdout
+    assert "1 of 2 edits shown, 1 proved to have no effect" in text.splitlines()[0]
+    assert "for prix from 3000.01 to 3300 €" in text
+    (witness,) = run_json(*command)["witnesses"]
+    assert read_situations("w.yaml") == {"lyon": witness["situation"]} and witness["causes"] == ["lyon"]
+    (move,) = run_json("diff", "a", "b", "--situations", "w.yaml", "--rule", "total")["results"]
+    assert (move["before"], move["after"]) == (witness["before"], witness["after"])
+
+
+@pytest.mark.parametrize("dialect", ["1", "beta"])
+@pytest.mark.parametrize("seed", range(40))
+def test_on_generated_bases_witnesses_are_true_and_proofs_hold(seed, dialect):
+    generator = Generator(random := Random(seed), dialect, solvers=False)
+    rules = generator.rules()
+    before, edited = generator.engine(rules), copy.deepcopy(rules)
+    for name in random.sample(sorted(rules), 2):
+        edited[name] = eval(re.sub(r"\b(10|120|3|2\.5)\b", "17", repr(rules[name]), count=1))
+    after = generator.engine(edited)
+    followed = [name for name in ("a", "b") if name in before.rules]
+    found = compare(before, after).find(followed or ["1"], seconds=0.3, seed=seed)
+    for witness in found:
+        for engine, seen in ((before, witness.before), (after, witness.after)):
+            engine.set_situation(witness.situation)
+            replayed = outcome(engine, witness.rule)
+            assert (replayed if replayed == "error" else replayed[0]) == (
+                "error" if seen.status == "error" else seen.to_json()
+            )
+        assert all(after.rules[name].is_input for name in witness.situation)
+    inputs = [name for name, rule in after.rules.items() if rule.is_input]
+    for name in (each.edit for each in found.verdicts if each.state == "no effect"):
+        without = generator.engine(edited | {name: rules[name]})
+        for _ in range(30):
+            situation = {each: generator.pick(0, 1, 4, 15, 200, -3, True, False, None) for each in inputs}
+            try:
+                for engine in (without, after):
+                    engine.set_situation(situation)
+            except RulestoreError:
+                continue
+            assert [value_of(without, rule) for rule in followed] == [value_of(after, rule) for rule in followed]
+
+
+def value_of(engine, rule):
+    found = outcome(engine, rule)
+    return found if found == "error" else (found[0]["status"], found[0]["value"])
