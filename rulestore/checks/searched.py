@@ -23,7 +23,7 @@ from rulestore.search.shrinking import shrink
 
 from .replacements import tie_finding, tied_pairs
 
-_ATTEMPTS, _ATTEMPTS_IN_A_ROW = 12, 4  # for each way in which a finding could come true
+_ATTEMPTS, _ATTEMPTS_IN_A_ROW = 8, 2  # for each way in which a finding could come true
 
 
 @dataclass(frozen=True)
@@ -58,12 +58,10 @@ class _Lead:
 
 
 def search(session: Session, seconds: float, seed: int, tell: Progress | None) -> Searched:
-    program, deadline = session.program, time.monotonic() + seconds
+    program, deadline = Program(session.base, session.program.options), time.monotonic() + seconds
     outcome = Searched(list(_dead_branches(session, deadline)))
-    ground = Ground(program, [], session.written(), None, deadline)
-    for question in every_rule(ground.program):
-        ground.circuit.add(question)
-    suspicions = [*_ties(ground), *([lead] for lead in _divisions(ground))]
+    ground = Ground(program, every_rule(program), session.written(), None, deadline)
+    suspicions = [*([lead] for lead in _divisions(ground)), *_ties(ground)]
     pending = [(leads[0], islice(cycle(leads), _ATTEMPTS * len(leads))) for leads in suspicions]
     random = Random(seed)
     while pending and not ground.bench.is_late:

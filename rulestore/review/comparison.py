@@ -10,6 +10,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from rulestore.engine import Engine, session_of
+from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.rules.catalogue import is_input
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, error
@@ -162,10 +163,12 @@ class Comparison:
 
         The search starts from `over`, or else from the engines' situation, and changes only `inputs`.
         """
-        from .witnesses import find_witnesses
+        from .finding import find_witnesses
 
         start = over if over is not None else self._engines[1].situation or self._engines[0].situation
-        return find_witnesses(self._sides(), rules, start, inputs, (seconds, seed), progress)
+        before, after = (session_of(each).program for each in self._engines)
+        own = Program(before.base, before.options), Program(after.base, after.options)
+        return find_witnesses(Sides(self._changes, own), rules, start, inputs, (seconds, seed), progress)
 
     def _sides(self, migration: Migration | None = None) -> Sides:
         before, after = (session_of(each).program for each in self._engines)

@@ -228,6 +228,17 @@ def share_rows(move: Move | Witness, most: int | None) -> list[tuple[str, str]]:
     return [("" if size is None else signed(size, unit_of(move)), text) for size, text in rows]
 
 
+def own_share(witness: Witness) -> str:
+    """Nothing, if its edit is the only cause."""
+    share = next((each for each in witness.shares if witness.edit in (each.rule, *each.through)), None)
+    if all(each is share for each in witness.shares):
+        return ""
+    if share is None or share.amount is None:
+        return "together with other edits"
+    author = "this edit" if share.rule == witness.edit else share.rule
+    return f"of which {signed(share.amount, unit_of(witness))} by {author}"
+
+
 def some_of(items: Sequence[str], most: int | None) -> str:
     kept = items if most is None or len(items) <= most + 1 else items[:most]
     return ", ".join(kept) + (f" and {len(items) - len(kept)} more" if len(kept) < len(items) else "")

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from rulestore.importer.errors import shorten
 
-from .digest import Digest, Group, Item, answers_text, share_rows, shown, whole_move
+from .digest import Digest, Group, Item, answers_text, own_share, share_rows, shown, whole_move
 from .moves import Move
 from .rule_text import Style, coloured
 from .witnesses import Verdict, Witness
@@ -72,8 +72,10 @@ class _Writer:
         yield f"{label}: {shown(move.before)} → {shown(move.after)}{size}"
         for problem in (*getattr(move.before, "problems", ())[:1], *getattr(move.after, "problems", ())[:1]):
             yield "  " + self._short(f"{problem.rule + ': ' if problem.rule else ''}{problem.message}")
-        rows = share_rows(move, None if self._whole else _SHARES)
-        if not (isinstance(move, Witness) and move.causes == [move.edit]):
+        if isinstance(move, Witness):
+            yield from [f"  {own_share(move)}"] if own_share(move) else ()
+        else:
+            rows = share_rows(move, None if self._whole else _SHARES)
             width = max((len(amount) for amount, _ in rows), default=0)
             yield from (self._short(f"  {amount:>{width}}{'  ' if width else ''}{cause}") for amount, cause in rows)
 

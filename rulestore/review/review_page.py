@@ -8,7 +8,7 @@ from html import escape
 from rulestore.importer.errors import Problem, shorten
 from rulestore.pictures.charts import Bar, bar_chart
 
-from .digest import Digest, Group, answers_text, share_rows, shown, whole_move
+from .digest import Digest, Group, answers_text, own_share, share_rows, shown, whole_move
 from .effects_page import page
 from .moves import Move
 from .witnesses import Witness
@@ -34,7 +34,7 @@ def _sections(digest: Digest) -> Iterator[str]:
     if len(digest.causes) > 1:
         rows = [_texts(each.rule) + _figures(str(each.moves), each.largest) for each in digest.causes]
         yield _table("Edits that move results most", ("Edit", "Results", "Largest share"), rows)
-    header = ("Edit", "With", "Rule", "Before", "After", "Difference")
+    header = ("Edit", "With", "Rule", "Before", "After", "Difference", "Its share")
     yield _table("Who is affected", header, list(map(_witness, digest.witnesses or ())))
     verdicts = digest.witnesses.verdicts if digest.witnesses is not None else []
     unshown = [_texts(each.edit, each.state, each.reason or "") for each in verdicts if not each.witness]
@@ -63,7 +63,7 @@ def _witness(witness: Witness) -> str:
         "no other answer"
     ]
     given = f'<td class="text">{_items(map(escape, answers))}</td>'
-    return _texts(witness.edit) + given + _texts(witness.rule) + _sides(witness)
+    return _texts(witness.edit) + given + _texts(witness.rule) + _sides(witness) + _texts(own_share(witness))
 
 
 def _sides(move: Move | Witness) -> str:

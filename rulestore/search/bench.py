@@ -19,6 +19,7 @@ from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, TRUE, UNDEFINED, UNKNOWN, YES, Value, as_date
 from rulestore.evaluator.values.timelines import Timeline, single
 from rulestore.evaluator.values.units import BARE, PERCENT
+from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect, Op
 
@@ -28,6 +29,7 @@ from .needs import FAILED, TESTS, Need, Want, answer_of, needs_of
 OVERLAYS = frozenset({Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT})
 
 _NO_VALUE: Value = (FAILED, BARE, -1)  # for all that we know, it went through everything
+TOO_LONG: Value = (FAILED, BARE, -1)  # another object, for what met a limit
 _DEEPEST_SCOPE = 6
 _WORK_OF_A_CHANGE = 20
 _LONGEST_STEP = 5.0  # seconds: one slow solver may not take a search's whole time
@@ -65,8 +67,10 @@ class Bench:
         self.circuit, self.session, self.deadline = circuit, Session(circuit.program), deadline
         cells = circuit.program.cells
         keys = {rule: cells.of(Aspect.ANSWER, rule) for rule in inputs}
-        for key in keys.values():
+        overridden = (cells.of(Aspect.ANSWER, rule) for rule in circuit.overridden)
+        for key in (*keys.values(), *overridden):
             cells.overriding(key)
+        self.most_overlays: int | None = None  # for one value: nested solvers would take a search's whole time
         self.marks = {rule: key.mark for rule, key in keys.items()}
         self.open_marks = sum(self.marks.values())
         self.consulted = 0  # the marks of all the values asked for, since it was last set to none
@@ -90,6 +94,13 @@ class Bench:
         self.session.answer(answers, replace_all=True)
         self.answers = self.session.written()
         self._restart()
+
+    def try_load(self, answers: Mapping[str, Any]) -> bool:
+        try:
+            self.load(answers)
+        except RulestoreError:
+            return False
+        return True
 
     def put(self, rule: str, answer: Any) -> bool:
         """None takes an answer back. False if it is refused."""
@@ -182,11 +193,17 @@ class Bench:
         code, log = spot.code or self._compiled(spot).code, Log()
         assert code
         self._work += 1
-        self.session.world.deadline = self.deadline and min(self.deadline, time.monotonic() + _LONGEST_STEP)
+        world = self.session.world
+        world.deadline = self.deadline and min(self.deadline, time.monotonic() + _LONGEST_STEP)
+
+        def run() -> Value:
+            world.entries = max(limits.CONTEXT_ENTRIES - (self.most_overlays or limits.CONTEXT_ENTRIES), 0)
+            return code.run(self._world(scope), log)
+
         try:
-            value = self.session.attempt(lambda: code.run(self._world(scope), log))
-        except RulestoreError:
-            return _NO_VALUE
+            value = self.session.attempt(run)
+        except RulestoreError as fault:
+            return TOO_LONG if fault.problems[0].code == "limit" else _NO_VALUE
         payload, unit, bits = single(value) if type(value[0]) is Timeline else value
         for _, _, more in log.values():
             bits |= more

@@ -12,6 +12,8 @@ from rulestore.importer.nodes import Aspect, Node, Op, operation, read
 ORDERINGS = frozenset({"<", "<=", ">", ">="})
 EQUALITIES = frozenset({"=", "!="})
 
+IN_OTHER_WORLDS = frozenset({Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT, Op.CUMULATIVE})
+
 _WITH_A_FORMULA = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE)
 
 
@@ -57,6 +59,12 @@ class Spot:
         is_pair = self.op is Op.OPERATION and len(self.args) == 2
         return self.function if is_pair and self.function in ORDERINGS | EQUALITIES else None
 
+    @property
+    def overridden(self) -> list[str]:
+        """The rules that it answers, if it is a context or a solver."""
+        own = [self.formula.rule] if self.op in (Op.INVERSION, Op.FIXED_POINT) else []
+        return own + [arg.data for arg in self.node.args if arg.op is Op.KEY]
+
     def combined(self, sign: str, other: Spot) -> Spot:
         """An operation that nobody wrote, such as the test of whether a cap is reached."""
         spot = Spot(operation(self.node, sign, other.node), self.formula)
@@ -74,17 +82,23 @@ class Spot:
 
 
 class Circuit:
-    """All that some questions may read. `tops` are the questions themselves."""
+    """All that some questions may read. `tops` are the questions themselves; `answers` those that are formulas."""
 
-    def __init__(self, program: Program, questions: Iterable[Node] = ()) -> None:
+    def __init__(self, program: Program, questions: Iterable[Node] = (), answers: Iterable[Node] = ()) -> None:
         self.program = program
         self.formulas: dict[Hashable, Formula] = {}
+        self.overridden: dict[str, None] = {}  # the rules that its contexts and solvers answer
+        self.goals: set[str] = set()  # those whose answers set a solver going
         self.tops = [self.add(node) for node in questions]
+        self.answers = [self.add(node) for node in answers if node.op is not Op.CONSTANT]
 
     def add(self, question: Node) -> Formula:
         pending = [top := Formula("", None, question)]
         for formula in pending:
             for spot in formula.top.walk():
+                if spot.op in IN_OTHER_WORLDS:
+                    self.overridden |= dict.fromkeys(spot.overridden)
+                    self.goals.update(spot.overridden[1:] if spot.op is Op.INVERSION else ())
                 if (key := _key(spot.node)) is None:
                     continue
                 if key not in self.formulas:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any, NamedTuple
 
+from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.importer.errors import shorten
 
@@ -73,7 +74,8 @@ def cover(
     tell: Progress | None,
 ) -> Cover:
     deadline = time.monotonic() + check_seconds(seconds) * _SEARCH_SHARE
-    search = _Search(Ground(session.program, followed(rules), session.written(), inputs, deadline), Random(seed))
+    program = Program(session.base, session.program.options)
+    search = _Search(Ground(program, followed(rules), session.written(), inputs, deadline), Random(seed))
     has_finished = search.run(tell or (lambda done, total: None))
     kept, goals = search.fewest(), search.ground.goals.every
     found = Cover(

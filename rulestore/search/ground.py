@@ -12,8 +12,9 @@ from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.importer.collector import collector_paused
 from rulestore.importer.errors import error
+from rulestore.importer.nodes import Node
 
-from .bench import Bench
+from .bench import TOO_LONG, Bench
 from .circuit import Circuit, Spot
 from .domains import Domains
 from .needs import FAILED, Need
@@ -26,6 +27,7 @@ from .steering import Steering
 Progress = Callable[[int, int], None]
 
 
+_FEWEST_OVERLAYS, _TOPS_MEASURED = 400, 10
 _WORK = 6000  # for one attempt: some tenths of a second at most
 
 
@@ -35,7 +37,7 @@ class Arrival(NamedTuple):
 
 
 class Ground:
-    """It compiles a program of its own, so that its many small questions leave nothing in the user's engine."""
+    """Give it a program of its own: its marks, and its many small questions, would slow a user's engine."""
 
     def __init__(
         self,
@@ -45,7 +47,7 @@ class Ground:
         inputs: Iterable[str] | None,
         deadline: float | None,
     ) -> None:
-        self.program = Program(program.base, program.options)
+        self.program = program
         self.domains, self._rules, self._given = Domains(self.program, inputs), rules, start
         self.deadline = deadline
         self.uses_proofs = True  # they spare dead routes, but take longer than a few attempts
@@ -54,10 +56,21 @@ class Ground:
     @collector_paused()
     def bench(self) -> Bench:
         asker = Session(self.program)
-        bench = Bench(Circuit(self.program, [asker.question(rule).node for rule in self._rules]), self._inputs())
-        bench.deadline = self.deadline
+        asker.answer(self._given, replace_all=True)
+        questions = [each if isinstance(each, Node) else asker.question(each).node for each in self._rules]
+        circuit = Circuit(self.program, questions, (each.formula for each in asker.answers.values()))
+        bench = Bench(circuit, self._inputs(), self.deadline)
         bench.load(self._given)
         return bench
+
+    @cached_property
+    def _usual_overlays(self) -> int:
+        """Enough for a situation with no nested solver, going by the first."""
+        bench, most = self._at_start, 0
+        for top in self.circuit.tops[:_TOPS_MEASURED]:
+            bench.value(top.top, bench.root)
+            most = max(most, bench.session.world.entries)
+        return _FEWEST_OVERLAYS + 3 * most
 
     @property
     def circuit(self) -> Circuit:
@@ -100,6 +113,7 @@ class Ground:
 
     def aim(self, spot: Spot, random: Random, daring: float, needs: Sequence[Need] = ()) -> Arrival:
         """Steer the bench, from where it is, so that the spot runs and matters to a result, by one route."""
+        self.bench.most_overlays = int(self._usual_overlays * max(daring, 1) ** 3)
         route = (self._live_routes if self.uses_proofs else self._routes).pick(spot, random, daring)
         if route is None:
             return Arrival(False, False)
@@ -112,6 +126,7 @@ class Ground:
 
     def reach(self, spot: Spot, random: Random, needs: Sequence[Need] = ()) -> bool:
         """Steer the bench so that the spot runs whenever its own rule is computed."""
+        self.bench.most_overlays = _FEWEST_OVERLAYS * 2
         to_run = plan(self.bench, up_to_top(spot)[::-1], random, needs).to_run
         return Steering(self.bench, self.domains, random, _WORK).achieve_all(to_run)
 
@@ -131,10 +146,11 @@ class Ground:
             self.bench.put(rule, span.written(span.snapped(far)))
         return bool(spans)
 
-    def is_sound(self) -> bool:
-        """Whether the bench's situation is one that a person could be in, and has results."""
+    def is_sound(self, *, may_fail: bool = False) -> bool:
+        """Whether the bench's situation is one that a person could be in, and its results are within reach."""
         bench = self.bench
-        fails = any(bench.value(each.top, bench.root)[0] is FAILED for each in self.circuit.tops)
+        values = [bench.value(each.top, bench.root) for each in self.circuit.tops]
+        fails = any(each is TOO_LONG or (each[0] is FAILED and not may_fail) for each in values)
         return not fails and self.domains.are_open(bench.session, self.start)
 
 

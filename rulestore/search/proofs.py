@@ -19,11 +19,10 @@ from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect, Op
 
 from .bench import Bench
-from .circuit import ORDERINGS, Circuit, Formula, Spot
+from .circuit import IN_OTHER_WORLDS, ORDERINGS, Circuit, Formula, Spot
 from .needs import Need, Want, is_absent, needs_of
 
 _MOST_CONDITIONS, _MOST_CASES = 60, 2000
-_IN_OTHER_WORLDS = (Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT, Op.CUMULATIVE)
 
 
 class _Atom(NamedTuple):
@@ -58,16 +57,17 @@ class Proofs:
         self._site = Site("", self._cells.remarks)
         # Values that vary over time are compared piece by piece, which these proofs do not model.
         self._finds_contradictions = circuit.program.base.dialect != "2020"
-        answers = (each.formula for each in bench.session.answers.values() if each.formula.op is not Op.CONSTANT)
-        tops = [*circuit.tops, *map(circuit.add, answers)]
+        tops = [*circuit.tops, *circuit.answers]
         self._dated = _reading_today(circuit) if on_any_day else set()
         self._live: set[Spot] = set()
         self.cut: list[Spot] = []  # the dead spots whose parents are live
-        self._steady = set(self._cells.schedule.overridden) - bench.marks.keys()  # until a live context sets them
+        self._steady = circuit.overridden.keys() - bench.marks.keys()  # until a live context sets them
         self._harmless = (0, 0)
         self._explore(tops)
         self._plainly_live = self._live
-        while unsettled := self._steady.intersection(rule for spot in self._live for rule in _overridden(spot)):
+        while unsettled := self._steady.intersection(
+            rule for spot in self._live if spot.op in IN_OTHER_WORLDS for rule in spot.overridden
+        ):
             self._steady -= unsettled
             self._live, self.cut, self._harmless = set(), [], (0, 0)
             self._explore(tops)
@@ -112,7 +112,7 @@ class Proofs:
             self._live.add(spot)
             if spot.source:
                 pending.append((spot.source.top, ()))
-            elif spot.op is Op.SCALE or spot.op in _IN_OTHER_WORLDS:
+            elif spot.op is Op.SCALE or spot.op in IN_OTHER_WORLDS:
                 pending += [(arg, claims if spot.op is Op.SCALE else ()) for arg in spot.args]
             else:
                 pending += self._live_args(spot, claims)
@@ -199,13 +199,6 @@ class Proofs:
             except RulestoreError:
                 return None
         return not is_absent(value[0])
-
-
-def _overridden(spot: Spot) -> list[str]:
-    if spot.op not in _IN_OTHER_WORLDS:
-        return []
-    own = [spot.formula.rule] if spot.op in (Op.INVERSION, Op.FIXED_POINT) else []
-    return own + [arg.data for arg in spot.node.args if arg.op is Op.KEY]
 
 
 def _reading_today(circuit: Circuit) -> set[Formula]:

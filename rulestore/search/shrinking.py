@@ -68,6 +68,7 @@ def stretch_of(answers: Answers, domains: Domains, shows: Test) -> Stretch | Non
 
         low, high = (_edge(span, number, end, holds) for end in (span.low, span.high))
         low = None if low is not None and not span.is_date and 0 <= low < min(number, span.usual[0]) / 100 else low
+        high = None if high is not None and not span.is_date and low is None and high > 100 * number else high
         if low is not None or high is not None:
             ends = (None if each is None else span.payload(each) for each in (low, high))
             found.append(Stretch(rule, next(ends), next(ends), span.unit))

@@ -136,6 +136,7 @@ class Steering:
             return
         computed = self._all(scope, *to_run(formula), need.of(formula))
         domain = self._domains.get(rule) if aspect == Aspect.VALUE else None
+        domain = None if domain and domain.is_computed and rule in self._bench.circuit.goals else domain
         is_formula_first = domain is None or (domain.is_computed and self._random.random() < 0.9)
         if is_formula_first:
             yield computed
