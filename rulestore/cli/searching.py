@@ -70,7 +70,7 @@ def cover(
 @click.option("-o", "--output", metavar="CHART.svg", help="Also write the chart.")
 @click.option("--compare", nargs=2, metavar="A B", help="Draw two versions, folders or revisions.")
 @click.option("--unit", metavar="UNIT", help="That of FROM and TO [the input's].")
-@click.option("--steps", type=click.IntRange(1, 4000), default=10, metavar="N", help="The steps of the table [10].")
+@click.option("--steps", type=click.IntRange(1, 3600), default=10, metavar="N", help="The steps of the table [10].")
 @click.option("--seconds", type=click.FloatRange(0, min_open=True), default=60, help="The longest that it may take.")
 @options.situation_options
 @options.whole

@@ -122,7 +122,7 @@ class Digest:
             for rule, size in ((each.rule, each.amount) for each in move.shares if each.rule):
                 weight = _WEIGHT_OF_NO_AMOUNT if size is None else abs(size) / scale
                 weights[rule] = weights.get(rule, 0.0) + weight
-                shown = (0.0, "") if size is None else (weight, signed(size, unit_of(move)))
+                shown = (0.0, "") if size is None else (abs(size), signed(size, unit_of(move)))
                 largest[rule] = max(largest.get(rule, shown), shown)
         ordered = sorted(weights, key=lambda rule: -weights[rule])
         return [Cause(rule, counts[rule], largest[rule][1]) for rule in ordered]

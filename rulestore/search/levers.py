@@ -56,7 +56,7 @@ class Pull:
             return False
         wanted, is_exact = self._wanted_side(random), self._need.spot.function in EQUALITIES
         good, bad = self._tightened(*(ends if self._side(ends[0]) == wanted else ends[::-1]))
-        points = [good, bad] if is_exact else [good]
+        points = [good, bad]
         if self._need.want is not Want.NEAR and not is_exact:
             reach = 365.0 if self._span.is_date else abs(good) or self._span.usual[0]
             further = self._span.snapped(good + math.copysign(reach * random.choice(_MARGINS), good - bad))
@@ -74,7 +74,9 @@ class Pull:
             spot, sides = self._need.spot, self._bench.sides(self._need.spot, self._scope)
             gap = sides[0] - sides[1] if sides else 0.0
             holds = gap >= 0 if spot.function in EQUALITIES else self._bench.value(spot, self._scope)[0] is YES
-            self._seen[point] = (holds, gap) if sides and math.isfinite(gap) else None
+            # Past its threshold, a rule may switch off the very child that holds it.
+            is_void = not sides and self._bench.meets(Need(spot, Want.VOID), self._scope)
+            self._seen[point] = (holds, gap) if sides and math.isfinite(gap) else (False, math.nan) if is_void else None
         found = self._seen[point]
         return found[0] if found else None
 
@@ -105,7 +107,7 @@ class Pull:
 
     def _secant(self, first: float, second: float) -> float | None:
         a, b = self._seen.get(first), self._seen.get(second)
-        return first - a[1] * (second - first) / (b[1] - a[1]) if a and b and a[1] != b[1] else None
+        return first - a[1] * (second - first) / (b[1] - a[1]) if a and b and abs(b[1] - a[1]) > 0 else None
 
     def _tightened(self, good: float, bad: float) -> tuple[float, float]:
         """Neighbours. A straight line gives them at once; halving does where there is none."""

@@ -83,7 +83,9 @@ class Goals:
             elif spot.op is Op.CASES and origin != "remplace":
                 for test, value in zip(spot.args[::2], spot.args[1::2], strict=True):
                     is_last = test.op is Op.CONSTANT and not test.node.origin
-                    self._add(value, "branch", "'sinon' is taken" if is_last else f"'si: {_text(test)}' is taken")
+                    self._add(
+                        value, "branch", "'sinon' is taken" if is_last else f"the branch for {_text(test)} is taken"
+                    )
             elif spot.op is Op.IF and origin == "condition":
                 self._add(spot.args[1], "branch", "'alors' is taken")
                 self._add(spot.args[2], "branch", "'sinon' is taken")
@@ -93,8 +95,8 @@ class Goals:
             elif spot.op is Op.SCALE:
                 self._add_brackets(spot)
             if _is_condition(spot):
-                self._add(spot, "condition", f"'{_text(spot)}' holds", Need(spot, Want.HOLDS))
-                self._add(spot, "condition", f"'{_text(spot)}' fails", Need(spot, Want.FAILS))
+                self._add(spot, "condition", f"{_text(spot)} holds", Need(spot, Want.HOLDS))
+                self._add(spot, "condition", f"{_text(spot)} fails", Need(spot, Want.FAILS))
             for side in (True, False) if spot.comparison in ORDERINGS else ():
                 self._add(spot, None, "", Need(spot, Want.NEAR, side))
 
@@ -166,7 +168,7 @@ def _is_condition(spot: Spot) -> bool:
 
 
 def _text(spot: Spot) -> str:
-    return shorten(_written(spot.node), 80)
+    return f"`{shorten(_written(spot.node), 80)}`"
 
 
 def _written(node: Node) -> str:

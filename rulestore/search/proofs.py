@@ -66,7 +66,7 @@ class Proofs:
         self._explore(tops)
         self._plainly_live = self._live
         while unsettled := self._steady.intersection(
-            rule for spot in self._live if spot.op in IN_OTHER_WORLDS for rule in spot.overridden
+            rule for spot in self._live if spot.op in IN_OTHER_WORLDS for rule in _set_by(spot, self._live)
         ):
             self._steady -= unsettled
             self._live, self.cut, self._harmless = set(), [], (0, 0)
@@ -112,6 +112,8 @@ class Proofs:
             self._live.add(spot)
             if spot.source:
                 pending.append((spot.source.top, ()))
+            elif spot.op is Op.INVERSION:
+                pending += self._live_args(spot, ())
             elif spot.op is Op.SCALE or spot.op in IN_OTHER_WORLDS:
                 pending += [(arg, claims if spot.op is Op.SCALE else ()) for arg in spot.args]
             else:
@@ -127,7 +129,8 @@ class Proofs:
                 self.cut.append(arg)
             else:
                 yield arg, own
-            so_far = self._with(so_far, needs.to_go_on) if needs.to_go_on else so_far
+            if needs.to_go_on and spot.op is not Op.INVERSION:  # which passes over an answer that is no number
+                so_far = self._with(so_far, needs.to_go_on)
 
     def _with(self, claims: tuple[_Claim, ...] | None, need: Need) -> tuple[_Claim, ...] | None:
         """None if the need cannot be met where the claims hold."""
@@ -199,6 +202,13 @@ class Proofs:
             except RulestoreError:
                 return None
         return not is_absent(value[0])
+
+
+def _set_by(overlay: Spot, live: set[Spot]) -> list[str]:
+    """An inversion sets nothing for a goal that is never answered."""
+    if overlay.op is not Op.INVERSION:
+        return overlay.overridden
+    return [rule for arg in overlay.args if arg in live for rule in (overlay.formula.rule, arg.node.data[1])]
 
 
 def _reading_today(circuit: Circuit) -> set[Formula]:

@@ -10,6 +10,7 @@ from typing import Any
 
 from rulestore.evaluator.incremental.compiler import constant_value
 from rulestore.evaluator.results import to_json_value
+from rulestore.evaluator.values.payloads import format_date
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Op
 from rulestore.importer.syntax.expressions import parse_expression
@@ -30,12 +31,14 @@ class Stretch:
     unit: str | None
 
     def __str__(self) -> str:
-        low, high = (
-            None if end is None else to_json_value(end) if isinstance(end, date) else f"{end:.15g}"
-            for end in (self.low, self.high)
-        )
+        low, high = map(self._shown, (self.low, self.high))
         ends = f"at {low}" if low == high else f"from {low} to {high}" if low and high else ""
         return f"{self.rule} {ends or (f'from {low}' if low else f'up to {high}')} {self.unit or ''}".rstrip()
+
+    def _shown(self, end: float | date | None) -> str | None:
+        if end is None or isinstance(end, date):
+            return None if end is None else format_date(end)
+        return f"{end:.2f}" if "€" in (self.unit or "") and end % 1 != 0 and end == round(end, 2) else f"{end:.15g}"
 
     def to_json(self) -> dict[str, Any]:
         return {key: to_json_value(value) for key, value in vars(self).items()}

@@ -74,7 +74,7 @@ class Steering:
         mark = len(self._trail)
         try:
             for way in islice(self._ways(need, scope), _MOST_WAYS):
-                if way() and self._bench.meets(need, scope):
+                if way() and (self._bench.meets(need, scope) or self._settles(need, scope)):
                     return True
                 self._undo(mark)
         except RecursionError:
@@ -83,6 +83,11 @@ class Steering:
             self._open.discard(task)
         self._failures[task] = self._failures.get(task, 0) + 1
         return False
+
+    def _settles(self, need: Need, scope: Scope) -> bool:
+        """A way may lead to the right branch, and leave it undefined for want of some answer."""
+        is_undefined = need.want is not Want.DEFINED and self._bench.value(need.spot, scope)[0] is UNDEFINED
+        return is_undefined and self.achieve(Need(need.spot, Want.DEFINED), scope) and self._bench.meets(need, scope)
 
     def _put(self, rule: str, answer: Any, reason: Need | None = None) -> bool:
         self._trail.append((rule, self._bench.answers.get(rule), reason))

@@ -30,7 +30,7 @@ from .domains import Range
 from .ground import check_seconds, followed
 from .jumps import Floats, Gap, Leap, Ticks, doubtful, located
 
-_STEPS = (40, 400, 4000)  # each is tried if the one before was quick enough
+_STEPS = (60, 600, 3600)  # each is tried if the one before was quick enough
 _GAPS_AT_ONCE, _MOST_GAPS = 80, 800
 _SMALLEST = 2e-5  # of a curve's height
 _SMALLEST_ROUNDING = 0.005  # likewise: finer steps are no thresholds, and there are thousands

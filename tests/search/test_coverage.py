@@ -42,11 +42,11 @@ def test_coverage_says_what_the_examples_reach_by_file_and_line():
         (9, "'plafond' holds the value back"): 0,
         (9, "'plafond' lets the value through"): 2,
         (11, "it replaces 'impôt'"): 0,
-        (12, "'étudiant' holds"): 0,
-        (12, "'étudiant' fails"): 2,
-        (16, "'revenu > 0 €' holds"): 2,
-        (16, "'revenu > 0 €' fails"): 0,
-        (17, "'si: revenu > 0 €' is taken"): 2,
+        (12, "`étudiant` holds"): 0,
+        (12, "`étudiant` fails"): 2,
+        (16, "`revenu > 0 €` holds"): 2,
+        (16, "`revenu > 0 €` fails"): 0,
+        (17, "the branch for `revenu > 0 €` is taken"): 2,
         (18, "'sinon' is taken"): 0,
     }
     lcov = Path("l.info").read_text().splitlines()
@@ -67,12 +67,12 @@ def test_cover_lists_what_it_cannot_reach_and_repeats_from_a_seed():
     engine = Engine.from_path(write("r.yaml", GRANTS))
     found = engine.cover(["total"], seed=1)
     assert {each.text for each in found.coverage.missed} == {
-        "'vélo = 'rare'' holds",
-        "'si: vélo = 'rare'' is taken",
-        "'prix < 0 €' holds",
-        "'enfants < 2 enfant' holds",
+        "`vélo = 'rare'` holds",
+        "the branch for `vélo = 'rare'` is taken",
+        "`prix < 0 €` holds",
+        "`enfants < 2 enfant` holds",
     }
-    assert "'si: année < 2020' is taken" in {each.text for each in found.coverage.impossible}
+    assert "the branch for `année < 2020` is taken" in {each.text for each in found.coverage.impossible}
     assert found == engine.cover(["total"], seed=1) and not found.ran_out_of_time and engine.situation == {}
 
 
