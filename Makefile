@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DEMO := RULESTORE_DB=build/demo.db $(BIN)/rulestore
 
-.PHONY: demo test lint format bench clean
+.PHONY: demo test lint format messages bench clean
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -35,6 +35,12 @@ lint: $(VENV)/.dev
 	cd .lint && $(abspath $(BIN))/mypy --config-file ../pyproject.toml ../benchmarks
 	@rm -rf .lint/copy && mkdir .lint/copy && cp -RL .lint/rulestore .lint/copy/
 	cd .lint/copy && $(abspath $(BIN))/lint-imports --no-cache --no-logo ../../pyproject.toml
+
+# Brings the French catalogue in line with the pages. Then translate what is empty.
+messages: $(VENV)/.dev
+	@mkdir -p build
+	$(BIN)/pybabel -q extract -F rulestore/web/locale/babel.cfg --no-location --omit-header -o build/messages.pot rulestore/web
+	$(BIN)/pybabel -q update -N --ignore-obsolete --ignore-pot-creation-date -w 120 -l fr -i build/messages.pot -o rulestore/web/locale/fr.po
 
 format: $(VENV)/.dev
 	$(BIN)/ruff check --fix-only --quiet .

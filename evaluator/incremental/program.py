@@ -68,6 +68,12 @@ class Program:
         with self._lock:
             return self.compiler(reader, False).code(node)
 
+    def part(self, node: Node, rule: str) -> tuple[Cell | None, Code]:
+        """Any part of a rule's formula, to be run on its own; with the cell that it merely reads, if it does."""
+        with self._lock:
+            compiler = self.compiler(rule, True)
+            return compiler.cell_of(node), compiler.code(node)
+
     @staticmethod
     def constant(value: Value) -> Code:
         return Code(nodes.UNDEFINED, lambda world, log: value)

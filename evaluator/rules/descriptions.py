@@ -177,7 +177,7 @@ class Rule:
     def uses(self) -> tuple[str, ...]:
         return tuple(read_by(self._rules._base, self.name))
 
-    @property
+    @cached_property
     def used_by(self) -> tuple[str, ...]:
         return tuple(readers(self._rules._base, self.name))
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from rulestore import Store
+from rulestore import Store, read_situations
 from rulestore.importer.errors import error
 
 from . import options
@@ -42,23 +42,49 @@ def _with_rules(store: Store) -> Iterator[Store]:
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, metavar="N", help="0 picks a free one [8000].")
 @click.option("--workers", type=click.IntRange(1, 256), default=1, metavar="N", help="Serve from N processes.")
 @click.option("--cors", multiple=True, metavar="ORIGIN", help="Let pages of this origin call the API; '*' for any.")
+@click.option("--lang", type=click.Choice(["en", "fr"]), help="The language of the pages [the browser's].")
+@options.situation_options
+@click.option("--situations", "situations_file", metavar="FILE", help="Named situations to pick from [the project's].")
 @options.today
 @options.at
 @options.with_store
-def serve(store: Store, as_json: bool, host: str, port: int, workers: int, **settings: Any) -> None:
-    """Serve the explanation pages and the REST API."""
+def serve(
+    store: Store,
+    as_json: bool,
+    host: str,
+    port: int,
+    workers: int,
+    situation_file: str | None,
+    answers: dict[str, Any],
+    situations_file: str | None,
+    **settings: Any,
+) -> None:
+    """Serve the explanation pages and the REST API.
+
+    Every page starts from --situation and --set, laid over the project's situation.
+    """
     _require_web()
     from rulestore.web.listening import run_server
+    from rulestore.web.served import Starts
 
     def announce(url: str) -> None:
         return emit({"url": url}, indent=None) if as_json else say(f"Serving on {url} (Ctrl-C stops).")
 
     with _with_rules(store) as served:
-        run_server(served, host, port, workers, announce, **settings)
+        base = named = None
+        if situation_file or answers:
+            engine = options.answer(served.engine(settings["at"]), situation_file, answers)
+            warn(engine.warnings)
+            base = engine.situation
+        if situations_file:
+            given = read_situations(situations_file, served.rules(settings["at"]))
+            named = {name: dict(each) for name, each in given.items()}
+        run_server(served, host, port, workers, announce, starts=Starts(base, named), **settings)
 
 
 @click.command()
 @click.argument("folder")
+@click.option("--lang", type=click.Choice(["en", "fr"]), default="en", help="The language of the pages [en].")
 @options.situation_options
 @options.today
 @options.at
@@ -67,6 +93,7 @@ def docs(
     store: Store,
     as_json: bool,
     folder: str,
+    lang: str,
     situation_file: str | None,
     answers: dict[str, Any],
     today: date | None,
@@ -79,7 +106,7 @@ def docs(
     with _with_rules(store) as served:
         engine = options.answer(served.engine(at), situation_file, answers)
         warn(engine.warnings)
-        pages = write_site(served, folder, at, today, engine.situation, progress("Writing"))
+        pages = write_site(served, folder, at, today, engine.situation, lang, progress("Writing"))
     if as_json:
         return emit({"folder": folder, "pages": pages})
     say(f"Wrote {count(pages, 'page')}: open {folder}/index.html.")

@@ -29,11 +29,17 @@ class Drawing:
     def arrows(self) -> list[Arrow]:
         return list(self._picture.arrows)
 
-    def render(self, form: str = "svg", *, link: Callable[[str], str | None] = lambda rule: None) -> str:
-        """As "dot", "mermaid", "graphml" or "svg". In SVG, `link` gives a rule's address."""
+    def render(
+        self,
+        form: str = "svg",
+        *,
+        link: Callable[[str], str | None] = lambda rule: None,
+        say: Callable[[str], str] = str,
+    ) -> str:
+        """As "dot", "mermaid", "graphml" or "svg". In SVG, `link` gives a rule's address, and `say` translates."""
         if form not in FORMATS:
             raise error(f"there is no format '{form}'", hint=f"Use one of {', '.join(FORMATS)}.")
-        return to_svg(self._picture, link) if form == "svg" else _WRITERS[form](self._picture)
+        return to_svg(self._picture, link, say) if form == "svg" else _WRITERS[form](self._picture)
 
     def to_json(self) -> dict[str, Any]:
         nodes = [{"name": node, "rules": size} for node, size in self._picture.nodes.items()]

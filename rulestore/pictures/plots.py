@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from .charts import HIGHER, LOWER
 
-_WIDTH, _LEFT, _RIGHT, _HEAD, _FOOT = 720, 72, 28, 34, 26
+_LEFT, _RIGHT, _HEAD, _FOOT, _CHARACTER = 62, 26, 40, 26, 7
 _HEIGHTS = {False: 230, True: 100}
 _MOST_POINTS_DRAWN, _MOST_JUMPS_LABELLED = 800, 8
 _TEXT_ROWS = 12
@@ -52,23 +52,23 @@ def plain_number(number: float) -> str:
     return f"{number:,.10g}"
 
 
-def svg_plot(panels: Sequence[Panel], x_title: str, number: Callable[[float], str] = plain_number) -> str:
+def svg_plot(panels: Sequence[Panel], x_title: str, number: Callable[[float], str], width: int) -> str:
     parts, top = list[str](), 0
     for panel in panels:
-        parts += _panel(panel, top + _HEAD, number)
+        parts += _panel(panel, top + _HEAD, number, width)
         top += _HEAD + _HEIGHTS[panel.is_minor] + _FOOT
     title = _escaped(f"{', '.join(each.title for each in panels if not each.is_minor)} / {x_title}")
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {top + 22}" role="img" aria-label="{title}" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {top + 22}" role="img" aria-label="{title}" '
         'font-family="system-ui,sans-serif" font-size="13" fill="#0f172a">'
         '<rect width="100%" height="100%" fill="#fff"/>'
-        f'{"".join(parts)}<text x="{_WIDTH - _RIGHT}" y="{top + 14}" text-anchor="end">{_escaped(x_title)}</text></svg>'
+        f'{"".join(parts)}<text x="{width - 8}" y="{top + 14}" text-anchor="end">{_fitted(x_title, width)}</text></svg>'
     )
 
 
 def text_plot(panel: Panel, x_title: str, width: int) -> str:
     """In braille dots, with a mark under each jump. An earlier version is dotted."""
-    across, up = _axes(panel)
+    across, up = _axes(panel, 1)
     labels = {round((1 - up.share(mark)) * (_TEXT_ROWS * 4 - 1)) // 4: plain_number(mark) for mark in up.marks}
     margin = max(map(len, labels.values()))
     columns = max(width - margin - 3, 20)
@@ -89,7 +89,7 @@ def text_plot(panel: Panel, x_title: str, width: int) -> str:
     return "\n".join([panel.title + legend, *map(str.rstrip, rows), f"{'':{margin}} └{axis}", foot])
 
 
-def _axes(panel: Panel) -> tuple[_Axis, _Axis]:
+def _axes(panel: Panel, marks: int) -> tuple[_Axis, _Axis]:
     ys = [
         y
         for line in panel.lines
@@ -97,19 +97,20 @@ def _axes(panel: Panel) -> tuple[_Axis, _Axis]:
         if y is not None
     ]
     xs = panel.lines[0].xs
-    return _Axis([xs[0], xs[-1]], 9, is_padded=False), _Axis(ys, 3 if panel.is_minor else 6, is_padded=True)
+    return _Axis([xs[0], xs[-1]], marks, is_padded=False), _Axis(ys, 3 if panel.is_minor else 6, is_padded=True)
 
 
-def _panel(panel: Panel, top: int, number: Callable[[float], str]) -> Iterator[str]:
-    (across, up), height = _axes(panel), _HEIGHTS[panel.is_minor]
+def _panel(panel: Panel, top: int, number: Callable[[float], str], width: int) -> Iterator[str]:
+    (across, up), height = _axes(panel, width // 75), _HEIGHTS[panel.is_minor]
 
     def place(x: float, y: float) -> tuple[float, float]:
-        return round(_LEFT + across.share(x) * (_WIDTH - _LEFT - _RIGHT), 1), round(top + (1 - up.share(y)) * height, 1)
+        return round(_LEFT + across.share(x) * (width - _LEFT - _RIGHT), 1), round(top + (1 - up.share(y)) * height, 1)
 
-    yield f'<text x="8" y="{top - 14}" font-weight="{400 if panel.is_minor else 600}">{_escaped(panel.title)}</text>'
+    weight = 400 if panel.is_minor else 600
+    yield f'<text x="8" y="{top - 20}" font-weight="{weight}">{_fitted(panel.title, width)}</text>'
     for mark in up.marks:
         y = place(across.low, mark)[1]
-        yield f'<path d="M{_LEFT} {y}H{_WIDTH - _RIGHT}" stroke="#e2e8f0"/>'
+        yield f'<path d="M{_LEFT} {y}H{width - _RIGHT}" stroke="#e2e8f0"/>'
         yield f'<text x="{_LEFT - 6}" y="{y + 4}" text-anchor="end" fill="#475569">{_escaped(number(mark))}</text>'
     for mark in across.marks:
         x, y = place(mark, up.low)
@@ -150,6 +151,12 @@ def _pieces(line: Line) -> Iterator[list[tuple[float, float]]]:
         inside = [(low, first), *(each for each in points if low <= each[0] < high), (high, last)]
         for _, run in groupby(inside, key=lambda each: each[1] is None):
             yield from filter(None, [[(x, y) for x, y in run if y is not None]])
+
+
+def _fitted(name: str, width: int) -> str:
+    """The end of a name says most."""
+    room = (width - 16) // _CHARACTER
+    return _escaped(name if len(name) <= room else "…" + name[1 - room :])
 
 
 def _escaped(text: str) -> str:

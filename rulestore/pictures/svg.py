@@ -25,7 +25,7 @@ _COLOURS = {
 }
 
 
-def to_svg(picture: Picture, link: Callable[[str], str | None] = lambda rule: None) -> str:
+def to_svg(picture: Picture, link: Callable[[str], str | None], say: Callable[[str], str]) -> str:
     column_of = picture.distances or _depths(picture)
     # Around a focus, the arrows within a column would only hide those that lead to it.
     arrows = [each for each in picture.arrows if not picture.distances or _leads_along(each, picture)]
@@ -42,7 +42,7 @@ def to_svg(picture: Picture, link: Callable[[str], str | None] = lambda rule: No
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
         'font-family="system-ui, sans-serif">',
-        "<title>Each arrow goes from a rule to one that it depends on</title>",
+        f"<title>{escape(say('Each arrow goes from a rule to one that it depends on'))}</title>",
         f'<rect width="{width}" height="{height}" fill="#fff"/>',
     ]
     for position, kind in enumerate(kinds):
@@ -51,11 +51,12 @@ def to_svg(picture: Picture, link: Callable[[str], str | None] = lambda rule: No
             f'<marker id="{kind}" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="6" markerHeight="6" orient="auto">'
             f'<path d="M0 0L8 4L0 8z" fill="{colour}"/></marker>',
             f'<path d="M{x} {y - 4}h24" {_stroke(kind)}/>',
-            f'<text x="{x + 30}" y="{y}" font-size="12" fill="#334155">{kind}</text>',
+            f'<text x="{x + 30}" y="{y}" font-size="12" fill="#334155">{escape(say(kind))}</text>',
         ]
     if picture.left_out:
         corner = f'x="{width - _MARGIN}" y="{height - _MARGIN - 4}"'
-        lines.append(f'<text {corner} text-anchor="end" font-size="12">and {picture.left_out} more</text>')
+        more = escape(say(f"and {picture.left_out} more"))
+        lines.append(f'<text {corner} text-anchor="end" font-size="12">{more}</text>')
     lines += [_arrow(arrow, at) for arrow in arrows]
     lines += [_box(picture, node, *place, link(node)) for node, place in at.items()]
     return "\n".join([*lines, "</svg>"])

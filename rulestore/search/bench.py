@@ -45,6 +45,7 @@ class Scope:
         self.inner: dict[object, Scope] = {}
         self.values: dict[Spot, Value] = {}
         self.world: World | None = None
+        self.site: Cell | None = None
         self.stamp = (-1, -1)
         self.marks = 0  # those of the values that it was given
         given = zip(spot.args[1::2], spot.args[2::2], strict=True) if spot and spot.op is Op.CONTEXT else ()
@@ -219,8 +220,7 @@ class Bench:
         return scope.inner.get(key)
 
     def _compiled(self, spot: Spot) -> Spot:
-        compiler = self.circuit.program.compiler(spot.formula.rule, True)
-        spot.cell, spot.code = compiler.cell_of(spot.node), compiler.code(spot.node)
+        spot.cell, spot.code = self.circuit.program.part(spot.node, spot.formula.rule)
         return spot
 
     def _world(self, scope: Scope) -> World:
@@ -232,7 +232,8 @@ class Bench:
             world: World = self.session.world
             if scope.outer and scope.spot:
                 consulted, self.consulted = self.consulted, 0
-                overrides, site = self._overrides(scope.spot, scope.outer), cells.part(scope.spot, "")
+                overrides = self._overrides(scope.spot, scope.outer)
+                site = scope.site = scope.site or cells.part(("scope", scope.spot.formula.rule, scope.spot.node), "")
                 world = self._world(scope.outer).overlay(site, overrides)
                 scope.marks = (self.consulted | scope.outer.marks) & self.open_marks
                 self.consulted = consulted

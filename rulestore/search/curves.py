@@ -67,16 +67,17 @@ class Sweep:
 
     def rate_unit(self, curve: Curve) -> str:
         """A percentage, if the result is of the input's kind."""
-        return "%" if self._scale(curve) else f"{curve.unit or ''} per {self.unit or 'unit'}".strip()
+        return "%" if self._scale(curve) else f"{curve.unit or '1'} / {self.unit}" if self.unit else curve.unit or ""
 
     def svg(
         self,
         names: Sequence[str] = ("before", "after"),
         number: Callable[[float], str] = plain_number,
         rate_title: str | None = "marginal rate",
+        width: int = 720,
     ) -> str:
         """For each rule, its curve with the jumps marked, over its marginal rate. `names` are the two versions'."""
-        return svg_plot(self._panels(names, rate_title), _titled(self.input, self.unit), number)
+        return svg_plot(self._panels(names, rate_title), _titled(self.input, self.unit), number, width)
 
     def plot(self, width: int = 80, names: Sequence[str] = ("before", "after")) -> str:
         """For a terminal."""

@@ -63,10 +63,15 @@ class _Sweeper:
         return round(tick * self.span.step, 10)
 
     def sample(self, rules: Sequence[str]) -> tuple[Ticks, dict[str, Floats]]:
-        for steps in _STEPS:
+        """As finely as half the time allows. A pass has a cost of its own, and one for each point."""
+        self._compute(rules, np.array(self._ends))  # which compiles
+        began = time.monotonic()
+        self._compute(rules, np.array(self._ends))
+        fixed = time.monotonic() - began
+        for steps, finer in zip(_STEPS, [*_STEPS[1:], 0], strict=True):
             began, ticks = time.monotonic(), np.unique(np.linspace(*self._ends, steps + 1).round().astype(np.int64))
             columns = self._compute(rules, ticks, is_noted=True)
-            if (time.monotonic() - began) * 10 > self._seconds and steps != _STEPS[-1]:
+            if finer and (time.monotonic() - began - fixed) * finer / steps > self._seconds / 2:
                 self._warn(f"the rules are slow here, so only {len(ticks)} points are computed", "Give more seconds.")
                 break
         return ticks, columns

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from urllib.parse import quote, urlencode
 
 from rulestore.importer.text import fold
@@ -17,26 +18,35 @@ ANSWER_PREFIX = "s."
 class Addresses:
     version: str | None = None
     answers: Mapping[str, str] = field(default_factory=dict)
+    situation: str | None = None  # the named or saved one that the answers are laid over
+    lang: str | None = None  # if the visitor has chosen one
     is_static = False
 
-    @property
+    @cached_property
     def state(self) -> dict[str, str]:
-        return ({"version": self.version} if self.version else {}) | {
-            ANSWER_PREFIX + name: typed for name, typed in self.answers.items()
-        }
+        chosen = {"version": self.version, "lang": self.lang, "situation": self.situation}
+        answers = {ANSWER_PREFIX + name: typed for name, typed in self.answers.items()}
+        return {key: value for key, value in chosen.items() if value} | answers
 
-    def _at(self, path: str, **more: str) -> str:
-        query = urlencode(self.state | more, errors="replace")
+    @cached_property
+    def _query(self) -> str:
+        return urlencode(self.state, errors="replace")
+
+    def _at(self, path: str, **more: str | Sequence[str]) -> str:
+        query = "&".join(filter(None, (self._query, urlencode(more, doseq=True, errors="replace"))))
         return f"{path}?{query}" if query else path
 
     def home(self) -> str:
         return self._at("/")
 
-    def rule(self, name: str) -> str:
-        return self._at(f"/rule/{quote(name, safe='')}")
+    def rule(self, name: str, **more: str) -> str:
+        return self._at(f"/rule/{quote(name, safe='')}", **more)
 
-    def compare(self, before: int | None = None, after: int | None = None) -> str:
-        return self._at("/compare", **({"before": str(before), "after": str(after)} if before else {}))
+    def curve(self, name: str, **more: str) -> str:
+        return self._at(f"/curve/{quote(name, safe='')}", **more)
+
+    def compare(self, before: int | None = None, after: int | None = None, rules: Sequence[str] = ()) -> str:
+        return self._at("/compare", **({"before": str(before), "after": str(after)} if before else {}), rule=rules)
 
     def asset(self, name: str) -> str:
         return f"/static/{name}"
@@ -50,11 +60,11 @@ class StaticAddresses(Addresses):
     def home(self) -> str:
         return "index.html"
 
-    def rule(self, name: str) -> str:
+    def rule(self, name: str, **more: str) -> str:
         words = re.sub(r"[^a-z0-9]+", "-", fold(name)).strip("-")[-80:].strip("-")
         return f"{words or 'rule'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}.html"
 
-    def compare(self, before: int | None = None, after: int | None = None) -> str:
+    def compare(self, before: int | None = None, after: int | None = None, rules: Sequence[str] = ()) -> str:
         return "changes.html"
 
     def asset(self, name: str) -> str:

@@ -16,8 +16,7 @@ MOST_SECONDS = 30  # for a body to arrive
 _FIELD = re.compile(r"(expressions|situation)(?:\[([^\[\]]*)\])?")
 
 
-async def read_body(request: Request) -> Any:
-    """Raises ValueError if it is neither."""
+async def read_bytes(request: Request) -> bytearray:
     content = bytearray()
     try:
         async with asyncio.timeout(MOST_SECONDS):
@@ -27,6 +26,12 @@ async def read_body(request: Request) -> Any:
                     raise HTTPException(413, f"the body is over the limit of {MOST_BYTES:,} bytes")
     except TimeoutError:
         raise HTTPException(408, f"the body took over {MOST_SECONDS} s to arrive") from None
+    return content
+
+
+async def read_body(request: Request) -> Any:
+    """Raises ValueError if it is neither."""
+    content = await read_bytes(request)
     # curl and others call any body a form, unless they are told otherwise.
     if "x-www-form-urlencoded" in request.headers.get("content-type", "") and content.lstrip()[:1] not in b"{[":
         return _form(content.decode())

@@ -3,26 +3,38 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections import OrderedDict
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from rulestore import Comparison, Engine, Graph, Store, compare
 
+_T = TypeVar("_T")
+
 MOST_SECONDS = 5.0  # of evaluation, for one request
 
-_VERSIONS_KEPT = 6
+_VERSIONS_KEPT, _ANSWERS_KEPT, _SLOW_ANSWERS_KEPT = 6, 4096, 32
 
 _REQUESTS_PER_ENGINE = 10_000  # an engine and its copies remember a little of every expression that they are sent
+
+
+class Starts(NamedTuple):
+    """The situations that the server was given. The project's stand in for those that it was not."""
+
+    base: Mapping[str, Any] | None = None
+    named: Mapping[str, Mapping[str, Any]] | None = None
 
 
 class ServedVersion:
     """One version. It never changes, so all requests share it."""
 
-    def __init__(self, store: Store, number: int, today: date | None) -> None:
-        self.store, self.number, self._today = store, number, today
+    def __init__(self, store: Store, number: int, today: date | None, starts: Starts) -> None:
+        self.store, self.number, self._today, self._starts = store, number, today, starts
+        self.history = lru_cache(_ANSWERS_KEPT)(lambda name: store.history(name, number).changes)
+        self.kept: dict[object, Any] = {}  # what pages have worked out from this version alone
         self.model = self._load()  # never asked anything: requests get copies
         self.rules = self.model.rules
         self._lock = threading.Lock()
@@ -36,7 +48,20 @@ class ServedVersion:
     @cached_property
     def start(self) -> Mapping[str, Any]:
         """The situation that pages start from."""
+        if self._starts.base is not None:
+            return self._starts.base
         return self.store.project.situation(self.rules) if self.store.project else {}
+
+    @cached_property
+    def named(self) -> Mapping[str, Mapping[str, Any]]:
+        if self._starts.named is not None:
+            return self._starts.named
+        return self.store.project.situations(self.rules) if self.store.project else {}
+
+    @cached_property
+    def followed(self) -> list[str]:
+        given = self.store.project.rules if self.store.project else ()
+        return [name for name in map(self.rules.full_name, given) if name in self.rules]
 
     @property
     def is_warm(self) -> bool:
@@ -47,15 +72,16 @@ class ServedVersion:
         return self.model.today != (self._today or date.today()) or request % _REQUESTS_PER_ENGINE == 0
 
     @contextmanager
-    def engine(self, situation: Mapping[str, Any], seconds: float | None = None) -> Iterator[Engine]:
-        """One that no other request is using, with all its answers replaced. Earlier results are reused."""
+    def engine(self, situation: Mapping[str, Any] | None, seconds: float | None = None) -> Iterator[Engine]:
+        """One that no other request is using. Earlier results are reused. Given no situation, set one."""
         with self._lock:
             self._requests += 1
             if self._is_due(self._requests):
                 self.model, self._idle = self._load(), []
             idle, engine = self._idle, self._idle.pop() if self._idle else self.model.copy()
         with engine.time_limit(seconds or MOST_SECONDS):
-            engine.set_situation(situation)
+            if situation is not None:
+                engine.set_situation(situation)
             yield engine
         idle.append(engine)
 
@@ -64,11 +90,12 @@ class ServedVersion:
 
 
 class Served:
-    def __init__(self, store: Store, at: str | None = None, today: date | None = None) -> None:
-        self.store, self._default = store, at
+    def __init__(self, store: Store, at: str | None, today: date | None, starts: Starts) -> None:
+        self.store, self.today, self._default = store, today, at
+        self._slow: OrderedDict[str, Any] = OrderedDict()
         self._loading = threading.Lock()
         self._found: tuple[object, dict[str | None, ServedVersion]] = None, {}  # while the store is unchanged
-        self._version = lru_cache(_VERSIONS_KEPT)(lambda number: ServedVersion(store, number, today))
+        self._version = lru_cache(_VERSIONS_KEPT)(lambda number: ServedVersion(store, number, today, starts))
         self._comparison = lru_cache(_VERSIONS_KEPT)(lambda old, new: compare(old.model, new.model))
 
     def version(self, at: str | None = None) -> ServedVersion:
@@ -89,6 +116,22 @@ class Served:
         """If it can be had without reading the store."""
         seen, found = self._found
         return found.get(at) if seen is not None and seen == self.store.fingerprint() else None
+
+    def numbered(self, number: int) -> ServedVersion:
+        with self._loading:
+            return self._version(number)
+
+    def remembered(self, key: object, work: Callable[[], _T]) -> _T:
+        """For what takes seconds, and is asked for again as a visitor comes and goes."""
+        text = repr((key, self.today or date.today()))
+        found: _T | None = self._slow.get(text)
+        if found is None:
+            found = work()
+            with self._loading:
+                self._slow[text] = found
+                while len(self._slow) > _SLOW_ANSWERS_KEPT:
+                    self._slow.popitem(last=False)
+        return found
 
     def comparison(self, before: str, after: str | None) -> Comparison:
         return self._comparison(self.version(before), self.version(after))

@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl
 
 from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.middleware.cors import CORSMiddleware
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, RedirectResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
@@ -20,9 +20,14 @@ from rulestore import Store
 from rulestore.importer.errors import RulestoreError
 
 from .addresses import ANSWER_PREFIX, Addresses
-from .pages import Pages, error_page
-from .rest import Reply, api_routes, failure, public_text
-from .served import Served
+from .bodies import read_bytes
+from .curves import NARROW, WIDE, curve_page, curve_svg, draw_curve
+from .language import LANGUAGES, Language, language, preferred
+from .pages import Pages
+from .rest import Reply, api_routes, failure
+from .review_page import review_page
+from .rule_page import rule_page
+from .served import Served, Starts
 
 STATIC_FOLDER = Path(__file__).with_name("static")
 
@@ -33,6 +38,7 @@ _PAGE_HEADERS = {
     ),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",  # the address holds the situation
+    "Vary": "Accept-Language",
 }
 
 
@@ -54,11 +60,20 @@ class _AsKoa:
         await self._app(scope, receive, send)
 
 
-def create_app(store: Store, at: str | None = None, today: date | None = None, cors: Sequence[str] = ()) -> FastAPI:
-    served = Served(Store(store.location, base=store.base, project=store.project, read_only=True), at, today)
+def create_app(
+    store: Store,
+    at: str | None = None,
+    today: date | None = None,
+    cors: Sequence[str] = (),
+    lang: str | None = None,
+    starts: Starts | None = None,
+) -> FastAPI:
+    reading = Store(store.location, base=store.base, project=store.project, read_only=True)
+    served = Served(reading, at, today, starts or Starts())
     served.version()
     # FastAPI's own documentation pages would load scripts from other hosts.
     app = FastAPI(title="rulestore", version=release("rulestore"), docs_url=None, redoc_url=None)
+    app.state.lang = lang
     app.include_router(api_routes(served))
     app.include_router(_page_routes(served), include_in_schema=False)
     app.mount("/static", StaticFiles(directory=STATIC_FOLDER))
@@ -76,7 +91,7 @@ def create_app(store: Store, at: str | None = None, today: date | None = None, c
 def _refuse(request: Request, fault: Exception) -> Response | Awaitable[Response]:
     status, headers = (fault.status_code, fault.headers) if isinstance(fault, HTTPException) else (400, None)
     if isinstance(fault, RulestoreError):
-        status = 404 if fault.problems[0].code in ("no-version", "unknown-rule") else 503
+        status = 404 if fault.problems[0].code in ("no-version", "unknown-rule", "no-situation") else 503
     known = (
         fault
         if isinstance(fault, RulestoreError)
@@ -84,29 +99,45 @@ def _refuse(request: Request, fault: Exception) -> Response | Awaitable[Response
     )
     if status == 503:
         known = RulestoreError("the store cannot be read")
-    is_page = request.url.path.startswith(("/rule/", "/search", "/compare")) or request.url.path == "/"
+    is_page = request.url.path.startswith(("/rule/", "/curve/", "/search", "/compare")) or request.url.path == "/"
     if is_page or "text/html" in request.headers.get("accept", ""):
-        return Page(error_page(status, list(map(public_text, known.problems))), status)
+        lang = _language(request)
+        return Page(lang.render("error.html", status=status, lines=list(map(lang.problem, known.problems))), status)
     return Reply(failure(known), status, headers)
 
 
-def _answers(parameters: Iterable[tuple[str, str]]) -> dict[str, str]:
+def _language(request: Request) -> Language:
+    """The visitor's choice, then the server's, then the browser's."""
+    chosen = request.query_params.get("lang")
+    return language(
+        chosen
+        if chosen in LANGUAGES
+        else request.app.state.lang or preferred(request.headers.get("accept-language", ""))
+    )
+
+
+def _address(parameters: Iterable[tuple[str, str]]) -> Addresses:
+    """Of two values for one field, the later is that of the suggestion that was pressed."""
+    given = {key: value.strip() for key, value in parameters}
     answers = {
-        key.removeprefix(ANSWER_PREFIX): value.strip() for key, value in parameters if key.startswith(ANSWER_PREFIX)
+        key.removeprefix(ANSWER_PREFIX): each for key, each in given.items() if each and key.startswith(ANSWER_PREFIX)
     }
     if len(answers) > _MOST_ANSWERS_IN_ADDRESS:
         raise HTTPException(414, f"an address holds {_MOST_ANSWERS_IN_ADDRESS} answers at most")
-    return {name: value for name, value in answers.items() if value}
+    lang = given.get("lang") if given.get("lang") in LANGUAGES else None
+    return Addresses(given.get("version") or None, answers, given.get("situation") or None, lang)
 
 
 def _page_routes(served: Served) -> APIRouter:
     routes = APIRouter()
 
-    def pages(request: Request, version: str | None = None) -> Pages:
-        at = Addresses(
-            version or request.query_params.get("version") or None, _answers(request.query_params.multi_items())
+    def pages(request: Request, *extras: str, version: str | None = None) -> Pages:
+        query = request.query_params
+        at = _address(query.multi_items())
+        kept = {key: query.getlist(key) for key in extras}
+        return Pages(
+            served, served.version(version or at.version), served.store.versions(), at, _language(request), kept
         )
-        return Pages(served.version(at.version), served.store.versions(), at)
 
     @routes.get("/")
     def home(request: Request) -> Response:
@@ -114,18 +145,33 @@ def _page_routes(served: Served) -> APIRouter:
 
     @routes.get("/search")
     def search(request: Request, q: str = "") -> Response:
-        return Page(pages(request).search(q))
+        return Page(pages(request, "q").search(q))
 
     @routes.get("/rule/{name:path}")
-    def rule(request: Request, name: str, was: str | None = None) -> Response:
-        site = pages(request)
-        return Page(site.rule(site.served.rules[name].name, None if was is None else _answers(parse_qsl(was))))
+    def rule(request: Request, name: str, was: str | None = None, versions: str | None = None) -> Response:
+        site, earlier = pages(request), None if was is None else _address(parse_qsl(was)).answers
+        return Page(rule_page(site, site.served.rules[name].name, earlier, far_back=versions == "all"))
+
+    @routes.post("/rule/{name:path}")
+    async def answer(request: Request, name: str) -> Response:
+        """A form has hundreds of fields, and an address needs only those that are filled in."""
+        fields = parse_qsl((await read_bytes(request)).decode(errors="replace"), keep_blank_values=True)
+        return RedirectResponse(_address(fields).rule(name, was=dict(fields).get("was", "")), 303)
+
+    @routes.get("/curve/{name:path}")
+    def curve(request: Request, name: str, x: str | None = None, image: str | None = None) -> Response:
+        site, query = pages(request, "x", "from", "to"), request.query_params
+        name = site.served.rules[name].name
+        drawn = draw_curve(site, name, x, (query.get("from"), query.get("to")))
+        if image is None:
+            return Page(curve_page(site, name, drawn))
+        svg = curve_svg(site, drawn, NARROW if image == "narrow" else WIDE)
+        return Response(svg.encode(errors="replace"), headers=_PAGE_HEADERS, media_type="image/svg+xml")
 
     @routes.get("/compare")
-    def compare(request: Request, before: str | None = None, after: str | None = None) -> Response:
-        site = pages(request, after)
-        new = site.served.number
-        old = served.version(before).number if before else max(new - 1, 1)
-        return Page(site.comparison(served.comparison(str(old), str(new)), old, new))
+    def compare(request: Request, before: str | None = None, after: str | None = None, find: str = "") -> Response:
+        site = pages(request, "before", "after", "rule", version=after)
+        old = served.version(before).number if before else max(site.served.number - 1, 1)
+        return Page(review_page(site, old, list(filter(None, request.query_params.getlist("rule"))), finds=bool(find)))
 
     return routes

@@ -13,8 +13,12 @@ from rulestore.files import write_files
 from rulestore.importer.errors import error
 
 from .addresses import StaticAddresses
-from .pages import Pages
-from .served import Served
+from .language import language
+from .pages import MOST_FOUND, Pages
+from .review_page import review_page
+from .rule_page import rule_page
+from .search import LITTLE_WORDS, WEIGHTS
+from .served import Served, Starts
 from .server import STATIC_FOLDER
 
 _MANIFEST = ".rulestore-site"  # the files of the last run, which the next may replace or remove
@@ -26,22 +30,21 @@ def write_site(
     at: str | None,
     today: date | None,
     situation: Mapping[str, Any],
+    lang: str,
     progress: Callable[[Sequence[str]], Iterable[str]] = iter,
 ) -> int:
     """Gives the number of pages."""
-    root, served = Path(folder), Served(store, at, today)
+    root, served = Path(folder), Served(store, at, today, Starts(situation, {}))
     version = served.version()
-    site, earlier = Pages(version, store.versions(), StaticAddresses(), situation), max(version.number - 1, 1)
-    listed = [rule.name for rule in version.rules.search()]
-    pages = {site.at.rule(name): site.rule(name) for name in progress(listed)}
+    site = Pages(served, version, store.versions(), StaticAddresses(), language(lang))
+    pages = {site.at.rule(name): rule_page(site, name) for name in progress(list(version.rules))}
     pages[site.at.home()] = site.home()
-    pages[site.at.compare()] = site.comparison(
-        served.comparison(str(earlier), str(version.number)), earlier, version.number
-    )
-    index = [[name, site.title(name), version.rules.search_text(name), site.at.rule(name)] for name in listed]
+    pages[site.at.compare()] = review_page(site, max(version.number - 1, 1))
+    rules = [entry._asdict() | {"href": site.at.rule(name)} for name, entry in site.index.items()]
+    index = {"weights": WEIGHTS, "little": sorted(LITTLE_WORDS), "most": MOST_FOUND, "rules": rules}
     files = {name: page.encode(errors="replace") for name, page in pages.items()}
     files |= {asset.name: asset.read_bytes() for asset in STATIC_FOLDER.iterdir()}
-    files["rules.js"] = f"const RULES = {json.dumps(index)};\n".encode()
+    files["rules.js"] = f"const INDEX = {json.dumps(index)};\n".encode()
 
     manifest = root / _MANIFEST
     ours = set(manifest.read_text("utf-8").split()) if manifest.is_file() else set()

@@ -1,0 +1,94 @@
+"""A rule drawn against one numeric input. It takes a second or so, and so has an address of its own."""
+
+from __future__ import annotations
+
+import math
+from html import escape
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from rulestore import Engine, Result, Rule, RulestoreError, Sweep
+
+from .pages import Pages
+from .served import MOST_SECONDS
+
+WIDE, NARROW = 680, 360
+
+_MOST_AXES = 30
+
+
+class Drawn(NamedTuple):
+    axis: str | None
+    axes: list[str]
+    sweep: Sweep | None
+    problems: list[str]
+
+
+def axes_for(site: Pages, engine: Engine, name: str, result: Result) -> list[str]:
+    """The amounts that it reads: the visitor's, the starting ones, then the unanswered. Money, and what many read, first."""
+    if site.served.rules[name].type in ("string", "date"):
+        return []
+    blocking = [each.rule for each in engine.questions(name)[:1]] if result.status == "undefined" else []
+    if blocking and not _is_amount(engine.rules[blocking[0]]):
+        return []
+    answered = [each for each in (*site.at.answers, *site.answers.start) if each in site.answers.whole]
+    read = engine.reads(name) if answered else set()
+    groups = (blocking, [each for each in answered if each in read], result.missing)
+    amounts = [
+        [e for e in group if e != name and e in engine.rules and _is_amount(engine.rules[e])] for group in groups
+    ]
+
+    def rank(each: str) -> tuple[bool, int]:
+        return "€" not in (engine.rules[each].unit or ""), -len(engine.rules[each].used_by)
+
+    return list(dict.fromkeys(each for group in amounts for each in sorted(group, key=rank)))[:_MOST_AXES]
+
+
+def draw_curve(site: Pages, name: str, axis: str | None, ends: tuple[str | None, str | None]) -> Drawn:
+    axes: list[str] = []
+    try:
+        with site.served.engine(site.answers.whole) as engine:
+            axes = axes_for(site, engine, name, engine.evaluate(name, replaced=False))
+            chosen = site.served.rules[axis].name if axis else next(iter(axes), None)
+            if chosen is None:
+                return Drawn(None, [], None, [site.lang.gettext("This rule reads no amount in this situation.")])
+            axis, (low, high) = chosen, _range(engine, engine.rules[chosen])
+            span = ends[0] or low, ends[1] or high
+            key = ("curve", site.served.number, name, chosen, span, site.answers.whole)
+            sweep = site.every.remembered(key, lambda: engine.sweep(chosen, *span, [name], seconds=MOST_SECONDS))
+    except RulestoreError as fault:
+        return Drawn(axis, axes, None, list(map(site.lang.problem, fault.problems)))
+    has_values = any(each is not None for each in sweep.curves[0].values)
+    return Drawn(axis, axes, sweep if has_values else None, list(map(site.lang.problem, sweep.warnings)))
+
+
+def curve_page(site: Pages, name: str, drawn: Drawn) -> str:
+    charts = [Markup(curve_svg(site, drawn, width, with_rate=True)) for width in (WIDE, NARROW)] if drawn.sweep else []
+    return site.render("curve.html", current=name, about=site.served.rules[name], drawn=drawn, charts=charts)
+
+
+def curve_svg(site: Pages, drawn: Drawn, width: int, *, with_rate: bool = False) -> str:
+    if drawn.sweep:
+        rate = site.lang.gettext("marginal rate") if with_rate else None
+        return drawn.sweep.svg(number=site.lang.number, rate_title=rate, width=width)
+    text = escape(site.lang.gettext("No curve yet: answer more questions."))
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} 60" font-family="system-ui,sans-serif">'
+        f'<text x="8" y="34" font-size="14" fill="#526071">{text}</text></svg>'
+    )
+
+
+def _is_amount(rule: Rule) -> bool:
+    return rule.type == "number" and not rule.choices
+
+
+def _range(engine: Engine, rule: Rule) -> tuple[float, float]:
+    """From zero to a round number well past the visitor's value, or past the rule's suggestions."""
+    now = engine.evaluate({"valeur": rule.name, "unité": rule.unit} if rule.unit else rule.name).value
+    hints = [each.result.value for each in rule.suggestions if each.result is not None]
+    usual = now if type(now) is float and now else max((each for each in hints if type(each) is float), default=0.0)
+    reach = 3 * abs(usual) or (10_000 if "€" in (rule.unit or "") else 100 if rule.unit else 10)
+    size = 10.0 ** math.floor(math.log10(reach))
+    high = min(math.ceil(reach / size) * size, 100.0 if rule.unit == "%" and usual <= 100 else math.inf)
+    return -high if usual < 0 else 0.0, high

@@ -1,0 +1,113 @@
+"""The page of one rule."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+from markupsafe import Markup
+
+from rulestore import Explanation, Result, RulestoreError, draw
+from rulestore.importer import names
+from rulestore.review.rule_text import as_yaml
+
+from .addresses import Addresses
+from .answers import read_answers
+from .curves import axes_for
+from .markup import is_safe_link, render_markdown
+from .pages import Pages
+from .questions import Form, form_for
+from .timeline import across_versions
+
+_MOST_NEIGHBOURS = 14  # on each side of the picture
+
+
+class Moved(NamedTuple):
+    rule: str
+    before: Result
+    after: Result
+
+
+class _Computed(NamedTuple):
+    formula: Explanation  # the rule's own
+    seen: Explanation | None  # the rule as those who refer to it see it, if that differs
+    form: Form
+    axes: list[str]  # the inputs that it can be drawn against
+    warnings: list[str]
+    errors: list[str]
+
+
+def rule_page(site: Pages, name: str, earlier: Mapping[str, str] | None = None, *, far_back: bool = False) -> str:
+    """`earlier` holds the answers before the form was last sent, to show what moved."""
+    about, computed = site.served.rules[name], _compute(site, name)
+    written = about.definition
+    logic = {key: value for key, value in written.items() if key not in ("description", "note", "références")}
+    moved = None if earlier is None or computed.errors else _moved(site, computed.formula, earlier)
+    return site.render(
+        "rule.html",
+        **computed._asdict(),
+        current=name,
+        about=about,
+        trail=names.ancestors(name)[::-1],
+        description=site.markdown(written.get("description") or written.get("résumé"), name),
+        note=site.markdown(written.get("note"), name),
+        references=[(label, url, is_safe_link(url)) for label, url in _references(written.get("références"))],
+        moved=moved,
+        before=urlencode(Addresses(None, site.at.answers).state, errors="replace"),
+        picture=_picture(site, name),
+        source=as_yaml({name: logic or None}),
+        history=site.served.history(name),
+        timeline=across_versions(site, name, far_back=far_back),
+    )
+
+
+def _references(listed: object) -> list[tuple[object, object]]:
+    if isinstance(listed, Mapping):
+        return list(listed.items())
+    return [(each, each) for each in listed] if isinstance(listed, list) else []
+
+
+def _compute(site: Pages, name: str) -> _Computed:
+    answers, say = site.answers, site.lang.problem
+    with site.served.engine(answers.whole) as engine:
+
+        def form(result: Result | None) -> Form:
+            return form_for(engine, name, result, site.at.answers, answers, site.lang, lambda rule: _help(site, rule))
+
+        try:
+            result = engine.evaluate(name, replaced=False)
+            formula, seen = engine.explain(name, depth=1, replaced=False), engine.explain(name, depth=0)
+            asked = form(result)
+        except RulestoreError as fault:
+            errors = list(map(say, fault.problems))
+        else:
+            is_replaced = seen.note and seen.children and seen.children[0].role in ("remplace", "rend non applicable")
+            warnings = list(map(say, [*engine.warnings, *result.warnings]))
+            axes = [] if site.at.is_static else axes_for(site, engine, name, result)
+            return _Computed(formula, seen if is_replaced else None, asked, axes, warnings, [])
+    with site.served.engine(answers.whole) as engine:  # with time of its own, if the first has run out
+        return _Computed(engine.outline(name), None, form(None), [], [], errors)
+
+
+def _help(site: Pages, name: str) -> Markup:
+    if ("help", name) not in site.served.kept:
+        written = site.served.rules[name].definition
+        site.served.kept["help", name] = render_markdown(written.get("description") or written.get("résumé"))
+    return Markup(site.served.kept["help", name])
+
+
+def _moved(site: Pages, formula: Explanation, earlier: Mapping[str, str]) -> dict[str, Moved]:
+    items = (item for item in formula.walk() if item.rule in site.served.rules)
+    shown = {item.rule: item.result for item in items if item.rule and item.result is not None}
+    try:
+        with site.served.engine(read_answers(site.served, site.elsewhere(answers=earlier), site.lang).whole) as engine:
+            pairs = [Moved(n, engine.evaluate(n, replaced=n != formula.rule), after) for n, after in shown.items()]
+    except RulestoreError:
+        return {}
+    return {each.rule: each for each in pairs if str(each.before) != str(each.after)}
+
+
+def _picture(site: Pages, name: str) -> Markup | None:
+    drawing = draw(site.served.graph, name, most=_MOST_NEIGHBOURS)
+    return Markup(drawing.render(link=site.link, say=site.lang.say)) if len(drawing.nodes) > 1 else None

@@ -1,0 +1,66 @@
+"""A rule's value in the visitor's situation, from version to version."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
+from typing import NamedTuple
+
+from rulestore import Engine, RulestoreError, Version
+
+from .answers import accepted, under_former_names
+from .pages import Pages
+from .served import MOST_SECONDS
+
+_NEAR, _FAR = 4, 24  # the versions shown: the near ones stay loaded, and the far ones are spread over all
+
+
+class Stage(NamedTuple):
+    version: Version
+    text: str
+    share: float  # of the largest amount, for a bar
+    unanswered: int  # the answers that this version does not take
+
+
+class Timeline(NamedTuple):
+    stages: list[Stage]  # newest first
+    is_cut: bool
+
+
+def across_versions(site: Pages, name: str, *, far_back: bool) -> Timeline:
+    earlier = [each for each in site.versions if each.number <= site.served.number]
+    spread = sorted({round(at * (len(earlier) - 1) / (_FAR - 1)) for at in range(_FAR)})
+    chosen = [earlier[at] for at in spread] if far_back else earlier[:_NEAR]
+    found = list(_values(site, name, chosen, far_back)) if len(earlier) > 1 else []
+    amounts = [value for _, _, value, _ in found if value]
+    largest = max(map(abs, amounts), default=1.0)
+    stages = [Stage(version, text, abs(value or 0.0) / largest, lost) for version, text, value, lost in found]
+    return Timeline(stages, len(earlier) > _NEAR and not far_back)
+
+
+def _values(
+    site: Pages, name: str, versions: list[Version], far_back: bool
+) -> Iterator[tuple[Version, str, float | None, int]]:
+    deadline, history, store = time.monotonic() + MOST_SECONDS, site.served.history(name), site.served.store
+    for version in versions:
+        last = next((each for each in history if each.version.number <= version.number), None)
+        if last is None or last.kind == "removed" or time.monotonic() > deadline:
+            continue
+        lending: AbstractContextManager[Engine]
+        if far_back:
+            lending = nullcontext(store.engine_for(str(version.number), today=site.every.today))
+        else:
+            lending = site.every.numbered(version.number).engine(None)
+        with lending as engine, engine.time_limit(max(deadline - time.monotonic(), 1.0)):
+            answers = site.answers.whole
+            if not far_back and not all(each in engine.rules for each in answers):
+                renamed = site.every.comparison(str(version.number), str(site.served.number)).renamed
+                answers = under_former_names(answers, renamed)
+            lost = len(answers) - len(accepted(engine, answers))
+            try:
+                result = engine.evaluate(last.name, replaced=False)
+                text, value = site.lang.result(result), result.value if type(result.value) is float else None
+            except RulestoreError:
+                text, value = site.lang.gettext("error"), None
+        yield version, text, value, lost
