@@ -26,7 +26,7 @@ class Drawn(NamedTuple):
 
 
 def axes_for(site: Pages, engine: Engine, name: str, result: Result) -> list[str]:
-    """The amounts that it reads: the visitor's, the starting ones, then the unanswered. Money, and what many read, first."""
+    """The amounts that it reads: the answered before the others; then money, and what many read, first."""
     if site.served.rules[name].type in ("string", "date"):
         return []
     blocking = [each.rule for each in engine.questions(name)[:1]] if result.status == "undefined" else []

@@ -50,6 +50,7 @@ def run_server(
 
 def _serve(app: FastAPI, listener: socket.socket) -> None:
     gc.freeze()  # libraries and rules stay to the end, and scanning them would hold up some requests
+    gc.set_threshold(10_000, 5, 100)  # many short collections, where a command has a few long ones
     config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=_LAST_SECONDS)
     uvicorn.Server(config).run([listener])
 

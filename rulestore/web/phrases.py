@@ -54,7 +54,9 @@ PHRASES = (
     N_("unit %(unit)s removed"),
     N_("no followed rule can read it, whatever the inputs"),
     N_("it lies in a branch that cannot be taken, whatever the inputs"),
+    N_("it is not reached unless '%(rule)s' is answered, which is no input"),
     N_("it gives the same value as before"),
+    N_("it moves a result, but only by under a millionth"),
     # Warnings and errors
     N_("cannot convert a plain number to %(wanted)s"),
     N_("cannot convert %(given)s to a plain number"),

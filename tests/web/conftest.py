@@ -3,6 +3,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import httpx
 import pytest
@@ -28,18 +29,21 @@ def site(tmp_path_factory):
     """A folder with a store of two versions: the example base, then one with another rate and a hostile rule."""
     folder = tmp_path_factory.mktemp("site")
     shutil.copytree(ROOT / "rules", folder / "rules")
+    file, question = folder / "rules/contrat.publicodes", "inscrit au contrat ?\n"
+    write(file, file.read_text("utf-8").replace(question, f"{question}  suggestions: {{médian: 2500 €/mois}}\n"))
     with Store(folder / "s.db") as store:
         store.import_rules(folder / "rules", tag="v1")
         file = folder / "rules/cotisations.publicodes"
         write(file, file.read_text("utf-8").replace("taux: 4%", "taux: 5%"))
         write(folder / "rules/piège.publicodes", HOSTILE)
         store.import_rules(folder / "rules", message="<i>Chômage</i>")
+        store.save_situations({"<b>enregistrée</b>": {"contrat . salaire de base": "2222 €/mois"}})
     return folder
 
 
-@pytest.fixture(scope="package")
-def server(site):
-    command = [sys.executable, "-m", "rulestore", "serve", "--db", site / "s.db", "--port", "0", "--json"]
+@contextmanager
+def serving(site, *options):
+    command = [sys.executable, "-m", "rulestore", "serve", "--db", site / "s.db", "--port", "0", "--json", *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         try:
             with httpx.Client(
@@ -48,6 +52,36 @@ def server(site):
                 yield client
         finally:
             process.terminate()
+
+
+@pytest.fixture(scope="package")
+def server(site):
+    with serving(site, "--situations", ROOT / "situations/profils.yaml") as client:
+        yield client
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens pages that may show no dialog, log no error and ask no other host for anything."""
+    contexts, faults = [], []
+
+    def open_page(**options):
+        contexts.append(browser.new_context(base_url=str(server.base_url), **{"locale": "en-GB"} | options))
+        page = contexts[-1].new_page()
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("request", lambda each: each.url.startswith((str(server.base_url), "file:")) or faults.append(each.url))
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+def shown(page, selector):
+    """With plain spaces for those that do not break."""
+    return " ".join(page.inner_text(selector).split())
 
 
 @pytest.fixture(scope="package")

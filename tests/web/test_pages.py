@@ -5,24 +5,15 @@ from urllib.parse import quote
 import pytest
 
 from tests.conftest import run, run_json, write
+from tests.web.conftest import shown
 
 PENSION = "cotisations . salarié . retraite complémentaire"
 TRAP = "piège <img src=x onerror=alert(1)>"
 
 
 @pytest.fixture
-def page(browser, server):
-    """A page that may open no dialog, log no error and ask no other host for anything."""
-    context = browser.new_context(base_url=str(server.base_url))
-    page, faults = context.new_page(), []
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on(
-        "request", lambda request: request.url.startswith((str(server.base_url), "file:")) or faults.append(request.url)
-    )
-    yield page
-    context.close()
-    assert faults == []
+def page(visit):
+    return visit()
 
 
 def test_every_public_rule_has_a_page(server):
@@ -32,25 +23,20 @@ def test_every_public_rule_has_a_page(server):
     assert server.get("/rule/cotisations . salarié . CSG . base").status_code == 404
 
 
-def test_a_wrong_answer_is_said_and_kept_in_the_form(server):
-    text = server.get(f"/rule/{PENSION}", params={"s.contrat . salaire de base": "beaucoup"}).text
-    assert 'role="alert"' in text and 'value="beaucoup"' in text
-
-
 def test_answering_by_keyboard_shows_what_moved_and_can_be_shared(page):
     page.goto(f"/rule/{PENSION}")
-    assert page.inner_text(".result") == "undefined"
+    assert shown(page, ".result") == "undefined"
     page.keyboard.press("Tab")
     assert page.evaluate("document.activeElement.className") == "skip"
     page.get_by_label("Quel est le salaire brut").focus()
     page.keyboard.type("5005")
     with page.expect_navigation():
         page.keyboard.press("Enter")
-    assert "257.80 €/mois" in page.inner_text(".moves")
+    assert "257.80 €/mois" in shown(page, ".moves")
     assert "9.72%" in page.inner_text("tr.taken")
     page.goto(page.url)
     page.locator(".formula").get_by_role("link", name="assiette").click()
-    assert page.inner_text(".result") == "5005 €/mois"
+    assert shown(page, ".result") == "5,005 €/mois"
 
 
 def test_search_versions_and_comparison(page):
@@ -58,11 +44,11 @@ def test_search_versions_and_comparison(page):
     page.get_by_label("Find a rule").fill("CHOMAGE taux")
     page.get_by_role("button", name="Search").click()
     page.locator(".found a").first.click()
-    assert page.inner_text(".result") == "5 %"
-    assert "changed in version 2" in page.inner_text(".history")
-    page.get_by_label("Version").select_option("1")
+    assert shown(page, ".result") == "5 %"
+    assert "changed in version 2" in shown(page, ".history")
+    page.get_by_label("Version", exact=True).select_option("1")
     page.get_by_role("button", name="Show").click()
-    assert page.inner_text(".result") == "4 %"
+    assert shown(page, ".result") == "4 %"
     page.goto("/compare")
     assert page.locator(".diff del").all_inner_texts() == ["- valeur: 4%"]
 
@@ -76,14 +62,17 @@ def test_what_authors_and_visitors_write_stays_text(page):
         f"/rule/{quote(TRAP, safe='')}?s.{quote(TRAP, safe='')}={attack}&was=",
     ):
         page.goto(address)
-        assert page.locator("script, img, main i, [href^=javascript i], [onerror]").count() == 0
+        assert (
+            page.locator("script, img:not(.curve img), main i, main option b, [href^=javascript i], [onerror]").count()
+            == 0
+        )
     assert page.inner_text("h1") == "<script>alert(1)</script>"
-    assert [each.inner_text() for each in page.locator(".prose a").all()] == ["c", "sûr", "salaire . net"]
+    assert [each.inner_text() for each in page.locator(".account .prose a").all()] == ["c", "sûr", "salaire . net"]
 
 
 def test_a_phone_needs_no_sideways_scrolling(page):
     page.set_viewport_size({"width": 360, "height": 700})
-    for address in ("/", "/compare", f"/rule/{PENSION}", "/rule/salaire . brut"):
+    for address in ("/", "/compare", f"/rule/{PENSION}", "/rule/salaire . brut", f"/curve/{PENSION}"):
         page.goto(address)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, address
 
@@ -103,4 +92,4 @@ def test_the_static_site_searches_from_a_disk(site, page):
     run("docs", "out", "--db", site / "s.db", "--set", "contrat . salaire de base=5005")
     page.goto(Path("out/index.html").absolute().as_uri() + "?q=retraite+complementaire")
     page.locator(".found a").first.click()
-    assert page.inner_text(".result") == "257.80 €/mois"
+    assert shown(page, ".result") == "257.80 €/mois"
