@@ -35,7 +35,7 @@ def print_coverage(coverage: Coverage, whole: bool) -> None:
     if len(files) > 1:
         with cut(files, _MOST_FILES_SHOWN, whole, "files") as kept:
             table(("reached", "file"), ((f"{reached:,} of {total:,}", file) for file, (reached, total) in kept), "  ")
-    for title, points in (("Not reached", coverage.missed), ("Out of reach, whatever the inputs", coverage.impossible)):
+    for title, points in (("Not reached", coverage.missed), ("Out of reach by inputs alone", coverage.impossible)):
         if points:
             say(f"{title}:")
             with cut(points, _MOST_UNREACHED_SHOWN, whole) as shown:

@@ -145,7 +145,9 @@ def _jump_row(jump: Jump, found: Sweep, names: Sequence[str]) -> list[str]:
     size = ("+" if jump.after > jump.before else "") + show("value", round(jump.after - jump.before, 9), jump.unit)
     ends = (show("value", each) for each in (jump.before, jump.after))
     return [
-        show("value", jump.at, found.unit),
+        show("value", jump.at, found.unit)
+        if jump.at == round(jump.at, 2)
+        else f"{jump.at:.12g} {found.unit or ''}".rstrip(),
         *ends,
         size,
         jump.cause,

@@ -25,7 +25,8 @@ from .outcomes import Outcome, differ, outcome_of
 from .sites import is_threshold, sites_of, why_no_effect
 from .witnesses import Verdict, Witness, Witnesses
 
-_VISIBLE = 2e-6  # a smaller move, relative or absolute, could be a sum in another order
+_VISIBLE = 1.01e-6  # a smaller move, relative or absolute, is one that nobody would see
+_TOO_SMALL = "it moves a result, but only by under a millionth"
 _FIRST_ATTEMPTS, _MOST_IN_A_ROW, _MOST_ATTEMPTS = 6, 50, 3000
 _ATTEMPTS_FOR_BETTER = 40  # once there is a witness that fails or is undefined on a side
 _FEW_EDITS = 5  # with more, the first turn is a single attempt, after the proofs
@@ -42,6 +43,7 @@ class _Case:
     proof: str | None = None
     witness: Witness | None = None
     poor_witness: Witness | None = None
+    remark: str | None = None
     sites: dict[Ground, list[Spot]] = field(default_factory=dict)
 
     @property
@@ -52,7 +54,7 @@ class _Case:
     def verdict(self) -> Verdict:
         if witness := self.witness or self.poor_witness:
             return Verdict(self.edit, "shown", None, witness)
-        return Verdict(self.edit, "no effect" if self.proof else "none found", self.proof)
+        return Verdict(self.edit, "no effect" if self.proof else "none found", self.proof or self.remark)
 
 
 def find_witnesses(
@@ -227,6 +229,8 @@ class _Search:
         problems = [each for pair in pairs for side in pair for each in getattr(side, "problems", ())]
         if any(each.code == "limit" or not is_lenient for each in problems):
             return False
+        if undone and any(differ(*pair) and not differ(*pair, _VISIBLE) for pair in pairs):
+            case.remark = _TOO_SMALL
         return any(differ(*pair, _VISIBLE) and (is_lenient or _is_telling(*pair)) for pair in pairs)
 
     def _is_in_use(self, case: _Case) -> bool:

@@ -41,7 +41,10 @@ class _Writer:
             )
         verdicts = digest.witnesses.verdicts if digest.witnesses is not None else []
         yield from self._section("Who is affected", digest.witnesses or [], _WITNESSES, self._witness)
-        for state, title in (("none found", "No situation found in the time given"), ("no effect", "No effect")):
+        for state, title in (
+            ("none found", "No situation found, and no proof that there is none"),
+            ("no effect", "No effect"),
+        ):
             yield from self._section(title, [each for each in verdicts if each.state == state], _UNSHOWN, _unshown)
         yield from self._section("Edits", digest.items, _EDITS, self._item)
         yield from self._section("Impacted", digest.changes.impacted, _IMPACTED, lambda name: [name])

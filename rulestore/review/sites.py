@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rulestore.evaluator.incremental.compiler import written_unit
 from rulestore.evaluator.incremental.program import Program
@@ -13,6 +13,7 @@ from rulestore.search.ground import Ground
 
 _NOT_READ = "no followed rule can read it, whatever the inputs"
 _NOT_TAKEN = "it lies in a branch that cannot be taken, whatever the inputs"
+_SWITCHED_OFF = "it is not reached unless '%(rule)s' is answered, which is no input"
 _SAME = "it gives the same value as before"
 
 
@@ -40,7 +41,7 @@ def why_no_effect(old: Ground, new: Ground, rule: str) -> str | None:
     if before.facts.get(rule) != after.facts.get(rule):
         return None
     if not any(ground.proofs.is_live(each.top) for ground, each in formulas):
-        return _NOT_READ
+        return _switched_off([(ground, each.top) for ground, each in formulas]) or _NOT_READ
     if rule not in before.rules or _replacements(old.program, rule) != _replacements(new.program, rule):
         return None
     reasons: set[str | None] = set()
@@ -69,9 +70,15 @@ def _why_harmless(*sides: tuple[Ground, Spot]) -> str | None:
     if len(units) > 1:
         return None
     if not any(ground.proofs.is_live(spot) for ground, spot in sides):
-        return _NOT_TAKEN
+        return _switched_off(sides) or _NOT_TAKEN
     values = [ground.proofs.fixed_value(spot) for ground, spot in sides]
     return _SAME if values[0] and values[0] == values[1] else None
+
+
+def _switched_off(dead: Sequence[tuple[Ground, Spot]]) -> str | None:
+    ground = dead[-1][0]
+    switch = ground.proofs.switch_against(spot for each, spot in dead if each is ground)
+    return switch and _SWITCHED_OFF % {"rule": switch}
 
 
 def _replacements(program: Program, rule: str) -> object:

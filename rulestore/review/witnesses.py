@@ -41,7 +41,7 @@ class Witness:
 class Verdict(NamedTuple):
     edit: str
     state: State
-    reason: str | None = None  # the proof, in words
+    reason: str | None = None  # the proof, or what else is known
     witness: Witness | None = None
 
     def to_json(self) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
 from rulestore.evaluator.incremental.cells import Cell, Code
@@ -84,13 +84,18 @@ class Spot:
 class Circuit:
     """All that some questions may read. `tops` are the questions themselves; `answers` those that are formulas."""
 
-    def __init__(self, program: Program, questions: Iterable[Node] = (), answers: Iterable[Node] = ()) -> None:
+    def __init__(
+        self, program: Program, questions: Iterable[Node] = (), answers: Mapping[str, Node] | None = None
+    ) -> None:
         self.program = program
         self.formulas: dict[Hashable, Formula] = {}
         self.overridden: dict[str, None] = {}  # the rules that its contexts and solvers answer
         self.goals: set[str] = set()  # those whose answers set a solver going
         self.tops = [self.add(node) for node in questions]
-        self.answers = [self.add(node) for node in answers if node.op is not Op.CONSTANT]
+        given = {rule: self.add(node) for rule, node in (answers or {}).items() if node.op is not Op.CONSTANT}
+        self.answers = list(given.values())
+        for rule, answer in given.items():
+            answer.readers += (s for each in self.of_rule(rule) for s in each.top.walk() if s.op is Op.ANSWERABLE)
 
     def add(self, question: Node) -> Formula:
         pending = [top := Formula("", None, question)]

@@ -150,13 +150,21 @@ class Domains:
         unit = rule.unit or next((each.unit for each in numbers if each.unit), None)
         probe = Range(0, 0, 0, (), unit)
         usual = [at for each in numbers if (at := probe.position((each.value, parse_unit(each.unit), 0)))]
-        is_money, is_rate = any(sign in (unit or "") for sign in "€$£"), unit == "%"
-        is_whole = not (is_money or is_rate or _is_measure(unit)) and all(each == int(each) for each in usual)
+        is_money, is_rate = in_money(unit), unit == "%"
+        is_whole = is_counted(unit) and all(each == int(each) for each in usual)
         usual = [float(f"{each:.3g}") for each in usual] or [1000.0 if is_money else 10.0 if is_rate else 2.0]
         most = max(map(abs, usual))
         high = max(100.0, most) if is_rate else max(_MOST_MONEY if is_money or not unit else _MOST_OTHERWISE, 10 * most)
         step = 1.0 if is_whole else min(0.01, 10.0 ** (math.floor(math.log10(min(map(abs, usual)))) - 2))
         return Range(-high if min(usual) < 0 else 0.0, high, step, tuple(usual), unit)
+
+
+def in_money(unit: str | None) -> bool:
+    return any(sign in (unit or "") for sign in "€$£")
+
+
+def is_counted(unit: str | None) -> bool:
+    return not (in_money(unit) or unit == "%" or _is_measure(unit))
 
 
 def _is_measure(unit: str | None) -> bool:

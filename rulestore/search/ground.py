@@ -58,7 +58,7 @@ class Ground:
         asker = Session(self.program)
         asker.answer(self._given, replace_all=True)
         questions = [each if isinstance(each, Node) else asker.question(each).node for each in self._rules]
-        circuit = Circuit(self.program, questions, (each.formula for each in asker.answers.values()))
+        circuit = Circuit(self.program, questions, {rule: each.formula for rule, each in asker.answers.items()})
         bench = Bench(circuit, self._inputs(), self.deadline)
         bench.load(self._given)
         return bench

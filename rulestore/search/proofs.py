@@ -8,21 +8,22 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.incremental.compiler import constant_value
 from rulestore.evaluator.values.operators import OPERATORS
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, YES, Site, Value, as_date
 from rulestore.evaluator.values.units import BARE, Unit
+from rulestore.importer import names
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect, Op
 
 from .bench import Bench
 from .circuit import IN_OTHER_WORLDS, ORDERINGS, Circuit, Formula, Spot
-from .needs import Need, Want, is_absent, needs_of
+from .needs import Need, Want, is_absent, needs_of, to_run
 
-_MOST_CONDITIONS, _MOST_CASES = 60, 2000
+_MOST_CONDITIONS, _MOST_CASES, _MOST_SPOTS_VISITED = 60, 2000, 2000
 
 
 class _Atom(NamedTuple):
@@ -74,6 +75,32 @@ class Proofs:
 
     def is_live(self, spot: Spot) -> bool:
         return spot in self._live
+
+    def switch_against(self, dead: Iterable[Spot]) -> str | None:
+        """A rule written as a bare `oui` or `non` that shuts these spots out. Some bases mean it to be answered."""
+        above, tests = dict.fromkeys(dead), list[Spot]()
+        for spot in (pending := list(above)):
+            if spot.parent is None or spot.parent not in self._live:
+                fresh = [each for each in ([spot.parent] if spot.parent else spot.formula.readers) if each not in above]
+                above |= dict.fromkeys(fresh)
+                pending += fresh
+            else:
+                tests += (need.spot for need in to_run(spot) if self._is_against(need))
+        base = self._bench.circuit.program.base
+        for spot in islice(tests, _MOST_SPOTS_VISITED):
+            written, rule = spot.args[0].node if spot.op is Op.ANSWERABLE else None, spot.formula.rule
+            is_switch = written and written.op is Op.CONSTANT and written.data[0] in (YES, NO)
+            if (
+                is_switch
+                and names.is_public(base.rules, rule)
+                and (spot.args[0].node.data[0] is NO or not base.children(rule))
+            ):
+                return None if rule in self._bench.answers else rule
+            tests += [spot.source.top] if spot.source else self._bench.running(spot, self._bench.root)
+        return None
+
+    def _is_against(self, need: Need) -> bool:
+        return self.is_fixed(need.spot) and not self._bench.meets(need, self._bench.root)
 
     def needs_a_context(self, spot: Spot) -> bool:
         """Whether a live spot would be dead if no context or solver changed anything."""

@@ -43,7 +43,7 @@ class Routes:
 
         self._readers = {
             formula: [(each, cost_of(each)) for each in formula.readers if proofs is None or proofs.is_live(each)]
-            for formula in bench.circuit.formulas.values()
+            for formula in (*bench.circuit.formulas.values(), *bench.circuit.answers)
         }
         graph: nx.DiGraph[Formula] = nx.DiGraph()
         graph.add_nodes_from(self._tops)

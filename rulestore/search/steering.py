@@ -29,6 +29,13 @@ Task = tuple[Need, Scope]
 Way = Callable[[], bool]
 
 _MOST_WAYS, _MOST_ROUNDS, _DEEPEST = 4, 3, 200
+# An unanswered input meets the lenient want, but then its default stands in for it.
+_STRICT = {
+    Want.MAY_HOLD: Want.HOLDS,
+    Want.MAY_FAIL: Want.FAILS,
+    Want.MAY_BE_SOME: Want.SOME,
+    Want.APPLIES: Want.DEFINED,
+}
 # What a test needs of its argument to give `oui`, and to give `non`.
 _TESTS = {
     "not": (Want.FAILS, Want.HOLDS),
@@ -203,7 +210,9 @@ class Steering:
         for arm in arms[: _MOST_WAYS - bool(closing)]:
             if inner := self._bench.inside(arm, scope):
                 before = [*to_run(arm), *([] if is_shift else to_matter(arm))]
-                yield partial(self.achieve_all, [*((each, scope) for each in before), (need.of(arm), inner)])
+                want = _STRICT.get(need.want, need.want) if spot.op is Op.DEFAULT and not arm.index else need.want
+                own = Need(arm, want, need.value)
+                yield partial(self.achieve_all, [*((each, scope) for each in before), (own, inner)])
         if closing and spot.op is not Op.GUARD:
             yield closing
 

@@ -26,7 +26,7 @@ from rulestore.importer.syntax.expressions import parse_expression
 from .circuit import Circuit
 from .culprits import Inquiry
 from .curves import Curve, Jump, Sweep
-from .domains import Range
+from .domains import Range, in_money, is_counted
 from .ground import check_seconds, followed
 from .jumps import Floats, Gap, Leap, Ticks, doubtful, located
 
@@ -177,7 +177,7 @@ class _Sweeper:
 
 
 def _span(session: Session, name: str, ends: tuple[Any, Any], unit: str | None) -> Range:
-    """The ends are numbers, or amounts as people type them. The step is a cent, or finer on a short range."""
+    """The ends are numbers, or amounts as people type them."""
     rule = session.program.rules.find(name)
     if rule.type not in ("number", None) and (rule.is_switch or rule.type != "boolean"):
         raise error(f"only a number can be swept, and this is a {rule.type}", rule=name)
@@ -196,7 +196,14 @@ def _span(session: Session, name: str, ends: tuple[Any, Any], unit: str | None) 
     low, high = (Range(0, 0, 0, (), unit).position(value) or 0.0 for value in values)
     if not 1e-6 < high - low < 1e13:
         raise error(f"the range from {low:g} to {high:g} is empty, or too wide", hint="Give the lower end first.")
-    return Range(low, high, min(0.01, 10.0 ** (math.floor(math.log10(high - low)) - 3)), (), unit)
+    return Range(low, high, _step(low, high, unit), (), unit)
+
+
+def _step(low: float, high: float, unit: str | None) -> float:
+    """One for what is counted, a cent for money, and otherwise a hundredth, or finer on a short range."""
+    if unit and "/" not in unit and is_counted(unit) and low.is_integer() and high.is_integer():
+        return 1.0
+    return 0.01 if in_money(unit) and high - low >= 1 else min(0.01, 10.0 ** (math.floor(math.log10(high - low)) - 3))
 
 
 def _listed(values: Floats) -> list[float | None]:

@@ -117,3 +117,15 @@ def test_two_versions_as_a_table_a_plot_and_a_chart():
     assert "<b>" in words and "marginal rate (%)" in words and "(éligible)" in words
     engines = (Engine.from_path("a"), Engine.from_path("a"))
     assert len(compare(*engines).sweep("revenu", 0, 2000, "net").curves) == 2
+
+
+@pytest.mark.parametrize(
+    ("unit", "ends", "limit", "at"),
+    [("€", (250, 251), 250, "250.01"), ("enfant", (0, 6), 2, "3"), ("kg", (1, 2), 1.5, "1.501")],
+)
+def test_a_jump_is_at_the_first_value_that_the_input_can_take(unit, ends, limit, at):
+    rules = write("r.yaml", f"x: {{unité: {unit}}}\nr: {{applicable si: x > {limit} {unit}, valeur: 10}}")
+    assert (
+        f"  {at} {unit}  "
+        in run("sweep", "x", *map(str, ends), "--rule", "r", "--at", rules).stdout.rpartition("cause")[2]
+    )

@@ -192,3 +192,35 @@ def test_on_generated_bases_witnesses_are_true_and_proofs_hold(seed, dialect):
 def value_of(engine, rule):
     found = outcome(engine, rule)
     return found if found == "error" else (found[0]["status"], found[0]["value"])
+
+
+def edit_of(rules, **edits):
+    return compare(Engine.from_rules(rules), Engine.from_rules(rules | edits))
+
+
+@pytest.mark.parametrize(
+    ("default", "formula"),
+    [
+        ("0 €", "x * taux"),
+        ("0 €", {"produit": ["taux", "x"]}),
+        ("non", {"toutes ces conditions": ["x", "taux > 15%"]}),
+        ("oui", {"une de ces conditions": ["x", "taux > 15%"]}),
+    ],
+)
+def test_a_default_that_stops_a_calculation_is_answered_over(default, formula):
+    rules = {"x": {"par défaut": default}, "taux": "10%", "r": formula}
+    (witness,) = edit_of(rules, taux="20%").find(["r"])
+    assert list(witness.situation) == ["x"]
+    assert any("x" in each for each in Engine.from_rules(rules).cover(["r"]).values())
+
+
+def test_an_edit_is_reached_through_an_answer_that_is_a_formula():
+    edit = edit_of({"montant": None, "facteur": 2, "y": None, "r": "montant + y"}, facteur=3)
+    assert [each.difference for each in edit.find(["r"], ["y"], over={"montant": "facteur * 2"})] == [2]
+
+
+def test_a_proof_names_the_switch_that_it_rests_on():
+    rules = {"inapte": "non", "r": 5, "double": {"applicable si": "inapte", "remplace": "r", "valeur": 10}, "t": "r"}
+    edit = edit_of(rules, double=rules["double"] | {"valeur": 15})
+    assert "unless 'inapte' is answered" in edit.find(["t"]).verdicts[0].reason
+    assert edit.find(["t"], over={"inapte": "oui"})[0].difference == 5
