@@ -88,6 +88,7 @@ class Attribution:
             if size is None or shares[-1].together:
                 idle, waiting = [*(idle or self._woken), *waiting], []
             reached = outcomes[rule]
+        shares = self._without_the_overruled(shares, rule, noise)
         # These move nothing when they are made, but prepare the ground for a later one: a date, for a new rate.
         enabling = [edit for edit in idle if self.is_needed(edit, rule)]
         if differ(before, first) or differ(reached, after):
@@ -97,6 +98,25 @@ class Attribution:
                 shares.append(Share(moved[0] if len(moved) == 1 else None, rest if is_amount else None))
                 enabling += moved
         return self._named(shares, enabling)
+
+    def _without_the_overruled(self, shares: list[Share], rule: str, noise: float) -> list[Share]:
+        """An edit that a later one cuts off, or caps, leaves its share to that one."""
+        kept, pending = list[Share](), shares[::-1]
+        while pending:
+            share = pending.pop()
+            size = share.amount or 0.0
+            against = [
+                at for at, each in enumerate(pending) if each.together * size < 0 and abs(each.together) > abs(size) / 2
+            ]
+            if against and share.rule and not self.is_needed(share.rule, rule):
+                at = min(against, key=lambda at: abs(pending[at].together + size))
+                together = pending[at].together + size
+                pending[at] = pending[at]._replace(
+                    amount=(pending[at].amount or 0.0) + size, together=together if abs(together) > noise else 0.0
+                )
+            elif share in shares or abs(size) > noise:  # one that only undid another is dropped with it
+                kept.append(share)
+        return kept
 
     def _named(self, shares: list[Share], enabling: Sequence[str]) -> Blame:
         own = self._hybrids.own_names

@@ -42,6 +42,18 @@ class Changes:
         return {after: before for before, after in self.renamed.items()}
 
     @cached_property
+    def renamed_choices(self) -> dict[str, dict[str, str]]:
+        """By the old name of their rule. An option's name is also the text that answers it."""
+        found: dict[str, dict[str, str]] = {}
+        for option, now in self.renamed.items():
+            choice, text = names.parent(option), names.leaf(option)
+            listed = self.old.rules[choice].choices if choice in self.old.rules else ()
+            is_listed = any(each.op is Op.KEY and each.data == text for each in listed)
+            if is_listed and names.leaf(now) != text and names.parent(now) == self.renamed.get(choice, choice):
+                found.setdefault(choice, {})[text] = names.leaf(now)
+        return found
+
+    @cached_property
     def edited(self) -> set[str]:
         """A mere rename is no edit."""
         return {*self.added, *self.removed}.difference(self.renamed, self.former).union(self.changed)

@@ -14,7 +14,6 @@ from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.rules.catalogue import is_input
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, error
-from rulestore.importer.nodes import Op
 from rulestore.importer.sources.situations import Migration, Situation, named_situations
 
 from .changes import Break, Changes, changes_between
@@ -94,15 +93,7 @@ class Comparison:
         old, renamed = self._changes.old, self._changes.renamed
         public = [name for name in self._changes.removed if names.is_public(old.rules, name)]
         keys = {name: renamed.get(name, "") for name in public if name in renamed or is_input(old, name)}
-        values: dict[str, dict[str, str]] = {}
-        for option, now in renamed.items():
-            choice, text = names.parent(option), names.leaf(option)
-            is_listed = choice in old.rules and any(
-                e.op is Op.KEY and e.data == text for e in old.rules[choice].choices
-            )
-            if is_listed and names.leaf(now) != text and names.parent(now) == renamed.get(choice, choice):
-                values.setdefault(choice, {})[text] = names.leaf(now)
-        return Migration({"keysToMigrate": keys, "valuesToMigrate": values})
+        return Migration({"keysToMigrate": keys, "valuesToMigrate": self._changes.renamed_choices})
 
     def moves(
         self,

@@ -83,7 +83,8 @@ class Digest:
     def headline(self) -> str:
         parts = [self.summary]
         if self.results is not None:
-            parts.append(f"{sum(len(group.moves) for group in self.groups)} of {len(self.results)} results moved")
+            moved, total = sum(len(group.moves) for group in self.groups), len(self.results)
+            parts.append(f"{moved:,} of {total:,} result{'s' * (total != 1)} moved")
         if self.witnesses is not None and self.witnesses.verdicts:
             states = Counter(str(each.state) for each in self.witnesses.verdicts)
             others = [f"{states[s]} {words}" for s, words in _STATES.items() if states[s]]

@@ -57,7 +57,7 @@ class _Writer:
         yield from self._list(
             "### Edits that were not shown",
             sorted((each for each in verdicts if not each.witness), key=lambda each: each.state == "no effect"),
-            lambda each: [f"- {_escape(each.edit)}: {f'no effect: {each.reason}' if each.reason else each.state}"],
+            lambda each: [f"- {_escape(each.edit)}: {each.state}{f': {each.reason}' if each.reason else ''}"],
         )
         for title, body in (
             (f"{len(digest.items)} rules differ", self._list("", digest.items, self._item)),

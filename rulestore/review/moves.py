@@ -101,6 +101,9 @@ class Sides:
         changes = self.changes
         before = _respelt(situation, changes.former, dropped=changes.added)
         after = _respelt(self._migration.apply(situation) if self._migration else situation, changes.renamed)
+        for rule, texts in changes.renamed_choices.items():
+            before = _rechosen(before, rule, {now: was for was, now in texts.items()})
+            after = _rechosen(after, changes.renamed.get(rule, rule), texts)
         self._answers, self._is_attributed = (before, after), False
         for at, (session, answers) in enumerate(((self.old, before), (self.new, after))):
             try:
@@ -174,6 +177,12 @@ def find_moves(sides: Sides, situations: Mapping[str, Mapping[str, Any]], rules:
 
 def _is_expression(text: str) -> bool:
     return any(f" {sign} " in text for sign in "+-*/<>=")
+
+
+def _rechosen(situation: Mapping[str, Any], rule: str, texts: Mapping[str, str]) -> Mapping[str, Any]:
+    answers = {key: answer for key, answer in situation.items() if typed_name(str(key)) == rule}
+    respelt = Migration({"valuesToMigrate": {rule: texts}}).apply(answers)
+    return situation if respelt == answers else {**situation, **respelt}
 
 
 def _respelt(

@@ -16,7 +16,9 @@ from rulestore.importer.nodes import Op, walk
 Pair = tuple[str, str]
 
 _TELLING_LENGTH = 40  # a shorter definition could be that of any rule
+_BARE_SHAPE = 2  # the nodes of a rule that only names another
 _MOST_PAIRS_WEIGHED, _MOST_ALIKE, _MOST_ROUNDS = 400_000, 50, 6
+_STEM = re.compile(r"\b(\w{5})")
 _WORD = re.compile(r"[\w.%€]+")
 
 
@@ -49,6 +51,10 @@ class _Side:
         links, roots = self.base.links[name], self.base.rules[name].roots()
         return [links[node.data] for root in roots for node, _ in walk(root) if node.op in (Op.NAME, Op.KEY)]
 
+    def asks(self, name: str) -> set[str]:
+        """The stems of its question's longer words."""
+        return set(_STEM.findall(str(self.base.rules[name].written.get("question") or "").casefold()))
+
     def leaves(self, name: str) -> set[str]:
         return set(map(names.leaf, self.base.children(name)))
 
@@ -62,7 +68,9 @@ class _Matcher:
         same_leaf = list(self._sharing({n: names.leaf(n) for n in old.names}, {n: names.leaf(n) for n in new.names}))
         self._moves = Counter(map(_namespaces, same_leaf))  # how many rules would follow one namespace to another
         whole = (pair for pair in self._moves if pair[0] in old.names and pair[1] in new.names)
-        self._candidates = {*same_leaf, *whole, *self._sharing(old.text, new.text), *self._alike()}
+        self._twins = dict(self._with_a_formula_of_their_own())
+        alike = (*self._sharing(old.text, new.text), *self._alike(), *self._twins.items())
+        self._candidates = {*same_leaf, *whole, *alike}
 
     def match_more(self) -> bool:
         votes, count = Counter(self._read_instead()), len(self.found)
@@ -99,10 +107,15 @@ class _Matcher:
         is_telling = min(len(old.text[before]), len(new.text[after])) >= _TELLING_LENGTH
         is_only_pair = len(old.names) == len(new.names) == 1 and old.text[before] != "{}"
         takes_all_readers = votes >= len(old.base.users(before)) > 0
+        questions = old.asks(before), new.asks(after)
+        if all(questions) and not _overlap(*questions) and by_name < 0.6 and not by_children:
+            return 0.0  # an answer to the one says nothing of the other
+        is_twin = self._twins.get(before) == after
         is_enough = (
             (is_telling and (by_text >= 0.7 or (by_text >= 0.4 and by_name > 0.8)))
             or (is_same and (is_only_pair or (by_name > 0.6 and (is_sibling or old.text[before] != "{}"))))
             or (votes and (has_same_logic or by_text >= 0.5 or by_name > 0.8))
+            or (is_twin and [self.found.get(each, each) for each in old.reads(before)] == new.reads(after))
             or (takes_all_readers and old.shape(before) == new.shape(after))
             or (by_children >= 0.5 and (len(old.leaves(before) & new.leaves(after)) > 1 or has_same_logic))
             or self._families[before, after] >= max(2, min(len(old.leaves(before)), len(new.leaves(after))) / 3)
@@ -115,7 +128,7 @@ class _Matcher:
         """Once for each reader that had the one where it now has the other."""
         old, new = self._old, self._new
         for reader in {user for name in old.names if name not in self.found for user in old.base.users(name)}:
-            if (successor := self.found.get(reader, reader)) in new.base.rules:
+            if (successor := self.found.get(reader) or self._twins.get(reader, reader)) in new.base.rules:
                 were, are = [self.found.get(each, each) for each in old.reads(reader)], new.reads(successor)
                 pairs: set[Pair] = set()
                 for _, start, end, first, last in difflib.SequenceMatcher(None, were, are).get_opcodes():
@@ -123,6 +136,15 @@ class _Matcher:
                     come = [each for each in are[first:last] if each in new.names and each not in self._taken]
                     pairs.update(zip(gone, come, strict=True) if len(gone) == len(come) else ())
                 yield from pairs
+
+    def _with_a_formula_of_their_own(self) -> Iterator[Pair]:
+        """The pairs that compute alike, but for the names that they read, and as no other rule does."""
+        old, new = (
+            {name: side.logic(name) for name in side.names if side.reads(name) and len(side.shape(name)) > _BARE_SHAPE}
+            for side in (self._old, self._new)
+        )
+        counts = Counter(old.values()) + Counter(new.values())
+        return (pair for pair in self._sharing(old, new) if counts[old[pair[0]]] == 2)
 
     def _sharing(self, old: dict[str, str], new: dict[str, str]) -> Iterator[Pair]:
         holders: dict[str, list[str]] = {}

@@ -38,7 +38,7 @@ def _sections(digest: Digest) -> Iterator[str]:
     yield _table("Who is affected", header, list(map(_witness, digest.witnesses or ())))
     verdicts = digest.witnesses.verdicts if digest.witnesses is not None else []
     unshown = [_texts(each.edit, each.state, each.reason or "") for each in verdicts if not each.witness]
-    yield _table("Edits that were not shown", ("Edit", "Outcome", "Proof"), unshown)
+    yield _table("Edits that were not shown", ("Edit", "Outcome", "Why"), unshown)
     yield "<h2>Edits</h2>" if digest.items else ""
     for at, item in enumerate(digest.items):
         title, lines = escape(f"{item.kind}: {item.label}{item.company}"), "".join(map(_line, digest.lines(item)))

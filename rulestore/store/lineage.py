@@ -74,7 +74,7 @@ def rule_history(db: Database, written: str, at: At = None) -> RuleHistory:
             events = reader.events(name)
         rows = connection.execute(sa.select(schema.versions).where(schema.versions.c.base_id == last.base_id))
         by_number = {version.number: version for version in describe(connection, list(rows))}
-        whole = sorted(reader.across_renames(events), key=lambda each: -each.number)
+        whole = sorted(reader.across_renames(reader.of_last_bearer(events)), key=lambda each: -each.number)
     return RuleHistory(name, [Change(by_number[number], *rest) for number, *rest in whole])  # type: ignore[arg-type]
 
 
@@ -104,6 +104,15 @@ class _Reader:
                 found.append(_Event(span.until, "removed", None, name))
         return found
 
+    def of_last_bearer(self, events: list[_Event]) -> list[_Event]:
+        """A name that a rename gave or took has been that of another rule."""
+        for at in range(len(events) - 1, 0, -1):
+            if events[at].kind == "added":
+                left, taken = (self._renamed(each.number) for each in events[at - 1 : at + 1])
+                if events[at].name in (*left, *taken.values()):
+                    return events[at:]
+        return events
+
     def across_renames(self, events: list[_Event]) -> Iterator[_Event]:
         """An addition or a removal that was a rename leads on to the events under the other name."""
         pending, seen = list(events), set[tuple[int, str]]()
@@ -111,8 +120,7 @@ class _Reader:
             if (event.number, event.name) in seen:
                 continue
             seen.add((event.number, event.name))
-            may_be_renamed = event.kind in ("added", "removed") and self._gone(event.number)
-            renamed = _step(self._db, event.number).renamed if may_be_renamed else {}
+            renamed = self._renamed(event.number) if event.kind in ("added", "removed") else {}
             former = next((old for old, new in renamed.items() if new == event.name), None)
             if event.kind == "removed" and event.name in renamed:
                 later = [each for each in self.events(renamed[event.name]) if each.number >= event.number]
@@ -122,6 +130,9 @@ class _Reader:
                 pending += _until("added", [each for each in self.events(former)[::-1] if each.number < event.number])
             else:
                 yield event
+
+    def _renamed(self, number: int) -> dict[str, str]:
+        return _step(self._db, number).renamed if self._gone(number) else {}
 
     def _gone(self, number: int) -> set[str]:
         """The names that this version drops."""

@@ -100,3 +100,10 @@ def test_on_generated_bases_the_shares_add_up_and_each_has_its_edit(seed, dialec
             scale = max(*sizes, abs(found.before.value), abs(found.after.value), 1)
             assert math.isclose(sum(each.amount for each in found.shares), found.difference, abs_tol=1e-8 * scale)
             assert change.renamed or all(each.rule for each in found.shares)
+
+
+def test_an_edit_that_a_later_one_overrules_is_not_named():
+    assert shares(move({"a": 1, "total": "a * 2"}, {"a": 20, "total": 7})) == [("total", 5, 0)]
+    capped = {"a": 5, "total": {"valeur": "a", "plafond": 100}}
+    assert move(capped, {"a": 50, "total": {"valeur": "a", "plafond": 1}}).causes == ["total"]
+    assert move(capped, {"a": 50, "total": {"valeur": "a", "plafond": 10}}).causes == ["a", "total"]

@@ -110,3 +110,38 @@ def test_history_follows_a_rule_across_its_names():
         ]
     assert [each["change"] for each in run_json("history", "prime")["history"]] == ["added"]
     assert "renamed from 'base' to 'socle'" in run("history", "socle").stdout
+
+
+def test_history_keeps_to_one_rule_when_a_name_is_used_again():
+    for rate, pay in (("taux", "sal"), ("coef", "sal"), ("coef", "taux")):
+        import_text(f"{rate}: 10%\n{pay}: 1000 €\ntotal: {pay} * {rate}")
+    for name, lineage in (("taux", [(3, "taux"), (1, "sal")]), ("coef", [(2, "coef"), (1, "taux")])):
+        assert [(each["version"], each["name"]) for each in run_json("history", name)["history"]] == lineage
+
+
+def between(before, after):
+    return compare(Engine.from_rules(before), Engine.from_rules(after))
+
+
+def test_a_rule_and_its_only_reader_are_renamed_together():
+    found = between({"prix": "9 €", "mauvais": "prix + 2 €"}, {"tarif": "9 €", "pire": "tarif + 2 €"})
+    assert (found.renamed, found.edited) == ({"mauvais": "pire", "prix": "tarif"}, [])
+
+
+def test_another_question_in_the_same_place_is_no_rename():
+    before, after = (
+        {name: {"question": question, "par défaut": "non"}, "r": {"applicable si": name, "valeur": 5}}
+        for name, question in (("fumeur", "Fumez-vous ?"), ("handicap", "Êtes-vous handicapé ?"))
+    )
+    assert between(before, after).migration().to_json()["keysToMigrate"] == {"fumeur": ""}
+
+
+@pytest.mark.parametrize("answer", ["'nord'", "'septentrion'"])
+def test_each_side_reads_a_renamed_choice_under_its_own_name(answer):
+    before, after = (
+        {"zone": {"une possibilité": [name, "sud"], "avec": {name: {"titre": "Le Nord"}, "sud": None}}}
+        | {"r": f"zone = '{name}'"}
+        for name in ("nord", "septentrion")
+    )
+    (move,) = between(before, after).review([{"zone": answer}], ["r"]).results
+    assert (move.before.value, move.after.value) == (True, True)
