@@ -91,6 +91,7 @@ class _Search:
     def __init__(self, ground: Ground, random: Random) -> None:
         self.ground, self._bench, self._random = ground, ground.bench, random
         self._finds: list[_Find] = []
+        self._last_ordinary = ground.start
         self._reached = self._felt = 0
         self._to_feel = sum(1 << goal.number for goal in ground.goals.every if _must_be_felt(goal))
         # The latest situations in which each formula matters.
@@ -158,9 +159,7 @@ class _Search:
         if homes and luck < 0.5:
             self._bench.load(random.choice(homes).answers)
         else:
-            self._bench.load(
-                self._finds[-1].answers if self._finds and luck < 0.9 - 0.15 * min(turn, 2) else ground.start
-            )
+            self._bench.load(self._last_ordinary if luck < 0.9 - 0.15 * min(turn, 2) else ground.start)
         arrival = ground.aim(spot, random, 0.5 + turn % 4, goal.needs)
         if arrival.matters or (arrival.runs and not self._reached >> goal.number & 1):
             self._note(goal)
@@ -169,8 +168,11 @@ class _Search:
         bench, ground = self._bench, self.ground
         if not ground.is_sound():
             return
+        # Beside a huge amount, or times a tiny one, most numbers count for too little to be seen.
+        is_extreme = aim is not None and ground.has_extreme_answers()
+        counted = self._to_feel & 1 << aim.number if aim and is_extreme else self._to_feel
         footprint = self._tracer.trace(ground.circuit.tops)
-        if not (footprint.felt & self._to_feel & ~self._felt or footprint.reached & ~self._reached):
+        if not (footprint.felt & counted & ~self._felt or footprint.reached & ~self._reached):
             return
         idle = [rule for rule in bench.answers if rule not in footprint.rules and rule not in ground.start]
         if idle:
@@ -179,12 +181,14 @@ class _Search:
         if bench.is_late or (idle and not ground.is_sound()):
             return
         withdrawn = dict.fromkeys(rule for rule in ground.start if rule not in bench.answers)
-        find = _Find(bench.answers | withdrawn, footprint.reached, footprint.felt & self._to_feel, aim)
+        find = _Find(bench.answers | withdrawn, footprint.reached, footprint.felt & counted, aim)
+        self._last_ordinary = self._last_ordinary if is_extreme else find.answers
         self._finds.append(find)
         self._reached |= find.reached
         self._felt |= find.felt
         for formula in footprint.felt_formulas:
-            self._homes[formula].append(find)
+            if not (is_extreme and self._homes[formula]):
+                self._homes[formula].append(find)
 
 
 def _must_be_felt(goal: Goal) -> bool:

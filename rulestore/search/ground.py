@@ -21,6 +21,7 @@ from .needs import FAILED, Need
 from .points import Goals
 from .proofs import Proofs
 from .routes import Routes, plan, up_to_top
+from .shrinking import numbers_of
 from .steering import Steering
 
 # Told how much is done, and of how much.
@@ -28,6 +29,7 @@ Progress = Callable[[int, int], None]
 
 
 _FEWEST_OVERLAYS, _TOPS_MEASURED = 400, 10
+_FAR = 100  # times the usual
 _WORK = 6000  # for one attempt: some tenths of a second at most
 
 
@@ -145,6 +147,16 @@ class Ground:
             far = number + random.randint(-900, 90) if span.is_date else number * 10 ** random.uniform(-0.7, 1.3)
             self.bench.put(rule, span.written(span.snapped(far)))
         return bool(spans)
+
+    def has_extreme_answers(self) -> bool:
+        """Whether the search has given some input a number far from those that it usually has."""
+        own = {rule: answer for rule, answer in self.bench.answers.items() if answer != self.start.get(rule)}
+        return any(
+            not span.is_date
+            and number
+            and not min(map(abs, span.usual)) / _FAR < abs(number) < max(map(abs, span.usual)) * _FAR
+            for _, span, number in numbers_of(own, self.domains)
+        )
 
     def is_sound(self, *, may_fail: bool = False) -> bool:
         """Whether the bench's situation is one that a person could be in, and its results are within reach."""

@@ -49,7 +49,7 @@ def shrink(answers: Answers, start: Mapping[str, Any], domains: Domains, shows: 
     for _ in range(2):
         answers = _fewest(answers, start, shows)
         before = answers
-        for rule, span, number in _numbers(answers, domains):
+        for rule, span, number in numbers_of(answers, domains):
             if answers[rule] != start.get(rule):
                 plainer = list(span.rounder(number))
                 usual = span.usual[:2] if plainer or 0 < number < min(span.usual) / 10 else ()
@@ -64,7 +64,7 @@ def shrink(answers: Answers, start: Mapping[str, Any], domains: Domains, shows: 
 def stretch_of(answers: Answers, domains: Domains, shows: Test) -> Stretch | None:
     """For the input that has two ends, or failing that, one."""
     found = []
-    for rule, span, number in _numbers(answers, domains):
+    for rule, span, number in numbers_of(answers, domains):
 
         def holds(point: float, rule: str = rule, span: Range = span) -> bool:
             return shows(answers | {rule: span.written(point)})
@@ -94,7 +94,7 @@ def _fewest(answers: Answers, start: Mapping[str, Any], shows: Test) -> Answers:
             return answers
 
 
-def _numbers(answers: Answers, domains: Domains) -> Iterator[tuple[str, Range, float]]:
+def numbers_of(answers: Answers, domains: Domains) -> Iterator[tuple[str, Range, float]]:
     for rule, answer in list(answers.items()):
         domain = domains.get(rule)
         with suppress(RulestoreError):
