@@ -12,6 +12,7 @@ import rulestore
 from rulestore import Engine, Jump, Store, Sweep
 from rulestore.evaluator.results import show
 from rulestore.files import write_whole
+from rulestore.review.digest import signed
 
 from . import options
 from .checking import engine_of, print_coverage
@@ -142,8 +143,8 @@ def _print_rows(found: Sweep, steps: int, names: Sequence[str]) -> None:
 
 
 def _jump_row(jump: Jump, found: Sweep, names: Sequence[str]) -> list[str]:
-    size = ("+" if jump.after > jump.before else "") + show("value", round(jump.after - jump.before, 9), jump.unit)
-    ends = (show("value", each) for each in (jump.before, jump.after))
+    size = signed(round(jump.after - jump.before, 9), jump.unit)
+    ends = (show("value", each, jump.unit).removesuffix(jump.unit or "").rstrip() for each in (jump.before, jump.after))
     return [
         show("value", jump.at, found.unit)
         if jump.at == round(jump.at, 2)

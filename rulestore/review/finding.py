@@ -106,6 +106,8 @@ class _Search:
         with collector_paused():
             for witness in self._replay(self._start):
                 self._credit(witness)
+            if not are_few:
+                self._show_the_commonest()
         for turn in range(_MOST_ATTEMPTS):
             for case in cases if turn == are_few else ():
                 self._prove(case)
@@ -118,6 +120,13 @@ class _Search:
             if self._is_late or not any(case.is_open for case in cases):
                 break
             attempts = min(2 * attempts, _MOST_IN_A_ROW if are_few else _FIRST_ATTEMPTS)
+
+    def _show_the_commonest(self) -> None:
+        """Among many edits, some move the results of nearly anyone: a short search should give at least those."""
+        ground = self._grounds[1]
+        ground.define(Random(0))
+        for witness in self._replay(dict(ground.bench.answers)) if ground.is_sound() else ():
+            self._credit(witness)
 
     @property
     def _is_late(self) -> bool:

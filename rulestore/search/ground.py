@@ -17,7 +17,7 @@ from rulestore.importer.nodes import Node
 from .bench import TOO_LONG, Bench
 from .circuit import Circuit, Spot
 from .domains import Domains
-from .needs import FAILED, Need
+from .needs import FAILED, Need, Want
 from .points import Goals
 from .proofs import Proofs
 from .routes import Routes, plan, up_to_top
@@ -131,6 +131,12 @@ class Ground:
         self.bench.most_overlays = _FEWEST_OVERLAYS * 2
         to_run = plan(self.bench, up_to_top(spot)[::-1], random, needs).to_run
         return Steering(self.bench, self.domains, random, _WORK).achieve_all(to_run)
+
+    def define(self, random: Random) -> None:
+        """Answer what the results need to have a value."""
+        self.bench.most_overlays = self._usual_overlays
+        tasks = [(Need(each.top, Want.DEFINED), self.bench.root) for each in self.circuit.tops]
+        Steering(self.bench, self.domains, random, _WORK).achieve_all(tasks, insists=False)
 
     def stir(self, random: Random) -> None:
         """Go for some other goals first, to leave the beaten track."""
