@@ -22,7 +22,6 @@ from .tracing import Tracer
 
 _FRUITLESS_TURNS = 8  # through a field's goals, after which more time would not help
 _FIRST_WORK, _MEMORY = 1000.0, 0.9
-_REMOTE = 10.0  # what only a context leads to, such as the rates of past years, is seldom reached and matters less
 _SEARCH_SHARE = 0.98  # of the time: the rest is for choosing
 
 
@@ -46,8 +45,7 @@ class _Field:
     """The goals of a namespace. Time goes to the one that has lately given most for its work."""
 
     number: int
-    dearness: float  # how many times its work counts
-    work: float = _FIRST_WORK
+    work: float
     gain: float = 1.0
     goals: list[Goal] = field(default_factory=list)
     turn: int = -1
@@ -114,7 +112,7 @@ class _Search:
         for goal in goals:
             is_remote = all(map(self.ground.proofs.needs_a_context, goal.spots))
             key = (is_remote, *_rule_of(goal).split(" . ")[:2])
-            fields.setdefault(key, _Field(len(fields), _REMOTE if is_remote else 1)).goals.append(goal)
+            fields.setdefault(key, _Field(len(fields), work=_FIRST_WORK * (10 if is_remote else 1))).goals.append(goal)
         queue = [(0.0, each.number, each) for each in fields.values()]
         while queue and not self._bench.is_late:
             chosen = heapq.heappop(queue)[2]
@@ -122,7 +120,7 @@ class _Search:
                 work, known = self._bench.work, self._score
                 self._try(aim, chosen.turn)
                 chosen.note(self._bench.work - work, self._score - known)
-                heapq.heappush(queue, (chosen.dearness * chosen.work / chosen.gain, chosen.number, chosen))
+                heapq.heappush(queue, (chosen.work / chosen.gain, chosen.number, chosen))
                 tell((self._reached & points).bit_count(), points.bit_count())
         return not queue
 
