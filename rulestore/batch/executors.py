@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import multiprocessing
 import signal
+import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
@@ -51,14 +53,27 @@ def run_on_cores(job: Job, work: Work, jobs: int) -> Done:
 
 
 def _submit(pool: ProcessPoolExecutor, columns: Cells) -> Any:
-    """It may start a worker, which inherits the mask, and so gets no Ctrl-C before it can ignore it."""
-    if not hasattr(signal, "pthread_sigmask"):
+    with _interrupts_held():
         return pool.submit(_run_in_worker, columns)
-    usual = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        return pool.submit(_run_in_worker, columns)
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, usual)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A worker may start here. It inherits the mask, and so gets no Ctrl-C before it can ignore it.
+
+    The mask does not shield us, as another thread can take the signal. Stopped halfway, we would leave a worker that
+    the pool does not know of, and that keeps it from ever shutting down.
+    """
+    with ExitStack() as stack:
+        caught: list[int] = []
+        stack.callback(lambda: signal.raise_signal(signal.SIGINT) if caught else None)
+        if threading.current_thread() is threading.main_thread() and callable(signal.getsignal(signal.SIGINT)):
+            handler = signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
+            stack.callback(signal.signal, signal.SIGINT, handler)
+        if hasattr(signal, "pthread_sigmask"):
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        yield
 
 
 def run_on_cluster(job: Job, work: Work, address: str) -> Done:

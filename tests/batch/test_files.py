@@ -132,6 +132,25 @@ def test_local_cores(monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it finds the workers through /proc")
+def test_ctrl_c_that_another_thread_takes_waits_until_a_worker_has_started():
+    from rulestore.batch.executors import _interrupts_held
+
+    def take_the_signal():
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+        signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+
+    steps, usual = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), _interrupts_held():
+            (other := threading.Thread(target=take_the_signal)).start()
+            other.join()
+            time.sleep(0.01)
+            steps.append("started")
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert steps == ["started"]
+
+
 def test_ctrl_c_while_workers_start():
     command = [
         sys.executable,
@@ -154,7 +173,10 @@ def test_ctrl_c_while_workers_start():
             time.sleep(0.01)
         time.sleep(0.1)
         os.killpg(batch.pid, signal.SIGINT)
-        assert (batch.communicate(timeout=120)[1], batch.returncode) == (b"", 130)
+        try:
+            assert (batch.communicate(timeout=120)[1], batch.returncode) == (b"", 130)
+        finally:
+            batch.kill()
     assert not list(Path().glob("*out.csv*"))
 
 
