@@ -39,7 +39,7 @@ lint: $(VENV)/.dev
 # Brings the French catalogue in line with the pages. Then translate what is empty.
 messages: $(VENV)/.dev
 	@mkdir -p build
-	$(BIN)/pybabel -q extract -F rulestore/web/locale/babel.cfg --no-location --omit-header -o build/messages.pot rulestore/web
+	$(BIN)/pybabel -q extract -F babel.cfg --no-location --omit-header -o build/messages.pot rulestore/web
 	$(BIN)/pybabel -q update -N --ignore-obsolete --ignore-pot-creation-date -w 120 -l fr -i build/messages.pot -o rulestore/web/locale/fr.po
 
 format: $(VENV)/.dev
