@@ -47,11 +47,10 @@ class Move:
 
     @property
     def problems(self) -> list[Problem]:
-        """Those of the later side: its errors, or else the warnings that the earlier one did not have."""
+        """Those of the later side: its errors, or else its warnings."""
         if isinstance(self.after, Result):
             doubts = (replace(each, message=f"situation '{self.situation}': {each.message}") for each in self.doubts)
-            known = {(each.rule, each.message) for each in getattr(self.before, "warnings", ())}
-            return [*doubts, *(each for each in self.after.warnings if (each.rule, each.message) not in known)]
+            return [*doubts, *self.after.warnings]
         return [
             replace(each, message=f"situation '{self.situation}', after: {each.message}")
             for each in self.after.problems
