@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from numbers import Real
 from random import Random
 from typing import Any, NamedTuple
@@ -116,12 +117,15 @@ class Ground:
     def aim(self, spot: Spot, random: Random, daring: float, needs: Sequence[Need] = ()) -> Arrival:
         """Steer the bench, from where it is, so that the spot runs and matters to a result, by one route."""
         self.bench.most_overlays = int(self._usual_overlays * max(daring, 1) ** 3)
-        route = (self._live_routes if self.uses_proofs else self._routes).pick(spot, random, daring)
+        routes = self._live_routes if self.uses_proofs else self._routes
+        route = routes.pick(spot, random, daring)
         if route is None:
             return Arrival(False, False)
         to_run, to_matter = plan(self.bench, route, random, needs)
         steering = Steering(self.bench, self.domains, random, _WORK * (1 + daring))
         if not steering.achieve_all(to_run):
+            unmet = (task for task in to_run if not self.bench.meets(*task))
+            routes.note_blocked(route, [need.spot.formula for need, _ in islice(unmet, 1)])
             return Arrival(False, False)
         matters = steering.achieve_all([*to_run, *to_matter], insists=False)
         return Arrival(matters or all(self.bench.meets(*task) for task in to_run), matters)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 from functools import cache
 from itertools import pairwise
 from random import Random
@@ -21,7 +22,7 @@ from .steering import Task
 
 # An amount gets through a sum whatever it is, through a threshold only beside it, and through a status hardly ever.
 _READ, _NEED, _DECISION, _THRESHOLD, _STATUS, _SOLVER = 0.2, 0.1, 2.0, 5.0, 8.0, 15.0
-_ELSEWHERE, _CLOSED = 6.0, 2.0
+_ELSEWHERE, _CLOSED, _BLOCKED = 6.0, 2.0, 4.0
 _MOST_TRIES = 5
 
 
@@ -35,6 +36,7 @@ class Routes:
 
     def __init__(self, bench: Bench, proofs: Proofs | None) -> None:
         self._tops = bench.circuit.tops
+        self._blocked: dict[Formula, Counter[Spot]] = defaultdict(Counter)  # by where the route ends
         is_closed = cache(lambda formula: formula.top.op is Op.RULE and not bench.meets(*_opening(formula, bench)))
 
         def cost_of(reader: Spot) -> float:
@@ -58,7 +60,7 @@ class Routes:
             route, seen = up_to_top(spot), {spot.formula}
             while route[-1].formula not in self._tops:
                 readers = [
-                    (reader, cost + self._distances[reader.formula])
+                    (reader, cost + self._distances[reader.formula] + _BLOCKED * self._blocked[spot.formula][reader])
                     for reader, cost in self._readers[route[-1].formula]
                     if reader.formula in self._distances and reader.formula not in seen
                 ]
@@ -71,6 +73,10 @@ class Routes:
             else:
                 return route[::-1]
         return None
+
+    def note_blocked(self, route: Sequence[Spot], places: Collection[Formula]) -> None:
+        """What lets the end run may shut a way up from it, as by switching on a replacement: try others next time."""
+        self._blocked[route[-1].formula].update(each for each in route[:-1] if each.source and each.formula in places)
 
 
 def plan(bench: Bench, route: Sequence[Spot], random: Random, own: Sequence[Need] = ()) -> Plan:

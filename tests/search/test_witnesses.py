@@ -224,3 +224,18 @@ def test_a_proof_names_the_switch_that_it_rests_on():
     edit = edit_of(rules, double=rules["double"] | {"valeur": 15})
     assert "unless 'inapte' is answered" in edit.find(["t"]).verdicts[0].reason
     assert edit.find(["t"], over={"inapte": "oui"})[0].difference == 5
+
+
+def test_a_way_up_that_the_edit_s_own_condition_shuts_is_given_up_for_another():
+    def rate(reduced):
+        return {"variations": [{"si": "jeune", "alors": reduced}, {"sinon": 50}]}
+
+    # For the young, `total` reads `aide` instead of `taux`, and only a long way leads from `aide` back to `taux`.
+    rules = {"jeune": {"par défaut": "non"}, "taux": rate(20), "total": "taux"}
+    rules["palier_0"] = {"variations": [{"si": "taux > 25", "alors": 40}, {"sinon": 10}]}
+    for level in range(1, 6):
+        rules[f"palier_{level}"] = {"variations": [{"si": f"palier_{level - 1} > 25", "alors": 40}, {"sinon": 10}]}
+    rules["aide"] = {"applicable si": "jeune", "remplace": {"références à": "taux", "dans": "total"}}
+    rules["aide"]["valeur"] = "palier_5"
+    (witness,) = edit_of(rules, taux=rate(30)).find(["total"])
+    assert (witness.situation, witness.difference) == ({"jeune": "oui"}, 30)
