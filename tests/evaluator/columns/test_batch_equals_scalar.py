@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from rulestore import RulestoreError
+from rulestore import Engine, RulestoreError
 from rulestore.evaluator.values.units import parse_unit
 from tests.generated import Generator
 
@@ -75,6 +75,15 @@ def assert_row(results, row, engine, cells, units, name):
         assert results.values[row] == expected.value, (name, situation)
 
 
-@pytest.mark.parametrize("seed", [*range(7, 67), 105])
+@pytest.mark.parametrize("seed", range(7, 67))
 def test_every_row_is_the_scalar_answer(seed):
     check_generated_base(seed)
+
+
+def test_an_undecided_variation_keeps_the_unit_of_its_branches():
+    weight = {"condition": {"si": "z > 1", "alors": 1, "sinon": {"variations": [{"si": "z", "alors": "z + 3 kg"}]}}}
+    cases = {"variations": [{"si": "x", "alors": 1}, {"sinon": "weight"}]}
+    rules = {"x": {}, "z": {}, "weight": {"formule": weight}, "total": {"formule": {"produit": [cases, "z"]}}}
+    engine = Engine.from_rules(rules, dialect="2020", strict=True)
+    results = engine.evaluate_batch({"z": [0, 0]}, ["total"])["total"]
+    assert_row(results, 0, engine, {"z": 0}, {}, "total")
