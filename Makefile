@@ -19,7 +19,7 @@ $(VENV)/.dev: pyproject.toml | $(BIN)/python
 demo: $(VENV)/.core
 	@mkdir -p build && rm -f build/demo.db
 	$(DEMO) import rules --tag v1 -m "First import"
-	$(DEMO) impact "impôt . taux neutre" --skip inversion
+	$(DEMO) impact "impôt . taux neutre"
 	$(DEMO) eval "salaire . net à payer" "employeur . coût total" --situation situations/cadre.yaml
 
 test: $(VENV)/.dev

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +12,7 @@ from rulestore.evaluator.rules.catalogue import has_formula, read_by
 from rulestore.evaluator.rules.descriptions import Choice
 from rulestore.evaluator.session import Session
 from rulestore.importer.errors import RulestoreError
-from rulestore.importer.loading.lowering import lower_value
+from rulestore.importer.loading.prompts import computed_question
 from rulestore.importer.nodes import Op, read, walk
 
 
@@ -61,13 +61,11 @@ def question_for(session: Session, name: str) -> Question:
 
 
 def _wording(session: Session, name: str) -> str | None:
-    written = session.base.rules[name].written.get("question")
-    if isinstance(written, str) and "{{" in written:
-        written = {"texte": written}
-    if isinstance(written, Mapping):
+    rule = session.base.rules[name]
+    written = rule.written.get("question")
+    if prompt := computed_question(rule):
         try:
-            formula = session.program.linker.standalone(lower_value(written, session.base.dialect), name)
-            written = session.evaluate(formula).value
+            written = session.evaluate(prompt.linked(session.program.linker, name)).value
         except RulestoreError:
             return None
     return written.strip() if isinstance(written, str) else None

@@ -193,6 +193,11 @@ def show(status: str, value: Any, unit: str | None = None) -> str:
     return f"{digits} {unit}" if unit else digits
 
 
+def signed(size: float, unit: str | None) -> str:
+    is_money = "€" in (unit or "") and abs(size) >= 0.1
+    return ("+" if size > 0 else "") + show("value", round(size, 2) if is_money else size, unit)
+
+
 def localised(status: str, value: Any, unit: str | None, locale: str, decimals: int | None = None) -> str:
     """Words are French or English; numbers and dates follow any locale, with the digits that `show` would give."""
     from babel import Locale, UnknownLocaleError

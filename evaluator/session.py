@@ -9,16 +9,19 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer
-from rulestore.evaluator.incremental.cells import Cell, Code
-from rulestore.evaluator.incremental.compiler import constant_value
+from rulestore.evaluator.incremental.cells import Cell, Code, Log, rules_behind
 from rulestore.evaluator.incremental.program import COMPUTED_ASPECTS, Program
+from rulestore.evaluator.incremental.traces import failed_read
 from rulestore.evaluator.incremental.worlds import NewEpoch, RootWorld
+from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.payloads import Value
 from rulestore.evaluator.values.timelines import Timeline
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading.edges import PROMPT, REPLACED
 from rulestore.importer.loading.lowering import lower_value
+from rulestore.importer.loading.prompts import linked_prompts
 from rulestore.importer.names import find_name
 from rulestore.importer.nodes import Aspect, Node, Op, call, read
 from rulestore.importer.sources.situations import Situation
@@ -96,6 +99,20 @@ class Session:
             given |= dict.fromkeys(self.answers.keys() - given.keys())
         self.ignored = ignored
         self._apply(given, ())
+
+    def population(self, given: Mapping[str, Any], inputs: Iterable[str] | None) -> tuple[dict[str, Node], set[str]]:
+        """The linked answers that all its members give, and the other rules that they may answer."""
+        member, rules = Session(self.program, strict=self.strict), self.program.rules
+        member.answer(given, replace_all=True)
+        if inputs is None:
+            inputs = [name for name in rules if rules[name].is_input]
+        free = {answered_rule(self.base, name) for name in ([inputs] if isinstance(inputs, str) else inputs)}
+        settled = {answered_rule(self.base, key) for key in given if key not in member.ignored}
+        return {name: answer.formula for name, answer in member.answers.items()}, free - settled
+
+    def suppose(self, rule: str, written: Any) -> None:
+        """Answer one rule, even a private one."""
+        self._apply({rule: read_answer(self.program, rule, plain_scalar(written), strict=self.strict)}, ())
 
     def _placed(self, problem: Problem, situation: Mapping[str, Any], key: str) -> Problem:
         if isinstance(situation, Situation) and key in situation.lines:
@@ -222,14 +239,39 @@ class Session:
                 fresh.run(fresh.question(asked))
         return {cell.rule for cell in fresh.world.ran if cell.rule}
 
-    def real_edges(self, rules: Iterable[str]) -> set[tuple[tuple[str, str], tuple[str, str]]]:
-        """The reads that computing these rules really makes, from and to a rule and its aspect."""
+    def real_edges(
+        self, rules: Iterable[str], *, with_units: bool = False
+    ) -> set[tuple[tuple[str, str], tuple[str, str]]]:
+        """The reads that asking for these rules really makes, from and to a rule and its aspect.
+
+        In the 2020 dialect a rule takes its unit from rules whose values it may never read.
+        """
+        aspects = (Aspect.VALUE, Aspect.APPLICABILITY, *([Aspect.UNIT] if with_units else []))
         program = Program(self.base, self.program.options)
-        fresh = self._forgetful(program)
+        fresh, linker, found = self._forgetful(program), program.linker, set()
         for rule in rules:
-            with suppress(RulestoreError):
-                fresh.run(fresh.question(read(rule)))
-        return {((cell.rule, cell.aspect), (source.rule, source.aspect)) for cell, source in program.cells.rule_reads()}
+            fresh._cells_read(read(rule))
+            asked = [(PROMPT, formula) for _, formula in linked_prompts(linker, rule)]
+            asked += [(REPLACED, linker.reference(rule, ""))] if linker.replacers(rule, "") else []
+            for aspect, formula in asked:
+                sources = rules_behind(fresh._cells_read(formula), aspects)
+                found |= {((rule, aspect), (each.rule, str(each.aspect))) for each in sources if each.rule != rule}
+        pairs = program.cells.rule_reads(aspects)
+        return found | {((a.rule, str(a.aspect)), (b.rule, str(b.aspect))) for a, b in pairs}
+
+    def _cells_read(self, formula: Node) -> Log:
+        """What was read before a failure still counts."""
+        code, log = self.program.standalone(formula), Log()
+
+        def run() -> None:
+            try:
+                code.run(self.world, log)
+            except RulestoreError as fault:
+                log.update(failed_read(fault))
+
+        with suppress(RulestoreError):
+            self.attempt(run)
+        return log
 
     def _forgetful(self, program: Program) -> Session:
         fresh = Session(program)

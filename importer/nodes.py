@@ -121,6 +121,11 @@ def pairs(args: tuple[Node, ...]) -> list[tuple[Node, Node]]:
     return list(zip(args[::2], args[1::2], strict=True))
 
 
+def is_variable_context(node: Node) -> bool:
+    """Whether a CONTEXT sets variables of ours, and so answers no rule."""
+    return node.data is None and node.args[1].op is Op.VARIABLE
+
+
 def to_data(node: Node, *, places: bool = True) -> list[Any]:
     """As JSON data. Without `places`, only what decides the result."""
     op, args, data, line, origin = node

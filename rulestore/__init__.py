@@ -16,9 +16,11 @@ if TYPE_CHECKING:
     from rulestore.evaluator.columns.table import Table
     from rulestore.evaluator.explanation.explanation import Explanation
     from rulestore.evaluator.graph.dependencies import Graph
+    from rulestore.evaluator.graph.groups import Group
     from rulestore.evaluator.questions import Question
     from rulestore.evaluator.results import Result
     from rulestore.evaluator.rules.descriptions import Choice, Rule
+    from rulestore.evaluator.what_if import WhatIf
     from rulestore.importer.errors import Problem, RulestoreError
     from rulestore.importer.sources.project import Project
     from rulestore.importer.sources.situations import Migration, read_situation, read_situations
@@ -42,6 +44,7 @@ __all__ = [
     "Explanation",
     "Findings",
     "Graph",
+    "Group",
     "Jump",
     "Migration",
     "Move",
@@ -55,6 +58,7 @@ __all__ = [
     "Sweep",
     "Table",
     "Version",
+    "WhatIf",
     "Witness",
     "check",
     "compare",
@@ -77,9 +81,11 @@ _MODULES = {
     "evaluator.columns.table": ("Table",),
     "evaluator.explanation.explanation": ("Explanation",),
     "evaluator.graph.dependencies": ("Graph",),
+    "evaluator.graph.groups": ("Group",),
     "evaluator.questions": ("Question",),
     "evaluator.results": ("Result",),
     "evaluator.rules.descriptions": ("Choice", "Rule"),
+    "evaluator.what_if": ("WhatIf",),
     "importer.errors": ("Problem", "RulestoreError"),
     "importer.sources.project": ("Project",),
     "importer.sources.situations": ("Migration", "read_situation", "read_situations"),

@@ -21,7 +21,7 @@ from rulestore.importer.dialects import as_dialect, empty_base
 from rulestore.importer.errors import Problem, error
 from rulestore.importer.loading.bases import Loaded, load_rules, load_sources
 from rulestore.importer.loading.edits import edit_rules, rebased
-from rulestore.importer.nodes import read
+from rulestore.importer.nodes import Op, read
 from rulestore.importer.sources.project import Project
 from rulestore.importer.sources.selection import select
 from rulestore.importer.sources.trees import StrPath
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from rulestore.evaluator.graph.cycles import Cycle
     from rulestore.evaluator.graph.dependencies import Graph, Hit, Step
     from rulestore.evaluator.questions import Question
+    from rulestore.evaluator.what_if import WhatIf
     from rulestore.search.covering import Cover
     from rulestore.search.curves import Sweep
     from rulestore.search.ground import Progress
@@ -240,17 +241,36 @@ class Engine:
         """The rules that computing this one really reads, in this situation."""
         return self._session.reads(rule)
 
-    def graph(self) -> Graph:
-        """What depends on what, in any situation."""
-        from rulestore.evaluator.graph.dependencies import graph_of
+    def graph(self, given: Mapping[str, Any] | None = None, inputs: Iterable[str] | None = None) -> Graph:
+        """What depends on what, in any situation. The engine's own plays no part.
 
-        return graph_of(self._session.base)
+        With `given` or `inputs`, only for those who give these answers, and answer no other rules than `inputs`. By
+        default they are the rules that are `is_input`. A rule that is given None is not answered.
+        """
+        from rulestore.evaluator.graph.narrowed import narrowed_graph
+        from rulestore.evaluator.graph.whole import graph_of
+
+        if given is None and inputs is None:
+            return graph_of(self._session.base)
+        return narrowed_graph(
+            self._session.program.linker, *self._session.population({} if given is None else given, inputs)
+        )
 
     def impact(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Hit]:
         """As the graph's, through only the dependencies that this situation exercises."""
         graph = self.graph()
-        askers = [hit.rule for hit in graph.impact(*rules, depth=depth, skip=skip)]
-        return graph.restricted(self._session.real_edges(askers)).impact(*rules, depth=depth, skip=skip)
+        # An answer that is a formula makes reads of its own.
+        formulas = [rule for rule, answer in self._session.answers.items() if answer.formula.op is not Op.CONSTANT]
+        askers = [*formulas, *(hit.rule for hit in graph.impact(*rules, *formulas, depth=depth, skip=skip))]
+        return graph.restricted(self._session.real_edges(askers, with_units=True)).impact(
+            *rules, depth=depth, skip=skip
+        )
+
+    def what_if(self, rule: str, value: Any) -> WhatIf:
+        """What moves in this situation if the rule is answered so. The engine is left as it is."""
+        from rulestore.evaluator.what_if import what_if
+
+        return what_if(self._session, rule, value)
 
     def deps(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Hit]:
         """As the graph's, through only the dependencies that this situation exercises."""

@@ -15,8 +15,8 @@ from rulestore.evaluator.answers import typed_dates
 from rulestore.evaluator.answers.cells import CellReader, Notation
 from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer
 from rulestore.evaluator.answers.headers import Headers, Matching
-from rulestore.evaluator.incremental.compiler import constant_value
 from rulestore.evaluator.session import Session
+from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.nodes import Node, Op, walk

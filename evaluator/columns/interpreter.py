@@ -14,15 +14,17 @@ from typing import Any
 
 from rulestore.evaluator.incremental import overlays
 from rulestore.evaluator.incremental.cells import Cell
-from rulestore.evaluator.incremental.compiler import ALL_OPERATORS, Compiler, constant_value, written_unit
+from rulestore.evaluator.incremental.compiler import Compiler
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.values import scales
+from rulestore.evaluator.values.constants import constant_value, written_unit
 from rulestore.evaluator.values.functions import FUNCTIONS, prepared_option
 from rulestore.evaluator.values.operators import STOPS_AT_NOT_APPLICABLE, STOPS_AT_ZERO
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Value
+from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE, parse_unit
-from rulestore.importer.nodes import Aspect, Node, pairs
+from rulestore.importer.nodes import Aspect, Node, is_variable_context, pairs
 
 from . import solving
 from .column import (
@@ -325,9 +327,7 @@ class Interpreter:
                 inputs.append(merged([(unknown, outside)], _YES))
                 value = merged([(both(unknown, outside.having(UNDEFINED)), self.world.read(cell))], value)
             overrides[cell] = value.with_warnings(own)
-        if overlays.is_variable_context(node) and all(
-            self.world.read(c).kinds == v.kinds for c, v in overrides.items()
-        ):
+        if is_variable_context(node) and all(self.world.read(c).kinds == v.kinds for c, v in overrides.items()):
             return self.run(node.args[0], rows)
         result = self.within(
             overrides | ({guard: _YES} if guard else {}), lambda inner: inner.run(node.args[0], rows), guard

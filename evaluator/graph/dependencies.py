@@ -1,6 +1,7 @@
-"""The dependency graph. Inside, each rule is two nodes, its applicability and its value; users see rules.
+"""The dependency graph, and the questions that it answers.
 
-With one node per rule, a total and its children would form a cycle, and everything would depend on everything.
+Users see rules, but a vertex is one aspect of a rule, such as its value or its applicability. With one vertex per rule,
+a total and its children would form a cycle, and everything would depend on everything.
 """
 
 from __future__ import annotations
@@ -14,14 +15,17 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from rulestore.importer import names
+from rulestore.importer.collector import collector_paused
 from rulestore.importer.errors import did_you_mean, error
-from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.loading.edges import KINDS, Edge, edges_of
+from rulestore.importer.loading.edges import KINDS, PROMPT, REPLACED, Edge
 from rulestore.importer.names import find_name
 
-Vertex = tuple[str, str]  # a rule, and "value" or "applicability"
+from .groups import Grounds, Group, Vertex, group
+
+FAILURE_OF = "failure of "  # starts an aspect that only failures pass through, which an edit of its rule does not start
 
 _ASPECTS = ("value", "applicability")
+_SEEN_BY_USERS = (*_ASPECTS, REPLACED, PROMPT)
 _MOST_EDGES_TRIED = 500
 
 
@@ -60,27 +64,37 @@ class Step:
 class Graph:
     """What depends on what. Wherever rules are taken, `name . *` stands for a rule and all under it."""
 
-    def __init__(self, places: Mapping[str, Place], edges: Iterable[Edge]) -> None:
-        self._places = places
+    def __init__(self, places: Mapping[str, Place], edges: Iterable[Edge], grounds: Grounds | None = None) -> None:
+        self._places, self._grounds = places, grounds
         offsets: dict[tuple[Vertex, Vertex], dict[str, int]] = {}
         for rule, aspect, on, on_aspect, kind, offset in edges:
-            offsets.setdefault(((rule, aspect), (on, on_aspect)), {})[kind] = offset
+            offsets.setdefault(((rule, aspect), (on, on_aspect)), {}).setdefault(kind, offset)
         self._graph: nx.DiGraph[Vertex] = nx.DiGraph()
         self._graph.add_nodes_from((rule, aspect) for rule in places for aspect in _ASPECTS)
         self._graph.add_edges_from((reader, read, {"kinds": kinds}) for (reader, read), kinds in offsets.items())
 
     def impact(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Hit]:
         """The rules that a change to these can affect, nearest first."""
-        return self._search(self._view(skip).reverse(copy=False), rules, depth, skip)
+        return _search(self._view(skip).reverse(copy=False), self._vertices(rules, _is_edited), _is_seen, depth, skip)
+
+    @collector_paused()
+    def impact_groups(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Group]:
+        """The rules of `impact`, shared out by the conditions that they lie behind. The first group has none."""
+        listed = [hit.rule for hit in self.impact(*rules, depth=depth, skip=skip)]
+        if self._grounds is None or not listed:
+            return [Group(tuple(listed))]
+        view, starts = self._view(skip).reverse(copy=False), self._vertices(rules, _is_edited)
+        readers = {vertex: view[vertex] for layer in nx.bfs_layers(view, starts) for vertex in layer}
+        return group(listed, starts, readers, _is_seen, self._grounds)
 
     def deps(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Hit]:
         """The rules that these can read, nearest first."""
-        return self._search(self._view(skip), rules, depth, skip)
+        return _search(self._view(skip), self._vertices(rules, _is_seen), _is_edited, depth, skip)
 
     def why(self, rule: str, on: str, *, skip: Collection[str] = ()) -> list[Step]:
         """A shortest chain by which `rule` depends on `on`. It is empty if there is none."""
-        view, ends = self._view(skip), set(self._vertices([on]))
-        starts = self._vertices([rule])
+        view, ends = self._view(skip), set(self._vertices([on], _is_edited))
+        starts = self._vertices([rule], _is_seen)
         before: dict[Vertex, Vertex] = {}
         for layer in nx.bfs_layers(view, starts):
             for reader in layer:
@@ -95,7 +109,7 @@ class Graph:
 
     def chains(self, rule: str, on: str, *, skip: Collection[str] = ()) -> list[Step]:
         """Every step that lies on some chain from `rule` to `on`."""
-        starts, ends = self._vertices([rule]), self._vertices([on])
+        starts, ends = self._vertices([rule], _is_seen), self._vertices([on], _is_edited)
         last, first = set(ends) - set(starts), set(starts) - set(ends)
         view = nx.subgraph_view(self._view(skip), filter_edge=lambda a, b: a not in last and b not in first)
         below = {vertex for layer in nx.bfs_layers(view, starts) for vertex in layer}
@@ -165,8 +179,15 @@ class Graph:
     def _namespaces(self) -> set[str]:
         return {*self._places, *(ancestor for name in self._places for ancestor in names.ancestors(name))}
 
-    def _vertices(self, given: Iterable[str]) -> list[Vertex]:
-        return [(rule, aspect) for rule in self.select(given) for aspect in _ASPECTS]
+    @cached_property
+    def _vertices_of(self) -> dict[str, list[Vertex]]:
+        found: dict[str, list[Vertex]] = {}
+        for vertex in self._graph:
+            found.setdefault(vertex[0], []).append(vertex)
+        return found
+
+    def _vertices(self, given: Iterable[str], wanted: Callable[[Vertex], bool] = bool) -> list[Vertex]:
+        return [vertex for rule in self.select(given) for vertex in self._vertices_of[rule] if wanted(vertex)]
 
     def _view(self, skip: Collection[str]) -> nx.DiGraph[Vertex]:
         skipped = {skip} if isinstance(skip, str) else set(skip)
@@ -177,31 +198,6 @@ class Graph:
             graph, filter_edge=lambda a, b: not graph[a][b]["kinds"].keys() <= skipped
         )
         return view if skipped else graph
-
-    def _search(
-        self, view: nx.DiGraph[Vertex], given: Iterable[str], depth: int | None, skip: Collection[str]
-    ) -> list[Hit]:
-        if not (depth is None or isinstance(depth, int)):
-            raise error(f"a depth is a whole number, not {depth!r}")
-        starts = self._vertices(given)
-        seen = {rule for rule, _ in starts}
-        hits: list[Hit] = []
-        for distance, layer in enumerate(nx.bfs_layers(view, starts), start=1):
-            if depth is not None and distance > depth:
-                break
-            kinds: dict[str, set[str]] = {}
-            via: dict[str, str] = {}
-            for vertex in sorted(layer):
-                for (rule, _), data in view[vertex].items():
-                    if rule not in seen:
-                        kinds.setdefault(rule, set()).update(data["kinds"])
-                        via.setdefault(rule, vertex[0])
-            seen.update(kinds)
-            for rule in sorted(kinds):
-                hits.append(
-                    Hit(rule, distance, tuple(k for k in KINDS if k in kinds[rule] and k not in skip), via[rule])
-                )
-        return hits
 
     def _steps(self, reader: Vertex, read: Vertex, skip: Collection[str]) -> list[Step]:
         file, line = self._places[reader[0]]
@@ -214,6 +210,37 @@ class Graph:
         return [steps[key] for key in sorted(steps)]
 
 
-def graph_of(base: RuleBase) -> Graph:
-    places = {name: Place(base.rules[name].file, base.rules[name].line) for name in base.names}
-    return Graph(places, edges_of(base))
+def _is_seen(vertex: Vertex) -> bool:
+    """Whether users can see it move. The others lie inside contexts, or are only a part of a value."""
+    return vertex[1] in _SEEN_BY_USERS
+
+
+def _is_edited(vertex: Vertex) -> bool:
+    return not vertex[1].startswith(FAILURE_OF)
+
+
+def _search(
+    view: nx.DiGraph[Vertex],
+    starts: list[Vertex],
+    is_listed: Callable[[Vertex], bool],
+    depth: int | None,
+    skip: Collection[str],
+) -> list[Hit]:
+    if not (depth is None or isinstance(depth, int)):
+        raise error(f"a depth is a whole number, not {depth!r}")
+    seen = {rule for rule, _ in starts}
+    hits: list[Hit] = []
+    for distance, layer in enumerate(nx.bfs_layers(view, starts), start=1):
+        if depth is not None and distance > depth:
+            break
+        kinds: dict[str, set[str]] = {}
+        via: dict[str, str] = {}
+        for vertex in sorted(layer):
+            for following, data in view[vertex].items():
+                if (rule := following[0]) not in seen and is_listed(following):
+                    kinds.setdefault(rule, set()).update(data["kinds"])
+                    via.setdefault(rule, vertex[0])
+        seen.update(kinds)
+        for rule in sorted(kinds):
+            hits.append(Hit(rule, distance, tuple(k for k in KINDS if k in kinds[rule] and k not in skip), via[rule]))
+    return hits

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rulestore.importer.collector import collector_paused
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.loading.edges import Edge, edges_of
+from rulestore.importer.loading.edges import Edge, formula_edges
 from rulestore.importer.nodes import Aspect, Node, Op, walk
 
 RANKED = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE)
@@ -44,7 +44,7 @@ class Schedule(NamedTuple):
 def schedule_of(base: RuleBase) -> Schedule:
     """The one that came with the base from a store, or else one that is worked out now."""
     if Schedule not in base.derived:
-        base.derived[Schedule] = plan(base, edges_of(base))
+        base.derived[Schedule] = plan(base, formula_edges(base))
     found: Schedule = base.derived[Schedule]
     return found
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -172,16 +172,10 @@ class Cells:
                     self._cycle_bits += 1
         return cell.bit
 
-    def rule_reads(self) -> Iterator[tuple[Any, Any]]:
-        """Who has read whom among values and applicabilities, through gates, answers and parts."""
-        for cell in [each for each in self._cells.values() if each.aspect in _SEEN_BY_USERS]:
-            pending, seen = list(cell.sources), set(cell.sources)
-            for source in pending:
-                if source.aspect in _SEEN_BY_USERS:
-                    yield cell, source
-                elif source.aspect is not Aspect.UNIT:
-                    pending += source.sources - seen
-                    seen |= source.sources
+    def rule_reads(self, aspects: Collection[Aspect]) -> Iterator[tuple[Cell, Cell]]:
+        """Who has read whom among the cells of these aspects."""
+        for cell in [each for each in self._cells.values() if each.aspect in aspects]:
+            yield from ((cell, source) for source in rules_behind(cell.sources, aspects))
 
     def cone(self, changed: frozenset[Cell]) -> set[Cell]:
         """The changed cells and all that may depend on them."""
@@ -224,3 +218,14 @@ class Cells:
         self.mark(key := self.of(Aspect.ANSWER, rule))
         for cell in self.answered_by(key):
             cell.is_plain, cell.mark = False, key.mark
+
+
+def rules_behind(read: Collection[Cell], aspects: Collection[Aspect]) -> Iterator[Cell]:
+    """The cells of these aspects among those read, and among those that gates, answers and parts have read."""
+    pending, seen = list(read), set(read)
+    for source in pending:
+        if source.aspect in aspects:
+            yield source
+        elif source.aspect is not Aspect.UNIT:
+            pending += source.sources - seen
+            seen |= source.sources

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any
 
 from rulestore.evaluator.values import operators, scales
+from rulestore.evaluator.values.constants import constant_value, written_unit
 from rulestore.evaluator.values.functions import FUNCTIONS, prepared_option, simplify
 from rulestore.evaluator.values.operators import (
     EAGER_AGGREGATES,
@@ -16,30 +17,18 @@ from rulestore.evaluator.values.operators import (
     multiply,
 )
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Site, Value, describe
-from rulestore.evaluator.values.plain_operators import PLAIN_OPERATORS
+from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import Timeline, is_absent, piecewise, single
-from rulestore.evaluator.values.units import BARE, Unit, parse_unit
+from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer.nodes import Aspect, Node, Op, pairs
 
 from . import overlays
 from .cells import Cell, Cells, Code, Environment, Log, Run
 from .signs import SIGN, by_signs, sign_of
 
-ALL_OPERATORS = OPERATORS | PLAIN_OPERATORS
 # The cell of a term that merely reads one is read in place, which spares a call.
 Term = tuple[Cell | None, Run]
 _ONE: Value = (1.0, BARE, 0)
-
-
-def constant_value(node: Node) -> Value:
-    return node.data[0], parse_unit(node.data[1]), 0
-
-
-def written_unit(node: Node) -> Unit:
-    """The unit that a node shows without being computed. A condition lends it to a result that has none."""
-    if node.op is Op.CONSTANT:
-        return parse_unit(node.data[1])
-    return parse_unit(node.data[1]) if node.op is Op.CALL and node.data[0] in ("convert", "duration") else BARE
 
 
 class Compiler:

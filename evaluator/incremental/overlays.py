@@ -25,7 +25,7 @@ from rulestore.evaluator.values.payloads import (
 from rulestore.evaluator.values.timelines import DAY, Timeline, assemble, is_absent, single, within
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import RulestoreError
-from rulestore.importer.nodes import Aspect, Node, Op, pairs
+from rulestore.importer.nodes import Aspect, Node, Op, is_variable_context, pairs
 
 from .cells import Cell, Cells, Environment, Log, Run
 
@@ -59,10 +59,6 @@ def guard_cell(node: Node, rule: str, compiler: Compiler) -> Cell | None:
     if node.data is None:
         return None
     return compiler.cells.variable(("entered", (rule, node.args[1:]) if node.data == "self" else node.data))
-
-
-def is_variable_context(node: Node) -> bool:
-    return node.data is None and node.args[1].op is Op.VARIABLE
 
 
 def _read(world: Environment, log: Log, cell: Cell) -> Value:

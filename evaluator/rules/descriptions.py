@@ -16,7 +16,7 @@ from rulestore.importer.definitions import Definition
 from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
-from rulestore.importer.loading.lowering import lower_value
+from rulestore.importer.loading.prompts import Prompt, named_in_prompts, prompt_users, suggestions_of
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.syntax.rules import DECLARED_TYPES
 from rulestore.importer.text import fold, typed_name
@@ -155,8 +155,7 @@ class Rule:
 
     @cached_property
     def suggestions(self) -> tuple[Suggestion, ...]:
-        listed = self.definition.get("suggestions")
-        return tuple(self._suggestion(*each) for each in listed.items()) if isinstance(listed, Mapping) else ()
+        return tuple(map(self._suggestion, suggestions_of(self._written)))
 
     @cached_property
     def compared_with(self) -> tuple[str, ...]:
@@ -175,11 +174,14 @@ class Rule:
 
     @property
     def uses(self) -> tuple[str, ...]:
-        return tuple(read_by(self._rules._base, self.name))
+        """The rules that its formula, its computed question or its suggestions name."""
+        base = self._rules._base
+        return tuple(dict.fromkeys([*read_by(base, self.name), *named_in_prompts(base, self.name)]))
 
     @cached_property
     def used_by(self) -> tuple[str, ...]:
-        return tuple(readers(self._rules._base, self.name))
+        base = self._rules._base
+        return tuple(sorted({*readers(base, self.name), *prompt_users(base, self.name)} - {self.name}))
 
     @property
     def replaced_by(self) -> tuple[str, ...]:
@@ -220,9 +222,10 @@ class Rule:
     def _usage(self) -> Usage:
         return usage_of(self._rules._base, self.name)
 
-    def _suggestion(self, title: str, written: Any) -> Suggestion:
+    def _suggestion(self, prompt: Prompt) -> Suggestion:
+        title, written = prompt.title, copy.deepcopy(prompt.written)
         try:
-            node = lower_value(written, self._rules._base.dialect)
+            node = prompt.lowered(self._rules._base)
         except RulestoreError:
             return Suggestion(written, title, None, False)
         value = (node.data[0], parse_unit(node.data[1]), 0) if node.op is Op.CONSTANT else None

@@ -72,6 +72,7 @@ PLAIN_OPERATORS: dict[str, Operator] = {
     "plain !=": operators.OPERATORS["!="],
     **{f"plain {sign}": partial(_ordering, sign) for sign in operators.ORDERINGS},
 }
+ALL_OPERATORS = operators.OPERATORS | PLAIN_OPERATORS
 
 
 def over_time(*, by_month: bool = False) -> Callable[[Function], Function]:

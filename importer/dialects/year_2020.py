@@ -264,6 +264,7 @@ class Dialect2020(Dialect):
     order_counts = True
     inlines_neighbours = True
     ignores_unknown_answers = True
+    answers_vary_over_time = True
     non_is_not_applicable = True
     aspects = (*Dialect.aspects, Aspect.UNIT)
 

@@ -16,6 +16,7 @@ class Conventions:
     order_counts = False  # between two replacements, the order of definition decides
     inlines_neighbours = False  # a rule's switch and its own replacers are written into its readers
     ignores_unknown_answers = False
+    answers_vary_over_time = False
     non_is_not_applicable = False
     aspects: tuple[Aspect, ...] = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE)  # those that are computed
 

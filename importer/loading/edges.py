@@ -11,11 +11,17 @@ from rulestore.importer.linking.linker import Linker
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Aspect, Node, Op
 
-KINDS = ("reference", "parent", "replacement", "disable", "context", "inversion")
+from .prompts import linked_prompts
+
+KINDS = ("reference", "parent", "replacement", "disable", "context", "inversion", "question", "suggestion")
+
+# Two aspects that no formula reads, so a change that reaches one goes no further.
+REPLACED = "replaced"  # the rule as a question gets it: with the replacements that have no `dans`
+PROMPT = "prompt"  # its computed question and its suggestions
 
 
 class Edge(NamedTuple):
-    """One aspect of `rule` ("value" or "applicability") reads one aspect of `on`."""
+    """One aspect of `rule` reads one aspect of `on`."""
 
     rule: str
     aspect: str
@@ -25,11 +31,42 @@ class Edge(NamedTuple):
     offset: int  # lines after the first line of `rule`
 
 
-def edges_of(base: RuleBase) -> list[Edge]:
-    # Filtering choices only adds dependencies, so these edges hold with that option and without it.
-    linker = linker_for(base, filter_possibilities=True)
-    crowded = crowded_rules(base)
-    return [edge for name in base.names for edge in rule_edges(linker, name, crowded)]
+def every_edge(base: RuleBase) -> list[Edge]:
+    return [*formula_edges(base), *asking_edges(base)]
+
+
+def formula_edges(base: RuleBase) -> list[Edge]:
+    """Those between values and applicabilities. They are the ones that a store keeps."""
+    if Edge not in base.derived:
+        # Filtering choices only adds dependencies, so these edges hold with that option and without it.
+        linker, crowded = linker_for(base, filter_possibilities=True), crowded_rules(base)
+        base.derived[Edge] = [edge for name in base.names for edge in rule_edges(linker, name, crowded)]
+    return list(base.derived[Edge])
+
+
+def asking_edges(base: RuleBase) -> list[Edge]:
+    """Those of the REPLACED and PROMPT aspects."""
+    linker, crowded = linker_for(base), crowded_rules(base)
+    found = [
+        Edge(name, REPLACED, on, aspect, kind, 0)
+        for name in sorted(base.replacers)
+        for on, aspect, kind, _ in reads(linker, linker.reference(name, ""), crowded)
+        if on != name
+    ]
+    for name in base.names:
+        for prompt, formula in linked_prompts(linker, name):
+            found += [
+                Edge(name, PROMPT, on, aspect, prompt.kind, 0) for on, aspect, *_ in reads(linker, formula, crowded)
+            ]
+    return list(dict.fromkeys(found))
+
+
+def replaced_in(node: Node) -> str | None:
+    """The rule whose replacements a SHARED node, or its formula, goes through."""
+    while node.op in (Op.SHARED, Op.CALL) and node.args:
+        node = node.args[0]
+    is_replacement = node.op is Op.CASES and node.origin == "remplace"
+    return node.args[-1].data[1] if is_replacement else None
 
 
 def crowded_rules(base: RuleBase) -> set[str]:
@@ -65,7 +102,7 @@ def reads(linker: Linker, formula: Node, crowded: Collection[str] = ()) -> list[
                 found.append((rule, aspect, plain_kind if kind == "reference" else kind, line))
         elif op is Op.KEY:
             found.append((node.data, Aspect.VALUE.value, plain_kind, line))
-        elif crowded and node.origin == "remplace" and op is Op.CASES and args[-1].data[1] in crowded:
+        elif crowded and op is Op.CASES and replaced_in(node) in crowded:
             pending.append((args[-1], line, plain_kind))
         elif op is Op.CONTEXT or op is Op.CUMULATIVE:
             pending += [*((arg, line, "context") for arg in args[:0:-1]), (args[0], line, plain_kind)]

@@ -9,21 +9,24 @@ from typing import TYPE_CHECKING
 
 from rulestore.engine import Engine, session_of
 from rulestore.evaluator.graph.cycles import find_cycles
-from rulestore.evaluator.graph.dependencies import graph_of
+from rulestore.evaluator.graph.dependencies import Graph
+from rulestore.evaluator.graph.whole import graph_of
 from rulestore.evaluator.rules.catalogue import choices_of
 from rulestore.evaluator.rules.kinds import StaticKinds
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
-from rulestore.importer.errors import Problem, did_you_mean, error
+from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error
+from rulestore.importer.linking.linker import Linker
 from rulestore.importer.linking.plain_cycles import plain_references
 from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading.prompts import prompt_users, prompts_of
 from rulestore.importer.loading.slips import CYCLE_CODES, SLIP_CODES, find_slips, is_silenced
 from rulestore.importer.nodes import Node, Op, walk
 
 from .baselines import newly_found
 from .examples import examples_not_run
-from .replacements import accidental_prefixes, name_order_ties
+from .replacements import accidental_prefixes, idle_scopes, name_order_ties
 
 if TYPE_CHECKING:
     from rulestore.search.ground import Progress
@@ -34,6 +37,8 @@ CODES = (
     "unknown-choice",
     "name-order",
     "accidental-prefix",
+    "idle-scope",
+    "broken-prompt",
     "bracket-order",
     *SLIP_CODES,
     "unused-private",
@@ -86,7 +91,13 @@ def check(
 def _without_a_situation(engine: Engine) -> list[Problem]:
     program = session_of(engine).program
     base, kinds = program.base, StaticKinds(program.base, plural_units=program.options.plural_units)
-    found = [*name_order_ties(base), *accidental_prefixes(base), *_suspicious_cycles(base)]
+    graph = graph_of(base)
+    found = [
+        *name_order_ties(base),
+        *accidental_prefixes(base),
+        *idle_scopes(base, graph),
+        *_suspicious_cycles(base, graph),
+    ]
     texts_of = cache(lambda name: {text: None for text, _ in choices_of(base.rules[name]) if isinstance(text, str)})
     for name in base.names:
         rule = base.rules[name]
@@ -95,6 +106,7 @@ def _without_a_situation(engine: Engine) -> list[Problem]:
             *_unknown_choices(base, rule, texts_of),
             *_brackets_out_of_order(base, rule),
             *_unused_private(base, rule),
+            *_broken_prompts(program.linker, rule),
             *examples_not_run(rule),
         ]
     slips = find_slips(base, base.rules)
@@ -158,15 +170,27 @@ def _constant_of(base: RuleBase, reader: str, node: Node) -> Node | None:
 def _unused_private(base: RuleBase, rule: Definition) -> Iterator[Problem]:
     if rule.private:
         family = {rule.name, *base.descendants(rule.name)}
-        if not any(base.rules[name].replacements or base.users(name) - family for name in family):
+        users = {user for name in family for user in (*base.users(name), *prompt_users(base, name))}
+        if users <= family and not any(base.rules[name].replacements for name in family):
             yield rule.problem(
                 "no rule uses this private rule", hint="Remove it, or make it public.", code="unused-private"
             )
 
 
-def _suspicious_cycles(base: RuleBase) -> Iterator[Problem]:
+def _broken_prompts(linker: Linker, rule: Definition) -> Iterator[Problem]:
+    """We load such a base. For a broken suggestion, the JavaScript engine does not."""
+    for prompt in prompts_of(rule):
+        try:
+            prompt.linked(linker, rule.name)
+        except RulestoreError as fault:
+            what = f"the suggestion '{prompt.title}'" if prompt.kind == "suggestion" else "the question"
+            for each in fault.problems:
+                yield rule.problem(f"in {what}, {each.message}", hint=each.hint, code="broken-prompt")
+
+
+def _suspicious_cycles(base: RuleBase, graph: Graph) -> Iterator[Problem]:
     """Those that nothing was written to solve, and that one condition, or a few replacements, suffice to close."""
-    for cycle in find_cycles(base, graph_of(base)):
+    for cycle in find_cycles(base, graph):
         conditional = [step for step in cycle.steps if step.on not in plain_references(base, step.rule)]
         is_near = len(conditional) <= 1 or all(step.kind == "replacement" for step in conditional)
         is_solved = any(node.op is Op.INVERSION for step in cycle.steps for node, _ in walk(base.rules[step.rule].body))

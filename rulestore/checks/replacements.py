@@ -8,6 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
+from rulestore.evaluator.graph.dependencies import Graph
+from rulestore.evaluator.rules.catalogue import read_by
 from rulestore.importer import limits, names
 from rulestore.importer.definitions import Replacer
 from rulestore.importer.errors import Problem
@@ -32,14 +34,43 @@ def accidental_prefixes(base: RuleBase) -> Iterator[Problem]:
         for each in scoped:
             rule = base.rules[each.rule]
             for key, scopes in (("dans", each.within), ("sauf dans", each.outside)):
-                spans = ((bisect_left(readers, s), bisect_left(readers, s + "\U0010ffff")) for s in scopes)
-                for reader in sorted({reader for start, end in spans for reader in readers[start:end]}):
+                for reader in sorted({reader for scope in scopes for reader in _starting_with(readers, scope)}):
                     if reader != each.rule and not any(names.is_within(reader, s) for s in scopes):
                         scope = next(scope for scope in scopes if reader.startswith(scope))
                         message = f"'{key}: {scope}' also covers '{reader}', whose name merely starts the same"
                         yield rule.problem(
                             message, rule.replacements[each.position].target.line, code="accidental-prefix"
                         )
+
+
+def idle_scopes(base: RuleBase, graph: Graph) -> Iterator[Problem]:
+    """A scope acts on the references that are written in it, and not on those of the rules that it reads."""
+    for target, replacers in base.replacers.items():
+        scoped = [each for each in replacers if each.within or each.outside]
+        readers = _direct_readers(base, graph, target) if scoped else []
+        for each in scoped:
+            rule, links = base.rules[each.rule], base.links[each.rule]
+            written = rule.replacements[each.position]
+            for key, node in (*(("dans", n) for n in written.within), *(("sauf dans", n) for n in written.outside)):
+                if not _starting_with(readers, scope := links[node.data]):
+                    message = f"'{key}: {scope}' matches nothing: no rule there reads '{target}'"
+                    yield rule.problem(message, node.line, hint=_scope_hint(graph, scope, target), code="idle-scope")
+
+
+def _direct_readers(base: RuleBase, graph: Graph, target: str) -> list[str]:
+    """With those that have no edge to it: itself, a rule whose `par` names it, and the children that it could gate."""
+    naming = (user for user in base.users(target) if target in read_by(base, user))
+    return sorted({*(hit.rule for hit in graph.impact(target, depth=1)), *naming, *base.descendants(target)})
+
+
+def _starting_with(ordered: Sequence[str], start: str) -> Sequence[str]:
+    return ordered[bisect_left(ordered, start) : bisect_left(ordered, start + "\U0010ffff")]
+
+
+def _scope_hint(graph: Graph, scope: str, target: str) -> str:
+    hint = "Name a rule whose own formula reads it."
+    steps = graph.why(f"{scope} . *", target, skip=("inversion", "parent", "replacement", "disable"))
+    return f"It is read through '{steps[-1].rule}', and a scope does not follow references. {hint}" if steps else hint
 
 
 def name_order_ties(base: RuleBase) -> Iterator[Problem]:

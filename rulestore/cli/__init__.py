@@ -14,37 +14,37 @@ import click
 from rulestore.importer.errors import RulestoreError
 
 # A command's module is loaded when it runs, so that each waits only for the libraries it uses.
-_SECTIONS = {
-    "Versions": ("versioning", ("import", "log", "tag", "history", "restore", "export", "verify")),
-    "Rules": ("browsing", ("list", "show")),
-    "Evaluating": ("evaluating", ("eval", "explain", "watch")),
-    "Dependencies": ("dependencies", ("impact", "deps", "why", "cycles", "order", "graph", "query")),
-    "Reviewing": ("reviewing", ("diff",)),
-    "Checking": ("checking", ("check", "test")),
-    "Searching": ("searching", ("cover", "sweep")),
-    "Editing": ("renaming", ("rename",)),
-    "Saved situations": ("saving", ("situation", "recompute", "results")),
-    "Populations": ("batches", ("batch",)),
-    "Pages": ("publishing", ("serve", "docs")),
+_SECTIONS: dict[str, dict[str, tuple[str, ...]]] = {
+    "Versions": {"versioning": ("import", "log", "tag", "history", "restore", "export", "verify")},
+    "Rules": {"browsing": ("list", "show")},
+    "Evaluating": {"evaluating": ("eval", "explain", "watch")},
+    "Dependencies": {"impact": ("impact",), "dependencies": ("deps", "why", "cycles", "order", "graph", "query")},
+    "Reviewing": {"reviewing": ("diff",)},
+    "Checking": {"checking": ("check", "test")},
+    "Searching": {"searching": ("cover", "sweep")},
+    "Editing": {"renaming": ("rename",)},
+    "Saved situations": {"saving": ("situation", "recompute", "results")},
+    "Populations": {"batches": ("batch",)},
+    "Pages": {"publishing": ("serve", "docs")},
 }
+_MODULE_OF = {name: module for section in _SECTIONS.values() for module, names in section.items() for name in names}
 _MOST_PROBLEMS_SHOWN = 200
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for _, names in _SECTIONS.values() for name in names]
+        return list(_MODULE_OF)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        for module, names in _SECTIONS.values():
-            if cmd_name in names:
-                commands = vars(import_module(f"{__name__}.{module}")).values()
-                return next(each for each in commands if isinstance(each, click.Command) and each.name == cmd_name)
-        return None
+        if cmd_name not in _MODULE_OF:
+            return None
+        commands = vars(import_module(f"{__name__}.{_MODULE_OF[cmd_name]}")).values()
+        return next(each for each in commands if isinstance(each, click.Command) and each.name == cmd_name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for title, (_, names) in _SECTIONS.items():
+        for title, section in _SECTIONS.items():
             with formatter.section(title):
-                commands = filter(None, (self.get_command(ctx, name) for name in names))
+                commands = filter(None, (self.get_command(ctx, name) for names in section.values() for name in names))
                 formatter.write_dl([(f"{command.name:10}", command.get_short_help_str(64)) for command in commands])
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -5,25 +5,25 @@ from __future__ import annotations
 import os
 import re
 import sys
+from collections import Counter
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 import rulestore
-from rulestore import Store
+from rulestore import Engine, Store
 from rulestore.files import write_whole
-from rulestore.importer.loading.edges import KINDS
 from rulestore.importer.sources.documents import read_bytes
-from rulestore.importer.text import decode
+from rulestore.importer.text import SEPARATOR, decode
 
-from . import options
+from . import graph_options, options
+from .graph_options import Audience
 from .output import count, cut, dim, emit, say, table, tree
 
 if TYPE_CHECKING:
-    from rulestore.evaluator.graph.dependencies import Step
+    from rulestore.evaluator.graph.dependencies import Hit, Step
 
 _FORMATS = {
     ".dot": "dot",
@@ -34,89 +34,70 @@ _FORMATS = {
     ".mmd": "mermaid",
     ".mermaid": "mermaid",
 }
-_MOST_HITS_SHOWN = 40
-_skip = click.option("--skip", multiple=True, type=click.Choice(KINDS), help="Do not follow this kind of edge.")
-_search_options = options.combined(
-    click.argument("rules", nargs=-1, metavar="RULE..."),
-    click.option(
-        "--namespace",
-        "namespaces",
-        multiple=True,
-        metavar="NAME",
-        help="A rule and all under it; the same as 'NAME . *'.",
-    ),
-    options.depth,
-    _skip,
-    options.whole,
-    options.situation_options,
-    options.today,
-    options.at,
-    options.with_store,
-)
+_MOST_HITS_SHOWN, _MOST_NAMESPACES_SHOWN = 40, 4
 
 
-def _search(
-    direction: str,
-    store: Store,
-    as_json: bool,
-    rules: Sequence[str],
-    namespaces: Sequence[str],
-    depth: int | None,
-    skip: Sequence[str],
-    situation_file: str | None,
-    answers: dict[str, Any],
-    today: date | None,
-    at: str | None,
-    whole: bool,
-    inputs: bool = False,
-) -> None:
-    given = [*rules, *(f"{name} . *" for name in namespaces)]
-    if not given:
-        raise click.UsageError("Give at least one rule, or --namespace.")
-    graph, is_situated = store.graph(at), bool(situation_file or answers)
-    starts = graph.select(given)
-    engine = options.answer(store.engine(at, today=today), situation_file, answers) if is_situated or inputs else None
-    hits = getattr(engine if is_situated else graph, direction)(*starts, depth=depth, skip=skip)
-    if engine and inputs:
-        wanted = [hit for hit in hits if hit.rule in engine.rules and engine.rules[hit.rule].is_input]
-        asked = [
-            (hit, engine.question(hit.rule).text if "question" in engine.rules[hit.rule].metadata else None)
-            for hit in wanted
-        ]
-        if as_json:
-            return emit({"rules": [hit.to_json() | {"question": question} for hit, question in asked]})
-        return table(("input", "question"), ((hit.rule, question) for hit, question in asked))
-    if as_json:
-        return emit({"rules": [hit.to_json() for hit in hits]})
+def print_tree(starts: Sequence[str], hits: Sequence[Hit], most: int, whole: bool) -> None:
+    """A rule that is reached through one which is not shown stands at the top, and names it."""
     below: dict[str, list[tuple[str, str]]] = {}
-    with cut(hits, _MOST_HITS_SHOWN, whole, "further") as nearest:
+    with cut(hits, most, whole, f"further{_namespaces_of(hits[most:])}") as nearest:
+        placed = set(starts)
         for hit in nearest:
-            below.setdefault(hit.via, []).append((hit.rule, f"{hit.rule}  {dim(', '.join(hit.kinds))}"))
+            is_direct = hit.via in placed
+            remark = ", ".join(hit.kinds) + ("" if is_direct else f", through {hit.via}")
+            below.setdefault(hit.via if is_direct else starts[0], []).append((hit.rule, f"{hit.rule}  {dim(remark)}"))
+            placed.add(hit.rule)
         for start in starts:
             if start in below or len(starts) == 1:
                 say("\n".join([click.style(start, bold=True), *tree(start, lambda rule: below.get(rule, []))]))
-    say(dim(f"{count(len(hits), 'rule')} {'affected' if direction == 'impact' else 'read'}."))
 
 
-@click.command()
-@_search_options
-def impact(**settings: Any) -> None:
-    """Show what depends on rules.
-
-    With a situation, only the dependencies that it really exercises are kept.
-    """
-    _search("impact", **settings)
+def _namespaces_of(hits: Sequence[Hit]) -> str:
+    """Where most of them are."""
+    largest = Counter(hit.rule.partition(SEPARATOR)[0] for hit in hits).most_common(_MOST_NAMESPACES_SHOWN)
+    return "".join(f", {size:,} in {name}" for name, size in largest if size * 10 >= len(hits) and size > 1)
 
 
 @click.command()
 @click.option("--inputs", is_flag=True, help="List only the questions that they need.")
-@_search_options
-def deps(**settings: Any) -> None:
+@graph_options.starts
+@options.depth
+@graph_options.skip
+@options.whole
+@graph_options.with_audience()
+def deps(
+    audience: Audience,
+    as_json: bool,
+    rules: Sequence[str],
+    namespaces: Sequence[str],
+    inputs: bool,
+    depth: int | None,
+    skip: Sequence[str],
+    whole: bool,
+) -> None:
     """Show what rules depend on.
 
-    With a situation, only what it really reads is kept.
+    With --given, it is what can matter to those who give these answers. With a situation, it is what it really reads.
     """
-    _search("deps", **settings)
+    starts = audience.graph.select(graph_options.patterns(rules, namespaces))
+    hits = (audience.engine if audience.is_one_situation else audience.graph).deps(*starts, depth=depth, skip=skip)
+    if inputs:
+        return _print_inputs(audience.engine, hits, as_json)
+    if as_json:
+        return emit({"rules": [hit.to_json() for hit in hits]})
+    print_tree(starts, hits, _MOST_HITS_SHOWN, whole)
+    say(dim(f"{count(len(hits), 'rule')} read."))
+
+
+def _print_inputs(engine: Engine, hits: Sequence[Hit], as_json: bool) -> None:
+    asked = [
+        (hit, engine.question(hit.rule).text if "question" in engine.rules[hit.rule].metadata else None)
+        for hit in hits
+        if hit.rule in engine.rules and engine.rules[hit.rule].is_input
+    ]
+    if as_json:
+        return emit({"rules": [hit.to_json() | {"question": question} for hit, question in asked]})
+    table(("input", "question"), ((hit.rule, question) for hit, question in asked))
 
 
 def _step_line(step: Step) -> str:
@@ -127,38 +108,25 @@ def _step_line(step: Step) -> str:
 @click.argument("rule", metavar="A")
 @click.argument("on", metavar="B")
 @click.option("--all", "every", is_flag=True, help="Show every step that lies on some chain.")
-@_skip
-@options.situation_options
-@options.today
-@options.at
-@options.with_store
-def why(
-    store: Store,
-    as_json: bool,
-    rule: str,
-    on: str,
-    every: bool,
-    skip: Sequence[str],
-    situation_file: str | None,
-    answers: dict[str, Any],
-    today: date | None,
-    at: str | None,
-) -> None:
+@graph_options.skip
+@graph_options.with_audience()
+def why(audience: Audience, as_json: bool, rule: str, on: str, every: bool, skip: Sequence[str]) -> None:
     """Show the shortest chain by which A depends on B.
 
-    With a situation, it is a chain that this situation really takes.
+    With --given, it is a chain that these answers leave open. With a situation, it is one that it really takes.
     """
-    graph = store.graph(at)
+    graph = audience.graph
     steps = possible = (graph.chains if every else graph.why)(rule, on, skip=skip)
-    if situation_file or answers:
-        engine = options.answer(store.engine(at, today=today), situation_file, answers)
-        steps = engine.why(rule, on, every=every, skip=skip)
+    if audience.is_one_situation:
+        steps = audience.engine.why(rule, on, every=every, skip=skip)
     if as_json:
         return emit({"depends": bool(steps), "steps": [step.to_json() for step in steps]})
     if steps:
         return say("\n".join(map(_step_line, steps)))
     if possible:
         return say(f"In this situation '{rule}' does not read '{on}'. In another, it may.")
+    if audience.is_narrowed and audience.store.graph(audience.at).why(rule, on, skip=skip):
+        return say(f"With these answers '{rule}' does not depend on '{on}'. With others, it may.")
     say(
         f"'{rule}' does not depend on '{on}'."
         + (" It is the other way round." if graph.why(on, rule, skip=skip) else "")
@@ -214,11 +182,10 @@ def order(store: Store, as_json: bool, at: str | None) -> None:
     "--depth", type=click.IntRange(min=0), default=1, metavar="N", help="Go N rules from RULE, both ways [1]."
 )
 @click.option("--fold", type=click.IntRange(min=1), metavar="N", help="Merge rules that share their first N names.")
-@_skip
-@options.at
-@options.with_store
+@graph_options.skip
+@graph_options.with_audience(takes_situation=False)
 def graph(
-    store: Store,
+    audience: Audience,
     as_json: bool,
     rule: str | None,
     form: str | None,
@@ -226,13 +193,12 @@ def graph(
     depth: int,
     fold: int | None,
     skip: Sequence[str],
-    at: str | None,
 ) -> None:
     """Draw the graph, or a rule's neighbourhood."""
     form = form or _FORMATS.get(PurePath(output or "").suffix.lower(), "" if PurePath(output or "").suffix else "dot")
     if not form:
         raise click.UsageError(f"Give --format, or an output that ends in one of {', '.join(_FORMATS)}.")
-    drawing = rulestore.draw(store.graph(at), rule, depth=depth, fold=fold, skip=skip)
+    drawing = rulestore.draw(audience.graph, rule, depth=depth, fold=fold, skip=skip)
     if not output:
         return emit(drawing.to_json()) if as_json else click.echo(drawing.render(form))
     write_whole(output, (drawing.render(form) + "\n").encode())

@@ -93,24 +93,30 @@ def as_date(context: click.Context, parameter: click.Parameter, text: str | None
         raise click.BadParameter(f"'{text}' is not a date such as 2026-06-15 or 15/06/2026") from None
 
 
-def _as_answers(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, Any]:
+def as_answers(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, Any]:
     for each in given:
         if not each.partition("=")[0].strip() or "=" not in each:
             raise click.BadParameter(f"'{each}' is not of the form 'NAME=VALUE'")
-    pairs = ((name.strip(), value.strip()) for name, _, value in (each.partition("=") for each in given))
-    # YAML makes bools of these in a file, so they mean the same here.
-    return {name: {"true": True, "false": False, "": None}.get(value.lower(), value) for name, value in pairs}
+    return {name.strip(): typed_answer(value) for name, _, value in (each.partition("=") for each in given)}
+
+
+def typed_answer(text: str) -> Any:
+    """YAML makes bools of `true` and `false` in a file, so they mean the same here."""
+    return {"true": True, "false": False, "": None}.get(text.strip().lower(), text.strip())
 
 
 at = click.option("--at", metavar="VERSION", help="A version's number or tag, a commit or a date [the latest].")
 today = click.option("--today", metavar="DATE", callback=as_date, help="The date that rules take for today.")
 depth = click.option("--depth", type=click.IntRange(min=0), metavar="N", help="Go no more than N rules deep.")
 plural_units = click.option("--plural-units", is_flag=True, help="Take 'ans' for 'an', and so for every plural.")
+filter_possibilities = click.option(
+    "--filter-possibilities", is_flag=True, help="Drop the choices that are not applicable."
+)
 engine_options = combined(
     today,
     click.option("--strict", is_flag=True, help="Make errors of slips, cycles, unit mismatches and unlisted choices."),
     plural_units,
-    click.option("--filter-possibilities", is_flag=True, help="Drop the choices that are not applicable."),
+    filter_possibilities,
 )
 situation_options = combined(
     click.option("--situation", "situation_file", metavar="FILE", help="Answers, as YAML or JSON."),
@@ -119,7 +125,7 @@ situation_options = combined(
         "answers",
         multiple=True,
         metavar="'NAME=VALUE'",
-        callback=_as_answers,
+        callback=as_answers,
         help="One answer; none after '=' takes it back.",
     ),
 )

@@ -10,9 +10,8 @@ import click
 
 import rulestore
 from rulestore import Engine, Jump, Store, Sweep
-from rulestore.evaluator.results import show
+from rulestore.evaluator.results import show, signed
 from rulestore.files import write_whole
-from rulestore.review.digest import signed
 
 from . import options
 from .checking import engine_of, print_coverage

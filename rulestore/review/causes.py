@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.incremental.traces import MemoTable
+from rulestore.evaluator.outcomes import Outcome, amount, differ, outcome_of
 from rulestore.evaluator.rules.catalogue import read_by
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, Value
@@ -22,7 +23,6 @@ from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect
 
 from .hybrids import Hybrids, Stage
-from .outcomes import Outcome, amount, differ, outcome_of
 
 _NOISE = 1e-9  # of the result: what sums of floats leave over
 

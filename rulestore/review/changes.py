@@ -14,6 +14,7 @@ from rulestore.importer.definitions import Definition
 from rulestore.importer.dialects import linker_for
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
+from rulestore.importer.loading.edges import formula_edges
 from rulestore.importer.nodes import Op, walk
 
 from .renames import find_renames
@@ -60,19 +61,26 @@ class Changes:
 
     @cached_property
     def impacted(self) -> list[str]:
-        """The rules that depend on an edited one, on either side."""
-        from rulestore.evaluator.graph.dependencies import graph_of
+        """The rules that depend on an edited one, on either side, or that an edit elsewhere has linked otherwise."""
+        from rulestore.evaluator.graph.whole import graph_of
 
-        found: set[str] = set()
-        for base, own, newer in ((self.old, self.former, self.renamed), (self.new, {}, {})) if self.edited else ():
+        found = self._linked_otherwise() if self.edited or self.renamed else set()
+        changed = self.edited | found
+        for base, own, newer in ((self.old, self.former, self.renamed), (self.new, {}, {})) if changed else ():
             graph = graph_of(base)
-            starts = [name for each in self.edited if (name := own.get(each, each)) in base.rules]
+            starts = [name for each in changed if (name := own.get(each, each)) in base.rules]
             reached = [hit.rule for hit in graph.impact(*starts)]
             reached += [step.rule for step in graph.between(starts) if step.rule != step.on]
             found.update(newer.get(name, name) for name in reached)
         return sorted(
             name for name in found if name in self.new.rules and self.former.get(name, name) in self.old.rules
         )
+
+    def _linked_otherwise(self) -> set[str]:
+        """A rule can lose its gate, for one, because a replacement has given its parent another type."""
+        now = self.renamed.get
+        old = {(now(e.rule, e.rule), e.aspect, now(e.on, e.on), e.on_aspect, e.kind) for e in formula_edges(self.old)}
+        return {edge[0] for edge in old ^ {edge[:5] for edge in formula_edges(self.new)}} - self.edited
 
     @cached_property
     def breaking(self) -> list[Break]:

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from rulestore.evaluator.results import show
+from rulestore.evaluator.outcomes import Outcome, amount
+from rulestore.evaluator.results import signed
 from rulestore.importer import names
 
 from .causes import Share
 from .changes import Break, Changes
 from .moves import Move
-from .outcomes import Outcome, amount
 from .rule_text import text_diff
 
 if TYPE_CHECKING:
@@ -193,11 +193,6 @@ _STATES = {"no effect": "proved to have no effect", "none found": "with no situa
 
 def unit_of(move: Move | Witness) -> str | None:
     return move.after.unit or move.before.unit
-
-
-def signed(size: float, unit: str | None) -> str:
-    is_money = "€" in (unit or "") and abs(size) >= 0.1
-    return ("+" if size > 0 else "") + show("value", round(size, 2) if is_money else size, unit)
 
 
 def shown(outcome: Outcome) -> str:

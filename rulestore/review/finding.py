@@ -12,6 +12,7 @@ from functools import cached_property
 from random import Random
 from typing import Any
 
+from rulestore.evaluator.outcomes import Outcome, differ, outcome_of
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED
 from rulestore.importer.collector import collector_paused
 from rulestore.importer.nodes import Aspect
@@ -21,7 +22,6 @@ from rulestore.search.shrinking import Answers, shrink, stretch_of
 
 from .hybrids import Variant
 from .moves import Sides
-from .outcomes import Outcome, differ, outcome_of
 from .sites import is_threshold, sites_of, why_no_effect
 from .witnesses import Verdict, Witness, Witnesses
 

@@ -1,8 +1,8 @@
 """Bases between two versions, in which each edit can be made, or undone, without the others.
 
 Where rules come and go, the hybrids hold those of both versions, under their new names and with every reference written
-in full. A rule that one version lacks then does nothing until an edit reads it, unless it replaces another: that is an
-edit of its own.
+in full. A rule that one version lacks then does nothing until an edit reads it, unless it replaces another, or is the
+parent of a rule that both have: that is an edit of its own.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from rulestore.importer.definitions import Definition
 from rulestore.importer.dialects import empty_base
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.nodes import Node, Op, constant, walk
+from rulestore.importer.nodes import UNDEFINED, Aspect, Node, Op, constant, walk
 
 from .changes import Changes
 
@@ -112,18 +112,29 @@ class Hybrids:
         old, new, changed = self._changes.old, self._changes.new, set(self._changes.changed)
         every = {*map(self.name, old.rules), *new.rules}
         before = {self.name(name): _pinned(old, name, self.name, every) for name in old.names}
+        parents = {each for name in before.keys() & new.rules.keys() for each in names.ancestors(name)}
+
+        def without_effect(rule: Definition) -> Definition:
+            return _emptied(rule) if rule.name in parents else replace(rule, replacements=())
+
         for name in (name for name in new.names if name in changed or name not in before):
             after = _pinned(new, name, str, every)
-            if name in before or after.replacements:
-                self.edits[name] = before.setdefault(name, replace(after, replacements=())), after
+            if name in before or after.replacements or name in parents:
+                self.edits[name] = before.setdefault(name, without_effect(after)), after
             else:
                 before[name], self.passive[name] = after, name
         for name, own in self.own_names.items():
-            if before[name].replacements:
-                self.edits[name] = before[name], replace(before[name], replacements=())
+            if before[name].replacements or name in parents:
+                self.edits[name] = before[name], without_effect(before[name])
             else:
                 self.passive[name] = own
         return empty_base(new.dialect, new.folder).edited(list(before.values()))[0]
+
+
+def _emptied(rule: Definition) -> Definition:
+    """With no formula, it switches no child off. The older dialects allow a child to lack its parent."""
+    body = Node(Op.ANSWERABLE, (UNDEFINED,), (rule.name, Aspect.VALUE.value))
+    return Definition(rule.name, rule.top, rule.file, rule.line, body, {})
 
 
 def _recoded(before: Program, after: Program, affected: Collection[str]) -> list[Cell]:

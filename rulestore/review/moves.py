@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.outcomes import Outcome, differ, gap, outcome_of
 from rulestore.evaluator.results import Failure, Result
 from rulestore.evaluator.session import Session
 from rulestore.importer.collector import collector_paused
@@ -21,7 +22,6 @@ from rulestore.importer.text import typed_name
 from .causes import Attribution, Blame, Share, undivided
 from .changes import Changes
 from .hybrids import Hybrids
-from .outcomes import Outcome, differ, gap, outcome_of
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from rulestore.evaluator.incremental.compiler import written_unit
 from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.values.constants import written_unit
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.nodes import Aspect, Node, Op
 from rulestore.search.circuit import ORDERINGS, Formula, Spot

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+from rulestore.evaluator.outcomes import Outcome, gap
 from rulestore.search.shrinking import Stretch
 
 from .causes import Share
-from .outcomes import Outcome, gap
 
 State = Literal["shown", "no effect", "none found"]
 

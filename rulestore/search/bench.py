@@ -13,9 +13,9 @@ from typing import Any
 
 from rulestore.evaluator.incremental import overlays
 from rulestore.evaluator.incremental.cells import Cell, Log
-from rulestore.evaluator.incremental.compiler import constant_value
 from rulestore.evaluator.incremental.worlds import World
 from rulestore.evaluator.session import Session
+from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.payloads import NO, TRUE, UNDEFINED, UNKNOWN, YES, Value, as_date
 from rulestore.evaluator.values.timelines import Timeline, single
 from rulestore.evaluator.values.units import BARE, PERCENT

@@ -11,7 +11,7 @@ from datetime import date, timedelta
 from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
-from rulestore.evaluator.incremental.compiler import constant_value
+from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.operators import OPERATORS
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, YES, Site, Value, as_date
 from rulestore.evaluator.values.units import BARE, Unit

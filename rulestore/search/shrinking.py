@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from rulestore.evaluator.incremental.compiler import constant_value
 from rulestore.evaluator.results import to_json_value
+from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.payloads import format_date
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Op

@@ -16,8 +16,8 @@ from rulestore.evaluator.answers.cells import CellReader, Notation
 from rulestore.evaluator.answers.formulas import answered_rule
 from rulestore.evaluator.columns.inputs import read_inputs
 from rulestore.evaluator.columns.table import evaluate_batch
-from rulestore.evaluator.incremental.compiler import constant_value
 from rulestore.evaluator.session import Session
+from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.nodes import Op, walk

@@ -230,7 +230,9 @@ class Store:
         return Rules(self._load(at).base)
 
     def graph(self, at: At = None) -> Graph:
-        return reading.load_graph(self._db, at)
+        from rulestore.evaluator.graph.whole import graph_of
+
+        return graph_of(self._load(at).base)
 
     def query(self, program: str, at: At = None, *, file: str | None = None) -> QueryResult:
         """Run a Datalog program. `file` is what errors call it."""

@@ -5,17 +5,16 @@ from __future__ import annotations
 import json
 import zlib
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sqlalchemy as sa
 
 from rulestore.importer.collector import collector_paused
 from rulestore.importer.definitions import Definition
-from rulestore.importer.dialects import empty_base
 from rulestore.importer.errors import RulestoreError
+from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, load_sources
-from rulestore.importer.loading.edges import Edge
 from rulestore.importer.sources.files import SourceFile, Sources
 from rulestore.importer.sources.pins import Pin
 
@@ -25,18 +24,19 @@ from .layout import base_from, content_hash, definitions_from, schedule_hash
 from .rows import sources_hash
 from .versions import At, find_version
 
-if TYPE_CHECKING:
-    from rulestore.evaluator.graph.dependencies import Graph
 
-
-@collector_paused()
 def load_base(db: Database, at: At = None) -> Loaded:
     with db.read() as connection:
         version = find_version(db, connection, at)
-        definitions, contents = read_definitions(db, connection, version), schema.contents
-        schedule = connection.scalar(sa.select(contents.c.deflated).where(contents.c.hash == schedule_hash(version)))
+        return Loaded(read_base(db, connection, version), (), version.allows_cycles)
+
+
+@collector_paused()
+def read_base(db: Database, connection: sa.Connection, version: sa.Row[Any]) -> RuleBase:
+    definitions, contents = read_definitions(db, connection, version), schema.contents
+    schedule = connection.scalar(sa.select(contents.c.deflated).where(contents.c.hash == schedule_hash(version)))
     try:
-        return Loaded(base_from(version, definitions, schedule), (), version.allows_cycles)
+        return base_from(version, definitions, schedule)
     except RulestoreError as fault:
         raise db.damage(fault.problems[0].message) from None
 
@@ -87,25 +87,6 @@ def read_sources(db: Database, connection: sa.Connection, version: sa.Row[Any]) 
 def load_source_files(db: Database, at: At = None) -> Sources:
     with db.read() as connection:
         return read_sources(db, connection, find_version(db, connection, at))
-
-
-def load_graph(db: Database, at: At = None) -> Graph:
-    from rulestore.evaluator.graph.dependencies import Graph, Place, graph_of
-
-    rules, references = schema.rules, schema.rule_references
-    with db.read() as connection, collector_paused():
-        version = find_version(db, connection, at)
-        if version.importer_format != serial.FORMAT:
-            return graph_of(empty_base(version.dialect).edited(read_definitions(db, connection, version))[0])
-        located = sa.select(rules.c.name, rules.c.file, rules.c.line).where(_in(rules, version))
-        places = {name: Place(file, line) for name, file, line in sorted(connection.execute(located))}
-        edges = [
-            Edge(*row)
-            for row in connection.execute(sa.select(*schema.payload(references)).where(_in(references, version)))
-        ]
-        if len(places) != version.rule_count or any(edge.rule not in places or edge.on not in places for edge in edges):
-            raise db.damage(f"rules of version {version.number} are missing or altered")
-        return Graph(places, sorted(edges))
 
 
 def _in(table: sa.Table, version: sa.Row[Any]) -> sa.ColumnElement[bool]:

@@ -37,6 +37,12 @@ PHRASES = (
     N_("disable"),
     N_("context"),
     N_("inversion"),
+    N_("question"),
+    N_("suggestion"),
+    # The conditions of a group of rules
+    N_("'%(rule)s' is found from another answer"),
+    N_("'%(rule)s' is '%(text)s'"),
+    N_("'%(rule)s' applies"),
     # Changes
     N_("%(what)s, with %(count)s rules under it"),
     N_("%(what)s, with 1 rule under it"),

@@ -126,7 +126,9 @@ def api_routes(served: Served) -> APIRouter:
     def impact(rule: str, depth: Depth = None, version: AtVersion = None) -> Reply:
         """The rules that depend on this one."""
         held = served.version(version)
-        return Reply({"rules": [hit.to_json() for hit in held.graph.impact(held.rules[rule].name, depth=depth)]})
+        name = held.rules[rule].name
+        hits, groups = held.graph.impact(name, depth=depth), held.graph.impact_groups(name, depth=depth)
+        return Reply({"rules": [hit.to_json() for hit in hits], "groups": [each.to_json() for each in groups]})
 
     @routes.get("/deps/{rule:path}")
     def deps(rule: str, depth: Depth = None, version: AtVersion = None) -> Reply:

@@ -34,6 +34,7 @@ class ServedVersion:
     def __init__(self, store: Store, number: int, today: date | None, starts: Starts) -> None:
         self.store, self.number, self._today, self._starts = store, number, today, starts
         self.history = lru_cache(_ANSWERS_KEPT)(lambda name: store.history(name, number).changes)
+        self.impact_groups = lru_cache(_ANSWERS_KEPT)(lambda name: self.graph.impact_groups(name))
         self.kept: dict[object, Any] = {}  # what pages have worked out from this version alone
         self.model = self._load()  # never asked anything: requests get copies
         self.rules = self.model.rules
@@ -43,7 +44,7 @@ class ServedVersion:
 
     @cached_property
     def graph(self) -> Graph:
-        return self.store.graph(self.number)
+        return self.model.graph()
 
     @cached_property
     def start(self) -> Mapping[str, Any]:

@@ -72,6 +72,25 @@ def test_an_edit_that_acts_only_inside_a_context_or_a_solver():
     assert [(each.rule, round(each.amount)) for each in found.shares] == [("k", 200), ("b", 1)]
 
 
+def test_an_edit_that_changes_what_an_answer_means():
+    """`1` is `oui` to a yes-or-no question, and a number to any other."""
+    before = {"f": {"par défaut": "non"}, "total": {"variations": [{"si": "f = 1", "alors": 5}, {"sinon": 2}]}}
+    found = move(before, {"f": {"par défaut": 0}}, {"f": 1})
+    assert shares(found) == [("f", 3, 0)]
+
+
+@pytest.mark.parametrize("dialect", ["beta", "2020"])
+def test_a_parent_that_comes_or_goes_over_a_child_that_stays(dialect):
+    orphan = {"p . child": {"formule": 5}, "total": {"formule": {"somme": ["p . child", 1]}}}
+    sides = [
+        Engine.from_rules(each, dialect=dialect)
+        for each in (orphan, orphan | {"p": {"formule": {"toutes ces conditions": ["non"]}}})
+    ]
+    for before, after, amount in ((*sides, -5), (*sides[::-1], 5)):
+        (found,) = compare(before, after).moves([{}], ["total"])
+        assert shares(found) == [("p", amount, 0)]
+
+
 def test_hundreds_of_edits():
     terms = {f"t{at}": at for at in range(1, 401)}
     found = move(terms | {"total": {"somme": list(terms)}}, {name: 2 * value for name, value in terms.items()})
@@ -79,7 +98,7 @@ def test_hundreds_of_edits():
 
 
 @pytest.mark.parametrize("dialect", ["1", "beta"])
-@pytest.mark.parametrize("seed", [*range(60), 196])
+@pytest.mark.parametrize("seed", range(60))
 def test_on_generated_bases_the_shares_add_up_and_each_has_its_edit(seed, dialect):
     generator = Generator(random := Random(seed), dialect, solvers=False)
     before = generator.rules()

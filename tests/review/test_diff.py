@@ -33,7 +33,7 @@ def lists(report):
         (BEFORE.replace("10%", "11%"), {"changed": ["rate"], "impacted": ["net", "tax"]}),
         (BEFORE.replace("valeur: pay * rate", "titre: Tax\n  formule: (pay * rate)"), {"reworded": ["tax"]}),
         (BEFORE + "tax . rate: 5%", {"added": ["tax . rate"], "changed": ["tax"], "impacted": ["net", "tax"]}),
-        (BEFORE + "cut: {remplace: tax, valeur: 0}", {"added": ["cut"], "impacted": ["net"]}),
+        (BEFORE + "cut: {remplace: tax, valeur: 0}", {"added": ["cut"], "impacted": ["net", "tax"]}),
         (BEFORE.replace("spare: 1", ""), {"removed": ["spare"]}),
     ],
 )

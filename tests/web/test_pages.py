@@ -93,3 +93,16 @@ def test_the_static_site_searches_from_a_disk(site, page):
     page.goto(Path("out/index.html").absolute().as_uri() + "?q=retraite+complementaire")
     page.locator(".found a").first.click()
     assert shown(page, ".result") == "257.80 €/mois"
+
+
+def test_a_rule_s_page_shows_what_a_change_can_move_in_groups(page):
+    page.goto("/rule/impôt . taux neutre")
+    assert page.locator(".impact > .rules a").count() == 3
+    assert (
+        shown(page, ".impact summary")
+        == "30 rules, only where 'contrat . salaire de base' is found from another answer"
+    )
+    page.click(".impact summary")
+    assert page.locator(".impact details li:visible").count() == 20
+    page.goto("/rule/impôt . taux neutre?lang=fr")
+    assert shown(page, ".impact summary").startswith("30 règles, seulement si « contrat . salaire de base » est déduit")

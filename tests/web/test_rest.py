@@ -87,6 +87,10 @@ def test_versions_impact_diff_and_their_description(server):
         server.get(f"/impact/{rate}", params={"depth": 1}).json()["rules"][0]["rule"]
         == "cotisations . employeur . chômage"
     )
+    assert [each["through"] for each in server.get(f"/impact/{rate}").json()["groups"]] == [
+        None,
+        "contrat . salaire de base",
+    ]
     assert server.get("/diff", params={"before": "v1"}).json()["changed"] == [rate]
     assert server.get("/rules", params={"version": "v9"}).status_code == 404
     assert {"/evaluate", "/rules", "/rules/{rule}", "/versions", "/diff"} <= server.get("/openapi.json").json()[

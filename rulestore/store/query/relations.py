@@ -1,13 +1,17 @@
-"""The relations that every program may use, as queries on the store."""
+"""The relations that every program may use: queries on the store, and the edges of the graph."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from operator import attrgetter
 from typing import Any
 
 import sqlalchemy as sa
 
+from rulestore.importer.loading.edges import every_edge
 from rulestore.store import schema
+from rulestore.store.database import Database
+from rulestore.store.reading import read_base
 
 Source = Callable[[int, int], sa.Select[Any]]  # from a base's key and a version's number
 
@@ -29,7 +33,7 @@ def _of_results(column: sa.Column[Any]) -> Source:
 
 
 _rules, _replacements = schema.rules, schema.replacements
-RELATIONS: dict[str, Source] = {
+STORED: dict[str, Source] = {
     "rule": _of(_rules, "name"),
     "private": _of(_rules, "name", where=_rules.c.private),
     "type": _of(_rules, "name", "type", where=_rules.c.type.is_not(None)),
@@ -38,8 +42,6 @@ RELATIONS: dict[str, Source] = {
     "namespace": _of(schema.namespaces, "name"),
     "parent": _of(_rules, "name", "namespace", where=_rules.c.namespace != ""),
     "meta": _of(schema.rule_metadata, "rule", "key", "value"),
-    "depends": _of(schema.rule_references, "rule", "target", "kind"),
-    "edge": _of(schema.rule_references, "rule", "aspect", "target", "target_aspect", "kind"),
     "replaces": _of(_replacements, "rule", "target", "priority", where=_replacements.c.kind == "replacement"),
     "disables": _of(_replacements, "rule", "target", where=_replacements.c.kind == "disable"),
     "result": _of_results(schema.results.c.number),
@@ -47,11 +49,23 @@ RELATIONS: dict[str, Source] = {
     "result_status": _of_results(schema.results.c.status),
     "result_reads": _of_results(schema.result_reads.c.rule),
 }
+_COLUMNS_OF_EDGES = {"depends": ("rule", "on", "kind"), "edge": ("rule", "aspect", "on", "on_aspect", "kind")}
+RELATIONS = (*STORED, *_COLUMNS_OF_EDGES)
 TEXT_PREDICATES = ("contains", "starts_with", "ends_with", "within")
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 
 
+def derived_rows(
+    db: Database, connection: sa.Connection, version: sa.Row[Any], wanted: Collection[str]
+) -> dict[str, list[tuple[str, ...]]]:
+    """The edges come from the version's rules, as the graph's do. Whatever release stored it, the two then agree."""
+    if not (relations := _COLUMNS_OF_EDGES.keys() & wanted):
+        return {}
+    edges = every_edge(read_base(db, connection, version))
+    return {name: sorted(set(map(attrgetter(*_COLUMNS_OF_EDGES[name]), edges))) for name in relations}
+
+
 def column_types(relation: str) -> list[str]:
-    return [
-        "text" if isinstance(each.type, sa.Text) else "number" for each in RELATIONS[relation](0, 0).selected_columns
-    ]
+    if relation in _COLUMNS_OF_EDGES:
+        return ["text"] * len(_COLUMNS_OF_EDGES[relation])
+    return ["text" if isinstance(each.type, sa.Text) else "number" for each in STORED[relation](0, 0).selected_columns]

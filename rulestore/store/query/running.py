@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,9 +15,10 @@ from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.text import SEPARATOR
 from rulestore.store.database import Database
 from rulestore.store.versions import At, find_version
+from rulestore.store.writing import insert
 
 from .planning import Plan, equalities, is_test, plan
-from .relations import RELATIONS
+from .relations import RELATIONS, STORED, derived_rows
 from .syntax import QUESTION, Atom, Clause, Term, Variable, parse_program
 
 MOST_ROWS = 1_000_000
@@ -61,9 +62,10 @@ def run_query(
         raise RulestoreError(*(replace(problem, file=file or "query") for problem in fault.problems)) from None
     with db.read() as connection:
         version = find_version(db, connection, at)
+        derived = derived_rows(db, connection, version, planned.types)
         run = _Run(connection, planned, db.is_sqlite, most_rows, most_seconds)
         with run.timed():
-            run.fill_relations(version.base_id, version.number)
+            run.fill_relations(version, derived)
             for stratum in planned.strata:
                 run.complete(stratum)
             rows = [list(row[1:]) for row in connection.execute(sa.select(run.tables[QUESTION]))]
@@ -115,12 +117,15 @@ class _Run:
             hint="Start from a constant, or join on more variables.",
         )
 
-    def fill_relations(self, base_id: int, number: int) -> None:
+    def fill_relations(self, version: sa.Row[Any], derived: Mapping[str, list[tuple[str, ...]]]) -> None:
         for name, table in self.tables.items():
             table.create(self.connection)
             own = list(table.c)[1:]
-            if name in RELATIONS:
-                self.connection.execute(table.insert().from_select(own, RELATIONS[name](base_id, number).distinct()))
+            if name in derived:
+                insert(self.connection, own, derived[name])
+            elif name in STORED:
+                stored = STORED[name](version.base_id, version.number).distinct()
+                self.connection.execute(table.insert().from_select(own, stored))
             # PostgreSQL joins by hashing, and could not index a long description anyway.
             indexed = [own, *([column] for column in own[1:]), [table.c.round]] if self.is_sqlite and own else []
             for position, columns in enumerate(indexed[:-1] if name in RELATIONS else indexed):

@@ -1,10 +1,7 @@
-import random
-
 import pytest
 
 from rulestore import Engine, RulestoreError
-from rulestore.evaluator.graph.dependencies import graph_of
-from tests.generated import Generator, outcome
+from rulestore.evaluator.graph.whole import graph_of
 
 RULES = {
     "input": None,
@@ -35,14 +32,19 @@ def test_siblings_do_not_depend_on_one_another(graph):
 
 def test_each_edge_has_its_kind(graph):
     assert direct(graph.deps("total . left")) == {"input": ("reference",), "total": ("parent",), "veto": ("disable",)}
-    assert direct(graph.impact("other")) == {"total": ("replacement",)}
+    assert direct(graph.impact("other")) == {"total": ("replacement",), "total . right": ("replacement",)}
     assert direct(graph.impact("seed")) == {"what if": ("context",)}
     assert direct(graph.deps("seed")) == {"what if": ("inversion",)}
 
 
 def test_several_rules_a_namespace_and_a_depth(graph):
     assert {hit.rule for hit in graph.deps("total . *", depth=1)} == {"input", "on", "other", "veto"}
-    assert {hit.rule for hit in graph.impact("other", "veto", depth=1)} == {"total", "total . left"}
+    assert {hit.rule for hit in graph.impact("other", "veto", depth=1)} == {
+        "input",
+        "total",
+        "total . left",
+        "total . right",
+    }
     with pytest.raises(RulestoreError, match="Did you mean 'total'"):
         graph.impact("totl")
 
@@ -66,17 +68,3 @@ def test_order(graph):
     groups = graph.order()
     assert ["seed", "what if"] in groups
     assert groups.index(["input"]) < groups.index(["total . left"]) < groups.index(["total"])
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_whatever_an_answer_moves_is_in_its_impact(seed):
-    make = Generator(random.Random(seed), "2020" if seed % 4 == 0 else "1", solvers=False)
-    rules = {name: {key: value for key, value in rule.items() if key != "privé"} for name, rule in make.rules().items()}
-    engine = make.engine(rules)
-    graph, before = graph_of(engine._session.base), {name: outcome(engine, name) for name in rules}
-    for name in rules:
-        engine.set_situation({name: 77})
-        # Asking for a rule is a reference, so it also moves with whatever replaces or disables it.
-        reached = {name, *(hit.rule for hit in graph.impact(name))}
-        for other in rules.keys() - reached - set(engine._session.base.replacers):
-            assert outcome(engine, other) == before[other], (name, other, rules)

@@ -8,11 +8,12 @@ from rulestore.evaluator.results import Failure, Result
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import RulestoreError
+from rulestore.importer.nodes import Node
 
 Outcome = Result | Failure
 
 
-def outcome_of(session: Session, rule: str) -> Outcome:
+def outcome_of(session: Session, rule: str | Node) -> Outcome:
     try:
         return session.evaluate(rule)
     except RulestoreError as fault:

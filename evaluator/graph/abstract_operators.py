@@ -1,0 +1,173 @@
+"""The engine's own operators and functions, applied to sets of possible values.
+
+No operator is described a second time. Exact values are simply computed. For a kind of value, the operator is tried
+on samples of that kind, and the kinds of its results are kept. Where samples could mislead, the result is widened.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import lru_cache, partial, reduce
+from itertools import product
+from typing import Any, NamedTuple
+
+from rulestore.evaluator.values import operators
+from rulestore.evaluator.values.constants import written_unit
+from rulestore.evaluator.values.functions import FUNCTIONS, prepared_option
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Record, Remarks, Site, Value
+from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
+from rulestore.evaluator.values.timelines import Timeline
+from rulestore.evaluator.values.units import BARE
+from rulestore.importer.errors import RulestoreError
+from rulestore.importer.nodes import Node, Op
+
+from .possible import ANYTHING, NOTHING, Kind, Possible, any_of, each_kind, exactly, kind_of, union
+
+_MOST_COMBINATIONS = 256  # of exact values, for one operation
+_STEADY_SAMPLES: dict[int, tuple[Any, ...]] = {
+    Kind.YES: (YES,),
+    Kind.NO: (NO,),
+    Kind.NOT_APPLICABLE: (NOT_APPLICABLE,),
+    Kind.UNDEFINED: (UNDEFINED,),
+    Kind.ZERO: (0.0,),
+    Kind.NONZERO: (2.0, 0.5, -2.0, math.inf),
+    Kind.TEXT: ("text", "", "01/01/1900", "01/01/2100"),  # a text may be taken for a date
+    Kind.DATE: (date(1950, 1, 1), date(2050, 1, 1)),
+    Kind.RECORD: (Record("{}"),),
+}
+_SAMPLES = _STEADY_SAMPLES | {Kind.TIMELINE: tuple(Timeline((), (each[0],), True) for each in _STEADY_SAMPLES.values())}
+_VERDICT = Kind.YES | Kind.NO
+_WORTH_ZERO = Kind.ZERO | Kind.ABSENT
+_FOLDED_FUNCTIONS = ("plain sum", "plain product", "plain extremum")
+
+
+class Operation(NamedTuple):
+    """Something that the engine computes from values. It is hashable, so that what samples showed can be kept."""
+
+    family: str  # "operator", "function", "aggregate" or "bound"
+    name: str
+    option: Any = None
+
+    def on_values(self, site: Site) -> Callable[..., Value]:
+        if self.family == "operator":
+            return lambda left, right: ALL_OPERATORS[self.name](left, right, site)
+        if self.family == "function":
+            return partial(FUNCTIONS[self.name], site, prepared_option(self.name, self.option))
+        if self.family == "aggregate":
+            return lambda *terms: operators.EAGER_AGGREGATES[self.name](terms, site)
+        return lambda value, limit: operators.bound(value, limit, ALL_OPERATORS[self.name], self.option, site)
+
+
+def operator(sign: str) -> Operation:
+    return Operation("operator", sign)
+
+
+def function(name: str, option: Any = None) -> Operation:
+    return Operation("function", name, option)
+
+
+def aggregate(kind: str) -> Operation:
+    return Operation("aggregate", kind)
+
+
+def operation_of(node: Node) -> Operation:
+    """That of a CALL or a BOUND."""
+    if node.op is Op.CALL:
+        return function(*node.data)
+    return Operation("bound", ">" if node.data else "<", written_unit(node.args[1]))
+
+
+def apply(operation: Operation, args: Sequence[Possible]) -> Possible:
+    """All that the operation can give, for any values of its arguments."""
+    if not all(arg.kinds for arg in args):
+        return NOTHING
+    if len(args) == 1:
+        return _of_exact_values(operation, args) | any_of(kinds_of_result(operation, (args[0].vague,)))
+    if not any(arg.vague for arg in args) and _are_few(args):
+        return _of_exact_values(operation, args)
+    if len(args) == 2:
+        return any_of(kinds_of_result(operation, (args[0].kinds, args[1].kinds)))
+    return _of_many(operation, args)
+
+
+@lru_cache(maxsize=16384)
+def kinds_of_result(operation: Operation, args: tuple[int, ...]) -> int:
+    """For one or two arguments, each of any of these kinds."""
+    found = 0
+    for kinds in product(*map(each_kind, args)):
+        found |= _sampled(operation, kinds)
+    return found
+
+
+def scratch_site() -> Site:
+    """For the engine's functions to leave their warnings at."""
+    return Site("", Remarks())
+
+
+def _are_few(args: Sequence[Possible]) -> bool:
+    count = 1
+    for arg in args:
+        count = min(count * len(arg.exact), _MOST_COMBINATIONS + 1)
+    return count <= _MOST_COMBINATIONS
+
+
+def _of_exact_values(operation: Operation, args: Sequence[Possible]) -> Possible:
+    if not all(arg.exact for arg in args):
+        return NOTHING
+    compute = operation.on_values(scratch_site())
+    results = (_attempt(compute, [(*each, 0) for each in values]) for values in product(*(a.exact for a in args)))
+    return union(exactly(each[0], each[1]) for each in results if each)
+
+
+def _attempt(compute: Callable[..., Value], values: Sequence[Value]) -> Value | None:
+    try:
+        return compute(*values)
+    except (RulestoreError, ArithmeticError, ValueError):  # the last two for an infinite sample
+        return None
+
+
+def _of_many(operation: Operation, args: Sequence[Possible]) -> Possible:
+    """Three arguments or more have too many combinations of samples."""
+    if operation.name == "only option":
+        options = zip(operation.option, args, strict=True)
+        left = [exactly(option) for option, ruled_out in options if ruled_out.kinds != Kind.YES]
+        sure = sum(not ruled_out.kinds & Kind.YES for ruled_out in args)
+        return exactly(UNDEFINED) if sure > 1 else union([*left, exactly(UNDEFINED), exactly(NOT_APPLICABLE)])
+    if operation.name == "mean":
+        return apply(operator("/"), (_of_many(aggregate("sum"), args), any_of(Kind.NUMBER)))
+    if operation.family == "aggregate" or operation.name in _FOLDED_FUNCTIONS:
+        kinds = [arg.kinds for arg in args]
+        if operation.name == "sum":  # which starts from its last term
+            return any_of(reduce(lambda right, left: kinds_of_result(operation, (left, right)), reversed(kinds)))
+        return any_of(reduce(lambda left, right: kinds_of_result(operation, (left, right)), kinds))
+    return {"text": any_of(Kind.TEXT), "first unit": any_of(Kind.NONZERO)}.get(operation.name, ANYTHING)
+
+
+@lru_cache(maxsize=65536)
+def _sampled(operation: Operation, kinds: tuple[int, ...]) -> int:
+    """The kinds of result, for one kind of each argument."""
+    if operation.name == "text":
+        return Kind.TEXT
+    if operation.name == "field" and kinds[0] == Kind.RECORD:
+        return Kind.ANY
+    compute, found = operation.on_values(scratch_site()), 0
+    for payloads in product(*(_SAMPLES[kind] for kind in kinds)):
+        result = _attempt(compute, [(payload, BARE, 0) for payload in payloads])
+        # What fails with one number or unit may work with another, as `date + 10` does with `10 jour`.
+        found |= kind_of(result[0]) if result else Kind.NUMBER | Kind.DATE
+    # Any number can round or cancel to zero. A zero is sure only if it comes of one.
+    if found & Kind.NONZERO or (found & Kind.ZERO and not any(kind & _WORTH_ZERO for kind in kinds)):
+        found |= Kind.NUMBER
+    return found | _VERDICT if found & _VERDICT and _compares_values(operation, kinds) else found
+
+
+def _compares_values(operation: Operation, kinds: tuple[int, ...]) -> bool:
+    """Whether the verdict rests on which values these are, and not on their kinds alone."""
+    name = operation.name.removeprefix("plain ")
+    if operation.family == "operator" and name in operators.ORDERINGS:
+        return not all(kind & _WORTH_ZERO for kind in kinds)
+    if name == "among" or (operation.family == "operator" and name in ("=", "!=")):
+        return not any(kind & Kind.MARK for kind in kinds) and kinds != (Kind.ZERO, Kind.ZERO)
+    return False
