@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+WORKERS ?= logical
 BIN := $(VENV)/bin
 DEMO := RULESTORE_DB=build/demo.db $(BIN)/rulestore
 
@@ -23,7 +24,7 @@ demo: $(VENV)/.core
 	$(DEMO) eval "salaire . net à payer" "employeur . coût total" --situation situations/cadre.yaml
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest $(PYTEST_FLAGS)
+	$(BIN)/python -m pytest --numprocesses=$(WORKERS) --maxprocesses=8 --dist=worksteal $(PYTEST_FLAGS)
 
 # mypy and import-linter cannot follow the package-dir mapping, so they read a package made of links.
 lint: $(VENV)/.dev
