@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rulestore.batch.running import run_batch
     from rulestore.checks.examples import run_examples
     from rulestore.checks.findings import Findings, check
+    from rulestore.coverage.report import Coverage
     from rulestore.engine import Engine
     from rulestore.evaluator.columns.table import Table
     from rulestore.evaluator.explanation.explanation import Explanation
@@ -30,10 +31,9 @@ if TYPE_CHECKING:
     from rulestore.review.moves import Move
     from rulestore.review.rule_text import write_situations
     from rulestore.review.witnesses import Witness
-    from rulestore.search.coverage import Coverage
-    from rulestore.search.curves import Jump, Sweep
     from rulestore.store.facade import Store
     from rulestore.store.versions import Version
+    from rulestore.sweeps.curves import Jump, Sweep
     from rulestore.watching import watch
 
 __all__ = [
@@ -95,8 +95,8 @@ _MODULES = {
     "review.moves": ("Move",),
     "review.rule_text": ("write_situations",),
     "review.witnesses": ("Witness",),
-    "search.coverage": ("Coverage",),
-    "search.curves": ("Jump", "Sweep"),
+    "coverage.report": ("Coverage",),
+    "sweeps.curves": ("Jump", "Sweep"),
     "store.facade": ("Store",),
     "store.versions": ("Version",),
     "watching": ("watch",),

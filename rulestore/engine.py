@@ -27,15 +27,15 @@ from rulestore.importer.sources.selection import select
 from rulestore.importer.sources.trees import StrPath
 
 if TYPE_CHECKING:
+    from rulestore.coverage.situation_generator import Cover
     from rulestore.evaluator.columns.table import Table
     from rulestore.evaluator.explanation.explanation import Explanation
     from rulestore.evaluator.graph.cycles import Cycle
     from rulestore.evaluator.graph.dependencies import Graph, Hit, Step
     from rulestore.evaluator.questions import Question
     from rulestore.evaluator.what_if import WhatIf
-    from rulestore.search.covering import Cover
-    from rulestore.search.curves import Sweep
-    from rulestore.search.ground import Progress
+    from rulestore.search.arguments import Progress
+    from rulestore.sweeps.curves import Sweep
 
 
 class Engine:
@@ -225,7 +225,7 @@ class Engine:
         progress: Progress | None = None,
     ) -> Cover:
         """A few situations that reach all they can under these rules. They differ from this one only in `inputs`."""
-        from rulestore.search.covering import cover
+        from rulestore.coverage.situation_generator import cover
 
         return cover(self._session, rules, inputs, seconds, seed, progress)
 
@@ -233,7 +233,7 @@ class Engine:
         self, input: str, start: Any, end: Any, rules: Iterable[str], *, unit: str | None = None, seconds: float = 60
     ) -> Sweep:
         """Vary one input in this situation, and find where these rules jump. The ends are numbers, or amounts."""
-        from rulestore.search.sweeping import sweep
+        from rulestore.sweeps.sweeper import sweep
 
         return sweep(self._session, input, (start, end), rules, unit, seconds)
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
+from rulestore.coverage.measurement import Run, measure
+from rulestore.coverage.report import Coverage
 from rulestore.engine import Engine, session_of
 from rulestore.evaluator.results import Result, to_json_value
 from rulestore.evaluator.rules.catalogue import is_input
@@ -20,8 +22,6 @@ from rulestore.importer.sources.documents import line_of
 from rulestore.importer.sources.situations import Situation
 from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.importer.text import tidy, typed_name
-from rulestore.search.coverage import Coverage
-from rulestore.search.measuring import Run, measure
 
 _EXPECTATIONS = ("valeur attendue", "unité attendue", "variables manquantes", "exception")
 

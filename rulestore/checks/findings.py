@@ -29,7 +29,7 @@ from .examples import examples_not_run
 from .replacements import accidental_prefixes, idle_scopes, name_order_ties
 
 if TYPE_CHECKING:
-    from rulestore.search.ground import Progress
+    from rulestore.search.arguments import Progress
 
 CODES = (
     "unit-mismatch",
@@ -72,7 +72,7 @@ def check(
         raise error(f"there is no check '{code}'", hint=did_you_mean(code, CODES, cutoff=0))
     base, found, findings = session.base, _without_a_situation(engine), Findings()
     if search is not None:
-        from rulestore.search.ground import check_seconds
+        from rulestore.search.arguments import check_seconds
 
         from . import searched
 

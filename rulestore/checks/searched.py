@@ -14,9 +14,10 @@ from rulestore.evaluator.session import Session
 from rulestore.importer.definitions import Replacer
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.nodes import ZERO, Aspect, Op, read
+from rulestore.search.arguments import Progress
 from rulestore.search.bench import Bench
 from rulestore.search.circuit import Circuit, Spot, every_rule
-from rulestore.search.ground import Ground, Progress
+from rulestore.search.ground import Ground
 from rulestore.search.needs import Need, Want
 from rulestore.search.proofs import Proofs
 from rulestore.search.shrinking import shrink

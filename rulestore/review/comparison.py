@@ -22,8 +22,8 @@ from .moves import Move, Sides, find_moves
 from .rule_text import Style
 
 if TYPE_CHECKING:
-    from rulestore.search.curves import Sweep
-    from rulestore.search.ground import Progress
+    from rulestore.search.arguments import Progress
+    from rulestore.sweeps.curves import Sweep
 
     from .populations import Effects
     from .witnesses import Witnesses

@@ -16,8 +16,9 @@ from rulestore.evaluator.outcomes import Outcome, differ, outcome_of
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED
 from rulestore.importer.collector import collector_paused
 from rulestore.importer.nodes import Aspect
+from rulestore.search.arguments import Progress, check_seconds, followed
 from rulestore.search.circuit import Spot
-from rulestore.search.ground import Ground, Progress, check_seconds, followed
+from rulestore.search.ground import Ground
 from rulestore.search.shrinking import Answers, shrink, stretch_of
 
 from .hybrids import Variant

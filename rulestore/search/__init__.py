@@ -1,1 +1,1 @@
-"""Looking for situations: steering the answers until some part of the rules runs, and matters to a result."""
+"""The goal solver: it looks for answers that make a chosen part of a formula run, and matter to a result."""

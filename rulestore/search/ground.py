@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
-from numbers import Real
 from random import Random
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.importer.collector import collector_paused
-from rulestore.importer.errors import error
 from rulestore.importer.nodes import Node
 
 from .bench import TOO_LONG, Bench
 from .circuit import Circuit, Spot
 from .domains import Domains
+from .goals import Goals
 from .needs import FAILED, Need, Want
-from .points import Goals
 from .proofs import Proofs
 from .routes import Routes, plan, up_to_top
 from .shrinking import numbers_of
 from .steering import Steering
-
-# Told how much is done, and of how much.
-Progress = Callable[[int, int], None]
-
 
 _FEWEST_OVERLAYS, _TOPS_MEASURED = 400, 10
 _FAR = 100  # times the usual
@@ -174,16 +168,3 @@ class Ground:
         values = [bench.value(each.top, bench.root) for each in self.circuit.tops]
         fails = any(each is TOO_LONG or (each[0] is FAILED and not may_fail) for each in values)
         return not fails and self.domains.are_open(bench.session, self.start)
-
-
-def followed(rules: Iterable[str]) -> list[str]:
-    listed = [rules] if isinstance(rules, str) else list(rules)
-    if not listed:
-        raise error("no rule is followed", hint="Name the results that matter, such as a net pay.")
-    return listed
-
-
-def check_seconds(seconds: float) -> float:
-    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 < float(seconds) < 1e9:
-        raise error(f"a time is a number of seconds above zero, not {seconds!r}")
-    return float(seconds)

@@ -13,12 +13,13 @@ from typing import Any, NamedTuple
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.importer.errors import shorten
+from rulestore.search.arguments import Progress, check_seconds, followed
+from rulestore.search.circuit import Formula
+from rulestore.search.goals import Goal
+from rulestore.search.ground import Ground
 
-from .circuit import Formula
-from .coverage import Coverage, coverage_of
-from .ground import Ground, Progress, check_seconds, followed
-from .points import Goal
-from .tracing import Tracer
+from .report import Coverage, coverage_of
+from .tracer import Tracer
 
 _FRUITLESS_TURNS = 8  # through a field's goals, after which more time would not help
 _FIRST_WORK, _MEMORY = 1000.0, 0.9

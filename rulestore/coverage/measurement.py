@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.importer.collector import collector_paused
+from rulestore.search.bench import Bench
+from rulestore.search.circuit import Circuit, every_rule
+from rulestore.search.goals import Goals
 
-from .bench import Bench
-from .circuit import Circuit, every_rule
-from .coverage import Coverage, coverage_of
-from .points import Goals
-from .tracing import Tracer
+from .report import Coverage, coverage_of
+from .tracer import Tracer
 
 
 class Run(NamedTuple):

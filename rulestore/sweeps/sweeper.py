@@ -22,13 +22,13 @@ from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.nodes import Op, walk
 from rulestore.importer.syntax.expressions import parse_expression
+from rulestore.search.arguments import check_seconds, followed
+from rulestore.search.circuit import Circuit
+from rulestore.search.domains import Range, in_money, is_counted
 
-from .circuit import Circuit
-from .culprits import Inquiry
 from .curves import Curve, Jump, Sweep
-from .domains import Range, in_money, is_counted
-from .ground import check_seconds, followed
-from .jumps import Floats, Gap, Leap, Ticks, doubtful, located
+from .jump_causes import Inquiry
+from .jump_detection import Floats, Gap, Leap, Ticks, doubtful, located
 
 _STEPS = (60, 600, 3600)  # each is tried if the one before was quick enough
 _GAPS_AT_ONCE, _MOST_GAPS = 80, 800

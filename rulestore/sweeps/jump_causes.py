@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 from rulestore.evaluator.values.payloads import NOT_APPLICABLE, UNDEFINED, as_date
 from rulestore.importer.nodes import Op
-
-from .bench import Bench, Scope
-from .circuit import Circuit, Formula, Spot
-from .needs import decides, is_absent
+from rulestore.search.bench import Bench, Scope
+from rulestore.search.circuit import Circuit, Formula, Spot
+from rulestore.search.needs import decides, is_absent
 
 _ROUNDINGS = frozenset({"round", "round away", "//"})
 _SMOOTH = 0.01  # a compared value that leaps by less than this share of itself has merely passed its threshold

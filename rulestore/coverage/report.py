@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .points import KINDS, Goal, Point
+from rulestore.search.goals import KINDS, Goal, Point
 
 
 class Reach(NamedTuple):

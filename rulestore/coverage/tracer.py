@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 
 from rulestore.evaluator.values.payloads import UNDEFINED
 from rulestore.importer.nodes import Op
-
-from .bench import OVERLAYS, Bench, Scope
-from .circuit import Formula, Spot
-from .needs import FAILED, decides, minds_status_only, needs_of
-from .points import Goals
+from rulestore.search.bench import OVERLAYS, Bench, Scope
+from rulestore.search.circuit import Formula, Spot
+from rulestore.search.goals import Goals
+from rulestore.search.needs import FAILED, decides, minds_status_only, needs_of
 
 # How much a result depends on a spot: not at all, on whether it has a value, or on which.
 _RUNS, _STATUS_MATTERS, _MATTERS = range(3)

@@ -1,0 +1,1 @@
+"""Which branches of the rules some situations reach, and situations that reach them all."""

@@ -1,0 +1,1 @@
+"""A result drawn against one input, with the places where it jumps."""
