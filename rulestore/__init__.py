@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rulestore.batch.running import run_batch
     from rulestore.checks.examples import run_examples
     from rulestore.checks.findings import Findings, check
+    from rulestore.comparison import Comparison, compare
     from rulestore.coverage.report import Coverage
     from rulestore.engine import Engine
     from rulestore.evaluator.columns.table import Table
@@ -27,14 +28,13 @@ if TYPE_CHECKING:
     from rulestore.importer.sources.situations import Migration, read_situation, read_situations
     from rulestore.pictures.drawing import draw
     from rulestore.renaming.renaming import rename
-    from rulestore.review.comparison import Comparison, compare
     from rulestore.review.moves import Move
-    from rulestore.review.rule_text import write_situations
     from rulestore.review.witnesses import Witness
     from rulestore.store.facade import Store
     from rulestore.store.versions import Version
     from rulestore.sweeps.curves import Jump, Sweep
     from rulestore.watching import watch
+    from rulestore.yaml_output import write_situations
 
 __all__ = [
     "Choice",
@@ -91,9 +91,9 @@ _MODULES = {
     "importer.sources.situations": ("Migration", "read_situation", "read_situations"),
     "pictures.drawing": ("draw",),
     "renaming.renaming": ("rename",),
-    "review.comparison": ("Comparison", "compare"),
+    "comparison": ("Comparison", "compare"),
     "review.moves": ("Move",),
-    "review.rule_text": ("write_situations",),
+    "yaml_output": ("write_situations",),
     "review.witnesses": ("Witness",),
     "coverage.report": ("Coverage",),
     "sweeps.curves": ("Jump", "Sweep"),

@@ -11,7 +11,7 @@ from rulestore.evaluator.answers.cells import Notation
 from rulestore.evaluator.answers.headers import Match
 from rulestore.evaluator.columns.table import Results
 from rulestore.evaluator.columns.warnings import RowWarning
-from rulestore.review.populations import compute
+from rulestore.populations.comparing import compute
 
 Cells = Mapping[int, Any]  # the columns that answer a rule, by their position in the file
 

@@ -16,8 +16,8 @@ from rulestore.files import whole_file
 from rulestore.importer.errors import error
 from rulestore.importer.sources.trees import StrPath
 from rulestore.importer.text import fold
-from rulestore.review.effects import effect_on
-from rulestore.review.populations import Effects, PopulationReader, match_sides
+from rulestore.populations.comparing import Effects, PopulationReader, match_sides
+from rulestore.populations.statistics import effect_on
 
 from . import executors
 from .chunks import Chunk, Reading, Source

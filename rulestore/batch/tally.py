@@ -11,8 +11,8 @@ import numpy as np
 
 from rulestore.evaluator.columns.table import Results
 from rulestore.evaluator.columns.warnings import RowWarning
-from rulestore.review.effects import Sides, numbers
-from rulestore.review.populations import converted
+from rulestore.populations.comparing import converted
+from rulestore.populations.statistics import Sides, numbers
 
 from .chunks import Added, Chunk
 from .job import Outcome

@@ -6,9 +6,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+from rulestore.changes.rename_detection import find_renames
 from rulestore.importer.errors import Problem
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.review.renames import find_renames
 
 
 def newly_found(found: Iterable[Problem], base: RuleBase, earlier: Iterable[Problem], old: RuleBase) -> list[Problem]:

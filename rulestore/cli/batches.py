@@ -22,7 +22,7 @@ from .output import count, dim, emit, say, table, warn
 
 if TYPE_CHECKING:
     from rulestore.batch.running import BatchReport
-    from rulestore.review.effects import Effect
+    from rulestore.populations.statistics import Effect
 
 _STEPS = 1000
 _MOST_GROUPS_SHOWN = 12

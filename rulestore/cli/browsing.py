@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from rulestore import Store
-from rulestore.review.rule_text import as_yaml
+from rulestore.yaml_output import as_yaml
 
 from . import options
 from .output import dim, emit, say, table

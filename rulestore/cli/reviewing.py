@@ -14,7 +14,7 @@ from rulestore import Migration, Problem, RulestoreError, Store
 from rulestore.files import write_whole
 from rulestore.importer.errors import READING_CODES
 from rulestore.importer.sources.situations import gather
-from rulestore.review.rule_text import write_data
+from rulestore.yaml_output import write_data
 
 from . import options
 from .output import count, dim, emit, meter, say, warn

@@ -12,7 +12,7 @@ import click
 from rulestore import Migration, Store
 from rulestore.evaluator.results import show as show_value
 from rulestore.importer.sources.situations import gather
-from rulestore.review.rule_text import as_yaml
+from rulestore.yaml_output import as_yaml
 
 from . import options
 from .output import count, dim, emit, progress, say, table, warn

@@ -130,7 +130,7 @@ def tag(store: Store, as_json: bool, name: str, version: str | None, at: str | N
 @options.with_store
 def history(store: Store, as_json: bool, rule: str, at: str | None) -> None:
     """Show what each version did to a rule."""
-    from rulestore.review.rule_text import coloured, text_diff
+    from rulestore.changes.text_diff import coloured, text_diff
 
     found = store.history(rule, at)
     if as_json:

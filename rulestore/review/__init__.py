@@ -1,1 +1,1 @@
-"""What differs between two bases, and what that does to results."""
+"""What a change of the rules does to results: which move, by which edit, and for whom."""

@@ -13,6 +13,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
+from rulestore.changes.intermediate_versions import Hybrids, Stage
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.incremental.traces import MemoTable
 from rulestore.evaluator.outcomes import Outcome, amount, differ, outcome_of
@@ -21,8 +22,6 @@ from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, Value
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect
-
-from .hybrids import Hybrids, Stage
 
 _NOISE = 1e-9  # of the result: what sums of floats leave over
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from rulestore.changes.diff import Changes
+from rulestore.changes.intermediate_versions import Hybrids
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.outcomes import Outcome, differ, gap, outcome_of
 from rulestore.evaluator.results import Failure, Result
@@ -20,8 +22,6 @@ from rulestore.importer.sources.situations import Migration, Situation
 from rulestore.importer.text import typed_name
 
 from .causes import Attribution, Blame, Share, undivided
-from .changes import Changes
-from .hybrids import Hybrids
 
 
 @dataclass(frozen=True)

@@ -149,7 +149,7 @@ def _until(kind: str, events: list[_Event]) -> list[_Event]:
 
 @lru_cache(_VERSIONS_KEPT)
 def _step(db: Database, number: int) -> _Step:
-    from rulestore.review.changes import changes_between
+    from rulestore.changes.diff import changes_between
 
     changes = changes_between(load_base(db, number - 1).base, load_base(db, number).base)
     return _Step(changes.renamed, frozenset(changes.changed), frozenset(changes.reworded))

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from rulestore import Explanation, Result, RulestoreError, draw
 from rulestore.importer import names
-from rulestore.review.rule_text import as_yaml
+from rulestore.yaml_output import as_yaml
 
 from .addresses import Addresses
 from .answers import read_answers

@@ -6,7 +6,7 @@ import pytest
 from rulestore import Engine, compare, read_situations, run_examples
 from tests.conftest import ROOT, run, run_json, write
 from tests.generated import Generator, outcome
-from tests.search.test_witnesses import GRANTS
+from tests.review.test_witnesses import GRANTS
 
 TAXED = """\
 revenu: {unité: €}

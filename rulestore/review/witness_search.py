@@ -12,6 +12,7 @@ from functools import cached_property
 from random import Random
 from typing import Any
 
+from rulestore.changes.intermediate_versions import Variant
 from rulestore.evaluator.outcomes import Outcome, differ, outcome_of
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED
 from rulestore.importer.collector import collector_paused
@@ -21,9 +22,8 @@ from rulestore.search.circuit import Spot
 from rulestore.search.ground import Ground
 from rulestore.search.shrinking import Answers, shrink, stretch_of
 
-from .hybrids import Variant
+from .edited_parts import is_threshold, sites_of, why_no_effect
 from .moves import Sides
-from .sites import is_threshold, sites_of, why_no_effect
 from .witnesses import Verdict, Witness, Witnesses
 
 _VISIBLE = 1.01e-6  # a smaller move, relative or absolute, is one that nobody would see

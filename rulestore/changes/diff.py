@@ -17,7 +17,7 @@ from rulestore.importer.loading import serial
 from rulestore.importer.loading.edges import formula_edges
 from rulestore.importer.nodes import Op, walk
 
-from .renames import find_renames
+from .rename_detection import find_renames
 
 
 class Break(NamedTuple):

@@ -9,24 +9,22 @@ from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from rulestore.changes.diff import Break, Changes, changes_between
+from rulestore.changes.text_diff import Style
 from rulestore.engine import Engine, session_of
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.rules.catalogue import is_input
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, error
 from rulestore.importer.sources.situations import Migration, Situation, named_situations
-
-from .changes import Break, Changes, changes_between
-from .digest import Digest, Entry
-from .moves import Move, Sides, find_moves
-from .rule_text import Style
+from rulestore.reports.digest import Digest, Entry
+from rulestore.review.moves import Move, Sides, find_moves
 
 if TYPE_CHECKING:
+    from rulestore.populations.comparing import Effects
+    from rulestore.review.witnesses import Witnesses
     from rulestore.search.arguments import Progress
     from rulestore.sweeps.curves import Sweep
-
-    from .populations import Effects
-    from .witnesses import Witnesses
 
 Situations = Mapping[str, Mapping[str, Any]] | Sequence[Mapping[str, Any]]
 
@@ -154,7 +152,7 @@ class Comparison:
 
         The search starts from `over`, or else from the engines' situation, and changes only `inputs`.
         """
-        from .finding import find_witnesses
+        from rulestore.review.witness_search import find_witnesses
 
         start = over if over is not None else self._engines[1].situation or self._engines[0].situation
         before, after = (session_of(each).program for each in self._engines)
@@ -181,8 +179,7 @@ class Comparison:
         `weight`, `by` and `rank` name the columns of weights, of groups, and of what the deciles are of.
         """
         from rulestore.evaluator.answers.cells import Notation
-
-        from .populations import effects_of
+        from rulestore.populations.comparing import effects_of
 
         asked = [rules] if isinstance(rules, str) else list(rules)
         engines = [each.copy() for each in self._engines]
@@ -229,19 +226,19 @@ class Review:
 
     def text(self, style: Style = lambda text, **_: text, *, whole: bool = False) -> str:
         """For a terminal. `style` is as `click.style`. Unless `whole`, long lists are cut."""
-        from .report import text
+        from rulestore.reports.terminal import text
 
         return text(self.digest, style, whole=whole)
 
     def markdown(self, before: str = "before", after: str = "after", *, whole: bool = False) -> str:
         """For a pull request, under the names of the two sides. Even `whole`, it is cut to fit a GitHub comment."""
-        from .markdown import markdown
+        from rulestore.reports.markdown import markdown
 
         return markdown(self.digest, before, after, whole=whole)
 
     def html(self, before: str = "before", after: str = "after") -> str:
         """All of it, as a page that needs no other file."""
-        from .review_page import review_page
+        from rulestore.reports.html_page import review_page
 
         return review_page(self.digest, before, after, self.warnings)
 

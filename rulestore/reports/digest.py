@@ -8,17 +8,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from rulestore.changes.diff import Break, Changes
+from rulestore.changes.text_diff import text_diff
 from rulestore.evaluator.outcomes import Outcome, amount
 from rulestore.evaluator.results import signed
 from rulestore.importer import names
-
-from .causes import Share
-from .changes import Break, Changes
-from .moves import Move
-from .rule_text import text_diff
+from rulestore.review.causes import Share
+from rulestore.review.moves import Move
 
 if TYPE_CHECKING:
-    from .witnesses import Witness, Witnesses
+    from rulestore.review.witnesses import Witness, Witnesses
 
 
 _WEIGHT_OF_NO_AMOUNT = 0.2  # beside shares of the result

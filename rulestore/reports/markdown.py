@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from rulestore.importer.errors import shorten
+from rulestore.review.moves import Move
+from rulestore.review.witnesses import Witness
 
 from .digest import Digest, Item, answers_text, share_rows, shown, whole_move
-from .moves import Move
-from .witnesses import Witness
 
 _T = TypeVar("_T")
 # GitHub takes 65,536 characters. Counted in bytes, and with room for a job's own words, it fits however they count.

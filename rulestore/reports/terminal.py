@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
+from rulestore.changes.text_diff import Style, coloured
 from rulestore.importer.errors import shorten
+from rulestore.review.moves import Move
+from rulestore.review.witnesses import Verdict, Witness
 
 from .digest import Digest, Group, Item, answers_text, own_share, share_rows, shown, whole_move
-from .moves import Move
-from .rule_text import Style, coloured
-from .witnesses import Verdict, Witness
 
 _T = TypeVar("_T")
 _BREAKS, _MOVES, _SHARES, _CAUSES, _WITNESSES, _UNSHOWN, _EDITS, _LINES, _IMPACTED = 4, 4, 3, 4, 5, 4, 4, 8, 3

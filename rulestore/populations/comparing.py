@@ -16,9 +16,10 @@ from rulestore.evaluator.columns.table import Table
 from rulestore.evaluator.results import show
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import Problem, RulestoreError, error, shorten
+from rulestore.reports.html_frame import page
 
-from . import effects_page
-from .effects import Effect, Population, Sides, effect_on
+from .html_sections import section
+from .statistics import Effect, Population, Sides, effect_on
 
 BLANK_GROUP = "(blank)"
 
@@ -59,10 +60,10 @@ class Effects(Mapping[str, Effect]):
             *([f"{self.failed:,} failed, and are left out."] if self.failed else []),
             "A difference is after minus before; not applicable counts as zero.",
         ]
-        return effects_page.page(title, facts, self.warnings, self._sections())
+        return page(title, facts, self.warnings, self._sections())
 
     def _sections(self) -> list[str]:
-        return [effects_page.section(each, self.by, self.rank) for each in self.effects]
+        return [section(each, self.by, self.rank) for each in self.effects]
 
     def _repr_html_(self) -> str:
         return "".join(self._sections())

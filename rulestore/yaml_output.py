@@ -1,19 +1,16 @@
-"""Rules as YAML text, and the difference between two such texts."""
+"""Writes rules and situations as YAML, or as JSON."""
 
 from __future__ import annotations
 
-import difflib
 import io
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from rulestore.evaluator.results import to_json_value
 from rulestore.files import write_whole
 from rulestore.importer.sources.trees import StrPath
-
-Style = Callable[..., str]
 
 
 def as_yaml(data: Mapping[str, Any]) -> str:
@@ -35,17 +32,6 @@ def as_yaml(data: Mapping[str, Any]) -> str:
     writer.indent(mapping=2, sequence=4, offset=2)
     writer.dump(prepared(data), stream)
     return stream.getvalue().rstrip("\n")
-
-
-def text_diff(before: Mapping[str, Any] | None, after: Mapping[str, Any] | None) -> list[str]:
-    """Lines that start with '-', '+' or ' ', and '…' for those left out."""
-    old, new = (as_yaml(side).split("\n") if side else [] for side in (before, after))
-    lines = list(difflib.unified_diff(old, new, lineterm="", n=2))[3:]
-    return ["…" if line.startswith("@@") else f"{line[0]} {line[1:]}" for line in lines]
-
-
-def coloured(line: str, style: Style) -> str:
-    return style(line, fg="red") if line[0] == "-" else style(line, fg="green") if line[0] == "+" else line
 
 
 def write_data(path: StrPath, data: Mapping[str, Any]) -> None:

@@ -24,7 +24,7 @@ from rulestore.importer.errors import RulestoreError
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import UNDEFINED, Aspect, Node, Op, constant, walk
 
-from .changes import Changes
+from .diff import Changes
 
 Variant = tuple[Program, set[str]]  # with the rules that may mean otherwise in it
 

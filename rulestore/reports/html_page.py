@@ -7,11 +7,11 @@ from html import escape
 
 from rulestore.importer.errors import Problem, shorten
 from rulestore.pictures.charts import Bar, bar_chart
+from rulestore.review.moves import Move
+from rulestore.review.witnesses import Witness
 
 from .digest import Digest, Group, answers_text, own_share, share_rows, shown, whole_move
-from .effects_page import page
-from .moves import Move
-from .witnesses import Witness
+from .html_frame import page
 
 _MOST_BARS, _MOST_OPEN, _SHARES = 20, 10, 4
 _STYLE = """

@@ -1,0 +1,1 @@
+"""What differs between the rules of two versions. Nothing here computes a result."""
