@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from rulestore.review.moves import Move
     from rulestore.review.witnesses import Witness
     from rulestore.store.facade import Store
-    from rulestore.store.versions import Version
+    from rulestore.store.versions.catalogue import Version
     from rulestore.sweeps.curves import Jump, Sweep
     from rulestore.watching import watch
     from rulestore.yaml_output import write_situations
@@ -98,7 +98,7 @@ _MODULES = {
     "coverage.report": ("Coverage",),
     "sweeps.curves": ("Jump", "Sweep"),
     "store.facade": ("Store",),
-    "store.versions": ("Version",),
+    "store.versions.catalogue": ("Version",),
     "watching": ("watch",),
 }
 

@@ -15,7 +15,7 @@ from rulestore import Store
 from rulestore.checks.findings import CODES
 from rulestore.cli import cli
 from rulestore.importer import limits
-from rulestore.store import schema
+from rulestore.store.database import schema
 from rulestore.store.query.relations import RELATIONS
 from rulestore.web.server import create_app
 from tests.conftest import ROOT, run, run_json, write

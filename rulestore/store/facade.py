@@ -21,8 +21,9 @@ from rulestore.importer.sources.selection import Selection, select
 from rulestore.importer.sources.situations import Migration, Situation, gather, read_situations
 from rulestore.importer.sources.trees import StrPath
 
-from . import shortcut, sqlite_files
-from .evaluating import Evaluation, evaluate_all
+from .database import sqlite_files
+from .situations.evaluating import Evaluation, evaluate_all
+from .versions import sqlite_fast_path
 
 
 class _OnFirstUse:
@@ -36,19 +37,23 @@ class _OnFirstUse:
 
 
 if not TYPE_CHECKING:
-    database, reading, situations, versions = map(_OnFirstUse, ("database", "reading", "situations", "versions"))
+    transactions = _OnFirstUse("database.transactions")
+    catalogue, reading = _OnFirstUse("versions.catalogue"), _OnFirstUse("versions.reading")
+    saved_situations = _OnFirstUse("situations.saved_situations")
 else:
     from rulestore.evaluator.graph.dependencies import Graph
 
-    from . import database, reading, situations, versions
-    from .exporting import ExportedModel
-    from .history import ImportedHistory
-    from .integrity import Verification
-    from .lineage import RuleHistory
+    from .database import transactions
     from .query.running import QueryResult
-    from .recomputing import Recomputation, Saving
-    from .situations import Saved, StoredResult
-    from .versions import At, Version
+    from .situations import saved_situations
+    from .situations.recomputing import Recomputation, Saving
+    from .situations.saved_situations import Saved, StoredResult
+    from .versions import catalogue, reading
+    from .versions.catalogue import At, Version
+    from .versions.exporting import ExportedModel
+    from .versions.git_import import ImportedHistory
+    from .versions.rule_history import RuleHistory
+    from .versions.verification import Verification
 
 Progress = Callable[[Sequence[Any]], Iterable[Any]]  # such as tqdm
 
@@ -76,8 +81,8 @@ class Store:
             self._db  # noqa: B018 (a wrong address is refused at once)
 
     @cached_property
-    def _db(self) -> database.Database:
-        return database.Database(self.location, self.base, read_only=self._read_only, path=self._file)
+    def _db(self) -> transactions.Database:
+        return transactions.Database(self.location, self.base, read_only=self._read_only, path=self._file)
 
     @classmethod
     def from_project(cls, project: Project | None = None) -> Store:
@@ -118,7 +123,7 @@ class Store:
 
         With `rev`, the files are those of that git revision. With `strict`, a slip is an error.
         """
-        from .writing import Stamp, Writer
+        from .versions.writing import Stamp, Writer
 
         selection = self._select(paths, ignore, dialect, allow_cycles)
         writer = Writer(self._db, selection, strict=strict)
@@ -142,12 +147,12 @@ class Store:
         progress: Progress = iter,
     ) -> ImportedHistory:
         """Make a version of each first-parent commit, up to `rev` or HEAD, that changed the sources and is new."""
-        from .history import import_history
+        from .versions.git_import import import_history
 
-        if since is not None and versions.as_day(since) is None:
+        if since is not None and catalogue.as_day(since) is None:
             raise error(f"'since' is a datetime.date, not {since!r}")
         selection = self._select(paths, ignore, dialect, allow_cycles)
-        return import_history(self._db, selection, rev or "HEAD", versions.as_day(since), strict, progress)
+        return import_history(self._db, selection, rev or "HEAD", catalogue.as_day(since), strict, progress)
 
     def engine(
         self,
@@ -175,7 +180,7 @@ class Store:
         A list is paths. An empty one is the project's sources, or without a project the latest version. A revision
         is read at the path that `beside` names, if it does.
         """
-        from .origins import load_origin
+        from .versions.origins import load_origin
 
         if isinstance(origin, str):
             defaults = Selection((), self.project, tuple(ignore), as_dialect(dialect), allow_cycles)
@@ -221,7 +226,7 @@ class Store:
         engine.update_situation(gather(situation, answers, engine.rules))
         evaluation = evaluate_all(engine, asked, stats=stats)
         if start and is_as_saved and isinstance(number, int) and not (situation or answers):
-            from .recomputing import keep_results
+            from .situations.recomputing import keep_results
 
             keep_results(self._db, session_of(engine), start, evaluation.rules, number)
         return evaluation
@@ -252,44 +257,44 @@ class Store:
     def bases(self) -> list[str]:
         """All that the store holds."""
         with self._db.read() as connection:
-            return versions.base_names(connection)
+            return catalogue.base_names(connection)
 
     def version(self, at: At = None) -> Version:
-        return versions.get_version(self._db, at)
+        return catalogue.get_version(self._db, at)
 
     def versions(self, at: At = None) -> list[Version]:
         """Newest first, from that one."""
         last = None if at is None else self.version(at).number
-        return [each for each in versions.list_versions(self._db) if last is None or each.number <= last]
+        return [each for each in catalogue.list_versions(self._db) if last is None or each.number <= last]
 
     def history(self, rule: str, at: At = None) -> RuleHistory:
         """What each version did to a rule."""
-        from .lineage import rule_history
+        from .versions.rule_history import rule_history
 
         return rule_history(self._db, rule, at)
 
     def tag(self, name: str, at: At = None, *, force: bool = False) -> Version:
         """Name a version. With `force`, a tag that exists moves to it."""
-        return versions.tag_version(self._db, name, at, move=force)
+        return catalogue.tag_version(self._db, name, at, move=force)
 
     def untag(self, name: str) -> Version:
-        return versions.remove_tag(self._db, name)
+        return catalogue.remove_tag(self._db, name)
 
     def restore(self, at: At, *, tag: str | None = None, message: str | None = None) -> Version:
         """Make an earlier version the latest again, as a new version."""
-        from .writing import restore_version
+        from .versions.writing import restore_version
 
         return restore_version(self._db, at, tag=tag, message=message or "")
 
     def export(self, folder: StrPath, at: At = None, *, force: bool = False) -> list[Path]:
         """Write the source files, byte for byte. Without `force`, no file with other content is replaced."""
-        from .exporting import export_sources
+        from .versions.exporting import export_sources
 
         return export_sources(reading.load_source_files(self._db, at), folder, overwrite=force)
 
     def export_model(self, target: StrPath, at: At = None, *, force: bool = False) -> ExportedModel:
         """Write one compiled JSON model, for the JavaScript engine."""
-        from .exporting import export_model
+        from .versions.exporting import export_model
 
         number = self.version(at).number
         sources, base = reading.load_source_files(self._db, number), reading.load_base(self._db, number).base
@@ -297,7 +302,7 @@ class Store:
 
     def verify(self, progress: Progress = iter) -> Verification:
         """Build every version of every base again from its sources, and check hashes and references."""
-        from .integrity import verify
+        from .versions.verification import verify
 
         return verify(self._db, progress)
 
@@ -310,7 +315,7 @@ class Store:
         today: date | None = None,
     ) -> Saving:
         """Save situations by name, laid over the project's, with their results and their date for today."""
-        from .recomputing import save
+        from .situations.recomputing import save
 
         number = self.version(at).number
         engine = self.engine(number, today=today)
@@ -320,20 +325,20 @@ class Store:
         return save(self._db, session_of(engine), whole, followed, number)
 
     def situations(self) -> list[Saved]:
-        return situations.list_situations(self._db)
+        return saved_situations.list_situations(self._db)
 
     def situation(self, name: str, at: At = None) -> Saved:
         """With the answers that it had before any migration to a later version."""
-        return situations.get_situation(self._db, name, at)
+        return saved_situations.get_situation(self._db, name, at)
 
     def remove_situation(self, name: str) -> None:
-        situations.remove_situation(self._db, name)
+        saved_situations.remove_situation(self._db, name)
 
     def recompute(
         self, at: At = None, *, migration: Migration | None = None, rules: Sequence[str] = (), progress: Progress = iter
     ) -> Recomputation:
         """Bring the saved results to a version, computing only those that a change can reach."""
-        from .recomputing import recompute
+        from .situations.recomputing import recompute
 
         return recompute(self._db, at, migration, rules, progress, lambda today: Options(today, **self._switches({})))
 
@@ -341,10 +346,10 @@ class Store:
         self, situation: str | None = None, *, rule: str | None = None, at: At = None, changed: bool = False
     ) -> list[StoredResult]:
         """Saved results, of all versions unless one is given. With `changed`, those that differ from the one before."""
-        return situations.list_results(self._db, situation=situation, rule=rule, at=at, only_changed=changed)
+        return saved_situations.list_results(self._db, situation=situation, rule=rule, at=at, only_changed=changed)
 
     def _load(self, at: At) -> Loaded:
-        return (self._file and shortcut.load_base(self._file, self.base, at)) or reading.load_base(self._db, at)
+        return (self._file and sqlite_fast_path.load_base(self._file, self.base, at)) or reading.load_base(self._db, at)
 
     def _select(
         self, paths: Sequence[StrPath], ignore: Iterable[str], dialect: str | None, allow_cycles: bool

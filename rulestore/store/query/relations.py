@@ -9,9 +9,9 @@ from typing import Any
 import sqlalchemy as sa
 
 from rulestore.importer.loading.edges import every_edge
-from rulestore.store import schema
-from rulestore.store.database import Database
-from rulestore.store.reading import read_base
+from rulestore.store.database import schema
+from rulestore.store.database.transactions import Database
+from rulestore.store.versions.reading import read_base
 
 Source = Callable[[int, int], sa.Select[Any]]  # from a base's key and a version's number
 

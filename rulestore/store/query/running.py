@@ -13,9 +13,9 @@ import sqlalchemy as sa
 
 from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.text import SEPARATOR
-from rulestore.store.database import Database
-from rulestore.store.versions import At, find_version
-from rulestore.store.writing import insert
+from rulestore.store.database.transactions import Database
+from rulestore.store.versions.catalogue import At, find_version
+from rulestore.store.versions.writing import insert
 
 from .planning import Plan, equalities, is_test, plan
 from .relations import RELATIONS, STORED, derived_rows

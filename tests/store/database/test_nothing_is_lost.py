@@ -16,9 +16,9 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from rulestore import Migration, RulestoreError, Store, migrations
-from rulestore.store import schema
-from rulestore.store.database import Database, upgrade
-from rulestore.store.layout import REVISIONS
+from rulestore.store.database import schema
+from rulestore.store.database.revisions import REVISIONS
+from rulestore.store.database.transactions import Database, upgrade
 from tests.conftest import run, write
 
 SIZE = 300

@@ -22,7 +22,7 @@ from rulestore.importer.sources.trees import StrPath
 from . import schema
 from .addresses import parse_address
 from .backends import SHARED_VERSION_TABLE, Postgres, Sqlite
-from .layout import REVISIONS
+from .revisions import REVISIONS
 
 _DAMAGE = re.compile(r"malformed|no such (table|column)|decode to UTF-8|(relation|column) \S+ does not exist")
 _NOT_ALLOWED = ("42501", "25006")  # PostgreSQL's insufficient_privilege and read_only_sql_transaction

@@ -11,10 +11,9 @@ import sqlalchemy as sa
 
 from rulestore.importer.loading import serial
 from rulestore.importer.sources.situations import Migration
-
-from . import schema
-from .layout import content_hash
-from .writing import put_contents
+from rulestore.store.database import schema
+from rulestore.store.versions.stored_form import content_hash
+from rulestore.store.versions.writing import put_contents
 
 
 class Step(NamedTuple):

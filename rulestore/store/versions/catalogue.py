@@ -15,9 +15,8 @@ import sqlalchemy as sa
 from rulestore.importer.definitions import DialectName
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error
 from rulestore.importer.loading import serial
-
-from . import schema
-from .database import Database
+from rulestore.store.database import schema
+from rulestore.store.database.transactions import Database
 
 At = int | str | date | None  # a number, a tag, a commit, a day, or None for the latest
 

@@ -12,11 +12,11 @@ import sqlalchemy as sa
 
 from rulestore.importer import names
 from rulestore.importer.loading import serial
+from rulestore.store.database import schema
+from rulestore.store.database.transactions import Database
 
-from . import schema
-from .database import Database
+from .catalogue import At, Version, describe, find_version
 from .reading import load_base
-from .versions import At, Version, describe, find_version
 
 _VERSIONS_KEPT = 256
 

@@ -17,12 +17,12 @@ from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, load_sources
 from rulestore.importer.sources.files import SourceFile, Sources
 from rulestore.importer.sources.pins import Pin
+from rulestore.store.database import schema
+from rulestore.store.database.transactions import Database
 
-from . import schema
-from .database import Database
-from .layout import base_from, content_hash, definitions_from, schedule_hash
+from .catalogue import At, find_version
 from .rows import sources_hash
-from .versions import At, find_version
+from .stored_form import base_from, content_hash, definitions_from, schedule_hash
 
 
 def load_base(db: Database, at: At = None) -> Loaded:

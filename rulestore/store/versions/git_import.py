@@ -18,10 +18,10 @@ from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.git import Commit, Repository, Revision
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import Kind
+from rulestore.store.database import schema
+from rulestore.store.database.transactions import Database
 
-from . import schema
-from .database import Database
-from .versions import Version, find_base
+from .catalogue import Version, find_base
 from .writing import Stamp, Writer, record_commits
 
 Progress = Callable[[Sequence[Any]], Iterable[Any]]

@@ -14,9 +14,9 @@ from rulestore.importer.sources.git import Repository, Revision
 from rulestore.importer.sources.globs import is_pattern
 from rulestore.importer.sources.selection import Selection, select
 from rulestore.importer.sources.trees import DISK
+from rulestore.store.database.transactions import Database
 
-from . import reading, versions
-from .database import Database
+from . import catalogue, reading
 
 _NOT_STORED = ("no-store", "no-version")
 
@@ -37,7 +37,7 @@ def load_origin(db: Database, origin: str, defaults: Selection, beside: str | No
         selection = _with_paths(defaults, [path]) if path else _usual_sources(db, defaults, beside)
         if loaded := _load_revision(revision, selection):
             return loaded
-        if not (is_pattern(origin) or "/" in origin) or versions.as_day(origin):
+        if not (is_pattern(origin) or "/" in origin) or catalogue.as_day(origin):
             raise absence
     return load_sources(_with_paths(defaults, [origin]).read())
 
@@ -47,7 +47,7 @@ def _load_revision(revision: str, selection: Selection | None) -> Loaded | None:
         return None
     try:
         with Repository(selection.place if selection else Path.cwd()) as repository:
-            day = versions.as_day(revision)
+            day = catalogue.as_day(revision)
             commit = repository.last_on(day) if day else repository.commit(revision)
             if selection is None:
                 hint = f"Write '{revision}:PATH', or list the sources in rulestore.toml."
@@ -67,7 +67,7 @@ def _usual_sources(db: Database, defaults: Selection, beside: str | None) -> Sel
         return defaults
     try:
         with db.read() as connection:
-            latest = versions.find_version(db, connection, None)
+            latest = catalogue.find_version(db, connection, None)
     except RulestoreError:
         return None
     if origin := json.loads(latest.reading).get("origin"):

@@ -11,9 +11,9 @@ import sqlalchemy as sa
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loader
+from rulestore.store.database import schema
+from rulestore.store.database.transactions import Database
 
-from . import schema
-from .database import Database
 from .reading import read_definitions, read_sources
 from .rows import RowMaker
 

@@ -16,8 +16,6 @@ from rulestore.importer.dialects import empty_base
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
 
-REVISIONS = ("0001", "0002", "0003", "0004")  # known here so that a current store opens without loading Alembic
-
 
 def content_hash(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()

@@ -132,7 +132,7 @@ def test_export_stays_in_its_folder(store, tmp_path):
 
 @pytest.mark.parametrize("name", ["../escape", "/tmp/escape", "a/../../escape", "C:\\escape"])
 def test_no_stored_path_leads_out(name):
-    from rulestore.store.exporting import write_files
+    from rulestore.store.versions.exporting import write_files
 
     with pytest.raises(RulestoreError, match="outside the folder"):
         write_files(Path("out"), {"fine": b"", name: b""}, overwrite=True)

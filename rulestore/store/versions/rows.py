@@ -17,9 +17,9 @@ from rulestore.importer.loading.bases import Loaded
 from rulestore.importer.loading.edges import Edge, crowded_rules, rule_edges
 from rulestore.importer.loading.serial import storable, to_text
 from rulestore.importer.sources.files import Sources
+from rulestore.store.database import schema
 
-from . import schema
-from .layout import content_hash
+from .stored_form import content_hash
 
 Row = tuple[Any, ...]
 

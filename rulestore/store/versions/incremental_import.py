@@ -12,11 +12,11 @@ from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, Loader
 from rulestore.importer.loading.import_macro import MACRO
 from rulestore.importer.sources.files import Sources
+from rulestore.store.database.transactions import Database
 
-from .database import Database
+from .catalogue import find_version
 from .reading import read_definitions, read_sources
 from .rows import placements
-from .versions import find_version
 
 
 def load_reusing(db: Database, sources: Sources) -> Loaded | None:

@@ -15,12 +15,12 @@ from rulestore.importer.errors import did_you_mean, error
 from rulestore.importer.loading import serial
 from rulestore.importer.sources.situations import Situation
 from rulestore.importer.text import tidy, typed_name
+from rulestore.store.database import schema
+from rulestore.store.database.transactions import Database
+from rulestore.store.versions.catalogue import At, find_base, find_version
+from rulestore.store.versions.writing import insert
 
-from . import schema
-from .database import Database
-from .migrated import Step, put_steps, read_steps
-from .versions import At, find_base, find_version
-from .writing import insert
+from .applied_migrations import Step, put_steps, read_steps
 
 
 @dataclass(frozen=True)

@@ -21,12 +21,13 @@ from rulestore.importer.loading.bases import Loaded, Loader
 from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import DISK
+from rulestore.store.database import schema
+from rulestore.store.database.transactions import Database
 
-from . import reusing, schema
-from .database import Database
+from . import incremental_import
+from .catalogue import At, Version, check_tag, describe, find_version, put_tag
 from .reading import read_sources
 from .rows import Row, RowMaker, Rows, placements, sources_hash
-from .versions import At, Version, check_tag, describe, find_version, put_tag
 
 _T = TypeVar("_T")
 _PARAMETERS_AT_ONCE = 900
@@ -65,10 +66,10 @@ class Writer:
         if stamp.tag is not None:
             check_tag(stamp.tag)
         before = _latest(self._db)
-        is_guessed = reusing.is_guessed(sources)
+        is_guessed = incremental_import.is_guessed(sources)
         if is_guessed and before and _has_same_files(self._db, before, sources):
             sources.dialect = before.dialect
-        loaded, rows = self.prepare(sources, reusing.load_reusing(self._db, sources) if before else None)
+        loaded, rows = self.prepare(sources, incremental_import.load_reusing(self._db, sources) if before else None)
         if is_guessed and before and before.dialect != loaded.base.dialect:
             message = (
                 f"read in the dialect '{loaded.base.dialect}', whereas version {before.number} is in '{before.dialect}'"
@@ -140,7 +141,7 @@ def _reading(sources: Sources, loaded: Loaded) -> dict[str, Any]:
         "project": sources.is_project,
         "order": order,
     }
-    reading |= {"clues": dict(sorted(loaded.clues.items())), "guessed": reusing.is_guessed(sources)}
+    reading |= {"clues": dict(sorted(loaded.clues.items())), "guessed": incremental_import.is_guessed(sources)}
     return {key: value for key, value in reading.items() if value}
 
 

@@ -19,11 +19,12 @@ from rulestore.importer.loading.edits import rebased
 from rulestore.importer.nodes import to_data
 from rulestore.importer.sources.situations import Migration
 from rulestore.importer.text import typed_name
+from rulestore.store.database.transactions import Database
+from rulestore.store.versions import catalogue, reading
 
-from . import reading, situations, versions
-from .database import Database
-from .migrated import Pending, Step
-from .situations import Saved, StoredResult
+from . import saved_situations
+from .applied_migrations import Pending, Step
+from .saved_situations import Saved, StoredResult
 
 
 @dataclass(frozen=True)
@@ -69,12 +70,12 @@ class _Writes:
             outcome, inputs, problems = Failure(fault.problems).to_json(), "", fault.problems
         self.reads.append(session.reads(rule))
         self.results.append(
-            StoredResult(name, rule, self.version, outcome, inputs, situations.reads_hash(self.reads[-1]))
+            StoredResult(name, rule, self.version, outcome, inputs, saved_situations.reads_hash(self.reads[-1]))
         )
         return problems
 
     def commit(self, db: Database) -> None:
-        situations.put(db, self.situations, self.results, self.reads, self.steps)
+        saved_situations.put(db, self.situations, self.results, self.reads, self.steps)
 
 
 def save(
@@ -82,9 +83,9 @@ def save(
 ) -> Saving:
     """Save situations with their results, and give the warnings of those. One that is saved again keeps its rules."""
     writes = _Writes(version)
-    earlier = {each.name: each.rules for each in situations.list_situations(db)}
+    earlier = {each.name: each.rules for each in saved_situations.list_situations(db)}
     for label, answers in given.items():
-        name = situations.check_name(label)
+        name = saved_situations.check_name(label)
         session.answer(answers, replace_all=True)
         writes.warnings += _about(name, session.answer_warnings())
         kept = _full_names(session.base, rules) or earlier.get(name, ())
@@ -111,27 +112,27 @@ def keep_results(db: Database, session: Session, saved: Saved, rules: Sequence[s
 
 def recompute(
     db: Database,
-    at: versions.At = None,
+    at: catalogue.At = None,
     migration: Migration | None = None,
     more_rules: Sequence[str] = (),
     progress: Callable[[Sequence[Saved]], Iterable[Saved]] = iter,
     options: Callable[[date], Options] = Options,
 ) -> Recomputation:
-    number = versions.get_version(db, at).number
+    number = catalogue.get_version(db, at).number
     base = reading.load_base(db, number).base
     writes, computed, reused = _Writes(number), 0, 0
     migrated, rejected, problems = list[str](), list[str](), list[Problem]()
-    latest = {(each.situation, each.rule): each for each in situations.list_results(db) if each.version <= number}
+    latest = {(each.situation, each.rule): each for each in saved_situations.list_results(db) if each.version <= number}
     stale_reads = {
-        old: situations.reads_touching(db, _rewritten(db, old, base))
+        old: saved_situations.reads_touching(db, _rewritten(db, old, base))
         for old in {r.version for r in latest.values()} - {number}
     }
     sessions: dict[date, Session] = {}
     steps: dict[str, list[Step]] = {}
-    for step in situations.list_steps(db):
+    for step in saved_situations.list_steps(db):
         steps.setdefault(step.situation, []).append(step)
     pending = Pending(migration, (step for own in steps.values() for step in own)) if migration else None
-    for saved in progress(situations.list_situations(db)):
+    for saved in progress(saved_situations.list_situations(db)):
         if saved.today not in sessions:
             sessions[saved.today] = Session(Program(base, options(saved.today)))
         session = sessions[saved.today]

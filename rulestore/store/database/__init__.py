@@ -1,0 +1,1 @@
+"""Connections, transactions and tables, alike on SQLite and PostgreSQL."""

@@ -1,0 +1,1 @@
+"""Saved situations, and their results in each version."""

@@ -1,0 +1,1 @@
+"""The versions of a base: importing, reading, listing, exporting and verifying them."""
