@@ -64,8 +64,8 @@ def serve(
     Every page starts from --situation and --set, laid over the project's situation.
     """
     _require_web()
-    from rulestore.web.listening import run_server
-    from rulestore.web.served import Starts
+    from rulestore.web.served_versions import Starts
+    from rulestore.web.workers import run_server
 
     def announce(url: str) -> None:
         return emit({"url": url}, indent=None) if as_json else say(f"Serving on {url} (Ctrl-C stops).")

@@ -19,17 +19,17 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from rulestore import Store
 from rulestore.importer.errors import RulestoreError
 
-from .addresses import ANSWER_PREFIX, Addresses
-from .bodies import read_bytes
-from .curves import NARROW, WIDE, curve_page, curve_svg, draw_curve
-from .language import LANGUAGES, Language, language, preferred
-from .pages import Pages
-from .rest import Reply, api_routes, failure
-from .review_page import review_page
-from .rule_page import rule_page
-from .served import Served, Starts
+from .api.request_bodies import read_bytes
+from .api.routes import Reply, api_routes, failure
+from .pages.compare_page import review_page
+from .pages.context import Pages
+from .pages.curve_page import NARROW, WIDE, curve_page, curve_svg, draw_curve
+from .pages.language import LANGUAGES, Language, language, preferred
+from .pages.rule_page import rule_page
+from .pages.urls import ANSWER_PREFIX, Addresses
+from .served_versions import Served, Starts
 
-STATIC_FOLDER = Path(__file__).with_name("static")
+STATIC_FOLDER = Path(__file__).with_name("pages") / "static"
 
 _MOST_ANSWERS_IN_ADDRESS = 500
 _PAGE_HEADERS = {

@@ -12,13 +12,13 @@ from rulestore import Store
 from rulestore.files import write_files
 from rulestore.importer.errors import error
 
-from .addresses import StaticAddresses
-from .language import language
-from .pages import MOST_FOUND, Pages
-from .review_page import review_page
-from .rule_page import rule_page
-from .search import LITTLE_WORDS, WEIGHTS
-from .served import Served, Starts
+from .pages.compare_page import review_page
+from .pages.context import MOST_FOUND, Pages
+from .pages.language import language
+from .pages.rule_page import rule_page
+from .pages.rule_search import LITTLE_WORDS, WEIGHTS
+from .pages.urls import StaticAddresses
+from .served_versions import Served, Starts
 from .server import STATIC_FOLDER
 
 _MANIFEST = ".rulestore-site"  # the files of the last run, which the next may replace or remove

@@ -8,10 +8,10 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
 from rulestore import Engine, RulestoreError, Version
+from rulestore.web.served_versions import MOST_SECONDS
 
-from .answers import accepted, under_former_names
-from .pages import Pages
-from .served import MOST_SECONDS
+from .context import Pages
+from .visitor_situation import accepted, under_former_names
 
 _NEAR, _FAR = 4, 24  # the versions shown: the near ones stay loaded, and the far ones are spread over all
 

@@ -11,8 +11,8 @@ from markupsafe import Markup
 
 from rulestore import Engine, Question, Result, Rule
 
-from .answers import Answers
 from .language import Language
+from .visitor_situation import Answers
 
 _MOST_SUGGESTIONS = 6
 

@@ -20,8 +20,8 @@ from rulestore import Problem
 from rulestore.evaluator.results import localised
 from rulestore.importer import names
 
-from .addresses import ANSWER_PREFIX
 from .phrases import PHRASES
+from .urls import ANSWER_PREFIX
 
 LANGUAGES = {"en": "English", "fr": "Français"}
 CATALOGUES = Path(__file__).with_name("locale")

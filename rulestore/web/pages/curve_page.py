@@ -9,9 +9,9 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from rulestore import Engine, Result, Rule, RulestoreError, Sweep
+from rulestore.web.served_versions import MOST_SECONDS
 
-from .pages import Pages
-from .served import MOST_SECONDS
+from .context import Pages
 
 WIDE, NARROW = 680, 360
 

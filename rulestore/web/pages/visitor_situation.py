@@ -9,10 +9,10 @@ from typing import Any
 from rulestore import Engine, Rule, RulestoreError
 from rulestore.importer.errors import error
 from rulestore.importer.text import typed_name
+from rulestore.web.served_versions import ServedVersion
 
-from .addresses import Addresses
 from .language import Language
-from .served import ServedVersion
+from .urls import Addresses
 
 SAVED, NAMED = "saved:", "named:"
 

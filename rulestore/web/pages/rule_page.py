@@ -12,13 +12,13 @@ from rulestore import Explanation, Result, RulestoreError, draw
 from rulestore.importer import names
 from rulestore.yaml_output import as_yaml
 
-from .addresses import Addresses
-from .answers import read_answers
-from .curves import axes_for
-from .markup import is_safe_link, render_markdown
-from .pages import Pages
-from .questions import Form, form_for
+from .context import Pages
+from .curve_page import axes_for
+from .form import Form, form_for
+from .safe_markdown import is_safe_link, render_markdown
 from .timeline import across_versions
+from .urls import Addresses
+from .visitor_situation import read_answers
 
 _MOST_NEIGHBOURS = 14  # on each side of the picture
 

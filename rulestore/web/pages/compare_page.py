@@ -8,11 +8,11 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from rulestore import Comparison, Move, Result, RulestoreError, Witness
+from rulestore.web.served_versions import MOST_SECONDS, ServedVersion
 
-from .answers import accepted, under_former_names
-from .pages import Pages
-from .questions import as_typed
-from .served import MOST_SECONDS, ServedVersion
+from .context import Pages
+from .form import as_typed
+from .visitor_situation import accepted, under_former_names
 
 _MOST_FOLLOWED, _MOST_EDITS_OPEN = 5, 10
 

@@ -16,9 +16,9 @@ from rulestore.evaluator.results import Result, to_json_value
 from rulestore.evaluator.rules.descriptions import Rules, Suggestion
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.web.served_versions import Served, ServedVersion
 
-from . import bodies
-from .served import Served, ServedVersion
+from . import request_bodies
 
 MOST_EXPRESSIONS = 1000
 
@@ -77,13 +77,13 @@ def api_routes(served: Served) -> APIRouter:
         responses={
             200: {"content": {"application/json": {"schema": _EVALUATE_REPLY}}},
             400: {"description": "The body breaks the schema."},
-            413: {"description": f"The body is over {bodies.MOST_BYTES} bytes."},
+            413: {"description": f"The body is over {request_bodies.MOST_BYTES} bytes."},
         },
     )
     async def evaluate(request: Request, version: AtVersion = None) -> Reply:
         """Compute expressions in a situation."""
         try:
-            body = await bodies.read_body(request)
+            body = await request_bodies.read_body(request)
         except ValueError:
             return Reply([_violation("type", "", "should be valid JSON", type="object")], 400)
         if violations := list(_violations(body)):

@@ -11,13 +11,13 @@ from markupsafe import Markup
 
 from rulestore import RulestoreError, Version
 from rulestore.importer import names
+from rulestore.web.served_versions import Served, ServedVersion
 
-from . import search
-from .addresses import Addresses
-from .answers import NAMED, SAVED, Answers, read_answers
+from . import rule_search
 from .language import Language
-from .markup import render_markdown
-from .served import Served, ServedVersion
+from .safe_markdown import render_markdown
+from .urls import Addresses
+from .visitor_situation import NAMED, SAVED, Answers, read_answers
 
 MOST_FOUND = 100
 
@@ -70,10 +70,10 @@ class Pages:
         return [(title, listed) for title, listed in groups if listed]
 
     @property
-    def index(self) -> Mapping[str, search.Entry]:
+    def index(self) -> Mapping[str, rule_search.Entry]:
         if "index" not in self.served.kept:
-            self.served.kept["index"] = {name: search.entry_of(rule) for name, rule in self.served.rules.items()}
-        found: Mapping[str, search.Entry] = self.served.kept["index"]
+            self.served.kept["index"] = {name: rule_search.entry_of(rule) for name, rule in self.served.rules.items()}
+        found: Mapping[str, rule_search.Entry] = self.served.kept["index"]
         return found
 
     def elsewhere(self, **changes: Any) -> Addresses:
@@ -90,5 +90,5 @@ class Pages:
         return self.render("home.html", count=len(self.served.rules), results=results)
 
     def search(self, query: str) -> str:
-        found, count = search.search(self.index, query, MOST_FOUND)
+        found, count = rule_search.search(self.index, query, MOST_FOUND)
         return self.render("search.html", query=query, found=found, count=count)

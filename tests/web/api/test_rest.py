@@ -9,7 +9,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from rulestore import Store
-from rulestore.web import served
+from rulestore.web import served_versions
 from rulestore.web.server import create_app
 from tests.conftest import import_text, write
 
@@ -118,7 +118,7 @@ def test_a_new_version_is_served_at_once(location, store):
 
 
 def test_evaluation_has_a_time_limit(monkeypatch):
-    monkeypatch.setattr(served, "MOST_SECONDS", 0.05)
+    monkeypatch.setattr(served_versions, "MOST_SECONDS", 0.05)
     Store().import_rules(
         write(
             "r.yaml",

@@ -10,7 +10,7 @@ from babel.messages.pofile import read_po
 from fastapi.testclient import TestClient
 
 from rulestore import Store
-from rulestore.web import language
+from rulestore.web.pages import language
 from rulestore.web.server import create_app
 from tests.conftest import import_text, run
 from tests.web.conftest import serving, shown

@@ -1,0 +1,1 @@
+"""The pages of rules, with their templates, static files and translations."""
