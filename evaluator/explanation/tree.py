@@ -1,4 +1,4 @@
-"""From a probed formula back to the mechanisms that its author wrote."""
+"""Builds an explanation: the values of a formula's core nodes, put back into the mechanisms that its author wrote."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from rulestore.importer.syntax.mechanisms import CHAINED_KEYS
 from rulestore.importer.syntax.units import PLURALS_ALIKE
 
 from .explanation import Explanation, Kind
-from .probes import Probe, Shared, probe
+from .instrumentation import NodeValues, Shared, run_instrumented
 
 _DEEPEST = 40  # rules; printing and JSON recurse
 _CONDITIONS = ("applicable si", "non applicable si")
@@ -59,15 +59,15 @@ def explain(session: Session, asked: str, depth: int | None, *, unreplaced: bool
 
     def explained() -> Explanation:
         explainer = _Explainer(session)
-        probed = probe(session.program, session.world, formula, "", explainer.shared)
-        return explainer.one(probed, min(_DEEPEST if depth is None else depth, _DEEPEST)).finished()
+        noted = run_instrumented(session.program, session.world, formula, "", explainer.shared)
+        return explainer.one(noted, min(_DEEPEST if depth is None else depth, _DEEPEST)).finished()
 
     return session.attempt(explained)
 
 
 def outline(session: Session, rule: str) -> Explanation:
     """A rule's formula with no values, for when it cannot be computed."""
-    formula = Probe(session.program.linker.formula(Aspect.VALUE, rule).args[1])
+    formula = NodeValues(session.program.linker.formula(Aspect.VALUE, rule).args[1])
     return _Draft("rule", rule, None, _Explainer(session).items(formula, 0), rule).finished()
 
 
@@ -80,14 +80,14 @@ class _Explainer:
     def result(self, value: Value | None) -> Result | None:
         return None if value is None else Result(value, self.program.explain_remarks)
 
-    def one(self, at: Probe, depth: int, role: str | None = None) -> _Draft:
+    def one(self, at: NodeValues, depth: int, role: str | None = None) -> _Draft:
         items = self.items(at, depth)
         if len(items) == 1 and items[0].role is None:
             items[0].role = role
             return items[0]
         return _Draft("mechanism", "" if role else "valeur", self.result(at.value), items, role=role)
 
-    def items(self, at: Probe, depth: int) -> list[_Draft]:
+    def items(self, at: NodeValues, depth: int) -> list[_Draft]:
         """Chained keys come out side by side, as they were written."""
         node = at.node
         if node.op is Op.READ and node.data[0] in (Aspect.VALUE, Aspect.APPLICABILITY):
@@ -109,7 +109,7 @@ class _Explainer:
             return [item for arg in (at.args[:1] if _is_wrapper(node) else at.args) for item in self.items(arg, depth)]
         return [self.mechanism(at, depth)]
 
-    def reference(self, at: Probe, depth: int) -> _Draft:
+    def reference(self, at: NodeValues, depth: int) -> _Draft:
         aspect, name, _ = at.node.data
         item = _Draft("rule", at.node.origin or name, rule=name)
         if aspect == Aspect.APPLICABILITY:
@@ -125,11 +125,11 @@ class _Explainer:
 
     def expand(self, item: _Draft, name: str, world: Environment, depth: int) -> None:
         gate, body = self.program.linker.formula(Aspect.VALUE, name).args
-        opening = probe(self.program, world, gate, name, self.shared)
+        opening = run_instrumented(self.program, world, gate, name, self.shared)
         if opening.value and opening.value[0] is NO:
-            item.children, item.note = self.items(Probe(body), 0), self.closed_by(opening)
+            item.children, item.note = self.items(NodeValues(body), 0), self.closed_by(opening)
             return
-        inside = probe(self.program, world, body, name, self.shared)
+        inside = run_instrumented(self.program, world, body, name, self.shared)
         item.children = self.items(inside, depth)
         if closed := _closed_parent(inside):
             item.note = self.closed_by(closed)
@@ -140,23 +140,23 @@ class _Explainer:
         elif item.result is not None and name in item.result.missing:
             item.note = "not answered" if item.result.status == "undefined" else "not answered: by default"
 
-    def closed_by(self, gate: Probe) -> str:
+    def closed_by(self, gate: NodeValues) -> str:
         parent = next(node.data[1] for node, _ in walk(gate.node) if node.op is Op.READ and node.data[0] == Aspect.GATE)
         actor = _acting_replacer(gate)
         if actor:
             return f"its parent '{parent}' is {'made not applicable' if actor[1] else 'replaced'} by '{actor[0]}'"
         return f"its parent '{parent}' is {'non' if self.is_refused(gate, parent) else 'not applicable'}"
 
-    def is_refused(self, gate: Probe, parent: str) -> bool:
+    def is_refused(self, gate: NodeValues, parent: str) -> bool:
         cell = self.program.cells.of(Aspect.VALUE, parent)
         is_boolean = self.program.linker.gate_aspect(parent) is Aspect.VALUE
         return bool(is_boolean and gate.world and (gate.world.get(cell) or gate.world.compute(cell))[0] is NO)
 
-    def replaced(self, at: Probe, depth: int) -> _Draft:
+    def replaced(self, at: NodeValues, depth: int) -> _Draft:
         cases = _replacement_cases(at)
         own = cases.arg(-1)
         actor = _acting_replacer(at)
-        item = self.reference(Probe(own.node.at(0, at.node.origin), own.value, own.world), 0 if actor else depth)
+        item = self.reference(NodeValues(own.node.at(0, at.node.origin), own.value, own.world), 0 if actor else depth)
         item.result = self.result(at.value)
         if actor:
             name, disables, shown = actor
@@ -164,7 +164,7 @@ class _Explainer:
             item.children = [self.one(shown, depth, "rend non applicable" if disables else "remplace")]
         return item
 
-    def answerable(self, at: Probe, depth: int) -> list[_Draft]:
+    def answerable(self, at: NodeValues, depth: int) -> list[_Draft]:
         formula = at.arg(0)
         items = self.items(formula, depth)
         if at.value is None or formula.value is not None:
@@ -179,7 +179,7 @@ class _Explainer:
             *items,
         ]
 
-    def chained(self, at: Probe, depth: int) -> list[_Draft]:
+    def chained(self, at: NodeValues, depth: int) -> list[_Draft]:
         node, key = at.node, at.node.origin
         if node.op is Op.GUARD:
             condition = self.one(at.arg(0), depth, key)
@@ -204,14 +204,14 @@ class _Explainer:
             step = _Draft("expression", label, self.result(at.value) if is_news else None, role=key)
         return [*self.items(value, depth), step]
 
-    def bindings(self, at: Probe, depth: int) -> list[_Draft]:
+    def bindings(self, at: NodeValues, depth: int) -> list[_Draft]:
         args = at.args[1:]
         return [
             self.one(value, depth, key.node.origin or "filtre")
             for key, value in zip(args[::2], args[1::2], strict=True)
         ]
 
-    def expression(self, at: Probe, depth: int) -> list[str | _Draft]:
+    def expression(self, at: NodeValues, depth: int) -> list[str | _Draft]:
         node = at.node
         if node.op is Op.CONSTANT:
             return [node.origin]
@@ -227,7 +227,7 @@ class _Explainer:
             parts += ["(", *inner, ")"] if needs_brackets else inner
         return parts
 
-    def mechanism(self, at: Probe, depth: int) -> _Draft:
+    def mechanism(self, at: NodeValues, depth: int) -> _Draft:
         node = at.node
         item = _Draft("mechanism", node.origin, self.result(at.value))
         if node.op is Op.CASES:
@@ -256,7 +256,7 @@ class _Explainer:
             item.note = f"solved so that '{goal}' is as answered" if goal else "none of its rules is answered"
         return item
 
-    def branches(self, at: Probe, depth: int) -> list[_Draft]:
+    def branches(self, at: NodeValues, depth: int) -> list[_Draft]:
         found: list[_Draft] = []
         for test, outcome in zip(at.args[::2], at.args[1::2], strict=True):
             is_else = test.node.op is Op.CONSTANT and not test.node.origin
@@ -272,7 +272,7 @@ class _Explainer:
             )
         return found
 
-    def brackets(self, at: Probe, depth: int) -> list[_Draft]:
+    def brackets(self, at: NodeValues, depth: int) -> list[_Draft]:
         amounts, limits = at.args[2::2], at.args[3::2]
         used = [amount for amount in amounts if amount.value] if at.value and at.value[0] is not UNDEFINED else []
         found = []
@@ -303,17 +303,17 @@ def _strength(operation: Node) -> int:
     return 3 if sign in ("**", "minus") else 2 if sign in ("*", "/", "//") else 1 if sign in "+-" else 0
 
 
-def _holds(test: Probe) -> bool:
+def _holds(test: NodeValues) -> bool:
     return test.value is not None and not is_absent(single(test.value)[0]) and test.value[0] is not UNDEFINED
 
 
-def _replacement_cases(at: Probe) -> Probe:
+def _replacement_cases(at: NodeValues) -> NodeValues:
     while at.node.op is not Op.CASES and at.node.args:
         at = at.arg(0)
     return at
 
 
-def _acting_replacer(at: Probe) -> tuple[str, bool, Probe] | None:
+def _acting_replacer(at: NodeValues) -> tuple[str, bool, NodeValues] | None:
     """The rule that replaced or disabled a reference, which of the two it did, and what to show of it."""
     args = _replacement_cases(at).args[:-2]
     for test, outcome in zip(args[::2], args[1::2], strict=True):
@@ -323,7 +323,7 @@ def _acting_replacer(at: Probe) -> tuple[str, bool, Probe] | None:
     return None
 
 
-def _closed_parent(at: Probe) -> Probe | None:
+def _closed_parent(at: NodeValues) -> NodeValues | None:
     """The 2020 dialect writes a parent's switch as a condition."""
     guard = at.arg(0) if at.node.args else at
     return guard.arg(0) if guard.node.origin == "parent" and guard.arg(1).value is None else None

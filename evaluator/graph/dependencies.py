@@ -20,7 +20,7 @@ from rulestore.importer.errors import did_you_mean, error
 from rulestore.importer.loading.edges import KINDS, PROMPT, REPLACED, Edge
 from rulestore.importer.names import find_name
 
-from .groups import Grounds, Group, Vertex, group
+from .groups import FormulaFacts, Group, Vertex, group
 
 FAILURE_OF = "failure of "  # starts an aspect that only failures pass through, which an edit of its rule does not start
 
@@ -64,8 +64,8 @@ class Step:
 class Graph:
     """What depends on what. Wherever rules are taken, `name . *` stands for a rule and all under it."""
 
-    def __init__(self, places: Mapping[str, Place], edges: Iterable[Edge], grounds: Grounds | None = None) -> None:
-        self._places, self._grounds = places, grounds
+    def __init__(self, places: Mapping[str, Place], edges: Iterable[Edge], facts: FormulaFacts | None = None) -> None:
+        self._places, self._facts = places, facts
         offsets: dict[tuple[Vertex, Vertex], dict[str, int]] = {}
         for rule, aspect, on, on_aspect, kind, offset in edges:
             offsets.setdefault(((rule, aspect), (on, on_aspect)), {}).setdefault(kind, offset)
@@ -81,11 +81,11 @@ class Graph:
     def impact_groups(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Group]:
         """The rules of `impact`, shared out by the conditions that they lie behind. The first group has none."""
         listed = [hit.rule for hit in self.impact(*rules, depth=depth, skip=skip)]
-        if self._grounds is None or not listed:
+        if self._facts is None or not listed:
             return [Group(tuple(listed))]
         view, starts = self._view(skip).reverse(copy=False), self._vertices(rules, _is_edited)
         readers = {vertex: view[vertex] for layer in nx.bfs_layers(view, starts) for vertex in layer}
-        return group(listed, starts, readers, _is_seen, self._grounds)
+        return group(listed, starts, readers, _is_seen, self._facts)
 
     def deps(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Hit]:
         """The rules that these can read, nearest first."""

@@ -42,7 +42,7 @@ class Group:
         return {"through": self.through, "rules": list(self.rules), "reason": self.reason, "conditions": conditions}
 
 
-class Grounds(Protocol):
+class FormulaFacts(Protocol):
     """What grouping needs to know of the formulas behind a graph."""
 
     def passage(self, reader: Vertex, read: Vertex) -> Passage: ...
@@ -67,10 +67,10 @@ def group(
     starts: Sequence[Vertex],
     readers: Mapping[Vertex, Iterable[Vertex]],
     is_listed: Callable[[Vertex], bool],
-    grounds: Grounds,
+    facts: FormulaFacts,
 ) -> list[Group]:
     """`readers` holds every vertex that a change of `starts` reaches."""
-    chains = _Chains(starts, readers, grounds)
+    chains = _Chains(starts, readers, facts)
     wanted = set(listed)
     ends = [vertex for vertex in readers if vertex[0] in wanted and is_listed(vertex)]
     chosen = chains.choose(ends)
@@ -87,16 +87,18 @@ def group(
 
 
 class _Chains:
-    def __init__(self, starts: Sequence[Vertex], readers: Mapping[Vertex, Iterable[Vertex]], grounds: Grounds) -> None:
-        self._starts, self._grounds = starts, grounds
+    def __init__(
+        self, starts: Sequence[Vertex], readers: Mapping[Vertex, Iterable[Vertex]], facts: FormulaFacts
+    ) -> None:
+        self._starts, self._facts = starts, facts
         self._bits: dict[Condition, int] = {}
-        granted = {each for rule in {rule for rule, _ in starts} for each in grounds.taken_for_granted(rule)}
+        granted = {each for rule in {rule for rule, _ in starts} for each in facts.taken_for_granted(rule)}
         masks: dict[frozenset[Condition], int] = {}
 
         def step(reader: Vertex, read: Vertex) -> _Step:
-            conditions, overridden = grounds.passage(reader, read)
+            conditions, overridden = facts.passage(reader, read)
             if conditions not in masks:
-                kept = sorted(filter(grounds.can_fail, conditions - granted), key=str)
+                kept = sorted(filter(facts.can_fail, conditions - granted), key=str)
                 masks[conditions] = sum(self._bits.setdefault(each, 1 << len(self._bits)) for each in kept)
             return _Step(reader, masks[conditions], overridden)
 
@@ -146,7 +148,7 @@ class _Chains:
                 1 << at,
                 self._bits[each],
                 _rows_with(at, len(chosen)),
-                self._grounds.rests_on(each),
+                self._facts.rests_on(each),
                 each.kind != "solved",
             )
             for at, each in enumerate(chosen)

@@ -1,8 +1,10 @@
-"""Bases between two versions, in which each edit can be made, or undone, without the others.
+"""Bases that lie between two versions: some of the edits are made, and the others are not.
 
-Where rules come and go, the hybrids hold those of both versions, under their new names and with every reference written
-in full. A rule that one version lacks then does nothing until an edit reads it, unless it replaces another, or is the
-parent of a rule that both have: that is an edit of its own.
+Causes and witnesses need them, to see what one edit does without the others.
+
+Where rules come and go, an intermediate version holds those of both versions, under their new names and with every
+reference written in full. A rule that one version lacks then does nothing until an edit reads it. If it replaces
+another, or is the parent of a rule that both have, it is an edit of its own.
 """
 
 from __future__ import annotations
@@ -39,7 +41,7 @@ class Stage(NamedTuple):
     replaced: set[str]  # by the edited rule, before or after
 
 
-class Hybrids:
+class IntermediateVersions:
     """`first` has none of the edits, and `last` has them all. They share their cells, and so their traces."""
 
     def __init__(self, changes: Changes, old: Program) -> None:

@@ -15,12 +15,12 @@ from rulestore.importer.definitions import Replacer
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.nodes import ZERO, Aspect, Op, read
 from rulestore.search.arguments import Progress
-from rulestore.search.bench import Bench
-from rulestore.search.circuit import Circuit, Spot, every_rule
-from rulestore.search.ground import Ground
+from rulestore.search.formula_graph import Expr, FormulaGraph, every_rule
 from rulestore.search.needs import Need, Want
+from rulestore.search.probe import Probe
 from rulestore.search.proofs import Proofs
 from rulestore.search.shrinking import shrink
+from rulestore.search.space import SearchSpace
 
 from .replacements import tie_finding, tied_pairs
 
@@ -53,24 +53,24 @@ class _Lead:
     """One way for a finding to come true."""
 
     problem: Problem
-    spot: Spot
+    expr: Expr
     needs: Sequence[Need]
-    happens: Callable[[], bool]  # in the bench's situation
+    happens: Callable[[], bool]  # in the probe's situation
 
 
 def search(session: Session, seconds: float, seed: int, tell: Progress | None) -> Searched:
     program, deadline = Program(session.base, session.program.options), time.monotonic() + seconds
     outcome = Searched(list(_dead_branches(session, deadline)))
-    ground = Ground(program, every_rule(program), session.written(), None, deadline)
-    suspicions = [*([lead] for lead in _divisions(ground)), *_ties(ground)]
+    space = SearchSpace(program, every_rule(program), session.written(), None, deadline)
+    suspicions = [*([lead] for lead in _divisions(space)), *_ties(space)]
     pending = [(leads[0], islice(cycle(leads), _ATTEMPTS * len(leads))) for leads in suspicions]
     random = Random(seed)
-    while pending and not ground.bench.is_late:
+    while pending and not space.probe.is_late:
         first, tries = pending.pop(0)
         turn = list(islice(tries, _ATTEMPTS_IN_A_ROW))
-        if finding := next(filter(None, (_backed(ground, lead, random) for lead in turn)), None):
+        if finding := next(filter(None, (_backed(space, lead, random) for lead in turn)), None):
             outcome.found.append(finding)
-        elif ground.bench.is_late or turn:
+        elif space.probe.is_late or turn:
             pending.append((first, tries))
         elif first.problem.code == "name-order":
             outcome.dropped.append(first.problem)
@@ -81,72 +81,74 @@ def search(session: Session, seconds: float, seed: int, tell: Progress | None) -
     return outcome
 
 
-def _backed(ground: Ground, lead: _Lead, random: Random) -> Finding | None:
-    bench = ground.bench
+def _backed(space: SearchSpace, lead: _Lead, random: Random) -> Finding | None:
+    probe = space.probe
 
     def shows(answers: dict[str, Any]) -> bool:
-        bench.load(answers)
-        return lead.happens() and ground.domains.are_open(bench.session, ground.start)
+        probe.load(answers)
+        return lead.happens() and space.domains.are_open(probe.session, space.start)
 
-    bench.load(ground.start)
-    if not (ground.reach(lead.spot, random, lead.needs) and shows(dict(bench.answers))):
+    probe.load(space.start)
+    if not (space.reach(lead.expr, random, lead.needs) and shows(dict(probe.answers))):
         return None
-    situation, p = shrink(dict(bench.answers), ground.start, ground.domains, shows), lead.problem
+    situation, p = shrink(dict(probe.answers), space.start, space.domains, shows), lead.problem
     return Finding(p.message, p.rule, p.file, p.line, p.hint, None, p.code, situation)
 
 
-def _ties(ground: Ground) -> Iterator[list[_Lead]]:
-    base, linker, bench = ground.program.base, ground.program.linker, ground.bench
-    acting: dict[Replacer, Spot] = {}
+def _ties(space: SearchSpace) -> Iterator[list[_Lead]]:
+    base, linker, probe = space.program.base, space.program.linker, space.probe
+    acting: dict[Replacer, Expr] = {}
 
     def lead(target: str, *pair: Replacer) -> _Lead:
         for each in pair:
             if each not in acting:
-                acting[each] = ground.circuit.add(linker.acts(each, linker.substitute(each) or read(each.rule))).top
+                acting[each] = space.graph.add(linker.acts(each, linker.substitute(each) or read(each.rule))).top
         needs = [Need(acting[each], Want.HOLDS) for each in pair]
         problem = tie_finding(base, target, *pair)
-        return _Lead(problem, needs[0].spot, needs, lambda: all(bench.meets(need, bench.root) for need in needs))
+        return _Lead(problem, needs[0].expr, needs, lambda: all(probe.meets(need, probe.root) for need in needs))
 
     for target in sorted(base.replacers):
         if leads := [lead(target, *pair) for pair in islice(tied_pairs(base, target), 500)]:
             yield leads
 
 
-def _divisions(ground: Ground) -> Iterator[_Lead]:
-    bench, base = ground.bench, ground.program.base
+def _divisions(space: SearchSpace) -> Iterator[_Lead]:
+    probe, base = space.probe, space.program.base
 
     def fails(rule: str) -> bool:
         try:
-            problems = bench.session.evaluate(read(rule)).warnings
+            problems = probe.session.evaluate(read(rule)).warnings
         except RulestoreError as fault:
             problems = list(fault.problems)
         return any(each.rule == rule and each.message.startswith("division by zero") for each in problems)
 
     for name in base.names:
-        for spot in ground.circuit.formulas[Aspect.VALUE, name].top.walk():
-            signs = spot.node.data if spot.op is Op.OPERATION else ()
-            for divisor in (arg for sign, arg in zip(signs, spot.args[1:], strict=False) if sign.endswith("/")):
+        for expr in space.graph.formulas[Aspect.VALUE, name].top.walk():
+            signs = expr.node.data if expr.op is Op.OPERATION else ()
+            for divisor in (arg for sign, arg in zip(signs, expr.args[1:], strict=False) if sign.endswith("/")):
                 divisor = divisor.args[0] if divisor.function == "divisor" else divisor
                 if divisor.op is not Op.CONSTANT or divisor.node.data[0] == 0.0:
                     hint = "Test the divisor first, with 'applicable si' or 'variations'."
                     problem = base.rules[name].problem(
-                        "it divides by zero", spot.line, hint=hint, code="division-by-zero"
+                        "it divides by zero", expr.line, hint=hint, code="division-by-zero"
                     )
-                    is_zero = Need(divisor.combined("=", Spot(ZERO, spot.formula)), Want.HOLDS)
-                    yield _Lead(problem, spot, [Need(spot.args[0], Want.SOME), is_zero], lambda n=name: fails(n))  # type: ignore[misc]
+                    is_zero = Need(divisor.combined("=", Expr(ZERO, expr.formula)), Want.HOLDS)
+                    yield _Lead(problem, expr, [Need(expr.args[0], Want.SOME), is_zero], lambda n=name: fails(n))  # type: ignore[misc]
 
 
 def _dead_branches(session: Session, deadline: float) -> Iterator[Problem]:
     """Whatever any public rule is answered, and on any day."""
     program = Program(session.base, session.program.options)
-    bench = Bench(Circuit(program, every_rule(program)), (n for n, r in program.base.rules.items() if not r.private))
-    bench.deadline = deadline
-    for spot in Proofs(bench, on_any_day=True).cut:
-        cases, rule = spot.parent, program.base.rules.get(spot.formula.rule)
-        is_branch = cases and cases.op is Op.CASES and cases.node.origin != "remplace" and spot.index % 2
-        if rule and cases and is_branch and spot.formula.aspect is Aspect.VALUE:
-            message = f"branch {spot.index // 2 + 1} cannot be taken"
+    probe = Probe(
+        FormulaGraph(program, every_rule(program)), (n for n, r in program.base.rules.items() if not r.private)
+    )
+    probe.deadline = deadline
+    for expr in Proofs(probe, on_any_day=True).cut:
+        cases, rule = expr.parent, program.base.rules.get(expr.formula.rule)
+        is_branch = cases and cases.op is Op.CASES and cases.node.origin != "remplace" and expr.index % 2
+        if rule and cases and is_branch and expr.formula.aspect is Aspect.VALUE:
+            message = f"branch {expr.index // 2 + 1} cannot be taken"
             hint = "Its condition contradicts itself or those around it, or an earlier branch takes all its cases."
             yield rule.problem(
-                message, cases.args[spot.index - 1].node.line or spot.line, hint=hint, code="dead-branch"
+                message, cases.args[expr.index - 1].node.line or expr.line, hint=hint, code="dead-branch"
             )

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.importer.collector import collector_paused
-from rulestore.search.bench import Bench
-from rulestore.search.circuit import Circuit, every_rule
+from rulestore.search.formula_graph import FormulaGraph, every_rule
 from rulestore.search.goals import Goals
+from rulestore.search.probe import Probe
 
 from .report import Coverage, coverage_of
 from .tracer import Tracer
@@ -24,12 +24,12 @@ class Run(NamedTuple):
 def measure(program: Program, runs: Sequence[Run]) -> Coverage:
     own = Program(program.base, program.options)
     with collector_paused():
-        circuit, asker = Circuit(own, every_rule(own)), Session(own)
+        graph, asker = FormulaGraph(own, every_rule(own)), Session(own)
         asked = dict.fromkeys(question for run in runs for question in run.questions)
-        tops = {question: circuit.add(asker.question(question).node) for question in asked}
-        bench, goals = Bench(circuit, sorted({rule for run in runs for rule in run.answers})), Goals(circuit)
-    tracer, reached = Tracer(bench, goals), []
+        tops = {question: graph.add(asker.question(question).node) for question in asked}
+        probe, goals = Probe(graph, sorted({rule for run in runs for rule in run.answers})), Goals(graph)
+    tracer, reached = Tracer(probe, goals), []
     for answers, questions in runs:
-        bench.load(answers)
+        probe.load(answers)
         reached.append(tracer.trace(tops[each] for each in questions).reached)
     return coverage_of(goals.every, reached)

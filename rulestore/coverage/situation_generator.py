@@ -14,14 +14,14 @@ from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.importer.errors import shorten
 from rulestore.search.arguments import Progress, check_seconds, followed
-from rulestore.search.circuit import Formula
+from rulestore.search.formula_graph import Formula
 from rulestore.search.goals import Goal
-from rulestore.search.ground import Ground
+from rulestore.search.space import SearchSpace
 
 from .report import Coverage, coverage_of
 from .tracer import Tracer
 
-_FRUITLESS_TURNS = 8  # through a field's goals, after which more time would not help
+_FRUITLESS_TURNS = 8  # through a namespace's goals, after which more time would not help
 _FIRST_WORK, _MEMORY = 1000.0, 0.9
 _SEARCH_SHARE = 0.98  # of the time: the rest is for choosing
 
@@ -34,15 +34,15 @@ class Cover(dict[str, dict[str, Any]]):
     ran_out_of_time: bool
 
 
-class _Find(NamedTuple):
+class _Candidate(NamedTuple):
     answers: dict[str, Any]
     reached: int  # goals, as bits
-    felt: int
+    observed: int
     aim: Goal | None
 
 
 @dataclass
-class _Field:
+class _Namespace:
     """The goals of a namespace. Time goes to the one that has lately given most for its work."""
 
     number: int
@@ -76,9 +76,9 @@ def cover(
 ) -> Cover:
     deadline = time.monotonic() + check_seconds(seconds) * _SEARCH_SHARE
     program = Program(session.base, session.program.options)
-    search = _Search(Ground(program, followed(rules), session.written(), inputs, deadline), Random(seed))
+    search = _Search(SearchSpace(program, followed(rules), session.written(), inputs, deadline), Random(seed))
     has_finished = search.run(tell or (lambda done, total: None))
-    kept, goals = search.fewest(), search.ground.goals.every
+    kept, goals = search.fewest(), search.space.goals.every
     found = Cover(
         (f"{at:0{len(str(len(kept)))}} {_label(each)}", each.answers) for at, each in enumerate(kept, start=1)
     )
@@ -89,46 +89,51 @@ def cover(
 
 
 class _Search:
-    def __init__(self, ground: Ground, random: Random) -> None:
-        self.ground, self._bench, self._random = ground, ground.bench, random
-        self._finds: list[_Find] = []
-        self._last_ordinary = ground.start
-        self._reached = self._felt = 0
-        self._to_feel = sum(1 << goal.number for goal in ground.goals.every if _must_be_felt(goal))
+    def __init__(self, space: SearchSpace, random: Random) -> None:
+        self.space, self._probe, self._random = space, space.probe, random
+        self._candidates: list[_Candidate] = []
+        self._last_ordinary = space.start
+        self._reached = self._observed = 0
+        self._to_observe = sum(1 << goal.number for goal in space.goals.every if _must_be_observed(goal))
         # The latest situations in which each formula matters.
-        self._homes: dict[Formula, deque[_Find]] = defaultdict(lambda: deque(maxlen=20))
-        self._tracer = Tracer(self._bench, ground.goals)
-        self.first = self._tracer.trace(ground.circuit.tops)
-        self.impossible = [goal for goal in ground.goals.every if self._is_impossible(goal)]
+        self._seeds: dict[Formula, deque[_Candidate]] = defaultdict(lambda: deque(maxlen=20))
+        self._tracer = Tracer(self._probe, space.goals)
+        self.first = self._tracer.trace(space.graph.tops)
+        self.impossible = [goal for goal in space.goals.every if self._is_impossible(goal)]
 
     def run(self, tell: Progress) -> bool:
         """False if the time ran out."""
         impossible = set(self.impossible)
-        goals = [goal for goal in self.ground.goals.every if goal not in impossible]
+        goals = [goal for goal in self.space.goals.every if goal not in impossible]
         points = sum(1 << goal.number for goal in goals if goal.point)
         self._note(None)
         self._random.shuffle(goals)
-        goals.sort(key=_must_be_felt)  # a field takes its last first
-        fields: dict[tuple[object, ...], _Field] = {}
+        goals.sort(key=_must_be_observed)  # a namespace takes its last first
+        namespaces: dict[tuple[object, ...], _Namespace] = {}
         for goal in goals:
-            is_remote = all(map(self.ground.proofs.needs_a_context, goal.spots))
+            is_remote = all(map(self.space.proofs.needs_a_context, goal.exprs))
             key = (is_remote, *_rule_of(goal).split(" . ")[:2])
-            fields.setdefault(key, _Field(len(fields), work=_FIRST_WORK * (10 if is_remote else 1))).goals.append(goal)
-        queue = [(0.0, each.number, each) for each in fields.values()]
-        while queue and not self._bench.is_late:
+            namespaces.setdefault(
+                key, _Namespace(len(namespaces), work=_FIRST_WORK * (10 if is_remote else 1))
+            ).goals.append(goal)
+        queue = [(0.0, each.number, each) for each in namespaces.values()]
+        while queue and not self._probe.is_late:
             chosen = heapq.heappop(queue)[2]
-            if aim := chosen.next_goal(self._felt | self._reached & ~self._to_feel):
-                work, known = self._bench.work, self._score
+            if aim := chosen.next_goal(self._observed | self._reached & ~self._to_observe):
+                work, known = self._probe.work, self._score
                 self._try(aim, chosen.turn)
-                chosen.note(self._bench.work - work, self._score - known)
+                chosen.note(self._probe.work - work, self._score - known)
                 heapq.heappush(queue, (chosen.work / chosen.gain, chosen.number, chosen))
                 tell((self._reached & points).bit_count(), points.bit_count())
         return not queue
 
-    def fewest(self) -> list[_Find]:
+    def fewest(self) -> list[_Candidate]:
         """Greedily: always the situation that adds most."""
-        width = len(self.ground.goals.every)
-        left, gains = self._reached << width | self._felt, [each.reached << width | each.felt for each in self._finds]
+        width = len(self.space.goals.every)
+        left, gains = (
+            self._reached << width | self._observed,
+            [each.reached << width | each.observed for each in self._candidates],
+        )
         queue = [(-gain.bit_count(), at) for at, gain in enumerate(gains)]
         heapq.heapify(queue)
         kept = []
@@ -138,68 +143,68 @@ class _Search:
             if queue and gain < -queue[0][0]:
                 heapq.heappush(queue, (-gain, at))
             elif gain:
-                kept.append(self._finds[at])
+                kept.append(self._candidates[at])
                 left &= ~gains[at]
-        return kept or [_Find(dict(self.ground.start), self.first.reached, self.first.felt, None)]
+        return kept or [_Candidate(dict(self.space.start), self.first.reached, self.first.observed, None)]
 
     @property
     def _score(self) -> int:
-        return self._reached.bit_count() + self._felt.bit_count()
+        return self._reached.bit_count() + self._observed.bit_count()
 
     def _is_impossible(self, goal: Goal) -> bool:
-        proofs, bench = self.ground.proofs, self._bench
-        fixed = (need for need in goal.needs if proofs.is_fixed(need.spot))
-        return not any(map(proofs.is_live, goal.spots)) or not all(bench.meets(need, bench.root) for need in fixed)
+        proofs, probe = self.space.proofs, self._probe
+        fixed = (need for need in goal.needs if proofs.is_fixed(need.expr))
+        return not any(map(proofs.is_live, goal.exprs)) or not all(probe.meets(need, probe.root) for need in fixed)
 
     def _try(self, goal: Goal, turn: int) -> None:
-        random, ground = self._random, self.ground
-        spots = [spot for spot in goal.spots if ground.proofs.is_live(spot)]
-        spot = spots[0] if random.random() < 0.6 else random.choice(spots)
-        # Going on from another find makes situations that each reach much. From the start, nothing is in the way.
-        homes, luck = self._homes.get(spot.formula), random.random()
-        if homes and luck < 0.5:
-            self._bench.load(random.choice(homes).answers)
+        random, space = self._random, self.space
+        exprs = [expr for expr in goal.exprs if space.proofs.is_live(expr)]
+        expr = exprs[0] if random.random() < 0.6 else random.choice(exprs)
+        # Going on from another candidate makes situations that each reach much. From the start, nothing is in the way.
+        seeds, luck = self._seeds.get(expr.formula), random.random()
+        if seeds and luck < 0.5:
+            self._probe.load(random.choice(seeds).answers)
         else:
-            self._bench.load(self._last_ordinary if luck < 0.9 - 0.15 * min(turn, 2) else ground.start)
-        arrival = ground.aim(spot, random, 0.5 + turn % 4, goal.needs)
-        if arrival.matters or (arrival.runs and not self._reached >> goal.number & 1):
+            self._probe.load(self._last_ordinary if luck < 0.9 - 0.15 * min(turn, 2) else space.start)
+        aimed = space.aim(expr, random, 0.5 + turn % 4, goal.needs)
+        if aimed.matters or (aimed.runs and not self._reached >> goal.number & 1):
             self._note(goal)
 
     def _note(self, aim: Goal | None) -> None:
-        bench, ground = self._bench, self.ground
-        if not ground.is_sound():
+        probe, space = self._probe, self.space
+        if not space.is_realistic():
             return
         # Beside a huge amount, or times a tiny one, most numbers count for too little to be seen.
-        is_extreme = aim is not None and ground.has_extreme_answers()
-        counted = self._to_feel & 1 << aim.number if aim and is_extreme else self._to_feel
-        footprint = self._tracer.trace(ground.circuit.tops)
-        if not (footprint.felt & counted & ~self._felt or footprint.reached & ~self._reached):
+        is_extreme = aim is not None and space.has_extreme_answers()
+        counted = self._to_observe & 1 << aim.number if aim and is_extreme else self._to_observe
+        traced = self._tracer.trace(space.graph.tops)
+        if not (traced.observed & counted & ~self._observed or traced.reached & ~self._reached):
             return
-        idle = [rule for rule in bench.answers if rule not in footprint.rules and rule not in ground.start]
+        idle = [rule for rule in probe.answers if rule not in traced.rules and rule not in space.start]
         if idle:
-            bench.load({rule: answer for rule, answer in bench.answers.items() if rule not in idle})
-            footprint = self._tracer.trace(ground.circuit.tops)
-        if bench.is_late or (idle and not ground.is_sound()):
+            probe.load({rule: answer for rule, answer in probe.answers.items() if rule not in idle})
+            traced = self._tracer.trace(space.graph.tops)
+        if probe.is_late or (idle and not space.is_realistic()):
             return
-        withdrawn = dict.fromkeys(rule for rule in ground.start if rule not in bench.answers)
-        find = _Find(bench.answers | withdrawn, footprint.reached, footprint.felt & counted, aim)
-        self._last_ordinary = self._last_ordinary if is_extreme else find.answers
-        self._finds.append(find)
-        self._reached |= find.reached
-        self._felt |= find.felt
-        for formula in footprint.felt_formulas:
-            if not (is_extreme and self._homes[formula]):
-                self._homes[formula].append(find)
+        withdrawn = dict.fromkeys(rule for rule in space.start if rule not in probe.answers)
+        candidate = _Candidate(probe.answers | withdrawn, traced.reached, traced.observed & counted, aim)
+        self._last_ordinary = self._last_ordinary if is_extreme else candidate.answers
+        self._candidates.append(candidate)
+        self._reached |= candidate.reached
+        self._observed |= candidate.observed
+        for formula in traced.observed_formulas:
+            if not (is_extreme and self._seeds[formula]):
+                self._seeds[formula].append(candidate)
 
 
-def _must_be_felt(goal: Goal) -> bool:
+def _must_be_observed(goal: Goal) -> bool:
     """For a condition it is enough to be reached: to matter, each would need a situation of its own."""
     return goal.point is None or goal.point.kind != "condition"
 
 
-def _label(find: _Find) -> str:
-    return shorten(" . ".join(_rule_of(find.aim).split(" . ")[-2:]), 60) if find.aim else "start"
+def _label(candidate: _Candidate) -> str:
+    return shorten(" . ".join(_rule_of(candidate.aim).split(" . ")[-2:]), 60) if candidate.aim else "start"
 
 
 def _rule_of(goal: Goal) -> str:
-    return goal.point.rule if goal.point else goal.spots[0].formula.rule
+    return goal.point.rule if goal.point else goal.exprs[0].formula.rule

@@ -13,7 +13,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
-from rulestore.changes.intermediate_versions import Hybrids, Stage
+from rulestore.changes.intermediate_versions import IntermediateVersions, Stage
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.incremental.traces import MemoTable
 from rulestore.evaluator.outcomes import Outcome, amount, differ, outcome_of
@@ -48,11 +48,11 @@ class _Step(NamedTuple):
 
 
 class Attribution:
-    """For some rules, in one situation at a time, which is given under the hybrids' names."""
+    """For some rules, in one situation at a time, which is given under the intermediate versions' names."""
 
-    def __init__(self, hybrids: Hybrids, displaced: Iterable[str], rules: Sequence[str]) -> None:
-        self._hybrids, self._displaced, self._rules = hybrids, set(displaced), rules
-        self._first, self._last = Session(hybrids.first), Session(hybrids.last)
+    def __init__(self, intermediates: IntermediateVersions, displaced: Iterable[str], rules: Sequence[str]) -> None:
+        self._intermediates, self._displaced, self._rules = intermediates, set(displaced), rules
+        self._first, self._last = Session(intermediates.first), Session(intermediates.last)
         self._trials: dict[tuple[str, bool], Session | None] = {}
         self._steps: list[_Step] | None = None
         self._woken: list[str] = []  # the edits of rules that only a later edit brought into use
@@ -118,7 +118,7 @@ class Attribution:
         return kept
 
     def _named(self, shares: list[Share], enabling: Sequence[str]) -> Blame:
-        own = self._hybrids.own_names
+        own = self._intermediates.own_names
         shares.sort(key=lambda each: (each.rule is None, -abs(each.amount or 0.0)))
         edits = (own.get(name, name) for name in (*(each.rule for each in shares if each.rule), *enabling))
         causes = dict.fromkeys((*edits, *(name for each in shares for name in each.through)))
@@ -133,7 +133,7 @@ class Attribution:
         unsteady = {
             n: each.written for n, each in session.answers.items() if each.formula != self._last.answers[n].formula
         }
-        for stage in self._hybrids.stages:
+        for stage in self._intermediates.stages:
             unapplied |= stage.affected
             were = _values(stage.recoded, session)
             is_asked = any(
@@ -156,14 +156,14 @@ class Attribution:
     def _trial(self, edit: str, rule: str, *, is_made: bool) -> Outcome:
         start, other = (self._first, self._last) if is_made else (self._last, self._first)
         if (edit, is_made) not in self._trials:
-            variant = self._hybrids.variant(edit, is_made=is_made)
+            variant = self._intermediates.variant(edit, is_made=is_made)
             trial = self._trials[edit, is_made] = variant and start.fork(*variant)
             if trial:
                 trial.world.deadline = start.world.deadline
         return outcome_of(self._trials[edit, is_made] or other, rule)
 
     def _through(self, edit: str) -> tuple[str, ...]:
-        passive, found = self._hybrids.passive, list[str]()
+        passive, found = self._intermediates.passive, list[str]()
         for side, other in ((self._last, self._first), (self._first, self._last)) if passive else ():
             pending = [name for name in read_by(side.base, edit) if name not in read_by(other.base, edit)]
             for rule in self._rules if passive.keys() & pending else ():

@@ -8,8 +8,8 @@ from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.values.constants import written_unit
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.nodes import Aspect, Node, Op
-from rulestore.search.circuit import ORDERINGS, Formula, Spot
-from rulestore.search.ground import Ground
+from rulestore.search.formula_graph import ORDERINGS, Expr, Formula
+from rulestore.search.space import SearchSpace
 
 _NOT_READ = "no followed rule can read it, whatever the inputs"
 _NOT_TAKEN = "it lies in a branch that cannot be taken, whatever the inputs"
@@ -17,36 +17,36 @@ _SWITCHED_OFF = "it is not reached unless '%(rule)s' is answered, which is no in
 _SAME = "it gives the same value as before"
 
 
-def sites_of(ground: Ground, other: Program, rule: str) -> list[Spot]:
-    """The spots of one side that the other lacks."""
-    found: list[Spot] = []
+def edited_exprs(space: SearchSpace, other: Program, rule: str) -> list[Expr]:
+    """The expressions of one side that the other lacks."""
+    found: list[Expr] = []
     for aspect in (Aspect.VALUE, Aspect.APPLICABILITY) if rule in other.base.rules else ():
-        if formula := ground.circuit.formulas.get((aspect, rule)):
-            for spot, twin in _differences(formula, Formula(rule, aspect, other.linker.formula(aspect, rule))):
+        if formula := space.graph.formulas.get((aspect, rule)):
+            for expr, twin in _differences(formula, Formula(rule, aspect, other.linker.formula(aspect, rule))):
                 shared = [each.node for each in twin.walk()]
-                own = [each for each in spot.walk() if each.op is not Op.KEY and each.node not in shared]
-                found += [each for each in own if not each.args] or own or [spot]
-    if _replacements(ground.program, rule) != _replacements(other, rule):
-        found += ground.goals.replacing(rule)
-    return found or [each.top for each in ground.circuit.of_rule(rule)]
+                own = [each for each in expr.walk() if each.op is not Op.KEY and each.node not in shared]
+                found += [each for each in own if not each.args] or own or [expr]
+    if _replacements(space.program, rule) != _replacements(other, rule):
+        found += space.goals.replacing(rule)
+    return found or [each.top for each in space.graph.of_rule(rule)]
 
 
-def why_no_effect(old: Ground, new: Ground, rule: str) -> str | None:
+def why_no_effect(old: SearchSpace, new: SearchSpace, rule: str) -> str | None:
     """None unless it is proved."""
-    formulas = [(ground, each) for ground in (old, new) for each in ground.circuit.of_rule(rule)]
+    formulas = [(space, each) for space in (old, new) for each in space.graph.of_rule(rule)]
     if not formulas:
         return _NOT_READ
     before, after = old.program.base, new.program.base
     # A rule's type decides its children's gates, and that of its readers.
     if before.facts.get(rule) != after.facts.get(rule):
         return None
-    if not any(ground.proofs.is_live(each.top) for ground, each in formulas):
-        return _switched_off([(ground, each.top) for ground, each in formulas]) or _NOT_READ
+    if not any(space.proofs.is_live(each.top) for space, each in formulas):
+        return _switched_off([(space, each.top) for space, each in formulas]) or _NOT_READ
     if rule not in before.rules or _replacements(old.program, rule) != _replacements(new.program, rule):
         return None
     reasons: set[str | None] = set()
     for aspect in (Aspect.VALUE, Aspect.APPLICABILITY):
-        first, second = (ground.circuit.formulas.get((aspect, rule)) for ground in (old, new))
+        first, second = (space.graph.formulas.get((aspect, rule)) for space in (old, new))
         if first and second:
             reasons.update(_why_harmless((old, a), (new, b)) for a, b in _differences(first, second))
         elif first or second:
@@ -54,30 +54,30 @@ def why_no_effect(old: Ground, new: Ground, rule: str) -> str | None:
     return None if None in reasons or not reasons else min(filter(None, reasons))
 
 
-def is_threshold(spot: Spot, hops: int = 2) -> bool:
+def is_threshold(expr: Expr, hops: int = 2) -> bool:
     """Whether its value is compared, or is a limit: there or in a rule that reads it."""
-    while parent := spot.parent:
-        is_limit = (parent.op is Op.BOUND or parent.op is Op.SCALE) and spot.index % 2 == 1
+    while parent := expr.parent:
+        is_limit = (parent.op is Op.BOUND or parent.op is Op.SCALE) and expr.index % 2 == 1
         if is_limit or parent.comparison in ORDERINGS:
             return True
-        spot = parent
-    return hops > 0 and any(is_threshold(reader, hops - 1) for reader in spot.formula.readers)
+        expr = parent
+    return hops > 0 and any(is_threshold(reader, hops - 1) for reader in expr.formula.readers)
 
 
-def _why_harmless(*sides: tuple[Ground, Spot]) -> str | None:
+def _why_harmless(*sides: tuple[SearchSpace, Expr]) -> str | None:
     # A constant lends its unit even where it is not computed.
-    units = {written_unit(spot.node) for _, spot in sides} - {BARE}
+    units = {written_unit(expr.node) for _, expr in sides} - {BARE}
     if len(units) > 1:
         return None
-    if not any(ground.proofs.is_live(spot) for ground, spot in sides):
+    if not any(space.proofs.is_live(expr) for space, expr in sides):
         return _switched_off(sides) or _NOT_TAKEN
-    values = [ground.proofs.fixed_value(spot) for ground, spot in sides]
+    values = [space.proofs.fixed_value(expr) for space, expr in sides]
     return _SAME if values[0] and values[0] == values[1] else None
 
 
-def _switched_off(dead: Sequence[tuple[Ground, Spot]]) -> str | None:
-    ground = dead[-1][0]
-    switch = ground.proofs.switch_against(spot for each, spot in dead if each is ground)
+def _switched_off(dead: Sequence[tuple[SearchSpace, Expr]]) -> str | None:
+    space = dead[-1][0]
+    switch = space.proofs.switch_against(expr for each, expr in dead if each is space)
     return switch and _SWITCHED_OFF % {"rule": switch}
 
 
@@ -89,7 +89,7 @@ def _replacements(program: Program, rule: str) -> object:
     return rivals, [each.substitute for each in own]
 
 
-def _differences(first: Formula, second: Formula) -> Iterator[tuple[Spot, Spot]]:
+def _differences(first: Formula, second: Formula) -> Iterator[tuple[Expr, Expr]]:
     """The smallest parts that are not alike."""
     pending = [(first.top, second.top)]
     for one, other in pending:

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from rulestore.changes.diff import Changes
-from rulestore.changes.intermediate_versions import Hybrids
+from rulestore.changes.intermediate_versions import IntermediateVersions
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.outcomes import Outcome, differ, gap, outcome_of
 from rulestore.evaluator.results import Failure, Result
@@ -80,10 +80,10 @@ class Sides:
         self._deadline: float | None = None
 
     @cached_property
-    def hybrids(self) -> Hybrids | None:
+    def intermediates(self) -> IntermediateVersions | None:
         """None if the edits cannot be tried one by one."""
         with suppress(RulestoreError):
-            return Hybrids(self.changes, self.old.program) if self._are_alike else None
+            return IntermediateVersions(self.changes, self.old.program) if self._are_alike else None
         return None
 
     def follow(self, rules: Iterable[str]) -> list[str]:
@@ -126,14 +126,14 @@ class Sides:
 
     def attribution(self) -> Attribution | None:
         """In the situation at hand."""
-        if not self.hybrids or self._refusals != [None, None]:
+        if not self.intermediates or self._refusals != [None, None]:
             return None
         self._attribution.limit(self._deadline)
         if not self._is_attributed:
-            kept = {self.hybrids.name(name): each for name, each in self.old.written().items()}
+            kept = {self.intermediates.name(name): each for name, each in self.old.written().items()}
             try:
                 self._attribution.load(
-                    {n: each for n, each in kept.items() if n in self.hybrids.own_names} | self.new.written()
+                    {n: each for n, each in kept.items() if n in self.intermediates.own_names} | self.new.written()
                 )
             except RulestoreError:
                 return None
@@ -142,8 +142,10 @@ class Sides:
 
     @cached_property
     def _attribution(self) -> Attribution:
-        assert self.hybrids
-        return Attribution(self.hybrids, self.changes.displaced, list(filter(self._is_on_both_sides, self._rules)))
+        assert self.intermediates
+        return Attribution(
+            self.intermediates, self.changes.displaced, list(filter(self._is_on_both_sides, self._rules))
+        )
 
     def _is_on_both_sides(self, rule: str) -> bool:
         return rule not in self.changes.edited or rule in self.changes.changed

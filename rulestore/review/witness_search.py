@@ -18,11 +18,11 @@ from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED
 from rulestore.importer.collector import collector_paused
 from rulestore.importer.nodes import Aspect
 from rulestore.search.arguments import Progress, check_seconds, followed
-from rulestore.search.circuit import Spot
-from rulestore.search.ground import Ground
+from rulestore.search.formula_graph import Expr
 from rulestore.search.shrinking import Answers, shrink, stretch_of
+from rulestore.search.space import SearchSpace
 
-from .edited_parts import is_threshold, sites_of, why_no_effect
+from .edited_parts import edited_exprs, is_threshold, why_no_effect
 from .moves import Sides
 from .witnesses import Verdict, Witness, Witnesses
 
@@ -37,15 +37,15 @@ _SEARCH_SHARE = 0.95  # of the time: the rest is for replaying
 @dataclass
 class _Case:
     edit: str
-    name: str  # among the hybrids
+    name: str  # among the intermediate versions
     random: Random
     attempts: int = 0
     most_attempts: int = _MOST_ATTEMPTS
     proof: str | None = None
     witness: Witness | None = None
     poor_witness: Witness | None = None
-    remark: str | None = None
-    sites: dict[Ground, list[Spot]] = field(default_factory=dict)
+    note: str | None = None
+    edited_exprs: dict[SearchSpace, list[Expr]] = field(default_factory=dict)
 
     @property
     def is_open(self) -> bool:
@@ -55,7 +55,7 @@ class _Case:
     def verdict(self) -> Verdict:
         if witness := self.witness or self.poor_witness:
             return Verdict(self.edit, "shown", None, witness)
-        return Verdict(self.edit, "no effect" if self.proof else "none found", self.proof or self.remark)
+        return Verdict(self.edit, "no effect" if self.proof else "none found", self.proof or self.note)
 
 
 def find_witnesses(
@@ -92,13 +92,15 @@ class _Search:
             given = [inputs] if isinstance(inputs, str) else inputs
             self._inputs = [known.find(changes.renamed.get(name, name)).name for name in given]
         sides.new.answer({changes.renamed.get(name, name): each for name, each in start.items()}, replace_all=True)
-        self._start, self._hybrids = sides.new.written(), sides.hybrids
+        self._start, self._intermediates = sides.new.written(), sides.intermediates
         self._replayed: dict[str, list[Witness]] = {}
         sides.limit(self._end)
         # Added and removed rules come last: most are shown by the edits that read them.
         edits = sorted(changes.edited, key=lambda edit: (edit not in changes.changed, edit))
-        hybrid_names = {e: self._hybrids.name(e) for e in edits if self._hybrids and e not in changes.new.rules}
-        self.cases = {edit: _Case(edit, hybrid_names.get(edit, edit), Random(f"{seed} {edit}")) for edit in edits}
+        intermediate_names = {
+            e: self._intermediates.name(e) for e in edits if self._intermediates and e not in changes.new.rules
+        }
+        self.cases = {edit: _Case(edit, intermediate_names.get(edit, edit), Random(f"{seed} {edit}")) for edit in edits}
 
     def run(self, tell: Progress) -> None:
         """Proofs take longer than a witness does, so with few edits they wait for the second turn."""
@@ -124,9 +126,9 @@ class _Search:
 
     def _show_the_commonest(self) -> None:
         """Among many edits, some move the results of nearly anyone: a short search should give at least those."""
-        ground = self._grounds[1]
-        ground.define(Random(0))
-        for witness in self._replay(dict(ground.bench.answers)) if ground.is_sound() else ():
+        space = self._spaces[1]
+        space.define(Random(0))
+        for witness in self._replay(dict(space.probe.answers)) if space.is_realistic() else ():
             self._credit(witness)
 
     @property
@@ -134,14 +136,16 @@ class _Search:
         return time.monotonic() > self._deadline
 
     @cached_property
-    def _grounds(self) -> tuple[Ground, Ground]:
-        sides, hybrids, found = self._sides, self._hybrids, []
-        for program in (hybrids.first, hybrids.last) if hybrids else (sides.old.program, sides.new.program):
+    def _spaces(self) -> tuple[SearchSpace, SearchSpace]:
+        sides, intermediates, found = self._sides, self._intermediates, []
+        for program in (
+            (intermediates.first, intermediates.last) if intermediates else (sides.old.program, sides.new.program)
+        ):
             known = program.base.rules
             absent = {*sides.changes.added, *sides.changes.removed}.difference(known)
             start = {name: each for name, each in self._start.items() if name in known}
             rules = [rule for rule in self._rules if rule not in absent]
-            found.append(Ground(program, rules, start, [n for n in self._inputs if n in known], self._deadline))
+            found.append(SearchSpace(program, rules, start, [n for n in self._inputs if n in known], self._deadline))
             found[-1].uses_proofs = False
         return found[0], found[1]
 
@@ -149,34 +153,38 @@ class _Search:
         changes = self._sides.changes
         comes_or_goes = case.edit in self._rules and case.edit not in changes.changed
         if case.is_open and not self._is_late:
-            if self._hybrids and case.edit not in changes.displaced and not comes_or_goes:
-                case.proof = why_no_effect(*self._grounds, case.name)
-            self._grounds[1].uses_proofs = True
+            if self._intermediates and case.edit not in changes.displaced and not comes_or_goes:
+                case.proof = why_no_effect(*self._spaces, case.name)
+            self._spaces[1].uses_proofs = True
 
-    def _sites(self, case: _Case, side: int) -> list[Spot]:
-        ground, other = (self._grounds[at] for at in (side, 1 - side))
-        if ground not in case.sites:
-            case.sites[ground] = sites_of(ground, other.program, case.name)
-        return [spot for spot in case.sites[ground] if not ground.uses_proofs or ground.proofs.is_live(spot)]
+    def _edited_exprs(self, case: _Case, side: int) -> list[Expr]:
+        space, other = (self._spaces[at] for at in (side, 1 - side))
+        if space not in case.edited_exprs:
+            case.edited_exprs[space] = edited_exprs(space, other.program, case.name)
+        return [expr for expr in case.edited_exprs[space] if not space.uses_proofs or space.proofs.is_live(expr)]
 
     def _attempt(self, case: _Case) -> None:
         random, turn = case.random, case.attempts
         case.attempts += 1
         side = int(turn < _FIRST_ATTEMPTS or turn % 3 != 2)
-        side = side if self._sites(case, side) else 1 - side
-        if not (sites := self._sites(case, side)):
-            case.most_attempts = 0 if self._grounds[1].uses_proofs else case.most_attempts
+        side = side if self._edited_exprs(case, side) else 1 - side
+        if not (edited_exprs := self._edited_exprs(case, side)):
+            case.most_attempts = 0 if self._spaces[1].uses_proofs else case.most_attempts
             return
-        ground, spot = self._grounds[side], sites[0] if turn == 0 else random.choice(sites)
-        # Mostly from the start; sometimes from where the last attempt ended, or after a detour that stirs things up.
+        space, expr = self._spaces[side], edited_exprs[0] if turn == 0 else random.choice(edited_exprs)
+        # Mostly from the start; sometimes from where the last attempt ended, or after a random detour.
         if turn < 4 or random.random() < 0.7:
-            ground.bench.load(ground.start)
+            space.probe.load(space.start)
         if turn >= 4 and random.random() < 0.3:
-            ground.stir(random)
-        if ground.aim(spot, random, 0.3 + min(turn / 8, 1) * random.choice((0.5, 1, 3))).runs:
-            for jolts in range(min(turn // 4, 3) + 1):
-                if case.is_open and (not jolts or ground.jolt(random)) and ground.is_sound(may_fail=True):
-                    self._consider(case, dict(ground.bench.answers))
+            space.diversify(random)
+        if space.aim(expr, random, 0.3 + min(turn / 8, 1) * random.choice((0.5, 1, 3))).runs:
+            for mutations in range(min(turn // 4, 3) + 1):
+                if (
+                    case.is_open
+                    and (not mutations or space.mutate_number(random))
+                    and space.is_realistic(may_fail=True)
+                ):
+                    self._consider(case, dict(space.probe.answers))
 
     def _consider(self, case: _Case, answers: Answers) -> None:
         is_poor = not self._moved(case, answers)
@@ -192,7 +200,7 @@ class _Search:
         def shows(each: Answers) -> bool:
             return not self._is_late and self._moved(case, each, is_lenient=is_lenient)
 
-        return shrink(answers, self._start, self._grounds[1].domains, shows)
+        return shrink(answers, self._start, self._spaces[1].domains, shows)
 
     def _credit(self, witness: Witness, *, is_plain: bool = True) -> None:
         case = self.cases[witness.edit]
@@ -205,28 +213,30 @@ class _Search:
         if not is_plain and self._undone(case):  # it was made plain for another edit
             plainer = (each for each in self._replay(self._plainest(case, witness.situation)) if each.edit == case.edit)
             witness = next((each for each in plainer if _is_telling(each.before, each.after)), witness)
-        case.witness, domains = witness, self._grounds[1].domains
+        case.witness, domains = witness, self._spaces[1].domains
         has_amounts = any((domain := domains.get(rule)) and domain.range for rule in witness.situation)
-        if has_amounts and self._undone(case) and any(map(is_threshold, self._sites(case, 1))):
+        if has_amounts and self._undone(case) and any(map(is_threshold, self._edited_exprs(case, 1))):
             stretch = stretch_of(witness.situation, domains, lambda a: bool(self._moved(case, a, only=witness.rule)))
             case.witness = witness if self._is_late else replace(witness, range=stretch)
 
     def _undone(self, case: _Case) -> Variant | None:
         """The later rules without that edit, if they can be had."""
-        hybrids = self._hybrids
-        is_triable = hybrids and case.name in hybrids.edits and case.edit not in self._sides.changes.displaced
-        return hybrids.variant(case.name, is_made=False) if hybrids and is_triable else None
+        intermediates = self._intermediates
+        is_triable = (
+            intermediates and case.name in intermediates.edits and case.edit not in self._sides.changes.displaced
+        )
+        return intermediates.variant(case.name, is_made=False) if intermediates and is_triable else None
 
     def _moved(self, case: _Case, answers: Answers, *, is_lenient: bool = False, only: str | None = None) -> bool:
         """Whether the edit seems to move a followed rule. It is quick, and the replay has the last word."""
-        rules, ground = [only] if only else self._rules, self._grounds[1]
+        rules, space = [only] if only else self._rules, self._spaces[1]
         if undone := self._undone(case):
-            bench = ground.bench
-            if answers != bench.answers and not bench.try_load(answers):
+            probe = space.probe
+            if answers != probe.answers and not probe.try_load(answers):
                 return False
-            if not ground.is_sound(may_fail=is_lenient):
+            if not space.is_realistic(may_fail=is_lenient):
                 return False
-            session = bench.session
+            session = probe.session
             after = [outcome_of(session, rule) for rule in rules]
             without = session.fork(*undone)
             without.world.deadline = self._deadline
@@ -234,19 +244,19 @@ class _Search:
         else:
             self._sides.load(answers)
             pairs = [self._sides.outcomes(rule) for rule in rules]
-            if not self._is_in_use(case) or not ground.domains.are_open(self._sides.new, self._start):
+            if not self._is_in_use(case) or not space.domains.are_open(self._sides.new, self._start):
                 return False
         problems = [each for pair in pairs for side in pair for each in getattr(side, "problems", ())]
         if any(each.code == "limit" or not is_lenient for each in problems):
             return False
         if undone and any(differ(*pair) and not differ(*pair, _VISIBLE) for pair in pairs):
-            case.remark = _TOO_SMALL
+            case.note = _TOO_SMALL
         return any(differ(*pair, _VISIBLE) and (is_lenient or _is_telling(*pair)) for pair in pairs)
 
     def _is_in_use(self, case: _Case) -> bool:
         """For a rule that only one side has: whether the results have just read something there."""
         sides = self._sides
-        if not self._hybrids or case.name not in self._hybrids.passive or case.edit in self._rules:
+        if not self._intermediates or case.name not in self._intermediates.passive or case.edit in self._rules:
             return True
         session = sides.new if case.edit in sides.changes.new.rules else sides.old
         value = session.world.get(session.program.cells.of(Aspect.VALUE, case.edit))

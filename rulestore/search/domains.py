@@ -148,8 +148,8 @@ class Domains:
             return Range(max(ends[0], 1), min(ends[1], date.max.toordinal() - 400), 1, tuple(days), is_date=True)
         numbers = [each for each in hints if type(each.value) is float]
         unit = rule.unit or next((each.unit for each in numbers if each.unit), None)
-        probe = Range(0, 0, 0, (), unit)
-        usual = [at for each in numbers if (at := probe.position((each.value, parse_unit(each.unit), 0)))]
+        scale = Range(0, 0, 0, (), unit)
+        usual = [at for each in numbers if (at := scale.position((each.value, parse_unit(each.unit), 0)))]
         is_money, is_rate = in_money(unit), unit == "%"
         is_whole = is_counted(unit) and all(each == int(each) for each in usual)
         usual = [float(f"{each:.3g}") for each in usual] or [1000.0 if is_money else 10.0 if is_rate else 2.0]

@@ -9,7 +9,7 @@ from typing import Any
 from rulestore.importer.errors import shorten
 from rulestore.importer.nodes import Aspect, Node, Op
 
-from .circuit import ORDERINGS, Circuit, Formula, Spot
+from .formula_graph import ORDERINGS, Expr, Formula, FormulaGraph
 from .needs import Need, Want, decides, needs_of, to_matter
 
 KINDS = ("branch", "bracket", "condition", "bound", "replacement")
@@ -35,21 +35,21 @@ class Point:
 
 @dataclass(eq=False)
 class Goal:
-    """A spot running while some needs are met. Without a point, it is a number that counts or a threshold's side."""
+    """An expression that runs while some needs are met. With no point, it is for a number or a threshold's side."""
 
     point: Point | None
     needs: tuple[Need, ...] = ()
-    spots: list[Spot] = field(default_factory=list)  # what is written once may be linked into several formulas
+    exprs: list[Expr] = field(default_factory=list)  # what is written once may be linked into several formulas
     number: int = 0  # its bit in a set of goals
 
 
 class Goals:
-    def __init__(self, circuit: Circuit) -> None:
-        self._base, self._linker = circuit.program.base, circuit.program.linker
-        self.at: dict[Spot, list[Goal]] = {}
+    def __init__(self, graph: FormulaGraph) -> None:
+        self._base, self._linker = graph.program.base, graph.program.linker
+        self.at: dict[Expr, list[Goal]] = {}
         self._replacements: dict[tuple[str, str], Goal] = {}
-        self._orphans: dict[Spot, list[Goal]] = {}  # of the rules whose applicability alone is read
-        formulas = list(circuit.formulas.values())
+        self._orphans: dict[Expr, list[Goal]] = {}  # of the rules whose applicability alone is read
+        formulas = list(graph.formulas.values())
         for formula in formulas:
             if formula.aspect is Aspect.VALUE:
                 self._add_own(formula.top)
@@ -57,62 +57,62 @@ class Goals:
                 self._add_replacements(formula)
         for formula in formulas:
             if formula.aspect is Aspect.APPLICABILITY:
-                self._share(formula, circuit.formulas.get((Aspect.VALUE, formula.rule)))
+                self._share(formula, graph.formulas.get((Aspect.VALUE, formula.rule)))
         self.every = list(dict.fromkeys(goal for goals in self.at.values() for goal in goals))
         for number, goal in enumerate(self.every):
             goal.number = number
 
-    def replacing(self, rule: str) -> list[Spot]:
+    def replacing(self, rule: str) -> list[Expr]:
         """Where the replacements of a rule act."""
-        return [spot for (name, _), goal in self._replacements.items() if name == rule for spot in goal.spots]
+        return [expr for (name, _), goal in self._replacements.items() if name == rule for expr in goal.exprs]
 
-    def _add(self, spot: Spot, kind: str | None, text: str = "", *needs: Need) -> None:
-        point = self._point(kind, spot.formula.rule, spot.line, text) if kind else None
-        self.at.setdefault(spot, []).append(Goal(point, needs, [spot]))
+    def _add(self, expr: Expr, kind: str | None, text: str = "", *needs: Need) -> None:
+        point = self._point(kind, expr.formula.rule, expr.line, text) if kind else None
+        self.at.setdefault(expr, []).append(Goal(point, needs, [expr]))
 
     def _point(self, kind: str, name: str, offset: int, text: str) -> Point:
         rule = self._base.rules[name]
         return Point(kind, name, rule.file and self._base.folder + rule.file, rule.line_at(offset), text)
 
-    def _add_own(self, top: Spot) -> None:
-        for spot in top.walk():
-            origin = spot.node.origin
-            if spot.op is Op.CONSTANT:
-                if type(spot.node.data[0]) is float and spot.node.data[0] and origin:
-                    self._add(spot, None)
-            elif spot.op is Op.CASES and origin != "remplace":
-                for test, value in zip(spot.args[::2], spot.args[1::2], strict=True):
+    def _add_own(self, top: Expr) -> None:
+        for expr in top.walk():
+            origin = expr.node.origin
+            if expr.op is Op.CONSTANT:
+                if type(expr.node.data[0]) is float and expr.node.data[0] and origin:
+                    self._add(expr, None)
+            elif expr.op is Op.CASES and origin != "remplace":
+                for test, value in zip(expr.args[::2], expr.args[1::2], strict=True):
                     is_last = test.op is Op.CONSTANT and not test.node.origin
                     self._add(
                         value, "branch", "'sinon' is taken" if is_last else f"the branch for {_text(test)} is taken"
                     )
-            elif spot.op is Op.IF and origin == "condition":
-                self._add(spot.args[1], "branch", "'alors' is taken")
-                self._add(spot.args[2], "branch", "'sinon' is taken")
-            elif spot.op is Op.BOUND:
-                self._add(spot, "bound", f"'{origin or 'limit'}' holds the value back", *to_matter(spot.args[1]))
-                self._add(spot, "bound", f"'{origin or 'limit'}' lets the value through", *_within(spot))
-            elif spot.op is Op.SCALE:
-                self._add_brackets(spot)
-            if _is_condition(spot):
-                self._add(spot, "condition", f"{_text(spot)} holds", Need(spot, Want.HOLDS))
-                self._add(spot, "condition", f"{_text(spot)} fails", Need(spot, Want.FAILS))
-            for side in (True, False) if spot.comparison in ORDERINGS else ():
-                self._add(spot, None, "", Need(spot, Want.NEAR, side))
+            elif expr.op is Op.IF and origin == "condition":
+                self._add(expr.args[1], "branch", "'alors' is taken")
+                self._add(expr.args[2], "branch", "'sinon' is taken")
+            elif expr.op is Op.BOUND:
+                self._add(expr, "bound", f"'{origin or 'limit'}' holds the value back", *to_matter(expr.args[1]))
+                self._add(expr, "bound", f"'{origin or 'limit'}' lets the value through", *_within(expr))
+            elif expr.op is Op.SCALE:
+                self._add_brackets(expr)
+            if _is_condition(expr):
+                self._add(expr, "condition", f"{_text(expr)} holds", Need(expr, Want.HOLDS))
+                self._add(expr, "condition", f"{_text(expr)} fails", Need(expr, Want.FAILS))
+            for side in (True, False) if expr.comparison in ORDERINGS else ():
+                self._add(expr, None, "", Need(expr, Want.NEAR, side))
 
-    def _add_brackets(self, scale: Spot) -> None:
+    def _add_brackets(self, scale: Expr) -> None:
         for position, amount in enumerate(scale.args[2::2], start=1):
             self._add(amount, "bracket", f"bracket {position} is reached")
         for edge in needs_of(scale)[1].one_of:
             for side in (True, False):
-                self._add(scale, None, "", Need(edge.spot, Want.NEAR, side))
+                self._add(scale, None, "", Need(edge.expr, Want.NEAR, side))
 
     def _add_replacements(self, formula: Formula) -> None:
-        cases = next((spot for spot in formula.top.walk() if spot.node.origin == "remplace"), None)
+        cases = next((expr for expr in formula.top.walk() if expr.node.origin == "remplace"), None)
         if cases is None or cases.op is not Op.CASES or (replaced := cases.args[-1].source) is None:
             return
         for test, value in zip(cases.args[:-2:2], cases.args[1::2], strict=False):
-            reads = (spot.node.data for spot in test.walk() if spot.op is Op.READ)
+            reads = (expr.node.data for expr in test.walk() if expr.op is Op.READ)
             name, kind = next((each[1:] for each in reads if each[2] in ("replacement", "disable")), (None, None))
             replacer = next((r for r in self._base.replacers.get(replaced.rule, ()) if r.rule == name), None)
             if replacer is None:
@@ -121,7 +121,7 @@ class Goals:
                 line = self._base.rules[replacer.rule].replacements[replacer.position].target.line
                 text = f"it {'disables' if kind == 'disable' else 'replaces'} '{replaced.rule}'"
                 self._replacements[key] = Goal(self._point("replacement", replacer.rule, line, text))
-            self._replacements[key].spots.append(value)
+            self._replacements[key].exprs.append(value)
             self.at.setdefault(value, []).append(self._replacements[key])
 
     def _share(self, test: Formula, value: Formula | None) -> None:
@@ -129,46 +129,46 @@ class Goals:
         if value is None:
             value = Formula(test.rule, Aspect.VALUE, self._linker.formula(Aspect.VALUE, test.rule))
             self._add_own(value.top)
-            for spot in value.top.walk():  # nothing computes this formula itself
-                for goal in self.at.pop(spot, ()):
-                    goal.spots.clear()
-                    self._orphans.setdefault(spot, []).append(goal)
-        alike: dict[Hashable, list[Spot]] = {}
-        for spot in value.top.args[1].walk():
-            alike.setdefault(_likeness(spot), []).append(spot)
+            for expr in value.top.walk():  # nothing computes this formula itself
+                for goal in self.at.pop(expr, ()):
+                    goal.exprs.clear()
+                    self._orphans.setdefault(expr, []).append(goal)
+        alike: dict[Hashable, list[Expr]] = {}
+        for expr in value.top.args[1].walk():
+            alike.setdefault(_likeness(expr), []).append(expr)
         pending = [test.top.args[1]]
         while pending:
-            spot = pending.pop()
-            twin = next((each for each in alike.get(_likeness(spot), ()) if each.node == spot.node), None)
-            if twin is None or spot.op is Op.CONSTANT:
-                pending += spot.args
+            expr = pending.pop()
+            twin = next((each for each in alike.get(_likeness(expr), ()) if each.node == expr.node), None)
+            if twin is None or expr.op is Op.CONSTANT:
+                pending += expr.args
                 continue
-            for own, other in zip(spot.walk(), twin.walk(), strict=True):
+            for own, other in zip(expr.walk(), twin.walk(), strict=True):
                 for goal in self.at.get(other) or self._orphans.get(other, []):
-                    goal.spots.append(own)
+                    goal.exprs.append(own)
                     self.at.setdefault(own, []).append(goal)
 
 
-def _likeness(spot: Spot) -> Hashable:
-    return spot.line, spot.op, spot.node.origin
+def _likeness(expr: Expr) -> Hashable:
+    return expr.line, expr.op, expr.node.origin
 
 
-def _within(bound: Spot) -> Iterator[Need]:
+def _within(bound: Expr) -> Iterator[Need]:
     yield Need(bound.args[0], Want.HOLDS)
-    yield Need(to_matter(bound.args[1])[0].spot, Want.FAILS)
+    yield Need(to_matter(bound.args[1])[0].expr, Want.FAILS)
 
 
-def _is_condition(spot: Spot) -> bool:
+def _is_condition(expr: Expr) -> bool:
     """A test that its author wrote, and that is not made of others."""
-    parent = spot.parent
-    if parent is None or parent.op is Op.RULE or spot.op is Op.CONSTANT or spot.function in ("all", "any"):
+    parent = expr.parent
+    if parent is None or parent.op is Op.RULE or expr.op is Op.CONSTANT or expr.function in ("all", "any"):
         return False
-    is_tested = decides(spot) or parent.function in ("all", "any")
-    return bool(spot.comparison or is_tested) and parent.node.origin != "remplace"
+    is_tested = decides(expr) or parent.function in ("all", "any")
+    return bool(expr.comparison or is_tested) and parent.node.origin != "remplace"
 
 
-def _text(spot: Spot) -> str:
-    return f"`{shorten(_written(spot.node), 80)}`"
+def _text(expr: Expr) -> str:
+    return f"`{shorten(_written(expr.node), 80)}`"
 
 
 def _written(node: Node) -> str:

@@ -14,7 +14,7 @@ from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, Y
 from rulestore.importer import nodes
 from rulestore.importer.nodes import Aspect, Op, read
 
-from .circuit import ORDERINGS, Spot
+from .formula_graph import ORDERINGS, Expr
 
 FAILED = object()  # the payload of what cannot be computed
 
@@ -44,12 +44,12 @@ class Want(IntEnum):
 
 
 class Need(NamedTuple):
-    spot: Spot
+    expr: Expr
     want: Want
     value: Any = None
 
-    def of(self, spot: Spot) -> Need:
-        return Need(spot, self.want, self.value)
+    def of(self, expr: Expr) -> Need:
+        return Need(expr, self.want, self.value)
 
     def accepts(self, payload: Any) -> bool:
         """Not for NEAR and SHIFT, which one value cannot decide."""
@@ -69,33 +69,33 @@ class Needs(NamedTuple):
 NO_NEEDS = Needs()
 
 
-def needs_of(spot: Spot) -> list[Needs]:
+def needs_of(expr: Expr) -> list[Needs]:
     """For each of its arguments."""
-    if spot.needs is None:
-        spot.needs = _work_out(spot) or [NO_NEEDS] * len(spot.args)
-    found: list[Needs] = spot.needs
+    if expr.needs is None:
+        expr.needs = _work_out(expr) or [NO_NEEDS] * len(expr.args)
+    found: list[Needs] = expr.needs
     return found
 
 
-def to_run(spot: Spot) -> list[Need]:
+def to_run(expr: Expr) -> list[Need]:
     """Given that its parent runs. Its own come first."""
-    if spot.parent is None:
+    if expr.parent is None:
         return []
-    every = needs_of(spot.parent)
-    return [*every[spot.index].to_run, *(each.to_go_on for each in every[: spot.index] if each.to_go_on)]
+    every = needs_of(expr.parent)
+    return [*every[expr.index].to_run, *(each.to_go_on for each in every[: expr.index] if each.to_go_on)]
 
 
-def to_matter(spot: Spot) -> list[Need]:
-    if spot.parent is None:
+def to_matter(expr: Expr) -> list[Need]:
+    if expr.parent is None:
         return []
-    every = needs_of(spot.parent)
-    others = (each.to_let_matter for at, each in enumerate(every) if each.to_let_matter and at != spot.index)
-    return [*others, *every[spot.index].to_matter]
+    every = needs_of(expr.parent)
+    others = (each.to_let_matter for at, each in enumerate(every) if each.to_let_matter and at != expr.index)
+    return [*others, *every[expr.index].to_matter]
 
 
-def carriers(spot: Spot) -> list[Spot]:
+def carriers(expr: Expr) -> list[Expr]:
     """The arguments whose value can become its own."""
-    op, args, function = spot.op, spot.args, spot.function
+    op, args, function = expr.op, expr.args, expr.function
     if op is Op.CASES:
         return args[1::2]
     if op in (Op.RULE, Op.IF, Op.GUARD):
@@ -108,19 +108,19 @@ def carriers(spot: Spot) -> list[Spot]:
     return args[:1] if is_wrapper or (op is Op.CALL and function in _PASSING_ON) else []
 
 
-def decides(spot: Spot) -> bool:
+def decides(expr: Expr) -> bool:
     """Whether it is the condition of its parent."""
-    op = spot.parent.op if spot.parent else None
-    return spot.index % 2 == 0 if op is Op.CASES else spot.index == 0 and op in (Op.RULE, Op.IF, Op.GUARD)
+    op = expr.parent.op if expr.parent else None
+    return expr.index % 2 == 0 if op is Op.CASES else expr.index == 0 and op in (Op.RULE, Op.IF, Op.GUARD)
 
 
-def minds_status_only(spot: Spot) -> bool:
+def minds_status_only(expr: Expr) -> bool:
     """Whether it asks if its argument has a value, and never which."""
-    return spot.op is Op.CALL and spot.function in _MINDING_STATUS_ONLY
+    return expr.op is Op.CALL and expr.function in _MINDING_STATUS_ONLY
 
 
-def answer_of(rule: str, beside: Spot) -> Spot:
-    return Spot(read(rule, Aspect.ANSWER), beside.formula)
+def answer_of(rule: str, beside: Expr) -> Expr:
+    return Expr(read(rule, Aspect.ANSWER), beside.formula)
 
 
 def is_absent(payload: Any) -> bool:
@@ -150,13 +150,13 @@ TESTS: dict[Want, Callable[[Any, Any], bool]] = {
 }
 
 
-def _work_out(spot: Spot) -> list[Needs] | None:
-    args, free = spot.args, NO_NEEDS
-    match spot.op:
+def _work_out(expr: Expr) -> list[Needs] | None:
+    args, free = expr.args, NO_NEEDS
+    match expr.op:
         case Op.RULE:
             return [free, Needs((Need(args[0], Want.HOLDS),))]
         case Op.ANSWERABLE:
-            return [Needs((Need(answer_of(spot.node.data[0], spot), Want.UNKNOWN),))]
+            return [Needs((Need(answer_of(expr.node.data[0], expr), Want.UNKNOWN),))]
         case Op.DEFAULT:
             return [free, Needs((Need(args[0], Want.UNKNOWN),))]
         case Op.CASES:
@@ -166,26 +166,26 @@ def _work_out(spot: Spot) -> list[Needs] | None:
             matters = (Need(args[1], Want.FAILS),) if args[2].node == nodes.YES else ()
             return [Needs(to_matter=matters), *(Needs((Need(args[0], want),)) for want in (Want.HOLDS, Want.FAILS))]
         case Op.GUARD:
-            opens = Need(args[0], Want.HOLDS if spot.node.data else Want.FAILS)
+            opens = Need(args[0], Want.HOLDS if expr.node.data else Want.FAILS)
             return [Needs(to_matter=(Need(args[1], Want.SOME),)), Needs((opens,))]
         case Op.BOUND:
-            sign = ">" if spot.node.data else "<"
+            sign = ">" if expr.node.data else "<"
             within, beyond = Need(args[0].combined(sign + "=", args[1]), Want.FAILS), args[0].combined(sign, args[1])
             return [Needs(to_matter=(within,)), Needs(to_matter=(Need(beyond, Want.HOLDS),))]
         case Op.SCALE:
-            return _scale(spot)
+            return _scale(expr)
         case Op.INVERSION:
-            goals = [answer_of(arg.node.data[1], spot) for arg in args]
+            goals = [answer_of(arg.node.data[1], expr) for arg in args]
             return [Needs((Need(goal, Want.DEFINED),), Need(goal, Want.UNKNOWN)) for goal in goals]
-    return _calculation(spot)
+    return _calculation(expr)
 
 
-def _branch(test: Spot) -> Needs:
+def _branch(test: Expr) -> Needs:
     return Needs((Need(test, Want.HOLDS),), Need(test, Want.FAILS))
 
 
-def _calculation(spot: Spot) -> list[Needs] | None:
-    args, function = spot.args, spot.function
+def _calculation(expr: Expr) -> list[Needs] | None:
+    args, function = expr.args, expr.function
     if function in ("all", "any"):
         lenient, strict = (Want.MAY_HOLD, Want.HOLDS) if function == "all" else (Want.MAY_FAIL, Want.FAILS)
         return [Needs(to_go_on=Need(arg, lenient), to_let_matter=Need(arg, strict)) for arg in args]
@@ -196,22 +196,22 @@ def _calculation(spot: Spot) -> list[Needs] | None:
         sign = ">=" if function == "max" else "<="
         rivals = [[other.combined(sign, arg) for other in args if other is not arg] for arg in args]
         return [Needs(to_matter=tuple(Need(each, Want.FAILS) for each in tests)) for tests in rivals]
-    if spot.op is not Op.OPERATION:
+    if expr.op is not Op.OPERATION:
         return None
-    sign = spot.node.data[0]
+    sign = expr.node.data[0]
     stop = Want.MAY_BE_SOME if sign in STOPS_AT_ZERO else Want.APPLIES if sign in STOPS_AT_NOT_APPLICABLE else None
     found = [Needs(to_go_on=Need(args[0], stop) if stop and arg is args[0] else None) for arg in args]
     if function in ("*", "/", "//"):
         return [each._replace(to_let_matter=Need(arg, Want.SOME)) for each, arg in zip(found, args, strict=True)]
-    if spot.comparison in ORDERINGS:
-        return [each._replace(to_matter=(Need(spot, Want.NEAR),)) for each in found]
-    if spot.comparison and args[1].op is Op.CONSTANT and type(args[1].node.data[0]) is float:
-        return [found[0], Needs(to_matter=(Need(spot, Want.HOLDS if function == "=" else Want.FAILS),))]
+    if expr.comparison in ORDERINGS:
+        return [each._replace(to_matter=(Need(expr, Want.NEAR),)) for each in found]
+    if expr.comparison and args[1].op is Op.CONSTANT and type(args[1].node.data[0]) is float:
+        return [found[0], Needs(to_matter=(Need(expr, Want.HOLDS if function == "=" else Want.FAILS),))]
     return found
 
 
-def _scale(spot: Spot) -> list[Needs]:
-    (base, multiplier, *brackets), kind = spot.args, spot.function
+def _scale(expr: Expr) -> list[Needs]:
+    (base, multiplier, *brackets), kind = expr.args, expr.function
     limits = [each if multiplier.node == nodes.ONE else each.combined("*", multiplier) for each in brackets[1::2]]
     passed = [base.combined(">" if kind == "marginal" else ">=", limit) for limit in limits]
     edges = tuple(Need(each, Want.NEAR if kind == "grid" else Want.HOLDS) for each in passed)

@@ -19,11 +19,11 @@ from rulestore.importer import names
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect, Op
 
-from .bench import Bench
-from .circuit import IN_OTHER_WORLDS, ORDERINGS, Circuit, Formula, Spot
+from .formula_graph import IN_OTHER_WORLDS, ORDERINGS, Expr, Formula, FormulaGraph
 from .needs import Need, Want, is_absent, needs_of, to_run
+from .probe import Probe
 
-_MOST_CONDITIONS, _MOST_CASES, _MOST_SPOTS_VISITED = 60, 2000, 2000
+_MOST_CONDITIONS, _MOST_CASES, _MOST_EXPRS_VISITED = 60, 2000, 2000
 
 
 class _Atom(NamedTuple):
@@ -50,79 +50,79 @@ class _Claim(NamedTuple):
 
 
 class Proofs:
-    """The bench's inputs may have any answer. The other rules keep those that it has now, and it must not change."""
+    """The probe's inputs may have any answer. The other rules keep those that it has now, and it must not change."""
 
-    def __init__(self, bench: Bench, *, on_any_day: bool = False) -> None:
-        self._bench, circuit = bench, bench.circuit
-        self._cells = circuit.program.cells
+    def __init__(self, probe: Probe, *, on_any_day: bool = False) -> None:
+        self._probe, graph = probe, probe.graph
+        self._cells = graph.program.cells
         self._site = Site("", self._cells.remarks)
         # Values that vary over time are compared piece by piece, which these proofs do not model.
-        self._finds_contradictions = circuit.program.base.dialect != "2020"
-        tops = [*circuit.tops, *circuit.answers]
-        self._dated = _reading_today(circuit) if on_any_day else set()
-        self._live: set[Spot] = set()
-        self.cut: list[Spot] = []  # the dead spots whose parents are live
-        self._steady = circuit.overridden.keys() - bench.marks.keys()  # until a live context sets them
+        self._finds_contradictions = graph.program.base.dialect != "2020"
+        tops = [*graph.tops, *graph.answers]
+        self._dated = _reading_today(graph) if on_any_day else set()
+        self._live: set[Expr] = set()
+        self.cut: list[Expr] = []  # the dead expressions whose parents are live
+        self._steady = graph.overridden.keys() - probe.marks.keys()  # until a live context sets them
         self._harmless = (0, 0)
         self._explore(tops)
         self._plainly_live = self._live
         while unsettled := self._steady.intersection(
-            rule for spot in self._live if spot.op in IN_OTHER_WORLDS for rule in _set_by(spot, self._live)
+            rule for expr in self._live if expr.op in IN_OTHER_WORLDS for rule in _set_by(expr, self._live)
         ):
             self._steady -= unsettled
             self._live, self.cut, self._harmless = set(), [], (0, 0)
             self._explore(tops)
 
-    def is_live(self, spot: Spot) -> bool:
-        return spot in self._live
+    def is_live(self, expr: Expr) -> bool:
+        return expr in self._live
 
-    def switch_against(self, dead: Iterable[Spot]) -> str | None:
-        """A rule written as a bare `oui` or `non` that shuts these spots out. Some bases mean it to be answered."""
-        above, tests = dict.fromkeys(dead), list[Spot]()
-        for spot in (pending := list(above)):
-            if spot.parent is None or spot.parent not in self._live:
-                fresh = [each for each in ([spot.parent] if spot.parent else spot.formula.readers) if each not in above]
+    def switch_against(self, dead: Iterable[Expr]) -> str | None:
+        """A rule written as a bare `oui` or `non` that shuts these out. Some bases mean it to be answered."""
+        above, tests = dict.fromkeys(dead), list[Expr]()
+        for expr in (pending := list(above)):
+            if expr.parent is None or expr.parent not in self._live:
+                fresh = [each for each in ([expr.parent] if expr.parent else expr.formula.readers) if each not in above]
                 above |= dict.fromkeys(fresh)
                 pending += fresh
             else:
-                tests += (need.spot for need in to_run(spot) if self._is_against(need))
-        base = self._bench.circuit.program.base
-        for spot in islice(tests, _MOST_SPOTS_VISITED):
-            written, rule = spot.args[0].node if spot.op is Op.ANSWERABLE else None, spot.formula.rule
+                tests += (need.expr for need in to_run(expr) if self._is_against(need))
+        base = self._probe.graph.program.base
+        for expr in islice(tests, _MOST_EXPRS_VISITED):
+            written, rule = expr.args[0].node if expr.op is Op.ANSWERABLE else None, expr.formula.rule
             is_switch = written and written.op is Op.CONSTANT and written.data[0] in (YES, NO)
             if (
                 is_switch
                 and names.is_public(base.rules, rule)
-                and (spot.args[0].node.data[0] is NO or not base.children(rule))
+                and (expr.args[0].node.data[0] is NO or not base.children(rule))
             ):
-                return None if rule in self._bench.answers else rule
-            tests += [spot.source.top] if spot.source else self._bench.running(spot, self._bench.root)
+                return None if rule in self._probe.answers else rule
+            tests += [expr.source.top] if expr.source else self._probe.running(expr, self._probe.root)
         return None
 
     def _is_against(self, need: Need) -> bool:
-        return self.is_fixed(need.spot) and not self._bench.meets(need, self._bench.root)
+        return self.is_fixed(need.expr) and not self._probe.meets(need, self._probe.root)
 
-    def needs_a_context(self, spot: Spot) -> bool:
-        """Whether a live spot would be dead if no context or solver changed anything."""
-        return spot not in self._plainly_live
+    def needs_a_context(self, expr: Expr) -> bool:
+        """Whether a live expression would be dead if no context or solver changed anything."""
+        return expr not in self._plainly_live
 
-    def is_fixed(self, spot: Spot) -> bool:
+    def is_fixed(self, expr: Expr) -> bool:
         """Whether it has one value, wherever and whenever it is computed."""
-        bits, remarks = self._bench.value(spot, self._bench.root)[2], self._cells.remarks
-        if bits & (remarks.warnings | self._bench.open_marks) or bits & remarks.marks & ~self._harmless_marks(bits):
+        bits, remarks = self._probe.value(expr, self._probe.root)[2], self._cells.remarks
+        if bits & (remarks.warnings | self._probe.open_marks) or bits & remarks.marks & ~self._harmless_marks(bits):
             return False
         return not self._dated or not any(
-            each.function == "today" or each.source in self._dated for each in spot.walk()
+            each.function == "today" or each.source in self._dated for each in expr.walk()
         )
 
-    def fixed_value(self, spot: Spot) -> tuple[Any, Unit] | None:
-        return self._bench.value(spot, self._bench.root)[:2] if spot.op is not Op.KEY and self.is_fixed(spot) else None
+    def fixed_value(self, expr: Expr) -> tuple[Any, Unit] | None:
+        return self._probe.value(expr, self._probe.root)[:2] if expr.op is not Op.KEY and self.is_fixed(expr) else None
 
     def _harmless_marks(self, bits: int) -> int:
         """Those of the rules that nothing live overrides, and of the gates that never count as other than they are."""
         known, harmless = self._harmless
         if bits & self._cells.remarks.marks & ~known:
-            world, harmless = self._bench.session.world, 0
+            world, harmless = self._probe.session.world, 0
             for cell in self._cells.marked():
                 is_open_gate = cell.is_gate and (value := world.get(cell)) and (value[0] is YES or not cell.loops)
                 if is_open_gate or (cell.aspect is Aspect.ANSWER and cell.rule in self._steady):
@@ -131,24 +131,24 @@ class Proofs:
         return harmless
 
     def _explore(self, tops: Iterable[Formula]) -> None:
-        pending: list[tuple[Spot, tuple[_Claim, ...]]] = [(each.top, ()) for each in tops]
+        pending: list[tuple[Expr, tuple[_Claim, ...]]] = [(each.top, ()) for each in tops]
         while pending:
-            spot, claims = pending.pop()
-            if spot in self._live:
+            expr, claims = pending.pop()
+            if expr in self._live:
                 continue
-            self._live.add(spot)
-            if spot.source:
-                pending.append((spot.source.top, ()))
-            elif spot.op is Op.INVERSION:
-                pending += self._live_args(spot, ())
-            elif spot.op is Op.SCALE or spot.op in IN_OTHER_WORLDS:
-                pending += [(arg, claims if spot.op is Op.SCALE else ()) for arg in spot.args]
+            self._live.add(expr)
+            if expr.source:
+                pending.append((expr.source.top, ()))
+            elif expr.op is Op.INVERSION:
+                pending += self._live_args(expr, ())
+            elif expr.op is Op.SCALE or expr.op in IN_OTHER_WORLDS:
+                pending += [(arg, claims if expr.op is Op.SCALE else ()) for arg in expr.args]
             else:
-                pending += self._live_args(spot, claims)
+                pending += self._live_args(expr, claims)
 
-    def _live_args(self, spot: Spot, claims: tuple[_Claim, ...]) -> Iterator[tuple[Spot, tuple[_Claim, ...]]]:
+    def _live_args(self, expr: Expr, claims: tuple[_Claim, ...]) -> Iterator[tuple[Expr, tuple[_Claim, ...]]]:
         so_far: tuple[_Claim, ...] | None = claims
-        for arg, needs in zip(spot.args, needs_of(spot), strict=True):
+        for arg, needs in zip(expr.args, needs_of(expr), strict=True):
             own = so_far
             for need in needs.to_run:
                 own = self._with(own, need)
@@ -156,41 +156,41 @@ class Proofs:
                 self.cut.append(arg)
             else:
                 yield arg, own
-            if needs.to_go_on and spot.op is not Op.INVERSION:  # which passes over an answer that is no number
+            if needs.to_go_on and expr.op is not Op.INVERSION:  # which passes over an answer that is no number
                 so_far = self._with(so_far, needs.to_go_on)
 
     def _with(self, claims: tuple[_Claim, ...] | None, need: Need) -> tuple[_Claim, ...] | None:
         """None if the need cannot be met where the claims hold."""
         if claims is None:
             return None
-        if self.is_fixed(need.spot):
-            return claims if self._bench.meets(need, self._bench.root) else None
+        if self.is_fixed(need.expr):
+            return claims if self._probe.meets(need, self._probe.root) else None
         if need.want not in (Want.HOLDS, Want.FAILS) or not self._finds_contradictions:
             return claims
-        test = self._test(need.spot)
+        test = self._test(need.expr)
         claim = _Claim(test, need.want is Want.HOLDS, tuple(_atoms(test)))
         subjects = {atom.subject for atom in claim.atoms}
         related = [each for each in claims if any(atom.subject in subjects for atom in each.atoms)]
         is_lone = not related and type(test) is _Atom
         return (*claims[-_MOST_CONDITIONS:], claim) if is_lone or self._may_hold([*related, claim]) else None
 
-    def _test(self, spot: Spot, *, is_junction_part: bool = False) -> _Test:
-        if self.is_fixed(spot) and (payload := self._bench.value(spot, self._bench.root)[0]) in (YES, NO):
+    def _test(self, expr: Expr, *, is_junction_part: bool = False) -> _Test:
+        if self.is_fixed(expr) and (payload := self._probe.value(expr, self._probe.root)[0]) in (YES, NO):
             return payload is YES
-        if spot.op is Op.AGGREGATE and spot.function in ("all", "any"):
-            is_any = spot.function == "any"
-            return _Junction(is_any, tuple(self._test(arg, is_junction_part=is_any) for arg in spot.args))
-        for subject, other in (spot.args, spot.args[::-1]) if spot.comparison else ():
+        if expr.op is Op.AGGREGATE and expr.function in ("all", "any"):
+            is_any = expr.function == "any"
+            return _Junction(is_any, tuple(self._test(arg, is_junction_part=is_any) for arg in expr.args))
+        for subject, other in (expr.args, expr.args[::-1]) if expr.comparison else ():
             constant = constant_value(other.node) if other.op is Op.CONSTANT else None
             is_text = constant and type(constant[0]) is str and not as_date(constant[0])
-            if constant and not (is_text and spot.comparison in ORDERINGS) and not constant[1].is_ratio:
-                return _Atom((_identity(subject), constant[1]), spot.comparison, constant, other is spot.args[0])
+            if constant and not (is_text and expr.comparison in ORDERINGS) and not constant[1].is_ratio:
+                return _Atom((_identity(subject), constant[1]), expr.comparison, constant, other is expr.args[0])
         # `une de ces conditions` does not take a zero as other conditions do.
-        is_plain = spot.comparison or (spot.source and self._is_boolean(spot.source))
-        return _Atom(_identity(spot) if is_plain or not is_junction_part else spot)
+        is_plain = expr.comparison or (expr.source and self._is_boolean(expr.source))
+        return _Atom(_identity(expr) if is_plain or not is_junction_part else expr)
 
     def _is_boolean(self, formula: Formula) -> bool:
-        facts = self._bench.circuit.program.base.facts.get(formula.rule)
+        facts = self._probe.graph.program.base.facts.get(formula.rule)
         return facts is not None and facts.type == "boolean"
 
     def _may_hold(self, claims: Sequence[_Claim]) -> bool:
@@ -231,15 +231,15 @@ class Proofs:
         return not is_absent(value[0])
 
 
-def _set_by(overlay: Spot, live: set[Spot]) -> list[str]:
+def _set_by(overlay: Expr, live: set[Expr]) -> list[str]:
     """An inversion sets nothing for a goal that is never answered."""
     if overlay.op is not Op.INVERSION:
         return overlay.overridden
     return [rule for arg in overlay.args if arg in live for rule in (overlay.formula.rule, arg.node.data[1])]
 
 
-def _reading_today(circuit: Circuit) -> set[Formula]:
-    pending = [each for each in circuit.formulas.values() if any(spot.function == "today" for spot in each.top.walk())]
+def _reading_today(graph: FormulaGraph) -> set[Formula]:
+    pending = [each for each in graph.formulas.values() if any(expr.function == "today" for expr in each.top.walk())]
     found = set(pending)
     for formula in pending:
         pending += (fresh := {reader.formula for reader in formula.readers} - found)
@@ -247,8 +247,8 @@ def _reading_today(circuit: Circuit) -> set[Formula]:
     return found
 
 
-def _identity(spot: Spot) -> Hashable:
-    return spot.source or spot.node
+def _identity(expr: Expr) -> Hashable:
+    return expr.source or expr.node
 
 
 def _atoms(test: _Test) -> Iterator[_Atom]:

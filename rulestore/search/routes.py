@@ -14,9 +14,9 @@ import networkx as nx
 
 from rulestore.importer.nodes import Op
 
-from .bench import Bench
-from .circuit import ORDERINGS, Formula, Spot
+from .formula_graph import ORDERINGS, Expr, Formula
 from .needs import Need, Want, decides, minds_status_only, needs_of, to_matter, to_run
+from .probe import Probe
 from .proofs import Proofs
 from .steering import Task
 
@@ -32,100 +32,100 @@ class Plan(NamedTuple):
 
 
 class Routes:
-    """The cheapest are those that are open in the bench's situation. With proofs, none is dead."""
+    """The cheapest are those that are open in the probe's situation. With proofs, none is dead."""
 
-    def __init__(self, bench: Bench, proofs: Proofs | None) -> None:
-        self._tops = bench.circuit.tops
-        self._blocked: dict[Formula, Counter[Spot]] = defaultdict(Counter)  # by where the route ends
-        is_closed = cache(lambda formula: formula.top.op is Op.RULE and not bench.meets(*_opening(formula, bench)))
+    def __init__(self, probe: Probe, proofs: Proofs | None) -> None:
+        self._tops = probe.graph.tops
+        self._blocked: dict[Formula, Counter[Expr]] = defaultdict(Counter)  # by where the route ends
+        is_closed = cache(lambda formula: formula.top.op is Op.RULE and not probe.meets(*_opening(formula, probe)))
 
-        def cost_of(reader: Spot) -> float:
+        def cost_of(reader: Expr) -> float:
             is_remote = proofs is not None and proofs.needs_a_context(reader)
             return _cost(reader) + _ELSEWHERE * is_remote + _CLOSED * is_closed(reader.formula)
 
         self._readers = {
             formula: [(each, cost_of(each)) for each in formula.readers if proofs is None or proofs.is_live(each)]
-            for formula in (*bench.circuit.formulas.values(), *bench.circuit.answers)
+            for formula in (*probe.graph.formulas.values(), *probe.graph.answers)
         }
-        graph: nx.DiGraph[Formula] = nx.DiGraph()
-        graph.add_nodes_from(self._tops)
+        costs: nx.DiGraph[Formula] = nx.DiGraph()
+        costs.add_nodes_from(self._tops)
         for formula, readers in self._readers.items():
             dearest_first = sorted(readers, key=lambda each: -each[1])
-            graph.add_weighted_edges_from((reader.formula, formula, cost) for reader, cost in dearest_first)
-        self._distances: dict[Formula, float] = nx.multi_source_dijkstra_path_length(graph, self._tops)
+            costs.add_weighted_edges_from((reader.formula, formula, cost) for reader, cost in dearest_first)
+        self._distances: dict[Formula, float] = nx.multi_source_dijkstra_path_length(costs, self._tops)
 
-    def pick(self, spot: Spot, random: Random, daring: float) -> list[Spot] | None:
-        """From a question down to the spot. The more `daring`, the likelier a long way."""
-        for _ in range(_MOST_TRIES if spot.formula in self._distances else 0):
-            route, seen = up_to_top(spot), {spot.formula}
+    def pick(self, expr: Expr, random: Random, temperature: float) -> list[Expr] | None:
+        """From a question down to the expr. The higher the `temperature`, the likelier a long way."""
+        for _ in range(_MOST_TRIES if expr.formula in self._distances else 0):
+            route, seen = up_to_top(expr), {expr.formula}
             while route[-1].formula not in self._tops:
                 readers = [
-                    (reader, cost + self._distances[reader.formula] + _BLOCKED * self._blocked[spot.formula][reader])
+                    (reader, cost + self._distances[reader.formula] + _BLOCKED * self._blocked[expr.formula][reader])
                     for reader, cost in self._readers[route[-1].formula]
                     if reader.formula in self._distances and reader.formula not in seen
                 ]
                 if not readers:
                     break
                 least = min(cost for _, cost in readers)
-                reader = random.choices(readers, [math.exp((least - cost) / daring) for _, cost in readers])[0][0]
+                reader = random.choices(readers, [math.exp((least - cost) / temperature) for _, cost in readers])[0][0]
                 route += up_to_top(reader)
                 seen.add(reader.formula)
             else:
                 return route[::-1]
         return None
 
-    def note_blocked(self, route: Sequence[Spot], places: Collection[Formula]) -> None:
+    def note_blocked(self, route: Sequence[Expr], places: Collection[Formula]) -> None:
         """What lets the end run may shut a way up from it, as by switching on a replacement: try others next time."""
         self._blocked[route[-1].formula].update(each for each in route[:-1] if each.source and each.formula in places)
 
 
-def plan(bench: Bench, route: Sequence[Spot], random: Random, own: Sequence[Need] = ()) -> Plan:
+def plan(probe: Probe, route: Sequence[Expr], random: Random, own: Sequence[Need] = ()) -> Plan:
     """The needs of a route, then those of its end. Gates come first, then the lowest, which leave least choice;
     what is inside a context or a solver waits for what is outside."""
-    scope = bench.root
+    scope = probe.root
     running: list[list[Task]] = []
     mattering: list[list[Task]] = []
-    for above, spot in pairwise(route):
-        if spot.parent is None:
-            scope = bench.behind(above, scope) or scope
+    for above, expr in pairwise(route):
+        if expr.parent is None:
+            scope = probe.behind(above, scope) or scope
             continue
-        edges = needs_of(above)[spot.index].one_of
-        running.append([(need, scope) for need in to_run(spot)])
-        mattering.append([(need, scope) for need in (*to_matter(spot), *random.sample(edges, min(len(edges), 1)))])
-        scope = bench.inside(spot, scope) or scope
+        edges = needs_of(above)[expr.index].one_of
+        running.append([(need, scope) for need in to_run(expr)])
+        mattering.append([(need, scope) for need in (*to_matter(expr), *random.sample(edges, min(len(edges), 1)))])
+        scope = probe.inside(expr, scope) or scope
     running.append([(need, scope) for need in own if need.want is not Want.NEAR])
     mattering.append([(need, scope) for need in own if need.want is Want.NEAR])
     order = -1 if random.random() < 0.8 else 1
     to_reach, rest = ([task for tasks in each[::order] for task in tasks] for each in (running, mattering))
-    to_reach.sort(key=lambda task: (task[1].depth, not (task[0].spot.parent and task[0].spot.parent.op is Op.RULE)))
-    rest.insert(0, (Need(route[0], Want.DEFINED), bench.root))
+    to_reach.sort(key=lambda task: (task[1].depth, not (task[0].expr.parent and task[0].expr.parent.op is Op.RULE)))
+    rest.insert(0, (Need(route[0], Want.DEFINED), probe.root))
     # A threshold is met by one value, which any later step would move.
     return Plan(to_reach, sorted(rest, key=lambda task: task[0].want is Want.NEAR))
 
 
-def _opening(formula: Formula, bench: Bench) -> Task:
-    return Need(formula.top.args[0], Want.MAY_HOLD), bench.root
+def _opening(formula: Formula, probe: Probe) -> Task:
+    return Need(formula.top.args[0], Want.MAY_HOLD), probe.root
 
 
-def up_to_top(spot: Spot) -> list[Spot]:
-    found = [spot]
+def up_to_top(expr: Expr) -> list[Expr]:
+    found = [expr]
     while parent := found[-1].parent:
         found.append(parent)
     return found
 
 
-def _cost(spot: Spot) -> float:
+def _cost(expr: Expr) -> float:
     cost = _READ
-    while parent := spot.parent:
+    while parent := expr.parent:
         if parent.op is Op.INVERSION:
             cost += _SOLVER
         elif minds_status_only(parent):
             cost += _STATUS
-        elif parent.comparison in ORDERINGS or (parent.function == "grid" and spot.index < 2):
+        elif parent.comparison in ORDERINGS or (parent.function == "grid" and expr.index < 2):
             cost += _THRESHOLD
-        elif decides(spot):
+        elif decides(expr):
             cost += _DECISION
         elif parent.op in (Op.CASES, Op.GUARD, Op.BOUND, Op.IF, Op.DEFAULT, Op.CONTEXT):
             cost += _NEED * (1 + 4 * (parent.op is Op.CONTEXT))
-        spot = parent
+        expr = parent
     return cost

@@ -19,11 +19,11 @@ from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, Y
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.nodes import Aspect, Op
 
-from .bench import Bench, Scope
-from .circuit import EQUALITIES, Spot
 from .domains import Domain, Domains
-from .levers import Pull, levers_of
+from .formula_graph import EQUALITIES, Expr
 from .needs import FAILED, Need, Want, carriers, is_absent, to_matter, to_run
+from .probe import Probe, Scope
+from .thresholds import ThresholdSearch, numeric_inputs_of
 
 Task = tuple[Need, Scope]
 Way = Callable[[], bool]
@@ -49,10 +49,10 @@ _TESTS = {
 
 
 class Steering:
-    """One attempt, from the bench's situation. It gives up after that much `work`."""
+    """One attempt, from the probe's situation. It gives up after that much `work`."""
 
-    def __init__(self, bench: Bench, domains: Domains, random: Random, work: float) -> None:
-        self._bench, self._domains, self._random, self._limit = bench, domains, random, bench.work + work
+    def __init__(self, probe: Probe, domains: Domains, random: Random, work: float) -> None:
+        self._probe, self._domains, self._random, self._limit = probe, domains, random, probe.work + work
         self._trail: list[tuple[str, Any, Need | None]] = []  # each change, with the answer before, and what it was for
         self._open: set[Task] = set()
         self._failures: dict[Task, int] = {}
@@ -67,21 +67,21 @@ class Steering:
                     return False
             if len(self._trail) == mark or len(tasks) == 1:
                 return is_whole
-        return all(self._bench.meets(*task) for task in tasks)
+        return all(self._probe.meets(*task) for task in tasks)
 
     def achieve(self, need: Need, scope: Scope) -> bool:
-        if self._bench.meets(need, scope):
+        if self._probe.meets(need, scope):
             return True
         task = need, scope
-        is_spent = self._bench.work > self._limit or len(self._open) > _DEEPEST or self._bench.is_late
-        if is_spent or task in self._open or self._failures.get(task, 0) > 1 or self._bench.is_stuck(need.spot, scope):
+        is_spent = self._probe.work > self._limit or len(self._open) > _DEEPEST or self._probe.is_late
+        if is_spent or task in self._open or self._failures.get(task, 0) > 1 or self._probe.is_stuck(need.expr, scope):
             return False
         self._limit -= 1
         self._open.add(task)
         mark = len(self._trail)
         try:
             for way in islice(self._ways(need, scope), _MOST_WAYS):
-                if way() and (self._bench.meets(need, scope) or self._settles(need, scope)):
+                if way() and (self._probe.meets(need, scope) or self._settles(need, scope)):
                     return True
                 self._undo(mark)
         except RecursionError:
@@ -93,18 +93,18 @@ class Steering:
 
     def _settles(self, need: Need, scope: Scope) -> bool:
         """A way may lead to the right branch, and leave it undefined for want of some answer."""
-        is_undefined = need.want is not Want.DEFINED and self._bench.value(need.spot, scope)[0] is UNDEFINED
-        return is_undefined and self.achieve(Need(need.spot, Want.DEFINED), scope) and self._bench.meets(need, scope)
+        is_undefined = need.want is not Want.DEFINED and self._probe.value(need.expr, scope)[0] is UNDEFINED
+        return is_undefined and self.achieve(Need(need.expr, Want.DEFINED), scope) and self._probe.meets(need, scope)
 
     def _put(self, rule: str, answer: Any, reason: Need | None = None) -> bool:
-        self._trail.append((rule, self._bench.answers.get(rule), reason))
-        return self._bench.put(rule, answer)
+        self._trail.append((rule, self._probe.answers.get(rule), reason))
+        return self._probe.put(rule, answer)
 
     def _undo(self, mark: int) -> None:
         earlier = {rule: answer for rule, answer, _ in reversed(self._trail[mark:])}
         del self._trail[mark:]
         for rule, answer in earlier.items():
-            self._bench.put(rule, answer)
+            self._probe.put(rule, answer)
 
     def _all(self, scope: Scope, *needs: Need) -> Way:
         return partial(self.achieve_all, [(need, scope) for need in needs])
@@ -113,42 +113,42 @@ class Steering:
         return self._random.sample(items, len(items))
 
     def _ways(self, need: Need, scope: Scope) -> Iterator[Way]:
-        spot = need.spot
-        if spot.source:
-            self._bench.value(spot, scope)  # a gate is known to loop once it has run
-            if inner := self._bench.behind(spot, scope):
-                yield partial(self.achieve, need.of(spot.source.top), inner)
-        elif spot.op is Op.READ:
-            yield from self._answers(spot.node.data[1], need, scope)
-        elif spot.op is Op.ANSWERABLE:
+        expr = need.expr
+        if expr.source:
+            self._probe.value(expr, scope)  # a gate is known to loop once it has run
+            if inner := self._probe.behind(expr, scope):
+                yield partial(self.achieve, need.of(expr.source.top), inner)
+        elif expr.op is Op.READ:
+            yield from self._answers(expr.node.data[1], need, scope)
+        elif expr.op is Op.ANSWERABLE:
             yield from self._answerable(need, scope)
-        elif need.want is Want.DEFINED and spot.op is not Op.DEFAULT:
-            yield partial(self._define, spot, scope)
+        elif need.want is Want.DEFINED and expr.op is not Op.DEFAULT:
+            yield partial(self._define, expr, scope)
             yield from self._selections(need, scope)
-        elif spot.comparison or spot.function in ("all", "any", *_TESTS):
+        elif expr.comparison or expr.function in ("all", "any", *_TESTS):
             yield from self._verdicts(need, scope)
-        elif carriers(spot):
+        elif carriers(expr):
             yield from self._selections(need, scope)
         else:
             yield from self._calculations(need, scope)
 
-    def _define(self, spot: Spot, scope: Scope) -> bool:
+    def _define(self, expr: Expr, scope: Scope) -> bool:
         """What is undefined under it, in the order of computing: each answer may open other branches."""
-        for arg in self._bench.running(spot, scope):
-            inner = self._bench.inside(arg, scope)
-            if inner and self._bench.value(spot, scope)[0] in (UNDEFINED, FAILED):
+        for arg in self._probe.running(expr, scope):
+            inner = self._probe.inside(arg, scope)
+            if inner and self._probe.value(expr, scope)[0] in (UNDEFINED, FAILED):
                 self.achieve(Need(arg, Want.DEFINED), inner)
         return True
 
     def _answerable(self, need: Need, scope: Scope) -> Iterator[Way]:
-        (rule, aspect), formula = need.spot.node.data, need.spot.args[0]
+        (rule, aspect), formula = need.expr.node.data, need.expr.args[0]
         if bound := scope.binding(rule):
             if aspect == Aspect.VALUE:
                 yield partial(self.achieve, need.of(bound[0]), bound[1])
             return
         computed = self._all(scope, *to_run(formula), need.of(formula))
         domain = self._domains.get(rule) if aspect == Aspect.VALUE else None
-        domain = None if domain and domain.is_computed and rule in self._bench.circuit.goals else domain
+        domain = None if domain and domain.is_computed and rule in self._probe.graph.goals else domain
         is_formula_first = domain is None or (domain.is_computed and self._random.random() < 0.9)
         if is_formula_first:
             yield computed
@@ -167,8 +167,8 @@ class Steering:
             yield from () if promised else [partial(self._put, rule, None, need)]
             return
         is_shift = need.want is Want.SHIFT
-        if is_shift and domain.range and need.value[0].spot.comparison:
-            yield partial(self._pull, rule, *need.value)
+        if is_shift and domain.range and need.value[0].expr.comparison:
+            yield partial(self._cross_threshold, rule, *need.value)
         for payload, written in self._candidates(domain, need):
             if (is_shift or need.accepts(payload)) and all(each.accepts(payload) for each in promised):
                 is_firm = not is_shift and need.want is not Want.DEFINED
@@ -193,121 +193,121 @@ class Steering:
         if not self._put(rule, written, reason):
             return False
         option = self._domains.option_rule(rule, payload)
-        formula = self._bench.circuit.formulas.get((Aspect.APPLICABILITY, option))
-        return formula is None or self.achieve(Need(formula.top, Want.MAY_FAIL), self._bench.root)
+        formula = self._probe.graph.formulas.get((Aspect.APPLICABILITY, option))
+        return formula is None or self.achieve(Need(formula.top, Want.MAY_FAIL), self._probe.root)
 
     def _selections(self, need: Need, scope: Scope) -> Iterator[Way]:
         """For what takes the value of one of its arguments, or has none."""
-        spot, is_shift = need.spot, need.want is Want.SHIFT
-        arms = self._shuffled(carriers(spot))
+        expr, is_shift = need.expr, need.want is Want.SHIFT
+        arms = self._shuffled(carriers(expr))
         arms = [arm for arm in arms if is_shift or arm.op is not Op.CONSTANT or need.accepts(arm.node.data[0])]
         if len(arms) > 1 and self._random.random() < 0.7:
-            running = set(self._bench.running(spot, scope))
+            running = set(self._probe.running(expr, scope))
             arms.sort(key=lambda arm: arm not in running)
         closing = self._closing(need, scope)
-        if closing and spot.op is Op.GUARD:
+        if closing and expr.op is Op.GUARD:
             yield closing
         for arm in arms[: _MOST_WAYS - bool(closing)]:
-            if inner := self._bench.inside(arm, scope):
+            if inner := self._probe.inside(arm, scope):
                 before = [*to_run(arm), *([] if is_shift else to_matter(arm))]
-                want = _STRICT.get(need.want, need.want) if spot.op is Op.DEFAULT and not arm.index else need.want
+                want = _STRICT.get(need.want, need.want) if expr.op is Op.DEFAULT and not arm.index else need.want
                 own = Need(arm, want, need.value)
                 yield partial(self.achieve_all, [*((each, scope) for each in before), (own, inner)])
-        if closing and spot.op is not Op.GUARD:
+        if closing and expr.op is not Op.GUARD:
             yield closing
 
     def _closing(self, need: Need, scope: Scope) -> Way | None:
-        spot = need.spot
-        closed = YES if spot.op is Op.RULE and spot.node.data[1] != Aspect.VALUE else NOT_APPLICABLE
-        if spot.op not in (Op.RULE, Op.GUARD, Op.CASES) or need.want is Want.SHIFT or not need.accepts(closed):
+        expr = need.expr
+        closed = YES if expr.op is Op.RULE and expr.node.data[1] != Aspect.VALUE else NOT_APPLICABLE
+        if expr.op not in (Op.RULE, Op.GUARD, Op.CASES) or need.want is Want.SHIFT or not need.accepts(closed):
             return None
-        want = Want.HOLDS if spot.op is Op.GUARD and not spot.node.data else Want.FAILS
-        return self._all(scope, *(Need(test, want) for test in spot.args[: None if spot.op is Op.CASES else 1 : 2]))
+        want = Want.HOLDS if expr.op is Op.GUARD and not expr.node.data else Want.FAILS
+        return self._all(scope, *(Need(test, want) for test in expr.args[: None if expr.op is Op.CASES else 1 : 2]))
 
     def _verdicts(self, need: Need, scope: Scope) -> Iterator[Way]:
         """For what gives `oui` or `non`."""
-        spot, function = need.spot, need.spot.function
+        expr, function = need.expr, need.expr.function
         if need.want is Want.NEAR:
             yield from self._turns(need, scope)
             return
         if need.want is Want.SHIFT:
-            outcomes = [self._bench.value(spot, scope)[0] is not YES]
+            outcomes = [self._probe.value(expr, scope)[0] is not YES]
         else:
             outcomes = [each is YES for each in (YES, NO) if need.accepts(each)]
         for holds in outcomes:
             if function in _TESTS:
-                is_reversed = function == "holds" and not spot.node.data[1]
-                yield self._all(scope, Need(spot.args[0], _TESTS[function][holds == is_reversed]))
-            elif spot.comparison:
-                yield from self._comparisons(Need(spot, Want.HOLDS if holds else Want.FAILS), scope)
+                is_reversed = function == "holds" and not expr.node.data[1]
+                yield self._all(scope, Need(expr.args[0], _TESTS[function][holds == is_reversed]))
+            elif expr.comparison:
+                yield from self._comparisons(Need(expr, Want.HOLDS if holds else Want.FAILS), scope)
             else:
-                needs = [Need(arg, Want.HOLDS if holds else Want.FAILS) for arg in self._shuffled(spot.args)]
+                needs = [Need(arg, Want.HOLDS if holds else Want.FAILS) for arg in self._shuffled(expr.args)]
                 is_each = holds == (function == "all")
                 yield from [self._all(scope, *needs)] if is_each else (self._all(scope, each) for each in needs)
-        if spot.comparison and need.want is Want.VOID:
-            yield from (self._all(scope, need.of(arg)) for arg in spot.args)
+        if expr.comparison and need.want is Want.VOID:
+            yield from (self._all(scope, need.of(arg)) for arg in expr.args)
 
     def _comparisons(self, need: Need, scope: Scope) -> Iterator[Way]:
-        spot = need.spot
-        if spot.function in EQUALITIES:
-            want = Want.IS if (need.want is Want.HOLDS) == (spot.function == "=") else Want.IS_NOT
-            for side, other in (spot.args, spot.args[::-1]):
-                payload = self._bench.value(other, scope)[0]
+        expr = need.expr
+        if expr.function in EQUALITIES:
+            want = Want.IS if (need.want is Want.HOLDS) == (expr.function == "=") else Want.IS_NOT
+            for side, other in (expr.args, expr.args[::-1]):
+                payload = self._probe.value(other, scope)[0]
                 if side.op is not Op.CONSTANT and payload is not UNDEFINED and payload is not FAILED:
                     yield self._all(scope, Need(side, want, payload))
         yield from self._turns(need, scope)
 
     def _turns(self, need: Need, scope: Scope) -> Iterator[Way]:
         """For a comparison of numbers or dates."""
-        spot = need.spot
-        if any(arg.op is Op.CONSTANT and _is_word(arg.node.data[0]) for arg in spot.args):
+        expr = need.expr
+        if any(arg.op is Op.CONSTANT and _is_word(arg.node.data[0]) for arg in expr.args):
             return
 
         def turn(rank: int) -> bool:
-            if not self._all(scope, *(Need(arg, Want.HOLDS) for arg in spot.args))():
+            if not self._all(scope, *(Need(arg, Want.HOLDS) for arg in expr.args))():
                 return False
-            if self._bench.meets(need, scope):
+            if self._probe.meets(need, scope):
                 return True
-            levers = levers_of(self._bench, self._domains, spot, scope)
-            levers.sort(key=lambda rule: (rule not in self._bench.answers) + 1.2 * self._random.random())
-            if levers and rank == 0:
-                return any(self._pull(rule, need, scope) for rule in levers)
-            moving = [arg for arg in spot.args if not self._bench.is_stuck(arg, scope)] or spot.args
+            inputs = numeric_inputs_of(self._probe, self._domains, expr, scope)
+            inputs.sort(key=lambda rule: (rule not in self._probe.answers) + 1.2 * self._random.random())
+            if inputs and rank == 0:
+                return any(self._cross_threshold(rule, need, scope) for rule in inputs)
+            moving = [arg for arg in expr.args if not self._probe.is_stuck(arg, scope)] or expr.args
             return self.achieve(Need(self._random.choice(moving), Want.SHIFT, (need, scope)), scope)
 
         yield from (partial(turn, rank) for rank in range(3))
 
-    def _pull(self, rule: str, need: Need, scope: Scope) -> bool:
+    def _cross_threshold(self, rule: str, need: Need, scope: Scope) -> bool:
         domain, mark = self._domains.get(rule), len(self._trail)
         if domain is None or (span := domain.range) is None:
             return False
-        formula = self._bench.circuit.formulas.get((Aspect.VALUE, rule))
-        now = span.position(self._bench.value(formula.top, self._bench.root)) if formula else None
-        pull = Pull(self._bench, need, scope, span, lambda at: self._put(rule, span.written(at)))
-        if pull.run(span.sample(self._random) if now is None else now, self._random):
+        formula = self._probe.graph.formulas.get((Aspect.VALUE, rule))
+        now = span.position(self._probe.value(formula.top, self._probe.root)) if formula else None
+        crossing = ThresholdSearch(self._probe, need, scope, span, lambda at: self._put(rule, span.written(at)))
+        if crossing.run(span.sample(self._random) if now is None else now, self._random):
             return True
         self._undo(mark)
         return False
 
     def _calculations(self, need: Need, scope: Scope) -> Iterator[Way]:
-        spot, want = need.spot, need.want
-        args = [arg for arg in self._shuffled(spot.args) if arg.op not in (Op.CONSTANT, Op.KEY)]
-        if spot.op not in (Op.SCALE, Op.INVERSION):
-            args = [arg for arg in args if not self._bench.is_stuck(arg, scope)]
-        is_product = spot.function in ("*", "/", "product")
+        expr, want = need.expr, need.want
+        args = [arg for arg in self._shuffled(expr.args) if arg.op not in (Op.CONSTANT, Op.KEY)]
+        if expr.op not in (Op.SCALE, Op.INVERSION):
+            args = [arg for arg in args if not self._probe.is_stuck(arg, scope)]
+        is_product = expr.function in ("*", "/", "product")
         if want in (Want.SOME, Want.MAY_BE_SOME) and is_product:
             yield self._all(scope, *(Need(arg, Want.SOME) for arg in args))
         elif want in (Want.HOLDS, Want.MAY_HOLD, Want.APPLIES):
-            yield partial(self._define, spot, scope)
-            yield self._all(scope, *(Need(arg, want) for arg in (args if is_product else spot.args[:1])))
+            yield partial(self._define, expr, scope)
+            yield self._all(scope, *(Need(arg, want) for arg in (args if is_product else expr.args[:1])))
         elif want in (Want.VOID, Want.FAILS, Want.UNKNOWN) or (want is Want.IS and is_product and need.value == 0.0):
             yield from (self._all(scope, need.of(arg)) for arg in args)
         elif want in (Want.SOME, Want.MAY_BE_SOME):
-            for arg in self._shuffled(spot.args[2::2]) if spot.op is Op.SCALE else args:
-                yield self._all(scope, *to_run(arg), Need(arg, Want.SOME), Need(spot, Want.DEFINED))
+            for arg in self._shuffled(expr.args[2::2]) if expr.op is Op.SCALE else args:
+                yield self._all(scope, *to_run(arg), Need(arg, Want.SOME), Need(expr, Want.DEFINED))
         elif want is not Want.IS:
-            shift = need if want is Want.SHIFT else Need(spot, Want.SHIFT, (need, scope))
-            for arg in args if spot.op is not Op.INVERSION else ():
+            shift = need if want is Want.SHIFT else Need(expr, Want.SHIFT, (need, scope))
+            for arg in args if expr.op is not Op.INVERSION else ():
                 yield self._all(scope, *to_run(arg), *to_matter(arg), shift.of(arg))
 
 

@@ -23,11 +23,11 @@ from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.nodes import Op, walk
 from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.search.arguments import check_seconds, followed
-from rulestore.search.circuit import Circuit
 from rulestore.search.domains import Range, in_money, is_counted
+from rulestore.search.formula_graph import FormulaGraph
 
 from .curves import Curve, Jump, Sweep
-from .jump_causes import Inquiry
+from .jump_causes import JumpCauseFinder
 from .jump_detection import Floats, Gap, Leap, Ticks, doubtful, located
 
 _STEPS = (60, 600, 3600)  # each is tried if the one before was quick enough
@@ -140,30 +140,30 @@ class _Sweeper:
         own = self._session.written()
         ticks = (max(leap.tick - 2, self._ends[0]), leap.tick - 1, leap.tick)
         situations = [own | {self.input: self.span.written(self.position(tick))} for tick in ticks]
-        top = self._circuit.add(self._session.question(rule).node)
-        culprit = self._inquiry.culprit(top, situations)
-        if culprit is None and not leap.is_sheer:
+        top = self._graph.add(self._session.question(rule).node)
+        located_cause = self._cause_finder.cause(top, situations)
+        if located_cause is None and not leap.is_sheer:
             return None, False
-        cause = culprit.rule if culprit and culprit.rule else rule
+        cause = located_cause.rule if located_cause and located_cause.rule else rule
         written = self._session.base.rules.get(cause)
         place = (
             (
                 written.file and self._session.base.folder + written.file,
-                written.line_at(culprit.offset if culprit else 0),
+                written.line_at(located_cause.offset if located_cause else 0),
             )
             if written
             else (None, None)
         )
         jump = Jump(rule, self.position(leap.tick), leap.before, leap.after, cause, self.units[rule], *place)
-        return jump, bool(culprit and culprit.is_rounding)
+        return jump, bool(located_cause and located_cause.is_rounding)
 
     @cached_property
-    def _circuit(self) -> Circuit:
-        return Circuit(self._session.program)
+    def _graph(self) -> FormulaGraph:
+        return FormulaGraph(self._session.program)
 
     @cached_property
-    def _inquiry(self) -> Inquiry:
-        return Inquiry(self._circuit, self._deadline + 1)
+    def _cause_finder(self) -> JumpCauseFinder:
+        return JumpCauseFinder(self._graph, self._deadline + 1)
 
     def _warn_of_no_value(self, rule: str) -> None:
         middle = self._session.copy()

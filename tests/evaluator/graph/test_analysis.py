@@ -8,7 +8,7 @@ from datetime import date
 import pytest
 
 from rulestore import Engine, RulestoreError
-from rulestore.evaluator.explanation.probes import probe
+from rulestore.evaluator.explanation.instrumentation import run_instrumented
 from rulestore.evaluator.graph import abstract_operators
 from rulestore.evaluator.graph.abstract_operators import Operation, aggregate, function, operator, scratch_site
 from rulestore.evaluator.graph.analysis import Analysis
@@ -83,7 +83,7 @@ def test_every_part_that_runs_was_foreseen(seed):
         assert part and part.possible.allows(*real.value[:2]), (real.node, real.value, situation, people)
         if real.node.op not in (Op.SHARED, Op.CONTEXT):
             for arg, foreseen in zip(real.args, part.args, strict=True):
-                # A constant may be one object in several places, and then has one probe.
+                # A constant may be one object in several places, and then has one run_instrumented.
                 if arg.value and arg.node.op is not Op.CONSTANT:
                     check(arg, foreseen)
 
@@ -94,7 +94,7 @@ def test_every_part_that_runs_was_foreseen(seed):
         for name in people.rules:
             cell = analysis.of_rule(name)
             with suppress(RulestoreError):
-                real = session.attempt(lambda: probe(session.program, session.world, cell.formula, name, {}))  # noqa: B023
+                real = session.attempt(lambda: run_instrumented(session.program, session.world, cell.formula, name, {}))  # noqa: B023
                 check(real, analysis.parts_of(cell))
 
 

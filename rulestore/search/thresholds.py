@@ -9,59 +9,59 @@ from random import Random
 from rulestore.evaluator.values.payloads import YES
 from rulestore.importer.nodes import Aspect, Op
 
-from .bench import Bench, Scope
-from .circuit import EQUALITIES, Spot
 from .domains import Domains, Range
+from .formula_graph import EQUALITIES, Expr
 from .needs import Need, Want, decides
+from .probe import Probe, Scope
 
-_MOST_LEVERS, _MOST_SPOTS_VISITED, _MOST_HALVINGS = 4, 4000, 60
+_MOST_INPUTS, _MOST_EXPRS_VISITED, _MOST_HALVINGS = 4, 4000, 60
 _DAY_OFFSETS = (31, 366, 1100, 3700, 11000, 36000)
 _MARGINS = (0.0, 0.02, 0.1, 0.1, 0.3, 1.0)
 
 
-def levers_of(bench: Bench, domains: Domains, comparison: Spot, scope: Scope) -> list[str]:
+def numeric_inputs_of(probe: Probe, domains: Domains, comparison: Expr, scope: Scope) -> list[str]:
     """The numeric inputs whose values flow into a comparison as things stand, the nearest first."""
     pending, seen, found = [(arg, scope) for arg in comparison.args], set[object](), dict[str, None]()
-    for spot, at in pending:
-        if len(found) >= _MOST_LEVERS or len(pending) > _MOST_SPOTS_VISITED:
+    for expr, at in pending:
+        if len(found) >= _MOST_INPUTS or len(pending) > _MOST_EXPRS_VISITED:
             break
-        if spot.source and (spot.source, at) not in seen and not bench.is_stuck(spot, at):
-            seen.add((spot.source, at))
-            pending.append((spot.source.top, at))
-        elif spot.op is Op.ANSWERABLE and (bound := at.binding(spot.formula.rule)):
+        if expr.source and (expr.source, at) not in seen and not probe.is_stuck(expr, at):
+            seen.add((expr.source, at))
+            pending.append((expr.source.top, at))
+        elif expr.op is Op.ANSWERABLE and (bound := at.binding(expr.formula.rule)):
             pending.append(bound)
-        elif spot.op is Op.READ and spot.node.data[0] == Aspect.ANSWER:
-            found[spot.node.data[1]] = None
-        elif spot.args:
-            if spot.op is Op.ANSWERABLE and spot.formula.aspect is Aspect.VALUE:
-                domain = domains.get(rule := spot.formula.rule)
-                if domain and domain.range and (not domain.is_computed or rule in bench.answers):
+        elif expr.op is Op.READ and expr.node.data[0] == Aspect.ANSWER:
+            found[expr.node.data[1]] = None
+        elif expr.args:
+            if expr.op is Op.ANSWERABLE and expr.formula.aspect is Aspect.VALUE:
+                domain = domains.get(rule := expr.formula.rule)
+                if domain and domain.range and (not domain.is_computed or rule in probe.answers):
                     found[rule] = None
-            inner = ((arg, bench.inside(arg, at)) for arg in bench.running(spot, at) if not decides(arg))
+            inner = ((arg, probe.inside(arg, at)) for arg in probe.running(expr, at) if not decides(arg))
             pending += [(arg, within) for arg, within in inner if within and arg.op is not Op.CONSTANT]
     return list(found)
 
 
-class Pull:
-    """One lever against one comparison. `put` answers the lever."""
+class ThresholdSearch:
+    """One input against one comparison. `put` answers the input."""
 
-    def __init__(self, bench: Bench, need: Need, scope: Scope, span: Range, put: Callable[[float], object]) -> None:
-        self._bench, self._need, self._scope, self._span, self._put = bench, need, scope, span, put
+    def __init__(self, probe: Probe, need: Need, scope: Scope, span: Range, put: Callable[[float], object]) -> None:
+        self._probe, self._need, self._scope, self._span, self._put = probe, need, scope, span, put
         self._seen: dict[float, tuple[bool, float] | None] = {}  # the side of the threshold, and how far it is
 
     def run(self, start: float, random: Random) -> bool:
-        """Whether the need is now met. If not, the lever is left anywhere."""
+        """Whether the need is now met. If not, the input is left anywhere."""
         ends = self._bracket(self._span.snapped(start))
         if ends is None:
             return False
-        wanted, is_exact = self._wanted_side(random), self._need.spot.function in EQUALITIES
+        wanted, is_exact = self._wanted_side(random), self._need.expr.function in EQUALITIES
         good, bad = self._tightened(*(ends if self._side(ends[0]) == wanted else ends[::-1]))
         points = [good, bad]
         if self._need.want is not Want.NEAR and not is_exact:
             reach = 365.0 if self._span.is_date else abs(good) or self._span.usual[0]
             further = self._span.snapped(good + math.copysign(reach * random.choice(_MARGINS), good - bad))
             points = [*self._span.rounder(further), further, good][-5:]
-        return any(self._put(point) and self._bench.meets(self._need, self._scope) for point in points)
+        return any(self._put(point) and self._probe.meets(self._need, self._scope) for point in points)
 
     def _wanted_side(self, random: Random) -> bool:
         if self._need.want is Want.NEAR:
@@ -71,11 +71,11 @@ class Pull:
     def _side(self, point: float) -> bool | None:
         if point not in self._seen:
             self._put(point)
-            spot, sides = self._need.spot, self._bench.sides(self._need.spot, self._scope)
+            expr, sides = self._need.expr, self._probe.sides(self._need.expr, self._scope)
             gap = sides[0] - sides[1] if sides else 0.0
-            holds = gap >= 0 if spot.function in EQUALITIES else self._bench.value(spot, self._scope)[0] is YES
+            holds = gap >= 0 if expr.function in EQUALITIES else self._probe.value(expr, self._scope)[0] is YES
             # Past its threshold, a rule may switch off the very child that holds it.
-            is_void = not sides and self._bench.meets(Need(spot, Want.VOID), self._scope)
+            is_void = not sides and self._probe.meets(Need(expr, Want.VOID), self._scope)
             self._seen[point] = (holds, gap) if sides and math.isfinite(gap) else (False, math.nan) if is_void else None
         found = self._seen[point]
         return found[0] if found else None
@@ -87,7 +87,7 @@ class Pull:
                 others = [each for each, found in self._seen.items() if found and found[0] != side]
                 if others:
                     return point, min(others, key=lambda each: abs(each - point))
-            if self._bench.is_late:
+            if self._probe.is_late:
                 break
         return None
 
@@ -114,7 +114,7 @@ class Pull:
         step, wanted = self._span.step, self._side(good)
         for turn in range(_MOST_HALVINGS):
             low, high = min(good, bad) + step, max(good, bad) - step
-            if low > high + step / 2 or self._bench.is_late:
+            if low > high + step / 2 or self._probe.is_late:
                 break
             guess = self._secant(good, bad) if turn % 3 != 2 else None
             point = self._span.snapped(min(max((good + bad) / 2 if guess is None else guess, low), high))

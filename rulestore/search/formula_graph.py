@@ -24,22 +24,22 @@ class Formula:
 
     def __init__(self, rule: str, aspect: Aspect | None, node: Node) -> None:
         self.rule, self.aspect = rule, aspect
-        self.readers: list[Spot] = []
+        self.readers: list[Expr] = []
         self.top = _grown(node, self, None, 0)
 
     def __repr__(self) -> str:
         return f"<{self.aspect or 'part'} of {self.rule!r}>"
 
 
-class Spot:
+class Expr:
     """A node, where it stands."""
 
     __slots__ = ("args", "cell", "code", "formula", "index", "line", "needs", "node", "op", "parent", "source")
 
-    def __init__(self, node: Node, formula: Formula, parent: Spot | None = None, index: int = 0) -> None:
+    def __init__(self, node: Node, formula: Formula, parent: Expr | None = None, index: int = 0) -> None:
         self.node, self.op, self.formula, self.parent, self.index = node, node.op, formula, parent, index
         self.line: int = node.line or (parent.line if parent else 0)
-        self.args: list[Spot] = []
+        self.args: list[Expr] = []
         self.source: Formula | None = None  # what it reads
         self.code: Code | None = None
         self.cell: Cell | None = None  # the engine's name for what it reads, once it has code
@@ -65,23 +65,23 @@ class Spot:
         own = [self.formula.rule] if self.op in (Op.INVERSION, Op.FIXED_POINT) else []
         return own + [arg.data for arg in self.node.args if arg.op is Op.KEY]
 
-    def combined(self, sign: str, other: Spot) -> Spot:
+    def combined(self, sign: str, other: Expr) -> Expr:
         """An operation that nobody wrote, such as the test of whether a cap is reached."""
-        spot = Spot(operation(self.node, sign, other.node), self.formula)
-        spot.args = [self, other]
-        return spot
+        expr = Expr(operation(self.node, sign, other.node), self.formula)
+        expr.args = [self, other]
+        return expr
 
-    def walk(self) -> Iterator[Spot]:
+    def walk(self) -> Iterator[Expr]:
         pending = [self]
         while pending:
-            yield (spot := pending.pop())
-            pending += reversed(spot.args)
+            yield (expr := pending.pop())
+            pending += reversed(expr.args)
 
     def __repr__(self) -> str:
         return f"<{self.node.origin or self.function or self.op} in {self.formula!r}>"
 
 
-class Circuit:
+class FormulaGraph:
     """All that some questions may read. `tops` are the questions themselves; `answers` those that are formulas."""
 
     def __init__(
@@ -100,17 +100,17 @@ class Circuit:
     def add(self, question: Node) -> Formula:
         pending = [top := Formula("", None, question)]
         for formula in pending:
-            for spot in formula.top.walk():
-                if spot.op in IN_OTHER_WORLDS:
-                    self.overridden |= dict.fromkeys(spot.overridden)
-                    self.goals.update(spot.overridden[1:] if spot.op is Op.INVERSION else ())
-                if (key := _key(spot.node)) is None:
+            for expr in formula.top.walk():
+                if expr.op in IN_OTHER_WORLDS:
+                    self.overridden |= dict.fromkeys(expr.overridden)
+                    self.goals.update(expr.overridden[1:] if expr.op is Op.INVERSION else ())
+                if (key := _key(expr.node)) is None:
                     continue
                 if key not in self.formulas:
-                    self.formulas[key] = self._formula(spot.node)
+                    self.formulas[key] = self._formula(expr.node)
                     pending.append(self.formulas[key])
-                spot.source = self.formulas[key]
-                spot.source.readers.append(spot)
+                expr.source = self.formulas[key]
+                expr.source.readers.append(expr)
         return top
 
     def of_rule(self, rule: str) -> list[Formula]:
@@ -135,9 +135,9 @@ def _key(node: Node) -> Hashable | None:
     return node.data[:2] if node.op is Op.READ and node.data[0] in _WITH_A_FORMULA else None
 
 
-def _grown(node: Node, formula: Formula, parent: Spot | None, index: int) -> Spot:
-    spot = Spot(node, formula, parent, index)
+def _grown(node: Node, formula: Formula, parent: Expr | None, index: int) -> Expr:
+    expr = Expr(node, formula, parent, index)
     if node.args and node.op is not Op.SHARED:
         args = [read(key.data) for key in node.args] if node.op is Op.INVERSION else node.args
-        spot.args = [_grown(arg, formula, spot, at) for at, arg in enumerate(args)]
-    return spot
+        expr.args = [_grown(arg, formula, expr, at) for at, arg in enumerate(args)]
+    return expr

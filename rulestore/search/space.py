@@ -13,11 +13,11 @@ from rulestore.evaluator.session import Session
 from rulestore.importer.collector import collector_paused
 from rulestore.importer.nodes import Node
 
-from .bench import TOO_LONG, Bench
-from .circuit import Circuit, Spot
 from .domains import Domains
+from .formula_graph import Expr, FormulaGraph
 from .goals import Goals
 from .needs import FAILED, Need, Want
+from .probe import TOO_LONG, Probe
 from .proofs import Proofs
 from .routes import Routes, plan, up_to_top
 from .shrinking import numbers_of
@@ -28,12 +28,12 @@ _FAR = 100  # times the usual
 _WORK = 6000  # for one attempt: some tenths of a second at most
 
 
-class Arrival(NamedTuple):
+class AimResult(NamedTuple):
     runs: bool
     matters: bool
 
 
-class Ground:
+class SearchSpace:
     """Give it a program of its own: its marks, and its many small questions, would slow a user's engine."""
 
     def __init__(
@@ -51,27 +51,27 @@ class Ground:
 
     @cached_property
     @collector_paused()
-    def bench(self) -> Bench:
+    def probe(self) -> Probe:
         asker = Session(self.program)
         asker.answer(self._given, replace_all=True)
         questions = [each if isinstance(each, Node) else asker.question(each).node for each in self._rules]
-        circuit = Circuit(self.program, questions, {rule: each.formula for rule, each in asker.answers.items()})
-        bench = Bench(circuit, self._inputs(), self.deadline)
-        bench.load(self._given)
-        return bench
+        graph = FormulaGraph(self.program, questions, {rule: each.formula for rule, each in asker.answers.items()})
+        probe = Probe(graph, self._inputs(), self.deadline)
+        probe.load(self._given)
+        return probe
 
     @cached_property
     def _usual_overlays(self) -> int:
         """Enough for a situation with no nested solver, going by the first."""
-        bench, most = self._at_start, 0
-        for top in self.circuit.tops[:_TOPS_MEASURED]:
-            bench.value(top.top, bench.root)
-            most = max(most, bench.session.world.entries)
+        probe, most = self._at_start, 0
+        for top in self.graph.tops[:_TOPS_MEASURED]:
+            probe.value(top.top, probe.root)
+            most = max(most, probe.session.world.entries)
         return _FEWEST_OVERLAYS + 3 * most
 
     @property
-    def circuit(self) -> Circuit:
-        return self.bench.circuit
+    def graph(self) -> FormulaGraph:
+        return self.probe.graph
 
     @cached_property
     def start(self) -> dict[str, Any]:
@@ -87,13 +87,13 @@ class Ground:
     @cached_property
     @collector_paused()
     def goals(self) -> Goals:
-        return Goals(self.circuit)
+        return Goals(self.graph)
 
     @cached_property
-    def _at_start(self) -> Bench:
-        bench = Bench(self.circuit, self.bench.marks, self.deadline)
-        bench.load(self._given)
-        return bench
+    def _at_start(self) -> Probe:
+        probe = Probe(self.graph, self.probe.marks, self.deadline)
+        probe.load(self._given)
+        return probe
 
     @cached_property
     @collector_paused()
@@ -108,53 +108,53 @@ class Ground:
     def _inputs(self) -> Iterable[str]:
         return filter(self.domains.allows, self.program.base.names)
 
-    def aim(self, spot: Spot, random: Random, daring: float, needs: Sequence[Need] = ()) -> Arrival:
-        """Steer the bench, from where it is, so that the spot runs and matters to a result, by one route."""
-        self.bench.most_overlays = int(self._usual_overlays * max(daring, 1) ** 3)
+    def aim(self, expr: Expr, random: Random, temperature: float, needs: Sequence[Need] = ()) -> AimResult:
+        """Steer the probe, from where it is, so that the expression runs and matters to a result, by one route."""
+        self.probe.most_overlays = int(self._usual_overlays * max(temperature, 1) ** 3)
         routes = self._live_routes if self.uses_proofs else self._routes
-        route = routes.pick(spot, random, daring)
+        route = routes.pick(expr, random, temperature)
         if route is None:
-            return Arrival(False, False)
-        to_run, to_matter = plan(self.bench, route, random, needs)
-        steering = Steering(self.bench, self.domains, random, _WORK * (1 + daring))
+            return AimResult(False, False)
+        to_run, to_matter = plan(self.probe, route, random, needs)
+        steering = Steering(self.probe, self.domains, random, _WORK * (1 + temperature))
         if not steering.achieve_all(to_run):
-            unmet = (task for task in to_run if not self.bench.meets(*task))
-            routes.note_blocked(route, [need.spot.formula for need, _ in islice(unmet, 1)])
-            return Arrival(False, False)
+            unmet = (task for task in to_run if not self.probe.meets(*task))
+            routes.note_blocked(route, [need.expr.formula for need, _ in islice(unmet, 1)])
+            return AimResult(False, False)
         matters = steering.achieve_all([*to_run, *to_matter], insists=False)
-        return Arrival(matters or all(self.bench.meets(*task) for task in to_run), matters)
+        return AimResult(matters or all(self.probe.meets(*task) for task in to_run), matters)
 
-    def reach(self, spot: Spot, random: Random, needs: Sequence[Need] = ()) -> bool:
-        """Steer the bench so that the spot runs whenever its own rule is computed."""
-        self.bench.most_overlays = _FEWEST_OVERLAYS * 2
-        to_run = plan(self.bench, up_to_top(spot)[::-1], random, needs).to_run
-        return Steering(self.bench, self.domains, random, _WORK).achieve_all(to_run)
+    def reach(self, expr: Expr, random: Random, needs: Sequence[Need] = ()) -> bool:
+        """Steer the probe so that the expression runs whenever its own rule is computed."""
+        self.probe.most_overlays = _FEWEST_OVERLAYS * 2
+        to_run = plan(self.probe, up_to_top(expr)[::-1], random, needs).to_run
+        return Steering(self.probe, self.domains, random, _WORK).achieve_all(to_run)
 
     def define(self, random: Random) -> None:
         """Answer what the results need to have a value."""
-        self.bench.most_overlays = self._usual_overlays
-        tasks = [(Need(each.top, Want.DEFINED), self.bench.root) for each in self.circuit.tops]
-        Steering(self.bench, self.domains, random, _WORK).achieve_all(tasks, insists=False)
+        self.probe.most_overlays = self._usual_overlays
+        tasks = [(Need(each.top, Want.DEFINED), self.probe.root) for each in self.graph.tops]
+        Steering(self.probe, self.domains, random, _WORK).achieve_all(tasks, insists=False)
 
-    def stir(self, random: Random) -> None:
+    def diversify(self, random: Random) -> None:
         """Go for some other goals first, to leave the beaten track."""
         for goal in random.sample(self.goals.every, min(len(self.goals.every), 3)):
-            if goal.spots:
-                self.aim(goal.spots[0], random, 0.5, goal.needs)
+            if goal.exprs:
+                self.aim(goal.exprs[0], random, 0.5, goal.needs)
 
-    def jolt(self, random: Random) -> bool:
+    def mutate_number(self, random: Random) -> bool:
         """Give one number of the situation quite another size. False if it has none."""
-        spans = [(rule, d.range) for rule in self.bench.answers if (d := self.domains.get(rule)) and d.range]
+        spans = [(rule, d.range) for rule in self.probe.answers if (d := self.domains.get(rule)) and d.range]
         if spans:
             rule, span = random.choice(spans)
             number = span.sample(random)
             far = number + random.randint(-900, 90) if span.is_date else number * 10 ** random.uniform(-0.7, 1.3)
-            self.bench.put(rule, span.written(span.snapped(far)))
+            self.probe.put(rule, span.written(span.snapped(far)))
         return bool(spans)
 
     def has_extreme_answers(self) -> bool:
         """Whether the search has given some input a number far from those that it usually has."""
-        own = {rule: answer for rule, answer in self.bench.answers.items() if answer != self.start.get(rule)}
+        own = {rule: answer for rule, answer in self.probe.answers.items() if answer != self.start.get(rule)}
         return any(
             not span.is_date
             and number
@@ -162,9 +162,9 @@ class Ground:
             for _, span, number in numbers_of(own, self.domains)
         )
 
-    def is_sound(self, *, may_fail: bool = False) -> bool:
-        """Whether the bench's situation is one that a person could be in, and its results are within reach."""
-        bench = self.bench
-        values = [bench.value(each.top, bench.root) for each in self.circuit.tops]
+    def is_realistic(self, *, may_fail: bool = False) -> bool:
+        """Whether the probe's situation is one that a person could be in, and its results are within reach."""
+        probe = self.probe
+        values = [probe.value(each.top, probe.root) for each in self.graph.tops]
         fails = any(each is TOO_LONG or (each[0] is FAILED and not may_fail) for each in values)
-        return not fails and self.domains.are_open(bench.session, self.start)
+        return not fails and self.domains.are_open(probe.session, self.start)

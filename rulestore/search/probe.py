@@ -23,7 +23,7 @@ from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect, Op
 
-from .circuit import Circuit, Spot
+from .formula_graph import Expr, FormulaGraph
 from .needs import FAILED, TESTS, Need, Want, answer_of, needs_of
 
 OVERLAYS = frozenset({Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT})
@@ -39,21 +39,21 @@ _NEARNESS = 1e-4  # of a threshold
 class Scope:
     """The situation itself, or the inside of a context, of a solver, or of a gate that reads its own children."""
 
-    def __init__(self, outer: Scope | None = None, spot: Spot | None = None) -> None:
-        self.outer, self.spot = outer, spot
+    def __init__(self, outer: Scope | None = None, expr: Expr | None = None) -> None:
+        self.outer, self.expr = outer, expr
         self.depth: int = outer.depth + 1 if outer else 0
         self.inner: dict[object, Scope] = {}
-        self.values: dict[Spot, Value] = {}
+        self.values: dict[Expr, Value] = {}
         self.world: World | None = None
         self.site: Cell | None = None
         self.stamp = (-1, -1)
         self.marks = 0  # those of the values that it was given
-        given = zip(spot.args[1::2], spot.args[2::2], strict=True) if spot and spot.op is Op.CONTEXT else ()
+        given = zip(expr.args[1::2], expr.args[2::2], strict=True) if expr and expr.op is Op.CONTEXT else ()
         self._given = {key.node.data: value for key, value in given}
-        if spot and spot.parent and spot.parent.op is Op.INVERSION:  # what is solved follows the goal's answer
-            self._given = {spot.formula.rule: answer_of(spot.node.data[1], spot)}
+        if expr and expr.parent and expr.parent.op is Op.INVERSION:  # what is solved follows the goal's answer
+            self._given = {expr.formula.rule: answer_of(expr.node.data[1], expr)}
 
-    def binding(self, rule: str) -> tuple[Spot, Scope] | None:
+    def binding(self, rule: str) -> tuple[Expr, Scope] | None:
         """What a context or an inversion around here gives the rule, and where that is computed."""
         scope = self
         while scope.outer:
@@ -63,12 +63,12 @@ class Scope:
         return None
 
 
-class Bench:
-    def __init__(self, circuit: Circuit, inputs: Iterable[str] = (), deadline: float | None = None) -> None:
-        self.circuit, self.session, self.deadline = circuit, Session(circuit.program), deadline
-        cells = circuit.program.cells
+class Probe:
+    def __init__(self, graph: FormulaGraph, inputs: Iterable[str] = (), deadline: float | None = None) -> None:
+        self.graph, self.session, self.deadline = graph, Session(graph.program), deadline
+        cells = graph.program.cells
         keys = {rule: cells.of(Aspect.ANSWER, rule) for rule in inputs}
-        overridden = (cells.of(Aspect.ANSWER, rule) for rule in circuit.overridden)
+        overridden = (cells.of(Aspect.ANSWER, rule) for rule in graph.overridden)
         for key in (*keys.values(), *overridden):
             cells.overriding(key)
         self.most_overlays: int | None = None  # for one value: nested solvers would take a search's whole time
@@ -117,31 +117,31 @@ class Bench:
         self._restart()
         return True
 
-    def value(self, spot: Spot, scope: Scope) -> Value:
-        value = self._known(spot.cell) if spot.cell and scope is self.root else None
+    def value(self, expr: Expr, scope: Scope) -> Value:
+        value = self._known(expr.cell) if expr.cell and scope is self.root else None
         if value is None or type(value[0]) is Timeline:
-            if spot.op is Op.CONSTANT:
-                return constant_value(spot.node)
-            if not (scope.stamp[0] == self._changes and (value := scope.values.get(spot))):
-                value = scope.values[spot] = self._compute(spot, scope)
+            if expr.op is Op.CONSTANT:
+                return constant_value(expr.node)
+            if not (scope.stamp[0] == self._changes and (value := scope.values.get(expr))):
+                value = scope.values[expr] = self._compute(expr, scope)
         self.consulted |= value[2]
         return value
 
-    def is_stuck(self, spot: Spot, scope: Scope) -> bool:
+    def is_stuck(self, expr: Expr, scope: Scope) -> bool:
         """Whether no answer could change its value."""
-        return not self.value(spot, scope)[2] & self.open_marks
+        return not self.value(expr, scope)[2] & self.open_marks
 
     def meets(self, need: Need, scope: Scope) -> bool:
-        spot, want, given = need
+        expr, want, given = need
         if test := TESTS.get(want):
-            payload = self.value(spot, scope)[0]
+            payload = self.value(expr, scope)[0]
             return payload is not FAILED and test(payload, given)
         return self.meets(*given) if want is Want.SHIFT else self._is_near(need, scope)
 
-    def running(self, spot: Spot, scope: Scope) -> Iterator[Spot]:
-        """The arguments that are computed, if the spot is."""
+    def running(self, expr: Expr, scope: Scope) -> Iterator[Expr]:
+        """The arguments that are computed, if the expression is."""
         meets = self.meets
-        for arg, needs in zip(spot.args, needs_of(spot), strict=True):
+        for arg, needs in zip(expr.args, needs_of(expr), strict=True):
             for need in needs.to_run:
                 if not meets(need, scope):
                     break
@@ -151,7 +151,7 @@ class Bench:
             if needs.to_go_on and not meets(needs.to_go_on, scope):
                 return
 
-    def sides(self, comparison: Spot, scope: Scope) -> tuple[float, float] | None:
+    def sides(self, comparison: Expr, scope: Scope) -> tuple[float, float] | None:
         """As numbers of one unit, or as days."""
         (left, unit, _), (right, other, _) = (self.value(arg, scope) for arg in comparison.args)
         if type(left) is float and type(right) is float:
@@ -161,37 +161,37 @@ class Bench:
         first, second = as_date(left), as_date(right)
         return (first.toordinal(), second.toordinal()) if first and second else None
 
-    def inside(self, spot: Spot, scope: Scope) -> Scope | None:
-        """The scope of a spot whose parent is in `scope`. None if that is too deep to follow."""
-        parent = spot.parent
+    def inside(self, expr: Expr, scope: Scope) -> Scope | None:
+        """The scope of an expression whose parent is in `scope`. None if that is too deep to follow."""
+        parent = expr.parent
         if parent is None or parent.op not in OVERLAYS:
             return scope
-        if parent.op is Op.CONTEXT and spot.index:
+        if parent.op is Op.CONTEXT and expr.index:
             return scope
-        return self._enter(scope, spot, spot if parent.op is Op.INVERSION else parent)
+        return self._enter(scope, expr, expr if parent.op is Op.INVERSION else parent)
 
-    def behind(self, reader: Spot, scope: Scope) -> Scope | None:
-        """The scope of the formula that a spot reads. None for a gate that counts as open here."""
+    def behind(self, reader: Expr, scope: Scope) -> Scope | None:
+        """The scope of the formula that an expression reads. None for a gate that counts as open here."""
         cell = reader.cell if reader.code else self._compiled(reader).cell
         if not (cell and cell.is_gate and cell.loops):
             return scope
         around: Scope | None = scope
-        while around and around.spot:
-            if around.spot.cell is cell:
+        while around and around.expr:
+            if around.expr.cell is cell:
                 return None
             around = around.outer
         return self._enter(scope, cell, reader)
 
-    def outermost(self, spot: Spot, scope: Scope) -> Scope:
-        """The widest scope in which the spot is computed just as it is in this one."""
-        marks = self.value(spot, scope)[2] if scope.outer else 0
+    def outermost(self, expr: Expr, scope: Scope) -> Scope:
+        """The widest scope in which the expression is computed just as it is in this one."""
+        marks = self.value(expr, scope)[2] if scope.outer else 0
         self.consulted |= scope.marks
         while scope.outer and scope.world and not marks & scope.world.mask:
             scope = scope.outer
         return scope
 
-    def _compute(self, spot: Spot, scope: Scope) -> Value:
-        code, log = spot.code or self._compiled(spot).code, Log()
+    def _compute(self, expr: Expr, scope: Scope) -> Value:
+        code, log = expr.code or self._compiled(expr).code, Log()
         assert code
         self._work += 1
         world = self.session.world
@@ -214,54 +214,54 @@ class Bench:
     def _restart(self) -> None:
         self._changes += 1
 
-    def _enter(self, scope: Scope, key: object, spot: Spot) -> Scope | None:
+    def _enter(self, scope: Scope, key: object, expr: Expr) -> Scope | None:
         if key not in scope.inner and scope.depth < _DEEPEST_SCOPE:
-            scope.inner[key] = Scope(scope, spot)
+            scope.inner[key] = Scope(scope, expr)
         return scope.inner.get(key)
 
-    def _compiled(self, spot: Spot) -> Spot:
-        spot.cell, spot.code = self.circuit.program.part(spot.node, spot.formula.rule)
-        return spot
+    def _compiled(self, expr: Expr) -> Expr:
+        expr.cell, expr.code = self.graph.program.part(expr.node, expr.formula.rule)
+        return expr
 
     def _world(self, scope: Scope) -> World:
-        cells = self.circuit.program.cells
+        cells = self.graph.program.cells
         if scope.stamp != (self._changes, cells.epoch):
             scope.values.clear()
             scope.world, scope.stamp = None, (self._changes, cells.epoch)
         if scope.world is None:
             world: World = self.session.world
-            if scope.outer and scope.spot:
+            if scope.outer and scope.expr:
                 consulted, self.consulted = self.consulted, 0
-                overrides = self._overrides(scope.spot, scope.outer)
-                site = scope.site = scope.site or cells.part(("scope", scope.spot.formula.rule, scope.spot.node), "")
+                overrides = self._overrides(scope.expr, scope.outer)
+                site = scope.site = scope.site or cells.part(("scope", scope.expr.formula.rule, scope.expr.node), "")
                 world = self._world(scope.outer).overlay(site, overrides)
                 scope.marks = (self.consulted | scope.outer.marks) & self.open_marks
                 self.consulted = consulted
             scope.world, scope.stamp = world, (self._changes, cells.epoch)
         return scope.world
 
-    def _overrides(self, spot: Spot, outer: Scope) -> dict[Cell, Value]:
-        rule = spot.formula.rule
-        names = self.circuit.program.compiler(rule, True)
-        if spot.op is Op.CONTEXT:
-            pairs = zip(spot.args[1::2], spot.args[2::2], strict=True)
+    def _overrides(self, expr: Expr, outer: Scope) -> dict[Cell, Value]:
+        rule = expr.formula.rule
+        names = self.graph.program.compiler(rule, True)
+        if expr.op is Op.CONTEXT:
+            pairs = zip(expr.args[1::2], expr.args[2::2], strict=True)
             given = {overlays.key_cell(key.node, names): self.value(value, outer) for key, value in pairs}
-            guard = overlays.guard_cell(spot.node, rule, names)
+            guard = overlays.guard_cell(expr.node, rule, names)
             return _usable(given) | ({guard: TRUE} if guard else {})
-        if spot.op is Op.FIXED_POINT:
-            return _usable({names.cell(Aspect.ANSWER, rule): self.value(spot, outer)})
-        if spot.parent and spot.parent.op is Op.INVERSION:
-            solved = _usable({names.cell(Aspect.ANSWER, rule): self.value(spot.parent, outer)})
-            return solved | {names.cell(Aspect.ANSWER, spot.node.data[1]): UNKNOWN}
-        assert spot.cell
-        return {spot.cell: TRUE}
+        if expr.op is Op.FIXED_POINT:
+            return _usable({names.cell(Aspect.ANSWER, rule): self.value(expr, outer)})
+        if expr.parent and expr.parent.op is Op.INVERSION:
+            solved = _usable({names.cell(Aspect.ANSWER, rule): self.value(expr.parent, outer)})
+            return solved | {names.cell(Aspect.ANSWER, expr.node.data[1]): UNKNOWN}
+        assert expr.cell
+        return {expr.cell: TRUE}
 
     def _is_near(self, need: Need, scope: Scope) -> bool:
-        verdict, sides = self.value(need.spot, scope)[0], self.sides(need.spot, scope)
+        verdict, sides = self.value(need.expr, scope)[0], self.sides(need.expr, scope)
         if sides is None or verdict not in (YES, NO) or need.value not in (None, verdict is YES):
             return False
-        gap, holds_threshold = abs(sides[0] - sides[1]), (verdict is YES) == need.spot.function.endswith("=")
-        if type(self.value(need.spot.args[0], scope)[0]) in (date, str):
+        gap, holds_threshold = abs(sides[0] - sides[1]), (verdict is YES) == need.expr.function.endswith("=")
+        if type(self.value(need.expr.args[0], scope)[0]) in (date, str):
             return gap <= (0 if holds_threshold else 1)
         is_next = not holds_threshold and (gap <= 0.0101 or (gap <= 1 and float(sides[0]).is_integer()))
         return is_next or gap <= _NEARNESS * max(map(abs, sides))

@@ -14,55 +14,57 @@ from rulestore.importer.nodes import Node, Op
 
 
 @dataclass
-class Probe:
+class NodeValues:
     node: Node
     value: Value | None = None  # None if the node was not computed
     world: Environment | None = None
-    _inner: dict[int, Probe] = field(default_factory=dict)
+    _inner: dict[int, NodeValues] = field(default_factory=dict)
 
-    def arg(self, position: int) -> Probe:
+    def arg(self, position: int) -> NodeValues:
         node = self.node.args[position]
-        return self._inner.get(id(node)) or Probe(node)
+        return self._inner.get(id(node)) or NodeValues(node)
 
     @property
-    def args(self) -> list[Probe]:
+    def args(self) -> list[NodeValues]:
         return [self.arg(position) for position in range(len(self.node.args))]
 
 
-Shared = dict[tuple[int, Environment], Probe]  # those of the replacements, which every reader of a rule meets
+Shared = dict[tuple[int, Environment], NodeValues]  # those of the replacements, which every reader of a rule meets
 
 
-def probe(program: Program, world: Environment, node: Node, rule: str, shared: Shared) -> Probe:
-    compiler = _ProbingCompiler(program, rule, shared)
+def run_instrumented(program: Program, world: Environment, node: Node, rule: str, shared: Shared) -> NodeValues:
+    compiler = _InstrumentingCompiler(program, rule, shared)
     compiler.compile(node)(world, {})
     return compiler.open[0]._inner[id(node)]
 
 
-class _ProbingCompiler(Compiler):
+class _InstrumentingCompiler(Compiler):
     takes_shortcuts = False
 
     def __init__(self, program: Program, rule: str, shared: Shared) -> None:
         super().__init__(program.cells, program.today, rule, True, {})
-        self.open = [Probe(Node(Op.RULE))]
-        self._program, self._probed = program, shared
+        self.open = [NodeValues(Node(Op.RULE))]
+        self._program, self._instrumented = program, shared
 
     def compile(self, node: Node) -> Run:
-        probe = self.open[-1]._inner.setdefault(id(node), Probe(node))
-        self.open.append(probe)
+        noted = self.open[-1]._inner.setdefault(id(node), NodeValues(node))
+        self.open.append(noted)
         inner = self._build(node)
         self.open.pop()
 
         def run(world: Environment, log: Log) -> Value:
-            probe.value, probe.world = inner(world, log), world
-            return probe.value
+            noted.value, noted.world = inner(world, log), world
+            return noted.value
 
         return run
 
-    def _run_shared(self, at: Probe, world: Environment, log: Log) -> Value:
+    def _run_shared(self, at: NodeValues, world: Environment, log: Log) -> Value:
         formula = at.node.args[0]
-        if (key := (id(formula), world)) not in self._probed:
-            self._probed[key] = probe(self._program, world, formula, self.site.rule, self._probed)
-        inner = at._inner[id(formula)] = self._probed[key]
+        if (key := (id(formula), world)) not in self._instrumented:
+            self._instrumented[key] = run_instrumented(
+                self._program, world, formula, self.site.rule, self._instrumented
+            )
+        inner = at._inner[id(formula)] = self._instrumented[key]
         assert inner.value
         return inner.value
 
@@ -71,7 +73,7 @@ class _ProbingCompiler(Compiler):
         if node.op is Op.SHARED:
             return partial(self._run_shared, self.open[-1])
         if node.op is Op.CONTEXT:
-            guards, site = self.guards, self.cells.part(("probe", self.site.rule, node), self.site.rule)
+            guards, site = self.guards, self.cells.part(("instrumented", self.site.rule, node), self.site.rule)
             run = overlays.build(node, site, self)
             self.guards = guards
             return run
