@@ -46,7 +46,7 @@ class Replacer(NamedTuple):
     gives_own_value: bool = True  # False if `par` gives a constant instead
 
 
-class Slip(NamedTuple):
+class Lint(NamedTuple):
     """A mistake that the JavaScript engine lets pass, so that we must too."""
 
     code: str
@@ -73,7 +73,7 @@ class Definition:
     is_switch: bool = False  # it can switch off its descendants
     unit: Node | None = None  # what its unit is taken from
     active: Node | None = None  # when its replacements act
-    slips: tuple[Slip, ...] = ()
+    lints: tuple[Lint, ...] = ()
 
     @property
     def title(self) -> str:

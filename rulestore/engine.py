@@ -55,7 +55,7 @@ class Engine:
         project: Project | None = None,
     ) -> None:
         if strict:
-            loaded.refuse_slips(with_mild=False)
+            loaded.refuse_lints(with_mild=False)
         options = Options(
             _as_day(today),
             filter_possibilities or bool(project and project.filter_possibilities),
@@ -138,17 +138,17 @@ class Engine:
     def update_rules(self, rules: Mapping[str, Any] | None = None, *, remove: Iterable[str] = ()) -> None:
         """Add or replace top-level definitions, and remove rules with those that they define in place."""
         session, edits = self._session, {} if rules is None else rules
-        base, affected, slips = edit_rules(
+        base, affected, lints = edit_rules(
             session.base, edits, remove, allow_cycles=self._allow_cycles, strict=session.strict
         )
         session.move_to(base, affected)
-        self._warnings = (*(each for each in self._warnings if each.rule not in affected), *slips)
+        self._warnings = (*(each for each in self._warnings if each.rule not in affected), *lints)
 
     def take_rules(self, other: Engine) -> None:
         """Go on with another engine's rules, keeping the situation and all that the difference cannot reach."""
         base = other._session.base
         if self._session.strict:
-            Loaded(base, (), other._allow_cycles).refuse_slips(with_mild=False)
+            Loaded(base, (), other._allow_cycles).refuse_lints(with_mild=False)
         self._session.move_to(
             *rebased(self._session.base, [base.rules[name] for name in base.names], base.dialect, base.folder)
         )

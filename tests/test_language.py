@@ -1,7 +1,7 @@
 """The cases in tests/language. Each gives rules, and what some of them come to, with or without a situation.
 
 An expectation is `n/a`, `undefined`, `oui`, `non`, a number with its unit, any other text, or `error: some words`.
-A case with a `slip` loads with a warning that holds those words, and an import refuses it when it is strict.
+A case with a `lint` loads with a warning that holds those words, and an import refuses it when it is strict.
 """
 
 import json
@@ -45,10 +45,10 @@ def test_case(case):
         return
     assert case["expect"]
     engine = build(case)
-    if "slip" in case:
-        (slip,) = [each for each in engine.warnings if case["slip"] in str(each)]
-        assert slip in check_rules(engine)
-        with pytest.raises(RulestoreError, match=re.escape(case["slip"])):
+    if "lint" in case:
+        (lint,) = [each for each in engine.warnings if case["lint"] in str(each)]
+        assert lint in check_rules(engine)
+        with pytest.raises(RulestoreError, match=re.escape(case["lint"])):
             Store().import_rules(write("r.json", json.dumps(case["rules"])), strict=True, **case.get("options", {}))
     for question, wanted in case["expect"].items():
         if str(wanted).startswith("error: "):

@@ -205,7 +205,7 @@ class Inputs:
 def read_inputs(
     session: Session, columns: Any, units: Mapping[str, str], mapping: Mapping[str, str] | None, notation: Notation
 ) -> Inputs:
-    """A DataFrame may hold other columns, such as identifiers. In a mapping, one that matches nothing is a slip."""
+    """A DataFrame may hold other columns, such as identifiers. In a mapping, one that matches nothing is a typo."""
     if hasattr(columns, "column_names") and hasattr(columns, "to_pydict"):  # an Arrow table
         columns = dict(zip(columns.column_names, columns.columns, strict=True))
     if not hasattr(columns, "items"):

@@ -45,7 +45,7 @@ class BetaScope(RuleScope):
 
     def logic(self, fields: dict[str, Arg], private: bool, has_choices: bool) -> dict[str, Any]:
         if ignored := fields.pop("contexte", None):
-            self.slip("ignored-key", "in the beta dialect, 'contexte' has no effect", ignored.line, "Use 'recalcul'.")
+            self.lint("ignored-key", "in the beta dialect, 'contexte' has no effect", ignored.line, "Use 'recalcul'.")
         return super().logic(fields, private, has_choices)
 
     def adapt(self, expression: Node) -> Node:

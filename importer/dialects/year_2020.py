@@ -40,22 +40,22 @@ class RuleScope2020(RuleScope):
     names_components = False
     recalculation_guard = "recalcul"
 
-    def slip(self, code: str, message: str, line: int, hint: str | None = None, *, is_mild: bool = False) -> None:
-        super().slip(code, message, line, hint, is_mild=True)  # that year's engine checked next to nothing
+    def lint(self, code: str, message: str, line: int, hint: str | None = None, *, is_mild: bool = False) -> None:
+        super().lint(code, message, line, hint, is_mild=True)  # that year's engine checked next to nothing
 
     def misread_name(self, message: str) -> None:
-        self.slip("odd-name", message, self.line)
+        self.lint("odd-name", message, self.line)
 
     def shorthand(self, arg: Arg) -> dict[str, Arg]:
         if isinstance(arg.data, (int, float)):
             hint = f"Write 'formule: {arg.data}'."
-            self.slip("ignored-key", "in the 2020 dialect, a bare number gives the rule no value", arg.line, hint)
+            self.lint("ignored-key", "in the 2020 dialect, a bare number gives the rule no value", arg.line, hint)
         return {"formule": arg} if isinstance(arg.data, str) else {}
 
     def logic(self, fields: dict[str, Arg], private: bool, has_choices: bool) -> dict[str, Any]:
         for key in sorted(_IGNORED_BESIDE_FORMULE & fields.keys()):
             message = f"in the 2020 dialect, '{key}' has no effect outside 'formule'"
-            self.slip("ignored-key", message, fields[key].line, "Move it under 'formule'.")
+            self.lint("ignored-key", message, fields[key].line, "Move it under 'formule'.")
         given = {key: value for key, value in fields.items() if value.data is not None}
         formula = self.lower(given["formule"]) if "formule" in given else nodes.UNDEFINED
         default = self._default(given["par défaut"]) if "par défaut" in given else None
@@ -112,7 +112,7 @@ class RuleScope2020(RuleScope):
             hint = "Today's dialect has it: import with --dialect 1." if word in MECHANISM_KEYS else None
             raise Malformed(f"'{word}' is not a mechanism", line, hint or did_you_mean(word, sorted(FORMULAS)))
         for key in sorted(fields.keys() & MECHANISM_KEYS - {*keys, "plafond", "plancher", "arrondi"}):
-            self.slip("ignored-key", f"in the 2020 dialect, '{key}' has no effect here", fields[key].line)
+            self.lint("ignored-key", f"in the 2020 dialect, '{key}' has no effect here", fields[key].line)
         value = self.mechanism(keys[0], fields[keys[0]])
         for key, upper in (("plafond", True), ("plancher", False)):
             if key in fields:

@@ -1,6 +1,6 @@
 """Cycles that always close: `a: b + 1`, `b: a + 1`.
 
-One with a condition on it, or a rule that reads itself, is a slip: published bases have both. Any other is a fault.
+One with a condition on it, or a rule that reads itself, is a lint: published bases have both. Any other is a fault.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ _Step = tuple[str, str, int]  # who reads whom, and on which line
 
 class Cycles(NamedTuple):
     faults: list[Problem]
-    slips: list[Problem]
+    lints: list[Problem]
 
 
 def plain_references(base: RuleBase, name: str, *, in_conditions: bool = True) -> dict[str, int]:
@@ -65,7 +65,7 @@ def find_plain_cycles(base: RuleBase, starts: Iterable[str]) -> Cycles:
         if (name := pending.pop()) not in references:
             references[name] = plain_references(base, name)
             pending += references[name]
-    slips = [
+    lints = [
         base.rules[name].problem("the rule reads itself", found.pop(name), hint=_READS_ITSELF, code="self-reference")
         for name, found in references.items()
         if name in found
@@ -80,8 +80,8 @@ def find_plain_cycles(base: RuleBase, starts: Iterable[str]) -> Cycles:
         }
     )
     faulty = {name for knot, _ in unguarded for name in knot}
-    slips += [_describe(base, steps, "guarded-cycle") for knot, steps in guarded if faulty.isdisjoint(knot)]
-    return Cycles([_describe(base, steps, "cycle") for _, steps in unguarded], slips)
+    lints += [_describe(base, steps, "guarded-cycle") for knot, steps in guarded if faulty.isdisjoint(knot)]
+    return Cycles([_describe(base, steps, "cycle") for _, steps in unguarded], lints)
 
 
 def _knots(references: dict[str, dict[str, int]]) -> list[tuple[set[str], list[_Step]]]:

@@ -20,8 +20,8 @@ from rulestore.importer.text import decode
 
 from .edits import as_entries, rebased
 from .entries import Entries, EntryReader
+from .lints import CYCLE_CODES, find_lints, is_silenced
 from .lowering import lower, lower_entry
-from .slips import CYCLE_CODES, find_slips, is_silenced
 
 _MOST_FILES_NAMED = 5
 
@@ -34,8 +34,8 @@ class Loaded:
     affected: set[str] = field(default_factory=set)  # since the base that the same loader gave before
     clues: Mapping[str, str | None] = field(default_factory=dict)  # to the dialect, each with the first file to give it
 
-    def refuse_slips(self, *, with_mild: bool) -> None:
-        found = find_slips(self.base, self.base.rules, with_mild=with_mild)
+    def refuse_lints(self, *, with_mild: bool) -> None:
+        found = find_lints(self.base, self.base.rules, with_mild=with_mild)
         found += [each for each in self.warnings if with_mild and each.code in ("ignored-key", "publicodes-2")]
         if refused := [each for each in found if not (self.allows_cycles and each.code in CYCLE_CODES)]:
             raise RulestoreError(*in_order(refused))
@@ -102,7 +102,7 @@ class Loader:
         self._base, firsts = base, {clue.name: each.file for clue, each in (lowered.clues | clues).items()}
         warnings = [*map(blank.locate, notices), *about_engine, *sources.warnings, *map(blank.locate, read.warnings)]
         warnings = [each for each in warnings if not is_silenced(base, each)] + in_order(
-            find_slips(base, base.rules, cycles)
+            find_lints(base, base.rules, cycles)
         )
         return Loaded(base, tuple(dict.fromkeys(warnings)), sources.allows_cycles, affected, firsts)
 
@@ -150,7 +150,7 @@ def _accepts(dialect: DialectName, entries: list[Entry]) -> bool:
     # A base passes for an older dialect too easily if that one merely ignores what it does not know.
     if lowered.errors or (dialect != "1" and Clue.SINCE_1 in lowered.clues):
         return False
-    if dialect == "2020" and any(rule.slips for rule in lowered.definitions):
+    if dialect == "2020" and any(rule.lints for rule in lowered.definitions):
         return False
     with suppress(RulestoreError):
         return bool(empty_base(dialect).edited(lowered.definitions))

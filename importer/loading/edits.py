@@ -15,8 +15,8 @@ from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.sources.documents import check_size
 from rulestore.importer.syntax.rules import rule_name
 
+from .lints import find_lints
 from .lowering import lower
-from .slips import find_slips
 
 
 def edit_rules(
@@ -24,7 +24,7 @@ def edit_rules(
 ) -> tuple[RuleBase, set[str], list[Problem]]:
     """Add or replace top-level definitions, and remove rules with those that they define in place.
 
-    Gives the new base, the rules that may now mean otherwise, and their slips.
+    Gives the new base, the rules that may now mean otherwise, and their lints.
     """
     entries = as_entries(rules)
     removed: set[str] = set()
@@ -44,9 +44,9 @@ def edit_rules(
     cycles = find_plain_cycles(edited, [] if allow_cycles else _grown(base, edited, present))
     if cycles.faults:
         raise RulestoreError(*map(base.locate, in_order(cycles.faults)))
-    if strict and (slips := find_slips(edited, present, cycles, with_mild=False)):
-        raise RulestoreError(*in_order(slips))
-    return edited, affected, find_slips(edited, present, cycles)
+    if strict and (lints := find_lints(edited, present, cycles, with_mild=False)):
+        raise RulestoreError(*in_order(lints))
+    return edited, affected, find_lints(edited, present, cycles)
 
 
 def rebased(

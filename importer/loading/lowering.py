@@ -43,7 +43,7 @@ def lower_value(data: Any, dialect: DialectName, *, answering: str = "", takes_r
         raise error(fault.message, rule=answering or None, hint=fault.hint) from None
     if lowered.errors:
         raise RulestoreError(*lowered.errors)
-    for slip in scope.slips:  # no import is there to warn of it
-        if not slip.is_mild:
-            raise error(slip.message.removesuffix(": it is ignored"), rule=answering or None, hint=slip.hint)
+    for lint in scope.lints:  # no import is there to warn of it
+        if not lint.is_mild:
+            raise error(lint.message.removesuffix(": it is ignored"), rule=answering or None, hint=lint.hint)
     return node

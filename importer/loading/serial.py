@@ -6,7 +6,7 @@ import hashlib
 import json
 from typing import Any
 
-from rulestore.importer.definitions import Definition, Replacement, Slip
+from rulestore.importer.definitions import Definition, Lint, Replacement
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Node, from_data, to_data
 from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
@@ -53,12 +53,12 @@ def dump(rule: Definition) -> str:
     ]
     flags = [rule.private, rule.declared_type, rule.may_be_inapplicable, rule.is_switch]
     formulas = [to_data(rule.body), _many(rule.choices), _maybe(rule.unit), _maybe(rule.active)]
-    return to_text([rule.top, *formulas, replacements, *flags, *rule.slips])
+    return to_text([rule.top, *formulas, replacements, *flags, *rule.lints])
 
 
 def load(name: str, file: str, line: int, written: str, lowered: str) -> Definition:
     top, body, choices, unit, active, replacements, *rest = json.loads(lowered)
-    private, declared, may_be_inapplicable, is_switch, *slips = rest
+    private, declared, may_be_inapplicable, is_switch, *lints = rest
     return Definition(
         name,
         top,
@@ -79,7 +79,7 @@ def load(name: str, file: str, line: int, written: str, lowered: str) -> Definit
         is_switch,
         unit and from_data(unit),
         active and from_data(active),
-        tuple([Slip(*each) for each in slips]),
+        tuple([Lint(*each) for each in lints]),
     )
 
 

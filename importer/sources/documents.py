@@ -97,16 +97,16 @@ def parse_mapping(content: bytes, file: str) -> Table:
     return merged
 
 
-def parse_documents(content: bytes, file: str, slips: list[Problem] | None = None) -> list[Any]:
-    """With `slips`, faults that leave the rest of the file readable are put there instead of being raised."""
+def parse_documents(content: bytes, file: str, tolerated: list[Problem] | None = None) -> list[Any]:
+    """With `tolerated`, faults that leave the rest of the file readable are put there instead of being raised."""
     text = decode(content, file)
     is_json = file.lower().endswith(".json") and text.strip()
-    documents = [_parse_json(text, file)] if is_json else parse_yaml(text, file, slips)
+    documents = [_parse_json(text, file)] if is_json else parse_yaml(text, file, tolerated)
     return [document for document in documents if document is not None]
 
 
 def parse_yaml(
-    text: str, file: str, slips: list[Problem] | None = None, through: Callable[[Events], Events] = iter
+    text: str, file: str, tolerated: list[Problem] | None = None, through: Callable[[Events], Events] = iter
 ) -> list[Any]:
     """A no-break space is text, unless YAML then fails or takes a key or a list for a text."""
     readings = [text]
@@ -118,10 +118,10 @@ def parse_yaml(
         for reading in dict.fromkeys(readings):
             attempts.append(last := _attempt(reading, file, is_pure, through))
             if isinstance(last, _Builder) and not last.is_misread:
-                return last.finish(slips)
+                return last.finish(tolerated)
     for attempt in attempts:
         if isinstance(attempt, _Builder):
-            return attempt.finish(slips)
+            return attempt.finish(tolerated)
     raise RulestoreError(*(each for each in attempts[-1:] if isinstance(each, Problem)))
 
 
@@ -163,9 +163,9 @@ class _Builder:
         self._nodes = self._aliased_nodes = 0
         self.is_misread = False  # whether a no-break space seems to have changed the structure
 
-    def finish(self, slips: list[Problem] | None) -> list[Any]:
-        if slips is not None:
-            slips += self.problems
+    def finish(self, tolerated: list[Problem] | None) -> list[Any]:
+        if tolerated is not None:
+            tolerated += self.problems
         elif self.problems:
             raise RulestoreError(*self.problems)
         return self.documents

@@ -30,8 +30,8 @@ _PLAIN_NAME = re.compile(r"[^\W\d_][\w']*(?: \w[\w']*| \. [^\W\d_][\w']*)*")
 _OPERATOR_IN_UNIT = re.compile(r"\+|-(?=[\d ]|$)|(?<=[€%$£¥²\d])-")
 _GLUED_OPERATOR = re.compile(r"\s*(\*\*|//|<=|>=|!=|[-+*/<>=])\s*")
 
-# Slips that people often make, each with the way to mend it.
-_SLIPS = (
+# Mistakes that people often make, each with the way to mend it.
+_COMMON_MISTAKES = (
     (re.compile(r"(?<=\d) (?=\d{3}(?!\d))"), "", "A number has no spaces"),
     (re.compile(r"(?<=\d),(?=\d)"), ".", "Decimals take a point"),
     (re.compile(r"(?<![\d.])\.(?=\d)"), "0.", "A number starts with a digit"),
@@ -133,12 +133,15 @@ def _syntax_error(text: str, position: int | None) -> RulestoreError:
 def _mend(text: str) -> str:
     if len(text) < 500:
         mended, reasons = text, list[str]()
-        for slip, replacement, reason in (*_SLIPS, (_GLUED_OPERATOR, r" \1 ", "Operators have a space on each side")):
-            for attempt, why in ((slip.sub(replacement, text), [reason]), (slip.sub(replacement, mended), None)):
+        for mistake, replacement, reason in (
+            *_COMMON_MISTAKES,
+            (_GLUED_OPERATOR, r" \1 ", "Operators have a space on each side"),
+        ):
+            for attempt, why in ((mistake.sub(replacement, text), [reason]), (mistake.sub(replacement, mended), None)):
                 if attempt != text and _reads(attempt):
                     return f"{'. '.join(why or [*reasons, reason])}: write '{attempt}'."
-            if slip.search(mended):
-                mended, reasons = slip.sub(replacement, mended), [*reasons, reason]
+            if mistake.search(mended):
+                mended, reasons = mistake.sub(replacement, mended), [*reasons, reason]
     return "Operators have a space on each side, and a text has its own quotes inside YAML's: \"'text'\"."
 
 

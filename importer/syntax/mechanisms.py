@@ -50,9 +50,9 @@ def variations(scope: Scope, arg: Arg, outcome: Callable[[Arg], Node] | None = N
         if "si" in fields or "alors" in fields:
             message = "'sinon' stands in the same item as 'si' or 'alors', and wins even where 'si' holds"
             hint = "Give it an item of its own: '- sinon: …', in line with '- si:'."
-            scope.slip("misplaced-sinon", message, fields["sinon"].line, hint)
+            scope.lint("misplaced-sinon", message, fields["sinon"].line, hint)
         elif branch is not branches[-1]:
-            scope.slip("misplaced-sinon", "the branches after 'sinon' are never taken", branch.line, "Put it last.")
+            scope.lint("misplaced-sinon", "the branches after 'sinon' are never taken", branch.line, "Put it last.")
         args += [nodes.YES, outcome(fields["sinon"])]
     return Node(Op.CASES, tuple(args))
 
@@ -74,13 +74,13 @@ def scale(mechanism: str, scope: Scope, fields: dict[str, Arg], line: int) -> No
     for bracket in brackets:
         keys = scope.arguments(bracket, "tranches", (), (amount, "plafond"))
         if amount not in keys:
-            scope.slip("incomplete-bracket", f"the bracket has no '{amount}', so it is undefined", bracket.line)
+            scope.lint("incomplete-bracket", f"the bracket has no '{amount}', so it is undefined", bracket.line)
         args.append(scope.lower(keys[amount]) if amount in keys else nodes.UNDEFINED)
         if "plafond" in keys:
             args.append(scope.lower(keys["plafond"]))
         elif bracket is not brackets[-1]:
             message = "the bracket has no 'plafond', so those after it are never reached"
-            scope.slip("incomplete-bracket", message, bracket.line, "Only the last may lack one.")
+            scope.lint("incomplete-bracket", message, bracket.line, "Only the last may lack one.")
             break
     return Node(Op.SCALE, tuple(args), kind)
 
@@ -155,7 +155,7 @@ def deduction(scope: Scope, value: Node, arg: Arg) -> Node:
 
 def switch(mechanism: str, build: Callable[[Scope, Node], Node], scope: Scope, value: Node, arg: Arg) -> Node:
     if not is_yes(arg):
-        scope.slip("ignored-value", f"'{mechanism}' acts whatever its value", arg.line, _KEY_ALONE, is_mild=True)
+        scope.lint("ignored-value", f"'{mechanism}' acts whatever its value", arg.line, _KEY_ALONE, is_mild=True)
     return build(scope, value)
 
 

@@ -1,4 +1,4 @@
-"""Any unknown key of a rule is metadata, so a slip such as `par defaut` would pass in silence."""
+"""Any unknown key of a rule is metadata, so a typo such as `par defaut` would pass in silence."""
 
 from __future__ import annotations
 

@@ -63,8 +63,8 @@ class RuleScope(Scope):
                 scope.fail(problem.message, problem.line or arg.line, problem.hint)
             # It still exists, so that those who refer to it are not blamed too.
             definition = Definition(scope.name, self.top, self.entry.file, arg.line, nodes.UNDEFINED, {})
-        if scope.slips:
-            definition = replace(definition, slips=tuple(dict.fromkeys(scope.slips)))
+        if scope.lints:
+            definition = replace(definition, lints=tuple(dict.fromkeys(scope.lints)))
         self.lowered.definitions.insert(position, definition)
         return short
 
@@ -96,12 +96,12 @@ class RuleScope(Scope):
                 self.clue(Clue.VERSION_2, f"the key '{key}'", arg.line)
             elif (meant := meant_key(key, _KEYS_WITH_AN_EFFECT)) and meant not in fields:
                 hint = f"Did you mean '{meant}'?"
-                self.slip("misspelt-key", f"the key '{key}' has no effect", arg.line, hint, is_mild=True)
+                self.lint("misspelt-key", f"the key '{key}' has no effect", arg.line, hint, is_mild=True)
 
     def _definition(self, arg: Arg, private: bool) -> Definition:
         if isinstance(arg.data, (list, tuple)):
             hint = "If it is there for a YAML anchor, all is well. Else put it under 'somme', 'le maximum de'…"
-            self.slip("ignored-value", "a list is no formula, so the rule has no value", arg.line, hint)
+            self.lint("ignored-value", "a list is no formula, so the rule has no value", arg.line, hint)
         fields = self.fields(arg) if isinstance(arg.data, Mapping) else self.shorthand(arg)
         self._check_keys(fields)
         written = table({key: value for key, value in fields.items() if key != "avec"}, arg.line).data
@@ -131,7 +131,7 @@ class RuleScope(Scope):
         if "formule" not in fields and any(key in FORMULAS or key == "avec" for key in used):
             self.clue(Clue.AFTER_2020, "a mechanism outside 'formule'", self.line)
         if "formule" in used and (ignored := used.pop("valeur", None)):
-            self.slip("ignored-key", "'valeur' is ignored beside 'formule'", ignored.line, "Keep one of the two.")
+            self.lint("ignored-key", "'valeur' is ignored beside 'formule'", ignored.line, "Keep one of the two.")
         default = used.pop("par défaut", None)
         value = self._chain(self._formula(used, self.line), used, CHAINED_BEFORE_ANSWER)
         value = Node(Op.ANSWERABLE, (value,), (self.name, Aspect.VALUE.value))
@@ -224,13 +224,13 @@ class RuleScope(Scope):
         choices = tuple([self.choice(item) for item in self.items(listed, "une possibilité")])
         kinds = {type(choice.data[0]) if choice.op is Op.CONSTANT else Op.KEY for choice in choices}
         if kinds == {str, Op.KEY}:
-            self.slip("odd-choices", "'une possibilité' mixes rules and texts", listed.line, "Keep to one kind.")
+            self.lint("odd-choices", "'une possibilité' mixes rules and texts", listed.line, "Keep to one kind.")
             choices = tuple(each if each.op is Op.CONSTANT else constant(each.data) for each in choices)
         elif len(kinds) > 1 or not kinds <= {str, float, Op.KEY}:
             hint = "List child rules, or quoted texts, or numbers."
             raise Malformed("'une possibilité' needs choices, all of one kind", listed.line, hint)
         if not choices or len(set(choices)) < len(choices):
-            self.slip("odd-choices", f"'une possibilité' lists {'a choice twice' if choices else 'none'}", listed.line)
+            self.lint("odd-choices", f"'une possibilité' lists {'a choice twice' if choices else 'none'}", listed.line)
         return tuple(dict.fromkeys(choices))
 
     def choice(self, item: Arg) -> Node:

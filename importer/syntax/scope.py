@@ -12,7 +12,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from rulestore.importer import nodes
-from rulestore.importer.definitions import Definition, Entry, Slip
+from rulestore.importer.definitions import Definition, Entry, Lint
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, shorten
 from rulestore.importer.nodes import Mark, Node, Op, constant
 from rulestore.importer.sources.documents import Table, line_of
@@ -78,7 +78,7 @@ class Scope(ABC):
     def __init__(self, lowered: Lowered, entry: Entry, name: str, top: str, line: int) -> None:
         self.lowered, self.entry, self.name, self.top, self.line = lowered, entry, name, top, line
         self.may_define = True
-        self.slips: list[Slip] = []
+        self.lints: list[Lint] = []
         self._parameters: dict[tuple[str, int], Arg] = {}
 
     @abstractmethod
@@ -113,7 +113,7 @@ class Scope(ABC):
             node = parse_expression(data)
             if node.op is Op.CONSTANT and _SECOND_AMOUNT.search(node.data[1] or ""):
                 hint = "If these are two amounts, put an operator between them."
-                self.slip("odd-unit", f"'{node.data[1]}' is read as one unit", line, hint, is_mild=True)
+                self.lint("odd-unit", f"'{node.data[1]}' is read as one unit", line, hint, is_mild=True)
             if "|" in data or "[" in data or " ." in data:
                 for part, _ in nodes.walk(node):
                     if part.args and _ONLY_2020_ORIGINS.fullmatch(part.origin):
@@ -178,7 +178,7 @@ class Scope(ABC):
         for key in strays:
             hint = did_you_mean(key, known) or f"It takes {', '.join(map(repr, known))}. Check the indentation."
             message = f"'{mechanism}' has no key '{key}': it is ignored"
-            self.slip("ignored-key", message, fields[key].line, hint, is_mild="tranches" in required)
+            self.lint("ignored-key", message, fields[key].line, hint, is_mild="tranches" in required)
 
     def items(self, arg: Arg, mechanism: str) -> list[Arg]:
         if not isinstance(arg.data, (list, tuple)):
@@ -208,8 +208,8 @@ class Scope(ABC):
     def fail(self, message: str, line: int, hint: str | None = None) -> None:
         self.lowered.errors.append(self.place(Problem(message, hint=hint), line))
 
-    def slip(self, code: str, message: str, line: int, hint: str | None = None, *, is_mild: bool = False) -> None:
-        self.slips.append(Slip(code, message, max(line - self.line, 0), hint, is_mild))
+    def lint(self, code: str, message: str, line: int, hint: str | None = None, *, is_mild: bool = False) -> None:
+        self.lints.append(Lint(code, message, max(line - self.line, 0), hint, is_mild))
 
     def clue(self, kind: Clue, construct: str, line: int) -> None:
         if kind not in self.lowered.clues:

@@ -20,8 +20,8 @@ from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, err
 from rulestore.importer.linking.linker import Linker
 from rulestore.importer.linking.plain_cycles import plain_references
 from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading.lints import CYCLE_CODES, LINT_CODES, find_lints, is_silenced
 from rulestore.importer.loading.prompts import prompt_users, prompts_of
-from rulestore.importer.loading.slips import CYCLE_CODES, SLIP_CODES, find_slips, is_silenced
 from rulestore.importer.nodes import Node, Op, walk
 
 from .baselines import newly_found
@@ -40,7 +40,7 @@ CODES = (
     "idle-scope",
     "broken-prompt",
     "bracket-order",
-    *SLIP_CODES,
+    *LINT_CODES,
     "unused-private",
     "suspicious-cycle",
     "division-by-zero",
@@ -109,10 +109,10 @@ def _without_a_situation(engine: Engine) -> list[Problem]:
             *_broken_prompts(program.linker, rule),
             *examples_not_run(rule),
         ]
-    slips = find_slips(base, base.rules)
-    in_a_slip = {each.rule for each in slips if each.code in CYCLE_CODES}
-    found = [each for each in found if each.code != "suspicious-cycle" or each.rule not in in_a_slip]
-    return [*map(base.locate, found), *slips, *(each for each in engine.warnings if each.code in CODES)]
+    lints = find_lints(base, base.rules)
+    already_linted = {each.rule for each in lints if each.code in CYCLE_CODES}
+    found = [each for each in found if each.code != "suspicious-cycle" or each.rule not in already_linted]
+    return [*map(base.locate, found), *lints, *(each for each in engine.warnings if each.code in CODES)]
 
 
 def _clashes(kinds: StaticKinds, rule: Definition) -> list[Problem]:

@@ -114,7 +114,7 @@ filter_possibilities = click.option(
 )
 engine_options = combined(
     today,
-    click.option("--strict", is_flag=True, help="Make errors of slips, cycles, unit mismatches and unlisted choices."),
+    click.option("--strict", is_flag=True, help="Make errors of lints, cycles, unit mismatches and unlisted choices."),
     plural_units,
     filter_possibilities,
 )

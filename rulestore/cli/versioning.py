@@ -64,7 +64,7 @@ def _import_history(
 @_tag
 @_message
 @options.source_options
-@click.option("--strict", is_flag=True, help="Refuse the slips that would only be warned of.")
+@click.option("--strict", is_flag=True, help="Refuse the likely mistakes that would only be warned of.")
 @click.option("--rev", metavar="GITREV", help="Read the files as they were at this git revision.")
 @click.option("--history", is_flag=True, help="Make a version of each first-parent commit that changed the sources.")
 @click.option("--since", metavar="DATE", callback=options.as_date, help="With --history: start from this day.")

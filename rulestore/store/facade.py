@@ -121,7 +121,7 @@ class Store:
     ) -> Version:
         """Store folders, files and globs, or a project's sources, as a new version, unless they are the latest's.
 
-        With `rev`, the files are those of that git revision. With `strict`, a slip is an error.
+        With `rev`, the files are those of that git revision. With `strict`, a lint is an error.
         """
         from .versions.writing import Stamp, Writer
 

@@ -39,7 +39,7 @@ a question does not make a switch:
 a context has no effect:
   options: *beta
   rules: {a: 1, x: {valeur: a, contexte: {a: 2}}}
-  slip: Use 'recalcul'
+  lint: Use 'recalcul'
   expect: {x: 1}
 a product with keys picks the dialect:
   rules: {a . x: {produit: {assiette: 200 €, taux: 10%}}, x: a . x}

@@ -87,22 +87,22 @@ a rule needs its parent:
   refused: its parent 'a' does not exist
 sinon beside si:
   rules: {a: {variations: [{si: oui, alors: 1, sinon: 2}]}}
-  slip: "'sinon'"
+  lint: "'sinon'"
   expect: {a: 2}
 a branch after sinon:
   rules: {a: {variations: [{sinon: 2}, {si: oui, alors: 1}]}}
-  slip: never
+  lint: never
   expect: {a: 2}
 a branch without alors:
   rules: {a: {variations: [{si: oui}]}}
   refused: needs the key 'alors'
 a bracket without a limit:
   rules: {a: {barème: {assiette: 1, tranches: [{taux: 1%}, {taux: 2%}]}}}
-  slip: last
+  lint: last
   expect: {a: 0.01}
 a misspelt key in a bracket:
   rules: {a: {grille: {assiette: 1, tranches: [{montant: 1, plafon: 2}]}}}
-  slip: Did you mean 'plafond'?
+  lint: Did you mean 'plafond'?
   expect: {a: 1}
 two formulas:
   rules: {a: {valeur: 1, somme: [2]}}
@@ -115,31 +115,31 @@ an operator with three items:
   refused: exactly two
 a misspelt end of a duration:
   rules: {a: {durée: {depuis: 01/2020, jusqua: 02/2020}}}
-  slip: Did you mean "jusqu'à"?
+  lint: Did you mean "jusqu'à"?
   expect: {a: 2357 jour}
 a switch that is neither on nor off:
   rules: {a: {valeur: 1, résoudre la référence circulaire: 3}}
-  slip: "'oui'"
+  lint: "'oui'"
   expect: {a: 1}
 a stray key in a replacement:
   rules: {a: 1, b: {valeur: 2, remplace: {références à: a, sauf: b}}}
-  slip: "'sauf'"
+  lint: "'sauf'"
   expect: {a: 2}
 a rule that reads itself is a placeholder:
   rules: {b: b, c: b + 1}
-  slip: itself
+  lint: itself
   expect: {c: undefined}
 a guarded cycle harms nothing else:
   rules: {total: {somme: [a, b]}, a: {applicable si: {est défini: total}, valeur: total}, b: 2}
-  slip: cycle
+  lint: cycle
   expect: {b: 2}
 a name that only ends like the rule's own:
   rules: {prix via ressenti: ressenti * 2}
-  slip: there is no rule 'ressenti'
+  lint: there is no rule 'ressenti'
   expect: {prix via ressenti: undefined}
 a key that a mechanism does not take:
   rules: {a: {durée: {depuis: 01/01/2020, jusqu'à: 03/01/2020, par défaut: 9}}}
-  slip: it is ignored
+  lint: it is ignored
   expect: {a: 2 jour}
 a text with a unit:
   rules: {country: {unité: pays, par défaut: "'FR'"}}

@@ -59,7 +59,7 @@ class Writer:
         if not loaded.base.rules:
             raise error("the sources define no rule", file=sources.folder or None, hint="Check the path and the files.")
         if self._strict:
-            loaded.refuse_slips(with_mild=True)
+            loaded.refuse_lints(with_mild=True)
         return loaded, rows
 
     def add(self, sources: Sources, stamp: Stamp) -> Version:

@@ -1,4 +1,4 @@
-"""Slips that would give a wrong result in silence get the right one, a warning or an error."""
+"""Mistakes that would give a wrong result in silence get the right one, a warning or an error."""
 
 import pandas
 import pytest

@@ -10,7 +10,7 @@ from rulestore.importer.linking.plain_cycles import Cycles, find_plain_cycles
 from rulestore.importer.linking.rulebase import RuleBase
 
 CYCLE_CODES = ("self-reference", "guarded-cycle")
-SLIP_CODES = (
+LINT_CODES = (
     "misspelt-key",
     "ignored-key",
     "ignored-value",
@@ -23,20 +23,20 @@ SLIP_CODES = (
 )
 
 
-def find_slips(
+def find_lints(
     base: RuleBase, rules: Collection[str], cycles: Cycles | None = None, *, with_mild: bool = True
 ) -> list[Problem]:
     """Those of these rules that are not silenced."""
     found = [
-        base.rules[name].problem(slip.message, slip.offset, hint=slip.hint, code=slip.code)
+        base.rules[name].problem(lint.message, lint.offset, hint=lint.hint, code=lint.code)
         for name in rules
-        for slip in base.rules[name].slips
-        if with_mild or not slip.is_mild
+        for lint in base.rules[name].lints
+        if with_mild or not lint.is_mild
     ]
     misread = [problem for name in rules for problem in _read_as_itself(base, name)]
     explained = {each.rule for each in misread}
     cycles = cycles or find_plain_cycles(base, rules)
-    found += [*misread, *(each for each in cycles.slips if each.rule not in explained)]
+    found += [*misread, *(each for each in cycles.lints if each.rule not in explained)]
     return [base.locate(each) for each in dict.fromkeys(found) if not is_silenced(base, each)]
 
 
