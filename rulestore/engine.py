@@ -328,7 +328,7 @@ class Engine:
 
 
 def session_of(engine: Engine) -> Session:
-    """For the library's own functions. The doors may not import this module."""
+    """For the library's own functions. The front ends may not import this module."""
     if not isinstance(engine, Engine):
         raise error(
             f"expected an Engine, not a {type(engine).__name__}", hint="Engine.from_path and Store.engine give one."

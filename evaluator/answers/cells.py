@@ -1,7 +1,7 @@
 """Answers as people type them in a spreadsheet or a form: `1 500,50 €`, `VRAI`, `Guadeloupe`, `5 juin 2022`.
 
 A cell is data, where a situation holds formulas. This module only turns the one into the other: what an answer then
-means is decided in `formulas.py`, for every door alike.
+means is decided in `formulas.py`, for every front end alike.
 """
 
 from __future__ import annotations

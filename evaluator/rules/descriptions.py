@@ -1,4 +1,4 @@
-"""What a rule is. Every door asks here, so that a form, a spreadsheet and a program agree on it."""
+"""What a rule is. Every front end asks here, so that a form, a spreadsheet and a program agree on it."""
 
 from __future__ import annotations
 

@@ -27,7 +27,7 @@ _NOISE = 1e-9  # of the result: what sums of floats leave over
 
 
 class Share(NamedTuple):
-    rule: str | None  # None for what cannot be laid at one edit's door
+    rule: str | None  # None for what is due to no single edit
     amount: float | None  # in the unit of the move; None if that is no amount
     together: float = 0.0  # the part of it that needs other edits
     through: tuple[str, ...] = ()  # the added or removed rules that the edit brings in or leaves out

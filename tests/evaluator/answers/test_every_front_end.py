@@ -1,4 +1,4 @@
-"""The same answers, through every door, give the same result or the same complaint."""
+"""The same answers, through every front end, give the same result or the same complaint."""
 
 import csv
 import enum
@@ -138,7 +138,7 @@ def as_cell(scalar):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_every_door_agrees(engine, seed):
+def test_every_front_end_agrees(engine, seed):
     chance = random.Random(seed)
     given = {rule: chance.choice(ANSWERS[rule]) for rule in chance.sample(sorted(ANSWERS), chance.randint(1, 3))}
     formulas = {rule: formula for rule, (formula, _, _) in given.items()}
