@@ -52,34 +52,34 @@ class Result:
     unit: str | None
     periods: tuple[Period, ...]  # empty unless the value varies over time; `value` is then their mean
     unit_words: tuple[tuple[str, ...], tuple[str, ...]]  # above and below the bar, even where there is no value
-    _bits: int
-    _explain_remarks: Callable[[int], tuple[list[str], list[Problem]]]
+    _flags: int
+    _read_flags: Callable[[int], tuple[list[str], list[Problem]]]
 
-    def __init__(self, outcome: Value, explain_remarks: Callable[[int], tuple[list[str], list[Problem]]]) -> None:
+    def __init__(self, outcome: Value, read_flags: Callable[[int], tuple[list[str], list[Problem]]]) -> None:
         timeline, periods = outcome[0], tuple[Period, ...]()
         if type(timeline) is Timeline:
             periods = tuple(Period(start, end, *plain(payload)) for start, end, payload in timeline.pieces())
             outcome = single(outcome)
-        payload, unit, bits = outcome
+        payload, unit, flags = outcome
         status, value = plain(payload)
         vars(self).update(status=status, value=value, unit=unit_text(payload, unit), periods=periods)
-        vars(self).update(_bits=bits, _explain_remarks=explain_remarks, unit_words=unit.sides)
+        vars(self).update(_flags=flags, _read_flags=read_flags, unit_words=unit.sides)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"cannot assign to field {name!r}")
 
     @cached_property
-    def _remarks(self) -> tuple[list[str], list[Problem]]:
-        return self._explain_remarks(self._bits) if self._bits else ([], [])
+    def _missing_and_warnings(self) -> tuple[list[str], list[Problem]]:
+        return self._read_flags(self._flags) if self._flags else ([], [])
 
     @property
     def missing(self) -> list[str]:
         """The unanswered inputs, the most useful question first."""
-        return list(self._remarks[0])
+        return list(self._missing_and_warnings[0])
 
     @property
     def warnings(self) -> list[Problem]:
-        return list(self._remarks[1])
+        return list(self._missing_and_warnings[1])
 
     def to_json(self) -> dict[str, Any]:
         data = {"status": self.status, "value": to_json_value(self.value), "unit": self.unit, "missing": self.missing}
@@ -122,7 +122,7 @@ class Result:
         return hash((self.status, self.value, self.unit))
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_remarks": self._remarks, "_explain_remarks": None}
+        return vars(self) | {"_missing_and_warnings": self._missing_and_warnings, "_read_flags": None}
 
     def __repr__(self) -> str:
         missing = repr(self.missing) if len(self.missing) <= _MOST_NAMES_SHOWN else f"<{len(self.missing)} inputs>"

@@ -210,8 +210,10 @@ class Session:
 
     def run(self, code: Code) -> Value:
         value = self.attempt(lambda: code.run(self.world, {}))
-        if self.strict and value[2] & self.program.cells.remarks.warnings:
-            faults = [each for each in self.program.explain_remarks(value[2])[1] if each.code in _ERRORS_WHEN_STRICT]
+        if self.strict and value[2] & self.program.cells.flag_table.warnings:
+            faults = [
+                each for each in self.program.missing_and_warnings(value[2])[1] if each.code in _ERRORS_WHEN_STRICT
+            ]
             if faults:
                 raise RulestoreError(*faults)
         return value
@@ -221,9 +223,11 @@ class Session:
         for payload in value[0].payloads if type(value[0]) is Timeline else value[:1]:
             if type(payload) is float and not math.isfinite(payload):
                 rule = asked if isinstance(asked, str) and asked in self.base.rules else None
-                causes = [each for each in self.program.explain_remarks(value[2])[1] if each.code == "division-by-zero"]
+                causes = [
+                    each for each in self.program.missing_and_warnings(value[2])[1] if each.code == "division-by-zero"
+                ]
                 raise RulestoreError(self.base.locate(Problem("the result is not a finite number", rule)), *causes)
-        return Result(value, self.program.explain_remarks)
+        return Result(value, self.program.missing_and_warnings)
 
     def applies(self, name: str) -> bool | None:
         """As `est applicable`, which computes the amount only if it must."""

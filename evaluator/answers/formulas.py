@@ -211,7 +211,7 @@ def _unlisted(program: Program, name: str, formula: Node) -> Problem | None:
     options = choices_of(program.base.rules[name])
     if not options or isinstance(formula.data[0], Mark):
         return None
-    if is_listed(constant_value(formula), options, Site(name, program.cells.remarks)):
+    if is_listed(constant_value(formula), options, Site(name, program.cells.flag_table)):
         return None
     hint = f"The choices are {', '.join(repr(option) for option, _ in options[:20])}."
     return Problem(f"{describe(formula.data[0])} is not among its choices", name, hint=hint, code="not-a-choice")

@@ -43,10 +43,10 @@ class Mapper:
 
     def call(self, scalar: Scalar, kinds: Sequence[Kind]) -> Kind:
         try:
-            payload, unit, remarks = scalar(*[(payload, unit, 0) for payload, unit in kinds])
+            payload, unit, flags = scalar(*[(payload, unit, 0) for payload, unit in kinds])
         except RulestoreError:
             return DEFERRED, BARE
-        self.warnings |= (warnings := remarks & self.site.remarks.warnings)
+        self.warnings |= (warnings := flags & self.site.flag_table.warnings)
         return (DEFERRED, BARE) if self.strict and warnings else (payload, unit)
 
     def by_kind(self, scalar: Scalar, *operands: Operand) -> Column:

@@ -178,8 +178,8 @@ class _Batch:
             is_left = np.broadcast_to(column.having(DEFERRED) | is_infinite, len(rows))
             self._is_deferred[rule][rows] = is_left
             is_unfinished |= is_left
-            for bits, these in column.warned:
-                for problem in program.explain_remarks(bits)[1]:
+            for flags, these in column.warned:
+                for problem in program.missing_and_warnings(flags)[1]:
                     self.warnings.add(problem, rows[these & ~is_left])
         return rows[is_unfinished]
 

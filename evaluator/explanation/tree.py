@@ -78,7 +78,7 @@ class _Explainer:
         self.shared: Shared = {}
 
     def result(self, value: Value | None) -> Result | None:
-        return None if value is None else Result(value, self.program.explain_remarks)
+        return None if value is None else Result(value, self.program.missing_and_warnings)
 
     def one(self, at: NodeValues, depth: int, role: str | None = None) -> _Draft:
         items = self.items(at, depth)

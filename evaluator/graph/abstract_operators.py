@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from rulestore.evaluator.values import operators
 from rulestore.evaluator.values.constants import written_unit
 from rulestore.evaluator.values.functions import FUNCTIONS, prepared_option
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Record, Remarks, Site, Value
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, FlagTable, Record, Site, Value
 from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import Timeline
 from rulestore.evaluator.values.units import BARE
@@ -103,7 +103,7 @@ def kinds_of_result(operation: Operation, args: tuple[int, ...]) -> int:
 
 def scratch_site() -> Site:
     """For the engine's functions to leave their warnings at."""
-    return Site("", Remarks())
+    return Site("", FlagTable())
 
 
 def _are_few(args: Sequence[Possible]) -> bool:

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from rulestore.evaluator.graph.schedule import RANKED, Schedule
-from rulestore.evaluator.values.payloads import Remarks, Value
+from rulestore.evaluator.values.payloads import FlagTable, Value
 from rulestore.importer.nodes import Aspect, Node
 
 Log = dict["Cell", Value]  # what a run read, in order
@@ -75,7 +75,7 @@ class Cells:
     """
 
     def __init__(self, plan: Callable[[], Schedule]) -> None:
-        self.remarks = Remarks()
+        self.flag_table = FlagTable()
         self.epoch = 0
         self.gate_marks = 0
         self._plan = plan
@@ -132,7 +132,7 @@ class Cells:
 
     def mark(self, cell: Cell) -> None:
         with self._lock:
-            cell.is_plain, cell.mark = False, cell.mark or self.remarks.mark()
+            cell.is_plain, cell.mark = False, cell.mark or self.flag_table.mark()
             self.gate_marks |= cell.mark if cell.is_gate else 0
 
     def marked(self) -> list[Cell]:

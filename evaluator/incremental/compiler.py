@@ -40,7 +40,7 @@ class Compiler:
         self, cells: Cells, today: date, rule: str, answered: bool, parts: dict[int, tuple[Node, Cell]]
     ) -> None:
         self.cells, self.today, self.answered = cells, today, answered
-        self.site = Site(rule, cells.remarks)
+        self.site = Site(rule, cells.flag_table)
         self.guards: tuple[Cell, ...] = ()  # of the contexts that the formula lies in
         self._parts = parts  # by the identity of their formula, which is long to hash
         self._top: float = -1  # the highest rank that it has read so far
@@ -123,14 +123,14 @@ class Compiler:
 
     def _rule(self, node: Node) -> Run:
         name, aspect, is_public, unit = node.data
-        gate_cell, body, remarks = self.cell_of(node.args[0]), self.compile(node.args[1]), self.cells.remarks
+        gate_cell, body, flag_table = self.cell_of(node.args[0]), self.compile(node.args[1]), self.cells.flag_table
         closed = NOT_APPLICABLE if aspect == Aspect.VALUE else YES
         lent_unit = parse_unit(unit)
         can_be_missing = is_public and aspect == Aspect.VALUE
 
         def missing(value: Value) -> Value:
-            if can_be_missing and not remarks.has_missing(value[2]):
-                return UNDEFINED, value[1], value[2] | remarks.bit(name)
+            if can_be_missing and not flag_table.has_missing(value[2]):
+                return UNDEFINED, value[1], value[2] | flag_table.bit(name)
             return value
 
         def ungated(world: Environment, log: Log) -> Value:
@@ -162,22 +162,22 @@ class Compiler:
 
         def run(world: Environment, log: Log) -> Value:
             answer = log[cell] = world.get(cell) or world.compute(cell)
-            payload, unit, remarks = answer
+            payload, unit, flags = answer
             if payload is UNDEFINED:
                 value = formula(world, log)
-                return value[0], value[1], value[2] | remarks
+                return value[0], value[1], value[2] | flags
             if tests_applicability:
-                return YES if payload is NOT_APPLICABLE else NO, BARE, remarks
-            return answer if unit is not BARE else (payload, lent_unit, remarks)
+                return YES if payload is NOT_APPLICABLE else NO, BARE, flags
+            return answer if unit is not BARE else (payload, lent_unit, flags)
 
         return run
 
     def _asks(self, node: Node) -> Run:
-        inner, rule, remarks = self.compile(node.args[0]), node.data, self.cells.remarks
+        inner, rule, flag_table = self.compile(node.args[0]), node.data, self.cells.flag_table
 
         def run(world: Environment, log: Log) -> Value:
             payload, unit, more = inner(world, log)
-            return payload, unit, more | remarks.bit(rule)
+            return payload, unit, more | flag_table.bit(rule)
 
         return run
 
@@ -185,11 +185,11 @@ class Compiler:
         (first, fallback), lent_unit = self._all(node.args), written_unit(node.args[1])
 
         def run(world: Environment, log: Log) -> Value:
-            payload, unit, remarks = first(world, log)
+            payload, unit, flags = first(world, log)
             if payload is not UNDEFINED:
-                return payload, lent_unit if unit is BARE else unit, remarks
+                return payload, lent_unit if unit is BARE else unit, flags
             payload, unit, more = fallback(world, log)
-            return payload, unit, remarks | more
+            return payload, unit, flags | more
 
         return run
 
@@ -240,37 +240,37 @@ class Compiler:
         steps = [(cell, *branch) for cell, branch in zip(cells, branches, strict=True)]
 
         def run(world: Environment, log: Log, start: int = 0) -> Value:
-            remarks = 0
+            flags = 0
             for cell, condition, outcome in steps[start:] if start else steps:
                 if cell:
                     test = log[cell] = world.get(cell) or world.compute(cell)
                 else:
                     test = condition(world, log)
                 verdict = test[0]
-                remarks |= test[2]
+                flags |= test[2]
                 start += 1
                 if verdict is NO or verdict is NOT_APPLICABLE:
                     continue
                 value = outcome(world, log)
                 if verdict is UNDEFINED:
-                    return undecided(world, log, start, value, remarks)
+                    return undecided(world, log, start, value, flags)
                 if type(verdict) is Timeline:
-                    parts = ((verdict, BARE, remarks), value, run(world, log, start))
+                    parts = ((verdict, BARE, flags), value, run(world, log, start))
                     return piecewise(_select, parts, site, by_month=True)
-                return (value[0], value[1], value[2] | remarks) if remarks else value
-            return NOT_APPLICABLE, BARE, remarks
+                return (value[0], value[1], value[2] | flags) if flags else value
+            return NOT_APPLICABLE, BARE, flags
 
-        def undecided(world: Environment, log: Log, start: int, value: Value, remarks: int) -> Value:
+        def undecided(world: Environment, log: Log, start: int, value: Value, flags: int) -> Value:
             """Any later branch could still be taken, so what it misses is missing."""
             _, unit, more = value
-            remarks |= more
+            flags |= more
             for condition, outcome in branches[start:]:
                 verdict, _, more = condition(world, log)
-                remarks |= more
+                flags |= more
                 if not is_absent(verdict):
                     _, own_unit, more = outcome(world, log)
-                    unit, remarks = own_unit if unit is BARE else unit, remarks | more
-            return UNDEFINED, unit, remarks
+                    unit, flags = own_unit if unit is BARE else unit, flags | more
+            return UNDEFINED, unit, flags
 
         return run
 
@@ -284,7 +284,7 @@ class Compiler:
                 test = log[cell] = world.get(cell) or world.compute(cell)
             else:
                 test = condition(world, log)
-            verdict, _, remarks = test if type(test[0]) is not Timeline else single(test)
+            verdict, _, flags = test if type(test[0]) is not Timeline else single(test)
             if verdict is YES:
                 payload, unit, more = then(world, log)
             elif verdict is NO:
@@ -296,7 +296,7 @@ class Compiler:
                 payload, unit, more = verdict, BARE, 0
             else:
                 raise site.fault(f"a 'condition' tests 'oui' or 'non', not {describe(verdict)}", code="type")
-            return payload, lent_unit if unit is BARE else unit, remarks | more
+            return payload, lent_unit if unit is BARE else unit, flags | more
 
         return run
 
@@ -305,11 +305,11 @@ class Compiler:
 
         def run(world: Environment, log: Log) -> Value:
             test = condition(world, log)
-            verdict, _, remarks = test if type(test[0]) is not Timeline else single(test)
+            verdict, _, flags = test if type(test[0]) is not Timeline else single(test)
             if (verdict is NO or verdict is NOT_APPLICABLE) == must_hold and verdict is not UNDEFINED:
-                return NOT_APPLICABLE, lent_unit, remarks
+                return NOT_APPLICABLE, lent_unit, flags
             payload, unit, more = body(world, log)
-            return UNDEFINED if verdict is UNDEFINED else payload, unit, remarks | more
+            return UNDEFINED if verdict is UNDEFINED else payload, unit, flags | more
 
         return run
 
@@ -354,8 +354,8 @@ def reading(cell: Cell) -> Run:
 
 
 def _select(test: Value, chosen: Value, rest: Value) -> Value:
-    payload, unit, remarks = rest if is_absent(test[0]) else chosen
-    return UNDEFINED if test[0] is UNDEFINED else payload, unit, remarks | test[2]
+    payload, unit, flags = rest if is_absent(test[0]) else chosen
+    return UNDEFINED if test[0] is UNDEFINED else payload, unit, flags | test[2]
 
 
 def _binary(left: Run, right: Run, sign: str, site: Site) -> Run:
@@ -392,14 +392,14 @@ def _product(last_first: list[Term], site: Site) -> Run:
 def _every(terms: list[Run]) -> Run:
     def run(world: Environment, log: Log) -> Value:
         verdict: Any = YES
-        remarks = 0
+        flags = 0
         for term in terms:
             value = term(world, log)
             payload, _, more = value if type(value[0]) is not Timeline else single(value)
             if payload is NO or payload is NOT_APPLICABLE:
                 return NO, BARE, more
-            verdict, remarks = UNDEFINED if payload is UNDEFINED else verdict, remarks | more
-        return verdict, BARE, remarks
+            verdict, flags = UNDEFINED if payload is UNDEFINED else verdict, flags | more
+        return verdict, BARE, flags
 
     return run
 
@@ -407,17 +407,17 @@ def _every(terms: list[Run]) -> Run:
 def _some(terms: list[Run]) -> Run:
     def run(world: Environment, log: Log) -> Value:
         verdict: Any = NO
-        remarks = 0
+        flags = 0
         for term in terms:
             value = term(world, log)
             payload, _, more = value if type(value[0]) is not Timeline else single(value)
             if payload is YES:
                 return YES, BARE, more
-            remarks |= more
+            flags |= more
             # As in the reference engine, a zero counts as true only in the last place.
             counts = not is_absent(payload) and (payload not in (0.0, "") or term is terms[-1])
             if payload is UNDEFINED or (verdict is NO and counts):
                 verdict = UNDEFINED if payload is UNDEFINED else YES
-        return verdict, BARE, remarks
+        return verdict, BARE, flags
 
     return run

@@ -66,4 +66,4 @@ def _warning(cycle: list[Cell], cells: Cells) -> int:
     rules = list(dict.fromkeys(each.rule for each in cycle if each.rule)) or [""]
     path = rules if len(rules) <= _LONGEST_PATH_SHOWN else [*rules[:_LONGEST_PATH_SHOWN], "…"]
     hint = "Answer one of these rules, or add 'résoudre la référence circulaire: oui'."
-    return Site(rules[0], cells.remarks).warning("cycle", f"cycle: {' -> '.join(path + rules[:1])}", hint)
+    return Site(rules[0], cells.flag_table).warning("cycle", f"cycle: {' -> '.join(path + rules[:1])}", hint)

@@ -67,7 +67,7 @@ def _read(world: Environment, log: Log, cell: Cell) -> Value:
 
 
 def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
-    guard, remarks = guard_cell(node, cell.rule, compiler), compiler.cells.remarks
+    guard, flag_table = guard_cell(node, cell.rule, compiler), compiler.cells.flag_table
     bindings = [(key_cell(key, compiler), compiler.compile(value)) for key, value in pairs(node.args[1:])]
     outside = {key: compiler.cell(Aspect.VALUE, key.rule) for key, _ in bindings if key.aspect}
     compiler.guards += (guard,) if guard else ()
@@ -85,10 +85,10 @@ def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
             is_same = all(_read(world, log, key)[:2] == value[:2] for key, value in overrides.items())
             return body(world if is_same else world.overlay(cell, overrides), log)
         given = [key.rule for key, value in overrides.items() if key.aspect and value[0] is not UNDEFINED]
-        payload, unit, bits = world.visit(cell, overrides | {guard: TRUE} if guard else overrides, body, log)
-        for rule in given if bits else ():
-            bits &= ~remarks.bit(rule)
-        return payload, unit, bits
+        payload, unit, flags = world.visit(cell, overrides | {guard: TRUE} if guard else overrides, body, log)
+        for rule in given if flags else ():
+            flags &= ~flag_table.bit(rule)
+        return payload, unit, flags
 
     return run
 
@@ -99,7 +99,7 @@ def _lifted_guards(compiler: Compiler) -> dict[Cell, Value]:
 
 
 def _solve(search: roots.Search, trial: Callable[[float], Value], offset: float | None, site: Site) -> Value:
-    """Run a search on `trial(x) - offset`, or on `trial(x) - x`. The unit and remarks are those of the trials."""
+    """Run a search on `trial(x) - offset`, or on `trial(x) - x`. The unit and flags are those of the trials."""
     results: dict[float, Value] = {}
     failure: RulestoreError | None = None
     root: roots.Root | None = None
@@ -123,10 +123,10 @@ def _solve(search: roots.Search, trial: Callable[[float], Value], offset: float 
             break
     if failure and not results:
         raise failure
-    _, unit, remarks = results[root.at] if root else next(reversed(results.values()))
+    _, unit, flags = results[root.at] if root else next(reversed(results.values()))
     unit = next((each[1] for each in results.values() if each[1] is not BARE), unit)
-    remarks |= solver_warning(root, any(each[0] is not UNDEFINED for each in results.values()), site)
-    return root.at if root else UNDEFINED, unit, remarks
+    flags |= solver_warning(root, any(each[0] is not UNDEFINED for each in results.values()), site)
+    return root.at if root else UNDEFINED, unit, flags
 
 
 def solver_warning(root: roots.Root | None, has_values: bool, site: Site) -> int:
@@ -145,13 +145,13 @@ def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
     def run(world: Environment, log: Log) -> Value:
         for answer, goal in candidates:
             if type(single(_read(world, log, answer))[0]) is float:
-                target, unit, remarks = single(_read(world, log, goal))
+                target, unit, flags = single(_read(world, log, goal))
                 if type(target) is not float:
-                    return UNDEFINED, unit, remarks
-                return solve(world, log, answer, goal, (target, unit, remarks))
-        missing = cells.remarks.bit(rule)
+                    return UNDEFINED, unit, flags
+                return solve(world, log, answer, goal, (target, unit, flags))
+        missing = cells.flag_table.bit(rule)
         for answer, _ in candidates:
-            missing |= cells.remarks.bit(answer.rule)
+            missing |= cells.flag_table.bit(answer.rule)
         return UNDEFINED, BARE, missing
 
     def solve(world: Environment, log: Log, answer: Cell, goal: Cell, wanted: Value) -> Value:
@@ -159,10 +159,8 @@ def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
 
         def trial(x: float) -> Value:
             overrides = {answer: UNKNOWN, unknown: (x, unit, 0), **lifted}
-            payload, own_unit, remarks = world.visit(
-                cell, overrides, lambda inner, reads: _read(inner, reads, goal), log
-            )
-            return convert(payload, own_unit, unit, site)[0] if type(payload) is float else payload, unit, remarks
+            payload, own_unit, flags = world.visit(cell, overrides, lambda inner, reads: _read(inner, reads, goal), log)
+            return convert(payload, own_unit, unit, site)[0] if type(payload) is float else payload, unit, flags
 
         return with_room(_solve, roots.invert(target, low, high, tolerance), trial, target, site)
 
@@ -188,23 +186,23 @@ def _cumulative(node: Node, cell: Cell, compiler: Compiler) -> Run:
     totalled = [(key_cell(key, compiler), compiler.compile(value)) for key, value in pairs(node.args[1:])]
 
     def run(world: Environment, log: Log) -> Value:
-        timeline, unit, remarks = body(world, log)
+        timeline, unit, flags = body(world, log)
         if timeline is UNDEFINED:
-            return timeline, unit, remarks
+            return timeline, unit, flags
         if type(timeline) is not Timeline or not timeline.changes:
             raise site.fault("the 'règle' of a 'régularisation' must vary over time", "Date its values with '| du …'.")
         years = range(timeline.changes[0].year, timeline.changes[-1].year + 1)
         if len(years) > _LONGEST_REGULARISATION or years[-1] == date.max.year:
             raise site.fault(f"a 'régularisation' spans {_LONGEST_REGULARISATION} years at most")
         flows = [(key, value(world, log)) for key, value in totalled]
-        pieces: dict[date, Value] = {day: (timeline.at(day), unit, remarks) for day in (date.min, *timeline.changes)}
+        pieces: dict[date, Value] = {day: (timeline.at(day), unit, flags) for day in (date.min, *timeline.changes)}
         for year in years:
             first, after = date(year, 1, 1), date(year + 1, 1, 1)
             starts = {first, *(day for day in timeline.changes if day.year == year)}
             if sum(not is_absent(timeline.at(day)) for day in starts) > 1:
                 pieces = {day: piece for day, piece in pieces.items() if day.year != year}
-                pieces |= months(world, log, first, flows, (0.0, unit, remarks))
-                pieces[after] = (timeline.at(after), unit, remarks)
+                pieces |= months(world, log, first, flows, (0.0, unit, flags))
+                pieces[after] = (timeline.at(after), unit, flags)
         days = sorted(pieces)
         return assemble(days[1:], [pieces[day] for day in days], site, by_month=True)
 
@@ -215,10 +213,10 @@ def _cumulative(node: Node, cell: Cell, compiler: Compiler) -> Run:
         for start in (first.replace(month=month) for month in range(1, 13)):
             end = start + DAY * (month_length(start) - 1)
             totals = {key: _total(flow, first, end, site) for key, flow in flows}
-            payload, _, remarks = single(world.visit(cell, totals, body, log))
+            payload, _, flags = single(world.visit(cell, totals, body, log))
             so_far = payload if payload is UNDEFINED else as_number(payload, site)
-            found[start] = (UNDEFINED if UNDEFINED in (so_far, before[0]) else so_far - before[0], before[1], remarks)
-            before = so_far, before[1], remarks
+            found[start] = (UNDEFINED if UNDEFINED in (so_far, before[0]) else so_far - before[0], before[1], flags)
+            before = so_far, before[1], flags
         return found
 
     return run
@@ -226,15 +224,15 @@ def _cumulative(node: Node, cell: Cell, compiler: Compiler) -> Run:
 
 def _total(flow: Value, first: date, last: date, site: Site) -> Value:
     """The months' amounts added up. It keeps its unit, so that the rule reads it as it would read one month."""
-    timeline, unit, remarks = within(flow, first, last, site)
+    timeline, unit, flags = within(flow, first, last, site)
     pieces = [piece for piece in timeline.pieces() if not is_absent(piece[2])]
     if not pieces or any(payload is UNDEFINED for _, _, payload in pieces):
-        return UNDEFINED if pieces else NOT_APPLICABLE, unit, remarks
+        return UNDEFINED if pieces else NOT_APPLICABLE, unit, flags
     if "mois" not in unit.below:
         raise site.fault(
             f"'valeurs cumulées' must be per month, not in '{unit.text}'", "Give them a unit such as €/mois."
         )
-    return sum(as_number(payload, site) * months_between(start, end) for start, end, payload in pieces), unit, remarks
+    return sum(as_number(payload, site) * months_between(start, end) for start, end, payload in pieces), unit, flags
 
 
 _BUILDERS = {Op.CONTEXT: _context, Op.INVERSION: _inversion, Op.FIXED_POINT: _fixed_point, Op.CUMULATIVE: _cumulative}

@@ -93,14 +93,14 @@ class Program:
             program._code = kept.finish()
         return program, changed
 
-    def explain_remarks(self, bits: int) -> tuple[list[str], list[Problem]]:
+    def missing_and_warnings(self, flags: int) -> tuple[list[str], list[Problem]]:
         """The missing inputs, most useful first, and the warnings."""
-        remarks = list(self.cells.remarks.read(bits))
-        missing = [each for each in remarks if isinstance(each, str)]
+        meanings = list(self.cells.flag_table.read(flags))
+        missing = [each for each in meanings if isinstance(each, str)]
         for name in missing:
             if name not in self._usefulness:
                 self._usefulness[name] = usefulness(self.base, name) if name in self.base.rules else 0
-        warnings = sorted((self.base.locate(each) for each in remarks if isinstance(each, Problem)), key=str)
+        warnings = sorted((self.base.locate(each) for each in meanings if isinstance(each, Problem)), key=str)
         cycles = sorted((each for each in warnings if each.code == "cycle"), key=lambda each: len(each.message))
         warnings = [each for each in warnings if each not in cycles[_MOST_CYCLES_NAMED:]]
         return sorted(missing, key=lambda name: (-self._usefulness[name], name)), warnings

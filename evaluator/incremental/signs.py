@@ -18,7 +18,7 @@ def sign_of(value: Value) -> Value:
 
 
 def by_signs(node: Node, *, minds_unit: bool = False) -> Node:
-    """A formula with the same sign, status and remarks. A bound gives the unit of whichever side wins, so it is left
+    """A formula with the same sign, status and flags. A bound gives the unit of whichever side wins, so it is left
     alone wherever a unit could draw a warning."""
     op = node.op
     if op is Op.READ or op is Op.SHARED:

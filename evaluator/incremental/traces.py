@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
-from rulestore.evaluator.values.payloads import Remarks, Value
+from rulestore.evaluator.values.payloads import FlagTable, Value
 from rulestore.importer.errors import RulestoreError
 
 from .cells import Cell, Cells, Code, Environment, Log
@@ -51,18 +51,18 @@ class Tracing(Environment, Protocol):
 
 def verify(world: Tracing, cell: Cell, trace: Trace) -> Trace | None:
     """Each read is brought up to date, dependencies first. None as soon as one differs."""
-    get, remarked = world.get, None
+    get, reflagged = world.get, None
     try:
         for source, seen in trace[1].items():
             if (now := get(source) or world.compute(source)) is not seen and now != seen:
-                if now[0] != seen[0] or now[1] is not seen[1] or (now[2] ^ seen[2]) & world.cells.remarks.shown:
+                if now[0] != seen[0] or now[1] is not seen[1] or (now[2] ^ seen[2]) & world.cells.flag_table.shown:
                     return None
-                remarked = remarked or trace[1].copy()  # the same value, come by another way
-                remarked[source] = now
+                reflagged = reflagged or trace[1].copy()  # the same value, come by another way
+                reflagged[source] = now
     except RulestoreError as fault:
         note_failure(world, cell, trace[1], fault)
         raise
-    return trace if remarked is None else (trace[0], remarked, _marked(trace[2], remarked, world.cells.remarks))
+    return trace if reflagged is None else (trace[0], reflagged, _marked(trace[2], reflagged, world.cells.flag_table))
 
 
 def execute(world: Tracing, cell: Cell, code: Code) -> Trace:
@@ -75,10 +75,10 @@ def execute(world: Tracing, cell: Cell, code: Code) -> Trace:
     world.ran.append(cell)
     if not cell.sources.issuperset(log):
         world.cells.record(cell, log)
-    bits = own = value[2]
+    flags = own = value[2]
     for _, _, more in log.values():
-        bits |= more
-    if bits != own and (lost := (bits ^ own) & world.cells.remarks.marks):
+        flags |= more
+    if flags != own and (lost := (flags ^ own) & world.cells.flag_table.marks):
         value = value[0], value[1], own | lost
     return code, log, value
 
@@ -107,15 +107,15 @@ def summarise(gate: Cell, trace: Trace, values: Mapping[Cell, Value], memos: Mem
     return Summary(inside, reads, (trace[2][0], trace[2][1], trace[2][2] | mark))
 
 
-def _marked(value: Value, log: Log, remarks: Remarks) -> Value:
-    return value[0], value[1], value[2] & remarks.shown | marks_of(log.values(), remarks)
+def _marked(value: Value, log: Log, flag_table: FlagTable) -> Value:
+    return value[0], value[1], value[2] & flag_table.shown | marks_of(log.values(), flag_table)
 
 
-def marks_of(values: Iterable[Value], remarks: Remarks) -> int:
-    bits = 0
+def marks_of(values: Iterable[Value], flag_table: FlagTable) -> int:
+    flags = 0
     for value in values:
-        bits |= value[2]
-    return bits & remarks.marks
+        flags |= value[2]
+    return flags & flag_table.marks
 
 
 def note_failure(world: Tracing, cell: Cell, log: Log, fault: RulestoreError) -> None:
@@ -123,7 +123,7 @@ def note_failure(world: Tracing, cell: Cell, log: Log, fault: RulestoreError) ->
     reads = log | failed_read(fault)
     world.cells.record(cell, reads)
     world.ran.append(cell)
-    vars(fault)["read"] = {cell: (None, None, marks_of(reads.values(), world.cells.remarks))}
+    vars(fault)["read"] = {cell: (None, None, marks_of(reads.values(), world.cells.flag_table))}
     if cell.rule and not all(problem.rule for problem in fault.problems):
         fault.problems = tuple(replace(problem, rule=problem.rule or cell.rule) for problem in fault.problems)
 
@@ -137,4 +137,4 @@ def has_read(fault: Exception, cell: Cell) -> bool:
 def failed_read(fault: RulestoreError) -> Log:
     """Takes from an error the read that it came out of, with the marks that it had met and those of that cell."""
     read: Log = vars(fault).pop("read", {})
-    return {cell: (payload, unit, bits | cell.mark) for cell, (payload, unit, bits) in read.items()}
+    return {cell: (payload, unit, flags | cell.mark) for cell, (payload, unit, flags) in read.items()}

@@ -125,16 +125,16 @@ class World:
             around = around.outer
         reads: Log = {}
         try:
-            payload, unit, bits = run(world, reads)
+            payload, unit, flags = run(world, reads)
         except RulestoreError as fault:
             reads |= failed_read(fault)
             raise
         finally:
             boundary, hidden = cells.boundary(site), own | cells.gate_marks
-            log[boundary] = YES, BARE, log.get(boundary, TRUE)[2] | marks_of(reads.values(), cells.remarks) & ~hidden
+            log[boundary] = YES, BARE, log.get(boundary, TRUE)[2] | marks_of(reads.values(), cells.flag_table) & ~hidden
             if not boundary.sources.issuperset(reads):
                 cells.record(boundary, reads)
-        return payload, unit, bits & ~hidden
+        return payload, unit, flags & ~hidden
 
     def overlay(self, site: Cell, overrides: dict[Cell, Value]) -> World:
         """A world with other values for some cells, and nothing in progress. `site` is who enters it."""
@@ -147,11 +147,11 @@ class World:
         world = World({}, inner.get(site) or inner.setdefault(site, MemoTable()))
         world.root, world.outer, world.depth, world.recoded = root, self, self.depth + 1, self.recoded
         world.cells, world.code, world.ran = cells, self.code, self.ran
-        for key, (payload, unit, bits) in overrides.items():
+        for key, (payload, unit, flags) in overrides.items():
             if key.aspect is Aspect.ANSWER:
                 world.recoded |= cells.overriding(key)
             world.mask |= key.mark
-            world.values[key] = payload, unit, bits & cells.remarks.shown | key.mark
+            world.values[key] = payload, unit, flags & cells.flag_table.shown | key.mark
         root.check(site)
         return world
 
@@ -200,11 +200,11 @@ class World:
             return self._keep(gate, None, summary.value)
         summaries.pop(gate, None)
         world = self.overlay(gate, {gate: TRUE})
-        payload, unit, bits = (trace := execute(world, gate, code))[2]
+        payload, unit, flags = (trace := execute(world, gate, code))[2]
         # One that has just failed would likely fail again, so it is not worth making this time.
         if not summary and (summary := summarise(gate, trace, world.values, world.memos)):
             summaries[gate] = summary
-        return self._keep(gate, None, (payload, unit, bits | gate.mark))
+        return self._keep(gate, None, (payload, unit, flags | gate.mark))
 
     def _holds(self, gate: Cell, summary: Summary) -> bool:
         """Whether the overlay would go just as it did. At the least doubt, it is entered."""

@@ -30,7 +30,7 @@ from .payloads import (
     format_date,
     snap,
 )
-from .plain_operators import Function, in_unit, over_time, remarks_of
+from .plain_operators import Function, flags_of, in_unit, over_time
 from .timelines import Timeline, is_absent, piecewise, single
 from .units import BARE, EMPTY, Unit, parse_unit
 
@@ -42,26 +42,26 @@ def _each_piece(function: Function, site: Site, option: Any, value: Value, *more
 
 
 def to_unit(site: Site, wanted: Unit, value: Value) -> Value:
-    payload, unit, remarks = value
+    payload, unit, flags = value
     if type(payload) is float:
         if unit is BARE:
-            return payload, wanted, remarks
+            return payload, wanted, flags
         factor = unit.factor_to[wanted]
         if factor is None:
-            return payload, wanted, remarks if unit is EMPTY else remarks | site.mismatch(unit, wanted)
+            return payload, wanted, flags if unit is EMPTY else flags | site.mismatch(unit, wanted)
         payload = payload * factor[0] * factor[1]
-        return payload if payload >= 1.0 else snap(payload), wanted, remarks
+        return payload if payload >= 1.0 else snap(payload), wanted, flags
     if type(payload) is Timeline:
         return _each_piece(to_unit, site, wanted, value)
-    return payload, wanted, remarks
+    return payload, wanted, flags
 
 
 def simplify(site: Site, _: None, value: Value) -> Value:
-    payload, unit, remarks = value
+    payload, unit, flags = value
     if type(payload) is float:
         if unit.simplified is unit and (payload >= 1.0 or unit is BARE):
             return value
-        return convert(payload, unit, unit.simplified, site)[0], unit.simplified, remarks
+        return convert(payload, unit, unit.simplified, site)[0], unit.simplified, flags
     return _each_piece(simplify, site, None, value) if type(payload) is Timeline else value
 
 
@@ -90,17 +90,17 @@ def to_fixed(number: float, scale: float) -> float:
 
 def rounding(site: Site, is_exact: bool | None, value: Value, precision: Value) -> Value:
     """Halves go up, in binary floating point, as in the reference engine: users compare to the cent."""
-    number, unit, remarks = simplify(site, None, value)
+    number, unit, flags = simplify(site, None, value)
     if type(number) is not float:
         if type(number) is Timeline:
-            return _each_piece(rounding, site, is_exact, (number._replace(by_month=True), unit, remarks), precision)
-        return number, unit.simplified, remarks | precision[2]
+            return _each_piece(rounding, site, is_exact, (number._replace(by_month=True), unit, flags), precision)
+        return number, unit.simplified, flags | precision[2]
     if precision[0] is UNDEFINED:
-        return UNDEFINED, unit, remarks | precision[2]
+        return UNDEFINED, unit, flags | precision[2]
     if scale := 1.0 if precision[0] is YES else rounding_scale(precision, site):
         scaled = finite((number + sys.float_info.epsilon) * scale, site)
         number = to_fixed(number, scale) if is_exact else math.floor(scaled + 0.5) / scale
-    return number, unit, remarks | precision[2]
+    return number, unit, flags | precision[2]
 
 
 def multiplier(site: Site, _: None, value: Value) -> Value:
@@ -117,21 +117,21 @@ def divisor(site: Site, _: None, value: Value) -> Value:
 
 
 def logarithm(site: Site, _: None, value: Value) -> Value:
-    number, _unit, remarks = simplify(site, None, single(value))
+    number, _unit, flags = simplify(site, None, single(value))
     if number is NOT_APPLICABLE or number is UNDEFINED:
-        return number, BARE, remarks
+        return number, BARE, flags
     if type(number) is not float or number <= 0:
         raise site.fault(f"{describe(number)} has no logarithm")
-    return math.log(number), BARE, remarks
+    return math.log(number), BARE, flags
 
 
 def duration(site: Site, unit: str, *ends: Value) -> Value:
     start, end = (single(each)[0] for each in ends)
     if is_absent(start) or is_absent(end):
-        return NOT_APPLICABLE, parse_unit(unit), remarks_of(ends)
+        return NOT_APPLICABLE, parse_unit(unit), flags_of(ends)
     if start is UNDEFINED or end is UNDEFINED:
-        return UNDEFINED, parse_unit(unit), remarks_of(ends)
-    return dates.duration(_date(start, site), _date(end, site), unit), parse_unit(unit), remarks_of(ends)
+        return UNDEFINED, parse_unit(unit), flags_of(ends)
+    return dates.duration(_date(start, site), _date(end, site), unit), parse_unit(unit), flags_of(ends)
 
 
 def _date(payload: Any, site: Site) -> date:
@@ -144,7 +144,7 @@ def text(site: Site, parts: tuple[str, ...], *values: Value) -> Value:
     filled = [part + in_french(single(value), site) for part, value in zip(parts, values, strict=False)]
     if sum(map(len, filled)) > _LONGEST_TEXT:
         raise site.fault(f"the text is over the limit of {_LONGEST_TEXT:,} characters")
-    return "".join(filled) + parts[-1], BARE, remarks_of(values)
+    return "".join(filled) + parts[-1], BARE, flags_of(values)
 
 
 def in_french(value: Value, site: Site) -> str:
@@ -161,11 +161,11 @@ def in_french(value: Value, site: Site) -> str:
 
 
 def choice(site: Site, options: tuple[tuple[Any, str | None], ...], value: Value) -> Value:
-    payload, unit, remarks = value
+    payload, unit, flags = value
     if isinstance(payload, Mark) or is_listed(value, options, site):
-        return (payload, parse_unit(options[-1][1]), remarks) if unit is BARE and type(payload) is float else value
+        return (payload, parse_unit(options[-1][1]), flags) if unit is BARE and type(payload) is float else value
     listed = ", ".join(f"'{option}'" if isinstance(option, str) else f"{option:g}" for option, _ in options)
-    return payload, unit, remarks | site.warning("not-a-choice", f"the value is not among {shorten(listed, 300)}")
+    return payload, unit, flags | site.warning("not-a-choice", f"the value is not among {shorten(listed, 300)}")
 
 
 def is_listed(value: Value, options: tuple[tuple[Any, str | None], ...], site: Site) -> bool:
@@ -179,22 +179,22 @@ def is_listed(value: Value, options: tuple[tuple[Any, str | None], ...], site: S
 def only_option(site: Site, options: tuple[str, ...], *ruled_out: Value) -> Value:
     """The last choice left; not applicable if there is none, and undefined while there are several."""
     left = [option for option, test in zip(options, ruled_out, strict=True) if test[0] is not YES]
-    return UNDEFINED if len(left) > 1 else left[0] if left else NOT_APPLICABLE, BARE, remarks_of(ruled_out)
+    return UNDEFINED if len(left) > 1 else left[0] if left else NOT_APPLICABLE, BARE, flags_of(ruled_out)
 
 
 def may_be_asked(site: Site, rule: str, test: Value, answer: Value) -> Value:
-    if test[0] is NO and answer[0] is UNDEFINED and not site.remarks.has_missing(test[2]):
-        return NO, BARE, test[2] | site.remarks.bit(rule)
+    if test[0] is NO and answer[0] is UNDEFINED and not site.flag_table.has_missing(test[2]):
+        return NO, BARE, test[2] | site.flag_table.bit(rule)
     return test
 
 
 def gate(site: Site, keeps_missing: bool, value: Value) -> Value:
     """Only a refusal closes a gate. An unknown one stays open."""
-    payload, _, remarks = value if type(value[0]) is not Timeline else single(value)
+    payload, _, flags = value if type(value[0]) is not Timeline else single(value)
     if payload is NO or payload is NOT_APPLICABLE:
-        return (NO, BARE, remarks) if remarks else FALSE
-    remarks = remarks if keeps_missing else remarks & site.remarks.warnings
-    return (YES, BARE, remarks) if remarks else TRUE
+        return (NO, BARE, flags) if flags else FALSE
+    flags = flags if keeps_missing else flags & site.flag_table.warnings
+    return (YES, BARE, flags) if flags else TRUE
 
 
 def negation(site: Site, _: None, value: Value) -> Value:
@@ -244,10 +244,10 @@ def window(site: Site, side: str, value: Value, bound: Value) -> Value:
     first = last = None if isinstance(payload, Mark) else _date(payload, site)
     if side == "year" and first:
         first, last = first.replace(month=1, day=1), first.replace(month=12, day=31)
-    timeline, unit, remarks = timelines.within(
+    timeline, unit, flags = timelines.within(
         value, None if side == "end" else first, None if side == "start" else last, site
     )
-    return timeline, unit, remarks | bound[2]
+    return timeline, unit, flags | bound[2]
 
 
 FUNCTIONS: dict[str, Function] = {

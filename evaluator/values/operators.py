@@ -45,7 +45,7 @@ def lifted(apply: Operator, left: Value, right: Value, site: Site) -> Value:
 
 def aligned(left: Value, right: Value, site: Site) -> tuple[float, float, Unit, int]:
     """Both as numbers in the left side's unit. A bare number takes the other's."""
-    (a, unit, remarks), (b, other, more) = left, right
+    (a, unit, flags), (b, other, more) = left, right
     if type(a) is not float:
         a = as_number(a, site)
     if type(b) is not float:
@@ -57,21 +57,21 @@ def aligned(left: Value, right: Value, site: Site) -> tuple[float, float, Unit, 
     else:
         b, warning = convert(b, other, unit, site)
         more |= warning
-    return a, b, unit, remarks | more
+    return a, b, unit, flags | more
 
 
 def add(left: Value, right: Value, site: Site) -> Value:
-    (a, unit, remarks), (b, other, more) = left, right
+    (a, unit, flags), (b, other, more) = left, right
     if unit is other and type(a) is float and type(b) is float and not unit.is_ratio:
-        return a + b, unit, remarks | more
+        return a + b, unit, flags | more
     return _additive(add, 1.0, left, right, site)
 
 
 def subtract(left: Value, right: Value, site: Site) -> Value:
-    (a, unit, remarks), (b, other, more) = left, right
+    (a, unit, flags), (b, other, more) = left, right
     if unit is other and type(a) is float and type(b) is float and not unit.is_ratio:
-        return a - b, unit, remarks | more
-    return (a, BARE, remarks) if a is NOT_APPLICABLE else _additive(subtract, -1.0, left, right, site)
+        return a - b, unit, flags | more
+    return (a, BARE, flags) if a is NOT_APPLICABLE else _additive(subtract, -1.0, left, right, site)
 
 
 def negate(zero: Value, value: Value, site: Site) -> Value:
@@ -80,12 +80,12 @@ def negate(zero: Value, value: Value, site: Site) -> Value:
 
 
 def _additive(itself: Operator, sign: float, left: Value, right: Value, site: Site) -> Value:
-    (a, unit, remarks), (b, other, more) = left, right
+    (a, unit, flags), (b, other, more) = left, right
     if type(a) is not float or type(b) is not float:
         if type(a) is Timeline or type(b) is Timeline:
             return lifted(itself, left, right, site)
         if a is UNDEFINED or b is UNDEFINED:
-            return UNDEFINED, other if unit is BARE else unit, remarks | more
+            return UNDEFINED, other if unit is BARE else unit, flags | more
         if (isinstance(a, (date, str)) or isinstance(b, (date, str))) and (
             moved := date_arithmetic(sign, left, right, site)
         ):
@@ -94,45 +94,45 @@ def _additive(itself: Operator, sign: float, left: Value, right: Value, site: Si
         are_numbers = type(a) is float and type(b) is float
         a, unit = as_plain_number(as_number(a, site), unit)
         scaled = a * (1 + b / 100 * sign) if are_numbers else a + sign * as_number(b, site)
-        return scaled, EMPTY if unit is BARE else unit, remarks | more
-    a, b, unit, remarks = aligned(left, right, site)
-    return a + sign * b, unit, remarks
+        return scaled, EMPTY if unit is BARE else unit, flags | more
+    a, b, unit, flags = aligned(left, right, site)
+    return a + sign * b, unit, flags
 
 
 def date_arithmetic(sign: float, left: Value, right: Value, site: Site) -> Value | None:
     """None if neither side is a date."""
-    first, second, remarks = as_date(left[0]), as_date(right[0]), left[2] | right[2]
+    first, second, flags = as_date(left[0]), as_date(right[0]), left[2] | right[2]
     if first and second and sign < 0:
-        return float((first - second).days), parse_unit("jour"), remarks
+        return float((first - second).days), parse_unit("jour"), flags
     if second and (first or sign < 0):
         raise site.fault("a date can only be subtracted from a date, or moved by a duration", code="type")
     if day := first or second:
         amount, unit, _ = right if first else left
-        return dates.shifted(day, sign * as_number(amount, site), unit, site), BARE, remarks
+        return dates.shifted(day, sign * as_number(amount, site), unit, site), BARE, flags
     return None
 
 
 def multiply(left: Value, right: Value, site: Site) -> Value:
-    (a, unit, remarks), (b, other, more) = left, right
+    (a, unit, flags), (b, other, more) = left, right
     if not (type(a) is float and type(b) is float and a and b):
         if a is NOT_APPLICABLE or a == 0.0:
-            return a, BARE, remarks
+            return a, BARE, flags
         if b is NOT_APPLICABLE or b == 0.0:
             return b, BARE, more
         if type(a) is Timeline or type(b) is Timeline:
             return lifted(multiply, left, right, site)
         if a is UNDEFINED or b is UNDEFINED:
-            return UNDEFINED, unit.times[other][0], remarks | more
+            return UNDEFINED, unit.times[other][0], flags | more
         a, b = as_number(a, site), as_number(b, site)
     unit, divisor = unit.times[other]
-    return a * b / divisor, unit, remarks | more
+    return a * b / divisor, unit, flags | more
 
 
 def divide(left: Value, right: Value, site: Site) -> Value:
-    (a, unit, remarks), (b, other, more) = left, right
+    (a, unit, flags), (b, other, more) = left, right
     if not (type(a) is float and type(b) is float and a and b):
         if a is NOT_APPLICABLE or a == 0.0:
-            return a, BARE, remarks
+            return a, BARE, flags
         if b is NOT_APPLICABLE:
             return b, BARE, more
         if type(a) is Timeline or type(b) is Timeline:
@@ -140,9 +140,9 @@ def divide(left: Value, right: Value, site: Site) -> Value:
         if b is not UNDEFINED and not (b := as_number(b, site)):
             raise division_by_zero(site)
         if a is UNDEFINED or b is UNDEFINED:
-            return UNDEFINED, unit.over[other], remarks | more
+            return UNDEFINED, unit.over[other], flags | more
         a = as_number(a, site)
-    return a / b, unit.over[other], remarks | more
+    return a / b, unit.over[other], flags | more
 
 
 def division_by_zero(site: Site) -> Exception:
@@ -193,50 +193,50 @@ def finite(number: float, site: Site) -> float:
 
 def ordering(holds: Callable[[Any, Any], Any]) -> Operator:
     def compare(left: Value, right: Value, site: Site) -> Value:
-        (a, unit, remarks), (b, other, more) = left, right
+        (a, unit, flags), (b, other, more) = left, right
         if type(a) is float and type(b) is float:
             if unit is other:
-                return YES if holds(a, b if unit is BARE or b >= 1.0 else snap(b)) else NO, BARE, remarks | more
+                return YES if holds(a, b if unit is BARE or b >= 1.0 else snap(b)) else NO, BARE, flags | more
         elif type(a) is date and type(b) is date:
-            return YES if holds(a, b) else NO, BARE, remarks | more
+            return YES if holds(a, b) else NO, BARE, flags | more
         elif early := _undecided(compare, left, right, site):
             return early
         elif isinstance(a, (str, date)) or isinstance(b, (str, date)):
-            return _compare_words(holds, a, b, remarks | more, site)
-        a, b, _, remarks = aligned(left, right, site)
-        return YES if holds(a, b) else NO, BARE, remarks
+            return _compare_words(holds, a, b, flags | more, site)
+        a, b, _, flags = aligned(left, right, site)
+        return YES if holds(a, b) else NO, BARE, flags
 
     return compare
 
 
-def _compare_words(holds: Callable[[Any, Any], Any], a: Any, b: Any, remarks: int, site: Site) -> Value:
+def _compare_words(holds: Callable[[Any, Any], Any], a: Any, b: Any, flags: int, site: Site) -> Value:
     if (first := as_date(a)) and (second := as_date(b)):
-        return YES if holds(first, second) else NO, BARE, remarks
+        return YES if holds(first, second) else NO, BARE, flags
     if type(a) is str and type(b) is str:
-        return YES if holds(a, b) else NO, BARE, remarks
+        return YES if holds(a, b) else NO, BARE, flags
     # Published bases test a choice against a number, and say `non` for "no such date". Both count on `non` here.
     if a is not NO and b is not NO:
-        remarks |= site.warning("type", "a text, a date and a number cannot be compared: the comparison gives 'non'")
-    return NO, BARE, remarks
+        flags |= site.warning("type", "a text, a date and a number cannot be compared: the comparison gives 'non'")
+    return NO, BARE, flags
 
 
 def equality(if_equal: Any, if_not: Any) -> Operator:
     def compare(left: Value, right: Value, site: Site) -> Value:
-        (a, unit, remarks), (b, other, more) = left, right
+        (a, unit, flags), (b, other, more) = left, right
         if type(a) is str and type(b) is str:
-            return if_equal if a == b else if_not, BARE, remarks | more
+            return if_equal if a == b else if_not, BARE, flags | more
         if type(a) is float and type(b) is float:
             if unit is not BARE or other is not BARE:
-                a, b, _, remarks = aligned(left, right, site)
+                a, b, _, flags = aligned(left, right, site)
         elif a is UNDEFINED or b is UNDEFINED:
-            return UNDEFINED, BARE, remarks | more
+            return UNDEFINED, BARE, flags | more
         elif type(a) is Timeline or type(b) is Timeline:
             return lifted(compare, left, right, site)
         elif type(a) is date or type(b) is date:
             a, b = as_date(a), as_date(b)
         else:
             a, b = NO if a is NOT_APPLICABLE else a, NO if b is NOT_APPLICABLE else b
-        return if_equal if a == b else if_not, BARE, remarks | more
+        return if_equal if a == b else if_not, BARE, flags | more
 
     return compare
 
@@ -257,22 +257,22 @@ OPERATORS: dict[str, Operator] = {
 def total(terms: Sequence[Value], site: Site) -> Value:
     """From the last term to the first, which shows when a term is a percentage."""
     number: Any = 0.0
-    unit, remarks = BARE, 0
+    unit, flags = BARE, 0
     for term in terms[::-1]:
         payload, own_unit, more = term
         if type(number) is float and unit is not PERCENT and not (own_unit.is_ratio or unit.is_ratio):
             if own_unit is unit or unit is BARE:
                 if type(payload) is float:
-                    number, unit, remarks = payload + number, own_unit, remarks | more
+                    number, unit, flags = payload + number, own_unit, flags | more
                     continue
                 if payload is NOT_APPLICABLE:
-                    unit, remarks = own_unit, remarks | more
+                    unit, flags = own_unit, flags | more
                     continue
             elif own_unit is BARE and (payload is NOT_APPLICABLE or payload == 0.0):
-                remarks |= more
+                flags |= more
                 continue
-        number, unit, remarks = add(term, (number, unit, remarks), site)
-    return number, unit, remarks
+        number, unit, flags = add(term, (number, unit, flags), site)
+    return number, unit, flags
 
 
 def mean(terms: Sequence[Value], site: Site) -> Value:
@@ -287,17 +287,17 @@ def extremum(sign: str, terms: Sequence[Value], site: Site) -> Value:
     if varies(*terms):
         return piecewise(lambda *pieces: extremum(sign, pieces, site), terms, site)
     best: Value = (NOT_APPLICABLE, BARE, 0)
-    remarks = 0
+    flags = 0
     for term in terms:
-        remarks |= term[2]
+        flags |= term[2]
         if term[0] is NOT_APPLICABLE or best[0] is UNDEFINED:
             continue
         if best[0] is NOT_APPLICABLE or term[0] is UNDEFINED:
             best = term
         else:
             wins, _, more = OPERATORS[sign](term, best, site)
-            best, remarks = term if wins is YES else best, remarks | more
-    return best[0], best[1], remarks
+            best, flags = term if wins is YES else best, flags | more
+    return best[0], best[1], flags
 
 
 EAGER_AGGREGATES: dict[str, Callable[[Sequence[Value], Site], Value]] = {
@@ -310,15 +310,15 @@ EAGER_AGGREGATES: dict[str, Callable[[Sequence[Value], Site], Value]] = {
 
 def bound(value: Value, limit: Value, beyond: Operator, limit_unit: Unit, site: Site) -> Value:
     """A cap or a floor. One that bites gives its own unit; a bare value takes the unit it was written with."""
-    payload, unit, remarks = value
+    payload, unit, flags = value
     edge = limit[0]
     if edge is NOT_APPLICABLE or edge is NO:
-        return payload, limit_unit if unit is BARE else unit, remarks | limit[2]
-    bites, _, remarks = beyond(value, limit, site)
+        return payload, limit_unit if unit is BARE else unit, flags | limit[2]
+    bites, _, flags = beyond(value, limit, site)
     if bites is YES:
-        return edge, limit[1], remarks
+        return edge, limit[1], flags
     if bites is UNDEFINED:
-        return UNDEFINED, limit[1], remarks
+        return UNDEFINED, limit[1], flags
     if type(bites) is Timeline:
         return piecewise(lambda a, b: bound(a, b, beyond, limit_unit, site), (value, limit), site)
-    return payload, limit_unit if unit is BARE else unit, remarks
+    return payload, limit_unit if unit is BARE else unit, flags

@@ -1,4 +1,4 @@
-"""What a formula gives: a payload, its unit, and a bit set of remarks (missing inputs and warnings).
+"""What a formula gives: a payload, its unit, and a bit set of flags (missing inputs and warnings).
 
 Plain tuples, because the engine makes and compares millions of them.
 """
@@ -33,7 +33,7 @@ class Record(NamedTuple):
     json: str
 
 
-class Remarks:
+class FlagTable:
     """Gives a bit of its own to each missing input, each warning, and each thing that an overlay can override."""
 
     def __init__(self) -> None:
@@ -49,33 +49,33 @@ class Remarks:
             self.marks |= (bit := 1 << len(self._meanings) - 1)
         return bit
 
-    def bit(self, remark: str | Problem) -> int:
-        if remark not in self._bits:
+    def bit(self, meaning: str | Problem) -> int:
+        if meaning not in self._bits:
             with self._lock:
-                if remark not in self._bits:
-                    self._meanings.append(remark)
+                if meaning not in self._bits:
+                    self._meanings.append(meaning)
                     self.shown |= 1 << len(self._meanings) - 1
-                    if isinstance(remark, Problem):
+                    if isinstance(meaning, Problem):
                         self.warnings |= 1 << len(self._meanings) - 1
                     self.missing = self.shown & ~self.warnings
-                    self._bits[remark] = len(self._meanings) - 1
-        return 1 << self._bits[remark]
+                    self._bits[meaning] = len(self._meanings) - 1
+        return 1 << self._bits[meaning]
 
-    def has_missing(self, bits: int) -> bool:
-        return bits & self.missing != 0
+    def has_missing(self, flags: int) -> bool:
+        return flags & self.missing != 0
 
-    def read(self, bits: int) -> Iterator[str | Problem]:
-        return (self._meanings[at] for at, digit in enumerate(reversed(f"{bits & self.shown:b}")) if digit == "1")
+    def read(self, flags: int) -> Iterator[str | Problem]:
+        return (self._meanings[at] for at, digit in enumerate(reversed(f"{flags & self.shown:b}")) if digit == "1")
 
 
 class Site(NamedTuple):
     """The rule on whose behalf an operation runs."""
 
     rule: str
-    remarks: Remarks
+    flag_table: FlagTable
 
     def warning(self, code: str, message: str, hint: str | None = None) -> int:
-        return self.remarks.bit(Problem(message, self.rule or None, hint=hint, code=code))
+        return self.flag_table.bit(Problem(message, self.rule or None, hint=hint, code=code))
 
     def fault(self, message: str, hint: str | None = None, code: str | None = None) -> RulestoreError:
         return RulestoreError(Problem(message, self.rule or None, hint=hint, code=code))

@@ -21,36 +21,36 @@ Function = Callable[..., Value]
 
 
 def _additive(sign: float, left: Value, right: Value, site: Site) -> Value:
-    (a, unit, remarks), (b, other, more) = left, right
+    (a, unit, flags), (b, other, more) = left, right
     if varies(left, right):
         return lifted(partial(_additive, sign), left, right, site)
     if a is UNDEFINED or b is UNDEFINED or (is_absent(a) and is_absent(b)):
-        return UNDEFINED if UNDEFINED in (a, b) else NOT_APPLICABLE, other if unit is BARE else unit, remarks | more
+        return UNDEFINED if UNDEFINED in (a, b) else NOT_APPLICABLE, other if unit is BARE else unit, flags | more
     if moved := operators.date_arithmetic(sign, left, right, site):
         return moved
-    a, b, unit, remarks = aligned(left, right, site)
-    return a + sign * b, unit, remarks
+    a, b, unit, flags = aligned(left, right, site)
+    return a + sign * b, unit, flags
 
 
-def _reduced(number: Any, unit: Unit, remarks: int, site: Site) -> Value:
+def _reduced(number: Any, unit: Unit, flags: int, site: Site) -> Value:
     if type(number) is float:
         number = convert(number, unit, unit.simplified, site)[0]
-    return number, unit.simplified, remarks
+    return number, unit.simplified, flags
 
 
 def _scaling(divides: bool, left: Value, right: Value, site: Site) -> Value:
-    (a, unit, remarks), (b, other, more) = left, right
+    (a, unit, flags), (b, other, more) = left, right
     if varies(left, right):
         return lifted(partial(_scaling, divides), left, right, site)
     unit = unit.over[other] if divides else unit.over[EMPTY.over[other]]
     if a is UNDEFINED or b is UNDEFINED or is_absent(a) or is_absent(b):
-        return _reduced(UNDEFINED if UNDEFINED in (a, b) else NOT_APPLICABLE, unit, remarks | more, site)
+        return _reduced(UNDEFINED if UNDEFINED in (a, b) else NOT_APPLICABLE, unit, flags | more, site)
     a, b = as_number(a, site), as_number(b, site)
     if divides and not b:
         # Bases of that year divide by zero, then drop the result. It is an error only if it reaches an answer.
         warning = site.warning("division-by-zero", "division by zero")
-        return _reduced(math.copysign(math.inf, a) if a else math.nan, unit, remarks | more | warning, site)
-    return _reduced(a / b if divides else a * b, unit, remarks | more, site)
+        return _reduced(math.copysign(math.inf, a) if a else math.nan, unit, flags | more | warning, site)
+    return _reduced(a / b if divides else a * b, unit, flags | more, site)
 
 
 def _ordering(sign: str, left: Value, right: Value, site: Site) -> Value:
@@ -90,11 +90,11 @@ def over_time(*, by_month: bool = False) -> Callable[[Function], Function]:
     return decorate
 
 
-def remarks_of(values: Sequence[Value]) -> int:
-    remarks = 0
+def flags_of(values: Sequence[Value]) -> int:
+    flags = 0
     for value in values:
-        remarks |= value[2]
-    return remarks
+        flags |= value[2]
+    return flags
 
 
 @over_time()
@@ -112,14 +112,14 @@ def plain_product(site: Site, _: None, base: Value, *factors: Value) -> Value:
     result = base
     for factor in factors:
         result = _scaling(False, result, factor, site)
-    number, unit, remarks = result
+    number, unit, flags = result
     if base[1] is not BARE and base[1] is not PERCENT and unit.factor_to[base[1]]:
-        number, unit, _remarks = in_unit(result, base[1], site)
+        number, unit, _missing_and_warnings = in_unit(result, base[1], site)
     elif base[1] is BARE and unit is PERCENT:
         number, unit = number / 100 if type(number) is float else number, BARE
     if any(map(is_absent, payloads)):
-        return NOT_APPLICABLE, unit, remarks
-    return 0.0 if 0.0 in payloads else number, unit, remarks
+        return NOT_APPLICABLE, unit, flags
+    return 0.0 if 0.0 in payloads else number, unit, flags
 
 
 @over_time()
@@ -130,11 +130,11 @@ def plain_extremum(site: Site, largest: bool, *terms: Value) -> Value:
 
 
 def in_unit(value: Value, unit: Unit, site: Site) -> Value:
-    payload, own_unit, remarks = value
+    payload, own_unit, flags = value
     if unit is BARE or type(payload) is not float:
-        return payload, own_unit if unit is BARE else unit, remarks
+        return payload, own_unit if unit is BARE else unit, flags
     number, warning = convert(payload, own_unit, unit, site)
-    return number, unit, remarks | (0 if own_unit is EMPTY else warning)
+    return number, unit, flags | (0 if own_unit is EMPTY else warning)
 
 
 @over_time()
@@ -142,29 +142,29 @@ def limit(site: Site, is_upper: bool, value: Value, edge: Value) -> Value:
     """A limit that has no value is ignored, and the result stays in the value's unit."""
     if type(value[0]) is not float or type(edge[0]) is not float:
         return value[0], value[1], value[2] | edge[2]
-    number, bound, unit, remarks = aligned(value, edge, site)
-    return min(number, bound) if is_upper else max(number, bound), unit, remarks
+    number, bound, unit, flags = aligned(value, edge, site)
+    return min(number, bound) if is_upper else max(number, bound), unit, flags
 
 
 @over_time(by_month=True)
 def round_away(site: Site, _: None, value: Value, precision: Value) -> Value:
     """The exact binary value is rounded, with ties away from zero: 12.45 gives 12.4."""
-    number, unit, remarks = value
+    number, unit, flags = value
     if type(number) is not float:
         return value
     places = precision[0] if type(precision[0]) is float else 0.0
     if abs(number) < 1e15 and abs(places) <= 12:
         number = float(Decimal(number).quantize(Decimal(10) ** -math.floor(places), ROUND_HALF_UP))
-    return number, unit, remarks | precision[2]
+    return number, unit, flags | precision[2]
 
 
 @over_time()
 def relief(site: Site, is_capped: bool, base: Value, *settings: Value) -> Value:
     """`allègement`: a threshold, then a discount that fades out, then a deduction."""
     threshold, rate, discount_limit, deduction, cap = settings
-    unit, remarks = base[1], remarks_of((base, *settings))
+    unit, flags = base[1], flags_of((base, *settings))
     if any(each[0] is UNDEFINED for each in (base, *settings)):
-        return UNDEFINED, unit, remarks
+        return UNDEFINED, unit, flags
 
     def amount(value: Value) -> float:
         return as_number(in_unit(value, unit, site)[0], site)
@@ -176,4 +176,4 @@ def relief(site: Site, is_capped: bool, base: Value, *settings: Value) -> Value:
         share = as_number(in_unit(rate, EMPTY, site)[0], site)
         left = max(0.0, left - share * (amount(discount_limit) - left))
     taken = left * as_number(deduction[0], site) / 100 if deduction[1] is PERCENT else amount(deduction)
-    return max(0.0, left - (min(taken, amount(cap)) if is_capped else taken)), unit, remarks
+    return max(0.0, left - (min(taken, amount(cap)) if is_capped else taken)), unit, flags

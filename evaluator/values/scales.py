@@ -14,7 +14,7 @@ from .timelines import Timeline, is_absent, piecewise, single
 from .units import BARE, EMPTY, PERCENT, Factor, Unit
 
 Get = Callable[[int], Value]
-# The position of the bracket's amount, its limits (None when unknown), and the remarks that they bring.
+# The position of the bracket's amount, its limits (None when unknown), and the flags that they bring.
 Bracket = tuple[int, float | None, float | None, int]
 
 _NO_LIMIT: Value = (math.inf, BARE, 0)
@@ -44,10 +44,10 @@ def _brackets(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
     low: float | None = 0.0
     earlier = 0
     for at in range(2, count, 2):
-        payload, unit, remarks = get(at + 1) if at + 1 < count else _NO_LIMIT
+        payload, unit, flags = get(at + 1) if at + 1 < count else _NO_LIMIT
         if type(payload) is not float and payload is not UNDEFINED:
             if is_absent(payload) and low is not None and number is not None:
-                found.append((at, low, low, remarks))  # a bracket whose limit does not apply is empty
+                found.append((at, low, low, flags))  # a bracket whose limit does not apply is empty
                 continue
             payload = as_number(_steady(payload, "limit", site), site)
         high, warning = None, 0
@@ -59,14 +59,14 @@ def _brackets(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
                 else:
                     warning = site.mismatch(unit.over[EMPTY.over[multiplier[1]]], base[1])
         if number is None or low is None or high is None:
-            found.append((at, low, high, remarks | earlier | base[2] | multiplier[2]))
+            found.append((at, low, high, flags | earlier | base[2] | multiplier[2]))
         else:
             if low and high <= low:
                 raise site.fault(f"the 'plafond' of bracket {at // 2} is not above the one before")
             found.append((at, low, high, warning))
             if low <= number < high:
                 return found, True
-        low, earlier = high, remarks
+        low, earlier = high, flags
     return found, False
 
 
@@ -77,18 +77,18 @@ def _steady(payload: Any, what: str, site: Site) -> Any:
 
 
 def _marginal(count: int, get: Get, base: Value, multiplier: Value, site: Site) -> Value:
-    number, unit, remarks = base
-    remarks |= multiplier[2]
+    number, unit, flags = base
+    flags |= multiplier[2]
     if number is UNDEFINED or number is NOT_APPLICABLE or number == 0.0:
-        return number, unit, remarks
+        return number, unit, flags
     number = as_number(number, site)
     total, is_known = 0.0, True
     for at, low, high, more in _brackets(count, get, base, multiplier, site)[0]:
-        remarks |= more
+        flags |= more
         if low is not None and low > number:
             continue
         rate, rate_unit, more = get(at)
-        remarks |= more
+        flags |= more
         if rate is UNDEFINED or low is None or high is None:
             is_known = False
         else:
@@ -96,33 +96,33 @@ def _marginal(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
                 rate = as_number(_steady(rate, "rate", site), site)
             rate, warning = convert(rate, rate_unit, EMPTY, site)
             total += ((number if number < high else high) - low) * rate
-            remarks |= warning
-    return total if is_known else UNDEFINED, unit, remarks
+            flags |= warning
+    return total if is_known else UNDEFINED, unit, flags
 
 
 def _grid(count: int, get: Get, base: Value, multiplier: Value, site: Site) -> Value:
     brackets, is_held = _brackets(count, get, base, multiplier, site)
-    remarks = base[2] | multiplier[2]
+    flags = base[2] | multiplier[2]
     if is_held:
         amount, unit, more = get(brackets[-1][0])
-        return amount, unit, remarks | more | brackets[-1][3]
+        return amount, unit, flags | more | brackets[-1][3]
     last_low = brackets[-1][1]
     if base[0] is not UNDEFINED and last_low is not None and last_low <= as_number(base[0], site):
-        return UNDEFINED, BARE, remarks | brackets[-1][3]
+        return UNDEFINED, BARE, flags | brackets[-1][3]
     open_ones = [each for each in brackets if base[0] is UNDEFINED or each[1] is None or each[2] is None]
     amounts = [get(each[0]) for each in open_ones]
     for bracket, amount in zip(open_ones, amounts, strict=True):
-        remarks |= bracket[3] | amount[2]
-    return (UNDEFINED, amounts[0][1], remarks) if amounts else (NO, BARE, remarks)
+        flags |= bracket[3] | amount[2]
+    return (UNDEFINED, amounts[0][1], flags) if amounts else (NO, BARE, flags)
 
 
 def _slope(count: int, get: Get, base: Value, multiplier: Value, site: Site) -> Value:
     """As in the reference engine, a rate that could be computed does not report the defaults of its base."""
 
     def rate(at: int) -> Value:
-        payload, unit, remarks = single(get(at))
+        payload, unit, flags = single(get(at))
         payload, warning = convert(payload, unit, PERCENT, site) if type(payload) is float else (payload, 0)
-        return payload, PERCENT, remarks | warning
+        return payload, PERCENT, flags | warning
 
     brackets, is_held = _brackets(count, get, base, multiplier, site)
     at, low, high, _ = brackets[-1]
@@ -130,16 +130,16 @@ def _slope(count: int, get: Get, base: Value, multiplier: Value, site: Site) -> 
     if (is_held and high == math.inf) or (is_known and not is_held):
         return rate(at)
     if not is_held or type(base[0]) is not float or low is None or high is None:
-        remarks = 0
+        flags = 0
         for bracket in brackets:
-            remarks |= bracket[3]
-        return UNDEFINED, PERCENT, remarks
+            flags |= bracket[3]
+        return UNDEFINED, PERCENT, flags
     upper = rate(at)
     lower = rate(at - 2) if at > 2 else upper
     if lower[0] is UNDEFINED or upper[0] is UNDEFINED:
         return UNDEFINED, PERCENT, lower[2] | upper[2]
     start, end = as_number(lower[0], site), as_number(upper[0], site)
-    return start + (base[0] - low) * ((end - start) / (high - low)), PERCENT, base[2] & site.remarks.warnings
+    return start + (base[0] - low) * ((end - start) / (high - low)), PERCENT, base[2] & site.flag_table.warnings
 
 
 _KINDS = {"marginal": _marginal, "grid": _grid, "slope": _slope}

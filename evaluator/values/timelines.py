@@ -50,14 +50,14 @@ def piecewise(compute: Callable[..., Value], values: Sequence[Value], site: Site
 def assemble(changes: Sequence[date], results: Sequence[Value], site: Site, *, by_month: bool) -> Value:
     numbers_first = sorted(results, key=lambda result: type(result[0]) is not float)
     unit = next((result[1] for result in numbers_first if result[1] is not BARE), BARE)
-    remarks = reduce(or_, (result[2] for result in results))
+    flags = reduce(or_, (result[2] for result in results))
     payloads = []
     for payload, own_unit, _ in results:
         if type(payload) is float and own_unit is not unit:
             payload, warning = convert(payload, own_unit, unit, site)
-            remarks |= warning
+            flags |= warning
         payloads.append(payload)
-    return Timeline(tuple(changes), tuple(payloads), by_month), unit, remarks
+    return Timeline(tuple(changes), tuple(payloads), by_month), unit, flags
 
 
 def within(value: Value, first: date | None, last: date | None, site: Site) -> Value:
@@ -74,8 +74,8 @@ def within(value: Value, first: date | None, last: date | None, site: Site) -> V
 
 def single(value: Value) -> Value:
     """What a timeline is worth as one value. Gaps do not lower its mean."""
-    timeline, unit, remarks = value
-    return (_mean(timeline, unit), unit, remarks) if type(timeline) is Timeline else value
+    timeline, unit, flags = value
+    return (_mean(timeline, unit), unit, flags) if type(timeline) is Timeline else value
 
 
 def _mean(timeline: Timeline, unit: Unit) -> Any:

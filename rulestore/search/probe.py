@@ -205,11 +205,11 @@ class Probe:
             value = self.session.attempt(run)
         except RulestoreError as fault:
             return TOO_LONG if fault.problems[0].code == "limit" else _NO_VALUE
-        payload, unit, bits = single(value) if type(value[0]) is Timeline else value
+        payload, unit, flags = single(value) if type(value[0]) is Timeline else value
         for _, _, more in log.values():
-            bits |= more
-        is_inner = scope.outer and scope.world and bits & scope.world.mask
-        return payload, unit, bits | scope.marks if scope.marks and (is_inner or scope.depth > 1) else bits
+            flags |= more
+        is_inner = scope.outer and scope.world and flags & scope.world.mask
+        return payload, unit, flags | scope.marks if scope.marks and (is_inner or scope.depth > 1) else flags
 
     def _restart(self) -> None:
         self._changes += 1

@@ -55,7 +55,7 @@ class Proofs:
     def __init__(self, probe: Probe, *, on_any_day: bool = False) -> None:
         self._probe, graph = probe, probe.graph
         self._cells = graph.program.cells
-        self._site = Site("", self._cells.remarks)
+        self._site = Site("", self._cells.flag_table)
         # Values that vary over time are compared piece by piece, which these proofs do not model.
         self._finds_contradictions = graph.program.base.dialect != "2020"
         tops = [*graph.tops, *graph.answers]
@@ -108,8 +108,10 @@ class Proofs:
 
     def is_fixed(self, expr: Expr) -> bool:
         """Whether it has one value, wherever and whenever it is computed."""
-        bits, remarks = self._probe.value(expr, self._probe.root)[2], self._cells.remarks
-        if bits & (remarks.warnings | self._probe.open_marks) or bits & remarks.marks & ~self._harmless_marks(bits):
+        flags, flag_table = self._probe.value(expr, self._probe.root)[2], self._cells.flag_table
+        if flags & (flag_table.warnings | self._probe.open_marks) or flags & flag_table.marks & ~self._harmless_marks(
+            flags
+        ):
             return False
         return not self._dated or not any(
             each.function == "today" or each.source in self._dated for each in expr.walk()
@@ -118,16 +120,16 @@ class Proofs:
     def fixed_value(self, expr: Expr) -> tuple[Any, Unit] | None:
         return self._probe.value(expr, self._probe.root)[:2] if expr.op is not Op.KEY and self.is_fixed(expr) else None
 
-    def _harmless_marks(self, bits: int) -> int:
+    def _harmless_marks(self, flags: int) -> int:
         """Those of the rules that nothing live overrides, and of the gates that never count as other than they are."""
         known, harmless = self._harmless
-        if bits & self._cells.remarks.marks & ~known:
+        if flags & self._cells.flag_table.marks & ~known:
             world, harmless = self._probe.session.world, 0
             for cell in self._cells.marked():
                 is_open_gate = cell.is_gate and (value := world.get(cell)) and (value[0] is YES or not cell.loops)
                 if is_open_gate or (cell.aspect is Aspect.ANSWER and cell.rule in self._steady):
                     harmless |= cell.mark
-            self._harmless = known | bits, harmless
+            self._harmless = known | flags, harmless
         return harmless
 
     def _explore(self, tops: Iterable[Formula]) -> None:

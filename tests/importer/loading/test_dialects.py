@@ -50,7 +50,7 @@ def test_publicodes_2_is_not_read_as_1_in_silence(keys):
     assert "publicodes-2" in [each.code for each in problems]
 
 
-def test_slips_of_one_kind_are_counted_and_strict_refuses_them():
+def test_lints_of_one_kind_are_counted_and_strict_refuses_them():
     said = import_text("".join(f"r{n}: r{n}\n" for n in range(200))).stderr
     assert len(said.splitlines()) < 6 and "199 more [self-reference]" in said
     assert "200 errors" in run("import", "src", "--strict", status=1).stderr

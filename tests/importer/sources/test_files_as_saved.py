@@ -67,7 +67,7 @@ def test_file_names_and_empty_files():
         ("a: !!python/object/apply:os.mkdir [made]", "tag"),
     ],
 )
-def test_a_slip_is_named(content, words):
+def test_a_mistake_is_named(content, words):
     with pytest.raises(RulestoreError) as raised:
         Engine.from_path(write("r.yaml", content))
     assert words in str(raised.value)
