@@ -12,7 +12,7 @@ from functools import cached_property
 from html import escape
 from typing import Any, Literal
 
-from rulestore.evaluator.values.payloads import NOT_APPLICABLE, UNDEFINED, YES, Record, Value, format_date
+from rulestore.evaluator.values.payloads import NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, Record, Value, format_date
 from rulestore.evaluator.values.timelines import Timeline, single
 from rulestore.evaluator.values.units import Unit
 from rulestore.importer.errors import Problem, RulestoreError, error
@@ -56,7 +56,7 @@ class Result:
     _read_flags: Callable[[int], tuple[list[str], list[Problem]]]
 
     def __init__(self, outcome: Value, read_flags: Callable[[int], tuple[list[str], list[Problem]]]) -> None:
-        timeline, periods = outcome[0], tuple[Period, ...]()
+        timeline, periods = outcome[PAYLOAD], tuple[Period, ...]()
         if type(timeline) is Timeline:
             periods = tuple(Period(start, end, *plain(payload)) for start, end, payload in timeline.pieces())
             outcome = single(outcome)

@@ -14,7 +14,7 @@ from rulestore.evaluator.incremental.program import COMPUTED_ASPECTS, Program
 from rulestore.evaluator.incremental.traces import failed_read
 from rulestore.evaluator.incremental.worlds import NewEpoch, RootWorld
 from rulestore.evaluator.values.constants import constant_value
-from rulestore.evaluator.values.payloads import Value
+from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, Value
 from rulestore.evaluator.values.timelines import Timeline
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError, error
@@ -210,9 +210,9 @@ class Session:
 
     def run(self, code: Code) -> Value:
         value = self.attempt(lambda: code.run(self.world, {}))
-        if self.strict and value[2] & self.program.cells.flag_table.warnings:
+        if self.strict and value[FLAGS] & self.program.cells.flag_table.warnings:
             faults = [
-                each for each in self.program.missing_and_warnings(value[2])[1] if each.code in _ERRORS_WHEN_STRICT
+                each for each in self.program.missing_and_warnings(value[FLAGS])[1] if each.code in _ERRORS_WHEN_STRICT
             ]
             if faults:
                 raise RulestoreError(*faults)
@@ -220,11 +220,13 @@ class Session:
 
     def evaluate(self, asked: Any) -> Result:
         value = self.run(self.question(asked))
-        for payload in value[0].payloads if type(value[0]) is Timeline else value[:1]:
+        for payload in value[PAYLOAD].payloads if type(value[PAYLOAD]) is Timeline else value[:1]:
             if type(payload) is float and not math.isfinite(payload):
                 rule = asked if isinstance(asked, str) and asked in self.base.rules else None
                 causes = [
-                    each for each in self.program.missing_and_warnings(value[2])[1] if each.code == "division-by-zero"
+                    each
+                    for each in self.program.missing_and_warnings(value[FLAGS])[1]
+                    if each.code == "division-by-zero"
                 ]
                 raise RulestoreError(self.base.locate(Problem("the result is not a finite number", rule)), *causes)
         return Result(value, self.program.missing_and_warnings)

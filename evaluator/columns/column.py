@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rulestore.evaluator.values.payloads import PAYLOAD
 from rulestore.evaluator.values.timelines import Timeline
 from rulestore.evaluator.values.units import BARE, Unit
 
@@ -68,7 +69,9 @@ class Column:
         return _compact(list(self.kinds), self.codes[rows], None if self.numbers is None else self.numbers[rows])
 
     def relabelled(self, change: Callable[[Any, Unit], Kind]) -> Column:
-        return Column([kind if kind[0] is DEFERRED else change(*kind) for kind in self.kinds], self.codes, self.numbers)
+        return Column(
+            [kind if kind[PAYLOAD] is DEFERRED else change(*kind) for kind in self.kinds], self.codes, self.numbers
+        )
 
     def lent(self, unit: Unit) -> Column:
         return self if unit is BARE else self.relabelled(lambda payload, own: (payload, unit if own is BARE else own))

@@ -20,7 +20,7 @@ from rulestore.evaluator.values import scales
 from rulestore.evaluator.values.constants import constant_value, written_unit
 from rulestore.evaluator.values.functions import FUNCTIONS, prepared_option
 from rulestore.evaluator.values.operators import STOPS_AT_NOT_APPLICABLE, STOPS_AT_ZERO
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Value
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, Value
 from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE, parse_unit
@@ -293,13 +293,17 @@ class Interpreter:
         # All brackets are computed. One that fails matters only to the rows that reach it, so it is met lazily.
         brackets = [self.run(arg, without(rows, is_moot)) for arg in node.args[2:]]
         brackets = [
-            Column([(_FAILED, BARE) if kind[0] is DEFERRED else kind for kind in each.kinds], each.codes, each.numbers)
+            Column(
+                [(_FAILED, BARE) if kind[PAYLOAD] is DEFERRED else kind for kind in each.kinds],
+                each.codes,
+                each.numbers,
+            )
             for each in brackets
         ]
 
         def scalar(*values: Value) -> Value:
             def get(at: int) -> Value:
-                if values[at][0] is _FAILED:
+                if values[at][PAYLOAD] is _FAILED:
                     raise self.site.fault("a bracket has no value here")
                 return values[at]
 

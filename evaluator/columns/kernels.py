@@ -12,7 +12,7 @@ import numpy as np
 
 from rulestore.evaluator.values.functions import rounding_scale, to_fixed
 from rulestore.evaluator.values.operators import ORDERINGS
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, as_number, as_plain_number
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, as_number, as_plain_number
 from rulestore.evaluator.values.scales import limit_factor
 from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit
@@ -159,7 +159,7 @@ class Kernels:
         )
 
     def power(self, left: Operand, right: Operand) -> Column:
-        base, exponent = (self.plain(self.number(side), side.unit)[0] for side in (left, right))
+        base, exponent = (self.plain(self.number(side), side.unit)[PAYLOAD] for side in (left, right))
         if left.unit is EMPTY and right.unit is PERCENT:
             exponent = exponent / 100
         # NumPy tells which rows have a power. Its last bit is not always that of the C library.

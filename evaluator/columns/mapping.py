@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rulestore.evaluator.values.payloads import Site, Value
+from rulestore.evaluator.values.payloads import UNIT, Site, Value
 from rulestore.evaluator.values.units import BARE, Unit
 from rulestore.importer.errors import RulestoreError
 
@@ -123,7 +123,7 @@ class Mapper:
         results, met = [], []
         for numbers in distinct.tolist():
             for at, number in zip(varying, numbers, strict=True):
-                kinds[at] = number, kinds[at][1]
+                kinds[at] = number, kinds[at][UNIT]
             results.append(self.call(scalar, kinds))
             met.append(self.warnings)
             self.warnings = 0

@@ -14,7 +14,7 @@ from rulestore.evaluator.answers.headers import Match
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.results import plain, show, to_json_value
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.payloads import NO, UNDEFINED
+from rulestore.evaluator.values.payloads import NO, UNDEFINED, UNIT
 from rulestore.evaluator.values.timelines import single
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import Problem, RulestoreError, error
@@ -256,7 +256,7 @@ def _results(column: Column, size: int, errors: Mapping[int, str]) -> Results:
     codes = np.zeros(size, dtype=np.intp) if column.codes is None else column.codes
     counts = np.bincount(codes, minlength=len(column.kinds))
     numeric = [at for at, (payload, _) in enumerate(column.kinds) if payload is VARYING]
-    units = [column.kinds[at][1] for at in sorted(numeric, key=lambda at: -counts[at])]
+    units = [column.kinds[at][UNIT] for at in sorted(numeric, key=lambda at: -counts[at])]
     unit = next((each for each in units if each.text), BARE)
     outcomes: list[tuple[str, Any]] = [
         ("error", None) if p is DEFERRED else ("value", None) if p is VARYING else plain(p) for p, _ in column.kinds
@@ -265,7 +265,7 @@ def _results(column: Column, size: int, errors: Mapping[int, str]) -> Results:
     numbers = np.full(len(codes), np.nan)
     errors = dict(errors)
     for at in numeric if column.numbers is not None else ():
-        own, rows = column.kinds[at][1], codes == at
+        own, rows = column.kinds[at][UNIT], codes == at
         factor = own.factor_to[unit] or (1.0, 1.0)
         numbers[rows] = column.numbers[rows] * factor[0] * factor[1] + 0.0  # type: ignore[index]
         if own.text and own.factor_to[unit] is None:

@@ -10,7 +10,7 @@ from typing import Any
 from rulestore.evaluator.incremental.cells import Environment
 from rulestore.evaluator.results import Result
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Value
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, Value
 from rulestore.evaluator.values.timelines import is_absent, single
 from rulestore.importer.nodes import Aspect, Node, Op, walk
 from rulestore.importer.syntax.mechanisms import CHAINED_KEYS
@@ -113,7 +113,7 @@ class _Explainer:
         aspect, name, _ = at.node.data
         item = _Draft("rule", at.node.origin or name, rule=name)
         if aspect == Aspect.APPLICABILITY:
-            item.note = at.value and {YES: "not applicable", NO: "applicable"}.get(at.value[0], "unknown")
+            item.note = at.value and {YES: "not applicable", NO: "applicable"}.get(at.value[PAYLOAD], "unknown")
             return item
         item.result = self.result(at.value)
         if at.world and depth > 0:
@@ -126,7 +126,7 @@ class _Explainer:
     def expand(self, item: _Draft, name: str, world: Environment, depth: int) -> None:
         gate, body = self.program.linker.formula(Aspect.VALUE, name).args
         opening = run_instrumented(self.program, world, gate, name, self.shared)
-        if opening.value and opening.value[0] is NO:
+        if opening.value and opening.value[PAYLOAD] is NO:
             item.children, item.note = self.items(NodeValues(body), 0), self.closed_by(opening)
             return
         inside = run_instrumented(self.program, world, body, name, self.shared)
@@ -150,7 +150,7 @@ class _Explainer:
     def is_refused(self, gate: NodeValues, parent: str) -> bool:
         cell = self.program.cells.of(Aspect.VALUE, parent)
         is_boolean = self.program.linker.gate_aspect(parent) is Aspect.VALUE
-        return bool(is_boolean and gate.world and (gate.world.get(cell) or gate.world.compute(cell))[0] is NO)
+        return bool(is_boolean and gate.world and (gate.world.get(cell) or gate.world.compute(cell))[PAYLOAD] is NO)
 
     def replaced(self, at: NodeValues, depth: int) -> _Draft:
         cases = _replacement_cases(at)
@@ -194,13 +194,13 @@ class _Explainer:
         elif settings and key != "arrondi":
             step = self.one(settings[0], depth, key)
             if at.value and value.value and key in ("plafond", "plancher") and at.value[:2] != value.value[:2]:
-                step.taken = at.value[0] is not UNDEFINED
+                step.taken = at.value[PAYLOAD] is not UNDEFINED
         else:
             label = (
                 self.one(settings[0], 0).label if settings else str(node.data[1] or "") if node.op is Op.CALL else "oui"
             )
             label = label.removeprefix(PLURALS_ALIKE)
-            is_news = at.value and (value.value is None or at.value[0] != value.value[0])
+            is_news = at.value and (value.value is None or at.value[PAYLOAD] != value.value[PAYLOAD])
             step = _Draft("expression", label, self.result(at.value) if is_news else None, role=key)
         return [*self.items(value, depth), step]
 
@@ -232,7 +232,7 @@ class _Explainer:
         item = _Draft("mechanism", node.origin, self.result(at.value))
         if node.op is Op.CASES:
             item.children = self.branches(at, depth)
-            if at.value and at.value[0] is NOT_APPLICABLE and not any(child.taken for child in item.children):
+            if at.value and at.value[PAYLOAD] is NOT_APPLICABLE and not any(child.taken for child in item.children):
                 item.note = "no branch is taken"
         elif node.op is Op.SCALE:
             multiplier = (
@@ -266,7 +266,7 @@ class _Explainer:
                 if is_else
                 else [self.one(test, depth, "si"), self.one(outcome, depth, "alors")]
             )
-            taken = _holds(test) and at.value is not None and at.value[0] is not UNDEFINED
+            taken = _holds(test) and at.value is not None and at.value[PAYLOAD] is not UNDEFINED
             found.append(
                 _Draft("branch", "sinon" if is_else else f"branch {len(found) + 1}", None, children, taken=taken)
             )
@@ -274,7 +274,7 @@ class _Explainer:
 
     def brackets(self, at: NodeValues, depth: int) -> list[_Draft]:
         amounts, limits = at.args[2::2], at.args[3::2]
-        used = [amount for amount in amounts if amount.value] if at.value and at.value[0] is not UNDEFINED else []
+        used = [amount for amount in amounts if amount.value] if at.value and at.value[PAYLOAD] is not UNDEFINED else []
         found = []
         for position, amount in enumerate(amounts):
             children = [self.one(amount, depth, "montant" if at.node.data == "grid" else "taux")]
@@ -304,7 +304,9 @@ def _strength(operation: Node) -> int:
 
 
 def _holds(test: NodeValues) -> bool:
-    return test.value is not None and not is_absent(single(test.value)[0]) and test.value[0] is not UNDEFINED
+    return (
+        test.value is not None and not is_absent(single(test.value)[PAYLOAD]) and test.value[PAYLOAD] is not UNDEFINED
+    )
 
 
 def _replacement_cases(at: NodeValues) -> NodeValues:

@@ -16,7 +16,18 @@ from typing import Any, NamedTuple
 from rulestore.evaluator.values import operators
 from rulestore.evaluator.values.constants import written_unit
 from rulestore.evaluator.values.functions import FUNCTIONS, prepared_option
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, FlagTable, Record, Site, Value
+from rulestore.evaluator.values.payloads import (
+    NO,
+    NOT_APPLICABLE,
+    PAYLOAD,
+    UNDEFINED,
+    UNIT,
+    YES,
+    FlagTable,
+    Record,
+    Site,
+    Value,
+)
 from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import Timeline
 from rulestore.evaluator.values.units import BARE
@@ -118,7 +129,7 @@ def _of_exact_values(operation: Operation, args: Sequence[Possible]) -> Possible
         return NOTHING
     compute = operation.on_values(scratch_site())
     results = (_attempt(compute, [(*each, 0) for each in values]) for values in product(*(a.exact for a in args)))
-    return union(exactly(each[0], each[1]) for each in results if each)
+    return union(exactly(each[PAYLOAD], each[UNIT]) for each in results if each)
 
 
 def _attempt(compute: Callable[..., Value], values: Sequence[Value]) -> Value | None:
@@ -156,7 +167,7 @@ def _sampled(operation: Operation, kinds: tuple[int, ...]) -> int:
     for payloads in product(*(_SAMPLES[kind] for kind in kinds)):
         result = _attempt(compute, [(payload, BARE, 0) for payload in payloads])
         # What fails with one number or unit may work with another, as `date + 10` does with `10 jour`.
-        found |= kind_of(result[0]) if result else Kind.NUMBER | Kind.DATE
+        found |= kind_of(result[PAYLOAD]) if result else Kind.NUMBER | Kind.DATE
     # Any number can round or cancel to zero. A zero is sure only if it comes of one.
     if found & Kind.NONZERO or (found & Kind.ZERO and not any(kind & _WORTH_ZERO for kind in kinds)):
         found |= Kind.NUMBER

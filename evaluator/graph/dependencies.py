@@ -20,7 +20,7 @@ from rulestore.importer.errors import did_you_mean, error
 from rulestore.importer.loading.edges import KINDS, PROMPT, REPLACED, Edge
 from rulestore.importer.names import find_name
 
-from .groups import FormulaFacts, Group, Vertex, group
+from .groups import ASPECT, RULE, FormulaFacts, Group, Vertex, group
 
 FAILURE_OF = "failure of "  # starts an aspect that only failures pass through, which an edit of its rule does not start
 
@@ -183,7 +183,7 @@ class Graph:
     def _vertices_of(self) -> dict[str, list[Vertex]]:
         found: dict[str, list[Vertex]] = {}
         for vertex in self._graph:
-            found.setdefault(vertex[0], []).append(vertex)
+            found.setdefault(vertex[RULE], []).append(vertex)
         return found
 
     def _vertices(self, given: Iterable[str], wanted: Callable[[Vertex], bool] = bool) -> list[Vertex]:
@@ -200,10 +200,10 @@ class Graph:
         return view if skipped else graph
 
     def _steps(self, reader: Vertex, read: Vertex, skip: Collection[str]) -> list[Step]:
-        file, line = self._places[reader[0]]
+        file, line = self._places[reader[RULE]]
         offsets = self._graph[reader][read]["kinds"]
         kinds = [kind for kind in KINDS if kind in offsets and kind not in skip]
-        return [Step(reader[0], read[0], kind, file, line + offsets[kind] if line else None) for kind in kinds]
+        return [Step(reader[RULE], read[RULE], kind, file, line + offsets[kind] if line else None) for kind in kinds]
 
     def _distinct(self, edges: Iterable[tuple[Vertex, Vertex]], skip: Collection[str]) -> list[Step]:
         steps = {(step.rule, step.on, step.kind): step for edge in sorted(edges) for step in self._steps(*edge, skip)}
@@ -212,11 +212,11 @@ class Graph:
 
 def _is_seen(vertex: Vertex) -> bool:
     """Whether users can see it move. The others lie inside contexts, or are only a part of a value."""
-    return vertex[1] in _SEEN_BY_USERS
+    return vertex[ASPECT] in _SEEN_BY_USERS
 
 
 def _is_edited(vertex: Vertex) -> bool:
-    return not vertex[1].startswith(FAILURE_OF)
+    return not vertex[ASPECT].startswith(FAILURE_OF)
 
 
 def _search(
@@ -237,9 +237,9 @@ def _search(
         via: dict[str, str] = {}
         for vertex in sorted(layer):
             for following, data in view[vertex].items():
-                if (rule := following[0]) not in seen and is_listed(following):
+                if (rule := following[RULE]) not in seen and is_listed(following):
                     kinds.setdefault(rule, set()).update(data["kinds"])
-                    via.setdefault(rule, vertex[0])
+                    via.setdefault(rule, vertex[RULE])
         seen.update(kinds)
         for rule in sorted(kinds):
             hits.append(Hit(rule, distance, tuple(k for k in KINDS if k in kinds[rule] and k not in skip), via[rule]))

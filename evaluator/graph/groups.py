@@ -13,11 +13,13 @@ from __future__ import annotations
 from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Final, NamedTuple, Protocol
 
 from .conditions import EVERY_RULE, Condition, Passage
 
-Vertex = tuple[str, str]  # a rule and an aspect
+Vertex = tuple[str, str]
+RULE: Final = 0
+ASPECT: Final = 1
 
 _MOST_CONDITIONS = 10
 
@@ -72,11 +74,11 @@ def group(
     """`readers` holds every vertex that a change of `starts` reaches."""
     chains = _Chains(starts, readers, facts)
     wanted = set(listed)
-    ends = [vertex for vertex in readers if vertex[0] in wanted and is_listed(vertex)]
+    ends = [vertex for vertex in readers if vertex[RULE] in wanted and is_listed(vertex)]
     chosen = chains.choose(ends)
     tables, by_vertex = dict.fromkeys(listed, 0), chains.truth_tables(chosen)
     for vertex in ends:
-        tables[vertex[0]] |= by_vertex[vertex]
+        tables[vertex[RULE]] |= by_vertex[vertex]
     clauses = {table: _needed(table, len(chosen)) for table in set(tables.values())}
     several = tuple(sorted({at for clause in clauses.values() if len(clause) > 1 for at in clause}))
     shared_out: dict[tuple[int, ...], list[str]] = {(): []}
@@ -114,7 +116,7 @@ class _Chains:
             needs = self._on_every_chain(sum(self._bits[each] for each in shut))
             by_rule: dict[str, int] = {}
             for vertex in filter(needs.__contains__, ends):
-                by_rule[vertex[0]] = by_rule.get(vertex[0], -1) & needs[vertex]
+                by_rule[vertex[RULE]] = by_rule.get(vertex[RULE], -1) & needs[vertex]
             behind = Counter[Condition]()
             for mask, rules in Counter(by_rule.values()).items():
                 while mask:
@@ -159,7 +161,7 @@ class _Chains:
             for reader, conditions, overridden in self._steps[read]:
                 table = tables[read]
                 for shift, bit, rows, deciding, is_computed in tests:
-                    is_in_progress = is_computed and reader[0] in deciding
+                    is_in_progress = is_computed and reader[RULE] in deciding
                     is_set = overridden and (
                         (is_computed and EVERY_RULE in overridden) or any(each in deciding for each in overridden)
                     )

@@ -19,6 +19,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Final
 
+from rulestore.evaluator.values.payloads import PAYLOAD, UNIT
 from rulestore.importer.nodes import Op
 
 from .abstract_interpreter import OVERLAYS, gives_way_if_not_applicable
@@ -199,8 +200,8 @@ def _is_positive(part: Part | None) -> bool:
 
 def _are_rising(parts: Sequence[Part | None]) -> bool:
     values = (part.possible.only_value for part in parts if part)
-    known = [each for each in values if each and type(each[0]) is float and each[0] > 0]
-    return len(known) == len(parts) and all(a[0] < b[0] and a[1] is b[1] for a, b in pairwise(known))
+    known = [each for each in values if each and type(each[PAYLOAD]) is float and each[PAYLOAD] > 0]
+    return len(known) == len(parts) and all(a[PAYLOAD] < b[PAYLOAD] and a[UNIT] is b[UNIT] for a, b in pairwise(known))
 
 
 def _can_be_zero(part: Part | None) -> bool:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
 from functools import cache
+from typing import NamedTuple
 
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.collector import collector_paused
@@ -18,14 +19,20 @@ from rulestore.importer.nodes import Aspect, Node, Op, read, walk
 from .analysis import Analysis, Cell
 from .conditions import EVERY_RULE, Condition, Passage
 from .dependencies import FAILURE_OF, Graph
-from .groups import Vertex
+from .groups import ASPECT, RULE, Vertex
 from .influence import FAILURE, NO_DEMAND, WHOLE_VALUE, Demand, can_fail, influences
 from .possible import Kind
 from .whole import WholeBase, places_of
 
-_Need = tuple[Cell, Demand]
-_Link = tuple[_Need, str, int]  # with the kind of edge, and its line
 _VERTEX_ASPECTS = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.UNIT)
+
+
+class _Need(NamedTuple):
+    cell: Cell
+    demand: Demand
+
+
+_Link = tuple[_Need, str, int]  # with the kind of edge, and its line
 
 
 @collector_paused()
@@ -53,13 +60,13 @@ class _EdgeFinder:
         self._pending: list[_Need] = []
 
     def add_question(self, vertex: Vertex, edge_kind: str, cell: Cell) -> None:
-        for need, kind, _ in self._links((cell, WHOLE_VALUE)):
-            if edge_kind or need[0].rule != vertex[0]:
+        for need, kind, _ in self._links(_Need(cell, WHOLE_VALUE)):
+            if edge_kind or need.cell.rule != vertex[RULE]:
                 self._edges.append(Edge(*vertex, *self._vertex(need), edge_kind or kind, 0))
 
     def edges(self) -> list[Edge]:
         for name in self._analysis.linker.base.names:
-            self._vertex((self._analysis.cell_for_rule(Aspect.VALUE, name, False), WHOLE_VALUE))
+            self._vertex(_Need(self._analysis.cell_for_rule(Aspect.VALUE, name, False), WHOLE_VALUE))
         for need in self._pending:
             links = [*self._links(need), *self._own_failure(need)]
             self._edges += [Edge(*self._vertices[need], *self._vertex(on), kind, line) for on, kind, line in links]
@@ -72,10 +79,10 @@ class _EdgeFinder:
             if (need, kind) in seen:
                 continue
             seen.add((need, kind))
-            if need[0].aspect in _VERTEX_ASPECTS or self._crowded_rule(need[0]):
+            if need.cell.aspect in _VERTEX_ASPECTS or self._crowded_rule(need.cell):
                 yield link
                 continue
-            is_in_place = need[0].line > 0
+            is_in_place = need.cell.line > 0
             for inner, inner_kind, inner_line in reversed(self._direct(need)):
                 pending.append(
                     (inner, kind if inner_kind == "reference" else inner_kind, inner_line if is_in_place else line)
@@ -87,11 +94,12 @@ class _EdgeFinder:
         if demand == FAILURE and cell.rule:
             is_number = self._analysis.linker.base.facts[cell.rule].type not in ("string", "date")
             if not is_number or can_fail(self._parts_of(cell)):
-                yield (cell, NO_DEMAND), "reference", 0
+                yield _Need(cell, NO_DEMAND), "reference", 0
 
     def _direct_links(self, need: _Need) -> list[_Link]:
-        found = influences(self._parts_of(need[0]), need[1])
-        return sorted((((each.cell, demand), each.edge_kind, each.line) for each, demand in found), key=lambda x: x[2])
+        found = influences(self._parts_of(need.cell), need.demand)
+        in_order = sorted(found, key=lambda pair: pair[0].line)
+        return [(_Need(each.cell, demand), each.edge_kind, each.line) for each, demand in in_order]
 
     def _crowded_rule(self, cell: Cell) -> str | None:
         """The replacements of a crowded rule are a vertex, which spares each reader an edge to each of them."""
@@ -117,7 +125,7 @@ class _GivenAnswers(WholeBase):
         self._formulas = {rule for rule, node in given.items() if any(each.op is Op.READ for each, _ in walk(node))}
 
     def passage(self, reader: Vertex, read: Vertex) -> Passage:
-        if reader[0] in self._formulas:
+        if reader[RULE] in self._formulas:
             return Passage(overridden=frozenset({EVERY_RULE, *self._analysis.overridden}))
         return super().passage(_plain(reader), _plain(read))
 
@@ -134,4 +142,4 @@ class _GivenAnswers(WholeBase):
 
 
 def _plain(vertex: Vertex) -> Vertex:
-    return vertex[0], vertex[1].removeprefix(FAILURE_OF).partition("/")[0]
+    return vertex[RULE], vertex[ASPECT].removeprefix(FAILURE_OF).partition("/")[0]

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any, Final, NamedTuple
 
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Record
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, Record
 from rulestore.evaluator.values.timelines import Timeline
 from rulestore.evaluator.values.units import BARE, Unit
 
@@ -76,7 +76,7 @@ class Possible(NamedTuple):
     def without(self, kinds: int) -> Possible:
         if not self.kinds & kinds:
             return self
-        kept = frozenset(each for each in self.exact if not kind_of(each[0]) & kinds)
+        kept = frozenset(each for each in self.exact if not kind_of(each[PAYLOAD]) & kinds)
         return Possible(self.kinds & ~kinds, self.vague & ~kinds, kept)
 
     def lent(self, unit: Unit) -> Possible:
@@ -111,7 +111,7 @@ def _normal(vague: int, exact: frozenset[Exact]) -> Possible:
     if len(exact) > _MOST_EXACT_VALUES:
         vague = kinds
     if vague and exact:
-        exact = frozenset(each for each in exact if not kind_of(each[0]) & vague)
+        exact = frozenset(each for each in exact if not kind_of(each[PAYLOAD]) & vague)
     return Possible(kinds, vague, exact)
 
 

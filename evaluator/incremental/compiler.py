@@ -16,7 +16,18 @@ from rulestore.evaluator.values.operators import (
     STOPS_AT_ZERO,
     multiply,
 )
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Site, Value, describe
+from rulestore.evaluator.values.payloads import (
+    FLAGS,
+    NO,
+    NOT_APPLICABLE,
+    PAYLOAD,
+    UNDEFINED,
+    UNIT,
+    YES,
+    Site,
+    Value,
+    describe,
+)
 from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import Timeline, is_absent, piecewise, single
 from rulestore.evaluator.values.units import BARE, parse_unit
@@ -129,13 +140,13 @@ class Compiler:
         can_be_missing = is_public and aspect == Aspect.VALUE
 
         def missing(value: Value) -> Value:
-            if can_be_missing and not flag_table.has_missing(value[2]):
-                return UNDEFINED, value[1], value[2] | flag_table.bit(name)
+            if can_be_missing and not flag_table.has_missing(value[FLAGS]):
+                return UNDEFINED, value[UNIT], value[FLAGS] | flag_table.bit(name)
             return value
 
         def ungated(world: Environment, log: Log) -> Value:
             value = body(world, log)
-            return value if value[0] is not UNDEFINED else missing(value)
+            return value if value[PAYLOAD] is not UNDEFINED else missing(value)
 
         if gate_cell is None:
             return ungated
@@ -145,10 +156,10 @@ class Compiler:
             is_open, _, more = log[cell] = world.get(cell) or world.compute(cell)
             if is_open is NO:
                 return closed, lent_unit, more
-            value = body(world, log)
-            if value[0] is UNDEFINED:
-                value = missing(value)
-            return (value[0], value[1], value[2] | more) if more else value
+            payload, unit, flags = value = body(world, log)
+            if payload is UNDEFINED:
+                payload, unit, flags = value = missing(value)
+            return (payload, unit, flags | more) if more else value
 
         return gated
 
@@ -165,7 +176,7 @@ class Compiler:
             payload, unit, flags = answer
             if payload is UNDEFINED:
                 value = formula(world, log)
-                return value[0], value[1], value[2] | flags
+                return value[PAYLOAD], value[UNIT], value[FLAGS] | flags
             if tests_applicability:
                 return YES if payload is NOT_APPLICABLE else NO, BARE, flags
             return answer if unit is not BARE else (payload, lent_unit, flags)
@@ -206,8 +217,8 @@ class Compiler:
         def run(world: Environment, log: Log) -> Value:
             value = first(world, log)
             for apply, operand, stops_at_void, stops_at_zero in steps:
-                if (stops_at_void and value[0] is NOT_APPLICABLE) or (stops_at_zero and value[0] == 0.0):
-                    value = value[0], BARE, value[2]
+                if (stops_at_void and value[PAYLOAD] is NOT_APPLICABLE) or (stops_at_zero and value[PAYLOAD] == 0.0):
+                    value = value[PAYLOAD], BARE, value[FLAGS]
                 else:
                     value = apply(value, operand(world, log), site)
             return value
@@ -243,11 +254,10 @@ class Compiler:
             flags = 0
             for cell, condition, outcome in steps[start:] if start else steps:
                 if cell:
-                    test = log[cell] = world.get(cell) or world.compute(cell)
+                    verdict, _, more = log[cell] = world.get(cell) or world.compute(cell)
                 else:
-                    test = condition(world, log)
-                verdict = test[0]
-                flags |= test[2]
+                    verdict, _, more = condition(world, log)
+                flags |= more
                 start += 1
                 if verdict is NO or verdict is NOT_APPLICABLE:
                     continue
@@ -257,7 +267,7 @@ class Compiler:
                 if type(verdict) is Timeline:
                     parts = ((verdict, BARE, flags), value, run(world, log, start))
                     return piecewise(_select, parts, site, by_month=True)
-                return (value[0], value[1], value[2] | flags) if flags else value
+                return (value[PAYLOAD], value[UNIT], value[FLAGS] | flags) if flags else value
             return NOT_APPLICABLE, BARE, flags
 
         def undecided(world: Environment, log: Log, start: int, value: Value, flags: int) -> Value:
@@ -284,14 +294,14 @@ class Compiler:
                 test = log[cell] = world.get(cell) or world.compute(cell)
             else:
                 test = condition(world, log)
-            verdict, _, flags = test if type(test[0]) is not Timeline else single(test)
+            verdict, _, flags = test if type(test[PAYLOAD]) is not Timeline else single(test)
             if verdict is YES:
                 payload, unit, more = then(world, log)
             elif verdict is NO:
                 payload, unit, more = otherwise(world, log)
             elif verdict is UNDEFINED:
                 _, unit, more = then(world, log)
-                payload, more = UNDEFINED, more | otherwise(world, log)[2]
+                payload, more = UNDEFINED, more | otherwise(world, log)[FLAGS]
             elif verdict is NOT_APPLICABLE:
                 payload, unit, more = verdict, BARE, 0
             else:
@@ -305,7 +315,7 @@ class Compiler:
 
         def run(world: Environment, log: Log) -> Value:
             test = condition(world, log)
-            verdict, _, flags = test if type(test[0]) is not Timeline else single(test)
+            verdict, _, flags = test if type(test[PAYLOAD]) is not Timeline else single(test)
             if (verdict is NO or verdict is NOT_APPLICABLE) == must_hold and verdict is not UNDEFINED:
                 return NOT_APPLICABLE, lent_unit, flags
             payload, unit, more = body(world, log)
@@ -354,8 +364,8 @@ def reading(cell: Cell) -> Run:
 
 
 def _select(test: Value, chosen: Value, rest: Value) -> Value:
-    payload, unit, flags = rest if is_absent(test[0]) else chosen
-    return UNDEFINED if test[0] is UNDEFINED else payload, unit, flags | test[2]
+    payload, unit, flags = rest if is_absent(test[PAYLOAD]) else chosen
+    return UNDEFINED if test[PAYLOAD] is UNDEFINED else payload, unit, flags | test[FLAGS]
 
 
 def _binary(left: Run, right: Run, sign: str, site: Site) -> Run:
@@ -363,8 +373,8 @@ def _binary(left: Run, right: Run, sign: str, site: Site) -> Run:
 
     def run(world: Environment, log: Log) -> Value:
         value = left(world, log)
-        if value[0] is NOT_APPLICABLE and stops:
-            return NOT_APPLICABLE, BARE, value[2]
+        if value[PAYLOAD] is NOT_APPLICABLE and stops:
+            return NOT_APPLICABLE, BARE, value[FLAGS]
         return apply(value, right(world, log), site)
 
     return run
@@ -378,8 +388,8 @@ def _product(last_first: list[Term], site: Site) -> Run:
                 value = log[cell] = world.get(cell) or world.compute(cell)
             else:
                 value = factor(world, log)
-            if value[0] is NOT_APPLICABLE or value[0] == 0.0:
-                return value[0], BARE, value[2]
+            if value[PAYLOAD] is NOT_APPLICABLE or value[PAYLOAD] == 0.0:
+                return value[PAYLOAD], BARE, value[FLAGS]
             factors.append(value)
         result = _ONE
         while factors:
@@ -395,7 +405,7 @@ def _every(terms: list[Run]) -> Run:
         flags = 0
         for term in terms:
             value = term(world, log)
-            payload, _, more = value if type(value[0]) is not Timeline else single(value)
+            payload, _, more = value if type(value[PAYLOAD]) is not Timeline else single(value)
             if payload is NO or payload is NOT_APPLICABLE:
                 return NO, BARE, more
             verdict, flags = UNDEFINED if payload is UNDEFINED else verdict, flags | more
@@ -410,7 +420,7 @@ def _some(terms: list[Run]) -> Run:
         flags = 0
         for term in terms:
             value = term(world, log)
-            payload, _, more = value if type(value[0]) is not Timeline else single(value)
+            payload, _, more = value if type(value[PAYLOAD]) is not Timeline else single(value)
             if payload is YES:
                 return YES, BARE, more
             flags |= more

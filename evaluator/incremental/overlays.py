@@ -12,8 +12,10 @@ from rulestore.evaluator.values import roots
 from rulestore.evaluator.values.dates import month_length, months_between
 from rulestore.evaluator.values.payloads import (
     NOT_APPLICABLE,
+    PAYLOAD,
     TRUE,
     UNDEFINED,
+    UNIT,
     UNKNOWN,
     VOID,
     YES,
@@ -74,17 +76,17 @@ def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
     body, sets_variables = compiler.compile(node.args[0]), is_variable_context(node)
 
     def run(world: Environment, log: Log) -> Value:
-        if guard and _read(world, log, guard)[0] is YES:
+        if guard and _read(world, log, guard)[PAYLOAD] is YES:
             return VOID
         overrides = {key: value(world, log) for key, value in bindings}
-        for key in [key for key, value in overrides.items() if key.aspect and value[0] is UNDEFINED]:
+        for key in [key for key, value in overrides.items() if key.aspect and value[PAYLOAD] is UNDEFINED]:
             # Unknown for unknown changes nothing, and the rule itself stays the question to ask.
-            if _read(world, log, outside[key])[0] is UNDEFINED:
+            if _read(world, log, outside[key])[PAYLOAD] is UNDEFINED:
                 del overrides[key]
         if sets_variables:  # these are no answers, so gates that count as open stay so
             is_same = all(_read(world, log, key)[:2] == value[:2] for key, value in overrides.items())
             return body(world if is_same else world.overlay(cell, overrides), log)
-        given = [key.rule for key, value in overrides.items() if key.aspect and value[0] is not UNDEFINED]
+        given = [key.rule for key, value in overrides.items() if key.aspect and value[PAYLOAD] is not UNDEFINED]
         payload, unit, flags = world.visit(cell, overrides | {guard: TRUE} if guard else overrides, body, log)
         for rule in given if flags else ():
             flags &= ~flag_table.bit(rule)
@@ -108,10 +110,14 @@ def _solve(search: roots.Search, trial: Callable[[float], Value], offset: float 
         gap = None
         try:
             results[x] = single(trial(x))
-            if results[x][0] is UNDEFINED and len(results) == 2 and all(y[0] is UNDEFINED for y in results.values()):
+            if (
+                results[x][PAYLOAD] is UNDEFINED
+                and len(results) == 2
+                and all(y[PAYLOAD] is UNDEFINED for y in results.values())
+            ):
                 break  # an input is missing: no other point would do better
-            if results[x][0] is not UNDEFINED:
-                gap = as_number(results[x][0], site) - (x if offset is None else offset)
+            if results[x][PAYLOAD] is not UNDEFINED:
+                gap = as_number(results[x][PAYLOAD], site) - (x if offset is None else offset)
         except RulestoreError as fault:
             if fault.problems[0].code == "limit":
                 raise
@@ -124,8 +130,8 @@ def _solve(search: roots.Search, trial: Callable[[float], Value], offset: float 
     if failure and not results:
         raise failure
     _, unit, flags = results[root.at] if root else next(reversed(results.values()))
-    unit = next((each[1] for each in results.values() if each[1] is not BARE), unit)
-    flags |= solver_warning(root, any(each[0] is not UNDEFINED for each in results.values()), site)
+    unit = next((each[UNIT] for each in results.values() if each[UNIT] is not BARE), unit)
+    flags |= solver_warning(root, any(each[PAYLOAD] is not UNDEFINED for each in results.values()), site)
     return root.at if root else UNDEFINED, unit, flags
 
 
@@ -144,7 +150,7 @@ def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
 
     def run(world: Environment, log: Log) -> Value:
         for answer, goal in candidates:
-            if type(single(_read(world, log, answer))[0]) is float:
+            if type(single(_read(world, log, answer))[PAYLOAD]) is float:
                 target, unit, flags = single(_read(world, log, goal))
                 if type(target) is not float:
                     return UNDEFINED, unit, flags
@@ -215,8 +221,12 @@ def _cumulative(node: Node, cell: Cell, compiler: Compiler) -> Run:
             totals = {key: _total(flow, first, end, site) for key, flow in flows}
             payload, _, flags = single(world.visit(cell, totals, body, log))
             so_far = payload if payload is UNDEFINED else as_number(payload, site)
-            found[start] = (UNDEFINED if UNDEFINED in (so_far, before[0]) else so_far - before[0], before[1], flags)
-            before = so_far, before[1], flags
+            found[start] = (
+                UNDEFINED if UNDEFINED in (so_far, before[PAYLOAD]) else so_far - before[PAYLOAD],
+                before[UNIT],
+                flags,
+            )
+            before = so_far, before[UNIT], flags
         return found
 
     return run

@@ -6,15 +6,15 @@ amount stops at the sign, and reaches none of the children.
 
 from __future__ import annotations
 
-from rulestore.evaluator.values.payloads import Value
+from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, UNIT, Value
 from rulestore.importer.nodes import Node, Op, call
 
 SIGN = "sign"
 
 
 def sign_of(value: Value) -> Value:
-    payload = value[0]
-    return (1.0 if payload > 0 else -1.0, value[1], value[2]) if type(payload) is float and payload else value
+    payload = value[PAYLOAD]
+    return (1.0 if payload > 0 else -1.0, value[UNIT], value[FLAGS]) if type(payload) is float and payload else value
 
 
 def by_signs(node: Node, *, minds_unit: bool = False) -> Node:

@@ -9,14 +9,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple, Protocol
+from typing import Final, NamedTuple, Protocol
 
-from rulestore.evaluator.values.payloads import FlagTable, Value
+from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, UNIT, FlagTable, Value
 from rulestore.importer.errors import RulestoreError
 
 from .cells import Cell, Cells, Code, Environment, Log
 
-Trace = tuple[Code, Log, Value]
+Trace = tuple[Code, Log, Value]  # a plain tuple, as a Value is
+CODE: Final = 0
+READS: Final = 1
+RESULT: Final = 2
 
 
 class Summary(NamedTuple):
@@ -51,18 +54,22 @@ class Tracing(Environment, Protocol):
 
 def verify(world: Tracing, cell: Cell, trace: Trace) -> Trace | None:
     """Each read is brought up to date, dependencies first. None as soon as one differs."""
-    get, reflagged = world.get, None
+    get, reads, reflagged = world.get, trace[READS], None
     try:
-        for source, seen in trace[1].items():
+        for source, seen in reads.items():
             if (now := get(source) or world.compute(source)) is not seen and now != seen:
-                if now[0] != seen[0] or now[1] is not seen[1] or (now[2] ^ seen[2]) & world.cells.flag_table.shown:
+                payload, unit, flags = now
+                old_payload, old_unit, old_flags = seen
+                if payload != old_payload or unit is not old_unit or (flags ^ old_flags) & world.cells.flag_table.shown:
                     return None
-                reflagged = reflagged or trace[1].copy()  # the same value, come by another way
+                reflagged = reflagged or reads.copy()  # the same value, come by another way
                 reflagged[source] = now
     except RulestoreError as fault:
-        note_failure(world, cell, trace[1], fault)
+        note_failure(world, cell, reads, fault)
         raise
-    return trace if reflagged is None else (trace[0], reflagged, _marked(trace[2], reflagged, world.cells.flag_table))
+    if reflagged is None:
+        return trace
+    return trace[CODE], reflagged, _marked(trace[RESULT], reflagged, world.cells.flag_table)
 
 
 def execute(world: Tracing, cell: Cell, code: Code) -> Trace:
@@ -75,18 +82,18 @@ def execute(world: Tracing, cell: Cell, code: Code) -> Trace:
     world.ran.append(cell)
     if not cell.sources.issuperset(log):
         world.cells.record(cell, log)
-    flags = own = value[2]
+    flags = own = value[FLAGS]
     for _, _, more in log.values():
         flags |= more
     if flags != own and (lost := (flags ^ own) & world.cells.flag_table.marks):
-        value = value[0], value[1], own | lost
+        value = value[PAYLOAD], value[UNIT], own | lost
     return code, log, value
 
 
 def summarise(gate: Cell, trace: Trace, values: Mapping[Cell, Value], memos: MemoTable) -> Summary | None:
     """`values` and `memos` are the overlay's. None if a context or a cut went through the gate."""
-    inside, reads, mark = {gate: trace[0]}, {}, gate.mark
-    pending, followed = list(reversed(trace[1].items())), {gate}
+    inside, reads, mark = {gate: trace[CODE]}, {}, gate.mark
+    pending, followed = list(reversed(trace[READS].items())), {gate}
     while pending:
         source, seen = pending.pop()
         if source in followed:
@@ -94,27 +101,27 @@ def summarise(gate: Cell, trace: Trace, values: Mapping[Cell, Value], memos: Mem
         if values.get(source) is not seen and values.get(source) != seen:
             return None
         followed.add(source)
-        if not seen[2] & mark:
+        if not seen[FLAGS] & mark:
             reads[source] = seen
         elif source.loops and (nested := memos.summaries.get(source)) and nested.value == seen:
             inside |= nested.inside
             pending += reversed(nested.reads.items())
         elif not source.loops and (own := memos.traces.get(source)):
-            inside[source] = own[0]
-            pending += reversed(own[1].items())
+            inside[source] = own[CODE]
+            pending += reversed(own[READS].items())
         else:
             return None
-    return Summary(inside, reads, (trace[2][0], trace[2][1], trace[2][2] | mark))
+    return Summary(inside, reads, (trace[RESULT][PAYLOAD], trace[RESULT][UNIT], trace[RESULT][FLAGS] | mark))
 
 
 def _marked(value: Value, log: Log, flag_table: FlagTable) -> Value:
-    return value[0], value[1], value[2] & flag_table.shown | marks_of(log.values(), flag_table)
+    return value[PAYLOAD], value[UNIT], value[FLAGS] & flag_table.shown | marks_of(log.values(), flag_table)
 
 
 def marks_of(values: Iterable[Value], flag_table: FlagTable) -> int:
     flags = 0
     for value in values:
-        flags |= value[2]
+        flags |= value[FLAGS]
     return flags & flag_table.marks
 
 
@@ -131,7 +138,7 @@ def note_failure(world: Tracing, cell: Cell, log: Log, fault: RulestoreError) ->
 def has_read(fault: Exception, cell: Cell) -> bool:
     """Whether a cell that has failed went through itself on the way."""
     read: Log = vars(fault).get("read", {})
-    return cell in read and bool(read[cell][2] & cell.mark)
+    return cell in read and bool(read[cell][FLAGS] & cell.mark)
 
 
 def failed_read(fault: RulestoreError) -> Log:

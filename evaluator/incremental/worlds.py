@@ -16,7 +16,7 @@ from collections.abc import Iterable, Mapping
 from time import monotonic
 
 from rulestore.evaluator.descent import Descent, Postponed
-from rulestore.evaluator.values.payloads import TRUE, YES, Value
+from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, TRUE, UNIT, YES, Value
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError, error
@@ -25,7 +25,7 @@ from rulestore.importer.nodes import Aspect
 from .cells import Cell, Cells, Code, Log, Run
 from .cuts import Cuts, GateLoop
 from .program import Program
-from .traces import MemoTable, Summary, Trace, execute, failed_read, has_read, marks_of, summarise, verify
+from .traces import CODE, RESULT, MemoTable, Summary, Trace, execute, failed_read, has_read, marks_of, summarise, verify
 
 _NONE: frozenset[Cell] = frozenset()
 
@@ -73,7 +73,7 @@ class World:
             world, crossed = self.outer, self.mask
             while not (value := world.get(cell)) and world.depth:
                 world, crossed = world.outer, crossed | world.mask
-            if value and not value[2] & crossed:
+            if value and not value[FLAGS] & crossed:
                 self.values[cell] = value
                 return value
         cuts, is_watched = self.cuts, not cell.is_plain
@@ -93,17 +93,17 @@ class World:
                 cuts.active[cell] = None
             try:
                 old = self.traces.get(cell) or (self._outer_trace(cell) if depth else None)
-                trace = (old and old[0] is code and verify(self, cell, old)) or execute(self, cell, code)
+                trace = (old and old[CODE] is code and verify(self, cell, old)) or execute(self, cell, code)
             finally:
                 if is_watched:
                     del cuts.active[cell]
         except (RecursionError, Postponed, RulestoreError, GateLoop) as fault:
             return self._recover(cell, fault, start)
-        value = trace[2]
+        value = trace[RESULT]
         if is_watched and (cell.mark or len(cuts.trail) > start or not code.traced):
             return self._settle(cell, trace, start)
         owner = self
-        while owner.depth and not value[2] & owner.mask:
+        while owner.depth and not value[FLAGS] & owner.mask:
             owner.values[cell] = value
             owner.traces.pop(cell, None)
             owner = owner.outer
@@ -131,7 +131,11 @@ class World:
             raise
         finally:
             boundary, hidden = cells.boundary(site), own | cells.gate_marks
-            log[boundary] = YES, BARE, log.get(boundary, TRUE)[2] | marks_of(reads.values(), cells.flag_table) & ~hidden
+            log[boundary] = (
+                YES,
+                BARE,
+                log.get(boundary, TRUE)[FLAGS] | marks_of(reads.values(), cells.flag_table) & ~hidden,
+            )
             if not boundary.sources.issuperset(reads):
                 cells.record(boundary, reads)
         return payload, unit, flags & ~hidden
@@ -168,9 +172,9 @@ class World:
         """For a cell that can be overridden, has met a cut, or enters overlays."""
         code, _, value = trace
         has_met_cut = len(self.cuts.trail) > start
-        if cell.is_gate and (has_met_cut or value[2] & cell.mark):
+        if cell.is_gate and (has_met_cut or value[FLAGS] & cell.mark):
             return self._reopen(cell, start)
-        value = value[0], value[1], value[2] | cell.mark
+        value = value[PAYLOAD], value[UNIT], value[FLAGS] | cell.mark
         if not has_met_cut:
             return self._keep(cell, trace if code.traced else None, value)
         if code.traced:
@@ -200,7 +204,7 @@ class World:
             return self._keep(gate, None, summary.value)
         summaries.pop(gate, None)
         world = self.overlay(gate, {gate: TRUE})
-        payload, unit, flags = (trace := execute(world, gate, code))[2]
+        payload, unit, flags = (trace := execute(world, gate, code))[RESULT]
         # One that has just failed would likely fail again, so it is not worth making this time.
         if not summary and (summary := summarise(gate, trace, world.values, world.memos)):
             summaries[gate] = summary
@@ -232,7 +236,7 @@ class World:
     def _keep(self, cell: Cell, trace: Trace | None, value: Value) -> Value:
         """In the outermost world where the cell has this same value."""
         owner = self
-        while owner.depth and not value[2] & owner.mask:
+        while owner.depth and not value[FLAGS] & owner.mask:
             owner.values[cell] = value
             owner.traces.pop(cell, None)
             owner = owner.outer
@@ -323,7 +327,7 @@ class RootWorld(World):
             elif answer is not None:
                 self.code[key] = self.program.constant(answer)
                 if key.rank is not None:
-                    self.values[key] = answer[0], answer[1], key.mark
+                    self.values[key] = answer[PAYLOAD], answer[UNIT], key.mark
         self.ran.clear()
 
 

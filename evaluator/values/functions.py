@@ -16,10 +16,13 @@ from . import dates, plain_operators, timelines
 from .operators import finite
 from .payloads import (
     FALSE,
+    FLAGS,
     NO,
     NOT_APPLICABLE,
+    PAYLOAD,
     TRUE,
     UNDEFINED,
+    UNIT,
     YES,
     Record,
     Site,
@@ -38,7 +41,9 @@ _LONGEST_TEXT = 1_000_000
 
 
 def _each_piece(function: Function, site: Site, option: Any, value: Value, *more: Value) -> Value:
-    return piecewise(lambda piece: function(site, option, piece, *more), (value,), site, by_month=value[0].by_month)
+    return piecewise(
+        lambda piece: function(site, option, piece, *more), (value,), site, by_month=value[PAYLOAD].by_month
+    )
 
 
 def to_unit(site: Site, wanted: Unit, value: Value) -> Value:
@@ -94,26 +99,30 @@ def rounding(site: Site, is_exact: bool | None, value: Value, precision: Value) 
     if type(number) is not float:
         if type(number) is Timeline:
             return _each_piece(rounding, site, is_exact, (number._replace(by_month=True), unit, flags), precision)
-        return number, unit.simplified, flags | precision[2]
-    if precision[0] is UNDEFINED:
-        return UNDEFINED, unit, flags | precision[2]
-    if scale := 1.0 if precision[0] is YES else rounding_scale(precision, site):
+        return number, unit.simplified, flags | precision[FLAGS]
+    if precision[PAYLOAD] is UNDEFINED:
+        return UNDEFINED, unit, flags | precision[FLAGS]
+    if scale := 1.0 if precision[PAYLOAD] is YES else rounding_scale(precision, site):
         scaled = finite((number + sys.float_info.epsilon) * scale, site)
         number = to_fixed(number, scale) if is_exact else math.floor(scaled + 0.5) / scale
-    return number, unit, flags | precision[2]
+    return number, unit, flags | precision[FLAGS]
 
 
 def multiplier(site: Site, _: None, value: Value) -> Value:
-    if value[0] == 0.0:
+    if value[PAYLOAD] == 0.0:
         raise site.fault("the 'multiplicateur' is zero")
     return value
 
 
 def divisor(site: Site, _: None, value: Value) -> Value:
-    if value[0] != 0.0:
+    if value[PAYLOAD] != 0.0:
         return value
     hint = "The engines from 1.0.0-beta.66 on stop with an error here. Test the divisor first."
-    return NOT_APPLICABLE, BARE, value[2] | site.warning("division-by-zero", "division by zero: not applicable", hint)
+    return (
+        NOT_APPLICABLE,
+        BARE,
+        value[FLAGS] | site.warning("division-by-zero", "division by zero: not applicable", hint),
+    )
 
 
 def logarithm(site: Site, _: None, value: Value) -> Value:
@@ -126,7 +135,7 @@ def logarithm(site: Site, _: None, value: Value) -> Value:
 
 
 def duration(site: Site, unit: str, *ends: Value) -> Value:
-    start, end = (single(each)[0] for each in ends)
+    start, end = (single(each)[PAYLOAD] for each in ends)
     if is_absent(start) or is_absent(end):
         return NOT_APPLICABLE, parse_unit(unit), flags_of(ends)
     if start is UNDEFINED or end is UNDEFINED:
@@ -178,19 +187,19 @@ def is_listed(value: Value, options: tuple[tuple[Any, str | None], ...], site: S
 
 def only_option(site: Site, options: tuple[str, ...], *ruled_out: Value) -> Value:
     """The last choice left; not applicable if there is none, and undefined while there are several."""
-    left = [option for option, test in zip(options, ruled_out, strict=True) if test[0] is not YES]
+    left = [option for option, test in zip(options, ruled_out, strict=True) if test[PAYLOAD] is not YES]
     return UNDEFINED if len(left) > 1 else left[0] if left else NOT_APPLICABLE, BARE, flags_of(ruled_out)
 
 
 def may_be_asked(site: Site, rule: str, test: Value, answer: Value) -> Value:
-    if test[0] is NO and answer[0] is UNDEFINED and not site.flag_table.has_missing(test[2]):
-        return NO, BARE, test[2] | site.flag_table.bit(rule)
+    if test[PAYLOAD] is NO and answer[PAYLOAD] is UNDEFINED and not site.flag_table.has_missing(test[FLAGS]):
+        return NO, BARE, test[FLAGS] | site.flag_table.bit(rule)
     return test
 
 
 def gate(site: Site, keeps_missing: bool, value: Value) -> Value:
     """Only a refusal closes a gate. An unknown one stays open."""
-    payload, _, flags = value if type(value[0]) is not Timeline else single(value)
+    payload, _, flags = value if type(value[PAYLOAD]) is not Timeline else single(value)
     if payload is NO or payload is NOT_APPLICABLE:
         return (NO, BARE, flags) if flags else FALSE
     flags = flags if keeps_missing else flags & site.flag_table.warnings
@@ -198,56 +207,58 @@ def gate(site: Site, keeps_missing: bool, value: Value) -> Value:
 
 
 def negation(site: Site, _: None, value: Value) -> Value:
-    payload = value[0]
-    return NO if payload is YES else YES if payload is NO else payload, BARE, value[2]
+    payload = value[PAYLOAD]
+    return NO if payload is YES else YES if payload is NO else payload, BARE, value[FLAGS]
 
 
 def _verdict(holds: bool, value: Value) -> Value:
-    return YES if holds else NO, BARE, value[2]
+    return YES if holds else NO, BARE, value[FLAGS]
 
 
 def _unless_unknown(holds: bool, value: Value) -> Value:
-    return (UNDEFINED, BARE, value[2]) if value[0] is UNDEFINED else (YES if holds else NO, BARE, value[2])
+    return (
+        (UNDEFINED, BARE, value[FLAGS]) if value[PAYLOAD] is UNDEFINED else (YES if holds else NO, BARE, value[FLAGS])
+    )
 
 
 def _of_single(test: Function) -> Function:
-    return lambda site, option, value: test(option, value if type(value[0]) is not Timeline else single(value))
+    return lambda site, option, value: test(option, value if type(value[PAYLOAD]) is not Timeline else single(value))
 
 
 def like(site: Site, _: None, value: Value, model: Value) -> Value:
     """In the model's unit, if it has one."""
-    if type(value[0]) is Timeline:
+    if type(value[PAYLOAD]) is Timeline:
         return _each_piece(like, site, None, value, model)
-    return in_unit(value, model[1], site)
+    return in_unit(value, model[UNIT], site)
 
 
 def adopt(site: Site, _: None, value: Value, model: Value) -> Value:
     """A value that has no unit is labelled with the model's."""
-    has_none = value[1] is BARE or (value[1] is EMPTY and EMPTY.factor_to[model[1]] is None)
-    return (value[0], model[1], value[2]) if has_none else value
+    has_none = value[UNIT] is BARE or (value[UNIT] is EMPTY and EMPTY.factor_to[model[UNIT]] is None)
+    return (value[PAYLOAD], model[UNIT], value[FLAGS]) if has_none else value
 
 
 def field(site: Site, path: tuple[str, ...], value: Value) -> Value:
-    found = json.loads(value[0].json) if type(value[0]) is Record else None
+    found = json.loads(value[PAYLOAD].json) if type(value[PAYLOAD]) is Record else None
     for key in path:
         found = found.get(key) if isinstance(found, dict) else None
     if isinstance(found, (dict, list)):
         found = Record(json.dumps(found))
     elif isinstance(found, (int, float)):
         found = (YES if found else NO) if isinstance(found, bool) else finite(float(str(found)), site)
-    return UNDEFINED if found is None else found, BARE, value[2]
+    return UNDEFINED if found is None else found, BARE, value[FLAGS]
 
 
 def window(site: Site, side: str, value: Value, bound: Value) -> Value:
     """A bound that has no value leaves that side open."""
-    payload = single(bound)[0]
+    payload = single(bound)[PAYLOAD]
     first = last = None if isinstance(payload, Mark) else _date(payload, site)
     if side == "year" and first:
         first, last = first.replace(month=1, day=1), first.replace(month=12, day=31)
     timeline, unit, flags = timelines.within(
         value, None if side == "end" else first, None if side == "start" else last, site
     )
-    return timeline, unit, flags | bound[2]
+    return timeline, unit, flags | bound[FLAGS]
 
 
 FUNCTIONS: dict[str, Function] = {
@@ -265,23 +276,29 @@ FUNCTIONS: dict[str, Function] = {
     "gate": gate,
     "not": negation,
     "same": lambda site, _, value: value,
-    "undefined": _of_single(lambda _, value: _verdict(value[0] is UNDEFINED, value)),
-    "stands": _of_single(lambda _, value: _verdict(value[0] is not NOT_APPLICABLE, value)),
-    "refused": _of_single(lambda _, value: _verdict(is_absent(value[0]), value)),
-    "known": _of_single(lambda _, value: _verdict(value[0] is YES, value)),
-    "among": _of_single(lambda words, value: _verdict(value[0] in words, value)),
-    "inapplicable": _of_single(lambda _, value: _unless_unknown(value[0] is NOT_APPLICABLE, value)),
-    "holds": _of_single(lambda wanted, value: _unless_unknown(is_absent(value[0]) != wanted, value)),
+    "undefined": _of_single(lambda _, value: _verdict(value[PAYLOAD] is UNDEFINED, value)),
+    "stands": _of_single(lambda _, value: _verdict(value[PAYLOAD] is not NOT_APPLICABLE, value)),
+    "refused": _of_single(lambda _, value: _verdict(is_absent(value[PAYLOAD]), value)),
+    "known": _of_single(lambda _, value: _verdict(value[PAYLOAD] is YES, value)),
+    "among": _of_single(lambda words, value: _verdict(value[PAYLOAD] in words, value)),
+    "inapplicable": _of_single(lambda _, value: _unless_unknown(value[PAYLOAD] is NOT_APPLICABLE, value)),
+    "holds": _of_single(lambda wanted, value: _unless_unknown(is_absent(value[PAYLOAD]) != wanted, value)),
     "exactly": _of_single(
-        lambda yes, value: _unless_unknown(value[0] is YES if yes else not is_absent(value[0]), value)
+        lambda yes, value: _unless_unknown(value[PAYLOAD] is YES if yes else not is_absent(value[PAYLOAD]), value)
     ),
     "truth": over_time(by_month=True)(
-        lambda _, __, value: _unless_unknown(value[0] not in (NO, NOT_APPLICABLE, 0.0), value)
+        lambda _, __, value: _unless_unknown(value[PAYLOAD] not in (NO, NOT_APPLICABLE, 0.0), value)
     ),
-    "or zero": over_time()(lambda _, __, value: (0.0, value[1], value[2]) if is_absent(value[0]) else value),
+    "or zero": over_time()(
+        lambda _, __, value: (0.0, value[UNIT], value[FLAGS]) if is_absent(value[PAYLOAD]) else value
+    ),
     "adopt": adopt,
     "like": like,
-    "first unit": lambda site, _, *values: (1.0, next((each[1] for each in values if each[1] is not BARE), BARE), 0),
+    "first unit": lambda site, _, *values: (
+        1.0,
+        next((each[UNIT] for each in values if each[UNIT] is not BARE), BARE),
+        0,
+    ),
     "record": lambda site, source: (Record(source), BARE, 0),
     "field": field,
     "window": window,

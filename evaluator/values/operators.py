@@ -11,9 +11,12 @@ from typing import Any
 
 from . import dates
 from .payloads import (
+    FLAGS,
     NO,
     NOT_APPLICABLE,
+    PAYLOAD,
     UNDEFINED,
+    UNIT,
     YES,
     Site,
     Value,
@@ -76,7 +79,7 @@ def subtract(left: Value, right: Value, site: Site) -> Value:
 
 def negate(zero: Value, value: Value, site: Site) -> Value:
     """`- x` is `0 - x`, except that a percentage is not taken off that zero."""
-    return subtract((0.0, PERCENT, 0) if value[1] is PERCENT else zero, value, site)
+    return subtract((0.0, PERCENT, 0) if value[UNIT] is PERCENT else zero, value, site)
 
 
 def _additive(itself: Operator, sign: float, left: Value, right: Value, site: Site) -> Value:
@@ -101,7 +104,7 @@ def _additive(itself: Operator, sign: float, left: Value, right: Value, site: Si
 
 def date_arithmetic(sign: float, left: Value, right: Value, site: Site) -> Value | None:
     """None if neither side is a date."""
-    first, second, flags = as_date(left[0]), as_date(right[0]), left[2] | right[2]
+    first, second, flags = as_date(left[PAYLOAD]), as_date(right[PAYLOAD]), left[FLAGS] | right[FLAGS]
     if first and second and sign < 0:
         return float((first - second).days), parse_unit("jour"), flags
     if second and (first or sign < 0):
@@ -151,36 +154,40 @@ def division_by_zero(site: Site) -> Exception:
 
 def _undecided(itself: Operator, left: Value, right: Value, site: Site) -> Value | None:
     """The result when one side has no value, for an operator that needs both."""
-    if left[0] is NOT_APPLICABLE or right[0] is NOT_APPLICABLE:
-        return NOT_APPLICABLE, BARE, left[2] if left[0] is NOT_APPLICABLE else right[2]
+    if left[PAYLOAD] is NOT_APPLICABLE or right[PAYLOAD] is NOT_APPLICABLE:
+        return NOT_APPLICABLE, BARE, left[FLAGS] if left[PAYLOAD] is NOT_APPLICABLE else right[FLAGS]
     if varies(left, right):
         return lifted(itself, left, right, site)
-    return (UNDEFINED, BARE, left[2] | right[2]) if left[0] is UNDEFINED or right[0] is UNDEFINED else None
+    return (
+        (UNDEFINED, BARE, left[FLAGS] | right[FLAGS])
+        if left[PAYLOAD] is UNDEFINED or right[PAYLOAD] is UNDEFINED
+        else None
+    )
 
 
 def quotient(left: Value, right: Value, site: Site) -> Value:
     if early := _undecided(quotient, left, right, site):
         return early
-    a, b, unit = as_number(left[0], site), as_number(right[0], site), BARE
-    if left[1] is BARE or right[1] is BARE:
+    a, b, unit = as_number(left[PAYLOAD], site), as_number(right[PAYLOAD], site), BARE
+    if left[UNIT] is BARE or right[UNIT] is BARE:
         a, b, unit, _ = aligned(left, right, site)
-    elif (factor := right[1].factor_to[left[1]]) is not None:
+    elif (factor := right[UNIT].factor_to[left[UNIT]]) is not None:
         b = b * factor[0] * factor[1]
     if not b:
         raise division_by_zero(site)
-    return (a - math.fmod(finite(a, site), b)) / b, unit, left[2] | right[2]
+    return (a - math.fmod(finite(a, site), b)) / b, unit, left[FLAGS] | right[FLAGS]
 
 
 def power(left: Value, right: Value, site: Site) -> Value:
     if varies(left, right):
         return lifted(power, left, right, site)
-    if left[0] is UNDEFINED or right[0] is UNDEFINED:
-        return UNDEFINED, BARE, left[2] | right[2]
-    base, exponent = (as_plain_number(as_number(side[0], site), side[1])[0] for side in (left, right))
-    if left[1] is EMPTY and right[1] is PERCENT:
+    if left[PAYLOAD] is UNDEFINED or right[PAYLOAD] is UNDEFINED:
+        return UNDEFINED, BARE, left[FLAGS] | right[FLAGS]
+    base, exponent = (as_plain_number(as_number(side[PAYLOAD], site), side[UNIT])[0] for side in (left, right))
+    if left[UNIT] is EMPTY and right[UNIT] is PERCENT:
         exponent /= 100
     try:
-        return math.pow(base, exponent), BARE, left[2] | right[2]
+        return math.pow(base, exponent), BARE, left[FLAGS] | right[FLAGS]
     except (OverflowError, ValueError):
         raise site.fault(f"{base:g} ** {exponent:g} is not a finite number") from None
 
@@ -278,7 +285,7 @@ def total(terms: Sequence[Value], site: Site) -> Value:
 def mean(terms: Sequence[Value], site: Site) -> Value:
     if varies(*terms):
         return piecewise(lambda *pieces: mean(pieces, site), terms, site)
-    count = sum(term[0] is not NOT_APPLICABLE for term in terms)
+    count = sum(term[PAYLOAD] is not NOT_APPLICABLE for term in terms)
     return divide(total(terms, site), (float(count), BARE, 0), site)
 
 
@@ -289,15 +296,15 @@ def extremum(sign: str, terms: Sequence[Value], site: Site) -> Value:
     best: Value = (NOT_APPLICABLE, BARE, 0)
     flags = 0
     for term in terms:
-        flags |= term[2]
-        if term[0] is NOT_APPLICABLE or best[0] is UNDEFINED:
+        flags |= term[FLAGS]
+        if term[PAYLOAD] is NOT_APPLICABLE or best[PAYLOAD] is UNDEFINED:
             continue
-        if best[0] is NOT_APPLICABLE or term[0] is UNDEFINED:
+        if best[PAYLOAD] is NOT_APPLICABLE or term[PAYLOAD] is UNDEFINED:
             best = term
         else:
             wins, _, more = OPERATORS[sign](term, best, site)
             best, flags = term if wins is YES else best, flags | more
-    return best[0], best[1], flags
+    return best[PAYLOAD], best[UNIT], flags
 
 
 EAGER_AGGREGATES: dict[str, Callable[[Sequence[Value], Site], Value]] = {
@@ -311,14 +318,14 @@ EAGER_AGGREGATES: dict[str, Callable[[Sequence[Value], Site], Value]] = {
 def bound(value: Value, limit: Value, beyond: Operator, limit_unit: Unit, site: Site) -> Value:
     """A cap or a floor. One that bites gives its own unit; a bare value takes the unit it was written with."""
     payload, unit, flags = value
-    edge = limit[0]
+    edge = limit[PAYLOAD]
     if edge is NOT_APPLICABLE or edge is NO:
-        return payload, limit_unit if unit is BARE else unit, flags | limit[2]
+        return payload, limit_unit if unit is BARE else unit, flags | limit[FLAGS]
     bites, _, flags = beyond(value, limit, site)
     if bites is YES:
-        return edge, limit[1], flags
+        return edge, limit[UNIT], flags
     if bites is UNDEFINED:
-        return UNDEFINED, limit[1], flags
+        return UNDEFINED, limit[UNIT], flags
     if type(bites) is Timeline:
         return piecewise(lambda a, b: bound(a, b, beyond, limit_unit, site), (value, limit), site)
     return payload, limit_unit if unit is BARE else unit, flags

@@ -9,7 +9,7 @@ import re
 import threading
 from collections.abc import Iterator
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from rulestore.importer.errors import Problem, RulestoreError, shorten
 from rulestore.importer.nodes import Mark
@@ -17,6 +17,9 @@ from rulestore.importer.nodes import Mark
 from .units import BARE, Unit, differ_by_plurals
 
 Value = tuple[Any, Unit, int]
+PAYLOAD: Final = 0  # a number, a text, a date, a Mark, a Record or a Timeline
+UNIT: Final = 1
+FLAGS: Final = 2  # bits, to which a FlagTable gives their meaning
 
 YES, NO, NOT_APPLICABLE, UNDEFINED = Mark.YES, Mark.NO, Mark.NOT_APPLICABLE, Mark.UNDEFINED
 TRUE: Value = (YES, BARE, 0)

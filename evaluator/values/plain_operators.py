@@ -13,7 +13,7 @@ from typing import Any
 
 from . import operators
 from .operators import Operator, aligned, lifted
-from .payloads import NO, NOT_APPLICABLE, UNDEFINED, VOID, Site, Value, as_number, convert
+from .payloads import FLAGS, NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, UNIT, VOID, Site, Value, as_number, convert
 from .timelines import is_absent, piecewise, varies
 from .units import BARE, EMPTY, PERCENT, Unit
 
@@ -56,10 +56,10 @@ def _scaling(divides: bool, left: Value, right: Value, site: Site) -> Value:
 def _ordering(sign: str, left: Value, right: Value, site: Site) -> Value:
     if varies(left, right):
         return lifted(partial(_ordering, sign), left, right, site)
-    if UNDEFINED in (left[0], right[0]):
-        return UNDEFINED, BARE, left[2] | right[2]
-    if is_absent(left[0]) or is_absent(right[0]):
-        return NO, BARE, left[2] | right[2]
+    if UNDEFINED in (left[PAYLOAD], right[PAYLOAD]):
+        return UNDEFINED, BARE, left[FLAGS] | right[FLAGS]
+    if is_absent(left[PAYLOAD]) or is_absent(right[PAYLOAD]):
+        return NO, BARE, left[FLAGS] | right[FLAGS]
     return operators.OPERATORS[sign](left, right, site)
 
 
@@ -93,7 +93,7 @@ def over_time(*, by_month: bool = False) -> Callable[[Function], Function]:
 def flags_of(values: Sequence[Value]) -> int:
     flags = 0
     for value in values:
-        flags |= value[2]
+        flags |= value[FLAGS]
     return flags
 
 
@@ -108,14 +108,14 @@ def plain_sum(site: Site, _: None, *terms: Value) -> Value:
 @over_time()
 def plain_product(site: Site, _: None, base: Value, *factors: Value) -> Value:
     """Not applicable comes first, then zero, then unknown. The result takes the base's unit when it can."""
-    payloads = [each[0] for each in (base, *factors)]
+    payloads = [each[PAYLOAD] for each in (base, *factors)]
     result = base
     for factor in factors:
         result = _scaling(False, result, factor, site)
     number, unit, flags = result
-    if base[1] is not BARE and base[1] is not PERCENT and unit.factor_to[base[1]]:
-        number, unit, _missing_and_warnings = in_unit(result, base[1], site)
-    elif base[1] is BARE and unit is PERCENT:
+    if base[UNIT] is not BARE and base[UNIT] is not PERCENT and unit.factor_to[base[UNIT]]:
+        number, unit, _missing_and_warnings = in_unit(result, base[UNIT], site)
+    elif base[UNIT] is BARE and unit is PERCENT:
         number, unit = number / 100 if type(number) is float else number, BARE
     if any(map(is_absent, payloads)):
         return NOT_APPLICABLE, unit, flags
@@ -124,8 +124,8 @@ def plain_product(site: Site, _: None, base: Value, *factors: Value) -> Value:
 
 @over_time()
 def plain_extremum(site: Site, largest: bool, *terms: Value) -> Value:
-    unit = next((term[1] for term in terms if term[1] is not BARE), BARE)
-    present = [(NOT_APPLICABLE, *term[1:]) if term[0] is NO else term for term in terms]
+    unit = next((term[UNIT] for term in terms if term[UNIT] is not BARE), BARE)
+    present = [(NOT_APPLICABLE, *term[1:]) if term[PAYLOAD] is NO else term for term in terms]
     return in_unit(operators.extremum(">" if largest else "<", present, site), unit, site)
 
 
@@ -140,8 +140,8 @@ def in_unit(value: Value, unit: Unit, site: Site) -> Value:
 @over_time()
 def limit(site: Site, is_upper: bool, value: Value, edge: Value) -> Value:
     """A limit that has no value is ignored, and the result stays in the value's unit."""
-    if type(value[0]) is not float or type(edge[0]) is not float:
-        return value[0], value[1], value[2] | edge[2]
+    if type(value[PAYLOAD]) is not float or type(edge[PAYLOAD]) is not float:
+        return value[PAYLOAD], value[UNIT], value[FLAGS] | edge[FLAGS]
     number, bound, unit, flags = aligned(value, edge, site)
     return min(number, bound) if is_upper else max(number, bound), unit, flags
 
@@ -152,28 +152,28 @@ def round_away(site: Site, _: None, value: Value, precision: Value) -> Value:
     number, unit, flags = value
     if type(number) is not float:
         return value
-    places = precision[0] if type(precision[0]) is float else 0.0
+    places = precision[PAYLOAD] if type(precision[PAYLOAD]) is float else 0.0
     if abs(number) < 1e15 and abs(places) <= 12:
         number = float(Decimal(number).quantize(Decimal(10) ** -math.floor(places), ROUND_HALF_UP))
-    return number, unit, flags | precision[2]
+    return number, unit, flags | precision[FLAGS]
 
 
 @over_time()
 def relief(site: Site, is_capped: bool, base: Value, *settings: Value) -> Value:
     """`allègement`: a threshold, then a discount that fades out, then a deduction."""
     threshold, rate, discount_limit, deduction, cap = settings
-    unit, flags = base[1], flags_of((base, *settings))
-    if any(each[0] is UNDEFINED for each in (base, *settings)):
+    unit, flags = base[UNIT], flags_of((base, *settings))
+    if any(each[PAYLOAD] is UNDEFINED for each in (base, *settings)):
         return UNDEFINED, unit, flags
 
     def amount(value: Value) -> float:
-        return as_number(in_unit(value, unit, site)[0], site)
+        return as_number(in_unit(value, unit, site)[PAYLOAD], site)
 
     left = amount(base)
-    if not is_absent(threshold[0]) and left < amount(threshold):
+    if not is_absent(threshold[PAYLOAD]) and left < amount(threshold):
         left = 0.0
-    elif not is_absent(discount_limit[0]) and left <= amount(discount_limit):
-        share = as_number(in_unit(rate, EMPTY, site)[0], site)
+    elif not is_absent(discount_limit[PAYLOAD]) and left <= amount(discount_limit):
+        share = as_number(in_unit(rate, EMPTY, site)[PAYLOAD], site)
         left = max(0.0, left - share * (amount(discount_limit) - left))
-    taken = left * as_number(deduction[0], site) / 100 if deduction[1] is PERCENT else amount(deduction)
+    taken = left * as_number(deduction[PAYLOAD], site) / 100 if deduction[UNIT] is PERCENT else amount(deduction)
     return max(0.0, left - (min(taken, amount(cap)) if is_capped else taken)), unit, flags

@@ -17,7 +17,10 @@ from rulestore.importer import limits
 _SECANT_STEPS = 30
 _EDGE_STEPS = 20
 
-Point = tuple[float, float]
+
+class Point(NamedTuple):
+    x: float
+    y: float
 
 
 class Root(NamedTuple):
@@ -61,10 +64,10 @@ class _Finder:
                 continue
             if abs(y) <= self._precision(self._size(x)):
                 return Root(x, True)
-            across = [point for point in self.points if (point[1] > 0) != (y > 0)]
-            self.points.append((x, y))
+            across = [point for point in self.points if (point.y > 0) != (y > 0)]
+            self.points.append(Point(x, y))
             if across:
-                return (yield from self._close(min(across, key=lambda point: abs(point[0] - x)), (x, y)))
+                return (yield from self._close(min(across, key=lambda point: abs(point.x - x)), Point(x, y)))
         return self._nearest(self.tolerance)
 
     def _guesses(self, start: float, proportional: bool) -> Iterator[float]:
@@ -82,7 +85,7 @@ class _Finder:
                 break
             count = len(self.points)
             yield x_next
-            if len(self.points) == count or abs(self.points[-1][1]) > abs(self.points[-3][1]) + abs(self.points[-2][1]):
+            if len(self.points) == count or abs(self.points[-1].y) > abs(self.points[-3].y) + abs(self.points[-2].y):
                 break
         yield 0.0
         step = max(abs(start), 1.0) / 4
@@ -97,7 +100,7 @@ class _Finder:
         holes = self.tried - {x for x, _ in self.points}
         if not self.points or not holes:
             return
-        solid = min(self.points, key=lambda point: abs(point[1]))[0]
+        solid = min(self.points, key=lambda point: abs(point.y)).x
         hole = min(holes, key=lambda x: (abs(x - solid), x))
         for _ in range(_EDGE_STEPS):
             count, middle = len(self.points), (solid + hole) / 2
@@ -107,12 +110,12 @@ class _Finder:
     def _close(self, a: Point, b: Point) -> Search:
         previous, halve = a, False
         while len(self.tried) < limits.SOLVER_STEPS:
-            width, middle = abs(b[0] - a[0]), (a[0] + b[0]) / 2
-            is_near = min(abs(a[1]), abs(b[1])) <= self._step_allowed(middle)
+            width, middle = abs(b.x - a.x), (a.x + b.x) / 2
+            is_near = min(abs(a.y), abs(b.y)) <= self._step_allowed(middle)
             if width <= (self._precision(abs(middle)) if is_near else abs(middle) * 1e-9 + 1e-12):
                 break
             inside = (_parabola(previous, a, b), _secant(previous, b), _secant(a, b)) if not halve else ()
-            x = next((x for x in inside if x is not None and min(a[0], b[0]) < x < max(a[0], b[0])), middle)
+            x = next((x for x in inside if x is not None and min(a.x, b.x) < x < max(a.x, b.x)), middle)
             if x in self.tried:
                 break
             self.tried.add(x)
@@ -121,26 +124,26 @@ class _Finder:
                 continue
             if abs(y) <= self._precision(self._size(x)):
                 return Root(x, True)
-            self.points.append((x, y))
-            halve = not halve and abs(y) > min(abs(a[1]), abs(b[1])) / 2
-            previous, a, b = b, a if (y > 0) == (b[1] > 0) else b, (x, y)
+            self.points.append(Point(x, y))
+            halve = not halve and abs(y) > min(abs(a.y), abs(b.y)) / 2
+            previous, a, b = b, a if (y > 0) == (b.y > 0) else b, Point(x, y)
         self.points = [a, b]
-        return self._nearest(self._step_allowed(b[0]))
+        return self._nearest(self._step_allowed(b.x))
 
     def _step_allowed(self, x: float) -> float:
         """Amounts rounded to the unit step over their target by a few units at most."""
         return max(self.tolerance, min(2.0, self._size(x) / 100), self._size(x) * 1e-4)
 
     def _nearest(self, allowed: float) -> Root | None:
-        x, y = min(self.points, key=lambda point: abs(point[1]), default=(0.0, float("inf")))
+        x, y = min(self.points, key=lambda point: abs(point.y), default=Point(0.0, float("inf")))
         return Root(x, abs(y) <= self.tolerance) if abs(y) <= allowed else None
 
 
 def _parabola(a: Point, b: Point, c: Point) -> float | None:
     """Inverse quadratic interpolation."""
     first, second = _secant(a, b), _secant(b, c)
-    return None if first is None or second is None else _secant((first, a[1]), (second, c[1]))
+    return None if first is None or second is None else _secant(Point(first, a.y), Point(second, c.y))
 
 
 def _secant(a: Point, b: Point) -> float | None:
-    return b[0] - b[1] * (b[0] - a[0]) / (b[1] - a[1]) if a[1] != b[1] else None
+    return b.x - b.y * (b.x - a.x) / (b.y - a.y) if a.y != b.y else None

@@ -7,24 +7,41 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Final
 
-from .payloads import NO, NOT_APPLICABLE, UNDEFINED, Site, Value, as_number, as_plain_number, convert, snap
+from .payloads import (
+    FLAGS,
+    NO,
+    NOT_APPLICABLE,
+    PAYLOAD,
+    UNDEFINED,
+    UNIT,
+    Site,
+    Value,
+    as_number,
+    as_plain_number,
+    convert,
+    snap,
+)
 from .timelines import Timeline, is_absent, piecewise, single
 from .units import BARE, EMPTY, PERCENT, Factor, Unit
 
 Get = Callable[[int], Value]
 # The position of the bracket's amount, its limits (None when unknown), and the flags that they bring.
 Bracket = tuple[int, float | None, float | None, int]
+_AMOUNT_AT: Final = 0
+_LOW: Final = 1
+_HIGH: Final = 2
+_LIMIT_FLAGS: Final = 3
 
 _NO_LIMIT: Value = (math.inf, BARE, 0)
 
 
 def scale(kind: str, count: int, get: Get, base: Value, multiplier: Value, site: Site) -> Value:
-    if type(base[0]) is Timeline or type(multiplier[0]) is Timeline:
+    if type(base[PAYLOAD]) is Timeline or type(multiplier[PAYLOAD]) is Timeline:
         return piecewise(lambda a, b: scale(kind, count, get, a, b, site), (base, multiplier), site)
-    if base[1].is_ratio and type(base[0]) is float:
-        base = (*as_plain_number(base[0], base[1]), base[2])
+    if base[UNIT].is_ratio and type(base[PAYLOAD]) is float:
+        base = (*as_plain_number(base[PAYLOAD], base[UNIT]), base[FLAGS])
     return _KINDS[kind](count, get, base, multiplier, site)
 
 
@@ -38,8 +55,8 @@ def limit_factor(limit: Unit, multiplier: Unit, base: Unit) -> Factor | None:
 
 def _brackets(count: int, get: Get, base: Value, multiplier: Value, site: Site) -> tuple[list[Bracket], bool]:
     """The brackets up to the one that holds the base, and whether one does."""
-    number = None if base[0] is UNDEFINED else as_number(base[0], site)
-    times = None if multiplier[0] is UNDEFINED else as_number(multiplier[0], site)
+    number = None if base[PAYLOAD] is UNDEFINED else as_number(base[PAYLOAD], site)
+    times = None if multiplier[PAYLOAD] is UNDEFINED else as_number(multiplier[PAYLOAD], site)
     found: list[Bracket] = []
     low: float | None = 0.0
     earlier = 0
@@ -54,12 +71,12 @@ def _brackets(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
         if payload is not UNDEFINED and times is not None:
             high = payload * times if payload != math.inf else payload
             if high and high != math.inf:
-                if factor := limit_factor(unit, multiplier[1], base[1]):
+                if factor := limit_factor(unit, multiplier[UNIT], base[UNIT]):
                     high = snap(high * factor[0] * factor[1])
                 else:
-                    warning = site.mismatch(unit.over[EMPTY.over[multiplier[1]]], base[1])
+                    warning = site.mismatch(unit.over[EMPTY.over[multiplier[UNIT]]], base[UNIT])
         if number is None or low is None or high is None:
-            found.append((at, low, high, flags | earlier | base[2] | multiplier[2]))
+            found.append((at, low, high, flags | earlier | base[FLAGS] | multiplier[FLAGS]))
         else:
             if low and high <= low:
                 raise site.fault(f"the 'plafond' of bracket {at // 2} is not above the one before")
@@ -78,7 +95,7 @@ def _steady(payload: Any, what: str, site: Site) -> Any:
 
 def _marginal(count: int, get: Get, base: Value, multiplier: Value, site: Site) -> Value:
     number, unit, flags = base
-    flags |= multiplier[2]
+    flags |= multiplier[FLAGS]
     if number is UNDEFINED or number is NOT_APPLICABLE or number == 0.0:
         return number, unit, flags
     number = as_number(number, site)
@@ -102,18 +119,18 @@ def _marginal(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
 
 def _grid(count: int, get: Get, base: Value, multiplier: Value, site: Site) -> Value:
     brackets, is_held = _brackets(count, get, base, multiplier, site)
-    flags = base[2] | multiplier[2]
+    flags = base[FLAGS] | multiplier[FLAGS]
     if is_held:
-        amount, unit, more = get(brackets[-1][0])
-        return amount, unit, flags | more | brackets[-1][3]
-    last_low = brackets[-1][1]
-    if base[0] is not UNDEFINED and last_low is not None and last_low <= as_number(base[0], site):
-        return UNDEFINED, BARE, flags | brackets[-1][3]
-    open_ones = [each for each in brackets if base[0] is UNDEFINED or each[1] is None or each[2] is None]
-    amounts = [get(each[0]) for each in open_ones]
+        amount, unit, more = get(brackets[-1][_AMOUNT_AT])
+        return amount, unit, flags | more | brackets[-1][_LIMIT_FLAGS]
+    last_low = brackets[-1][_LOW]
+    if base[PAYLOAD] is not UNDEFINED and last_low is not None and last_low <= as_number(base[PAYLOAD], site):
+        return UNDEFINED, BARE, flags | brackets[-1][_LIMIT_FLAGS]
+    open_ones = [each for each in brackets if base[PAYLOAD] is UNDEFINED or each[_LOW] is None or each[_HIGH] is None]
+    amounts = [get(each[_AMOUNT_AT]) for each in open_ones]
     for bracket, amount in zip(open_ones, amounts, strict=True):
-        flags |= bracket[3] | amount[2]
-    return (UNDEFINED, amounts[0][1], flags) if amounts else (NO, BARE, flags)
+        flags |= bracket[_LIMIT_FLAGS] | amount[FLAGS]
+    return (UNDEFINED, amounts[0][UNIT], flags) if amounts else (NO, BARE, flags)
 
 
 def _slope(count: int, get: Get, base: Value, multiplier: Value, site: Site) -> Value:
@@ -126,20 +143,26 @@ def _slope(count: int, get: Get, base: Value, multiplier: Value, site: Site) -> 
 
     brackets, is_held = _brackets(count, get, base, multiplier, site)
     at, low, high, _ = brackets[-1]
-    is_known = base[0] is not UNDEFINED and all(each[1] is not None and each[2] is not None for each in brackets)
+    is_known = base[PAYLOAD] is not UNDEFINED and all(
+        each[_LOW] is not None and each[_HIGH] is not None for each in brackets
+    )
     if (is_held and high == math.inf) or (is_known and not is_held):
         return rate(at)
-    if not is_held or type(base[0]) is not float or low is None or high is None:
+    if not is_held or type(base[PAYLOAD]) is not float or low is None or high is None:
         flags = 0
         for bracket in brackets:
-            flags |= bracket[3]
+            flags |= bracket[_LIMIT_FLAGS]
         return UNDEFINED, PERCENT, flags
     upper = rate(at)
     lower = rate(at - 2) if at > 2 else upper
-    if lower[0] is UNDEFINED or upper[0] is UNDEFINED:
-        return UNDEFINED, PERCENT, lower[2] | upper[2]
-    start, end = as_number(lower[0], site), as_number(upper[0], site)
-    return start + (base[0] - low) * ((end - start) / (high - low)), PERCENT, base[2] & site.flag_table.warnings
+    if lower[PAYLOAD] is UNDEFINED or upper[PAYLOAD] is UNDEFINED:
+        return UNDEFINED, PERCENT, lower[FLAGS] | upper[FLAGS]
+    start, end = as_number(lower[PAYLOAD], site), as_number(upper[PAYLOAD], site)
+    return (
+        start + (base[PAYLOAD] - low) * ((end - start) / (high - low)),
+        PERCENT,
+        base[FLAGS] & site.flag_table.warnings,
+    )
 
 
 _KINDS = {"marginal": _marginal, "grid": _grid, "slope": _slope}

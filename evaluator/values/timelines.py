@@ -10,7 +10,7 @@ from operator import or_
 from typing import Any, NamedTuple
 
 from .dates import months_between
-from .payloads import NO, NOT_APPLICABLE, UNDEFINED, Site, Value, convert
+from .payloads import FLAGS, NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, UNIT, Site, Value, convert
 from .units import BARE, Unit
 
 DAY = timedelta(days=1)
@@ -30,7 +30,7 @@ class Timeline(NamedTuple):
 
 
 def varies(*values: Value) -> bool:
-    return any(type(value[0]) is Timeline for value in values)
+    return any(type(value[PAYLOAD]) is Timeline for value in values)
 
 
 def is_absent(payload: Any) -> bool:
@@ -39,18 +39,20 @@ def is_absent(payload: Any) -> bool:
 
 def piecewise(compute: Callable[..., Value], values: Sequence[Value], site: Site, *, by_month: bool = False) -> Value:
     """Cut at every operand's boundaries, and compute piece by piece."""
-    changes = sorted({day for value in values if type(value[0]) is Timeline for day in value[0].changes})
+    changes = sorted({day for value in values if type(value[PAYLOAD]) is Timeline for day in value[PAYLOAD].changes})
     results = [
-        compute(*[(value[0].at(day), *value[1:]) if type(value[0]) is Timeline else value for value in values])
+        compute(
+            *[(value[PAYLOAD].at(day), *value[1:]) if type(value[PAYLOAD]) is Timeline else value for value in values]
+        )
         for day in (date.min, *changes)
     ]
     return assemble(changes, results, site, by_month=by_month)
 
 
 def assemble(changes: Sequence[date], results: Sequence[Value], site: Site, *, by_month: bool) -> Value:
-    numbers_first = sorted(results, key=lambda result: type(result[0]) is not float)
-    unit = next((result[1] for result in numbers_first if result[1] is not BARE), BARE)
-    flags = reduce(or_, (result[2] for result in results))
+    numbers_first = sorted(results, key=lambda result: type(result[PAYLOAD]) is not float)
+    unit = next((result[UNIT] for result in numbers_first if result[UNIT] is not BARE), BARE)
+    flags = reduce(or_, (result[FLAGS] for result in results))
     payloads = []
     for payload, own_unit, _ in results:
         if type(payload) is float and own_unit is not unit:
@@ -67,7 +69,7 @@ def within(value: Value, first: date | None, last: date | None, site: Site) -> V
     window = (Timeline(tuple(sorted(changes)), tuple(inside), True), BARE, 0)
 
     def clip(piece: Value, is_inside: Value) -> Value:
-        return piece if is_inside[0] else (NOT_APPLICABLE, *piece[1:])
+        return piece if is_inside[PAYLOAD] else (NOT_APPLICABLE, *piece[1:])
 
     return piecewise(clip, (value, window), site, by_month=True)
 

@@ -28,7 +28,10 @@ from rulestore.importer.nodes import UNDEFINED, Aspect, Node, Op, constant, walk
 
 from .diff import Changes
 
-Variant = tuple[Program, set[str]]  # with the rules that may mean otherwise in it
+
+class Variant(NamedTuple):
+    program: Program
+    affected: set[str]  # the rules that may mean otherwise in it
 
 
 class Stage(NamedTuple):
@@ -105,7 +108,7 @@ class IntermediateVersions:
             start = self.first if is_made else self.last
             try:
                 base, affected = start.base.edited([self.edits[edit][is_made]], [edit])
-                self._variants[edit, is_made] = start.edited(base, affected)[0], affected
+                self._variants[edit, is_made] = Variant(start.edited(base, affected)[0], affected)
             except RulestoreError:
                 self._variants[edit, is_made] = None
         return self._variants[edit, is_made]

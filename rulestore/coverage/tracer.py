@@ -8,7 +8,7 @@ from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 
-from rulestore.evaluator.values.payloads import UNDEFINED
+from rulestore.evaluator.values.payloads import PAYLOAD, UNDEFINED
 from rulestore.importer.nodes import Op
 from rulestore.search.formula_graph import Expr, Formula
 from rulestore.search.goals import Goals
@@ -53,7 +53,11 @@ class Tracer:
         self._situations.append(dict(probe.answers))
         changed = cache(self._changed_since)
         pending: list[_Visit] = [
-            (each.top, probe.root, _RUNS if probe.value(each.top, probe.root)[0] in (UNDEFINED, FAILED) else _MATTERS)
+            (
+                each.top,
+                probe.root,
+                _RUNS if probe.value(each.top, probe.root)[PAYLOAD] in (UNDEFINED, FAILED) else _MATTERS,
+            )
             for each in tops
         ]
         levels: dict[tuple[Expr, Scope], int] = {}

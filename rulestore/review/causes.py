@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 
 from rulestore.changes.intermediate_versions import IntermediateVersions, Stage
 from rulestore.evaluator.incremental.cells import Cell
-from rulestore.evaluator.incremental.traces import MemoTable
+from rulestore.evaluator.incremental.traces import RESULT, MemoTable
 from rulestore.evaluator.outcomes import Outcome, amount, differ, outcome_of
 from rulestore.evaluator.rules.catalogue import read_by
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, Value
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, Value
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect
 
@@ -170,7 +170,7 @@ class Attribution:
                 outcome_of(side, rule)
             for name in pending:
                 value = side.world.get(side.program.cells.of(Aspect.VALUE, name))
-                if name in passive and name not in found and value and value[0] not in (NO, NOT_APPLICABLE, 0.0):
+                if name in passive and name not in found and value and value[PAYLOAD] not in (NO, NOT_APPLICABLE, 0.0):
                     found.append(name)
                     pending += read_by(side.base, name)
         return tuple(passive[name] for name in found)
@@ -214,7 +214,7 @@ def _inside(cell: Cell, memos: MemoTable) -> Iterator[Value]:
     for table in tables:
         tables += table.inner.values()
         if trace := table.traces.get(cell):
-            yield trace[2]
+            yield trace[RESULT]
 
 
 def _moved(before: Outcome, after: Outcome, unit: str | None) -> float | None:

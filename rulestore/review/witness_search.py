@@ -14,7 +14,7 @@ from typing import Any
 
 from rulestore.changes.intermediate_versions import Variant
 from rulestore.evaluator.outcomes import Outcome, differ, outcome_of
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED
 from rulestore.importer.collector import collector_paused
 from rulestore.importer.nodes import Aspect
 from rulestore.search.arguments import Progress, check_seconds, followed
@@ -260,7 +260,7 @@ class _Search:
             return True
         session = sides.new if case.edit in sides.changes.new.rules else sides.old
         value = session.world.get(session.program.cells.of(Aspect.VALUE, case.edit))
-        return value is not None and value[0] not in (NO, NOT_APPLICABLE, UNDEFINED, 0.0)
+        return value is not None and value[PAYLOAD] not in (NO, NOT_APPLICABLE, UNDEFINED, 0.0)
 
     def _replay(self, answers: Answers) -> list[Witness]:
         """On the two versions themselves. Gives a witness for each edit that a move there is due to."""

@@ -16,7 +16,7 @@ from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.results import Result
 from rulestore.evaluator.rules.catalogue import has_formula
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.payloads import NO, YES, Value, as_date, format_date
+from rulestore.evaluator.values.payloads import NO, PAYLOAD, UNIT, YES, Value, as_date, format_date
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Op, read
@@ -51,9 +51,9 @@ class Range:
 
     def position(self, value: Value) -> float | None:
         if self.is_date:
-            return day.toordinal() if (day := as_date(value[0])) else None
-        factor = value[1].factor_to[parse_unit(self.unit)] or (1.0, 1.0)
-        return value[0] * factor[0] * factor[1] if type(value[0]) is float else None
+            return day.toordinal() if (day := as_date(value[PAYLOAD])) else None
+        factor = value[UNIT].factor_to[parse_unit(self.unit)] or (1.0, 1.0)
+        return value[PAYLOAD] * factor[0] * factor[1] if type(value[PAYLOAD]) is float else None
 
     def sample(self, random: Random) -> float:
         usual = random.choice(self.usual)

@@ -16,7 +16,7 @@ from rulestore.evaluator.incremental.cells import Cell, Log
 from rulestore.evaluator.incremental.worlds import World
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.constants import constant_value
-from rulestore.evaluator.values.payloads import NO, TRUE, UNDEFINED, UNKNOWN, YES, Value, as_date
+from rulestore.evaluator.values.payloads import FLAGS, NO, PAYLOAD, TRUE, UNDEFINED, UNKNOWN, YES, Value, as_date
 from rulestore.evaluator.values.timelines import Timeline, single
 from rulestore.evaluator.values.units import BARE, PERCENT
 from rulestore.importer import limits
@@ -119,22 +119,22 @@ class Probe:
 
     def value(self, expr: Expr, scope: Scope) -> Value:
         value = self._known(expr.cell) if expr.cell and scope is self.root else None
-        if value is None or type(value[0]) is Timeline:
+        if value is None or type(value[PAYLOAD]) is Timeline:
             if expr.op is Op.CONSTANT:
                 return constant_value(expr.node)
             if not (scope.stamp[0] == self._changes and (value := scope.values.get(expr))):
                 value = scope.values[expr] = self._compute(expr, scope)
-        self.consulted |= value[2]
+        self.consulted |= value[FLAGS]
         return value
 
     def is_stuck(self, expr: Expr, scope: Scope) -> bool:
         """Whether no answer could change its value."""
-        return not self.value(expr, scope)[2] & self.open_marks
+        return not self.value(expr, scope)[FLAGS] & self.open_marks
 
     def meets(self, need: Need, scope: Scope) -> bool:
         expr, want, given = need
         if test := TESTS.get(want):
-            payload = self.value(expr, scope)[0]
+            payload = self.value(expr, scope)[PAYLOAD]
             return payload is not FAILED and test(payload, given)
         return self.meets(*given) if want is Want.SHIFT else self._is_near(need, scope)
 
@@ -184,7 +184,7 @@ class Probe:
 
     def outermost(self, expr: Expr, scope: Scope) -> Scope:
         """The widest scope in which the expression is computed just as it is in this one."""
-        marks = self.value(expr, scope)[2] if scope.outer else 0
+        marks = self.value(expr, scope)[FLAGS] if scope.outer else 0
         self.consulted |= scope.marks
         while scope.outer and scope.world and not marks & scope.world.mask:
             scope = scope.outer
@@ -205,7 +205,7 @@ class Probe:
             value = self.session.attempt(run)
         except RulestoreError as fault:
             return TOO_LONG if fault.problems[0].code == "limit" else _NO_VALUE
-        payload, unit, flags = single(value) if type(value[0]) is Timeline else value
+        payload, unit, flags = single(value) if type(value[PAYLOAD]) is Timeline else value
         for _, _, more in log.values():
             flags |= more
         is_inner = scope.outer and scope.world and flags & scope.world.mask
@@ -257,15 +257,19 @@ class Probe:
         return {expr.cell: TRUE}
 
     def _is_near(self, need: Need, scope: Scope) -> bool:
-        verdict, sides = self.value(need.expr, scope)[0], self.sides(need.expr, scope)
+        verdict, sides = self.value(need.expr, scope)[PAYLOAD], self.sides(need.expr, scope)
         if sides is None or verdict not in (YES, NO) or need.value not in (None, verdict is YES):
             return False
         gap, holds_threshold = abs(sides[0] - sides[1]), (verdict is YES) == need.expr.function.endswith("=")
-        if type(self.value(need.expr.args[0], scope)[0]) in (date, str):
+        if type(self.value(need.expr.args[0], scope)[PAYLOAD]) in (date, str):
             return gap <= (0 if holds_threshold else 1)
         is_next = not holds_threshold and (gap <= 0.0101 or (gap <= 1 and float(sides[0]).is_integer()))
         return is_next or gap <= _NEARNESS * max(map(abs, sides))
 
 
 def _usable(overrides: dict[Cell, Value]) -> dict[Cell, Value]:
-    return {cell: value for cell, value in overrides.items() if value[0] is not FAILED and value[0] is not UNDEFINED}
+    return {
+        cell: value
+        for cell, value in overrides.items()
+        if value[PAYLOAD] is not FAILED and value[PAYLOAD] is not UNDEFINED
+    }

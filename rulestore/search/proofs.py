@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.operators import OPERATORS
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, YES, Site, Value, as_date
+from rulestore.evaluator.values.payloads import FLAGS, NO, NOT_APPLICABLE, PAYLOAD, UNIT, YES, Site, Value, as_date
 from rulestore.evaluator.values.units import BARE, Unit
 from rulestore.importer import names
 from rulestore.importer.errors import RulestoreError
@@ -108,7 +108,7 @@ class Proofs:
 
     def is_fixed(self, expr: Expr) -> bool:
         """Whether it has one value, wherever and whenever it is computed."""
-        flags, flag_table = self._probe.value(expr, self._probe.root)[2], self._cells.flag_table
+        flags, flag_table = self._probe.value(expr, self._probe.root)[FLAGS], self._cells.flag_table
         if flags & (flag_table.warnings | self._probe.open_marks) or flags & flag_table.marks & ~self._harmless_marks(
             flags
         ):
@@ -126,7 +126,7 @@ class Proofs:
         if flags & self._cells.flag_table.marks & ~known:
             world, harmless = self._probe.session.world, 0
             for cell in self._cells.marked():
-                is_open_gate = cell.is_gate and (value := world.get(cell)) and (value[0] is YES or not cell.loops)
+                is_open_gate = cell.is_gate and (value := world.get(cell)) and (value[PAYLOAD] is YES or not cell.loops)
                 if is_open_gate or (cell.aspect is Aspect.ANSWER and cell.rule in self._steady):
                     harmless |= cell.mark
             self._harmless = known | flags, harmless
@@ -177,16 +177,16 @@ class Proofs:
         return (*claims[-_MOST_CONDITIONS:], claim) if is_lone or self._may_hold([*related, claim]) else None
 
     def _test(self, expr: Expr, *, is_junction_part: bool = False) -> _Test:
-        if self.is_fixed(expr) and (payload := self._probe.value(expr, self._probe.root)[0]) in (YES, NO):
+        if self.is_fixed(expr) and (payload := self._probe.value(expr, self._probe.root)[PAYLOAD]) in (YES, NO):
             return payload is YES
         if expr.op is Op.AGGREGATE and expr.function in ("all", "any"):
             is_any = expr.function == "any"
             return _Junction(is_any, tuple(self._test(arg, is_junction_part=is_any) for arg in expr.args))
         for subject, other in (expr.args, expr.args[::-1]) if expr.comparison else ():
             constant = constant_value(other.node) if other.op is Op.CONSTANT else None
-            is_text = constant and type(constant[0]) is str and not as_date(constant[0])
-            if constant and not (is_text and expr.comparison in ORDERINGS) and not constant[1].is_ratio:
-                return _Atom((_identity(subject), constant[1]), expr.comparison, constant, other is expr.args[0])
+            is_text = constant and type(constant[PAYLOAD]) is str and not as_date(constant[PAYLOAD])
+            if constant and not (is_text and expr.comparison in ORDERINGS) and not constant[UNIT].is_ratio:
+                return _Atom((_identity(subject), constant[UNIT]), expr.comparison, constant, other is expr.args[0])
         # `une de ces conditions` does not take a zero as other conditions do.
         is_plain = expr.comparison or (expr.source and self._is_boolean(expr.source))
         return _Atom(_identity(expr) if is_plain or not is_junction_part else expr)
@@ -230,7 +230,7 @@ class Proofs:
                 value = OPERATORS[test.sign](left, right, self._site)
             except RulestoreError:
                 return None
-        return not is_absent(value[0])
+        return not is_absent(value[PAYLOAD])
 
 
 def _set_by(overlay: Expr, live: set[Expr]) -> list[str]:
@@ -264,10 +264,10 @@ def _telling_values(atoms: Sequence[_Atom]) -> list[Value]:
     constants = [atom.constant for atom in atoms if atom.constant]
     payloads: list[Any] = [YES, NO]
     if constants:
-        numbers = sorted({each[0] for each in constants if type(each[0]) is float})
-        days = [day for each in constants if (day := as_date(each[0])) and date.min < day < date.max]
-        payloads += [*dict.fromkeys(each[0] for each in constants), NOT_APPLICABLE, "\0"]
+        numbers = sorted({each[PAYLOAD] for each in constants if type(each[PAYLOAD]) is float})
+        days = [day for each in constants if (day := as_date(each[PAYLOAD])) and date.min < day < date.max]
+        payloads += [*dict.fromkeys(each[PAYLOAD] for each in constants), NOT_APPLICABLE, "\0"]
         payloads += [(low + high) / 2 for low, high in pairwise(numbers)]
         payloads += [-2 * abs(numbers[0]) - 1, 2 * abs(numbers[-1]) + 1] if numbers else []
         payloads += [day + timedelta(offset) for day in days for offset in (-1, 0, 1)]
-    return [(payload, constants[0][1] if constants else BARE, 0) for payload in payloads]
+    return [(payload, constants[0][UNIT] if constants else BARE, 0) for payload in payloads]

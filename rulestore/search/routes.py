@@ -16,7 +16,7 @@ from rulestore.importer.nodes import Op
 
 from .formula_graph import ORDERINGS, Expr, Formula
 from .needs import Need, Want, decides, minds_status_only, needs_of, to_matter, to_run
-from .probe import Probe
+from .probe import Probe, Scope
 from .proofs import Proofs
 from .steering import Task
 
@@ -97,10 +97,14 @@ def plan(probe: Probe, route: Sequence[Expr], random: Random, own: Sequence[Need
     mattering.append([(need, scope) for need in own if need.want is Want.NEAR])
     order = -1 if random.random() < 0.8 else 1
     to_reach, rest = ([task for tasks in each[::order] for task in tasks] for each in (running, mattering))
-    to_reach.sort(key=lambda task: (task[1].depth, not (task[0].expr.parent and task[0].expr.parent.op is Op.RULE)))
+    to_reach.sort(key=lambda task: _priority(*task))
     rest.insert(0, (Need(route[0], Want.DEFINED), probe.root))
     # A threshold is met by one value, which any later step would move.
     return Plan(to_reach, sorted(rest, key=lambda task: task[0].want is Want.NEAR))
+
+
+def _priority(need: Need, scope: Scope) -> tuple[int, bool]:
+    return scope.depth, not (need.expr.parent and need.expr.parent.op is Op.RULE)
 
 
 def _opening(formula: Formula, probe: Probe) -> Task:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
+from rulestore.evaluator.values.payloads import PAYLOAD
 from rulestore.importer.collector import collector_paused
 from rulestore.importer.nodes import Node
 
@@ -166,5 +167,5 @@ class SearchSpace:
         """Whether the probe's situation is one that a person could be in, and its results are within reach."""
         probe = self.probe
         values = [probe.value(each.top, probe.root) for each in self.graph.tops]
-        fails = any(each is TOO_LONG or (each[0] is FAILED and not may_fail) for each in values)
+        fails = any(each is TOO_LONG or (each[PAYLOAD] is FAILED and not may_fail) for each in values)
         return not fails and self.domains.are_open(probe.session, self.start)

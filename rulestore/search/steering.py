@@ -15,7 +15,7 @@ from random import Random
 from typing import Any
 
 from rulestore.evaluator.answers.formulas import quoted
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, as_date
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, as_date
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.nodes import Aspect, Op
 
@@ -93,7 +93,7 @@ class Steering:
 
     def _settles(self, need: Need, scope: Scope) -> bool:
         """A way may lead to the right branch, and leave it undefined for want of some answer."""
-        is_undefined = need.want is not Want.DEFINED and self._probe.value(need.expr, scope)[0] is UNDEFINED
+        is_undefined = need.want is not Want.DEFINED and self._probe.value(need.expr, scope)[PAYLOAD] is UNDEFINED
         return is_undefined and self.achieve(Need(need.expr, Want.DEFINED), scope) and self._probe.meets(need, scope)
 
     def _put(self, rule: str, answer: Any, reason: Need | None = None) -> bool:
@@ -136,7 +136,7 @@ class Steering:
         """What is undefined under it, in the order of computing: each answer may open other branches."""
         for arg in self._probe.running(expr, scope):
             inner = self._probe.inside(arg, scope)
-            if inner and self._probe.value(expr, scope)[0] in (UNDEFINED, FAILED):
+            if inner and self._probe.value(expr, scope)[PAYLOAD] in (UNDEFINED, FAILED):
                 self.achieve(Need(arg, Want.DEFINED), inner)
         return True
 
@@ -231,7 +231,7 @@ class Steering:
             yield from self._turns(need, scope)
             return
         if need.want is Want.SHIFT:
-            outcomes = [self._probe.value(expr, scope)[0] is not YES]
+            outcomes = [self._probe.value(expr, scope)[PAYLOAD] is not YES]
         else:
             outcomes = [each is YES for each in (YES, NO) if need.accepts(each)]
         for holds in outcomes:
@@ -252,7 +252,7 @@ class Steering:
         if expr.function in EQUALITIES:
             want = Want.IS if (need.want is Want.HOLDS) == (expr.function == "=") else Want.IS_NOT
             for side, other in (expr.args, expr.args[::-1]):
-                payload = self._probe.value(other, scope)[0]
+                payload = self._probe.value(other, scope)[PAYLOAD]
                 if side.op is not Op.CONSTANT and payload is not UNDEFINED and payload is not FAILED:
                     yield self._all(scope, Need(side, want, payload))
         yield from self._turns(need, scope)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from random import Random
+from typing import NamedTuple
 
-from rulestore.evaluator.values.payloads import YES
+from rulestore.evaluator.values.payloads import PAYLOAD, YES
 from rulestore.importer.nodes import Aspect, Op
 
 from .domains import Domains, Range
@@ -42,12 +43,17 @@ def numeric_inputs_of(probe: Probe, domains: Domains, comparison: Expr, scope: S
     return list(found)
 
 
+class _Sample(NamedTuple):
+    holds: bool  # the side of the threshold
+    gap: float  # how far from it
+
+
 class ThresholdSearch:
     """One input against one comparison. `put` answers the input."""
 
     def __init__(self, probe: Probe, need: Need, scope: Scope, span: Range, put: Callable[[float], object]) -> None:
         self._probe, self._need, self._scope, self._span, self._put = probe, need, scope, span, put
-        self._seen: dict[float, tuple[bool, float] | None] = {}  # the side of the threshold, and how far it is
+        self._seen: dict[float, _Sample | None] = {}
 
     def run(self, start: float, random: Random) -> bool:
         """Whether the need is now met. If not, the input is left anywhere."""
@@ -73,18 +79,19 @@ class ThresholdSearch:
             self._put(point)
             expr, sides = self._need.expr, self._probe.sides(self._need.expr, self._scope)
             gap = sides[0] - sides[1] if sides else 0.0
-            holds = gap >= 0 if expr.function in EQUALITIES else self._probe.value(expr, self._scope)[0] is YES
+            holds = gap >= 0 if expr.function in EQUALITIES else self._probe.value(expr, self._scope)[PAYLOAD] is YES
             # Past its threshold, a rule may switch off the very child that holds it.
             is_void = not sides and self._probe.meets(Need(expr, Want.VOID), self._scope)
-            self._seen[point] = (holds, gap) if sides and math.isfinite(gap) else (False, math.nan) if is_void else None
+            void = _Sample(False, math.nan) if is_void else None
+            self._seen[point] = _Sample(holds, gap) if sides and math.isfinite(gap) else void
         found = self._seen[point]
-        return found[0] if found else None
+        return found.holds if found else None
 
     def _bracket(self, start: float) -> tuple[float, float] | None:
         """A point on each side."""
         for point in self._explored(start):
             if (side := self._side(point)) is not None:
-                others = [each for each, found in self._seen.items() if found and found[0] != side]
+                others = [each for each, found in self._seen.items() if found and found.holds != side]
                 if others:
                     return point, min(others, key=lambda each: abs(each - point))
             if self._probe.is_late:
@@ -107,7 +114,7 @@ class ThresholdSearch:
 
     def _secant(self, first: float, second: float) -> float | None:
         a, b = self._seen.get(first), self._seen.get(second)
-        return first - a[1] * (second - first) / (b[1] - a[1]) if a and b and abs(b[1] - a[1]) > 0 else None
+        return first - a.gap * (second - first) / (b.gap - a.gap) if a and b and abs(b.gap - a.gap) > 0 else None
 
     def _tightened(self, good: float, bad: float) -> tuple[float, float]:
         """Neighbours. A straight line gives them at once; halving does where there is none."""

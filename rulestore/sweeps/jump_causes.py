@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from rulestore.evaluator.values.payloads import NOT_APPLICABLE, UNDEFINED, as_date
+from rulestore.evaluator.values.payloads import NOT_APPLICABLE, PAYLOAD, UNDEFINED, UNIT, as_date
 from rulestore.importer.nodes import Op
 from rulestore.search.formula_graph import Expr, Formula, FormulaGraph
 from rulestore.search.needs import decides, is_absent
@@ -74,14 +74,14 @@ class JumpCauseFinder:
     def _leap(self, expr: Expr, scopes: Sequence[Scope], *, is_absolute: bool) -> float:
         """How much more it changes over the second step than over the first. Infinite for what is no amount."""
         values = [b.value(expr, b.inside(expr, s) or s) for b, s in zip(self._probes, scopes, strict=True)]
-        payloads = [0.0 if is_absolute and is_absent(each[0]) else each[0] for each in values]
+        payloads = [0.0 if is_absolute and is_absent(each[PAYLOAD]) else each[PAYLOAD] for each in values]
         earlier, before, after = (day.toordinal() * 1.0 if (day := as_date(p)) else p for p in payloads)
         if type(before) is not float or type(after) is not float:
             is_same = before == after or (decides(expr) and _truth(before) == _truth(after))
             return 0.0 if is_same else math.inf
         leap = abs(after - before - (before - earlier if type(earlier) is float else 0.0)) if after != before else 0.0
         if is_absolute and expr.parent:
-            factor = values[2][1].factor_to[self._probes[2].value(expr.parent, scopes[2])[1]] or (1.0, 1.0)
+            factor = values[2][UNIT].factor_to[self._probes[2].value(expr.parent, scopes[2])[UNIT]] or (1.0, 1.0)
             return leap * factor[0] * factor[1]
         return leap and leap / max(abs(before), abs(after))
 

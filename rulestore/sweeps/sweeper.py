@@ -18,6 +18,7 @@ from rulestore.evaluator.columns.inputs import read_inputs
 from rulestore.evaluator.columns.table import evaluate_batch
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.constants import constant_value
+from rulestore.evaluator.values.payloads import UNIT
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.nodes import Op, walk
@@ -189,8 +190,8 @@ def _span(session: Session, name: str, ends: tuple[Any, Any], unit: str | None) 
         if node is None or node.op is not Op.CONSTANT or type(node.data[0]) is not float:
             raise error(f"an end of the range is a number, not {end!r}", rule=name)
         values.append(constant_value(node))
-    unit = unit or next((each[1].text for each in values if each[1].text), None) or rule.unit
-    for each in (*(value[1] for value in values), parse_unit(rule.unit)):
+    unit = unit or next((each[UNIT].text for each in values if each[UNIT].text), None) or rule.unit
+    for each in (*(value[UNIT] for value in values), parse_unit(rule.unit)):
         if each.text and each.factor_to[parse_unit(unit)] is None:
             raise error(f"'{unit}' cannot be converted to '{each.text}'", rule=name)
     low, high = (Range(0, 0, 0, (), unit).position(value) or 0.0 for value in values)
