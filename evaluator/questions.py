@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from rulestore.evaluator.results import Plain, Result, to_json_value
-from rulestore.evaluator.rules.catalogue import has_formula, read_by
 from rulestore.evaluator.rules.descriptions import Choice
 from rulestore.evaluator.session import Session
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.loading.prompts import computed_question
 from rulestore.importer.nodes import Op, read, walk
+
+from .rules.inputs_and_readers import has_formula, read_by
 
 
 @dataclass(frozen=True)

@@ -27,8 +27,8 @@ from rulestore.importer.nodes import Aspect, Node, Op, call, read
 from rulestore.importer.sources.situations import Situation
 from rulestore.importer.text import typed_name
 
-from .answers.scalars import plain_scalar
-from .descent import on_new_stack
+from .answers.foreign_scalars import plain_scalar
+from .deep_recursion import on_new_stack
 from .results import Result
 
 _T = TypeVar("_T")

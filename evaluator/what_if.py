@@ -12,7 +12,7 @@ from rulestore.importer.errors import Problem, error
 from rulestore.importer.nodes import read
 
 from .graph.dependencies import Graph
-from .graph.whole import places_of
+from .graph.whole_base import places_of
 from .outcomes import Outcome, amount, differ, gap, outcome_of
 from .session import Session
 

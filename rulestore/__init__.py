@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from rulestore.importer.errors import Problem, RulestoreError
     from rulestore.importer.sources.project import Project
     from rulestore.importer.sources.situations import Migration, read_situation, read_situations
-    from rulestore.pictures.drawing import draw
+    from rulestore.pictures.graph_formats import draw
     from rulestore.renaming.renaming import rename
     from rulestore.review.moves import Move
     from rulestore.review.witnesses import Witness
@@ -89,7 +89,7 @@ _MODULES = {
     "importer.errors": ("Problem", "RulestoreError"),
     "importer.sources.project": ("Project",),
     "importer.sources.situations": ("Migration", "read_situation", "read_situations"),
-    "pictures.drawing": ("draw",),
+    "pictures.graph_formats": ("draw",),
     "renaming.renaming": ("rename",),
     "comparison": ("Comparison", "compare"),
     "review.moves": ("Move",),

@@ -13,7 +13,7 @@ from rulestore.changes.diff import Break, Changes, changes_between
 from rulestore.changes.text_diff import Style
 from rulestore.engine import Engine, session_of
 from rulestore.evaluator.incremental.program import Program
-from rulestore.evaluator.rules.catalogue import is_input
+from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, error
 from rulestore.importer.sources.situations import Migration, Situation, named_situations
@@ -178,7 +178,7 @@ class Comparison:
 
         `weight`, `by` and `rank` name the columns of weights, of groups, and of what the deciles are of.
         """
-        from rulestore.evaluator.answers.cells import Notation
+        from rulestore.evaluator.answers.typed_text import Notation
         from rulestore.populations.comparing import effects_of
 
         asked = [rules] if isinstance(rules, str) else list(rules)

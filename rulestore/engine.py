@@ -9,16 +9,16 @@ from contextlib import contextmanager
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any
 
-from rulestore.evaluator.answers.cells import CellReader, Notation
 from rulestore.evaluator.answers.headers import Headers, Matching
+from rulestore.evaluator.answers.typed_text import CellReader, Notation
 from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.evaluator.results import Result
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values import measures
-from rulestore.importer.collector import collector_paused
 from rulestore.importer.dialects import as_dialect, empty_base
 from rulestore.importer.errors import Problem, error
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading.bases import Loaded, load_rules, load_sources
 from rulestore.importer.loading.edits import edit_rules, rebased
 from rulestore.importer.nodes import Op, read
@@ -247,8 +247,8 @@ class Engine:
         With `given` or `inputs`, only for those who give these answers, and answer no other rules than `inputs`. By
         default they are the rules that are `is_input`. A rule that is given None is not answered.
         """
-        from rulestore.evaluator.graph.narrowed import narrowed_graph
-        from rulestore.evaluator.graph.whole import graph_of
+        from rulestore.evaluator.graph.given_answers import narrowed_graph
+        from rulestore.evaluator.graph.whole_base import graph_of
 
         if given is None and inputs is None:
             return graph_of(self._session.base)

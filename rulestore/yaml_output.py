@@ -8,8 +8,8 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from rulestore.atomic_files import write_whole
 from rulestore.evaluator.results import to_json_value
-from rulestore.files import write_whole
 from rulestore.importer.sources.trees import StrPath
 
 

@@ -12,8 +12,8 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.incremental.program import Program
-from rulestore.evaluator.rules.catalogue import choices_of
 from rulestore.evaluator.rules.descriptions import Rule
+from rulestore.evaluator.rules.inputs_and_readers import choices_of
 from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.functions import is_listed
 from rulestore.evaluator.values.payloads import YES, Site, as_date, describe, format_date

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rulestore.evaluator.answers import typed_dates
-from rulestore.evaluator.answers.cells import CellReader, Notation
 from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer
 from rulestore.evaluator.answers.headers import Headers, Matching
+from rulestore.evaluator.answers.typed_text import CellReader, Notation
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.units import BARE, parse_unit

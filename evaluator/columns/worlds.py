@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 
-from rulestore.evaluator.descent import Descent, Postponed
+from rulestore.evaluator.deep_recursion import Descent, Postponed
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.values.payloads import YES
 from rulestore.importer import limits

@@ -24,7 +24,7 @@ from rulestore.importer.nodes import Aspect, Node, Op, call, is_variable_context
 
 from . import abstract_operators
 from .abstract_operators import Operation, aggregate, function, operation_of, operator, scratch_site
-from .possible import NOTHING, Kind, Possible, any_of, exactly, union
+from .value_sets import NOTHING, Kind, Possible, any_of, exactly, union
 
 OVERLAYS = (Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT, Op.CUMULATIVE)
 

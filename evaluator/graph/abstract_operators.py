@@ -34,7 +34,7 @@ from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Node, Op
 
-from .possible import ANYTHING, NOTHING, Kind, Possible, any_of, each_kind, exactly, kind_of, union
+from .value_sets import ANYTHING, NOTHING, Kind, Possible, any_of, each_kind, exactly, kind_of, union
 
 _MOST_COMBINATIONS = 256  # of exact values, for one operation
 _STEADY_SAMPLES: dict[int, tuple[Any, ...]] = {

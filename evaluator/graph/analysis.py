@@ -26,7 +26,7 @@ from rulestore.importer.linking.linker import Linker
 from rulestore.importer.nodes import Aspect, Node, Op
 
 from .abstract_interpreter import OVERLAYS, AbstractInterpreter, Settable
-from .possible import ANYTHING, NOTHING, Kind, Possible, any_of, exactly
+from .value_sets import ANYTHING, NOTHING, Kind, Possible, any_of, exactly
 
 _DEEPEST_NESTING = 60  # in nodes. Past it a cell waits for its turn, so a chain of any length fits on the stack.
 

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from rulestore.importer import names
-from rulestore.importer.collector import collector_paused
 from rulestore.importer.errors import did_you_mean, error
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading.edges import KINDS, PROMPT, REPLACED, Edge
 from rulestore.importer.names import find_name
 

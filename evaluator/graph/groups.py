@@ -15,7 +15,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Final, NamedTuple, Protocol
 
-from .conditions import EVERY_RULE, Condition, Passage
+from .path_conditions import EVERY_RULE, Condition, Passage
 
 Vertex = tuple[str, str]
 RULE: Final = 0

@@ -25,7 +25,7 @@ from rulestore.importer.nodes import Op
 from .abstract_interpreter import OVERLAYS, gives_way_if_not_applicable
 from .abstract_operators import Operation, aggregate, function, kinds_of_result, operation_of, operator
 from .analysis import Part, Read
-from .possible import Kind, each_kind
+from .value_sets import Kind, each_kind
 
 Demand = int  # one of the next three, or else the kinds that it asks about
 NO_DEMAND: Final = 0

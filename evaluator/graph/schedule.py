@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from rulestore.importer.collector import collector_paused
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.edges import Edge, formula_edges
 from rulestore.importer.nodes import Aspect, Node, Op, walk

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Protocol
 
-from rulestore.evaluator.descent import with_room
+from rulestore.evaluator.deep_recursion import with_room
 from rulestore.evaluator.values import roots
 from rulestore.evaluator.values.dates import month_length, months_between
 from rulestore.evaluator.values.payloads import (

@@ -12,7 +12,7 @@ from immutables import Map
 
 from rulestore.evaluator.graph.schedule import schedule_of
 from rulestore.evaluator.rules.descriptions import Rules
-from rulestore.evaluator.rules.ranking import usefulness
+from rulestore.evaluator.rules.input_ranking import usefulness
 from rulestore.evaluator.values.payloads import UNKNOWN, Value
 from rulestore.importer import nodes
 from rulestore.importer.dialects import linker_for

@@ -15,7 +15,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from time import monotonic
 
-from rulestore.evaluator.descent import Descent, Postponed
+from rulestore.evaluator.deep_recursion import Descent, Postponed
 from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, TRUE, UNIT, YES, Value
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer import limits
@@ -23,7 +23,7 @@ from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.nodes import Aspect
 
 from .cells import Cell, Cells, Code, Log, Run
-from .cuts import Cuts, GateLoop
+from .cycle_cuts import Cuts, GateLoop
 from .program import Program
 from .traces import CODE, RESULT, MemoTable, Summary, Trace, execute, failed_read, has_read, marks_of, summarise, verify
 

@@ -21,8 +21,8 @@ from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.syntax.rules import DECLARED_TYPES
 from rulestore.importer.text import fold, typed_name
 
-from .catalogue import is_input, read_by, readers
-from .kinds import StaticKinds
+from .inputs_and_readers import is_input, read_by, readers
+from .static_types import StaticKinds
 from .usage import Usage, usage_of
 
 

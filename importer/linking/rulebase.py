@@ -18,7 +18,7 @@ from rulestore.importer.nodes import Node, Op, to_data
 from . import inference
 from .conventions import Conventions
 from .inference import Facts, Follow, Outline
-from .rivals import Rivals, outcomes_of
+from .replacement_index import Rivals, outcomes_of
 
 Index = Map[str, Map[str, None]]
 _NOTHING: Map[Any, Any] = Map()

@@ -7,11 +7,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from rulestore.importer.collector import collector_paused
 from rulestore.importer.definitions import Definition, DialectName, Entry
 from rulestore.importer.dialects import DIALECTS, empty_base
 from rulestore.importer.dialects.choosing import engine_warnings, guessed_dialect, pinned_dialect
 from rulestore.importer.errors import Problem, RulestoreError, in_order
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.plain_cycles import find_plain_cycles
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.sources.files import SourceFile, Sources

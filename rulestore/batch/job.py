@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rulestore import Engine
-from rulestore.evaluator.answers.cells import Notation
 from rulestore.evaluator.answers.headers import Match
+from rulestore.evaluator.answers.typed_text import Notation
 from rulestore.evaluator.columns.table import Results
 from rulestore.evaluator.columns.warnings import RowWarning
 from rulestore.populations.comparing import compute

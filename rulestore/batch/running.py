@@ -10,9 +10,9 @@ from functools import cache
 from typing import Any
 
 from rulestore import Engine, Problem, compare
-from rulestore.evaluator.answers.cells import Notation
+from rulestore.atomic_files import whole_file
 from rulestore.evaluator.answers.headers import Headers, Match
-from rulestore.files import whole_file
+from rulestore.evaluator.answers.typed_text import Notation
 from rulestore.importer.errors import error
 from rulestore.importer.sources.trees import StrPath
 from rulestore.importer.text import fold

@@ -11,7 +11,7 @@ from itertools import chain, islice, pairwise
 from typing import Any
 
 from rulestore import Problem, RulestoreError
-from rulestore.evaluator.answers.cells import Notation
+from rulestore.evaluator.answers.typed_text import Notation
 from rulestore.importer.text import fold
 
 from . import chunks

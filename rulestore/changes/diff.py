@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from rulestore.evaluator.rules.catalogue import choices_of
-from rulestore.evaluator.rules.kinds import StaticKinds
+from rulestore.evaluator.rules.inputs_and_readers import choices_of
+from rulestore.evaluator.rules.static_types import StaticKinds
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
 from rulestore.importer.dialects import linker_for
@@ -62,7 +62,7 @@ class Changes:
     @cached_property
     def impacted(self) -> list[str]:
         """The rules that depend on an edited one, on either side, or that an edit elsewhere has linked otherwise."""
-        from rulestore.evaluator.graph.whole import graph_of
+        from rulestore.evaluator.graph.whole_base import graph_of
 
         found = self._linked_otherwise() if self.edited or self.renamed else set()
         changed = self.edited | found

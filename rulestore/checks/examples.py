@@ -11,7 +11,7 @@ from rulestore.coverage.measurement import Run, measure
 from rulestore.coverage.report import Coverage
 from rulestore.engine import Engine, session_of
 from rulestore.evaluator.results import Result, to_json_value
-from rulestore.evaluator.rules.catalogue import is_input
+from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names

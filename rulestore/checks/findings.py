@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from rulestore.engine import Engine, session_of
 from rulestore.evaluator.graph.cycles import find_cycles
 from rulestore.evaluator.graph.dependencies import Graph
-from rulestore.evaluator.graph.whole import graph_of
-from rulestore.evaluator.rules.catalogue import choices_of
-from rulestore.evaluator.rules.kinds import StaticKinds
+from rulestore.evaluator.graph.whole_base import graph_of
+from rulestore.evaluator.rules.inputs_and_readers import choices_of
+from rulestore.evaluator.rules.static_types import StaticKinds
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
@@ -74,9 +74,9 @@ def check(
     if search is not None:
         from rulestore.search.arguments import check_seconds
 
-        from . import searched
+        from . import search_checks
 
-        outcome = searched.search(session, check_seconds(search), seed, progress)
+        outcome = search_checks.search(session, check_seconds(search), seed, progress)
         found = [*(each for each in found if each.code != "name-order"), *map(base.locate, outcome.found)]
         findings.dropped, findings.is_complete = len(outcome.dropped), outcome.is_complete
     kept = [each for each in dict.fromkeys(found) if each.code not in silenced and not is_silenced(base, each)]

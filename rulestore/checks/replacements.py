@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.graph.dependencies import Graph
-from rulestore.evaluator.rules.catalogue import read_by
+from rulestore.evaluator.rules.inputs_and_readers import read_by
 from rulestore.importer import limits, names
 from rulestore.importer.definitions import Replacer
 from rulestore.importer.errors import Problem

@@ -23,9 +23,9 @@ _SECTIONS: dict[str, dict[str, tuple[str, ...]]] = {
     "Checking": {"checking": ("check", "test")},
     "Searching": {"searching": ("cover", "sweep")},
     "Editing": {"renaming": ("rename",)},
-    "Saved situations": {"saving": ("situation", "recompute", "results")},
+    "Saved situations": {"situations": ("situation", "recompute", "results")},
     "Populations": {"batches": ("batch",)},
-    "Pages": {"publishing": ("serve", "docs")},
+    "Pages": {"serving": ("serve", "docs")},
 }
 _MODULE_OF = {name: module for section in _SECTIONS.values() for module, names in section.items() for name in names}
 _MOST_PROBLEMS_SHOWN = 200

@@ -13,8 +13,8 @@ import click
 
 import rulestore
 from rulestore import Store
+from rulestore.atomic_files import write_whole
 from rulestore.evaluator.results import show
-from rulestore.files import write_whole
 from rulestore.importer.errors import error
 
 from . import options

@@ -10,7 +10,7 @@ import click
 
 import rulestore
 from rulestore import Coverage, Engine, Findings, RulestoreError, Store
-from rulestore.files import write_whole
+from rulestore.atomic_files import write_whole
 from rulestore.importer.errors import READING_CODES
 
 from . import options

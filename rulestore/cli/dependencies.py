@@ -14,7 +14,7 @@ import click
 
 import rulestore
 from rulestore import Engine, Store
-from rulestore.files import write_whole
+from rulestore.atomic_files import write_whole
 from rulestore.importer.sources.documents import read_bytes
 from rulestore.importer.text import SEPARATOR, decode
 

@@ -11,7 +11,7 @@ import click
 
 import rulestore
 from rulestore import Migration, Problem, RulestoreError, Store
-from rulestore.files import write_whole
+from rulestore.atomic_files import write_whole
 from rulestore.importer.errors import READING_CODES
 from rulestore.importer.sources.situations import gather
 from rulestore.yaml_output import write_data

@@ -10,8 +10,8 @@ import click
 
 import rulestore
 from rulestore import Engine, Jump, Store, Sweep
+from rulestore.atomic_files import write_whole
 from rulestore.evaluator.results import show, signed
-from rulestore.files import write_whole
 
 from . import options
 from .checking import engine_of, print_coverage

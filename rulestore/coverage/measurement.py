@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
-from rulestore.importer.collector import collector_paused
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.search.formula_graph import FormulaGraph, every_rule
 from rulestore.search.goals import Goals
 from rulestore.search.probe import Probe

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from rulestore.engine import Engine
-from rulestore.evaluator.answers.cells import Notation
+from rulestore.evaluator.answers.foreign_scalars import plain_scalar
 from rulestore.evaluator.answers.headers import Match, find_column
-from rulestore.evaluator.answers.scalars import plain_scalar
+from rulestore.evaluator.answers.typed_text import Notation
 from rulestore.evaluator.columns.table import Table
 from rulestore.evaluator.results import show
 from rulestore.evaluator.values.units import parse_unit

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from rulestore.importer.errors import shorten
-from rulestore.pictures.charts import Bar, bar_chart
+from rulestore.pictures.bar_charts import Bar, bar_chart
 
 from .statistics import Bin, Effect, Slice
 

@@ -11,8 +11,8 @@ from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.text import tidy
 
-from .mentions import choice_in, nodes_in, unquoted
-from .sites import Kind
+from .occurrences import Kind
+from .references import choice_in, nodes_in, unquoted
 from .spelling import Speller
 from .workspace import State
 
@@ -51,15 +51,15 @@ def choice_faults(state: State, speller: Speller, choices: Choices) -> Iterator[
 
 
 def _texts_alike(state: State, owners: dict[str, str]) -> Iterator[Problem]:
-    """The sites give the exact line. Imported rules have none, so the rules are searched too."""
+    """The occurrences give the exact line. Imported rules have none, so the rules are searched too."""
     base, blamed = state.base, set[str]()
-    for site in state.sites:
-        texts = [_text(node) for node in nodes_in(base, site)]
-        if site.kind in (Kind.ANSWER, Kind.EXPECTATION) and not choice_in(base, site):
-            texts.append(unquoted(site.place.value))
+    for occurrence in state.occurrences:
+        texts = [_text(node) for node in nodes_in(base, occurrence)]
+        if occurrence.kind in (Kind.ANSWER, Kind.EXPECTATION) and not choice_in(base, occurrence):
+            texts.append(unquoted(occurrence.place.value))
         for text in filter(owners.__contains__, texts):
-            blamed.add(site.rule)
-            yield site.place.problem(_also_a_text(text, owners), site.rule, hint=_HINT, code="choice-text")
+            blamed.add(occurrence.rule)
+            yield occurrence.place.problem(_also_a_text(text, owners), occurrence.rule, hint=_HINT, code="choice-text")
     for name in (each for each in base.names if each not in blamed):
         for node, line in walk(base.rules[name].body):
             if _text(node) in owners:

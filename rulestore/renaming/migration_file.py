@@ -17,9 +17,9 @@ from rulestore.importer.sources.situations import Migration
 from rulestore.importer.text import typed_name
 
 from .choices import Choices
-from .mentions import unquoted
-from .renames import Rename
-from .texts import FileText
+from .file_text import FileText
+from .new_names import Rename
+from .references import unquoted
 
 _KEYS, _VALUES = "keysToMigrate", "valuesToMigrate"
 

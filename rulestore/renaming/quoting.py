@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from rulestore.importer.errors import RulestoreError, shorten
 
-from .scalars import DOUBLE, IN_FLOW, SINGLE, TOML_BARE, TOML_LITERAL, Place
-from .texts import Edit
+from .file_text import Edit
+from .located_data import DOUBLE, IN_FLOW, SINGLE, TOML_BARE, TOML_LITERAL, Place
 
 _HEX = "[0-9a-fA-F]"
 _CHARACTER = {

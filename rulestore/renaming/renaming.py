@@ -8,24 +8,24 @@ from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any
 
-from rulestore.importer.collector import collector_paused
 from rulestore.importer.dialects import as_dialect
 from rulestore.importer.errors import READING_CODES, Problem, RulestoreError, error
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.sources.project import Project
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import DISK, StrPath
 
-from .bases import selections
+from .affected_bases import selections
 from .choices import Choices, choice_faults, renamed_choices
-from .leftovers import leftovers
+from .equivalence import differences
+from .file_text import FileText
 from .migration_file import recorded
-from .proof import differences
-from .renames import Rename, checked_rename
+from .new_names import Rename, checked_rename
+from .patches import Change, patch, write_all
 from .rewriting import Plan, rewritten
 from .spelling import Speller
-from .texts import FileText
+from .unchanged_mentions import leftovers
 from .workspace import Files, State, located_file, read_state
-from .writing import Change, patch, write_all
 
 _MOST_REASONS = 3
 

@@ -11,15 +11,15 @@ from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.syntax.rules import rule_name
 from rulestore.importer.text import SEPARATOR, tidy
 
+from .avec_extraction import lifted
 from .choices import Choices
-from .lifting import lifted
-from .mentions import choice_in, reader_of, references_in, spans_of
+from .file_text import Edit, FileText
+from .located_data import Place
+from .new_names import Rename, defined_by, parts
+from .occurrences import Kind, Occurrence, full_name
 from .quoting import file_edits
-from .renames import Rename, defined_by, parts
-from .scalars import Place
-from .sites import Kind, Site, full_name
+from .references import choice_in, reader_of, references_in, spans_of
 from .spelling import Speller
-from .texts import Edit, FileText
 from .workspace import State
 
 _SPACED_DOT = re.compile(r"\s+\.\s+")
@@ -36,7 +36,7 @@ class Plan(NamedTuple):
 
 class _Wish(NamedTuple):
     plan: Plan
-    site: Site
+    occurrence: Occurrence
     spellings: Iterable[str]  # the best first
 
 
@@ -46,16 +46,16 @@ def rewritten(plans: Sequence[Plan]) -> list[FileText]:
     leaving: dict[Place, None] = {}
     for plan in plans:
         tops = _tops(plan.state)
-        for site in plan.state.sites:
-            if site.kind in (Kind.DEFINITION, Kind.NAMESPACE):
-                holder, is_leaving = _new_holder(site, plan.speller.rename, tops)
-                key = _as_seen_from(holder, plan.speller.rename(defined_by(site)))
-                found: Iterable[tuple[str, Iterable[str]]] = [(rule_name(site.place.value), [key])]
-                leaving |= {site.place: None} if is_leaving else {}
+        for occurrence in plan.state.occurrences:
+            if occurrence.kind in (Kind.DEFINITION, Kind.NAMESPACE):
+                holder, is_leaving = _new_holder(occurrence, plan.speller.rename, tops)
+                key = _as_seen_from(holder, plan.speller.rename(defined_by(occurrence)))
+                found: Iterable[tuple[str, Iterable[str]]] = [(rule_name(occurrence.place.value), [key])]
+                leaving |= {occurrence.place: None} if is_leaving else {}
             else:
-                found = _respellings(plan, site)
+                found = _respellings(plan, occurrence)
             for written, spellings in found:
-                wishes.setdefault((site.place, written), []).append(_Wish(plan, site, spellings))
+                wishes.setdefault((occurrence.place, written), []).append(_Wish(plan, occurrence, spellings))
     edits: dict[FileText, list[Edit]] = {}
     for place, changes in _changes(wishes).items():
         edits.setdefault(place.file, []).extend(file_edits(place, sorted(changes)))
@@ -67,36 +67,38 @@ def rewritten(plans: Sequence[Plan]) -> list[FileText]:
 def _tops(state: State) -> dict[FileText, str]:
     """The namespace that each file is put under: that of its shallowest definition."""
     found: dict[FileText, str] = {}
-    for site in (each for each in state.sites if each.kind in (Kind.DEFINITION, Kind.NAMESPACE)):
-        found[site.place.file] = min(site.rule, found.get(site.place.file, site.rule), key=len)
+    for occurrence in (each for each in state.occurrences if each.kind in (Kind.DEFINITION, Kind.NAMESPACE)):
+        found[occurrence.place.file] = min(occurrence.rule, found.get(occurrence.place.file, occurrence.rule), key=len)
     return found
 
 
-def _new_holder(site: Site, rename: Rename, tops: dict[FileText, str]) -> tuple[str, bool]:
+def _new_holder(occurrence: Occurrence, rename: Rename, tops: dict[FileText, str]) -> tuple[str, bool]:
     """What the definition's key will be read from, and whether it must leave its `avec` for that."""
-    name, top = rename(defined_by(site)), rename(tops[site.place.file])
-    for holder in (rename(site.rule), top):
+    name, top = rename(defined_by(occurrence)), rename(tops[occurrence.place.file])
+    for holder in (rename(occurrence.rule), top):
         if name != holder and names.is_within(name, holder):
-            return holder, holder != rename(site.rule)
+            return holder, holder != rename(occurrence.rule)
     message = f"this file is read under '{top}', so it cannot define '{name}'"
-    raise RulestoreError(site.place.problem(message, hint="Move the rule to another file by hand.", code="layout"))
+    raise RulestoreError(
+        occurrence.place.problem(message, hint="Move the rule to another file by hand.", code="layout")
+    )
 
 
 def _as_seen_from(holder: str, name: str) -> str:
     return name.removeprefix(holder + SEPARATOR) if holder else name
 
 
-def _respellings(plan: Plan, site: Site) -> Iterator[tuple[str, Iterable[str]]]:
+def _respellings(plan: Plan, occurrence: Occurrence) -> Iterator[tuple[str, Iterable[str]]]:
     base, speller = plan.state.base, plan.speller
-    if site.kind is Kind.FULL_NAME:
-        if name := full_name(base, site.place.value):
+    if occurrence.kind is Kind.FULL_NAME:
+        if name := full_name(base, occurrence.place.value):
             yield name, [speller.rename(name)]
-    elif choice := choice_in(base, site):
-        yield choice, [plan.choices.get(site.rule, {}).get(choice, choice)]
-    elif site.kind is not Kind.METADATA:
-        for written, target in dict(references_in(base, site)).items():
+    elif choice := choice_in(base, occurrence):
+        yield choice, [plan.choices.get(occurrence.rule, {}).get(choice, choice)]
+    elif occurrence.kind is not Kind.METADATA:
+        for written, target in dict(references_in(base, occurrence)).items():
             if target:
-                yield written, speller.spellings(written, reader_of(base, site), target)
+                yield written, speller.spellings(written, reader_of(base, occurrence), target)
 
 
 def _changes(wishes: dict[tuple[Place, str], list[_Wish]]) -> dict[Place, set[Edit]]:
@@ -107,17 +109,17 @@ def _changes(wishes: dict[tuple[Place, str], list[_Wish]]) -> dict[Place, set[Ed
         accepted = [set(each.spellings) for each in others]
         new = next((each for each in first.spellings if all(each in theirs for theirs in accepted)), None)
         if new is None:
-            problems.append(_no_spelling(written, [each.site for each in (first, *others)]))
+            problems.append(_no_spelling(written, [each.occurrence for each in (first, *others)]))
         elif new != written:
-            for start, end in spans_of(first.plan.state.base, first.site, written):
+            for start, end in spans_of(first.plan.state.base, first.occurrence, written):
                 changes.setdefault(place, set()).add(_smallest_change(place.value, start, end, written, new))
     if problems:
         raise RulestoreError(*problems)
     return changes
 
 
-def _no_spelling(written: str, sites: list[Site]) -> Problem:
-    first, readers = sites[0], list(dict.fromkeys(site.rule for site in sites))
+def _no_spelling(written: str, occurrences: list[Occurrence]) -> Problem:
+    first, readers = occurrences[0], list(dict.fromkeys(occurrence.rule for occurrence in occurrences))
     if len(readers) > 1:
         message = f"an alias shares '{written}' with '{readers[1]}', and no one spelling would suit both"
         return first.place.problem(message, first.rule, hint="Write the alias out first.", code="alias")

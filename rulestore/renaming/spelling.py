@@ -8,7 +8,7 @@ from rulestore.importer import names
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.text import SEPARATOR
 
-from .renames import Rename, is_readable, parts
+from .new_names import Rename, is_readable, parts
 
 _UP = "^" + SEPARATOR
 

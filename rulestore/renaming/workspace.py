@@ -17,9 +17,9 @@ from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.situations import _is_persona, _unwrapped
 from rulestore.importer.sources.trees import DISK, StrPath, Tree, shown
 
-from .scalars import documents, toml_document
-from .sites import Finder, Kind, Site, full_name
-from .texts import FileText
+from .file_text import FileText
+from .located_data import documents, toml_document
+from .occurrences import Finder, Kind, Occurrence, full_name
 
 
 class Files(Tree):
@@ -49,7 +49,7 @@ class State:
     """A base, and the places that name its rules."""
 
     base: RuleBase
-    sites: list[Site]
+    occurrences: list[Occurrence]
     warnings: tuple[Problem, ...]
 
 
@@ -63,7 +63,7 @@ def read_state(selection: Selection, situations: Sequence[StrPath], files: Files
         _in_project(finder, read_project(files, selection.project.file, selection.project.base), files)
     for given in situations:
         _in_situation_file(finder, files.text(located_file(given)), is_named=None)
-    return State(loaded.base, list(finder.sites), loaded.warnings)
+    return State(loaded.base, list(finder.occurrences), loaded.warnings)
 
 
 def located_file(path: StrPath) -> Path:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 
 from rulestore.importer.errors import Problem, shorten
-from rulestore.pictures.charts import Bar, bar_chart
+from rulestore.pictures.bar_charts import Bar, bar_chart
 from rulestore.review.moves import Move
 from rulestore.review.witnesses import Witness
 

@@ -17,7 +17,7 @@ from rulestore.changes.intermediate_versions import IntermediateVersions, Stage
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.incremental.traces import RESULT, MemoTable
 from rulestore.evaluator.outcomes import Outcome, amount, differ, outcome_of
-from rulestore.evaluator.rules.catalogue import read_by
+from rulestore.evaluator.rules.inputs_and_readers import read_by
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, Value
 from rulestore.importer.errors import RulestoreError

@@ -14,8 +14,8 @@ from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.outcomes import Outcome, differ, gap, outcome_of
 from rulestore.evaluator.results import Failure, Result
 from rulestore.evaluator.session import Session
-from rulestore.importer.collector import collector_paused
 from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading.edits import rebased
 from rulestore.importer.names import find_name
 from rulestore.importer.sources.situations import Migration, Situation

@@ -15,7 +15,7 @@ from typing import Any
 from rulestore.changes.intermediate_versions import Variant
 from rulestore.evaluator.outcomes import Outcome, differ, outcome_of
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED
-from rulestore.importer.collector import collector_paused
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.nodes import Aspect
 from rulestore.search.arguments import Progress, check_seconds, followed
 from rulestore.search.formula_graph import Expr

@@ -14,7 +14,7 @@ from typing import Any
 from rulestore.evaluator.answers.formulas import answered_rule, quoted
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.results import Result
-from rulestore.evaluator.rules.catalogue import has_formula
+from rulestore.evaluator.rules.inputs_and_readers import has_formula
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, PAYLOAD, UNIT, YES, Value, as_date, format_date
 from rulestore.evaluator.values.units import parse_unit

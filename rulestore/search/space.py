@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import PAYLOAD
-from rulestore.importer.collector import collector_paused
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.nodes import Node
 
 from .domains import Domains

@@ -235,7 +235,7 @@ class Store:
         return Rules(self._load(at).base)
 
     def graph(self, at: At = None) -> Graph:
-        from rulestore.evaluator.graph.whole import graph_of
+        from rulestore.evaluator.graph.whole_base import graph_of
 
         return graph_of(self._load(at).base)
 

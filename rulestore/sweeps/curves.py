@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import Problem
-from rulestore.pictures.plots import Line, Panel, plain_number, svg_plot, text_plot
+from rulestore.pictures.line_plots import Line, Panel, plain_number, svg_plot, text_plot
 
 _RATE_STEPS = 100  # so wide that a result rounded to the euro still has a slope
 

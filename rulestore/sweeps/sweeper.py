@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from rulestore.evaluator.answers.cells import CellReader, Notation
 from rulestore.evaluator.answers.formulas import answered_rule
+from rulestore.evaluator.answers.typed_text import CellReader, Notation
 from rulestore.evaluator.columns.inputs import read_inputs
 from rulestore.evaluator.columns.table import evaluate_batch
 from rulestore.evaluator.session import Session

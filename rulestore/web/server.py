@@ -19,8 +19,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from rulestore import Store
 from rulestore.importer.errors import RulestoreError
 
+from .api.endpoints import Reply, api_routes, failure
 from .api.request_bodies import read_bytes
-from .api.routes import Reply, api_routes, failure
 from .pages.compare_page import review_page
 from .pages.context import Pages
 from .pages.curve_page import NARROW, WIDE, curve_page, curve_svg, draw_curve

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rulestore import Store
-from rulestore.files import write_files
+from rulestore.atomic_files import write_files
 from rulestore.importer.errors import error
 
 from .pages.compare_page import review_page

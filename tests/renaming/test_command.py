@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import rulestore
-from rulestore.renaming.texts import FileText
-from rulestore.renaming.writing import Change, write_all
+from rulestore.renaming.file_text import FileText
+from rulestore.renaming.patches import Change, write_all
 from tests.conftest import run, run_json, write
 from tests.renaming.conftest import on_disk, refusal
 

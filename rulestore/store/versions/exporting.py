@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rulestore.files import write_files
+from rulestore.atomic_files import write_files
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.entries import EntryReader

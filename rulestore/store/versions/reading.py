@@ -9,9 +9,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from rulestore.importer.collector import collector_paused
 from rulestore.importer.definitions import Definition
 from rulestore.importer.errors import RulestoreError
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, load_sources

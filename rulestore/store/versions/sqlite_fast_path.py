@@ -11,8 +11,8 @@ from contextlib import closing, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
-from rulestore.importer.collector import collector_paused
 from rulestore.importer.errors import RulestoreError
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded
 from rulestore.importer.sources.trees import StrPath

@@ -14,8 +14,8 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 
 from rulestore.evaluator.values.measures import measures
-from rulestore.importer.collector import collector_paused
 from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, Loader
 from rulestore.importer.sources.files import Sources

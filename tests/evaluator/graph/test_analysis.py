@@ -12,7 +12,7 @@ from rulestore.evaluator.explanation.instrumentation import run_instrumented
 from rulestore.evaluator.graph import abstract_operators
 from rulestore.evaluator.graph.abstract_operators import Operation, aggregate, function, operator, scratch_site
 from rulestore.evaluator.graph.analysis import Analysis
-from rulestore.evaluator.graph.possible import Kind, any_of, kind_of
+from rulestore.evaluator.graph.value_sets import Kind, any_of, kind_of
 from rulestore.evaluator.incremental import worlds
 from rulestore.evaluator.values.functions import FUNCTIONS
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Record
@@ -20,7 +20,7 @@ from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import Timeline
 from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer.nodes import Aspect, Op, read
-from tests.evaluator.graph.populations import Population, seeds
+from tests.evaluator.graph.generated_populations import Population, seeds
 from tests.generated import outcome
 
 pytestmark = pytest.mark.usefixtures("low_limits")

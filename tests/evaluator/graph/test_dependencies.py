@@ -1,7 +1,7 @@
 import pytest
 
 from rulestore import Engine, RulestoreError
-from rulestore.evaluator.graph.whole import graph_of
+from rulestore.evaluator.graph.whole_base import graph_of
 
 RULES = {
     "input": None,

@@ -7,7 +7,7 @@ import pytest
 
 from rulestore import RulestoreError, compare
 from rulestore.importer.nodes import Op, walk
-from tests.evaluator.graph.populations import Population, seeds
+from tests.evaluator.graph.generated_populations import Population, seeds
 
 pytestmark = pytest.mark.usefixtures("low_limits")
 

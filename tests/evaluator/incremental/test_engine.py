@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from rulestore import Engine, RulestoreError
-from rulestore.evaluator.graph.whole import graph_of
+from rulestore.evaluator.graph.whole_base import graph_of
 from tests.conftest import ROOT
 
 RULES = {

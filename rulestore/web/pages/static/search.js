@@ -1,4 +1,4 @@
-// Search for the static site, over the index in rules.js. It ranks as the server's search.py does.
+// Search for the static site, over the index in rules.js. It ranks as the server's rule_search.py does.
 const WORD = /[\p{L}\p{N}]+/gu;
 const folded = (word) =>
   word.toLowerCase().replaceAll("œ", "oe").replaceAll("æ", "ae").normalize("NFKD").replace(/\p{M}/gu, "");

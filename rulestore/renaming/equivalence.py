@@ -13,9 +13,9 @@ from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Aspect, Node, Op, walk
 
 from .choices import Choices
-from .mentions import reader_of, references_in
-from .renames import Rename
-from .sites import Kind, Site, full_name
+from .new_names import Rename
+from .occurrences import Kind, Occurrence, full_name
+from .references import reader_of, references_in
 from .workspace import State
 
 _Naming = Callable[[str], str]
@@ -29,7 +29,7 @@ def differences(before: State, after: State, rename: Rename, choices: Choices) -
         _other_rules(old, new, rename),
         _other_replacements(old, new, rename),
         _other_formulas(old, new, rename, choices),
-        _other_sites(before, after, rename),
+        _other_occurrences(before, after, rename),
     ):
         if problems := list(dict.fromkeys(found)):
             return problems
@@ -156,30 +156,42 @@ class _Matcher:
         return node.data
 
 
-def _other_sites(before: State, after: State, rename: Rename) -> Iterator[Problem]:
+def _other_occurrences(before: State, after: State, rename: Rename) -> Iterator[Problem]:
     """Questions, suggestions, examples and situations are no part of the linked base."""
-    left = Counter(_meaning(after.base, site, str) for site in after.sites if site.kind in _KINDS_WITH_A_MEANING)
-    for site in (each for each in before.sites if each.kind in _KINDS_WITH_A_MEANING):
-        meaning = _meaning(before.base, site, rename)
+    left = Counter(
+        _meaning(after.base, occurrence, str)
+        for occurrence in after.occurrences
+        if occurrence.kind in _KINDS_WITH_A_MEANING
+    )
+    for occurrence in (each for each in before.occurrences if each.kind in _KINDS_WITH_A_MEANING):
+        meaning = _meaning(before.base, occurrence, rename)
         left[meaning] -= 1
         if left[meaning] < 0:
-            message = f"'{shorten(site.place.value)}' would mean something else"
-            yield site.place.problem(message, site.rule, hint="Correct it, or choose another name.", code="other-text")
+            message = f"'{shorten(occurrence.place.value)}' would mean something else"
+            yield occurrence.place.problem(
+                message, occurrence.rule, hint="Correct it, or choose another name.", code="other-text"
+            )
 
 
-def _meaning(base: RuleBase, site: Site, naming: _Naming) -> object:
-    reader = reader_of(base, site)
-    if site.kind is Kind.FULL_NAME:
-        targets, acting = [full_name(base, site.place.value)], []
+def _meaning(base: RuleBase, occurrence: Occurrence, naming: _Naming) -> object:
+    reader = reader_of(base, occurrence)
+    if occurrence.kind is Kind.FULL_NAME:
+        targets, acting = [full_name(base, occurrence.place.value)], []
     else:
-        targets = [target for _, target in references_in(base, site)]
-        read = (target for target in targets if target and _is_read(base, site, target))
+        targets = [target for _, target in references_in(base, occurrence)]
+        read = (target for target in targets if target and _is_read(base, occurrence, target))
         acting = [tuple(_acting(base, target, reader, naming)) for target in read]
-    return site.place.file.path, site.kind, naming(site.rule), *(each and naming(each) for each in targets), *acting
+    return (
+        occurrence.place.file.path,
+        occurrence.kind,
+        naming(occurrence.rule),
+        *(each and naming(each) for each in targets),
+        *acting,
+    )
 
 
-def _is_read(base: RuleBase, site: Site, target: str) -> bool:
+def _is_read(base: RuleBase, occurrence: Occurrence, target: str) -> bool:
     """False for the names under `remplace`, on which no replacement acts. The rule's formulas are proven already."""
-    rule = base.rules.get(site.rule) if site.kind is Kind.FORMULA else None
+    rule = base.rules.get(occurrence.rule) if occurrence.kind is Kind.FORMULA else None
     keys = (key for each in (rule.replacements if rule else ()) for key in (each.target, *each.within, *each.outside))
-    return all(base.links[site.rule][key.data] != target for key in keys)
+    return all(base.links[occurrence.rule][key.data] != target for key in keys)

@@ -6,15 +6,15 @@ from collections.abc import Collection
 from functools import cached_property
 
 from rulestore.importer import names
-from rulestore.importer.collector import collector_paused
 from rulestore.importer.dialects import linker_for
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.edges import crowded_rules, every_edge
 from rulestore.importer.nodes import Op, walk
 
-from .conditions import Condition, Passage, PathConditions
 from .dependencies import Graph, Place
 from .groups import Vertex
+from .path_conditions import Condition, Passage, PathConditions
 
 _UNCONDITIONAL = Passage()
 

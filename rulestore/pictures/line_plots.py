@@ -9,7 +9,7 @@ from html import escape
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from .charts import HIGHER, LOWER
+from .bar_charts import HIGHER, LOWER
 
 _LEFT, _RIGHT, _HEAD, _FOOT, _CHARACTER = 62, 26, 40, 26, 7
 _HEIGHTS = {False: 230, True: 100}

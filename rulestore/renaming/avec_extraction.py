@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from rulestore.importer.errors import RulestoreError
 
-from .scalars import Place
-from .texts import Edit, FileText
+from .file_text import Edit, FileText
+from .located_data import Place
 
 _AVEC = re.compile(r"\s*(avec\s*:\s*)(#.*)?")
 _DOCUMENT_MARK = re.compile(r"%|---|\.\.\.")

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from rulestore.importer.errors import Problem
 from rulestore.importer.sources.documents import Events, parse_documents, parse_yaml
 
-from .texts import FileText
+from .file_text import FileText
 
 PLAIN, IN_FLOW, BLOCK, SINGLE, DOUBLE = "plain", "plain, in brackets", "block", "'", '"'
 TOML_BARE, TOML_LITERAL = "bare", "literal"

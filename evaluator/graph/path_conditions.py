@@ -16,7 +16,7 @@ from rulestore.importer.nodes import Aspect, Node, Op, walk
 
 from .abstract_interpreter import AbstractInterpreter, Settable
 from .abstract_operators import Operation
-from .possible import ANYTHING, Possible
+from .value_sets import ANYTHING, Possible
 
 EVERY_RULE = "*"  # among what a context sets: it may change any rule
 

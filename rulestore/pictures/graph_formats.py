@@ -13,8 +13,8 @@ from rulestore.evaluator.graph.dependencies import Graph
 from rulestore.importer.errors import error
 from rulestore.importer.text import SEPARATOR
 
+from .graph_svg import to_svg
 from .picture import Arrow, Picture
-from .svg import to_svg
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS, RuleScope
 from rulestore.importer.syntax.scope import Arg, Lowered
 from rulestore.importer.text import tidy
 
-from .scalars import Place, Scalar, documents
-from .texts import FileText
+from .file_text import FileText
+from .located_data import Place, Scalar, documents
 
 
 class Kind(Enum):
@@ -35,7 +35,7 @@ class Kind(Enum):
     METADATA = auto()  # it means nothing to the language, but an application may read it as a name
 
 
-class Site(NamedTuple):
+class Occurrence(NamedTuple):
     kind: Kind
     place: Place
     rule: str  # the one that it is read from
@@ -49,17 +49,17 @@ def full_name(base: RuleBase, written: str) -> str | None:
 
 
 class Finder(Lowered):
-    """Gathers the sites of one base."""
+    """Gathers the occurrences of one base."""
 
     def __init__(self, base: RuleBase) -> None:
         super().__init__()
         self.base = base
-        self.sites: dict[Site, None] = {}
+        self.occurrences: dict[Occurrence, None] = {}
         self._scope = _SCOPES[base.dialect]
 
     def note(self, kind: Kind, data: Any, rule: str = "") -> None:
         if isinstance(data, Scalar):
-            self.sites[Site(kind, data.place, rule)] = None
+            self.occurrences[Occurrence(kind, data.place, rule)] = None
 
     def in_source(self, file: FileText, under: str) -> None:
         for document in documents(file):

@@ -9,11 +9,11 @@ from rulestore.importer import names
 from rulestore.importer.errors import Problem, in_order, shorten
 from rulestore.importer.text import SEPARATOR, tidy
 
-from .mentions import references_in
-from .renames import Rename, parts
+from .file_text import FileText
+from .new_names import Rename, parts
+from .occurrences import Kind
+from .references import references_in
 from .rewriting import Plan
-from .sites import Kind
-from .texts import FileText
 
 _HINT = "It is no reference in the language, so it is left as it is."
 
@@ -25,13 +25,16 @@ def leftovers(plans: Sequence[Plan], afterwards: Iterable[FileText], rename: Ren
 
 def _in_metadata(plan: Plan) -> Iterator[Problem]:
     base = plan.state.base
-    rewritten = {each.place for each in plan.state.sites if each.kind is not Kind.METADATA}  # through an alias
-    for site in (each for each in plan.state.sites if each.place not in rewritten):
-        whole = tidy(site.place.value)
-        for written, target in [(whole, names.resolve(base.rules, whole, site.rule)), *references_in(base, site)]:
-            if target and next(plan.speller.spellings(written, site.rule, target), None) != written:
+    rewritten = {each.place for each in plan.state.occurrences if each.kind is not Kind.METADATA}  # through an alias
+    for occurrence in (each for each in plan.state.occurrences if each.place not in rewritten):
+        whole = tidy(occurrence.place.value)
+        for written, target in [
+            (whole, names.resolve(base.rules, whole, occurrence.rule)),
+            *references_in(base, occurrence),
+        ]:
+            if target and next(plan.speller.spellings(written, occurrence.rule, target), None) != written:
                 message = f"'{shorten(written)}' may mean the rule that is now '{plan.speller.rename(target)}'"
-                yield site.place.problem(message, hint=_HINT, code="old-name")
+                yield occurrence.place.problem(message, hint=_HINT, code="old-name")
 
 
 def _in_prose(files: Iterable[FileText], rename: Rename) -> Iterator[Problem]:

@@ -10,19 +10,19 @@ from functools import cache
 from typing import NamedTuple
 
 from rulestore.evaluator.values.units import BARE
-from rulestore.importer.collector import collector_paused
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.linker import Linker
 from rulestore.importer.loading.edges import PROMPT, REPLACED, Edge, crowded_rules, replaced_in
 from rulestore.importer.loading.prompts import linked_prompts
 from rulestore.importer.nodes import Aspect, Node, Op, read, walk
 
 from .analysis import Analysis, Cell
-from .conditions import EVERY_RULE, Condition, Passage
 from .dependencies import FAILURE_OF, Graph
 from .groups import ASPECT, RULE, Vertex
 from .influence import FAILURE, NO_DEMAND, WHOLE_VALUE, Demand, can_fail, influences
-from .possible import Kind
-from .whole import WholeBase, places_of
+from .path_conditions import EVERY_RULE, Condition, Passage
+from .value_sets import Kind
+from .whole_base import WholeBase, places_of
 
 _VERTEX_ASPECTS = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.UNIT)
 

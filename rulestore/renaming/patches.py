@@ -9,11 +9,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
-from rulestore.files import whole_file, write_whole
+from rulestore.atomic_files import whole_file, write_whole
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.sources.documents import read_bytes
 
-from .texts import FileText
+from .file_text import FileText
 
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _UNTOUCHED = "No file has changed."

@@ -15,7 +15,7 @@ from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.importer.syntax.rules import rule_name
 from rulestore.importer.text import SEPARATOR, typed_name
 
-from .sites import Kind, Site
+from .occurrences import Kind, Occurrence
 from .workspace import State
 
 _YAML_WORDS = ("true", "false", "null")
@@ -57,8 +57,8 @@ def is_readable(written: str) -> bool:
     return False
 
 
-def defined_by(site: Site) -> str:
-    return names.join(site.rule, rule_name(site.place.value))
+def defined_by(occurrence: Occurrence) -> str:
+    return names.join(occurrence.rule, rule_name(occurrence.place.value))
 
 
 def _check_spelling(rename: Rename) -> None:
@@ -90,8 +90,12 @@ def _check_parent(rename: Rename, base: RuleBase) -> None:
 def _check_origin(rename: Rename, state: State) -> None:
     """Every renamed rule must get its name from a text that can be edited."""
     base = state.base
-    defined = {defined_by(site) for site in state.sites if site.kind is Kind.DEFINITION}
-    moving = [name for site in state.sites if site.kind is Kind.NAMESPACE and rename.covers(name := defined_by(site))]
+    defined = {defined_by(occurrence) for occurrence in state.occurrences if occurrence.kind is Kind.DEFINITION}
+    moving = [
+        name
+        for occurrence in state.occurrences
+        if occurrence.kind is Kind.NAMESPACE and rename.covers(name := defined_by(occurrence))
+    ]
     for name in filter(rename.covers, base.names):
         top = base.rules[name].top
         is_carried = any(names.is_within(name, each) or names.is_within(each, name) for each in moving)

@@ -15,8 +15,8 @@ from rulestore.importer.errors import did_you_mean, error, shorten
 from rulestore.importer.text import fold, tidy
 
 from . import typed_dates
+from .foreign_scalars import plain_scalar
 from .formulas import is_placeholder, not_a_value, quoted
-from .scalars import plain_scalar
 
 _AMOUNT = re.compile(r"([-+−–]?) ?(\d[\d .,']*?|[.,]\d+)([eE][-+]?\d+)? ?((?:[^\W\d_]|[€%$£°]).*)?")
 _SIGN_FIRST = re.compile(r"([-+−–]?) ?([€$£]|EUR) ?(.+)")
