@@ -98,6 +98,8 @@ def read(rule: str, aspect: Aspect = Aspect.VALUE, kind: str = "reference") -> N
     return Node(Op.READ, (), (str(aspect), rule, kind))
 
 
+OVERLAY_OPS = frozenset({Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT, Op.CUMULATIVE})  # they compute with other answers
+
 YES = constant(Mark.YES)
 NO = constant(Mark.NO)
 NOT_APPLICABLE = constant(Mark.NOT_APPLICABLE)

@@ -13,13 +13,13 @@ import pytest
 
 from rulestore import Engine, RulestoreError, Store
 from rulestore import check as check_rules
-from rulestore.importer.sources.documents import read_mapping
+from rulestore.importer.sources.documents import parse_mapping
 from tests.conftest import write
 
 CASES = {
     f"{file.stem}: {name}": case
     for file in sorted(Path(__file__).with_name("language").glob("*.yaml"))
-    for name, case in read_mapping(file).items()
+    for name, case in parse_mapping(file.read_bytes(), file.name).items()
 }
 AMOUNT = re.compile(r"(-?[\d.]+) ?([^\d/].*)?")
 

@@ -20,13 +20,11 @@ from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, Y
 from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer import nodes
 from rulestore.importer.errors import RulestoreError
-from rulestore.importer.nodes import Aspect, Node, Op, call, is_variable_context, pairs, read
+from rulestore.importer.nodes import OVERLAY_OPS, Aspect, Node, Op, call, is_variable_context, pairs, read
 
 from . import abstract_operators
 from .abstract_operators import Operation, aggregate, function, operation_of, operator, scratch_site
 from .value_sets import NOTHING, Kind, Possible, any_of, exactly, union
-
-OVERLAYS = (Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT, Op.CUMULATIVE)
 
 _YES, _NO, _NOT_APPLICABLE, _UNDEFINED = map(exactly, (YES, NO, NOT_APPLICABLE, UNDEFINED))
 _ZERO, _ONE = exactly(0.0), exactly(1.0)
@@ -297,7 +295,9 @@ class AbstractInterpreter(ABC):
         return any_of(Kind.TIMELINE | Kind.UNDEFINED)
 
 
-_METHODS = {op: "read_overlay" if op in OVERLAYS else f"_{op.name.lower()}" for op in Op} | {Op.SHARED: "read_shared"}
+_METHODS = {op: "read_overlay" if op in OVERLAY_OPS else f"_{op.name.lower()}" for op in Op} | {
+    Op.SHARED: "read_shared"
+}
 
 
 def gives_way_if_not_applicable(test: Node, outcome: Node) -> bool:

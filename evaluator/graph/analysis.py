@@ -23,9 +23,9 @@ import networkx as nx
 from rulestore.evaluator.values.payloads import UNDEFINED, YES
 from rulestore.importer import nodes
 from rulestore.importer.linking.linker import Linker
-from rulestore.importer.nodes import Aspect, Node, Op
+from rulestore.importer.nodes import OVERLAY_OPS, Aspect, Node, Op
 
-from .abstract_interpreter import OVERLAYS, AbstractInterpreter, Settable
+from .abstract_interpreter import AbstractInterpreter, Settable
 from .value_sets import ANYTHING, NOTHING, Kind, Possible, any_of, exactly
 
 _DEEPEST_NESTING = 60  # in nodes. Past it a cell waits for its turn, so a chain of any length fits on the stack.
@@ -259,6 +259,6 @@ class _Recorder(_Run):
 
     def _read_cell(self, cell: Cell, edge_kind: str, is_result: bool = False) -> Possible:
         part = self.open[-1]
-        is_own_cell = part.node.op in OVERLAYS and part.node is not self._cell.formula
+        is_own_cell = part.node.op in OVERLAY_OPS and part.node is not self._cell.formula
         part.reads.append(Read(cell, edge_kind, self.line, is_result or is_own_cell))
         return super()._read_cell(cell, edge_kind)

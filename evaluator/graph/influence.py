@@ -20,9 +20,9 @@ from itertools import pairwise
 from typing import Final
 
 from rulestore.evaluator.values.payloads import PAYLOAD, UNIT
-from rulestore.importer.nodes import Op
+from rulestore.importer.nodes import OVERLAY_OPS, Op
 
-from .abstract_interpreter import OVERLAYS, gives_way_if_not_applicable
+from .abstract_interpreter import gives_way_if_not_applicable
 from .abstract_operators import Operation, aggregate, function, kinds_of_result, operation_of, operator
 from .analysis import Part, Read
 from .value_sets import Kind, each_kind
@@ -60,7 +60,7 @@ def can_fail(part: Part | None) -> bool:
 
 
 def _of_read(part: Part, read: Read, demand: Demand) -> Demand:
-    is_handed_on = part.node.op not in OVERLAYS or read.is_result
+    is_handed_on = part.node.op not in OVERLAY_OPS or read.is_result
     return demand if demand == FAILURE or (is_handed_on and part.node.op is not Op.ANSWERABLE) else WHOLE_VALUE
 
 

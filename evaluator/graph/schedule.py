@@ -9,11 +9,9 @@ from typing import NamedTuple
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.edges import Edge, formula_edges
-from rulestore.importer.nodes import Aspect, Node, Op, walk
+from rulestore.importer.nodes import OVERLAY_OPS, Aspect, Node, Op, walk
 
 RANKED = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE)
-
-_OVERRIDING = (Op.CONTEXT, Op.CUMULATIVE, Op.INVERSION, Op.FIXED_POINT)
 
 
 class Schedule(NamedTuple):
@@ -82,4 +80,4 @@ def _overridden(base: RuleBase) -> frozenset[str]:
         return own + [base.links[name][arg.data] for arg in node.args if arg.op is Op.KEY]
 
     nodes = ((name, node) for name, rule in base.rules.items() for node, _ in walk(rule.body))
-    return frozenset(key for name, node in nodes if node.op in _OVERRIDING for key in keys(name, node))
+    return frozenset(key for name, node in nodes if node.op in OVERLAY_OPS for key in keys(name, node))

@@ -58,12 +58,6 @@ def is_nullable(node: Node, follow: Follow, facts: Mapping[str, Facts]) -> bool:
     return draft.own_null or any(facts[name].nullable for name in draft.nulls)
 
 
-def type_of(node: Node, follow: Follow, facts: Mapping[str, Facts]) -> str | None:
-    draft = _Draft(follow)
-    own_type = draft.find_type(node)
-    return next((facts[name].type for name in draft.types if facts[name].type), own_type)
-
-
 def solve(outlines: Mapping[str, Outline], known: Mapping[str, Facts]) -> dict[str, Facts]:
     """The facts of the outlined rules, given those of all others. Cycles give the same facts in any order."""
 

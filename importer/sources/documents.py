@@ -79,10 +79,6 @@ def read_bytes(path: Path, label: str | None = None) -> bytes:
     return content
 
 
-def read_mapping(path: Path) -> Table:
-    return parse_mapping(read_bytes(path), str(path))
-
-
 def parse_mapping(content: bytes, file: str) -> Table:
     """A file of names and their values. Several YAML documents are read as one; an empty file is an empty mapping."""
     merged = Table()

@@ -13,7 +13,7 @@ from rulestore.importer.nodes import Op
 from rulestore.search.formula_graph import Expr, Formula
 from rulestore.search.goals import Goals
 from rulestore.search.needs import FAILED, decides, minds_status_only, needs_of
-from rulestore.search.probe import OVERLAYS, Probe, Scope
+from rulestore.search.probe import SCOPED_OPS, Probe, Scope
 
 # How much a result depends on an expression: not at all, on whether it has a value, or on which.
 _RUNS, _STATUS_MATTERS, _MATTERS = range(3)
@@ -106,7 +106,7 @@ class Tracer:
 
 
 def _args(probe: Probe, expr: Expr, scope: Scope, level: int) -> Iterator[_Visit]:
-    if expr.op in OVERLAYS:  # what a context gives matters where it is read
+    if expr.op in SCOPED_OPS:  # what a context gives matters where it is read
         for arg in probe.running(expr, scope):
             if inner := probe.inside(arg, scope):
                 yield arg, inner, _RUNS if inner is scope else level

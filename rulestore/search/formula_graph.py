@@ -7,12 +7,11 @@ from typing import Any
 
 from rulestore.evaluator.incremental.cells import Cell, Code
 from rulestore.evaluator.incremental.program import Program
-from rulestore.importer.nodes import Aspect, Node, Op, operation, read
+from rulestore.importer.nodes import OVERLAY_OPS, Aspect, Node, Op, operation, read
 
 ORDERINGS = frozenset({"<", "<=", ">", ">="})
 EQUALITIES = frozenset({"=", "!="})
 
-IN_OTHER_WORLDS = frozenset({Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT, Op.CUMULATIVE})
 
 _WITH_A_FORMULA = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE)
 
@@ -101,7 +100,7 @@ class FormulaGraph:
         pending = [top := Formula("", None, question)]
         for formula in pending:
             for expr in formula.top.walk():
-                if expr.op in IN_OTHER_WORLDS:
+                if expr.op in OVERLAY_OPS:
                     self.overridden |= dict.fromkeys(expr.overridden)
                     self.goals.update(expr.overridden[1:] if expr.op is Op.INVERSION else ())
                 if (key := _key(expr.node)) is None:

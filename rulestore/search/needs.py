@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from rulestore.evaluator.values.operators import STOPS_AT_NOT_APPLICABLE, STOPS_AT_ZERO
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, as_date
+from rulestore.evaluator.values.timelines import is_absent
 from rulestore.importer import nodes
 from rulestore.importer.nodes import Aspect, Op, read
 
@@ -121,10 +122,6 @@ def minds_status_only(expr: Expr) -> bool:
 
 def answer_of(rule: str, beside: Expr) -> Expr:
     return Expr(read(rule, Aspect.ANSWER), beside.formula)
-
-
-def is_absent(payload: Any) -> bool:
-    return payload is NO or payload is NOT_APPLICABLE
 
 
 def _is_same(payload: Any, wanted: Any) -> bool:

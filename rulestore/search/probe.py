@@ -26,7 +26,7 @@ from rulestore.importer.nodes import Aspect, Op
 from .formula_graph import Expr, FormulaGraph
 from .needs import FAILED, TESTS, Need, Want, answer_of, needs_of
 
-OVERLAYS = frozenset({Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT})
+SCOPED_OPS = frozenset({Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT})
 
 _NO_VALUE: Value = (FAILED, BARE, -1)  # for all that we know, it went through everything
 TOO_LONG: Value = (FAILED, BARE, -1)  # another object, for what met a limit
@@ -164,7 +164,7 @@ class Probe:
     def inside(self, expr: Expr, scope: Scope) -> Scope | None:
         """The scope of an expression whose parent is in `scope`. None if that is too deep to follow."""
         parent = expr.parent
-        if parent is None or parent.op not in OVERLAYS:
+        if parent is None or parent.op not in SCOPED_OPS:
             return scope
         if parent.op is Op.CONTEXT and expr.index:
             return scope

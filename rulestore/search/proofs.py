@@ -14,13 +14,14 @@ from typing import Any, NamedTuple
 from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.operators import OPERATORS
 from rulestore.evaluator.values.payloads import FLAGS, NO, NOT_APPLICABLE, PAYLOAD, UNIT, YES, Site, Value, as_date
+from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE, Unit
 from rulestore.importer import names
 from rulestore.importer.errors import RulestoreError
-from rulestore.importer.nodes import Aspect, Op
+from rulestore.importer.nodes import OVERLAY_OPS, Aspect, Op
 
-from .formula_graph import IN_OTHER_WORLDS, ORDERINGS, Expr, Formula, FormulaGraph
-from .needs import Need, Want, is_absent, needs_of, to_run
+from .formula_graph import ORDERINGS, Expr, Formula, FormulaGraph
+from .needs import Need, Want, needs_of, to_run
 from .probe import Probe
 
 _MOST_CONDITIONS, _MOST_CASES, _MOST_EXPRS_VISITED = 60, 2000, 2000
@@ -67,7 +68,7 @@ class Proofs:
         self._explore(tops)
         self._plainly_live = self._live
         while unsettled := self._steady.intersection(
-            rule for expr in self._live if expr.op in IN_OTHER_WORLDS for rule in _set_by(expr, self._live)
+            rule for expr in self._live if expr.op in OVERLAY_OPS for rule in _set_by(expr, self._live)
         ):
             self._steady -= unsettled
             self._live, self.cut, self._harmless = set(), [], (0, 0)
@@ -143,7 +144,7 @@ class Proofs:
                 pending.append((expr.source.top, ()))
             elif expr.op is Op.INVERSION:
                 pending += self._live_args(expr, ())
-            elif expr.op is Op.SCALE or expr.op in IN_OTHER_WORLDS:
+            elif expr.op is Op.SCALE or expr.op in OVERLAY_OPS:
                 pending += [(arg, claims if expr.op is Op.SCALE else ()) for arg in expr.args]
             else:
                 pending += self._live_args(expr, claims)

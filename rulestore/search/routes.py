@@ -55,7 +55,7 @@ class Routes:
         self._distances: dict[Formula, float] = nx.multi_source_dijkstra_path_length(costs, self._tops)
 
     def pick(self, expr: Expr, random: Random, temperature: float) -> list[Expr] | None:
-        """From a question down to the expr. The higher the `temperature`, the likelier a long way."""
+        """From a question down to the expression. The higher the `temperature`, the likelier a long way."""
         for _ in range(_MOST_TRIES if expr.formula in self._distances else 0):
             route, seen = up_to_top(expr), {expr.formula}
             while route[-1].formula not in self._tops:

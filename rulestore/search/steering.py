@@ -16,12 +16,13 @@ from typing import Any
 
 from rulestore.evaluator.answers.formulas import quoted
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, as_date
+from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.nodes import Aspect, Op
 
 from .domains import Domain, Domains
 from .formula_graph import EQUALITIES, Expr
-from .needs import FAILED, Need, Want, carriers, is_absent, to_matter, to_run
+from .needs import FAILED, Need, Want, carriers, to_matter, to_run
 from .probe import Probe, Scope
 from .thresholds import ThresholdSearch, numeric_inputs_of
 

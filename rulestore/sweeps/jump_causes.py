@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.values.payloads import NOT_APPLICABLE, PAYLOAD, UNDEFINED, UNIT, as_date
+from rulestore.evaluator.values.timelines import is_absent
 from rulestore.importer.nodes import Op
 from rulestore.search.formula_graph import Expr, Formula, FormulaGraph
-from rulestore.search.needs import decides, is_absent
+from rulestore.search.needs import decides
 from rulestore.search.probe import Probe, Scope
 
 _ROUNDINGS = frozenset({"round", "round away", "//"})

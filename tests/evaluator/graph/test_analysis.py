@@ -83,7 +83,7 @@ def test_every_part_that_runs_was_foreseen(seed):
         assert part and part.possible.allows(*real.value[:2]), (real.node, real.value, situation, people)
         if real.node.op not in (Op.SHARED, Op.CONTEXT):
             for arg, foreseen in zip(real.args, part.args, strict=True):
-                # A constant may be one object in several places, and then has one run_instrumented.
+                # A constant may be one object in several places, and then has one set of values.
                 if arg.value and arg.node.op is not Op.CONSTANT:
                     check(arg, foreseen)
 
