@@ -1,4 +1,4 @@
-"""A result or a failure, and how two of them differ."""
+"""An outcome is a result or a failure. This module tells whether two outcomes differ, and by how much."""
 
 from __future__ import annotations
 

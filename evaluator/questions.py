@@ -1,4 +1,4 @@
-"""What a form asks next."""
+"""Chooses the next questions of a questionnaire, from the inputs that some results are missing."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a question gets in return."""
+"""The `Result` that an evaluation returns, and how a value is printed or turned into JSON."""
 
 from __future__ import annotations
 

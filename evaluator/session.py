@@ -1,4 +1,7 @@
-"""A program, a situation, and what has been computed so far. The public `Engine` is a face on this."""
+"""Evaluates one situation: it holds the compiled rules, the answers, and what has been computed so far.
+
+The public `Engine` is a thin layer over a Session. The library's own code uses the Session directly.
+"""
 
 from __future__ import annotations
 

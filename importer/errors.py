@@ -1,4 +1,4 @@
-"""What goes wrong, as data: a problem has a place and, where we know one, a remedy."""
+"""`Problem` and `RulestoreError`: a message with its file, line and rule, and a hint where we have one."""
 
 from __future__ import annotations
 

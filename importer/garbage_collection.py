@@ -1,4 +1,4 @@
-"""Loading makes millions of objects that all live on, and the cycle collector would scan them again and again."""
+"""Pauses Python's cycle collector. Loading makes millions of lasting objects, which it would scan many times."""
 
 from __future__ import annotations
 

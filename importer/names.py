@@ -1,4 +1,4 @@
-"""Namespaces: what a short name stands for, and who may see a private rule."""
+"""Rule names: resolving a short name in its namespace, privacy, and suggestions for a misspelt one."""
 
 from __future__ import annotations
 

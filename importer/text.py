@@ -1,4 +1,4 @@
-"""Bytes to text, and one spelling for names, however an editor saved them."""
+"""Decodes files, and normalises names, however an editor saved them."""
 
 from __future__ import annotations
 

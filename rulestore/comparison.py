@@ -1,4 +1,4 @@
-"""Two engines side by side, as users hold them."""
+"""The public `compare`, `Comparison` and `Review`: all that `diff` does, for two engines."""
 
 from __future__ import annotations
 

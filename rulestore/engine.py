@@ -1,4 +1,4 @@
-"""The engine as users hold it."""
+"""The public `Engine`: rules, one situation, and the questions that can be asked of them."""
 
 from __future__ import annotations
 

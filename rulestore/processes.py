@@ -1,4 +1,4 @@
-"""What a worker process does first."""
+"""Makes a worker process end when its parent does."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Following files as they are edited."""
+"""`watch`: evaluates again each time a source file is saved."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The scalars of NumPy, pandas, Arrow and the standard library, as the few plain ones that the reader knows."""
+"""Turns the scalars of NumPy, pandas, Arrow and the standard library into a few plain Python types."""
 
 from __future__ import annotations
 

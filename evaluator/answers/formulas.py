@@ -1,4 +1,4 @@
-"""From an answer as a situation holds it to the formula that stands in for its rule. All front ends use it."""
+"""Checks an answer, and turns it into the formula that stands in for its rule. All front ends use it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Which rule each column of a table answers."""
+"""Matches the headers of a table's columns with the rules that they answer."""
 
 from __future__ import annotations
 

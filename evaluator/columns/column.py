@@ -1,4 +1,4 @@
-"""A value for each row.
+"""`Column`, which holds a value for each row of a batch.
 
 Rows fall into a few kinds: "a number in €/mois", `oui`, not applicable, the text 'CDD'... Only numbers need an array.
 So most of the language's case analysis is done once for each kind, by the scalar engine's own functions.

@@ -1,4 +1,4 @@
-"""Which rows are computed together.
+"""Splits the rows of a batch into groups that are computed together.
 
 A cell is computed for all the rows of a group as soon as one needs it. So a row that needs a solver would make its
 neighbours pay for every step, and one that closes a cycle would send them all to the scalar engine.

@@ -1,4 +1,4 @@
-"""Columns as users give them, turned into answers."""
+"""Turns the columns of a user's table into answers for the column engine."""
 
 from __future__ import annotations
 

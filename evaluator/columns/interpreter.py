@@ -1,4 +1,4 @@
-"""Linked formulas on columns.
+"""The column engine's interpreter: it computes a linked formula for many rows at once.
 
 `rows` says which rows need a node. A branch that none of them takes is not computed, and whatever a branch gives on
 the other rows, an error included, is dropped. Warnings are noted with the rows that met them, and are forgotten where

@@ -1,4 +1,4 @@
-"""Where columns are kept, and the overlays of contexts, solvers and gates that lead back to themselves."""
+"""Keeps the columns that have been computed, for the batch itself and inside each context or solver."""
 
 from __future__ import annotations
 

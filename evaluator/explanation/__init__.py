@@ -1,1 +1,1 @@
-"""How a result was computed."""
+"""`explain`: how a result was computed, as a tree."""

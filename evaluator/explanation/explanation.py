@@ -1,4 +1,4 @@
-"""A calculation as a tree, in the terms that its author used."""
+"""The public `Explanation`: a calculation as a tree, in the terms that its author used."""
 
 from __future__ import annotations
 

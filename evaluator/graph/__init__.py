@@ -1,1 +1,1 @@
-"""What depends on what, as networkx graphs."""
+"""What depends on what, as networkx graphs, and the static analysis of formulas behind `impact`."""

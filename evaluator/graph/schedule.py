@@ -1,4 +1,4 @@
-"""What the dependency graph tells the engine before anything runs: an order, and where cycles can be."""
+"""Works out, before anything runs, a topological order of the rules and where cycles can be."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""Compiling formulas, and reusing every result that a change cannot reach."""
+"""The engine for one situation. It compiles formulas, and reuses every result that a change cannot reach."""

@@ -1,4 +1,4 @@
-"""Cells, the things that are computed and remembered, and the graph of the reads they have really made."""
+"""Cells are the units of computation, such as a rule's value. This module also records which has read which."""
 
 from __future__ import annotations
 

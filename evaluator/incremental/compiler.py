@@ -1,4 +1,4 @@
-"""Linked formulas to closures. No source is ever generated, so names and texts stay data."""
+"""Compiles a linked formula to Python closures. No source is ever generated, so names and texts stay data."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Cycles that nothing solves.
+"""Gives a result to a cycle of rules that no solver and no answer breaks.
 
 A cell that is asked for while it is being computed is cut: it reads as undefined. Whatever saw a cut is provisional,
 which means valid only while the same cells are, and are not, in progress. So no result depends on earlier questions.

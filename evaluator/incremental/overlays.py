@@ -1,4 +1,4 @@
-"""The mechanisms that compute in other worlds: `contexte`, the two solvers, and `régularisation`."""
+"""Compiles the mechanisms that compute with other answers: `contexte`, the two solvers, and `régularisation`."""
 
 from __future__ import annotations
 

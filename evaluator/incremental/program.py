@@ -1,4 +1,4 @@
-"""A rule base as code: each cell is linked and compiled on first use, once for all who share the program."""
+"""A Program holds the compiled formulas of a rule base. Each is compiled on first use, and engines share them."""
 
 from __future__ import annotations
 

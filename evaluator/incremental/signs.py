@@ -1,7 +1,7 @@
-"""Whether `base * rate` applies depends on the sign of the base, never on its amount.
+"""Lets an applicability test read the sign of an amount, and not the amount, so that less is computed again.
 
-A parent's gate often asks just that, and its children are read through the gate. Reading signs there means that a new
-amount stops at the sign, and reaches none of the children.
+Whether `base * rate` applies depends on the sign of the base, never on its amount. A parent's gate often asks just
+that, and its children are read through the gate. A new amount then stops at the sign, and reaches none of them.
 """
 
 from __future__ import annotations

@@ -1,13 +1,29 @@
-"""Worlds: where a cell's value is looked up, and where it is kept.
+"""Looks up the value of a cell, computes it if need be, and keeps it. This is the core of incremental evaluation.
 
-The root world holds an engine's own situation. A change forgets the values of its cone there, and keeps the traces.
+A *world* is a set of answers, with the values that have been computed from them.
 
-`contexte` and each step of a solver compute in an overlay, where a few cells have other values. Each cell that can be
-overridden has a mark, and a value carries the marks of all that it went through. One that carries none of an overlay's
-is the same outside: it is taken from there, or given back.
+**The root world** holds an engine's own situation. When an answer or a rule changes, it forgets the value of every cell
+that may depend on it, but keeps their traces. A forgotten cell that is asked for again first verifies its trace: if all
+its reads give what they gave last time, the old result stands and the formula is not run. So an unchanged result stops
+a change from spreading. `traces.py` has that step.
 
-A parent may read its own children. A gate that the schedule puts on a cycle is therefore computed in an overlay where
-it counts as open; that overlay is spared until the gate has once been seen to lead back to itself.
+**An overlay** is a world laid over another, in which a few cells have other values. `contexte` enters one, and so does
+each step of a solver. Most values are the same inside as outside, and should be computed only once. So each cell that
+can be overridden has a bit, its *mark*, and a value carries the marks of all the cells that it went through. An
+overlay's `mask` holds the marks of what it overrides. A value that has none of them is the same in the outer world. It
+is taken from there if it is known, and stored there if it is new.
+
+For example, `contexte: {gross: 2000}` gives an overlay whose mask is the mark of `gross`. Inside it, `net` carries that
+mark and stays in the overlay. `rate` does not, so the root world keeps it for later questions.
+
+**A gate may read its own children**, as when a parent applies only if one of them does. Each child first reads the
+gate, so this is a cycle. The gate is then computed in an overlay where it counts as open. That is costly, so it is
+first tried without one, until it has once led back to itself. The overlay leaves a `Summary` of what it read outside,
+and is not entered again while that holds. Other cycles are cut, in `cycle_cuts.py`.
+
+**Epochs.** Marks come from the schedule, before anything runs. An edit, or an answer that is a formula, can make a new
+cell overridable, or put one on a cycle. Values computed earlier lack that mark, so `NewEpoch` is raised: all values are
+forgotten, and the question starts again from the traces.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""What a rule is. Every front end asks here, so that a form, a spreadsheet and a program agree on it."""
+"""The public `Rule` and `Rules`: a rule's title, type, unit, choices and neighbours, alike for every front end."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Which missing input is the most useful to ask next."""
+"""Ranks missing inputs, so that the most useful is asked first."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A rule among the others: what it reads, who reads it, and whether it is there to be answered."""
+"""Tells whether a rule is an input, which rules it reads, and which read it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The type and unit that a formula has whatever the situation, and the clashes met in working them out."""
+"""Works out a formula's type and unit without any situation, and notes the clashes that it meets."""
 
 from __future__ import annotations
 

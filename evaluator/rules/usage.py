@@ -1,4 +1,4 @@
-"""What the rest of a base does with a rule, which tells the type of one that declares none."""
+"""Infers the type of a rule that declares none, from the way other rules use it."""
 
 from __future__ import annotations
 

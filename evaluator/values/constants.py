@@ -1,4 +1,4 @@
-"""What can be read off a node without computing it."""
+"""Reads a constant's value, or a formula's written unit, without computing anything."""
 
 from __future__ import annotations
 

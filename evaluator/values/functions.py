@@ -1,4 +1,7 @@
-"""What CALL nodes call. Each function takes its site, the node's option, and the values of its arguments."""
+"""The functions that CALL nodes call, such as rounding and conversion.
+
+Each takes its site, the node's option, and the values of its arguments.
+"""
 
 from __future__ import annotations
 

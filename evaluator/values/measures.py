@@ -1,4 +1,4 @@
-"""What the language's units are worth in one another, worked out by pint."""
+"""The conversion factors between units, worked out by pint."""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
-"""What a formula gives: a payload, its unit, and a bit set of flags (missing inputs and warnings).
+"""`Value`, which every formula gives: a payload, its unit, and flags for missing inputs, warnings and marks.
 
-Plain tuples, because the engine makes and compares millions of them.
+It is a plain tuple, because the engine makes and compares millions of them. PAYLOAD, UNIT and FLAGS name its positions.
 """
 
 from __future__ import annotations

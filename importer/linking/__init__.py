@@ -1,1 +1,1 @@
-"""Names resolved, types inferred, replacements and gates written out."""
+"""Linking: it resolves names, infers types, and writes replacements and parent gates into the formulas."""

@@ -1,4 +1,4 @@
-"""What the stages after lowering need to know of a dialect. The values here are those of today's."""
+"""The switches by which a dialect changes linking and evaluation. The defaults are those of Publicodes 1."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Formulas in which nothing is left to look up: names, replacements and parent gates are written out."""
+"""Builds a rule's linked formula, in which names, replacements and parent gates are all written out."""
 
 from __future__ import annotations
 

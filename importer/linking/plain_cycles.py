@@ -1,4 +1,4 @@
-"""Cycles that always close: `a: b + 1`, `b: a + 1`.
+"""Finds, at import, the cycles that always close, such as `a: b + 1` and `b: a + 1`.
 
 One with a condition on it, or a rule that reads itself, is a lint: published bases have both. Any other is a fault.
 """

@@ -1,1 +1,1 @@
-"""The stages put together, and the forms in which a loaded base is stored or exported."""
+"""Runs the importer's stages in order, and gives the forms in which a base is stored or exported."""

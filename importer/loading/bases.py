@@ -1,4 +1,4 @@
-"""The way in: sources or Python data to a rule base, with every fault reported at once."""
+"""Loads a rule base from sources or Python data: parse, lower, link. Every fault is reported at once."""
 
 from __future__ import annotations
 

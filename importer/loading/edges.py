@@ -1,4 +1,4 @@
-"""What each rule depends on, read off its linked formulas."""
+"""Lists the edges of the dependency graph: every rule that each linked formula names."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""From one base to the next, at the cost of what differs."""
+"""Applies edits to a rule base, and links again only the rules that they affect."""
 
 from __future__ import annotations
 

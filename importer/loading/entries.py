@@ -1,4 +1,4 @@
-"""From source files to top-level definitions: namespaces put on, redefinitions settled, macros expanded."""
+"""Reads the top-level definitions of source files, with their namespaces, redefinitions and macros."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The mistakes that a base is loaded in spite of. They follow from its definitions, stored ones too."""
+"""Collects the lints of a base: mistakes that the JavaScript engine lets pass, and that we only warn of."""
 
 from __future__ import annotations
 

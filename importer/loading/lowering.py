@@ -1,4 +1,4 @@
-"""From source entries to definitions, in the right dialect."""
+"""Lowers source entries to definitions made of core nodes, in the right dialect."""
 
 from __future__ import annotations
 

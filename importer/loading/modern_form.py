@@ -1,4 +1,4 @@
-"""A rule's data as today's JavaScript engine takes it, where we read more spellings and mechanisms than it does."""
+"""Rewrites a rule's older spellings and mechanisms into those that today's JavaScript engine reads, for export."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""From what a user gives (paths, a project file, or nothing) to the sources, on the disk or at a revision."""
+"""Decides which sources to read, from paths or the project file, on the disk or at a git revision."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Today's mechanisms, each lowered to core nodes."""
+"""The mechanisms of Publicodes 1, each lowered to core nodes. The tables at the end list them by keyword."""
 
 from __future__ import annotations
 

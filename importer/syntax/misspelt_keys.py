@@ -1,4 +1,4 @@
-"""Any unknown key of a rule is metadata, so a typo such as `par defaut` would pass in silence."""
+"""Spots a misspelt key, such as `par defaut`. It would otherwise be taken for metadata, in silence."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Lowering a whole rule: what both dialects share, and today's reading of the rest."""
+"""Lowers a whole rule, with its chained mechanisms, choices and replacements. Older dialects subclass this."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a mechanism may use while it is lowered: the rule it is in, and checked access to its arguments."""
+"""The helpers that lower a mechanism: the rule that it is in, and checked access to its arguments."""
 
 from __future__ import annotations
 

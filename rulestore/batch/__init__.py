@@ -1,1 +1,1 @@
-"""Files of situations: reading them in chunks, computing those anywhere, and writing the results whole."""
+"""`batch`: reads a file of situations in chunks, computes them, and writes the results."""

@@ -1,4 +1,4 @@
-"""What readers give and writers take."""
+"""A chunk of rows, and the interfaces that every file format's reader and writer implement."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The work that is done on each chunk, wherever that happens."""
+"""Computes one chunk of rows, in this process or in a worker."""
 
 from __future__ import annotations
 

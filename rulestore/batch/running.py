@@ -1,4 +1,4 @@
-"""A whole batch, from one file to another."""
+"""The public `run_batch`: a whole batch, from one file to another."""
 
 from __future__ import annotations
 

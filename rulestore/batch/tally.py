@@ -1,4 +1,4 @@
-"""From each chunk's outcome to the columns that are written, and to the figures of the whole run."""
+"""Turns each chunk's results into output columns, and adds up the figures of the whole run."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What differs between two rule bases."""
+"""The structural diff of two rule bases: rules added, removed, changed, reworded and impacted, and what breaks."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Telling which added rule a removed one has become."""
+"""Guesses which added rule a removed one has become."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""Likely mistakes, and the examples that rules carry."""
+"""`check` and `test`: likely mistakes in rules, and the examples that rules carry."""

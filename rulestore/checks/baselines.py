@@ -1,4 +1,4 @@
-"""Telling new findings from those that an earlier version had, wherever their rules have gone since."""
+"""`check --against`: leaves out the findings that an earlier version had, even if their rules have moved."""
 
 from __future__ import annotations
 

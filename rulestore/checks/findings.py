@@ -1,4 +1,4 @@
-"""Likely mistakes, found without any situation. docs/checking.md lists the codes."""
+"""The public `check`, and the findings that need no situation. docs/checking.md lists the codes."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Replacements that work by accident."""
+"""The findings about replacements: ties that only names decide, and scopes that match too much or nothing."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The checks that look for a situation: it backs a finding, or the finding goes."""
+"""The findings that a search must confirm with a situation, such as a division by zero, and dead branches."""
 
 from __future__ import annotations
 

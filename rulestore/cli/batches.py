@@ -1,4 +1,4 @@
-"""The command that computes a file of rows."""
+"""The `batch` command."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Commands that look at stored rules."""
+"""The `list` and `show` commands."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Commands that a maintainer runs before publishing."""
+"""The `check` and `test` commands."""
 
 from __future__ import annotations
 

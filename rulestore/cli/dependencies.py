@@ -1,4 +1,4 @@
-"""Commands that ask the graph."""
+"""The `deps`, `why`, `cycles`, `order`, `graph` and `query` commands."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Commands that compute."""
+"""The `eval`, `explain` and `watch` commands."""
 
 from __future__ import annotations
 

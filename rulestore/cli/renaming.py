@@ -1,4 +1,4 @@
-"""The command that edits sources."""
+"""The `rename` command."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The command that compares two versions."""
+"""The `diff` command."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Commands that find their own situations."""
+"""The `cover` and `sweep` commands."""
 
 from __future__ import annotations
 

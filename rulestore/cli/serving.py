@@ -1,4 +1,4 @@
-"""Commands that serve pages, and write them."""
+"""The `serve` and `docs` commands."""
 
 from __future__ import annotations
 

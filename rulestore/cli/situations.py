@@ -1,4 +1,4 @@
-"""Commands on saved situations and their results."""
+"""The `situation`, `recompute` and `results` commands."""
 
 from __future__ import annotations
 

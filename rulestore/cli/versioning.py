@@ -1,4 +1,4 @@
-"""Commands that make, name and take out versions."""
+"""The `import`, `log`, `tag`, `history`, `restore`, `export` and `verify` commands."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The coverage of a whole base by situations that are given."""
+"""`test --coverage`: measures what some given situations reach of a whole base."""
 
 from __future__ import annotations
 

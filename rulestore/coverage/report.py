@@ -1,4 +1,4 @@
-"""How much of the rules some situations reach."""
+"""The public `Coverage`: which points were reached, counted by kind and by file, as JSON or LCOV."""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""A few situations that reach all that can be reached, and in which each number and threshold shows in a result."""
+"""`cover`: generates a few situations that reach as many goals as it can.
+
+A goal is *reached* if its expression runs, and *observed* if its value also matters to a result. The search aims at
+each goal in turn, then keeps the fewest situations that reach and observe as much as all of them did.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Following a calculation down from its results: which goals it reaches, and which of them matter to a result."""
+"""Follows one calculation down from its results, to tell which goals it reaches and which matter to a result."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""The graph, drawn."""
+"""Drawings of the dependency graph, charts and plots."""

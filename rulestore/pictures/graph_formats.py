@@ -1,4 +1,4 @@
-"""The graph, or part of it, in the formats that other tools read."""
+"""The public `draw`: the dependency graph, or part of it, as DOT, Mermaid, GraphML or SVG."""
 
 from __future__ import annotations
 

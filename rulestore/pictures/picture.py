@@ -1,4 +1,4 @@
-"""What is drawn, whatever the format."""
+"""The nodes and arrows of a drawing of the graph, before any format is chosen."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""One table of people, computed on both sides of a change."""
+"""Computes one table of people in both versions, and gives the public `Effects`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The effects of a change as one HTML page, which loads nothing and runs nothing."""
+"""Lays out the statistics of one rule over a population as HTML, with their charts."""
 
 from __future__ import annotations
 

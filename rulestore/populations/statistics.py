@@ -1,4 +1,4 @@
-"""What a change does to a population: totals, the spread of differences, and their means by decile and by group.
+"""The statistics of a change over a population: totals, the spread of differences, and means by decile and group.
 
 Figures say higher and lower, never gain and loss: a cost that falls is no loss. Not applicable counts as zero beside a
 number.

@@ -1,4 +1,4 @@
-"""Which bases a rename covers: those asked for, and any that shares a file with them, or it would break."""
+"""Finds the bases that a rename must cover: those asked for, and any that shares a file with them."""
 
 from __future__ import annotations
 

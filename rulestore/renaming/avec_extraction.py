@@ -1,4 +1,4 @@
-"""Taking a definition out of an `avec`: its lines go, less their indentation, after the rule that held it."""
+"""Moves a definition out of an `avec`, to stand after the rule that held it."""
 
 from __future__ import annotations
 

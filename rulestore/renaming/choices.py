@@ -1,4 +1,4 @@
-"""A rule listed in `une possibilité` is also a value: its name as written there, which is a text."""
+"""Renames the choices of `une possibilité`. A rule listed there is also a text, which others compare with."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""YAML, JSON and TOML as data whose texts know where they are written."""
+"""Reads YAML, JSON and TOML into data whose strings know their place in the file."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""An old name and a new one: what each rule is then called, and whether the new name can be taken."""
+"""Works out what each rule is called after a rename, and whether the new name can be taken."""
 
 from __future__ import annotations
 

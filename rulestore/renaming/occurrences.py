@@ -1,4 +1,4 @@
-"""The places where names are written. The importer itself finds them: it lowers texts that know their place."""
+"""Finds the places where names are written, by running the importer on strings that know their place."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Changed files: as a patch, or on the disk, all of them or none."""
+"""Gives the changed files as a patch, or writes them: all of them or none."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""From a change to a scalar's value to a change in its file, through quotes, escapes and folded lines."""
+"""Maps an edit of a YAML or JSON string to an edit of its file, through quotes, escapes and folded lines."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What an occurrence says: the names in it, where each stands, and the rule that each means."""
+"""Finds the names inside one written text, where each stands, and the rule that each means."""
 
 from __future__ import annotations
 

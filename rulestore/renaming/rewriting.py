@@ -1,4 +1,4 @@
-"""The edits of a rename. Aliases and bases can share a text, so a spelling must suit all who read it."""
+"""Plans the text edits of a rename. Aliases and bases can share a text, so a spelling must suit all its readers."""
 
 from __future__ import annotations
 

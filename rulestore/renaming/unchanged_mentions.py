@@ -1,4 +1,4 @@
-"""What a rename leaves as it is, though it may name the rule: prose, comments, links, an application's own keys."""
+"""Lists what a rename leaves alone though it may name the rule: prose, comments, links and custom keys."""
 
 from __future__ import annotations
 

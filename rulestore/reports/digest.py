@@ -1,4 +1,4 @@
-"""What a review says, most important first. The terminal, Markdown and the pages each lay it out."""
+"""Selects and orders what a review says. The terminal, Markdown and HTML layouts all start from this."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A whole review as one HTML page, which loads nothing and runs nothing."""
+"""Lays a review out as one HTML page, which loads nothing and runs nothing."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A review for a pull request."""
+"""Lays a review out as Markdown, for a pull request."""
 
 from __future__ import annotations
 

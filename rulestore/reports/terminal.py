@@ -1,4 +1,4 @@
-"""A review for a terminal."""
+"""Lays a review out as text, for a terminal."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Splitting a move among the edits that made it.
+"""Splits the move of a result among the edits that caused it.
 
 The edits are made one after the other, from the rules that are read down to those that read them. An edit's share is
 what it then moves the result by, so the shares add up to the move. An edit that leaves its own rule's value as it was

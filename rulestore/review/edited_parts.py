@@ -1,4 +1,4 @@
-"""Where in the formulas an edit lies, and whether it provably does nothing."""
+"""Finds the parts of a formula that an edit changed, and tries to prove that the edit has no effect."""
 
 from __future__ import annotations
 

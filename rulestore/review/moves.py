@@ -1,4 +1,4 @@
-"""What the changes between two bases do to results."""
+"""Evaluates situations in both versions, and lists the results that move."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""For each edit, a situation in which it moves a followed rule; or a proof that there is none.
+"""`diff --find`: looks, for each edit, for a situation in which it moves a result, or for a proof of none.
 
 The edits take turns, so that a hard one starves no other, and a situation found for one serves for all that it shows.
 """

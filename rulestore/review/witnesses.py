@@ -1,4 +1,4 @@
-"""What a search for the people that a change affects gives."""
+"""The results of `find`. A witness is a counterexample to "this edit moves nothing": a situation where it does."""
 
 from __future__ import annotations
 

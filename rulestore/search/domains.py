@@ -1,4 +1,4 @@
-"""The answers that a person could give to an input."""
+"""The domain of each input: the choices, or the range of numbers or dates, that a person could answer."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The linked formulas under some results, as trees that can also be walked upwards."""
+"""The linked formulas that some results may read, as expression trees that can also be walked upwards."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Formula:
 
 
 class Expr:
-    """A node, where it stands."""
+    """A node of a linked formula, which knows its parent, its formula and what it reads."""
 
     __slots__ = ("args", "cell", "code", "formula", "index", "line", "needs", "node", "op", "parent", "source")
 
@@ -81,7 +81,7 @@ class Expr:
 
 
 class FormulaGraph:
-    """All that some questions may read. `tops` are the questions themselves; `answers` those that are formulas."""
+    """All the formulas that some questions may read. `tops` are the questions; `answers` those that are formulas."""
 
     def __init__(
         self, program: Program, questions: Iterable[Node] = (), answers: Mapping[str, Node] | None = None

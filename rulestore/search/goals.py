@@ -1,4 +1,4 @@
-"""What coverage counts, and the finer goals that `cover` aims at."""
+"""Lists the goals of a search: the branches, brackets and conditions that coverage counts, and finer ones."""
 
 from __future__ import annotations
 

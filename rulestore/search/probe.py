@@ -1,4 +1,4 @@
-"""A situation that can be changed quickly, in which any part of any formula can be looked at.
+"""A Probe evaluates any part of any formula, in a situation that the search changes one answer at a time.
 
 The inputs are given marks, as if a context overrode them. So each value says which of them it went through, and one
 that went through none is the same whatever is answered.

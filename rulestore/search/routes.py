@@ -1,4 +1,4 @@
-"""Ways from a part of a formula up to a result, and all that must be so along one of them."""
+"""Picks a route from a part of a formula up to a result, and lists the path conditions along it."""
 
 from __future__ import annotations
 

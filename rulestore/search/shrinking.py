@@ -1,4 +1,4 @@
-"""Making a situation that shows something as plain as it can be, and finding how far that goes."""
+"""Shrinks a situation that shows something to few and round answers, and finds the range over which it does."""
 
 from __future__ import annotations
 

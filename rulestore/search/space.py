@@ -1,4 +1,8 @@
-"""All that a search needs to know of one set of rules, one starting situation and some followed results."""
+"""The search space: the rules, the starting situation, the inputs that may change, and the followed results.
+
+It puts the other modules of this folder to work. To make an expression matter, `aim` picks a route from it up to a
+result, lists the path conditions of that route, and has the steering meet them.
+"""
 
 from __future__ import annotations
 
@@ -138,7 +142,7 @@ class SearchSpace:
         Steering(self.probe, self.domains, random, _WORK).achieve_all(tasks, insists=False)
 
     def diversify(self, random: Random) -> None:
-        """Go for some other goals first, to leave the beaten track."""
+        """Aim at a few random goals first, so that the next attempt starts from another situation."""
         for goal in random.sample(self.goals.every, min(len(self.goals.every), 3)):
             if goal.exprs:
                 self.aim(goal.exprs[0], random, 0.5, goal.needs)

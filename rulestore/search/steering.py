@@ -1,4 +1,4 @@
-"""Changing answers until some needs are met.
+"""Changes answers until some path conditions, which `needs.py` calls needs, are met.
 
 A need is traced back through the formulas, as they stand in the current situation, to the inputs that could meet it.
 Each step has several ways, tried in a random order, and undone if they fail. The engine decides what each change did,

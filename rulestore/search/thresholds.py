@@ -1,4 +1,4 @@
-"""Moving a number or a date until a comparison turns."""
+"""Moves a numeric or date input until a comparison turns, by secants and halving."""
 
 from __future__ import annotations
 

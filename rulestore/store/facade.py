@@ -1,4 +1,4 @@
-"""The store as users hold it. What is heavy to load is imported by the method that needs it."""
+"""The public `Store`. Each method imports what it needs, because SQLAlchemy is slow to load."""
 
 from __future__ import annotations
 

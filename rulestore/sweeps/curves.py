@@ -1,4 +1,4 @@
-"""What a sweep gives, and its table and pictures."""
+"""The public `Sweep` and `Jump`: the curves that a sweep gives, with their table, rates and plots."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The rule that makes a result jump between two neighbouring values of an input."""
+"""Finds the rule and the line that make a result jump between two neighbouring values of an input."""
 
 from __future__ import annotations
 

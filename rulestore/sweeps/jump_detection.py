@@ -1,4 +1,7 @@
-"""Finding where a sampled function is not continuous. Positions are whole ticks, such as cents."""
+"""Finds where a sampled curve jumps, by sampling doubtful steps more finely.
+
+Positions are whole ticks, such as cents.
+"""
 
 from __future__ import annotations
 

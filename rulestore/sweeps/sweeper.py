@@ -1,4 +1,4 @@
-"""Varying one input over a range: the column engine draws the curves, and the ordinary one confirms each jump."""
+"""`sweep`: varies one input over a range. The column engine draws the curves, and the ordinary one checks jumps."""
 
 from __future__ import annotations
 

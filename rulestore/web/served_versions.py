@@ -1,4 +1,4 @@
-"""The versions being served, kept ready."""
+"""Keeps an engine and a graph in memory for each version that is being served."""
 
 from __future__ import annotations
 

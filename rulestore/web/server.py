@@ -1,4 +1,4 @@
-"""The application."""
+"""Builds the FastAPI application, with the routes of the pages and of the REST API."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The pages as files."""
+"""`docs`: writes the pages as a static site."""
 
 from __future__ import annotations
 

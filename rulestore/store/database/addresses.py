@@ -1,4 +1,4 @@
-"""What `--db` names: a file, or a PostgreSQL database. An address is never repeated, since it may hold a password."""
+"""Parses what `--db` names: a file, or a PostgreSQL database. No message repeats it, as it may hold a password."""
 
 from __future__ import annotations
 

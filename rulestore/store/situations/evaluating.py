@@ -1,4 +1,4 @@
-"""Several rules computed at once, with what that took."""
+"""`Store.evaluate`: computes several rules in one situation, and counts the work that it took."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The history of a base: its versions and their tags."""
+"""Lists the versions of a base, finds one by number, tag, commit or date, and keeps their tags."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Where rules are taken from: a stored version, sources on the disk, or a git revision that was never imported."""
+"""Loads one side of a diff: a stored version, sources on the disk, or a git revision that was never imported."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The rows that stand for one version of a base. All of them follow from its source files."""
+"""Builds the table rows of one version of a base. All of them follow from its source files."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What each version did to a rule, under all the names that it has had."""
+"""`history`: what each version did to a rule, under all the names that it has had."""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
-"""The commonest read, a version of an SQLite file, without SQLAlchemy: loading it takes longer than a first answer.
+"""Reads a version from an SQLite file without SQLAlchemy, which takes longer to load than a first answer does.
 
-It only ever succeeds. Anything unusual is left to the ordinary way, which knows what to do or to say.
+It reports no error. At anything unusual it gives None, and `reading.py` takes over.
 """
 
 from __future__ import annotations

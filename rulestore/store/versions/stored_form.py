@@ -1,4 +1,4 @@
-"""A stored version as plain rows, and the rule base that they make. It needs no SQL library."""
+"""Rebuilds a rule base from the plain rows of a stored version. It needs no SQL library."""
 
 from __future__ import annotations
 

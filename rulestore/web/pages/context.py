@@ -1,4 +1,4 @@
-"""What all pages share, and the two that list rules."""
+"""What every page is rendered with: the version, the language and the addresses. Also the home and search pages."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Where pages are: on the server, where the address carries the version and the situation, or in a static site."""
+"""Builds the addresses of pages: on the server, with the version and the situation in them, or in a static site."""
 
 from __future__ import annotations
 

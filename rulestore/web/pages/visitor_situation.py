@@ -1,4 +1,7 @@
-"""A visitor's situation: the base one, then one that is picked, then what is typed. A bad answer spoils no other."""
+"""Builds a visitor's situation: the base one, then one that is picked, then what is typed.
+
+A bad answer spoils no other.
+"""
 
 from __future__ import annotations
 
