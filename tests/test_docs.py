@@ -20,7 +20,7 @@ from rulestore.store.query.relations import RELATIONS
 from rulestore.web.server import create_app
 from tests.conftest import ROOT, run, run_json, write
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -95,7 +95,7 @@ def test_nothing_is_left_out():
     pages = {page.stem: page.read_text("utf-8") for page in PAGES}
     for command in cli.list_commands(None):
         assert re.search(rf"(`|rulestore ){command}\b", "".join(pages.values())), command
-    assert all(f"docs/{name}.md" in pages["README"] for name in pages.keys() - {"README"})
+    assert all(f"]({page.relative_to(ROOT)})" in pages["README"] for page in PAGES[1:])
     assert all(f"`{code}`" in pages["checking"] for code in CODES)
     assert all(f"`{name}(" in pages["datalog"] for name in RELATIONS)
     assert all(
@@ -103,3 +103,12 @@ def test_nothing_is_left_out():
     )
     sizes = [size for name, size in vars(limits).items() if name.isupper() and name != "FILE_BYTES"]
     assert all(f"| {size:,} |" in pages["limits"] for size in sizes)
+
+
+def test_the_files_that_are_named_exist_and_each_folder_is_named():
+    texts = {page.stem: page.read_text("utf-8") for page in PAGES}
+    for path in re.findall(r"`((?:importer|evaluator|rulestore|migrations|tests)/[\w./]*)`", "".join(texts.values())):
+        assert (ROOT / path).exists(), path
+    for top in ("importer", "evaluator", "rulestore"):
+        for file in (ROOT / top).glob("*/__init__.py"):
+            assert f"| `{top}/{file.parent.name}/` |" in texts["design"]
