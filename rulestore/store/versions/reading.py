@@ -20,9 +20,9 @@ from rulestore.importer.sources.pins import Pin
 from rulestore.store.database import schema
 from rulestore.store.database.transactions import Database
 
+from .base_from_rows import base_from, content_hash, definitions_from, schedule_hash
 from .catalogue import At, find_version
 from .rows import sources_hash
-from .stored_form import base_from, content_hash, definitions_from, schedule_hash
 
 
 def load_base(db: Database, at: At = None) -> Loaded:

@@ -19,7 +19,7 @@ from rulestore.importer.loading.serial import storable, to_text
 from rulestore.importer.sources.files import Sources
 from rulestore.store.database import schema
 
-from .stored_form import content_hash
+from .base_from_rows import content_hash
 
 Row = tuple[Any, ...]
 

@@ -19,7 +19,7 @@ from rulestore.importer.sources.trees import StrPath
 from rulestore.store.database.revisions import REVISIONS
 from rulestore.store.database.sqlite_files import connect
 
-from .stored_form import base_from, definitions_from, schedule_hash
+from .base_from_rows import base_from, definitions_from, schedule_hash
 
 _HOLDS = "base_id = :base_id AND since <= :number AND (until IS NULL OR until > :number)"
 _VERSION = """SELECT versions.* FROM versions JOIN bases ON bases.id = base_id, alembic_version
