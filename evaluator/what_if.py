@@ -5,11 +5,12 @@ Every public rule is computed twice, so the answer does not rest on the graph.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from rulestore.importer.errors import Problem, error
-from rulestore.importer.nodes import read
+from rulestore.importer.nodes import Op, read, walk
 
 from .graph.dependencies import Graph
 from .graph.whole_base import places_of
@@ -38,7 +39,7 @@ class WhatIf:
     tried: RuleMove  # the rule's own value, which its conditions and bounds may keep from being the one given
     moves: list[RuleMove]  # of the other rules, largest first
     unknown: list[str]  # the rules that read it, but are undefined or fail both before and after
-    warnings: list[Problem]  # about the value that was given
+    warnings: list[Problem]  # about the value that was given, and those that only it brings
 
     def to_json(self) -> dict[str, Any]:
         moves, warnings = [each.to_json() for each in self.moves], [each.to_json() for each in self.warnings]
@@ -51,6 +52,8 @@ def what_if(session: Session, rule: str, value: Any) -> WhatIf:
         raise error("there is no value to try", rule=name, hint="Give one as an answer is written, such as 5% or non.")
     before, after = session.copy(), session.copy()
     after.suppose(name, value)
+    if any(each.op is Op.READ and each.data[1] == name for each, _ in walk(after.answers[name].formula)):
+        raise error("the value to try reads the rule itself", rule=name, hint="Give the new value, such as 5%.")
     others = [each for each in session.program.rules if each != name]
     old = {each: outcome_of(before, each) for each in others}
     after.world.learn_from(before.world)
@@ -58,7 +61,23 @@ def what_if(session: Session, rule: str, value: Any) -> WhatIf:
     moves = sorted((each for each in pairs if differ(each.before, each.after)), key=lambda each: -_size(each))
     idle = [each.rule for each in pairs if each.before.status == each.after.status in ("undefined", "error")]
     tried = RuleMove(name, outcome_of(before, read(name)), outcome_of(after, read(name)))
-    return WhatIf(tried, moves, _reading(session, idle, name), list(after.answers[name].warnings))
+    warnings = [*after.answers[name].warnings, *_unlike_its_own(tried), *_new_warnings([tried, *pairs])]
+    return WhatIf(tried, moves, _reading(session, idle, name), list(dict.fromkeys(warnings)))
+
+
+def _unlike_its_own(tried: RuleMove) -> Iterator[Problem]:
+    """A rule that declares no unit or type takes any answer in silence."""
+    old, new = tried.before, tried.after
+    if old.status == new.status == "value":
+        if type(old.value) is not type(new.value):
+            yield Problem(f"{new} is not of the type of its own value, {old}", tried.rule, code="type")
+        elif type(old.value) is float and old.unit and new.unit and tried.difference is None:
+            yield Problem(f"cannot convert '{new.unit}' to its own '{old.unit}'", tried.rule, code="unit-mismatch")
+
+
+def _new_warnings(pairs: list[RuleMove]) -> list[Problem]:
+    known = {each for pair in pairs for each in getattr(pair.before, "warnings", ())}
+    return [each for pair in pairs for each in getattr(pair.after, "warnings", ()) if each not in known]
 
 
 def _size(move: RuleMove) -> float:

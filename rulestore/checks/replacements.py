@@ -53,7 +53,7 @@ def idle_scopes(base: RuleBase, graph: Graph) -> Iterator[Problem]:
             written = rule.replacements[each.position]
             for key, node in (*(("dans", n) for n in written.within), *(("sauf dans", n) for n in written.outside)):
                 if not _starting_with(readers, scope := links[node.data]):
-                    message = f"'{key}: {scope}' matches nothing: no rule there reads '{target}'"
+                    message = f"'{key}: {scope}' matches no formula: no rule there reads '{target}'"
                     yield rule.problem(message, node.line, hint=_scope_hint(graph, scope, target), code="idle-scope")
 
 
@@ -68,7 +68,7 @@ def _starting_with(ordered: Sequence[str], start: str) -> Sequence[str]:
 
 
 def _scope_hint(graph: Graph, scope: str, target: str) -> str:
-    hint = "Name a rule whose own formula reads it."
+    hint = "Name a rule whose own formula reads it, or take this one out."
     steps = graph.why(f"{scope} . *", target, skip=("inversion", "parent", "replacement", "disable"))
     return f"It is read through '{steps[-1].rule}', and a scope does not follow references. {hint}" if steps else hint
 

@@ -75,9 +75,13 @@ class Audience:
         return bool(self.situation_file or self.answers)
 
     @functools.cached_property
+    def graph_for_anyone(self) -> Graph:
+        return self.store.graph(self.at)
+
+    @functools.cached_property
     def graph(self) -> Graph:
         if not self.is_narrowed:
-            return self.store.graph(self.at)
+            return self.graph_for_anyone
         if self.is_one_situation:
             raise click.UsageError("--given and --input are for many situations, --situation and --set for one.")
         engine = self._new_engine()

@@ -71,37 +71,39 @@ def impact(
         return emit({"rules": [hit.to_json() for hit in hits], "groups": [each.to_json() for each in groups]})
     first = set(groups[0].rules)
     print_tree(starts, [hit for hit in hits if hit.rule in first], _MOST_RULES_SHOWN, whole)
-    _print_groups(groups, whole)
-    _print_summary(audience, len(hits), groups, whole)
+    shown = _print_groups(groups, whole)
+    _print_summary(audience, groups, depth, is_cut=shown < len(hits) - len(first))
     if depth is None and not skip:
-        _print_children_left_out(graph, starts, {hit.rule for hit in hits})
+        listed = {hit.rule for hit in hits}
+        _print_children_left_out(graph, starts, listed)
+        if audience.is_narrowed or audience.is_one_situation:
+            _print_inversions_left_out(audience.graph_for_anyone, starts, listed)
 
 
-def _print_groups(groups: Sequence[Group], whole: bool) -> None:
-    """If the first group leaves the screen empty, the others show their nearest rules."""
-    first, *others = groups
+def _print_groups(groups: Sequence[Group], whole: bool) -> int:
+    """If the first group leaves the screen empty, the others show their nearest rules. Gives how many are shown."""
+    (first, *others), named = groups, 0
     told = {each.conditions[0] for each in others if len(each.conditions) == 1}
     is_first_short = len(first.rules) < _MOST_SHOWN_OF_A_GROUP
     for position, group in enumerate(others):
         is_told = len(group.conditions) > 1 and told.issuperset(group.conditions) and not whole
-        reason = "only where one of these is so" if is_told else group.reason
+        reason = "only where one of the conditions above is met" if is_told else group.reason
         size = f"{len(group.rules):,} more" if first.rules or position else count(len(group.rules), "rule")
         say(f"{click.style(size, bold=True)}, {reason}")
         shown = group.rules if whole else group.rules[: _MOST_SHOWN_OF_A_GROUP * is_first_short]
         for rule in (*shown, *(["…"] if 0 < len(shown) < len(group.rules) else [])):
             say(f"   {rule}")
+        named += len(shown)
+    return named
 
 
-def _print_summary(audience: Audience, size: int, groups: Sequence[Group], whole: bool) -> None:
+def _print_summary(audience: Audience, groups: Sequence[Group], depth: int | None, *, is_cut: bool) -> None:
+    size = count(sum(len(each.rules) for each in groups), "rule")
+    near = "" if depth is None else f" within {count(depth, 'step')}"
     where = " in this situation" if audience.is_one_situation else " with these answers" if audience.given else ""
-    lister = " (--all lists them)" if groups[1:] and not whole else ""
-    say(dim(f"{count(size, 'rule')} can move{where}{lister}."))
+    say(dim(f"{size}{near} can move{where}{' (--all lists them)' if is_cut else ''}."))
     if audience.is_narrowed:
-        say(
-            dim(
-                f"Any other rule is taken to be unanswered, except {'those of --input' if audience.free else 'inputs'}."
-            )
-        )
+        say(dim(f"This assumes that users answer nothing else but {'each --input' if audience.free else 'inputs'}."))
     if any(each.kind != "solved" for group in groups for each in group.conditions):
         say(dim("A condition that is undefined counts as met."))
 
@@ -112,6 +114,13 @@ def _print_children_left_out(graph: Graph, starts: Sequence[str], listed: set[st
     left = [rule for rule in graph.select(["*"]) if not started.isdisjoint(names.ancestors(rule))]
     if size := len(set(left) - listed - started):
         say(dim(f"An edit that lets it be switched off would also reach {count(size, 'rule')} under it."))
+
+
+def _print_inversions_left_out(for_anyone: Graph, starts: Sequence[str], listed: set[str]) -> None:
+    """An edit of an inversion's goal leaves the inversion out of play. An answer to the goal does not."""
+    for hit in for_anyone.impact(*starts, depth=1):
+        if "inversion" in hit.kinds and hit.rule not in listed:
+            say(dim(f"That is for an edit. An answer to '{hit.via}' can also move '{hit.rule}', by its inversion."))
 
 
 def _print_moves(outcome: WhatIf, whole: bool) -> None:

@@ -83,3 +83,16 @@ def test_the_answers_do_not_rest_on_the_edges_that_a_release_stored(location, sq
     sql("DELETE FROM rule_references")
     assert names("impact", "usual", "--db", location) == {"offer", "price", "gift"}
     assert len(run_json("query", CLOSURE % "usual", "--db", location)["rows"]) == 3
+
+
+@pytest.mark.parametrize("option", ["--given", "--set"])
+def test_an_answer_that_would_start_an_inversion_is_mentioned(option):
+    import_text("gross: {inversion numérique: [net]}\nnet: gross * 0.8")
+    assert "An answer to 'net' can also move 'gross'" in run("impact", "net", option, "gross=").stdout
+    assert "An answer" not in run("impact", "net", option, "net=80").stdout
+
+
+def test_the_summary_says_what_was_cut(imported):
+    assert "1 rule within 1 step can move." in run("impact", RATE, "--depth", 1).stdout
+    import_text("gross: {inversion numérique: [net]}\nnet: gross * 0.8")
+    assert "--all" not in run("impact", "net").stdout

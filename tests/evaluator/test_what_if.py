@@ -33,7 +33,15 @@ def test_the_rule_s_own_bounds_still_hold(engine):
     assert str(engine.what_if("rate", "90%").tried.after) == "50 %"
 
 
-@pytest.mark.parametrize(("rule", "value"), [("rat", "1%"), ("rate", "1 +"), ("rate", None)])
+@pytest.mark.parametrize(("rule", "value"), [("rat", "1%"), ("rate", "1 +"), ("rate", None), ("rate", "rate * 1.1")])
 def test_bad_input(engine, rule, value):
     with pytest.raises(RulestoreError):
         engine.what_if(rule, value)
+
+
+@pytest.mark.parametrize(
+    ("rule", "value", "codes"),
+    [("rate", "20%", []), ("levy", "3 kg", ["unit-mismatch"]), ("high", "'x'", ["type"]), ("levy", "twice", ["cycle"])],
+)
+def test_a_doubtful_value_draws_a_warning(engine, rule, value, codes):
+    assert sorted({each.code for each in engine.what_if(rule, value).warnings}) == codes

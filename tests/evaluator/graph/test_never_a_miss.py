@@ -85,6 +85,12 @@ def is_read_alike(engine, other):
     )
 
 
+def answers_a_goal(name, engine, after):
+    """The exception that the manual states: such an answer brings an inversion into play, where an edit does not."""
+    is_goal = any("inversion" in hit.kinds for hit in engine.graph().impact(name, depth=1))
+    return is_goal and engine.situation != after.situation
+
+
 def is_met(condition, engine, answered):
     """A condition that is undefined counts as met. So does one that cannot be computed, or varies over time."""
     with suppress(RulestoreError):
@@ -134,7 +140,9 @@ def test_for_anyone(seed):
 def test_for_those_who_give_some_answers(seed):
     people = Population(seed)
     graph = people.engine.graph(people.given, people.free)
-    for name, (engine, after), moved in moves(people, people.members(3), by_answers=False):
+    for name, (engine, after), moved in moves(people, people.members(3), by_answers=True):
+        if name not in people.free and answers_a_goal(name, engine, after):
+            continue
         listed = {hit.rule for hit in graph.impact(name)}
         for rule in moved.keys() - listed:
             # The exception that the manual states: it only starts or stops failing, along with the test of a gate.
@@ -147,8 +155,8 @@ def test_for_those_who_give_some_answers(seed):
 @pytest.mark.parametrize("seed", seeds(30))
 def test_in_one_situation(seed):
     people = Population(seed)
-    for name, (engine, _), moved in moves(people, people.members(2), by_answers=False):
-        if moved:
+    for name, (engine, after), moved in moves(people, people.members(2), by_answers=True):
+        if moved and not answers_a_goal(name, engine, after):
             assert moved.keys() <= {hit.rule for hit in engine.impact(name)}, (name, moved, engine.situation, people)
 
 
