@@ -22,6 +22,8 @@ _COLOURS = {
     "disable": "#be123c",
     "context": "#7c3aed",
     "inversion": "#2563eb",
+    "question": "#a16207",
+    "suggestion": "#4d7c0f",
 }
 
 

@@ -3,6 +3,8 @@ from xml.etree import ElementTree
 import networkx as nx
 import pytest
 
+from rulestore import Engine, draw
+from rulestore.importer.loading.edges import KINDS
 from tests.conftest import import_text, run, run_json
 
 ODD = 'x"]; <b>&\\'
@@ -30,3 +32,17 @@ def test_names_stay_text_in_every_format():
     for focus in ([], ["a"]):
         run("graph", *focus, "-o", "g.svg")
         assert ODD in [each.text for each in ElementTree.parse("g.svg").iter("{http://www.w3.org/2000/svg}text")]
+
+
+@pytest.mark.parametrize("form", ["dot", "mermaid", "graphml", "svg"])
+def test_every_kind_of_edge_can_be_drawn(form):
+    rules = {
+        "p": {"question": "More than {{ x }}?", "suggestions": {"usual": "y"}, "par défaut": "oui"},
+        "p . c": {"valeur": "x", "contexte": {"y": 1}},
+        "x": {"inversion numérique": ["y"]},
+        "y": 1,
+        "by": {"remplace": "x", "rend non applicable": "y", "valeur": 2},
+    }
+    drawing = draw(Engine.from_rules(rules | {"p": {"question": "?"}, "q": rules["p"]}).graph())
+    assert {kind for arrow in drawing.arrows for kind in arrow.kinds} == set(KINDS)
+    assert "suggestion" in drawing.render(form)
