@@ -8,8 +8,8 @@ from urllib.parse import urlencode
 
 from markupsafe import Markup
 
-from rulestore import Explanation, Result, RulestoreError, draw
-from rulestore.importer import names
+from rulestore import Explanation, Group, Result, RulestoreError, draw
+from rulestore.importer import limits, names
 from rulestore.yaml_output import as_yaml
 
 from .context import Pages
@@ -56,11 +56,18 @@ def rule_page(site: Pages, name: str, earlier: Mapping[str, str] | None = None, 
         moved=moved,
         before=urlencode(Addresses(None, site.at.answers).state, errors="replace"),
         picture=_picture(site, name),
-        groups=[each for each in site.served.impact_groups(name) if each.rules],
+        groups=_groups(site, name),
         source=as_yaml({name: logic or None}),
         history=site.served.history(name),
         timeline=across_versions(site, name, far_back=far_back),
     )
+
+
+def _groups(site: Pages, name: str) -> list[Group]:
+    """Working them out for every page of a static site costs the square of the base's size."""
+    if site.at.is_static and len(site.served.rules) > limits.STATIC_IMPACT_RULES:
+        return []
+    return [each for each in site.served.impact_groups(name) if each.rules]
 
 
 def _references(listed: object) -> list[tuple[object, object]]:

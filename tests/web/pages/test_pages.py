@@ -4,6 +4,7 @@ from urllib.parse import quote
 
 import pytest
 
+from rulestore.importer import limits
 from tests.conftest import run, run_json, write
 from tests.web.conftest import shown
 
@@ -103,6 +104,13 @@ def test_a_rule_s_page_shows_what_a_change_can_move_in_groups(page):
         == "30 rules, only where 'contrat . salaire de base' is found from another answer"
     )
     page.click(".impact summary")
-    assert page.locator(".impact details li:visible").count() == 20
+    assert page.locator(".impact details li:visible").count() == 10
     page.goto("/rule/impôt . taux neutre?lang=fr")
     assert shown(page, ".impact summary").startswith("30 règles, seulement si « contrat . salaire de base » est déduit")
+
+
+@pytest.mark.parametrize(("limit", "is_shown"), [(1000, True), (10, False)])
+def test_the_static_site_of_a_very_large_base_has_no_groups(site, monkeypatch, limit, is_shown):
+    monkeypatch.setattr(limits, "STATIC_IMPACT_RULES", limit)
+    run("docs", "out", "--db", site / "s.db")
+    assert any('class="impact"' in each.read_text("utf-8") for each in Path("out").glob("*.html")) == is_shown
