@@ -6,6 +6,7 @@ from unittest.mock import ANY
 import pytest
 
 from rulestore import RulestoreError, compare
+from rulestore.importer import names
 from rulestore.importer.nodes import Op, walk
 from tests.evaluator.graph.generated_populations import Population, seeds
 
@@ -136,7 +137,7 @@ def test_for_anyone(seed):
             assert_in_true_groups(graph, name, engine, after, moved, people)
 
 
-@pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.parametrize("seed", [*seeds(100), 266])
 def test_for_those_who_give_some_answers(seed):
     people = Population(seed)
     graph = people.engine.graph(people.given, people.free)
@@ -145,9 +146,10 @@ def test_for_those_who_give_some_answers(seed):
             continue
         listed = {hit.rule for hit in graph.impact(name)}
         for rule in moved.keys() - listed:
-            # The exception that the manual states: it only starts or stops failing, along with the test of a gate.
+            # The exception that the manual states: it only starts or stops failing, with a child of a listed rule.
             assert "error" in (moved[rule][0][0], moved[rule][1][0]), (name, rule, moved, engine.situation, people)
-            assert any(step.kind == "parent" for step in engine.why(rule, name, every=True)), (name, rule, people)
+            parents = {each for step in engine.why(rule, name, every=True) for each in names.ancestors(step.rule)}
+            assert parents & {name, *listed}, (name, rule, people)
         if moved:
             assert_in_true_groups(graph, name, engine, after, moved, people)
 
