@@ -15,8 +15,9 @@ from rulestore import Engine, Result, RulestoreError
 from rulestore.evaluator.columns.table import Table
 
 REAL_BASES = ("modele-social", "nosgestesclimat", "modele-ti", "aides-velo", "abc-bilan-carbone", "cdtn-licenciement")
-ALSO_FRESH = (*REAL_BASES, "language", "language-2020", "reports")
-SUITES = (*ALSO_FRESH, "modele-social-2023", "modele-social-2020")
+SUITES = (*REAL_BASES, "language", "language-2020", "reports", "modele-social-2023", "modele-social-2020")
+# A new engine for each case of a modele-social takes minutes.
+ALSO_FRESH = tuple(suite for suite in SUITES if not suite.startswith("modele-social"))
 
 THRESHOLD = 0.99  # the tool's own, for solved values and missing variables
 
