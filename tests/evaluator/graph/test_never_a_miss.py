@@ -77,7 +77,7 @@ def moves(people, situations, *, by_answers):
 
 
 def is_read_alike(engine, other):
-    """How a base uses an input decides whether `1` is a number or `oui`."""
+    """An exception that the manual states: how a base uses an input decides whether `1` is a number or `oui`."""
     theirs = other._session.answers
     return all(
         theirs[name].formula == each.formula
