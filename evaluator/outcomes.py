@@ -7,10 +7,12 @@ import math
 from rulestore.evaluator.results import Failure, Result
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.units import parse_unit
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import OUT_OF_TIME, RulestoreError
 from rulestore.importer.nodes import Node
 
 Outcome = Result | Failure
+
+_MOST_MISSING = 2
 
 
 def outcome_of(session: Session, rule: str | Node) -> Outcome:
@@ -18,6 +20,24 @@ def outcome_of(session: Session, rule: str | Node) -> Outcome:
         return session.evaluate(rule)
     except RulestoreError as fault:
         return Failure(fault.problems)
+
+
+def is_out_of_time(outcome: Outcome) -> bool:
+    return isinstance(outcome, Failure) and outcome.problems[0].message == OUT_OF_TIME
+
+
+def why_not_compared(before: Outcome, after: Outcome) -> str | None:
+    """None if they can be told to be the same, or to differ."""
+    if is_out_of_time(before) or is_out_of_time(after):
+        return "the time ran out"
+    if isinstance(before, Failure) and isinstance(after, Failure):
+        problem = after.problems[0]
+        place = f"in '{problem.rule}': " if problem.rule else ""
+        return f"an error on both sides: {place}{problem.message}"
+    if before.status == after.status == "undefined":
+        missing = ", ".join(f"'{name}'" for name in getattr(after, "missing", ())[:_MOST_MISSING])
+        return f"undefined on both sides{f', for want of {missing}' if missing else ''}"
+    return None
 
 
 def differ(before: Outcome, after: Outcome, tolerance: float = 0.0) -> bool:

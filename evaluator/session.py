@@ -69,7 +69,8 @@ class Session:
         self._questions = {}
         self.world.change({}, [cell for rule in affected for cell in program.cells.existing(COMPUTED_ASPECTS, rule)])
 
-    def answer(self, situation: Mapping[str, Any], *, replace_all: bool) -> None:
+    def answer(self, situation: Mapping[str, Any], *, replace_all: bool, most_hints: int = _MOST_PROBLEMS) -> None:
+        """A hint looks for a close name among all the rules. Who shows only the first problem needs only one."""
         if not isinstance(situation, Mapping):
             raise error(f"a situation is a mapping from rules to answers, not a {type(situation).__name__}")
         given: dict[str, Answer | None] = {}
@@ -82,7 +83,7 @@ class Session:
                 if (known := self.answers.get(key)) and known.is_written(written):
                     name, answer = key, known
                 else:
-                    name = answered_rule(self.base, key, suggest=len(ignored) < _MOST_PROBLEMS)
+                    name = answered_rule(self.base, key, suggest=len(ignored) + len(problems) < most_hints)
                     answer = None if written is None else read_answer(self.program, name, written, strict=self.strict)
                 if name in given:
                     raise error("the situation answers it twice", rule=name)

@@ -12,6 +12,8 @@ _EXCERPT_WIDTH = 160
 # The codes of the warnings that concern how sources were read, and not what they say.
 READING_CODES = ("dialect", "engine", "publicodes-2", "installed-model")
 
+OUT_OF_TIME = "the evaluation is over its time limit"
+
 
 @dataclass(frozen=True, slots=True)
 class Problem:

@@ -9,20 +9,22 @@ from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from rulestore.changes.diff import Break, Changes, changes_between
+from rulestore.changes.breaking import Break
+from rulestore.changes.diff import Changes, changes_between
 from rulestore.changes.text_diff import Style
-from rulestore.engine import Engine, session_of
+from rulestore.engine import Engine, provenance_of, session_of
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, error
 from rulestore.importer.sources.situations import Migration, Situation, named_situations
 from rulestore.reports.digest import Digest, Entry
+from rulestore.review.caveats import caveats_of
 from rulestore.review.moves import Move, Sides, find_moves
+from rulestore.review.witnesses import Witnesses, with_more, witnesses_of
 
 if TYPE_CHECKING:
     from rulestore.populations.comparing import Effects
-    from rulestore.review.witnesses import Witnesses
     from rulestore.search.arguments import Progress
     from rulestore.sweeps.curves import Sweep
 
@@ -33,7 +35,9 @@ _MOST_ROWS_SHOWN = 20  # in a notebook
 
 def compare(before: Engine, after: Engine) -> Comparison:
     """What differs between the rules of two engines, which are left as they are."""
-    return Comparison(changes_between(session_of(before).base, session_of(after).base), (before.copy(), after.copy()))
+    old, new = session_of(before), session_of(after)
+    changes = changes_between(old.base, new.base, (old.program.options, new.program.options))
+    return Comparison(changes, (before.copy(), after.copy()))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -115,17 +119,23 @@ class Comparison:
         witnesses: Witnesses | None = None,
         seconds: float | None = None,
     ) -> Review:
-        """All that `diff` shows. `witnesses` are from `find`. Past `seconds`, what is left to compute fails."""
+        """All that `diff` shows. `witnesses` are from `find`. What is left after `seconds` is not compared."""
         if situations is None:
             return Review(self, None, witnesses)
+        whole, sides = self._laid_over(situations, over or {}), self._sides(migration)
+        sides.limit(None if seconds is None else time.monotonic() + seconds)
+        results = tuple(find_moves(sides, whole, [rules] if isinstance(rules, str) else rules))
+        if witnesses is not None:  # a situation that was given can show what the search did not
+            shown = (each for move in results for each in witnesses_of(move, whole[move.situation], over or {}))
+            witnesses = with_more(witnesses, shown)
+        return Review(self, results, witnesses)
+
+    def _laid_over(self, situations: Situations, over: Mapping[str, Any]) -> dict[str, Situation]:
         if isinstance(situations, (list, tuple)):
             situations = named_situations(situations, self._engines[1].rules)
         if not isinstance(situations, Mapping):
             raise error(f"situations are a mapping from names to answers, not a {type(situations).__name__}")
-        whole = {name: Situation.of(answers).over(over or {}) for name, answers in situations.items()}
-        sides = self._sides(migration)
-        sides.limit(None if seconds is None else time.monotonic() + seconds)
-        return Review(self, tuple(find_moves(sides, whole, [rules] if isinstance(rules, str) else rules)), witnesses)
+        return {name: Situation.of(answers).over(over) for name, answers in situations.items()}
 
     def sweep(
         self, input: str, start: Any, end: Any, rules: Iterable[str], *, unit: str | None = None, seconds: float = 60
@@ -142,22 +152,29 @@ class Comparison:
         self,
         rules: Iterable[str],
         inputs: Iterable[str] | None = None,
-        seconds: float = 10,
+        seconds: float | None = None,
         seed: int = 0,
         *,
+        tries: int | None = None,
         over: Mapping[str, Any] | None = None,
+        situations: Situations | None = None,
         progress: Progress | None = None,
     ) -> Witnesses:
-        """For each edit, a situation in which one of these rules moves. `seconds` is for them all.
+        """For each edit, a situation in which one of these rules moves.
 
-        The search starts from `over`, or else from the engines' situation, and changes only `inputs`.
+        `seconds` is for all the edits, and `tries` for each. With neither, it has 10 seconds. The search starts from
+        `over`, or else from the engines' situation, and changes only `inputs`. It tries the `situations` first.
         """
         from rulestore.review.witness_search import find_witnesses
+        from rulestore.search.arguments import budget_of
 
+        budget = budget_of(seconds, tries, 10)
         start = over if over is not None else self._engines[1].situation or self._engines[0].situation
+        given = self._laid_over(situations or {}, start).values()
         before, after = (session_of(each).program for each in self._engines)
         own = Program(before.base, before.options), Program(after.base, after.options)
-        return find_witnesses(Sides(self._changes, own), rules, start, inputs, (seconds, seed), progress)
+        sides = Sides(self._changes, own, drops_removed=True)
+        return find_witnesses(sides, rules, start, given, inputs, budget, seed, progress)
 
     def _sides(self, migration: Migration | None = None) -> Sides:
         before, after = (session_of(each).program for each in self._engines)
@@ -210,11 +227,27 @@ class Review:
     @cached_property
     def digest(self) -> Digest:
         """What the reports say, in their order."""
-        return Digest(self.comparison._changes, self.results, self.witnesses)
+        before, after = map(provenance_of, self.comparison._engines)
+        return Digest(self.comparison._changes, self.results, self.witnesses, caveats_of(before, after))
 
     @property
     def moves(self) -> list[Move]:
         return [each for each in self.results or () if each.has_moved]
+
+    @property
+    def not_compared(self) -> list[Move]:
+        """The results that are undefined or an error on both sides, or that ran out of time."""
+        return self.digest.not_compared
+
+    @property
+    def is_complete(self) -> bool:
+        """False if something was not compared, if nothing was, or if the search ran out of time."""
+        return self.digest.is_complete
+
+    @property
+    def breaking(self) -> list[Break]:
+        """The comparison's, and the results that were seen to take another type or unit."""
+        return self.digest.every_break
 
     @property
     def has_failures(self) -> bool:
@@ -243,13 +276,18 @@ class Review:
         return review_page(self.digest, before, after, self.warnings)
 
     def to_json(self) -> dict[str, Any]:
-        data = self.comparison.to_json()
+        data = self.comparison.to_json() | {"breaking": [each._asdict() for each in self.breaking]}
+        data |= {"notes": self.digest.notes, "complete": self.is_complete}
         if self.results is not None:
             data["results"] = [each.to_json() for each in self.moves]
+            data["unmoved"] = self.digest.unmoved
+            data["not_compared"] = [each.to_json() | {"reason": each.why_not_compared} for each in self.not_compared]
         if self.witnesses is not None:
             data["witnesses"] = [each.to_json() for each in self.witnesses]
             data["edits"] = [each.to_json() for each in self.witnesses.verdicts]
+            data["out_of_time"] = self.witnesses.out_of_time
         return data
 
     def __repr__(self) -> str:
-        return f"<Review: {self.comparison.summary}; {len(self.moves)} moves>"
+        gaps = f", {len(self.not_compared)} not compared" if self.not_compared else ""
+        return f"<Review: {self.comparison.summary}; {len(self.moves)} moves{gaps}>"

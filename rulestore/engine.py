@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from rulestore.evaluator.graph.dependencies import Graph, Hit, Step
     from rulestore.evaluator.questions import Question
     from rulestore.evaluator.what_if import WhatIf
+    from rulestore.importer.sources.provenance import Provenance
     from rulestore.search.arguments import Progress
     from rulestore.sweeps.curves import Sweep
 
@@ -63,6 +64,7 @@ class Engine:
         )
         self._session = Session(Program(loaded.base, options), strict=strict)
         self._allow_cycles, self._warnings = loaded.allows_cycles, loaded.warnings
+        self._provenance = loaded.provenance
         if project:
             self.set_situation(project.situation(self.rules))
 
@@ -153,6 +155,7 @@ class Engine:
             *rebased(self._session.base, [base.rules[name] for name in base.names], base.dialect, base.folder)
         )
         self._allow_cycles, self._warnings = other._allow_cycles, other._warnings
+        self._provenance = other._provenance
 
     def evaluate(self, rule: str | Mapping[str, Any], *, replaced: bool = True) -> Result:
         """Compute a rule, an expression or a mechanism. Without `replaced`, a rule's own value."""
@@ -219,15 +222,20 @@ class Engine:
         self,
         rules: Iterable[str],
         inputs: Iterable[str] | None = None,
-        seconds: float = 60,
+        seconds: float | None = None,
         seed: int = 0,
         *,
+        tries: int | None = None,
         progress: Progress | None = None,
     ) -> Cover:
-        """A few situations that reach all they can under these rules. They differ from this one only in `inputs`."""
-        from rulestore.coverage.situation_generator import cover
+        """A few situations that reach all they can under these rules. They differ from this one only in `inputs`.
 
-        return cover(self._session, rules, inputs, seconds, seed, progress)
+        It stops after `seconds` or `tries`, and with neither, after 60 seconds.
+        """
+        from rulestore.coverage.situation_generator import cover
+        from rulestore.search.arguments import budget_of
+
+        return cover(self._session, rules, inputs, budget_of(seconds, tries, 60), seed, progress)
 
     def sweep(
         self, input: str, start: Any, end: Any, rules: Iterable[str], *, unit: str | None = None, seconds: float = 60
@@ -340,3 +348,7 @@ def _as_day(today: date | None) -> date:
     if today is not None and not isinstance(today, date):
         raise error(f"'today' is a datetime.date, not {today!r}")
     return today.date() if isinstance(today, datetime) else today or date.today()
+
+
+def provenance_of(engine: Engine) -> Provenance | None:
+    return engine._provenance

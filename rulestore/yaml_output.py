@@ -13,7 +13,8 @@ from rulestore.evaluator.results import to_json_value
 from rulestore.importer.sources.trees import StrPath
 
 
-def as_yaml(data: Mapping[str, Any]) -> str:
+def as_yaml(data: Mapping[str, Any], *, quickly: bool = False) -> str:
+    """The C emitter is over three times quicker, but indents no list and writes no block of text."""
     from ruamel.yaml import YAML
     from ruamel.yaml.scalarstring import LiteralScalarString
 
@@ -25,10 +26,11 @@ def as_yaml(data: Mapping[str, Any]) -> str:
         is_block = (
             isinstance(value, str) and "\n" in value and value.replace("\n", "").replace("\xa0", "").isprintable()
         )
-        return LiteralScalarString(value) if is_block else value
+        return LiteralScalarString(value) if is_block and not quickly else value
 
-    writer, stream = YAML(), io.StringIO()
-    writer.width = 10_000
+    writer, stream = YAML(typ="safe" if quickly else "rt"), io.StringIO()
+    writer.width, writer.default_flow_style = 10_000, False
+    writer.representer.sort_base_mapping_type_on_output = False
     writer.indent(mapping=2, sequence=4, offset=2)
     writer.dump(prepared(data), stream)
     return stream.getvalue().rstrip("\n")

@@ -84,6 +84,18 @@ def read_answer(program: Program, name: str, written: Any, *, strict: bool) -> A
     return Answer(written, formula, tuple(warnings), rule._usage.aliases if rests_on_use and not rule.choices else ())
 
 
+def reading(rule: Rule) -> object:
+    """All that `_meaning` asks of a rule. Where it is the same in two versions, so is what a plain answer means."""
+    is_text = rule.type == "string"
+    takes_codes = is_text and (rule.is_typed, any(each[:1].isdigit() for each in rule.compared_with))
+    return (
+        rule.type == "date",
+        rule.is_switch,
+        takes_codes,
+        is_text and sorted(each.text or "" for each in rule.choices),
+    )
+
+
 def quoted(text: str) -> Any:
     """A text as a formula."""
     return (

@@ -79,6 +79,10 @@ class AbstractInterpreter(ABC):
         """A part that does not run if the test is `non` or not applicable."""
         return self.run(node)
 
+    def look_ahead(self, test: Node, node: Node) -> Possible:
+        """A branch that is never taken. It only runs to tell what is missing, when some test is undefined."""
+        return self.run_behind(test, node)
+
     def run_solver(self, inversion: Node, goal: Node) -> None:
         """What an inversion does once this goal is answered."""
         self.run(goal)
@@ -185,12 +189,14 @@ class AbstractInterpreter(ABC):
 
     def _cases(self, node: Node) -> Possible:
         """After a test that is undefined or varies over time, all later branches are looked at, whichever holds."""
-        found, can_go_on, is_undecided = NOTHING, True, False
+        found, can_go_on, is_undecided, can_be_reached = NOTHING, True, False, True
         for test, outcome in pairs(node.args):
             if not (can_go_on or is_undecided):
                 break
             kinds = self.run(test).kinds
-            value = self.run_behind(test, outcome) if kinds & ~Kind.ABSENT else NOTHING
+            run = self.run_behind if can_be_reached and kinds & (_HOLDS | Kind.TIMELINE) else self.look_ahead
+            value = run(test, outcome) if kinds & ~Kind.ABSENT else NOTHING
+            can_be_reached = can_be_reached and bool(kinds & (Kind.ABSENT | Kind.TIMELINE))
             if gives_way_if_not_applicable(test, outcome):
                 value = value.without(Kind.NOT_APPLICABLE)
             if can_go_on:

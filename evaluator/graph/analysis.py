@@ -59,17 +59,19 @@ class Read(NamedTuple):
 class Part:
     """A node of a cell's formula that can run."""
 
-    __slots__ = ("children", "node", "possible", "reads")
+    __slots__ = ("children", "is_inside", "is_taken", "node", "possible", "reads")
 
-    def __init__(self, node: Node) -> None:
-        self.node, self.possible = node, NOTHING
+    def __init__(self, node: Node, is_inside: bool) -> None:
+        self.node, self.is_inside, self.possible = node, is_inside, NOTHING
+        self.is_taken = True  # False for a branch that runs only to tell what is missing
         self.children: list[Part] = []  # in the order in which they run
         self.reads: list[Read] = []  # those that the node makes itself
 
     @property
     def args(self) -> list[Part | None]:
         """None for an argument that never runs, or only inside a context or a solver."""
-        ran = {id(child.node): child for child in self.children}
+        # One node may stand at several places. They cannot be told apart, so it counts as taken at each.
+        ran = {id(child.node): child for child in sorted(self.children, key=lambda child: child.is_taken)}
         return [ran.get(id(arg)) for arg in self.node.args]
 
     def walk(self) -> Iterator[Part]:
@@ -88,7 +90,7 @@ class Analysis:
     def __init__(
         self, linker: Linker, given: Mapping[str, Node], free: Collection[str], today: date | None = None
     ) -> None:
-        self.linker, self._given, self._free = linker, given, frozenset(free)
+        self.linker, self.given, self.free = linker, given, frozenset(free)
         self._any_answer = ANYTHING.without(0 if linker.base.conventions.answers_vary_over_time else Kind.TIMELINE)
         self.today = exactly(today) if today else any_of(Kind.DATE)
         self.reads: nx.DiGraph[Cell] = nx.DiGraph()
@@ -112,9 +114,15 @@ class Analysis:
         """None if no question that was asked can read it."""
         return self._cells.get((aspect, rule, is_inside))
 
-    def parts_of(self, cell: Cell) -> Part:
-        """The parts of a cell's formula that can run, with what each can be."""
-        recorder = _Recorder(self, cell)
+    def of_answer(self, rule: str, *, is_inside: bool = False) -> Cell | None:
+        return self._cells.get((Settable(rule), is_inside))
+
+    def parts_of(self, cell: Cell, supposed: Mapping[int, Possible] | None = None) -> Part:
+        """The parts of a cell's formula that can run, with what each can be.
+
+        `supposed` narrows what some nodes give, which it names by their identity.
+        """
+        recorder = _Recorder(self, cell, supposed or {})
         recorder.run(cell.formula)
         return recorder.open[0].children[0]
 
@@ -129,9 +137,9 @@ class Analysis:
         if (key := (settable, is_inside)) not in self._cells:
             rule = "" if settable.is_variable else settable.name
             # Linking may add reads to any answer, so a free one is linked too.
-            formula = self.linker.standalone(nodes.UNDEFINED, rule) if rule in self._free else nodes.UNDEFINED
-            cell = self._add(key, Cell(self._given.get(rule, formula), is_inside))
-            cell.extra = self._any_answer if rule in self._free else NOTHING
+            formula = self.linker.standalone(nodes.UNDEFINED, rule) if rule in self.free else nodes.UNDEFINED
+            cell = self._add(key, Cell(self.given.get(rule, formula), is_inside))
+            cell.extra = self._any_answer if rule in self.free else NOTHING
         return self._cells[key]
 
     def cell_for_part(self, formula: Node, is_inside: bool, line: int = 0) -> Cell:
@@ -247,15 +255,20 @@ class _Run(AbstractInterpreter):
 class _Recorder(_Run):
     """A last run, once nothing grows any more, that keeps what it meets."""
 
-    def __init__(self, analysis: Analysis, cell: Cell) -> None:
+    def __init__(self, analysis: Analysis, cell: Cell, supposed: Mapping[int, Possible]) -> None:
         super().__init__(analysis, cell)
-        self.open = [Part(nodes.UNDEFINED)]
+        self.open, self._supposed = [Part(nodes.UNDEFINED, cell.is_inside)], supposed
 
     def run(self, node: Node) -> Possible:
-        self.open[-1].children.append(part := Part(node))
+        self.open[-1].children.append(part := Part(node, self._cell.is_inside))
         self.open.append(part)
-        part.possible = super().run(node)
+        part.possible = self._supposed.get(id(node), super().run(node))
         return self.open.pop().possible
+
+    def look_ahead(self, test: Node, node: Node) -> Possible:
+        found = self.run(node)
+        self.open[-1].children[-1].is_taken = False
+        return found
 
     def _read_cell(self, cell: Cell, edge_kind: str, is_result: bool = False) -> Possible:
         part = self.open[-1]

@@ -35,7 +35,7 @@ from rulestore.evaluator.deep_recursion import Descent, Postponed
 from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, TRUE, UNIT, YES, Value
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer import limits
-from rulestore.importer.errors import RulestoreError, error
+from rulestore.importer.errors import OUT_OF_TIME, RulestoreError, error
 from rulestore.importer.nodes import Aspect
 
 from .cells import Cell, Cells, Code, Log, Run
@@ -304,13 +304,13 @@ class RootWorld(World):
             self.values.clear()
             self.cuts.provisional.clear()
         if self.deadline is not None and monotonic() > self.deadline:
-            raise error("the evaluation is over its time limit", code="limit")
+            raise error(OUT_OF_TIME, code="limit")
 
     def check(self, cell: Cell) -> None:
         if self.epoch != self.cells.epoch:
             raise NewEpoch
         if self.deadline is not None and monotonic() > self.deadline:
-            raise _over_limit("the evaluation is over its time limit", cell)
+            raise _over_limit(OUT_OF_TIME, cell)
 
     def count_cycle_step(self, cell: Cell) -> None:
         self.cycle_steps += 1

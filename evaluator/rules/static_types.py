@@ -48,6 +48,10 @@ class StaticKinds:
     def check(self, name: str, report: Report) -> None:
         _Reader(self, name, report).kind(self.base.rules[name].body, 0)
 
+    def of_node(self, name: str, node: Node, args: list[Kind]) -> Kind:
+        """That of one node of a rule, if its arguments are of these kinds."""
+        return _Reader(self, name, None).applied(node, args, 0)
+
     def _enter(self, name: str) -> list[tuple[str, Iterator[str]]]:
         """The rule and those that it reads, unless it declares its unit."""
         rule, links = self.base.rules[name], self.base.links[name]
@@ -75,13 +79,15 @@ class _Reader:
         self.kinds, self.links, self.report = kinds, kinds.base.links[rule], report or (lambda *_: None)
 
     def kind(self, node: Node, line: int) -> Kind:
-        line, op = node.line or line, node.op
-        node = with_plurals_alike(node) if self.kinds.plural_units else node
-        if op is Op.NAME:
+        if node.op is Op.NAME:
             return self.kinds.of(self.links[node.data])
-        if op is Op.CONSTANT:
+        line = node.line or line
+        return self.applied(node, [self.kind(arg, line) for arg in node.args], line)
+
+    def applied(self, node: Node, args: list[Kind], line: int) -> Kind:
+        node = with_plurals_alike(node) if self.kinds.plural_units else node
+        if node.op is Op.CONSTANT:
             return _constant(*node.data)
-        args = [self.kind(arg, line) for arg in node.args]
         try:
             return self._combine(node, args, line)
         except RulestoreError:  # a unit has grown past its limit, which evaluation reports

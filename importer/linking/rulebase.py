@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from immutables import Map
@@ -13,7 +13,7 @@ from immutables import Map
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition, DialectName, Replacement, Replacer
 from rulestore.importer.errors import Problem, RulestoreError
-from rulestore.importer.nodes import Node, Op, to_data
+from rulestore.importer.nodes import Node, Op, pairs, to_data
 
 from . import inference
 from .conventions import Conventions
@@ -133,9 +133,16 @@ class RuleBase:
             problem = replace(problem, file=rule.file, line=rule.line or None)
         return replace(problem, file=self.folder + problem.file) if problem.file and self.folder else problem
 
-    def identity(self, name: str, spelt: Callable[[str], str] = str) -> list[Any]:
-        """All that decides the rule's results, as JSON data, with full names as `spelt`. Its own name is left out."""
+    def identity(self, name: str, spelt: Callable[[str], str] = str, *, in_any_order: bool = False) -> list[Any]:
+        """All that decides the rule's results, as JSON data, with full names as `spelt`. Its own name is left out.
+
+        Stores keep a hash of it. So only on request are the keys of a context, and the scopes of a replacement, sorted.
+        """
         rule, links = self.rules[name], self.links[name]
+        if in_any_order:
+            rule = replace(
+                rule, replacements=tuple(_with_sorted_scopes(each, links, spelt) for each in rule.replacements)
+            )
 
         def resolved(node: Node) -> Node:
             if node.op is Op.NAME or node.op is Op.KEY:
@@ -145,7 +152,11 @@ class RuleBase:
                 data = tuple("" if part == name else part for part in data)
             elif node.op in (Op.ASKS, Op.FIXED_POINT) and data == name:
                 data = ""
-            return Node(node.op, tuple([resolved(arg) for arg in node.args]), data)
+            args = tuple([resolved(arg) for arg in node.args])
+            if in_any_order and node.op in (Op.CONTEXT, Op.CUMULATIVE):
+                bindings = sorted(pairs(args[1:]), key=lambda pair: str(pair[0].data))
+                args = (args[0], *chain.from_iterable(bindings))
+            return Node(node.op, args, data)
 
         scopes = [[each.disables, each.priority, len(each.within), len(each.outside)] for each in rule.replacements]
         options = [choice.data for choice in rule.choices if choice.op is Op.KEY]
@@ -378,3 +389,11 @@ def _extended(index: Index, entering: Mapping[str, set[str]], leaving: Mapping[s
         else:
             draft.pop(key, None)
     return draft.finish()
+
+
+def _with_sorted_scopes(replacement: Replacement, links: Mapping[str, str], spelt: Callable[[str], str]) -> Replacement:
+    within, outside = (
+        tuple(sorted(scopes, key=lambda each: spelt(links[each.data])))
+        for scopes in (replacement.within, replacement.outside)
+    )
+    return replace(replacement, within=within, outside=outside)

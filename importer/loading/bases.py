@@ -15,6 +15,7 @@ from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.plain_cycles import find_plain_cycles
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.sources.files import SourceFile, Sources
+from rulestore.importer.sources.provenance import Provenance
 from rulestore.importer.syntax.scope import Clue, Lowered
 from rulestore.importer.text import decode
 
@@ -33,6 +34,7 @@ class Loaded:
     allows_cycles: bool = False
     affected: set[str] = field(default_factory=set)  # since the base that the same loader gave before
     clues: Mapping[str, str | None] = field(default_factory=dict)  # to the dialect, each with the first file to give it
+    provenance: Provenance | None = None  # for a side of a comparison, unless it is stored
 
     def refuse_lints(self, *, with_mild: bool) -> None:
         found = find_lints(self.base, self.base.rules, with_mild=with_mild)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 import subprocess
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, date, datetime
 from functools import lru_cache
@@ -15,6 +17,11 @@ from rulestore.importer.errors import RulestoreError, error
 
 from .trees import Kind, Tree, shown
 
+PARTED = "..."
+
+_RANGE = re.compile(r"(.*[^./])(\.\.\.?)((?:[^./].*)?)")
+_SHALLOW = "The clone is shallow: run 'git fetch --unshallow', or check out with 'fetch-depth: 0'."
+_PLACE_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE")
 _FOLDER, _LINK, _SUBMODULE = b"40000", b"120000", b"160000"
 _MOST_LINKS = 40
 _OBJECTS_KEPT = 4096
@@ -55,11 +62,27 @@ class Repository:
         self._stop_reading()
 
     def commit(self, revision: str) -> Commit:
+        """`A...B` is the commit where the two parted. Either may be left out, for HEAD."""
+        if PARTED not in revision:
+            return self._log("-1", self._hash_of(revision))[0]
+        first, second = (each or "HEAD" for each in revision.split(PARTED, 1))
+        tips = self._hash_of(first), self._hash_of(second)
         try:
-            name = _git(self.top, "rev-parse", "--verify", "--end-of-options", f"{revision}^{{commit}}")
-        except (RulestoreError, ValueError):
-            raise error(f"git knows no revision '{revision}'", file=shown(self.top), code="no-version") from None
-        return self._log("-1", name.decode().strip())[0]
+            return self._log("-1", _git(self.top, "merge-base", *tips).decode().strip())[0]
+        except RulestoreError:
+            message = f"git knows no commit that '{first}' and '{second}' share"
+            raise self._absence(message) from None
+
+    def has_tag_or_branch(self, name: str) -> bool:
+        """As against a commit whose hash starts so."""
+        patterns = (f"refs/{kind}/{name}" for kind in ("tags", "heads", "remotes/*"))
+        return bool(_git(self.top, "for-each-ref", "--count=1", *patterns))
+
+    def commits_ahead(self, commit: Commit) -> int:
+        """How many commits lead to it that HEAD lacks."""
+        with suppress(RulestoreError):
+            return int(_git(self.top, "rev-list", "--count", commit.hash, "^HEAD", "--"))
+        return 0
 
     def first_parents(self, last: Commit) -> list[Commit]:
         """Oldest first."""
@@ -79,6 +102,24 @@ class Repository:
         if path not in self._submodules and os.path.lexists(path / ".git"):
             self._submodules[path] = Repository(path)
         return self._submodules.get(path)
+
+    def _hash_of(self, revision: str) -> str:
+        """A CI service fetches `origin/main`, and makes no `main`."""
+        for name in self._spellings(revision):
+            with suppress(RulestoreError, ValueError):
+                found = _git(self.top, "rev-parse", "--verify", "--end-of-options", f"{name}^{{commit}}")
+                return found.decode().strip()
+        raise self._absence(f"git knows no revision '{revision}'")
+
+    def _spellings(self, revision: str) -> Iterator[str]:
+        yield revision
+        if not revision.startswith("HEAD"):  # `origin/HEAD` is another commit
+            remotes = _git(self.top, "remote").decode(errors="replace").split()
+            yield f"refs/remotes/{remotes[0] if len(remotes) == 1 else 'origin'}/{revision}"
+
+    def _absence(self, message: str) -> RulestoreError:
+        hint = _SHALLOW if self.is_shallow() else None
+        return error(message, file=shown(self.top), hint=hint, code="no-version")
 
     def _log(self, *arguments: str) -> list[Commit]:
         options = ("-z", "--no-show-signature", "--encoding=UTF-8", "--format=%H %ct %s")
@@ -103,7 +144,9 @@ class Repository:
         """None if the repository lacks the object. One that is over the limit is cut just after it."""
         if self._reader is None:
             pipe, command = subprocess.PIPE, ["git", "-C", str(self.top), "cat-file", "--batch"]
-            self._reader = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+            self._reader = subprocess.Popen(
+                command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=_environment(self.top)
+            )
         assert self._reader.stdin and self._reader.stdout
         self._reader.stdin.write(f"{name}\n".encode())
         self._reader.stdin.flush()
@@ -210,12 +253,30 @@ class Revision(Tree):
         return error(message, file=f"{self.revision}:{shown(path)}", hint=hint)
 
 
+def ends_of_range(text: str) -> tuple[str, str | None]:
+    """The two sides of `A..B` and of `A...B`, as `git diff` reads them. None if the text names only the first."""
+    revisions, colon, path = text.partition(":")
+    if (found := _RANGE.fullmatch(revisions)) is None:
+        return text, None
+    first, dots, second = found.groups()
+    return (revisions if dots == PARTED else first) + colon + path, second + colon + path if second else None
+
+
 def _git(folder: Path, *arguments: str) -> bytes:
     try:
-        done = subprocess.run(["git", "-C", folder, *arguments], input=b"", capture_output=True, check=False)
+        command = ["git", "-C", str(folder), *arguments]
+        done = subprocess.run(command, input=b"", capture_output=True, check=False, env=_environment(folder))
     except OSError:
         raise error("reading a revision needs git, which is not installed", code="no-repository") from None
     if done.returncode:
         reason = done.stderr.decode(errors="replace").strip().removeprefix("fatal: ")
         raise error(reason, file=str(folder), code="no-repository")
     return done.stdout
+
+
+def _environment(folder: Path) -> dict[str, str]:
+    """Git tells its hooks where the repository is. It would then take any folder that we name for the top."""
+    others = {key: value for key, value in os.environ.items() if key not in _PLACE_VARIABLES}
+    if any(os.path.lexists(each / ".git") for each in (folder, *Path(os.path.realpath(folder)).parents)):
+        return others
+    return others | {key: os.path.abspath(os.environ[key]) for key in _PLACE_VARIABLES if os.environ.get(key)}

@@ -90,6 +90,11 @@ class Project:
         return read_situations(shown(self.file.parent / given), rules) if given else {}
 
 
+def written_situation(project: Project) -> Any:
+    """A table of answers, a file's path, or None."""
+    return project._settings.get("situation")
+
+
 def find_project_file(tree: Tree, folder: Path) -> Path | None:
     files = (each / PROJECT_FILE for each in tree.upwards(folder))
     return next((file for file in files if tree.kind(file) is Kind.FILE), None)

@@ -29,7 +29,7 @@ class Selection:
         return self.project.file.parent if self.project else Path(os.path.abspath(self.paths[0]))
 
     def read(self, tree: Tree = DISK) -> Sources:
-        project = self._project_in(tree)
+        project = self.project_in(tree)
         listed, ignore, start = self._listing(project)
         sources = collect(listed, ignore, tree, start)
         sources.dialect = self.dialect or (project.dialect if project else None)
@@ -39,11 +39,11 @@ class Selection:
 
     def files(self) -> list[Path]:
         """On the disk, with the project file."""
-        project = self._project_in(DISK)
+        project = self.project_in(DISK)
         listed, ignore, start = self._listing(project)
         return [path for path, _ in find_files(listed, ignore, DISK, start)[1]] + (project.files if project else [])
 
-    def _project_in(self, tree: Tree) -> Project | None:
+    def project_in(self, tree: Tree) -> Project | None:
         """A revision from before the project file is read as today's file says."""
         if self.project is None:
             # Paths that lie in a project are in its dialect too.

@@ -20,11 +20,12 @@ _NAME_KEYS = ("name", "nom")
 class Situation(Table):
     """Answers that know their file, so that an error can point into it."""
 
-    __slots__ = ("file",)
+    __slots__ = ("beside", "file")
 
     def __init__(self, answers: Mapping[str, Any] | None = None, file: str | None = None) -> None:
         super().__init__()
         self.file = file
+        self.beside: Mapping[str, Any] = {}  # a persona's other keys
         self.update(answers or {})
         self.lines.update(getattr(answers, "lines", {}))
 
@@ -120,7 +121,9 @@ def _unwrapped(data: Mapping[str, Any], file: str, rules: Container[str]) -> Sit
             and isinstance(data[key] or {}, Mapping)
             and (key not in rules or _names_a_rule(data[key], rules))
         ):
-            return Situation(data[key], file)
+            situation = Situation(data[key], file)
+            situation.beside = data
+            return situation
     return Situation(data, file)
 
 

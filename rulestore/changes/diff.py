@@ -1,30 +1,27 @@
-"""The structural diff of two rule bases: rules added, removed, changed, reworded and impacted, and what breaks."""
+"""The structural diff of two rule bases: rules added, removed, changed, reworded and impacted."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-from rulestore.evaluator.rules.inputs_and_readers import choices_of
-from rulestore.evaluator.rules.static_types import StaticKinds
+from rulestore.evaluator.answers.formulas import reading
+from rulestore.evaluator.incremental.program import Options
+from rulestore.evaluator.results import to_json_value
+from rulestore.evaluator.rules.descriptions import Rules
+from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
-from rulestore.importer.dialects import linker_for
+from rulestore.importer.linking.linker import with_plurals_alike
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.edges import formula_edges
 from rulestore.importer.nodes import Op, walk
 
+from .breaking import Break, find_breaks
+from .displacement import displaced_rules
 from .rename_detection import find_renames
-
-
-class Break(NamedTuple):
-    """A change that can break the users of a base."""
-
-    rule: str
-    reason: str
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,8 @@ class Changes:
     changed: list[str]  # in logic, by their new names
     reworded: list[str]
     renamed: dict[str, str]
-    displaced: list[str]  # those of the changed that have only come under another gate, or to another rank
+    displaced: list[str]  # those of the changed that a rename has put under another gate or scope, or at another rank
+    settings: dict[str, tuple[Any, Any]]  # the options that differ, by their names in the project file
 
     @cached_property
     def former(self) -> dict[str, str]:
@@ -64,7 +62,7 @@ class Changes:
         """The rules that depend on an edited one, on either side, or that an edit elsewhere has linked otherwise."""
         from rulestore.evaluator.graph.whole_base import graph_of
 
-        found = self._linked_otherwise() if self.edited or self.renamed else set()
+        found = self._linked_otherwise() | self.reread - self.edited if self.edited or self.renamed else set()
         changed = self.edited | found
         for base, own, newer in ((self.old, self.former, self.renamed), (self.new, {}, {})) if changed else ():
             graph = graph_of(base)
@@ -72,9 +70,7 @@ class Changes:
             reached = [hit.rule for hit in graph.impact(*starts)]
             reached += [step.rule for step in graph.between(starts) if step.rule != step.on]
             found.update(newer.get(name, name) for name in reached)
-        return sorted(
-            name for name in found if name in self.new.rules and self.former.get(name, name) in self.old.rules
-        )
+        return sorted(found.intersection(self.kept))
 
     def _linked_otherwise(self) -> set[str]:
         """A rule can lose its gate, for one, because a replacement has given its parent another type."""
@@ -83,34 +79,26 @@ class Changes:
         return {edge[0] for edge in old ^ {edge[:5] for edge in formula_edges(self.new)}} - self.edited
 
     @cached_property
+    def reread(self) -> set[str]:
+        """The inputs that take some answer otherwise, as when `1` was `oui` and is now a number."""
+        if not self.edited:
+            return set()
+        old, new = Rules(self.old), Rules(self.new)
+        pairs = ((old.find(self.former.get(name, name)), new.find(name)) for name in self.kept)
+        return {now.name for was, now in pairs if (was.is_input or now.is_input) and reading(was) != reading(now)}
+
+    @cached_property
+    def kept(self) -> list[str]:
+        """The rules that both sides have, by their new names."""
+        return [name for name in self.new.names if self.former.get(name, name) in self.old.rules]
+
+    @cached_property
     def breaking(self) -> list[Break]:
-        old, new = self.old, self.new
-        found = []
-        old_kinds, new_kinds = StaticKinds(old), StaticKinds(new)
-        for name in sorted({*self.removed, *self.changed, *self.impacted}):
-            if name not in old.rules or not names.is_public(old.rules, name):
-                continue
-            if name not in new.rules:
-                found.append(Break(name, f"renamed to '{self.renamed[name]}'" if name in self.renamed else "removed"))
-                continue
-            if not names.is_public(new.rules, name):
-                found.append(Break(name, "made private"))
-            kept = choices_of(new.rules[name])
-            found += [
-                Break(name, f"choice '{each[0]}' removed") for each in choices_of(old.rules[name]) if each not in kept
-            ]
-            was, now = old_kinds.of(name), new_kinds.of(name)
-            if was.type and now.type and was.type != now.type:
-                found.append(Break(name, f"type changed from {was.type} to {now.type}"))
-            elif (
-                was.unit
-                and now.unit
-                and (sorted(was.unit.above), sorted(was.unit.below)) != (sorted(now.unit.above), sorted(now.unit.below))
-            ):
-                found.append(Break(name, f"unit changed from {was.unit.text or 'none'} to {now.unit.text or 'none'}"))
-            elif was.unit and not now.unit and "unité" in old.rules[name].written:
-                found.append(Break(name, f"unit {was.unit.text} removed"))
-        return found
+        return list(find_breaks(self.old, self.new, self.renamed, {*self.removed, *self.changed, *self.impacted}))
+
+    def before(self, name: str) -> Definition:
+        """The old definition of a rule that both sides have."""
+        return self.old.rules[self.former.get(name, name)]
 
     def relinked(self, name: str) -> list[str]:
         """For a rule whose text may be the same: the references that now mean another rule."""
@@ -125,10 +113,12 @@ class Changes:
         lists = {key: getattr(self, key) for key in ("added", "removed", "changed", "reworded", "impacted")}
         renamed = [{"from": before, "to": after} for before, after in self.renamed.items()]
         dialects = {"before": self.old.dialect, "after": self.new.dialect}
-        return lists | {"dialect": dialects, "renamed": renamed, "breaking": [each._asdict() for each in self.breaking]}
+        settings = {key: {"before": was, "after": now} for key, (was, now) in self.settings.items()}
+        breaking = [each._asdict() for each in self.breaking]
+        return lists | {"dialect": dialects, "settings": settings, "renamed": renamed, "breaking": breaking}
 
 
-def changes_between(old: RuleBase, new: RuleBase) -> Changes:
+def changes_between(old: RuleBase, new: RuleBase, options: tuple[Options, Options] | None = None) -> Changes:
     added, removed = (sorted(name for name in a.rules if name not in b.rules) for a, b in ((new, old), (old, new)))
     renamed = find_renames(old, new, removed, added)
 
@@ -137,11 +127,18 @@ def changes_between(old: RuleBase, new: RuleBase) -> Changes:
 
     former = {spelt(name): name for name in old.rules if spelt(name) in new.rules}
     changed = {name for name, was in former.items() if old.identity(was, spelt) != new.identity(name)}
+    changed = {
+        name
+        for name in changed
+        if old.identity(former[name], spelt, in_any_order=True) != new.identity(name, in_any_order=True)
+    }
+    settings = _settings(*options) if options else {}
+    changed |= {name for name in former if any(_is_subject_to(key, new.rules[name]) for key in settings)}
     displaced: set[str] = set()
     if old.dialect != new.dialect:  # the same text then means something else, even where it lowers alike
         changed = set(former)
     else:
-        displaced = {*_reordered(old, new, renamed), *_under_another_gate(old, new, renamed)} - changed
+        displaced = displaced_rules(old, new, renamed)
     following = {user for name in renamed for user in old.users(name)}
 
     def is_reworded(before: Definition, after: Definition) -> bool:
@@ -152,29 +149,25 @@ def changes_between(old: RuleBase, new: RuleBase) -> Changes:
 
     same_logic = sorted(former.keys() - changed - displaced)
     reworded = [name for name in same_logic if is_reworded(old.rules[former[name]], new.rules[name])]
-    return Changes(old, new, added, removed, sorted(changed | displaced), reworded, renamed, sorted(displaced))
+    return Changes(
+        old, new, added, removed, sorted(changed | displaced), reworded, renamed, sorted(displaced), settings
+    )
 
 
 def _prose(rule: Definition) -> dict[str, Any]:
     return {key: value for key, value in serial.metadata(rule).items() if key not in ("exemples", "suggestions")}
 
 
-def _reordered(old: RuleBase, new: RuleBase, renamed: Mapping[str, str]) -> Iterator[str]:
-    """The rules that have only moved, or taken another name, and so win or lose against another replacement."""
-    for target, replacers in old.replacers.items():
-        before = [(renamed.get(each.rule, each.rule), each.priority) for each in replacers]
-        after = [(each.rule, each.priority) for each in new.replacers.get(renamed.get(target, target), ())]
-        both = set(before) & set(after)
-        kept = zip((each for each in before if each in both), (each for each in after if each in both), strict=False)
-        moved = {now[0] for was, now in kept if was != now}
-        yield from moved if new.conventions.order_counts else moved.intersection(renamed.values())
+def _settings(before: Options, after: Options) -> dict[str, tuple[Any, Any]]:
+    sides = ([to_json_value(each) for each in side] for side in (before, after))
+    return {key.replace("_", "-"): (a, b) for key, a, b in zip(Options._fields, *sides, strict=True) if a != b}
 
 
-def _under_another_gate(old: RuleBase, new: RuleBase, renamed: Mapping[str, str]) -> Iterator[str]:
-    def gate(base: RuleBase, name: str) -> list[str]:
-        return [node.data[1] for node, _ in walk(linker_for(base).gate(name)) if node.op is Op.READ]
-
-    for before, after in renamed.items():
-        has_moved = renamed.get(names.parent(before), names.parent(before)) != names.parent(after)
-        if has_moved and [renamed.get(each, each) for each in gate(old, before)] != gate(new, after):
-            yield after
+def _is_subject_to(setting: str, rule: Definition) -> bool:
+    nodes = [node for root in rule.roots() for node, _ in walk(root)]
+    if setting == "today":
+        return any(node.op is Op.CALL and node.data[0] == "today" for node in nodes)
+    if setting == "filter-possibilities":
+        return any(each.op is Op.KEY for each in rule.choices)
+    units = ((node.data[1], alike.data[1]) for node in nodes if (alike := with_plurals_alike(node)) is not node)
+    return any(parse_unit(plain).sides != parse_unit(alike).sides for plain, alike in units)

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rulestore.coverage.measurement import Run, measure
 from rulestore.coverage.report import Coverage
 from rulestore.engine import Engine, session_of
-from rulestore.evaluator.results import Result, to_json_value
 from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean
-from rulestore.importer.nodes import Op, read
+from rulestore.importer.nodes import read
 from rulestore.importer.sources.documents import line_of
 from rulestore.importer.sources.situations import Situation
-from rulestore.importer.syntax.expressions import parse_expression
-from rulestore.importer.text import tidy, typed_name
+from rulestore.importer.text import tidy
+
+from .expectations import Remark, remarks_on
 
 _EXPECTATIONS = ("valeur attendue", "unité attendue", "variables manquantes", "exception")
+_PERSONAS_EXPECTATIONS = "valeurs attendues"
+_LIKE_AN_EXPECTATION = re.compile("attendu|expect|résultat|result", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,12 @@ class ExampleReport:
     unreached: list[str]  # the rules that no example or situation reads
     warnings: list[Problem]  # of their answers
     coverage: Coverage | None = None
+    unchecked: list[Problem] = field(default_factory=list)  # what was expected, or followed, and could not be checked
 
     def to_json(self) -> dict[str, Any]:
         failures = [each.to_json() for each in self.failures]
         lists = {"failures": failures, "unreached": self.unreached, "warnings": [w.to_json() for w in self.warnings]}
+        lists["unchecked"] = [each.to_json() for each in self.unchecked]
         covered = {"coverage": self.coverage.to_json()} if self.coverage else {}
         return {"passed": self.passed, "failed": len(failures), **lists, **covered}
 
@@ -61,10 +64,19 @@ def run_examples(
     coverage: bool = False,
 ) -> ExampleReport:
     """Run the `exemples`, each in its own situation alone. Then `rules` must compute in each of `situations`, which
-    are laid over the engine's."""
+    are laid over the engine's, and a persona's `valeurs attendues` must hold."""
     session, start = session_of(engine).copy(), engine.situation
     base, reached, outcomes = session.base, _Reached(), list[list[Problem]]()
     doubts = [base.locate(each) for name in base.names for each in examples_not_run(base.rules[name])]
+    unchecked = doubts.copy()
+
+    def note(remarks: Sequence[Remark], label: str, place: Problem) -> None:
+        faults = "; ".join(each.text for each in remarks if each.is_failure)
+        outcomes.append([replace(place, message=f"{label}: {faults}", code="example")] if faults else [])
+        unchecked.extend(
+            replace(place, message=f"{label}: {e.text}", code="unchecked") for e in remarks if not e.is_failure
+        )
+
     for rule_name in rules if situations else ():
         session.question(rule_name)
     for name in base.names:
@@ -72,17 +84,18 @@ def run_examples(
         listed = rule.written.get("exemples") or []
         for position, example in enumerate(listed if isinstance(listed, list) else [listed], start=1):
             label = repr(example["nom"]) if isinstance(example, Mapping) and "nom" in example else position
-            faults = "; ".join(_faults(session, rule, example, reached))
-            outcomes.append(
-                [base.locate(Problem(f"example {label}: {faults}", name, code="example"))] if faults else []
-            )
+            note(list(_of_example(session, rule, example, reached)), f"example {label}", base.locate(Problem("", name)))
             doubts += [
                 replace(each, message=f"example {label} of '{name}': {each.message}")
                 for each in session.answer_warnings()
             ]
     for name, situation in (situations or {}).items():
-        faults_met = _situation_faults(session, Situation.of(situation).over(start), rules, reached)
-        outcomes.append([replace(each, message=f"situation '{name}': {each.message}") for each in faults_met[:1]])
+        whole = Situation.of(situation)
+        place = Problem("", file=whole.file, line=line_of(whole.beside, _PERSONAS_EXPECTATIONS) or None)
+        try:
+            note(list(_of_situation(session, whole, start, rules, reached)), f"situation '{name}'", place)
+        except RulestoreError as fault:
+            outcomes.append([replace(fault.problems[0], message=f"situation '{name}': {fault.problems[0].message}")])
         doubts += [replace(each, message=f"situation '{name}': {each.message}") for each in session.answer_warnings()]
     is_namespace = {
         name for name in base.rules if base.children(name) and not base.links[name] and not is_input(base, name)
@@ -90,7 +103,7 @@ def run_examples(
     unreached = [name for name in base.names if name not in reached.rules and name not in is_namespace]
     failures = [each for faults in outcomes for each in faults]
     measured = measure(session.program, reached.runs) if coverage else None
-    return ExampleReport(outcomes.count([]), failures, unreached, doubts, measured)
+    return ExampleReport(outcomes.count([]), failures, unreached, doubts, measured, unchecked)
 
 
 class _Reached:
@@ -103,88 +116,72 @@ class _Reached:
         self.runs.append(Run(session.written(), questions))
 
 
-def _situation_faults(
-    session: Session, situation: Situation, rules: Sequence[str], reached: _Reached
-) -> Sequence[Problem]:
-    try:
-        session.answer(situation, replace_all=True)
-        reached.add(session, *rules)
-        for rule in rules:
-            session.evaluate(rule)
-    except RulestoreError as fault:
-        return fault.problems
-    return ()
+def _of_situation(
+    session: Session, situation: Situation, start: Mapping[str, Any], rules: Sequence[str], reached: _Reached
+) -> Iterator[Remark]:
+    """It raises if the situation is refused, or a rule fails."""
+    beside = {tidy(str(key)): each for key, each in situation.beside.items()}
+    expected = beside.pop(_PERSONAS_EXPECTATIONS) if isinstance(beside.get(_PERSONAS_EXPECTATIONS), Mapping) else {}
+    yield from (Remark(f"the key '{key}'", is_failure=False) for key in beside if _LIKE_AN_EXPECTATION.search(key))
+    session.answer(situation.over(start), replace_all=True)
+    reached.add(session, *rules, *expected)
+    for rule, wanted in expected.items():
+        remarks = remarks_on({"valeur attendue": wanted}, session.evaluate(rule), is_2020=_is_2020(session))
+        yield from (each._replace(text=f"'{rule}': {each.text}") for each in remarks)
+    for rule in rules:
+        if (result := session.evaluate(rule)).status == "undefined" and rule not in expected:
+            yield Remark(f"'{rule}', which is {result}", is_failure=False)
+    if not (rules or expected):
+        yield Remark("any result, since no rule is followed", is_failure=False)
 
 
-def _faults(session: Session, rule: Definition, example: Any, reached: _Reached) -> Iterator[str]:
+def _of_example(session: Session, rule: Definition, example: Any, reached: _Reached) -> Iterator[Remark]:
     if not isinstance(example, Mapping):
-        yield "expected keys such as 'situation' and 'valeur attendue'"
+        yield Remark("expected keys such as 'situation' and 'valeur attendue'")
         return
-    example = {key: rule.written[key] for key in ("unité attendue",) if key in rule.written} | {
-        tidy(k): v for k, v in example.items()
-    }
-    for key in example.keys() - {*_EXPECTATIONS, "situation"}:
+    own = {tidy(key): each for key, each in example.items()}
+    example = {key: rule.written[key] for key in ("unité attendue",) if key in rule.written} | own
+    for key in (key for key in example if key not in (*_EXPECTATIONS, "situation")):
         if hint := did_you_mean(key, (*_EXPECTATIONS, "situation"), cutoff=0.8):
-            yield f"unknown key '{key}'. {hint}"
+            yield Remark(f"unknown key '{key}'. {hint}")
+        elif _LIKE_AN_EXPECTATION.search(key):
+            yield Remark(f"the key '{key}'", is_failure=False)
     if not example.keys() & set(_EXPECTATIONS):
-        yield "it expects nothing: add 'valeur attendue'"
+        yield Remark("it expects nothing: add 'valeur attendue'")
     question = rule.name if names.is_public(session.base.rules, rule.name) else read(rule.name)
     try:
         session.answer({}, replace_all=True)
         session.answer(example.get("situation") or {}, replace_all=True)
         reached.add(session, question)
         result = session.evaluate(question)
-        if "exception" in example:
-            yield f"expected an error, got {result}"
-        yield from _differences(example, result, is_2020=session.base.conventions.non_is_not_applicable)
     except RulestoreError as fault:
-        if "exception" not in example:
-            yield "; ".join(" ".join(filter(None, (problem.message + ".", problem.hint))) for problem in fault.problems)
+        yield from _of_error(example, fault)
+        return
+    if "exception" in example:
+        yield Remark(f"expected an error, got {result}")
+    try:
+        remarks = list(remarks_on(example, result, is_2020=_is_2020(session)))
+    except RulestoreError as fault:
+        remarks = [Remark(_told(fault))]
+    # The rule's own 'unité attendue' is for those of its examples that give an amount.
+    yield from (e for e in remarks if e.is_failure or "unité attendue" in own or not e.text.startswith("the unit"))
 
 
-def _differences(example: dict[str, Any], result: Result, *, is_2020: bool) -> Iterator[str]:
-    if "valeur attendue" in example and not _is_expected(
-        example["valeur attendue"], result, example.get("tolérance"), is_2020
-    ):
-        got = f"{result.value:.10g} {result.unit or ''}".strip() if type(result.value) is float else str(result)
-        wanted = example["valeur attendue"]
-        yield f"expected {'not applicable' if wanted is None else wanted}, got {got}"
-    if "unité attendue" in example and type(result.value) is float and result.value:
-        unit, given = parse_unit(str(example["unité attendue"] or "")), parse_unit(result.unit or "")
-        if (sorted(unit.above), sorted(unit.below)) != (sorted(given.above), sorted(given.below)):
-            yield f"expected the unit '{unit.text}', got '{given.text}'"
-    if "variables manquantes" in example:
-        listed = example["variables manquantes"] or []
-        missing = sorted(typed_name(str(name)) for name in (listed if isinstance(listed, list) else [listed]))
-        if missing != sorted(result.missing):
-            yield f"expected {missing} to be missing, got {sorted(result.missing)}"
+def _of_error(example: Mapping[str, Any], fault: RulestoreError) -> Iterator[Remark]:
+    wanted, told = example.get("exception"), _told(fault)
+    is_as_worded = isinstance(wanted, str) and wanted.strip().casefold() in told.casefold()
+    # An answer to a rule that has gone is refused before any formula runs.
+    if "exception" not in example or (fault.problems[0].code == "unknown-rule" and not is_as_worded):
+        yield Remark(told)
+    elif isinstance(wanted, str) and not is_as_worded:  # it may be that of another engine
+        yield Remark(f"the wording '{wanted}' of the error, which is: {fault.problems[0].message}", is_failure=False)
+    if "exception" in example and "valeur attendue" in example:
+        yield Remark("'valeur attendue', beside an 'exception'", is_failure=False)
 
 
-def _is_expected(wanted: Any, result: Result, tolerance: Any, is_2020: bool) -> bool:
-    wanted = {"oui": True, "non": False}.get(wanted, wanted) if isinstance(wanted, str) else wanted
-    if is_2020 and (wanted is None or wanted is False):
-        return (
-            result.status == "undefined"
-            if wanted is None
-            else result.status == "not_applicable" or result.value is False
-        )
-    if result.status != "value":
-        return wanted in (
-            (None, "non applicable") if result.status == "not_applicable" else ("undefined", "non défini")
-        )
-    if isinstance(result.value, bool) or isinstance(wanted, bool) or wanted is None:
-        return wanted is result.value
-    if isinstance(result.value, str):
-        return result.value in (str(wanted), str(wanted)[1:-1] if str(wanted)[:1] in "'\"" else None)
-    node = parse_expression(str(to_json_value(wanted)))
-    if node.op is not Op.CONSTANT or type(node.data[0]) is not float or type(result.value) is not float:
-        return node.op is Op.CONSTANT and bool(node.data[0] == result.value)
-    factor = parse_unit(result.unit).factor_to[parse_unit(node.data[1])]
-    margin = tolerance if isinstance(tolerance, (int, float)) else _margin(node.data[0])
-    return factor is not None and abs(result.value * factor[0] * factor[1] - node.data[0]) <= margin + 1e-9
+def _told(fault: RulestoreError) -> str:
+    return "; ".join(" ".join(filter(None, (problem.message + ".", problem.hint))) for problem in fault.problems)
 
 
-def _margin(expected: float) -> float:
-    """As precise as the number is written, and never looser than half a cent."""
-    decimals = -int(Decimal(repr(expected)).as_tuple().exponent)
-    return 10.0**-decimals if decimals > 2 else 0.005 if decimals == 2 else min(0.005, abs(expected) / 1000)
+def _is_2020(session: Session) -> bool:
+    return session.base.conventions.non_is_not_applicable

@@ -1,4 +1,4 @@
-"""The findings that a search must confirm with a situation, such as a division by zero, and dead branches."""
+"""The findings that a search must confirm with a situation, such as a division by zero."""
 
 from __future__ import annotations
 
@@ -15,13 +15,12 @@ from rulestore.importer.definitions import Replacer
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.nodes import ZERO, Aspect, Op, read
 from rulestore.search.arguments import Progress
-from rulestore.search.formula_graph import Expr, FormulaGraph, every_rule
+from rulestore.search.formula_graph import Expr, every_rule
 from rulestore.search.needs import Need, Want
-from rulestore.search.probe import Probe
-from rulestore.search.proofs import Proofs
 from rulestore.search.shrinking import shrink
 from rulestore.search.space import SearchSpace
 
+from .dead_branches import dead_branches
 from .replacements import tie_finding, tied_pairs
 
 _ATTEMPTS, _ATTEMPTS_IN_A_ROW = 8, 2  # for each way in which a finding could come true
@@ -60,7 +59,7 @@ class _Lead:
 
 def search(session: Session, seconds: float, seed: int, tell: Progress | None) -> Searched:
     program, deadline = Program(session.base, session.program.options), time.monotonic() + seconds
-    outcome = Searched(list(_dead_branches(session, deadline)))
+    outcome = Searched(list(dead_branches(program)))
     space = SearchSpace(program, every_rule(program), session.written(), None, deadline)
     suspicions = [*([lead] for lead in _divisions(space)), *_ties(space)]
     pending = [(leads[0], islice(cycle(leads), _ATTEMPTS * len(leads))) for leads in suspicions]
@@ -134,21 +133,3 @@ def _divisions(space: SearchSpace) -> Iterator[_Lead]:
                     )
                     is_zero = Need(divisor.combined("=", Expr(ZERO, expr.formula)), Want.HOLDS)
                     yield _Lead(problem, expr, [Need(expr.args[0], Want.SOME), is_zero], lambda n=name: fails(n))  # type: ignore[misc]
-
-
-def _dead_branches(session: Session, deadline: float) -> Iterator[Problem]:
-    """Whatever any public rule is answered, and on any day."""
-    program = Program(session.base, session.program.options)
-    probe = Probe(
-        FormulaGraph(program, every_rule(program)), (n for n, r in program.base.rules.items() if not r.private)
-    )
-    probe.deadline = deadline
-    for expr in Proofs(probe, on_any_day=True).cut:
-        cases, rule = expr.parent, program.base.rules.get(expr.formula.rule)
-        is_branch = cases and cases.op is Op.CASES and cases.node.origin != "remplace" and expr.index % 2
-        if rule and cases and is_branch and expr.formula.aspect is Aspect.VALUE:
-            message = f"branch {expr.index // 2 + 1} cannot be taken"
-            hint = "Its condition contradicts itself or those around it, or an earlier branch takes all its cases."
-            yield rule.problem(
-                message, cases.args[expr.index - 1].node.line or expr.line, hint=hint, code="dead-branch"
-            )

@@ -67,10 +67,10 @@ class _Commands(click.Group):
 
 
 def _report(fault: RulestoreError) -> None:
-    from .output import say
+    from .output import say, style
 
     for problem in fault.problems[:_MOST_PROBLEMS_SHOWN]:
-        say(f"{click.style('error', fg='red', bold=True)}: {problem}", err=True)
+        say(f"{style('error', fg='red', bold=True)}: {problem}", err=True)
     if len(fault.problems) > 1:
         cut = f" (the first {_MOST_PROBLEMS_SHOWN} are shown)" if len(fault.problems) > _MOST_PROBLEMS_SHOWN else ""
         say(f"{len(fault.problems)} errors{cut}", err=True)

@@ -8,7 +8,7 @@ from rulestore import Store
 from rulestore.yaml_output import as_yaml
 
 from . import options
-from .output import dim, emit, say, table
+from .output import dim, emit, say, style, table
 
 
 @click.command("list")
@@ -42,5 +42,5 @@ def show(store: Store, as_json: bool, name: str, at: str | None) -> None:
     say(as_yaml({rule.name: rule.definition or None}))
     for label in ("children", "uses", "used_by", "replaced_by", "disabled_by"):
         if neighbours := getattr(rule, label):
-            say(f"\n{click.style(label.replace('_', ' ').capitalize(), bold=True)}")
+            say(f"\n{style(label.replace('_', ' ').capitalize(), bold=True)}")
             say("\n".join(f"  {each}" for each in neighbours))

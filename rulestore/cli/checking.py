@@ -14,7 +14,7 @@ from rulestore.atomic_files import write_whole
 from rulestore.importer.errors import READING_CODES
 
 from . import options
-from .output import count, cut, dim, each_base, emit, github_annotation, meter, say, table, warn
+from .output import count, cut, dim, each_base, emit, github_annotation, meter, say, style, table, warn
 
 _MOST_UNREACHED_SHOWN, _MOST_FAILURES_SHOWN, _MOST_FILES_SHOWN = 10, 20, 8
 
@@ -30,7 +30,7 @@ def print_coverage(coverage: Coverage, whole: bool) -> None:
         f"{reached:,} of {total:,} {kind}{'es' if kind == 'branch' else 's'}"
         for kind, (reached, total) in coverage.by_kind.items()
     )
-    say(f"{click.style(str(coverage), bold=True)}{': ' * bool(coverage.total)}{', '.join(kinds)}.")
+    say(f"{style(str(coverage), bold=True)}{': ' * bool(coverage.total)}{', '.join(kinds)}.")
     files = sorted(coverage.by_file.items(), key=lambda each: each[1][0] - each[1][1])
     if len(files) > 1:
         with cut(files, _MOST_FILES_SHOWN, whole, "files") as kept:
@@ -95,7 +95,7 @@ def check(
         emit({"findings": [each.to_json() for each in findings], "known": known, "dropped": dropped})
     else:
         for each in findings:
-            say(github_annotation(each) if form == "github" else f"{click.style(f'[{each.code}]', fg='yellow')} {each}")
+            say(github_annotation(each) if form == "github" else f"{style(f'[{each.code}]', fg='yellow')} {each}")
         parts = [count(len(findings), "new finding" if against else "finding")]
         parts += [f"{known:,} already in {against}"] * bool(known)
         parts += [f"{dropped:,} dropped, as no situation was found"] * bool(dropped)
@@ -133,11 +133,13 @@ def test(
     def run(store: Store) -> dict[str, Any]:
         nonlocal has_failed
         engine, project = options.started(store, engine_of(store, **settings)), store.project
-        followed = options.followed(store, rules) if situations_file else rules or (project.rules if project else ())
         if situations_file:
             situations = rulestore.read_situations(situations_file, engine.rules)
         else:
             situations = project.situations(engine.rules) if project else {}
+        followed = rules or (project.rules if project else ())
+        if situations_file and not any("valeurs attendues" in each.beside for each in situations.values()):
+            followed = options.followed(store, rules)
         report = rulestore.run_examples(engine, situations, followed, coverage=coverage or bool(lcov))
         has_failed = has_failed or bool(report.failures)
         records.append(report.coverage.lcov() if report.coverage else "")
@@ -145,14 +147,18 @@ def test(
         if not as_json:
             with cut(report.failures, _MOST_FAILURES_SHOWN, whole) as failures:
                 for failure in failures:
-                    say(f"{click.style('failed', fg='red', bold=True)}: {failure}")
+                    say(f"{style('failed', fg='red', bold=True)}: {failure}")
+            with cut(report.unchecked, _MOST_UNREACHED_SHOWN, whole) as unchecked:
+                for each in unchecked:
+                    say(f"{style('not checked', fg='yellow')}: {each}")
             if report.coverage:
                 print_coverage(report.coverage, whole)
             elif report.unreached:
                 say(f"No example reaches {count(len(report.unreached), 'rule')}:")
                 with cut(report.unreached, _MOST_UNREACHED_SHOWN, whole) as names:
                     say("\n".join(dim(f"  {name}") for name in names))
-            say(f"{count(report.passed, 'example')} passed, {len(report.failures)} failed.")
+            gaps = f"; {count(len(report.unchecked), 'expectation')} not checked" * bool(report.unchecked)
+            say(f"{count(report.passed, 'example')} passed, {len(report.failures)} failed{gaps}.")
         return report.to_json()
 
     each_base(stores, run, as_json)

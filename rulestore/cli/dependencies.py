@@ -20,7 +20,7 @@ from rulestore.importer.text import SEPARATOR, decode
 
 from . import graph_options, options
 from .graph_options import Audience
-from .output import count, cut, dim, emit, say, table, tree
+from .output import count, cut, dim, emit, say, style, table, tree
 
 if TYPE_CHECKING:
     from rulestore.evaluator.graph.dependencies import Hit, Step
@@ -49,7 +49,7 @@ def print_tree(starts: Sequence[str], hits: Sequence[Hit], most: int, whole: boo
             placed.add(hit.rule)
         for start in starts:
             if start in below or len(starts) == 1:
-                say("\n".join([click.style(start, bold=True), *tree(start, lambda rule: below.get(rule, []))]))
+                say("\n".join([style(start, bold=True), *tree(start, lambda rule: below.get(rule, []))]))
 
 
 def _namespaces_of(hits: Sequence[Hit]) -> str:
@@ -142,7 +142,7 @@ def cycles(store: Store, as_json: bool, at: str | None) -> None:
     if as_json:
         return emit({"cycles": [cycle.to_json() for cycle in found]})
     for cycle in found:
-        say(click.style(cycle.reason, bold=True))
+        say(style(cycle.reason, bold=True))
         say("\n".join(f"  {_step_line(step)}" for step in cycle.steps))
     say(dim(f"{count(len(found), 'cycle')}."))
 
@@ -200,7 +200,7 @@ def graph(
         raise click.UsageError(f"Give --format, or an output that ends in one of {', '.join(_FORMATS)}.")
     drawing = rulestore.draw(audience.graph, rule, depth=depth, fold=fold, skip=skip)
     if not output:
-        return emit(drawing.to_json()) if as_json else click.echo(drawing.render(form))
+        return emit(drawing.to_json()) if as_json else say(drawing.render(form))
     write_whole(output, (drawing.render(form) + "\n").encode())
     size = {"file": output, "nodes": len(drawing.nodes), "edges": len(drawing.arrows)}
     return emit(size) if as_json else say(f"Wrote {output}: {count(len(drawing.nodes), 'node')}.")

@@ -11,13 +11,13 @@ from rulestore import Store
 from rulestore.evaluator.results import Result, show, to_json_value
 
 from . import options
-from .output import count, dim, emit, say, table, warn
+from .output import count, dim, emit, say, style, table, warn
 
 _MOST_MISSING_SHOWN, _MOST_STEPS_SHOWN = 5, 60
 
 
 def _print_result(rule: str, result: Result) -> None:
-    say(f"{rule} = {click.style(str(result), bold=True)}")
+    say(f"{rule} = {style(str(result), bold=True)}")
     if result.periods:
         rows = [
             (to_json_value(p.start) or "…", to_json_value(p.end) or "…", show(p.status, p.value, result.unit))
@@ -110,13 +110,10 @@ def watch(
     for update in updates:
         warn(update.warnings)
         for problem in update.errors:
-            say(f"{click.style('error', fg='red', bold=True)}: {problem}", err=True)
+            say(f"{style('error', fg='red', bold=True)}: {problem}", err=True)
         if as_json:
             emit(update.to_json(), indent=None)
         elif not update.errors:
             for rule, (before, after) in update.moves.items():
-                say(
-                    f"{rule} = {click.style(str(after), bold=True)}"
-                    + (f"  (was {before})" if before is not None else "")
-                )
+                say(f"{rule} = {style(str(after), bold=True)}" + (f"  (was {before})" if before is not None else ""))
             say(dim(f"{'' if update.moves else 'Nothing moved; '}{count(update.recomputed, 'rule')} computed."))

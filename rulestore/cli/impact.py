@@ -14,7 +14,7 @@ from rulestore.importer import names
 from . import graph_options, options
 from .dependencies import print_tree
 from .graph_options import Audience
-from .output import count, cut, dim, emit, say, warn
+from .output import count, cut, dim, emit, say, style, warn
 
 if TYPE_CHECKING:
     from rulestore import Graph, WhatIf
@@ -89,7 +89,7 @@ def _print_groups(groups: Sequence[Group], whole: bool) -> int:
         is_told = len(group.conditions) > 1 and told.issuperset(group.conditions) and not whole
         reason = "only where one of the conditions above is met" if is_told else group.reason
         size = f"{len(group.rules):,} more" if first.rules or position else count(len(group.rules), "rule")
-        say(f"{click.style(size, bold=True)}, {reason}")
+        say(f"{style(size, bold=True)}, {reason}")
         shown = group.rules if whole else group.rules[: _MOST_SHOWN_OF_A_GROUP * is_first_short]
         for rule in (*shown, *(["…"] if 0 < len(shown) < len(group.rules) else [])):
             say(f"   {rule}")
@@ -124,7 +124,7 @@ def _print_inversions_left_out(for_anyone: Graph, starts: Sequence[str], listed:
 
 
 def _print_moves(outcome: WhatIf, whole: bool) -> None:
-    say(click.style(_move_line(outcome.tried), bold=True))
+    say(style(_move_line(outcome.tried), bold=True))
     with cut(outcome.moves, _MOST_RULES_SHOWN, whole, "smaller") as largest:
         for move in largest:
             say(f"  {_move_line(move)}")

@@ -142,12 +142,13 @@ whole = click.option("--all", "whole", is_flag=True, help="Do not cut long lists
 seed = click.option("--seed", type=int, default=0, metavar="N", help="The same seed makes the same search [0].")
 
 
-def search_options(about_seconds: str) -> Decorator:
+def search_options(about_seconds: str, about_tries: str) -> Decorator:
     return combined(
         click.option(
             "--input", "inputs", multiple=True, metavar="RULE", help="A rule that it may answer [all inputs]."
         ),
         click.option("--seconds", type=click.FloatRange(0, min_open=True), help=about_seconds),
+        click.option("--tries", type=click.IntRange(min=1), metavar="N", help=about_tries),
         seed,
     )
 

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from rulestore.importer.errors import READING_CODES, Problem
+from rulestore.importer.sources.trees import DISK
 
 if TYPE_CHECKING:
     from rulestore import Store
 
 _T = TypeVar("_T")
-# Text from rules may not drive the terminal. Colours are the only sequences that we print.
-_CONTROL = re.compile(r"\x1b(?!\[[0-9;]*m)|[\x00-\x08\x0b-\x1a\x1c-\x1f\x7f-\x9f]")
+# Text from rules may not drive the terminal. Our own colours travel behind a mark that no text can hold.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_OWN_ESCAPE = f"\ufffd{os.urandom(8).hex()}"
 _DEEPEST_INDENT = 40
 _MOST_OF_A_KIND = 2
 _ALWAYS_SHOWN = (None, "column")
@@ -28,11 +32,18 @@ _NOT_FINDINGS = (*READING_CODES, "imported-rule")
 
 
 def say(text: object = "", *, err: bool = False) -> None:
-    click.echo(_CONTROL.sub("\ufffd", str(text)), err=err)
+    click.echo(_CONTROL.sub("\ufffd", str(text)).replace(_OWN_ESCAPE, "\x1b"), err=err)
+
+
+def style(text: str, **look: Any) -> str:
+    """As `click.style`, for `say`."""
+    opening, closing = click.style("\0", **look).replace("\x1b", _OWN_ESCAPE).split("\0")
+    return f"{opening}{text}{closing}"
 
 
 def emit(data: Any, *, indent: int | None = 2) -> None:
-    click.echo(json.dumps(data, ensure_ascii=False, indent=indent, default=str))
+    text = json.dumps(data, ensure_ascii=False, indent=indent, default=str)
+    click.echo(_CONTROL.sub(lambda found: f"\\u{ord(found[0]):04x}", text))
 
 
 def warn(problems: Iterable[Problem], listed_by: str = "--json") -> None:
@@ -43,7 +54,7 @@ def warn(problems: Iterable[Problem], listed_by: str = "--json") -> None:
     for alike in kinds.values():
         shown = alike if len(alike) <= _MOST_OF_A_KIND else alike[:1]
         for problem in shown:
-            say(f"{click.style('warning', fg='yellow', bold=True)}: {problem}", err=True)
+            say(f"{style('warning', fg='yellow', bold=True)}: {problem}", err=True)
         if shown is not alike:
             files = {each.file for each in alike[1:] if each.file}
             where = f" in {count(len(files), 'file')}" if len(files) > 1 else ""
@@ -55,13 +66,20 @@ def github_annotation(problem: Problem, level: str = "warning") -> str:
     def escaped(text: object, signs: str = "%\r\n") -> str:
         return "".join(f"%{ord(character):02X}" if character in signs else character for character in str(text))
 
-    fields = {"file": problem.file, "line": problem.line, "title": problem.code}
+    fields = {"file": problem.file and _from_the_top(problem.file), "line": problem.line, "title": problem.code}
     place = ",".join(f"{key}={escaped(value, '%:,' + chr(13) + chr(10))}" for key, value in fields.items() if value)
     return f"::{level} {place}::{escaped(replace(problem, file=None, line=None))}"
 
 
+def _from_the_top(file: str) -> str:
+    """GitHub places an annotation by its path in the repository, whatever the step's working folder."""
+    top, path = DISK.upwards(Path.cwd())[-1], Path(os.path.abspath(file))
+    is_in_repository = os.path.lexists(top / ".git") and path.is_relative_to(top) and path.exists()
+    return path.relative_to(top).as_posix() if is_in_repository else file
+
+
 def dim(text: str) -> str:
-    return click.style(text, dim=True)
+    return style(text, dim=True)
 
 
 def count(number: int, noun: str) -> str:
@@ -74,7 +92,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str =
     lines = [
         indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in cells
     ]
-    say("\n".join([click.style(lines[0], bold=True), *lines[1:]]))
+    say("\n".join([style(lines[0], bold=True), *lines[1:]]))
 
 
 def tree(root: str, children: Callable[[str], Sequence[tuple[str, str]]]) -> Iterator[str]:
@@ -130,7 +148,7 @@ def each_base(stores: Sequence[Store], run: Callable[[Store], dict[str, Any]], a
     outputs = {}
     for store in stores:
         if len(stores) > 1:
-            say(click.style(store.base, bold=True), err=as_json)
+            say(style(store.base, bold=True), err=as_json)
         outputs[store.base] = run(store)
     if as_json:
         emit({"bases": outputs} if len(stores) > 1 else outputs[stores[0].base])

@@ -10,7 +10,7 @@ import click
 import rulestore
 
 from . import options
-from .output import count, dim, emit, say, warn
+from .output import count, dim, emit, say, style, warn
 
 _MOST_FILES_SHOWN = 10
 _COLOURS = {"+": "green", "-": "red", "@": "cyan"}
@@ -52,4 +52,4 @@ def _show(patch: str) -> None:
     if not sys.stdout.isatty():
         return click.echo(patch.encode(errors="surrogateescape"), nl=False)
     for line in patch.splitlines():
-        say(click.style(line, fg=_COLOURS.get(line[:1])))
+        say(style(line, fg=_COLOURS.get(line[:1])))

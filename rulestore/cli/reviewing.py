@@ -13,11 +13,12 @@ import rulestore
 from rulestore import Migration, Problem, RulestoreError, Store
 from rulestore.atomic_files import write_whole
 from rulestore.importer.errors import READING_CODES
+from rulestore.importer.sources.git import ends_of_range
 from rulestore.importer.sources.situations import gather
 from rulestore.yaml_output import write_data
 
 from . import options
-from .output import count, dim, emit, meter, say, warn
+from .output import count, dim, emit, meter, say, style, warn
 
 _SECONDS_AN_EDIT, _MOST_SECONDS = 10, 120
 
@@ -32,13 +33,16 @@ _SECONDS_AN_EDIT, _MOST_SECONDS = 10, 120
 @click.option("--migration", metavar="FILE", help="Migrate the situations with this, for B.")
 @click.option("--write-migration", metavar="FILE", help="Write the renames and the removed inputs as a migration.")
 @click.option("--find", is_flag=True, help="For each edit, look for a situation in which it moves a rule.")
-@options.search_options(f"For all the edits [{_SECONDS_AN_EDIT} each, {_MOST_SECONDS} at most].")
+@options.search_options(
+    f"For all the edits [{_SECONDS_AN_EDIT} each, {_MOST_SECONDS} at most].",
+    "For each edit, instead of a time: the same result on any machine.",
+)
 @click.option("--save", metavar="FILE", help="With --find: write the witnesses as named situations.")
 @click.option(
     "--fail-on",
     multiple=True,
-    type=click.Choice(["breaking", "results"]),
-    help="Exit with 1 if there are such changes.",
+    type=click.Choice(["breaking", "results", "not-compared"]),
+    help="Exit with 1 if there are such changes, or if something could not be compared.",
 )
 @click.option("--format", "form", type=click.Choice(["text", "markdown"]), default="text")
 @click.option("--report", metavar="FILE.html", help="Also write the whole review as one page.")
@@ -62,6 +66,7 @@ def diff(
     find: bool,
     inputs: Sequence[str],
     seconds: float | None,
+    tries: int | None,
     seed: int,
     save: str | None,
     fail_on: Sequence[str],
@@ -73,18 +78,24 @@ def diff(
     """Compare two versions, folders or git revisions.
 
     In a project, B is by default its sources, and A the latest version, or HEAD if there is none. --situation and
-    --set give the answers that all situations, and the search, start from.
+    --set give the answers that all situations, and the search, start from. 'main...' is the commit where this
+    branch left main.
     """
     project = store.project
+    if before and after is None and not os.path.exists(before):
+        before, after = ends_of_range(before)
     if after is None and project is None:
         raise click.UsageError("Give both sides, or write a rulestore.toml.")
     given = options.all_rules(rules, more_rules)
     rules, has_start = given or (project.rules if project else ()), bool(situation_file or answers)
     needs_rules = situations_file or find or has_start
-    if ((needs_rules or "results" in fail_on) and not rules) or (given and not (needs_rules or project)):
-        raise click.UsageError("--rule goes with --situations, --situation or --find; --fail-on results needs them.")
-    if not find and (save or inputs or seconds):
-        raise click.UsageError("--save, --input and --seconds go with --find.")
+    needs_results = next((each for each in fail_on if each != "breaking"), None)
+    if ((needs_rules or needs_results) and not rules) or (given and not (needs_rules or project)):
+        raise click.UsageError(
+            f"--rule goes with --situations, --situation or --find; --fail-on {needs_results or 'results'} needs them."
+        )
+    if not find and (save or inputs or seconds or tries):
+        raise click.UsageError("--save, --input, --seconds and --tries go with --find.")
     options.check_outputs(save, report, write_migration)
     if write_migration and os.path.exists(write_migration):
         hint = "A base's migration grows from release to release: write a new file, and add its entries to this one."
@@ -100,13 +111,16 @@ def diff(
         situations = rulestore.read_situations(situations_file, new.rules)
     elif rules and (project or has_start):
         situations = (project and project.situations(new.rules)) or {"base": {}}
-    if "results" in fail_on and not (situations or find):
-        raise click.UsageError("--fail-on results needs --situations or --find.")
+    if needs_results and not (situations or find):
+        raise click.UsageError(f"--fail-on {needs_results} needs --situations or --find.")
     change, witnesses = rulestore.compare(old, new), None
     if find:
-        seconds = seconds or min(_SECONDS_AN_EDIT * max(len(change.edited), 1), _MOST_SECONDS)
+        if not (seconds or tries):
+            seconds = min(_SECONDS_AN_EDIT * max(len(change.edited), 1), _MOST_SECONDS)
         with meter("Searching", "edits settled") as progress:
-            witnesses = change.find(rules, inputs or None, seconds, seed, over=start, progress=progress)
+            witnesses = change.find(
+                rules, inputs or None, seconds, seed, tries=tries, over=start, situations=situations, progress=progress
+            )
     review = change.review(
         situations, rules, over=start, migration=Migration(migration) if migration else None, witnesses=witnesses
     )
@@ -116,15 +130,16 @@ def diff(
     elif form == "markdown":
         say(review.markdown(before, after or "sources", whole=whole))
     else:
-        say(review.text(click.style, whole=whole))
+        say(review.text(style, whole=whole))
     warn(review.warnings, listed_by="--report")
     if report:
         write_whole(report, review.html(before, after or "sources").encode(errors="replace"))
     if write_migration:
         write_data(write_migration, change.migration().to_json())
-    if save and witnesses is not None:
-        rulestore.write_situations(save, named := witnesses.situations())
+    if save and review.witnesses is not None:
+        rulestore.write_situations(save, named := review.witnesses.situations())
         say(dim(f"Wrote {count(len(named), 'situation')} to {save}."), err=True)
-    has_moved = review.moves or review.has_failures or witnesses
-    if ("breaking" in fail_on and change.breaking) or ("results" in fail_on and has_moved):
+    has_moved = review.moves or review.has_failures or review.witnesses
+    found = {"breaking": review.breaking, "results": has_moved, "not-compared": not review.is_complete}
+    if any(found[each] for each in fail_on):
         sys.exit(1)

@@ -15,7 +15,7 @@ from rulestore.evaluator.results import show, signed
 
 from . import options
 from .checking import engine_of, print_coverage
-from .output import count, cut, dim, emit, meter, say, table, warn
+from .output import count, cut, dim, emit, meter, say, style, table, warn
 
 _MOST_JUMPS_SHOWN = 25
 
@@ -25,7 +25,7 @@ _MOST_JUMPS_SHOWN = 25
 @click.option("--rule", "rules", multiple=True, metavar="RULE", help="A rule to follow.")
 @click.option("-o", "--output", required=True, metavar="FILE", help="Where to write the situations, as YAML or JSON.")
 @options.situation_options
-@options.search_options("The longest that it may take [60].")
+@options.search_options("The longest that it may take [60].", "Stop after N tries: the same result on any machine.")
 @options.whole
 @options.engine_options
 @options.source_options
@@ -40,6 +40,7 @@ def cover(
     answers: dict[str, Any],
     inputs: Sequence[str],
     seconds: float | None,
+    tries: int | None,
     seed: int,
     whole: bool,
     **settings: Any,
@@ -49,16 +50,19 @@ def cover(
     options.check_outputs(output)
     engine = options.answer(options.started(store, engine_of(store, **settings)), situation_file, answers)
     with meter("Covering", "points reached") as progress:
-        found = engine.cover(followed, inputs or None, seconds or 60, seed, progress=progress)
+        found = engine.cover(followed, inputs or None, seconds, seed, tries=tries, progress=progress)
     rulestore.write_situations(output, found)
     if as_json:
-        sizes = {"file": output, "situations": len(found), "ran_out_of_time": found.ran_out_of_time}
+        sizes = {"file": output, "situations": len(found), "tries": found.tries}
+        sizes |= {"ran_out_of_time": found.ran_out_of_time, "ran_out_of_tries": found.ran_out_of_tries}
         return emit(sizes | {"reached_before": found.coverage_before.reached, "coverage": found.coverage.to_json()})
     say(f"Wrote {count(len(found), 'situation')} to {output}.")
     say(dim(f"The starting situation alone: {found.coverage_before}."))
     print_coverage(found.coverage, whole)
     if found.ran_out_of_time:
-        say(dim("The time ran out: more --seconds may reach more."))
+        say(dim(f"The time ran out after {found.tries:,} tries: more --seconds may reach more."))
+    if found.ran_out_of_tries:
+        say(dim("The tries ran out: more --tries may reach more."))
 
 
 @click.command(context_settings={"ignore_unknown_options": True})  # so that an end may be negative
@@ -117,13 +121,18 @@ def sweep(
         return emit(found.to_json())
     say(found.plot(min(shutil.get_terminal_size().columns, 110), names) + "\n")
     _print_rows(found, steps, names)
-    say(click.style(f"\n{count(len(found.jumps), 'jump')}", bold=True))
+    say(style(f"\n{found.summary}", bold=True))
     largest = sorted(found.jumps, key=lambda each: -abs(each.after - each.before))
     with cut(largest, _MOST_JUMPS_SHOWN, whole, "smaller") as kept:
         for rule in dict.fromkeys(each.rule for each in kept):
             say(f"  {rule}") if len(followed) > 1 else None
             rows = [_jump_row(each, found, names) for each in found.jumps if each.rule == rule and each in kept]
             table(("at", "from", "to", "jump", "cause", *["in"] * bool(compare)), rows, indent="  ")
+    with cut(found.blanks, _MOST_JUMPS_SHOWN, whole) as blanks:
+        for blank in blanks:
+            low, high = (show("value", each, found.unit) for each in (blank.low, blank.high))
+            where = f" in {names[blank.side == 'after']}" if blank.side else ""
+            say(f"  {blank.rule} has no value{where} from about {low} to {high}")
 
 
 def _print_rows(found: Sweep, steps: int, names: Sequence[str]) -> None:

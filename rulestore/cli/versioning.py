@@ -11,7 +11,7 @@ from rulestore import Project, Store, Version
 from rulestore.importer.errors import Problem, RulestoreError, shorten
 
 from . import options
-from .output import count, dim, each_base, emit, progress, say, table, warn
+from .output import count, dim, each_base, emit, progress, say, style, table, warn
 
 _tag = click.option("--tag", metavar="NAME", help="Name the version.")
 _message = click.option("-m", "--message", metavar="TEXT", help="Say what changed.")
@@ -139,11 +139,11 @@ def history(store: Store, as_json: bool, rule: str, at: str | None) -> None:
     for change, earlier in zip(changes, [*changes[1:], None], strict=True):
         version, names = change.version, f" from '{change.former}' to '{change.name}'" if change.former else ""
         say(
-            click.style(f"version {version.number}: {change.kind}{names}", bold=True)
+            style(f"version {version.number}: {change.kind}{names}", bold=True)
             + f"  {version.created_at:%Y-%m-%d}  {version.message}".rstrip()
         )
         for line in text_diff(earlier.written if earlier else None, change.written):
-            say(f"  {coloured(line, click.style)}")
+            say(f"  {coloured(line, style)}")
 
 
 @click.command()

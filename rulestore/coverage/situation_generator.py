@@ -7,19 +7,20 @@ each goal in turn, then keeps the fewest situations that reach and observe as mu
 from __future__ import annotations
 
 import heapq
-import time
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from random import Random
 from typing import Any, NamedTuple
 
+from rulestore.evaluator.graph.value_sets import Kind, Possible
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.importer.errors import shorten
-from rulestore.search.arguments import Progress, check_seconds, followed
+from rulestore.search.arguments import Budget, Progress, followed
 from rulestore.search.formula_graph import Formula
 from rulestore.search.goals import Goal
+from rulestore.search.needs import Need, Want
 from rulestore.search.space import SearchSpace
 
 from .report import Coverage, coverage_of
@@ -36,6 +37,8 @@ class Cover(dict[str, dict[str, Any]]):
     coverage: Coverage  # by these situations, of the points under the followed rules
     coverage_before: Coverage  # by the starting situation alone
     ran_out_of_time: bool
+    ran_out_of_tries: bool
+    tries: int  # those that it made
 
 
 class _Candidate(NamedTuple):
@@ -74,21 +77,23 @@ def cover(
     session: Session,
     rules: Iterable[str],
     inputs: Iterable[str] | None,
-    seconds: float,
+    budget: Budget,
     seed: int,
     tell: Progress | None,
 ) -> Cover:
-    deadline = time.monotonic() + check_seconds(seconds) * _SEARCH_SHARE
+    deadline = budget.deadline(_SEARCH_SHARE)
     program = Program(session.base, session.program.options)
     search = _Search(SearchSpace(program, followed(rules), session.written(), inputs, deadline), Random(seed))
-    has_finished = search.run(tell or (lambda done, total: None))
+    has_finished = search.run(budget.tries, tell or (lambda done, total: None))
     kept, goals = search.fewest(), search.space.goals.every
     found = Cover(
         (f"{at:0{len(str(len(kept)))}} {_label(each)}", each.answers) for at, each in enumerate(kept, start=1)
     )
     found.coverage = coverage_of(goals, (each.reached for each in kept), search.impossible)
     found.coverage_before = coverage_of(goals, [search.first.reached], search.impossible)
-    found.ran_out_of_time = not has_finished
+    found.ran_out_of_tries = not has_finished and search.tries == budget.tries
+    found.ran_out_of_time = not has_finished and not found.ran_out_of_tries
+    found.tries = search.tries
     return found
 
 
@@ -97,7 +102,7 @@ class _Search:
         self.space, self._probe, self._random = space, space.probe, random
         self._candidates: list[_Candidate] = []
         self._last_ordinary = space.start
-        self._reached = self._observed = 0
+        self._reached = self._observed = self.tries = 0
         self._to_observe = sum(1 << goal.number for goal in space.goals.every if _must_be_observed(goal))
         # The latest situations in which each formula matters.
         self._seeds: dict[Formula, deque[_Candidate]] = defaultdict(lambda: deque(maxlen=20))
@@ -105,8 +110,8 @@ class _Search:
         self.first = self._tracer.trace(space.graph.tops)
         self.impossible = [goal for goal in space.goals.every if self._is_impossible(goal)]
 
-    def run(self, tell: Progress) -> bool:
-        """False if the time ran out."""
+    def run(self, most_tries: int | None, tell: Progress) -> bool:
+        """False if the budget ran out."""
         impossible = set(self.impossible)
         goals = [goal for goal in self.space.goals.every if goal not in impossible]
         points = sum(1 << goal.number for goal in goals if goal.point)
@@ -115,16 +120,17 @@ class _Search:
         goals.sort(key=_must_be_observed)  # a namespace takes its last first
         namespaces: dict[tuple[object, ...], _Namespace] = {}
         for goal in goals:
-            is_remote = all(map(self.space.proofs.needs_a_context, goal.exprs))
+            is_remote = all(map(self.space.live.needs_a_context, goal.exprs))
             key = (is_remote, *_rule_of(goal).split(" . ")[:2])
             namespaces.setdefault(
                 key, _Namespace(len(namespaces), work=_FIRST_WORK * (10 if is_remote else 1))
             ).goals.append(goal)
         queue = [(0.0, each.number, each) for each in namespaces.values()]
-        while queue and not self._probe.is_late:
+        while queue and self.tries != most_tries and not self._probe.is_late:
             chosen = heapq.heappop(queue)[2]
             if aim := chosen.next_goal(self._observed | self._reached & ~self._to_observe):
                 work, known = self._probe.work, self._score
+                self.tries += 1
                 self._try(aim, chosen.turn)
                 chosen.note(self._probe.work - work, self._score - known)
                 heapq.heappush(queue, (chosen.work / chosen.gain, chosen.number, chosen))
@@ -156,13 +162,13 @@ class _Search:
         return self._reached.bit_count() + self._observed.bit_count()
 
     def _is_impossible(self, goal: Goal) -> bool:
-        proofs, probe = self.space.proofs, self._probe
-        fixed = (need for need in goal.needs if proofs.is_fixed(need.expr))
-        return not any(map(proofs.is_live, goal.exprs)) or not all(probe.meets(need, probe.root) for need in fixed)
+        live = self.space.live
+        is_taken = any(each and each.is_taken for each in map(live.get, goal.exprs))
+        return not is_taken or not all(_can_be_met(need, live.possible(need.expr)) for need in goal.needs)
 
     def _try(self, goal: Goal, turn: int) -> None:
         random, space = self._random, self.space
-        exprs = [expr for expr in goal.exprs if space.proofs.is_live(expr)]
+        exprs = [expr for expr in goal.exprs if expr in space.live]
         expr = exprs[0] if random.random() < 0.6 else random.choice(exprs)
         # Going on from another candidate makes situations that each reach much. From the start, nothing is in the way.
         seeds, luck = self._seeds.get(expr.formula), random.random()
@@ -199,6 +205,13 @@ class _Search:
         for formula in traced.observed_formulas:
             if not (is_extreme and self._seeds[formula]):
                 self._seeds[formula].append(candidate)
+
+
+def _can_be_met(need: Need, possible: Possible) -> bool:
+    if need.want is Want.NEAR:  # a threshold that nothing moves is no goal, wherever it lies
+        return possible.only_value is None
+    kinds = Kind.ABSENT if need.want is Want.FAILS else ~(Kind.ABSENT | Kind.UNDEFINED)
+    return bool(possible.kinds & (kinds | Kind.TIMELINE))
 
 
 def _must_be_observed(goal: Goal) -> bool:

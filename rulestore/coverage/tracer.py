@@ -15,6 +15,8 @@ from rulestore.search.goals import Goals
 from rulestore.search.needs import FAILED, decides, minds_status_only, needs_of
 from rulestore.search.probe import SCOPED_OPS, Probe, Scope
 
+from .taken_arguments import taken_arguments
+
 # How much a result depends on an expression: not at all, on whether it has a value, or on which.
 _RUNS, _STATUS_MATTERS, _MATTERS = range(3)
 _MOST_WALKS_KEPT = 4
@@ -116,7 +118,7 @@ def _args(probe: Probe, expr: Expr, scope: Scope, level: int) -> Iterator[_Visit
         others = enumerate(each.to_let_matter for each in every)
         blocking = list(islice((at for at, need in others if need and not probe.meets(need, scope)), 2))
     passed = _STATUS_MATTERS if level and minds_status_only(expr) else level
-    for arg in probe.running(expr, scope):
+    for arg in taken_arguments(probe, expr, scope):
         needs, own = every[arg.index], passed
         if level == _STATUS_MATTERS and decides(arg):
             own = _RUNS if expr.op is Op.CASES else _MATTERS

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from rulestore.changes.diff import Break, Changes
+from rulestore.changes.breaking import Break, observed_break
+from rulestore.changes.diff import Changes
 from rulestore.changes.text_diff import text_diff
 from rulestore.evaluator.outcomes import Outcome, amount
 from rulestore.evaluator.results import signed
 from rulestore.importer import names
 from rulestore.review.causes import Share
+from rulestore.review.caveats import Caveat
 from rulestore.review.moves import Move
 
 if TYPE_CHECKING:
@@ -51,6 +53,25 @@ class Group(NamedTuple):
     rule: str
     moves: list[Move]  # failures first, then the largest
     situations: int
+    not_compared: int
+
+    @property
+    def title(self) -> str:
+        gaps = f" ({self.not_compared:,} not compared)" if self.not_compared else ""
+        return f"{self.rule} moves in {len(self.moves):,} of {_count(self.situations, 'situation')}{gaps}"
+
+
+class Gap(NamedTuple):
+    """Results that were not compared, for one reason."""
+
+    reason: str
+    moves: list[Move]
+
+    def results(self, most: int | None) -> str:
+        rules, situations = ([*dict.fromkeys(getattr(e, key) for e in self.moves)] for key in ("rule", "situation"))
+        if len(rules) * len(situations) == len(self.moves):
+            return f"{some_of(rules, most)} in {some_of(situations, most)}"
+        return some_of([f"{each.rule} in {each.situation}" for each in self.moves], most)
 
 
 class Cause(NamedTuple):
@@ -64,6 +85,7 @@ class Digest:
     changes: Changes
     results: Sequence[Move] | None = None
     witnesses: Witnesses | None = None
+    caveats: Sequence[Caveat] = ()
 
     @property
     def counts(self) -> dict[str, int]:
@@ -76,27 +98,73 @@ class Digest:
     def summary(self) -> str:
         parts, old, new = [f"{size} {kind}" for kind, size in self.counts.items()], self.changes.old, self.changes.new
         parts += [f"from dialect {old.dialect} to dialect {new.dialect}"] if old.dialect != new.dialect else []
+        parts += [f"another '{setting}'" for setting in self.changes.settings]
         return ", ".join(parts) or "No differences"
 
     @property
     def headline(self) -> str:
         parts = [self.summary]
         if self.results is not None:
-            moved, total = sum(len(group.moves) for group in self.groups), len(self.results)
-            parts.append(f"{moved:,} of {total:,} result{'s' * (total != 1)} moved")
+            moved, gaps = sum(len(group.moves) for group in self.groups), len(self.not_compared)
+            sizes = f"{moved:,} of {_count(len(self.results), 'result')} moved"
+            parts.append(f"{sizes}, {self.unmoved:,} unmoved, {gaps:,} not compared" if self.results else _NOTHING)
         if self.witnesses is not None and self.witnesses.verdicts:
             states = Counter(str(each.state) for each in self.witnesses.verdicts)
+            states.update({"out of time": (late := len(self.witnesses.out_of_time)), "none found": -late})
             others = [f"{states[s]} {words}" for s, words in _STATES.items() if states[s]]
-            edits = f"{len(self.witnesses.verdicts)} edit{'s' * (len(self.witnesses.verdicts) > 1)}"
+            edits = _count(len(self.witnesses.verdicts), "edit")
             parts.append(", ".join([f"{states['shown']} of {edits} shown", *others]))
         return "; ".join(parts) + "."
+
+    @property
+    def notes(self) -> list[str]:
+        settings = self.changes.settings.items()
+        differing = [f"The setting '{key}' was {_word(was)} and is {_word(now)}." for key, (was, now) in settings]
+        return [*(each.text for each in self.caveats), *differing]
+
+    @cached_property
+    def not_compared(self) -> list[Move]:
+        return [each for each in self.results or () if each.why_not_compared]
+
+    @property
+    def unmoved(self) -> int:
+        return len(self.results or ()) - len(self.not_compared) - sum(len(group.moves) for group in self.groups)
+
+    @cached_property
+    def gaps(self) -> list[Gap]:
+        """The commonest reason first."""
+        by_reason: dict[str, list[Move]] = {}
+        for move in self.not_compared:
+            by_reason.setdefault(move.why_not_compared or "", []).append(move)
+        return sorted((Gap(*each) for each in by_reason.items()), key=lambda each: -len(each.moves))
+
+    @property
+    def is_complete(self) -> bool:
+        has_looked = bool(self.results) or self.witnesses is not None
+        is_late = self.witnesses is not None and bool(self.witnesses.out_of_time)
+        return has_looked and not (self.not_compared or is_late or any(each.is_gap for each in self.caveats))
+
+    @cached_property
+    def every_break(self) -> list[Break]:
+        changes, found = self.changes, {each.rule for each in self.changes.breaking}
+        moves: list[Move | Witness] = [
+            *(move for group in self.groups for move in group.moves),
+            *(self.witnesses or ()),
+        ]
+        seen: dict[str, Break] = {}
+        for move in moves:
+            rule = changes.former.get(move.rule, move.rule)
+            is_public = rule in changes.old.rules and names.is_public(changes.old.rules, rule)
+            if is_public and rule not in found and (reason := observed_break(move.before, move.after)):
+                seen.setdefault(rule, Break(rule, reason))
+        return [*changes.breaking, *seen.values()]
 
     @cached_property
     def breaking(self) -> list[Break]:
         """A namespace speaks for the rules that went with it. Inputs come first: saved situations answer them."""
         gone = {item.before: item for item in self._gathered if item.kind in ("removed", "probably renamed")}
         removed, found = set(self.changes.removed), []
-        for rule, reason in self.changes.breaking:
+        for rule, reason in self.every_break:
             if rule in gone or rule not in removed:
                 found.append(Break(rule, reason + (gone[rule].company if rule in gone else "")))
         old = self.changes.old
@@ -108,7 +176,12 @@ class Digest:
         for move in self.results or ():
             by_rule.setdefault(move.rule, []).append(move)
         return [
-            Group(rule, sorted((each for each in moves if each.has_moved), key=_rank), len(moves))
+            Group(
+                rule,
+                sorted((each for each in moves if each.has_moved), key=_rank),
+                len(moves),
+                sum(bool(each.why_not_compared) for each in moves),
+            )
             for rule, moves in by_rule.items()
         ]
 
@@ -142,7 +215,8 @@ class Digest:
         if item.kind == "probably renamed" and item.after not in self._edited:
             return []
         notes = changes.relinked(item.after) if item.after and item.after in changes.changed else []
-        notes += ["it has come under other conditions, or ranks otherwise"] * (item.after in changes.displaced)
+        notes += [_DISPLACED] * (item.after in changes.displaced)
+        notes += ["a setting makes it compute otherwise"] * bool(changes.settings and before == after and not notes)
         if not with_prose and item.kind != "reworded" and item.after not in changes.reworded:
             before, after = ({k: v for k, v in (side or {}).items() if k not in _PROSE} for side in (before, after))
         return text_diff(before, after) + [f"# {each}" for each in notes]
@@ -187,7 +261,13 @@ class Digest:
 
 
 _PROSE = ("description", "résumé", "note", "références", "icônes")
-_STATES = {"no effect": "proved to have no effect", "none found": "with no situation found"}
+_STATES = {
+    "no effect": "proved to have no effect",
+    "none found": "with no situation found",
+    "out of time": "left when the time ran out",
+}
+_NOTHING = "no result was compared"
+_DISPLACED = "a move or a rename has put it under other conditions or replacements, or at another rank"
 
 
 def unit_of(move: Move | Witness) -> str | None:
@@ -241,6 +321,14 @@ def some_of(items: Sequence[str], most: int | None) -> str:
 
 def answers_text(witness: Witness) -> list[str]:
     return [f"{rule} = {'(no answer)' if answer is None else answer}" for rule, answer in witness.answers.items()]
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _word(value: object) -> str:
+    return "not set" if value is None else str(value).lower()
 
 
 def _share_text(share: Share) -> str:

@@ -25,7 +25,7 @@ ins{background:#e9f8ee;color:#166534}
 
 
 def review_page(digest: Digest, before: str, after: str, warnings: Sequence[Problem]) -> str:
-    return page(f"Rules: {before} → {after}", [digest.headline], warnings, _sections(digest), _STYLE)
+    return page(f"Rules: {before} → {after}", [digest.headline, *digest.notes], warnings, _sections(digest), _STYLE)
 
 
 def _sections(digest: Digest) -> Iterator[str]:
@@ -34,6 +34,8 @@ def _sections(digest: Digest) -> Iterator[str]:
     if len(digest.causes) > 1:
         rows = [_texts(each.rule) + _figures(str(each.moves), each.largest) for each in digest.causes]
         yield _table("Edits that move results most", ("Edit", "Results", "Largest share"), rows)
+    gaps = [_texts(each.situation, each.rule, each.why_not_compared or "") for each in digest.not_compared]
+    yield _table("Not compared", ("Situation", "Rule", "Why"), gaps)
     header = ("Edit", "With", "Rule", "Before", "After", "Difference", "Its share")
     yield _table("Who is affected", header, list(map(_witness, digest.witnesses or ())))
     verdicts = digest.witnesses.verdicts if digest.witnesses is not None else []
@@ -50,12 +52,11 @@ def _sections(digest: Digest) -> Iterator[str]:
 
 
 def _group(group: Group) -> str:
-    title = f"{group.rule} moves in {len(group.moves)} of {group.situations} situations"
     sized = [(move, move.difference) for move in group.moves if move.difference is not None][:_MOST_BARS]
     bars = [Bar(shorten(move.situation, 24), size, whole_move(move), size < 0) for move, size in sized]
     rows = [_texts(move.situation) + _sides(move) + f'<td class="text">{_shares(move)}</td>' for move in group.moves]
     header = ("Situation", "Before", "After", "Difference", "Caused by")
-    return _table(title, header, rows, bar_chart(f"The largest moves of {group.rule}", bars) if bars else "")
+    return _table(group.title, header, rows, bar_chart(f"The largest moves of {group.rule}", bars) if bars else "")
 
 
 def _witness(witness: Witness) -> str:

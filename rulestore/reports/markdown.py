@@ -35,7 +35,8 @@ class _Writer:
 
     def lines(self, before: str, after: str) -> Iterator[str]:
         digest = self._digest
-        yield from (f"## Rules: {_escape(before)} → {_escape(after)}", "", digest.headline, "")
+        yield from (f"## Rules: {_escape(before)} → {_escape(after)}", "", _escape(digest.headline), "")
+        yield from (line for note in digest.notes for line in (f"> {_escape(note)}", ""))
         yield from self._list(
             "### Breaking changes",
             digest.breaking,
@@ -45,11 +46,14 @@ class _Writer:
             "",
             [group for group in digest.groups if group.moves],
             lambda group: self._list(
-                f"### {_escape(group.rule)} moves in {len(group.moves)} of {group.situations} situations",
+                f"### {_escape(group.title)}",
                 group.moves,
                 lambda move: [_row(_escape(move.situation), *_cells(move))],
                 ("situation", "before", "after", "difference", "caused by"),
             ),
+        )
+        yield from self._list(
+            "### Not compared", digest.gaps, lambda gap: [f"- {_escape(gap.results(_SHARES))}: {_escape(gap.reason)}"]
         )
         verdicts = digest.witnesses.verdicts if digest.witnesses is not None else []
         header = ("edit", "with", "rule", "before", "after", "difference", "caused by")
@@ -57,7 +61,7 @@ class _Writer:
         yield from self._list(
             "### Edits that were not shown",
             sorted((each for each in verdicts if not each.witness), key=lambda each: each.state == "no effect"),
-            lambda each: [f"- {_escape(each.edit)}: {each.state}{f': {each.reason}' if each.reason else ''}"],
+            lambda each: [f"- {_escape(each.edit)}: {each.state}{f': {_escape(each.reason)}' if each.reason else ''}"],
         )
         for title, body in (
             (f"{len(digest.items)} rules differ", self._list("", digest.items, self._item)),

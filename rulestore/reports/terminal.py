@@ -10,7 +10,7 @@ from rulestore.importer.errors import shorten
 from rulestore.review.moves import Move
 from rulestore.review.witnesses import Verdict, Witness
 
-from .digest import Digest, Group, Item, answers_text, own_share, share_rows, shown, whole_move
+from .digest import Digest, Gap, Group, Item, answers_text, own_share, share_rows, shown, whole_move
 
 _T = TypeVar("_T")
 _BREAKS, _MOVES, _SHARES, _CAUSES, _WITNESSES, _UNSHOWN, _EDITS, _LINES, _IMPACTED = 4, 4, 3, 4, 5, 4, 4, 8, 3
@@ -28,6 +28,7 @@ class _Writer:
     def lines(self) -> Iterator[str]:
         digest = self._digest
         yield self._style(digest.headline, bold=True)
+        yield from (self._style(note, fg="yellow") for note in digest.notes)
         yield from self._section("Breaking", digest.breaking, _BREAKS, lambda e: [f"{e.rule}: {e.reason}"], fg="red")
         moved = [group for group in digest.groups if group.moves]
         for group in moved:
@@ -39,6 +40,7 @@ class _Writer:
                 _CAUSES,
                 lambda e: [f"{e.rule}: {e.moves} result{'s' * (e.moves > 1)}{e.largest and ', up to '}{e.largest}"],
             )
+        yield from self._section("Not compared", digest.gaps, _UNSHOWN, self._gap, fg="yellow")
         verdicts = digest.witnesses.verdicts if digest.witnesses is not None else []
         yield from self._section("Who is affected", digest.witnesses or [], _WITNESSES, self._witness)
         for state, title in (
@@ -65,10 +67,10 @@ class _Writer:
             yield self._style(f"… and {len(items) - len(kept):,} more{noun} (--all shows them)", dim=True)
 
     def _group(self, group: Group, most: int) -> Iterator[str]:
-        title = (
-            f"{group.rule} moves in {len(group.moves)} of {group.situations} situation{'s' * (group.situations > 1)}"
-        )
-        return self._section(title, group.moves, most, lambda move: self._move(move.situation, move))
+        return self._section(group.title, group.moves, most, lambda move: self._move(move.situation, move))
+
+    def _gap(self, gap: Gap) -> list[str]:
+        return [self._short(gap.results(None if self._whole else _SHARES)), self._short(f"  {gap.reason}")]
 
     def _move(self, label: str, move: Move | Witness) -> Iterator[str]:
         size = self._style(f"  {whole_move(move)}", bold=True) if whole_move(move) else ""

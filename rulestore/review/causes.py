@@ -8,7 +8,7 @@ were the only one is due to edits acting together.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
@@ -69,7 +69,8 @@ class Attribution:
         """Whether undoing that edit alone moves the rule."""
         return differ(outcome_of(self._last, rule), self._trial(edit, rule, is_made=False), tolerance)
 
-    def blame(self, rule: str, before: Outcome, after: Outcome) -> Blame:
+    def blame(self, rule: str, before: Outcome, after: Outcome, really_read: Callable[[], set[str]]) -> Blame:
+        """`really_read` gives the rules that the result reads in either of the two versions themselves."""
         if self._steps is None:
             self._steps = list(self._walk())
         first, unit = outcome_of(self._first, rule), after.unit or before.unit
@@ -87,35 +88,38 @@ class Attribution:
             if size is None or shares[-1].together:
                 idle, waiting = [*(idle or self._woken), *waiting], []
             reached = outcomes[rule]
-        shares = self._without_the_overruled(shares, rule, noise)
+        shares = self._without_the_overruled(shares, rule, noise) if len(shares) > 1 else shares
         # These move nothing when they are made, but prepare the ground for a later one: a date, for a new rate.
         enabling = [edit for edit in idle if self.is_needed(edit, rule)]
         if differ(before, first) or differ(reached, after):
-            moved = sorted(self._displaced & self._first.reads(rule)) if self._displaced else []
+            moved = sorted(self._displaced & really_read()) if self._displaced else []
             rest = (_moved(before, after, unit) or 0.0) - sum(each.amount or 0.0 for each in shares)
             if not is_amount or abs(rest) > noise:
-                shares.append(Share(moved[0] if len(moved) == 1 else None, rest if is_amount else None))
+                author = moved[0] if len(moved) == 1 else None
+                own = next((each for each in shares if each.rule == author), Share(author, 0.0))
+                total = (own.amount or 0.0) + rest if is_amount else None
+                shares = [*(each for each in shares if each is not own), own._replace(amount=total)]
                 enabling += moved
         return self._named(shares, enabling)
 
     def _without_the_overruled(self, shares: list[Share], rule: str, noise: float) -> list[Share]:
         """An edit that a later one cuts off, or caps, leaves its share to that one."""
-        kept, pending = list[Share](), shares[::-1]
-        while pending:
-            share = pending.pop()
+        is_needed = [self.is_needed(each.rule or "", rule) for each in shares]
+        needless = [each.amount for each, is_so in zip(shares, is_needed, strict=True) if not is_so]
+        if None not in needless and abs(sum(filter(None, needless))) <= noise:  # they only undo one another
+            return [each for each, is_so in zip(shares, is_needed, strict=True) if is_so] or shares
+        kept = dict(enumerate(shares))
+        for at, share in enumerate(shares):
+            # Where each of several edits would do alone, none is needed, and the first keeps its share.
+            later = (each for each in range(at + 1, len(shares)) if is_needed[each] and not is_needed[at])
             size = share.amount or 0.0
-            against = [
-                at for at, each in enumerate(pending) if each.together * size < 0 and abs(each.together) > abs(size) / 2
-            ]
-            if against and share.rule and not self.is_needed(share.rule, rule):
-                at = min(against, key=lambda at: abs(pending[at].together + size))
-                together = pending[at].together + size
-                pending[at] = pending[at]._replace(
-                    amount=(pending[at].amount or 0.0) + size, together=together if abs(together) > noise else 0.0
-                )
-            elif share in shares or abs(size) > noise:  # one that only undid another is dropped with it
-                kept.append(share)
-        return kept
+            if heirs := [each for each in later if shares[each].together or share.amount is None]:
+                del kept[at]
+            if heirs and size:
+                heir = min(heirs, key=lambda each: abs(kept[each].together + size))
+                total, together = (kept[heir].amount or 0.0) + size, kept[heir].together + size
+                kept[heir] = kept[heir]._replace(amount=total, together=together if abs(together) > noise else 0.0)
+        return list(kept.values())
 
     def _named(self, shares: list[Share], enabling: Sequence[str]) -> Blame:
         own = self._intermediates.own_names

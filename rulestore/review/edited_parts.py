@@ -1,57 +1,47 @@
-"""Finds the parts of a formula that an edit changed, and tries to prove that the edit has no effect."""
+"""Finds the parts of a formula that an edit changed, and guesses what must be so for the change to tell."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from random import Random
+from typing import NamedTuple
 
 from rulestore.evaluator.incremental.program import Program
-from rulestore.evaluator.values.constants import written_unit
-from rulestore.evaluator.values.units import BARE
 from rulestore.importer.nodes import Aspect, Node, Op
 from rulestore.search.formula_graph import ORDERINGS, Expr, Formula
+from rulestore.search.needs import Need, Want, decides
 from rulestore.search.space import SearchSpace
 
-_NOT_READ = "no followed rule can read it, whatever the inputs"
-_NOT_TAKEN = "it lies in a branch that cannot be taken, whatever the inputs"
-_SWITCHED_OFF = "it is not reached unless '%(rule)s' is answered, which is no input"
-_SAME = "it gives the same value as before"
+
+class EditedPart(NamedTuple):
+    expr: Expr
+    is_own: bool = True  # False if the other side has it too, inside or beside something more
+
+    def needs(self, random: Random) -> list[Need]:
+        """One guess. A term tells if it is not zero, a condition by holding or by failing, `<=` at its threshold."""
+        expr, parent = self.expr, self.expr.parent
+        if expr.op is Op.CONSTANT:
+            return []
+        if expr.comparison or decides(expr) or (parent and parent.function in ("all", "any")):
+            guesses = [Need(expr, Want.HOLDS), Need(expr, Want.FAILS)]
+            if expr.comparison in ORDERINGS:
+                guesses += [Need(expr, Want.NEAR, side) for side in (True, False)]
+            return [random.choice(guesses)]
+        operands = [Need(arg, Want.SOME) for arg in expr.args if expr.op in (Op.OPERATION, Op.AGGREGATE)]
+        some = [Need(expr, Want.SOME)]
+        return random.choice((some, some, operands or some, [], [Need(expr, Want.FAILS)] if self.is_own else some))
 
 
-def edited_exprs(space: SearchSpace, other: Program, rule: str) -> list[Expr]:
+def edited_parts(space: SearchSpace, other: Program, rule: str, other_name: str) -> list[EditedPart]:
     """The expressions of one side that the other lacks."""
-    found: list[Expr] = []
-    for aspect in (Aspect.VALUE, Aspect.APPLICABILITY) if rule in other.base.rules else ():
+    found: list[EditedPart] = []
+    for aspect in (Aspect.VALUE, Aspect.APPLICABILITY) if other_name in other.base.rules else ():
         if formula := space.graph.formulas.get((aspect, rule)):
-            for expr, twin in _differences(formula, Formula(rule, aspect, other.linker.formula(aspect, rule))):
-                shared = [each.node for each in twin.walk()]
-                own = [each for each in expr.walk() if each.op is not Op.KEY and each.node not in shared]
-                found += [each for each in own if not each.args] or own or [expr]
-    if _replacements(space.program, rule) != _replacements(other, rule):
-        found += space.goals.replacing(rule)
-    return found or [each.top for each in space.graph.of_rule(rule)]
-
-
-def why_no_effect(old: SearchSpace, new: SearchSpace, rule: str) -> str | None:
-    """None unless it is proved."""
-    formulas = [(space, each) for space in (old, new) for each in space.graph.of_rule(rule)]
-    if not formulas:
-        return _NOT_READ
-    before, after = old.program.base, new.program.base
-    # A rule's type decides its children's gates, and that of its readers.
-    if before.facts.get(rule) != after.facts.get(rule):
-        return None
-    if not any(space.proofs.is_live(each.top) for space, each in formulas):
-        return _switched_off([(space, each.top) for space, each in formulas]) or _NOT_READ
-    if rule not in before.rules or _replacements(old.program, rule) != _replacements(new.program, rule):
-        return None
-    reasons: set[str | None] = set()
-    for aspect in (Aspect.VALUE, Aspect.APPLICABILITY):
-        first, second = (space.graph.formulas.get((aspect, rule)) for space in (old, new))
-        if first and second:
-            reasons.update(_why_harmless((old, a), (new, b)) for a, b in _differences(first, second))
-        elif first or second:
-            return None
-    return None if None in reasons or not reasons else min(filter(None, reasons))
+            for expr, twin in _differences(formula, Formula(rule, aspect, other.linker.formula(aspect, other_name))):
+                found += _own_parts(expr, twin)
+    if _replacements(space.program, rule) != _replacements(other, other_name):
+        found += map(EditedPart, space.goals.replacing(rule))
+    return found or [EditedPart(each.top) for each in space.graph.of_rule(rule)]
 
 
 def is_threshold(expr: Expr, hops: int = 2) -> bool:
@@ -64,21 +54,19 @@ def is_threshold(expr: Expr, hops: int = 2) -> bool:
     return hops > 0 and any(is_threshold(reader, hops - 1) for reader in expr.formula.readers)
 
 
-def _why_harmless(*sides: tuple[SearchSpace, Expr]) -> str | None:
-    # A constant lends its unit even where it is not computed.
-    units = {written_unit(expr.node) for _, expr in sides} - {BARE}
-    if len(units) > 1:
-        return None
-    if not any(space.proofs.is_live(expr) for space, expr in sides):
-        return _switched_off(sides) or _NOT_TAKEN
-    values = [space.proofs.fixed_value(expr) for space, expr in sides]
-    return _SAME if values[0] and values[0] == values[1] else None
+def _own_parts(expr: Expr, twin: Expr) -> list[EditedPart]:
+    """The largest parts that the twin lacks whole, and their leaves. If all is shared, the expression itself."""
+    shared = {each.node for each in twin.walk()}
+    own = [each for each in expr.walk() if each.op is not Op.KEY and each.node not in shared]
+    is_own = set(own).__contains__
+    arguments = [each for each in own if each.parent is expr]
+    leaves = [each for each in own if not each.args and each is not expr and each.parent is not expr]
+    whole = [EditedPart(expr, is_own(expr) and not set(map(_node, expr.args)) < set(map(_node, twin.args)))]
+    return [*map(EditedPart, (*arguments, *leaves)), *whole]
 
 
-def _switched_off(dead: Sequence[tuple[SearchSpace, Expr]]) -> str | None:
-    space = dead[-1][0]
-    switch = space.proofs.switch_against(expr for each, expr in dead if each is space)
-    return switch and _SWITCHED_OFF % {"rule": switch}
+def _node(expr: Expr) -> Node:
+    return expr.node
 
 
 def _replacements(program: Program, rule: str) -> object:

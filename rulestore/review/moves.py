@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import time
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,7 +12,7 @@ from typing import Any
 from rulestore.changes.diff import Changes
 from rulestore.changes.intermediate_versions import IntermediateVersions
 from rulestore.evaluator.incremental.program import Program
-from rulestore.evaluator.outcomes import Outcome, differ, gap, outcome_of
+from rulestore.evaluator.outcomes import Outcome, differ, gap, outcome_of, why_not_compared
 from rulestore.evaluator.results import Failure, Result
 from rulestore.evaluator.session import Session
 from rulestore.importer.errors import Problem, RulestoreError
@@ -35,10 +36,17 @@ class Move:
     causes: list[str] = field(default_factory=list)  # edited rules, the one that does most first
     doubts: tuple[Problem, ...] = ()  # about the situation's answers
     shares: list[Share] = field(default_factory=list)  # they add up to the move
+    is_refused: bool = False  # the situation, by both sides
 
     @property
     def has_moved(self) -> bool:
-        return differ(self.before, self.after)
+        return self.why_not_compared is None and differ(self.before, self.after)
+
+    @property
+    def why_not_compared(self) -> str | None:
+        """None if it has moved, or is known not to have."""
+        reason = why_not_compared(self.before, self.after)
+        return reason.replace("an error on", "the situation is refused on", 1) if reason and self.is_refused else reason
 
     @property
     def difference(self) -> float | None:
@@ -65,8 +73,18 @@ class Move:
 class Sides:
     """Both versions in one situation, which each reads under its own names."""
 
-    def __init__(self, changes: Changes, programs: tuple[Program, Program], migration: Migration | None = None) -> None:
+    def __init__(
+        self,
+        changes: Changes,
+        programs: tuple[Program, Program],
+        migration: Migration | None = None,
+        *,
+        drops_removed: bool = False,
+    ) -> None:
+        """With `drops_removed`, the later side ignores the answers to removed rules. Without, it refuses them."""
         self.changes, self._migration = changes, migration
+        self._dropped = set(changes.removed).difference(changes.renamed) if drops_removed else set()
+        self._added, self._hints = set(changes.added), 1
         self.old = Session(programs[0])
         self.new = Session(programs[1])
         self._are_alike = programs[0].options == programs[1].options and changes.old.dialect == changes.new.dialect
@@ -96,20 +114,40 @@ class Sides:
     def limit(self, deadline: float | None) -> None:
         self._deadline = self.old.world.deadline = self.new.world.deadline = deadline
 
+    @property
+    def is_late(self) -> bool:
+        return self._deadline is not None and time.monotonic() > self._deadline
+
+    def answers(self, situation: Mapping[str, Any]) -> dict[str, Any]:
+        """As a search holds them: in full, under the new names, with the answers to removed rules too."""
+        self.load(situation)
+        if refusal := self._refusals[1]:
+            raise RulestoreError(*refusal.problems)
+        kept = self.old.written() if self._refusals[0] is None else {}
+        return {name: each for name, each in kept.items() if name in self._dropped} | self.new.written()
+
+    def answers_if_taken(self, situation: Mapping[str, Any]) -> dict[str, Any] | None:
+        with suppress(RulestoreError):
+            return self.answers(situation)
+        return None
+
     def load(self, situation: Mapping[str, Any]) -> None:
         changes = self.changes
-        before = _respelt(situation, changes.former, dropped=changes.added)
-        after = _respelt(self._migration.apply(situation) if self._migration else situation, changes.renamed)
+        before = _respelt(situation, changes.former, self._added)
+        after = _respelt(
+            self._migration.apply(situation) if self._migration else situation, changes.renamed, self._dropped
+        )
         for rule, texts in changes.renamed_choices.items():
             before = _rechosen(before, rule, {now: was for was, now in texts.items()})
             after = _rechosen(after, changes.renamed.get(rule, rule), texts)
         self._answers, self._is_attributed = (before, after), False
         for at, (session, answers) in enumerate(((self.old, before), (self.new, after))):
             try:
-                session.answer(answers, replace_all=True)
+                session.answer(answers, replace_all=True, most_hints=self._hints)
                 self._refusals[at] = None
             except RulestoreError as fault:
                 self._refusals[at] = Failure(fault.problems)
+                self._hints *= 1 - at  # each takes a search among all the names, so only the first refusal has one
 
     def outcomes(self, rule: str, *, learns: bool = False) -> tuple[Outcome, Outcome]:
         refusal, after = self._refusals
@@ -120,9 +158,10 @@ class Sides:
 
     def move(self, name: str, rule: str) -> Move:
         before, after = self.outcomes(rule, learns=True)
-        causes, shares = self._blame(rule, before, after) if differ(before, after) else ([], [])
+        has_moved = differ(before, after) and why_not_compared(before, after) is None
+        causes, shares = self._blame(rule, before, after) if has_moved else ([], [])
         doubts = tuple(self.new.answer_warnings()) if self._refusals[1] is None else ()
-        return Move(name, rule, before, after, causes, doubts, shares)
+        return Move(name, rule, before, after, causes, doubts, shares, None not in self._refusals)
 
     def attribution(self) -> Attribution | None:
         """In the situation at hand."""
@@ -157,13 +196,16 @@ class Sides:
         is_on_both_sides = self._is_on_both_sides(rule)
         attribution = self.attribution() if is_on_both_sides else None
         if attribution:
-            return attribution.blame(rule, before, after)
+            return attribution.blame(rule, before, after, lambda: self._reads(rule))
         if self._refusals != [None, None] or not is_on_both_sides:
             suspects = {rule, *(typed_name(name) for answers in self._answers for name in answers)}
         else:
-            were = self.old.reads(changes.former.get(rule, rule))
-            suspects = self.new.reads(rule).union(changes.renamed.get(name, name) for name in were)
+            suspects = self._reads(rule)
         return undivided(sorted(suspects & changes.edited), before, after)
+
+    def _reads(self, rule: str) -> set[str]:
+        were = self.old.reads(self.changes.former.get(rule, rule))
+        return self.new.reads(rule).union(self.changes.renamed.get(name, name) for name in were)
 
 
 @collector_paused()
@@ -186,9 +228,7 @@ def _rechosen(situation: Mapping[str, Any], rule: str, texts: Mapping[str, str])
     return situation if respelt == answers else {**situation, **respelt}
 
 
-def _respelt(
-    situation: Mapping[str, Any], spelling: Mapping[str, str], dropped: Sequence[str] = ()
-) -> Mapping[str, Any]:
+def _respelt(situation: Mapping[str, Any], spelling: Mapping[str, str], dropped: Collection[str]) -> Mapping[str, Any]:
     """An answer that is already under the other name wins."""
     if not (spelling or dropped):
         return situation

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rulestore.evaluator.outcomes import Outcome, gap
-from rulestore.search.shrinking import Stretch
 
 from .causes import Share
+from .moves import Move
+
+if TYPE_CHECKING:
+    from rulestore.search.shrinking import Stretch
 
 State = Literal["shown", "no effect", "none found"]
 
@@ -38,6 +41,13 @@ class Witness:
         return vars(self) | sides | more
 
 
+def witnesses_of(move: Move, situation: Mapping[str, Any], start: Mapping[str, Any]) -> list[Witness]:
+    """One for each of its causes."""
+    own = {name: situation.get(name) for name in {**start, **situation} if situation.get(name) != start.get(name)}
+    shown = (dict(situation), move.rule, move.before, move.after, move.causes, move.shares)
+    return [Witness(*shown, edit, own) for edit in move.causes]
+
+
 class Verdict(NamedTuple):
     edit: str
     state: State
@@ -51,8 +61,9 @@ class Verdict(NamedTuple):
 class Witnesses(list[Witness]):
     """One for each edit that was shown."""
 
-    def __init__(self, verdicts: Iterable[Verdict] = ()) -> None:
+    def __init__(self, verdicts: Iterable[Verdict] = (), out_of_time: Iterable[str] = ()) -> None:
         self.verdicts = list(verdicts)  # one for each edit
+        self.out_of_time = sorted(out_of_time)  # the edits that were still being tried when the seconds ran out
         super().__init__(each.witness for each in self.verdicts if each.witness)
 
     def situations(self) -> dict[str, dict[str, Any]]:
@@ -62,3 +73,10 @@ class Witnesses(list[Witness]):
             if (whole := witness.situation | witness.answers) not in named.values():
                 named[witness.edit] = whole
         return named
+
+
+def with_more(found: Witnesses, witnesses: Iterable[Witness]) -> Witnesses:
+    """The first of these for each edit that had none."""
+    more = {each.edit: Verdict(each.edit, "shown", None, each) for each in reversed(list(witnesses))}
+    verdicts = (each if each.witness else more.get(each.edit, each) for each in found.verdicts)
+    return Witnesses(verdicts, set(found.out_of_time) - more.keys())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from random import Random
@@ -21,9 +21,13 @@ from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Op, read
 
+from .landmarks import Landmark, landmarks_of
+
 _MEASURES = ("heure", "m", "m2", "m3", "kg", "kWh")  # what converts to none of these, nor to money, is counted
 _MOST_MONEY, _MOST_OTHERWISE = 10_000_000.0, 100_000.0
 _YEARS_BACK, _YEARS_AHEAD = 100, 10
+_MOST_WHEN_WIDE = 1e10
+_LAST_DAY = date.max.toordinal() - 400
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,30 @@ class Range:
     usual: tuple[float, ...]
     unit: str | None = None
     is_date: bool = False
+    landmarks: tuple[float, ...] = ()  # those that the rules write
+
+    def with_landmarks(self, landmarks: Iterable[Landmark]) -> Range:
+        """Wide and fine enough to get past each of them, and between any two."""
+        placed = [(at, each) for each in landmarks if (at := self.position(each.value)) is not None]
+        marks = tuple(sorted({at for at, _ in placed if abs(at) < _MOST_WHEN_WIDE}))
+        if not marks:
+            return self
+        if self.is_date:
+            low, high = min(self.low, max(marks[0] - 365, 1)), max(self.high, min(marks[-1] + 365, _LAST_DAY))
+            return replace(self, low=low, high=high, landmarks=marks)
+        high = max(self.high, (2 if self.unit == "%" else 10) * marks[-1] * (marks[-1] >= self.high / 2))
+        goes_below_zero = marks[0] < 0 or any(at == 0 and each.has_values_below for at, each in placed)
+        fractions = [abs(at) for at in marks if abs(at - round(at)) > 1e-9]
+        step = min(self.step, _step_for(min(fractions))) if fractions else self.step
+        low = min(self.low, -high, 10 * marks[0]) if goes_below_zero else self.low
+        return replace(self, low=low, high=high, step=step, landmarks=marks)
+
+    def widened(self) -> Range:
+        """With fractions of what is counted, and with amounts far beyond the usual."""
+        if self.is_date:
+            return replace(self, low=date(1800, 1, 1).toordinal(), high=max(self.high, date(2400, 1, 1).toordinal()))
+        high = max(self.high, _MOST_WHEN_WIDE)
+        return replace(self, low=-high if self.low < 0 else 0.0, high=high, step=min(self.step, 0.01) / 100)
 
     def snapped(self, number: float) -> float:
         return round(round(min(max(number, self.low), self.high) / self.step) * self.step, 10)
@@ -90,18 +118,19 @@ class Domains:
 
     def __init__(self, program: Program, inputs: Iterable[str] | None = None) -> None:
         self._program, self._blank = program, Session(program)
+        self.is_wide = False  # for when the answers that people usually give have shown nothing
         given = [inputs] if isinstance(inputs, str) else inputs
         self._allowed = None if given is None else {answered_rule(program.base, name) for name in given}
-        self._known: dict[str, Domain | None] = {}
+        self._known: dict[tuple[str, bool], Domain | None] = {}
 
     def allows(self, rule: str) -> bool:
         rules = self._program.rules
         return rule in rules and rules.find(rule).is_input if self._allowed is None else rule in self._allowed
 
     def get(self, rule: str) -> Domain | None:
-        if rule not in self._known:
-            self._known[rule] = self._describe(rule) if self.allows(rule) else None
-        return self._known[rule]
+        if (key := (rule, self.is_wide)) not in self._known:
+            self._known[key] = self._describe(rule) if self.allows(rule) else None
+        return self._known[key]
 
     def option_rule(self, rule: str, payload: Any) -> str | None:
         """The rule that a choice is, which says whether that choice is open."""
@@ -132,8 +161,10 @@ class Domains:
             texts = tuple((text, quoted(text)) for text in rule.compared_with if text)
             return Domain(name, texts, takes_any_text=True, is_computed=is_computed)
         verdicts = ((YES, "oui"), (NO, "non")) if rule.type in ("boolean", None) else ()
-        numbers_too = rule.type != "boolean"
-        return Domain(name, verdicts, self._range(name) if numbers_too else None, is_computed=is_computed)
+        if rule.type == "boolean":
+            return Domain(name, verdicts, is_computed=is_computed)
+        span = self._range(name).with_landmarks(landmarks_of(self._program.base, name))
+        return Domain(name, verdicts, span.widened() if self.is_wide else span, is_computed=is_computed)
 
     def _range(self, name: str) -> Range:
         rule = self._program.rules.find(name)
@@ -145,7 +176,7 @@ class Domains:
             days = [each.value.toordinal() for each in hints if isinstance(each.value, date)]
             days += [today.replace(day=1).toordinal()]
             ends = min(days) - 365 * _YEARS_BACK, max(days) + 365 * _YEARS_AHEAD
-            return Range(max(ends[0], 1), min(ends[1], date.max.toordinal() - 400), 1, tuple(days), is_date=True)
+            return Range(max(ends[0], 1), min(ends[1], _LAST_DAY), 1, tuple(days), is_date=True)
         numbers = [each for each in hints if type(each.value) is float]
         unit = rule.unit or next((each.unit for each in numbers if each.unit), None)
         scale = Range(0, 0, 0, (), unit)
@@ -155,8 +186,12 @@ class Domains:
         usual = [float(f"{each:.3g}") for each in usual] or [1000.0 if is_money else 10.0 if is_rate else 2.0]
         most = max(map(abs, usual))
         high = max(100.0, most) if is_rate else max(_MOST_MONEY if is_money or not unit else _MOST_OTHERWISE, 10 * most)
-        step = 1.0 if is_whole else min(0.01, 10.0 ** (math.floor(math.log10(min(map(abs, usual)))) - 2))
+        step = 1.0 if is_whole else _step_for(min(map(abs, usual)))
         return Range(-high if min(usual) < 0 else 0.0, high, step, tuple(usual), unit)
+
+
+def _step_for(number: float) -> float:
+    return max(min(0.01, 10.0 ** (math.floor(math.log10(number)) - 2)), 1e-10)
 
 
 def in_money(unit: str | None) -> bool:

@@ -70,6 +70,14 @@ class Expr:
         expr.args = [self, other]
         return expr
 
+    def first_operands(self, count: int) -> Expr:
+        """The start of a chain such as `a - b + c`."""
+        if count == 1:
+            return self.args[0]
+        expr = Expr(Node(Op.OPERATION, self.node.args[:count], self.node.data[: count - 1]), self.formula)
+        expr.args = self.args[:count]
+        return expr
+
     def walk(self) -> Iterator[Expr]:
         pending = [self]
         while pending:
@@ -91,9 +99,8 @@ class FormulaGraph:
         self.overridden: dict[str, None] = {}  # the rules that its contexts and solvers answer
         self.goals: set[str] = set()  # those whose answers set a solver going
         self.tops = [self.add(node) for node in questions]
-        given = {rule: self.add(node) for rule, node in (answers or {}).items() if node.op is not Op.CONSTANT}
-        self.answers = list(given.values())
-        for rule, answer in given.items():
+        self.answers = {rule: self.add(node) for rule, node in (answers or {}).items() if node.op is not Op.CONSTANT}
+        for rule, answer in self.answers.items():
             answer.readers += (s for each in self.of_rule(rule) for s in each.top.walk() if s.op is Op.ANSWERABLE)
 
     def add(self, question: Node) -> Formula:

@@ -1,6 +1,6 @@
 """What must be so for a part of a formula to run, and for it to matter to the formula's value.
 
-Steering makes these true, tracing checks them, and proofs look for contradictions among them.
+These are guesses, which steering tries to make true. No proof and no count rests on them.
 """
 
 from __future__ import annotations
@@ -187,7 +187,7 @@ def _calculation(expr: Expr) -> list[Needs] | None:
         lenient, strict = (Want.MAY_HOLD, Want.HOLDS) if function == "all" else (Want.MAY_FAIL, Want.FAILS)
         return [Needs(to_go_on=Need(arg, lenient), to_let_matter=Need(arg, strict)) for arg in args]
     if function == "product":  # computed from its last factor
-        later = [Need(arg, Want.MAY_BE_SOME) for arg in args] if len(args) <= _MOST_RIVALS else []
+        later = [Need(arg, Want.MAY_BE_SOME) for arg in args]
         return [Needs(tuple(later[at + 1 :]), to_let_matter=Need(arg, Want.SOME)) for at, arg in enumerate(args)]
     if function in ("max", "min") and len(args) <= _MOST_RIVALS:
         sign = ">=" if function == "max" else "<="
@@ -195,9 +195,7 @@ def _calculation(expr: Expr) -> list[Needs] | None:
         return [Needs(to_matter=tuple(Need(each, Want.FAILS) for each in tests)) for tests in rivals]
     if expr.op is not Op.OPERATION:
         return None
-    sign = expr.node.data[0]
-    stop = Want.MAY_BE_SOME if sign in STOPS_AT_ZERO else Want.APPLIES if sign in STOPS_AT_NOT_APPLICABLE else None
-    found = [Needs(to_go_on=Need(args[0], stop) if stop and arg is args[0] else None) for arg in args]
+    found = [NO_NEEDS, *(Needs(_to_reach_operand(expr, at)) for at in range(1, len(args)))]
     if function in ("*", "/", "//"):
         return [each._replace(to_let_matter=Need(arg, Want.SOME)) for each, arg in zip(found, args, strict=True)]
     if expr.comparison in ORDERINGS:
@@ -205,6 +203,13 @@ def _calculation(expr: Expr) -> list[Needs] | None:
     if expr.comparison and args[1].op is Op.CONSTANT and type(args[1].node.data[0]) is float:
         return [found[0], Needs(to_matter=(Need(expr, Want.HOLDS if function == "=" else Want.FAILS),))]
     return found
+
+
+def _to_reach_operand(chain: Expr, at: int) -> tuple[Need, ...]:
+    """Only all that lies on its left decides: in `a - b + c`, c counts even where a is not applicable."""
+    sign = chain.node.data[at - 1]
+    want = Want.MAY_BE_SOME if sign in STOPS_AT_ZERO else Want.APPLIES if sign in STOPS_AT_NOT_APPLICABLE else None
+    return (Need(chain.first_operands(at), want),) if want else ()
 
 
 def _scale(expr: Expr) -> list[Needs]:

@@ -23,6 +23,7 @@ from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect, Op
 
+from .arguments import is_past
 from .formula_graph import Expr, FormulaGraph
 from .needs import FAILED, TESTS, Need, Want, answer_of, needs_of
 
@@ -83,7 +84,7 @@ class Probe:
 
     @property
     def is_late(self) -> bool:
-        return self.deadline is not None and time.monotonic() > self.deadline
+        return is_past(self.deadline)
 
     @property
     def work(self) -> int:

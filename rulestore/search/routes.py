@@ -15,9 +15,9 @@ import networkx as nx
 from rulestore.importer.nodes import Op
 
 from .formula_graph import ORDERINGS, Expr, Formula
+from .live_exprs import LiveExprs
 from .needs import Need, Want, decides, minds_status_only, needs_of, to_matter, to_run
 from .probe import Probe, Scope
-from .proofs import Proofs
 from .steering import Task
 
 # An amount gets through a sum whatever it is, through a threshold only beside it, and through a status hardly ever.
@@ -32,20 +32,20 @@ class Plan(NamedTuple):
 
 
 class Routes:
-    """The cheapest are those that are open in the probe's situation. With proofs, none is dead."""
+    """The cheapest are those that are open in the probe's situation. With `live`, none is dead."""
 
-    def __init__(self, probe: Probe, proofs: Proofs | None) -> None:
+    def __init__(self, probe: Probe, live: LiveExprs | None) -> None:
         self._tops = probe.graph.tops
         self._blocked: dict[Formula, Counter[Expr]] = defaultdict(Counter)  # by where the route ends
         is_closed = cache(lambda formula: formula.top.op is Op.RULE and not probe.meets(*_opening(formula, probe)))
 
         def cost_of(reader: Expr) -> float:
-            is_remote = proofs is not None and proofs.needs_a_context(reader)
+            is_remote = live is not None and live.needs_a_context(reader)
             return _cost(reader) + _ELSEWHERE * is_remote + _CLOSED * is_closed(reader.formula)
 
         self._readers = {
-            formula: [(each, cost_of(each)) for each in formula.readers if proofs is None or proofs.is_live(each)]
-            for formula in (*probe.graph.formulas.values(), *probe.graph.answers)
+            formula: [(each, cost_of(each)) for each in formula.readers if live is None or each in live]
+            for formula in (*probe.graph.formulas.values(), *probe.graph.answers.values())
         }
         costs: nx.DiGraph[Formula] = nx.DiGraph()
         costs.add_nodes_from(self._tops)
@@ -53,6 +53,10 @@ class Routes:
             dearest_first = sorted(readers, key=lambda each: -each[1])
             costs.add_weighted_edges_from((reader.formula, formula, cost) for reader, cost in dearest_first)
         self._distances: dict[Formula, float] = nx.multi_source_dijkstra_path_length(costs, self._tops)
+
+    def distance(self, formula: Formula) -> float | None:
+        """How hard the easiest way up to a result looks. None if there is none."""
+        return self._distances.get(formula)
 
     def pick(self, expr: Expr, random: Random, temperature: float) -> list[Expr] | None:
         """From a question down to the expression. The higher the `temperature`, the likelier a long way."""

@@ -6,7 +6,9 @@ result, lists the path conditions of that route, and has the steering meet them.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from random import Random
@@ -14,19 +16,20 @@ from typing import Any, NamedTuple
 
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.payloads import PAYLOAD
+from rulestore.evaluator.values.payloads import PAYLOAD, UNDEFINED
 from rulestore.importer.garbage_collection import collector_paused
-from rulestore.importer.nodes import Node
+from rulestore.importer.nodes import Aspect, Node
 
 from .domains import Domains
-from .formula_graph import Expr, FormulaGraph
+from .formula_graph import Expr, Formula, FormulaGraph
 from .goals import Goals
+from .live_exprs import LiveExprs, Population
 from .needs import FAILED, Need, Want
 from .probe import TOO_LONG, Probe
-from .proofs import Proofs
 from .routes import Routes, plan, up_to_top
 from .shrinking import numbers_of
 from .steering import Steering
+from .thresholds import numeric_inputs_of
 
 _FEWEST_OVERLAYS, _TOPS_MEASURED = 400, 10
 _FAR = 100  # times the usual
@@ -48,18 +51,21 @@ class SearchSpace:
         start: Mapping[str, Any],
         inputs: Iterable[str] | None,
         deadline: float | None,
+        also_free: Collection[str] = (),
     ) -> None:
-        self.program = program
-        self.domains, self._rules, self._given = Domains(self.program, inputs), rules, start
+        """`also_free` are rules that the search leaves alone, but that others may answer."""
+        self.program, self._also_free = program, also_free
+        self.domains, self.rules, self._given = Domains(self.program, inputs), rules, start
         self.deadline = deadline
-        self.uses_proofs = True  # they spare dead routes, but take longer than a few attempts
+        self._kept: list[Need] = []
+        self.skips_dead_routes = True  # which takes longer to work out than a few attempts do
 
     @cached_property
     @collector_paused()
     def probe(self) -> Probe:
         asker = Session(self.program)
         asker.answer(self._given, replace_all=True)
-        questions = [each if isinstance(each, Node) else asker.question(each).node for each in self._rules]
+        questions = [each if isinstance(each, Node) else asker.question(each).node for each in self.rules]
         graph = FormulaGraph(self.program, questions, {rule: each.formula for rule, each in asker.answers.items()})
         probe = Probe(graph, self._inputs(), self.deadline)
         probe.load(self._given)
@@ -86,8 +92,14 @@ class SearchSpace:
 
     @cached_property
     @collector_paused()
-    def proofs(self) -> Proofs:
-        return Proofs(self._at_start)
+    def population(self) -> Population:
+        given = {rule: each.formula for rule, each in self._at_start.session.answers.items()}
+        return Population(self.graph, given, {*self.probe.marks, *self._also_free})
+
+    @cached_property
+    @collector_paused()
+    def live(self) -> LiveExprs:
+        return LiveExprs(self.population)
 
     @cached_property
     @collector_paused()
@@ -108,7 +120,14 @@ class SearchSpace:
     @cached_property
     @collector_paused()
     def _live_routes(self) -> Routes:
-        return Routes(self._at_start, self.proofs)
+        return Routes(self._at_start, self.live)
+
+    @property
+    def routes(self) -> Routes:
+        return self._live_routes if self.skips_dead_routes else self._routes
+
+    def _steering(self, random: Random, effort: float = 1.0) -> Steering:
+        return Steering(self.probe, self.domains, random, _WORK * effort, self._kept)
 
     def _inputs(self) -> Iterable[str]:
         return filter(self.domains.allows, self.program.base.names)
@@ -116,12 +135,12 @@ class SearchSpace:
     def aim(self, expr: Expr, random: Random, temperature: float, needs: Sequence[Need] = ()) -> AimResult:
         """Steer the probe, from where it is, so that the expression runs and matters to a result, by one route."""
         self.probe.most_overlays = int(self._usual_overlays * max(temperature, 1) ** 3)
-        routes = self._live_routes if self.uses_proofs else self._routes
+        routes = self.routes
         route = routes.pick(expr, random, temperature)
         if route is None:
             return AimResult(False, False)
         to_run, to_matter = plan(self.probe, route, random, needs)
-        steering = Steering(self.probe, self.domains, random, _WORK * (1 + temperature))
+        steering = self._steering(random, 1 + temperature)
         if not steering.achieve_all(to_run):
             unmet = (task for task in to_run if not self.probe.meets(*task))
             routes.note_blocked(route, [need.expr.formula for need, _ in islice(unmet, 1)])
@@ -129,17 +148,39 @@ class SearchSpace:
         matters = steering.achieve_all([*to_run, *to_matter], insists=False)
         return AimResult(matters or all(self.probe.meets(*task) for task in to_run), matters)
 
-    def reach(self, expr: Expr, random: Random, needs: Sequence[Need] = ()) -> bool:
-        """Steer the probe so that the expression runs whenever its own rule is computed."""
+    def pass_on(self, formula: Formula, random: Random, temperature: float, hops: int) -> None:
+        """Steer the probe so that a formula's value matters to the next few readers on a way up to a result."""
+        self.probe.most_overlays = self._usual_overlays
+        if route := self.routes.pick(formula.top, random, temperature):
+            tops = [at for at, expr in enumerate(route[:-1]) if expr.parent is None and expr.formula.aspect]
+            self.routes.note_blocked(route, [route[at].formula for at in tops[-1:]])  # another reader next time
+            to_run, to_matter = plan(self.probe, route[tops[-hops] if len(tops) >= hops else 0 :], random)
+            self._steering(random, 2).achieve_by_any_means([*to_run, *to_matter])
+
+    def reach(self, expr: Expr, random: Random, needs: Sequence[Need] = (), *, to_matter: bool = False) -> bool:
+        """Steer the probe so that the expression runs whenever its own rule is computed, and maybe matters to it."""
         self.probe.most_overlays = _FEWEST_OVERLAYS * 2
-        to_run = plan(self.probe, up_to_top(expr)[::-1], random, needs).to_run
-        return Steering(self.probe, self.domains, random, _WORK).achieve_all(to_run)
+        tasks = plan(self.probe, up_to_top(expr)[::-1], random, needs)
+        steering = self._steering(random)
+        runs = steering.achieve_all(tasks.to_run)
+        return runs and (not to_matter or steering.achieve_all([*tasks.to_run, *tasks.to_matter], insists=False))
 
     def define(self, random: Random) -> None:
         """Answer what the results need to have a value."""
         self.probe.most_overlays = self._usual_overlays
         tasks = [(Need(each.top, Want.DEFINED), self.probe.root) for each in self.graph.tops]
-        Steering(self.probe, self.domains, random, _WORK).achieve_all(tasks, insists=False)
+        self._steering(random).achieve_all(tasks, insists=False)
+
+    @contextmanager
+    def keeping(self, formulas: Iterable[Formula], steady: Formula | None = None) -> Iterator[None]:
+        """Meanwhile, steering leaves applicable those of these formulas that are, and leaves `steady` its value."""
+        self._kept = [Need(each.top, Want.HOLDS) for each in formulas if each.aspect is not Aspect.APPLICABILITY]
+        if steady and (payload := self.probe.value(steady.top, self.probe.root)[PAYLOAD]) is not UNDEFINED:
+            self._kept.append(Need(steady.top, Want.IS, payload))
+        try:
+            yield
+        finally:
+            self._kept = []
 
     def diversify(self, random: Random) -> None:
         """Aim at a few random goals first, so that the next attempt starts from another situation."""
@@ -147,15 +188,30 @@ class SearchSpace:
             if goal.exprs:
                 self.aim(goal.exprs[0], random, 0.5, goal.needs)
 
-    def mutate_number(self, random: Random) -> bool:
-        """Give one number of the situation quite another size. False if it has none."""
-        spans = [(rule, d.range) for rule in self.probe.answers if (d := self.domains.get(rule)) and d.range]
+    def mutate_number(self, random: Random, under: Expr | None = None) -> bool:
+        """Give quite another size to a number of the situation, or to one that flows into an expression."""
+        probe = self.probe
+        rules = (under and numeric_inputs_of(probe, self.domains, under, probe.root)) or probe.answers
+        spans = [(rule, d.range) for rule in rules if (d := self.domains.get(rule)) and d.range]
         if spans:
             rule, span = random.choice(spans)
             number = span.sample(random)
             far = number + random.randint(-900, 90) if span.is_date else number * 10 ** random.uniform(-0.7, 1.3)
-            self.probe.put(rule, span.written(span.snapped(far)))
+            if span.landmarks and random.random() < 0.3:
+                far = random.choice(span.landmarks) + random.choice((-1, 0, 0, 1)) * span.step
+            # A number with no unit takes that of a constant beside it, which an edit may have changed.
+            is_bare = under is not None and random.random() < 0.25
+            probe.put(rule, (replace(span, unit=None) if is_bare else span).written(span.snapped(far)))
         return bool(spans)
+
+    def vary(self, expr: Expr, random: Random) -> bool:
+        """Change some answer so that the expression has another value, if it is computed."""
+        probe = self.probe
+        other = Need(expr, Want.IS_NOT, probe.value(expr, probe.root)[PAYLOAD])
+        return self.meet([Need(expr, Want.SHIFT, (other, probe.root))], random)
+
+    def meet(self, needs: Sequence[Need], random: Random) -> bool:
+        return self._steering(random).achieve_all([(n, self.probe.root) for n in needs])
 
     def has_extreme_answers(self) -> bool:
         """Whether the search has given some input a number far from those that it usually has."""

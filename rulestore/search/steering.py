@@ -15,7 +15,7 @@ from random import Random
 from typing import Any
 
 from rulestore.evaluator.answers.formulas import quoted
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, as_date
+from rulestore.evaluator.values.payloads import FLAGS, NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, as_date
 from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.nodes import Aspect, Op
@@ -30,6 +30,8 @@ Task = tuple[Need, Scope]
 Way = Callable[[], bool]
 
 _MOST_WAYS, _MOST_ROUNDS, _DEEPEST = 4, 3, 200
+_MOST_SWITCHES = 40
+_CONDITIONS = (Want.HOLDS, Want.FAILS)
 # An unanswered input meets the lenient want, but then its default stands in for it.
 _STRICT = {
     Want.MAY_HOLD: Want.HOLDS,
@@ -50,13 +52,43 @@ _TESTS = {
 
 
 class Steering:
-    """One attempt, from the probe's situation. It gives up after that much `work`."""
+    """One attempt, from the probe's situation. It gives up after that much `work`, and takes no way that ends a need
+    of `kept`."""
 
-    def __init__(self, probe: Probe, domains: Domains, random: Random, work: float) -> None:
+    def __init__(self, probe: Probe, domains: Domains, random: Random, work: float, kept: Sequence[Need] = ()) -> None:
         self._probe, self._domains, self._random, self._limit = probe, domains, random, probe.work + work
+        self._kept = [need for need in kept if self._is_kept(need)]
+        self._steady = 0  # the marks of the inputs that a kept value goes through
+        for need in (each for each in self._kept if each.want is Want.IS):
+            self._steady |= probe.value(need.expr, probe.root)[FLAGS]
         self._trail: list[tuple[str, Any, Need | None]] = []  # each change, with the answer before, and what it was for
         self._open: set[Task] = set()
         self._failures: dict[Task, int] = {}
+
+    def achieve_by_any_means(self, tasks: Sequence[Task]) -> None:
+        """As many as can be. First by changing, one at a time, the choices that an unmet condition went through."""
+        # A factor that is left undefined may go into a solver, which then no longer says what it lacks.
+        tasks = [(need._replace(want=Want.SOME) if need.want is Want.MAY_BE_SOME else need, at) for need, at in tasks]
+        for need, scope in tasks:
+            if need.want in _CONDITIONS and not self._probe.meets(need, scope):
+                self._switch(need, scope)
+        self.achieve_all(tasks, insists=False)
+
+    def _switch(self, need: Need, scope: Scope) -> None:
+        """Tracing a need back gets lost where replacements read one another. This needs no understanding of them."""
+        probe, mark = self._probe, len(self._trail)
+        tests = [each for each in need.expr.walk() if each.source and each.source.aspect is Aspect.APPLICABILITY]
+        test = tests[0] if tests else need.expr
+        before, _, marks = probe.value(test, scope)
+        domains = (self._domains.get(rule) for rule, own in probe.marks.items() if own & marks)
+        changes = [(each.rule, *option) for each in domains if each for option in each.options]
+        for rule, payload, written in self._shuffled(changes)[:_MOST_SWITCHES]:
+            if probe.answers.get(rule) == written or probe.work > self._limit or probe.is_late:
+                continue
+            has_turned = self._choose(rule, payload, written, None) and probe.value(test, scope)[PAYLOAD] != before
+            if has_turned and probe.meets(need, scope) and all(map(self._is_kept, self._kept)):
+                return
+            self._undo(mark)
 
     def achieve_all(self, tasks: Sequence[Task], *, insists: bool = True) -> bool:
         """Meeting one need may undo another, so they are gone through again. Without `insists`, as many as can be."""
@@ -82,7 +114,11 @@ class Steering:
         mark = len(self._trail)
         try:
             for way in islice(self._ways(need, scope), _MOST_WAYS):
-                if way() and (self._probe.meets(need, scope) or self._settles(need, scope)):
+                if (
+                    way()
+                    and (self._probe.meets(need, scope) or self._settles(need, scope))
+                    and all(map(self._is_kept, self._kept))
+                ):
                     return True
                 self._undo(mark)
         except RecursionError:
@@ -91,6 +127,24 @@ class Steering:
             self._open.discard(task)
         self._failures[task] = self._failures.get(task, 0) + 1
         return False
+
+    def _is_kept(self, need: Need) -> bool:
+        """A value that waits for an answer is not lost yet."""
+        payload = self._probe.value(need.expr, self._probe.root)[PAYLOAD]
+        return payload is UNDEFINED or need.accepts(payload)
+
+    def _is_steady(self, domain: Domain) -> bool:
+        """Another number there would nearly always change a value that is to be kept."""
+        return domain.range is not None and bool(self._probe.marks.get(domain.rule, 0) & self._steady)
+
+    def _within_share(self, ways: int, way: Way) -> bool:
+        """So that one way, which fails slowly, leaves work for the others."""
+        reserved = (self._limit - self._probe.work) * (1 - 1 / ways)
+        self._limit -= reserved
+        try:
+            return way()
+        finally:
+            self._limit += reserved
 
     def _settles(self, need: Need, scope: Scope) -> bool:
         """A way may lead to the right branch, and leave it undefined for want of some answer."""
@@ -160,7 +214,7 @@ class Steering:
 
     def _answers(self, rule: str, need: Need, scope: Scope) -> Iterator[Way]:
         domain = self._domains.get(rule)
-        if domain is None or scope.binding(rule):
+        if domain is None or scope.binding(rule) or self._is_steady(domain):
             return
         # What earlier needs asked of this input still holds.
         promised = [reason for name, _, reason in self._trail if name == rule and reason]
@@ -202,19 +256,25 @@ class Steering:
         expr, is_shift = need.expr, need.want is Want.SHIFT
         arms = self._shuffled(carriers(expr))
         arms = [arm for arm in arms if is_shift or arm.op is not Op.CONSTANT or need.accepts(arm.node.data[0])]
-        if len(arms) > 1 and self._random.random() < 0.7:
+        # With a value to keep, the branch that runs often cannot give more.
+        if len(arms) > 1 and self._random.random() < (0.3 if self._kept else 0.7):
             running = set(self._probe.running(expr, scope))
             arms.sort(key=lambda arm: arm not in running)
         closing = self._closing(need, scope)
-        if closing and expr.op is Op.GUARD:
+        # To make an amount not applicable through its terms is a long way, which can take all the work.
+        closes_first = expr.op is Op.GUARD or (need.want is Want.VOID and self._random.random() < 0.5)
+        if closing and closes_first:
             yield closing
-        for arm in arms[: _MOST_WAYS - bool(closing)]:
+        arms = arms[: _MOST_WAYS - bool(closing)]
+        for at, arm in enumerate(arms):
             if inner := self._probe.inside(arm, scope):
                 before = [*to_run(arm), *([] if is_shift else to_matter(arm))]
                 want = _STRICT.get(need.want, need.want) if expr.op is Op.DEFAULT and not arm.index else need.want
                 own = Need(arm, want, need.value)
-                yield partial(self.achieve_all, [*((each, scope) for each in before), (own, inner)])
-        if closing and expr.op is not Op.GUARD:
+                way = partial(self.achieve_all, [*((each, scope) for each in before), (own, inner)])
+                is_shared = self._kept and expr.op is Op.CASES
+                yield partial(self._within_share, len(arms) - at, way) if is_shared else way
+        if closing and not closes_first:
             yield closing
 
     def _closing(self, need: Need, scope: Scope) -> Way | None:
@@ -280,7 +340,7 @@ class Steering:
 
     def _cross_threshold(self, rule: str, need: Need, scope: Scope) -> bool:
         domain, mark = self._domains.get(rule), len(self._trail)
-        if domain is None or (span := domain.range) is None:
+        if domain is None or (span := domain.range) is None or self._is_steady(domain):
             return False
         formula = self._probe.graph.formulas.get((Aspect.VALUE, rule))
         now = span.position(self._probe.value(formula.top, self._probe.root)) if formula else None

@@ -15,8 +15,9 @@ from rulestore.evaluator.incremental.program import Options
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.importer.dialects import as_dialect
 from rulestore.importer.errors import RulestoreError, error
-from rulestore.importer.loading.bases import Loaded, load_sources
+from rulestore.importer.loading.bases import Loaded
 from rulestore.importer.sources.project import DEFAULT_BASE, PROJECT_FILE, Project
+from rulestore.importer.sources.provenance import Provenance
 from rulestore.importer.sources.selection import Selection, select
 from rulestore.importer.sources.situations import Migration, Situation, gather, read_situations
 from rulestore.importer.sources.trees import StrPath
@@ -180,16 +181,16 @@ class Store:
         A list is paths. An empty one is the project's sources, or without a project the latest version. A revision
         is read at the path that `beside` names, if it does.
         """
-        from .versions.origins import load_origin
+        from .versions.origins import load_origin, load_selection
 
         if isinstance(origin, str):
             defaults = Selection((), self.project, tuple(ignore), as_dialect(dialect), allow_cycles)
             loaded = load_origin(self._db, origin, defaults, beside)
         elif origin or self.project:
-            loaded = load_sources(self._select(origin, ignore, dialect, allow_cycles).read())
+            loaded = load_selection(self._select(origin, ignore, dialect, allow_cycles))
         else:
             loaded = reading.load_base(self._db)
-        options.update(self._switches(options))
+        options.update(self._switches(options, loaded.provenance))
         return Engine(loaded, **options)
 
     def update_engine(self, engine: Engine, at: At = None) -> None:
@@ -357,5 +358,9 @@ class Store:
         base = None if self.base == DEFAULT_BASE else self.base
         return select(paths or filter(None, [self.project]), ignore, as_dialect(dialect), allow_cycles, base)
 
-    def _switches(self, given: Mapping[str, Any]) -> dict[str, bool]:
-        return {key: bool(given.get(key) or getattr(self.project, key, False)) for key in Options._fields[1:]}
+    def _switches(self, given: Mapping[str, Any], read: Provenance | None = None) -> dict[str, bool]:
+        """A revision, or another project's folder, is computed as its own project file says."""
+        project = self.project
+        if read and read.project and (read.is_listed or (project and project.base == read.project.base)):
+            project = read.project
+        return {key: bool(given.get(key) or getattr(project, key, False)) for key in Options._fields[1:]}

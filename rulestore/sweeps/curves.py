@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.values.units import parse_unit
@@ -13,6 +13,7 @@ from rulestore.importer.errors import Problem
 from rulestore.pictures.line_plots import Line, Panel, plain_number, svg_plot, text_plot
 
 _RATE_STEPS = 100  # so wide that a result rounded to the euro still has a slope
+OUT_OF_TIME_CODE, CUT_CODE = "out-of-time", "too-many-jumps"  # of the warnings that jumps may be missing
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,15 @@ class Curve:
     side: str | None = None
 
 
+class Blank(NamedTuple):
+    """A stretch in which a rule is undefined or fails, from its first such point to its last."""
+
+    rule: str
+    low: float
+    high: float
+    side: str | None = None
+
+
 class Row(NamedTuple):
     at: float
     values: list[float | None]  # one for each curve
@@ -53,6 +63,30 @@ class Sweep:
     curves: list[Curve]
     jumps: list[Jump]
     warnings: list[Problem]
+
+    @property
+    def blanks(self) -> list[Blank]:
+        """No jump is looked for in these, and no rate is given across them."""
+        found = []
+        for curve in self.curves:
+            for is_blank, run in groupby(zip(self.points, curve.values, strict=True), key=lambda each: each[1] is None):
+                points = [at for at, _ in run]
+                found += [Blank(curve.rule, points[0], points[-1], curve.side)] * is_blank
+        return found
+
+    @property
+    def ran_out_of_time(self) -> bool:
+        return any(each.code == OUT_OF_TIME_CODE for each in self.warnings)
+
+    @property
+    def summary(self) -> str:
+        """The number of jumps, and what was not looked at."""
+        jumps, blanks = len(self.jumps), len(self.blanks)
+        parts = [f"{jumps:,} jump{'s' * (jumps != 1)}"]
+        parts += [f"{blanks:,} stretch{'es' * (blanks > 1)} with no value"] * bool(blanks)
+        parts += ["the time ran out, so some may be missing"] * self.ran_out_of_time
+        parts += ["there are too many to find them all"] * any(each.code == CUT_CODE for each in self.warnings)
+        return "; ".join(parts)
 
     def rows(self, steps: int = 20) -> list[Row]:
         """At even distances. A rate is in `rate_unit`."""
@@ -105,10 +139,11 @@ class Sweep:
             for at, curve in enumerate(self.curves)
         ]
         found = {"jumps": [each.to_json() for each in self.jumps], "warnings": [w.to_json() for w in self.warnings]}
+        found["blanks"] = [each._asdict() for each in self.blanks]
         return {"input": self.input, "unit": self.unit, "points": [row.at for row in rows], "curves": curves, **found}
 
     def __repr__(self) -> str:
-        return f"<Sweep of {self.input!r} from {self.points[0]:g} to {self.points[-1]:g}: {len(self.jumps)} jumps>"
+        return f"<Sweep of {self.input!r} from {self.points[0]:g} to {self.points[-1]:g}: {self.summary}>"
 
     def _repr_svg_(self) -> str:
         return self.svg()
@@ -124,7 +159,7 @@ class Sweep:
 
     def _rate(self, curve: Curve, first: int, last: int) -> float | None:
         start, end, low, high = curve.values[first], curve.values[last], self.points[first], self.points[last]
-        if start is None or end is None:
+        if start is None or end is None or None in curve.values[first:last]:
             return None
         leaps = sum(each.after - each.before for each in self._jumps_of(curve) if low < each.at <= high)
         return round((end - start - leaps) / (high - low) * (self._scale(curve) or 1.0), 10) + 0.0

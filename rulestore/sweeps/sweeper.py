@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from numbers import Real
 from typing import Any
@@ -27,12 +28,14 @@ from rulestore.search.arguments import check_seconds, followed
 from rulestore.search.domains import Range, in_money, is_counted
 from rulestore.search.formula_graph import FormulaGraph
 
-from .curves import Curve, Jump, Sweep
+from .curves import CUT_CODE, OUT_OF_TIME_CODE, Curve, Jump, Sweep
 from .jump_causes import JumpCauseFinder
-from .jump_detection import Floats, Gap, Leap, Ticks, doubtful, located
+from .jump_detection import Floats, Gap, Leap, Ticks, doubtful, inner_ticks, located
 
 _STEPS = (60, 600, 3600)  # each is tried if the one before was quick enough
-_GAPS_AT_ONCE, _MOST_GAPS = 80, 800
+_GAPS_AT_ONCE, _MOST_GAPS = 80, 1600
+_MOST_BLANKS_TOLD, _NEARLY_ALL = 5, 0.9
+_MORE, _NARROWER = "Give more seconds.", "Sweep a narrower range."
 _SMALLEST = 2e-5  # of a curve's height
 _SMALLEST_ROUNDING = 0.005  # likewise: finer steps are no thresholds, and there are thousands
 _ROUNDINGS_IN_A_ROW = 12  # after these, all that is smaller is taken for rounding too
@@ -41,29 +44,48 @@ _ROUNDINGS_IN_A_ROW = 12  # after these, all that is smaller is taken for roundi
 def sweep(
     session: Session, rule: str, ends: tuple[Any, Any], rules: Iterable[str], unit: str | None, seconds: float
 ) -> Sweep:
-    sweeper = _Sweeper(session, answered_rule(session.base, rule), ends, unit, check_seconds(seconds))
+    name, deadline = answered_rule(session.base, rule), time.monotonic() + check_seconds(seconds)
     asked = [session.program.rules.full_name(each) for each in followed(rules)]
-    with np.errstate(all="ignore"):
-        ticks, columns = sweeper.sample(asked)
-        jumps = [jump for name in asked for jump in sweeper.jumps(name, ticks, columns[name])]
-    curves = [Curve(name, sweeper.units.get(name), _listed(columns[name])) for name in asked]
-    points = [sweeper.position(tick) for tick in ticks.tolist()]
-    return Sweep(sweeper.input, sweeper.span.unit, points, curves, jumps, list(sweeper.warnings))
+    span = _span(session, name, ends, unit)
+    if not (span.unit and "/" not in span.unit and is_counted(span.unit) and span.low % 1 == span.high % 1 == 0):
+        return _Sweeper(session, name, span, deadline).run(asked)
+    whole = _Sweeper(session, name, replace(span, step=1.0), deadline - seconds / 2).run(asked)
+    fine = _Sweeper(session, name, span, deadline).run(asked)
+    return fine if _needs_fractions(fine, whole, span.step) else whole
+
+
+def _needs_fractions(fine: Sweep, whole: Sweep, step: float) -> bool:
+    """What is counted goes by whole numbers, unless a threshold lies between two. Years and days do not hide one."""
+    seen = {(each.rule, each.at) for each in whole.jumps}
+    is_duration = bool(parse_unit(fine.unit).factor_to[parse_unit("jour")])
+    return any(
+        1.5 * step < each.at % 1 or (is_duration and (each.rule, math.ceil(each.at)) not in seen) for each in fine.jumps
+    )
 
 
 class _Sweeper:
-    def __init__(self, session: Session, rule: str, ends: tuple[Any, Any], unit: str | None, seconds: float) -> None:
-        self._session, self.input, self._seconds = session, rule, seconds
-        self._deadline = time.monotonic() + seconds
-        self.span = _span(session, rule, ends, unit)
-        self._ends = round(self.span.low / self.span.step), round(self.span.high / self.span.step)
+    def __init__(self, session: Session, rule: str, span: Range, deadline: float) -> None:
+        self._session, self.input, self.span = session, rule, span
+        self._deadline, self._seconds = deadline, deadline - time.monotonic()
+        self._ends = round(span.low / span.step), round(span.high / span.step)
         self.units: dict[str, str | None] = {}
         self.warnings: dict[Problem, None] = {}
+
+    def run(self, rules: Sequence[str]) -> Sweep:
+        with np.errstate(all="ignore"):
+            ticks, columns, inner = self.sample(rules)
+            jumps = [jump for name in rules for jump in self.jumps(name, ticks, columns[name], inner[name])]
+        curves = [Curve(name, self.units.get(name), _listed(columns[name])) for name in rules]
+        found = Sweep(self.input, self.span.unit, [*map(self.position, ticks.tolist())], curves, jumps, [])
+        for blank in found.blanks[:_MOST_BLANKS_TOLD]:
+            if np.isnan(columns[blank.rule]).mean() <= _NEARLY_ALL:
+                self._warn(f"'{blank.rule}' has no value from about {blank.low:.7g} to {blank.high:.7g}", None)
+        return replace(found, warnings=list(self.warnings))
 
     def position(self, tick: int) -> float:
         return round(tick * self.span.step, 10)
 
-    def sample(self, rules: Sequence[str]) -> tuple[Ticks, dict[str, Floats]]:
+    def sample(self, rules: Sequence[str]) -> tuple[Ticks, dict[str, Floats], dict[str, Floats]]:
         """As finely as half the time allows. A pass has a cost of its own, and one for each point."""
         self._compute(rules, np.array(self._ends))  # which compiles
         began = time.monotonic()
@@ -71,40 +93,55 @@ class _Sweeper:
         fixed = time.monotonic() - began
         for steps, finer in zip(_STEPS, [*_STEPS[1:], 0], strict=True):
             began, ticks = time.monotonic(), np.unique(np.linspace(*self._ends, steps + 1).round().astype(np.int64))
-            columns = self._compute(rules, ticks, is_noted=True)
-            if finer and (time.monotonic() - began - fixed) * finer / steps > self._seconds / 2:
-                self._warn(f"the rules are slow here, so only {len(ticks)} points are computed", "Give more seconds.")
+            columns, inner = self._compute(rules, ticks, is_noted=True), self._compute(rules, inner_ticks(ticks))
+            if finer and (time.monotonic() - began - 2 * fixed) * finer / steps > self._seconds / 2:
+                self._warn(
+                    f"the rules are slow here, so only {len(ticks)} points are computed", _MORE, OUT_OF_TIME_CODE
+                )
                 break
-        return ticks, columns
+        return ticks, columns, inner
 
-    def jumps(self, rule: str, ticks: Ticks, values: Floats) -> list[Jump]:
-        if np.isnan(values).mean() > 0.9:
+    def jumps(self, rule: str, ticks: Ticks, values: Floats, inner_values: Floats) -> list[Jump]:
+        if np.isnan(values).mean() > _NEARLY_ALL:
             self._warn_of_no_value(rule)
         if np.isnan(values).all():
             return []
         height = float(np.nanmax(values) - np.nanmin(values))
         least = max(_SMALLEST * height, 1e-9 * float(np.nanmax(np.abs(values))), 1e-12)
-        gaps = [*self._written_thresholds(), *doubtful(ticks, values, least)[:_MOST_GAPS]]
-        found, roundings = dict[int, Jump](), 0
-        for start in range(0, len(gaps), _GAPS_AT_ONCE):
-            compute = partial(self._compute_one, rule)
-            for leap in located(gaps[start : start + _GAPS_AT_ONCE], compute, self._ends, least):
+        gaps = [*self._written_thresholds(), *doubtful(ticks, values, inner_values, least)]
+        found = list(self._jumps_in(rule, gaps, least, _SMALLEST_ROUNDING * height))
+        return sorted(found, key=lambda each: each.at)
+
+    def _jumps_in(self, rule: str, gaps: list[Gap], least: float, least_rounding: float) -> Iterator[Jump]:
+        """The largest first. A gap that has given a jump is searched again, since it may hold more."""
+        known, roundings, searched = list[Leap](), 0, 0
+        while gaps and searched < _MOST_GAPS:
+            batch, gaps = gaps[:_GAPS_AT_ONCE], gaps[_GAPS_AT_ONCE:]
+            fresh = []
+            for leap in located(batch, partial(self._compute_one, rule), self._ends, least, known):
                 if time.monotonic() > self._deadline:
-                    self._warn(f"time ran out: jumps of '{rule}' under {leap.size:.3g} may be missing", None)
-                    return [found[tick] for tick in sorted(found)]
-                if roundings >= _ROUNDINGS_IN_A_ROW:
-                    return [found[tick] for tick in sorted(found)]
-                jump, is_rounding = self._explained(rule, leap)
-                is_noise = is_rounding and leap.size < _SMALLEST_ROUNDING * height
+                    message = f"time ran out: jumps of '{rule}' under {leap.size:.3g} may be missing"
+                    self._warn(message, _MORE, OUT_OF_TIME_CODE)
+                    return
+                jump, is_rounding = self._explained(rule, leap) if roundings < _ROUNDINGS_IN_A_ROW else (None, True)
+                is_noise = is_rounding and leap.size < least_rounding
                 roundings = roundings + 1 if is_noise else 0
                 if jump and not is_noise:
-                    found[leap.tick] = jump
-        return [found[tick] for tick in sorted(found)]
+                    fresh.append(leap)
+                    yield jump
+            known += fresh
+            again = [gap for gap in batch if any(gap.low < each.tick <= gap.high for each in fresh)]
+            gaps = again if roundings >= _ROUNDINGS_IN_A_ROW else again + gaps
+            roundings, searched = (0 if again else roundings), searched + len(batch)
+        if gaps:
+            self._warn(
+                f"'{rule}' has too many jumps or bends to look at each: some may be missing", _NARROWER, CUT_CODE
+            )
 
     def _compute_one(self, rule: str, ticks: Ticks) -> Floats:
         is_late = time.monotonic() > self._deadline
         if is_late:
-            self._warn(f"time ran out: jumps of '{rule}' may be missing", "Give more seconds.")
+            self._warn(f"time ran out: jumps of '{rule}' may be missing", _MORE, OUT_OF_TIME_CODE)
         return np.full(len(ticks), np.nan) if is_late else self._compute([rule], ticks)[rule]
 
     def _compute(self, rules: Sequence[str], ticks: Ticks, *, is_noted: bool = False) -> dict[str, Floats]:
@@ -135,11 +172,11 @@ class _Sweeper:
             if node.op is Op.CONSTANT and (at := self.span.position(constant_value(node))) is not None:
                 ticks.add(round(at / self.span.step))
         inside = sorted(tick for tick in ticks if self._ends[0] <= tick <= self._ends[1])
-        return [Gap(max(at - 1, self._ends[0]), min(at + 1, self._ends[1]), 0.0) for at in inside[: _MOST_GAPS // 4]]
+        return [Gap(max(at - 1, self._ends[0]), min(at + 1, self._ends[1]), 0.0) for at in inside[: _MOST_GAPS // 8]]
 
     def _explained(self, rule: str, leap: Leap) -> tuple[Jump | None, bool]:
         own = self._session.written()
-        ticks = (max(leap.tick - 2, self._ends[0]), leap.tick - 1, leap.tick)
+        ticks = (leap.tick - 2, leap.tick - 1, leap.tick)
         situations = [own | {self.input: self.span.written(self.position(tick))} for tick in ticks]
         top = self._graph.add(self._session.question(rule).node)
         located_cause = self._cause_finder.cause(top, situations)
@@ -173,8 +210,8 @@ class _Sweeper:
             missing = ", ".join(f"'{name}'" for name in middle.evaluate(rule).missing[:3])
             self._warn(f"'{rule}' is undefined nearly all along", f"Answer {missing} first." if missing else None)
 
-    def _warn(self, message: str, hint: str | None) -> None:
-        self.warnings[Problem(message, hint=hint)] = None
+    def _warn(self, message: str, hint: str | None, code: str | None = None) -> None:
+        self.warnings[Problem(message, hint=hint, code=code)] = None
 
 
 def _span(session: Session, name: str, ends: tuple[Any, Any], unit: str | None) -> Range:
@@ -201,9 +238,7 @@ def _span(session: Session, name: str, ends: tuple[Any, Any], unit: str | None) 
 
 
 def _step(low: float, high: float, unit: str | None) -> float:
-    """One for what is counted, a cent for money, and otherwise a hundredth, or finer on a short range."""
-    if unit and "/" not in unit and is_counted(unit) and low.is_integer() and high.is_integer():
-        return 1.0
+    """A cent for money, and otherwise a hundredth, or finer on a short range."""
     return 0.01 if in_money(unit) and high - low >= 1 else min(0.01, 10.0 ** (math.floor(math.log10(high - low)) - 3))
 
 

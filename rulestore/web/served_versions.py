@@ -122,12 +122,13 @@ class Served:
         with self._loading:
             return self._version(number)
 
-    def remembered(self, key: object, work: Callable[[], _T]) -> _T:
-        """For what takes seconds, and is asked for again as a visitor comes and goes."""
+    def remembered(self, key: object, work: Callable[[], _T], is_whole: Callable[[_T], bool] = lambda _: True) -> _T:
+        """For what takes seconds, and is asked for again. What a busy moment has cut short is not kept."""
         text = repr((key, self.today or date.today()))
         found: _T | None = self._slow.get(text)
-        if found is None:
-            found = work()
+        if found is not None:
+            return found
+        if is_whole(found := work()):
             with self._loading:
                 self._slow[text] = found
                 while len(self._slow) > _SLOW_ANSWERS_KEPT:

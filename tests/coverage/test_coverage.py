@@ -69,8 +69,6 @@ def test_cover_lists_what_it_cannot_reach_and_repeats_from_a_seed():
     assert {each.text for each in found.coverage.missed} == {
         "`vélo = 'rare'` holds",
         "the branch for `vélo = 'rare'` is taken",
-        "`prix < 0 €` holds",
-        "`enfants < 2 enfant` holds",
     }
     assert "the branch for `année < 2020` is taken" in {each.text for each in found.coverage.impossible}
     assert found == engine.cover(["total"], seed=1) and not found.ran_out_of_time and engine.situation == {}
@@ -86,7 +84,7 @@ def test_what_cover_writes_notices_an_edit_that_it_did_not_know(edit):
 
 def test_cover_agrees_with_a_measure_of_its_situations():
     engine = Engine.from_path(ROOT / "rules")
-    found = engine.cover(["salaire . net à payer"], seconds=3)
+    found = engine.cover(["salaire . net à payer"], tries=100)
     report = run_examples(Engine.from_path(ROOT / "rules"), found, ["salaire . net à payer"], coverage=True)
     measured = {each.point for each in report.coverage.points if each.hits}
     assert not report.failures and {each.point for each in found.coverage.points if each.hits} <= measured
@@ -98,7 +96,7 @@ def test_on_generated_bases_it_goes_on_and_reaches_nothing_that_it_called_imposs
     generator = Generator(Random(seed), dialect)
     engine = generator.engine(generator.rules())
     followed = [name for name in ("a", "b", "c") if name in engine.rules]
-    found = engine.cover(followed, seconds=0.3, seed=seed)
+    found = engine.cover(followed, tries=30, seed=seed)
     assert not any(each.hits and each.is_impossible for each in found.coverage.points)
     for situation in filter(None, found.values()):
         engine.set_situation(situation)

@@ -21,7 +21,9 @@ def wide():
 
 def test_the_summary_comes_first_and_long_lists_are_cut(wide):
     lines = run(*wide).stdout.splitlines()
-    assert lines[0] == "300 changed, 1 impacted; 200 of 201 results moved." and len(lines) < 60
+    assert (
+        lines[0] == "300 changed, 1 impacted; 200 of 201 results moved, 1 unmoved, 0 not compared." and len(lines) < 60
+    )
     assert lines[3] == "  <i>|200: 2000 → 3000  +1000" and "  … and 196 more (--all shows them)" in lines
     whole = run(*wide, "--all").stdout
     assert "more (--all" not in whole and whole.count("changed: ") == 300

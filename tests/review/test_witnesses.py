@@ -85,12 +85,11 @@ def test_a_witness_is_small_and_round_and_gives_a_threshold_s_range(old, new, si
         ("90 €", "95 €", "no effect", "cannot be taken"),
         ("55 €", "56 €", "no effect", "cannot be taken"),
         ("valeur: 40 €", "valeur: 2 * 20 €", "no effect", "same value"),
-        ("33 €", "34 €", "none found", ""),  # a price is never negative
-        ("777 €", "778 €", "none found", ""),  # that choice does not apply in Lyon
+        ("777 €", "778 €", "none found", "nothing moved in 120 tries"),  # that choice does not apply in Lyon
     ],
 )
 def test_no_effect_is_said_only_when_proved(old, new, state, reason):
-    found = change((old, new)).find(["total"], seconds=0.5)
+    found = change((old, new)).find(["total"], tries=120)
     (verdict,) = found.verdicts
     assert (found, verdict.state) == ([], state) and reason in (verdict.reason or "")
 
@@ -222,7 +221,7 @@ def test_an_edit_is_reached_through_an_answer_that_is_a_formula():
 def test_a_proof_names_the_switch_that_it_rests_on():
     rules = {"inapte": "non", "r": 5, "double": {"applicable si": "inapte", "remplace": "r", "valeur": 10}, "t": "r"}
     edit = edit_of(rules, double=rules["double"] | {"valeur": 15})
-    assert "unless 'inapte' is answered" in edit.find(["t"]).verdicts[0].reason
+    assert "assumes no other answer to 'inapte'" in edit.find(["t"]).verdicts[0].reason
     assert edit.find(["t"], over={"inapte": "oui"})[0].difference == 5
 
 

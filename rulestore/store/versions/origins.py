@@ -8,12 +8,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from rulestore.importer.errors import RulestoreError, error
+from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.loading.bases import Loaded, load_sources
-from rulestore.importer.sources.git import Repository, Revision
+from rulestore.importer.sources.git import Commit, Repository, Revision
 from rulestore.importer.sources.globs import is_pattern
+from rulestore.importer.sources.provenance import provenance_of
 from rulestore.importer.sources.selection import Selection, select
-from rulestore.importer.sources.trees import DISK
+from rulestore.importer.sources.trees import DISK, Tree
 from rulestore.store.database.transactions import Database
 
 from . import catalogue, reading
@@ -35,28 +36,68 @@ def load_origin(db: Database, origin: str, defaults: Selection, beside: str | No
     if not DISK.existing(origin):
         revision, _, path = origin.partition(":")
         selection = _with_paths(defaults, [path]) if path else _usual_sources(db, defaults, beside)
-        if loaded := _load_revision(revision, selection):
-            return loaded
-        if not (is_pattern(origin) or "/" in origin) or catalogue.as_day(origin):
-            raise absence
-    return load_sources(_with_paths(defaults, [origin]).read())
+        try:
+            return _load_revision(revision, selection)
+        except _NoRevision as unknown:
+            if not (is_pattern(origin) or "/" in origin) or catalogue.as_day(origin):
+                raise _nothing_named(origin, absence.problems[0], unknown.problem) from None
+    return load_selection(_with_paths(defaults, [origin]))
 
 
-def _load_revision(revision: str, selection: Selection | None) -> Loaded | None:
-    if not revision or (revision.isdigit() and len(revision) < 7):
-        return None
+def load_selection(selection: Selection, tree: Tree = DISK, commits_ahead: int = 0) -> Loaded:
+    sources = selection.read(tree)
+    return replace(load_sources(sources), provenance=provenance_of(sources, selection.project_in(tree), commits_ahead))
+
+
+class _NoRevision(Exception):
+    def __init__(self, problem: Problem | None = None) -> None:
+        self.problem = problem  # None outside a repository
+
+
+def _load_revision(revision: str, selection: Selection | None) -> Loaded:
     try:
-        with Repository(selection.place if selection else Path.cwd()) as repository:
-            day = catalogue.as_day(revision)
-            commit = repository.last_on(day) if day else repository.commit(revision)
-            if selection is None:
-                hint = f"Write '{revision}:PATH', or list the sources in rulestore.toml."
-                raise error(f"'{revision}' is a git revision, but nothing says where its rules are", hint=hint)
-            return load_sources(selection.read(Revision(repository, commit, revision)))
+        repository = Repository(selection.place if selection else Path.cwd())
+    except RulestoreError:
+        raise _NoRevision from None
+    with repository:
+        commit = _find_commit(repository, revision)
+        if selection is None:
+            hint = f"Write '{revision}:PATH', or list the sources in rulestore.toml."
+            raise error(f"'{revision}' is a git revision, but nothing says where its rules are", hint=hint)
+        try:
+            return load_selection(selection, Revision(repository, commit, revision), repository.commits_ahead(commit))
+        except RulestoreError as fault:
+            raise RulestoreError(*(_at_revision(each, revision) for each in fault.problems)) from None
+
+
+def _find_commit(repository: Repository, revision: str) -> Commit:
+    """A short number is a version's, or a tag's, and never the start of a hash."""
+    if not revision or (revision.isdigit() and len(revision) < 7 and not repository.has_tag_or_branch(revision)):
+        raise _NoRevision
+    day = catalogue.as_day(revision)
+    try:
+        return repository.last_on(day) if day else repository.commit(revision)
     except RulestoreError as fault:
-        if fault.problems[0].code in ("no-repository", "no-version"):
-            return None
-        raise
+        raise _NoRevision(fault.problems[0]) from None
+
+
+def _at_revision(problem: Problem, revision: str) -> Problem:
+    """The file on the disk may hold other lines by now."""
+    if problem.file is None:
+        return replace(problem, message=f"at the revision '{revision}': {problem.message}")
+    return problem if problem.file.startswith(f"{revision}:") else replace(problem, file=f"{revision}:{problem.file}")
+
+
+def _nothing_named(origin: str, in_store: Problem, in_git: Problem | None) -> RulestoreError:
+    if in_store.code == "no-version":
+        more = f", and {in_git.message}" if in_git else ""
+        hint = (in_git and in_git.hint) or in_store.hint
+        return RulestoreError(replace(in_store, message=in_store.message + more, hint=hint))
+    if in_git:
+        hint = in_git.hint or "Fetch it, or name a folder or a stored version."
+        return RulestoreError(replace(in_git, file=None, hint=hint, code=in_store.code))
+    message = f"'{origin}' is no file, folder or git revision, and {in_store.message}"
+    return RulestoreError(replace(in_store, message=message))
 
 
 def _usual_sources(db: Database, defaults: Selection, beside: str | None) -> Selection | None:

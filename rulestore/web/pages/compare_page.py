@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from rulestore import Comparison, Move, Result, RulestoreError, Witness
+from rulestore.evaluator.outcomes import is_out_of_time, why_not_compared
 from rulestore.web.served_versions import MOST_SECONDS, ServedVersion
 
 from .context import Pages
@@ -27,7 +27,12 @@ class _Effects(NamedTuple):
     followed: list[str]
     moves: list[Move]  # of the followed rules, moved or not, with their causes
     others: list[Moved]  # all that move
-    is_whole: bool
+    has_all_others: bool
+    others_not_compared: int
+
+    @property
+    def is_whole(self) -> bool:
+        return self.has_all_others and not any(is_out_of_time(side) for e in self.moves for side in (e.before, e.after))
 
 
 def review_page(site: Pages, before: int, asked: Sequence[str] = (), *, finds: bool = False) -> str:
@@ -35,14 +40,17 @@ def review_page(site: Pages, before: int, asked: Sequence[str] = (), *, finds: b
     change, whole = every.comparison(str(before), str(after)), site.answers.whole
     rules = [site.served.rules[each].name for each in asked[:_MOST_FOLLOWED]] or site.served.followed
     key = (before, after, rules, whole)
-    effects = every.remembered(("effects", key), lambda: _effects(site, change, every.numbered(before), rules))
+    effects = every.remembered(
+        ("effects", key), lambda: _effects(site, change, every.numbered(before), rules), lambda found: found.is_whole
+    )
     witnesses = None
     if finds and effects.followed:
         # The search leaves the visitor's own answers out: it is for finding other people.
         start, seconds = site.answers.start, max(round(deadline - time.monotonic()), 1)
         witnesses = every.remembered(
-            ("witnesses", before, after, effects.followed, start, seconds),
+            ("witnesses", before, after, effects.followed, start),
             lambda: change.find(effects.followed, seconds=seconds, over=start),
+            lambda found: not found.out_of_time,
         )
 
     def link_to(witness: Witness) -> str:
@@ -76,7 +84,8 @@ def review_page(site: Pages, before: int, asked: Sequence[str] = (), *, finds: b
 def _effects(site: Pages, change: Comparison, old: ServedVersion, rules: list[str]) -> _Effects:
     """With no rule to follow, those that move and that no other moving rule reads stand for the rest."""
     deadline = time.monotonic() + MOST_SECONDS
-    others = list(_moved(site, change, old, deadline - MOST_SECONDS / 2))
+    compared = list(_compared(site, change, old, deadline - MOST_SECONDS / 2))
+    others = [each for each in compared if each and str(each.before) != str(each.after)]
     is_whole, names = time.monotonic() < deadline - MOST_SECONDS / 2, {each.rule for each in others}
     if not rules:
         impacted = names or set(change.impacted or change.changed).intersection(site.served.rules)
@@ -90,7 +99,7 @@ def _effects(site: Pages, change: Comparison, old: ServedVersion, rules: list[st
     added = set(change.added).difference(former)
     situation = {n: each for n, each in site.answers.whole.items() if former.get(n, n) in known or n in added}
     review = change.review({"": situation}, rules, seconds=max(deadline - time.monotonic(), 1.0))
-    return _Effects(rules, list(review.results or ()), others, is_whole)
+    return _Effects(rules, list(review.results or ()), others, is_whole, sum(each is None for each in compared))
 
 
 def _reach(site: Pages, name: str, among: set[str]) -> int:
@@ -101,7 +110,8 @@ def _reach(site: Pages, name: str, among: set[str]) -> int:
     return len(found)
 
 
-def _moved(site: Pages, change: Comparison, old: ServedVersion, deadline: float) -> Iterator[Moved]:
+def _compared(site: Pages, change: Comparison, old: ServedVersion, deadline: float) -> Iterator[Moved | None]:
+    """Each rule that the edits can reach. None for one that fails, or is undefined on both sides."""
     former: dict[str, Any] = {new: name for name, new in change.renamed.items()}
     candidates = [
         n for n in {*change.changed, *change.impacted} if n in site.served.rules and former.get(n, n) in old.rules
@@ -110,7 +120,9 @@ def _moved(site: Pages, change: Comparison, old: ServedVersion, deadline: float)
     with old.engine(None, seconds) as earlier, site.served.engine(site.answers.whole, seconds) as later:
         accepted(earlier, under_former_names(site.answers.whole, change.renamed))
         for name in sorted(candidates):
-            with suppress(RulestoreError):
+            try:
                 before, after = earlier.evaluate(former.get(name, name)), later.evaluate(name)
-                if str(before) != str(after) and "value" in (before.status, after.status):
-                    yield Moved(name, before, after)
+            except RulestoreError:
+                yield None
+            else:
+                yield None if why_not_compared(before, after) else Moved(name, before, after)

@@ -1,0 +1,29 @@
+"""Where a base was read from, and what that says beside its rules. A review tells its reader when two sides differ."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from rulestore.importer.errors import RulestoreError
+
+from .files import Sources
+from .project import Project, written_situation
+from .trees import Kind
+
+
+class Provenance(NamedTuple):
+    revision: str | None  # None for the disk
+    commits_ahead: int  # of HEAD
+    project: Project | None  # as its file stood there
+    is_listed: bool  # whether the project listed the sources
+    situation: Any  # the project's: its table, or its file's content
+
+
+def provenance_of(sources: Sources, project: Project | None, commits_ahead: int = 0) -> Provenance:
+    situation = project and written_situation(project)
+    if project and isinstance(situation, str):
+        with suppress(RulestoreError):
+            file = project.file.parent / situation
+            situation = sources.tree.read(file).split() if sources.tree.kind(file) is Kind.FILE else None
+    return Provenance(sources.tree.revision, commits_ahead, project, sources.is_project, situation or None)
