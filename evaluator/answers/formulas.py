@@ -84,16 +84,12 @@ def read_answer(program: Program, name: str, written: Any, *, strict: bool) -> A
     return Answer(written, formula, tuple(warnings), rule._usage.aliases if rests_on_use and not rule.choices else ())
 
 
-def reading(rule: Rule) -> object:
-    """All that `_meaning` asks of a rule. Where it is the same in two versions, so is what a plain answer means."""
+def reading(base: RuleBase, rule: Rule) -> object:
+    """What decides how a plain answer is read, and whether it is refused."""
     is_text = rule.type == "string"
     takes_codes = is_text and (rule.is_typed, any(each[:1].isdigit() for each in rule.compared_with))
-    return (
-        rule.type == "date",
-        rule.is_switch,
-        takes_codes,
-        is_text and sorted(each.text or "" for each in rule.choices),
-    )
+    choices = is_text and sorted(each.text or "" for each in rule.choices)
+    return rule.type == "date", rule.is_switch, takes_codes, choices, _refusals(base, rule)
 
 
 def quoted(text: str) -> Any:
@@ -205,14 +201,21 @@ def _explained(problem: Problem, rule: Rule, written: str) -> Problem:
     return problem
 
 
+def _refusals(base: RuleBase, rule: Rule) -> tuple[bool, bool, bool]:
+    """Whether it refuses a text, `oui`, and a date."""
+    if base.facts[rule.name].type != "number" or rule.type in ("string", "date"):
+        return False, False, False
+    return True, "unité" in rule.definition and not rule.choices, bool(rule.unit)
+
+
 def _check_constant(program: Program, rule: Rule, formula: Node) -> None:
     payload = formula.data[0]
-    is_number = program.base.facts[rule.name].type == "number" and rule.type not in ("string", "date")
-    if type(payload) is str and is_number and not as_date(payload):
+    is_plain = type(payload) is float  # the commonest, which spares working out the unit
+    refuses_text, refuses_yes, refuses_date = (False,) * 3 if is_plain else _refusals(program.base, rule)
+    if type(payload) is str and refuses_text and not as_date(payload):
         hint = "Write the number without quotes, with a point for decimals."
         raise error(f"the rule is a number, and cannot be {describe(payload)}", rule=rule.name, hint=hint, code="type")
-    is_amount = is_number and "unité" in rule.definition and not rule.choices
-    if (is_amount and payload is YES) or (type(payload) is date and is_number and rule.unit):
+    if (refuses_yes and payload is YES) or (refuses_date and type(payload) is date):
         raise error(f"the rule is a number, and cannot be {describe(payload)}", rule=rule.name, code="type")
     if type(payload) is float and rule.type == "date":
         message = f"the rule is a date, and '{formula.origin}' is not"

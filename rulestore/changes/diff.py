@@ -85,7 +85,11 @@ class Changes:
             return set()
         old, new = Rules(self.old), Rules(self.new)
         pairs = ((old.find(self.former.get(name, name)), new.find(name)) for name in self.kept)
-        return {now.name for was, now in pairs if (was.is_input or now.is_input) and reading(was) != reading(now)}
+        return {
+            now.name
+            for was, now in pairs
+            if (was.is_input or now.is_input) and reading(self.old, was) != reading(self.new, now)
+        }
 
     @cached_property
     def kept(self) -> list[str]:

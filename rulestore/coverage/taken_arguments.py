@@ -5,10 +5,13 @@ The account is that of the analysis behind `impact`, run on the one value that e
 
 from __future__ import annotations
 
+from functools import cache
+from typing import Any
+
 from rulestore.evaluator.graph.abstract_interpreter import AbstractInterpreter
 from rulestore.evaluator.graph.abstract_operators import Operation
-from rulestore.evaluator.graph.value_sets import NOTHING, Kind, Possible, exactly
-from rulestore.evaluator.values.payloads import PAYLOAD, UNDEFINED, UNIT
+from rulestore.evaluator.graph.value_sets import NOTHING, Possible, exactly
+from rulestore.evaluator.values.payloads import PAYLOAD, UNDEFINED
 from rulestore.importer.nodes import Node, Op
 from rulestore.search.formula_graph import Expr
 from rulestore.search.needs import FAILED
@@ -24,33 +27,29 @@ def taken_arguments(probe: Probe, expr: Expr, scope: Scope) -> list[Expr]:
     if expr.op in (Op.IF, Op.GUARD, Op.SCALE) and probe.value(expr.args[0], scope)[PAYLOAD] is UNDEFINED:
         return expr.args[:1]
     step = _OneStep(probe, expr, scope)
-    AbstractInterpreter.run(step, expr.node)
-    return [arg for arg in expr.args if arg in step.taken]
+    AbstractInterpreter.run(step, expr.node.with_args(_places(len(expr.args))))
+    return [expr.args[at] for at in sorted(step.taken)]
+
+
+@cache
+def _places(count: int) -> tuple[Node, ...]:
+    """They stand for the arguments, since one node can be several of those."""
+    return tuple(Node(Op.VARIABLE, (), at) for at in range(count))
 
 
 class _OneStep(AbstractInterpreter):
     def __init__(self, probe: Probe, expr: Expr, scope: Scope) -> None:
         self._probe, self._expr, self._scope = probe, expr, scope
-        self._args: dict[int, list[Expr]] = {}
-        for arg in expr.args:
-            self._args.setdefault(id(arg.node), []).append(arg)
-        self.taken: set[Expr] = set()
-        self._is_undecided, self._last = False, -1
+        self.taken: set[int] = set()
+        self._is_undecided = False
 
     def run(self, node: Node) -> Possible:
         if self._is_undecided:
             return NOTHING
-        if self._expr.op is Op.CASES:  # a test
-            return self._take(self._expr.args[self._last // 2 * 2 + 2])
-        return self._take(self._expr.args[2] if self._expr.op is Op.IF and self.taken else self._next(node))
-
-    def _take(self, arg: Expr) -> Possible:
-        self._last = arg.index
-        self.taken.add(arg)
-        value = self._probe.value(arg, self._scope)
-        found = NOTHING if value[PAYLOAD] is FAILED else exactly(value[PAYLOAD], value[UNIT])
-        self._is_undecided = self._expr.op is Op.CASES and arg.index % 2 == 0 and found.kinds == Kind.UNDEFINED
-        return found
+        self.taken.add(at := node.data)
+        payload, unit, _ = self._probe.value(self._expr.args[at], self._scope)
+        self._is_undecided = self._expr.op is Op.CASES and at % 2 == 0 and payload is UNDEFINED
+        return NOTHING if payload is FAILED else exactly(payload, unit)
 
     def apply(self, operation: Operation, *args: Possible) -> Possible:
         """Only in a chain does a result decide what runs next."""
@@ -58,15 +57,7 @@ class _OneStep(AbstractInterpreter):
             super().apply(operation, *args) if self._expr.op is Op.OPERATION and len(self._expr.args) > 2 else NOTHING
         )
 
-    def _next(self, node: Node) -> Expr:
-        """One node may stand at several places, as `oui` does."""
-        places = self._args[id(node)]
-        return next((each for each in places if each.index > self._last), places[0])
-
-    def run_behind(self, test: Node, node: Node) -> Possible:
-        return self._take(self._expr.args[self._last + 1]) if not self._is_undecided else NOTHING
-
-    def _outside(self, *_: object) -> Possible:
+    def _outside(self, *_: Any, **__: Any) -> Possible:
         raise AssertionError("an argument is never entered")
 
     read_rule = read_settable = read_shared = read_overlay = run_inside = today = _outside

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from random import Random
 
@@ -14,6 +15,7 @@ from .searched_sides import SearchedSides, Side
 
 _PLAIN_TRIES = 4  # from the start, by the shortest way
 _MOST_AIMED = 0.6  # of the tries, while whole routes can be followed. The others go step by step.
+_MOST_OPTIONS = 4
 _USUAL_TRIES = 40  # after these, one try in four may give answers that few people do
 
 
@@ -26,6 +28,15 @@ class Candidates:
     @property
     def is_threshold(self) -> bool:
         return any(is_threshold(each.expr) for each in self._parts_of(1))
+
+    def plain_answers(self) -> Iterator[Answers]:
+        """If the edit is to an input, that input alone answered. A side may refuse it, or read it in another unit."""
+        searched = self._searched
+        sides = searched.real if self._edit in searched.inputs else ()
+        for domain in filter(None, (side.space.domains.get(side.name(self._edit)) for side in sides)):
+            numbers = [replace(domain.range, unit=None).written(domain.range.usual[0])] if domain.range else []
+            options = [written for _, written in domain.options[:_MOST_OPTIONS]]
+            yield from (searched.start | {self._edit: answer} for answer in (*options, *numbers))
 
     def has_seen_it_act(self) -> bool:
         """If so, looking for a proof would waste time. Among several edits, a difference may be another's."""

@@ -56,6 +56,8 @@ def is_threshold(expr: Expr, hops: int = 2) -> bool:
 
 def _own_parts(expr: Expr, twin: Expr) -> list[EditedPart]:
     """The largest parts that the twin lacks whole, and their leaves. If all is shared, the expression itself."""
+    if expr.op is Op.KEY and expr.parent:
+        return [EditedPart(expr.parent)]
     shared = {each.node for each in twin.walk()}
     own = [each for each in expr.walk() if each.op is not Op.KEY and each.node not in shared]
     is_own = set(own).__contains__

@@ -91,9 +91,7 @@ class Prover:
         changes, found = self._changes, set[str]()
         for side, between in zip(self._sides.real, self._sides.between, strict=True):
             own, program = side.space.program, between.space.program
-            inputs = [
-                n for n in self._reread if reading(own.rules.find(side.name(n))) != reading(program.rules.find(n))
-            ]
+            inputs = [n for n in self._reread if _reading(own, side.name(n)) != _reading(program, n)]
             names = [*map(side.name, inputs)]
             hits = (hit.rule for hit in graph_of(own.base).impact(*names)) if names else ()
             found.update(map(side.own_name, (*names, *hits)))
@@ -101,7 +99,7 @@ class Prover:
 
     @staticmethod
     def _rereads(space: SearchSpace, other: Program, inputs: Iterable[str]) -> bool:
-        return any(reading(space.program.rules.find(name)) != reading(other.rules.find(name)) for name in inputs)
+        return any(_reading(space.program, name) != _reading(other, name) for name in inputs)
 
 
 def _holds(
@@ -134,10 +132,13 @@ def _is_unread(side: Side, rule: str) -> bool:
     return not any(liveness.of_rule(name, aspect) for aspect in side.space.program.base.conventions.aspects)
 
 
+def _reading(program: Program, rule: str) -> object:
+    return reading(program.base, program.rules.find(rule))
+
+
 def _is_answerable(space: SearchSpace, rule: str) -> bool:
-    """Whether it can have an answer that is read."""
-    liveness = space.population.liveness
-    return (rule in liveness.analysis.free or rule in space.start) and liveness.of_answer(rule) is not None
+    """Even where nothing reads it, an answer that one side refuses has an effect."""
+    return rule in space.population.liveness.analysis.free or rule in space.start
 
 
 def _worded(reason: str, assumed: Sequence[str], is_narrowed: bool) -> str:

@@ -167,7 +167,10 @@ class _Search:
 
     def _try(self, case: _Case) -> None:
         case.tries += 1
-        for answers in case.candidates.of_try(case.tries - 1):
+        for answers in case.candidates.plain_answers() if case.tries == 1 else ():
+            for witness in self._judge.replay(answers) if not (case.witness or self._is_late) else ():
+                self._credit(witness)
+        for answers in case.candidates.of_try(case.tries - 1) if not case.witness else ():
             self._consider(case, answers)
             if not case.is_open and (case.witness or case.poor_witness):
                 break

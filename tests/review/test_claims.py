@@ -150,6 +150,7 @@ def test_a_sweep_finds_the_jumps_that_every_cent_shows(seed):
         column = engine.evaluate_batch({"pay": pays}, [rule], units={"pay": "€/mois"})[rule]
         values = np.where(column.status == "not_applicable", 0.0, np.array(column.values.tolist(), dtype=float))
         found = engine.sweep("pay", 0, 1200, [rule], unit="€/mois")
+        values *= {("€/an", "€/mois"): 1 / 12, ("€/mois", "€/an"): 12}.get((column.unit, found.curves[0].unit), 1)
         if np.isnan(values).any():
             assert found.blanks or np.isnan(values).sum() < len(pays) / 3600
             continue

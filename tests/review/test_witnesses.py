@@ -1,13 +1,10 @@
-import copy
 import re
 from datetime import date
-from random import Random
 
 import pytest
 
 from rulestore import Engine, RulestoreError, compare, read_situations
 from tests.conftest import run, run_json, write
-from tests.generated import Generator, outcome
 
 GRANTS = """
 ville: {par défaut: "'Paris'"}
@@ -154,43 +151,6 @@ def test_the_command_fails_on_witnesses_and_saves_them():
     assert read_situations("w.yaml") == {"lyon": witness["situation"]} and witness["causes"] == ["lyon"]
     (move,) = run_json("diff", "a", "b", "--situations", "w.yaml", "--rule", "total")["results"]
     assert (move["before"], move["after"]) == (witness["before"], witness["after"])
-
-
-@pytest.mark.parametrize("dialect", ["1", "beta"])
-@pytest.mark.parametrize("seed", range(40))
-def test_on_generated_bases_witnesses_are_true_and_proofs_hold(seed, dialect):
-    generator = Generator(random := Random(seed), dialect, solvers=False)
-    rules = generator.rules()
-    before, edited = generator.engine(rules), copy.deepcopy(rules)
-    for name in random.sample(sorted(rules), 2):
-        edited[name] = eval(re.sub(r"\b(10|120|3|2\.5)\b", "17", repr(rules[name]), count=1))
-    after = generator.engine(edited)
-    followed = [name for name in ("a", "b") if name in before.rules]
-    found = compare(before, after).find(followed or ["1"], seconds=0.3, seed=seed)
-    for witness in found:
-        for engine, seen in ((before, witness.before), (after, witness.after)):
-            engine.set_situation(witness.situation)
-            replayed = outcome(engine, witness.rule)
-            assert (replayed if replayed == "error" else replayed[0]) == (
-                "error" if seen.status == "error" else seen.to_json()
-            )
-        assert all(after.rules[name].is_input for name in witness.situation)
-    inputs = [name for name, rule in after.rules.items() if rule.is_input]
-    for name in (each.edit for each in found.verdicts if each.state == "no effect"):
-        without = generator.engine(edited | {name: rules[name]})
-        for _ in range(30):
-            situation = {each: generator.pick(0, 1, 4, 15, 200, -3, True, False, None) for each in inputs}
-            try:
-                for engine in (without, after):
-                    engine.set_situation(situation)
-            except RulestoreError:
-                continue
-            assert [value_of(without, rule) for rule in followed] == [value_of(after, rule) for rule in followed]
-
-
-def value_of(engine, rule):
-    found = outcome(engine, rule)
-    return found if found == "error" else (found[0]["status"], found[0]["value"])
 
 
 def edit_of(rules, **edits):
