@@ -152,7 +152,8 @@ def _balance(effect: Effect) -> str:
 
     parts = [some(effect.higher, "higher", effect.largest_rise), some(effect.lower, "lower", effect.largest_fall)]
     parts += [
-        f"{_count(effect.unchanged)} unchanged",
+        f"{_count(effect.unchanged - effect.undefined)} unchanged",
+        *([f"{_count(effect.undefined)} not compared (undefined on both sides)"] if effect.undefined else []),
         *([f"{_count(effect.other)} changed otherwise"] if effect.other else []),
     ]
     return f"{', '.join(parts)}; {show('value', effect.total, effect.unit)} in all"

@@ -53,9 +53,9 @@ def _totals(effect: Effect) -> str:
         ),
         "Higher": share(effect.higher, effect.largest_rise),
         "Lower": share(effect.lower, effect.largest_fall),
-        "Unchanged": share(effect.unchanged),
+        "Unchanged": share(effect.unchanged - effect.undefined),
         **({"Changed otherwise": share(effect.other)} if effect.other else {}),
-        **({"Undefined on both sides": share(effect.undefined)} if effect.undefined else {}),
+        **({"Not compared: undefined on both sides": share(effect.undefined)} if effect.undefined else {}),
     }
     shown = list(cards.items())[2 if effect.mean is None else 0 :]
     items = (

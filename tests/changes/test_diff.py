@@ -1,5 +1,6 @@
 import pytest
 
+from rulestore import Engine, compare
 from tests.conftest import import_text, run, run_json, write
 
 BEFORE = """
@@ -77,3 +78,45 @@ def test_two_folders_need_no_store_and_may_be_of_two_dialects():
     write("new/r.yaml", "a: 200 € + 10%")
     (move,) = run_json("diff", "old", "new", "--situations", write("s.yaml", "s: {}"), "--rule", "a")["results"]
     assert (move["difference"], move["causes"]) == (pytest.approx(10), ["a"])
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "reason"),
+    [
+        ({"r": {"question": "?"}}, {"r": {"question": "?", "unité": "€"}}, "type changed from boolean to number"),
+        ({"r": "10 €/mois"}, {"reform": {"remplace": "r", "valeur": "120 €/an"}}, "unit changed from €/mois to €/"),
+        ({"x": "1 €", "r": "x * 2"}, {"x": "1 kg"}, "unit changed from € to kg"),
+    ],
+)
+def test_a_type_or_a_unit_breaks_however_it_comes_to_change(before, after, reason):
+    breaking = compare(Engine.from_rules(before), Engine.from_rules(before | after)).breaking
+    assert any(each.rule == "r" and each.reason.startswith(reason) for each in breaking)
+
+
+def test_a_unit_that_only_a_situation_shows_to_change_is_breaking_in_the_review():
+    def base(amount):
+        return Engine.from_rules({"x": None, "r": {"valeur": "x", "contexte": {"x": amount}}})
+
+    assert compare(base("1 €"), base("1 kg")).review([{}], ["r"]).breaking == [("r", "unit changed from € to kg")]
+
+
+def test_the_order_of_a_context_s_keys_is_no_logic():
+    def base(context):
+        return Engine.from_rules({"a": None, "b": None, "r": {"valeur": "a * b", "contexte": context}, "t": "r"})
+
+    comparison = compare(base({"a": 8, "b": 3}), base({"b": 3, "a": 8}))
+    assert (comparison.changed, comparison.impacted) == ([], [])
+
+
+def test_a_long_table_shows_each_line_that_differs():
+    def base(rise):
+        brackets = [{"montant": at + rise, "plafond": at + 1} for at in range(1500)]
+        return Engine.from_rules({"x": None, "r": {"grille": {"assiette": "x", "tranches": brackets}}})
+
+    (entry,) = compare(base(0.25), base(0.5)).entries
+    assert [sum(line.startswith(sign) for line in entry.lines) for sign in "-+"] == [1500, 1500]
+
+
+def test_a_title_cannot_steer_the_terminal():
+    write("a/r.yaml", "r: 1"), write("b/r.yaml", 'r: {titre: "x\\e[8m", valeur: 2}')
+    assert "\x1b[8m" not in run("diff", "a", "b", "--all", color=True).stdout

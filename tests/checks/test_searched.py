@@ -57,3 +57,14 @@ def test_an_example_under_the_singular_key_is_noticed_but_an_illustration_is_not
     (finding,) = run_json("check", "r.yaml", status=1)["findings"]
     assert (finding["rule"], finding["line"], finding["hint"]) == ("a", 3, "Did you mean 'exemples'?")
     assert "never run" in run("test", "r.yaml").stderr
+
+
+def test_a_branch_is_not_dead_for_a_zero_or_for_giving_what_a_dead_one_gives():
+    either = {"une de ces conditions": ["right", "other"]}
+    rules = {"other": {"par défaut": "non"}, "right": {"variations": [{"si": "other", "alors": "non"}, {"sinon": 0}]}}
+    rules["a"] = {"variations": [{"si": either, "alors": 1}, {"si": "right", "alors": 2}, {"sinon": 3}]}
+    rules["b"] = {"variations": [{"si": "other", "alors": "2 €"}, {"si": "oui", "alors": "1 €"}, {"sinon": "2 €"}]}
+    dead = [
+        (each.rule, each.message) for each in check(Engine.from_rules(rules), search=5) if each.code == "dead-branch"
+    ]
+    assert set(dead) <= {("b", "branch 3 cannot be taken")}

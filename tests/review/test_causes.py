@@ -126,3 +126,14 @@ def test_an_edit_that_a_later_one_overrules_is_not_named():
     capped = {"a": 5, "total": {"valeur": "a", "plafond": 100}}
     assert move(capped, {"a": 50, "total": {"valeur": "a", "plafond": 1}}).causes == ["total"]
     assert move(capped, {"a": 50, "total": {"valeur": "a", "plafond": 10}}).causes == ["a", "total"]
+
+
+@pytest.mark.parametrize("deduction", [130, 150])
+def test_edits_that_pull_both_ways_leave_their_shares_to_the_one_that_cuts_them_off(deduction):
+    before = {"bonus": 100, "deduction": 50, "total": "bonus - deduction"}
+    found = move(before, {"bonus": 200, "deduction": deduction, "total": 75})
+    assert (found.causes, shares(found)) == (["total"], [("total", 25, 0)])
+
+
+def test_an_error_is_due_to_the_edit_that_brings_it():
+    assert move({"a": 1, "parts": 1, "total": "a + 10 / parts"}, {"a": 2, "parts": 0}).causes == ["parts"]

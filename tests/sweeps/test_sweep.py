@@ -129,3 +129,40 @@ def test_a_jump_is_at_the_first_value_that_the_input_can_take(unit, ends, limit,
         f"  {at} {unit}  "
         in run("sweep", "x", *map(str, ends), "--rule", "r", "--at", rules).stdout.rpartition("cause")[2]
     )
+
+
+@pytest.mark.parametrize("end", [3000, 100_000, 5_000_000])
+@pytest.mark.parametrize("result", ["aid", "aid + net / 10"])
+def test_a_staircase_is_no_slope(end, result):
+    brackets = [{"montant": 500 - 25 * at, "plafond": 1000 + 25 * at} for at in range(20)] + [{"montant": 0}]
+    rules = {"x": None, "net": "x * 90%", "aid": {"grille": {"assiette": "net", "tranches": brackets}}, "r": result}
+    assert len(Engine.from_rules(rules).sweep("x", 0, end, ["r"]).jumps) == 20
+
+
+@pytest.mark.parametrize(
+    ("unit", "test", "end", "at"),
+    [
+        ("€", "x > 0 €", 5000, 0.01),
+        ("enfant", "x > 0 enfant", 6, 1),
+        ("€", "x < 5000 €", 5000, 5000),
+        ("an", "x >= 8 mois", 10, 0.67),
+        ("an", "x * 12 >= 8 an", 10, 0.67),
+        ("an", "x >= 1 an", 10, 1),
+    ],
+)
+def test_a_jump_at_an_end_or_between_whole_numbers(unit, test, end, at):
+    rules = {"x": {"unité": unit}, "r": {"applicable si": test, "valeur": "x * 500" if unit == "an" else 50}}
+    assert [each.at for each in Engine.from_rules(rules).sweep("x", 0, end, ["r"]).jumps] == [at]
+
+
+def test_a_stretch_with_no_value_is_told_and_has_no_rate():
+    write("r.yaml", "x:\nz:\nr: {variations: [{si: x < 42, alors: x}, {si: x < 48, alors: z}, {sinon: x - 30}]}")
+    found = Engine.from_path("r.yaml").sweep("x", 0, 100, ["r"])
+    assert [(round(each.low), round(each.high)) for each in found.blanks] == [(42, 48)]
+    assert [row.rates[0] for row in found.rows(5)] == [100, 100, None, 100, 100, None]
+    assert "0 jumps; 1 stretch with no value" in run("sweep", "x", "0", "100", "--rule", "r", "--at", "r.yaml").stdout
+
+
+def test_a_sweep_says_when_it_has_not_looked_at_everything():
+    engine = Engine.from_rules({"x": None, "r": "x > 3"})
+    assert "the time ran out" in engine.sweep("x", 0, 10, ["r"], seconds=1e-9).summary

@@ -175,7 +175,7 @@ def test_a_diff_lists_all_that_any_edit_moves(seed):
                 old, new = people.new_engine(situation), edited.copy()
                 new.set_situation(situation)
                 moved = {each for each in both if each != name and seen(old, each) != seen(new, each)}
-                assert moved <= {*change.impacted, *change.changed} or not is_read_alike(old, new), (
+                assert moved <= {*change.impacted, *change.changed}, (
                     name,
                     moved,
                     edited.rules[name].definition,

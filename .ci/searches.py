@@ -1,0 +1,52 @@
+"""Holds `find` and `cover` against the corpus's known edits: `python .ci/searches.py SHARED_FOLDER`.
+
+The budgets are in tries, so the scores are the same on every machine.
+"""
+
+from __future__ import annotations
+
+import copy
+import json
+import subprocess
+import sys
+from datetime import date
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from rulestore import Engine, compare
+
+FIND_TRIES = 150
+# How many edits of one number, and of shape, are tried. All must be shown.
+FOUND = {"modele-social": (4, 6), "nosgestesclimat": (4, 6), "aides-velo": (8, 16)}
+# The tries, and the fewest points that they must reach.
+COVERED = {"modele-social": (150, 0), "nosgestesclimat": (150, 0), "aides-velo": (600, 0)}
+
+
+def holds(folder: Path, witness: Any) -> bool:
+    suite, known, rewrites = (
+        json.loads((folder / f"{name}.json").read_text("utf-8")) for name in ("suite", "edits", "rewrites")
+    )
+    model = json.loads(subprocess.check_output([witness.REFERENCE, "model", folder]))
+    options = {"today": date(2026, 6, 15), "allow_cycles": True, **suite.get("options", {})}
+    engine, targets, inputs = Engine.from_rules(copy.deepcopy(model), **options), suite["targets"], known["inputs"]
+    numbers, shapes = FOUND[folder.name]
+    missed = []
+    for edit in (edits := [*known["edits"][:numbers], *rewrites[:shapes]]):
+        after = witness.edited(engine, model, edit)
+        found = compare(engine, after).find(targets, inputs, tries=FIND_TRIES)
+        if not (found and witness.shows(engine.copy(), after, found[0].situation, targets)):
+            missed.append(f"{edit['path']}: {found.verdicts}")
+    tries, fewest = COVERED[folder.name]
+    coverage = engine.cover(targets, inputs, tries=tries).coverage
+    passed = not missed and coverage.reached >= fewest
+    scores = f"find {len(edits) - len(missed)}/{len(edits)}; cover in {tries} tries: {coverage}"
+    print("ok    " if passed else "FAILED", f"{folder.name}: {scores}", *missed, flush=True)
+    return passed
+
+
+if __name__ == "__main__":
+    shared = Path(sys.argv[1]).resolve()
+    sys.path.insert(0, str(shared / "tools"))
+    verdicts = [holds(shared / "corpus" / name, import_module("witness")) for name in FOUND]
+    sys.exit(not all(verdicts))
