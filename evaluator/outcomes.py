@@ -53,13 +53,15 @@ def differ(before: Outcome, after: Outcome, tolerance: float = 0.0) -> bool:
 
 def gap(before: Outcome, after: Outcome) -> float | None:
     """In the unit of `after`."""
-    old, new, factor = before.value, after.value, parse_unit(before.unit).factor_to[parse_unit(after.unit)]
-    return new - old * factor[0] * factor[1] if type(old) is float and type(new) is float and factor else None
+    old = amount(before, after.unit) if type(before.value) is float else None
+    return after.value - old if old is not None and type(after.value) is float else None
 
 
 def amount(outcome: Outcome, unit: str | None) -> float | None:
     """What is not applicable counts as zero, as it does in a sum."""
     factor = parse_unit(outcome.unit).factor_to[parse_unit(unit)]
+    if type(outcome.value) is float and {outcome.unit, unit} == {"%", None}:  # 10% is 0.1
+        return outcome.value * (100 if unit else 0.01)
     if type(outcome.value) is float and factor:
         return outcome.value * factor[0] * factor[1]
     return 0.0 if outcome.status == "not_applicable" else None

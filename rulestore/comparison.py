@@ -228,7 +228,9 @@ class Review:
     def digest(self) -> Digest:
         """What the reports say, in their order."""
         before, after = map(provenance_of, self.comparison._engines)
-        return Digest(self.comparison._changes, self.results, self.witnesses, caveats_of(before, after))
+        changes = self.comparison._changes
+        followed = {name for each in self.results or () for name in (each.rule, changes.former.get(each.rule, ""))}
+        return Digest(changes, self.results, self.witnesses, caveats_of(before, after, followed))
 
     @property
     def moves(self) -> list[Move]:

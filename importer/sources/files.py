@@ -142,6 +142,8 @@ def _matches(tree: Tree, given: str, start: Path) -> list[Path]:
     folder = tree.existing((start / given).parent)
     is_listed = folder and tree.kind(folder) is Kind.FOLDER and (tree.revision or os.access(folder, os.R_OK))
     hint = did_you_mean(Path(given).name, tree.names(folder)) if folder and is_listed else None
+    if tree.revision and not hint:
+        hint = f"If the rules lay elsewhere then, write '{tree.revision}:PATH'."
     where = f"{tree.revision}:{given}" if tree.revision else given
     raise error("no such file or folder", file=where, hint=hint, code="no-source")
 

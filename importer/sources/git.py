@@ -67,6 +67,9 @@ class Repository:
             return self._log("-1", self._hash_of(revision))[0]
         first, second = (each or "HEAD" for each in revision.split(PARTED, 1))
         tips = self._hash_of(first), self._hash_of(second)
+        with suppress(RulestoreError):  # a pull request from a fork's `main` is checked out under that name
+            if tips[0] == tips[1] and (remote := [*self._spellings(first)][1:]):
+                tips = self._hash_of(remote[0]), tips[1]
         try:
             return self._log("-1", _git(self.top, "merge-base", *tips).decode().strip())[0]
         except RulestoreError:

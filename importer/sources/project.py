@@ -90,9 +90,8 @@ class Project:
         return read_situations(shown(self.file.parent / given), rules) if given else {}
 
 
-def written_situation(project: Project) -> Any:
-    """A table of answers, a file's path, or None."""
-    return project._settings.get("situation")
+def written_setting(project: Project, key: str) -> Any:
+    return project._settings.get(key)
 
 
 def find_project_file(tree: Tree, folder: Path) -> Path | None:

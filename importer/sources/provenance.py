@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from rulestore.importer.errors import RulestoreError
 
 from .files import Sources
-from .project import Project, written_situation
+from .project import Project, written_setting
 from .trees import Kind
 
 
@@ -18,12 +18,17 @@ class Provenance(NamedTuple):
     project: Project | None  # as its file stood there
     is_listed: bool  # whether the project listed the sources
     situation: Any  # the project's: its table, or its file's content
+    situations: Any  # the content of its file of named ones
 
 
 def provenance_of(sources: Sources, project: Project | None, commits_ahead: int = 0) -> Provenance:
-    situation = project and written_situation(project)
-    if project and isinstance(situation, str):
-        with suppress(RulestoreError):
-            file = project.file.parent / situation
-            situation = sources.tree.read(file).split() if sources.tree.kind(file) is Kind.FILE else None
-    return Provenance(sources.tree.revision, commits_ahead, project, sources.is_project, situation or None)
+    def content(key: str) -> Any:
+        written = project and written_setting(project, key)
+        if project and isinstance(written, str):
+            with suppress(RulestoreError):
+                file = project.file.parent / written
+                return sources.tree.read(file).split() if sources.tree.kind(file) is Kind.FILE else None
+        return written or None
+
+    about = sources.tree.revision, commits_ahead, project, sources.is_project
+    return Provenance(*about, content("situation"), content("situations"))

@@ -135,7 +135,20 @@ class _Matcher:
                     gone = [each for each in were[start:end] if each in old.names]
                     come = [each for each in are[first:last] if each in new.names and each not in self._taken]
                     pairs.update(zip(gone, come, strict=True) if len(gone) == len(come) else ())
-                yield from pairs
+                newcomers = [each for each in are if each in new.names and each not in self._taken]
+                yield from {(was, self._namesake(was, now, newcomers)) for was, now in pairs}
+
+    def _namesake(self, before: str, in_its_place: str, newcomers: list[str]) -> str:
+        """A reader's terms may have changed places too, so a name or a question that is kept counts for more."""
+
+        def is_kept(after: str) -> bool:
+            words, others = (set(names.leaf(each).split()) for each in (before, after))
+            question = self._old.base.rules[before].written.get("question")
+            is_asked_alike = bool(question) and question == self._new.base.rules[after].written.get("question")
+            return words <= others or others <= words or is_asked_alike
+
+        namesakes = [] if is_kept(in_its_place) else list(dict.fromkeys(filter(is_kept, newcomers)))
+        return namesakes[0] if len(namesakes) == 1 else in_its_place
 
     def _with_a_formula_of_their_own(self) -> Iterator[Pair]:
         """The pairs that compute alike, but for the names that they read, and as no other rule does."""

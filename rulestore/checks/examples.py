@@ -24,7 +24,9 @@ from .expectations import Remark, remarks_on
 
 _EXPECTATIONS = ("valeur attendue", "unité attendue", "variables manquantes", "exception")
 _PERSONAS_EXPECTATIONS = "valeurs attendues"
-_LIKE_AN_EXPECTATION = re.compile("attendu|expect|résultat|result", re.IGNORECASE)
+_LIKE_AN_EXPECTATION = re.compile("attendu|expect|résultat|result|exception|manquante", re.IGNORECASE)
+_LIKE_EXAMPLES = re.compile("ex[ae]mples?", re.IGNORECASE)
+_NO_EXCEPTION = (("exception", False), ("exception", "non"))
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,13 @@ class ExampleReport:
 
 def examples_not_run(rule: Definition) -> Iterator[Problem]:
     """Under `exemple`, a text is an illustration. A situation and what it should give was meant to be run."""
-    given = rule.written.get("exemple")
-    for each in (given if isinstance(given, list) else [given])[:1]:
-        if isinstance(each, Mapping) and any(tidy(str(key)) in (*_EXPECTATIONS, "situation") for key in each):
-            offset = max(line_of(rule.written, "exemple") - rule.line, 0)
-            hint = "Did you mean 'exemples'?"
+    for key in (key for key in rule.written if key != "exemples" and _LIKE_EXAMPLES.fullmatch(key)):
+        given = rule.written[key]
+        first = given[0] if isinstance(given, list) and given else given
+        if isinstance(first, Mapping) and any(tidy(str(each)) in (*_EXPECTATIONS, "situation") for each in first):
+            offset, hint = max(line_of(rule.written, key) - rule.line, 0), "Did you mean 'exemples'?"
             yield rule.problem(
-                "the key 'exemple' has no effect: it is never run", offset, hint=hint, code="misspelt-key"
+                f"the key '{key}' has no effect: it is never run", offset, hint=hint, code="misspelt-key"
             )
 
 
@@ -123,6 +125,8 @@ def _of_situation(
     beside = {tidy(str(key)): each for key, each in situation.beside.items()}
     expected = beside.pop(_PERSONAS_EXPECTATIONS) if isinstance(beside.get(_PERSONAS_EXPECTATIONS), Mapping) else {}
     yield from (Remark(f"the key '{key}'", is_failure=False) for key in beside if _LIKE_AN_EXPECTATION.search(key))
+    if "situation" in beside and "contexte" in beside:
+        yield Remark("the key 'contexte', beside a 'situation'", is_failure=False)
     session.answer(situation.over(start), replace_all=True)
     reached.add(session, *rules, *expected)
     for rule, wanted in expected.items():
@@ -139,12 +143,12 @@ def _of_example(session: Session, rule: Definition, example: Any, reached: _Reac
     if not isinstance(example, Mapping):
         yield Remark("expected keys such as 'situation' and 'valeur attendue'")
         return
-    own = {tidy(key): each for key, each in example.items()}
+    own = {tidy(key): each for key, each in example.items() if (tidy(key), each) not in _NO_EXCEPTION}
     example = {key: rule.written[key] for key in ("unité attendue",) if key in rule.written} | own
     for key in (key for key in example if key not in (*_EXPECTATIONS, "situation")):
         if hint := did_you_mean(key, (*_EXPECTATIONS, "situation"), cutoff=0.8):
             yield Remark(f"unknown key '{key}'. {hint}")
-        elif _LIKE_AN_EXPECTATION.search(key):
+        elif key == "contexte" or _LIKE_AN_EXPECTATION.search(key):
             yield Remark(f"the key '{key}'", is_failure=False)
     if not example.keys() & set(_EXPECTATIONS):
         yield Remark("it expects nothing: add 'valeur attendue'")
@@ -152,6 +156,10 @@ def _of_example(session: Session, rule: Definition, example: Any, reached: _Reac
     try:
         session.answer({}, replace_all=True)
         session.answer(example.get("situation") or {}, replace_all=True)
+    except RulestoreError as fault:
+        yield from _of_error(example, fault, is_refusal=True)
+        return
+    try:
         reached.add(session, question)
         result = session.evaluate(question)
     except RulestoreError as fault:
@@ -159,20 +167,21 @@ def _of_example(session: Session, rule: Definition, example: Any, reached: _Reac
         return
     if "exception" in example:
         yield Remark(f"expected an error, got {result}")
+    if not (type(result.value) is float and result.value):  # the rule's 'unité attendue' is for its amounts
+        example = own
     try:
-        remarks = list(remarks_on(example, result, is_2020=_is_2020(session)))
+        yield from remarks_on(example, result, is_2020=_is_2020(session))
     except RulestoreError as fault:
-        remarks = [Remark(_told(fault))]
-    # The rule's own 'unité attendue' is for those of its examples that give an amount.
-    yield from (e for e in remarks if e.is_failure or "unité attendue" in own or not e.text.startswith("the unit"))
+        yield Remark(_told(fault))
 
 
-def _of_error(example: Mapping[str, Any], fault: RulestoreError) -> Iterator[Remark]:
+def _of_error(example: Mapping[str, Any], fault: RulestoreError, *, is_refusal: bool = False) -> Iterator[Remark]:
     wanted, told = example.get("exception"), _told(fault)
     is_as_worded = isinstance(wanted, str) and wanted.strip().casefold() in told.casefold()
-    # An answer to a rule that has gone is refused before any formula runs.
-    if "exception" not in example or (fault.problems[0].code == "unknown-rule" and not is_as_worded):
+    if "exception" not in example:
         yield Remark(told)
+    elif is_refusal and not is_as_worded:
+        yield Remark(f"its situation is refused, so the rule never ran: {told}")
     elif isinstance(wanted, str) and not is_as_worded:  # it may be that of another engine
         yield Remark(f"the wording '{wanted}' of the error, which is: {fault.problems[0].message}", is_failure=False)
     if "exception" in example and "valeur attendue" in example:

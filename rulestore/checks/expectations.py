@@ -61,12 +61,14 @@ def _on_value(wanted: Any, result: Result, tolerance: Any, is_2020: bool) -> Ite
     if factor is None:
         yield failure
         return
-    number, has_tolerance = result.value * factor[0] * factor[1], isinstance(tolerance, (int, float))
+    number, has_tolerance = result.value * factor[0] * factor[1], type(tolerance) in (int, float)
     noise = _NOISE * max(abs(number), abs(expected)) if expected else 1e-9
     if not (abs(number - expected) <= tolerance + noise if has_tolerance else _is_written_as(number, expected, text)):
         yield failure
     elif not has_tolerance and abs(number - expected) > _COARSE * abs(expected) + noise and _is_short(number):
         yield Remark(f"the digits after {wanted}, which stands for {got} only once rounded", is_failure=False)
+    if node.data[1] and expected and not result.unit:
+        yield Remark(f"the unit '{node.data[1]}', since the result has none", is_failure=False)
     if tolerance is not None and not has_tolerance:
         yield Remark(f"the tolerance '{tolerance}', which is no plain number", is_failure=False)
 

@@ -13,6 +13,7 @@ from rulestore.changes.diff import Changes
 from rulestore.changes.text_diff import text_diff
 from rulestore.evaluator.outcomes import Outcome, amount
 from rulestore.evaluator.results import signed
+from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.importer import names
 from rulestore.review.causes import Share
 from rulestore.review.caveats import Caveat
@@ -120,7 +121,10 @@ class Digest:
     def notes(self) -> list[str]:
         settings = self.changes.settings.items()
         differing = [f"The setting '{key}' was {_word(was)} and is {_word(now)}." for key, (was, now) in settings]
-        return [*(each.text for each in self.caveats), *differing]
+        has_computed = bool(self.results) or self.witnesses is not None
+        guessed = [name for name in self.changes.renamed if has_computed and is_input(self.changes.old, name)]
+        guesses = [f"The answers to {_count(len(guessed), 'input')} follow a rename that is only guessed."]
+        return [*(each.text for each in self.caveats), *differing, *guesses * bool(guessed)]
 
     @cached_property
     def not_compared(self) -> list[Move]:

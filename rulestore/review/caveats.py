@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from rulestore.importer.sources.git import PARTED
@@ -13,7 +14,7 @@ class Caveat(NamedTuple):
     is_gap: bool  # something differs that the review does not compare
 
 
-def caveats_of(before: Provenance | None, after: Provenance | None) -> list[Caveat]:
+def caveats_of(before: Provenance | None, after: Provenance | None, followed: Collection[str]) -> list[Caveat]:
     found = []
     if before and after and before.commits_ahead and not after.commits_ahead:
         commits = f"{before.commits_ahead} commit{'s' * (before.commits_ahead > 1)}"
@@ -22,7 +23,14 @@ def caveats_of(before: Provenance | None, after: Provenance | None) -> list[Cave
             f"Compare with '{before.revision}{PARTED}' to see only what this branch did."
         )
         found.append(Caveat(text, False))
-    if before and after and before.project and after.project and before.situation != after.situation:
+    if not (before and after and before.project and after.project):
+        return found
+    if before.situation != after.situation:
         text = "The project's base situation differs. Both sides are computed in the same one, so that is not compared."
         found.append(Caveat(text, True))
+    if before.situations != after.situations:
+        found.append(Caveat("The project's named situations differ. Both sides are computed in the same ones.", False))
+    if dropped := [each for each in before.project.rules if each not in (*after.project.rules, *followed)]:
+        listed = ", ".join(f"'{each}'" for each in dropped)
+        found.append(Caveat(f"The project no longer follows {listed}, so that is not compared.", True))
     return found

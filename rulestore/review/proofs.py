@@ -26,6 +26,7 @@ from .searched_sides import SearchedSides, Side
 _NOT_READ = "no followed rule can read it"
 _NOT_TAKEN = "it lies in a branch that cannot be taken"
 _SAME = "it gives the same value as before"
+_SET_ASIDE = "the base situation answers it, which sets its formula aside"
 _MOST_NAMED = 3
 
 
@@ -53,10 +54,14 @@ class Prover:
         assumed: dict[str, None] = {}
         for proof, side in zip(proofs, (last, first), strict=True):
             rests_on = Assumptions(side.space).of(name, proof)
-            assumed |= dict.fromkeys(side.own_name(each) for each in rests_on if each != name)
+            assumed |= dict.fromkeys(side.own_name(each) for each in rests_on)
+        if edit not in self._sides.start:
+            assumed.pop(edit, None)
         is_dead = any(each.dead for each in proofs)
         is_computed = any(side.space.population.liveness.of_rule(name, Aspect.VALUE) for side in (last, first))
-        if any(each.constants for each in proofs) or (is_computed and not is_dead):
+        if list(assumed) == [edit] and is_dead:
+            reason = _SET_ASIDE
+        elif any(each.constants for each in proofs) or (is_computed and not is_dead):
             reason = _SAME
         else:
             reason = _NOT_READ if _is_unread(last, edit) and _is_unread(first, edit) and not is_dead else _NOT_TAKEN
@@ -143,7 +148,7 @@ def _is_answerable(space: SearchSpace, rule: str) -> bool:
 
 def _worded(reason: str, assumed: Sequence[str], is_narrowed: bool) -> str:
     text = f"{reason}, whatever the inputs{' that were named' * is_narrowed}"
-    return f"{text}; this assumes no other answer to {_listed(assumed)}" if assumed else text
+    return f"{text}; this assumes that nobody gives another value to {_listed(assumed)}" if assumed else text
 
 
 def _listed(rules: Collection[str]) -> str:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -41,12 +42,20 @@ class Curve:
 
 
 class Blank(NamedTuple):
-    """A stretch in which a rule is undefined or fails, from its first such point to its last."""
+    """A stretch in which a rule is undefined or fails. Its ends are only as precise as the points are close."""
 
     rule: str
     low: float
     high: float
     side: str | None = None
+
+
+class Rounding(NamedTuple):
+    """The largest of a rule's steps that come from rounding, or from a solver, and are too small to be listed."""
+
+    rule: str
+    size: float
+    unit: str | None
 
 
 class Row(NamedTuple):
@@ -63,15 +72,16 @@ class Sweep:
     curves: list[Curve]
     jumps: list[Jump]
     warnings: list[Problem]
+    roundings: list[Rounding] = field(default_factory=list)
 
     @property
     def blanks(self) -> list[Blank]:
         """No jump is looked for in these, and no rate is given across them."""
-        found = []
+        found, digits = [], -math.floor(math.log10(self.points[1] - self.points[0])) if self.points[1:] else 0
         for curve in self.curves:
             for is_blank, run in groupby(zip(self.points, curve.values, strict=True), key=lambda each: each[1] is None):
                 points = [at for at, _ in run]
-                found += [Blank(curve.rule, points[0], points[-1], curve.side)] * is_blank
+                found += [Blank(curve.rule, round(points[0], digits), round(points[-1], digits), curve.side)] * is_blank
         return found
 
     @property
@@ -84,6 +94,9 @@ class Sweep:
         jumps, blanks = len(self.jumps), len(self.blanks)
         parts = [f"{jumps:,} jump{'s' * (jumps != 1)}"]
         parts += [f"{blanks:,} stretch{'es' * (blanks > 1)} with no value"] * bool(blanks)
+        for largest in sorted(self.roundings, key=lambda each: -each.size)[:1]:
+            size = f"{float(f'{largest.size:.2g}'):.12g} {largest.unit or ''}".rstrip()
+            parts.append(f"steps of rounding, of up to about {size}, are left out")
         parts += ["the time ran out, so some may be missing"] * self.ran_out_of_time
         parts += ["there are too many to find them all"] * any(each.code == CUT_CODE for each in self.warnings)
         return "; ".join(parts)
@@ -129,7 +142,7 @@ class Sweep:
         named = {old.rule: new.rule for old, new in zip(self.curves, after.curves, strict=True)}
         jumps = [replace(j, rule=named.get(j.rule, j.rule), side=side) for side, each in sides for j in each.jumps]
         warnings = list(dict.fromkeys([*self.warnings, *after.warnings]))
-        return Sweep(after.input, after.unit, points, curves, jumps, warnings)
+        return Sweep(after.input, after.unit, points, curves, jumps, warnings, [*self.roundings, *after.roundings])
 
     def to_json(self) -> dict[str, Any]:
         rows = self.rows(_RATE_STEPS)
@@ -140,6 +153,7 @@ class Sweep:
         ]
         found = {"jumps": [each.to_json() for each in self.jumps], "warnings": [w.to_json() for w in self.warnings]}
         found["blanks"] = [each._asdict() for each in self.blanks]
+        found["roundings"] = [each._asdict() for each in self.roundings]
         return {"input": self.input, "unit": self.unit, "points": [row.at for row in rows], "curves": curves, **found}
 
     def __repr__(self) -> str:

@@ -8,27 +8,30 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rulestore.evaluator.answers.formulas import answered_rule
 from rulestore.evaluator.answers.typed_text import CellReader, Notation
 from rulestore.evaluator.columns.inputs import read_inputs
-from rulestore.evaluator.columns.table import evaluate_batch
+from rulestore.evaluator.columns.table import Table, evaluate_batch
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.payloads import UNIT
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import Problem, RulestoreError, error
-from rulestore.importer.nodes import Op, walk
+from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.search.arguments import check_seconds, followed
 from rulestore.search.domains import Range, in_money, is_counted
 from rulestore.search.formula_graph import FormulaGraph
 
-from .curves import CUT_CODE, OUT_OF_TIME_CODE, Curve, Jump, Sweep
+from .close_thresholds import tests_on, turning_points
+from .curves import CUT_CODE, OUT_OF_TIME_CODE, Curve, Jump, Rounding, Sweep
 from .jump_causes import JumpCauseFinder
 from .jump_detection import Floats, Gap, Leap, Ticks, doubtful, inner_ticks, located
 
@@ -70,6 +73,7 @@ class _Sweeper:
         self._ends = round(span.low / span.step), round(span.high / span.step)
         self.units: dict[str, str | None] = {}
         self.warnings: dict[Problem, None] = {}
+        self._roundings: dict[str, float] = {}  # the largest step that was left out, for each rule
 
     def run(self, rules: Sequence[str]) -> Sweep:
         with np.errstate(all="ignore"):
@@ -79,8 +83,9 @@ class _Sweeper:
         found = Sweep(self.input, self.span.unit, [*map(self.position, ticks.tolist())], curves, jumps, [])
         for blank in found.blanks[:_MOST_BLANKS_TOLD]:
             if np.isnan(columns[blank.rule]).mean() <= _NEARLY_ALL:
-                self._warn(f"'{blank.rule}' has no value from about {blank.low:.7g} to {blank.high:.7g}", None)
-        return replace(found, warnings=list(self.warnings))
+                self._warn(f"'{blank.rule}' has no value from about {blank.low:.12g} to {blank.high:.12g}", None)
+        roundings = [Rounding(rule, size, self.units[rule]) for rule, size in self._roundings.items()]
+        return replace(found, warnings=list(self.warnings), roundings=roundings)
 
     def position(self, tick: int) -> float:
         return round(tick * self.span.step, 10)
@@ -108,7 +113,11 @@ class _Sweeper:
             return []
         height = float(np.nanmax(values) - np.nanmin(values))
         least = max(_SMALLEST * height, 1e-9 * float(np.nanmax(np.abs(values))), 1e-12)
-        gaps = [*self._written_thresholds(), *doubtful(ticks, values, inner_values, least)]
+        gaps = [
+            *self._written_thresholds(),
+            *self._close_thresholds(rule, ticks),
+            *doubtful(ticks, values, inner_values, least),
+        ]
         found = list(self._jumps_in(rule, gaps, least, _SMALLEST_ROUNDING * height))
         return sorted(found, key=lambda each: each.at)
 
@@ -126,6 +135,8 @@ class _Sweeper:
                 jump, is_rounding = self._explained(rule, leap) if roundings < _ROUNDINGS_IN_A_ROW else (None, True)
                 is_noise = is_rounding and leap.size < least_rounding
                 roundings = roundings + 1 if is_noise else 0
+                if is_noise and jump:
+                    self._roundings[rule] = max(self._roundings.get(rule, 0.0), leap.size)
                 if jump and not is_noise:
                     fresh.append(leap)
                     yield jump
@@ -146,9 +157,7 @@ class _Sweeper:
 
     def _compute(self, rules: Sequence[str], ticks: Ticks, *, is_noted: bool = False) -> dict[str, Floats]:
         """What is not applicable is zero, and so is `non`. NaN is for what is undefined, or fails."""
-        units = {self.input: self.span.unit} if self.span.unit else {}
-        cells = {self.input: np.round(ticks * self.span.step, 10)}
-        table = evaluate_batch(self._session, read_inputs(self._session, cells, units, None, Notation(".")), rules)
+        table = self._table(rules, ticks)
         columns = {}
         for rule, results in table.items():
             values = results.values.tolist()
@@ -173,6 +182,31 @@ class _Sweeper:
                 ticks.add(round(at / self.span.step))
         inside = sorted(tick for tick in ticks if self._ends[0] <= tick <= self._ends[1])
         return [Gap(max(at - 1, self._ends[0]), min(at + 1, self._ends[1]), 0.0) for at in inside[: _MOST_GAPS // 8]]
+
+    def _close_thresholds(self, rule: str, ticks: Ticks) -> list[Gap]:
+        """Those of the rules that it reads at either end, or in the middle. Slow rules have no time for this."""
+        if len(ticks) <= _STEPS[-2] + 1:
+            return []
+        self._graph.add(self._session.question(rule).node)
+        reader, read = self._session.copy(), set[str]()
+        for tick in (ticks[0], ticks[len(ticks) // 2], ticks[-1]):
+            with suppress(RulestoreError):
+                reader.answer({self.input: self.span.written(self.position(int(tick)))}, replace_all=False)
+                read |= reader.reads(rule)
+        turns = sorted(turning_points(tests_on(self._graph, self.input, read), self._verdicts, self._ends))
+        step = int(ticks[1] - ticks[0])
+        return [gap for pair in pairwise(turns) if pair[1].low - pair[0].high <= step for gap in pair]
+
+    def _verdicts(self, tests: Sequence[Node], ticks: Ticks) -> NDArray[np.bool_]:
+        if time.monotonic() > self._deadline:
+            return np.zeros((len(tests), len(ticks)), dtype=bool)
+        table = self._table(tests, ticks)
+        return np.array([[each is True for each in results.values.tolist()] for results in table.values()])
+
+    def _table(self, asked: Sequence[Any], ticks: Ticks) -> Table:
+        units = {self.input: self.span.unit} if self.span.unit else {}
+        cells = {self.input: np.round(ticks * self.span.step, 10)}
+        return evaluate_batch(self._session, read_inputs(self._session, cells, units, None, Notation(".")), asked)
 
     def _explained(self, rule: str, leap: Leap) -> tuple[Jump | None, bool]:
         own = self._session.written()

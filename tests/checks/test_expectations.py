@@ -40,6 +40,8 @@ def test_a_number_may_be_rounded_or_cut_short_and_no_more(formula, expected, pas
         ("1 / 0", {"exception": "too many guests"}, "the wording 'too many guests'"),
         (1, {"valeur attendue": 1, "expected total": 7}, "the key 'expected total'"),
         (1, {"valeur attendue": 1, "tolérance": "5%"}, "the tolerance '5%'"),
+        (12, {"valeur attendue": "12 kg"}, "the unit 'kg'"),
+        (1, {"valeur attendue": 1, "contexte": {"r": 2}}, "the key 'contexte'"),
     ],
 )
 def test_what_is_not_checked_is_said(formula, example, words):
@@ -62,3 +64,21 @@ def test_a_persona_s_expectations_are_checked():
     write("p.yaml", "wrong:\n  situation: {income: 30}\n  valeurs attendues: {aid: 999}\n")
     text = run("test", "r.yaml", "--situations", "p.yaml", status=1).stdout
     assert "p.yaml:3: situation 'wrong': 'aid': expected 999, got 70" in text
+
+
+@pytest.mark.parametrize(
+    ("formula", "example"),
+    [
+        ("1 / 0", {"exception": False, "valeur attendue": 1}),
+        ("1 / x", {"situation": {"x": "1 +"}, "exception": True}),
+        (5, {"valeur attendue": 4, "tolérance": True}),
+    ],
+)
+def test_what_must_not_pass(formula, example):
+    assert report_on(formula, example, x=None).failures
+
+
+@pytest.mark.parametrize("key", ["exemple", "examples", "Exemples"])
+def test_examples_under_another_key_are_not_run_and_say_so(key):
+    report = run_examples(Engine.from_rules({"r": {"valeur": 1, key: [{"valeur attendue": 2}]}}))
+    assert [key in each.message for each in report.unchecked] == [True]

@@ -137,3 +137,7 @@ def test_edits_that_pull_both_ways_leave_their_shares_to_the_one_that_cuts_them_
 
 def test_an_error_is_due_to_the_edit_that_brings_it():
     assert move({"a": 1, "parts": 1, "total": "a + 10 / parts"}, {"a": 2, "parts": 0}).causes == ["parts"]
+
+
+def test_a_rate_that_is_written_as_a_fraction_is_the_same_amount():
+    assert move({"total": "10%"}, {"total": 0.1}).difference == pytest.approx(0)

@@ -61,7 +61,7 @@ def test_a_name_in_a_reason_stays_text_in_markdown():
 
     comparison = compare(base(2), base(3))
     text = comparison.review(witnesses=comparison.find(["t"], tries=1)).markdown()
-    assert "no other answer to 'n&lt;img&gt;'" in text and "<img" not in text
+    assert "another value to 'n&lt;img&gt;'" in text and "<img" not in text
 
 
 def test_a_batch_does_not_count_undefined_rows_as_unchanged(command):
@@ -74,7 +74,6 @@ def test_a_page_that_ran_out_of_time_says_so_and_is_not_remembered(command, monk
     for side in ("a", "b"):
         Store().import_rules(side)
     with TestClient(create_app(Store()), base_url="http://127.0.0.1") as client:
-        with monkeypatch.context() as busy:
-            busy.setattr(compare_page, "MOST_SECONDS", 0)
-            assert "ran out" in client.get("/compare?s.income=100").text
-        assert "ran out" not in client.get("/compare?s.income=100").text
+        for seconds in (0, 600):
+            monkeypatch.setattr(compare_page, "MOST_SECONDS", seconds)
+            assert ("ran out" in client.get("/compare?s.income=100").text) == (seconds == 0)

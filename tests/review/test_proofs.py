@@ -37,7 +37,7 @@ def test_the_goal_of_an_inversion_is_answered_or_else_named():
         "x": None,
     }
     assert list(verdict(rules, {"rate": "25%"}).witness.situation) == ["net"]
-    assert verdict(rules, {"rate": "25%"}, inputs=["x"]).reason.endswith("no other answer to 'net'")
+    assert verdict(rules, {"rate": "25%"}, inputs=["x"]).reason.endswith("another value to 'net'")
 
 
 def test_a_constant_that_is_given_a_name_no_longer_lends_its_unit():
@@ -50,9 +50,9 @@ def test_a_constant_that_is_given_a_name_no_longer_lends_its_unit():
 def test_a_proof_names_the_constant_or_the_answer_that_it_rests_on():
     rules = {"date": "01/12/2026", "rate": LATER_RATE, "total": "1000 € * rate"}
     edits = {"rate": {"variations": [{"si": "date >= 01/01/2027", "alors": "15%"}, {"sinon": "10%"}]}}
-    assumed = "it lies in a branch that cannot be taken, whatever the inputs; this assumes no other answer to "
+    assumed = "it lies in a branch that cannot be taken, whatever the inputs; this assumes that nobody gives another value to "
     assert verdict(rules, edits).reason == assumed + "'date'"
-    assert verdict(rules, {"date": "01/01/2030"}, over={"rate": "5%"}).reason.endswith("no other answer to 'rate'")
+    assert verdict(rules, {"date": "01/01/2030"}, over={"rate": "5%"}).reason.endswith("another value to 'rate'")
     assert verdict(rules, edits, situations=[{"date": "01/06/2027"}]).witness.difference == 30
 
 
@@ -79,3 +79,19 @@ def test_a_rule_that_moves_into_a_scope_is_changed_and_shown_and_blamed():
     found = verdicts(base("levy", 1), base("staff . levy", 2))
     assert (found["staff . levy"].witness.difference, found["staff . levy"].witness.causes) == (-50, ["staff . levy"])
     assert found["elsewhere"].state == "no effect"
+
+
+def test_an_edit_that_the_base_situation_sets_aside_says_so():
+    rules = {"x": None, "k": "x * 2", "total": "k + 1"}
+    assert verdict(rules, {"k": "x * 3"}, over={"k": 1}).reason.startswith("the base situation answers it")
+
+
+@pytest.mark.parametrize("spelling", ["m . {}", "{} by month"])
+def test_terms_that_change_places_are_not_taken_for_each_other_s_new_names(spelling):
+    rent, pay = map(spelling.format, ("rent", "pay"))
+    before = {"m": None, "rent": {"unité": "€"}, "pay": {"unité": "€"}, "total": "pay - rent"}
+    after = {"m": None, rent: {"unité": "€"}, pay: {"unité": "€"}, "total": f"{rent} - {pay}"}
+    comparison = compare(Engine.from_rules(before), Engine.from_rules(after))
+    review = comparison.review([{"rent": 1, "pay": 10}], ["total"])
+    assert (comparison.renamed, review.moves[0].difference) == ({"rent": rent, "pay": pay}, -18)
+    assert "follow a rename that is only guessed" in review.text()

@@ -87,3 +87,17 @@ def test_another_base_situation_is_not_compared_and_says_so():
     commit("Start", {"rules/r.yaml": RULES, "rulestore.toml": PROJECT})
     write("rulestore.toml", PROJECT + '[situation]\nbonus = "1 €"\n')
     assert "base situation differs" in run("diff", "HEAD", "--fail-on", "not-compared", status=1).stdout
+
+
+def test_a_branch_cannot_narrow_its_own_review():
+    commit("Start", {"rules/r.yaml": RULES, "rulestore.toml": PROJECT})
+    write("rulestore.toml", PROJECT.replace('"aid"', '"bonus"'))
+    assert "no longer follows 'aid'" in run("diff", "HEAD", "--fail-on", "not-compared", status=1).stdout
+    run("diff", "HEAD", "--rule", "aid", "--fail-on", "not-compared")
+
+
+def test_a_fork_s_main_is_not_compared_with_itself(parted):
+    git("clone", "-q", "-b", "main", ".", "job")
+    os.chdir("job")
+    git("checkout", "-q", "-B", "main", "origin/topic")
+    assert run_json("diff", "main...")["reworded"] == ["aid"]

@@ -181,7 +181,7 @@ def test_an_edit_is_reached_through_an_answer_that_is_a_formula():
 def test_a_proof_names_the_switch_that_it_rests_on():
     rules = {"inapte": "non", "r": 5, "double": {"applicable si": "inapte", "remplace": "r", "valeur": 10}, "t": "r"}
     edit = edit_of(rules, double=rules["double"] | {"valeur": 15})
-    assert "assumes no other answer to 'inapte'" in edit.find(["t"]).verdicts[0].reason
+    assert "assumes that nobody gives another value to 'inapte'" in edit.find(["t"]).verdicts[0].reason
     assert edit.find(["t"], over={"inapte": "oui"})[0].difference == 5
 
 

@@ -166,3 +166,15 @@ def test_a_stretch_with_no_value_is_told_and_has_no_rate():
 def test_a_sweep_says_when_it_has_not_looked_at_everything():
     engine = Engine.from_rules({"x": None, "r": "x > 3"})
     assert "the time ran out" in engine.sweep("x", 0, 10, ["r"], seconds=1e-9).summary
+
+
+@pytest.mark.parametrize("end", [10_000, 100_000, 10_000_000])
+def test_two_jumps_that_cancel_are_found_behind_another_rule(end):
+    window = {"applicable si": {"toutes ces conditions": ["y > 5000", "y < 5003"]}, "valeur": 500}
+    found = Engine.from_rules({"x": None, "y": "x * 0.77 + 13", "r": window}).sweep("x", 0, end, ["r"])
+    assert [each.at for each in found.jumps] == [6476.63, 6480.52]
+
+
+def test_steps_of_rounding_that_are_left_out_are_told():
+    rules = {"x": None, "n": {"valeur": "x / 1000", "arrondi": "oui"}, "r": "x - n * 100"}
+    assert "steps of rounding, of up to about 100," in Engine.from_rules(rules).sweep("x", 0, 50_000, ["r"]).summary
