@@ -87,7 +87,11 @@ class Candidates:
         random, at = self._random, self._random.randrange(2)
         side, parts, luck = self._sides[at], self._parts_of(at), random.random()
         side.load(answers)
-        if luck < 0.2 or not parts:
+        outcomes = random.choice(parts).outcomes() if parts else []
+        if len(outcomes) > 1 and random.random() < 0.4:  # a condition tells only where its branches differ
+            one, other = random.sample(outcomes, 2)
+            side.space.tell_apart(one, other, random)
+        elif luck < 0.2 or not parts:
             side.space.mutate_number(random)
         elif luck < 0.5:
             expr = random.choice(parts).expr

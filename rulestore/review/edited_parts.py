@@ -9,7 +9,8 @@ from typing import NamedTuple
 from rulestore.evaluator.incremental.program import Program
 from rulestore.importer.nodes import Aspect, Node, Op
 from rulestore.search.formula_graph import ORDERINGS, Expr, Formula
-from rulestore.search.needs import Need, Want, decides
+from rulestore.search.needs import Need, Want, carriers, decides
+from rulestore.search.routes import up_to_top
 from rulestore.search.space import SearchSpace
 
 
@@ -30,6 +31,11 @@ class EditedPart(NamedTuple):
         operands = [Need(arg, Want.SOME) for arg in expr.args if expr.op in (Op.OPERATION, Op.AGGREGATE)]
         some = [Need(expr, Want.SOME)]
         return random.choice((some, some, operands or some, [], [Need(expr, Want.FAILS)] if self.is_own else some))
+
+    def outcomes(self) -> list[Expr]:
+        """If it lies in a condition, what that chooses among."""
+        deciding = next(filter(decides, up_to_top(self.expr)), None)
+        return carriers(deciding.parent) if deciding and deciding.parent else []
 
 
 def edited_parts(space: SearchSpace, other: Program, rule: str, other_name: str) -> list[EditedPart]:

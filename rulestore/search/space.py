@@ -210,6 +210,11 @@ class SearchSpace:
         other = Need(expr, Want.IS_NOT, probe.value(expr, probe.root)[PAYLOAD])
         return self.meet([Need(expr, Want.SHIFT, (other, probe.root))], random)
 
+    def tell_apart(self, one: Expr, other: Expr, random: Random) -> bool:
+        """Change some answer so that the first has another value than the second."""
+        differs = Need(one.combined("!=", other), Want.HOLDS)
+        return self.meet([Need(one, Want.SHIFT, (differs, self.probe.root))], random)
+
     def meet(self, needs: Sequence[Need], random: Random) -> bool:
         return self._steering(random).achieve_all([(n, self.probe.root) for n in needs])
 
