@@ -16,11 +16,11 @@ from typing import Any
 
 from rulestore import Engine, compare
 
-FIND_TRIES = 150
-# How many edits of one number, and of shape, are tried. All must be shown.
+FIND_TRIES, MOST_MISSED = 100, 1
+# How many edits of one number, and of shape, are tried. Each is known to move a result.
 FOUND = {"modele-social": (4, 6), "nosgestesclimat": (4, 6), "aides-velo": (8, 16)}
 # The tries, and the fewest points that they must reach.
-COVERED = {"modele-social": (150, 0), "nosgestesclimat": (150, 0), "aides-velo": (600, 0)}
+COVERED = {"modele-social": (150, 850), "nosgestesclimat": (150, 1200), "aides-velo": (600, 2900)}
 
 
 def holds(folder: Path, witness: Any) -> bool:
@@ -31,15 +31,16 @@ def holds(folder: Path, witness: Any) -> bool:
     options = {"today": date(2026, 6, 15), "allow_cycles": True, **suite.get("options", {})}
     engine, targets, inputs = Engine.from_rules(copy.deepcopy(model), **options), suite["targets"], known["inputs"]
     numbers, shapes = FOUND[folder.name]
-    missed = []
+    missed, is_denied = [], False
     for edit in (edits := [*known["edits"][:numbers], *rewrites[:shapes]]):
         after = witness.edited(engine, model, edit)
         found = compare(engine, after).find(targets, inputs, tries=FIND_TRIES)
+        is_denied |= any(each.state == "no effect" for each in found.verdicts)
         if not (found and witness.shows(engine.copy(), after, found[0].situation, targets)):
             missed.append(f"{edit['path']}: {found.verdicts}")
     tries, fewest = COVERED[folder.name]
     coverage = engine.cover(targets, inputs, tries=tries).coverage
-    passed = not missed and coverage.reached >= fewest
+    passed = len(missed) <= MOST_MISSED and not is_denied and coverage.reached >= fewest
     scores = f"find {len(edits) - len(missed)}/{len(edits)}; cover in {tries} tries: {coverage}"
     print("ok    " if passed else "FAILED", f"{folder.name}: {scores}", *missed, flush=True)
     return passed

@@ -94,7 +94,7 @@ class Propagation:
         formulas = list(filter(None, (_formula(side, key) for key in chain)))
         lead.cost += _COST_OF_A_TRY / math.sqrt(len(formulas[-1].readers) or 1)
         if side.load(answers):
-            with side.space.keeping(formulas, formulas[-1] if random.random() < 0.7 else None):
+            with side.space.keeping(formulas, formulas[-1] if random.random() < 0.8 else None):
                 side.space.pass_on(formulas[-1], random, random.choice((0.5, 1, 3)), random.choice((1, 2, 3, 5)))
                 side.space.define(random)
             if side.answers(answers) == answers:  # the way is open, so the difference is rounded off, or outweighed

@@ -36,7 +36,9 @@ class Routes:
 
     def __init__(self, probe: Probe, live: LiveExprs | None) -> None:
         self._tops = probe.graph.tops
-        self._blocked: dict[Formula, Counter[Expr]] = defaultdict(Counter)  # by where the route ends
+        self._blocked: dict[Formula, dict[Expr, float]] = defaultdict(
+            lambda: defaultdict(float)
+        )  # by where the route ends
         is_closed = cache(lambda formula: formula.top.op is Op.RULE and not probe.meets(*_opening(formula, probe)))
 
         def cost_of(reader: Expr) -> float:
@@ -58,8 +60,11 @@ class Routes:
         """How hard the easiest way up to a result looks. None if there is none."""
         return self._distances.get(formula)
 
-    def pick(self, expr: Expr, random: Random, temperature: float) -> list[Expr] | None:
-        """From a question down to the expression. The higher the `temperature`, the likelier a long way."""
+    def pick(self, expr: Expr, random: Random, temperature: float, *, by_formula: bool = False) -> list[Expr] | None:
+        """From a question down to the expression. The higher the `temperature`, the likelier a long way.
+
+        With `by_formula`, a formula that reads another in twenty brackets is no likelier than if it read it once.
+        """
         for _ in range(_MOST_TRIES if expr.formula in self._distances else 0):
             route, seen = up_to_top(expr), {expr.formula}
             while route[-1].formula not in self._tops:
@@ -71,16 +76,19 @@ class Routes:
                 if not readers:
                     break
                 least = min(cost for _, cost in readers)
-                reader = random.choices(readers, [math.exp((least - cost) / temperature) for _, cost in readers])[0][0]
+                repeats = Counter(reader.formula for reader, _ in readers if by_formula)
+                weights = [math.exp((least - cost) / temperature) / (repeats[e.formula] or 1) for e, cost in readers]
+                reader = random.choices(readers, weights)[0][0]
                 route += up_to_top(reader)
                 seen.add(reader.formula)
             else:
                 return route[::-1]
         return None
 
-    def note_blocked(self, route: Sequence[Expr], places: Collection[Formula]) -> None:
+    def note_blocked(self, route: Sequence[Expr], places: Collection[Formula], weight: float = 1.0) -> None:
         """What lets the end run may shut a way up from it, as by switching on a replacement: try others next time."""
-        self._blocked[route[-1].formula].update(each for each in route[:-1] if each.source and each.formula in places)
+        for reader in (each for each in route[:-1] if each.source and each.formula in places):
+            self._blocked[route[-1].formula][reader] += weight
 
 
 def plan(probe: Probe, route: Sequence[Expr], random: Random, own: Sequence[Need] = ()) -> Plan:

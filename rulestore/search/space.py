@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.payloads import PAYLOAD, UNDEFINED
+from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.nodes import Aspect, Node
 
@@ -58,6 +58,7 @@ class SearchSpace:
         self.domains, self.rules, self._given = Domains(self.program, inputs), rules, start
         self.deadline = deadline
         self._kept: list[Need] = []
+        self._frozen: set[str] = set()
         self.skips_dead_routes = True  # which takes longer to work out than a few attempts do
 
     @cached_property
@@ -127,7 +128,7 @@ class SearchSpace:
         return self._live_routes if self.skips_dead_routes else self._routes
 
     def _steering(self, random: Random, effort: float = 1.0) -> Steering:
-        return Steering(self.probe, self.domains, random, _WORK * effort, self._kept)
+        return Steering(self.probe, self.domains, random, _WORK * effort, self._kept, self._frozen)
 
     def _inputs(self) -> Iterable[str]:
         return filter(self.domains.allows, self.program.base.names)
@@ -151,9 +152,9 @@ class SearchSpace:
     def pass_on(self, formula: Formula, random: Random, temperature: float, hops: int) -> None:
         """Steer the probe so that a formula's value matters to the next few readers on a way up to a result."""
         self.probe.most_overlays = self._usual_overlays
-        if route := self.routes.pick(formula.top, random, temperature):
+        if route := self.routes.pick(formula.top, random, temperature, by_formula=True):
             tops = [at for at, expr in enumerate(route[:-1]) if expr.parent is None and expr.formula.aspect]
-            self.routes.note_blocked(route, [route[at].formula for at in tops[-1:]])  # another reader next time
+            self.routes.note_blocked(route, [route[at].formula for at in tops[-1:]], 0.25)  # another reader next time
             to_run, to_matter = plan(self.probe, route[tops[-hops] if len(tops) >= hops else 0 :], random)
             self._steering(random, 2).achieve_by_any_means([*to_run, *to_matter])
 
@@ -173,14 +174,18 @@ class SearchSpace:
 
     @contextmanager
     def keeping(self, formulas: Iterable[Formula], steady: Formula | None = None) -> Iterator[None]:
-        """Meanwhile, steering leaves applicable those of these formulas that are, and leaves `steady` its value."""
+        """Meanwhile, steering leaves applicable those of these formulas that are.
+
+        It also leaves alone the numbers that were answered, and that flow into `steady`.
+        """
+        probe = self.probe
         self._kept = [Need(each.top, Want.HOLDS) for each in formulas if each.aspect is not Aspect.APPLICABILITY]
-        if steady and (payload := self.probe.value(steady.top, self.probe.root)[PAYLOAD]) is not UNDEFINED:
-            self._kept.append(Need(steady.top, Want.IS, payload))
+        marks = probe.value(steady.top, probe.root)[FLAGS] if steady else 0
+        self._frozen = {rule for rule, _, _ in numbers_of(probe.answers, self.domains) if probe.marks[rule] & marks}
         try:
             yield
         finally:
-            self._kept = []
+            self._kept, self._frozen = [], set()
 
     def diversify(self, random: Random) -> None:
         """Aim at a few random goals first, so that the next attempt starts from another situation."""

@@ -7,7 +7,7 @@ so a wrong guess here costs time and never truth.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date
 from functools import partial
 from itertools import islice
@@ -15,7 +15,7 @@ from random import Random
 from typing import Any
 
 from rulestore.evaluator.answers.formulas import quoted
-from rulestore.evaluator.values.payloads import FLAGS, NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, as_date
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, as_date
 from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.nodes import Aspect, Op
@@ -52,15 +52,23 @@ _TESTS = {
 
 
 class Steering:
-    """One attempt, from the probe's situation. It gives up after that much `work`, and takes no way that ends a need
-    of `kept`."""
+    """One attempt, from the probe's situation. It gives up after that much `work`.
 
-    def __init__(self, probe: Probe, domains: Domains, random: Random, work: float, kept: Sequence[Need] = ()) -> None:
+    It takes no way that ends a need of `kept`, and leaves the `frozen` inputs their answers.
+    """
+
+    def __init__(
+        self,
+        probe: Probe,
+        domains: Domains,
+        random: Random,
+        work: float,
+        kept: Sequence[Need] = (),
+        frozen: Collection[str] = (),
+    ) -> None:
         self._probe, self._domains, self._random, self._limit = probe, domains, random, probe.work + work
         self._kept = [need for need in kept if self._is_kept(need)]
-        self._steady = 0  # the marks of the inputs that a kept value goes through
-        for need in (each for each in self._kept if each.want is Want.IS):
-            self._steady |= probe.value(need.expr, probe.root)[FLAGS]
+        self._frozen = frozen
         self._trail: list[tuple[str, Any, Need | None]] = []  # each change, with the answer before, and what it was for
         self._open: set[Task] = set()
         self._failures: dict[Task, int] = {}
@@ -132,10 +140,6 @@ class Steering:
         """A value that waits for an answer is not lost yet."""
         payload = self._probe.value(need.expr, self._probe.root)[PAYLOAD]
         return payload is UNDEFINED or need.accepts(payload)
-
-    def _is_steady(self, domain: Domain) -> bool:
-        """Another number there would nearly always change a value that is to be kept."""
-        return domain.range is not None and bool(self._probe.marks.get(domain.rule, 0) & self._steady)
 
     def _within_share(self, ways: int, way: Way) -> bool:
         """So that one way, which fails slowly, leaves work for the others."""
@@ -214,7 +218,7 @@ class Steering:
 
     def _answers(self, rule: str, need: Need, scope: Scope) -> Iterator[Way]:
         domain = self._domains.get(rule)
-        if domain is None or scope.binding(rule) or self._is_steady(domain):
+        if domain is None or scope.binding(rule) or rule in self._frozen:
             return
         # What earlier needs asked of this input still holds.
         promised = [reason for name, _, reason in self._trail if name == rule and reason]
@@ -340,7 +344,7 @@ class Steering:
 
     def _cross_threshold(self, rule: str, need: Need, scope: Scope) -> bool:
         domain, mark = self._domains.get(rule), len(self._trail)
-        if domain is None or (span := domain.range) is None or self._is_steady(domain):
+        if domain is None or (span := domain.range) is None or rule in self._frozen:
             return False
         formula = self._probe.graph.formulas.get((Aspect.VALUE, rule))
         now = span.position(self._probe.value(formula.top, self._probe.root)) if formula else None
