@@ -104,6 +104,12 @@ def _leap(ticks: Ticks, values: Floats, low: int) -> Leap:
     slope, *sides = (float(each[at]) for each in _slopes(ticks, values))
     known = [each for each in sides if each == each] or [0.0]
     size = max(slope - max(known), min(known) - slope, 0.0)
-    is_sheer = len(known) == 2 and size > 50 * max(map(abs, known))
+    # At an end there is one side only. The next step tells a cliff from a curve that is merely steep.
+    beside = (
+        known
+        if len(known) == 2
+        else [float(each) for each in np.delete(np.diff(values)[max(at - 1, 0) : at + 2], min(at, 1))]
+    )
+    is_sheer = size > 50 * max(map(abs, (*known, *beside)))
     excess = slope - sum(known) / len(known)
     return Leap(low + 1, float(values[at]), float(values[at + 1]), size, is_sheer, excess)

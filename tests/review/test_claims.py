@@ -8,7 +8,7 @@ import pytest
 
 from rulestore import RulestoreError, check, compare, run_examples
 from tests.evaluator.graph.generated_populations import seeds
-from tests.review.generated_changes import RESULTS, Change, engine_of, results_of
+from tests.review.generated_changes import ANSWERS, RESULTS, Change, engine_of, results_of
 
 SABOTAGE = "1 / 0"  # whoever takes it fails
 HELD = Counter()  # the claims that were tested, for a long run to report
@@ -52,7 +52,11 @@ def test_each_result_is_moved_unmoved_or_not_compared_as_the_engines_have_it(see
     change = Change(seed)
     grid = [each for each in change.grid(40) if each.keys() <= change.after.keys()]
     review = comparison_of(change).review(grid, RESULTS)
-    before, after = ([each for row in table(side, grid) for each in row] for side in (change.before, change.after))
+    # An input that is taken for another's new name hands it its answer. The review must say that this is a guess.
+    former = {now: was for was, now in review.comparison.renamed.items() if now in ANSWERS}
+    assert not (former and grid) or "only guessed" in review.text()
+    sides = (change.before, [{former.get(n, n): each for n, each in row.items()} for row in grid]), (change.after, grid)
+    before, after = ([each for row in table(*side) for each in row] for side in sides)
     states = Counter()
     for move, was, now in zip(review.results, before, after, strict=True):
         is_blank = {was[0], now[0]} <= {"refused", "error"} or was[0] == now[0] == "undefined"

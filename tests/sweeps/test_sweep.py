@@ -144,6 +144,7 @@ def test_a_staircase_is_no_slope(end, result):
     [
         ("€", "x > 0 €", 5000, 0.01),
         ("enfant", "x > 0 enfant", 6, 1),
+        ("€", {"une de ces conditions": ["x", "non"]}, 5000, 0.01),
         ("€", "x < 5000 €", 5000, 5000),
         ("an", "x >= 8 mois", 10, 0.67),
         ("an", "x * 12 >= 8 an", 10, 0.67),
