@@ -8,7 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -47,9 +47,17 @@ def run_on_cores(job: Job, work: Work, jobs: int) -> Done:
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:  # nobody wants the chunks that they are on
             worker.terminate()
+        _close_our_ends(pool)
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _close_our_ends(pool: Any) -> None:
+    """Or the pool waits for ever for the rest of a dead worker's result, or to send it a chunk (CPython gh-94777)."""
+    with suppress(AttributeError, OSError):
+        pool._result_queue._writer.close()  # noqa: SLF001
+        pool._call_queue._reader.close()  # noqa: SLF001
 
 
 def _submit(pool: ProcessPoolExecutor, columns: Cells) -> Any:
