@@ -6,6 +6,7 @@ from rulestore.changes.intermediate_versions import Variant
 from rulestore.evaluator.outcomes import Outcome, differ, outcome_of
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED
 from rulestore.importer.nodes import Aspect
+from rulestore.search.arguments import is_past
 from rulestore.search.shrinking import Answers
 
 from .moves import Sides
@@ -55,7 +56,9 @@ class Judge:
                 problems = [each.code for side in pair for each in getattr(side, "problems", ())]
                 if differ(*pair, _VISIBLE) and "limit" not in problems and (problems or not fails):
                     found += witnesses_of(sides.move("", rule), answers, self._searched.start)
-            self._replayed[key] = [] if sides.is_late else [each for each in found if each.edit in sides.changes.edited]
+            self._replayed[key] = (
+                [] if is_past(sides.deadline) else [each for each in found if each.edit in sides.changes.edited]
+            )
         return self._replayed[key]
 
     def _undoing(self, undone: Variant, answers: Answers, rules: list[str], may_fail: bool) -> _Pairs:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -95,7 +94,7 @@ class Sides:
         self._answers: Sequence[Mapping[str, Any]] = ()
         self._is_attributed = False
         self._rules: list[str] = []
-        self._deadline: float | None = None
+        self.deadline: float | None = None
 
     @cached_property
     def intermediates(self) -> IntermediateVersions | None:
@@ -112,11 +111,7 @@ class Sides:
         return self._rules
 
     def limit(self, deadline: float | None) -> None:
-        self._deadline = self.old.world.deadline = self.new.world.deadline = deadline
-
-    @property
-    def is_late(self) -> bool:
-        return self._deadline is not None and time.monotonic() > self._deadline
+        self.deadline = self.old.world.deadline = self.new.world.deadline = deadline
 
     def answers(self, situation: Mapping[str, Any]) -> dict[str, Any]:
         """As a search holds them: in full, under the new names, with the answers to removed rules too."""
@@ -167,7 +162,7 @@ class Sides:
         """In the situation at hand."""
         if not self.intermediates or self._refusals != [None, None]:
             return None
-        self._attribution.limit(self._deadline)
+        self._attribution.limit(self.deadline)
         if not self._is_attributed:
             kept = {self.intermediates.name(name): each for name, each in self.old.written().items()}
             try:

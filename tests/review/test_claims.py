@@ -14,6 +14,13 @@ SABOTAGE = "1 / 0"  # whoever takes it fails
 HELD = Counter()  # the claims that were tested, for a long run to report
 
 
+@pytest.fixture(scope="module", autouse=True)
+def counts():
+    """`pytest -s` shows them."""
+    yield
+    print(dict(HELD))
+
+
 def table(definitions, grid, rules=RESULTS):
     engine = engine_of(definitions)
     return [results_of(engine, definitions, situation, rules) for situation in grid]
