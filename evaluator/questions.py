@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from rulestore.evaluator.outcomes import amount
 from rulestore.evaluator.results import Plain, Result, to_json_value
 from rulestore.evaluator.rules.descriptions import Choice
 from rulestore.evaluator.session import Session
@@ -24,7 +25,7 @@ class Question:
     type: str | None
     unit: str | None
     choices: tuple[Choice, ...]
-    default: Plain  # what the rule is worth as things stand
+    default: Plain  # what the rule is worth as things stand, in `unit`
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {
@@ -55,9 +56,10 @@ def question_for(session: Session, name: str) -> Question:
         choices = tuple(
             each for each in choices if each.value not in links or session.applies(links[str(each.value)]) is not False
         )
-    value = None if now is None else now.value
-    is_amount = now is not None and type(value) is float
-    unit = now.unit if now is not None and is_amount and now.unit and rule.name not in session.answers else rule.unit
+    value, unit = None if now is None else now.value, rule.unit
+    if now is not None and type(value) is float:
+        converted = amount(now, rule.unit) if rule.unit and (rule.name in session.answers or not now.unit) else None
+        value, unit = (value, now.unit or unit) if converted is None else (converted, unit)
     return Question(rule.name, _wording(session, rule.name) or rule.title, rule.type, unit, choices, value)
 
 

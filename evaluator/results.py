@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import FrozenInstanceError, dataclass
 from datetime import date
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from functools import cached_property
 from html import escape
 from typing import Any, Literal
@@ -22,6 +22,7 @@ Status = Literal["value", "not_applicable", "undefined"]
 Plain = float | bool | str | date | None
 
 _MOST_NAMES_SHOWN = 3
+_DIGITS_OF_A_FLOAT = 330
 _PADDING = re.compile(r"(.?[<>^])?\d*s?")
 _FRENCH_WORDS = {"not_applicable": "non applicable", "undefined": "non défini", "error": "erreur"}
 
@@ -198,7 +199,9 @@ def signed(size: float, unit: str | None) -> str:
     return ("+" if size > 0 else "") + show("value", round(size, 2) if is_money else size, unit)
 
 
-def localised(status: str, value: Any, unit: str | None, locale: str, decimals: int | None = None) -> str:
+def localised(
+    status: str, value: Any, unit: str | None, locale: str, decimals: int | None = None, *, is_grouped: bool = True
+) -> str:
     """Words are French or English; numbers and dates follow any locale, with the digits that `show` would give."""
     from babel import Locale, UnknownLocaleError
     from babel.dates import format_skeleton
@@ -216,8 +219,9 @@ def localised(status: str, value: Any, unit: str | None, locale: str, decimals: 
     if not isinstance(value, (int, float)):
         return format_skeleton("yMd", value, locale=language) if isinstance(value, date) else str(value)
     digits = Decimal(show(status, value, unit).partition(" ")[0] if decimals is None else f"{value:.{decimals}f}")
-    if "€" in (unit or "") and decimals is None and abs(value) >= 1 and digits != round(digits):
+    if "€" in (unit or "") and decimals is None and 1 <= abs(value) < 1e15 and digits != round(digits):
         digits = Decimal(f"{value:.2f}")
-    places = "0" * -min(int(digits.as_tuple().exponent), 0)
-    text = format_decimal(digits + 0, f"#,##0.{places}".rstrip("."), language)
+    places = "0" * -min(int(digits.as_tuple().exponent), 0) if digits.is_finite() else ""
+    with localcontext(prec=_DIGITS_OF_A_FLOAT + len(places)):  # Babel rounds within the context's precision
+        text = format_decimal(digits + 0, f"#,##0.{places}".rstrip("."), language, group_separator=is_grouped)
     return f"{text}\xa0{unit}" if unit else text

@@ -144,3 +144,25 @@ def test_the_store_does_what_its_commands_do(store):
 def test_a_situation_is_migrated_without_a_store():
     migration = Migration({"keysToMigrate": {"old": "new"}, "valuesToMigrate": {"zone": {"bourg": "ville"}}})
     assert migration.apply({"old": 1, "zone": "'bourg'"}) == {"new": 1, "zone": "'ville'"}
+
+
+@pytest.mark.parametrize("number", [1e15, 1e30, -1.5e300])
+def test_a_number_of_any_size_is_formatted(number):
+    result = Engine.from_rules({"a": {"valeur": number, "unité": "€"}}).evaluate("a")
+    for decimals in (None, 2):
+        assert float(result.format("en", decimals=decimals).replace(",", "").split()[0]) == number
+
+
+@pytest.mark.parametrize(
+    ("default", "answer", "expected"),
+    [
+        ("0 €/an", "30 €/mois", (360, "€/an")),
+        ("0 €/an", "3 km", (3, "km")),
+        ("5%", 0.1, (10, "%")),
+        ("0 €", 2, (2, "€")),
+    ],
+)
+def test_a_question_s_default_is_in_its_unit(default, answer, expected):
+    engine = Engine.from_rules({"a": {"question": "?", "par défaut": default}})
+    engine.set_situation({"a": answer})
+    assert (round(engine.question("a").default, 6), engine.question("a").unit) == expected

@@ -16,6 +16,7 @@ from rulestore.importer.text import decode, tidy
 
 from .files import Source
 from .situations import Situation, read_situation, read_situations
+from .store_addresses import is_path
 from .trees import DISK, Kind, StrPath, Tree, shown
 
 PROJECT_FILE = "rulestore.toml"
@@ -126,7 +127,7 @@ def read_project(tree: Tree, file: Path, base: str | None) -> Project:
         settings.get("allow-cycles", False),
         settings.get("filter-possibilities", False),
         settings.get("plural-units", False),
-        db if "://" in db else shown(file.parent / db),
+        shown(file.parent / db) if is_path(db) or os.path.isfile(file.parent / db) else db,
         tuple(settings.get("rules", ())),
         settings,
     )

@@ -13,6 +13,8 @@ from rulestore.importer.text import tidy, typed_name
 from .documents import Table, line_of, parse_documents, parse_mapping, read_bytes
 from .trees import DISK, StrPath
 
+EXPECTED_VALUES = "valeurs attendues"  # a persona's key
+
 _WRAPPERS = ("situation", "contexte")
 _NAME_KEYS = ("name", "nom")
 

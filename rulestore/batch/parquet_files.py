@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -32,8 +33,9 @@ class ParquetSource:
             self._file = pq.ParquetFile(path)
         except (pa.ArrowException, OSError) as fault:
             raise error(f"this is not a Parquet file we can read: {fault}", file=file) from None
-        self.headers: list[str] = self._file.schema_arrow.names
         self.length: int = self._file.metadata.num_rows
+        self._ranges = _range_indexes(self._file.schema_arrow, self.length)
+        self.headers: list[str] = [*self._file.schema_arrow.names, *self._ranges]
 
     def cells(self, column: Any) -> Any:
         # Decimals stay so, for the reader: Arrow's own cast to a float is not the nearest one.
@@ -43,10 +45,23 @@ class ParquetSource:
         done = 0
         try:
             for batch in self._file.iter_batches(CHUNK_ROWS):
-                done += batch.num_rows
-                yield Chunk(batch.columns, range(done - batch.num_rows + 1, done + 1), done / self.length)
+                start, done = done, done + batch.num_rows
+                indexes = [pa.array(each[start:done], pa.int64()) for each in self._ranges.values()]
+                yield Chunk([*batch.columns, *indexes], range(start + 1, done + 1), done / self.length)
         except (pa.ArrowException, OSError) as fault:
             raise error(f"the file is damaged: {fault}", file=str(self.path)) from None
+
+
+def _range_indexes(schema: Any, length: int) -> dict[str, range]:
+    """pandas keeps an index of evenly spaced numbers in the metadata alone. One that only counts rows is left out."""
+    found = {}
+    with suppress(ValueError, LookupError, TypeError):
+        for index in (each for each in schema.pandas_metadata["index_columns"] if isinstance(each, dict)):
+            numbers, name = range(index["start"], index["stop"], index["step"]), index["name"]
+            header = "__index_level_0__" if name is None else str(name)
+            if len(numbers) == length and (name is not None or numbers != range(length)):
+                found[f"{header} (index)" if header in schema.names else header] = numbers
+    return found
 
 
 class ParquetSink:

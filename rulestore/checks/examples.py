@@ -17,13 +17,12 @@ from rulestore.importer.definitions import Definition
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean
 from rulestore.importer.nodes import read
 from rulestore.importer.sources.documents import line_of
-from rulestore.importer.sources.situations import Situation
+from rulestore.importer.sources.situations import EXPECTED_VALUES, Situation
 from rulestore.importer.text import tidy
 
 from .expectations import Remark, remarks_on
 
 _EXPECTATIONS = ("valeur attendue", "unité attendue", "variables manquantes", "exception")
-_PERSONAS_EXPECTATIONS = "valeurs attendues"
 _LIKE_AN_EXPECTATION = re.compile("attendu|expect|résultat|result|exception|manquante", re.IGNORECASE)
 _LIKE_EXAMPLES = re.compile("ex[ae]mples?", re.IGNORECASE)
 _NO_EXCEPTION = (("exception", False), ("exception", "non"))
@@ -93,7 +92,7 @@ def run_examples(
             ]
     for name, situation in (situations or {}).items():
         whole = Situation.of(situation)
-        place = Problem("", file=whole.file, line=line_of(whole.beside, _PERSONAS_EXPECTATIONS) or None)
+        place = Problem("", file=whole.file, line=line_of(whole.beside, EXPECTED_VALUES) or None)
         try:
             note(list(_of_situation(session, whole, start, rules, reached)), f"situation '{name}'", place)
         except RulestoreError as fault:
@@ -123,7 +122,7 @@ def _of_situation(
 ) -> Iterator[Remark]:
     """It raises if the situation is refused, or a rule fails."""
     beside = {tidy(str(key)): each for key, each in situation.beside.items()}
-    expected = beside.pop(_PERSONAS_EXPECTATIONS) if isinstance(beside.get(_PERSONAS_EXPECTATIONS), Mapping) else {}
+    expected = beside.pop(EXPECTED_VALUES) if isinstance(beside.get(EXPECTED_VALUES), Mapping) else {}
     yield from (Remark(f"the key '{key}'", is_failure=False) for key in beside if _LIKE_AN_EXPECTATION.search(key))
     if "situation" in beside and "contexte" in beside:
         yield Remark("the key 'contexte', beside a 'situation'", is_failure=False)

@@ -77,6 +77,13 @@ class Finder(Lowered):
             elif rule:
                 self.note(Kind.ANSWER, answer, rule)
 
+    def in_expectations(self, expected: Mapping[str, Any]) -> None:
+        """A persona's, by rule or by expression."""
+        for key, value in expected.items():
+            rule = full_name(self.base, key)
+            self.note(Kind.FULL_NAME if rule else Kind.FORMULA, key)
+            self.note(Kind.EXPECTATION, value, rule or "")
+
     def in_metadata(self, rule: Definition) -> None:
         for key, data in rule.written.items():
             if key == "question" and isinstance(data, Mapping):

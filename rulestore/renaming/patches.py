@@ -7,11 +7,13 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from typing import NamedTuple
 
 from rulestore.atomic_files import whole_file, write_whole
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.sources.documents import read_bytes
+from rulestore.importer.sources.trees import DISK
 
 from .file_text import FileText
 
@@ -24,13 +26,22 @@ class Change(NamedTuple):
     after: FileText
 
 
+def patch_folder(changes: Sequence[Change]) -> Path:
+    """Where the patch applies: the working folder if all the files lie under it, else the top of their repository."""
+    here = DISK.real(Path.cwd())
+    common = Path(os.path.commonpath([here, *(DISK.real(each.after.path) for each in changes)]))
+    top = DISK.upwards(common)[-1]
+    return top if common != here and os.path.lexists(top / ".git") else common
+
+
 def patch(changes: Sequence[Change]) -> str:
-    return "".join(line for change in changes for line in _patch(*change))
+    folder = patch_folder(changes)
+    return "".join(line for change in changes for line in _patch(*change, folder))
 
 
-def _patch(before: FileText | None, after: FileText) -> Iterator[str]:
-    # A tab tells `patch` where a name with spaces ends.
-    name = after.name.lstrip("/") + ("\t" if " " in after.name else "")
+def _patch(before: FileText | None, after: FileText, folder: Path) -> Iterator[str]:
+    name = DISK.real(after.path).relative_to(folder).as_posix()  # git patches no file through a link
+    name += "\t" * (" " in name)  # which tells `patch` where a name with spaces ends
     old, new = _LINE.findall(before.saved if before else ""), _LINE.findall(after.saved)
     for line in difflib.unified_diff(old, new, f"a/{name}" if before else "/dev/null", f"b/{name}"):
         yield line if line.endswith("\n") else f"{line}\n\\ No newline at end of file\n"

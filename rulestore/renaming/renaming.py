@@ -21,7 +21,7 @@ from .equivalence import differences
 from .file_text import FileText
 from .migration_file import recorded
 from .new_names import Rename, checked_rename
-from .patches import Change, patch, write_all
+from .patches import Change, patch, patch_folder, write_all
 from .rewriting import Plan, rewritten
 from .spelling import Speller
 from .unchanged_mentions import leftovers
@@ -90,6 +90,9 @@ def rename(
         write_all(changes)
     warnings = [each for state in states for each in state.warnings if each.code in READING_CODES]
     warnings += leftovers(plans, afterwards.texts.values(), naming)
+    if dry_run and not os.path.samefile(folder := patch_folder(changes), os.curdir):
+        message = f"some files lie outside the working folder, so the patch applies in '{os.path.relpath(folder)}'"
+        warnings.append(Problem(message, code="patch-folder"))
     changed = tuple(each.after.name for each in changes)
     return Renaming(
         naming.old, naming.new, changed, MappingProxyType(renamed), patch(changes), tuple(warnings), dry_run

@@ -14,8 +14,9 @@ from rulestore.importer.loading.bases import load_sources
 from rulestore.importer.sources.documents import read_bytes
 from rulestore.importer.sources.project import Project, read_project
 from rulestore.importer.sources.selection import Selection
-from rulestore.importer.sources.situations import _is_persona, _unwrapped
+from rulestore.importer.sources.situations import EXPECTED_VALUES, Situation, _is_persona, _unwrapped, named_situations
 from rulestore.importer.sources.trees import DISK, StrPath, Tree, shown
+from rulestore.importer.text import tidy
 
 from .file_text import FileText
 from .located_data import documents, toml_document
@@ -89,7 +90,12 @@ def _in_project(finder: Finder, project: Project, files: Files) -> None:
 def _in_situation_file(finder: Finder, file: FileText, *, is_named: bool | None) -> None:
     """`is_named` tells whether it holds several situations by name, if that is known."""
     rules, table = finder.base.rules, dict[str, Any]()
-    for document in documents(file):
+    found = documents(file)
+    if is_named is not False and len(found) == 1 and isinstance(found[0], list):
+        for listed in named_situations(found[0], rules, file.name).values():
+            _in_persona(finder, listed)
+        return
+    for document in found:
         if not isinstance(document, Mapping):
             raise error("expected lines of the form 'name: value'", file=file.name)
         table |= document
@@ -98,4 +104,11 @@ def _in_situation_file(finder: Finder, file: FileText, *, is_named: bool | None)
         is_named = any(_is_persona(name, each, rules) for name, each in answers.items())
     for situation in table.values() if is_named else [table]:
         if isinstance(situation, Mapping):
-            finder.in_situation(_unwrapped(situation, file.name, rules))
+            _in_persona(finder, _unwrapped(situation, file.name, rules))
+
+
+def _in_persona(finder: Finder, situation: Situation) -> None:
+    finder.in_situation(situation)
+    for key, expected in situation.beside.items():
+        if tidy(str(key)) == EXPECTED_VALUES and isinstance(expected, Mapping):
+            finder.in_expectations(expected)

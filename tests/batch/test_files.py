@@ -8,6 +8,7 @@ import threading
 import time
 from pathlib import Path
 
+import pandas
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -224,3 +225,13 @@ def test_an_output_without_room_is_named_and_left_as_it_was(output):
     assert (done.returncode, "Traceback" in done.stderr) == (1, False)
     assert f"{output}: cannot write" in done.stderr
     assert (Path(output).read_text(), list(Path().glob(".*.partial"))) == ("before", [])
+
+
+def test_a_range_index_of_pandas_is_a_column(monkeypatch):
+    monkeypatch.setattr("rulestore.batch.parquet_files.CHUNK_ROWS", 2)
+    frame = pandas.DataFrame({"salaire": [1.0, 2, 3]})
+    for index, expected in ((pandas.RangeIndex(101, 107, 2, name="id"), [101, 103, 105]), (frame.index, None)):
+        frame.set_axis(index).to_parquet("in.parquet")
+        run("batch", "in.parquet", "--rule", "net", "-o", "out.parquet")
+        found = pq.read_table("out.parquet").to_pydict()
+        assert (found.get("id"), len(found)) == (expected, 3 + bool(expected))

@@ -10,7 +10,7 @@ import pytest
 import rulestore
 from rulestore.renaming.file_text import FileText
 from rulestore.renaming.patches import Change, write_all
-from tests.conftest import run, run_json, write
+from tests.conftest import commit, run, run_json, write
 from tests.renaming.conftest import on_disk, refusal
 
 
@@ -95,3 +95,28 @@ def test_a_file_that_changed_meanwhile_is_not_overwritten():
     with pytest.raises(rulestore.RulestoreError, match="changed since it was read"):
         write_all([Change(read, read.with_text("b: 1"))])
     assert on_disk() == {"1.yaml": b"a: 2"}
+
+
+@pytest.mark.parametrize(("inside", "applied_in"), [(".", "."), ("rules", "."), ("common", "common")])
+def test_the_patch_applies_from_a_subfolder_and_through_a_link(monkeypatch, inside, applied_in):
+    commit("first", {"common/a.publicodes": "a: 1\nb: a\n", "rulestore.toml": 'sources = ["rules"]\n'})
+    Path("rules").mkdir()
+    Path("rules/a.publicodes").symlink_to("../common/a.publicodes")
+    top = Path.cwd()
+    monkeypatch.chdir(inside)
+    shown = run("rename", "a", "z", "--dry-run")
+    assert ("the patch applies in '..'" in shown.stderr) == (inside != applied_in)
+    subprocess.run(["git", "apply"], input=shown.stdout_bytes, cwd=top / applied_in, check=True)
+    assert (top / "rules/a.publicodes").read_text() == "z: 1\nb: z\n"
+
+
+@pytest.mark.parametrize(
+    "file", ["- nom: one\n  situation: {a: 3}\n  valeurs attendues: {a: 3, a + 1: 4}\n", "- {a: 3}\n"]
+)
+def test_a_list_of_personas_is_renamed_with_what_it_expects(file):
+    write("r.yaml", "a: {par défaut: 0}\nb: a")
+    write("p.yaml", file)
+    write("rulestore.toml", 'sources = ["r.yaml"]\nsituations = "p.yaml"\nrules = ["b"]')
+    run("rename", "a", "z")
+    assert Path("p.yaml").read_text() == file.replace("a: 3", "z: 3").replace("a + 1", "z + 1")
+    run("test")

@@ -14,7 +14,7 @@ import sqlalchemy as sa
 
 from rulestore.importer.errors import error
 
-from .addresses import without_password
+from .addresses import no_driver, without_password
 from .sqlite_files import connect
 
 _T = TypeVar("_T")
@@ -87,7 +87,9 @@ class Postgres:
         try:
             self.engine = sa.create_engine(url, pool_pre_ping=True, connect_args=settings, hide_parameters=True)
         except (ImportError, sa.exc.NoSuchModuleError):
-            raise error("PostgreSQL needs a driver", hint="Install rulestore with its 'postgres' extra.") from None
+            raise no_driver() from None
+        except (sa.exc.ArgumentError, ValueError, TypeError):
+            raise error("cannot read the hosts and ports in the address of the store") from None
 
     def begin(self, connection: sa.Connection, *, writes: bool) -> set[str]:
         """The transaction sees one schema: the first on the search path to hold a store, or else the current one."""

@@ -90,7 +90,7 @@ def form_for(
 def as_typed(answer: Any) -> str:
     """An answer of a situation, as a field would hold it. Three decimals could be taken for thousands."""
     text = ("oui" if answer else "non") if isinstance(answer, bool) else str(answer)
-    return re.sub(r"^(-?[1-9]\d{0,2}\.\d{3})(?!\d)", r"\g<1>0", text)
+    return re.sub(r"^(-?[1-9]\d{0,2}[.,]\d{3})(?!\d)", r"\g<1>0", text)
 
 
 def _options(question: Question, lang: Language, typed: str) -> list[tuple[str, str]]:
@@ -108,7 +108,7 @@ def _current(question: Question, rule: Rule, lang: Language) -> str:
         return f"{value:%d/%m/%Y}"
     if isinstance(value, str):
         return next((each.title for each in question.choices if each.text == value), value)
-    return "" if value is None else lang.value(value, question.unit if question.unit != rule.unit else None)
+    return "" if value is None else as_typed(lang.typed(value, question.unit if question.unit != rule.unit else None))
 
 
 def _suggestions(rule: Rule) -> list[tuple[str, str]]:

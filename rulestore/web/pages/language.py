@@ -68,6 +68,10 @@ class Language:
     def value(self, value: Any, unit: str | None = None) -> str:
         return localised("value", value, unit, self.code)
 
+    def typed(self, value: Any, unit: str | None = None) -> str:
+        """As a visitor may type it back: with nothing between the thousands."""
+        return localised("value", value, unit, self.code, is_grouped=False)
+
     def signed(self, size: float, unit: str | None) -> str:
         is_money = "€" in (unit or "") and abs(size) >= 0.1
         return ("+" if size > 0 else "−" if size < 0 else "") + self.value(
@@ -75,7 +79,7 @@ class Language:
         )
 
     def number(self, number: float) -> str:
-        return format_decimal(number, "#,##0.##########", self.code)
+        return self.value(number) if abs(number) >= 1e15 else format_decimal(number, "#,##0.##########", self.code)
 
     def day(self, day: date | datetime) -> str:
         return format_date(day, "long", self.code)

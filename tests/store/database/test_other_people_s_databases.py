@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 import sqlite3
@@ -75,14 +76,41 @@ def test_other_encodings(postgres_url, encoding):
         execute(postgres_url, f"DROP DATABASE {name} WITH (FORCE)")
 
 
-def test_libpq_s_keywords_are_an_address(postgres_url):
+@pytest.mark.parametrize(
+    "address",
+    [
+        "host={host} port={port} {rest}",
+        "connect_timeout=5 {rest} host = '{host}' port={port}",
+        "application_name='a;b \\'c\\'' host={host},{host} port={port} {rest}",
+        "postgresql://{who}@{host}:{port},{host}:{port}/{name}",
+    ],
+)
+def test_libpq_s_addresses_reach_the_server_from_a_project_s_subfolder(postgres_url, monkeypatch, address):
     url = sa.make_url(postgres_url)
-    words = {"host": url.host, "port": url.port, "user": url.username, "password": url.password, "dbname": url.database}
-    add(" ".join(f"{key}='{each}'" for key, each in words.items() if each), 1)
-    assert value(postgres_url) == 1
+    words = {"user": url.username, "password": url.password, "dbname": url.database}
+    rest, who = (
+        " ".join(f"{key}='{each}'" for key, each in words.items() if each),
+        f"{url.username}:{url.password or ''}",
+    )
+    address = address.format(host=url.host, port=url.port or 5432, rest=rest, who=who, name=url.database)
+    write("rulestore.toml", f'sources = ["rules"]\ndb = {json.dumps(address)}')
+    monkeypatch.chdir(write("rules/r.yaml", "a: 1").parent)
+    run("import")
+    assert run("eval", "a", "--no-project", "--db", postgres_url).stdout == "a = 1\n"
+    assert (os.listdir(), sorted(os.listdir(".."))) == (["r.yaml"], ["rules", "rulestore.toml"])
 
 
-@pytest.mark.parametrize("address", ["postgres:db", "Server=h;Database=d", "u:hunter2@h/d", "jdbc:postgresql://h/d"])
+@pytest.mark.parametrize(
+    "address",
+    [
+        "postgres:db",
+        "Server=h;Database=d",
+        "u:hunter2@h/d",
+        "jdbc:postgresql://h/d",
+        "hots=h password=hunter2",
+        "password='hunter2",
+    ],
+)
 def test_a_connection_string_never_becomes_a_file(address):
     said = run("import", write("r.yaml", "a: 1"), "--db", address, status=1).stderr
     assert "cannot read the address" in said and "hunter2" not in said and os.listdir() == ["r.yaml"]

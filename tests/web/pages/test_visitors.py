@@ -1,5 +1,6 @@
 """What a visitor does, in a browser, in each language."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -196,3 +197,16 @@ def test_every_message_has_its_french():
 def test_what_the_engine_says_is_translated(server):
     text = server.get("/rule/impôt . prélèvement", params={"s.contrat": "apprentissage", "lang": "fr"}).text
     assert "rendu non applicable par" in text and "not a" not in text
+
+
+@pytest.mark.parametrize("code", LANGUAGES)
+@pytest.mark.parametrize("default", ["3000", "1.125", "-1234567.5", "0.125"])
+def test_a_field_takes_what_it_shows_as_its_example(code, default):
+    import_text(f"a: {{question: A, unité: kg, par défaut: {default}}}\nb: a * 2")
+    with Store() as store, TestClient(create_app(store)) as client:
+        example = re.search(r'name="s.a"[^>]* placeholder="([^"]+)"', client.get(f"/rule/b?lang={code}").text)[1]
+        assert float(example.replace(",", ".")) == float(default)
+        for typed in (example, "1" + "0" * 40):
+            assert (
+                "aria-invalid" not in client.get("/rule/b", params={"lang": code, "s.a": typed}).raise_for_status().text
+            )
