@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
 _EXCERPT_WIDTH = 160
+_wants_hints = ContextVar("wants_hints", default=True)
 
 # The codes of the warnings that concern how sources were read, and not what they say.
 READING_CODES = ("dialect", "engine", "publicodes-2", "installed-model")
@@ -64,6 +67,22 @@ def shorten(text: str, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 1] + "…"
 
 
+@contextmanager
+def hints(*, are_wanted: bool) -> Iterator[None]:
+    """Looking for what was meant takes milliseconds, which is too long for each cell of a bad column."""
+    token = _wants_hints.set(are_wanted)
+    try:
+        yield
+    finally:
+        _wants_hints.reset(token)
+
+
+def wants_hints() -> bool:
+    return _wants_hints.get()
+
+
 def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
+    if not wants_hints():
+        return None
     close = difflib.get_close_matches(word[:200], list(known), n=3, cutoff=cutoff)
     return f"Did you mean {' or '.join(repr(each) for each in close)}?" if close else None

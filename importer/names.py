@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 
 from .definitions import Definition
-from .errors import did_you_mean, error
+from .errors import did_you_mean, error, wants_hints
 from .text import SEPARATOR, fold, tidy, typed_name
 
 PRIVATE_PREFIX = "[privé] "
@@ -115,6 +115,8 @@ def suggest(written: str, names: Iterable[str]) -> str | None:
 
 def closest(written: str, names: Iterable[str], cutoff: float = 0.7) -> str | None:
     """A "did you mean" among the ends of full names."""
+    if not wants_hints():
+        return None
     depth = written.count(SEPARATOR) + 1
     by_ending: dict[str, list[str]] = {}
     for name in names:

@@ -24,8 +24,9 @@ if TYPE_CHECKING:
     from rulestore.evaluator.rules.descriptions import Choice, Rule
     from rulestore.evaluator.what_if import WhatIf
     from rulestore.importer.errors import Problem, RulestoreError
+    from rulestore.importer.sources.migration import Migration
     from rulestore.importer.sources.project import Project
-    from rulestore.importer.sources.situations import Migration, read_situation, read_situations
+    from rulestore.importer.sources.situations import read_situation, read_situations
     from rulestore.pictures.graph_formats import draw
     from rulestore.renaming.renaming import rename
     from rulestore.review.moves import Move
@@ -88,7 +89,8 @@ _MODULES = {
     "evaluator.what_if": ("WhatIf",),
     "importer.errors": ("Problem", "RulestoreError"),
     "importer.sources.project": ("Project",),
-    "importer.sources.situations": ("Migration", "read_situation", "read_situations"),
+    "importer.sources.migration": ("Migration",),
+    "importer.sources.situations": ("read_situation", "read_situations"),
     "pictures.graph_formats": ("draw",),
     "renaming.renaming": ("rename",),
     "comparison": ("Comparison", "compare"),

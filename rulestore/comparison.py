@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 from rulestore.changes.breaking import Break
+from rulestore.changes.bridge import Bridge, Carried
 from rulestore.changes.diff import Changes, changes_between
+from rulestore.changes.same_question import Doubt
 from rulestore.changes.text_diff import Style
 from rulestore.engine import Engine, provenance_of, session_of
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, error
-from rulestore.importer.sources.situations import Migration, Situation, named_situations
+from rulestore.importer.sources.migration import Migration
+from rulestore.importer.sources.situations import Situation, named_situations
+from rulestore.importer.text import typed_name
 from rulestore.reports.digest import Digest, Entry
 from rulestore.review.caveats import caveats_of
-from rulestore.review.moves import Move, Sides, find_moves
+from rulestore.review.moves import Move, Sides, bridge_of, find_moves
 from rulestore.review.witnesses import Witnesses, with_more, witnesses_of
 
 if TYPE_CHECKING:
@@ -90,12 +94,37 @@ class Comparison:
         """Each rule that differs, with the lines of its difference."""
         return tuple(Digest(self._changes).entries())
 
+    @property
+    def doubtful(self) -> list[Doubt]:
+        """Inputs that seem renamed, but may ask something else. They count as removed and added."""
+        return list(self._changes.doubts)
+
     def migration(self) -> Migration:
         """What brings a situation from the old rules to the new: renames, and the loss of inputs."""
-        old, renamed = self._changes.old, self._changes.renamed
-        public = [name for name in self._changes.removed if names.is_public(old.rules, name)]
-        keys = {name: renamed.get(name, "") for name in public if name in renamed or is_input(old, name)}
-        return Migration({"keysToMigrate": keys, "valuesToMigrate": self._changes.renamed_choices})
+        old, kept = self._changes.old, {*self._changes.renamed, *(each.before for each in self._changes.doubts)}
+        removed = (name for name in self._changes.removed if name not in kept and names.is_public(old.rules, name))
+        return self._bridge.migration(name for name in removed if is_input(old, name))
+
+    def migration_warnings(self) -> list[Problem]:
+        """What `migration()` leaves to the user."""
+        hint = "If it is the same question, add it to the migration. If not, give it '' to drop its answer."
+        doubts = (Problem(f"{each}: it is left out", hint=hint, code="doubtful-rename") for each in self.doubtful)
+        return [*doubts, *self._bridge.beyond_a_migration()]
+
+    def carry(
+        self, situation: Mapping[str, Any], *, backwards: bool = False, migration: Migration | None = None
+    ) -> Carried:
+        """A situation of the earlier version, for the later one; or `backwards`."""
+        bridge = bridge_of(self._changes, self._programs, migration) if migration else self._bridge
+        return (bridge.backwards if backwards else bridge.forwards).carry(situation)
+
+    @cached_property
+    def _programs(self) -> tuple[Program, Program]:
+        return session_of(self._engines[0]).program, session_of(self._engines[1]).program
+
+    @cached_property
+    def _bridge(self) -> Bridge:
+        return bridge_of(self._changes, self._programs)
 
     def moves(
         self,
@@ -128,7 +157,7 @@ class Comparison:
         if witnesses is not None:  # a situation that was given can show what the search did not
             shown = (each for move in results for each in witnesses_of(move, whole[move.situation], over or {}))
             witnesses = with_more(witnesses, shown)
-        return Review(self, results, witnesses)
+        return Review(self, results, witnesses, tuple(sides.warnings))
 
     def _laid_over(self, situations: Situations, over: Mapping[str, Any]) -> dict[str, Situation]:
         if isinstance(situations, (list, tuple)):
@@ -138,15 +167,24 @@ class Comparison:
         return {name: Situation.of(answers).over(over) for name, answers in situations.items()}
 
     def sweep(
-        self, input: str, start: Any, end: Any, rules: Iterable[str], *, unit: str | None = None, seconds: float = 60
+        self,
+        input: str,
+        start: Any,
+        end: Any,
+        rules: Iterable[str],
+        *,
+        unit: str | None = None,
+        seconds: float = 60,
+        over: Mapping[str, Any] | None = None,
     ) -> Sweep:
-        """As an engine's, in both versions, each in its own situation."""
-        changes, asked = self._changes, [rules] if isinstance(rules, str) else list(rules)
-        full = self._sides().follow([input, *asked])
-        after = self._engines[1].sweep(full[0], start, end, full[1:], unit=unit, seconds=seconds / 2)
-        former, *others = (changes.former.get(name, name) for name in full)
+        """As an engine's, in both versions, each in its own situation with `over` laid over it."""
+        (old, new), _, notes = side_by_side(self, over)
+        full = self._sides().follow([input, *([rules] if isinstance(rules, str) else rules)])
+        after = new.sweep(full[0], start, end, full[1:], unit=unit, seconds=seconds / 2)
+        former, *others = map(self._bridge.backwards.question, full)
         ends = after.points[0], after.points[-1]
-        return self._engines[0].sweep(former, *ends, others, unit=after.unit, seconds=seconds / 2).beside(after)
+        found = old.sweep(former, *ends, others, unit=after.unit, seconds=seconds / 2).beside(after)
+        return replace(found, warnings=[*notes, *found.warnings])
 
     def find(
         self,
@@ -171,14 +209,13 @@ class Comparison:
         budget = budget_of(seconds, tries, 10)
         start = over if over is not None else self._engines[1].situation or self._engines[0].situation
         given = self._laid_over(situations or {}, start).values()
-        before, after = (session_of(each).program for each in self._engines)
+        before, after = self._programs
         own = Program(before.base, before.options), Program(after.base, after.options)
         sides = Sides(self._changes, own, drops_removed=True)
         return find_witnesses(sides, rules, start, given, inputs, budget, seed, progress)
 
     def _sides(self, migration: Migration | None = None) -> Sides:
-        before, after = (session_of(each).program for each in self._engines)
-        return Sides(self._changes, (before, after), migration)
+        return Sides(self._changes, self._programs, migration)
 
     def effects(
         self,
@@ -190,8 +227,9 @@ class Comparison:
         rank: str | None = None,
         mapping: Mapping[str, str] | None = None,
         decimal: str | None = None,
+        over: Mapping[str, Any] | None = None,
     ) -> Effects:
-        """Who is affected, among the rows of a DataFrame or a mapping, laid over each engine's situation.
+        """Who is affected, among the rows of a DataFrame or a mapping, laid over `over` and each engine's situation.
 
         `weight`, `by` and `rank` name the columns of weights, of groups, and of what the deciles are of.
         """
@@ -199,10 +237,8 @@ class Comparison:
         from rulestore.populations.comparing import effects_of
 
         asked = [rules] if isinstance(rules, str) else list(rules)
-        engines = [each.copy() for each in self._engines]
-        return effects_of(
-            engines, columns, asked, (weight, by, rank), mapping or {}, lambda: self.renamed, Notation(decimal)
-        )
+        engines, bridge, notes = side_by_side(self, over)
+        return effects_of(engines, bridge, columns, asked, (weight, by, rank), mapping or {}, Notation(decimal), notes)
 
     def to_json(self) -> dict[str, Any]:
         return self._changes.to_json()
@@ -216,6 +252,25 @@ class Comparison:
         return f"<p><strong>{escape(self.summary)}</strong></p><table>{''.join(rows[:_MOST_ROWS_SHOWN])}</table>{more}"
 
 
+def side_by_side(change: Comparison, over: Mapping[str, Any] | None) -> tuple[list[Engine], Bridge, list[Problem]]:
+    """Copies of the two engines, which both have `over` and the answers that they share with one meaning."""
+    engines, changes = [each.copy() for each in change._engines], change._changes
+    first, second = (each.situation for each in engines)
+    shared = {name: each for name, each in first.items() if name in second and repr(second[name]) == repr(each)}
+    whole, notes = Situation.of(over or {}).over(shared), list[Problem]()
+    carried = change._bridge.both(whole)
+    for engine, own, lacking in zip(engines, carried, (changes.added, changes.removed), strict=True):
+        engine.update_situation(own.ignoring(set(lacking)))
+        notes += own.warnings
+    doubts = {name: each for each in changes.doubts for name in (each.before, each.after)}
+    for when, own in zip(("after", "before"), carried, strict=True):
+        for name in (typed_name(key) for key, answer in own.left_behind.items() if answer is not None):
+            if name in doubts or (when == "before" and name in changes.removed):
+                hint = f"{doubts[name]}. Answer both." if name in doubts else None
+                notes.append(Problem(f"its answer counts only {when} the change", name, hint=hint, code="answer-lost"))
+    return engines, change._bridge, notes
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Review:
     """A comparison, with what it does to some results."""
@@ -223,6 +278,7 @@ class Review:
     comparison: Comparison
     results: tuple[Move, ...] | None  # moved or not; None if no situation was given
     witnesses: Witnesses | None = None  # None if none was looked for
+    _about_answers: tuple[Problem, ...] = ()
 
     @cached_property
     def digest(self) -> Digest:
@@ -230,7 +286,7 @@ class Review:
         before, after = map(provenance_of, self.comparison._engines)
         changes = self.comparison._changes
         followed = {name for each in self.results or () for name in (each.rule, changes.former.get(each.rule, ""))}
-        return Digest(changes, self.results, self.witnesses, caveats_of(before, after, followed))
+        return Digest(changes, self.results, self.witnesses, caveats_of(before, after, followed), self._about_answers)
 
     @property
     def moves(self) -> list[Move]:

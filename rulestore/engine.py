@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any
 
-from rulestore.evaluator.answers.headers import Headers, Matching
+from rulestore.evaluator.answers.headers import Matching
 from rulestore.evaluator.answers.typed_text import CellReader, Notation
 from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.evaluator.results import Result
@@ -194,9 +194,17 @@ class Engine:
         """What was typed for a rule in a form or a sheet, as an answer; None for a blank. `unit` stands beside it."""
         return CellReader(self.rules.find(rule), unit, Notation(decimal)).answer(cell)
 
-    def match_columns(self, headers: Sequence[str], mapping: Mapping[str, str] | None = None) -> Matching:
-        """Which rule each header stands for. `mapping` decides for some, with '' for none."""
-        return Headers(self.rules).match(headers, mapping)
+    def match_columns(
+        self, headers: Sequence[str], mapping: Mapping[str, str] | None = None, *, rules: Iterable[str] | None = None
+    ) -> Matching:
+        """Which rule each header stands for. `mapping` decides for some, with '' for none.
+
+        With `rules`, a header is matched loosely only with an input that they can read.
+        """
+        from rulestore.evaluator.columns.inputs import match_headers
+
+        asked = None if rules is None else [rules] if isinstance(rules, str) else list(rules)
+        return match_headers(self._session, headers, mapping, asked)
 
     def evaluate_batch(
         self,
@@ -207,16 +215,19 @@ class Engine:
         mapping: Mapping[str, str] | None = None,
         decimal: str | None = None,
         likely_decimal: str | None = ".",
+        defaults: bool = False,
     ) -> Table:
         """Compute rules for every row. The columns, a mapping or a DataFrame, are laid over the situation.
 
         `decimal` is the sign that texts are known to use. With only `likely_decimal`, `1,500` is refused as unclear.
+        With `defaults`, the table also counts the inputs that were read and not answered.
         """
         from rulestore.evaluator.columns.inputs import read_inputs
         from rulestore.evaluator.columns.table import evaluate_batch
 
-        inputs = read_inputs(self._session, columns, units or {}, mapping, Notation(decimal, likely_decimal))
-        return evaluate_batch(self._session, inputs, [rules] if isinstance(rules, str) else list(rules))
+        asked = [rules] if isinstance(rules, str) else list(rules)
+        inputs = read_inputs(self._session, columns, units or {}, mapping, Notation(decimal, likely_decimal), asked)
+        return evaluate_batch(self._session, inputs, asked, notes_defaults=defaults)
 
     def cover(
         self,

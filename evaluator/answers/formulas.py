@@ -14,9 +14,10 @@ from typing import Any, NamedTuple
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.rules.descriptions import Rule
 from rulestore.evaluator.rules.inputs_and_readers import choices_of
-from rulestore.evaluator.values.constants import constant_value
+from rulestore.evaluator.values.constants import constant_value, written_unit
 from rulestore.evaluator.values.functions import is_listed
 from rulestore.evaluator.values.payloads import YES, Site, as_date, describe, format_date
+from rulestore.evaluator.values.units import BARE, EMPTY, Unit, parse_unit
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error, shorten
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.lowering import lower_value
@@ -35,6 +36,7 @@ _SWITCHES = {"0": False, "0.0": False, "1": True, "1.0": True}
 _NUMBER = re.compile(r"\s*-?[0-9]+(\.[0-9]+)?\s*")
 _PLACEHOLDER = re.compile(r"n\.?/?[acd]\.?|nan|null|none|s\.?/?o\.?|[-–—?.]+|#[a-z/0 ]+[!?]?|#+|err:\d+", re.IGNORECASE)
 _TAKES = {"number": "a number", "boolean": "'oui' or 'non'", "date": "a date", "string": "a text"}
+_LENDERS = (Op.DEFAULT, Op.BOUND)
 _CLOSENESS = 0.8
 
 
@@ -90,6 +92,21 @@ def reading(base: RuleBase, rule: Rule) -> object:
     takes_codes = is_text and (rule.is_typed, any(each[:1].isdigit() for each in rule.compared_with))
     choices = is_text and sorted(each.text or "" for each in rule.choices)
     return rule.type == "date", rule.is_switch, takes_codes, choices, _refusals(base, rule)
+
+
+def unit_of_bare_number(rule: Rule) -> Unit:
+    """What an answer such as 600 counts: the first unit that the rule's mechanisms lend it, or else the rule's."""
+    node, lent = rule._written.body, BARE
+    while node.args:
+        lender = node.args[0] if node.op is Op.ANSWERABLE else node.args[1] if node.op in _LENDERS else node
+        if written_unit(lender) is not BARE:
+            lent = written_unit(lender)
+        if node.op is Op.ANSWERABLE:
+            break
+        node = node.args[node.op is Op.GUARD]
+    if lent is not BARE or not rule.unit:
+        return lent
+    return EMPTY if rule.unit == "%" and not rule._written.unit else parse_unit(rule.unit)
 
 
 def quoted(text: str) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -39,9 +39,10 @@ class Match:
 class Matching:
     matches: tuple[Match, ...]
     warnings: tuple[Problem, ...]  # of the columns that look as if they were meant to match
+    unread: tuple[Match, ...] = ()  # loose ones that are left out, since the results cannot read their rules
 
     def to_json(self) -> dict[str, Any]:
-        return {key: [each.to_json() for each in getattr(self, key)] for key in ("matches", "warnings")}
+        return {key: [each.to_json() for each in getattr(self, key)] for key in ("matches", "warnings", "unread")}
 
 
 class Headers:
@@ -50,23 +51,30 @@ class Headers:
     def __init__(self, rules: Rules) -> None:
         self._rules = rules
 
-    def match(self, headers: Sequence[Any], mapping: Mapping[str, str] | None = None) -> Matching:
-        """`mapping` gives the rule of a header, or '' for none."""
+    def match(
+        self,
+        headers: Sequence[Any],
+        mapping: Mapping[str, str] | None = None,
+        readable: Callable[[Collection[str]], Collection[str]] = set,
+    ) -> Matching:
+        """`mapping` gives the rule of a header, or '' for none. `readable` keeps the rules that can be read."""
         mapped = {find_column(headers, header): rule for header, rule in (mapping or {}).items()}
-        found: dict[str, Match] = {}
-        warnings = []
-        for position, header in enumerate(map(str, headers)):
-            if position in mapped:
-                match = self._mapped(position, header, mapped[position])
-            else:
-                match, doubt = self._guessed(position, header, True)
-                warnings += [doubt] if doubt else []
-            if match and (rival := found.setdefault(match.rule, match)) is not match:
+        guesses = [
+            (self._mapped(at, header, mapped[at]), None) if at in mapped else self._guessed(at, header, True)
+            for at, header in enumerate(map(str, headers))
+        ]
+        matches, found = [match for match, _ in guesses if match], dict[str, Match]()
+        read = readable([each.rule for each in matches]) if any(each.is_loose for each in matches) else ()
+        unread = tuple(each for each in matches if each.is_loose and each.rule not in read)
+        for match in (each for each in matches if each not in unread):
+            if (rival := found.setdefault(match.rule, match)) is not match:
                 if rival.is_loose == match.is_loose:
-                    hint = f"Keep one of the two, or leave one out with --column '{header}='."
-                    raise error(f"two columns answer it, '{rival.header}' and '{header}'", rule=match.rule, hint=hint)
+                    message = f"two columns answer it, '{rival.header}' and '{match.header}'"
+                    hint = f"Keep one of the two, or leave one out with --column '{match.header}='."
+                    raise error(message, rule=match.rule, hint=hint)
                 found[match.rule] = match if rival.is_loose else rival
-        return Matching(tuple(sorted(found.values(), key=lambda each: each.position)), tuple(warnings))
+        warnings = tuple(doubt for _, doubt in guesses if doubt)
+        return Matching(tuple(sorted(found.values(), key=lambda each: each.position)), warnings, unread)
 
     def fits(self, header: str) -> bool:
         return self._guessed(0, header, False) != (None, None)

@@ -7,24 +7,61 @@ means is decided in `formulas.py`, for every front end alike.
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
+from datetime import time, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.rules.descriptions import Rule
+from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import did_you_mean, error, shorten
 from rulestore.importer.text import fold, tidy
 
 from . import typed_dates
 from .foreign_scalars import plain_scalar
 from .formulas import is_placeholder, not_a_value, quoted
+from .typed_units import is_measure, per_hour, unit_meant
 
 _AMOUNT = re.compile(r"([-+−–]?) ?(\d[\d .,']*?|[.,]\d+)([eE][-+]?\d+)? ?((?:[^\W\d_]|[€%$£°]).*)?")
 _SIGN_FIRST = re.compile(r"([-+−–]?) ?([€$£]|EUR) ?(.+)")
 _MINUS_LAST = re.compile(r"(\d[\d .,']*) ?-")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([ .,'])\d{3})(?:\1\d{3})*")
-_EUROS = re.compile(r"^(?:EUR|euros?)\b", re.IGNORECASE)
+# By decimal sign. Each starts with a fixed character, which keeps the search of a long column quick.
+_SHOWS_THOUSANDS = {
+    ".": re.compile(r",(?<=\d,)\d{3}(?:\.\d|,\d{3}(?!\d))"),
+    ",": re.compile(r"\.(?<=\d\.)\d{3}(?:,\d|\.\d{3}(?!\d))"),
+}
+_SHOWS_DECIMALS = {
+    sign: re.compile(rf"[{sign}](?<=\d.)(?:\d\d?|\d{{4,}}|(?:(?<=\b0.)|(?<=\d{{4}}.))\d{{3}})(?![\d.,])")
+    for sign in ".,"
+}
+_CLOCK = re.compile(r"(-?)(\d{1,6}) ?(?::|h ?)([0-5]\d)(?::([0-5]\d)| ?mi?n)?", re.IGNORECASE)
+_HOURS_A_DAY = 24
 _VERDICTS = dict.fromkeys(("oui", "true", "vrai", "yes"), True) | dict.fromkeys(("non", "false", "faux", "no"), False)
 _INITIALS = {"o": True, "y": True, "n": False}
+
+
+class DecimalSigns(NamedTuple):
+    """What some cells show of the way in which their numbers are written."""
+
+    seen: frozenset[str] = frozenset()
+    has_thousands: bool = False  # marked with the other sign
+
+    @classmethod
+    def of(cls, cells: Iterable[Any]) -> DecimalSigns:
+        texts = "\n".join(cell for cell in cells if type(cell) is str)
+        grouped = {sign for sign, pattern in _SHOWS_THOUSANDS.items() if pattern.search(texts)}
+        plain = {sign for sign, pattern in _SHOWS_DECIMALS.items() if pattern.search(texts)}
+        return cls(frozenset(grouped | plain), bool(grouped))
+
+    def beside(self, other: DecimalSigns) -> DecimalSigns:
+        return DecimalSigns(self.seen | other.seen, self.has_thousands or other.has_thousands)
+
+
+class PartOfColumn(list[Any]):
+    """Cells of a column that is read in parts, with what more of it has shown."""
+
+    decimal_signs: DecimalSigns | None = None
 
 
 class Notation(NamedTuple):
@@ -33,9 +70,17 @@ class Notation(NamedTuple):
     decimal: str | None = None
     likely_decimal: str | None = "."
 
+    def for_column(self, column: Any, cells: Iterable[Any]) -> Notation:
+        """With what the column's own numbers show, as `2,500.5` does of `1,800`."""
+        signs = getattr(column, "decimal_signs", None) or DecimalSigns.of(cells)
+        if self.decimal or len(signs.seen) != 1:
+            return self
+        (sign,) = signs.seen
+        return Notation(sign, sign) if signs.has_thousands or sign == self.likely_decimal else Notation(None, sign)
+
     def number(self, cell: Any) -> float | None:
         """That of a cell which is to hold a plain number, whatever unit it shows; None if it holds none."""
-        cell = plain_scalar(cell)
+        cell = cell.number if type(cell) is Amount else plain_scalar(cell)
         if type(cell) in (int, float):
             return float(cell)
         amount = self.amount(tidy(cell)) if type(cell) is str else None
@@ -65,6 +110,31 @@ class Notation(NamedTuple):
         return re.sub(r"\D", "", whole) + "." + decimals
 
 
+class Written(NamedTuple):
+    """A cell that is already read: it holds an answer as a situation would."""
+
+    answer: Any
+
+
+class Amount(NamedTuple):
+    """A cell whose format shows a number with a unit, or with none for hours and minutes on a clock."""
+
+    number: float
+    unit: str | None
+    shown: str
+
+
+class Unclear(NamedTuple):
+    """A cell that cannot be an answer."""
+
+    shown: str
+    message: str
+    hint: str
+
+
+_NOT_PLAIN = (Written, Amount, Unclear, timedelta, time)
+
+
 class CellReader:
     """Reads what is typed for one rule. `unit` is the one that stands beside the cell, in a header or a form."""
 
@@ -86,6 +156,8 @@ class CellReader:
 
     def read(self, cell: Any) -> Any:
         """The same, but that a number in the cell's own unit stays a number."""
+        if type(cell) is not str and isinstance(cell, _NOT_PLAIN):
+            return self._not_plain(cell)
         cell = plain_scalar(cell)
         if type(cell) is bool and (choice := self._choices.get("oui" if cell else "non")):
             return quoted(choice)
@@ -96,6 +168,37 @@ class CellReader:
         if cell.isdigit() and cell.isascii() and len(cell) < 300:
             return cell if self.rule.type == "date" else float(cell)
         return self._other(text) if (text := tidy(cell)) else None
+
+    def _not_plain(self, cell: Written | Amount | Unclear | timedelta | time) -> Any:
+        if isinstance(cell, Written):
+            return cell.answer
+        if isinstance(cell, Unclear):
+            raise error(cell.message, rule=self.rule.name, hint=cell.hint, code="type")
+        if isinstance(cell, time):
+            return self.read(f"{cell:%H:%M:%S}")
+        if isinstance(cell, timedelta):
+            is_on_a_clock = per_hour(self._usual.partition("/")[0])
+            return self._hours(cell / timedelta(hours=1), str(cell)) if is_on_a_clock else plain_scalar(cell)
+        if self.rule.type == "string":
+            is_known = cell.shown in self.rule.compared_with or fold(cell.shown) in self._choices
+            return self.read(cell.shown if is_known or cell.unit is None else cell.number)
+        if cell.unit is None:
+            return self._hours(cell.number, cell.shown)
+        is_label = not self._usual and not is_measure(unit_meant(cell.unit, "").unit)
+        return cell.number if is_label or self.rule.type == "date" else self._amount(repr(cell.number), cell.unit)
+
+    def _hours(self, hours: float, shown: str) -> Any:
+        usual = self._usual.partition("/")[0]
+        if not usual or per_hour(usual):
+            return self._amount(repr(hours), "heure")
+        if hours % _HOURS_A_DAY == 0 and parse_unit("jour").factor_to[parse_unit(usual)]:
+            return self._amount(repr(hours / _HOURS_A_DAY), "jour")
+        message = f"'{shown}' is in hours, and cannot be converted to {self._usual}"
+        raise error(message, rule=self.rule.name, hint=f"Write it as a number, in {self._usual}.", code="type")
+
+    @property
+    def _usual(self) -> str:
+        return self.unit or self.rule.unit or ""
 
     def _text(self, text: str) -> Any:
         """Never the name of a rule."""
@@ -139,6 +242,9 @@ class CellReader:
             return (_VERDICTS | _INITIALS)[word]
         if typed_dates.looks_like_date(text):
             return text
+        if clock := _CLOCK.fullmatch(text):
+            hours = int(clock[2]) + int(clock[3]) / 60 + int(clock[4] or 0) / 3600
+            return self._hours(-hours if clock[1] else hours, text)
         if text[0] + text[-1] == "()" and _AMOUNT.fullmatch(inside := text[1:-1].strip()):
             raise error(f"'{text}' may be a negative amount", rule=self.rule.name, hint=f"Write -{inside} or {inside}.")
         if (amount := self.notation.amount(text, self.rule.name)) is None:
@@ -146,10 +252,7 @@ class CellReader:
         return self._amount(amount[0], amount[1]) if amount[1] else float(amount[0])
 
     def _amount(self, number: str, written: str) -> Any:
-        usual = self.unit or self.rule.unit or ""
-        unit = re.sub(" ?/ ?", "/", _EUROS.sub("€", written) if "€" in usual else written)
-        # A cell formatted as money shows € whatever the period.
-        if unit not in (usual, usual.partition("/")[0]):
-            return f"{number} {unit}"
+        unit, factor = unit_meant(written, self._usual)
+        number = number if factor == 1 else repr(float(number) * factor)
         # A bare number would not do: it can take another unit, from a bound or a default, before the rule's own.
-        return float(number) if self.unit else f"{number} {usual}"
+        return float(number) if unit == self.unit else f"{number} {unit}"

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,13 +18,14 @@ from rulestore.evaluator.answers.typed_text import CellReader, Notation
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.units import BARE, parse_unit
-from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.errors import Problem, RulestoreError, error, hints
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.syntax.units import split_unit
 
 from .column import DEFERRED, Builder, Codes, Column, Kind, merged, numeric
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+_MOST_HINTS = 20  # for the refused cells of a column
 _MOST_EXPRESSIONS = 200  # distinct ones in a column; each is computed for all rows
 
 # Computes a linked formula for some rows, with a column standing for one of its constants.
@@ -36,6 +37,7 @@ class _Parsed(NamedTuple):
     formulas: dict[int, Node]  # by position among the distinct cells
     empty: Any
     refused: Any
+    faults: dict[int, RulestoreError]  # by position among the distinct cells
     warnings: dict[Problem, list[int]]  # each with the positions of the cells that drew it
 
 
@@ -48,13 +50,14 @@ class Input:
             split_unit(unit)
         about = session.program.rules.find(rule)
         self._reader = CellReader(about, unit, notation)
-        given = _as_cells(cells, rule)
+        given = as_cells(cells, rule)
         self.size = len(given)
         # Any other number may be a code, a choice, a verdict or a date, which only the scalar reader can tell.
         takes_amounts = about.type in ("number", None) and not about.choices and not about.is_switch
         self._numbers = _as_numbers(given) if takes_amounts else None
         if self._numbers is None:
             distinct, self._codes = _factorised(given if isinstance(given, list) else given.tolist())
+            self._reader = CellReader(about, unit, notation := notation.for_column(cells, distinct))
             self._distinct = self._read_all(distinct)
             if takes_amounts and (numbers := _as_numbers(self._distinct)) is not None:
                 self._numbers = numbers[self._codes]
@@ -72,6 +75,16 @@ class Input:
     @cached_property
     def is_unreadable(self) -> Any:
         return self._parsed.refused if self._numbers is None else np.isinf(self._numbers)
+
+    def faults(self, rows: Codes) -> list[RulestoreError]:
+        """For rows that are unreadable."""
+        if self._numbers is None:
+            return [self._parsed.faults[at] for at in self._codes[rows].tolist()]
+        return [error("this is not a finite number", rule=self.rule)] * len(rows)
+
+    @property
+    def has_formulas(self) -> bool:
+        return self._numbers is None and bool(self._parsed.formulas)
 
     def kinds(self, rows: Codes) -> Any:
         """Equal for the rows that answer alike, but for amounts."""
@@ -109,7 +122,9 @@ class Input:
 
     def _read_all(self, cells: list[Any]) -> list[Any]:
         """A cell that is refused becomes its error."""
-        read = list(map(self._read, cells))
+        read = list(map(self._read, cells[:_MOST_HINTS]))
+        with hints(are_wanted=not all(isinstance(each, RulestoreError) for each in read[1:])):
+            read += map(self._read, cells[_MOST_HINTS:])
         texts = (
             {cell: at for at, cell in enumerate(cells) if type(cell) is str} if self._reader.rule.type == "date" else {}
         )
@@ -124,7 +139,7 @@ class Input:
         try:
             return self._reader.read(cell)
         except RulestoreError as fault:
-            return fault
+            return RulestoreError(*fault.problems)  # without the frames that it holds
 
     def _written(self, cell: Any) -> Any:
         if isinstance(cell, RulestoreError):
@@ -139,14 +154,16 @@ class Input:
         kinds: list[Kind] = []
         formulas: dict[int, Node] = {}
         warnings: dict[Problem, list[int]] = {}
+        faults: dict[int, RulestoreError] = {}
         is_empty, is_refused = (np.zeros(len(self._distinct), dtype=bool) for _ in range(2))
         for position, cell in enumerate(self._distinct):
             kinds.append((DEFERRED, BARE))
             try:
                 written = self._written(cell)
-                answer = None if written is None else self._answer(written)
-            except RulestoreError:
-                is_refused[position] = True
+                with hints(are_wanted=len(faults) < _MOST_HINTS):
+                    answer = None if written is None else self._answer(written)
+            except RulestoreError as fault:
+                is_refused[position], faults[position] = True, RulestoreError(*fault.problems)
                 continue
             if answer is None:
                 is_empty[position] = True
@@ -159,7 +176,7 @@ class Input:
                 warnings.setdefault(problem, []).append(position)
         builder = Builder(self.size)
         builder.put_each(slice(None), kinds, self._codes)
-        return _Parsed(builder.finish(), formulas, is_empty[self._codes], is_refused[self._codes], warnings)
+        return _Parsed(builder.finish(), formulas, is_empty[self._codes], is_refused[self._codes], faults, warnings)
 
 
 def _as_numbers(cells: Any) -> Any:
@@ -202,8 +219,20 @@ class Inputs:
     carried: Any = None  # a DataFrame of the columns that answer nothing, on the index that was given
 
 
+def match_headers(
+    session: Session, headers: Sequence[Any], mapping: Mapping[str, str] | None, rules: Sequence[str] | None
+) -> Matching:
+    matcher = Headers(session.program.rules)
+    return matcher.match(headers, mapping, set if rules is None else partial(_readable, session, rules))
+
+
 def read_inputs(
-    session: Session, columns: Any, units: Mapping[str, str], mapping: Mapping[str, str] | None, notation: Notation
+    session: Session,
+    columns: Any,
+    units: Mapping[str, str],
+    mapping: Mapping[str, str] | None,
+    notation: Notation,
+    rules: Sequence[str] | None = None,
 ) -> Inputs:
     """A DataFrame may hold other columns, such as identifiers. In a mapping, one that matches nothing is a typo."""
     if hasattr(columns, "column_names") and hasattr(columns, "to_pydict"):  # an Arrow table
@@ -211,13 +240,14 @@ def read_inputs(
     if not hasattr(columns, "items"):
         raise error(f"the columns are a mapping or a DataFrame, not a {type(columns).__name__}")
     given, is_frame = list(columns.items()), hasattr(columns, "iloc")
-    matching = Headers(session.program.rules).match([header for header, _ in given], mapping)
+    matching = match_headers(session, [header for header, _ in given], mapping, rules)
     others = sorted(set(range(len(given))) - {each.position for each in matching.matches})
-    for position in others if not (is_frame and matching.matches) else ():
+    unmatched = sorted(set(others) - {each.position for each in matching.unread})
+    for position in unmatched if not (is_frame and len(unmatched) < len(given)) else ():
         if (mapping or {}).get(header := given[position][0]) != "":
             doubts = [each for each in matching.warnings if f"'{header}' fits" in each.message]
             raise RulestoreError(*doubts) if doubts else _unmatched(session, header)
-    by_header = {each.header: each.rule for each in matching.matches}
+    by_header = {each.header: each.rule for each in (*matching.unread, *matching.matches)}
     unit_of = {by_header.get(name) or answered_rule(session.base, name): unit for name, unit in units.items()}
     for rule in unit_of.keys() - set(by_header.values()):
         raise error("it is given a unit, but no column", rule=rule)
@@ -228,7 +258,27 @@ def read_inputs(
     sizes = {each.size for each in inputs} or {len(columns) if is_frame else len(given[0][1]) if given else 0}
     if len(sizes) > 1:
         raise error(f"the columns differ in length: {', '.join(map(str, sorted(sizes)))}")
+    if rules is not None and (idle := _refused_and_unread(session, rules, inputs)):
+        inputs = [each for each in inputs if each.rule not in idle]
+        message = "some cells of its column are no answers, and are passed over since the results cannot read it"
+        noted = (Problem(message, rule, code="column") for rule in sorted(idle))
+        matching = replace(matching, warnings=(*matching.warnings, *noted))
     return Inputs(inputs, sizes.pop(), matching, columns.iloc[:, others] if is_frame else None)
+
+
+def _refused_and_unread(session: Session, rules: Sequence[str], inputs: Sequence[Input]) -> set[str]:
+    refused = {each.rule for each in inputs if each.is_unreadable.any()}
+    if not refused or any(each.has_formulas for each in inputs):
+        return set()
+    return refused - _readable(session, rules, [each.rule for each in inputs], refused)
+
+
+def _readable(
+    session: Session, rules: Sequence[str], free: Collection[str], among: Collection[str] | None = None
+) -> set[str]:
+    from .readable_answers import readable_answers  # which loads the analysis
+
+    return readable_answers(session, rules, free, free if among is None else among)
 
 
 def _unmatched(session: Session, header: Any) -> RulestoreError:
@@ -239,7 +289,7 @@ def _unmatched(session: Session, header: Any) -> RulestoreError:
     return error("two columns answer it", rule=rule)
 
 
-def _as_cells(cells: Any, rule: str) -> Any:
+def as_cells(cells: Any, rule: str) -> Any:
     """An array of numbers, or a list."""
     if isinstance(cells, (str, bytes, Mapping)) or not hasattr(cells, "__len__") or getattr(cells, "ndim", 1) != 1:
         raise error("a column is a list or an array, with a cell for each row", rule=rule)

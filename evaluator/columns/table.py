@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from html import escape
 from typing import Any
 
@@ -58,6 +60,7 @@ class Table(Mapping[str, Results]):
     _inputs: Inputs
     fallback_rows: int  # how many went through the scalar engine, and did not fail there
     row_warnings: list[RowWarning]
+    defaults: Mapping[str, int] | None = None  # if asked for: each unanswered input that was read, and by how many rows
 
     @property
     def rows(self) -> int:
@@ -128,20 +131,21 @@ class Table(Mapping[str, Results]):
         return f"<table><tr>{head}</tr>{body}</table><p>{self.rows:,} rows</p>"
 
 
-def evaluate_batch(session: Session, inputs: Inputs, rules: Sequence[str]) -> Table:
-    batch = _Batch(session, inputs, rules)
+def evaluate_batch(session: Session, inputs: Inputs, rules: Sequence[str], *, notes_defaults: bool = False) -> Table:
+    batch = _Batch(session, inputs, rules, notes_defaults)
     with np.errstate(all="ignore"):
         batch.compute_on_columns()
     fallback_rows = batch.compute_deferred()
     results = {
         rule: _results(builder.finish(), inputs.size, batch.errors[rule]) for rule, builder in batch.builders.items()
     }
-    return Table(results, replace(inputs, columns=[]), fallback_rows, batch.warnings.counted())
+    return Table(results, replace(inputs, columns=[]), fallback_rows, batch.warnings.counted(), batch.defaults())
 
 
 class _Batch:
-    def __init__(self, session: Session, inputs: Inputs, rules: Sequence[str]) -> None:
-        self._session, self._inputs = session, inputs.columns
+    def __init__(self, session: Session, inputs: Inputs, rules: Sequence[str], notes_defaults: bool) -> None:
+        self._session, self._inputs, self._notes_defaults = session, inputs.columns, notes_defaults
+        self._unanswered: dict[str, Any] = defaultdict(lambda: np.zeros(inputs.size, dtype=bool))
         self._questions = {rule: session.question(rule).node for rule in rules}
         self._size = inputs.size
         self._is_deferred = {rule: np.ones(inputs.size, dtype=bool) for rule in self._questions}
@@ -150,10 +154,7 @@ class _Batch:
         self.warnings = WarningCounter()
 
     def compute_on_columns(self) -> None:
-        # A row with an answer that cannot be read is an error, whether or not anything needs that answer.
-        is_readable = np.ones(self._size, dtype=bool)
-        for each in self._inputs:
-            is_readable &= ~each.is_unreadable
+        is_readable = self._refuse_the_unreadable()
         for each in self._inputs:
             for problem, rows in each.warnings():
                 self.warnings.add(problem, rows[is_readable[rows]])
@@ -161,9 +162,32 @@ class _Batch:
         pending = [rows[at : at + _CHUNK_ROWS] for rows in groups for at in range(0, len(rows), _CHUNK_ROWS)]
         for rows in pending:
             chunk = _Chunk(self._session, self._inputs, rows)
+            chunk.world.notes_defaults = self._notes_defaults
             parts = grouping.by_gates(rows, map(chunk.closed_rows, self._questions.values()))
             pending += parts if len(parts) > 1 else grouping.for_another_pass(self._inputs, rows, self._compute(chunk))
             chunk.world.clear()
+
+    def defaults(self) -> dict[str, int] | None:
+        """The most useful questions first."""
+        if not self._notes_defaults:
+            return None
+        program = self._session.program
+        counts = {rule: int(rows.sum()) for rule, rows in self._unanswered.items() if rule in program.rules}
+        flags = sum(program.cells.flag_table.bit(rule) for rule, count in counts.items() if count)
+        return {rule: counts[rule] for rule in program.missing_and_warnings(flags)[0]}
+
+    def _refuse_the_unreadable(self) -> Any:
+        """A row with such an answer is an error, whether or not it needs that answer. Gives the other rows."""
+        is_readable, worded = np.ones(self._size, dtype=bool), cache(one_line)
+        for each in self._inputs:
+            rows = np.flatnonzero(each.is_unreadable & is_readable)
+            is_readable[rows] = False
+            errors = dict(zip(rows.tolist(), map(worded, each.faults(rows)), strict=True))
+            for rule in self._questions if errors else ():
+                self.errors[rule] |= errors
+                self._is_deferred[rule][rows] = False
+                self.builders[rule].put_each(rows, [(DEFERRED, BARE)], np.zeros(len(rows), dtype=np.intp))
+        return is_readable
 
     def _compute(self, chunk: _Chunk) -> Codes:
         """Gives the rows that it defers."""
@@ -179,9 +203,15 @@ class _Batch:
             self._is_deferred[rule][rows] = is_left
             is_unfinished |= is_left
             for flags, these in column.warned:
-                for problem in program.missing_and_warnings(flags)[1]:
-                    self.warnings.add(problem, rows[these & ~is_left])
+                missing, problems = program.missing_and_warnings(flags)
+                self._note(missing, problems, rows[these & ~is_left])
         return rows[is_unfinished]
+
+    def _note(self, missing: Sequence[str], problems: Sequence[Problem], rows: Any) -> None:
+        for problem in problems:
+            self.warnings.add(problem, rows)
+        for rule in missing if self._notes_defaults else ():
+            self._unanswered[rule][rows] = True
 
     def compute_deferred(self) -> int:
         """Gives the number of rows that needed it, and did not fail."""
@@ -196,8 +226,8 @@ class _Batch:
                 try:
                     if refusal:
                         raise RulestoreError(*refusal.problems)
-                    for problem in scalar.evaluate(rule).warnings:
-                        self.warnings.add(problem, [row])
+                    result = scalar.evaluate(rule)
+                    self._note(result.missing, result.warnings, [row])
                     payload, unit, _ = single(scalar.run(scalar.question(rule)))
                 except RulestoreError as fault:
                     self.errors[rule][row], payload, unit = one_line(fault), DEFERRED, BARE

@@ -30,6 +30,7 @@ class ColumnWorld:
 
     def __init__(self, compute: Callable[[Cell, ColumnWorld], Column], outer: ColumnWorld | None = None) -> None:
         self._compute, self._outer = compute, outer
+        self.notes_defaults: bool = outer.notes_defaults if outer else False
         self._root: ColumnWorld = outer._root if outer else self
         self._depth: int = outer._depth + 1 if outer else 0
         self._bits: dict[Cell, int] = outer._bits if outer else {}

@@ -108,11 +108,31 @@ class Rule:
             return self._own_type
         # What is left has no value but `non`, which bases also write for "no date" or "no text".
         used, rule, inferred = self._usage.types, self._written, self._rules._base.facts[self.name].type
-        is_refused = inferred == "boolean" and any(node.origin == "non" for node, _ in walk(rule.body))
+        is_refused = inferred == "boolean" and self._can_be_no
         kinds = used - {"boolean", *(["number"] if is_refused else [])}
         if kinds:
             return min(kinds) if len(kinds) == 1 else None
-        return "boolean" if used or rule.written.get("question") else inferred
+        if used or not rule.written.get("question"):
+            return "boolean" if used else self._suggested_type or inferred
+        return self._suggested_type or ("boolean" if self._can_be_no or self.children else None)
+
+    @property
+    def _can_be_no(self) -> bool:
+        return any(node.origin == "non" for node, _ in walk(self._written.body))
+
+    @cached_property
+    def _suggested_type(self) -> str | None:
+        """For an input: that of the rules which get its value, or else what its other uses hint at."""
+        if not self.is_input or self._rules._kinds.of(self.name).type:
+            return None
+        receivers = list(map(self._rules.find, self._usage.aliases[1:]))
+        kinds = {kind for each in receivers if (kind := each._own_type)}
+        if not kinds and (self._can_be_no or self.children):
+            return None
+        if not kinds and ("boolean" in self._usage.hints or any(each._can_be_no for each in receivers)):
+            return "boolean"
+        kinds = kinds or set(self._usage.hints)
+        return min(kinds) if len(kinds) == 1 else None
 
     @property
     def is_typed(self) -> bool:

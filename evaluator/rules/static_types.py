@@ -16,7 +16,7 @@ from rulestore.importer.syntax.units import PLURALS_ALIKE
 
 _PASS_THROUGH = frozenset({"multiplier", "divisor", "or zero", "like", "adopt", "window", "relief"})
 _TESTS = frozenset({"undefined", "not", "among", "truth", "refused", "exactly"})
-_NOUNS = {"number": "a number", "string": "a text", "date": "a date", "boolean": "a condition"}
+NOUNS = {"number": "a number", "string": "a text", "date": "a date", "boolean": "a condition"}
 
 
 class Kind(NamedTuple):
@@ -145,7 +145,7 @@ class _Reader:
         is_plain, sign = sign.startswith("plain "), sign.removeprefix("plain ")
         if sign in ("=", "!=", "<", "<=", ">", ">="):
             if left.type and right.type and left.type != right.type:
-                self.report("type", f"{_NOUNS[left.type]} is compared with {_NOUNS[right.type]}", line)
+                self.report("type", f"{NOUNS[left.type]} is compared with {NOUNS[right.type]}", line)
             self.align(left, right, line)
             return _BOOLEAN
         if sign in "+-" and "date" in (left.type, right.type):
@@ -186,7 +186,7 @@ class _Reader:
     def need(self, wanted: str, where: str, line: int, *kinds: Kind) -> None:
         for kind in kinds:
             if kind.type not in (None, wanted):
-                self.report("type", f"{_NOUNS[kind.type or wanted]} is used as {_NOUNS[wanted]} {where}", line)
+                self.report("type", f"{NOUNS[kind.type or wanted]} is used as {NOUNS[wanted]} {where}", line)
 
     def scale(self, shape: str, args: list[Kind], line: int) -> Kind:
         base, multiplier = args[:2]

@@ -11,84 +11,107 @@ from rulestore.importer.nodes import Mark, Node, Op
 
 _PASSES_ON = frozenset({"like", "adopt", "window"})
 _AS_CONDITION = frozenset({"truth", "exactly"})
-_AS_ANYTHING = frozenset({"undefined", "not", "text", "refused", "field"})
-_SAME = "same"  # the value becomes that of the rule that reads it
+_AS_ANYTHING = frozenset({"undefined", "not", "refused", "field"})
+_SAME = "same"  # the value becomes that of another rule
 _MOST_ALIASES = 50
 
 
 class Usage(NamedTuple):
     types: frozenset[str]  # those that its readers take it for
     texts: tuple[str, ...]  # those that it is compared with
-    aliases: tuple[str, ...]  # itself, and the rules that hand its value on
+    aliases: tuple[str, ...]  # itself, and the rules that its value is handed to
+    hints: frozenset[str]  # the types suggested by uses that would take any, such as printing it
 
 
 class _Use(NamedTuple):
     type: str | None
     text: str | None = None
+    hint: str | None = None
+    receiver: str | None = None  # for `_SAME`
 
 
 def usage_of(base: RuleBase, name: str) -> Usage:
-    """A rule that only hands the value on, as in `b: a`, brings its own uses."""
+    """A rule that gets the value brings its own uses: `b` in `b: a`, in `contexte: {b: a}`, or if `a` replaces it."""
     uses: dict[_Use, None] = {}
     aliases = [name]
     for alias in aliases:
-        if any(each.disables for each in base.rules[alias].replacements):
-            uses[_Use("boolean")] = None
-        for user in sorted(base.users(alias)):
-            for use in _uses_in(base, user, alias):
-                if use.type != _SAME:
-                    uses[use] = None
-                elif user not in aliases and len(aliases) < _MOST_ALIASES:
-                    aliases.append(user)
+        found = [use for user in sorted(base.users(alias)) for use in _uses_in(base, user, alias)]
+        for each in base.rules[alias].replacements:
+            receiver = None if each.substitute else base.links[alias][each.target.data]
+            found.append(_Use("boolean") if each.disables else _Use(receiver and _SAME, receiver=receiver))
+        for use in found:
+            if use.receiver is None:
+                uses[use] = None
+            elif use.receiver not in aliases and len(aliases) < _MOST_ALIASES:
+                aliases.append(use.receiver)
     texts = tuple(use.text for use in uses if use.text is not None)
-    return Usage(frozenset(use.type for use in uses if use.type), texts, tuple(aliases))
+    types, hints = (frozenset(filter(None, (getattr(use, key) for use in uses))) for key in ("type", "hint"))
+    return Usage(types, texts, tuple(aliases), hints)
 
 
 def _uses_in(base: RuleBase, user: str, name: str) -> Iterator[_Use]:
-    links, pending = base.links[user], [(base.rules[user].body, _Use(_SAME))]
+    links, pending = base.links[user], [(base.rules[user].body, _Use(_SAME, receiver=user))]
     while pending:
         node, use = pending.pop()
         if node.op is Op.NAME and links[node.data] == name:
             yield use
-        pending += [(arg, _use_of(base, user, node, at) or use) for at, arg in reversed(list(enumerate(node.args)))]
+        pending += [(arg, _use_of(base, user, node, at, use)) for at, arg in reversed(list(enumerate(node.args)))]
 
 
-def _use_of(base: RuleBase, user: str, node: Node, at: int) -> _Use | None:
-    """What a node does with one of its arguments. None if it hands it on."""
+def _use_of(base: RuleBase, user: str, node: Node, at: int, outer: _Use) -> _Use:
+    """What a node does with one of its arguments. `outer` is what is done with the node."""
     match node.op, node.data:
         case Op.OPERATION, signs:
             sign = signs[max(at - 1, 0)].removeprefix("plain ")
             other = node.args[1 - at] if len(node.args) == 2 else node
             if sign in ("=", "!=", "<", "<=", ">", ">="):
                 return _compared_with(base, user, other, is_equality=sign in ("=", "!="))
-            # Dates are subtracted, and moved, too.
-            return _Use(None if sign in "+-" and _type_of(base, user, other) == "date" else "number")
+            return _term(base, user, node, at, outer) if sign in ("+", "-") else _Use("number")
         case Op.AGGREGATE, kind:
             return _Use("boolean" if kind in ("all", "any") else "number")
         case Op.CASES, _:
-            return None if at % 2 else _Use("boolean")
+            return outer if at % 2 else _Use("boolean")
         case Op.IF | Op.GUARD, _:
-            return None if at else _Use("boolean")
+            return outer if at else _Use("boolean")
         case Op.CALL, ("duration", _):
             return _Use("date")
+        case Op.CALL, ("text", _):
+            return _Use(None, hint="string")
         case Op.CALL, (function, _) if function in _PASSES_ON:
-            return _Use("date" if function == "window" else None) if at else None
+            return _Use("date" if function == "window" else None) if at else outer
         case Op.CALL, (function, _):
-            is_anything = function in _AS_ANYTHING or (function.startswith("round") and at == 1)
-            return _Use("boolean" if function in _AS_CONDITION else None if is_anything else "number")
+            if function.startswith("round") and at == 1:  # `oui`, or a number of decimals
+                return _Use(None, hint="boolean")
+            return _Use("boolean" if function in _AS_CONDITION else None if function in _AS_ANYTHING else "number")
         case Op.SCALE | Op.BOUND | Op.FIXED_POINT, _:
             return _Use("number")
         case Op.INAPPLICABLE, _:
             return _Use(None)
-    return _Use(None) if at and node.op in (Op.CONTEXT, Op.CUMULATIVE) else None
+        case Op.CONTEXT | Op.CUMULATIVE, _ if at:
+            key = node.args[at - 1]
+            return _Use(_SAME, receiver=base.links[user][key.data]) if key.op is Op.KEY else _Use(None)
+    return outer
+
+
+def _term(base: RuleBase, user: str, node: Node, at: int, outer: _Use) -> _Use:
+    """A date is moved by a number, and one date is subtracted from another."""
+    others = [_type_of(base, user, arg) for place, arg in enumerate(node.args) if place != at]
+    is_subtracted = at > 0 and node.data[at - 1].endswith("-")
+    gives_a_date = outer.type == "date"
+    if "date" not in others:
+        is_moved = gives_a_date and not is_subtracted and (at == 0 or set(others) == {"number"})
+        return _Use("date" if is_moved else "number")
+    if at == 0 and node.data[others.index("date")].endswith("-"):
+        return _Use("date")
+    return _Use("number") if gives_a_date or not is_subtracted else _Use("date" if outer.type == "number" else None)
 
 
 def _compared_with(base: RuleBase, user: str, other: Node, *, is_equality: bool) -> _Use:
     value = other.data[0] if other.op is Op.CONSTANT else None
     if isinstance(value, str):
         return _Use("string", value)
-    if isinstance(value, Mark):
-        return _Use("boolean" if value is Mark.YES else None)  # `= non` also asks "is there none?"
+    if isinstance(value, Mark):  # `= non` also asks "is there none?"
+        return _Use("boolean") if value is Mark.YES else _Use(None, hint="boolean")
     kind = _type_of(base, user, other)
     return _Use(kind if kind != "boolean" else None) if is_equality else _Use("date" if kind == "date" else "number")
 
@@ -98,4 +121,6 @@ def _type_of(base: RuleBase, user: str, node: Node) -> str | None:
         return base.facts[base.links[user][node.data]].type
     if node.op is Op.CONSTANT:
         return "date" if isinstance(node.data[0], date) else "number" if isinstance(node.data[0], float) else None
-    return "number"
+    if node.op is Op.OPERATION and set(node.data) <= {"+", "-"}:
+        return "date" if [_type_of(base, user, arg) for arg in node.args].count("date") == 1 else "number"
+    return "date" if node.op is Op.CALL and node.data[0] == "today" else "number"

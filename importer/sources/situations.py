@@ -1,14 +1,14 @@
-"""Situation files: one situation, several by name, and the migrations that mend them."""
+"""Situation files: one situation, or several by name."""
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from rulestore.importer.errors import error
-from rulestore.importer.text import tidy, typed_name
+from rulestore.importer.text import typed_name
 
 from .documents import Table, line_of, parse_documents, parse_mapping, read_bytes
 from .trees import DISK, StrPath
@@ -55,7 +55,7 @@ class Situation(Table):
 
 
 def read_situation(path: StrPath, rules: Container[str] = ()) -> Situation:
-    situation = _unwrapped(_read(path), str(path), rules)
+    situation = _unwrapped(read_table(path), str(path), rules)
     if situation and all(_is_persona(name, each, rules) for name, each in situation.items()):
         hint = "Give a file with the answers of one of them."
         raise error("this file holds several named situations", file=str(path), hint=hint)
@@ -111,7 +111,7 @@ def named_situations(
     return found
 
 
-def _read(path: StrPath) -> Table:
+def read_table(path: StrPath) -> Table:
     return parse_mapping(read_bytes(DISK.existing(path) or Path(path), str(path)), str(path))
 
 
@@ -131,77 +131,3 @@ def _unwrapped(data: Mapping[str, Any], file: str, rules: Container[str]) -> Sit
 
 def _names_a_rule(answers: Mapping[str, Any] | None, rules: Container[str]) -> bool:
     return any(key in rules for key in answers or ())
-
-
-class Migration:
-    """The ecosystem's `keysToMigrate` and `valuesToMigrate`. A target of '' drops the answer; renames do not chain."""
-
-    def __init__(self, given: StrPath | Mapping[str, Any]) -> None:
-        """From a file, or from its content."""
-        table, path = (given, "the migration") if isinstance(given, Mapping) else (_read(given), given)
-        keys, values = (table.get(name) or {} for name in ("keysToMigrate", "valuesToMigrate"))
-        is_shaped = isinstance(keys, Mapping) and isinstance(values, Mapping)
-        if not table or table.keys() - {"keysToMigrate", "valuesToMigrate"} or not is_shaped:
-            raise error("expected the mappings 'keysToMigrate' and 'valuesToMigrate'", file=str(path))
-        for name, changes in values.items():
-            if not isinstance(changes, Mapping):
-                raise error(f"expected old and new values under '{name}'", file=str(path), line=line_of(values, name))
-        self._keys = {typed_name(old): tidy(str(new or "")) for old, new in keys.items()}
-        self._values = {
-            typed_name(name): {_bare(old): new for old, new in each.items()} for name, each in values.items()
-        }
-
-    def to_json(self) -> dict[str, Any]:
-        return {"keysToMigrate": dict(self._keys), "valuesToMigrate": {k: dict(v) for k, v in self._values.items()}}
-
-    def without(self, *earlier: Migration) -> Migration:
-        """The instructions that none of these has. A base's file usually grows from one release to the next."""
-        done = {instruction for each in earlier for instruction in each._instructions()}
-        keys = {old: new for old, new in self._keys.items() if (old, None, new) not in done}
-        values = {
-            name: kept
-            for name, changes in self._values.items()
-            if (kept := {old: new for old, new in changes.items() if (name, old, str(new)) not in done})
-        }
-        return Migration({"keysToMigrate": keys, "valuesToMigrate": values})
-
-    def __bool__(self) -> bool:
-        return bool(self._instructions())
-
-    def _instructions(self) -> list[tuple[str, str | None, str]]:
-        values = [(name, old, str(new)) for name, changes in self._values.items() for old, new in changes.items()]
-        return [*((old, None, new) for old, new in self._keys.items()), *values]
-
-    def _changes(self, old_name: str, name: str) -> Mapping[str, Any]:
-        """Those under the rule's name; or, as in @publicodes/tools, under the first key that is a part of it."""
-        own = self._values.get(name, {}) | self._values.get(old_name, {})
-        return own or next((changes for key, changes in self._values.items() if key in old_name), {})
-
-    def rename(self, rules: Iterable[str]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(filter(None, (self._keys.get(rule, rule) for rule in rules))))
-
-    def apply(self, situation: Mapping[str, Any]) -> dict[str, Any]:
-        migrated: dict[str, Any] = {}
-        for key, answer in situation.items():
-            old_name = typed_name(key)
-            name = self._keys.get(old_name, key)
-            changes = self._changes(old_name, typed_name(name))
-            plain = answer.get("valeur", answer.get("nodeValue")) if isinstance(answer, Mapping) else answer
-            if _bare(plain) in changes:
-                answer = _written(changes[_bare(plain)])
-            # An answer already given under the new name is the more recent one.
-            if name and answer is not None and (name == key or name not in situation or typed_name(name) in self._keys):
-                migrated[name] = answer
-        return migrated
-
-
-def _bare(value: Any) -> str:
-    return (
-        ("oui" if value else "non") if isinstance(value, bool) else tidy(str(value)).removeprefix("'").removesuffix("'")
-    )
-
-
-def _written(value: Any) -> Any:
-    if not isinstance(value, str) or value in ("oui", "non"):
-        return value
-    return f"'{_bare(value)}'" if value else None

@@ -13,7 +13,7 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedInput
 
 from rulestore.importer import limits, nodes
-from rulestore.importer.errors import RulestoreError, error, shorten
+from rulestore.importer.errors import RulestoreError, error, shorten, wants_hints
 from rulestore.importer.nodes import Mark, Node, Op, call, constant
 from rulestore.importer.text import tidy
 
@@ -131,7 +131,7 @@ def _syntax_error(text: str, position: int | None) -> RulestoreError:
 
 
 def _mend(text: str) -> str:
-    if len(text) < 500:
+    if len(text) < 500 and wants_hints():
         mended, reasons = text, list[str]()
         for mistake, replacement, reason in (
             *_COMMON_MISTAKES,

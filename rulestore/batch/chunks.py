@@ -27,11 +27,12 @@ class Chunk:
 
 
 class Formatted(NamedTuple):
-    """A workbook's number whose format changes what people read: a percentage, or a code with leading zeros."""
+    """A workbook's number whose format changes what people read: an amount with a unit, some hours, a code."""
 
     value: float
     format: str
-    text: str
+    text: str  # for a file that has no formats
+    read: Any  # the cell for the engine
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ def as_text(value: Any, decimal: str = ".") -> str:
     if isinstance(value, bool):
         return "oui" if value else "non"
     if isinstance(value, Formatted):
-        return value.text.replace(".", decimal)
+        return value.text.replace(".", decimal, value.text.lstrip("-")[:1].isdigit())
     if isinstance(value, float):
         return repr(value).removesuffix(".0").replace(".", decimal) if value == value else ""
     if isinstance(value, datetime) and value.time() == time() and not value.tzinfo:

@@ -16,9 +16,9 @@ from rulestore.importer.errors import error
 from rulestore.processes import leave_with_parent
 
 from .chunks import Chunk
-from .job import Cells, Job, Outcome, run_chunk
+from .job import Columns, Job, Outcome, run_chunk
 
-Work = Iterable[tuple[Chunk, Cells]]
+Work = Iterable[tuple[Chunk, Columns]]
 Done = Generator[tuple[Chunk, Outcome], None, None]
 
 _AHEAD = 2  # chunks for each worker, which bounds the memory
@@ -60,7 +60,7 @@ def _close_our_ends(pool: Any) -> None:
         pool._call_queue._reader.close()  # noqa: SLF001
 
 
-def _submit(pool: ProcessPoolExecutor, columns: Cells) -> Any:
+def _submit(pool: ProcessPoolExecutor, columns: Columns) -> Any:
     with _interrupts_held():
         return pool.submit(_run_in_worker, columns)
 
@@ -97,7 +97,7 @@ def run_on_cluster(job: Job, work: Work, address: str) -> Done:
             # Tasks, not scattered data: the scheduler can run a task again when its worker dies.
             shared = client.submit(_same, job, key=f"rulestore-job-{job.key}")
 
-            def submit(columns: Cells) -> Any:
+            def submit(columns: Columns) -> Any:
                 return client.submit(_run_on_cluster, shared, _Sealed(columns), pure=False)
 
             yield from _in_order(work, submit, lambda: _AHEAD * max(sum(client.nthreads().values()), 1))
@@ -106,7 +106,7 @@ def run_on_cluster(job: Job, work: Work, address: str) -> Done:
         raise error(f"the cluster at {address} failed: {fault}", hint=hint) from None
 
 
-def _in_order(work: Work, submit: Callable[[Cells], Any], room: Callable[[], int]) -> Done:
+def _in_order(work: Work, submit: Callable[[Columns], Any], room: Callable[[], int]) -> Done:
     pending: deque[tuple[Chunk, Any]] = deque()
     for chunk, columns in work:
         pending.append((chunk, submit(columns)))
@@ -119,7 +119,7 @@ def _in_order(work: Work, submit: Callable[[Cells], Any], room: Callable[[], int
 class _Sealed:
     """Keeps Dask from searching every cell for the name of a task."""
 
-    def __init__(self, columns: Cells) -> None:
+    def __init__(self, columns: Columns) -> None:
         self.columns = columns
 
 
@@ -137,5 +137,5 @@ def _start_worker(job: Job) -> None:
     _job.append(job)
 
 
-def _run_in_worker(columns: Cells) -> Outcome:
+def _run_in_worker(columns: Columns) -> Outcome:
     return run_chunk(_job[0], columns)

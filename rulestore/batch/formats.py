@@ -11,9 +11,10 @@ from rulestore.importer.sources.trees import DISK
 
 from .chunks import Reading, Sink, Source
 
-# By suffix: the module, and what its Source and Sink classes start with.
-_CSV = ("csv_files", "Csv")
-_FORMATS = dict.fromkeys((".parquet", ".pq"), ("parquet_files", "Parquet")) | {".xlsx": ("workbook_files", "Workbook")}
+# By suffix: the modules of its Source and Sink classes, and what their names start with.
+_CSV = ("csv_files", "csv_files", "Csv")
+_FORMATS = dict.fromkeys((".parquet", ".pq"), ("parquet_files", "parquet_files", "Parquet"))
+_FORMATS |= {".xlsx": ("workbooks.source", "workbooks.sink", "Workbook")}
 _ONLY_READ = {".xlsm": _FORMATS[".xlsx"]}
 _NOT_WRITTEN = (*_ONLY_READ, ".xls", ".xlsb", ".ods")
 
@@ -40,5 +41,5 @@ def sink_for(output: str) -> type[Sink]:
     return found
 
 
-def _class(chosen: tuple[str, str], role: str) -> Any:
-    return getattr(import_module(f"{__package__}.{chosen[0]}"), chosen[1] + role)
+def _class(chosen: tuple[str, str, str], role: str) -> Any:
+    return getattr(import_module(f"{__package__}.{chosen[role == 'Sink']}"), chosen[2] + role)

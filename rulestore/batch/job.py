@@ -4,39 +4,51 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rulestore import Engine
 from rulestore.evaluator.answers.headers import Match
 from rulestore.evaluator.answers.typed_text import Notation
 from rulestore.evaluator.columns.table import Results
 from rulestore.evaluator.columns.warnings import RowWarning
-from rulestore.populations.comparing import compute
+from rulestore.importer.errors import Problem
+from rulestore.populations.column_plan import Cells, compute
 
-Cells = Mapping[int, Any]  # the columns that answer a rule, by their position in the file
+Columns = Sequence[Cells]  # for each engine, the columns that answer a rule
 
 
 class Outcome(NamedTuple):
     sides: list[list[Results]]  # for each engine, for each rule
     fallback_rows: int
     warnings: list[list[RowWarning]]  # for each engine
+    defaults: list[Mapping[str, int]]  # likewise
+    column_warnings: list[Problem]
 
 
 class Job:
-    """Engines travel by pickle, so a worker needs neither the store nor the files."""
+    """Engines travel by pickle, so a worker needs neither the store nor the files. Each has its matches and rules."""
 
     def __init__(
-        self, engines: Sequence[Engine], matches: Sequence[Sequence[Match]], rules: Sequence[str], notation: Notation
+        self,
+        engines: Sequence[Engine],
+        matches: Sequence[Sequence[Match]],
+        rules: Sequence[Sequence[str]],
+        notation: Notation,
     ) -> None:
         self.engines, self.matches, self.rules, self.notation = engines, matches, rules, notation
-        self.positions = sorted({each.position for side in matches for each in side})
         self.key = uuid.uuid4().hex
 
 
-def run_chunk(job: Job, cells: Cells) -> Outcome:
+def run_chunk(job: Job, columns: Columns) -> Outcome:
+    each_side = zip(job.engines, job.matches, columns, job.rules, strict=True)
     tables = [
-        compute(engine.copy(), side, cells, job.rules, job.notation)
-        for engine, side in zip(job.engines, job.matches, strict=True)
+        compute(engine.copy(), matches, cells, rules, job.notation, defaults=True)
+        for engine, matches, cells, rules in each_side
     ]
-    sides = [[table[rule] for rule in job.rules] for table in tables]
-    return Outcome(sides, max(table.fallback_rows for table in tables), [table.row_warnings for table in tables])
+    return Outcome(
+        [[table[rule] for rule in rules] for table, rules in zip(tables, job.rules, strict=True)],
+        max(table.fallback_rows for table in tables),
+        [table.row_warnings for table in tables],
+        [table.defaults or {} for table in tables],
+        [each for table in tables for each in table.warnings if each.code == "column"],
+    )

@@ -5,25 +5,29 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
 from rulestore import Engine, Problem, compare
 from rulestore.atomic_files import whole_file
+from rulestore.comparison import side_by_side
 from rulestore.evaluator.answers.headers import Headers, Match
-from rulestore.evaluator.answers.typed_text import Notation
+from rulestore.evaluator.answers.typed_text import DecimalSigns, Notation, PartOfColumn
 from rulestore.importer.errors import error
 from rulestore.importer.sources.trees import StrPath
 from rulestore.importer.text import fold
-from rulestore.populations.comparing import Effects, PopulationReader, match_sides
+from rulestore.populations.column_plan import ColumnPlan, asked_of_each
+from rulestore.populations.comparing import Effects, PopulationReader
 from rulestore.populations.statistics import effect_on
 
 from . import executors
 from .chunks import Chunk, Reading, Source
 from .formats import open_source, sink_for
-from .job import Cells, Job, run_chunk
+from .job import Columns, Job, run_chunk
 from .tally import RuleTally, Tally
+
+_NAME_A_RULE = "Name a rule in a header, as in 'salaire [€/mois]', or give --column."
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class BatchReport:
     rules: tuple[RuleSummary, ...]
     effects: Effects | None  # in a comparison
     warnings: tuple[Problem, ...]
+    passed_through: tuple[str, ...] = ()  # the headers of the columns that answer nothing
+    defaults: Mapping[str, int] = field(default_factory=dict)  # unanswered inputs that were read, and by how many rows
 
     def to_json(self) -> dict[str, Any]:
         rules = [vars(each) | {"statuses": dict(each.statuses)} for each in self.rules]
@@ -53,6 +59,8 @@ class BatchReport:
             data |= {"largest_gain": effect.largest_rise, "largest_loss": effect.largest_fall}
         lists = {
             "columns": [each.to_json() for each in self.matches],
+            "passed_through": list(self.passed_through),
+            "defaults": [{"rule": rule, "rows": rows} for rule, rows in self.defaults.items()],
             "warnings": [each.to_json() for each in self.warnings],
         }
         return {"rows": self.rows, "errors": self.failed, "fallback_rows": self.fallback_rows, "rules": rules, **lists}
@@ -65,6 +73,7 @@ def run_batch(
     rules: Sequence[str],
     *,
     before: Engine | None = None,
+    over: Mapping[str, Any] | None = None,
     mapping: Mapping[str, str] | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
@@ -79,27 +88,36 @@ def run_batch(
     scheduler: str | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> BatchReport:
-    """Compute rules for every row of a file, over the engine's situation. Rows that fail are counted, not raised.
+    """Compute rules for every row of a file, over `over` and the engine's situation.
 
-    With `before`, each rule gets a column for either engine, and one for their difference.
+    Rows that fail are counted, not raised. With `before`, each rule gets a column for either engine, and one for
+    their difference.
     """
     file, sink_class, mapping = os.fspath(file), sink_for(os.fspath(output)), mapping or {}
-    engines = [before, engine] if before else [engine]
     if (weight or by or rank) and not before:
         raise error("weights, groups and ranks are those of a comparison", hint="Give the engine from before too.")
-    rules = _asked(engines, [rules] if isinstance(rules, str) else rules)
+    if before:
+        engines, bridge, notes = side_by_side(compare(before, engine), over)
+    else:
+        engines, bridge, notes = [engine.copy()], None, []
+        engines[0].update_situation(over or {})
+    given = [rules] if isinstance(rules, str) else rules
+    rules = list(dict.fromkeys(engines[0].rules.full_name(engine.rules.full_name(rule)) for rule in given))
+    asked = asked_of_each(engines, bridge, rules)
     source = open_source(file, Reading(_header_test(engines, mapping), decimal, sheet, keep_totals))
-    matches, warnings = match_sides(engines, source.headers, mapping, lambda: compare(engines[0], engine).renamed)
-    if not any(matches):
-        hint = warnings[0].hint if warnings else "Name a rule in a header, as in 'salaire [€/mois]', or give --column."
+    notation = Notation(decimal, source.layout.decimal)
+    plan = ColumnPlan(engines, bridge, source.headers, mapping, asked, notation)
+    if not plan.names_a_rule:
+        hint = next((each.hint for each in plan.warnings), _NAME_A_RULE)
         raise error(f"no column names a rule, among {', '.join(map(repr, source.headers[:10]))}", file=file, hint=hint)
-    job = Job(engines, matches, rules, Notation(decimal, source.layout.decimal))
-    population = PopulationReader(source.headers, weight, by, rank, job.notation)
-    nothing = run_chunk(job, {at: [] for at in job.positions})  # a wrong rule or unit is found before any row is read
-    types = [engine.rules[rule].type if rule in engine.rules else None for rule in rules]
+    job = Job(engines, plan.matches, asked, notation)
+    population = PopulationReader(source.headers, weight, by, rank, notation)
+    # A wrong rule or unit is found before any row is read.
+    nothing = run_chunk(job, plan.cells({at: [] for at in plan.positions or [0]}))
+    types = [engine.rules[rule].type if rule in engine.rules else None for rule in asked[-1]]
     tally = Tally(list(map(RuleTally, rules, types)), set(source.headers), with_units, with_status, decimals)
 
-    done = executors.run(job, _work(source, job, population), jobs, scheduler)
+    done = executors.run(job, _work(source, plan, population), jobs, scheduler)
     with (
         whole_file(output) as partial,
         closing(sink_class(partial, source.headers, source.layout)) as sink,
@@ -116,16 +134,7 @@ def run_batch(
         for each in dict.fromkeys(p for e in engines for p in e.warnings)
         if each.file is None or each.code == "engine"
     ]
-    return _report(tally, source, matches[-1], population if before else None, [*warnings, *own])
-
-
-def _asked(engines: Sequence[Engine], rules: Sequence[str]) -> list[str]:
-    names = list(dict.fromkeys(engines[0].rules.full_name(engines[-1].rules.full_name(rule)) for rule in rules))
-    for side, engine, other in zip(("first", "second"), engines, engines[::-1], strict=False):
-        for rule in names:
-            if rule in other.rules and rule not in engine.rules:
-                raise error(f"the {side} version has no rule '{rule}'", hint="Compare a rule that both have.")
-    return names
+    return _report(tally, source, plan, population if before else None, [*notes, *plan.warnings, *own])
 
 
 def _header_test(engines: Sequence[Engine], mapping: Mapping[str, str]) -> Callable[[str], bool]:
@@ -133,20 +142,24 @@ def _header_test(engines: Sequence[Engine], mapping: Mapping[str, str]) -> Calla
     return cache(lambda cell: len(cell) < 1000 and (fold(cell) in mapped or any(each.fits(cell) for each in headers)))
 
 
-def _work(source: Source, job: Job, population: PopulationReader) -> Iterator[tuple[Chunk, Cells]]:
+def _work(source: Source, plan: ColumnPlan, population: PopulationReader) -> Iterator[tuple[Chunk, Columns]]:
+    positions = plan.positions or [0]  # a column at least, for the number of rows
+    signs = {at: DecimalSigns() for at in (*positions, *population.positions) if at is not None}
     for chunk in source.chunks():
-        cells = {
-            at: source.cells(chunk.columns[at]) for at in (*job.positions, *population.positions) if at is not None
-        }
+        cells = {at: source.cells(chunk.columns[at]) for at in signs}
+        for at in (at for at in signs if isinstance(cells[at], (list, tuple))):
+            cells[at] = PartOfColumn(cells[at])
+            cells[at].decimal_signs = signs[at] = signs[at].beside(DecimalSigns.of(cells[at]))
         chunk.errors = population.add(cells.__getitem__) | chunk.errors
-        yield chunk, {at: cells[at] for at in job.positions}
+        yield chunk, plan.cells({at: cells[at] for at in positions})
 
 
 def _report(
-    tally: Tally, source: Source, matches: Sequence[Match], population: PopulationReader | None, warnings: list[Problem]
+    tally: Tally, source: Source, plan: ColumnPlan, population: PopulationReader | None, warnings: list[Problem]
 ) -> BatchReport:
     counted = sorted(tally.warnings.values(), key=lambda each: -each.rows)
-    warnings = [*warnings, *source.warnings, *(each.summary(f"{source.place} {each.first}") for each in counted)]
+    warnings = [*warnings, *tally.column_warnings, *source.warnings]
+    warnings += [each.summary(f"{source.place} {each.first}") for each in counted]
     if tally.fallback_rows:
         warnings.append(
             Problem(f"{tally.fallback_rows:,} rows were computed one by one, which is slower", code="fallback")
@@ -160,6 +173,17 @@ def _report(
         effects = Effects(each_rule, tally.rows, tally.failed, weight, by, rank, tuple(warnings))
     first_error = tally.first_error and f"{source.place} {tally.first_error[0]}: {tally.first_error[1]}"
     summaries = tuple(RuleSummary(each.rule, each.unit, dict(each.statuses)) for each in tally.rules)
+    matches = {each.position: each for side in plan.matches for each in side}
+    used = {*matches, *(population.positions if population else ())}
     return BatchReport(
-        tally.rows, tally.failed, first_error, tally.fallback_rows, tuple(matches), summaries, effects, tuple(warnings)
+        tally.rows,
+        tally.failed,
+        first_error,
+        tally.fallback_rows,
+        tuple(matches[at] for at in sorted(matches)),
+        summaries,
+        effects,
+        tuple(warnings),
+        tuple(header for at, header in enumerate(source.headers) if at not in used),
+        dict(tally.defaults),
     )

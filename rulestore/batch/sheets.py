@@ -6,7 +6,6 @@ import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from itertools import chain, islice, pairwise
 from typing import Any
 
@@ -24,6 +23,8 @@ Row = tuple[int, Sequence[Any]]  # with its number in the file
 _CELLS_IN_CHUNK = 1_000_000
 _MAY_BE_A_LABEL = re.compile(r"tota|somme|sum\b", re.IGNORECASE)
 _LABEL = re.compile(r"((sous|sub|grand)[- ]?)?tota(l|ls|ux)\b.{0,40}|somme ?:?|sum ?:?|.{1,40} total")
+_STATISTIC = re.compile(r"(moyenne|average|mean|mediane?|min|max|minimum|maximum|nombre|count|ensemble|cumul)\b ?:?")
+_IF_TOTALS = "If it sums up the others, remove it: it is computed as a row."
 _MOST_LINES_NAMED = 5
 
 
@@ -45,6 +46,7 @@ class Sheet(ABC):
     def __init__(self, file: str, reading: Reading) -> None:
         self.file, self.reading = file, reading
         self.warnings: list[Problem] = []
+        self.summaries: dict[int, str] = {}  # the rows whose formulas sum up their columns: "sum" or "other"
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
@@ -81,17 +83,31 @@ class Sheet(ABC):
 
     def _without_totals(self) -> Iterator[Row]:
         """A row is one of totals if it holds nothing but numbers and a label that says so, and is the last or adds
-        up. A last row without a label must add up."""
-        sums, left_out = _Sums(self), []
+        up. A last row without a label must add up. A formula may show it too."""
+        sums, left_out, count = _Sums(self), [], 0
+        have_a_first_cell = True
         for row, following in pairwise(chain(self.rows(), [None])):
             assert row
             line, cells = row
             has_label = any(type(cell) is str and _MAY_BE_A_LABEL.search(cell) for cell in cells)
-            if (has_label or following is None) and sums.is_total(row, is_last=following is None):
+            if self._is_summary(row) or ((has_label or not following) and sums.is_total(row, is_last=not following)):
                 left_out.append(line)
-            else:
-                yield row
+                continue
+            is_named = not is_blank(cells[0])
+            if not following and count > 1 and have_a_first_cell and not is_named and not sums.words(cells):
+                self._warn([line], "the last row alone has no first cell", _IF_TOTALS, "totals")
+            elif not following and count > 1 and _STATISTIC.fullmatch(fold(as_text(cells[0]))):
+                self._warn([line], f"the last row is labelled '{cells[0]}'", _IF_TOTALS, "totals")
+            count, have_a_first_cell = count + 1, have_a_first_cell and is_named
+            yield row
         self._warn(left_out, "left out, as totals", "--keep-totals computes every row.", "totals")
+
+    def _is_summary(self, row: Row) -> bool:
+        """An average of its column may also stand in for one person's missing figure."""
+        if not (kind := self.summaries.get(row[0])):
+            return False
+        labels = [fold(cell) for cell in row[1] if type(cell) is str and cell.strip() and not cell.startswith("#")]
+        return kind == "sum" or all(_STATISTIC.match(each) or _LABEL.fullmatch(each) for each in labels)
 
 
 class _Sums:
@@ -110,14 +126,16 @@ class _Sums:
             for at, cell in enumerate(cells[: len(self._whole)])
             if (number := self._number(cell)) is not None
         }
-        words = [fold(as_text(cell)) for at, cell in enumerate(cells) if at not in numbers and not is_blank(cell)]
-        if words:
+        if words := self.words(cells):
             if len(words) > 1 or not _LABEL.fullmatch(words[0]):
                 return False
             is_plain = not words[0].endswith(" total") or words[0].startswith(("sous", "sub", "grand"))
             return (is_plain and (is_last or not numbers)) or any(self._adding_up(line, numbers))
         # With no label, only the gap where the others have their identifier sets it apart from a row like any other.
         return is_blank(cells[0]) and all(self._adding_up(line, numbers)) and self._count > 2
+
+    def words(self, cells: Sequence[Any]) -> list[str]:
+        return [fold(as_text(cell)) for cell in cells if not is_blank(cell) and self._number(cell) is None]
 
     def _adding_up(self, line: int, numbers: dict[int, float]) -> list[bool]:
         before = self._whole, self._part
@@ -138,6 +156,7 @@ class _Sums:
         return fits or [False]
 
     def _number(self, cell: Any) -> float | None:
-        with suppress(RulestoreError):
+        try:
             return self._notation.number(cell.value if isinstance(cell, Formatted) else cell)
-        return None
+        except RulestoreError:  # as `1,800` is, where most often the sign stands between thousands
+            return float(re.sub(r"[^-\d]", "", cell.partition(" ")[0]) or 0)

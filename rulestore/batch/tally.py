@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
 
 from rulestore.evaluator.columns.table import Results
 from rulestore.evaluator.columns.warnings import RowWarning
+from rulestore.importer.errors import Problem
 from rulestore.populations.comparing import converted
 from rulestore.populations.statistics import Sides, numbers
 
@@ -53,9 +56,13 @@ class Tally:
     fallback_rows: int = 0
     first_error: tuple[int, str] | None = None  # with its line
     warnings: dict[object, RowWarning] = field(default_factory=dict)  # whose `first` is a line
+    column_warnings: dict[Problem, None] = field(default_factory=dict)
+    defaults: Counter[str] = field(default_factory=Counter)
 
     def add(self, chunk: Chunk, outcome: Outcome) -> list[Added]:
         self._count_warnings(chunk, outcome)
+        self.column_warnings |= dict.fromkeys(outcome.column_warnings)
+        self.defaults.update(reduce(or_, map(Counter, reversed(outcome.defaults))))  # on the side that has more
         errors = {row: text for side in outcome.sides[::-1] for each in side[::-1] for row, text in each.errors.items()}
         errors |= chunk.errors
         added: list[Added] = []

@@ -22,6 +22,7 @@ from rulestore.importer.nodes import Op, walk
 from .breaking import Break, find_breaks
 from .displacement import displaced_rules
 from .rename_detection import find_renames
+from .same_question import Doubt, doubts_about
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Changes:
     renamed: dict[str, str]
     displaced: list[str]  # those of the changed that a rename has put under another gate or scope, or at another rank
     settings: dict[str, tuple[Any, Any]]  # the options that differ, by their names in the project file
+    doubts: list[Doubt]  # inputs that seem renamed, and count as removed and added since they may ask something else
 
     @cached_property
     def former(self) -> dict[str, str]:
@@ -119,12 +121,16 @@ class Changes:
         dialects = {"before": self.old.dialect, "after": self.new.dialect}
         settings = {key: {"before": was, "after": now} for key, (was, now) in self.settings.items()}
         breaking = [each._asdict() for each in self.breaking]
+        lists["doubtful"] = [{"from": before, "to": after, "reason": why} for before, after, why in self.doubts]
         return lists | {"dialect": dialects, "settings": settings, "renamed": renamed, "breaking": breaking}
 
 
 def changes_between(old: RuleBase, new: RuleBase, options: tuple[Options, Options] | None = None) -> Changes:
     added, removed = (sorted(name for name in a.rules if name not in b.rules) for a, b in ((new, old), (old, new)))
-    renamed = find_renames(old, new, removed, added)
+    guessed = find_renames(old, new, removed, added)
+    doubts = list(doubts_about(old, new, guessed))
+    doubted = {each.before for each in doubts}
+    renamed = {before: after for before, after in guessed.items() if before not in doubted}
 
     def spelt(name: str) -> str:
         return renamed.get(name, name)
@@ -154,7 +160,7 @@ def changes_between(old: RuleBase, new: RuleBase, options: tuple[Options, Option
     same_logic = sorted(former.keys() - changed - displaced)
     reworded = [name for name in same_logic if is_reworded(old.rules[former[name]], new.rules[name])]
     return Changes(
-        old, new, added, removed, sorted(changed | displaced), reworded, renamed, sorted(displaced), settings
+        old, new, added, removed, sorted(changed | displaced), reworded, renamed, sorted(displaced), settings, doubts
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import signal
 import sys
 from collections.abc import Sequence
@@ -16,6 +17,8 @@ from rulestore import Store
 from rulestore.atomic_files import write_whole
 from rulestore.evaluator.results import show
 from rulestore.importer.errors import error
+from rulestore.importer.names import leaf
+from rulestore.importer.text import fold
 
 from . import options
 from .output import count, dim, emit, say, table, warn
@@ -25,6 +28,8 @@ if TYPE_CHECKING:
     from rulestore.populations.statistics import Effect
 
 _STEPS = 1000
+_MOST_NAMED = 6
+_WORD = re.compile(r"[^\W_]{4,}")
 _MOST_GROUPS_SHOWN = 12
 _STATUSES = ("value", "not_applicable", "undefined", "error")
 
@@ -63,6 +68,7 @@ def _as_mapping(context: click.Context, parameter: click.Parameter, given: tuple
 @click.option("--jobs", type=click.IntRange(1, 256), default=1, metavar="N", help="Use N local processes.")
 @click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
 @options.situation_options
+@options.whole
 @options.engine_options
 @options.at
 @options.with_store
@@ -77,6 +83,7 @@ def batch(
     report: str | None,
     situation_file: str | None,
     answers: dict[str, Any],
+    whole: bool,
     at: str | None,
     today: date | None,
     strict: bool,
@@ -101,9 +108,9 @@ def batch(
         "filter_possibilities": filter_possibilities,
     }
     *before, engine = (
-        options.answer(options.started(store, store.engine_for(side, beside=other, **chosen)), situation_file, answers)
-        for side, other in zip(sides, sides[::-1], strict=True)
+        store.engine_for(side, beside=other, **chosen) for side, other in zip(sides, sides[::-1], strict=True)
     )
+    settings["over"] = options.starting_answers(store, engine, situation_file, answers)
     with click.progressbar(length=_STEPS, label="Computing", file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
         settings["progress"] = lambda share: bar.update(round(share * _STEPS) - bar.pos)
         done = rulestore.run_batch(engine, file, output, rules, before=next(iter(before), None), **settings)
@@ -116,7 +123,7 @@ def batch(
     if as_json:
         emit(done.to_json() | {"output": output})
     else:
-        _print(done, " and ".join(filter(None, (output, report))))
+        _print(done, " and ".join(filter(None, (output, report))), whole)
     if done.failed:
         raise error(
             f"{count(done.failed, 'row')} of {done.rows:,} failed: see the 'error' column",
@@ -125,8 +132,9 @@ def batch(
         )
 
 
-def _print(done: BatchReport, files: str) -> None:
+def _print(done: BatchReport, files: str, whole: bool) -> None:
     say(f"Wrote {count(done.rows, 'row')} to {files}.")
+    _print_columns(done, whole)
     table(
         ("rule", "unit", *(each.replace("_", " ") for each in _STATUSES)),
         ((rule.rule, rule.unit, *(rule.statuses.get(each, 0) for each in _STATUSES)) for rule in done.rules),
@@ -142,6 +150,32 @@ def _print(done: BatchReport, files: str) -> None:
             table((str(done.effects.by), "count", "mean difference"), rows, indent="  ")
         if len(groups) < len(effect.groups):
             say(dim(f"  … and {len(effect.groups) - len(groups):,} groups that move less: --json lists them."))
+
+
+def _print_columns(done: BatchReport, whole: bool) -> None:
+    def some(items: Sequence[str]) -> str:
+        shown = items if whole or len(items) <= _MOST_NAMED + 1 else items[:_MOST_NAMED]
+        return ", ".join(shown) + f" and {len(items) - len(shown):,} more (--all lists them)" * (
+            len(shown) < len(items)
+        )
+
+    read = [
+        each.header if each.by == "name" else f"{each.header} as {each.rule}" + f" [{each.unit}]" * bool(each.unit)
+        for each in sorted(done.matches, key=lambda each: each.by == "name")
+    ]
+    passed = f" Passed through: {some(done.passed_through)}." * bool(done.passed_through)
+    say(f"Read: {some(read) or 'no column'}.{passed}")
+    # An input that a header comes close to is the likeliest to have been meant.
+    words = {word for header in done.passed_through for word in _WORD.findall(fold(header))}
+    columns = {each.rule for each in done.matches}
+    left = sorted(
+        done.defaults, key=lambda rule: (words.isdisjoint(_WORD.findall(fold(leaf(rule)))), rule not in columns)
+    )
+    counts = {
+        rule: f" ({count(rows, 'row')})" * (rows < done.rows - done.failed) for rule, rows in done.defaults.items()
+    }
+    if left:
+        say(f"Not answered, so left to their defaults: {some([rule + counts[rule] for rule in left])}.")
 
 
 def _balance(effect: Effect) -> str:

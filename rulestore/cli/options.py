@@ -178,6 +178,15 @@ def answer(engine: Engine, file: str | None, answers: Mapping[str, Any]) -> Engi
     return engine
 
 
+def starting_answers(store: Store, engine: Engine, file: str | None, answers: Mapping[str, Any]) -> Mapping[str, Any]:
+    """--set, over --situation, over the project's situation. The two sides of a comparison each read them."""
+    from rulestore.importer.sources.situations import gather
+
+    given, project = gather(file, answers, engine.rules), store.project
+    below = project.situation(engine.rules) if project else {}
+    return given.over(below) if given else below
+
+
 def followed(store: Store, rules: Sequence[str]) -> Sequence[str]:
     if not (rules or (store.project and store.project.rules)):
         raise click.UsageError("Give at least one rule.")

@@ -14,7 +14,6 @@ from rulestore import Migration, Problem, RulestoreError, Store
 from rulestore.atomic_files import write_whole
 from rulestore.importer.errors import READING_CODES
 from rulestore.importer.sources.git import ends_of_range
-from rulestore.importer.sources.situations import gather
 from rulestore.yaml_output import write_data
 
 from . import options
@@ -105,7 +104,7 @@ def diff(
         store.engine_for(before, beside=after, **settings),
         store.engine_for(after or (), beside=before, **settings),
     )
-    start = gather(situation_file, answers, new.rules).over(project.situation(new.rules) if project else {})
+    start = options.starting_answers(store, new, situation_file, answers)
     situations: Mapping[str, Mapping[str, Any]] | None = None
     if situations_file:
         situations = rulestore.read_situations(situations_file, new.rules)
@@ -136,6 +135,7 @@ def diff(
         write_whole(report, review.html(before, after or "sources").encode(errors="replace"))
     if write_migration:
         write_data(write_migration, change.migration().to_json())
+        warn(change.migration_warnings())
     if save and review.witnesses is not None:
         rulestore.write_situations(save, named := review.witnesses.situations())
         say(dim(f"Wrote {count(len(named), 'situation')} to {save}."), err=True)

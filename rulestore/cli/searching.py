@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 import rulestore
-from rulestore import Engine, Jump, Store, Sweep
+from rulestore import Jump, Store, Sweep
 from rulestore.atomic_files import write_whole
 from rulestore.evaluator.results import show, signed
 
@@ -101,19 +101,19 @@ def sweep(
     **settings: Any,
 ) -> None:
     """Vary one input, draw the results, and find where they jump."""
-
-    def side(origin: str | None, beside: str | None = None) -> Engine:
-        engine = store.engine_for(origin or (), beside=beside, **settings)
-        return options.answer(options.started(store, engine), situation_file, answers)
-
     for stray in (each for each in (name, start, end, *more_rules) if each.startswith("--")):
         raise click.NoSuchOption(stray)
     if (compare and at) or (output and not output.lower().endswith(".svg")):
         raise click.UsageError("Give --compare or --at, not both; and a chart whose name ends in .svg.")
     followed, names = options.followed(store, options.all_rules(rules, more_rules)), compare or ("", "")
     options.check_outputs(output)
-    swept = rulestore.compare(side(*compare), side(*compare[::-1])) if compare else side(at)
-    found = swept.sweep(name, start, end, followed, unit=unit, seconds=seconds)
+    if compare:
+        old, new = (store.engine_for(side, beside=other, **settings) for side, other in (compare, compare[::-1]))
+        over = options.starting_answers(store, new, situation_file, answers)
+        found = rulestore.compare(old, new).sweep(name, start, end, followed, unit=unit, seconds=seconds, over=over)
+    else:
+        engine = options.answer(options.started(store, store.engine_for(at or (), **settings)), situation_file, answers)
+        found = engine.sweep(name, start, end, followed, unit=unit, seconds=seconds)
     warn(found.warnings)
     if output:
         write_whole(output, found.svg(names).encode())

@@ -110,7 +110,7 @@ def recompute(store: Store, as_json: bool, migration: str | None, rules: Sequenc
         rules=rules,
         progress=progress("Recomputing"),
     )
-    warn(report.problems)
+    warn([*report.problems, *report.warnings])
     if as_json:
         emit(report.to_json())
     else:

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from rulestore.changes.bridge import Bridge
 from rulestore.engine import Engine
 from rulestore.evaluator.answers.foreign_scalars import plain_scalar
-from rulestore.evaluator.answers.headers import Match, find_column
-from rulestore.evaluator.answers.typed_text import Notation
-from rulestore.evaluator.columns.table import Table
+from rulestore.evaluator.answers.headers import find_column
+from rulestore.evaluator.answers.typed_text import Amount, Notation, Unclear
 from rulestore.evaluator.results import show
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import Problem, RulestoreError, error, shorten
 from rulestore.reports.html_frame import page
 
+from .column_plan import ColumnPlan, asked_of_each, compute
 from .html_sections import section
 from .statistics import Effect, Population, Sides, effect_on
 
@@ -105,51 +106,17 @@ class PopulationReader:
         return Population(weights, None if codes is None else (codes, list(self._labels)), ranks)
 
     def _numbers(self, cells: Iterable[Any], what: str, errors: dict[int, str]) -> Any:
-        found = []
-        for row, cell in enumerate(map(plain_scalar, cells)):
+        found, listed = [], list(map(plain_scalar, cells))
+        notation = self._notation.for_column(cells, listed)
+        for row, cell in enumerate(listed):
             try:
-                found.append(self._notation.number(cell))
+                found.append(notation.number(cell))
                 if found[-1] is None and cell is not None and str(cell).strip():
-                    errors[row] = f"the {what} '{shorten(str(cell))}' is not a number"
+                    errors[row] = f"the {what} '{shorten(_label(cell))}' is not a number"
             except RulestoreError as fault:
                 found.append(None)
                 errors[row] = f"the {what} {fault.problems[0].message}"
         return np.array(found, dtype=np.float64)
-
-
-def match_sides(
-    engines: Sequence[Engine],
-    headers: Sequence[str],
-    mapping: Mapping[str, str],
-    renamed: Callable[[], Mapping[str, str]],
-) -> tuple[list[list[Match]], list[Problem]]:
-    """Each engine's columns. One that only a side takes would pass for an effect of the change, so it is named."""
-    for target in filter(None, mapping.values()):
-        if not any(_has(engine, target) for engine in engines):
-            engines[-1].rules[target.partition(" [")[0]]  # raises, with a suggestion
-    matchings = [
-        engine.match_columns(headers, {header: rule if _has(engine, rule) else "" for header, rule in mapping.items()})
-        for engine in engines
-    ]
-    sides = [{each.position: each for each in matching.matches} for matching in matchings]
-    taken = {f"the column '{each.header}' " for side in sides for each in side.values()}
-    warnings = [
-        each for matching in matchings for each in matching.warnings if not each.message.startswith(tuple(taken))
-    ]
-    for position in sorted(sides[0].keys() ^ sides[-1].keys()):
-        is_before = position in sides[0]
-        match, other = sides[not is_before][position], sides[is_before]
-        names = renamed() if is_before else {new: old for old, new in renamed().items()}
-        if (twin := names.get(match.rule)) and all(each.rule != twin for each in other.values()):
-            other[position] = Match(position, match.header, twin, match.unit, "mapping")
-            message = f"the column '{match.header}' also answers '{twin}', which seems to be the same rule renamed"
-            warnings.append(Problem(message, code="column"))
-        else:
-            when = "before" if is_before else "after"
-            message = f"the column '{match.header}' answers '{match.rule}' only {when} the change"
-            hint = "If that rule has another name on the other side, add a column for it, or the differences are wrong."
-            warnings.append(Problem(message, hint=hint, code="column"))
-    return [[side[at] for at in sorted(side)] for side in sides], list(dict.fromkeys(warnings))
 
 
 def converted(values: Any, unit: str | None, wanted: str | None) -> Any:
@@ -162,34 +129,32 @@ def converted(values: Any, unit: str | None, wanted: str | None) -> Any:
 
 def effects_of(
     engines: Sequence[Engine],
+    bridge: Bridge,
     columns: Any,
     rules: Sequence[str],
     names: tuple[str | None, str | None, str | None],
     mapping: Mapping[str, str],
-    renamed: Callable[[], Mapping[str, str]],
     notation: Notation,
+    notes: Sequence[Problem],
 ) -> Effects:
     if not hasattr(columns, "items"):
         raise error(f"the columns are a mapping or a DataFrame, not a {type(columns).__name__}")
     headers, cells = [str(header) for header, _ in columns.items()], [each for _, each in columns.items()]
     reader = PopulationReader(headers, *names, notation)
-    matched, warnings = match_sides(engines, headers, mapping, renamed)
-    if not any(matched):
-        raise error(
-            f"no column names a rule, among {', '.join(map(repr, headers[:10]))}",
-            hint=warnings[0].hint if warnings else None,
-        )
+    asked = asked_of_each(engines, bridge, rules)
+    plan = ColumnPlan(engines, bridge, headers, mapping, asked, notation)
+    if not plan.names_a_rule:
+        hint = plan.warnings[0].hint if plan.warnings else None
+        raise error(f"no column names a rule, among {', '.join(map(repr, headers[:10]))}", hint=hint)
     if len(set(map(len, cells))) > 1:
         raise error("the columns differ in length")
-    tables = [
-        compute(engine, side, dict(enumerate(cells)), rules, notation)
-        for engine, side in zip(engines, matched, strict=True)
-    ]
+    each_side = zip(engines, plan.matches, plan.cells(dict(enumerate(cells))), asked, strict=True)
+    tables = [compute(*side, notation) for side in each_side]
     is_good = np.ones(len(cells[0]), dtype=bool)
     is_good[list(reader.add(cells.__getitem__))] = False
     effects, failed = [], ~is_good
-    for rule in rules:
-        before, after = (table[rule] for table in tables)
+    for at, rule in enumerate(rules):
+        before, after = (table[own[at]] for table, own in zip(tables, asked, strict=True))
         if (earlier := converted(before.values, before.unit, after.unit)) is None:
             raise error(f"it is in {before.unit} before, and in {after.unit} after", rule=rule)
         sides = Sides.of((earlier, after.values), (before.status, after.status))
@@ -201,31 +166,16 @@ def effects_of(
         )
     loose = [
         Problem(f"the column '{each.header}' is taken to answer it, by its {each.by}", each.rule, code="column")
-        for each in matched[-1]
+        for each in plan.matches[-1]
         if each.is_loose
     ]
-    met = dict.fromkeys([*loose, *warnings, *(each for table in tables for each in table.warnings)])
+    met = dict.fromkeys([*notes, *loose, *plan.warnings, *(each for table in tables for each in table.warnings)])
     weight, by, rank = reader.names
     return Effects(tuple(effects), len(is_good), int(failed.sum()), weight, by, rank, tuple(met))
 
 
-def compute(
-    engine: Engine, matches: Sequence[Match], cells: Mapping[int, Any], rules: Sequence[str], notation: Notation
-) -> Table:
-    """`cells` holds a column at least, which gives the number of rows even where none matches."""
-    columns = {each.rule: cells[each.position] for each in matches} or {"": next(iter(cells.values()))}
-    units = {each.rule: each.unit for each in matches if each.unit}
-    return engine.evaluate_batch(
-        columns, rules, units=units, mapping=None if matches else {"": ""}, **notation._asdict()
-    )
-
-
-def _has(engine: Engine, target: str) -> bool:
-    return any(engine.rules.full_name(each) in engine.rules for each in (target, target.rpartition("[")[0].strip()))
-
-
 def _label(cell: Any) -> str:
-    value = plain_scalar(cell)
+    value = cell.shown if isinstance(cell, (Amount, Unclear)) else plain_scalar(cell)
     text = (
         ""
         if value is None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from rulestore.changes.spelling import Speller
 from rulestore.evaluator.rules.usage import usage_of
 from rulestore.importer import names
 from rulestore.importer.errors import Problem
@@ -13,7 +14,6 @@ from rulestore.importer.text import tidy
 
 from .occurrences import Kind
 from .references import choice_in, nodes_in, unquoted
-from .spelling import Speller
 from .workspace import State
 
 Choices = dict[str, dict[str, str]]  # rule, by its old name -> old choice -> new choice

@@ -13,7 +13,7 @@ from ruamel.yaml.error import YAMLError
 
 from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.sources.documents import Table, line_of, parse_mapping
-from rulestore.importer.sources.situations import Migration
+from rulestore.importer.sources.migration import KEYS, VALUES, Migration
 from rulestore.importer.text import typed_name
 
 from .choices import Choices
@@ -21,11 +21,9 @@ from .file_text import FileText
 from .new_names import Rename
 from .references import unquoted
 
-_KEYS, _VALUES = "keysToMigrate", "valuesToMigrate"
-
 
 def recorded(file: FileText, rename: Rename, keys: Mapping[str, str], choices: Choices) -> FileText:
-    """`file` is empty if there is none yet."""
+    """`file` is empty if there is none yet. A rule with no choices is listed only to keep another's away from it."""
     table = parse_mapping(file.content, file.name)
     if table:
         _check(file, table, keys, choices)
@@ -37,12 +35,12 @@ def recorded(file: FileText, rename: Rename, keys: Mapping[str, str], choices: C
         data = (json.loads(file.text) if file.is_json else yaml.load(file.text)) if table else {}
     except YAMLError:
         raise error("cannot add to this file", file=file.name, hint="Write it as one plain YAML document.") from None
-    for section in (_KEYS, _VALUES):
+    for section in (KEYS, VALUES):
         data[section] = data.get(section) or {}
-    _add_keys(data[_KEYS], rename, keys)
-    _copy_values(data[_VALUES], keys)
+    _add_keys(data[KEYS], rename, keys)
+    _copy_values(data[VALUES], keys)
     for rule, changes in choices.items():
-        _add_choices(data[_VALUES], data[_KEYS], rename(rule), changes)
+        _add_choices(data[VALUES], data[KEYS], rename(rule), changes)
     if file.is_json:
         return file.with_text(json.dumps(data, ensure_ascii=False, indent=indent) + "\n")
     stream = io.StringIO()
@@ -56,8 +54,8 @@ def _check(file: FileText, table: Table, keys: Mapping[str, str], choices: Choic
         Migration(table)
     except RulestoreError as fault:
         raise error(fault.problems[0].message, file=file.name, hint="Give a migration, or a new file.") from None
-    _refuse_reuse(file, table.get(_KEYS) or {}, keys, _name)
-    for rule, entries in (table.get(_VALUES) or {}).items():
+    _refuse_reuse(file, table.get(KEYS) or {}, keys, _name)
+    for rule, entries in (table.get(VALUES) or {}).items():
         _refuse_reuse(file, entries, choices.get(_name(rule), {}), lambda value: unquoted(str(value or "")))
 
 

@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 
+from rulestore.changes.spelling import YAML_WORDS, is_readable
 from rulestore.importer import limits, names
 from rulestore.importer.errors import Problem, RulestoreError, error, shorten
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.nodes import Op
-from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.importer.syntax.rules import rule_name
-from rulestore.importer.text import SEPARATOR, typed_name
+from rulestore.importer.text import typed_name
 
 from .occurrences import Kind, Occurrence
 from .workspace import State
-
-_YAML_WORDS = ("true", "false", "null")
 
 
 @dataclass(frozen=True)
@@ -48,15 +43,6 @@ def checked_rename(old: str, new: str, states: Sequence[State]) -> Rename:
     return rename
 
 
-@lru_cache(maxsize=4096)
-def is_readable(written: str) -> bool:
-    """Whether a formula takes it for that name."""
-    with suppress(RulestoreError):
-        node = parse_expression(written)
-        return node.op is Op.NAME and node.data == written and written.lower() not in _YAML_WORDS
-    return False
-
-
 def defined_by(occurrence: Occurrence) -> str:
     return names.join(occurrence.rule, rule_name(occurrence.place.value))
 
@@ -68,7 +54,7 @@ def _check_spelling(rename: Rename) -> None:
         raise error(f"'{rename.old}' cannot move into itself", hint="Choose a name outside it.", code="bad-name")
     if len(rename.new) > limits.NAME_CHARACTERS:
         raise error(f"the name is over the limit of {limits.NAME_CHARACTERS} characters", code="bad-name")
-    if "^" in rename.new or not is_readable(rename.new) or names.leaf(rename.new).lower() in _YAML_WORDS:
+    if "^" in rename.new or not is_readable(rename.new) or names.leaf(rename.new).lower() in YAML_WORDS:
         hint = "Each part of a name starts with a letter, and holds no operator, bracket or colon."
         raise error(f"a formula would not read '{shorten(rename.new)}' as a name", hint=hint, code="bad-name")
 
@@ -107,7 +93,3 @@ def _check_origin(rename: Rename, state: State) -> None:
             message = "the rule comes from 'importer!', and its name is its model's"
             hint = "Rename it in that model. Only the namespace that 'dans' gives can be renamed here."
         raise RulestoreError(base.locate(Problem(message, name, hint=hint, code="foreign-rule")))
-
-
-def parts(name: str) -> list[str]:
-    return name.split(SEPARATOR)

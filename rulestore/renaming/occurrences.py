@@ -7,6 +7,7 @@ from contextlib import suppress
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
+from rulestore.changes.spelling import answering
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition, DialectName, Entry
 from rulestore.importer.dialects.beta import BetaScope
@@ -137,11 +138,6 @@ class Finder(Lowered):
                 self.note(Kind.TEMPLATE, value, rule)
             else:
                 self._in_free_data([key, value], rule)
-
-
-def answering(base: RuleBase, rule: str) -> str:
-    """The rule from which the names in an answer are looked up."""
-    return "" if base.dialect == "2020" else rule
 
 
 def _tables(data: Any) -> Iterator[Mapping[str, Any]]:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
+from rulestore.changes.spelling import answering
 from rulestore.evaluator.rules.inputs_and_readers import choices_of
 from rulestore.importer import names
 from rulestore.importer.errors import RulestoreError
@@ -15,7 +16,7 @@ from rulestore.importer.syntax.expressions import name_spans, parse_expression
 from rulestore.importer.syntax.mechanisms import PLACEHOLDER
 from rulestore.importer.text import tidy
 
-from .occurrences import Kind, Occurrence, answering
+from .occurrences import Kind, Occurrence
 
 _WHOLE_NAME = re.compile(r"\s*(?:\[privé\]\s+)?(.*?)\s*", re.DOTALL)
 _CHOICE = re.compile(r"""\s*(['"’]?)(.*?)\1\s*""", re.DOTALL)

@@ -8,9 +8,13 @@ from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any
 
+from rulestore.changes.bridge import Bridge
+from rulestore.changes.spelling import Speller
+from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.importer.dialects import as_dialect
 from rulestore.importer.errors import READING_CODES, Problem, RulestoreError, error
 from rulestore.importer.garbage_collection import collector_paused
+from rulestore.importer.sources.migration import KEYS, VALUES
 from rulestore.importer.sources.project import Project
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import DISK, StrPath
@@ -23,7 +27,6 @@ from .migration_file import recorded
 from .new_names import Rename, checked_rename
 from .patches import Change, patch, patch_folder, write_all
 from .rewriting import Plan, rewritten
-from .spelling import Speller
 from .unchanged_mentions import leftovers
 from .workspace import Files, State, located_file, read_state
 
@@ -78,14 +81,18 @@ def rename(
     except RulestoreError as fault:
         raise _refusal(fault.problems) from None
     afterwards = files.under(edited)
+    bridges = []
     for selection, plan in zip(chosen, plans, strict=True):
-        if found := differences(plan.state, _read_again(selection, extra, afterwards), naming, plan.choices):
+        before, after = plan.state, _read_again(selection, extra, afterwards)
+        if found := differences(before, after, naming, plan.choices):
             raise _refusal(found)
+        own = {name: naming(name) for name in before.base.names if naming.covers(name)}
+        bridges.append(Bridge(Rules(before.base), Rules(after.base), own, plan.choices))
 
     renamed = {name: naming(name) for state in states for name in state.base.names if naming.covers(name)}
     changes = [Change(files.text(each.path), each) for each in sorted(edited, key=lambda each: each.name)]
     if migration is not None:
-        changes += _migration(migration, edited, plans, renamed)
+        changes += _migration(migration, edited, naming, bridges)
     if not dry_run:
         write_all(changes)
     warnings = [each for state in states for each in state.warnings if each.code in READING_CODES]
@@ -125,18 +132,14 @@ def _refusal(problems: Sequence[Problem]) -> RulestoreError:
     return RulestoreError(*shown)
 
 
-def _migration(
-    given: StrPath, edited: Sequence[FileText], plans: Sequence[Plan], renamed: Mapping[str, str]
-) -> list[Change]:
+def _migration(given: StrPath, edited: Sequence[FileText], naming: Rename, bridges: Sequence[Bridge]) -> list[Change]:
     path = located_file(given)
     if DISK.real(path) in {DISK.real(each.path) for each in edited}:
         hint = "Give a migration, or a new file."
         raise error("this file is read as rules or as situations", file=os.fspath(given), hint=hint, code="migration")
     before = FileText(path, DISK.read(path)) if os.path.exists(path) else None
-    private = {name for plan in plans for name, rule in plan.state.base.rules.items() if rule.private}
-    keys = {old: new for old, new in renamed.items() if old not in private}
-    choices = Choices()
-    for plan in plans:
-        choices |= plan.choices
-    after = recorded(before or FileText(path, b""), plans[0].speller.rename, keys, choices)
+    keys, choices = dict[str, str](), Choices()
+    for instructions in (each.migration().to_json() for each in bridges):
+        keys, choices = keys | instructions[KEYS], choices | instructions[VALUES]
+    after = recorded(before or FileText(path, b""), naming, keys, choices)
     return [] if before and before.content == after.content else [Change(before, after)]

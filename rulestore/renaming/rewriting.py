@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from rulestore.changes.spelling import Speller, parts
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.syntax.rules import rule_name
@@ -15,11 +16,10 @@ from .avec_extraction import lifted
 from .choices import Choices
 from .file_text import Edit, FileText
 from .located_data import Place
-from .new_names import Rename, defined_by, parts
+from .new_names import defined_by
 from .occurrences import Kind, Occurrence, full_name
 from .quoting import file_edits
 from .references import choice_in, reader_of, references_in, spans_of
-from .spelling import Speller
 from .workspace import State
 
 _SPACED_DOT = re.compile(r"\s+\.\s+")
@@ -72,7 +72,7 @@ def _tops(state: State) -> dict[FileText, str]:
     return found
 
 
-def _new_holder(occurrence: Occurrence, rename: Rename, tops: dict[FileText, str]) -> tuple[str, bool]:
+def _new_holder(occurrence: Occurrence, rename: Callable[[str], str], tops: dict[FileText, str]) -> tuple[str, bool]:
     """What the definition's key will be read from, and whether it must leave its `avec` for that."""
     name, top = rename(defined_by(occurrence)), rename(tops[occurrence.place.file])
     for holder in (rename(occurrence.rule), top):

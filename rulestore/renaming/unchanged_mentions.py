@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from rulestore.changes.spelling import parts
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, in_order, shorten
 from rulestore.importer.text import SEPARATOR, tidy
 
 from .file_text import FileText
-from .new_names import Rename, parts
+from .new_names import Rename
 from .occurrences import Kind
 from .references import references_in
 from .rewriting import Plan

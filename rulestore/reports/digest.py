@@ -15,6 +15,7 @@ from rulestore.evaluator.outcomes import Outcome, amount
 from rulestore.evaluator.results import signed
 from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.importer import names
+from rulestore.importer.errors import Problem
 from rulestore.review.causes import Share
 from rulestore.review.caveats import Caveat
 from rulestore.review.moves import Move
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from rulestore.review.witnesses import Witness, Witnesses
 
 
+_MOST_NOTES = 8  # of each kind
 _WEIGHT_OF_NO_AMOUNT = 0.2  # beside shares of the result
 
 
@@ -87,6 +89,7 @@ class Digest:
     results: Sequence[Move] | None = None
     witnesses: Witnesses | None = None
     caveats: Sequence[Caveat] = ()
+    about_answers: Sequence[Problem] = ()  # what happened to them between the two versions
 
     @property
     def counts(self) -> dict[str, int]:
@@ -124,7 +127,14 @@ class Digest:
         has_computed = bool(self.results) or self.witnesses is not None
         guessed = [name for name in self.changes.renamed if has_computed and is_input(self.changes.old, name)]
         guesses = [f"The answers to {_count(len(guessed), 'input')} follow a rename that is only guessed."]
-        return [*(each.text for each in self.caveats), *differing, *guesses * bool(guessed)]
+        return [*(each.text for each in self.caveats), *differing, *guesses * bool(guessed), *self._answer_notes()]
+
+    def _answer_notes(self) -> Iterator[str]:
+        doubts = [f"{each}: its answers are not carried over." for each in self.changes.doubts]
+        carried = [f"'{each.rule}': {each.message}." for each in self.about_answers]
+        for notes, rest in ((doubts, "renames are in doubt"), (carried, "notes on answers")):
+            yield from notes[:_MOST_NOTES]
+            yield from [f"And {len(notes) - _MOST_NOTES} more {rest}."] * (len(notes) > _MOST_NOTES)
 
     @cached_property
     def not_compared(self) -> list[Move]:

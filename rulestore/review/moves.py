@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from rulestore.changes.bridge import Bridge
 from rulestore.changes.diff import Changes
 from rulestore.changes.intermediate_versions import IntermediateVersions
 from rulestore.evaluator.incremental.program import Program
@@ -18,7 +19,7 @@ from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading.edits import rebased
 from rulestore.importer.names import find_name
-from rulestore.importer.sources.situations import Migration, Situation
+from rulestore.importer.sources.migration import Migration
 from rulestore.importer.text import typed_name
 
 from .causes import Attribution, Blame, Share, undivided
@@ -82,8 +83,11 @@ class Sides:
     ) -> None:
         """With `drops_removed`, the later side ignores the answers to removed rules. Without, it refuses them."""
         self.changes, self._migration = changes, migration
+        self._bridge = bridge_of(changes, programs, migration)
+        self._as_guessed = bridge_of(changes, programs) if migration else self._bridge  # for the results
         self._dropped = set(changes.removed).difference(changes.renamed) if drops_removed else set()
         self._added, self._hints = set(changes.added), 1
+        self.warnings: dict[Problem, None] = {}  # of the bridge
         self.old = Session(programs[0])
         self.new = Session(programs[1])
         self._are_alike = programs[0].options == programs[1].options and changes.old.dialect == changes.new.dialect
@@ -107,8 +111,11 @@ class Sides:
         """Say which rules will be asked for. Gives them in full, by their new names."""
         known = {*self.changes.old.rules, *self.changes.new.rules}
         full = (find_name(known, r) if typed_name(r) in known or not _is_expression(r) else r for r in rules)
-        self._rules = [self.changes.renamed.get(name, name) for name in full]
+        self._rules = [self._as_guessed.forwards.question(name) for name in full]
         return self._rules
+
+    def _former(self, rule: str) -> str:
+        return self._as_guessed.backwards.question(rule)
 
     def limit(self, deadline: float | None) -> None:
         self.deadline = self.old.world.deadline = self.new.world.deadline = deadline
@@ -127,14 +134,9 @@ class Sides:
         return None
 
     def load(self, situation: Mapping[str, Any]) -> None:
-        changes = self.changes
-        before = _respelt(situation, changes.former, self._added)
-        after = _respelt(
-            self._migration.apply(situation) if self._migration else situation, changes.renamed, self._dropped
-        )
-        for rule, texts in changes.renamed_choices.items():
-            before = _rechosen(before, rule, {now: was for was, now in texts.items()})
-            after = _rechosen(after, changes.renamed.get(rule, rule), texts)
+        earlier, later = self._bridge.both(situation)
+        before, after = earlier.ignoring(self._added), later.ignoring(self._dropped)
+        self.warnings |= dict.fromkeys((*earlier.warnings, *later.warnings))
         self._answers, self._is_attributed = (before, after), False
         for at, (session, answers) in enumerate(((self.old, before), (self.new, after))):
             try:
@@ -146,7 +148,7 @@ class Sides:
 
     def outcomes(self, rule: str, *, learns: bool = False) -> tuple[Outcome, Outcome]:
         refusal, after = self._refusals
-        before = outcome_of(self.old, self.changes.former.get(rule, rule)) if refusal is None else refusal
+        before = outcome_of(self.old, self._former(rule)) if refusal is None else refusal
         if learns and self._are_alike:  # what the old side has just computed holds wherever the edits do not reach
             self.new.world.learn_from(self.old.world)
         return before, outcome_of(self.new, rule) if after is None else after
@@ -199,8 +201,12 @@ class Sides:
         return undivided(sorted(suspects & changes.edited), before, after)
 
     def _reads(self, rule: str) -> set[str]:
-        were = self.old.reads(self.changes.former.get(rule, rule))
+        were = self.old.reads(self._former(rule))
         return self.new.reads(rule).union(self.changes.renamed.get(name, name) for name in were)
+
+
+def bridge_of(changes: Changes, programs: Sequence[Program], migration: Migration | None = None) -> Bridge:
+    return Bridge(programs[0].rules, programs[1].rules, changes.renamed, changes.renamed_choices, migration)
 
 
 @collector_paused()
@@ -215,23 +221,3 @@ def find_moves(sides: Sides, situations: Mapping[str, Mapping[str, Any]], rules:
 
 def _is_expression(text: str) -> bool:
     return any(f" {sign} " in text for sign in "+-*/<>=")
-
-
-def _rechosen(situation: Mapping[str, Any], rule: str, texts: Mapping[str, str]) -> Mapping[str, Any]:
-    answers = {key: answer for key, answer in situation.items() if typed_name(str(key)) == rule}
-    respelt = Migration({"valuesToMigrate": {rule: texts}}).apply(answers)
-    return situation if respelt == answers else {**situation, **respelt}
-
-
-def _respelt(situation: Mapping[str, Any], spelling: Mapping[str, str], dropped: Collection[str]) -> Mapping[str, Any]:
-    """An answer that is already under the other name wins."""
-    if not (spelling or dropped):
-        return situation
-    whole = Situation.of(situation)
-    typed, respelt = {key: typed_name(str(key)) for key in whole}, Situation(file=whole.file)
-    for key, answer in whole.items():
-        name = spelling.get(typed[key], key)
-        if typed[key] not in dropped if name == key else name not in typed.values():
-            respelt[name] = answer
-            respelt.lines.update({name: whole.lines[key]} if key in whole.lines else {})
-    return respelt

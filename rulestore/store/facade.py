@@ -14,12 +14,13 @@ from rulestore.engine import Engine, session_of
 from rulestore.evaluator.incremental.program import Options
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.importer.dialects import as_dialect
-from rulestore.importer.errors import RulestoreError, error
+from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.loading.bases import Loaded
+from rulestore.importer.sources.migration import Migration
 from rulestore.importer.sources.project import DEFAULT_BASE, PROJECT_FILE, Project
 from rulestore.importer.sources.provenance import Provenance
 from rulestore.importer.sources.selection import Selection, select
-from rulestore.importer.sources.situations import Migration, Situation, gather, read_situations
+from rulestore.importer.sources.situations import Situation, gather, read_situations
 from rulestore.importer.sources.trees import StrPath
 
 from .database import sqlite_files
@@ -47,6 +48,7 @@ else:
     from .database import transactions
     from .query.running import QueryResult
     from .situations import saved_situations
+    from .situations.carrying import Carrier
     from .situations.recomputing import Recomputation, Saving
     from .situations.saved_situations import Saved, StoredResult
     from .versions import catalogue, reading
@@ -214,7 +216,10 @@ class Store:
         follows from a saved situation alone is kept as its result.
         """
         number = self.version(at).number if saved else at
-        start = self.situation(saved, number) if saved else None
+        stored, start, notes = None, None, tuple[Problem, ...]()
+        if saved and isinstance(number, int):
+            stored, source = saved_situations.get_situation(self._db, saved, number)
+            start, notes = self._carrier.carry(stored, source, number)
         followed = start.rules if start and start.rules else self.project.rules if self.project else ()
         asked = [rules] if isinstance(rules, str) else rules or followed
         if not asked:
@@ -226,10 +231,11 @@ class Store:
             engine.set_situation(start.answers)
         engine.update_situation(gather(situation, answers, engine.rules))
         evaluation = evaluate_all(engine, asked, stats=stats)
-        if start and is_as_saved and isinstance(number, int) and not (situation or answers):
+        evaluation.warnings[:0] = notes
+        if stored and is_as_saved and isinstance(number, int) and not (situation or answers):
             from .situations.recomputing import keep_results
 
-            keep_results(self._db, session_of(engine), start, evaluation.rules, number)
+            keep_results(self._db, session_of(engine), stored, evaluation.rules, number)
         return evaluation
 
     def rules(self, at: At = None) -> Rules:
@@ -326,11 +332,22 @@ class Store:
         return save(self._db, session_of(engine), whole, followed, number)
 
     def situations(self) -> list[Saved]:
-        return saved_situations.list_situations(self._db)
+        """With their answers as the latest version takes them."""
+        return self._carrier.situations(self.version().number)
+
+    def situation_names(self) -> list[str]:
+        return [each.name for each in saved_situations.list_situations(self._db)]
 
     def situation(self, name: str, at: At = None) -> Saved:
-        """With the answers that it had before any migration to a later version."""
-        return saved_situations.get_situation(self._db, name, at)
+        """With its answers as that version takes them: from before later migrations, and in their units."""
+        number = self.version(at).number
+        return self._carrier.carry(*saved_situations.get_situation(self._db, name, number), number)[0]
+
+    @cached_property
+    def _carrier(self) -> Carrier:
+        from .situations.carrying import Carrier
+
+        return Carrier(self._db)
 
     def remove_situation(self, name: str) -> None:
         saved_situations.remove_situation(self._db, name)

@@ -69,7 +69,9 @@ def test_an_ambiguous_number_is_an_error_until_the_decimal_sign_is_given():
 
 
 def test_a_bad_row_spoils_no_other():
-    rows, done = batch("salaire,contrat\n0,CDI\nbeaucoup,CDI\n200,CDO\n200,CDI,more\n200\n", "--rule", "part", status=1)
+    rows, done = batch(
+        "salaire,contrat\n0,CDI\nbeaucoup,CDI\n200,CDO\n200,CDI,more\n200\n", "--rule", "part", "net", status=1
+    )
     assert [row["part"] for row in rows] == ["", "", "", "", "0.5"]
     for row, words in zip(rows, ("division by zero", "beaucoup", "The choices are 'CDI'", "3 cells", ""), strict=True):
         assert words in row["error"]

@@ -83,7 +83,11 @@ def test_two_folders_need_no_store_and_may_be_of_two_dialects():
 @pytest.mark.parametrize(
     ("before", "after", "reason"),
     [
-        ({"r": {"question": "?"}}, {"r": {"question": "?", "unité": "€"}}, "type changed from boolean to number"),
+        (
+            {"r": {"question": "?", "par défaut": "non"}},
+            {"r": {"question": "?", "unité": "€"}},
+            "type changed from boolean to number",
+        ),
         ({"r": "10 €/mois"}, {"reform": {"remplace": "r", "valeur": "120 €/an"}}, "unit changed from €/mois to €/"),
         ({"x": "1 €", "r": "x * 2"}, {"x": "1 kg"}, "unit changed from € to kg"),
     ],

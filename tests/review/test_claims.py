@@ -62,7 +62,16 @@ def test_each_result_is_moved_unmoved_or_not_compared_as_the_engines_have_it(see
     # An input that is taken for another's new name hands it its answer. The review must say that this is a guess.
     former = {now: was for was, now in review.comparison.renamed.items() if now in ANSWERS}
     assert not (former and grid) or "only guessed" in review.text()
-    sides = (change.before, [{former.get(n, n): each for n, each in row.items()} for row in grid]), (change.after, grid)
+
+    def meant(row):
+        """A number with no unit keeps that of the earlier side."""
+        units = {n: [(side.get(n) or {}).get("unité") for side in (change.before, change.after)] for n in row}
+        return {n: f"{x} {units[n][0]}" if all(units[n]) and type(x) in (int, float) else x for n, x in row.items()}
+
+    sides = (
+        (change.before, [{former.get(n, n): each for n, each in row.items()} for row in grid]),
+        (change.after, list(map(meant, grid))),
+    )
     before, after = ([each for row in table(*side) for each in row] for side in sides)
     states = Counter()
     for move, was, now in zip(review.results, before, after, strict=True):

@@ -116,6 +116,7 @@ situations = sa.Table(
     *_texts("name", "answers", "rules"),
     _required("today", sa.Date),
     _required("version", sa.Integer, server_default="0"),  # the one that it was saved for; 0 if that is not known
+    _required("unrecorded_until", sa.Integer, server_default="0"),  # it may have been migrated up to this version
     sa.UniqueConstraint("base_id", "name"),
 )
 situation_migrations = sa.Table(

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from rulestore.importer.loading import serial
-from rulestore.importer.sources.situations import Migration
+from rulestore.importer.sources.migration import Migration
 from rulestore.store.database import schema
 from rulestore.store.versions.base_from_rows import content_hash
 from rulestore.store.versions.writing import put_contents

@@ -17,14 +17,17 @@ from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.edits import rebased
 from rulestore.importer.nodes import to_data
-from rulestore.importer.sources.situations import Migration
+from rulestore.importer.sources.migration import Migration
 from rulestore.importer.text import typed_name
 from rulestore.store.database.transactions import Database
-from rulestore.store.versions import catalogue, reading
+from rulestore.store.versions import catalogue
 
 from . import saved_situations
 from .applied_migrations import Pending, Step
+from .carrying import Carrier
 from .saved_situations import Saved, StoredResult
+
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -35,9 +38,10 @@ class Recomputation:
     migrated: list[str]
     rejected: list[str]  # kept, but not accepted by this version
     problems: list[Problem]
+    warnings: list[Problem] = field(default_factory=list)  # of answers that were converted, or could not be
 
     def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"problems": [each.to_json() for each in self.problems]}
+        return vars(self) | {key: [each.to_json() for each in getattr(self, key)] for key in ("problems", "warnings")}
 
 
 @dataclass(frozen=True)
@@ -98,11 +102,11 @@ def save(
     return Saving([saved for _, saved in writes.situations], writes.warnings)
 
 
-def keep_results(db: Database, session: Session, saved: Saved, rules: Sequence[str], version: int) -> None:
+def keep_results(db: Database, session: Session, stored: Saved, rules: Sequence[str], version: int) -> None:
     """Store what a saved situation gives, and follow these rules from now on. A reader may well not be allowed to."""
-    writes = _Writes(version, [(saved, replace(saved, rules=tuple(dict.fromkeys((*saved.rules, *rules)))))])
+    writes = _Writes(version, [(stored, replace(stored, rules=tuple(dict.fromkeys((*stored.rules, *rules)))))])
     for rule in dict.fromkeys(rules):
-        writes.compute(session, saved.name, rule)
+        writes.compute(session, stored.name, rule)
     try:
         writes.commit(db)
     except RulestoreError as fault:
@@ -119,36 +123,45 @@ def recompute(
     options: Callable[[date], Options] = Options,
 ) -> Recomputation:
     number = catalogue.get_version(db, at).number
-    base = reading.load_base(db, number).base
+    carrier = Carrier(db)
+    base = carrier.rules(number)._base
     writes, computed, reused = _Writes(number), 0, 0
     migrated, rejected, problems = list[str](), list[str](), list[Problem]()
     latest = {(each.situation, each.rule): each for each in saved_situations.list_results(db) if each.version <= number}
     stale_reads = {
-        old: saved_situations.reads_touching(db, _rewritten(db, old, base))
+        old: saved_situations.reads_touching(db, _rewritten(carrier.rules(old)._base, base))
         for old in {r.version for r in latest.values()} - {number}
     }
     sessions: dict[date, Session] = {}
-    steps: dict[str, list[Step]] = {}
-    for step in saved_situations.list_steps(db):
-        steps.setdefault(step.situation, []).append(step)
+    steps, concerned = saved_situations.list_steps(db), dict[Problem, list[str]]()
     pending = Pending(migration, (step for own in steps.values() for step in own)) if migration else None
-    for saved in progress(saved_situations.list_situations(db)):
+    listed = saved_situations.list_situations(db)
+    written = {each.name: each.at(number, steps.get(each.name, ())) for each in listed}
+    for saved in progress(
+        sorted(listed, key=lambda each: written[each.name][1])
+    ):  # so that each version is loaded once
         if saved.today not in sessions:
             sessions[saved.today] = Session(Program(base, options(saved.today)))
         session = sessions[saved.today]
-        start = current = saved.at(number, steps.get(saved.name, ()))
-        is_due = start is saved and saved.version < number
-        if left := pending.left_for(saved.name, saved.version) if pending and is_due else None:
-            current = replace(start, answers=left.apply(start.answers), rules=left.rename(start.rules))
-        has_moved = current != start
+        start, source = written[saved.name]
+        is_due = start is saved and max(saved.version, saved._unrecorded_until) < number
+        left = pending.left_for(saved.name, saved.version) if pending and is_due else None
+        plain, notes = carrier.carry(start, source, number)
+        current, notes = carrier.carry(start, source, number, left) if left else (plain, notes)
+        if left and saved._unrecorded_until and saved.name not in steps:
+            current, notes = _only_where_needed(session, carrier, start, source, number, left)
+        has_moved = current != plain
         current = replace(current, rules=tuple(dict.fromkeys((*current.rules, *_full_names(base, more_rules)))))
         if refusal := _refusal(session, current):
             rejected.append(saved.name)
             problems += _about(saved.name, refusal)
             continue
         migrated += [saved.name] if has_moved else []
+        for note in notes:
+            concerned.setdefault(note, []).append(saved.name)
         writes.steps += [Step(saved.name, number, left, saved.answers, saved.rules)] if left else []
-        writes.situations.append((saved, current if start is saved else saved))
+        kept = current if left else replace(saved, rules=current.rules) if start is saved else saved
+        writes.situations.append((saved, kept))
         for rule in current.rules:
             old = latest.get((saved.name, rule))
             if (
@@ -162,7 +175,34 @@ def recompute(
                 computed += 1
                 problems += _about(saved.name, writes.compute(session, saved.name, rule))
     writes.commit(db)
-    return Recomputation(number, computed, reused, migrated, rejected, problems)
+    warnings = [replace(note, message=f"{note.message} ({_some(names)})") for note, names in concerned.items()]
+    return Recomputation(number, computed, reused, sorted(migrated), sorted(rejected), problems, warnings)
+
+
+def _only_where_needed(
+    session: Session, carrier: Carrier, saved: Saved, source: int, target: int, migration: Migration
+) -> tuple[Saved, tuple[Problem, ...]]:
+    """It may already have been through some of the instructions. So, as then, only a refused answer is migrated."""
+    answers, notes = dict[str, Any](), list[Problem]()
+    for rule, answer in saved.answers.items():
+        alone = replace(saved, answers={rule: answer}, rules=())
+        plain, said = carrier.carry(alone, source, target)
+        moved, said_if_moved = carrier.carry(alone, source, target, migration)
+        if _refusal(session, plain):
+            plain, said = moved, said_if_moved
+        elif moved != plain:
+            message = "its answer is not migrated, since an earlier release of rulestore may have done that already"
+            said = (*said, Problem(message, rule, hint="If it has not, save the situation again.", code="answer-kept"))
+        if plain.answers.keys() & answers.keys():  # they merge, which only the whole migration can report
+            return carrier.carry(saved, source, target, migration)
+        answers |= plain.answers
+        notes += said
+    return replace(saved, answers=answers, rules=migration.rename(saved.rules)), tuple(notes)
+
+
+def _some(situations: Sequence[str]) -> str:
+    more = f" and {len(situations) - _MOST_NAMED:,} more" * (len(situations) > _MOST_NAMED)
+    return f"situation{'s' * (len(situations) > 1)} {', '.join(map(repr, situations[:_MOST_NAMED]))}{more}"
 
 
 def _refusal(session: Session, saved: Saved) -> Sequence[Problem]:
@@ -181,9 +221,8 @@ def _refusal(session: Session, saved: Saved) -> Sequence[Problem]:
     ]
 
 
-def _rewritten(db: Database, old_version: int, new: RuleBase) -> set[str]:
+def _rewritten(old: RuleBase, new: RuleBase) -> set[str]:
     """The rules whose linked formulas differ, which covers new replacements, captured names and changed gates."""
-    old = reading.load_base(db, old_version).base
     if old.dialect != new.dialect:
         return set(old.rules)
     _, affected = rebased(old, [new.rules[name] for name in new.names], new.dialect)

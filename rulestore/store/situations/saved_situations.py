@@ -30,11 +30,13 @@ class Saved:
     rules: tuple[str, ...]  # those whose results are kept
     today: date  # fixed, or no result could be reused on another day
     version: int  # the one that it was saved for; 0 if that is not known
+    _unrecorded_until: int = 0  # an early release may have migrated it up to this version, and kept no record
 
-    def at(self, version: int, steps: Iterable[Step]) -> Saved:
-        """As it was before it was migrated past that version."""
+    def at(self, version: int, steps: Sequence[Step]) -> tuple[Saved, int]:
+        """As it was before it was migrated past that version, and the version that those answers are written for."""
         step = next((each for each in steps if each.version > version), None)
-        return replace(self, answers=step.answers_before, rules=step.rules_before) if step else self
+        written_for = max([self.version, *(each.version for each in steps if each.version <= version)])
+        return replace(self, answers=step.answers_before, rules=step.rules_before) if step else self, written_for
 
     def situation(self) -> Situation:
         return Situation(self.answers)
@@ -69,15 +71,19 @@ def list_situations(db: Database) -> list[Saved]:
         return sorted(map(_saved, rows), key=lambda each: each.name)
 
 
-def get_situation(db: Database, name: str, at: At = None) -> Saved:
+def get_situation(db: Database, name: str, at: int) -> tuple[Saved, int]:
     with db.read() as connection:
         row = _find(db, connection, name)
-        return _saved(row).at(find_version(db, connection, at).number, read_steps(connection, row.base_id, row.name))
+        return _saved(row).at(at, read_steps(connection, row.base_id, row.name))
 
 
-def list_steps(db: Database) -> list[Step]:
+def list_steps(db: Database) -> dict[str, list[Step]]:
+    """By situation."""
+    found: dict[str, list[Step]] = {}
     with db.read() as connection:
-        return read_steps(connection, find_base(db, connection))
+        for step in read_steps(connection, find_base(db, connection)):
+            found.setdefault(step.situation, []).append(step)
+    return found
 
 
 def _forget_answers(connection: sa.Connection, key: int) -> None:
@@ -123,6 +129,7 @@ def put(
                 "rules": serial.to_text(rules),
                 "today": saved.today,
                 "version": saved.version,
+                "unrecorded_until": saved._unrecorded_until,
             }
             if row is None or stored is None:
                 added = table.insert().values(base_id=base_id, name=saved.name, **values).returning(table.c.id)
@@ -246,4 +253,6 @@ def _find(db: Database, connection: sa.Connection, name: str) -> sa.Row[Any]:
 
 
 def _saved(row: sa.Row[Any]) -> Saved:
-    return Saved(row.name, json.loads(row.answers), tuple(json.loads(row.rules)), row.today, row.version)
+    return Saved(
+        row.name, json.loads(row.answers), tuple(json.loads(row.rules)), row.today, row.version, row.unrecorded_until
+    )

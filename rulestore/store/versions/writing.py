@@ -67,8 +67,16 @@ class Writer:
             check_tag(stamp.tag)
         before = _latest(self._db)
         is_guessed = incremental_import.is_guessed(sources)
-        if is_guessed and before and _has_same_files(self._db, before, sources):
+        # An earlier release may have read the same files in another dialect, or have taken what is now refused.
+        is_early = bool(before and before.importer_format < serial.FORMAT and not sources.dialect)
+        if before and (is_guessed or is_early) and _has_same_files(self._db, before, sources):
             sources.dialect = before.dialect
+            if is_early and not self._strict:
+                try:
+                    prepared = self.prepare(sources)
+                except RulestoreError as fault:
+                    return self._unchanged(before, stamp, fault.problems)
+                return self.write(sources, *prepared, stamp)
         loaded, rows = self.prepare(sources, incremental_import.load_reusing(self._db, sources) if before else None)
         if is_guessed and before and before.dialect != loaded.base.dialect:
             message = (
@@ -77,6 +85,12 @@ class Writer:
             moved = Problem(message, hint=f"To stay in it, give the dialect '{before.dialect}'.", code="dialect")
             loaded = replace(loaded, warnings=(moved, *loaded.warnings))
         return self.write(sources, loaded, rows, stamp)
+
+    def _unchanged(self, version: sa.Row[Any], stamp: Stamp, warnings: Sequence[Problem]) -> Version:
+        with self._db.write() as connection:
+            if stamp.tag is not None:
+                put_tag(self._db, connection, version, stamp.tag)
+            return replace(describe(connection, [version])[0], created=False, warnings=list(warnings))
 
     @collector_paused()
     def write(
@@ -92,7 +106,7 @@ class Writer:
         `earlier` has commits to record at the same time, each with its version.
         """
         db, base, unit_table = self._db, loaded.base, serial.to_text(measures())
-        identity = {"sources_hash": sources_hash(sources), "dialect": base.dialect, "importer_format": serial.FORMAT}
+        identity = {"sources_hash": sources_hash(sources), "dialect": base.dialect}
         with db.write(create=True) as connection:
             base_id = connection.scalar(sa.select(schema.bases.c.id).where(schema.bases.c.name == db.base))
             latest = None if base_id is None else find_version(db, connection, None)
@@ -110,6 +124,7 @@ class Writer:
                         allows_cycles=loaded.allows_cycles,
                         git_commit=stamp.git_commit,
                         rule_count=len(base.rules),
+                        importer_format=serial.FORMAT,
                         measures=unit_table,
                         reading=serial.to_text(_reading(sources, loaded) | self._origin | {"schedule": rows.schedule}),
                         **identity,

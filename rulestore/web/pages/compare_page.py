@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rulestore import Comparison, Move, Result, RulestoreError, Witness
+from rulestore.changes.bridge import CONVERTED
 from rulestore.evaluator.outcomes import is_out_of_time, why_not_compared
 from rulestore.web.served_versions import MOST_SECONDS, ServedVersion
 
 from .context import Pages
 from .form import as_typed
-from .visitor_situation import accepted, under_former_names
+from .visitor_situation import taken_by_earlier
 
 _MOST_FOLLOWED, _MOST_EDITS_OPEN = 5, 10
 
@@ -49,7 +50,7 @@ def review_page(site: Pages, before: int, asked: Sequence[str] = (), *, finds: b
         start, seconds = site.answers.start, max(round(deadline - time.monotonic()), 1)
         witnesses = every.remembered(
             ("witnesses", before, after, effects.followed, start),
-            lambda: change.find(effects.followed, seconds=seconds, over=start),
+            lambda: change.find(effects.followed, seconds=seconds, over=_with_units(change, start)),
             lambda found: not found.out_of_time,
         )
 
@@ -95,11 +96,19 @@ def _effects(site: Pages, change: Comparison, old: ServedVersion, rules: list[st
         rules = sorted(tops[:200], key=lambda name: -_reach(site, name, impacted))[:_MOST_FOLLOWED]
     with old.engine(None) as engine:
         former = {new: name for name, new in change.renamed.items()}
-        known = accepted(engine, under_former_names(site.answers.whole, change.renamed))
+        known = taken_by_earlier(engine, change.carry(site.answers.whole, backwards=True))
     added = set(change.added).difference(former)
     situation = {n: each for n, each in site.answers.whole.items() if former.get(n, n) in known or n in added}
+    situation = _with_units(change, situation)
     review = change.review({"": situation}, rules, seconds=max(deadline - time.monotonic(), 1.0))
     return _Effects(rules, list(review.results or ()), others, is_whole, sum(each is None for each in compared))
+
+
+def _with_units(change: Comparison, answers: Mapping[str, Any]) -> dict[str, Any]:
+    """A visitor's numbers are in the later version's units, and a review would take them in the earlier one's."""
+    carried = change.carry(answers, backwards=True)
+    converted = {each.rule for each in carried.warnings if each.code == CONVERTED}
+    return {name: carried.answers[name] if name in converted else each for name, each in answers.items()}
 
 
 def _reach(site: Pages, name: str, among: set[str]) -> int:
@@ -118,7 +127,7 @@ def _compared(site: Pages, change: Comparison, old: ServedVersion, deadline: flo
     ]
     seconds = max(deadline - time.monotonic(), 0.1)
     with old.engine(None, seconds) as earlier, site.served.engine(site.answers.whole, seconds) as later:
-        accepted(earlier, under_former_names(site.answers.whole, change.renamed))
+        taken_by_earlier(earlier, change.carry(site.answers.whole, backwards=True))
         for name in sorted(candidates):
             try:
                 before, after = earlier.evaluate(former.get(name, name)), later.evaluate(name)

@@ -8,10 +8,11 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
 from rulestore import Engine, RulestoreError, Version
+from rulestore.changes.bridge import Bridge
 from rulestore.web.served_versions import MOST_SECONDS
 
 from .context import Pages
-from .visitor_situation import accepted, under_former_names
+from .visitor_situation import taken_by_earlier
 
 _NEAR, _FAR = 4, 24  # the versions shown: the near ones stay loaded, and the far ones are spread over all
 
@@ -54,10 +55,12 @@ def _values(
             lending = site.every.numbered(version.number).engine(None)
         with lending as engine, engine.time_limit(max(deadline - time.monotonic(), 1.0)):
             answers = site.answers.whole
-            if not far_back and not all(each in engine.rules for each in answers):
-                renamed = site.every.comparison(str(version.number), str(site.served.number)).renamed
-                answers = under_former_names(answers, renamed)
-            lost = len(answers) - len(accepted(engine, answers))
+            taken = taken_by_earlier(engine, Bridge(engine.rules, site.served.rules).backwards.carry(answers))
+            is_short = len(taken) < len(answers) or any(each.code == "not-a-choice" for each in engine.warnings)
+            if is_short and not far_back:  # finding the renames takes time
+                change = site.every.comparison(str(version.number), str(site.served.number))
+                taken = taken_by_earlier(engine, change.carry(answers, backwards=True))
+            lost = len(answers) - len(taken)
             try:
                 result = engine.evaluate(last.name, replaced=False)
                 text, value = site.lang.result(result), result.value if type(result.value) is float else None

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rulestore import Engine, Rule, RulestoreError
+from rulestore.changes.bridge import CONVERTED, Carried
 from rulestore.importer.errors import error
 from rulestore.importer.text import typed_name
 from rulestore.web.served_versions import ServedVersion
@@ -35,7 +36,7 @@ def picked(served: ServedVersion, key: str | None) -> Mapping[str, Any]:
         return {}
     if key.startswith(NAMED) and key.removeprefix(NAMED) in served.named:
         return served.named[key.removeprefix(NAMED)]
-    if key.startswith(SAVED) and key.removeprefix(SAVED) in [each.name for each in served.store.situations()]:
+    if key.startswith(SAVED) and key.removeprefix(SAVED) in served.store.situation_names():
         return served.store.situation(key.removeprefix(SAVED), served.number).answers
     raise error(f"there is no situation '{key.partition(':')[2] or key}'", code="no-situation")
 
@@ -75,9 +76,10 @@ def accepted(engine: Engine, answers: Mapping[str, Any]) -> dict[str, Any]:
     return {}
 
 
-def under_former_names(answers: Mapping[str, Any], renamed: Mapping[str, str]) -> dict[str, Any]:
-    former = {new: old for old, new in renamed.items()}
-    return {former.get(name, name): each for name, each in answers.items()}
+def taken_by_earlier(engine: Engine, carried: Carried) -> dict[str, Any]:
+    """As `accepted`, without the answers that would mean something else in that version."""
+    doubted = {each.rule for each in carried.warnings if each.code != CONVERTED}
+    return accepted(engine, {name: each for name, each in carried.answers.items() if name not in doubted})
 
 
 class _Unclear(Exception):

@@ -1,22 +1,28 @@
-"""How to write a reference after the rename, so that it means the rule that it meant."""
+"""How to write a reference after a rename, so that it means the rule that it meant."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache
 
 from rulestore.importer import names
+from rulestore.importer.errors import RulestoreError
 from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.nodes import Op
+from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.importer.text import SEPARATOR
 
-from .new_names import Rename, is_readable, parts
+YAML_WORDS = ("true", "false", "null")
 
 _UP = "^" + SEPARATOR
 
 
 class Speller:
-    def __init__(self, base: RuleBase, rename: Rename) -> None:
-        self.base, self.rename = base, rename
-        self._rules = {rename(name): rule for name, rule in base.rules.items()}
+    def __init__(self, base: RuleBase, rename: Callable[[str], str], after: RuleBase | None = None) -> None:
+        """`after` is by default the same base, renamed."""
+        self.base, self.rename, self._dialect = base, rename, (after or base).dialect
+        self._rules = after.rules if after else {rename(name): rule for name, rule in base.rules.items()}
 
     def spellings(self, written: str, reader: str, target: str) -> Iterator[str]:
         """Those that work, the nearest to the author's first. The arguments are from before the rename."""
@@ -36,6 +42,24 @@ class Speller:
         yield from (ups + each for each in longer)
         yield from (*longer, *shorter)
         # Even a full name can be captured. The older engines have no way round that.
-        if self.base.dialect == "1":
+        if self._dialect == "1":
             for count in range(1, len(parts(new_reader)) + 1):
                 yield from (_UP * count + each for each in (*longer, *shorter))
+
+
+@lru_cache(maxsize=4096)
+def is_readable(written: str) -> bool:
+    """Whether a formula takes it for that name."""
+    with suppress(RulestoreError):
+        node = parse_expression(written)
+        return node.op is Op.NAME and node.data == written and written.lower() not in YAML_WORDS
+    return False
+
+
+def parts(name: str) -> list[str]:
+    return name.split(SEPARATOR)
+
+
+def answering(base: RuleBase, rule: str) -> str:
+    """The rule from which the names in an answer are looked up."""
+    return "" if base.dialect == "2020" else rule

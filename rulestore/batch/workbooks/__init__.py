@@ -1,0 +1,1 @@
+"""Excel workbooks (ECMA-376), read and written as streams."""
