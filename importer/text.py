@@ -76,5 +76,7 @@ def typed_name(text: str) -> str:
 
 def fold(text: str) -> str:
     """Without accents or case, for searching and dictionary order."""
+    if text.isascii():
+        return " ".join(text.lower().split())
     decomposed = unicodedata.normalize("NFKD", tidy(text).casefold().replace("œ", "oe").replace("æ", "ae"))
     return "".join(character for character in decomposed if not unicodedata.combining(character))

@@ -21,7 +21,7 @@ from rulestore.evaluator.values.units import BARE, EMPTY, Unit, parse_unit
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error, shorten
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.lowering import lower_value
-from rulestore.importer.names import find_name
+from rulestore.importer.names import find_name, resolve
 from rulestore.importer.nodes import Mark, Node, Op, walk
 from rulestore.importer.sources.documents import check_size
 from rulestore.importer.syntax.expressions import parse_expression
@@ -35,6 +35,8 @@ COLUMN_WIDE_CODES = ("bare-rate", "number-as-date", "number-as-verdict")
 _SWITCHES = {"0": False, "0.0": False, "1": True, "1.0": True}
 _NUMBER = re.compile(r"\s*-?[0-9]+(\.[0-9]+)?\s*")
 _PLACEHOLDER = re.compile(r"n\.?/?[acd]\.?|nan|null|none|s\.?/?o\.?|[-–—?.]+|#[a-z/0 ]+[!?]?|#+|err:\d+", re.IGNORECASE)
+_OPERATOR = re.compile(r"\s[-+*/<>=!]+\s")
+_MORE_THAN_A_NAME = re.compile(r"[\[|]|\s\.\S")
 _TAKES = {"number": "a number", "boolean": "'oui' or 'non'", "date": "a date", "string": "a text"}
 _LENDERS = (Op.DEFAULT, Op.BOUND)
 _CLOSENESS = 0.8
@@ -116,6 +118,26 @@ def quoted(text: str) -> Any:
         if text.isprintable() and " '" not in text and "' " not in text and "')" not in text
         else _literal(text)
     )
+
+
+def has_operator(text: str) -> bool:
+    return _OPERATOR.search(text) is not None
+
+
+def refusal_at_a_glance(base: RuleBase, rule: Rule, written: Any) -> RulestoreError | None:
+    """For mere words, without the cost of reading them as a formula. It is None where only that can tell."""
+    is_words = type(written) is str and written[:1].isalpha() and not _MORE_THAN_A_NAME.search(written)
+    if (
+        not is_words
+        or rule.type in ("string", None)
+        or rule.choices
+        or written in ("oui", "non")
+        or has_operator(written)
+    ):
+        return None
+    if typed_dates.looks_like_date(written) or any(resolve(base.rules, written, each) for each in {rule.name, ""}):
+        return None
+    return not_a_value(rule, shorten(written))
 
 
 def is_placeholder(text: str) -> bool:

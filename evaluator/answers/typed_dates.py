@@ -13,6 +13,7 @@ _WEEKDAY = re.compile(
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}|(?:lun|mar|mercre|jeu|vendre|same)di|dimanche),? "
 )
 _DAY_FIRST = re.compile(r"(?P<day>\d\d?)([-/.])(?P<month>\d\d?)\2(?P<year>\d{4}|\d\d)")
+_HAS_PARTS = re.compile(r"[-/.\s]\d")  # which spares most cells the shapes
 _SHAPES = (
     _DAY_FIRST,
     re.compile(r"(?P<year>\d{4})([-/.])(?P<month>\d\d?)\2(?P<day>\d\d?)"),
@@ -73,6 +74,8 @@ def from_number(number: float) -> date | None:
 
 
 def _parts(text: str) -> tuple[int, int, str] | None:
+    if not _HAS_PARTS.search(text):
+        return None
     if len(text) > 60:
         return None
     bare = _WEEKDAY.sub("", _TIME.sub("", fold(text)))

@@ -19,11 +19,13 @@ from rulestore.importer.text import fold, tidy
 
 from . import typed_dates
 from .foreign_scalars import plain_scalar
-from .formulas import is_placeholder, not_a_value, quoted
+from .formulas import has_operator, is_placeholder, not_a_value, quoted
 from .typed_units import is_measure, per_hour, unit_meant
 
-_AMOUNT = re.compile(r"([-+−–]?) ?(\d[\d .,']*?|[.,]\d+)([eE][-+]?\d+)? ?((?:[^\W\d_]|[€%$£°]).*)?")
+_AMOUNT = re.compile(r"([-+−–]?) ?(\d[\d .,']*?|[.,]\d+)([eE][-+]?\d+)? ?((?:[^\W\d_]|[€%$£°]|/ ?[^\W\d_]+$).*)?")
+_CENTS = re.compile(r"-?[0-9]{1,15}[.,][0-9][0-9]?")  # the commonest, and the same in any notation
 _SIGN_FIRST = re.compile(r"([-+−–]?) ?([€$£]|EUR) ?(.+)")
+_NO_MONEY = re.compile(r"- ?[€$£]|[€$£] ?-")  # zero, in the accounting formats
 _MINUS_LAST = re.compile(r"(\d[\d .,']*) ?-")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([ .,'])\d{3})(?:\1\d{3})*")
 # By decimal sign. Each starts with a fixed character, which keeps the search of a long column quick.
@@ -88,8 +90,12 @@ class Notation(NamedTuple):
 
     def amount(self, text: str, rule: str | None = None) -> tuple[str, str | None] | None:
         """The number, with a point for decimals and nothing between thousands, and the unit after it."""
-        if (first := _SIGN_FIRST.fullmatch(text)) and _AMOUNT.fullmatch(first[3]):
-            text = f"{first[1]}{first[3]} {first[2]}"
+        if _NO_MONEY.fullmatch(text):
+            text = f"0 {text.replace('-', '').strip()}"
+        elif (first := _SIGN_FIRST.fullmatch(text)) and (rest := _AMOUNT.fullmatch(first[3])):
+            after = rest[4] or ""
+            unit = f"k{first[2]}" if after.lower() == "k" else f"{first[2]} {after}"
+            text = f"{first[1]}{first[3].removesuffix(after).strip()} {unit.strip()}"
         elif last := _MINUS_LAST.fullmatch(text):
             text = f"-{last[1].strip()}"
         if not (found := _AMOUNT.fullmatch(text)) or (digits := self._digits(found[2].strip(), rule)) is None:
@@ -167,6 +173,8 @@ class CellReader:
             return self._text(cell.strip())
         if cell.isdigit() and cell.isascii() and len(cell) < 300:
             return cell if self.rule.type == "date" else float(cell)
+        if _CENTS.fullmatch(cell):
+            return float(cell.replace(",", "."))
         return self._other(text) if (text := tidy(cell)) else None
 
     def _not_plain(self, cell: Written | Amount | Unclear | timedelta | time) -> Any:
@@ -243,12 +251,17 @@ class CellReader:
         if typed_dates.looks_like_date(text):
             return text
         if clock := _CLOCK.fullmatch(text):
+            if ":" in text and not clock[4] and (per_hour(self._usual.partition("/")[0]) or 1) > 1:
+                message = f"'{text}' may be in hours and minutes, or in minutes and seconds"
+                raise error(message, rule=self.rule.name, hint=f"Write {text}:00 or 0:{text}.", code="type")
             hours = int(clock[2]) + int(clock[3]) / 60 + int(clock[4] or 0) / 3600
             return self._hours(-hours if clock[1] else hours, text)
         if text[0] + text[-1] == "()" and _AMOUNT.fullmatch(inside := text[1:-1].strip()):
             raise error(f"'{text}' may be a negative amount", rule=self.rule.name, hint=f"Write -{inside} or {inside}.")
         if (amount := self.notation.amount(text, self.rule.name)) is None:
             return text
+        if amount[1] and self.rule.is_switch and not has_operator(text):
+            raise not_a_value(self.rule, shorten(text))
         return self._amount(amount[0], amount[1]) if amount[1] else float(amount[0])
 
     def _amount(self, number: str, written: str) -> Any:

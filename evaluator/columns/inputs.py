@@ -12,13 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rulestore.evaluator.answers import typed_dates
-from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer
+from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer, refusal_at_a_glance
 from rulestore.evaluator.answers.headers import Headers, Matching
 from rulestore.evaluator.answers.typed_text import CellReader, Notation
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer.errors import Problem, RulestoreError, error, hints
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.syntax.units import split_unit
 
@@ -160,7 +161,13 @@ class Input:
             kinds.append((DEFERRED, BARE))
             try:
                 written = self._written(cell)
-                with hints(are_wanted=len(faults) < _MOST_HINTS):
+                is_worth_a_hint = len(faults) < _MOST_HINTS
+                if not is_worth_a_hint and (
+                    plain := refusal_at_a_glance(self.session.base, self._reader.rule, written)
+                ):
+                    is_refused[position], faults[position] = True, plain
+                    continue
+                with hints(are_wanted=is_worth_a_hint):
                     answer = None if written is None else self._answer(written)
             except RulestoreError as fault:
                 is_refused[position], faults[position] = True, RulestoreError(*fault.problems)
@@ -226,6 +233,7 @@ def match_headers(
     return matcher.match(headers, mapping, set if rules is None else partial(_readable, session, rules))
 
 
+@collector_paused()
 def read_inputs(
     session: Session,
     columns: Any,

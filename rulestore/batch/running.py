@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 from rulestore import Engine, Problem, compare
@@ -143,13 +143,17 @@ def _header_test(engines: Sequence[Engine], mapping: Mapping[str, str]) -> Calla
 
 
 def _work(source: Source, plan: ColumnPlan, population: PopulationReader) -> Iterator[tuple[Chunk, Columns]]:
+    """A column that does not show its decimal sign takes that of the other amounts."""
     positions = plan.positions or [0]  # a column at least, for the number of rows
     signs = {at: DecimalSigns() for at in (*positions, *population.positions) if at is not None}
     for chunk in source.chunks():
         cells = {at: source.cells(chunk.columns[at]) for at in signs}
-        for at in (at for at in signs if isinstance(cells[at], (list, tuple))):
+        typed = [at for at in signs if isinstance(cells[at], (list, tuple))]
+        signs |= {at: signs[at].beside(DecimalSigns.of(cells[at])) for at in typed}
+        of_all = reduce(DecimalSigns.beside, map(signs.__getitem__, plan.amounts), DecimalSigns())
+        for at in typed:
             cells[at] = PartOfColumn(cells[at])
-            cells[at].decimal_signs = signs[at] = signs[at].beside(DecimalSigns.of(cells[at]))
+            cells[at].decimal_signs = signs[at] if signs[at].seen else of_all
         chunk.errors = population.add(cells.__getitem__) | chunk.errors
         yield chunk, plan.cells({at: cells[at] for at in positions})
 

@@ -57,11 +57,12 @@ class UnitChange(NamedTuple):
 
     source: Unit
     target: Unit
-    factor: tuple[float, float] | None  # None if the two are unrelated
+    factor: tuple[float, float] | None = None  # from `source` to `written`; None if they are unrelated
+    written: Unit = BARE  # the target rule's own, which a bound can keep a bare number from taking
 
     def converted(self, number: float) -> str:
         assert self.factor
-        return f"{repr(number * self.factor[0] * self.factor[1]).removesuffix('.0')} {self.target.text}"
+        return f"{repr(number * self.factor[0] * self.factor[1]).removesuffix('.0')} {self.written.text}"
 
 
 class Direction:
@@ -126,7 +127,7 @@ class Direction:
         change = self.unit_change(rule)
         if change and change.factor and change.source.text and not (isinstance(given, Mapping) and "unité" in given):
             notes[_converted(now, change)] = None
-            return {"valeur": {"valeur": formula, "unité": change.source.text}, "unité": change.target.text}
+            return {"valeur": {"valeur": formula, "unité": change.source.text}, "unité": change.written.text}
         notes.update({_unconverted(now, change): None} if change and not (change.factor and change.source.text) else {})
         return answer if formula == given else formula
 
@@ -186,11 +187,11 @@ class Direction:
             return None
         source, target = map(unit_of_bare_number, pair)
         if BARE in (source, target):  # a unit that is only added or left out is a label, unless it is a percentage
-            return UnitChange(source, target, None) if PERCENT in (source, target) else None
+            return UnitChange(source, target) if PERCENT in (source, target) else None
         if _factor(source, target) == (1.0, 1.0):
             return None
         written = parse_unit(pair[1].unit) if pair[1].unit else target
-        return UnitChange(source, written, _factor(source, written))
+        return UnitChange(source, target, _factor(source, written), written)
 
 
 class Bridge:
@@ -311,16 +312,15 @@ def _is_formula(rule: Rule, answer: Any) -> bool:
 
 
 def _word(unit: Unit) -> str:
-    return f"in {unit.text}" if unit.text else "a plain ratio" if unit is EMPTY else "without a unit"
+    return f"in {unit.text}" if unit.text else "as a plain ratio" if unit is EMPTY else "with no unit"
 
 
 def _were(change: UnitChange) -> str:
-    return f"it is {_word(change.source)} in one version and {_word(change.target)} in the other"
+    return f"one version takes a plain number {_word(change.source)}, and the other {_word(change.target)}"
 
 
 def _converted(rule: Rule, change: UnitChange) -> Problem:
-    message = f"{_were(change)}: a number with no unit is taken to be {_word(change.source)} in both"
-    return Problem(message, rule.name, code=CONVERTED)
+    return Problem(f"{_were(change)}: it is read {_word(change.source)} in both", rule.name, code=CONVERTED)
 
 
 def _unconverted(rule: Rule, change: UnitChange) -> Problem:

@@ -46,9 +46,14 @@ class _Likeness(IntEnum):
 
 def doubts_about(old: RuleBase, new: RuleBase, guessed: Mapping[str, str]) -> Iterator[Doubt]:
     earlier, later = Rules(old), Rules(new)
-    for before, after in guessed.items():
+    doubted = set[str]()
+    for before, after in sorted(guessed.items()):
         was, now = earlier.find(before), later.find(after)
-        if (was.is_input or now.is_input) and (reason := _clash(was, now, guessed) or _other_sense(was, now, guessed)):
+        reason = (was.is_input or now.is_input) and (_clash(was, now, guessed) or _other_sense(was, now, guessed))
+        if names.parent(before) in doubted and names.leaf(before) != names.leaf(after) and was.is_input:
+            reason = reason or "its parent is in doubt"
+        if reason:
+            doubted.add(before)
             yield Doubt(before, after, reason)
 
 

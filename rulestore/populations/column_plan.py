@@ -10,6 +10,7 @@ from typing import Any
 
 from rulestore.changes.bridge import Bridge, Direction, Notes
 from rulestore.engine import Engine
+from rulestore.evaluator.answers.formulas import has_operator
 from rulestore.evaluator.answers.headers import Match
 from rulestore.evaluator.answers.typed_text import CellReader, DecimalSigns, Notation, PartOfColumn, Written
 from rulestore.evaluator.columns.inputs import as_cells
@@ -17,8 +18,6 @@ from rulestore.evaluator.columns.table import Table
 from rulestore.importer.errors import Problem, RulestoreError, error, hints
 
 Cells = Mapping[int, Any]  # columns, by their position in the table
-
-_OPERATORS = frozenset("+-*/<>=(")
 
 
 class ColumnPlan:
@@ -52,6 +51,9 @@ class ColumnPlan:
         for position in self.positions if bridge else ():
             self._pair(position)
         self.matches = [[side[at] for at in sorted(side)] for side in self._sides]
+        self.amounts = [
+            each.position for each in self.matches[-1] if engines[-1].rules.find(each.rule).type == "number"
+        ]
 
     @property
     def warnings(self) -> list[Problem]:
@@ -175,7 +177,7 @@ def _key(cell: Any) -> Any:
 
 def _formulas(cells: Mapping[Any, Any]) -> Iterator[str]:
     texts = (cell for cell in cells if type(cell) is str)
-    return (text for text in texts if text.lstrip()[:1].isalpha() or not _OPERATORS.isdisjoint(text.split()))
+    return (text for text in texts if text.lstrip()[:1].isalpha() or has_operator(text))
 
 
 def _has(engine: Engine, target: str) -> bool:

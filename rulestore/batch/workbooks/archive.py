@@ -6,7 +6,6 @@ openpyxl's reader is not used: it cannot be stopped at a limit, and gives a form
 from __future__ import annotations
 
 import posixpath
-import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -19,12 +18,13 @@ from xml.parsers import expat
 from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError, error
 
+from .byte_scan import CELL, limit_passed
 from .libraries import BUILTIN_FORMATS, MAC_EPOCH, WINDOWS_EPOCH, unescape
 from .number_formats import NumberFormat, parse_format
 
 Attributes = Mapping[str, str]
 
-_BLOCK = 1 << 15  # no longer than a cell may be, so that a longer cell spans two
+_BLOCK = 1 << 15
 _LONGEST_TAG = 1 << 20
 _DEEPEST = 100
 _SMALL = 20 << 20  # a file that unpacks to less may be packed as tightly as it likes
@@ -38,8 +38,6 @@ _LOCAL_FORMATS = {
     **dict.fromkeys((*range(27, 32), 36, *range(50, 59)), "yyyy-mm-dd"),
     **dict.fromkeys(range(32, 36), "h:mm"),
 }
-_ROW, _ROW_NUMBER = re.compile(rb"row(?<=[<:]row)[ />]"), re.compile(rb"""row[^<>]*? r=["'](\d{7,})""")
-_ROW_END = re.compile(rb"</\w+:row>")
 
 
 class SheetPart(NamedTuple):
@@ -102,30 +100,23 @@ class Archive:
                 yield done
             parser.Parse(b"", True)
 
-    def check_rows(self, part: str) -> None:
-        """A quick look at the bytes, so that too many rows or too long a cell are not found only at the end."""
-        rows, run = 0, 0
+    def check_early(self, part: str) -> None:
+        """Parsing holds the limits too, but would find a fault at the end only after a long time."""
         with self.opened() as archive, archive.open(self._parts[part.lower()]) as stream:
-            while block := stream.read(1 << 20):
-                rows += len(_ROW.findall(block)) - len(_ROW_END.findall(block) if b":row>" in block else ())
-                if max([rows - 1000, *map(int, _ROW_NUMBER.findall(block)[-1:])]) > limits.SHEET_ROWS:
-                    raise self.over("the sheet", limits.SHEET_ROWS, "rows")
-                for at in range(0, len(block), _BLOCK):
-                    run = 0 if block.find(b"<", at, at + _BLOCK) >= 0 else run + _BLOCK
-                    if run > 10 * limits.CELL_CHARACTERS:  # as an escape, a character takes up to ten bytes
-                        raise self.over("a cell", limits.CELL_CHARACTERS, "characters")
+            if passed := limit_passed(stream):
+                raise self.over(*passed)
 
     def cell_text(self, parts: list[str]) -> str:
         text = "".join(parts)
         text = unescape(text) if "_x" in text else text
         if len(text) > limits.CELL_CHARACTERS:
-            raise self.over("a cell", limits.CELL_CHARACTERS, "characters")
+            raise self.over(*CELL)
         return text
 
     def check_growth(self, parts: list[str]) -> None:
         """For a text that is still being read."""
         if sum(map(len, parts)) > 10 * limits.CELL_CHARACTERS:
-            raise self.over("a cell", limits.CELL_CHARACTERS, "characters")
+            raise self.over(*CELL)
 
     def _check_size(self, unpacked: int) -> None:
         if unpacked > limits.WORKBOOK_BYTES:
@@ -190,7 +181,7 @@ class Archive:
     def _read_texts(self, part: str) -> list[str]:
         if self.size_of(part) > limits.WORKBOOK_TEXT_BYTES:
             raise self.over("its table of texts", limits.WORKBOOK_TEXT_BYTES)
-        self.check_rows(part)
+        self.check_early(part)
         texts, collector = list[str](), TextCollector()
 
         def end(name: str) -> None:
