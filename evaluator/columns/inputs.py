@@ -278,15 +278,13 @@ def _refused_and_unread(session: Session, rules: Sequence[str], inputs: Sequence
     refused = {each.rule for each in inputs if each.is_unreadable.any()}
     if not refused or any(each.has_formulas for each in inputs):
         return set()
-    return refused - _readable(session, rules, [each.rule for each in inputs], refused)
+    return refused - _readable(session, rules, [each.rule for each in inputs])
 
 
-def _readable(
-    session: Session, rules: Sequence[str], free: Collection[str], among: Collection[str] | None = None
-) -> set[str]:
+def _readable(session: Session, rules: Sequence[str], free: Collection[str]) -> set[str]:
     from .readable_answers import readable_answers  # which loads the analysis
 
-    return readable_answers(session, rules, free, free if among is None else among)
+    return readable_answers(session, rules, free)
 
 
 def _unmatched(session: Session, header: Any) -> RulestoreError:

@@ -11,18 +11,17 @@ from rulestore.importer.nodes import Op
 
 
 @collector_paused()
-def readable_answers(session: Session, rules: Iterable[str], free: Collection[str], among: Collection[str]) -> set[str]:
-    """Whatever values the `free` rules are given, or none. All else is as in the session."""
-    asked = list(rules)
-    if (read := session.reads(*asked)).issuperset(among):  # which spares the analysis
-        return set(among)
-    given = {rule: answer.formula for rule, answer in session.answers.items() if rule not in free}
+def readable_answers(session: Session, rules: Iterable[str], free: Collection[str]) -> set[str]:
+    """Those of the `free` rules, whatever values they are given, or none. All else is as in the session."""
     if any(each.formula.op is not Op.CONSTANT for rule, each in session.answers.items() if rule in free):
-        return set(among)  # a free answer is taken for a value, and this one can read more
-    analysis = Analysis(session.program.linker, given, free)
-    analysis.ask(*(session.question(rule).node for rule in asked))
-    return {
-        rule
-        for rule in among
-        if rule in read or any(analysis.of_answer(rule, is_inside=each) for each in (False, True))
-    }
+        return set(free)  # a free answer is taken for a value, and this one can read more
+    given = {rule: answer.formula for rule, answer in session.answers.items() if rule not in free}
+    questions = [session.question(rule).node for rule in rules]
+    # Each chunk of a file asks the same.
+    key, last = (session.program.options, given, questions, set(free)), session.base.derived.get(Analysis)
+    if last is None or last[0] != key:
+        analysis = Analysis(session.program.linker, given, free)
+        analysis.ask(*questions)
+        found = {rule for rule in free if any(analysis.of_answer(rule, is_inside=each) for each in (False, True))}
+        last = session.base.derived[Analysis] = key, found
+    return set(last[1])

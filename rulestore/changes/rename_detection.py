@@ -55,6 +55,13 @@ class _Side:
         """The stems of its question's longer words."""
         return set(_STEM.findall(str(self.base.rules[name].written.get("question") or "").casefold()))
 
+    def own_questions(self) -> dict[str, str]:
+        """Those that no other rule of the base asks."""
+        asked = {name: rule.written.get("question") for name, rule in self.base.rules.items()}
+        texts = {name: text for name, text in asked.items() if isinstance(text, str) and len(text.split()) > 2}
+        counts = Counter(texts.values())
+        return {name: text for name, text in texts.items() if name in self.names and counts[text] == 1}
+
     def leaves(self, name: str) -> set[str]:
         return set(map(names.leaf, self.base.children(name)))
 
@@ -69,7 +76,8 @@ class _Matcher:
         self._moves = Counter(map(_namespaces, same_leaf))  # how many rules would follow one namespace to another
         whole = (pair for pair in self._moves if pair[0] in old.names and pair[1] in new.names)
         self._twins = dict(self._with_a_formula_of_their_own())
-        alike = (*self._sharing(old.text, new.text), *self._alike(), *self._twins.items())
+        self._asked_alike = set(self._sharing(old.own_questions(), new.own_questions()))
+        alike = (*self._sharing(old.text, new.text), *self._alike(), *self._twins.items(), *self._asked_alike)
         self._candidates = {*same_leaf, *whole, *alike}
 
     def match_more(self) -> bool:
@@ -114,6 +122,7 @@ class _Matcher:
         is_enough = (
             (is_telling and (by_text >= 0.7 or (by_text >= 0.4 and by_name > 0.8)))
             or (is_same and (is_only_pair or (by_name > 0.6 and (is_sibling or old.text[before] != "{}"))))
+            or (before, after) in self._asked_alike
             or (votes and (has_same_logic or by_text >= 0.5 or by_name > 0.8))
             or (is_twin and [self.found.get(each, each) for each in old.reads(before)] == new.reads(after))
             or (takes_all_readers and old.shape(before) == new.shape(after))

@@ -58,6 +58,8 @@ class Archive:
             related = self._related(book := book or "xl/workbook.xml")
             self._read_book(book, related)
             self._check_size(sum(self.size_of(each.part) for each in self.sheets))
+            for part in dict.fromkeys(each.part for each in self.sheets):
+                self._check_early(part)
             named = dict(related.values())
             self.formats = self._read_formats(named["styles"]) if "styles" in named else []
             self.texts = self._read_texts(named["sharedStrings"]) if "sharedStrings" in named else []
@@ -100,7 +102,7 @@ class Archive:
                 yield done
             parser.Parse(b"", True)
 
-    def check_early(self, part: str) -> None:
+    def _check_early(self, part: str) -> None:
         """Parsing holds the limits too, but would find a fault at the end only after a long time."""
         with self.opened() as archive, archive.open(self._parts[part.lower()]) as stream:
             if passed := limit_passed(stream):
@@ -181,7 +183,7 @@ class Archive:
     def _read_texts(self, part: str) -> list[str]:
         if self.size_of(part) > limits.WORKBOOK_TEXT_BYTES:
             raise self.over("its table of texts", limits.WORKBOOK_TEXT_BYTES)
-        self.check_early(part)
+        self._check_early(part)
         texts, collector = list[str](), TextCollector()
 
         def end(name: str) -> None:

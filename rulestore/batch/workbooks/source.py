@@ -32,7 +32,6 @@ class WorkbookSource(Sheet):
         self._archive = Archive(path, file)
         found = {sheet: self._header_of(sheet) for sheet in self._candidates()}
         self._sheet = max(found, key=lambda sheet: found[sheet][0])
-        self._archive.check_early(self._sheet.part)
         _, self._above, cells = found[self._sheet]
         self.headers = [as_text(cells.get(at)) for at in range(max(cells, default=-1) + 1)]
         while self.headers and not self.headers[-1].strip():

@@ -35,7 +35,9 @@ class Saved:
     def at(self, version: int, steps: Sequence[Step]) -> tuple[Saved, int]:
         """As it was before it was migrated past that version, and the version that those answers are written for."""
         step = next((each for each in steps if each.version > version), None)
-        written_for = max([self.version, *(each.version for each in steps if each.version <= version)])
+        written_for = max(
+            [self.version or self._unrecorded_until, *(each.version for each in steps if each.version <= version)]
+        )
         return replace(self, answers=step.answers_before, rules=step.rules_before) if step else self, written_for
 
     def situation(self) -> Situation:

@@ -1,28 +1,24 @@
 import multiprocessing
 import random
 import resource
-import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing
 from pathlib import Path
 
-import psycopg
 import pytest
 import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from rulestore import Migration, RulestoreError, Store, migrations
+from rulestore import RulestoreError, Store, migrations
 from rulestore.store.database import schema
 from rulestore.store.database.revisions import REVISIONS
 from rulestore.store.database.transactions import Database, upgrade
 from tests.conftest import run, write
 
 SIZE = 300
-RELEASED = Path(__file__).with_name("released")
 PROCESSES = multiprocessing.get_context("forkserver")
 PROCESSES.set_forkserver_preload(
     [
@@ -229,30 +225,6 @@ def test_migrations_give_the_declared_schema(store):
         assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
     revisions = ScriptDirectory(str(Path(migrations.__file__).parent)).walk_revisions()
     assert tuple(reversed([each.revision for each in revisions])) == REVISIONS
-
-
-def test_a_store_that_the_first_release_wrote_opens_whole(location, store, sql):
-    """The dumps are of stores written by commit 218e8a0. Its base 'odd' has a name that is now refused."""
-    if "://" in location:
-        with psycopg.connect(location) as connection:
-            connection.execute((RELEASED / "0002.postgresql.sql").read_text("utf-8"))
-    else:
-        with closing(sqlite3.connect(location)) as connection:
-            connection.executescript((RELEASED / "0002.sqlite.sql").read_text("utf-8"))
-        before = Path(location).read_bytes()
-        with Store(location, read_only=True) as reader:
-            assert reader.evaluate(saved="one").results[0].value == 20
-        assert Path(location).read_bytes() == before
-    assert [(each.number, each.tags, each.message) for each in store.versions()] == [(2, [], ""), (1, ["v1"], "First")]
-    assert [each.outcome["value"] for each in store.results("one")] == [10, 20]
-    assert store.evaluate(saved="one", at="v1").results[0].value == 10
-    assert [hit.rule for hit in store.graph().impact("rate")] == ["tax"]
-    with Store(location, base="odd") as odd:
-        assert list(odd.rules()) == ["13e mois", "total"]
-    assert store.import_rules(write("r.yaml", "wage: {unité: €}\ntax: wage * 30%")).number == 3
-    assert store.recompute(migration=Migration({"keysToMigrate": {"pay": "wage"}})).migrated == ["one"]
-    assert store.verify().problems == []
-    assert "://" not in location or sql("SELECT to_regclass('alembic_version')") == [(None,)]
 
 
 @pytest.mark.parametrize("revision", REVISIONS[:-1])

@@ -1,0 +1,96 @@
+"""Stores that the releases really wrote. released/write_stores.sh shows what is in them."""
+
+import sqlite3
+from contextlib import closing
+from datetime import date
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from rulestore import Migration, Store
+from rulestore.store.database.transactions import Database, upgrade
+from tests.conftest import commit, write
+
+RELEASED = Path(__file__).with_name("released")
+KEYS, SIZES = {"pay": "wage", "tax": "levy"}, {"size": {"small": "medium", "medium": "large"}}
+MIGRATION = Migration({"keysToMigrate": KEYS, "valuesToMigrate": SIZES})
+
+
+def restore(location, name):
+    if "://" in location:
+        with psycopg.connect(location) as connection:
+            connection.execute((RELEASED / f"{name}.postgresql.sql").read_text("utf-8"))
+    else:
+        with closing(sqlite3.connect(location)) as connection:
+            connection.executescript((RELEASED / f"{name}.sqlite.sql").read_text("utf-8"))
+
+
+def levies(store, at=None):
+    return {each.name: store.evaluate(["levy"], saved=each.name, at=at).results[0].value for each in store.situations()}
+
+
+def test_a_store_that_the_first_release_wrote_opens_whole(location, store, sql):
+    """The dumps are of stores written by commit 218e8a0. Its base 'odd' has a name that is now refused."""
+    restore(location, "0002")
+    if "://" not in location:
+        before = Path(location).read_bytes()
+        with Store(location, read_only=True) as reader:
+            assert reader.evaluate(saved="one").results[0].value == 20
+        assert Path(location).read_bytes() == before
+    assert [(each.number, each.tags, each.message) for each in store.versions()] == [(2, [], ""), (1, ["v1"], "First")]
+    assert [each.outcome["value"] for each in store.results("one")] == [10, 20]
+    assert store.evaluate(saved="one", at="v1").results[0].value == 10
+    assert [hit.rule for hit in store.graph().impact("rate")] == ["tax"]
+    with Store(location, base="odd") as odd:
+        assert list(odd.rules()) == ["13e mois", "total"]
+        again = odd.import_rules(*odd.export("odd"), tag="kept")
+        assert (again.number, again.created, again.tags, len(again.warnings)) == (1, False, ["kept"], 1)
+    assert store.import_rules(write("r.yaml", "wage: {unité: €}\ntax: wage * 30%")).number == 3
+    assert store.recompute(migration=Migration({"keysToMigrate": {"pay": "wage"}})).migrated == ["one"]
+    assert store.verify().problems == []
+    assert "://" not in location or sql("SELECT to_regclass('alembic_version')") == [(None,)]
+
+
+@pytest.mark.parametrize("name", ["0002-migrated", "0002-migrated, upgraded to 0004", "0004"])
+def test_nothing_that_a_release_did_is_done_twice(location, store, name):
+    restore(location, name.partition(",")[0])
+    if "upgraded" in name:
+        with Database(location)._engine.begin() as connection:
+            upgrade(connection, "0004")
+    (file,) = store.export("src")
+    again = store.import_rules(file, tag="v2")
+    assert (again.number, again.created) == (2, False)
+    assert store.recompute(migration=MIGRATION).migrated == []
+    assert set(levies(store).values()) == {10}
+
+    # The file has grown, and the input has another unit.
+    store.import_rules(write(file, file.read_text("utf-8").replace("wage", "income").replace("€/mois}", "€/an}")))
+    grown = Migration({"keysToMigrate": KEYS | {"wage": "income"}, "valuesToMigrate": SIZES})
+    report = store.recompute(migration=grown)
+    assert (report.migrated, report.problems) == (sorted(levies(store)), [])
+    assert set(levies(store).values()) == set(levies(store, 2).values()) == {10}
+    assert any("not migrated" in each.message for each in report.warnings) == (name != "0004")
+    assert store.verify().problems == []
+
+
+def test_a_store_that_the_second_release_wrote_keeps_its_history(location, store):
+    restore(location, "0004")
+    versions = store.versions()
+    assert [(each.number, each.tags, each.message) for each in versions] == [(2, ["v2"], "Second"), (1, [], "First")]
+    assert store.version(date(2024, 2, 15)).number == store.version(versions[1].git_commit[:8]).number == 1
+    assert store.situation("one", 1).answers == {"pay": "100", "size": "'small'"}
+    assert [(each.rule, each.version, each.outcome["value"]) for each in store.results("one")] == [
+        ("levy", 2, 10),
+        ("tax", 1, 10),
+    ]
+    first, second = (store.export(f"v{at}", at)[0].read_text("utf-8") for at in (1, 2))
+    for subject, text, day in (
+        ("First", first, "01"),
+        ("Broken", "tax: nothing\n", "02"),
+        ("Second", second, "03"),
+        ("Third", second + "more: 1\n", "04"),
+    ):
+        commit(subject, {"r.yaml": text}, f"2024-{day}-01")
+    store.import_history("r.yaml")
+    assert [each.message for each in store.versions()] == ["Third", "Second", "First"]
