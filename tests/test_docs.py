@@ -101,8 +101,9 @@ def test_nothing_is_left_out():
     assert all(
         f"`{each.name}`" in pages["schema"] for table in schema.metadata.sorted_tables for each in (table, *table.c)
     )
-    sizes = [size for name, size in vars(limits).items() if name.isupper() and name != "FILE_BYTES"]
-    assert all(f"| {size:,} |" in pages["limits"] for size in sizes)
+    for name in filter(str.isupper, vars(limits)):
+        size = getattr(limits, name)
+        assert (f"| {size >> 20:,} MiB |" if name.endswith("_BYTES") else f"| {size:,} |") in pages["limits"], name
 
 
 def test_the_files_that_are_named_exist_and_each_folder_is_named():

@@ -171,11 +171,9 @@ def _print_columns(done: BatchReport, whole: bool) -> None:
     left = sorted(
         done.defaults, key=lambda rule: (words.isdisjoint(_WORD.findall(fold(leaf(rule)))), rule not in columns)
     )
-    counts = {
-        rule: f" ({count(rows, 'row')})" * (rows < done.rows - done.failed) for rule, rows in done.defaults.items()
-    }
-    if left:
-        say(f"Not answered, so left to their defaults: {some([rule + counts[rule] for rule in left])}.")
+    named = [rule + f" ({count(done.defaults[rule], 'blank cell')})" * (rule in columns) for rule in left]
+    if named:
+        say(f"Left to their defaults, or undefined: {some(named)}.")
 
 
 def _balance(effect: Effect) -> str:

@@ -44,7 +44,7 @@ def test_it_says_what_was_read_what_passed_and_what_was_left():
     _, done = nets("id,Pay,Statut cadre,extra\na,1000,oui,\nb,6000,non,1\n")
     assert done.stdout.splitlines()[1:3] == [
         "Read: Pay as pay, extra. Passed through: id, Statut cadre.",
-        "Not answered, so left to their defaults: cadre, extra (1 row), firm, rich (1 row).",
+        "Left to their defaults, or undefined: cadre, extra (1 blank cell), firm, rich.",
     ]
     found = run_json("batch", "in.csv", "--rule", "net", "-o", "out.csv")
     assert found["passed_through"] == ["id", "Statut cadre"] and {"rule": "rich", "rows": 1} in found["defaults"]

@@ -130,9 +130,9 @@ def test_the_same_people_get_the_same_results(seed):
     with Store() as store:
         store.save_situations({"visitor": new.answers(people[0], random)})
         with TestClient(create_app(store)) as client:
-            query, shown = {"situation": "saved:visitor", "lang": "en"}, moves[0].after.format()
+            query, shown = {"situation": "saved:visitor", "lang": "en"}, pytest.approx(aid_of(people[0]), abs=0.0051)
             timeline = client.get(f"/rule/{new.names['aid']}", params=query).raise_for_status().text
-            assert re.findall(r"<td>([\d,.]+\xa0€/mois)(.)", timeline) == [(shown, "<")] * 2
+            assert amounts_in(timeline, "</td>") == [shown] * 2
             page = (
                 client.get("/compare", params=query | {"before": 1, "after": 2, "rule": new.names["aid"]})
                 .raise_for_status()
