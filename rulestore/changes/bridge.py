@@ -27,6 +27,7 @@ from rulestore.importer.syntax.units import PLURALS_ALIKE
 from rulestore.importer.text import typed_name
 
 from .carried_formulas import FormulaCarrier
+from .same_question import is_used_alike
 from .spelling import Speller, answering
 
 CONVERTED = "unit-converted"  # the code of a warning that loses nothing
@@ -128,7 +129,8 @@ class Direction:
         if change and change.factor and change.source.text and not (isinstance(given, Mapping) and "unité" in given):
             notes[_converted(now, change)] = None
             return {"valeur": {"valeur": formula, "unité": change.source.text}, "unité": change.written.text}
-        notes.update({_unconverted(now, change): None} if change and not (change.factor and change.source.text) else {})
+        if change and not (change.factor and change.source.text):
+            notes[_unconverted(now, change)] = None
         return answer if formula == given else formula
 
     def formula(self, rule: str, written: Any, notes: Notes) -> Any:
@@ -165,7 +167,7 @@ class Direction:
         if unit is BARE and change.factor:
             notes[_converted(now, change)] = None
             return change.converted(number)
-        if unit is BARE or _factor(unit, change.target) is None:
+        if unit is BARE or change.target is BARE or _factor(unit, change.target) is None:
             notes[_unconverted(now, change)] = None
         return answer
 
@@ -186,8 +188,11 @@ class Direction:
         if not (pair := self._pair(rule)) or any(each.choices or each.type not in ("number", None) for each in pair):
             return None
         source, target = map(unit_of_bare_number, pair)
-        if BARE in (source, target):  # a unit that is only added or left out is a label, unless it is a percentage
-            return UnitChange(source, target) if PERCENT in (source, target) else None
+        if source is target:
+            return None
+        if BARE in (source, target):  # a unit that is added or left out is a mere label, if the formulas stay
+            is_a_label = PERCENT not in (source, target) and is_used_alike(*pair, self._renamed)
+            return None if is_a_label else UnitChange(source, target)
         if _factor(source, target) == (1.0, 1.0):
             return None
         written = parse_unit(pair[1].unit) if pair[1].unit else target
@@ -254,11 +259,10 @@ class Bridge:
 
     def look_alikes(self) -> Iterator[str]:
         """The rules that a migration's choices would also be applied to, since a key may be a part of a name."""
-        for rules in (self.forwards.source, self.forwards.target):
-            keys = {name for rule in self._choices for name in (rule, self.forwards.name(rule))}
-            for name in rules._base.names if keys else ():
-                if name not in keys and any(key in name for key in keys) and rules.find(name).type in ("string", None):
-                    yield from [name] * (rules.find(name).type == "string" or bool(rules.find(name).used_by))
+        keys = {name for rule in self._choices for name in (rule, self.forwards.name(rule))}
+        for rules in (self.forwards.source, self.forwards.target) if keys else ():
+            alike = (rules.find(name) for name in rules._base.names if name not in keys and any(map(name.count, keys)))
+            yield from (rule.name for rule in alike if rule.type == "string" or (rule.type is None and rule.used_by))
 
     def beyond_a_migration(self) -> Iterator[Problem]:
         """The changes of unit of inputs."""

@@ -57,6 +57,10 @@ def doubts_about(old: RuleBase, new: RuleBase, guessed: Mapping[str, str]) -> It
             yield Doubt(before, after, reason)
 
 
+def is_used_alike(was: Rule, now: Rule, renamed: Mapping[str, str]) -> bool:
+    return _likeness_of_uses(was, now, renamed) > _Likeness.NONE
+
+
 def _clash(was: Rule, now: Rule, guessed: Mapping[str, str]) -> str | None:
     if was.type and now.type and was.type != now.type:
         return f"one is {NOUNS[was.type]} and the other {NOUNS[now.type]}"

@@ -26,6 +26,7 @@ from .pages.context import Pages
 from .pages.curve_page import NARROW, WIDE, curve_page, curve_svg, draw_curve
 from .pages.language import LANGUAGES, Language, language, preferred
 from .pages.rule_page import rule_page
+from .pages.switching_versions import carried_to
 from .pages.urls import ANSWER_PREFIX, Addresses
 from .served_versions import Served, Starts
 
@@ -134,10 +135,9 @@ def _page_routes(served: Served) -> APIRouter:
     def pages(request: Request, *extras: str, version: str | None = None) -> Pages:
         query = request.query_params
         at = _address(query.multi_items())
-        kept = {key: query.getlist(key) for key in extras}
-        return Pages(
-            served, served.version(version or at.version), served.store.versions(), at, _language(request), kept
-        )
+        shown, lang = served.version(version or at.version), _language(request)
+        at = carried_to(served, served.version(query.get("typed-for") or at.version), shown, at, lang)
+        return Pages(served, shown, served.store.versions(), at, lang, {key: query.getlist(key) for key in extras})
 
     @routes.get("/")
     def home(request: Request) -> Response:

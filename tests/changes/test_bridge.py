@@ -59,6 +59,12 @@ def test_what_cannot_be_carried_is_kept_and_named(before, after, answer, said):
     assert carried.answers == {"a": answer} and [said in each.message for each in carried.warnings] == [True]
 
 
+@pytest.mark.parametrize(("formula", "warnings"), [("a / 12 > 2 mois", 0), ("a > 2 an", 1)])
+def test_a_unit_that_is_added_draws_a_warning_if_the_formulas_change_with_it(formula, warnings):
+    change = comparison({"a": {"par défaut": 0}, "b": "a / 12 > 2"}, {"a": {"unité": "an"}, "b": formula})
+    assert len(change.carry({"a": 30}).warnings) == warnings
+
+
 def test_a_rate_stays_a_rate():
     change = comparison({"a": {"par défaut": "5%"}}, {"a": {"unité": "%"}})
     assert change.carry({"a": 0.25}).answers == {"a": "25 %"}

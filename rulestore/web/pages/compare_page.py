@@ -56,7 +56,8 @@ def review_page(site: Pages, before: int, asked: Sequence[str] = (), *, finds: b
 
     def link_to(witness: Witness) -> str:
         typed = {name: as_typed(answer) for name, answer in witness.answers.items() if answer is not None}
-        return site.elsewhere(answers=typed, version=None).compare(before, after, [witness.rule])
+        version = None if every.version().number == after else str(after)
+        return site.elsewhere(answers=typed, version=version).compare(before, after, [witness.rule])
 
     digest = every.remembered(("digest", before, after), lambda: change.review().digest)
     causes = list(dict.fromkeys(name for move in effects.moves for name in move.causes))

@@ -210,3 +210,16 @@ def test_a_field_takes_what_it_shows_as_its_example(code, default):
             assert (
                 "aria-invalid" not in client.get("/rule/b", params={"lang": code, "s.a": typed}).raise_for_status().text
             )
+
+
+def test_typed_answers_keep_their_meaning_in_another_version():
+    rules = "{0}: {{question: How much rent, unité: {1}}}\naid: {{valeur: {0} * 10%, unité: €/mois}}"
+    import_text(rules.format("rent", "€/mois"))
+    import_text(rules.format("cost", "€/an"))
+    with Store() as store, TestClient(create_app(store)) as client:
+        assert 'name="typed-for" value="2"' in client.get("/rule/aid?s.cost=7200").text
+        back = client.get("/rule/aid?s.cost=7200&typed-for=2&version=1&lang=en").text
+        assert 'name="s.rent" value="7200 €/an"' in back and "60\xa0€/mois" in back
+        assert (
+            "60\xa0€/mois in both" in client.get("/compare?s.rent=600&version=1&before=1&after=2&rule=aid&lang=en").text
+        )
