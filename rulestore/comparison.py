@@ -10,7 +10,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from rulestore.changes.breaking import Break
-from rulestore.changes.bridge import Bridge, Carried
+from rulestore.changes.bridge import CONVERTED, Bridge, Carried
 from rulestore.changes.diff import Changes, changes_between
 from rulestore.changes.same_question import Doubt
 from rulestore.changes.text_diff import Style
@@ -184,6 +184,9 @@ class Comparison:
         former, *others = map(self._bridge.backwards.question, full)
         ends = after.points[0], after.points[-1]
         found = old.sweep(former, *ends, others, unit=after.unit, seconds=seconds / 2).beside(after)
+        if not unit and self._bridge.forwards.unit_change(former):
+            message = f"its unit is not the same in both versions: the range is taken in {after.unit or 'no unit'}"
+            notes.append(Problem(message, full[0], hint="Give a unit to choose.", code=CONVERTED))
         return replace(found, warnings=[*notes, *found.warnings])
 
     def find(

@@ -97,7 +97,14 @@ def reading(base: RuleBase, rule: Rule) -> object:
 
 
 def unit_of_bare_number(rule: Rule) -> Unit:
-    """What an answer such as 600 counts: the first unit that the rule's mechanisms lend it, or else the rule's."""
+    """What an answer such as 600 counts: the unit that the rule gives it, or else the one that its formula has."""
+    if (lent := unit_given_by(rule)) is not BARE or not rule.unit:
+        return lent
+    return EMPTY if rule.unit == "%" else parse_unit(rule.unit)
+
+
+def unit_given_by(rule: Rule) -> Unit:
+    """The first that its mechanisms lend to a number with none."""
     node, lent = rule._written.body, BARE
     while node.args:
         lender = node.args[0] if node.op is Op.ANSWERABLE else node.args[1] if node.op in _LENDERS else node
@@ -106,9 +113,7 @@ def unit_of_bare_number(rule: Rule) -> Unit:
         if node.op is Op.ANSWERABLE:
             break
         node = node.args[node.op is Op.GUARD]
-    if lent is not BARE or not rule.unit:
-        return lent
-    return EMPTY if rule.unit == "%" and not rule._written.unit else parse_unit(rule.unit)
+    return parse_unit(rule.unit) if lent is BARE and rule._written.unit else lent  # the 2020 dialect infers one
 
 
 def quoted(text: str) -> Any:

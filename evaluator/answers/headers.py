@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -70,7 +71,7 @@ class Headers:
             if (rival := found.setdefault(match.rule, match)) is not match:
                 if rival.is_loose == match.is_loose:
                     message = f"two columns answer it, '{rival.header}' and '{match.header}'"
-                    hint = f"Keep one of the two, or leave one out with --column '{match.header}='."
+                    hint = f"Keep one of the two, or leave one out with {column_option(match.header, '')}."
                     raise error(message, rule=match.rule, hint=hint)
                 found[match.rule] = match if rival.is_loose else rival
         warnings = tuple(doubt for _, doubt in guesses if doubt)
@@ -103,7 +104,7 @@ class Headers:
             if fitting:
                 listed = ", ".join(map(repr, sorted(fitting, key=len)[:_MOST_CANDIDATES_NAMED]))
                 listed += "…" * (len(fitting) > _MOST_CANDIDATES_NAMED)
-                hint = f"It could be {listed}. Choose with --column '{header}=RULE'."
+                hint = f"It could be {listed}. Choose with {column_option(header, 'RULE')}."
                 return None, Problem(
                     f"the column '{header}' fits several rules, so it answers none", hint=hint, code="column"
                 )
@@ -119,7 +120,7 @@ class Headers:
         # With a word in brackets that is no unit, as in 'salaire (annuel)', the number may be in any.
         bare = _key(re.sub(r"\(.*\)", "", text))
         fitting = [name for by in self._loosely.values() for name in by.get(bare, ())]
-        return f"If it is '{fitting[0]}', give --column '{header}={fitting[0]} [UNIT]'." if fitting else None
+        return f"If it is '{fitting[0]}', give {column_option(header, f'{fitting[0]} [UNIT]')}." if fitting else None
 
     @cached_property
     def _loosely(self) -> dict[str, dict[str, list[str]]]:
@@ -131,6 +132,12 @@ class Headers:
                 for ending in names.suffixes(name)[1:]:
                     index["ending"].setdefault(_key(ending), []).append(name)
         return index
+
+
+def column_option(header: str, rule: str) -> str:
+    """As it is typed in a shell."""
+    text = f"{header}={rule}"
+    return f'--column "{text}"' if "'" in text and set(text).isdisjoint('"$`\\!') else f"--column {shlex.quote(text)}"
 
 
 def find_column(headers: Sequence[Any], wanted: str) -> int:

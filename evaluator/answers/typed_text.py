@@ -25,6 +25,7 @@ from .typed_units import is_measure, per_hour, unit_meant
 _AMOUNT = re.compile(r"([-+−–]?) ?(\d[\d .,']*?|[.,]\d+)([eE][-+]?\d+)? ?((?:[^\W\d_]|[€%$£°]|/ ?[^\W\d_]+$).*)?")
 _CENTS = re.compile(r"-?[0-9]{1,15}[.,][0-9][0-9]?")  # the commonest, and the same in any notation
 _SIGN_FIRST = re.compile(r"([-+−–]?) ?([€$£]|EUR) ?(.+)")
+_EITHER_WAY = re.compile(r"\b[1-9]\d{0,2},\d{3}\b")
 _NO_MONEY = re.compile(r"- ?[€$£]|[€$£] ?-")  # zero, in the accounting formats
 _MINUS_LAST = re.compile(r"(\d[\d .,']*) ?-")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([ .,'])\d{3})(?:\1\d{3})*")
@@ -48,16 +49,20 @@ class DecimalSigns(NamedTuple):
 
     seen: frozenset[str] = frozenset()
     has_thousands: bool = False  # marked with the other sign
+    unclear: str | None = None  # the first number whose comma could be either
 
     @classmethod
     def of(cls, cells: Iterable[Any]) -> DecimalSigns:
         texts = "\n".join(cell for cell in cells if type(cell) is str)
         grouped = {sign for sign, pattern in _SHOWS_THOUSANDS.items() if pattern.search(texts)}
         plain = {sign for sign, pattern in _SHOWS_DECIMALS.items() if pattern.search(texts)}
-        return cls(frozenset(grouped | plain), bool(grouped))
+        unclear = None if grouped or plain or "," not in texts else _EITHER_WAY.search(texts)
+        return cls(frozenset(grouped | plain), bool(grouped), unclear[0] if unclear else None)
 
     def beside(self, other: DecimalSigns) -> DecimalSigns:
-        return DecimalSigns(self.seen | other.seen, self.has_thousands or other.has_thousands)
+        return DecimalSigns(
+            self.seen | other.seen, self.has_thousands or other.has_thousands, self.unclear or other.unclear
+        )
 
 
 class PartOfColumn(list[Any]):
@@ -188,8 +193,9 @@ class CellReader:
             is_on_a_clock = per_hour(self._usual.partition("/")[0])
             return self._hours(cell / timedelta(hours=1), str(cell)) if is_on_a_clock else plain_scalar(cell)
         if self.rule.type == "string":
-            is_known = cell.shown in self.rule.compared_with or fold(cell.shown) in self._choices
-            return self.read(cell.shown if is_known or cell.unit is None else cell.number)
+            digits = f"{cell.number:.15g}"
+            is_known = (digits in self.rule.compared_with or digits in self._choices) and cell.unit is not None
+            return self.read(digits if is_known and fold(cell.shown) not in self._choices else cell.shown)
         if cell.unit is None:
             return self._hours(cell.number, cell.shown)
         is_label = not self._usual and not is_measure(unit_meant(cell.unit, "").unit)

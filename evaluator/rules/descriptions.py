@@ -127,7 +127,7 @@ class Rule:
             return None
         receivers = list(map(self._rules.find, self._usage.aliases[1:]))
         kinds = {kind for each in receivers if (kind := each._own_type)}
-        if not kinds and (self._can_be_no or self.children):
+        if not kinds and self._can_be_no:
             return None
         if not kinds and ("boolean" in self._usage.hints or any(each._can_be_no for each in receivers)):
             return "boolean"

@@ -40,9 +40,8 @@ def usage_of(base: RuleBase, name: str) -> Usage:
             receiver = None if each.substitute else base.links[alias][each.target.data]
             found.append(_Use("boolean") if each.disables else _Use(receiver and _SAME, receiver=receiver))
         for use in found:
-            if use.receiver is None:
-                uses[use] = None
-            elif use.receiver not in aliases and len(aliases) < _MOST_ALIASES:
+            uses[use._replace(type=None) if use.receiver else use] = None
+            if use.receiver and use.receiver not in aliases and len(aliases) < _MOST_ALIASES:
                 aliases.append(use.receiver)
     texts = tuple(use.text for use in uses if use.text is not None)
     types, hints = (frozenset(filter(None, (getattr(use, key) for use in uses))) for key in ("type", "hint"))
@@ -67,6 +66,9 @@ def _use_of(base: RuleBase, user: str, node: Node, at: int, outer: _Use) -> _Use
             if sign in ("=", "!=", "<", "<=", ">", ">="):
                 return _compared_with(base, user, other, is_equality=sign in ("=", "!="))
             return _term(base, user, node, at, outer) if sign in ("+", "-") else _Use("number")
+        case (Op.AGGREGATE, "max" | "min") | (Op.BOUND, _):
+            others = (_type_of(base, user, arg) for arg in node.args)
+            return _Use("date" if outer.type == "date" or "date" in others else "number")
         case Op.AGGREGATE, kind:
             return _Use("boolean" if kind in ("all", "any") else "number")
         case Op.CASES, _:
@@ -83,7 +85,7 @@ def _use_of(base: RuleBase, user: str, node: Node, at: int, outer: _Use) -> _Use
             if function.startswith("round") and at == 1:  # `oui`, or a number of decimals
                 return _Use(None, hint="boolean")
             return _Use("boolean" if function in _AS_CONDITION else None if function in _AS_ANYTHING else "number")
-        case Op.SCALE | Op.BOUND | Op.FIXED_POINT, _:
+        case Op.SCALE | Op.FIXED_POINT, _:
             return _Use("number")
         case Op.INAPPLICABLE, _:
             return _Use(None)
@@ -113,6 +115,8 @@ def _compared_with(base: RuleBase, user: str, other: Node, *, is_equality: bool)
     if isinstance(value, Mark):  # `= non` also asks "is there none?"
         return _Use("boolean") if value is Mark.YES else _Use(None, hint="boolean")
     kind = _type_of(base, user, other)
+    if other.op is Op.NAME and kind in ("boolean", None) and not is_equality:  # the other may have no type either
+        return _Use(_SAME, hint="number", receiver=base.links[user][other.data])
     return _Use(kind if kind != "boolean" else None) if is_equality else _Use("date" if kind == "date" else "number")
 
 
@@ -121,6 +125,8 @@ def _type_of(base: RuleBase, user: str, node: Node) -> str | None:
         return base.facts[base.links[user][node.data]].type
     if node.op is Op.CONSTANT:
         return "date" if isinstance(node.data[0], date) else "number" if isinstance(node.data[0], float) else None
+    if node.op in (Op.ANSWERABLE, Op.BOUND):
+        return _type_of(base, user, node.args[0])
     if node.op is Op.OPERATION and set(node.data) <= {"+", "-"}:
         return "date" if [_type_of(base, user, arg) for arg in node.args].count("date") == 1 else "number"
     return "date" if node.op is Op.CALL and node.data[0] == "today" else "number"

@@ -11,6 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
+from rulestore.evaluator.answers.typed_text import DecimalSigns
 from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.text import looks_like_utf8, marked_encoding
 
@@ -45,14 +46,17 @@ class CsvSource(Sheet):
         (_, number, _), delimiter, headers = (
             best if best[0][0][0] else max(found, key=lambda each: (each[0][2], each[0][1]))
         )
-        self._rows_above = 1 - number
+        self._rows_above, has_semicolons = 1 - number, delimiter == ";" and len(headers) > 1
         if len(headers) == 1 and re.search(r"^[\d \xa0\u202f]+,\d+\s*$", start, re.MULTILINE):
             delimiter = ";"  # one column, with decimal commas
         while not headers[-1].strip():
             headers.pop()
         self.headers = headers
-        has_commas = delimiter == ";" or (delimiter != "," and re.search(r"\d,\d", start) is not None)
-        self.layout = Layout(delimiter, decimal or ("," if has_commas else "."), self.encoding != "utf-8")
+        likely: str | None = "," if has_semicolons else "."
+        if delimiter != "," and not has_semicolons and re.search(r"\d,\d", start):  # then only the numbers can tell
+            signs = DecimalSigns.of([start]).seen
+            likely = "," if "," in signs else "." if signs else None
+        self.layout = Layout(delimiter, decimal or likely, self.encoding != "utf-8")
 
     def rows(self) -> Iterator[Row]:
         with self.path.open("rb") as raw:

@@ -117,7 +117,7 @@ def run_batch(
     types = [engine.rules[rule].type if rule in engine.rules else None for rule in asked[-1]]
     tally = Tally(list(map(RuleTally, rules, types)), set(source.headers), with_units, with_status, decimals)
 
-    done = executors.run(job, _work(source, plan, population), jobs, scheduler)
+    done = executors.run(job, _work(source, plan, population, notation), jobs, scheduler)
     with (
         whole_file(output) as partial,
         closing(sink_class(partial, source.headers, source.layout)) as sink,
@@ -142,10 +142,13 @@ def _header_test(engines: Sequence[Engine], mapping: Mapping[str, str]) -> Calla
     return cache(lambda cell: len(cell) < 1000 and (fold(cell) in mapped or any(each.fits(cell) for each in headers)))
 
 
-def _work(source: Source, plan: ColumnPlan, population: PopulationReader) -> Iterator[tuple[Chunk, Columns]]:
+def _work(
+    source: Source, plan: ColumnPlan, population: PopulationReader, notation: Notation
+) -> Iterator[tuple[Chunk, Columns]]:
     """A column that does not show its decimal sign takes that of the other amounts."""
     positions = plan.positions or [0]  # a column at least, for the number of rows
     signs = {at: DecimalSigns() for at in (*positions, *population.positions) if at is not None}
+    of_all = DecimalSigns()
     for chunk in source.chunks():
         cells = {at: source.cells(chunk.columns[at]) for at in signs}
         typed = [at for at in signs if isinstance(cells[at], (list, tuple))]
@@ -156,6 +159,9 @@ def _work(source: Source, plan: ColumnPlan, population: PopulationReader) -> Ite
             cells[at].decimal_signs = signs[at] if signs[at].seen else of_all
         chunk.errors = population.add(cells.__getitem__) | chunk.errors
         yield chunk, plan.cells({at: cells[at] for at in positions})
+    if of_all.unclear and not of_all.seen and notation == Notation(None, ","):
+        message = f"only the semicolons suggest that the comma in '{of_all.unclear}' stands before decimals"
+        source.warnings.append(Problem(message, hint="If it marks thousands, give --decimal '.'.", code="decimal"))
 
 
 def _report(
@@ -188,6 +194,6 @@ def _report(
         summaries,
         effects,
         tuple(warnings),
-        tuple(header for at, header in enumerate(source.headers) if at not in used),
+        tuple(header.strip() or f"column {at + 1}" for at, header in enumerate(source.headers) if at not in used),
         dict(tally.defaults),
     )

@@ -23,7 +23,10 @@ Row = tuple[int, Sequence[Any]]  # with its number in the file
 _CELLS_IN_CHUNK = 1_000_000
 _MAY_BE_A_LABEL = re.compile(r"tota|somme|sum\b", re.IGNORECASE)
 _LABEL = re.compile(r"((sous|sub|grand)[- ]?)?tota(l|ls|ux)\b.{0,40}|somme ?:?|sum ?:?|.{1,40} total")
-_STATISTIC = re.compile(r"(moyenne|average|mean|mediane?|min|max|minimum|maximum|nombre|count|ensemble|cumul)\b ?:?")
+_STATISTIC = re.compile(
+    r"(moyenne|average|mean|mediane?|min|max|minimum|maximum|nombre|count|cumul"
+    r"|ensemble|all|overall|tous|toutes|tout)\b ?:?"
+)
 _IF_TOTALS = "If it sums up the others, remove it: it is computed as a row."
 _MOST_LINES_NAMED = 5
 
@@ -46,7 +49,7 @@ class Sheet(ABC):
     def __init__(self, file: str, reading: Reading) -> None:
         self.file, self.reading = file, reading
         self.warnings: list[Problem] = []
-        self.summaries: dict[int, str] = {}  # the rows whose formulas sum up their columns: "sum" or "other"
+        self.summaries: dict[int, str] = {}  # as `SheetRow.summary`, for the rows that have one
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
@@ -98,13 +101,15 @@ class Sheet(ABC):
                 self._warn([line], "the last row alone has no first cell", _IF_TOTALS, "totals")
             elif not following and count > 1 and _STATISTIC.fullmatch(fold(as_text(cells[0]))):
                 self._warn([line], f"the last row is labelled '{cells[0]}'", _IF_TOTALS, "totals")
+            elif not following and line in self.summaries:
+                self._warn([line], "a formula of the last row sums up its column", _IF_TOTALS, "totals")
             count, have_a_first_cell = count + 1, have_a_first_cell and is_named
             yield row
         self._warn(left_out, "left out, as totals", "--keep-totals computes every row.", "totals")
 
     def _is_summary(self, row: Row) -> bool:
         """An average of its column may also stand in for one person's missing figure."""
-        if not (kind := self.summaries.get(row[0])):
+        if (kind := self.summaries.get(row[0])) not in ("sum", "other"):
             return False
         labels = [fold(cell) for cell in row[1] if type(cell) is str and cell.strip() and not cell.startswith("#")]
         return kind == "sum" or all(_STATISTIC.match(each) or _LABEL.fullmatch(each) for each in labels)

@@ -13,10 +13,10 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.answers.foreign_scalars import plain_scalar
-from rulestore.evaluator.answers.formulas import unit_of_bare_number
+from rulestore.evaluator.answers.formulas import unit_given_by, unit_of_bare_number
 from rulestore.evaluator.rules.descriptions import Rule, Rules
 from rulestore.evaluator.rules.static_types import NOUNS
-from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit, parse_unit
+from rulestore.evaluator.values.units import BARE, EMPTY, Unit, parse_unit
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.nodes import Op
@@ -27,11 +27,12 @@ from rulestore.importer.syntax.units import PLURALS_ALIKE
 from rulestore.importer.text import typed_name
 
 from .carried_formulas import FormulaCarrier
-from .same_question import is_used_alike
+from .same_question import is_used_alike, texts_of
 from .spelling import Speller, answering
 
 CONVERTED = "unit-converted"  # the code of a warning that loses nothing
-_KEPT, _ANEW = "answer-kept", "Check it, or answer anew."
+KEPT = "answer-kept"  # that of an answer which may now mean something else
+_ANEW = "Check it, or answer anew."
 
 Choices = Mapping[str, Mapping[str, Any]]  # by rule: each choice that has another name, and that name
 Notes = dict[Problem, None]
@@ -116,12 +117,14 @@ class Direction:
         """None if a migration drops it."""
         given = plain_scalar(answer)
         if (chosen := migrated_value(given, self.choices_of(rule))) is not given:
+            if self._choices.get(rule, {}).get(old := spelling(given)) == spelling(chosen):
+                message = f"its choice '{old}' seems to be '{spelling(chosen)}' in the other version, and is taken so"
+                notes[Problem(message, self.name(rule), code="choice-renamed")] = None
             return chosen
         if given is None or not (pair := self._pair(rule)):
             return answer
         was, now = pair
-        if was.type and now.type and was.type != now.type:
-            notes[_kept(now, f"it was {NOUNS[was.type]} and is {NOUNS[now.type]}")] = None
+        notes |= dict.fromkeys(_other_meanings(was, now, given))
         if not _is_formula(was, given):
             return self._in_target_unit(rule, answer, notes)
         formula = self.formula(rule, given, notes)
@@ -137,10 +140,10 @@ class Direction:
         carrier = FormulaCarrier(self._speller, answering(self.source._base, rule), self.choices_of)
         carried, name = carrier.carry(written, rule), self.name(rule)
         for read in carrier.out_of_reach:
-            notes[Problem(f"its answer reads '{read}', which is gone", name, hint=_ANEW, code=_KEPT)] = None
+            notes[Problem(f"its answer reads '{read}', which is gone", name, hint=_ANEW, code=KEPT)] = None
         for read in filter(self.unit_change, carrier.reads if carrier.has_bare_number else ()):
             message = f"its answer has a number with no unit beside '{read}', whose unit is not the same"
-            notes[Problem(message, name, hint="Give that number its unit.", code=_KEPT)] = None
+            notes[Problem(message, name, hint="Give that number its unit.", code=KEPT)] = None
         return carried
 
     def respelt(self, rule: str, answer: Any) -> Any:
@@ -167,7 +170,7 @@ class Direction:
         if unit is BARE and change.factor:
             notes[_converted(now, change)] = None
             return change.converted(number)
-        if unit is BARE or change.target is BARE or _factor(unit, change.target) is None:
+        if unit is BARE or (change.target is BARE and not change.factor) or _factor(unit, change.target) is None:
             notes[_unconverted(now, change)] = None
         return answer
 
@@ -190,9 +193,11 @@ class Direction:
         source, target = map(unit_of_bare_number, pair)
         if source is target:
             return None
-        if BARE in (source, target):  # a unit that is added or left out is a mere label, if the formulas stay
-            is_a_label = PERCENT not in (source, target) and is_used_alike(*pair, self._renamed)
-            return None if is_a_label else UnitChange(source, target)
+        if BARE in (source, target):
+            is_alike = is_used_alike(*pair, self._renamed)
+            if all(unit_given_by(each) is BARE for each in pair):  # the number stays bare on both sides
+                return None if is_alike else UnitChange(source, target)
+            return UnitChange(source, target, (1.0, 1.0) if is_alike and target is BARE else None, source)
         if _factor(source, target) == (1.0, 1.0):
             return None
         written = parse_unit(pair[1].unit) if pair[1].unit else target
@@ -273,8 +278,22 @@ class Bridge:
                     f"{_were(change)}, which a migration cannot say",
                     ahead.name(rule),
                     hint="rulestore keeps a number's meaning where it can. Other tools take it as it is.",
-                    code=_KEPT,
+                    code=KEPT,
                 )
+
+
+def _other_meanings(was: Rule, now: Rule, answer: Any) -> Iterator[Problem]:
+    if was.type and now.type and was.type != now.type:
+        yield _kept(now, f"it was {NOUNS[was.type]} and is {NOUNS[now.type]}")
+    elif was.type == "string":
+        were, are = texts_of(was), texts_of(now)
+        if spelling(answer) in were - are and (now.choices or are - were):
+            yield _kept(now, f"only one version knows '{spelling(answer)}'")
+    if was.is_input and not now.is_input:
+        message = "one version asks for it and the other computes it: its answer sets that formula aside"
+        yield Problem(
+            message, now.name, hint="If another rule now asks the question, give a migration.", code="computed"
+        )
 
 
 def _inverse(mapping: Mapping[str, Any]) -> dict[str, str]:
@@ -332,4 +351,4 @@ def _unconverted(rule: Rule, change: UnitChange) -> Problem:
 
 
 def _kept(rule: Rule, reason: str) -> Problem:
-    return Problem(f"{reason}: its answer cannot be converted, and is kept as it is", rule.name, hint=_ANEW, code=_KEPT)
+    return Problem(f"{reason}: its answer cannot be converted, and is kept as it is", rule.name, hint=_ANEW, code=KEPT)

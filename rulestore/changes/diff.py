@@ -22,7 +22,7 @@ from rulestore.importer.nodes import Op, walk
 from .breaking import Break, find_breaks
 from .displacement import displaced_rules
 from .rename_detection import find_renames
-from .same_question import Doubt, doubts_about
+from .same_question import Doubt, doubts_about, is_an_option
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,8 @@ class Changes:
         found: dict[str, dict[str, str]] = {}
         for option, now in self.renamed.items():
             choice, text = names.parent(option), names.leaf(option)
-            listed = self.old.rules[choice].choices if choice in self.old.rules else ()
-            is_listed = any(each.op is Op.KEY and each.data == text for each in listed)
+            sides = (self.old, option), (self.new, now)
+            is_listed = all(is_an_option(*side) for side in sides)
             if is_listed and names.leaf(now) != text and names.parent(now) == self.renamed.get(choice, choice):
                 found.setdefault(choice, {})[text] = names.leaf(now)
         return found

@@ -10,6 +10,7 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.rules.descriptions import Rule, Rules
+from rulestore.evaluator.rules.inputs_and_readers import choices_of
 from rulestore.evaluator.rules.static_types import NOUNS
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
@@ -23,6 +24,20 @@ _STEM = re.compile(r"\b(\w{3,4})")
 _IDLE_STEMS = frozenset(
     _STEM.findall("vous votre vos quel combien avez etes dans pour elle les des une est par que sur the you your")
 )
+_MEASURES = (
+    {
+        "hours": "heures?|horaires?",
+        "days": "jours?|journalier(e|s|es)?",
+        "weeks": "semaines?|hebdo(madaires?)?",
+        "months": "mois|mensuel(le)?s?",
+        "quarters": "trimestres?|trimestriel(le)?s?",
+        "years": "ans?|annees?|annuel(le)?s?",
+    },
+    {"gross": "brute?s?", "net": "net(te)?s?"},
+    {"without tax": "ht", "with tax": "ttc"},
+)
+_NEGATED = "only one of them is worded as a negation"
+_MOST_HOPS = 2  # from a condition, through the rules that hand it on
 _CLOSE_NAMES = 0.6
 _BRANCHING = (Op.CASES, Op.IF, Op.GUARD)
 
@@ -50,11 +65,24 @@ def doubts_about(old: RuleBase, new: RuleBase, guessed: Mapping[str, str]) -> It
     for before, after in sorted(guessed.items()):
         was, now = earlier.find(before), later.find(after)
         reason = (was.is_input or now.is_input) and (_clash(was, now, guessed) or _other_sense(was, now, guessed))
+        if is_an_option(old, before) and is_an_option(new, after) and names.leaf(before) != names.leaf(after):
+            reason = reason or _other_choice(was, now, guessed)
         if names.parent(before) in doubted and names.leaf(before) != names.leaf(after) and was.is_input:
             reason = reason or "its parent is in doubt"
         if reason:
             doubted.add(before)
             yield Doubt(before, after, reason)
+
+
+def is_an_option(base: RuleBase, name: str) -> bool:
+    """Whether its parent lists it as a choice."""
+    parent = base.rules.get(names.parent(name))
+    return parent is not None and (names.leaf(name), None) in choices_of(parent)
+
+
+def texts_of(rule: Rule) -> set[str]:
+    """Its choices, or else the texts that it is compared with."""
+    return {each.text for each in rule.choices if each.text is not None} or set(rule.compared_with)
 
 
 def is_used_alike(was: Rule, now: Rule, renamed: Mapping[str, str]) -> bool:
@@ -75,22 +103,59 @@ def _clash(was: Rule, now: Rule, guessed: Mapping[str, str]) -> str | None:
     return None
 
 
+def _other_choice(was: Rule, now: Rule, guessed: Mapping[str, str]) -> str | None:
+    """A choice that takes an unrelated name is the same one only if all that follows from it stays."""
+    texts = [names.leaf(each.name) for each in (was, now)]
+    if len({len(_NEGATION.findall(fold(text))) % 2 for text in texts}) > 1:
+        return _NEGATED
+    described = any(_text(was, key) and _text(was, key) == _text(now, key) for key in ("titre", "description"))
+    if described or _are_worded_alike(was, now):
+        return None
+    sides = (was, lambda name: guessed.get(name, name)), (now, str)
+    were, are = (
+        {use.blanked(text) for use in _uses(rule._rules.find(names.parent(rule.name)), spelt) if use.has(text)}
+        for (rule, spelt), text in zip(sides, texts, strict=True)
+    )
+    return None if were == are else "this choice has another name, and another effect"
+
+
+def _are_worded_alike(was: Rule, now: Rule) -> bool:
+    stems = [set(_STEM.findall(_wording(each))) - _IDLE_STEMS for each in (was, now)]
+    one, other = (fold(names.leaf(each.name)) for each in (was, now))
+    return bool(stems[0] & stems[1]) or difflib.SequenceMatcher(None, one, other).ratio() > _CLOSE_NAMES
+
+
+def _wording(rule: Rule) -> str:
+    return f"{_text(rule, 'question')} {_text(rule, 'titre')} {fold(names.leaf(rule.name))}"
+
+
+def _other_measure(was: Rule, now: Rule) -> str | None:
+    """Words can tell what a unit does not: by the month or by the year, gross or net."""
+    for measures in _MEASURES if was.type == "number" and (was.unit == now.unit or not (was.unit and now.unit)) else ():
+        one, other = (
+            {word for word, said in measures.items() if re.search(rf"\b({said})\b", _wording(each))}
+            for each in (was, now)
+        )
+        if one - other and other - one:
+            return f"one is worded as {min(one - other)}, and the other as {min(other - one)}"
+    return None
+
+
 def _other_sense(was: Rule, now: Rule, guessed: Mapping[str, str]) -> str | None:
     """The words must stay, or the use, or both must come close. Signs of an opposite outweigh all but the question."""
     questions, titles = ([_text(each, key) for each in (was, now)] for key in ("question", "titre"))
     leaves = [fold(names.leaf(each.name)) for each in (was, now)]
-    if questions[0] and questions[0] == questions[1]:
-        return None
+    if (reason := _other_measure(was, now)) or (questions[0] and questions[0] == questions[1]):
+        return reason
     if "boolean" in (was.type, now.type):
         if {_default(was), _default(now)} == {Mark.YES, Mark.NO} and (any(questions) or leaves[0] != leaves[1]):
             return "its default is turned round"
         worded = [pair for pair in (leaves, titles, questions) if all(pair)]
         if any(len({len(_NEGATION.findall(text)) % 2 for text in pair}) > 1 for pair in worded):
-            return "only one of them is worded as a negation"
+            return _NEGATED
     if not all(questions) and (leaves[0] == leaves[1] or (titles[0] and titles[0] == titles[1])):
         return None
-    stems = [set(_STEM.findall(" ".join(texts))) - _IDLE_STEMS for texts in zip(questions, titles, leaves, strict=True)]
-    is_close = bool(stems[0] & stems[1]) or difflib.SequenceMatcher(None, leaves[0], leaves[1]).ratio() > _CLOSE_NAMES
+    is_close = _are_worded_alike(was, now)
     if not is_close and (all(questions) or all(titles)):
         return "they are worded as different things"
     needed = _Likeness.CLOSE if is_close else _Likeness.SAME
@@ -112,6 +177,12 @@ class _Use(NamedTuple):
     shape: tuple[Any, ...]
     numbers: tuple[float, ...]
 
+    def has(self, text: str) -> bool:
+        return (Op.CONSTANT, (text, None)) in self.shape
+
+    def blanked(self, text: str) -> _Use:
+        return self._replace(shape=tuple(None if each == (Op.CONSTANT, (text, None)) else each for each in self.shape))
+
     @property
     def order(self) -> list[int]:
         return sorted(range(len(self.numbers)), key=self.numbers.__getitem__)
@@ -131,16 +202,19 @@ def _likeness_of_uses(was: Rule, now: Rule, guessed: Mapping[str, str]) -> _Like
     return _Likeness.CLOSE if is_close else _Likeness.NONE
 
 
-def _uses(rule: Rule, spelt: Callable[[str], str]) -> Iterator[_Use]:
-    """For a condition, all that it decides between. For any other value, the operation that it is in."""
+def _uses(rule: Rule, spelt: Callable[[str], str], hops: int = _MOST_HOPS) -> Iterator[_Use]:
+    """For a condition or a text, all that it decides between. For a number, the operation that it is in."""
     base = rule._rules._base
     for reader in base.users(rule.name):
         links = base.links[reader]
         pending: list[tuple[Node, Node, Node | None]] = [(root, root, None) for root in base.rules[reader].roots()]
         for node, parent, branching in pending:
             if node.op is Op.NAME and links[node.data] == rule.name:
-                around = branching if branching and rule.type == "boolean" else parent
-                yield _use(around, lambda written: spelt(links[written]))  # noqa: B023
+                decides = rule.type in ("boolean", "string")
+                own = _use(branching if branching and decides else parent, lambda written: spelt(links[written]))  # noqa: B023
+                is_handed_on = hops and (parent.op is Op.ANSWERABLE or (decides and not branching))
+                further = list(_uses(rule._rules.find(reader), spelt, hops - 1)) if is_handed_on else []
+                yield from [_Use(own.shape + each.shape, own.numbers + each.numbers) for each in further] or [own]
             for at, arg in enumerate(node.args):
                 is_test = node.op in _BRANCHING and (at % 2 == 0 if node.op is Op.CASES else at == 0)
                 pending.append((arg, node, node if is_test else branching))

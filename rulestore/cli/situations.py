@@ -122,6 +122,8 @@ def recompute(store: Store, as_json: bool, migration: str | None, rules: Sequenc
             if names:
                 more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
                 say(f"{label}: {', '.join(names[:_MOST_NAMED])}{more}")
+        if report.rejected:
+            say(dim("'diff --write-migration' drafts a migration. Renames do not chain: apply each with its --at."))
     if report.problems:
         sys.exit(1)
 

@@ -11,7 +11,7 @@ from typing import Any
 from rulestore.changes.bridge import Bridge, Direction, Notes
 from rulestore.engine import Engine
 from rulestore.evaluator.answers.formulas import has_operator
-from rulestore.evaluator.answers.headers import Match
+from rulestore.evaluator.answers.headers import Match, column_option
 from rulestore.evaluator.answers.typed_text import CellReader, DecimalSigns, Notation, PartOfColumn, Written
 from rulestore.evaluator.columns.inputs import as_cells
 from rulestore.evaluator.columns.table import Table
@@ -51,6 +51,10 @@ class ColumnPlan:
         for position in self.positions if bridge else ():
             self._pair(position)
         self.matches = [[side[at] for at in sorted(side)] for side in self._sides]
+        for engine, side, asked in zip(engines, self.matches, rules, strict=True):
+            for each in (each for each in side if each.rule in asked and not engine.rules.find(each.rule).is_input):
+                hint = f"To compute it, give {column_option(each.header, '')}."
+                self._warn(f"the column '{each.header}' answers the result '{each.rule}', which is not computed", hint)
         self.amounts = [
             each.position for each in self.matches[-1] if engines[-1].rules.find(each.rule).type == "number"
         ]
@@ -109,9 +113,8 @@ class ColumnPlan:
     ) -> Any:
         """The cells as the direction's source reads them, for its target. Most columns need nothing."""
         was, now = direction.source.find(match.rule), direction.target.find(direction.name(match.rule))
-        is_read_otherwise = was.choices != now.choices or (
-            is_origin and (direction.unit_change(match.rule) or was.unit != now.unit or was.type != now.type)
-        )
+        differs = any(getattr(was, key) != getattr(now, key) for key in ("unit", "type", "is_input", "compared_with"))
+        is_read_otherwise = was.choices != now.choices or (is_origin and (differs or direction.unit_change(match.rule)))
         if not (is_read_otherwise or (direction.renames_rules and was.type != "string")):
             return column
         listed = as_cells(column, match.rule)

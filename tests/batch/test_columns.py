@@ -1,7 +1,9 @@
 """What becomes of each column, and what a batch says of it."""
 
 import csv
+import re
 from collections import Counter
+from pathlib import Path
 
 import pandas
 import pytest
@@ -36,7 +38,7 @@ def _base(_own_folder):
 def nets(text, *options, status=0):
     done = run("batch", write("in.csv", text), "--rule", "net", "-o", "out.csv", *options, status=status)
     with open("out.csv", encoding="utf-8") as stream:
-        rows = list(csv.DictReader(stream, delimiter=";" if ";" in text else ","))
+        rows = list(csv.DictReader(stream, delimiter=re.search("(.)net.*error", Path("out.csv").read_text())[1]))
     return [row["net"] or row["error"] for row in rows], done
 
 
@@ -102,3 +104,14 @@ def test_a_column_s_other_cells_give_its_decimal_sign(monkeypatch, text, expecte
 
 def test_one_stray_point_does_not_make_thousands_of_a_comma():
     assert "decimals or thousands" in nets("pay;id\n2.5;a\n1,800;b\n", status=1)[0][1]
+
+
+def test_a_comma_that_nothing_explains():
+    for text in ("pay\tid\n1,500\ta\n", "pay\n1,500\n"):
+        assert "decimals or thousands" in nets(text, status=1)[0][0]
+    found, done = nets("pay;id\n1,500;a\n")
+    assert found == ["1,5"] and "only the semicolons suggest" in done.stderr
+
+
+def test_a_column_that_answers_the_result_itself():
+    assert "answers the result 'net'" in nets("pay,Net\n1,5\n")[1].stderr

@@ -39,9 +39,10 @@ def rewritten(path, edit, part="xl/worksheets/sheet1.xml", compression=zipfile.Z
     return "edited.xlsx"
 
 
-def sheet_of(rows, edit=lambda sheet: None, **settings):
-    with xlsxwriter.Workbook("in.xlsx", settings) as book:
-        sheet = book.add_worksheet()
+def sheet_of(rows, edit=lambda sheet: None, book=lambda book: None, **settings):
+    with xlsxwriter.Workbook("in.xlsx", settings) as opened:
+        book(opened)
+        sheet = opened.add_worksheet()
         for at, row in enumerate(rows):
             sheet.write_row(at, 0, row)
         edit(sheet)
@@ -165,6 +166,28 @@ def test_a_row_that_sums_up_a_filtered_column_is_no_person(label, formula, is_le
     found, said = pays(file)
     assert found == ["1", "2", "3", "4"][: 4 - is_left_out] and "row 3: hidden" in said
     assert ("row 5: left out" in said) == is_left_out and len(pays(file, keep_totals=True)[0]) == 4
+
+
+def test_a_workbook_that_is_not_computed_on_saving():
+    assert (
+        "NOT COMPUTED"
+        in pays(sheet_of([["id", "pay"], ["a", "=1+1"]], book=lambda book: book.set_calc_mode("manual")))[0][0]
+    )
+
+
+def test_other_last_rows_that_may_be_totals_draw_a_warning():
+    frame = pandas.DataFrame({"id": list("abc"), "pay": [1, 2, 3]})
+    frame.pivot_table(index="id", margins=True).to_excel("in.xlsx")
+    assert "labelled 'All'" in pays("in.xlsx")[1]
+    file = sheet_of(
+        [["id", "pay"], ["a", 1], ["b", 2], [2024]], lambda sheet: sheet.write_formula("B4", "=SUM(B2:B3)", None, 3)
+    )
+    assert "row 4: a formula of the last row sums up its column" in pays(file)[1]
+
+
+def test_a_stray_cell_brings_no_empty_columns():
+    rows, _ = batch(sheet_of([["pay"], [1]], lambda sheet: sheet.write("XFD1", "x")))
+    assert list(rows[0]) == ["pay", "x", "pay (result)", "error"]
 
 
 def test_a_last_row_with_no_label_that_does_not_add_up_draws_a_warning():

@@ -17,6 +17,7 @@ tenure: {unité: mois, par défaut: 0}
 hours: {unité: heure/semaine, par défaut: 0}
 pause: {unité: minute, par défaut: 0}
 leave: {unité: jour, par défaut: 0}
+trip: {unité: km, par défaut: 0}
 rate: {unité: '%', par défaut: 0}
 children: {par défaut: 0}
 code: {type: texte, par défaut: "''"}
@@ -61,6 +62,14 @@ CELLS = [
     ("hours", 35.5 / 24, '[hh]" h "mm', 35.5),
     ("hours", 7.5 / 24, "h:mm", 7.5),
     ("hours", 35, '0" h"', 35),
+    ("hours", 730, '0"h"00', 7.5),
+    ("hours", 730, '00":"00', 7.5),
+    ("pay", 100, '"-"0" €"', REFUSED),
+    ("pay", -100, "0;0", REFUSED),
+    ("pay", 2000, '#,##0," €"', REFUSED),
+    ("trip", 5000, '0.0," km"', 5),
+    ("trip", 5000000, '0.0," m"', 5),
+    ("code", 12, '"A-"000', "A-012"),
     ("hours", 35 / 24, "hh:mm", REFUSED),
     ("pause", 45 / 1440, "[mm]:ss", 45),
     ("pause", 1.5 / 1440, "mm:ss", 1.5),

@@ -60,9 +60,49 @@ def test_what_cannot_be_carried_is_kept_and_named(before, after, answer, said):
 
 
 @pytest.mark.parametrize(("formula", "warnings"), [("a / 12 > 2 mois", 0), ("a > 2 an", 1)])
-def test_a_unit_that_is_added_draws_a_warning_if_the_formulas_change_with_it(formula, warnings):
-    change = comparison({"a": {"par défaut": 0}, "b": "a / 12 > 2"}, {"a": {"unité": "an"}, "b": formula})
+def test_a_default_s_new_unit_draws_a_warning_if_the_formulas_change_with_it(formula, warnings):
+    change = comparison({"a": {"par défaut": 0}, "b": "a / 12 > 2"}, {"a": {"par défaut": "0 an"}, "b": formula})
     assert len(change.carry({"a": 30}).warnings) == warnings
+
+
+def test_a_unit_that_only_one_version_declares():
+    reader = {"b": {"valeur": "a", "unité": "€/mois"}}
+    change = comparison({"a": {"unité": "€/an"}, **reader}, {"a": None, **reader})
+    assert change.carry({"a": 600}).answers == {"a": "600 €/an"}
+    assert "cannot be converted" in change.carry({"a": 600}, backwards=True).warnings[0].message
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "answer", "said"),
+    [
+        ({"a": {"unité": "€"}}, {"z": {"unité": "€"}, "a": "z * 80%"}, 1000, "sets that formula aside"),
+        ({"a": None, "b": "a = 'gas'"}, {"a": None, "b": "a = 'methane'"}, "'gas'", "only one version knows 'gas'"),
+    ],
+)
+def test_an_answer_that_now_means_something_else(before, after, answer, said):
+    change = comparison(before, after)
+    assert said in change.carry({"a": answer}).warnings[0].message
+    assert any(said in each.message for each in change.effects({"a": [answer]}, [list(before)[-1]]).warnings)
+
+
+@pytest.mark.parametrize("dialect", ["1", "2020"])
+@pytest.mark.parametrize(
+    ("name", "amount", "is_kept"), [("natural gas", 1, True), ("methane", 900, True), ("solar", 0, False)]
+)
+def test_a_choice_follows_its_rename_if_its_name_or_its_effect_stays(dialect, name, amount, is_kept):
+    def engine(choice, amount):
+        rules = {
+            "heat": {"formule": {"une possibilité": {"possibilités": [choice, "wood"]}}},
+            f"heat . {choice}": None,
+            "heat . wood": None,
+        }
+        return Engine.from_rules(
+            rules | {"aid": {"formule": aid(f"heat = '{choice}'", amount)["aid"]}}, dialect=dialect
+        )
+
+    carried = compare(engine("gas", 900), engine(name, amount)).carry({"heat": "'gas'"})
+    is_kept &= dialect == "1"  # in the other, nothing links a choice to its rule, so no rename is seen
+    assert carried.answers == {"heat": f"'{name if is_kept else 'gas'}'"} and len(carried.warnings) == 1
 
 
 def test_a_rate_stays_a_rate():
@@ -134,6 +174,19 @@ def asks(question, default=None):
             {"taux absence": {"par défaut": "50%"}, "aid": "(100% - taux absence) * 2"},
         ),
         ({"enfant": {"par défaut": "non"}, **aid("enfant")}, {"enfants": {"par défaut": 0}, **aid("enfants > 0")}),
+        ({"mois": asks("Durée ?", 1), "aid": "100 € * mois"}, {"années": asks("Durée ?", 1), "aid": "1200 € * années"}),
+        (
+            {"salaire brut": {"unité": "€"}, "aid": "salaire brut * 2"},
+            {"salaire net": {"unité": "€"}, "aid": "salaire net * 3"},
+        ),
+        (
+            {"seul": asks("Vivez-vous seul ?", "non"), "b": "seul", "aid": {"applicable si": "b", "valeur": 1}},
+            {
+                "couple": asks("Vivez-vous en couple ?", "non"),
+                "b": "couple",
+                "aid": {"non applicable si": "b", "valeur": 1},
+            },
+        ),
     ],
 )
 def test_no_answer_follows_a_rename_into_another_question(before, after):

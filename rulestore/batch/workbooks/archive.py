@@ -158,7 +158,8 @@ class Archive:
         for _, tag, each in self._elements(part):
             if tag == "workbookPr" and is_set(each, "date1904"):
                 self.epoch = MAC_EPOCH
-            self.is_uncomputed |= tag == "calcPr" and is_set(each, "fullCalcOnLoad")
+            if tag == "calcPr":
+                self.is_uncomputed = is_set(each, "fullCalcOnLoad") or each.get("calcOnSave") in ("0", "false")
             if tag == "sheet":
                 kind, target = related[next((value for key, value in each.items() if key.endswith(":id")), "")]
                 is_visible = each.get("state", "visible") == "visible"

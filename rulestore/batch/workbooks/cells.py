@@ -15,9 +15,7 @@ from .libraries import from_excel
 from .number_formats import NumberFormat, Section
 
 _SPAN_IN_DAYS = {"hours": 1.0, "minutes": 1 / 24}
-_MULTIPLE = re.compile(
-    r"(k|m|md|mrd|b|bn|mille|milliers?|millions?|milliards?)(?![^\W\d])\s*(?:d['e]\s*)?", re.IGNORECASE
-)
+_MULTIPLES = {-3: "[kK]|mille|milliers?", -6: "M|m(?=[€$£])|millions?", -9: "Mds?|Mrd|B|bn|milliards?"}
 _HOURS_A_DAY, _SECONDS_A_DAY = 24, 86_400
 
 
@@ -38,17 +36,36 @@ def shown(number: float, format: NumberFormat, epoch: datetime) -> Any:
 
 def _number(number: float, code: str, section: Section) -> Any:
     label, exponent = section.label, section.exponent
-    if exponent < 0:  # it is shown in thousands or millions, and a label such as `k€` says just that
-        if not (multiple := _MULTIPLE.match(label)):
+    if section.sign * number < 0:
+        return _unclear(number, code, "is shown with the other sign")
+    if section.inside:
+        return _with_words_inside(number, code, section)
+    if exponent < 0:  # it is shown in thousands or millions
+        multiple = exponent in _MULTIPLES and re.match(rf"(?:{_MULTIPLES[exponent]})(?![^\W\d])\s*(?:d['e]\s*)?", label)
+        if not multiple and not label.strip(" €$£"):
             return _unclear(number, code, f"is shown divided by {10**-exponent:,}")
-        label, exponent = label[multiple.end() :], 0
+        label, exponent = (label[multiple.end() :], 0) if multiple else (label, exponent)
     if not label:
         is_code = section.zeros > 1 and number == int(number) and number >= 0
         return Formatted(number, code, text := f"{int(number):0{section.zeros}}", text) if is_code else number
     digits = f"{Decimal(f'{number:.15g}').scaleb(exponent):f}"
     whole = tidy(section.before + digits.zfill(section.zeros) + section.after)
     text = digits if label == "€" else f"{digits}{' ' * (label != '%')}{label}"
+    text = whole if any(map(str.isalpha, section.before)) and not section.exponent else text
     return Formatted(number, code, text, Amount(float(digits) if exponent else float(number), label, whole))
+
+
+def _with_words_inside(number: float, code: str, section: Section) -> Formatted:
+    """730 under `0"h"00` is read as the text 7h30."""
+    if number != int(number) or number < 0 or section.exponent:
+        return _unclear(number, code, "is shown with words among its digits")
+    text = f"{int(number):0{max(section.zeros, section.inside[0][0] + 1)}}"
+    parts, cut = [], 0
+    for after, words in section.inside:
+        parts += [text[cut:-after], words]
+        cut = len(text) - after
+    text = tidy(section.before + "".join(parts) + text[cut:] + section.after)
+    return Formatted(number, code, text, text)
 
 
 def _time(days: float, code: str, section: Section) -> Formatted:

@@ -6,6 +6,7 @@ import operator
 import re
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from rulestore.importer.text import tidy
@@ -20,6 +21,7 @@ _ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
 _CURRENCY = re.compile(r"\[\$([^-\]]*)")
 _SYSTEM_DATE, _SYSTEM_TIME = re.compile("-(F800|x-sysdate)", re.I), re.compile("-(F400|x-systime)", re.I)
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
+_MORE_THAN_A_SEPARATOR = re.compile(r"[^\W\d]|[:€]")
 _SIGNS = " ()+-−–*'▲▼↑↓"  # around a number, they say nothing of what it counts
 
 Kind = Literal["number", "word", "date", "elapsed", "hours", "minutes"]
@@ -33,6 +35,8 @@ class Section(NamedTuple):
     after: str = ""
     exponent: int = 0  # the number is shown times ten to this
     zeros: int = 0  # the least number of digits, for a whole number
+    inside: tuple[tuple[int, str], ...] = ()  # words among the digits, each with the number of digits after it
+    sign: int = 0  # -1 if it shows a minus; 1 if it would not show that a number is negative
 
     @property
     def label(self) -> str:
@@ -53,7 +57,8 @@ class NumberFormat(NamedTuple):
     @property
     def is_plain(self) -> bool:
         return all(
-            each.kind == "number" and not (each.label or each.exponent or each.zeros > 1) for _, each in self.sections
+            each.kind == "number" and not (each.label or each.exponent or each.zeros > 1 or each.inside or each.sign)
+            for _, each in self.sections
         )
 
     @property
@@ -79,7 +84,13 @@ def parse_format(code: str) -> NumberFormat:
     usual: list[Callable[[float], bool]] = [(0.0).__lt__ if len(parts) > 2 else (0.0).__le__, (0.0).__gt__]
     conditions = list(map(_condition, parts))
     tests = [own or usual[at] for at, own in enumerate(conditions[:-1])] + [conditions[-1] or _always]
-    return NumberFormat(code, tuple(zip(tests, map(_section, parts), strict=True)))
+    sections = list(map(_section, parts))
+    if not any(conditions) and sections[0].kind == "number":
+        if sections[0].before.strip(" €$£") in ("-", "−"):
+            sections[0] = sections[0]._replace(sign=-1)
+        elif parts[1:2] == parts[:1]:
+            sections[1] = sections[1]._replace(sign=1)
+    return NumberFormat(code, tuple(zip(tests, sections, strict=True)))
 
 
 def _always(_: float) -> bool:
@@ -109,7 +120,12 @@ def _section(tokens: list[_Token]) -> Section:
     thousands = next((at for at, (_, text) in enumerate(tokens[end:]) if text != ","), len(tokens) - end)
     exponent = 2 * tokens.count(("other", "%")) - 3 * (thousands + len(re.findall(r",(?=,*\.)", digits)))
     zeros = 0 if set(digits) & set("./eE,") else len(re.sub("[^0#?]", "", digits[digits.find("0") :]))
-    return Section("number", _text(tokens[:start]), _text(tokens[end + thousands :]), exponent, zeros)
+    between = ((at, _text(tokens[last + 1 : end])) for at, (last, end) in enumerate(pairwise(places), start=1))
+    inside = tuple((len(places) - at, text) for at, text in between if _MORE_THAN_A_SEPARATOR.search(text))
+    is_whole = "exponent" not in kinds and ("other", "/") not in tokens[start:end]
+    return Section(
+        "number", _text(tokens[:start]), _text(tokens[end + thousands :]), exponent, zeros, inside * is_whole
+    )
 
 
 def _date_or_time(tokens: list[_Token], brackets: list[str]) -> Kind | None:

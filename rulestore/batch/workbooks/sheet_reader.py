@@ -27,7 +27,7 @@ class SheetRow(NamedTuple):
     line: int
     cells: dict[int, Any]  # those that hold something, by their column, from 0
     is_hidden: bool
-    summary: str | None  # "sum" or "other", if a formula sums up its own column and no number is typed in
+    summary: str | None  # if a formula sums up its own column: "sum" or "other", or "partly" beside a typed number
 
 
 class SheetReader:
@@ -102,7 +102,7 @@ class SheetReader:
             if (cell := self._cell_value()) is not None and cell != "":
                 self._cells[self._column] = cell
         elif name == "row" and self._cells:
-            summary = None if self._has_number else self._summary
+            summary = "partly" if self._has_number and self._summary else self._summary
             self._done.append(SheetRow(self._line, self._cells, self._is_hidden, summary))
         elif name != "v":
             self._inline.end(name)

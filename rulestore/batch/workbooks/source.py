@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from .archive import Archive, SheetPart
 from .libraries import range_boundaries
 from .sheet_reader import NOT_COMPUTED, SheetReader
 
+_WIDEST_GAP = 100  # of columns with no header
 _UNCOMPUTED = Unclear(
     NOT_COMPUTED, f"'{NOT_COMPUTED}': the cell's formula has no saved value", "Compute it in a spreadsheet, and save."
 )
@@ -33,9 +34,13 @@ class WorkbookSource(Sheet):
         found = {sheet: self._header_of(sheet) for sheet in self._candidates()}
         self._sheet = max(found, key=lambda sheet: found[sheet][0])
         _, self._above, cells = found[self._sheet]
-        self.headers = [as_text(cells.get(at)) for at in range(max(cells, default=-1) + 1)]
-        while self.headers and not self.headers[-1].strip():
-            self.headers.pop()
+        named = sorted(at for at, cell in cells.items() if not is_blank(cell))
+        # A stray cell far to the right must not bring thousands of empty columns with it.
+        gaps = pairwise([-1, *named])
+        self._columns = [
+            at for last, end in gaps for at in range(last + 1 if end - last <= _WIDEST_GAP else end, end + 1)
+        ]
+        self.headers = [as_text(cells.get(at)) for at in self._columns]
         if not self.headers:
             raise error("the sheet has no header", file=file, hint="Its first row names the rules that it answers.")
         if len(fitting := [sheet.title for sheet, (rank, _, _) in found.items() if rank[0]]) > 1:
@@ -49,7 +54,7 @@ class WorkbookSource(Sheet):
         ]
 
     def rows(self) -> Iterator[Row]:
-        reader, width = SheetReader(self._archive, self._sheet.part), len(self.headers)
+        reader, kept = SheetReader(self._archive, self._sheet.part), set(self._columns)
         for line, cells, is_hidden, summary in reader.rows():
             if line > self._above and not all(map(is_blank, cells.values())):
                 self.progress = max(self.progress, reader.progress)
@@ -57,7 +62,7 @@ class WorkbookSource(Sheet):
                     self._hidden.add(line)
                 if summary:
                     self.summaries[line] = summary
-                yield line, [*map(cells.get, range(width)), *(cell for at, cell in cells.items() if at >= width)]
+                yield line, [*map(cells.get, self._columns), *(cell for at, cell in cells.items() if at not in kept)]
         self._merged = reader.merged
 
     def chunks(self) -> Iterator[Chunk]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
+from rulestore.changes.bridge import KEPT
 from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.evaluator.results import Failure
 from rulestore.evaluator.session import Session
@@ -192,7 +193,7 @@ def _only_where_needed(
             plain, said = moved, said_if_moved
         elif moved != plain:
             message = "its answer is not migrated, since an earlier release of rulestore may have done that already"
-            said = (*said, Problem(message, rule, hint="If it has not, save the situation again.", code="answer-kept"))
+            said = (*said, Problem(message, rule, hint="If it has not, save the situation again.", code=KEPT))
         if plain.answers.keys() & answers.keys():  # they merge, which only the whole migration can report
             return carrier.carry(saved, source, target, migration)
         answers |= plain.answers

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rulestore import Engine, Rule, RulestoreError
-from rulestore.changes.bridge import CONVERTED, Carried
+from rulestore.changes.bridge import KEPT, Carried
 from rulestore.importer.errors import error
 from rulestore.importer.text import typed_name
 from rulestore.web.served_versions import ServedVersion
@@ -78,7 +78,7 @@ def accepted(engine: Engine, answers: Mapping[str, Any]) -> dict[str, Any]:
 
 def taken_by_earlier(engine: Engine, carried: Carried) -> dict[str, Any]:
     """As `accepted`, without the answers that would mean something else in that version."""
-    doubted = {each.rule for each in carried.warnings if each.code != CONVERTED}
+    doubted = {each.rule for each in carried.warnings if each.code == KEPT}
     return accepted(engine, {name: each for name, each in carried.answers.items() if name not in doubted})
 
 
