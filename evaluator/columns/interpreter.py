@@ -16,7 +16,6 @@ from rulestore.evaluator.incremental import overlays
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.incremental.compiler import Compiler
 from rulestore.evaluator.incremental.program import Program
-from rulestore.evaluator.rules.inputs_and_readers import has_formula
 from rulestore.evaluator.values import scales
 from rulestore.evaluator.values.constants import constant_value, written_unit
 from rulestore.evaluator.values.functions import FUNCTIONS, prepared_option
@@ -140,7 +139,7 @@ class Interpreter:
     def _rule(self, node: Node, rows: Mask) -> Column:
         gate = self.run(node.args[0], rows)
         body = self.run(node.args[1], without(rows, gate.having(NO, DEFERRED)))
-        if self.world.notes_defaults and node.data[2] and not has_formula(self.program.base, node.data[0]):
+        if self.world.notes_defaults and self.program.rules.find(node.data[0]).is_input:
             self._left_unanswered(node.data[0], without(body.having(UNDEFINED), gate.having(NO, DEFERRED)))
         closed = _VOID.lent(parse_unit(node.data[3])) if node.data[1] == Aspect.VALUE else _YES
         return _unless_deferred(merged([(gate.having(NO), closed)], body), gate)

@@ -171,8 +171,13 @@ class _Batch:
         """The most useful questions first."""
         if not self._notes_defaults:
             return None
-        program = self._session.program
-        counts = {rule: int(rows.sum()) for rule, rows in self._unanswered.items() if rule in program.rules}
+        program, answered = self._session.program, {each.rule: each.is_answered for each in self._inputs}
+        # A context or a solver takes an answer back for a moment, and `variable manquante` may name any rule.
+        counts = {
+            rule: int((rows & ~answered[rule] if rule in answered else rows).sum())
+            for rule, rows in self._unanswered.items()
+            if rule in program.rules and program.rules[rule].is_input and rule not in self._session.answers
+        }
         flags = sum(program.cells.flag_table.bit(rule) for rule, count in counts.items() if count)
         return {rule: counts[rule] for rule in program.missing_and_warnings(flags)[0]}
 

@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from rulestore.review.witnesses import Witness, Witnesses
 
 
-_MOST_NOTES = 8  # of each kind
 _WEIGHT_OF_NO_AMOUNT = 0.2  # beside shares of the result
 
 
@@ -122,19 +121,22 @@ class Digest:
 
     @property
     def notes(self) -> list[str]:
+        return self.some_notes(None)
+
+    def some_notes(self, most: int | None) -> list[str]:
+        """With so many at most of those on answers, and of the renames in doubt."""
         settings = self.changes.settings.items()
         differing = [f"The setting '{key}' was {_word(was)} and is {_word(now)}." for key, (was, now) in settings]
         has_computed = bool(self.results) or self.witnesses is not None
         guessed = [name for name in self.changes.renamed if has_computed and is_input(self.changes.old, name)]
         guesses = [f"The answers to {_count(len(guessed), 'input')} follow a rename that is only guessed."]
-        return [*(each.text for each in self.caveats), *differing, *guesses * bool(guessed), *self._answer_notes()]
-
-    def _answer_notes(self) -> Iterator[str]:
-        doubts = [f"{each}: its answers are not carried over." for each in self.changes.doubts]
+        found = [*(each.text for each in self.caveats), *differing, *guesses * bool(guessed)]
         carried = [f"'{each.rule}': {each.message}." for each in self.about_answers]
-        for notes, rest in ((doubts, "renames are in doubt"), (carried, "notes on answers")):
-            yield from notes[:_MOST_NOTES]
-            yield from [f"And {len(notes) - _MOST_NOTES} more {rest}."] * (len(notes) > _MOST_NOTES)
+        doubts = [f"{each}: its answers are not carried over." for each in self.changes.doubts]
+        for notes, what in ((carried, "on answers"), (doubts, "on renames in doubt")):
+            rest = len(notes) - len(notes[:most])
+            found += [*notes[:most], *[f"… and {rest} more {what} (--all shows them)."] * bool(rest)]
+        return found
 
     @cached_property
     def not_compared(self) -> list[Move]:

@@ -36,7 +36,7 @@ class _Writer:
     def lines(self, before: str, after: str) -> Iterator[str]:
         digest = self._digest
         yield from (f"## Rules: {_escape(before)} → {_escape(after)}", "", _escape(digest.headline), "")
-        yield from (line for note in digest.notes for line in (f"> {_escape(note)}", ""))
+        yield from (line for note in digest.some_notes(self._most) for line in (f"> {_escape(note)}", ""))
         yield from self._list(
             "### Breaking changes",
             digest.breaking,

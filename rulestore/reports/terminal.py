@@ -15,6 +15,7 @@ from .digest import Digest, Gap, Group, Item, answers_text, own_share, share_row
 _T = TypeVar("_T")
 _BREAKS, _MOVES, _SHARES, _CAUSES, _WITNESSES, _UNSHOWN, _EDITS, _LINES, _IMPACTED = 4, 4, 3, 4, 5, 4, 4, 8, 3
 _WIDEST_LINE = 160
+_NOTES = 3
 
 
 def text(digest: Digest, style: Style, *, whole: bool) -> str:
@@ -28,7 +29,7 @@ class _Writer:
     def lines(self) -> Iterator[str]:
         digest = self._digest
         yield self._style(digest.headline, bold=True)
-        yield from (self._style(note, fg="yellow") for note in digest.notes)
+        yield from (self._style(note, fg="yellow") for note in digest.some_notes(None if self._whole else _NOTES))
         yield from self._section("Breaking", digest.breaking, _BREAKS, lambda e: [f"{e.rule}: {e.reason}"], fg="red")
         moved = [group for group in digest.groups if group.moves]
         for group in moved:
