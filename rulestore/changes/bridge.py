@@ -10,25 +10,24 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from rulestore.evaluator.answers.foreign_scalars import plain_scalar
-from rulestore.evaluator.answers.formulas import unit_given_by, unit_of_bare_number
 from rulestore.evaluator.rules.descriptions import Rule, Rules
 from rulestore.evaluator.rules.static_types import NOUNS
-from rulestore.evaluator.values.units import BARE, EMPTY, Unit, parse_unit
+from rulestore.evaluator.values.units import BARE, Unit, parse_unit
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.nodes import Op
 from rulestore.importer.sources.migration import KEYS, VALUES, Migration, migrated_value, relocated, spelling
 from rulestore.importer.sources.situations import Situation
 from rulestore.importer.syntax.expressions import parse_expression
-from rulestore.importer.syntax.units import PLURALS_ALIKE
 from rulestore.importer.text import typed_name
 
 from .carried_formulas import FormulaCarrier
-from .same_question import is_used_alike, texts_of
+from .same_question import texts_of
 from .spelling import Speller, answering
+from .unit_changes import UnitChange, declares_same_unit, in_unit, unit_change
 
 CONVERTED = "unit-converted"  # the code of a warning that loses nothing
 KEPT = "answer-kept"  # that of an answer which may now mean something else
@@ -54,24 +53,18 @@ class Carried:
         return whole
 
 
-class UnitChange(NamedTuple):
-    """What a number with no unit counts, on each side."""
-
-    source: Unit
-    target: Unit
-    factor: tuple[float, float] | None = None  # from `source` to `written`; None if they are unrelated
-    written: Unit = BARE  # the target rule's own, which a bound can keep a bare number from taking
-
-    def converted(self, number: float) -> str:
-        assert self.factor
-        return f"{repr(number * self.factor[0] * self.factor[1]).removesuffix('.0')} {self.written.text}"
-
-
 class Direction:
     def __init__(
-        self, source: Rules, target: Rules, renamed: Mapping[str, str], choices: Choices, migration: Migration | None
+        self,
+        source: Rules,
+        target: Rules,
+        renamed: Mapping[str, str],
+        choices: Choices,
+        migration: Migration | None,
+        declared_units_only: bool,
     ) -> None:
         self.source, self.target, self._choices, self._migration = source, target, choices, migration
+        self._declared_units_only = declared_units_only
         self._renamed = {
             **renamed,
             **{old: typed_name(new) for old, new in (migration._keys if migration else {}).items()},
@@ -170,7 +163,7 @@ class Direction:
         if unit is BARE and change.factor:
             notes[_converted(now, change)] = None
             return change.converted(number)
-        if unit is BARE or (change.target is BARE and not change.factor) or _factor(unit, change.target) is None:
+        if unit is BARE or not change.takes(unit):
             notes[_unconverted(now, change)] = None
         return answer
 
@@ -187,25 +180,18 @@ class Direction:
         return any(name in each._base.rules and each.find(name).is_input for each in (self.source, self.target))
 
     def _unit_change(self, rule: str) -> UnitChange | None:
-        """None if a number with no unit means the same on both sides, as far as can be told."""
-        if not (pair := self._pair(rule)) or any(each.choices or each.type not in ("number", None) for each in pair):
+        pair = self._pair(rule)
+        if pair is None or (self._declared_units_only and declares_same_unit(*pair)):
             return None
-        source, target = map(unit_of_bare_number, pair)
-        if source is target:
-            return None
-        if BARE in (source, target):
-            is_alike = is_used_alike(*pair, self._renamed)
-            if all(unit_given_by(each) is BARE for each in pair):  # the number stays bare on both sides
-                return None if is_alike else UnitChange(source, target)
-            return UnitChange(source, target, (1.0, 1.0) if is_alike and target is BARE else None, source)
-        if _factor(source, target) == (1.0, 1.0):
-            return None
-        written = parse_unit(pair[1].unit) if pair[1].unit else target
-        return UnitChange(source, target, _factor(source, written), written)
+        return unit_change(*pair, self._renamed)
 
 
 class Bridge:
-    """`renamed` and `choices` are by the old names. A migration has the last word."""
+    """`renamed` and `choices` are by the old names. A migration has the last word.
+
+    A bound in another unit can make a rule take plain numbers otherwise, though its own unit stays. That is an effect
+    which a review must show, so it asks for `declared_units_only`.
+    """
 
     def __init__(
         self,
@@ -214,9 +200,11 @@ class Bridge:
         renamed: Mapping[str, str] | None = None,
         choices: Choices | None = None,
         migration: Migration | None = None,
+        *,
+        declared_units_only: bool = False,
     ) -> None:
         self._renamed, self._choices = renamed or {}, choices or {}
-        self.forwards = Direction(old, new, self._renamed, self._choices, migration)
+        self.forwards = Direction(old, new, self._renamed, self._choices, migration, declared_units_only)
         ahead = self.forwards
         gone = {
             was: now for was, now in ahead._renamed.items() if was in old._base.rules and now not in old._base.rules
@@ -225,7 +213,7 @@ class Bridge:
         with_choices = (name for name in (*self._choices, *(migration._values if migration else ())))
         olds = (rule for name in with_choices if (rule := former.get(name, name)) in old._base.rules)
         back = {ahead.name(rule): _inverse(ahead.choices_of(rule)) for rule in olds}
-        self.backwards = Direction(new, old, former, back, None)
+        self.backwards = Direction(new, old, former, back, None, declared_units_only)
 
     def both(self, situation: Mapping[str, Any]) -> tuple[Carried, Carried]:
         """For each version. An answer is written for the earlier one, unless only the later has its rule."""
@@ -275,7 +263,7 @@ class Bridge:
         for rule in (name for name, each in ahead.source.items() if each.is_input):
             if change := ahead.unit_change(rule):
                 yield Problem(
-                    f"{_were(change)}, which a migration cannot say",
+                    f"{change}, which a migration cannot say",
                     ahead.name(rule),
                     hint="rulestore keeps a number's meaning where it can. Other tools take it as it is.",
                     code=KEPT,
@@ -308,11 +296,6 @@ def _full_name(rules: Rules, key: Any) -> str:
     return typed_name(key).removeprefix(names.PRIVATE_PREFIX)
 
 
-def _factor(source: Unit, target: Unit) -> tuple[float, float] | None:
-    one, other = (parse_unit(PLURALS_ALIKE + each.text) if each.text else each for each in (source, target))
-    return source.factor_to[target] or one.factor_to[other]
-
-
 def _amount(answer: Any) -> tuple[float, Unit] | None:
     if type(answer) in (int, float):
         answer = repr(answer)
@@ -334,20 +317,12 @@ def _is_formula(rule: Rule, answer: Any) -> bool:
     return isinstance(answer, Mapping)
 
 
-def _word(unit: Unit) -> str:
-    return f"in {unit.text}" if unit.text else "as a plain ratio" if unit is EMPTY else "with no unit"
-
-
-def _were(change: UnitChange) -> str:
-    return f"one version takes a plain number {_word(change.source)}, and the other {_word(change.target)}"
-
-
 def _converted(rule: Rule, change: UnitChange) -> Problem:
-    return Problem(f"{_were(change)}: it is read {_word(change.source)} in both", rule.name, code=CONVERTED)
+    return Problem(f"{change}: it is read {in_unit(change.source)} in both", rule.name, code=CONVERTED)
 
 
 def _unconverted(rule: Rule, change: UnitChange) -> Problem:
-    return _kept(rule, _were(change))
+    return _kept(rule, str(change))
 
 
 def _kept(rule: Rule, reason: str) -> Problem:

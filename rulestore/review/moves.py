@@ -83,7 +83,7 @@ class Sides:
     ) -> None:
         """With `drops_removed`, the later side ignores the answers to removed rules. Without, it refuses them."""
         self.changes, self._migration = changes, migration
-        self._bridge = bridge_of(changes, programs, migration)
+        self._bridge = bridge_of(changes, programs, migration, declared_units_only=True)
         self._as_guessed = bridge_of(changes, programs) if migration else self._bridge  # for the results
         self._dropped = set(changes.removed).difference(changes.renamed) if drops_removed else set()
         self._added, self._hints = set(changes.added), 1
@@ -205,8 +205,17 @@ class Sides:
         return self.new.reads(rule).union(self.changes.renamed.get(name, name) for name in were)
 
 
-def bridge_of(changes: Changes, programs: Sequence[Program], migration: Migration | None = None) -> Bridge:
-    return Bridge(programs[0].rules, programs[1].rules, changes.renamed, changes.renamed_choices, migration)
+def bridge_of(
+    changes: Changes,
+    programs: Sequence[Program],
+    migration: Migration | None = None,
+    *,
+    declared_units_only: bool = False,
+) -> Bridge:
+    old, new = (each.rules for each in programs)
+    return Bridge(
+        old, new, changes.renamed, changes.renamed_choices, migration, declared_units_only=declared_units_only
+    )
 
 
 @collector_paused()

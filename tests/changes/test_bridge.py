@@ -105,6 +105,12 @@ def test_a_choice_follows_its_rename_if_its_name_or_its_effect_stays(dialect, na
     assert carried.answers == {"heat": f"'{name if is_kept else 'gas'}'"} and len(carried.warnings) == 1
 
 
+def test_a_review_shows_that_a_bound_makes_a_rule_misread_plain_numbers():
+    change = comparison(*({"a": {"unité": "€/an", "plancher": f"0 {unit}"}} for unit in ("€/an", "€/mois")))
+    assert [(each.before.value, each.after.value) for each in change.moves([{"a": 10}], ["a"])] == [(10, 120)]
+    assert change.find(["a"], tries=5) and change.carry({"a": 10}).answers == {"a": "10 €/an"}
+
+
 def test_a_rate_stays_a_rate():
     change = comparison({"a": {"par défaut": "5%"}}, {"a": {"unité": "%"}})
     assert change.carry({"a": 0.25}).answers == {"a": "25 %"}

@@ -64,10 +64,13 @@ def test_each_result_is_moved_unmoved_or_not_compared_as_the_engines_have_it(see
     assert not (former and grid) or "only guessed" in review.text()
 
     def meant(row):
-        """A number with no unit keeps that of the earlier side."""
-        units = {n: [(side.get(n) or {}).get("unité") for side in (change.before, change.after)] for n in row}
-        return {n: f"{x} {units[n][0]}" if all(units[n]) and type(x) in (int, float) else x for n, x in row.items()}
+        """If an input has taken another unit, a number with none keeps the earlier one, and the review says so."""
+        units = {n: [each[n].unit if n in each else None for each in rules] for n in row}
+        moved = [n for n, x in row.items() if type(x) in (int, float) and {*units[n]} == {"€/mois", "€/an"}]
+        assert not moved or "plain number" in review.text()
+        return row | {n: f"{row[n]} {units[n][0]}" for n in moved}
 
+    rules = [engine_of(side).rules for side in (change.before, change.after)]
     sides = (
         (change.before, [{former.get(n, n): each for n, each in row.items()} for row in grid]),
         (change.after, list(map(meant, grid))),
