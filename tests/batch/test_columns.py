@@ -43,13 +43,13 @@ def nets(text, *options, status=0):
 
 
 def test_it_says_what_was_read_what_passed_and_what_was_left():
-    _, done = nets("id,Pay,Statut cadre,extra\na,1000,oui,\nb,6000,non,1\n")
+    _, done = nets("id,Pay,Est cadre,extra\na,1000,oui,\nb,6000,non,1\n")
     assert done.stdout.splitlines()[1:3] == [
-        "Read: Pay as pay, extra. Passed through: id, Statut cadre.",
+        "Read: Pay as pay, extra. Passed through: id, Est cadre.",
         "Left to their defaults, or undefined: cadre, extra (1 blank cell), firm, rich.",
     ]
     found = run_json("batch", "in.csv", "--rule", "net", "-o", "out.csv")
-    assert found["passed_through"] == ["id", "Statut cadre"] and {"rule": "rich", "rows": 1} in found["defaults"]
+    assert found["passed_through"] == ["id", "Est cadre"] and {"rule": "rich", "rows": 1} in found["defaults"]
 
 
 def test_the_inputs_that_are_left_are_those_that_each_row_misses():
@@ -88,11 +88,11 @@ def test_a_bad_column_fails_each_row_as_the_engine_would(cell):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ('pay\n"2,500.5"\n"1,800"\n', ["2500.5", "1800"]),
-        ('pay\n"1,000,000"\n"1,800"\n', ["1000000", "1800"]),
-        ('pay,id\n"2.500,5",a\n1.800,b\n', ["2500.5", "1800"]),
-        ("pay;id\n2.500,5;a\n1.800;b\n", ["2500,5", "1800"]),
-        ("pay;extra\n1;2,500.5\n1,800;0\n", ["2501,5", "1800"]),
+        ('pay\n"3,100.5"\n"4,700"\n', ["3100.5", "4700"]),
+        ('pay\n"1,000,000"\n"4,700"\n', ["1000000", "4700"]),
+        ('pay,id\n"3.100,5",a\n4.700,b\n', ["3100.5", "4700"]),
+        ("pay;id\n3.100,5;a\n4.700;b\n", ["3100,5", "4700"]),
+        ("pay;extra\n1;3,100.5\n4,700;0\n", ["3101,5", "4700"]),
         ("pay;id\n2.5;a\n1.125;b\n", ["2,5", "1,125"]),
         ("pay;id\n -   € ;a\n€ 1 200,5;b\n", ["0", "1200,5"]),
     ],
@@ -103,7 +103,7 @@ def test_a_column_s_other_cells_give_its_decimal_sign(monkeypatch, text, expecte
 
 
 def test_one_stray_point_does_not_make_thousands_of_a_comma():
-    assert "decimals or thousands" in nets("pay;id\n2.5;a\n1,800;b\n", status=1)[0][1]
+    assert "decimals or thousands" in nets("pay;id\n2.5;a\n4,700;b\n", status=1)[0][1]
 
 
 def test_a_comma_that_nothing_explains():

@@ -4,6 +4,8 @@ import csv
 import re
 import zipfile
 from datetime import date, timedelta
+from io import BytesIO
+from xml.etree import ElementTree
 
 import openpyxl
 import pandas
@@ -11,6 +13,7 @@ import pytest
 import xlsxwriter
 
 from rulestore import Engine, RulestoreError, run_batch
+from rulestore.batch.workbooks.byte_scan import CELL, limit_passed
 from tests.batch import workbook_samples as samples
 
 
@@ -50,7 +53,8 @@ def sheet_of(rows, edit=lambda sheet: None, book=lambda book: None, **settings):
 
 
 def with_prefixes(xml):
-    return re.sub(rb"<(/?)(\w+)(?=[ />])", rb"<\1x:\2", xml).replace(b'xmlns="', b'xmlns:x="')
+    """ElementTree gives every namespace one."""
+    return ElementTree.tostring(ElementTree.fromstring(xml))
 
 
 SAVED_OTHERWISE = {
@@ -202,7 +206,7 @@ def at_the_end(text):
 @pytest.mark.parametrize(
     ("edit", "part", "said"),
     [
-        (at_the_end(lambda: b'<row r="2000000000"><c><v>1</v></c></row>'), None, "1,048,576 rows"),
+        (at_the_end(lambda: b'<row r="1048577"><c><v>1</v></c></row>'), None, "1,048,576 rows"),
         (at_the_end(lambda: b"<row/>" * 1_100_000), None, "1,048,576 rows"),
         (at_the_end(lambda: b"<row>" + b"<c/>" * 20_000 + b"</row>"), None, "16,384 columns"),
         (at_the_end(lambda: b'<row><c r="ZZZZZZ3"/></row>'), None, "16,384 columns"),
@@ -224,3 +228,9 @@ def at_the_end(text):
 def test_a_workbook_past_a_limit_or_damaged_is_refused(edit, part, said):
     with pytest.raises(RulestoreError, match=said):
         pays(rewritten(sheet_of([["pay"], [1]]), edit, part or "xl/worksheets/sheet1.xml"))
+
+
+@pytest.mark.parametrize(("runs", "passed"), [(8191, None), (8192, CELL)])
+def test_a_text_of_many_runs_is_measured_before_any_parsing(runs, passed):
+    short = b"<si><t>abcd</t></si>" * 20_000
+    assert limit_passed(BytesIO(b"<sst>%s<si>%s</si></sst>" % (short, b"<r><t>abcd</t></r>" * runs))) == passed

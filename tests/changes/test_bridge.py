@@ -150,12 +150,12 @@ def asks(question, default=None):
     ("before", "after"),
     [
         (
-            {"isolé": asks("Vivez-vous seul ?", "non"), **aid("isolé")},
-            {"en couple": asks("Vivez-vous en couple ?", "oui"), **aid("en couple", 100, 200)},
+            {"locataire": asks("Votre logement est-il loué ?", "non"), **aid("locataire")},
+            {"acquéreur": asks("Votre logement est-il acheté ?", "oui"), **aid("acquéreur", 100, 200)},
         ),
         (
-            {"isolé": asks("Vivez-vous seul ?"), **aid("isolé")},
-            {"en couple": asks("Vivez-vous en couple ?"), **aid("en couple", 110, 200)},
+            {"locataire": asks("Votre logement est-il loué ?"), **aid("locataire")},
+            {"acquéreur": asks("Votre logement est-il acheté ?"), **aid("acquéreur", 110, 200)},
         ),
         ({"actif": None, **aid("actif")}, {"inactif": None, **aid("inactif = non")}),
         (
@@ -166,10 +166,10 @@ def asks(question, default=None):
             {"résident": asks("Êtes-vous résident ?"), **aid("résident")},
             {"non résident": asks("Êtes-vous non résident ?"), **aid("non résident")},
         ),
-        ({"fioul": {"unité": "litre"}, "aid": "fioul * 3"}, {"vols": {"unité": "km"}, "aid": "vols * 3"}),
+        ({"viande": {"unité": "kg"}, "aid": "viande * 3"}, {"trajets": {"unité": "km"}, "aid": "trajets * 3"}),
         (
-            {"fioul": {"titre": "Fioul brûlé", "par défaut": 0}, "aid": "fioul * 3"},
-            {"vols": {"titre": "Distance en avion", "par défaut": 0}, "aid": "vols * 2"},
+            {"viande": {"titre": "Viande mangée", "par défaut": 0}, "aid": "viande * 3"},
+            {"trajets": {"titre": "Longueur des trajets", "par défaut": 0}, "aid": "trajets * 2"},
         ),
         (
             {"loyer": {"unité": "€"}, "aid": "loyer * 2"},
@@ -186,10 +186,14 @@ def asks(question, default=None):
             {"salaire net": {"unité": "€"}, "aid": "salaire net * 3"},
         ),
         (
-            {"seul": asks("Vivez-vous seul ?", "non"), "b": "seul", "aid": {"applicable si": "b", "valeur": 1}},
             {
-                "couple": asks("Vivez-vous en couple ?", "non"),
-                "b": "couple",
+                "loué": asks("Votre logement est-il loué ?", "non"),
+                "b": "loué",
+                "aid": {"applicable si": "b", "valeur": 1},
+            },
+            {
+                "acheté": asks("Votre logement est-il acheté ?", "non"),
+                "b": "acheté",
                 "aid": {"non applicable si": "b", "valeur": 1},
             },
         ),
@@ -207,12 +211,12 @@ def test_no_answer_follows_a_rename_into_another_question(before, after):
     ("before", "after"),
     [
         (
-            {"isolé": asks("Vivez-vous seul ?", "non"), **aid("isolé")},
-            {"seul": asks("Vivez-vous seul ?", "oui"), **aid("seul", 100, 200)},
+            {"locataire": asks("Votre logement est-il loué ?", "non"), **aid("locataire")},
+            {"loué": asks("Votre logement est-il loué ?", "oui"), **aid("loué", 100, 200)},
         ),
         (
-            {"isolé": asks("Vivez-vous seul ?"), **aid("isolé")},
-            {"seul": asks("Vivez-vous tout seul ?"), **aid("seul", 210, 100)},
+            {"locataire": asks("Votre logement est-il loué ?"), **aid("locataire")},
+            {"loué": asks("Votre logement est-il vraiment loué ?"), **aid("loué", 210, 100)},
         ),
         ({"a": {"unité": "€/mois"}, "aid": "a * 3"}, {"b": {"unité": "€/an"}, "aid": "b * 3"}),
     ],
@@ -261,16 +265,14 @@ def test_a_migration_of_one_rule_s_choice_leaves_the_others_alone():
 
 def test_answers_that_merge_draw_a_warning():
     import_text("train: {par défaut: 0 km}\nbus: {par défaut: 0 km}\ntotal: train + bus")
-    run("situation", "save", "s", "--set", "train=900 km", "--set", "bus=20 km", "--rule", "total")
+    run("situation", "save", "s", "--set", "train=35 km", "--set", "bus=8 km", "--rule", "total")
     import_text("shared: {par défaut: 0 km}\ntotal: shared")
     file = write("m.json", json.dumps(migration({"train": "shared", "bus": "shared"}).to_json()))
     assert (
-        "900 km is lost"
-        in run(
-            "diff", 1, 2, "--set", "train=900 km", "--set", "bus=20 km", "--rule", "total", "--migration", file
-        ).stdout
+        "35 km is lost"
+        in run("diff", 1, 2, "--set", "train=35 km", "--set", "bus=8 km", "--rule", "total", "--migration", file).stdout
     )
-    assert "900 km is lost, for 20 km (situation 's')" in run("recompute", "--migration", file).stderr
+    assert "35 km is lost, for 8 km (situation 's')" in run("recompute", "--migration", file).stderr
 
 
 def test_a_saved_number_keeps_its_unit_through_several_versions():

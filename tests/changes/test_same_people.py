@@ -33,7 +33,7 @@ NAMES = {
 
 
 class Version:
-    def __init__(self, random, folder):
+    def __init__(self, random, folder, compares_texts):
         self.folder, self.names = folder, {key: random.choice(each) for key, each in NAMES.items()}
         self.units = {key: random.choice(list(each)) for key, each in UNITS.items()}
         n = self.names
@@ -44,7 +44,8 @@ class Version:
             )
             rules[f"{key} used"] = {"valeur": n[key], "unité": unit}
         rules[n["alone"]] = {"question": "Alone?", "par défaut": "non"}
-        options = {n["gas"]: {"description": "It comes through a pipe, from the network."}, "wood": None}
+        gas = {"description": "It comes through a pipe, from the network.", "valeur": f"{n['heat']} != 'wood'"}
+        options = {n["gas"]: gas, "wood": None}
         rules[n["heat"]] = {"question": "Heated by?", "une possibilité": list(options), "avec": options}
         terms = [
             "pay used * 10%",
@@ -52,7 +53,10 @@ class Version:
             {"applicable si": "trip used > 7.77 km", "valeur": "40 €/mois"},
             {"applicable si": "age used > 30.1 an", "valeur": "80 €/mois"},
             {"applicable si": n["alone"], "valeur": "160 €/mois"},
-            {"applicable si": f"{n['heat']} = '{n['gas']}'", "valeur": "320 €/mois"},
+            {
+                "applicable si": f"{n['heat']} = '{n['gas']}'" if compares_texts else f"{n['heat']} . {n['gas']}",
+                "valeur": "320 €/mois",
+            },
         ]
         rules[n["aid"]] = {"titre": "What the household is paid each month", "somme": terms, "unité": "€/mois"}
         write(f"{folder}/r.json", json.dumps(rules))
@@ -81,15 +85,13 @@ def amounts_in(page, ending):
 @pytest.mark.parametrize("seed", seeds(12))
 def test_the_same_people_get_the_same_results(seed):
     random = Random(seed)
-    old, new = Version(random, "a"), Version(random, "b")
+    old, new = (Version(random, folder, seed % 2) for folder in "ab")
     amounts = {"pay": 60_000, "rent": 12_000, "trip": 16_000, "age": 720}
     people = [
         {key: random.randrange(1, most) for key, most in amounts.items()}
         | {"alone": random.choice(["oui", "non"]), "heat": random.choice(["gas", "wood"]), "has a formula": at == 2}
         for at in range(4)
     ]
-    for person in people[2:3]:
-        person["has a formula"] = "unité" in Engine.from_path("a").rules[old.names["pay"]].definition
     expected = pytest.approx([aid_of(each) for each in people])
     situations = {f"p{at}": old.answers(each, random) for at, each in enumerate(people)}
     file, aid = write("s.json", json.dumps(situations)), random.choice([old, new]).names["aid"]
@@ -100,6 +102,14 @@ def test_the_same_people_get_the_same_results(seed):
     assert (
         run_json("diff", "a", "b", "--situations", file, "--rule", aid, "--write-migration", "m.yaml")["results"] == []
     )
+
+    # A default may come or go. And right on a threshold, converting a unit can round either way.
+    for witness in change.find([aid], tries=10, situations=situations):
+        engine = Engine.from_path("b")
+        engine.set_situation(witness.situation)
+        gaps = [engine.evaluate(each).value for each in ("trip used - 7.77 km", "age used - 30.1 an")]
+        is_whole = {new.names[key] for key in UNITS} <= witness.situation.keys()
+        assert not is_whole or min(map(abs, gaps)) < 1e-9, witness
 
     with open("in.csv", "w", encoding="utf-8", newline="") as stream:
         csv.writer(stream).writerows([situations["p0"], *(each.values() for each in situations.values())])
@@ -139,3 +149,10 @@ def test_the_same_people_get_the_same_results(seed):
                 .text
             )
             assert amounts_in(page, " in both versions") == [shown]
+
+    # A third version is made by `rename`, with its own migration. It refuses a choice that is also a text.
+    for name in (new.names["pay"], f"{new.names['heat']} . {new.names['gas']}")[: 2 - seed % 2]:
+        run("rename", name, f"{name} again", "b", "--migration", "again.yaml")
+    run("import", "b")
+    run("recompute", "--migration", "again.yaml")
+    assert [run_json("eval", "--saved", name)["results"][0]["value"] for name in situations] == expected

@@ -26,7 +26,6 @@ Attributes = Mapping[str, str]
 
 _BLOCK = 1 << 15
 _LONGEST_TAG = 1 << 20
-_DEEPEST = 100
 _SMALL = 20 << 20  # a file that unpacks to less may be packed as tightly as it likes
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, expat.ExpatError, NotImplementedError, RuntimeError),
@@ -137,7 +136,7 @@ class Archive:
             found.append((path[-2], path[-1], attributes))
 
         for _ in self.parse(part, start, lambda _: path.__delitem__(-1)):
-            if len(path) > _DEEPEST:
+            if len(path) > limits.XML_DEPTH:
                 raise ValueError("its XML is nested too deeply")
             yield from found
             found.clear()

@@ -20,7 +20,7 @@ _SUMMARY = re.compile(r"\b(SUM|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|MIN|MAX|COUNT)(
 _SUMS = ("SUM", "SUBTOTAL", "AGGREGATE")
 _RANGE = re.compile(r"(?<![!\w$])\$?([A-Z]{1,3})\$?(\d+):\$?\1\$?(\d+)")
 _TABLE_TOTAL = re.compile(r"\s*SUBTOTAL\(\s*\d+\s*,\s*[\w.]*\[[^@#\[\]]+\]\s*\)\s*", re.IGNORECASE)
-_MOST_MERGES_KEPT, _DEEPEST = 100_000, 100
+_MOST_MERGES_KEPT = 100_000
 
 
 class SheetRow(NamedTuple):
@@ -50,8 +50,8 @@ class SheetReader:
         for done in self._archive.parse(self._part, self._start, self._end, self._text):
             for parts in (self._value, self._inline.parts, self._formula or []):
                 self._archive.check_growth(parts)
-            if self._depth > _DEEPEST:
-                raise self._archive.over("the nesting of its XML", _DEEPEST, "levels")
+            if self._depth > limits.XML_DEPTH:
+                raise self._archive.over("the nesting of its XML", limits.XML_DEPTH, "levels")
             self.progress = done / size
             yield from self._done
             self._done.clear()

@@ -8,7 +8,7 @@ OTHERS = {
     "day": "01/01/2020",
     "pay": {"unité": "€"},
     "net": "pay * 2",
-    "town": "'Brest'",
+    "town": "'Albi'",
     "flag": {"par défaut": "non"},
 }
 
@@ -16,7 +16,7 @@ OTHERS = {
 @pytest.mark.parametrize(
     ("use", "expected"),
     [
-        ({"texte": "Mairie de {{ q }}"}, "string"),
+        ({"texte": "Bienvenue à {{ q }}"}, "string"),
         ({"somme": ["q * 2", {"est défini": {"texte": "{{ q }}"}}]}, "number"),
         ({"applicable si": "q", "texte": "{{ q }}"}, "boolean"),
         ({"valeur": "net", "contexte": {"pay": "q"}}, "number"),
@@ -31,7 +31,7 @@ OTHERS = {
         ("day - q > day", "number"),
         ("q + 3 mois > day", "date"),
         ({"durée": {"depuis": "q + 1 an"}}, "date"),
-        ({"variations": [{"si": "flag", "alors": "q"}, {"sinon": "'Brest'"}]}, "string"),
+        ({"variations": [{"si": "flag", "alors": "q"}, {"sinon": "'Albi'"}]}, "string"),
         ({"par défaut": "q", "type": "date"}, "date"),
         ({"le maximum de": ["q", "day"]}, "date"),
         ({"valeur": "day", "plafond": "q"}, "date"),
@@ -72,5 +72,5 @@ def test_its_cells_are_read_as_that_type():
         "end": "day + delay",
         "text": {"texte": "{{ town }}"},
     }
-    table = Engine.from_rules(rules).evaluate_batch({"town": ["Brest"], "delay": ["1 jour"]}, ["text", "end"])
-    assert (table["text"].values[0], str(table["end"].values[0])) == ("Brest", "2020-01-02")
+    table = Engine.from_rules(rules).evaluate_batch({"town": ["Albi"], "delay": ["1 jour"]}, ["text", "end"])
+    assert (table["text"].values[0], str(table["end"].values[0])) == ("Albi", "2020-01-02")
