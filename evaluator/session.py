@@ -6,7 +6,7 @@ The public `Engine` is a thin layer over a Session. The library's own code uses 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -32,6 +32,7 @@ from rulestore.importer.text import typed_name
 
 from .answers.foreign_scalars import plain_scalar
 from .deep_recursion import on_new_stack
+from .replay.takeover import Takeover
 from .results import Result
 
 _T = TypeVar("_T")
@@ -41,9 +42,12 @@ _MOST_PROBLEMS = 25  # of one situation: each looks for a close name, which take
 
 
 class Session:
-    def __init__(self, program: Program, *, strict: bool = False) -> None:
+    def __init__(self, program: Program, *, strict: bool = False, replays: bool = False) -> None:
+        """One that `replays` may answer from recorded paths, and then leaves no values in its `world`."""
         self.program, self.strict = program, strict
         self.world = RootWorld(program)
+        self._takeover = Takeover(self.world) if replays else None
+        self._has_used_world = False  # since the last change
         self.answers: dict[str, Answer] = {}
         self.ignored: dict[str, Problem] = {}  # answers to rules that do not exist, which 2020 accepts
         self._questions: dict[str, Code] = {}
@@ -55,7 +59,8 @@ class Session:
     def copy(self) -> Session:
         twin = Session(self.program, strict=self.strict)
         twin.world, twin.answers, twin.ignored = self.world.copy(), self.answers.copy(), self.ignored.copy()
-        twin._questions = self._questions
+        twin._questions, twin._has_used_world = self._questions, self._has_used_world
+        twin._takeover = self._takeover and self._takeover.copy(twin.world)
         return twin
 
     def fork(self, program: Program, affected: Iterable[str]) -> Session:
@@ -67,7 +72,7 @@ class Session:
         """Go on with an edit of this program that is already made. Unlike `move_to`, it keeps the answers as read."""
         self.program = self.world.program = program
         self._questions = {}
-        self.world.change({}, [cell for rule in affected for cell in program.cells.existing(COMPUTED_ASPECTS, rule)])
+        self._change({}, [cell for rule in affected for cell in program.cells.existing(COMPUTED_ASPECTS, rule)])
 
     def answer(self, situation: Mapping[str, Any], *, replace_all: bool, most_hints: int = _MOST_PROBLEMS) -> None:
         """A hint looks for a close name among all the rules. Who shows only the first problem needs only one."""
@@ -152,11 +157,12 @@ class Session:
             raise RulestoreError(*map(base.locate, problems))
         if program.cells is not self.program.cells:
             given, self.answers, self.world = self.answers | given, {}, RootWorld(program)
+            self._takeover = self._takeover and Takeover(self.world)
         self.program = self.world.program = program
         self._questions = self._questions.copy() if links_alike else {}
         self._apply(given, recoded)
 
-    def _apply(self, given: Mapping[str, Answer | None], recoded: Iterable[Cell]) -> None:
+    def _apply(self, given: Mapping[str, Answer | None], recoded: Sequence[Cell]) -> None:
         changes: dict[str, Code | Value | None] = {}
         for name, answer in given.items():
             before = self.answers.get(name)
@@ -170,7 +176,16 @@ class Session:
                     changes[name] = (
                         constant_value(answer.formula) if is_constant else self.program.standalone(answer.formula, name)
                     )
-        self.world.change(changes, recoded)
+        self._change(changes, recoded)
+
+    def _change(self, answers: Mapping[str, Code | Value | None], recoded: Sequence[Cell]) -> None:
+        takeover, work = self._takeover, len(self.world.ran)
+        self.world.change(
+            answers, recoded, is_idle=bool(takeover and takeover.is_answering and not self._has_used_world)
+        )
+        self._has_used_world = False
+        if takeover:
+            takeover.change(answers, recoded, work)
 
     def question(self, asked: Any) -> Code:
         """A rule's name, or any expression or mechanism, as read from the root."""
@@ -198,6 +213,7 @@ class Session:
 
     def attempt(self, work: Callable[[], _T]) -> _T:
         """Anything that computes in the world, as one question."""
+        self._has_used_world = True
         while True:
             self.world.begin_question()
             try:
@@ -213,7 +229,9 @@ class Session:
                 raise RulestoreError(*map(self.base.locate, fault.problems)) from None
 
     def run(self, code: Code) -> Value:
-        value = self.attempt(lambda: code.run(self.world, {}))
+        takeover = self._takeover
+        value = takeover.answer(code) if takeover and takeover.is_answering else None
+        value = value or self.attempt(lambda: code.run(self.world, {}))
         if self.strict and value[FLAGS] & self.program.cells.flag_table.warnings:
             faults = [
                 each for each in self.program.missing_and_warnings(value[FLAGS])[1] if each.code in _ERRORS_WHEN_STRICT
@@ -296,4 +314,5 @@ class Session:
         return [problem for answer in self.answers.values() for problem in answer.warnings]
 
     def recomputed(self) -> list[str]:
-        return list(dict.fromkeys(cell.rule for cell in self.world.ran if cell.aspect is Aspect.VALUE))
+        ran = [*(self._takeover.ran() if self._takeover else ()), *self.world.ran]
+        return list(dict.fromkeys(cell.rule for cell in ran if cell.aspect is Aspect.VALUE))

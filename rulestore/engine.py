@@ -62,7 +62,7 @@ class Engine:
             filter_possibilities or bool(project and project.filter_possibilities),
             plural_units or bool(project and project.plural_units),
         )
-        self._session = Session(Program(loaded.base, options), strict=strict)
+        self._session = Session(Program(loaded.base, options), strict=strict, replays=True)
         self._allow_cycles, self._warnings = loaded.allows_cycles, loaded.warnings
         self._provenance = loaded.provenance
         if project:
@@ -339,7 +339,7 @@ class Engine:
         (dialect, folder, definitions, units), options, strict, answers = state["_session"]
         measures.remember(units)
         program = Program(empty_base(dialect, folder).edited(definitions)[0], options)
-        vars(self).update(state, _session=Session(program, strict=strict))
+        vars(self).update(state, _session=Session(program, strict=strict, replays=True))
         self.set_situation(answers)
 
     def __repr__(self) -> str:

@@ -27,9 +27,7 @@ class Environment(Protocol):
 
     def compute(self, cell: Cell) -> Value: ...
 
-    def is_overridden(self, cell: Cell) -> bool: ...
-
-    def overlay(self, site: Cell, overrides: dict[Cell, Value]) -> Environment: ...
+    def within(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value: ...
 
     def visit(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value: ...
 
@@ -37,12 +35,13 @@ class Environment(Protocol):
 class Code:
     """A compiled formula. An edit that changes the formula gives another object."""
 
-    __slots__ = ("node", "run", "top", "traced")
+    __slots__ = ("__weakref__", "node", "run", "top", "traced", "value")
 
     def __init__(self, node: Node, run: Run, top: float = -1, *, traced: bool = True) -> None:
         self.node, self.run = node, run
         self.top = top  # the highest rank that it may read
         self.traced = traced  # False if it reads other worlds, which a log cannot vouch for
+        self.value: Value | None = None  # if it is merely an answer, or the lack of one
 
 
 class Cell:
@@ -78,6 +77,7 @@ class Cells:
         self.flag_table = FlagTable()
         self.epoch = 0
         self.gate_marks = 0
+        self.replay: Any = None  # what that package keeps for all these engines
         self._plan = plan
         self._cells: dict[Hashable, Cell] = {}
         self._overrides: dict[Cell, frozenset[Cell]] = {}

@@ -42,7 +42,7 @@ class Cuts:
                 raise GateLoop(gate)
             bit = cells.cycle_bit(cell)
             self.trail.append((bit, bit))
-            return UNDEFINED, BARE, _warning(cycle, cells)
+            return cut_value(cycle, cells)
         in_progress = 0
         for each in self.active:
             in_progress |= each.bit
@@ -62,8 +62,10 @@ class Cuts:
         self.trail[start:] = [(through, cut & ~bit)]
 
 
-def _warning(cycle: list[Cell], cells: Cells) -> int:
+def cut_value(cycle: list[Cell], cells: Cells) -> Value:
+    """What the first of these cells reads as, when the last asks for it."""
     rules = list(dict.fromkeys(each.rule for each in cycle if each.rule)) or [""]
     path = rules if len(rules) <= _LONGEST_PATH_SHOWN else [*rules[:_LONGEST_PATH_SHOWN], "…"]
     hint = "Answer one of these rules, or add 'résoudre la référence circulaire: oui'."
-    return Site(rules[0], cells.flag_table).warning("cycle", f"cycle: {' -> '.join(path + rules[:1])}", hint)
+    message = f"cycle: {' -> '.join(path + rules[:1])}"
+    return UNDEFINED, BARE, Site(rules[0], cells.flag_table).warning("cycle", message, hint)

@@ -83,9 +83,9 @@ def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
             # Unknown for unknown changes nothing, and the rule itself stays the question to ask.
             if _read(world, log, outside[key])[PAYLOAD] is UNDEFINED:
                 del overrides[key]
-        if sets_variables:  # these are no answers, so gates that count as open stay so
+        if sets_variables:
             is_same = all(_read(world, log, key)[:2] == value[:2] for key, value in overrides.items())
-            return body(world if is_same else world.overlay(cell, overrides), log)
+            return body(world, log) if is_same else world.within(cell, overrides, body, log)
         given = [key.rule for key, value in overrides.items() if key.aspect and value[PAYLOAD] is not UNDEFINED]
         payload, unit, flags = world.visit(cell, overrides | {guard: TRUE} if guard else overrides, body, log)
         for rule in given if flags else ():
@@ -150,9 +150,9 @@ def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
 
     def run(world: Environment, log: Log) -> Value:
         for answer, goal in candidates:
-            if type(single(_read(world, log, answer))[PAYLOAD]) is float:
+            if single(_read(world, log, answer))[PAYLOAD].__class__ is float:
                 target, unit, flags = single(_read(world, log, goal))
-                if type(target) is not float:
+                if target.__class__ is not float:
                     return UNDEFINED, unit, flags
                 return solve(world, log, answer, goal, (target, unit, flags))
         missing = cells.flag_table.bit(rule)
@@ -166,7 +166,7 @@ def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
         def trial(x: float) -> Value:
             overrides = {answer: UNKNOWN, unknown: (x, unit, 0), **lifted}
             payload, own_unit, flags = world.visit(cell, overrides, lambda inner, reads: _read(inner, reads, goal), log)
-            return convert(payload, own_unit, unit, site)[0] if type(payload) is float else payload, unit, flags
+            return convert(payload, own_unit, unit, site)[0] if payload.__class__ is float else payload, unit, flags
 
         return with_room(_solve, roots.invert(target, low, high, tolerance), trial, target, site)
 

@@ -76,7 +76,9 @@ class Program:
 
     @staticmethod
     def constant(value: Value) -> Code:
-        return Code(nodes.UNDEFINED, lambda world, log: value)
+        code = Code(nodes.UNDEFINED, lambda world, log: value)
+        code.value = value
+        return code
 
     def edited(self, base: RuleBase, affected: Iterable[str]) -> tuple[Program, list[Cell]]:
         """The program of an edited base, and the cells whose formulas really differ."""

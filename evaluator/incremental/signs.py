@@ -14,7 +14,9 @@ SIGN = "sign"
 
 def sign_of(value: Value) -> Value:
     payload = value[PAYLOAD]
-    return (1.0 if payload > 0 else -1.0, value[UNIT], value[FLAGS]) if type(payload) is float and payload else value
+    return (
+        (1.0 if payload > 0 else -1.0, value[UNIT], value[FLAGS]) if payload.__class__ is float and payload else value
+    )
 
 
 def by_signs(node: Node, *, minds_unit: bool = False) -> Node:

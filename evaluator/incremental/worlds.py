@@ -129,6 +129,10 @@ class World:
     def is_overridden(self, cell: Cell) -> bool:
         return bool(self.depth and (cell.mark & self.mask or self.outer.is_overridden(cell)))
 
+    def within(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
+        """Compute with other variables. They are no answers, so gates that count as open stay so."""
+        return run(self.overlay(site, overrides), log)
+
     def visit(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
         """Compute with other answers. Gates are computed anew there, whichever count as open here."""
         cells, world = self.cells, self.overlay(site, overrides)
@@ -318,8 +322,13 @@ class RootWorld(World):
             raise _over_limit(f"unsolved cycles take over the limit of {limits.CYCLE_STEPS:,} steps", cell)
         self.check(cell)
 
-    def change(self, answers: Mapping[str, Code | Value | None], recoded: Iterable[Cell] = ()) -> None:
-        """Take new answers (None withdraws one), and cells whose formulas have changed."""
+    def change(
+        self, answers: Mapping[str, Code | Value | None], recoded: Iterable[Cell] = (), *, is_idle: bool = False
+    ) -> None:
+        """Take new answers (None withdraws one), and cells whose formulas have changed.
+
+        While others answer its questions it `is_idle`, and forgets all values rather than look for those to keep.
+        """
         changed = set(recoded)
         keys = {self.cells.of(Aspect.ANSWER, rule): answer for rule, answer in answers.items()}
         for key, answer in keys.items():
@@ -329,12 +338,11 @@ class RootWorld(World):
                 changed.update(self.cells.answered_by(key))
         for cell in changed:
             self.code.pop(cell, None)
-        cone = self.cells.cone(frozenset(changed))
-        values = self.values
-        for cell in values.keys() & cone:
-            del values[cell]
-        for cell in cone if self.cuts.provisional else ():
-            self.cuts.provisional.pop(cell, None)
+        if is_idle:
+            self.values.clear()
+            self.cuts.provisional.clear()
+        else:
+            self._forget(self.cells.cone(frozenset(changed)))
         for key, answer in keys.items():
             if isinstance(answer, Code):
                 self.code[key] = answer
@@ -345,6 +353,13 @@ class RootWorld(World):
                 if key.rank is not None:
                     self.values[key] = answer[PAYLOAD], answer[UNIT], key.mark
         self.ran.clear()
+
+    def _forget(self, cone: set[Cell]) -> None:
+        values = self.values
+        for cell in values.keys() & cone:
+            del values[cell]
+        for cell in cone if self.cuts.provisional else ():
+            self.cuts.provisional.pop(cell, None)
 
 
 def _over_limit(message: str, cell: Cell) -> RulestoreError:

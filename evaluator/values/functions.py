@@ -51,7 +51,7 @@ def _each_piece(function: Function, site: Site, option: Any, value: Value, *more
 
 def to_unit(site: Site, wanted: Unit, value: Value) -> Value:
     payload, unit, flags = value
-    if type(payload) is float:
+    if payload.__class__ is float:
         if unit is BARE:
             return payload, wanted, flags
         factor = unit.factor_to[wanted]
@@ -66,7 +66,7 @@ def to_unit(site: Site, wanted: Unit, value: Value) -> Value:
 
 def simplify(site: Site, _: None, value: Value) -> Value:
     payload, unit, flags = value
-    if type(payload) is float:
+    if payload.__class__ is float:
         if unit.simplified is unit and (payload >= 1.0 or unit is BARE):
             return value
         return convert(payload, unit, unit.simplified, site)[0], unit.simplified, flags
@@ -76,7 +76,7 @@ def simplify(site: Site, _: None, value: Value) -> Value:
 def rounding_scale(precision: Value, site: Site) -> float | None:
     """The power of ten to round at, or None for no rounding."""
     places, unit, _ = precision
-    if type(places) is not float:
+    if places.__class__ is not float:
         if not isinstance(places, Mark):
             raise site.fault(f"'arrondi' takes 'oui', 'non' or decimals, not {describe(places)}", code="type")
         return 1.0 if places is YES else None
@@ -99,7 +99,7 @@ def to_fixed(number: float, scale: float) -> float:
 def rounding(site: Site, is_exact: bool | None, value: Value, precision: Value) -> Value:
     """Halves go up, in binary floating point, as in the reference engine: users compare to the cent."""
     number, unit, flags = simplify(site, None, value)
-    if type(number) is not float:
+    if number.__class__ is not float:
         if type(number) is Timeline:
             return _each_piece(rounding, site, is_exact, (number._replace(by_month=True), unit, flags), precision)
         return number, unit.simplified, flags | precision[FLAGS]
@@ -132,7 +132,7 @@ def logarithm(site: Site, _: None, value: Value) -> Value:
     number, _unit, flags = simplify(site, None, single(value))
     if number is NOT_APPLICABLE or number is UNDEFINED:
         return number, BARE, flags
-    if type(number) is not float or number <= 0:
+    if number.__class__ is not float or number <= 0:
         raise site.fault(f"{describe(number)} has no logarithm")
     return math.log(number), BARE, flags
 
@@ -163,7 +163,7 @@ def in_french(value: Value, site: Site) -> str:
     payload, unit, _ = simplify(site, None, value)
     if isinstance(payload, Mark):
         return {UNDEFINED: "Pas encore défini", NOT_APPLICABLE: "Non applicable"}.get(payload, payload.value)
-    if type(payload) is not float:
+    if payload.__class__ is not float:
         return format_date(payload) if type(payload) is date else str(payload)
     cents = Decimal(repr(finite(payload, site))).quantize(Decimal("0.01"), ROUND_HALF_UP, Context(prec=400))
     digits = f"{cents:,f}".replace(",", "\u202f").replace(".", ",")
@@ -175,14 +175,14 @@ def in_french(value: Value, site: Site) -> str:
 def choice(site: Site, options: tuple[tuple[Any, str | None], ...], value: Value) -> Value:
     payload, unit, flags = value
     if isinstance(payload, Mark) or is_listed(value, options, site):
-        return (payload, parse_unit(options[-1][1]), flags) if unit is BARE and type(payload) is float else value
+        return (payload, parse_unit(options[-1][1]), flags) if unit is BARE and payload.__class__ is float else value
     listed = ", ".join(f"'{option}'" if isinstance(option, str) else f"{option:g}" for option, _ in options)
     return payload, unit, flags | site.warning("not-a-choice", f"the value is not among {shorten(listed, 300)}")
 
 
 def is_listed(value: Value, options: tuple[tuple[Any, str | None], ...], site: Site) -> bool:
     payload, unit, _ = value
-    if type(payload) is not float:
+    if payload.__class__ is not float:
         # A choice among the choices of a choice is written 'a . b'.
         return (payload, None) in options or (type(payload) is str and (payload.partition(" . ")[0], None) in options)
     return any(convert(payload, unit, parse_unit(wanted), site) == (option, 0) for option, wanted in options)
@@ -205,7 +205,7 @@ def gate(site: Site, keeps_missing: bool, value: Value) -> Value:
     payload, _, flags = value if type(value[PAYLOAD]) is not Timeline else single(value)
     if payload is NO or payload is NOT_APPLICABLE:
         return (NO, BARE, flags) if flags else FALSE
-    flags = flags if keeps_missing else flags & site.flag_table.warnings
+    flags = flags if keeps_missing else site.flag_table.warnings_in(flags)
     return (YES, BARE, flags) if flags else TRUE
 
 

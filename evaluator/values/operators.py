@@ -49,9 +49,9 @@ def lifted(apply: Operator, left: Value, right: Value, site: Site) -> Value:
 def aligned(left: Value, right: Value, site: Site) -> tuple[float, float, Unit, int]:
     """Both as numbers in the left side's unit. A bare number takes the other's."""
     (a, unit, flags), (b, other, more) = left, right
-    if type(a) is not float:
+    if a.__class__ is not float:
         a = as_number(a, site)
-    if type(b) is not float:
+    if b.__class__ is not float:
         b = as_number(b, site)
     if unit is BARE:
         b, unit = as_plain_number(b, other)
@@ -65,14 +65,14 @@ def aligned(left: Value, right: Value, site: Site) -> tuple[float, float, Unit, 
 
 def add(left: Value, right: Value, site: Site) -> Value:
     (a, unit, flags), (b, other, more) = left, right
-    if unit is other and type(a) is float and type(b) is float and not unit.is_ratio:
+    if unit is other and a.__class__ is float and b.__class__ is float and not unit.is_ratio:
         return a + b, unit, flags | more
     return _additive(add, 1.0, left, right, site)
 
 
 def subtract(left: Value, right: Value, site: Site) -> Value:
     (a, unit, flags), (b, other, more) = left, right
-    if unit is other and type(a) is float and type(b) is float and not unit.is_ratio:
+    if unit is other and a.__class__ is float and b.__class__ is float and not unit.is_ratio:
         return a - b, unit, flags | more
     return (a, BARE, flags) if a is NOT_APPLICABLE else _additive(subtract, -1.0, left, right, site)
 
@@ -84,7 +84,7 @@ def negate(zero: Value, value: Value, site: Site) -> Value:
 
 def _additive(itself: Operator, sign: float, left: Value, right: Value, site: Site) -> Value:
     (a, unit, flags), (b, other, more) = left, right
-    if type(a) is not float or type(b) is not float:
+    if a.__class__ is not float or b.__class__ is not float:
         if type(a) is Timeline or type(b) is Timeline:
             return lifted(itself, left, right, site)
         if a is UNDEFINED or b is UNDEFINED:
@@ -94,7 +94,7 @@ def _additive(itself: Operator, sign: float, left: Value, right: Value, site: Si
         ):
             return moved
     if other is PERCENT and unit is not PERCENT:
-        are_numbers = type(a) is float and type(b) is float
+        are_numbers = a.__class__ is float and b.__class__ is float
         a, unit = as_plain_number(as_number(a, site), unit)
         scaled = a * (1 + b / 100 * sign) if are_numbers else a + sign * as_number(b, site)
         return scaled, EMPTY if unit is BARE else unit, flags | more
@@ -117,7 +117,7 @@ def date_arithmetic(sign: float, left: Value, right: Value, site: Site) -> Value
 
 def multiply(left: Value, right: Value, site: Site) -> Value:
     (a, unit, flags), (b, other, more) = left, right
-    if not (type(a) is float and type(b) is float and a and b):
+    if not (a.__class__ is float and b.__class__ is float and a and b):
         if a is NOT_APPLICABLE or a == 0.0:
             return a, BARE, flags
         if b is NOT_APPLICABLE or b == 0.0:
@@ -133,7 +133,7 @@ def multiply(left: Value, right: Value, site: Site) -> Value:
 
 def divide(left: Value, right: Value, site: Site) -> Value:
     (a, unit, flags), (b, other, more) = left, right
-    if not (type(a) is float and type(b) is float and a and b):
+    if not (a.__class__ is float and b.__class__ is float and a and b):
         if a is NOT_APPLICABLE or a == 0.0:
             return a, BARE, flags
         if b is NOT_APPLICABLE:
@@ -193,7 +193,7 @@ def power(left: Value, right: Value, site: Site) -> Value:
 
 
 def finite(number: float, site: Site) -> float:
-    if not math.isfinite(number):
+    if not abs(number) < math.inf:
         raise site.fault("the result is too large to be a number")
     return number
 
@@ -201,7 +201,7 @@ def finite(number: float, site: Site) -> float:
 def ordering(holds: Callable[[Any, Any], Any]) -> Operator:
     def compare(left: Value, right: Value, site: Site) -> Value:
         (a, unit, flags), (b, other, more) = left, right
-        if type(a) is float and type(b) is float:
+        if a.__class__ is float and b.__class__ is float:
             if unit is other:
                 return YES if holds(a, b if unit is BARE or b >= 1.0 else snap(b)) else NO, BARE, flags | more
         elif type(a) is date and type(b) is date:
@@ -232,7 +232,7 @@ def equality(if_equal: Any, if_not: Any) -> Operator:
         (a, unit, flags), (b, other, more) = left, right
         if type(a) is str and type(b) is str:
             return if_equal if a == b else if_not, BARE, flags | more
-        if type(a) is float and type(b) is float:
+        if a.__class__ is float and b.__class__ is float:
             if unit is not BARE or other is not BARE:
                 a, b, _, flags = aligned(left, right, site)
         elif a is UNDEFINED or b is UNDEFINED:
@@ -267,9 +267,9 @@ def total(terms: Sequence[Value], site: Site) -> Value:
     unit, flags = BARE, 0
     for term in terms[::-1]:
         payload, own_unit, more = term
-        if type(number) is float and unit is not PERCENT and not (own_unit.is_ratio or unit.is_ratio):
+        if number.__class__ is float and unit is not PERCENT and not (own_unit.is_ratio or unit.is_ratio):
             if own_unit is unit or unit is BARE:
-                if type(payload) is float:
+                if payload.__class__ is float:
                     number, unit, flags = payload + number, own_unit, flags | more
                     continue
                 if payload is NOT_APPLICABLE:

@@ -1,6 +1,9 @@
 """`Value`, which every formula gives: a payload, its unit, and flags for missing inputs, warnings and marks.
 
 It is a plain tuple, because the engine makes and compares millions of them. PAYLOAD, UNIT and FLAGS name its positions.
+
+While a path is recorded, formulas run on symbols that stand for numbers and flags (`replay/symbols.py`). So a number is
+told by `payload.__class__ is float`, which a symbol can answer, and never by `type`.
 """
 
 from __future__ import annotations
@@ -64,8 +67,13 @@ class FlagTable:
                     self._bits[meaning] = len(self._meanings) - 1
         return 1 << self._bits[meaning]
 
-    def has_missing(self, flags: int) -> bool:
-        return flags & self.missing != 0
+    # The two masks grow, so a symbol is asked the question itself.
+    def has_missing(self, flags: Any) -> bool:
+        return flags & self.missing != 0 if type(flags) is int else bool(flags.has_missing())
+
+    def warnings_in(self, flags: Any) -> int:
+        kept: int = flags & self.warnings if type(flags) is int else flags.warnings()
+        return kept
 
     def read(self, flags: int) -> Iterator[str | Problem]:
         return (self._meanings[at] for at, digit in enumerate(reversed(f"{flags & self.shown:b}")) if digit == "1")
@@ -105,7 +113,7 @@ def convert(number: float, unit: Unit, wanted: Unit, site: Site) -> tuple[float,
 
 
 def as_number(payload: Any, site: Site) -> float:
-    if type(payload) is float:
+    if payload.__class__ is float:
         return payload
     if payload is NO or payload is NOT_APPLICABLE:
         return 0.0

@@ -33,7 +33,7 @@ def _additive(sign: float, left: Value, right: Value, site: Site) -> Value:
 
 
 def _reduced(number: Any, unit: Unit, flags: int, site: Site) -> Value:
-    if type(number) is float:
+    if number.__class__ is float:
         number = convert(number, unit, unit.simplified, site)[0]
     return number, unit.simplified, flags
 
@@ -116,7 +116,7 @@ def plain_product(site: Site, _: None, base: Value, *factors: Value) -> Value:
     if base[UNIT] is not BARE and base[UNIT] is not PERCENT and unit.factor_to[base[UNIT]]:
         number, unit, _missing_and_warnings = in_unit(result, base[UNIT], site)
     elif base[UNIT] is BARE and unit is PERCENT:
-        number, unit = number / 100 if type(number) is float else number, BARE
+        number, unit = number / 100 if number.__class__ is float else number, BARE
     if any(map(is_absent, payloads)):
         return NOT_APPLICABLE, unit, flags
     return 0.0 if 0.0 in payloads else number, unit, flags
@@ -131,7 +131,7 @@ def plain_extremum(site: Site, largest: bool, *terms: Value) -> Value:
 
 def in_unit(value: Value, unit: Unit, site: Site) -> Value:
     payload, own_unit, flags = value
-    if unit is BARE or type(payload) is not float:
+    if unit is BARE or payload.__class__ is not float:
         return payload, own_unit if unit is BARE else unit, flags
     number, warning = convert(payload, own_unit, unit, site)
     return number, unit, flags | (0 if own_unit is EMPTY else warning)
@@ -140,7 +140,7 @@ def in_unit(value: Value, unit: Unit, site: Site) -> Value:
 @over_time()
 def limit(site: Site, is_upper: bool, value: Value, edge: Value) -> Value:
     """A limit that has no value is ignored, and the result stays in the value's unit."""
-    if type(value[PAYLOAD]) is not float or type(edge[PAYLOAD]) is not float:
+    if value[PAYLOAD].__class__ is not float or edge[PAYLOAD].__class__ is not float:
         return value[PAYLOAD], value[UNIT], value[FLAGS] | edge[FLAGS]
     number, bound, unit, flags = aligned(value, edge, site)
     return min(number, bound) if is_upper else max(number, bound), unit, flags
@@ -150,9 +150,9 @@ def limit(site: Site, is_upper: bool, value: Value, edge: Value) -> Value:
 def round_away(site: Site, _: None, value: Value, precision: Value) -> Value:
     """The exact binary value is rounded, with ties away from zero: 12.45 gives 12.4."""
     number, unit, flags = value
-    if type(number) is not float:
+    if number.__class__ is not float:
         return value
-    places = precision[PAYLOAD] if type(precision[PAYLOAD]) is float else 0.0
+    places = precision[PAYLOAD] if precision[PAYLOAD].__class__ is float else 0.0
     if abs(number) < 1e15 and abs(places) <= 12:
         number = float(Decimal(number).quantize(Decimal(10) ** -math.floor(places), ROUND_HALF_UP))
     return number, unit, flags | precision[FLAGS]

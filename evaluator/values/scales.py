@@ -40,7 +40,7 @@ _NO_LIMIT: Value = (math.inf, BARE, 0)
 def scale(kind: str, count: int, get: Get, base: Value, multiplier: Value, site: Site) -> Value:
     if type(base[PAYLOAD]) is Timeline or type(multiplier[PAYLOAD]) is Timeline:
         return piecewise(lambda a, b: scale(kind, count, get, a, b, site), (base, multiplier), site)
-    if base[UNIT].is_ratio and type(base[PAYLOAD]) is float:
+    if base[UNIT].is_ratio and base[PAYLOAD].__class__ is float:
         base = (*as_plain_number(base[PAYLOAD], base[UNIT]), base[FLAGS])
     return _KINDS[kind](count, get, base, multiplier, site)
 
@@ -62,7 +62,7 @@ def _brackets(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
     earlier = 0
     for at in range(2, count, 2):
         payload, unit, flags = get(at + 1) if at + 1 < count else _NO_LIMIT
-        if type(payload) is not float and payload is not UNDEFINED:
+        if payload.__class__ is not float and payload is not UNDEFINED:
             if is_absent(payload) and low is not None and number is not None:
                 found.append((at, low, low, flags))  # a bracket whose limit does not apply is empty
                 continue
@@ -109,7 +109,7 @@ def _marginal(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
         if rate is UNDEFINED or low is None or high is None:
             is_known = False
         else:
-            if type(rate) is not float:
+            if rate.__class__ is not float:
                 rate = as_number(_steady(rate, "rate", site), site)
             rate, warning = convert(rate, rate_unit, EMPTY, site)
             total += ((number if number < high else high) - low) * rate
@@ -138,7 +138,7 @@ def _slope(count: int, get: Get, base: Value, multiplier: Value, site: Site) -> 
 
     def rate(at: int) -> Value:
         payload, unit, flags = single(get(at))
-        payload, warning = convert(payload, unit, PERCENT, site) if type(payload) is float else (payload, 0)
+        payload, warning = convert(payload, unit, PERCENT, site) if payload.__class__ is float else (payload, 0)
         return payload, PERCENT, flags | warning
 
     brackets, is_held = _brackets(count, get, base, multiplier, site)
@@ -148,7 +148,7 @@ def _slope(count: int, get: Get, base: Value, multiplier: Value, site: Site) -> 
     )
     if (is_held and high == math.inf) or (is_known and not is_held):
         return rate(at)
-    if not is_held or type(base[PAYLOAD]) is not float or low is None or high is None:
+    if not is_held or base[PAYLOAD].__class__ is not float or low is None or high is None:
         flags = 0
         for bracket in brackets:
             flags |= bracket[_LIMIT_FLAGS]
@@ -161,7 +161,7 @@ def _slope(count: int, get: Get, base: Value, multiplier: Value, site: Site) -> 
     return (
         start + (base[PAYLOAD] - low) * ((end - start) / (high - low)),
         PERCENT,
-        base[FLAGS] & site.flag_table.warnings,
+        site.flag_table.warnings_in(base[FLAGS]),
     )
 
 

@@ -50,12 +50,12 @@ def piecewise(compute: Callable[..., Value], values: Sequence[Value], site: Site
 
 
 def assemble(changes: Sequence[date], results: Sequence[Value], site: Site, *, by_month: bool) -> Value:
-    numbers_first = sorted(results, key=lambda result: type(result[PAYLOAD]) is not float)
+    numbers_first = sorted(results, key=lambda result: result[PAYLOAD].__class__ is not float)
     unit = next((result[UNIT] for result in numbers_first if result[UNIT] is not BARE), BARE)
     flags = reduce(or_, (result[FLAGS] for result in results))
     payloads = []
     for payload, own_unit, _ in results:
-        if type(payload) is float and own_unit is not unit:
+        if payload.__class__ is float and own_unit is not unit:
             payload, warning = convert(payload, own_unit, unit, site)
             flags |= warning
         payloads.append(payload)
@@ -85,8 +85,11 @@ def _mean(timeline: Timeline, unit: Unit) -> Any:
     if not pieces:
         return NOT_APPLICABLE
     payloads = [payload for _, _, payload in pieces]
-    if any(type(payload) is not float for payload in payloads):
+    if any(payload.__class__ is not float for payload in payloads):
         return payloads[0] if len(set(payloads)) == 1 else UNDEFINED
+    # `sum` adds true floats more carefully than it adds symbols.
+    pieces = [(first, last, float(payload)) for first, last, payload in pieces]
+    payloads = [payload for _, _, payload in pieces]
     endless = [payload for first, last, payload in pieces if first is None or last is None]
     if endless or len(pieces) == 1:
         return sum(endless or payloads) / len(endless or payloads)

@@ -1,0 +1,1 @@
+"""The extra `fast`: the paths that formulas take are recorded, and replayed by one small interpreter under Numba."""

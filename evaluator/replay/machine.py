@@ -1,0 +1,289 @@
+"""Answers one engine's questions with the interpreter, and runs the closure of a cell wherever that has no path.
+
+The closure reads its cells from the interpreter, so only that one cell is slow. It is then recorded, if it can be.
+Solvers always run so. A question that fails, or that meets a cycle of several cells, is declined, and the ordinary
+engine answers it whole: so errors and cuts have one home.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from time import monotonic
+
+from rulestore.evaluator.incremental.cells import Cell, Code, Log, Run
+from rulestore.evaluator.incremental.cycle_cuts import cut_value
+from rulestore.evaluator.incremental.worlds import RootWorld
+from rulestore.evaluator.values.payloads import TRUE, Value
+from rulestore.importer import limits
+from rulestore.importer.errors import RulestoreError
+from rulestore.importer.nodes import Aspect
+
+from . import interpreter as op
+from .memory import Memory, Sizes, forget, run
+from .paths import NUMBER, Paths
+from .symbols import record
+
+_MOST_CLOSURES_IN_PROGRESS = 25  # on Python's stack, in one world
+_OUTGROWN = {
+    op.NO_ENTRY_LEFT: "entries",
+    op.NO_FRAME_LEFT: "frames",
+    op.NO_REGISTER_LEFT: "registers",
+    op.NO_BIT_LEFT: "flag_words",
+}
+
+
+class _Declined(Exception):
+    """It is no RulestoreError, which a solver would take for a failed step."""
+
+
+class _Restart(Exception):
+    def __init__(self, **sizes: int) -> None:
+        self.sizes = sizes  # that it needs
+
+
+class _TooDeep(Exception):
+    """Gives up the closures in progress. Their frames stay, so each runs again once its read is done."""
+
+
+class Machine:
+    """`world` has the program, the answers and the deadline. Its values play no part."""
+
+    def __init__(self, world: RootWorld, paths: Paths) -> None:
+        self.world, self.paths, self.memory = world, paths, Memory(Sizes())
+        self.codes: dict[int, Code] = {}  # of the cells that are loaded
+        self.closure_work = 0  # the runs of closures that left no path, and their reads
+        self._answerable = set(world.answered)  # a formula that looks for an answer suits a rule that has none, too
+        self._epoch = world.cells.epoch
+
+    def copy(self, world: RootWorld | None) -> Machine:
+        """With no world, it serves only to make `blank` ones."""
+        twin, memory = object.__new__(Machine), self.memory.resized(self.memory.sizes, keeps_values=True)
+        vars(twin).update(vars(self), world=world, memory=memory, codes=self.codes.copy())
+        twin._answerable = self._answerable.copy()
+        return twin
+
+    def blank(self, world: RootWorld) -> Machine:
+        """For another situation of the same program. It has the cells loaded, and nothing computed."""
+        twin = self.copy(world)
+        twin.memory.forget_all()
+        twin.memory.cells["digests"] = 0
+        twin.change(world.answered | self._answerable, ())
+        return twin
+
+    def change(self, answered: Iterable[str], recoded: Iterable[Cell]) -> None:
+        """After the world has taken the change."""
+        world, paths, memory = self.world, self.paths, self.memory
+        memory.begin_change()
+        changed, numbers, codes = list(recoded), paths.numbers, self.codes
+        for rule in answered:
+            changed.append(key := world.cells.of(Aspect.ANSWER, rule))
+            if rule not in self._answerable:
+                self._answerable.add(rule)
+                changed += world.cells.answered_by(key)
+        with paths.lock:
+            for cell in changed:
+                if (number := numbers.get(cell, 0)) in codes:
+                    code = world.code.get(cell) if cell.aspect is Aspect.ANSWER else None
+                    if code and code.value:
+                        self._take(number, code)
+                    else:
+                        self._unload(number)
+                    forget(number, memory.changes, memory.cells, paths.first_edges, paths.edges)
+
+    def ran(self) -> list[Cell]:
+        return [self.paths.cells[number] for number in self.memory.ran()]
+
+    def answer(self, question: Code) -> Value | None:
+        """None if the ordinary engine must."""
+        while True:
+            if self._epoch != self.world.cells.epoch:
+                self._follow_epoch()
+            sizes = None
+            try:
+                self.check_deadline()
+                self.order(op.RESET, 0, limits.CONTEXT_ENTRIES)
+                value = question.run(_Closure(self, 0, 0), {})
+                if self._epoch == self.world.cells.epoch:
+                    return value
+                continue
+            except _Restart as restart:
+                sizes = self.memory.sizes._replace(**restart.sizes)
+            except (_Declined, RulestoreError, RecursionError):
+                self.order(op.RESET)
+                return None
+            except BaseException:
+                self.order(op.RESET)
+                raise
+            self.order(op.RESET)
+            if sizes.bytes > limits.REPLAY_BYTES:
+                return None
+            if sizes != self.memory.sizes:
+                self.memory = self.memory.resized(sizes)
+
+    def check_deadline(self) -> None:
+        if self.world.deadline is not None and monotonic() > self.world.deadline:
+            raise _Declined
+
+    def check_epoch(self) -> None:
+        if self._epoch != self.world.cells.epoch:
+            raise _Restart
+
+    def order(
+        self, code: int, to: int = 0, a: int = 0, number: float = 0.0, floor: int = 0
+    ) -> tuple[int, int, int, float, int]:
+        return run(code, to, a, number, floor, self.paths.code, *self.memory.arrays)  # type: ignore[no-any-return]
+
+    def give(self, code: int, to: int, value: Value, floor: int) -> tuple[int, int, int, float, int]:
+        payload, unit, flags = value
+        if flags:
+            if flags.bit_length() > 64 * self.memory.sizes.flag_words:
+                raise _Restart(flag_words=_grown(flags.bit_length() // 64 + 1))
+            self.memory.gather(flags, self.world.cells.flag_table.warnings)
+        return self.order(
+            code, to, self.paths.kind_of(payload, unit), payload if type(payload) is float else 0.0, floor
+        )
+
+    def loaded(self, cell: Cell) -> int:
+        if (number := self.paths.numbers.get(cell, 0)) in self.codes:
+            return number
+        world, paths, memory, number = self.world, self.paths, self.memory, self.paths.number_of(cell)
+        if cell.aspect:
+            world.cells.rank_of(cell)  # which settles its mark
+        if cell.aspect is Aspect.ANSWER:
+            code = world.code.get(cell) or world.program.code(cell, False)
+        else:
+            code = world.program.code(cell, bool(cell.mark) or cell.rule in self._answerable)
+        mark = paths.bit_of(cell.mark) if cell.mark else -1
+        if number >= memory.sizes.cells:
+            raise _Restart(cells=_grown(len(paths.cells)))
+        if mark >= 64 * memory.sizes.mark_words:
+            raise _Restart(mark_words=mark // 64 + 1 + mark // 256)
+        self.check_epoch()
+        self.check_deadline()
+        record = memory.cells[number]
+        record["mark"], record["opens"] = mark, cell.is_gate and mark >= 0
+        if record["opens"]:
+            memory.note_gate(mark)
+            memory.kinds[number] = paths.kind_of(*TRUE[:2])
+        self._take(number, code)
+        return number
+
+    def _take(self, number: int, code: Code) -> None:
+        memory = self.memory
+        if code.value:
+            payload, unit, _ = code.value
+            memory.starts[number], memory.kinds[number] = op.GIVEN, self.paths.kind_of(payload, unit)
+            memory.numbers[number] = payload if type(payload) is float else 0.0
+        else:
+            # An answer that is a formula often serves only once.
+            memory.starts[number] = self.paths.tree_of(code, self.paths.cells[number].aspect is Aspect.ANSWER).start
+        self.codes[number] = code
+
+    def _unload(self, number: int) -> None:
+        del self.codes[number]
+        self.memory.starts[number], self.memory.cells["digests"][number] = op.UNLOADED, 0
+
+    def _follow_epoch(self) -> None:
+        """Some cells may have got a mark, which the values that went through them lack."""
+        self._epoch, marks = self.world.cells.epoch, self.memory.cells["mark"].tolist()
+        for number in [each for each in self.codes if self.paths.cells[each].mark and marks[each] < 0]:
+            self._unload(number)
+        self.memory.forget_all()
+
+    def run_closure(self, number: int, depth: int, nesting: int) -> Value:
+        code, paths, closure = self.codes[number], self.paths, _Closure(self, depth, nesting, self.paths.cells[number])
+        value = code.run(closure, {})
+        paths.note_reads(number, [cell for cell, _ in closure.reads if cell])
+        tree = paths.tree_of(code)
+        if paths.wants(tree):
+            paths.add(tree, record(code, closure.reads, value, paths, self.world.cells.flag_table))
+        else:
+            self.closure_work += 3 + len(closure.reads)
+        self.memory.starts[number] = tree.start
+        return value
+
+
+class _Closure:
+    """The world that a closure sees, while it runs in place of the frame at `depth`."""
+
+    __slots__ = ("_cell", "_depth", "_machine", "_nesting", "reads")
+
+    def __init__(self, machine: Machine, depth: int, nesting: int, cell: Cell | None = None) -> None:
+        self._machine, self._depth, self._cell = machine, depth, cell
+        self._nesting = nesting  # the closures in progress since the last world that one of them entered
+        self.reads: list[tuple[Cell | None, Value]] = []
+
+    def compute(self, cell: Cell) -> Value:
+        machine = self._machine
+        if cell is self._cell and not cell.is_gate:
+            # However it is reached, a cell that reads itself is cut just there. So this is a constant.
+            self.reads.append((None, value := cut_value([cell], machine.world.cells)))
+            return value
+        outcome = machine.order(op.READ, 0, machine.loaded(cell), 0.0, self._depth)
+        _, _, kind, number, row = self._carry_on(*outcome[:3]) if outcome[0] else outcome
+        payload, unit = machine.paths.kinds[kind]
+        value = number if payload is NUMBER else payload, unit, machine.memory.flags(row) if row else 0
+        self.reads.append((cell, value))
+        return value
+
+    get = compute
+
+    def _carry_on(self, stop: int, depth: int, subject: int) -> tuple[int, int, int, float, int]:
+        machine = self._machine
+        while True:
+            if stop == op.NO_PATH:
+                if self._nesting >= _MOST_CLOSURES_IN_PROGRESS:
+                    raise _TooDeep
+                try:
+                    value = machine.run_closure(subject, depth, self._nesting + 1)
+                    outcome = machine.give(op.RETURN, 0, value, self._depth)
+                except _TooDeep:
+                    if self._nesting:
+                        raise
+                    outcome = machine.order(op.STOP, floor=self._depth)
+            elif stop == op.PAUSED or (stop == op.UNKNOWN_CELL and subject not in machine.codes):
+                machine.check_deadline()
+                if stop == op.UNKNOWN_CELL:
+                    machine.loaded(machine.paths.cells[subject])
+                outcome = machine.order(op.RESUME, floor=self._depth)
+            else:
+                raise self._refusal(stop)
+            stop, depth, subject, _, _ = outcome
+            if stop == op.DONE:
+                return outcome
+
+    def _refusal(self, stop: int) -> Exception:
+        if size := _OUTGROWN.get(stop):
+            return _Restart(**{size: _grown(getattr(self._machine.memory.sizes, size))})
+        return _Declined()
+
+    def visit(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
+        return self._inside(True, overrides, run)
+
+    def within(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
+        return self._inside(False, overrides, run)
+
+    def _inside(self, sets_answers: bool, overrides: dict[Cell, Value], run: Run) -> Value:
+        machine = self._machine
+        machine.check_deadline()
+        for key in overrides:
+            if key.aspect is Aspect.ANSWER:
+                machine.world.cells.overriding(key)
+        machine.check_epoch()
+        stops = [machine.order(op.ENTER, 0, sets_answers, 0.0, self._depth)[0]]
+        for key, value in overrides.items():
+            stops.append(stops[-1] or machine.give(op.SET, machine.loaded(key), value, self._depth)[0])
+        if stops[-1]:
+            raise self._refusal(stops[-1])
+        inner = _Closure(machine, self._depth, 0)
+        inner.reads = self.reads
+        try:
+            value = run(inner, {})
+        except RulestoreError:  # a solver would go on, but the frames of what failed are still in progress
+            raise _Declined from None
+        machine.order(op.LEAVE, floor=self._depth)
+        return value
+
+
+def _grown(size: int) -> int:
+    return size + size // 2 + 1

@@ -1,0 +1,127 @@
+"""Decides when questions go to the interpreter. This module alone is loaded without Numba, which takes time to load."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from functools import cache
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
+
+from rulestore.evaluator.incremental.cells import Cell, Code
+from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.incremental.worlds import RootWorld
+from rulestore.evaluator.values.payloads import Value
+
+if TYPE_CHECKING:
+    from .machine import Machine
+    from .paths import Paths
+
+SETTING = "RULESTORE_FAST"  # 0 for never, 1 for from the first question
+
+# Work is counted in formulas that the ordinary engine ran, of some 5 µs each.
+_WORK_OF_LOADING = 100_000
+_WORK_OF_RECORDING = 15_000
+_WORK_OF_A_REPLAY = 10  # what a change and a question cost the interpreter, however little there is to compute
+_FEWEST_CHANGES = 40  # one long computation says nothing of what will follow
+_WORK_BETWEEN_REVIEWS = 50_000
+_LONGEST_WAIT = 1024
+
+
+@cache
+def load() -> bool:
+    """Load the interpreter now. False if the extra is not installed, or is not wanted."""
+    if os.environ.get(SETTING) == "0":
+        return False
+    try:
+        from . import machine  # noqa: F401
+    except Exception:  # Numba is missing, does not suit this NumPy, or is switched off: all works without it
+        return False
+    return True
+
+
+class _Shared:
+    """By an engine, its copies and its later versions, whose work all counts together."""
+
+    def __init__(self) -> None:
+        self.work = self.changes = 0
+        self.paths: Paths | None = None
+        self.models: WeakKeyDictionary[Program, Machine] = WeakKeyDictionary()  # they spare a new one its loading
+
+    def is_repaid(self, may_load: bool) -> bool:
+        is_loaded = load.cache_info().currsize > 0
+        needed = _WORK_OF_RECORDING if is_loaded else _WORK_OF_LOADING
+        return self.changes >= _FEWEST_CHANGES and self.work >= needed and (is_loaded or may_load) and load()
+
+
+class Takeover:
+    """For one engine. It follows every change, and answers the questions that it can answer faster."""
+
+    def __init__(self, world: RootWorld) -> None:
+        world.cells.replay = world.cells.replay or _Shared()
+        self._world, self._shared = world, world.cells.replay
+        self._is_forced = os.environ.get(SETTING) == "1" and load()
+        self._machine: Machine | None = None
+        self._is_due = self._is_forced
+        self._declined: dict[Code, tuple[int, int]] = {}  # how often to pass a question by, and how often last time
+        self._rest, self._last_rest = 0, 64  # changes during which the ordinary engine answers
+        self._computed = self._modelled = 0
+
+    @property
+    def is_answering(self) -> bool:
+        return self._is_due and not self._rest
+
+    def copy(self, world: RootWorld) -> Takeover:
+        twin = object.__new__(Takeover)
+        vars(twin).update(vars(self), _world=world, _declined={}, _machine=self._machine and self._machine.copy(world))
+        return twin
+
+    def change(self, answered: Iterable[str], recoded: Iterable[Cell], work: int) -> None:
+        """`work` is what the ordinary engine has done since the last change."""
+        shared = self._shared
+        self._rest -= self._rest > 0
+        if self._machine and self._machine.paths.is_spent:
+            self._machine = None
+        if self._machine:
+            self._machine.change(answered, recoded)
+        elif not self._is_due:
+            shared.work, shared.changes = shared.work + max(work - _WORK_OF_A_REPLAY, 0), shared.changes + 1
+            self._is_due = shared.is_repaid(may_load=self._world.deadline is None)
+
+    def ran(self) -> list[Cell]:
+        return self._machine.ran() if self._machine else []
+
+    def answer(self, question: Code) -> Value | None:
+        """None if the ordinary engine must. Ask only while it `is_answering`."""
+        machine = self._machine or self._start()
+        wait, last_wait = self._declined.pop(question, (0, 0)) if self._declined else (0, 0)
+        value = None if wait else machine.answer(question)
+        if value is None and not self._is_forced:
+            if len(self._declined) > _LONGEST_WAIT:
+                self._declined.clear()
+            again = min(2 * last_wait + 1, _LONGEST_WAIT)
+            self._declined[question] = (wait - 1, last_wait) if wait else (last_wait, again)
+        if machine.closure_work > _WORK_BETWEEN_REVIEWS:
+            self._review(machine)
+        if len(machine.codes) > self._modelled:
+            self._modelled = len(machine.codes) + len(machine.codes) // 16
+            self._shared.models[self._world.program] = machine.copy(None)
+        return value
+
+    def _start(self) -> Machine:
+        from .machine import Machine
+        from .paths import Paths
+
+        shared = self._shared
+        paths = shared.paths = shared.paths if shared.paths and not shared.paths.is_spent else Paths()
+        model = shared.models.get(self._world.program)
+        self._machine = model.blank(self._world) if model and model.paths is paths else Machine(self._world, paths)
+        self._computed, self._modelled = self._machine.memory.computed, len(self._machine.codes)
+        return self._machine
+
+    def _review(self, machine: Machine) -> None:
+        """A closure is slower here than in the ordinary engine. Where most cells need theirs, that one is better."""
+        computed, self._computed = machine.memory.computed - self._computed, machine.memory.computed
+        if machine.closure_work > computed and not self._is_forced:
+            self._rest = self._last_rest = 2 * self._last_rest
+        machine.closure_work = 0
