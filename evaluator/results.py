@@ -41,6 +41,9 @@ class Period:
         return {name: to_json_value(value) for name, value in fields.items()}
 
 
+_NO_PERIODS: tuple[Period, ...] = ()
+
+
 class _NoNumber(RulestoreError, TypeError, ValueError):
     """Callers of `float()` catch one or the other."""
 
@@ -57,14 +60,15 @@ class Result:
     _read_flags: Callable[[int], tuple[list[str], list[Problem]]]
 
     def __init__(self, outcome: Value, read_flags: Callable[[int], tuple[list[str], list[Problem]]]) -> None:
-        timeline, periods = outcome[PAYLOAD], tuple[Period, ...]()
+        timeline, periods = outcome[PAYLOAD], _NO_PERIODS
         if type(timeline) is Timeline:
             periods = tuple(Period(start, end, *plain(payload)) for start, end, payload in timeline.pieces())
             outcome = single(outcome)
         payload, unit, flags = outcome
         status, value = plain(payload)
-        vars(self).update(status=status, value=value, unit=unit_text(payload, unit), periods=periods)
-        vars(self).update(_flags=flags, _read_flags=read_flags, unit_words=unit.sides)
+        own = self.__dict__
+        own["status"], own["value"], own["unit"], own["periods"] = status, value, unit_text(payload, unit), periods
+        own["_flags"], own["_read_flags"], own["unit_words"] = flags, read_flags, unit.sides
 
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"cannot assign to field {name!r}")

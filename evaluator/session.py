@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer
+from rulestore.evaluator.answers.remembered import AnswerReader
 from rulestore.evaluator.incremental.cells import Cell, Code, Log, rules_behind
 from rulestore.evaluator.incremental.program import COMPUTED_ASPECTS, Program
 from rulestore.evaluator.incremental.traces import failed_read
@@ -51,15 +52,16 @@ class Session:
         self.answers: dict[str, Answer] = {}
         self.ignored: dict[str, Problem] = {}  # answers to rules that do not exist, which 2020 accepts
         self._questions: dict[str, Code] = {}
+        self._reader = AnswerReader(program, strict)
 
     @property
     def base(self) -> RuleBase:
         return self.program.base
 
     def copy(self) -> Session:
-        twin = Session(self.program, strict=self.strict)
+        twin = object.__new__(Session)
+        vars(twin).update(vars(self))
         twin.world, twin.answers, twin.ignored = self.world.copy(), self.answers.copy(), self.ignored.copy()
-        twin._questions, twin._has_used_world = self._questions, self._has_used_world
         twin._takeover = self._takeover and self._takeover.copy(twin.world)
         return twin
 
@@ -71,7 +73,7 @@ class Session:
     def adopt(self, program: Program, affected: Iterable[str]) -> None:
         """Go on with an edit of this program that is already made. Unlike `move_to`, it keeps the answers as read."""
         self.program = self.world.program = program
-        self._questions = {}
+        self._questions, self._reader = {}, AnswerReader(program, self.strict)
         self._change({}, [cell for rule in affected for cell in program.cells.existing(COMPUTED_ASPECTS, rule)])
 
     def answer(self, situation: Mapping[str, Any], *, replace_all: bool, most_hints: int = _MOST_PROBLEMS) -> None:
@@ -81,15 +83,18 @@ class Session:
         given: dict[str, Answer | None] = {}
         ignored = {} if replace_all else {key: each for key, each in self.ignored.items() if key not in situation}
         problems: list[Problem] = []
+        answers, read_anew = self.answers, self._reader.read
         for key, written in situation.items():
-            answer: Answer | None
+            answer = answers.get(key)
+            if answer and answer.written is written and key not in given:
+                given[key] = answer
+                continue
             try:
-                written = plain_scalar(written)
-                if (known := self.answers.get(key)) and known.is_written(written):
-                    name, answer = key, known
-                else:
-                    name = answered_rule(self.base, key, suggest=len(ignored) + len(problems) < most_hints)
-                    answer = None if written is None else read_answer(self.program, name, written, strict=self.strict)
+                name, written = key, plain_scalar(written)
+                if not (answer and answer.is_written(written)):
+                    if not answer:
+                        name = answered_rule(self.base, key, suggest=len(ignored) + len(problems) < most_hints)
+                    answer = None if written is None else read_anew(name, written)
                 if name in given:
                     raise error("the situation answers it twice", rule=name)
                 given[name] = answer
@@ -121,7 +126,7 @@ class Session:
 
     def suppose(self, rule: str, written: Any) -> None:
         """Answer one rule, even a private one."""
-        self._apply({rule: read_answer(self.program, rule, plain_scalar(written), strict=self.strict)}, ())
+        self._apply({rule: self._reader.read(rule, plain_scalar(written))}, ())
 
     def _placed(self, problem: Problem, situation: Mapping[str, Any], key: str) -> Problem:
         if isinstance(situation, Situation) and key in situation.lines:
@@ -160,22 +165,23 @@ class Session:
             self._takeover = self._takeover and Takeover(self.world)
         self.program = self.world.program = program
         self._questions = self._questions.copy() if links_alike else {}
+        self._reader = AnswerReader(program, self.strict)
         self._apply(given, recoded)
 
     def _apply(self, given: Mapping[str, Answer | None], recoded: Sequence[Cell]) -> None:
         changes: dict[str, Code | Value | None] = {}
+        answers = self.answers
         for name, answer in given.items():
-            before = self.answers.get(name)
+            if answer is (before := answers.get(name)):
+                continue
             if answer is None:
-                if self.answers.pop(name, None):
-                    changes[name] = None
-            elif answer is not before:
-                self.answers[name] = answer
-                if before is None or before.formula != answer.formula:
-                    is_constant = answer.formula.op is Op.CONSTANT
-                    changes[name] = (
-                        constant_value(answer.formula) if is_constant else self.program.standalone(answer.formula, name)
-                    )
+                del answers[name]
+                changes[name] = None
+                continue
+            answers[name], formula = answer, answer.formula
+            if before is None or before.formula.data != formula.data or before.formula != formula:
+                is_constant = formula.op is Op.CONSTANT
+                changes[name] = constant_value(formula) if is_constant else self._reader.code(name, formula)
         self._change(changes, recoded)
 
     def _change(self, answers: Mapping[str, Code | Value | None], recoded: Sequence[Cell]) -> None:

@@ -88,6 +88,12 @@ def read_answer(program: Program, name: str, written: Any, *, strict: bool) -> A
     return Answer(written, formula, tuple(warnings), rule._usage.aliases if rests_on_use and not rule.choices else ())
 
 
+def takes_any_amount(rule: Rule, amount: Node) -> bool:
+    """Whether any other number in this one's unit, but for a bare 0 or 1, is read just as it is, with no warning."""
+    is_bare_rate = amount.data[1] is None and rule.unit == "%"
+    return rule.type not in ("string", "date", "boolean") and not rule.choices and not is_bare_rate
+
+
 def reading(base: RuleBase, rule: Rule) -> object:
     """What decides how a plain answer is read, and whether it is refused."""
     is_text = rule.type == "string"

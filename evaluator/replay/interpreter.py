@@ -26,27 +26,28 @@ ADD: Final = 4
 SUBTRACT: Final = 5
 MULTIPLY: Final = 6
 DIVIDE: Final = 7
-LESS: Final = 8  # guard: whether a < b is the truth `to`
-AT_MOST: Final = 9
-EQUAL: Final = 10
-PIN: Final = 11  # guard: `a` is the instruction's number
-NEGATE: Final = 12
-ABSOLUTE: Final = 13
-FLOOR: Final = 14
-SNAP: Final = 15  # to = round(a, 16)
-GATHER: Final = 16  # gather the flags of `a`
-FLAG: Final = 17  # gather the bit `a`; `b` says whether it is a warning
-UNFLAG: Final = 18  # drop the bit `a` from what is gathered
-KEEP_WARNINGS: Final = 19  # drop all else from what is gathered
-HOLD: Final = 20  # to = the flags that were gathered
-MISSES: Final = 21  # guard: whether `a` has a missing input is the truth `to`
-ENTER: Final = 22  # an overlay; `a` says whether it sets answers, and so computes gates anew
-SET: Final = 23  # in it, the cell `to` has the kind `a`, the number `b`, and the flags that were gathered
-LEAVE: Final = 24
-RETURN: Final = 25  # the kind `a`, the number `b`, and the flags that were gathered
-RESUME: Final = 26  # from outside: go on where it stopped
-RESET: Final = 27  # from outside: give up all that is in progress, and allow `a` overlays
-_DELIVER: Final = 28  # to = the entry `a`
+POWER: Final = 8
+LESS: Final = 9  # guard: whether a < b is the truth `to`
+AT_MOST: Final = 10
+EQUAL: Final = 11
+PIN: Final = 12  # guard: `a` is the instruction's number
+NEGATE: Final = 13
+ABSOLUTE: Final = 14
+FLOOR: Final = 15
+SNAP: Final = 16  # to = round(a, 16)
+GATHER: Final = 17  # gather the flags of `a`
+FLAG: Final = 18  # gather the bit `a`; `b` says whether it is a warning
+UNFLAG: Final = 19  # drop the bit `a` from what is gathered
+KEEP_WARNINGS: Final = 20  # drop all else from what is gathered
+HOLD: Final = 21  # to = the flags that were gathered
+MISSES: Final = 22  # guard: whether `a` has a missing input is the truth `to`
+ENTER: Final = 23  # an overlay; `a` says whether it sets answers, and so computes gates anew
+SET: Final = 24  # in it, the cell `to` has the kind `a`, the number `b`, and the flags that were gathered
+LEAVE: Final = 25
+RETURN: Final = 26  # the kind `a`, the number `b`, and the flags that were gathered
+RESUME: Final = 27  # from outside: go on where it stopped
+RESET: Final = 28  # from outside: give up all that is in progress, and allow `a` overlays
+_DELIVER: Final = 29  # to = the entry `a`
 GUARDS: Final = (KIND, LESS, AT_MOST, EQUAL, PIN, MISSES)
 
 # Why it stops.
@@ -166,6 +167,8 @@ def run(
             registers[base + to].number = registers[base + a].number * registers[base + b].number
         elif op == DIVIDE:
             registers[base + to].number = registers[base + a].number / registers[base + b].number
+        elif op == POWER:
+            registers[base + to].number = registers[base + a].number ** registers[base + b].number
         elif op == LESS:
             if (registers[base + a].number < registers[base + b].number) != to:
                 at = other

@@ -29,7 +29,7 @@ NUMBER = float  # the payload of a kind whose number varies
 _BYTES_OF_A_KIND = 400
 _PATHS_PER_DOUBLING = 256  # of the number of runs between two recordings
 _MOST_DOUBLINGS = 10
-_COST_OF_A_NARROW_PATH = 16  # one that holds for a single number or date
+_COST_OF_A_NARROW_PATH = 16  # one that branches off for a single number or date
 _COST_OF_A_FAILURE = 128
 
 
@@ -123,7 +123,7 @@ class Paths:
             if not path or self._instructions == end:
                 tree.cost += _COST_OF_A_FAILURE
             else:
-                tree.cost += _COST_OF_A_NARROW_PATH if any(map(self._is_narrow, path)) else 1
+                tree.cost += _COST_OF_A_NARROW_PATH if self._is_narrow(path[end - self._instructions]) else 1
             tree.wait = (1 << min(tree.cost // _PATHS_PER_DOUBLING, _MOST_DOUBLINGS)) - 1
 
     def _is_narrow(self, instruction: Instruction) -> bool:

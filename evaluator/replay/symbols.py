@@ -186,12 +186,15 @@ class _Number:
         return round(float(self), digits)
 
     def __float__(self) -> float:
-        """The path then holds for this very number. That suits a constant, such as an exponent."""
+        """The path then holds for this very number. That suits one that is in fact a constant."""
         self.recorder.path.append((op.PIN, 0, self.register, 0, 0, self.value))
         return self.value
 
+    def __pow__(self, exponent: Any) -> Any:
+        return _power(self, exponent)
+
     def __rpow__(self, base: float) -> Any:
-        return base ** float(self)
+        return _power(base, self)
 
     def _derived(self, code: int, value: float) -> _Number:
         return _Number(self.recorder, self.recorder.emit(code, self.register), value)
@@ -239,6 +242,15 @@ class _Flags:
         return _Flags(self.recorder, (self.recorder.emit(op.HOLD),), 0, value)
 
 
+def _power(base: Any, exponent: Any) -> Any:
+    """Guarded against all that makes Python raise an error, or give a complex number."""
+    if base > 0:
+        result = _raised(base, exponent) if type(base) is _Number else _raising(exponent, base)
+        if result < math.inf:
+            return result
+    raise Inexpressible
+
+
 def _value(number: Any) -> float:
     return number.value if type(number) is _Number else number  # type: ignore[no-any-return]
 
@@ -249,5 +261,6 @@ def _positions(bits: int) -> Iterator[int]:
         bits ^= 1 << at
 
 
+_raised, _raising = (_arithmetic(op.POWER, operator.pow, reflected=each) for each in (False, True))
 _OPERANDS = (_Number, float, int, bool)
 _NO_READ: tuple[Cell, Value] = Cell(None, ""), (None, Unit((), ()), 0)

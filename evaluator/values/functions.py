@@ -34,6 +34,7 @@ from .payloads import (
     convert,
     describe,
     format_date,
+    half_away,
     snap,
 )
 from .plain_operators import Function, flags_of, in_unit, over_time
@@ -89,11 +90,7 @@ def rounding_scale(precision: Value, site: Site) -> float | None:
 
 
 def to_fixed(number: float, scale: float) -> float:
-    """The exact binary value is rounded, with ties away from zero: 1.005 gives 1."""
-    if not abs(number) < 1e21:
-        return number
-    step = Decimal(1).scaleb(-math.floor(math.log10(scale) + 1e-9))
-    return float(Decimal(number).quantize(step, ROUND_HALF_UP, Context(prec=400)))
+    return half_away(number, math.floor(math.log10(scale) + 1e-9)) if abs(number) < 1e21 else number
 
 
 def rounding(site: Site, is_exact: bool | None, value: Value, precision: Value) -> Value:

@@ -187,7 +187,7 @@ def power(left: Value, right: Value, site: Site) -> Value:
     if left[UNIT] is EMPTY and right[UNIT] is PERCENT:
         exponent /= 100
     try:
-        return math.pow(base, exponent), BARE, left[FLAGS] | right[FLAGS]
+        return base**exponent if base > 0 else math.pow(base, exponent), BARE, left[FLAGS] | right[FLAGS]
     except (OverflowError, ValueError):
         raise site.fault(f"{base:g} ** {exponent:g} is not a finite number") from None
 

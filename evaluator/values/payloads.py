@@ -8,10 +8,12 @@ told by `payload.__class__ is float`, which a symbol can answer, and never by `t
 
 from __future__ import annotations
 
+import math
 import re
 import threading
 from collections.abc import Iterator
 from datetime import date
+from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any, Final, NamedTuple
 
 from rulestore.importer.errors import Problem, RulestoreError, shorten
@@ -102,6 +104,15 @@ class Site(NamedTuple):
 def snap(number: float) -> float:
     """Round to 16 decimals, as the reference engine does when it converts. It decides some roundings to the cent."""
     return round(number, 16) if -0.5 < number < 0.5 and number else number  # larger ones have no finer digit
+
+
+def half_away(number: float, places: int) -> float:
+    """The exact binary value is rounded, with ties away from zero: 1.005 gives 1, and 12.45 gives 12.4."""
+    scale = 10.0**places
+    shifted = number * scale + 0.5
+    if 0 <= places <= 15 and abs(shifted) < 1e15 and math.floor(shifted) != shifted:  # too far from a tie to be one
+        return math.floor(shifted) / scale
+    return float(Decimal(number).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, Context(prec=400)))
 
 
 def convert(number: float, unit: Unit, wanted: Unit, site: Site) -> tuple[float, int]:

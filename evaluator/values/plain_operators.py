@@ -7,13 +7,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from decimal import ROUND_HALF_UP, Decimal
 from functools import partial, wraps
 from typing import Any
 
 from . import operators
 from .operators import Operator, aligned, lifted
-from .payloads import FLAGS, NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, UNIT, VOID, Site, Value, as_number, convert
+from .payloads import (
+    FLAGS,
+    NO,
+    NOT_APPLICABLE,
+    PAYLOAD,
+    UNDEFINED,
+    UNIT,
+    VOID,
+    Site,
+    Value,
+    as_number,
+    convert,
+    half_away,
+)
 from .timelines import is_absent, piecewise, varies
 from .units import BARE, EMPTY, PERCENT, Unit
 
@@ -148,13 +160,12 @@ def limit(site: Site, is_upper: bool, value: Value, edge: Value) -> Value:
 
 @over_time(by_month=True)
 def round_away(site: Site, _: None, value: Value, precision: Value) -> Value:
-    """The exact binary value is rounded, with ties away from zero: 12.45 gives 12.4."""
     number, unit, flags = value
     if number.__class__ is not float:
         return value
     places = precision[PAYLOAD] if precision[PAYLOAD].__class__ is float else 0.0
     if abs(number) < 1e15 and abs(places) <= 12:
-        number = float(Decimal(number).quantize(Decimal(10) ** -math.floor(places), ROUND_HALF_UP))
+        number = half_away(number, math.floor(float(places)))
     return number, unit, flags | precision[FLAGS]
 
 
