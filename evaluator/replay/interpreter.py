@@ -42,9 +42,9 @@ KEEP_WARNINGS: Final = 20  # drop all else from what is gathered
 HOLD: Final = 21  # to = the flags that were gathered
 MISSES: Final = 22  # guard: whether `a` has a missing input is the truth `to`
 ENTER: Final = 23  # an overlay; `a` says whether it sets answers, and so computes gates anew
-SET: Final = 24  # in it, the cell `to` has the kind `a`, the number `b`, and the flags that were gathered
+SET: Final = 24  # in it, the cell `to` has a value, given as for RETURN
 LEAVE: Final = 25
-RETURN: Final = 26  # the kind `a`, the number `b`, and the flags that were gathered
+RETURN: Final = 26  # the kind `a`, what was gathered, and the register `b - 1` or else the instruction's number
 RESUME: Final = 27  # from outside: go on where it stopped
 RESET: Final = 28  # from outside: give up all that is in progress, and allow `a` overlays
 _DELIVER: Final = 29  # to = the entry `a`
@@ -72,11 +72,14 @@ WARNINGS: Final = 1  # of flags
 GATES: Final = 1  # of marks
 FIRST_CELL: Final = 2
 
+BLOCK: Final = 4  # a row of flags or marks has a multiple of so many words, which are worked on at once
+
 # A world's masks.
 _OWN: Final = 0
 _ALL: Final = 1  # with those of the worlds around it
 _READ_BEFORE: Final = 2  # by the frame that entered it
 
+_OPENS_GATE: Final = 2  # for ENTER
 _CELLS_BETWEEN_PAUSES: Final = 100_000
 _ODD: Final = np.uint64(0x9E3779B97F4A7C15)
 _ONE: Final = np.uint64(1)
@@ -114,8 +117,6 @@ def run(
     base, width = np.int64(frames[depth].base), marks.shape[1]
     at, b, other, until_pause = np.int64(state.resume if op == RESUME else 0), 0, 0, _CELLS_BETWEEN_PAUSES
     stop, subject = DONE, 0
-    if op != RESUME:
-        registers[base].number = number
     while True:
         if op == READ:
             if a >= len(cells) or cells[a].start == UNLOADED:
@@ -138,25 +139,27 @@ def run(
             frame = frames[depth]
             frame.cell, frame.base, frame.held, frame.was_active, frame.digest = a, base, 0, cell.active, _ONE
             frame.level, cell.active = level + cell.opens, level + 1
-            for word in range(width):
-                marks_read[depth, word] = 0
+            for word in range(0, width, BLOCK):
+                for each in range(BLOCK):
+                    marks_read[depth, word + each] = 0
             if cell.start == GIVEN:
-                registers[base].number = cell.number
-                op, a, b = RETURN, np.int64(cell.kind), 0
+                op, a, b, number = RETURN, np.int64(cell.kind), 0, cell.number
                 continue
-            at = np.int64(cell.start)
+            at = np.int64(np.uint32(cell.start))
             if cell.opens:
-                op, a = ENTER, -1
+                op, a = ENTER, _OPENS_GATE
                 continue
         elif op == _DELIVER:
             entry = entries[a]
             registers[base + to].entry, registers[base + to].number = a, entry.number
             frames[depth].digest = _mixed(frames[depth].digest, entry.digest)
-            for word in range(width):
-                marks_read[depth, word] |= marks[a, word]
-        elif op == KIND:
-            if entries[registers[base + a].entry].kind != b:
-                at = other
+            for word in range(0, width, BLOCK):
+                for each in range(BLOCK):
+                    marks_read[depth, word + each] |= marks[a, word + each]
+            if at:  # a read is always followed by a guard on its kind
+                while at and code[at].b != entry.kind:
+                    at = np.int64(code[at].other)
+                at += at > 0
         elif op == LOAD:
             registers[base + to].number = number
         elif op == ADD:
@@ -193,8 +196,9 @@ def run(
             source = registers[base + a].entry
             if entries[source].has_flags:
                 state.has_gathered = 1
-                for word in range(flags.shape[1]):
-                    flags[GATHERED, word] |= flags[source, word]
+                for word in range(0, flags.shape[1], BLOCK):
+                    for each in range(BLOCK):
+                        flags[GATHERED, word + each] |= flags[source, word + each]
         elif op == FLAG:
             if a >> 6 >= flags.shape[1]:
                 stop = NO_BIT_LEFT
@@ -217,7 +221,7 @@ def run(
                 at = other
         elif op in (RETURN, SET, HOLD):
             frame = frames[depth]
-            number = registers[base + b].number
+            number = registers[base + b - 1].number if b else number
             subject, owner = np.int64(frame.cell) if op == RETURN else to, level
             if op == SET and (to >= len(cells) or cells[to].start == UNLOADED):
                 stop = UNKNOWN_CELL
@@ -253,8 +257,9 @@ def run(
                     entry.cell, entry.under, entry.next = subject, cell.entry, worlds[owner].entries
                     worlds[owner].entries = found
                 cell.entry = found
-                for word in range(width):
-                    marks[found, word] = marks_read[depth, word] if op == RETURN else _NO_BITS
+                for word in range(0, width, BLOCK):
+                    for each in range(BLOCK):
+                        marks[found, word + each] = marks_read[depth, word + each] if op == RETURN else _NO_BITS
                 if op == SET:
                     word, bit = cell.mark >> 6, _bit(cell.mark)
                     if cell.mark < 0:  # another thread has just made it overridable
@@ -272,7 +277,7 @@ def run(
                     state.computed += 1
                     while frame.held:
                         frame.held = _release(state, entries, frame.held)
-                    depth -= 1
+                    depth = np.int64(np.uint32(depth - 1))
                     frame = frames[depth]
                     op, a, to = _DELIVER, found, np.int64(frame.to)
                     at, base = np.int64(frame.resume), np.int64(frame.base)
@@ -284,14 +289,13 @@ def run(
                 break
             level += 1
             world = worlds[level]
-            world.entries, world.site, world.hides = 0, frames[depth].cell, a > 0
+            world.entries, world.site, world.hides = 0, frames[depth].cell, a == 1
             for word in range(width):
                 masks[level, _ALL, word] = masks[level - 1, _ALL, word]
-                masks[level, _OWN, word] = masks[level - 1, _ALL, word] & marks[GATES, word] if a > 0 else _NO_BITS
+                masks[level, _OWN, word] = masks[level - 1, _ALL, word] & marks[GATES, word] if world.hides else _NO_BITS
                 masks[level, _READ_BEFORE, word] = marks_read[depth, word]
-            if a < 0:  # for a gate
-                registers[base].number = 0.0
-                op, to, a, b = SET, np.int64(world.site), np.int64(cells[world.site].kind), 0
+            if a == _OPENS_GATE:
+                op, to, a, b, number = SET, np.int64(world.site), np.int64(cells[world.site].kind), 0, 0.0
                 continue
         elif op == LEAVE:
             for word in range(width if worlds[level].hides else 0):

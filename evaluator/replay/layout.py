@@ -8,7 +8,8 @@ import numpy as np
 
 
 def _record(whole: str, **others: Any) -> np.dtype[np.void]:
-    return np.dtype([*((name, np.int32) for name in whole.split()), *others.items()], align=True)
+    """Positions have no sign, which spares the check for an index that counts from the end."""
+    return np.dtype([*((name, np.uint32) for name in whole.split()), *others.items()], align=True)
 
 
 # `to`, `a` and `b` are the operands. A guard that does not hold goes on at `other`.
@@ -18,14 +19,14 @@ INSTRUCTION = _record("op to a b other", number=np.float64)
 EDGE = _record("user next")
 
 CELL = _record(
-    "start "  # its first instruction; or UNLOADED, or GIVEN
     "kind "  # with `number`, its value if that is GIVEN; or that of an open gate
     "entry "  # its value in the innermost world that has one, or 0
-    "mark "  # its bit, if it can be overridden; or -1
     "opens "  # whether it is a gate that is computed while it counts as open
     "active "  # one more than the level of the innermost world where it is in progress, or 0
     "ran_at "  # the change after which its formula last ran
     "forgotten_at pending",  # for the walk through all that a change reaches
+    start=np.int32,  # its first instruction; or UNLOADED, or GIVEN
+    mark=np.int32,  # its bit, if it can be overridden; or -1
     number=np.float64,
     digests=(np.uint64, (4,)),  # of what it last read: in the root world, and in overlays
 )

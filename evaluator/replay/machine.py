@@ -137,7 +137,7 @@ class Machine:
         payload, unit, flags = value
         if flags:
             if flags.bit_length() > 64 * self.memory.sizes.flag_words:
-                raise _Restart(flag_words=_grown(flags.bit_length() // 64 + 1))
+                raise _Restart(flag_words=_grown(flags.bit_length() // 64))
             self.memory.gather(flags, self.world.cells.flag_table.warnings)
         return self.order(
             code, to, self.paths.kind_of(payload, unit), payload if type(payload) is float else 0.0, floor
@@ -157,7 +157,7 @@ class Machine:
         if number >= memory.sizes.cells:
             raise _Restart(cells=_grown(len(paths.cells)))
         if mark >= 64 * memory.sizes.mark_words:
-            raise _Restart(mark_words=mark // 64 + 1 + mark // 256)
+            raise _Restart(mark_words=_grown(memory.sizes.mark_words))
         self.check_epoch()
         self.check_deadline()
         record = memory.cells[number]
@@ -286,4 +286,4 @@ class _Closure:
 
 
 def _grown(size: int) -> int:
-    return size + size // 2 + 1
+    return (size + size // 2) // op.BLOCK * op.BLOCK + op.BLOCK

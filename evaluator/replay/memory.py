@@ -9,7 +9,7 @@ import numpy as np
 from rulestore.importer import limits
 
 from . import interpreter
-from .interpreter import FIRST_CELL, GATES, GATHERED, UNLOADED, WARNINGS
+from .interpreter import BLOCK, FIRST_CELL, GATES, GATHERED, UNLOADED, WARNINGS
 from .layout import CELL, EDGE, ENTRY, FRAME, INSTRUCTION, REGISTER, STATE, WORLD
 from .native import native
 
@@ -19,8 +19,8 @@ class Sizes(NamedTuple):
     entries: int = 256  # in overlays
     frames: int = 64
     registers: int = 1024
-    flag_words: int = 1
-    mark_words: int = 1
+    flag_words: int = BLOCK
+    mark_words: int = BLOCK
 
     @property
     def bytes(self) -> int:

@@ -110,9 +110,9 @@ class _Recorder:
 
     def give(self, code: int, to: int, value: Value) -> None:
         payload, unit, flags = value
-        number = self.register_of(payload if payload.__class__ is float else 0.0)
         self.gather(flags)
-        self.path.append((code, to, self._paths.kind_of(payload, unit), number, 0, 0.0))
+        register, number = payload.register + 1 if type(payload) is _Number else 0, payload if type(payload) is float else 0.0
+        self.path.append((code, to, self._paths.kind_of(payload, unit), register, 0, number))
 
     def gather(self, flags: Any) -> None:
         registers, constant = (flags.registers, flags.constant) if type(flags) is _Flags else ((), flags)
