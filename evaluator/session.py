@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer
 from rulestore.evaluator.answers.remembered import AnswerReader
-from rulestore.evaluator.incremental.cells import Cell, Code, Log, rules_behind
+from rulestore.evaluator.incremental.cells import Cell, Code, Given, Log, rules_behind
 from rulestore.evaluator.incremental.program import COMPUTED_ASPECTS, Program
 from rulestore.evaluator.incremental.traces import failed_read
 from rulestore.evaluator.incremental.worlds import NewEpoch, RootWorld
@@ -33,7 +33,7 @@ from rulestore.importer.text import typed_name
 
 from .answers.foreign_scalars import plain_scalar
 from .deep_recursion import on_new_stack
-from .replay.takeover import Takeover
+from .replay.takeover import takeover_for
 from .results import Result
 
 _T = TypeVar("_T")
@@ -47,7 +47,7 @@ class Session:
         """One that `replays` may answer from recorded paths, and then leaves no values in its `world`."""
         self.program, self.strict = program, strict
         self.world = RootWorld(program)
-        self._takeover = Takeover(self.world) if replays else None
+        self._takeover = takeover_for(self.world) if replays else None
         self._has_used_world = False  # since the last change
         self.answers: dict[str, Answer] = {}
         self.ignored: dict[str, Problem] = {}  # answers to rules that do not exist, which 2020 accepts
@@ -58,11 +58,11 @@ class Session:
     def base(self) -> RuleBase:
         return self.program.base
 
-    def copy(self) -> Session:
+    def copy(self, *, replays: bool = True) -> Session:
         twin = object.__new__(Session)
         vars(twin).update(vars(self))
         twin.world, twin.answers, twin.ignored = self.world.copy(), self.answers.copy(), self.ignored.copy()
-        twin._takeover = self._takeover and self._takeover.copy(twin.world)
+        twin._takeover = self._takeover.copy(twin.world) if self._takeover and replays else None
         return twin
 
     def fork(self, program: Program, affected: Iterable[str]) -> Session:
@@ -162,14 +162,14 @@ class Session:
             raise RulestoreError(*map(base.locate, problems))
         if program.cells is not self.program.cells:
             given, self.answers, self.world = self.answers | given, {}, RootWorld(program)
-            self._takeover = self._takeover and Takeover(self.world)
+            self._takeover = self._takeover and takeover_for(self.world)
         self.program = self.world.program = program
         self._questions = self._questions.copy() if links_alike else {}
         self._reader = AnswerReader(program, self.strict)
         self._apply(given, recoded)
 
     def _apply(self, given: Mapping[str, Answer | None], recoded: Sequence[Cell]) -> None:
-        changes: dict[str, Code | Value | None] = {}
+        changes: dict[str, Code | None] = {}
         answers = self.answers
         for name, answer in given.items():
             if answer is (before := answers.get(name)):
@@ -181,17 +181,15 @@ class Session:
             answers[name], formula = answer, answer.formula
             if before is None or before.formula.data != formula.data or before.formula != formula:
                 is_constant = formula.op is Op.CONSTANT
-                changes[name] = constant_value(formula) if is_constant else self._reader.code(name, formula)
+                changes[name] = Given(constant_value(formula)) if is_constant else self._reader.code(name, formula)
         self._change(changes, recoded)
 
-    def _change(self, answers: Mapping[str, Code | Value | None], recoded: Sequence[Cell]) -> None:
+    def _change(self, answers: Mapping[str, Code | None], recoded: Sequence[Cell]) -> None:
         takeover, work = self._takeover, len(self.world.ran)
-        self.world.change(
-            answers, recoded, is_idle=bool(takeover and takeover.is_answering and not self._has_used_world)
-        )
-        self._has_used_world = False
+        is_idle = takeover is not None and takeover.is_answering and not self._has_used_world
+        changed, self._has_used_world = self.world.change(answers, recoded, is_idle=is_idle), False
         if takeover:
-            takeover.change(answers, recoded, work)
+            takeover.change(changed, recoded, work)
 
     def question(self, asked: Any) -> Code:
         """A rule's name, or any expression or mechanism, as read from the root."""
@@ -247,7 +245,12 @@ class Session:
         return value
 
     def evaluate(self, asked: Any) -> Result:
+        return Result(self.outcome(asked), self.program.missing_and_warnings)
+
+    def outcome(self, asked: Any) -> Value:
         value = self.run(self.question(asked))
+        if type(value[PAYLOAD]) is float and math.isfinite(value[PAYLOAD]):
+            return value
         for payload in value[PAYLOAD].payloads if type(value[PAYLOAD]) is Timeline else value[:1]:
             if type(payload) is float and not math.isfinite(payload):
                 rule = asked if isinstance(asked, str) and asked in self.base.rules else None
@@ -257,7 +260,7 @@ class Session:
                     if each.code == "division-by-zero"
                 ]
                 raise RulestoreError(self.base.locate(Problem("the result is not a finite number", rule)), *causes)
-        return Result(value, self.program.missing_and_warnings)
+        return value
 
     def applies(self, name: str) -> bool | None:
         """As `est applicable`, which computes the amount only if it must."""

@@ -12,7 +12,7 @@ from rulestore.importer.nodes import Node, Op
 
 from .formulas import Answer, read_answer, takes_any_amount
 
-_AMOUNT = re.compile(r"([0-9]{1,15}(?:\.[0-9]{1,30})?)([ €%].{0,50})?")
+_AMOUNT = re.compile(r"(-?[0-9]{1,15}(?:\.[0-9]{1,30})?)([ €%].{0,50})?")
 _MOST_KEPT = 4096
 _LONGEST_KEPT = 2000  # characters
 
@@ -25,7 +25,9 @@ class AnswerReader:
     def __init__(self, program: Program, strict: bool) -> None:
         self._program, self._strict = program, strict
         self._answers: dict[tuple[str, Any], Answer] = {}
-        self._amounts: dict[tuple[str, str | None], tuple[Answer, str]] = {}  # by unit: a model, and its unit as shown
+        self._amounts: dict[
+            tuple[str, str | None, bool], tuple[Answer, str]
+        ] = {}  # by unit: a model, and its unit as shown
         self._codes: dict[tuple[str, int], tuple[Node, Code]] = {}
 
     def read(self, name: str, written: Any) -> Answer:
@@ -34,9 +36,9 @@ class AnswerReader:
             digits, unit = amount.groups("")
         elif (kind is float or kind is int) and -1e15 < written < 1e15:
             digits = str(written)
-        number = float(digits) if digits else math.nan
+        number = float(digits) + 0.0 if digits else math.nan
         is_amount = bool(digits) and (bool(unit) or number not in (0, 1))  # these two may stand for 'non' and 'oui'
-        if is_amount and (known := self._amounts.get((name, unit))):
+        if is_amount and (known := self._amounts.get(like := (name, unit, digits[0] == "-"))):
             (_, formula, _, rests_on), shown = known
             node = _new(Node, (Op.CONSTANT, (), (number, formula.data[1]), formula.line, digits + shown))
             return _new(Answer, (written, node, (), rests_on))
@@ -47,7 +49,7 @@ class AnswerReader:
         formula = answer.formula
         is_model = is_amount and formula.op is Op.CONSTANT and formula.data[0] == number and not answer.warnings
         if is_model and formula.origin.startswith(digits) and takes_any_amount(self._program.rules.find(name), formula):
-            _keep(self._amounts, (name, unit), (answer, formula.origin.removeprefix(digits)))
+            _keep(self._amounts, like, (answer, formula.origin.removeprefix(digits)))
         elif len(key[1]) <= _LONGEST_KEPT:
             _keep(self._answers, key, answer)
         return answer

@@ -67,7 +67,17 @@ class Input:
 
     def written(self, row: int) -> Any:
         """The cell as a situation would hold it, or None."""
-        return self._written(self._distinct[self._codes[row]] if self._numbers is None else float(self._numbers[row]))
+        return self.all_written(np.array([row]))[0]
+
+    def all_written(self, rows: Codes) -> list[Any]:
+        if self._numbers is None:
+            return [self._written(self._distinct[code]) for code in self._codes[rows].tolist()]
+        return list(map(self._written, self._numbers[rows].tolist()))
+
+    def changes(self, rows: Codes) -> Any:
+        """For each of these rows, whether its cell may differ from the one before."""
+        cells = self._codes[rows] if self._numbers is None else self._numbers[rows].view(np.int64)
+        return np.concatenate([[True], cells[1:] != cells[:-1]])[: len(rows)]
 
     @cached_property
     def is_answered(self) -> Any:

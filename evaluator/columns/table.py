@@ -1,7 +1,8 @@
-"""`evaluate_batch`: chunks of rows through the column engine, and the rows that it defers through the scalar one."""
+"""`evaluate_batch`: chunks of rows through the column engine, and the others through the scalar one."""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,15 +18,16 @@ from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.results import plain, show, to_json_value
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, UNDEFINED, UNIT
-from rulestore.evaluator.values.timelines import single
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.nodes import Aspect, Node, Op
 
 from . import grouping
 from .column import DEFERRED, VARYING, Builder, Codes, Column, Mask, both, uniform
+from .costs import Budget, OverBudget, budget_for_columns
 from .inputs import Input, Inputs
 from .interpreter import Interpreter
+from .row_by_row import compute_rows
 from .warnings import RowWarning, WarningCounter
 from .worlds import ColumnWorld
 
@@ -58,7 +60,7 @@ class Table(Mapping[str, Results]):
 
     _results: dict[str, Results]
     _inputs: Inputs
-    fallback_rows: int  # how many went through the scalar engine, and did not fail there
+    fallback_rows: int  # how many columns could not compute, and the scalar engine could
     row_warnings: list[RowWarning]
     defaults: Mapping[str, int] | None = None  # if asked for: each unanswered input that was read, and by how many rows
 
@@ -82,7 +84,7 @@ class Table(Mapping[str, Results]):
 
     @property
     def warnings(self) -> list[Problem]:
-        causes = "a cycle, deeply nested solvers or a value that varies over time"
+        causes = "a long cycle, deeply nested solvers or a value that varies over time"
         message = f"{self.fallback_rows:,} rows met {causes}, and were computed one by one"
         matched = [
             Problem(f"the column '{each.header}' is taken to answer it, by its {each.by}", each.rule, code="column")
@@ -131,11 +133,14 @@ class Table(Mapping[str, Results]):
         return f"<table><tr>{head}</tr>{body}</table><p>{self.rows:,} rows</p>"
 
 
-def evaluate_batch(session: Session, inputs: Inputs, rules: Sequence[str], *, notes_defaults: bool = False) -> Table:
+def evaluate_batch(
+    session: Session, inputs: Inputs, rules: Sequence[str], *, notes_defaults: bool = False, any_cost: bool = False
+) -> Table:
+    """With `any_cost`, rows go on columns even where that is slower. It serves to test columns."""
     batch = _Batch(session, inputs, rules, notes_defaults)
     with np.errstate(all="ignore"):
-        batch.compute_on_columns()
-    fallback_rows = batch.compute_deferred()
+        batch.compute_on_columns(any_cost)
+    fallback_rows = batch.compute_the_rest()
     results = {
         rule: _results(builder.finish(), inputs.size, batch.errors[rule]) for rule, builder in batch.builders.items()
     }
@@ -148,24 +153,36 @@ class _Batch:
         self._unanswered: dict[str, Any] = defaultdict(lambda: np.zeros(inputs.size, dtype=bool))
         self._questions = {rule: session.question(rule).node for rule in rules}
         self._size = inputs.size
-        self._is_deferred = {rule: np.ones(inputs.size, dtype=bool) for rule in self._questions}
+        self._is_left = {rule: np.ones(inputs.size, dtype=bool) for rule in self._questions}
+        self._has_fallen_back = {rule: np.zeros(inputs.size, dtype=bool) for rule in self._questions}
         self.builders = {rule: Builder(inputs.size) for rule in self._questions}
         self.errors: dict[str, dict[int, str]] = {rule: {} for rule in self._questions}
         self.warnings = WarningCounter()
 
-    def compute_on_columns(self) -> None:
+    def compute_on_columns(self, any_cost: bool) -> None:
         is_readable = self._refuse_the_unreadable()
         for each in self._inputs:
             for problem, rows in each.warnings():
                 self.warnings.add(problem, rows[is_readable[rows]])
-        groups = grouping.by_solver(self._session, self._inputs, np.flatnonzero(is_readable))
-        pending = [rows[at : at + _CHUNK_ROWS] for rows in groups for at in range(0, len(rows), _CHUNK_ROWS)]
-        for rows in pending:
-            chunk = _Chunk(self._session, self._inputs, rows)
-            chunk.world.notes_defaults = self._notes_defaults
-            parts = grouping.by_gates(rows, map(chunk.closed_rows, self._questions.values()))
-            pending += parts if len(parts) > 1 else grouping.for_another_pass(self._inputs, rows, self._compute(chunk))
-            chunk.world.clear()
+        for group in grouping.by_solver(self._session, self._inputs, np.flatnonzero(is_readable)):
+            budget = (
+                Budget(math.inf)
+                if any_cost
+                else budget_for_columns(self._session, self._inputs, group, self._questions)
+            )
+            pending = [group[at : at + _CHUNK_ROWS] for at in range(0, len(group), _CHUNK_ROWS)]
+            for rows in pending:
+                chunk = _Chunk(self._session, self._inputs, rows, budget)
+                chunk.world.notes_defaults = self._notes_defaults
+                try:
+                    parts = grouping.by_gates(rows, map(chunk.closed_rows, self._questions.values()))
+                    pending += (
+                        parts if len(parts) > 1 else grouping.for_another_pass(self._inputs, rows, self._compute(chunk))
+                    )
+                except OverBudget:
+                    break
+                finally:
+                    chunk.world.clear()
 
     def defaults(self) -> dict[str, int] | None:
         """The most useful questions first."""
@@ -190,7 +207,7 @@ class _Batch:
             errors = dict(zip(rows.tolist(), map(worded, each.faults(rows)), strict=True))
             for rule in self._questions if errors else ():
                 self.errors[rule] |= errors
-                self._is_deferred[rule][rows] = False
+                self._is_left[rule][rows] = False
                 self.builders[rule].put_each(rows, [(DEFERRED, BARE)], np.zeros(len(rows), dtype=np.intp))
         return is_readable
 
@@ -205,7 +222,8 @@ class _Batch:
             is_number = column.where(lambda payload: payload is VARYING or type(payload) is float)
             is_infinite = both(is_number, np.asarray(~np.isfinite(column.as_floats())))
             is_left = np.broadcast_to(column.having(DEFERRED) | is_infinite, len(rows))
-            self._is_deferred[rule][rows] = is_left
+            self._is_left[rule][rows] = is_left
+            self._has_fallen_back[rule][rows] = is_left
             is_unfinished |= is_left
             for flags, these in column.warned:
                 missing, problems = program.missing_and_warnings(flags)
@@ -218,42 +236,32 @@ class _Batch:
         for rule in missing if self._notes_defaults else ():
             self._unanswered[rule][rows] = True
 
-    def compute_deferred(self) -> int:
-        """Gives the number of rows that needed it, and did not fail."""
-        deferred: dict[int, list[str]] = {}
-        for rule, is_deferred in self._is_deferred.items():
-            for row in np.flatnonzero(is_deferred).tolist():
-                deferred.setdefault(row, []).append(rule)
-        scalar, own = self._session.copy() if deferred else self._session, self._session.written()
-        for row in grouping.alike_together(self._inputs, np.array(list(deferred), dtype=np.intp)).tolist():
-            refusal = self._answer(scalar, own, row)
-            for rule in deferred[row]:
-                try:
-                    if refusal:
-                        raise RulestoreError(*refusal.problems)
-                    result = scalar.evaluate(rule)
-                    self._note(result.missing, result.warnings, [row])
-                    payload, unit, _ = single(scalar.run(scalar.question(rule)))
-                except RulestoreError as fault:
-                    self.errors[rule][row], payload, unit = one_line(fault), DEFERRED, BARE
-                self.builders[rule].put_each([row], [(payload, unit)], np.zeros(1, dtype=np.intp))
+    def compute_the_rest(self) -> int:
+        """Gives the number of rows that columns could not compute, and that did not fail."""
+        rows = np.flatnonzero(np.logical_or.reduce([*self._is_left.values(), np.zeros(self._size, dtype=bool)]))
+        program, has_fallen_back = self._session.program, np.zeros(self._size, dtype=bool)
+        rows = grouping.alike_together(self._inputs, rows)
+        found = compute_rows(self._session, self._inputs, rows, self._is_left) if len(rows) else {}
+        for rule, each in found.items():
+            self.builders[rule].put_each(each.rows, each.results, np.arange(len(each.rows)))
+            self.errors[rule] |= {row: one_line(fault) for row, fault in each.faults.items()}
+            self._has_fallen_back[rule][list(each.faults)] = False
+            has_fallen_back |= self._has_fallen_back[rule]
+            noted, flagged = program.cells.flag_table, defaultdict[int, list[int]](list)
+            for flags, these in each.flagged.items():
+                flagged[flags & (noted.shown if self._notes_defaults else noted.warnings)] += these
+            for flags, these in flagged.items():
+                self._note(*program.missing_and_warnings(flags), these)
         self.errors = {rule: dict(sorted(each.items())) for rule, each in self.errors.items()}
-        return sum(any(row not in self.errors[rule] for rule in asked) for row, asked in deferred.items())
-
-    def _answer(self, scalar: Session, own: dict[str, Any], row: int) -> RulestoreError | None:
-        try:
-            cells = {each.rule: each.written(row) for each in self._inputs if each.is_answered[row]}
-            scalar.answer(own | cells, replace_all=True)
-        except RulestoreError as fault:
-            return fault
-        return None
+        return int(has_fallen_back.sum())
 
 
 class _Chunk:
-    def __init__(self, session: Session, inputs: Sequence[Input], rows: Codes) -> None:
-        self.session, self.rows, self.size = session, rows, len(rows)
+    def __init__(self, session: Session, inputs: Sequence[Input], rows: Codes, budget: Budget) -> None:
+        self.session, self.rows, self.size, self._budget = session, rows, len(rows), budget
         self.inputs = {each.rule: each for each in inputs}
-        self.world = ColumnWorld(self._cell)
+        self.world = ColumnWorld(session.program.cells, self._cell)
+        self.world.cuts_cycles = not session.strict  # or they are errors, which are the scalar engine's to word
 
     def compute(self, node: Node, rule: str, world: ColumnWorld | None = None) -> Column:
         interpreter = self._interpreter(rule, world or self.world)
@@ -270,6 +278,7 @@ class _Chunk:
         return Interpreter(self.session.program, world, rule, self.size, self.session.strict)
 
     def _cell(self, cell: Cell, world: ColumnWorld) -> Column:
+        self._budget.spend_a_cell(self.size)
         if cell.aspect is not Aspect.ANSWER:
             return self.compute(self.session.program.code(cell, True).node, cell.rule, world)
         interpreter, answer = self._interpreter(cell.rule, world), self.session.answers.get(cell.rule)

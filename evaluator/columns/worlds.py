@@ -7,18 +7,17 @@ from contextlib import contextmanager
 from functools import cached_property
 
 from rulestore.evaluator.deep_recursion import Descent, Postponed
-from rulestore.evaluator.incremental.cells import Cell
+from rulestore.evaluator.incremental.cells import Cell, Cells
+from rulestore.evaluator.incremental.cycle_cuts import Cuts, GateLoop
 from rulestore.evaluator.values.payloads import YES
 from rulestore.importer import limits
 
 from .column import DEFERRED_COLUMN, Column, uniform
 
 _CELLS_ON_A_STACK = 200
-
-
-class _GateLoop(Exception):
-    def __init__(self, gate: Cell) -> None:
-        self.gate = gate
+# A longer cycle is seldom a slip, and then few rows close it. The ways through a knot would be too many for columns.
+_LONGEST_CYCLE_CUT = 12
+_MOST_CUTS = 500  # for a question
 
 
 class ColumnWorld:
@@ -28,8 +27,11 @@ class ColumnWorld:
     belongs to the world outside, and is kept there.
     """
 
-    def __init__(self, compute: Callable[[Cell, ColumnWorld], Column], outer: ColumnWorld | None = None) -> None:
-        self._compute, self._outer = compute, outer
+    def __init__(
+        self, cells: Cells, compute: Callable[[Cell, ColumnWorld], Column], outer: ColumnWorld | None = None
+    ) -> None:
+        self._cells, self._compute, self._outer = cells, compute, outer
+        self.cuts_cycles: bool = outer.cuts_cycles if outer else True
         self.notes_defaults: bool = outer.notes_defaults if outer else False
         self._root: ColumnWorld = outer._root if outer else self
         self._depth: int = outer._depth + 1 if outer else 0
@@ -37,15 +39,17 @@ class ColumnWorld:
         self._loops: set[Cell] = outer._loops if outer else set()
         self._seen: list[int] = outer._seen if outer else [0]  # for each cell in progress, in any world
         self._results: dict[Cell, tuple[Column, int]] = {}
-        self._active: dict[Cell, None] = {}
+        self._cuts: Cuts[tuple[Column, int]] = Cuts()
+        self._active = self._cuts.active
         self._open: int = outer._open if outer else 0  # the gates that count as open
         self._mask = self._gate_bits = 0
-        self._overlays_left = self._left_for_solvers = self._solvers_running = 0
+        self._overlays_left = self._left_for_solvers = self._solvers_running = self._cuts_left = 0
 
     def begin_question(self, rows: int) -> None:
         """Nested contexts and solvers that take more than this are quicker row by row."""
         self._overlays_left = min(5000 + 5 * rows, limits.CONTEXT_ENTRIES)
-        self._left_for_solvers = 200 + 5 * rows
+        self._left_for_solvers, self._cuts_left = 200 + 5 * rows, _MOST_CUTS
+        self._cuts.trail.clear()
 
     def read(self, cell: Cell) -> Column:
         column, bits = self._result(cell)
@@ -93,7 +97,7 @@ class ColumnWorld:
             return DEFERRED_COLUMN
         if self._depth >= limits.NESTED_CONTEXTS or root._overlays_left < 0:
             return DEFERRED_COLUMN
-        inner = ColumnWorld(self._compute, self)
+        inner = ColumnWorld(self._cells, self._compute, self)
         for cell, column in overrides.items():
             inner._results[cell] = column, self._bit(cell)
             inner._mask |= self._bit(cell)
@@ -126,31 +130,43 @@ class ColumnWorld:
 
     def _run(self, cell: Cell) -> tuple[Column, int]:
         if cell in self._active:
-            stack = list(self._active)
-            if gate := next((each for each in stack[stack.index(cell) :] if each.is_gate), None):
-                raise _GateLoop(gate)
-            return DEFERRED_COLUMN, self._mask
-        self._active[cell] = None
+            return self._cut(self._cuts.cycle(cell))
+        if cell in self._cuts.provisional and (found := self._cuts.recall(cell)):
+            return found
+        self._active[cell], start = None, len(self._cuts.trail)
         self._seen.append(0)
         try:
-            column = self._attempt(cell)
+            column = self._attempt(cell, start)
         finally:
             del self._active[cell]
             bits = self._seen.pop() | self._bit(cell)
+        if len(self._cuts.trail) > start and self._root._cuts_left > 0:
+            self._cuts.keep(cell, (column, bits), start, self._cells)
+            return column, bits
+        if len(self._cuts.trail) > start:
+            column, bits = DEFERRED_COLUMN, bits | self._mask
         owner = self
         while owner._outer and not bits & owner._mask:
             owner = owner._outer
         owner._results[cell] = column, bits
         return column, bits
 
-    def _attempt(self, cell: Cell) -> Column:
+    def _cut(self, cycle: list[Cell]) -> tuple[Column, int]:
+        self._root._cuts_left -= len(cycle) > 1
+        if len(cycle) > _LONGEST_CYCLE_CUT or not self.cuts_cycles:
+            return DEFERRED_COLUMN, self._mask
+        payload, unit, warning = self._cuts.cut(cycle, self._cells)
+        return uniform(payload, unit).with_warnings([(warning, True)]), 0
+
+    def _attempt(self, cell: Cell, start: int) -> Column:
         if cell not in self._loops:
             try:
                 column = self._compute(cell, self)
-                if not (cell.is_gate and self._seen[-1] & self._bit(cell)):
+                if not (cell.is_gate and (self._seen[-1] & self._bit(cell) or len(self._cuts.trail) > start)):
                     return column
-            except _GateLoop as loop:
+            except GateLoop as loop:
                 if loop.gate is not cell:
                     raise
             self._loops.add(cell)
+            del self._cuts.trail[start:]
         return self.within({cell: uniform(YES)}, lambda inner: self._compute(cell, inner), keeps_gates=True)

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any
 
 from rulestore.evaluator.incremental.cells import Environment
+from rulestore.evaluator.incremental.worlds import World
 from rulestore.evaluator.results import Result
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, Value
@@ -171,7 +172,9 @@ class _Explainer:
             return items
         answer = self.session.answers.get(at.node.data[0])
         is_own = (
-            answer and at.world and not at.world.is_overridden(self.program.cells.of(Aspect.ANSWER, at.node.data[0]))
+            answer
+            and isinstance(at.world, World)
+            and not at.world.is_overridden(self.program.cells.of(Aspect.ANSWER, at.node.data[0]))
         )
         label = str(answer.written) if answer and is_own and not isinstance(answer.written, Mapping) else ""
         return [

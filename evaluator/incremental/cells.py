@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from rulestore.evaluator.graph.schedule import RANKED, Schedule
-from rulestore.evaluator.values.payloads import FlagTable, Value
-from rulestore.importer.nodes import Aspect, Node
+from rulestore.evaluator.values.payloads import UNKNOWN, FlagTable, Value
+from rulestore.importer.nodes import UNDEFINED, Aspect, Node
 
 Log = dict["Cell", Value]  # what a run read, in order
 Run = Callable[["Environment", Log], Value]
@@ -35,13 +35,28 @@ class Environment(Protocol):
 class Code:
     """A compiled formula. An edit that changes the formula gives another object."""
 
-    __slots__ = ("__weakref__", "node", "run", "top", "traced", "value")
+    __slots__ = ("__weakref__", "node", "run", "top", "traced")
 
     def __init__(self, node: Node, run: Run, top: float = -1, *, traced: bool = True) -> None:
         self.node, self.run = node, run
         self.top = top  # the highest rank that it may read
         self.traced = traced  # False if it reads other worlds, which a log cannot vouch for
-        self.value: Value | None = None  # if it is merely an answer, or the lack of one
+
+
+class Given(Code):
+    """An answer that is a constant, or the lack of one. Every new situation makes a few, so it is light."""
+
+    __slots__ = ("value",)
+    node, top, traced = UNDEFINED, -1, True
+
+    def __init__(self, value: Value) -> None:
+        self.value = value
+
+    def run(self, world: Environment, log: Log) -> Value:
+        return self.value
+
+
+UNANSWERED = Given(UNKNOWN)
 
 
 class Cell:

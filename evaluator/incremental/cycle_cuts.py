@@ -6,6 +6,8 @@ which means valid only while the same cells are, and are not, in progress. So no
 
 from __future__ import annotations
 
+from typing import Generic, TypeVar
+
 from rulestore.evaluator.values.payloads import UNDEFINED, Site, Value
 from rulestore.evaluator.values.units import BARE
 
@@ -13,6 +15,7 @@ from .cells import Cell, Cells
 
 Heads = tuple[int, int]  # the provisional cells that a result went through, and those of them that were cut
 
+_Result = TypeVar("_Result")
 _LONGEST_PATH_SHOWN = 20
 
 
@@ -23,26 +26,32 @@ class GateLoop(Exception):
         self.gate = gate
 
 
-class Cuts:
-    """The cells in progress in one world, and what was computed around them."""
+class Cuts(Generic[_Result]):
+    """The cells in progress in one world, and what was computed around them. The column engine has them too."""
 
     __slots__ = ("active", "provisional", "trail")
 
     def __init__(self) -> None:
         self.active: dict[Cell, None] = {}
         self.trail: list[Heads] = []  # those of the results that the cells in progress have read
-        self.provisional: dict[Cell, dict[int, dict[int, Value]]] = {}  # by the two halves of the heads
+        self.provisional: dict[Cell, dict[int, dict[int, _Result]]] = {}  # by the two halves of the heads
 
-    def revisit(self, cell: Cell, cells: Cells) -> Value | None:
-        """The value of a cell that is in progress, or a provisional one that holds now."""
-        if cell in self.active:
-            stack = list(self.active)
-            cycle = stack[stack.index(cell) :]
-            if gate := next((each for each in cycle if each.is_gate), None):
-                raise GateLoop(gate)
-            bit = cells.cycle_bit(cell)
+    def cycle(self, cell: Cell) -> list[Cell]:
+        """The way from a cell that is in progress to the one that asks for it."""
+        stack = list(self.active)
+        cycle = stack[stack.index(cell) :]
+        if gate := next((each for each in cycle if each.is_gate), None):
+            raise GateLoop(gate)
+        return cycle
+
+    def cut(self, cycle: list[Cell], cells: Cells) -> Value:
+        if len(cycle) > 1:  # a cell that reads itself is cut just there, whatever else is in progress
+            bit = cells.cycle_bit(cycle[0])
             self.trail.append((bit, bit))
-            return cut_value(cycle, cells)
+        return cut_value(cycle, cells)
+
+    def recall(self, cell: Cell) -> _Result | None:
+        """A provisional result that holds now."""
         in_progress = 0
         for each in self.active:
             in_progress |= each.bit
@@ -52,7 +61,7 @@ class Cuts:
                 return value
         return None
 
-    def keep(self, cell: Cell, value: Value, start: int, cells: Cells) -> None:
+    def keep(self, cell: Cell, value: _Result, start: int, cells: Cells) -> None:
         """`start` is how long the trail was when the cell began."""
         bit = cells.cycle_bit(cell)
         through, cut = bit, 0

@@ -13,14 +13,12 @@ from immutables import Map
 from rulestore.evaluator.graph.schedule import schedule_of
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.evaluator.rules.input_ranking import usefulness
-from rulestore.evaluator.values.payloads import UNKNOWN, Value
-from rulestore.importer import nodes
 from rulestore.importer.dialects import linker_for
 from rulestore.importer.errors import Problem
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Aspect, Node
 
-from .cells import Cell, Cells, Code
+from .cells import UNANSWERED, Cell, Cells, Code
 from .compiler import Compiler
 
 COMPUTED_ASPECTS = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE, Aspect.UNIT)
@@ -50,7 +48,7 @@ class Program:
 
     def code(self, cell: Cell, answered: bool) -> Code:
         if cell.aspect is None or cell.aspect is Aspect.ANSWER:
-            return cell.code or _UNSET
+            return cell.code or UNANSWERED
         key = (cell, answered and cell.aspect in (Aspect.VALUE, Aspect.APPLICABILITY))
         if key not in self._code:
             with self._lock:
@@ -73,12 +71,6 @@ class Program:
         with self._lock:
             compiler = self.compiler(rule, True)
             return compiler.cell_of(node), compiler.code(node)
-
-    @staticmethod
-    def constant(value: Value) -> Code:
-        code = Code(nodes.UNDEFINED, lambda world, log: value)
-        code.value = value
-        return code
 
     def edited(self, base: RuleBase, affected: Iterable[str]) -> tuple[Program, list[Cell]]:
         """The program of an edited base, and the cells whose formulas really differ."""
@@ -110,6 +102,3 @@ class Program:
     def _formula(self, cell: Cell) -> Node:
         assert cell.aspect
         return self.linker.formula(cell.aspect, cell.rule)
-
-
-_UNSET = Program.constant(UNKNOWN)

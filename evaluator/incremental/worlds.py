@@ -38,11 +38,12 @@ from rulestore.importer import limits
 from rulestore.importer.errors import OUT_OF_TIME, RulestoreError, error
 from rulestore.importer.nodes import Aspect
 
-from .cells import Cell, Cells, Code, Log, Run
+from .cells import Cell, Cells, Code, Given, Log, Run
 from .cycle_cuts import Cuts, GateLoop
 from .program import Program
 from .traces import CODE, RESULT, MemoTable, Summary, Trace, execute, failed_read, has_read, marks_of, summarise, verify
 
+_ANSWER = Aspect.ANSWER
 _NONE: frozenset[Cell] = frozenset()
 
 
@@ -79,7 +80,7 @@ class World:
     def __init__(self, values: dict[Cell, Value], memos: MemoTable) -> None:
         self.values, self.get = values, values.get
         self.memos, self.traces = memos, memos.traces
-        self.cuts = Cuts()
+        self.cuts: Cuts[Value] = Cuts()
         self.depth = self.mask = 0  # the marks of what it overrides
         self.recoded = _NONE  # the rules that it answers, or that the worlds around it do
         self._descent: Descent[Cell, Value] | None = None
@@ -181,7 +182,8 @@ class World:
 
     def _revisit(self, cell: Cell) -> Value | None:
         self.root.count_cycle_step(cell)
-        return self.cuts.revisit(cell, self.cells)
+        cuts = self.cuts
+        return cuts.cut(cuts.cycle(cell), self.cells) if cell in cuts.active else cuts.recall(cell)
 
     def _answered_code(self, cell: Cell) -> Code:
         code = self.root.program.code(cell, True)
@@ -294,6 +296,12 @@ class RootWorld(World):
         """Take another world's traces. Those of code that this one does not share are simply never matched."""
         self.traces.update(other.traces)
 
+    def forget_traces(self) -> None:
+        """And all values, so that every formula that is needed runs."""
+        self.memos = MemoTable()
+        self.traces = self.memos.traces
+        self.values.clear()
+
     def load(self, cell: Cell) -> Code:
         code = self.code[cell] = self.program.code(cell, cell.rule in self.answered)
         self.check(cell)
@@ -323,36 +331,38 @@ class RootWorld(World):
         self.check(cell)
 
     def change(
-        self, answers: Mapping[str, Code | Value | None], recoded: Iterable[Cell] = (), *, is_idle: bool = False
-    ) -> None:
-        """Take new answers (None withdraws one), and cells whose formulas have changed.
+        self, answers: Mapping[str, Code | None], recoded: Iterable[Cell] = (), *, is_idle: bool = False
+    ) -> list[Cell]:
+        """Take new answers (None withdraws one), and cells whose formulas have changed. Gives all that have other code.
 
         While others answer its questions it `is_idle`, and forgets all values rather than look for those to keep.
         """
-        changed = set(recoded)
-        keys = {self.cells.of(Aspect.ANSWER, rule): answer for rule, answer in answers.items()}
-        for key, answer in keys.items():
-            changed.add(key)
-            if (answer is None) == (key.rule in self.answered):
-                self.answered ^= {key.rule}
-                changed.update(self.cells.answered_by(key))
+        cells, code, answered, changed = self.cells, self.code, self.answered, list(recoded)
         for cell in changed:
-            self.code.pop(cell, None)
+            code.pop(cell, None)
+        for rule, answer in answers.items():
+            changed.append(key := cells.of(_ANSWER, rule))
+            if (answer is None) == (rule in answered):
+                answered ^= {rule}
+                for cell in cells.answered_by(key):
+                    changed.append(cell)
+                    code.pop(cell, None)
+            if answer is None:
+                code.pop(key, None)
+                continue
+            code[key] = answer
+            for cell in () if type(answer) is Given else cells.answered_by(key):
+                cells.admit(cell, answer)
         if is_idle:
             self.values.clear()
             self.cuts.provisional.clear()
         else:
-            self._forget(self.cells.cone(frozenset(changed)))
-        for key, answer in keys.items():
-            if isinstance(answer, Code):
-                self.code[key] = answer
-                for cell in self.cells.answered_by(key):
-                    self.cells.admit(cell, answer)
-            elif answer is not None:
-                self.code[key] = self.program.constant(answer)
-                if key.rank is not None:
-                    self.values[key] = answer[PAYLOAD], answer[UNIT], key.mark
+            self._forget(cells.cone(frozenset(changed)))
+            for key in changed:
+                if type(given := code.get(key)) is Given and key.rank is not None:
+                    self.values[key] = given.value[PAYLOAD], given.value[UNIT], key.mark
         self.ran.clear()
+        return changed
 
     def _forget(self, cone: set[Cell]) -> None:
         values = self.values

@@ -12,7 +12,7 @@ Numba's cache watches only the file of the function that it compiles. So all tha
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Any, Final, TypeVar
 
 import numpy as np
 from numba import njit
@@ -46,7 +46,7 @@ SET: Final = 24  # in it, the cell `to` has a value, given as for RETURN
 LEAVE: Final = 25
 RETURN: Final = 26  # the kind `a`, what was gathered, and the register `b - 1` or else the instruction's number
 RESUME: Final = 27  # from outside: go on where it stopped
-RESET: Final = 28  # from outside: give up all that is in progress, and allow `a` overlays
+RESET: Final = 28  # from outside: give up all that is in progress
 _DELIVER: Final = 29  # to = the entry `a`
 GUARDS: Final = (KIND, LESS, AT_MOST, EQUAL, PIN, MISSES)
 
@@ -79,14 +79,21 @@ _OWN: Final = 0
 _ALL: Final = 1  # with those of the worlds around it
 _READ_BEFORE: Final = 2  # by the frame that entered it
 
-_OPENS_GATE: Final = 2  # for ENTER
+_SETS_ANSWERS: Final = 1  # for ENTER
+_OPENS_GATE: Final = 2
 _CELLS_BETWEEN_PAUSES: Final = 100_000
 _ODD: Final = np.uint64(0x9E3779B97F4A7C15)
 _ONE: Final = np.uint64(1)
-_NO_BITS: Final = np.uint64(0)  # with a plain 0, Numba would make a float of the other choice
+_NO_BITS: Final = np.uint64(0)
 _SPLITTER: Final = 2.0**27 + 1
 
-_helper: Any = njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+_int: Any = np.int64  # or Numba would make a float of a variable that takes numbers with and without a sign
+_Function = TypeVar("_Function")
+
+
+def _helper(function: _Function) -> _Function:
+    inlined = njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+    return inlined(function)  # type: ignore[no-any-return]
 
 
 def run(
@@ -113,39 +120,35 @@ def run(
     Gives why it stopped and the depth. Then, if done, the kind, number and row of flags of what was read; else a cell.
     """
     state = states[0]
-    depth, level = np.int64(state.depth), np.int64(state.level)
-    base, width = np.int64(frames[depth].base), marks.shape[1]
-    at, b, other, until_pause = np.int64(state.resume if op == RESUME else 0), 0, 0, _CELLS_BETWEEN_PAUSES
+    depth, level, at = _int(state.depth), _int(state.level), _int(state.resume if op == RESUME else 0)
+    base, b, other, until_pause = _int(frames[depth].base), 0, 0, _CELLS_BETWEEN_PAUSES
     stop, subject = DONE, 0
-    while True:
+    while True:  # a branch that ends in `continue` has chosen the next instruction itself
         if op == READ:
             if a >= len(cells) or cells[a].start == UNLOADED:
                 stop, subject = UNKNOWN_CELL, a
                 break
             cell = cells[a]
-            found = np.int64(cell.entry)
-            if found and (not level or _owner(marks, found, masks, level) <= entries[found].level):
-                op, a = _DELIVER, found
+            if cell.entry and (not level or _owner(marks, cell.entry, masks, level) <= entries[cell.entry].level):
+                op, a = _DELIVER, _int(cell.entry)
                 continue
-            if cell.active == level + 1:
-                stop, subject = CYCLE, a
-                break
             until_pause -= 1
-            if not until_pause or depth + 1 >= len(frames) or base + to + 2 >= len(registers):
-                stop = PAUSED if not until_pause else NO_FRAME_LEFT if depth + 1 >= len(frames) else NO_REGISTER_LEFT
+            if cell.active == level + 1 or not until_pause:
+                stop = CYCLE if until_pause else PAUSED
+                break
+            if depth + 1 >= len(frames) or base + to + 1 >= len(registers):
+                stop = NO_FRAME_LEFT if depth + 1 >= len(frames) else NO_REGISTER_LEFT
                 break
             frames[depth].resume, frames[depth].to = at, to
             depth, base = depth + 1, base + to + 1
             frame = frames[depth]
             frame.cell, frame.base, frame.held, frame.was_active, frame.digest = a, base, 0, cell.active, _ONE
             frame.level, cell.active = level + cell.opens, level + 1
-            for word in range(0, width, BLOCK):
-                for each in range(BLOCK):
-                    marks_read[depth, word + each] = 0
+            _clear(marks_read, depth)
             if cell.start == GIVEN:
-                op, a, b, number = RETURN, np.int64(cell.kind), 0, cell.number
+                op, a, b, number = RETURN, _int(cell.kind), 0, cell.number
                 continue
-            at = np.int64(np.uint32(cell.start))
+            at = _int(np.uint32(cell.start))
             if cell.opens:
                 op, a = ENTER, _OPENS_GATE
                 continue
@@ -153,60 +156,32 @@ def run(
             entry = entries[a]
             registers[base + to].entry, registers[base + to].number = a, entry.number
             frames[depth].digest = _mixed(frames[depth].digest, entry.digest)
-            for word in range(0, width, BLOCK):
-                for each in range(BLOCK):
-                    marks_read[depth, word + each] |= marks[a, word + each]
-            if at:  # a read is always followed by a guard on its kind
-                while at and code[at].b != entry.kind:
-                    at = np.int64(code[at].other)
-                at += at > 0
+            _merge(marks_read, depth, marks, a)
+            while at and code[at].b != entry.kind:  # the guards on its kind, which follow every read
+                at = _int(code[at].other)
+            at += at > 0
         elif op == LOAD:
             registers[base + to].number = number
-        elif op == ADD:
-            registers[base + to].number = registers[base + a].number + registers[base + b].number
-        elif op == SUBTRACT:
-            registers[base + to].number = registers[base + a].number - registers[base + b].number
-        elif op == MULTIPLY:
-            registers[base + to].number = registers[base + a].number * registers[base + b].number
-        elif op == DIVIDE:
-            registers[base + to].number = registers[base + a].number / registers[base + b].number
-        elif op == POWER:
-            registers[base + to].number = registers[base + a].number ** registers[base + b].number
-        elif op == LESS:
-            if (registers[base + a].number < registers[base + b].number) != to:
-                at = other
-        elif op == AT_MOST:
-            if (registers[base + a].number <= registers[base + b].number) != to:
-                at = other
-        elif op == EQUAL:
-            if (registers[base + a].number == registers[base + b].number) != to:
+        elif op in (ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, NEGATE, ABSOLUTE, FLOOR, SNAP):
+            registers[base + to].number = _calculated(op, registers[base + a].number, registers[base + b].number)
+        elif op in (LESS, AT_MOST, EQUAL):
+            left, right = registers[base + a].number, registers[base + b].number
+            if (left < right if op == LESS else left <= right if op == AT_MOST else left == right) != to:
                 at = other
         elif op == PIN:
             if _bits(registers[base + a].number) != _bits(number):
                 at = other
-        elif op == NEGATE:
-            registers[base + to].number = -registers[base + a].number
-        elif op == ABSOLUTE:
-            registers[base + to].number = abs(registers[base + a].number)
-        elif op == FLOOR:
-            registers[base + to].number = np.floor(registers[base + a].number) + 0.0
-        elif op == SNAP:
-            registers[base + to].number = _snapped(registers[base + a].number)
         elif op == GATHER:
-            source = registers[base + a].entry
-            if entries[source].has_flags:
+            if entries[registers[base + a].entry].has_flags:
                 state.has_gathered = 1
-                for word in range(0, flags.shape[1], BLOCK):
-                    for each in range(BLOCK):
-                        flags[GATHERED, word + each] |= flags[source, word + each]
+                _merge(flags, GATHERED, flags, registers[base + a].entry)
         elif op == FLAG:
             if a >> 6 >= flags.shape[1]:
                 stop = NO_BIT_LEFT
                 break
             state.has_gathered = 1
             flags[GATHERED, a >> 6] |= _bit(a)
-            if b:
-                flags[WARNINGS, a >> 6] |= _bit(a)
+            flags[WARNINGS, a >> 6] |= _bit(a) if b else _NO_BITS
         elif op == UNFLAG:
             if a >> 6 < flags.shape[1]:
                 flags[GATHERED, a >> 6] &= ~_bit(a)
@@ -219,128 +194,159 @@ def run(
                 misses |= flags[source, word] & ~flags[WARNINGS, word] != 0
             if misses != to:
                 at = other
-        elif op in (RETURN, SET, HOLD):
-            frame = frames[depth]
-            number = registers[base + b - 1].number if b else number
-            subject, owner = np.int64(frame.cell) if op == RETURN else to, level
-            if op == SET and (to >= len(cells) or cells[to].start == UNLOADED):
-                stop = UNKNOWN_CELL
-                break
-            if op == RETURN:
-                cell = cells[subject]
-                if cell.opens:
-                    _leave(state, cells, entries, worlds, level)
-                    level -= 1
-                if cell.mark >= 0:
-                    marks_read[depth, cell.mark >> 6] |= _bit(cell.mark)
-                owner = _owner(marks_read, depth, masks, level) if level else 0
-                if cell.entry:
-                    owner = max(owner, np.int64(entries[cell.entry].level))
-            found = _allocate(state, entries) if owner or op == HOLD else subject
+        elif op == HOLD:
+            found = _allocate(state, entries)
             if not found:
                 stop = NO_ENTRY_LEFT
                 break
-            entry = entries[found]
-            entry.kind, entry.number, entry.has_flags, entry.level = a, number, 0, owner
-            entry.digest = _mixed(_mixed(_ONE, np.uint64(a)), _bits(number))
-            for word in range(flags.shape[1] if state.has_gathered else 0):
-                flags[found, word] = flags[GATHERED, word]
-                if flags[GATHERED, word]:
-                    entry.has_flags, entry.digest = 1, _mixed(entry.digest + np.uint64(word), flags[GATHERED, word])
-                    flags[GATHERED, word] = 0
-            state.has_gathered = 0
-            if op == HOLD:
-                entry.next, frame.held, registers[base + to].entry = frame.held, found, found
-            else:
-                cell = cells[subject]
-                if owner:
-                    entry.cell, entry.under, entry.next = subject, cell.entry, worlds[owner].entries
-                    worlds[owner].entries = found
-                cell.entry = found
-                for word in range(0, width, BLOCK):
-                    for each in range(BLOCK):
-                        marks[found, word + each] = marks_read[depth, word + each] if op == RETURN else _NO_BITS
-                if op == SET:
-                    word, bit = cell.mark >> 6, _bit(cell.mark)
-                    if cell.mark < 0:  # another thread has just made it overridable
-                        stop = UNKNOWN_CELL
-                        break
-                    marks[found, word] = bit
-                    masks[level, _OWN, word] |= bit
-                    masks[level, _ALL, word] |= bit
-                else:
-                    place = 1 + worlds[owner].site % 3 if owner else 0
-                    if cell.digests[place] != frame.digest and cell.ran_at != state.change:
-                        ran[state.ran], cell.ran_at = subject, state.change
-                        state.ran += 1
-                    cell.digests[place], cell.active = frame.digest, frame.was_active
-                    state.computed += 1
-                    while frame.held:
-                        frame.held = _release(state, entries, frame.held)
-                    depth = np.int64(np.uint32(depth - 1))
-                    frame = frames[depth]
-                    op, a, to = _DELIVER, found, np.int64(frame.to)
-                    at, base = np.int64(frame.resume), np.int64(frame.base)
-                    continue
+            _fill(state, entries, flags, found, 0, 0.0)
+            entries[found].next, frames[depth].held, registers[base + to].entry = frames[depth].held, found, found
+        elif op == RETURN:
+            frame = frames[depth]
+            subject, number = _int(frame.cell), registers[base + b - 1].number if b else number
+            cell = cells[subject]
+            if cell.opens:
+                level = _leave(state, cells, entries, worlds, level)
+            if cell.mark >= 0:
+                marks_read[depth, cell.mark >> 6] |= _bit(cell.mark)
+            owner = _owner(marks_read, depth, masks, level) if level else 0
+            owner = max(owner, _int(entries[cell.entry].level))  # the stack stays in the order of the worlds
+            found = _allocate(state, entries) if owner else subject
+            if not found:
+                stop = NO_ENTRY_LEFT
+                break
+            _fill(state, entries, flags, found, a, number)
+            _push(cells, entries, worlds, subject, found, owner)
+            _clear(marks, found)
+            _merge(marks, found, marks_read, depth)
+            _note_run(state, cell, frame, ran, 1 + worlds[owner].site % 3 if owner else 0)
+            cell.active = frame.was_active
+            while frame.held:
+                frame.held = _release(state, entries, frame.held)
+            depth = _int(np.uint32(depth - 1))
+            frame = frames[depth]
+            op, a, to, at, base = _DELIVER, found, _int(frame.to), _int(frame.resume), _int(frame.base)
+            continue
         elif op == ENTER:
-            state.overlays_left -= 1
-            if level + 1 >= len(worlds) or state.overlays_left < 0:
+            if level + 1 >= len(worlds) or not state.overlays_left:
                 stop = TOO_MANY_WORLDS
                 break
+            state.overlays_left -= 1
             level += 1
             world = worlds[level]
-            world.entries, world.site, world.hides = 0, frames[depth].cell, a == 1
-            for word in range(width):
-                masks[level, _ALL, word] = masks[level - 1, _ALL, word]
-                masks[level, _OWN, word] = masks[level - 1, _ALL, word] & marks[GATES, word] if world.hides else _NO_BITS
+            world.entries, world.site, world.hides = 0, frames[depth].cell, a == _SETS_ANSWERS
+            for word in range(marks.shape[1]):
+                around = masks[level - 1, _ALL, word]
+                masks[level, _ALL, word] = around
+                masks[level, _OWN, word] = around & marks[GATES, word] if world.hides else _NO_BITS
                 masks[level, _READ_BEFORE, word] = marks_read[depth, word]
             if a == _OPENS_GATE:
-                op, to, a, b, number = SET, np.int64(world.site), np.int64(cells[world.site].kind), 0, 0.0
+                op, to, a, b, number = SET, _int(world.site), _int(cells[world.site].kind), 0, 0.0
                 continue
+        elif op == SET:
+            if to >= len(cells) or cells[to].start == UNLOADED or cells[to].mark < 0:
+                stop, subject = UNKNOWN_CELL, to
+                break
+            found = _allocate(state, entries)
+            if not found:
+                stop = NO_ENTRY_LEFT
+                break
+            _fill(state, entries, flags, found, a, registers[base + b - 1].number if b else number)
+            _push(cells, entries, worlds, to, found, level)
+            _clear(marks, found)
+            word, bit = _int(cells[to].mark >> 6), _bit(cells[to].mark)
+            marks[found, word] = bit
+            masks[level, _OWN, word] |= bit
+            masks[level, _ALL, word] |= bit
         elif op == LEAVE:
-            for word in range(width if worlds[level].hides else 0):
+            for word in range(marks.shape[1] if worlds[level].hides else 0):
                 hidden = masks[level, _OWN, word] | marks[GATES, word]
                 marks_read[depth, word] = masks[level, _READ_BEFORE, word] | marks_read[depth, word] & ~hidden
-            _leave(state, cells, entries, worlds, level)
-            level -= 1
+            level = _leave(state, cells, entries, worlds, level)
         elif op == STOP:
             if depth > floor:  # its closure starts from the beginning
-                frame = frames[depth]
-                stop, subject, frame.digest = NO_PATH, np.int64(frame.cell), _ONE
-                for word in range(width):
-                    marks_read[depth, word] = 0
-                while level > frame.level:
-                    _leave(state, cells, entries, worlds, level)
-                    level -= 1
+                stop, subject, frames[depth].digest = NO_PATH, _int(frames[depth].cell), _ONE
+                _clear(marks_read, depth)
+                while level > frames[depth].level:
+                    level = _leave(state, cells, entries, worlds, level)
             break
         elif op == RESET:
             while level:
-                _leave(state, cells, entries, worlds, level)
-                level -= 1
+                level = _leave(state, cells, entries, worlds, level)
             while depth:
                 cells[frames[depth].cell].active = 0
                 depth -= 1
-            for word in range(flags.shape[1]):
-                flags[GATHERED, word] = 0
-            state.used, state.free, state.has_gathered, state.overlays_left = len(cells), 0, 0, a
+            _clear(flags, GATHERED)
+            state.used, state.free, state.has_gathered = len(cells), 0, 0
             break
         instruction = code[at]
-        op, to, a, b = (
-            np.int64(instruction.op),
-            np.int64(instruction.to),
-            np.int64(instruction.a),
-            np.int64(instruction.b),
-        )
-        other, number = np.int64(instruction.other), instruction.number
-        at += 1
+        op, to, a, b = _int(instruction.op), _int(instruction.to), _int(instruction.a), _int(instruction.b)
+        other, number, at = _int(instruction.other), instruction.number, at + 1
         if op != SET and base + to >= len(registers):
             stop = NO_REGISTER_LEFT
             break
     state.depth, state.level, state.resume = depth, level, at - 1
     if stop != DONE:
         return stop, depth, subject, 0.0, 0
-    found = np.int64(registers[base].entry)
-    return stop, depth, np.int64(entries[found].kind), entries[found].number, found if entries[found].has_flags else 0
+    found = _int(registers[base].entry)
+    return stop, depth, _int(entries[found].kind), entries[found].number, found if entries[found].has_flags else 0
+
+
+@_helper
+def _calculated(op: int, a: float, b: float) -> Any:
+    if op in (ADD, SUBTRACT):
+        return a + b if op == ADD else a - b
+    if op in (MULTIPLY, DIVIDE):
+        return a * b if op == MULTIPLY else a / b
+    if op in (NEGATE, ABSOLUTE):
+        return -a if op == NEGATE else abs(a)
+    return np.floor(a) + 0.0 if op == FLOOR else _snapped(a) if op == SNAP else a**b
+
+
+@_helper
+def _fill(state: Any, entries: Any, flags: Any, row: int, kind: int, number: float) -> None:
+    """The entry takes the flags that were gathered."""
+    entry = entries[row]
+    entry.kind, entry.number, entry.has_flags = kind, number, 0
+    entry.digest = _mixed(_mixed(_ONE, np.uint64(kind)), _bits(number))
+    for word in range(flags.shape[1] if state.has_gathered else 0):
+        flags[row, word] = flags[GATHERED, word]
+        if flags[GATHERED, word]:
+            entry.has_flags, entry.digest = 1, _mixed(entry.digest + np.uint64(word), flags[GATHERED, word])
+            flags[GATHERED, word] = 0
+    state.has_gathered = 0
+
+
+@_helper
+def _push(cells: Any, entries: Any, worlds: Any, cell: int, row: int, level: int) -> None:
+    entry = entries[row]
+    if level:
+        entry.cell, entry.under, entry.next, worlds[level].entries = cell, cells[cell].entry, worlds[level].entries, row
+    entry.level, cells[cell].entry = level, row
+
+
+@_helper
+def _note_run(state: Any, cell: Any, frame: Any, ran: Any, place: int) -> None:
+    """A path that reads just what it read last time is a trace that holds, and not a formula that runs."""
+    if cell.digests[place] != frame.digest and cell.ran_at != state.change:
+        ran[state.ran], cell.ran_at = frame.cell, state.change
+        state.ran += 1
+    cell.digests[place] = frame.digest
+    state.computed += 1
+
+
+@_helper
+def _clear(rows: Any, row: int) -> None:
+    for start in range(0, rows.shape[1], BLOCK):
+        for word in range(BLOCK):
+            rows[row, start + word] = 0
+
+
+@_helper
+def _merge(rows: Any, row: int, others: Any, other: int) -> None:
+    for start in range(0, rows.shape[1], BLOCK):
+        for word in range(BLOCK):
+            rows[row, start + word] |= others[other, start + word]
 
 
 @_helper
@@ -359,11 +365,12 @@ def _owner(marks: Any, row: int, masks: Any, level: int) -> int:
 
 @_helper
 def _allocate(state: Any, entries: Any) -> int:
-    found = int(state.free)
+    """0 if there is none left."""
+    found: int = _int(state.free)
     if found:
         state.free = entries[found].next
     elif state.used < len(entries):
-        found = int(state.used)
+        found = _int(state.used)
         state.used += 1
     return found
 
@@ -377,11 +384,13 @@ def _release(state: Any, entries: Any, entry: int) -> int:
 
 
 @_helper
-def _leave(state: Any, cells: Any, entries: Any, worlds: Any, level: int) -> None:
+def _leave(state: Any, cells: Any, entries: Any, worlds: Any, level: int) -> int:
+    """Gives the level outside."""
     entry = worlds[level].entries
     while entry:
         cells[entries[entry].cell].entry = entries[entry].under
         entry = _release(state, entries, entry)
+    return level - 1
 
 
 @_helper

@@ -7,10 +7,10 @@ engine answers it whole: so errors and cuts have one home.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from time import monotonic
 
-from rulestore.evaluator.incremental.cells import Cell, Code, Log, Run
+from rulestore.evaluator.incremental.cells import UNANSWERED, Cell, Code, Given, Log, Run
 from rulestore.evaluator.incremental.cycle_cuts import cut_value
 from rulestore.evaluator.incremental.worlds import RootWorld
 from rulestore.evaluator.values.payloads import TRUE, Value
@@ -23,6 +23,7 @@ from .memory import Memory, Sizes, forget, run
 from .paths import NUMBER, Paths
 from .symbols import record
 
+_ANSWER = Aspect.ANSWER
 _MOST_CLOSURES_IN_PROGRESS = 25  # on Python's stack, in one world
 _OUTGROWN = {
     op.NO_ENTRY_LEFT: "entries",
@@ -67,27 +68,27 @@ class Machine:
         twin = self.copy(world)
         twin.memory.forget_all()
         twin.memory.cells["digests"] = 0
-        twin.change(world.answered | self._answerable, ())
+        twin.change([world.cells.of(_ANSWER, rule) for rule in world.answered | self._answerable], ())
         return twin
 
-    def change(self, answered: Iterable[str], recoded: Iterable[Cell]) -> None:
-        """After the world has taken the change."""
-        world, paths, memory = self.world, self.paths, self.memory
+    def change(self, changed: Sequence[Cell], edited: Sequence[Cell]) -> None:
+        """After the world has taken the change. Of the cells that have other code there, some were `edited`."""
+        paths, memory, code, numbers = self.paths, self.memory, self.world.code, self.paths.numbers
         memory.begin_change()
-        changed, numbers, codes = list(recoded), paths.numbers, self.codes
-        for rule in answered:
-            changed.append(key := world.cells.of(Aspect.ANSWER, rule))
-            if rule not in self._answerable:
-                self._answerable.add(rule)
-                changed += world.cells.answered_by(key)
+        recoded = list(edited)
         with paths.lock:
-            for cell in changed:
-                if (number := numbers.get(cell, 0)) in codes:
-                    code = world.code.get(cell) if cell.aspect is Aspect.ANSWER else None
-                    if code and code.value:
-                        self._take(number, code)
-                    else:
-                        self._unload(number)
+            for key in changed:
+                if key.aspect is not _ANSWER:
+                    continue
+                if key.rule not in self._answerable:
+                    self._answerable.add(key.rule)
+                    recoded += self.world.cells.answered_by(key)
+                if (number := numbers.get(key, 0)) in self.codes:
+                    self._take(number, code.get(key) or UNANSWERED)
+                    forget(number, memory.changes, memory.cells, paths.first_edges, paths.edges)
+            for cell in recoded:
+                if (number := numbers.get(cell, 0)) in self.codes:
+                    self._unload(number)
                     forget(number, memory.changes, memory.cells, paths.first_edges, paths.edges)
 
     def ran(self) -> list[Cell]:
@@ -101,7 +102,7 @@ class Machine:
             sizes = None
             try:
                 self.check_deadline()
-                self.order(op.RESET, 0, limits.CONTEXT_ENTRIES)
+                self.memory.overlays_left[0] = limits.CONTEXT_ENTRIES
                 value = question.run(_Closure(self, 0, 0), {})
                 if self._epoch == self.world.cells.epoch:
                     return value
@@ -149,8 +150,8 @@ class Machine:
         world, paths, memory, number = self.world, self.paths, self.memory, self.paths.number_of(cell)
         if cell.aspect:
             world.cells.rank_of(cell)  # which settles its mark
-        if cell.aspect is Aspect.ANSWER:
-            code = world.code.get(cell) or world.program.code(cell, False)
+        if cell.aspect is _ANSWER:
+            code = world.code.get(cell) or UNANSWERED
         else:
             code = world.program.code(cell, bool(cell.mark) or cell.rule in self._answerable)
         mark = paths.bit_of(cell.mark) if cell.mark else -1
@@ -170,13 +171,13 @@ class Machine:
 
     def _take(self, number: int, code: Code) -> None:
         memory = self.memory
-        if code.value:
+        if type(code) is Given:
             payload, unit, _ = code.value
             memory.starts[number], memory.kinds[number] = op.GIVEN, self.paths.kind_of(payload, unit)
             memory.numbers[number] = payload if type(payload) is float else 0.0
         else:
             # An answer that is a formula often serves only once.
-            memory.starts[number] = self.paths.tree_of(code, self.paths.cells[number].aspect is Aspect.ANSWER).start
+            memory.starts[number] = self.paths.tree_of(code, self.paths.cells[number].aspect is _ANSWER).start
         self.codes[number] = code
 
     def _unload(self, number: int) -> None:
@@ -267,7 +268,7 @@ class _Closure:
         machine = self._machine
         machine.check_deadline()
         for key in overrides:
-            if key.aspect is Aspect.ANSWER:
+            if key.aspect is _ANSWER:
                 machine.world.cells.overriding(key)
         machine.check_epoch()
         stops = [machine.order(op.ENTER, 0, sets_answers, 0.0, self._depth)[0]]

@@ -46,8 +46,10 @@ class Memory:
             *(np.zeros(sizes.registers, REGISTER), self._ran),
         )
         self.starts, self.kinds, self.numbers = self.cells["start"], self.cells["kind"], self.cells["number"]
+        self.overlays_left = self._states["overlays_left"]
         self._change, self._ran_count = self._states["change"], self._states["ran"]
-        self._flag_bytes, self._row_bytes = memoryview(self._flags).cast("B"), 8 * sizes.flag_words
+        self._flag_bytes, self._row_bytes = self._flags.data.cast("B"), 8 * sizes.flag_words
+        self._states["used"] = sizes.cells
         self.starts[:], self._change[0], self.changes = UNLOADED, 1, 1
 
     def resized(self, sizes: Sizes, *, keeps_values: bool = False) -> Memory:
@@ -62,6 +64,7 @@ class Memory:
             new.view(np.uint8)[:] = old.view(np.uint8)  # NumPy copies records field by field
         twin._flags[:rows, :flag_words], twin._marks[:rows, :mark_words] = self._flags[:rows], self._marks[:rows]
         twin._ran[:count], twin.changes = self._ran, self.changes
+        twin._states["used"], twin._states["free"] = sizes.cells, 0
         if not keeps_values:
             twin.forget_all()
         return twin
@@ -105,9 +108,9 @@ def _forget(changed: int, change: int, cells: Any, first_edges: Any, edges: Any)
     pending = changed
     while pending:
         edge, cells[pending].entry = first_edges[pending], 0
-        pending = np.int64(cells[pending].pending)
+        pending = int(cells[pending].pending)
         while edge:
-            user, edge = np.int64(edges[edge].user), edges[edge].next
+            user, edge = int(edges[edge].user), edges[edge].next
             if user < len(cells) and cells[user].forgotten_at != change:
                 cells[user].forgotten_at, cells[user].pending = change, pending
                 pending = user

@@ -29,6 +29,7 @@ class Inexpressible(Exception):
 def record(code: Code, reads: Reads, result: Value, paths: Paths, flag_table: FlagTable) -> list[Instruction] | None:
     """The path of a run that read these values and gave this result, if it can be expressed."""
     recorder = _Recorder(reads, paths, flag_table)
+    flags: Any
     try:
         payload, unit, flags = code.run(recorder, {})
         recorder.give(op.RETURN, 0, (payload, unit, flags))
@@ -111,7 +112,10 @@ class _Recorder:
     def give(self, code: int, to: int, value: Value) -> None:
         payload, unit, flags = value
         self.gather(flags)
-        register, number = payload.register + 1 if type(payload) is _Number else 0, payload if type(payload) is float else 0.0
+        register, number = (
+            payload.register + 1 if type(payload) is _Number else 0,
+            payload if type(payload) is float else 0.0,
+        )
         self.path.append((code, to, self._paths.kind_of(payload, unit), register, 0, number))
 
     def gather(self, flags: Any) -> None:
@@ -252,7 +256,7 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 def _value(number: Any) -> float:
-    return number.value if type(number) is _Number else number  # type: ignore[no-any-return]
+    return number.value if type(number) is _Number else number
 
 
 def _positions(bits: int) -> Iterator[int]:

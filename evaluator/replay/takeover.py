@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+import warnings
+from collections.abc import Sequence
 from functools import cache
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
@@ -12,6 +14,7 @@ from rulestore.evaluator.incremental.cells import Cell, Code
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.incremental.worlds import RootWorld
 from rulestore.evaluator.values.payloads import Value
+from rulestore.importer.errors import error
 
 if TYPE_CHECKING:
     from .machine import Machine
@@ -28,16 +31,36 @@ _WORK_BETWEEN_REVIEWS = 50_000
 _LONGEST_WAIT = 1024
 
 
-@cache
 def load() -> bool:
     """Load the interpreter now. False if the extra is not installed, or is not wanted."""
-    if os.environ.get(SETTING) == "0":
-        return False
+    return os.environ.get(SETTING) != "0" and _imports()
+
+
+@cache
+def _imports() -> bool:
     try:
         from . import machine  # noqa: F401
-    except Exception:  # Numba is missing, does not suit this NumPy, or is switched off: all works without it
+    except Exception as fault:
+        reason = f"the extra 'fast' cannot be used: {str(fault).partition(chr(10))[0]}"
+        if os.environ.get(SETTING) == "1":
+            raise error(reason, hint=f"Install rulestore with that extra, or unset {SETTING}.") from None
+        if not isinstance(fault, ModuleNotFoundError):  # Numba may not suit this NumPy, or be switched off
+            warnings.warn(f"{reason}. Results are the same without it.", RuntimeWarning, stacklevel=2)
         return False
     return True
+
+
+def is_loaded() -> bool:
+    return _imports.cache_info().currsize > 0 and load()
+
+
+def is_available() -> bool:
+    """As far as can be told without loading it."""
+    return load() if _imports.cache_info().currsize else os.environ.get(SETTING) != "0" and bool(find_spec("numba"))
+
+
+def takeover_for(world: RootWorld) -> Takeover | None:
+    return None if os.environ.get(SETTING) == "0" else Takeover(world)
 
 
 class _Shared:
@@ -49,9 +72,9 @@ class _Shared:
         self.models: WeakKeyDictionary[Program, Machine] = WeakKeyDictionary()  # they spare a new one its loading
 
     def is_repaid(self, may_load: bool) -> bool:
-        is_loaded = load.cache_info().currsize > 0
-        needed = _WORK_OF_RECORDING if is_loaded else _WORK_OF_LOADING
-        return self.changes >= _FEWEST_CHANGES and self.work >= needed and (is_loaded or may_load) and load()
+        if self.changes < _FEWEST_CHANGES or self.work < _WORK_OF_RECORDING:
+            return False
+        return is_loaded() or (may_load and self.work >= _WORK_OF_LOADING and load())
 
 
 class Takeover:
@@ -76,14 +99,14 @@ class Takeover:
         vars(twin).update(vars(self), _world=world, _declined={}, _machine=self._machine and self._machine.copy(world))
         return twin
 
-    def change(self, answered: Iterable[str], recoded: Iterable[Cell], work: int) -> None:
+    def change(self, changed: Sequence[Cell], edited: Sequence[Cell], work: int) -> None:
         """`work` is what the ordinary engine has done since the last change."""
         shared = self._shared
         self._rest -= self._rest > 0
         if self._machine and self._machine.paths.is_spent:
             self._machine = None
         if self._machine:
-            self._machine.change(answered, recoded)
+            self._machine.change(changed, edited)
         elif not self._is_due:
             shared.work, shared.changes = shared.work + max(work - _WORK_OF_A_REPLAY, 0), shared.changes + 1
             self._is_due = shared.is_repaid(may_load=self._world.deadline is None)

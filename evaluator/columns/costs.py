@@ -1,0 +1,70 @@
+"""Foresees whether a group of rows is quicker on columns, or row by row.
+
+A cell costs on columns what it costs in some twenty rows, and rows that differ widely draw in many cells that few of
+them need. Costs are in microseconds, as measured on real bases. They come from counts, and never from a clock, so that
+a batch goes the same way each time.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from rulestore.evaluator.replay import takeover
+from rulestore.evaluator.session import Session
+from rulestore.importer.errors import RulestoreError
+
+from .column import Codes
+from .inputs import Input
+from .row_by_row import each_situation
+
+_SMALL_BASE = 150  # rules: columns cannot take long
+_FEWEST_ROWS = 20
+_ROWS_SAMPLED = 5
+
+_CELL, _CELL_FOR_A_ROW = 100, 0.03
+_QUESTION, _ANSWER, _FORMULA, _REPLAYED_FORMULA = 8, 6, 6, 0.15
+_LOADING, _RECORDING_A_CELL = 800_000, 300
+_MOST_VARIETY = 60  # the inputs that rows answer in different ways; each twenty draw in as many cells again
+_SHARE_AT_RISK = 0.7  # of the cost of the rows, which is then paid on top
+
+
+class OverBudget(Exception):
+    """Columns have turned out slower than the rows would be."""
+
+
+class Budget:
+    def __init__(self, cost: float) -> None:
+        self.left = cost
+
+    def spend_a_cell(self, rows: int) -> None:
+        self.left -= _CELL + _CELL_FOR_A_ROW * rows
+        if self.left < 0:
+            raise OverBudget
+
+
+def budget_for_columns(session: Session, inputs: Sequence[Input], rows: Codes, rules: Iterable[str]) -> Budget:
+    """It is empty if they are not worth a try. The rows are in the order in which they would go one by one."""
+    if len(session.base.rules) <= _SMALL_BASE or not inputs:
+        return Budget(math.inf)
+    if len(rows) < _FEWEST_ROWS:
+        return Budget(0)
+    sample, rules, ran = session.copy(replays=False), list(rules), []
+    sample.world.forget_traces()
+    for _ in each_situation(sample, inputs, rows[np.linspace(0, len(rows) - 1, _ROWS_SAMPLED).astype(np.intp)]):
+        for rule in rules:
+            with suppress(RulestoreError):
+                sample.outcome(rule)
+        ran.append(len(sample.world.ran))
+    cells, formulas = max(*ran, len(sample.world.traces)), sum(ran[1:]) / len(ran[1:])
+    variety = sum(bool(np.ptp(each.kinds(rows).astype(np.intp))) for each in inputs)
+    on_columns = cells * (1 + min(variety, _MOST_VARIETY) / 20) * (_CELL + _CELL_FOR_A_ROW * len(rows))
+    by_rows = len(rows) * formulas * _FORMULA
+    if takeover.is_available():
+        start = cells * _RECORDING_A_CELL + (0 if takeover.is_loaded() else _LOADING)
+        by_rows = min(by_rows, len(rows) * (start / inputs[0].size + formulas * _REPLAYED_FORMULA))
+    by_rows += len(rows) * len(rules) * _QUESTION + _ANSWER * sum(int(each.changes(rows).sum()) for each in inputs)
+    return Budget(by_rows * _SHARE_AT_RISK if on_columns < by_rows * _SHARE_AT_RISK else 0)
