@@ -270,11 +270,24 @@ class Session:
 
     def reads(self, *questions: Any) -> set[str]:
         """The rules that these questions really read. With nothing remembered, those are the rules that run."""
+        if (known := self._replayed_reads(questions)) is not None:
+            return known
         fresh = self._forgetful(self.program)
         for asked in questions:
             with suppress(RulestoreError):  # what was read before it failed still counts
                 fresh.run(fresh.question(asked))
         return {cell.rule for cell in fresh.world.ran if cell.rule}
+
+    def _replayed_reads(self, questions: Sequence[Any]) -> set[str] | None:
+        with suppress(RulestoreError):
+            if self._takeover and (cells := self._takeover.cells_read([*map(self.question, questions)])) is not None:
+                return {cell.rule for cell in cells if cell.rule and not self.world.is_given(cell)}
+        return None
+
+    def known(self, rule: str) -> Value | None:
+        """A rule's own value, if some question has needed it."""
+        cell = self.program.cells.of(Aspect.VALUE, rule)
+        return self.world.get(cell) or (self._takeover and self._takeover.known(cell))
 
     def real_edges(
         self, rules: Iterable[str], *, with_units: bool = False

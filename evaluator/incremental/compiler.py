@@ -206,24 +206,9 @@ class Compiler:
 
     def _operation(self, node: Node) -> Run:
         first, *others = self._all(node.args)
-        site = self.site
         if len(others) == 1 and node.data[0] not in STOPS_AT_ZERO:
-            return _binary(first, others[0], node.data[0], site)
-        steps = [
-            (ALL_OPERATORS[sign], operand, sign in STOPS_AT_NOT_APPLICABLE, sign in STOPS_AT_ZERO)
-            for sign, operand in zip(node.data, others, strict=True)
-        ]
-
-        def run(world: Environment, log: Log) -> Value:
-            value = first(world, log)
-            for apply, operand, stops_at_void, stops_at_zero in steps:
-                if (stops_at_void and value[PAYLOAD] is NOT_APPLICABLE) or (stops_at_zero and value[PAYLOAD] == 0.0):
-                    value = value[PAYLOAD], BARE, value[FLAGS]
-                else:
-                    value = apply(value, operand(world, log), site)
-            return value
-
-        return run
+            return _binary(first, others[0], node.data[0], self.site)
+        return chain(first, node.data, others, self.site)
 
     def _aggregate(self, node: Node) -> Run:
         if node.data in ("all", "any"):
@@ -358,6 +343,24 @@ class Compiler:
 def reading(cell: Cell) -> Run:
     def run(world: Environment, log: Log) -> Value:
         value = log[cell] = world.get(cell) or world.compute(cell)
+        return value
+
+    return run
+
+
+def chain(first: Run, signs: Iterable[str], others: Iterable[Run], site: Site) -> Run:
+    steps = [
+        (ALL_OPERATORS[sign], operand, sign in STOPS_AT_NOT_APPLICABLE, sign in STOPS_AT_ZERO)
+        for sign, operand in zip(signs, others, strict=True)
+    ]
+
+    def run(world: Environment, log: Log) -> Value:
+        value = first(world, log)
+        for apply, operand, stops_at_void, stops_at_zero in steps:
+            if (stops_at_void and value[PAYLOAD] is NOT_APPLICABLE) or (stops_at_zero and value[PAYLOAD] == 0.0):
+                value = value[PAYLOAD], BARE, value[FLAGS]
+            else:
+                value = apply(value, operand(world, log), site)
         return value
 
     return run

@@ -302,6 +302,10 @@ class RootWorld(World):
         self.traces = self.memos.traces
         self.values.clear()
 
+    def is_given(self, cell: Cell) -> bool:
+        """Whether it is an answer that needs no computing."""
+        return cell.rule in self.answered and type(self.code.get(cell)) is Given
+
     def load(self, cell: Cell) -> Code:
         code = self.code[cell] = self.program.code(cell, cell.rule in self.answered)
         self.check(cell)

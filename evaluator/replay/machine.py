@@ -19,12 +19,15 @@ from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect
 
 from . import interpreter as op
+from .long_sums import in_parts
 from .memory import Memory, Sizes, forget, run
 from .paths import NUMBER, Paths
 from .symbols import record
 
 _ANSWER = Aspect.ANSWER
 _MOST_CLOSURES_IN_PROGRESS = 25  # on Python's stack, in one world
+_MANY_PATHS = 16
+_WORK_OF_RECORDING = 5  # times that of the run
 _OUTGROWN = {
     op.NO_ENTRY_LEFT: "entries",
     op.NO_FRAME_LEFT: "frames",
@@ -52,7 +55,7 @@ class Machine:
     def __init__(self, world: RootWorld, paths: Paths) -> None:
         self.world, self.paths, self.memory = world, paths, Memory(Sizes())
         self.codes: dict[int, Code] = {}  # of the cells that are loaded
-        self.closure_work = 0  # the runs of closures that left no path, and their reads
+        self.closure_work = 0  # of closures that run although they have had time to be recorded: runs and reads
         self._answerable = set(world.answered)  # a formula that looks for an answer suits a rule that has none, too
         self._epoch = world.cells.epoch
 
@@ -93,6 +96,19 @@ class Machine:
 
     def ran(self) -> list[Cell]:
         return [self.paths.cells[number] for number in self.memory.ran()]
+
+    def known(self, cell: Cell) -> Value | None:
+        """Its value, if it has been computed in this situation."""
+        number = self.paths.numbers.get(cell, 0)
+        return (
+            self.value(*self.memory.root_entry(number))
+            if number in self.codes and self.memory.cells[number]["entry"]
+            else None
+        )
+
+    def value(self, kind: int, number: float, row: int) -> Value:
+        payload, unit = self.paths.kinds[kind]
+        return number if payload is NUMBER else payload, unit, self.memory.flags(row) if row else 0
 
     def answer(self, question: Code) -> Value | None:
         """None if the ordinary engine must."""
@@ -177,7 +193,9 @@ class Machine:
             memory.numbers[number] = payload if type(payload) is float else 0.0
         else:
             # An answer that is a formula often serves only once.
-            memory.starts[number] = self.paths.tree_of(code, self.paths.cells[number].aspect is _ANSWER).start
+            tree = self.paths.tree_of(code, wait=self.paths.cells[number].aspect is _ANSWER)
+            code = tree.successor or code
+            memory.starts[number] = self.paths.tree_of(code).start
         self.codes[number] = code
 
     def _unload(self, number: int) -> None:
@@ -195,12 +213,15 @@ class Machine:
         code, paths, closure = self.codes[number], self.paths, _Closure(self, depth, nesting, self.paths.cells[number])
         value = code.run(closure, {})
         paths.note_reads(number, [cell for cell, _ in closure.reads if cell])
-        tree = paths.tree_of(code)
+        tree, work = paths.tree_of(code), 3 + len(closure.reads)
         if paths.wants(tree):
             paths.add(tree, record(code, closure.reads, value, paths, self.world.cells.flag_table))
+            self.closure_work += _WORK_OF_RECORDING * work if tree.cost > _MANY_PATHS else 0
         else:
-            self.closure_work += 3 + len(closure.reads)
-        self.memory.starts[number] = tree.start
+            self.closure_work += work
+        if tree.cost > _MANY_PATHS and not tree.is_split:
+            tree.is_split, tree.successor = True, in_parts(self.world.program, paths.cells[number], code)
+        self._take(number, code)
         return value
 
 
@@ -222,9 +243,7 @@ class _Closure:
             return value
         outcome = machine.order(op.READ, 0, machine.loaded(cell), 0.0, self._depth)
         _, _, kind, number, row = self._carry_on(*outcome[:3]) if outcome[0] else outcome
-        payload, unit = machine.paths.kinds[kind]
-        value = number if payload is NUMBER else payload, unit, machine.memory.flags(row) if row else 0
-        self.reads.append((cell, value))
+        self.reads.append((cell, value := machine.value(kind, number, row)))
         return value
 
     get = compute

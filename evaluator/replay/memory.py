@@ -83,6 +83,11 @@ class Memory:
     def forget_all(self) -> None:
         self.cells["entry"] = 0
 
+    def root_entry(self, cell: int) -> tuple[int, float, int]:
+        """Its kind, its number, and its row of flags."""
+        entry = self._entries[cell]
+        return int(entry["kind"]), float(entry["number"]), cell if entry["has_flags"] else 0
+
     def flags(self, row: int) -> int:
         return int.from_bytes(self._flag_bytes[row * self._row_bytes : (row + 1) * self._row_bytes], _ORDER)
 

@@ -36,11 +36,13 @@ _COST_OF_A_FAILURE = 128
 class Tree:
     """The paths of one formula. The more it has, the more seldom it records another, so rare ones cost little."""
 
-    __slots__ = ("cost", "start", "wait")
+    __slots__ = ("cost", "is_split", "start", "successor", "wait")
 
     def __init__(self, wait: int) -> None:
         self.start = self.cost = 0
         self.wait = wait  # runs of its closure, until one is recorded
+        self.is_split = False  # whether that has been tried
+        self.successor: Code | None = None  # the same formula with its long sums in parts
 
 
 class Paths:

@@ -114,6 +114,16 @@ class Takeover:
     def ran(self) -> list[Cell]:
         return self._machine.ran() if self._machine else []
 
+    def known(self, cell: Cell) -> Value | None:
+        return self._machine and self._machine.known(cell)
+
+    def cells_read(self, questions: Sequence[Code]) -> list[Cell] | None:
+        """All that these need, with nothing remembered. None if the ordinary engine must tell."""
+        if not (self.is_answering and self._machine):
+            return None
+        blank = self._machine.blank(self._world)
+        return None if None in map(blank.answer, questions) else blank.ran()
+
     def answer(self, question: Code) -> Value | None:
         """None if the ordinary engine must. Ask only while it `is_answering`."""
         machine = self._machine or self._start()

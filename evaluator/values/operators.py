@@ -261,10 +261,9 @@ OPERATORS: dict[str, Operator] = {
 } | {sign: ordering(holds) for sign, holds in ORDERINGS.items()}
 
 
-def total(terms: Sequence[Value], site: Site) -> Value:
+def total(terms: Sequence[Value], site: Site, of_later_terms: Value = (0.0, BARE, 0)) -> Value:
     """From the last term to the first, which shows when a term is a percentage."""
-    number: Any = 0.0
-    unit, flags = BARE, 0
+    number, unit, flags = of_later_terms
     for term in terms[::-1]:
         payload, own_unit, more = term
         if number.__class__ is float and unit is not PERCENT and not (own_unit.is_ratio or unit.is_ratio):

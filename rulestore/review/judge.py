@@ -5,7 +5,6 @@ from __future__ import annotations
 from rulestore.changes.intermediate_versions import Variant
 from rulestore.evaluator.outcomes import Outcome, differ, outcome_of
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED
-from rulestore.importer.nodes import Aspect
 from rulestore.search.arguments import is_past
 from rulestore.search.shrinking import Answers
 
@@ -84,7 +83,7 @@ class Judge:
         if not versions or edit not in versions.passive.values() or edit in self._searched.rules:
             return True
         session = sides.new if edit in sides.changes.new.rules else sides.old
-        value = session.world.get(session.program.cells.of(Aspect.VALUE, edit))
+        value = session.known(edit)
         return value is not None and value[PAYLOAD] not in (NO, NOT_APPLICABLE, UNDEFINED, 0.0)
 
 

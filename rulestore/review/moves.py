@@ -88,11 +88,11 @@ class Sides:
         self._dropped = set(changes.removed).difference(changes.renamed) if drops_removed else set()
         self._added, self._hints = set(changes.added), 1
         self.warnings: dict[Problem, None] = {}  # of the bridge
-        self.old = Session(programs[0])
-        self.new = Session(programs[1])
+        self.old = Session(programs[0], replays=True)
+        self.new = Session(programs[1], replays=True)
         self._are_alike = programs[0].options == programs[1].options and changes.old.dialect == changes.new.dialect
         if self._are_alike:
-            self.new, new = Session(programs[0]), changes.new
+            self.new, new = Session(programs[0], replays=True), changes.new
             self.new.move_to(*rebased(changes.old, [new.rules[name] for name in new.names], new.dialect, new.folder))
         self._refusals: list[Failure | None] = [None, None]
         self._answers: Sequence[Mapping[str, Any]] = ()

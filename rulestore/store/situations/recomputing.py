@@ -142,7 +142,7 @@ def recompute(
         sorted(listed, key=lambda each: written[each.name][1])
     ):  # so that each version is loaded once
         if saved.today not in sessions:
-            sessions[saved.today] = Session(Program(base, options(saved.today)))
+            sessions[saved.today] = Session(Program(base, options(saved.today)), replays=True)
         session = sessions[saved.today]
         start, source = written[saved.name]
         is_due = start is saved and max(saved.version, saved._unrecorded_until) < number

@@ -33,4 +33,6 @@ def test_replayed_results_are_the_ordinary_ones(seed):
             pair.do(make.pick("set_situation", "update_situation"), answers)
         for name in make.random.sample(sorted(rules), len(rules) - make.pick(0, 0, 3)):
             pair.ask(name)
+        if step % 6 == 0 and "error" not in (pair.ask(name),):
+            pair.do("reads", name)
     assert machine_of(pair.fast).memory.computed
