@@ -234,7 +234,10 @@ class Session:
 
     def run(self, code: Code) -> Value:
         takeover = self._takeover
-        value = takeover.answer(code) if takeover and takeover.is_answering else None
+        try:
+            value = takeover.answer(code) if takeover and takeover.is_answering else None
+        except RecursionError:  # the caller has left too little room, which only the ordinary engine can mend
+            value = None
         value = value or self.attempt(lambda: code.run(self.world, {}))
         if self.strict and value[FLAGS] & self.program.cells.flag_table.warnings:
             faults = [

@@ -5,7 +5,9 @@ cells, guards on their kinds, does arithmetic, guards on comparisons, and return
 cell form a tree. Where a guard has no branch for its outcome, the interpreter stops, and the cell's closure takes over.
 
 Worlds and marks are those of `incremental/worlds.py`, in arrays. Each cell has a stack of entries, the innermost
-world's on top, so a read looks at one entry. A gate that has a mark is always computed while it counts as open.
+world's on top, so a read looks at one entry. A gate that has a mark is always computed while it counts as open. A
+cell that has been seen on a cycle is computed in a world that overrides nothing, but masks a mark of its own. So what
+saw it cut stays in that world, and what went through it whole is computed again there.
 
 Numba's cache watches only the file of the function that it compiles. So all that is built into it stands here.
 """
@@ -41,13 +43,14 @@ UNFLAG: Final = 19  # drop the bit `a` from what is gathered
 KEEP_WARNINGS: Final = 20  # drop all else from what is gathered
 HOLD: Final = 21  # to = the flags that were gathered
 MISSES: Final = 22  # guard: whether `a` has a missing input is the truth `to`
-ENTER: Final = 23  # an overlay; `a` says whether it sets answers, and so computes gates anew
+ENTER: Final = 23  # an overlay; `a` says what for
 SET: Final = 24  # in it, the cell `to` has a value, given as for RETURN
 LEAVE: Final = 25
 RETURN: Final = 26  # the kind `a`, what was gathered, and the register `b - 1` or else the instruction's number
-RESUME: Final = 27  # from outside: go on where it stopped
-RESET: Final = 28  # from outside: give up all that is in progress
-_DELIVER: Final = 29  # to = the entry `a`
+CUT: Final = 27  # from outside: the cell `to` that closed a cycle reads as the kind `a`, with what was gathered
+RESUME: Final = 28  # from outside: go on where it stopped
+RESET: Final = 29  # from outside: give up all that is in progress
+_DELIVER: Final = 30  # to = the entry `a`
 GUARDS: Final = (KIND, LESS, AT_MOST, EQUAL, PIN, MISSES)
 
 # Why it stops.
@@ -66,9 +69,16 @@ TOO_MANY_WORLDS: Final = 9
 UNLOADED: Final = -1
 GIVEN: Final = -2
 
+# What a world is entered for.
+SETS_VARIABLES: Final = 0
+SETS_ANSWERS: Final = 1
+OPENS_GATE: Final = 2
+IS_ON_CYCLE: Final = 3
+
 # Rows that belong to no cell. The root world's entry for a cell has that cell's number.
 GATHERED: Final = 0  # of flags
 WARNINGS: Final = 1  # of flags
+CYCLES: Final = 0  # of marks
 GATES: Final = 1  # of marks
 FIRST_CELL: Final = 2
 
@@ -79,8 +89,6 @@ _OWN: Final = 0
 _ALL: Final = 1  # with those of the worlds around it
 _READ_BEFORE: Final = 2  # by the frame that entered it
 
-_SETS_ANSWERS: Final = 1  # for ENTER
-_OPENS_GATE: Final = 2
 _CELLS_BETWEEN_PAUSES: Final = 100_000
 _ODD: Final = np.uint64(0x9E3779B97F4A7C15)
 _ONE: Final = np.uint64(1)
@@ -133,24 +141,24 @@ def run(
                 op, a = _DELIVER, _int(cell.entry)
                 continue
             until_pause -= 1
-            if cell.active == level + 1 or not until_pause:
-                stop = CYCLE if until_pause else PAUSED
+            frames[depth].resume, frames[depth].to = at, to
+            if cell.active == worlds[level].proper + 1 or not until_pause:
+                stop, subject = CYCLE if until_pause else PAUSED, a
                 break
             if depth + 1 >= len(frames) or base + to + 1 >= len(registers):
                 stop = NO_FRAME_LEFT if depth + 1 >= len(frames) else NO_REGISTER_LEFT
                 break
-            frames[depth].resume, frames[depth].to = at, to
             depth, base = depth + 1, base + to + 1
             frame = frames[depth]
             frame.cell, frame.base, frame.held, frame.was_active, frame.digest = a, base, 0, cell.active, _ONE
-            frame.level, cell.active = level + cell.opens, level + 1
+            frame.level, cell.active = level + (cell.enters > 0), worlds[level].proper + 1
             _clear(marks_read, depth)
-            if cell.start == GIVEN:
+            if cell.start == GIVEN:  # which enters nothing
                 op, a, b, number = RETURN, _int(cell.kind), 0, cell.number
                 continue
             at = _int(np.uint32(cell.start))
-            if cell.opens:
-                op, a = ENTER, _OPENS_GATE
+            if cell.enters:
+                op, a = ENTER, _int(cell.enters)
                 continue
         elif op == _DELIVER:
             entry = entries[a]
@@ -194,19 +202,27 @@ def run(
                 misses |= flags[source, word] & ~flags[WARNINGS, word] != 0
             if misses != to:
                 at = other
-        elif op == HOLD:
+        elif op in (HOLD, CUT):
             found = _allocate(state, entries)
             if not found:
                 stop = NO_ENTRY_LEFT
                 break
-            _fill(state, entries, flags, found, 0, 0.0)
-            entries[found].next, frames[depth].held, registers[base + to].entry = frames[depth].held, found, found
+            _fill(state, entries, flags, found, a, 0.0)
+            entries[found].next, frames[depth].held = frames[depth].held, found
+            if op == CUT:
+                _clear(marks, found)
+                marks[found, cells[to].cycle_mark >> 6] = _bit(cells[to].cycle_mark)
+                op, a, to, at = _DELIVER, found, _int(frames[depth].to), _int(frames[depth].resume)
+                continue
+            registers[base + to].entry = found
         elif op == RETURN:
             frame = frames[depth]
             subject, number = _int(frame.cell), registers[base + b - 1].number if b else number
             cell = cells[subject]
-            if cell.opens:
+            if cell.enters:
                 level = _leave(state, cells, entries, worlds, level)
+            if cell.enters == IS_ON_CYCLE:
+                marks_read[depth, cell.cycle_mark >> 6] |= _bit(cell.cycle_mark)
             if cell.mark >= 0:
                 marks_read[depth, cell.mark >> 6] |= _bit(cell.mark)
             owner = _owner(marks_read, depth, masks, level) if level else 0
@@ -234,13 +250,17 @@ def run(
             state.overlays_left -= 1
             level += 1
             world = worlds[level]
-            world.entries, world.site, world.hides = 0, frames[depth].cell, a == _SETS_ANSWERS
+            world.entries, world.site, world.hides = 0, frames[depth].cell, a == SETS_ANSWERS
+            world.proper = worlds[level - 1].proper if a == IS_ON_CYCLE else level
             for word in range(marks.shape[1]):
                 around = masks[level - 1, _ALL, word]
                 masks[level, _ALL, word] = around
-                masks[level, _OWN, word] = around & marks[GATES, word] if world.hides else _NO_BITS
+                anew = marks[CYCLES, word] | marks[GATES, word] if world.hides else marks[CYCLES, word]
+                masks[level, _OWN, word] = _NO_BITS if a == IS_ON_CYCLE else around & anew
                 masks[level, _READ_BEFORE, word] = marks_read[depth, word]
-            if a == _OPENS_GATE:
+            if a == IS_ON_CYCLE:
+                _mask(masks, level, cells[world.site].cycle_mark)
+            elif a == OPENS_GATE:
                 op, to, a, b, number = SET, _int(world.site), _int(cells[world.site].kind), 0, 0.0
                 continue
         elif op == SET:
@@ -254,10 +274,8 @@ def run(
             _fill(state, entries, flags, found, a, registers[base + b - 1].number if b else number)
             _push(cells, entries, worlds, to, found, level)
             _clear(marks, found)
-            word, bit = _int(cells[to].mark >> 6), _bit(cells[to].mark)
-            marks[found, word] = bit
-            masks[level, _OWN, word] |= bit
-            masks[level, _ALL, word] |= bit
+            marks[found, cells[to].mark >> 6] = _bit(cells[to].mark)
+            _mask(masks, level, cells[to].mark)
         elif op == LEAVE:
             for word in range(marks.shape[1] if worlds[level].hides else 0):
                 hidden = masks[level, _OWN, word] | marks[GATES, word]
@@ -333,6 +351,12 @@ def _note_run(state: Any, cell: Any, frame: Any, ran: Any, place: int) -> None:
         state.ran += 1
     cell.digests[place] = frame.digest
     state.computed += 1
+
+
+@_helper
+def _mask(masks: Any, level: int, mark: int) -> None:
+    masks[level, _OWN, mark >> 6] |= _bit(mark)
+    masks[level, _ALL, mark >> 6] |= _bit(mark)
 
 
 @_helper

@@ -21,8 +21,9 @@ EDGE = _record("user next")
 CELL = _record(
     "kind "  # with `number`, its value if that is GIVEN; or that of an open gate
     "entry "  # its value in the innermost world that has one, or 0
-    "opens "  # whether it is a gate that is computed while it counts as open
-    "active "  # one more than the level of the innermost world where it is in progress, or 0
+    "enters "  # what it needs a world of its own for, or 0
+    "cycle_mark "
+    "active "  # one more than the level of the innermost proper world where it is in progress, or 0
     "ran_at "  # the change after which its formula last ran
     "forgotten_at pending",  # for the walk through all that a change reaches
     start=np.int32,  # its first instruction; or UNLOADED, or GIVEN
@@ -49,7 +50,11 @@ FRAME = _record(
     digest=np.uint64,
 )
 
-WORLD = _record("entries site hides")
+WORLD = _record(
+    "entries site "
+    "hides "  # whether it sets answers, so that gates are computed anew in it
+    "proper"  # its own level; or, if it is merely that of a cell on a cycle, the level of the world that it lies in
+)
 REGISTER = _record("entry", number=np.float64)
 
 STATE = _record(

@@ -1,8 +1,8 @@
 """Answers one engine's questions with the interpreter, and runs the closure of a cell wherever that has no path.
 
 The closure reads its cells from the interpreter, so only that one cell is slow. It is then recorded, if it can be.
-Solvers always run so. A question that fails, or that meets a cycle of several cells, is declined, and the ordinary
-engine answers it whole: so errors and cuts have one home.
+Solvers always run so. A question that fails, or that meets a knot of cycles, is declined, and the ordinary engine
+answers it whole: so errors have one home.
 """
 
 from __future__ import annotations
@@ -26,6 +26,7 @@ from .symbols import record
 
 _ANSWER = Aspect.ANSWER
 _MOST_CLOSURES_IN_PROGRESS = 25  # on Python's stack, in one world
+_LONGEST_CYCLE = 20
 _MANY_PATHS = 16
 _WORK_OF_RECORDING = 5  # times that of the run
 _OUTGROWN = {
@@ -100,39 +101,31 @@ class Machine:
     def known(self, cell: Cell) -> Value | None:
         """Its value, if it has been computed in this situation."""
         number = self.paths.numbers.get(cell, 0)
-        return (
-            self.value(*self.memory.root_entry(number))
-            if number in self.codes and self.memory.cells[number]["entry"]
-            else None
-        )
+        if number in self.codes and self.memory.cells[number]["entry"]:
+            return self.value(*self.memory.root_entry(number))
+        return None
 
     def value(self, kind: int, number: float, row: int) -> Value:
         payload, unit = self.paths.kinds[kind]
         return number if payload is NUMBER else payload, unit, self.memory.flags(row) if row else 0
 
     def answer(self, question: Code) -> Value | None:
-        """None if the ordinary engine must."""
+        """None if the ordinary engine must. After an exception, such as Ctrl-C, this machine is of no more use."""
         while True:
             if self._epoch != self.world.cells.epoch:
                 self._follow_epoch()
-            sizes = None
             try:
                 self.check_deadline()
                 self.memory.overlays_left[0] = limits.CONTEXT_ENTRIES
                 value = question.run(_Closure(self, 0, 0), {})
-                if self._epoch == self.world.cells.epoch:
-                    return value
-                continue
+                self.check_epoch()
+                return value
             except _Restart as restart:
                 sizes = self.memory.sizes._replace(**restart.sizes)
             except (_Declined, RulestoreError, RecursionError):
-                self.order(op.RESET)
-                return None
-            except BaseException:
-                self.order(op.RESET)
-                raise
+                sizes = None
             self.order(op.RESET)
-            if sizes.bytes > limits.REPLAY_BYTES:
+            if sizes is None or sizes.bytes > limits.REPLAY_BYTES:
                 return None
             if sizes != self.memory.sizes:
                 self.memory = self.memory.resized(sizes)
@@ -170,18 +163,21 @@ class Machine:
             code = world.code.get(cell) or UNANSWERED
         else:
             code = world.program.code(cell, bool(cell.mark) or cell.rule in self._answerable)
-        mark = paths.bit_of(cell.mark) if cell.mark else -1
+        mark, cycle_mark = paths.bit_of(cell.mark) if cell.mark else -1, paths.marks.get(cell, -1)
         if number >= memory.sizes.cells:
             raise _Restart(cells=_grown(len(paths.cells)))
-        if mark >= 64 * memory.sizes.mark_words:
+        if max(mark, cycle_mark) >= 64 * memory.sizes.mark_words:
             raise _Restart(mark_words=_grown(memory.sizes.mark_words))
         self.check_epoch()
         self.check_deadline()
         record = memory.cells[number]
-        record["mark"], record["opens"] = mark, cell.is_gate and mark >= 0
-        if record["opens"]:
-            memory.note_gate(mark)
-            memory.kinds[number] = paths.kind_of(*TRUE[:2])
+        record["mark"], record["enters"] = mark, 0
+        if cell.is_gate and mark >= 0:
+            memory.note_mark(op.GATES, mark)
+            record["enters"], record["kind"] = op.OPENS_GATE, paths.kind_of(*TRUE[:2])
+        elif cycle_mark >= 0:
+            memory.note_mark(op.CYCLES, cycle_mark)
+            record["enters"], record["cycle_mark"] = op.IS_ON_CYCLE, cycle_mark
         self._take(number, code)
         return number
 
@@ -190,7 +186,7 @@ class Machine:
         if type(code) is Given:
             payload, unit, _ = code.value
             memory.starts[number], memory.kinds[number] = op.GIVEN, self.paths.kind_of(payload, unit)
-            memory.numbers[number] = payload if type(payload) is float else 0.0
+            memory.numbers[number], memory.enters[number] = payload if type(payload) is float else 0.0, 0
         else:
             # An answer that is a formula often serves only once.
             tree = self.paths.tree_of(code, wait=self.paths.cells[number].aspect is _ANSWER)
@@ -208,6 +204,24 @@ class Machine:
         for number in [each for each in self.codes if self.paths.cells[each].mark and marks[each] < 0]:
             self._unload(number)
         self.memory.forget_all()
+
+    def cut(self, number: int, depth: int) -> Value:
+        """What a cell reads as when it is asked for while in progress."""
+        paths, stack = self.paths, self.memory.in_progress(depth)[-_LONGEST_CYCLE:]
+        if number not in stack:
+            raise _Declined
+        cycle = stack[len(stack) - 1 - stack[::-1].index(number) :]
+        cells = [paths.cells[each] for each in cycle]
+        if any(cell.is_gate for cell in cells) or not paths.is_only_way(cycle):
+            raise _Declined
+        if unmarked := [each for each in cycle if self.memory.enters[each] != op.IS_ON_CYCLE]:
+            self.order(op.RESET)
+            for each in unmarked:
+                paths.bit_of(paths.cells[each])
+                self._unload(each)
+            self.memory.forget_all()
+            raise _Restart
+        return cut_value(cells, self.world.cells)
 
     def run_closure(self, number: int, depth: int, nesting: int) -> Value:
         code, paths, closure = self.codes[number], self.paths, _Closure(self, depth, nesting, self.paths.cells[number])
@@ -261,6 +275,8 @@ class _Closure:
                     if self._nesting:
                         raise
                     outcome = machine.order(op.STOP, floor=self._depth)
+            elif stop == op.CYCLE:
+                outcome = machine.give(op.CUT, subject, machine.cut(subject, depth), self._depth)
             elif stop == op.PAUSED or (stop == op.UNKNOWN_CELL and subject not in machine.codes):
                 machine.check_deadline()
                 if stop == op.UNKNOWN_CELL:
@@ -278,19 +294,19 @@ class _Closure:
         return _Declined()
 
     def visit(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
-        return self._inside(True, overrides, run)
+        return self._inside(op.SETS_ANSWERS, overrides, run)
 
     def within(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
-        return self._inside(False, overrides, run)
+        return self._inside(op.SETS_VARIABLES, overrides, run)
 
-    def _inside(self, sets_answers: bool, overrides: dict[Cell, Value], run: Run) -> Value:
+    def _inside(self, purpose: int, overrides: dict[Cell, Value], run: Run) -> Value:
         machine = self._machine
         machine.check_deadline()
         for key in overrides:
             if key.aspect is _ANSWER:
                 machine.world.cells.overriding(key)
         machine.check_epoch()
-        stops = [machine.order(op.ENTER, 0, sets_answers, 0.0, self._depth)[0]]
+        stops = [machine.order(op.ENTER, 0, purpose, 0.0, self._depth)[0]]
         for key, value in overrides.items():
             stops.append(stops[-1] or machine.give(op.SET, machine.loaded(key), value, self._depth)[0])
         if stops[-1]:

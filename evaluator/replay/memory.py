@@ -9,7 +9,7 @@ import numpy as np
 from rulestore.importer import limits
 
 from . import interpreter
-from .interpreter import BLOCK, FIRST_CELL, GATES, GATHERED, UNLOADED, WARNINGS
+from .interpreter import BLOCK, FIRST_CELL, GATHERED, UNLOADED, WARNINGS
 from .layout import CELL, EDGE, ENTRY, FRAME, INSTRUCTION, REGISTER, STATE, WORLD
 from .native import native
 
@@ -37,15 +37,16 @@ class Memory:
             np.zeros(sizes.cells, CELL),
             np.zeros(sizes.cells, np.int32),
         )
-        self._entries = np.zeros(rows, ENTRY)
+        self._entries, self._frames = np.zeros(rows, ENTRY), np.zeros(sizes.frames, FRAME)
         self._flags, self._marks = (np.zeros((rows, each), np.uint64) for each in (sizes.flag_words, sizes.mark_words))
         self.arrays = (
             *(self._states, self.cells, self._entries, self._flags, self._marks),
-            *(np.zeros(sizes.frames, FRAME), np.zeros((sizes.frames, sizes.mark_words), np.uint64)),
+            *(self._frames, np.zeros((sizes.frames, sizes.mark_words), np.uint64)),
             *(np.zeros(levels, WORLD), np.zeros((levels, 3, sizes.mark_words), np.uint64)),
             *(np.zeros(sizes.registers, REGISTER), self._ran),
         )
         self.starts, self.kinds, self.numbers = self.cells["start"], self.cells["kind"], self.cells["number"]
+        self.enters = self.cells["enters"]
         self.overlays_left = self._states["overlays_left"]
         self._change, self._ran_count = self._states["change"], self._states["ran"]
         self._flag_bytes, self._row_bytes = self._flags.data.cast("B"), 8 * sizes.flag_words
@@ -101,8 +102,12 @@ class Memory:
     def _write(self, row: int, flags: int) -> None:
         self._flag_bytes[row * self._row_bytes : (row + 1) * self._row_bytes] = flags.to_bytes(self._row_bytes, _ORDER)
 
-    def note_gate(self, mark: int) -> None:
-        self._marks[GATES, mark >> 6] |= np.uint64(1 << (mark & 63))
+    def note_mark(self, row: int, mark: int) -> None:
+        self._marks[row, mark >> 6] |= np.uint64(1 << (mark & 63))
+
+    def in_progress(self, depth: int) -> list[int]:
+        """The cells of the frames, the innermost last."""
+        return self._frames["cell"][1 : depth + 1].tolist()  # type: ignore[no-any-return]
 
 
 def _forget(changed: int, change: int, cells: Any, first_edges: Any, edges: Any) -> None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable
 from datetime import date
+from itertools import pairwise
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -51,11 +52,12 @@ class Paths:
         self.cells: list[Any] = [None] * FIRST_CELL
         self.numbers: dict[Cell, int] = {}
         self.kinds: list[tuple[Any, Unit]] = []
-        self.marks: dict[int, int] = {}
+        self.marks: dict[int | Cell, int] = {}  # by the ordinary engine's mark, or by a cell that is on a cycle
         self.first_edges, self.edges = np.zeros(256, np.int32), np.zeros(1024, EDGE)
         self.is_spent = False
         self._kinds: dict[tuple[Any, Unit], int] = {}
         self._trees: WeakKeyDictionary[Code, Tree] = WeakKeyDictionary()
+        self._ways: dict[tuple[int, int], int] = {}  # to a cell on a cycle, from the one that is cut: the last step
         self._sources: dict[int, set[Cell]] = {}
         self._instructions = self._edge_count = 1
         self._bytes_of_kinds = self._refused = 0
@@ -84,7 +86,7 @@ class Paths:
                 self.is_spent |= self._bytes_of_kinds > limits.PATH_BYTES // 2
             return self._kinds[key]
 
-    def bit_of(self, mark: int) -> int:
+    def bit_of(self, mark: int | Cell) -> int:
         with self.lock:
             return self.marks.setdefault(mark, len(self.marks))
 
@@ -99,6 +101,10 @@ class Paths:
                     self.edges[at] = user, self.first_edges[source]
                     self.first_edges[source] = at
                     known.add(cell)
+
+    def is_only_way(self, cycle: list[int]) -> bool:
+        """In a knot, which cycles a warning names depends on the order of the questions."""
+        return all(self._ways.setdefault((cycle[0], cell), user) == user for user, cell in pairwise(cycle))
 
     def tree_of(self, code: Code, wait: int = 0) -> Tree:
         return self._trees.get(code) or self._trees.setdefault(code, Tree(wait))

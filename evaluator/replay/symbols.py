@@ -70,13 +70,13 @@ class _Recorder:
     get = compute
 
     def visit(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
-        return self._inside(True, overrides, run)
+        return self._inside(op.SETS_ANSWERS, overrides, run)
 
     def within(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
-        return self._inside(False, overrides, run)
+        return self._inside(op.SETS_VARIABLES, overrides, run)
 
-    def _inside(self, sets_answers: bool, overrides: dict[Cell, Value], run: Run) -> Value:
-        self.path.append((op.ENTER, 0, sets_answers, 0, 0, 0.0))
+    def _inside(self, purpose: int, overrides: dict[Cell, Value], run: Run) -> Value:
+        self.path.append((op.ENTER, 0, purpose, 0, 0, 0.0))
         for cell, value in overrides.items():
             self.give(op.SET, self._paths.number_of(cell), value)
         outside, self._known = self._known, {}

@@ -23,8 +23,9 @@ if TYPE_CHECKING:
 SETTING = "RULESTORE_FAST"  # 0 for never, 1 for from the first question
 
 # Work is counted in formulas that the ordinary engine ran, of some 5 µs each.
-_WORK_OF_LOADING = 100_000
-_WORK_OF_RECORDING = 15_000
+_WORK_OF_LOADING = 80_000
+_WORK_OF_RECORDING_A_CELL = 25
+_LEAST_WORK = 10_000
 _WORK_OF_A_REPLAY = 10  # what a change and a question cost the interpreter, however little there is to compute
 _FEWEST_CHANGES = 40  # one long computation says nothing of what will follow
 _WORK_BETWEEN_REVIEWS = 50_000
@@ -71,10 +72,11 @@ class _Shared:
         self.paths: Paths | None = None
         self.models: WeakKeyDictionary[Program, Machine] = WeakKeyDictionary()  # they spare a new one its loading
 
-    def is_repaid(self, may_load: bool) -> bool:
-        if self.changes < _FEWEST_CHANGES or self.work < _WORK_OF_RECORDING:
+    def is_repaid(self, cells: int, *, may_load: bool) -> bool:
+        recording = max(_LEAST_WORK, cells * _WORK_OF_RECORDING_A_CELL)
+        if self.changes < _FEWEST_CHANGES or self.work < recording:
             return False
-        return is_loaded() or (may_load and self.work >= _WORK_OF_LOADING and load())
+        return is_loaded() or (may_load and self.work >= recording + _WORK_OF_LOADING and load())
 
 
 class Takeover:
@@ -103,13 +105,13 @@ class Takeover:
         """`work` is what the ordinary engine has done since the last change."""
         shared = self._shared
         self._rest -= self._rest > 0
-        if self._machine and self._machine.paths.is_spent:
-            self._machine = None
-        if self._machine:
-            self._machine.change(changed, edited)
+        machine, self._machine = self._machine, None  # it is put back only if nothing interrupts it
+        if machine and not machine.paths.is_spent:
+            machine.change(changed, edited)
+            self._machine = machine
         elif not self._is_due:
             shared.work, shared.changes = shared.work + max(work - _WORK_OF_A_REPLAY, 0), shared.changes + 1
-            self._is_due = shared.is_repaid(may_load=self._world.deadline is None)
+            self._is_due = shared.is_repaid(len(self._world.traces), may_load=self._world.deadline is None)
 
     def ran(self) -> list[Cell]:
         return self._machine.ran() if self._machine else []
@@ -126,14 +128,17 @@ class Takeover:
 
     def answer(self, question: Code) -> Value | None:
         """None if the ordinary engine must. Ask only while it `is_answering`."""
-        machine = self._machine or self._start()
         wait, last_wait = self._declined.pop(question, (0, 0)) if self._declined else (0, 0)
-        value = None if wait else machine.answer(question)
+        if wait:
+            self._declined[question] = wait - 1, last_wait
+            return None
+        machine, self._machine = self._machine or self._start(), None
+        value = machine.answer(question)
+        self._machine = machine
         if value is None and not self._is_forced:
             if len(self._declined) > _LONGEST_WAIT:
                 self._declined.clear()
-            again = min(2 * last_wait + 1, _LONGEST_WAIT)
-            self._declined[question] = (wait - 1, last_wait) if wait else (last_wait, again)
+            self._declined[question] = last_wait, min(2 * last_wait + 1, _LONGEST_WAIT)
         if machine.closure_work > _WORK_BETWEEN_REVIEWS:
             self._review(machine)
         if len(machine.codes) > self._modelled:
@@ -148,9 +153,9 @@ class Takeover:
         shared = self._shared
         paths = shared.paths = shared.paths if shared.paths and not shared.paths.is_spent else Paths()
         model = shared.models.get(self._world.program)
-        self._machine = model.blank(self._world) if model and model.paths is paths else Machine(self._world, paths)
-        self._computed, self._modelled = self._machine.memory.computed, len(self._machine.codes)
-        return self._machine
+        machine = model.blank(self._world) if model and model.paths is paths else Machine(self._world, paths)
+        self._computed, self._modelled = machine.memory.computed, len(machine.codes)
+        return machine
 
     def _review(self, machine: Machine) -> None:
         """A closure is slower here than in the ordinary engine. Where most cells need theirs, that one is better."""

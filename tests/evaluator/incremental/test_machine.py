@@ -7,21 +7,24 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 from rulestore import RulestoreError
+from tests.evaluator.replay.engines import engine_with
 from tests.generated import NAMES, Generator, outcome
 
 seeds = st.integers(0, 2**32)
 
 
 class EngineHistory(RuleBasedStateMachine):
+    setting = "0"
+
     @initialize(seed=seeds, dialect=st.sampled_from(["1", "1", "1", "2020"]))
     def start(self, seed, dialect):
         self.make = Generator(random.Random(seed), dialect)
         self.rules, self.situation = self.make.rules(), {}
-        self.engine = self.make.engine(self.rules)
+        self.engine = engine_with(self.setting, self.rules, dialect=dialect)
         self.left_behind = None
 
     def fresh(self, rules, situation):
-        engine = self.make.engine(rules)
+        engine = engine_with("0", rules, dialect=self.make.dialect)
         engine.set_situation(situation)
         return engine
 
@@ -97,5 +100,10 @@ class EngineHistory(RuleBasedStateMachine):
                 self.compare(*self.left_behind, list(self.left_behind[1]))
 
 
-TestEngineHistory = EngineHistory.TestCase
+class ReplayingEngineHistory(EngineHistory):
+    setting = "1"
+
+
+TestEngineHistory, TestReplayingEngineHistory = EngineHistory.TestCase, ReplayingEngineHistory.TestCase
 TestEngineHistory.settings = settings(max_examples=80, stateful_step_count=20)
+TestReplayingEngineHistory.settings = settings(max_examples=50, stateful_step_count=20)

@@ -1,0 +1,76 @@
+"""When an engine takes the interpreter up. Each case needs a process in which it is not loaded yet."""
+
+import os
+import subprocess
+import sys
+import textwrap
+
+from tests.conftest import ROOT
+
+from .engines import engine_with, machine_of
+
+START = """
+import sys
+from rulestore import Engine
+engine = Engine.from_rules({"r0": None} | {f"r{n}": f"r{n - 1} + 1" for n in range(1, 300)})
+def work(changes):
+    for number in range(changes):
+        engine.set_situation({"r0": number + 0.5})
+        assert engine.evaluate("r299").value == number + 299.5
+    print("numba" in sys.modules and sys.modules["numba"] is not None, engine._session._has_used_world)
+"""
+
+
+def run(script, **variables):
+    environment = {name: value for name, value in os.environ.items() if name != "RULESTORE_FAST"} | variables
+    command = [sys.executable, "-c", textwrap.dedent(script)]
+    done = subprocess.run(command, capture_output=True, text=True, env=environment)
+    return done.stdout.split("\n")[:-1], done.stderr
+
+
+def test_it_is_loaded_once_that_is_repaid_and_never_under_a_time_limit():
+    script = START + "work(50)\nwith engine.time_limit(1000): work(400)\nwork(2)"
+    assert run(script) == (["False True", "False True", "True False"], "")
+
+
+def test_all_works_without_the_extra():
+    assert run("import sys; sys.modules['numba'] = None" + START + "work(400)") == (["False True"], "")
+    printed, complaint = run("import sys; sys.modules['numba'] = None" + START, RULESTORE_FAST="1")
+    assert not printed and "the extra 'fast' cannot be used" in complaint
+
+
+def test_a_command_never_loads_it_and_the_server_does_at_its_start(tmp_path):
+    script = f"""
+        import sys
+        from rulestore import Store
+        from rulestore.cli import cli
+        cli(["import", {str(ROOT / "rules")!r}], standalone_mode=False)
+        cli(["eval", "salaire . net à payer"], standalone_mode=False)
+        print("numba" in sys.modules)
+        from rulestore.web.server import create_app
+        create_app(Store("rulestore.db"))
+        print("numba" in sys.modules)
+    """
+    assert run(script)[0][-2:] == ["False", "True"]
+
+
+def test_a_cache_that_cannot_be_written_is_no_error(tmp_path):
+    """Numba finds no folder for a function that has no file, just as when every folder is read-only."""
+    from rulestore.evaluator.replay.native import native
+
+    made = {}
+    exec("def twice(number): return 2 * number", made)
+    assert native(made["twice"], 1)(21) == 42
+
+
+def test_an_engine_whose_closures_do_most_of_the_work_rests_the_interpreter():
+    rules = {"x": None} | {f"t{n}": {"texte": f"{n}: {{{{ x }}}}"} for n in range(40)}
+    engine = engine_with("1", rules | {"all": {"une de ces conditions": [f"t{n} = 'no'" for n in range(40)]}})
+    takeover = engine._session._takeover
+    takeover._is_forced = False
+    for number in range(400):
+        engine.set_situation({"x": number + 0.5})
+        assert engine.evaluate("all").value is False
+        if not takeover.is_answering:
+            break
+    assert machine_of(engine) and not takeover.is_answering
