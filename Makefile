@@ -4,7 +4,7 @@ WORKERS ?= logical
 BIN := $(VENV)/bin
 DEMO := RULESTORE_DB=build/demo.db $(BIN)/rulestore
 
-.PHONY: demo test lint format messages bench clean
+.PHONY: demo test lint format messages bench peers clean
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -50,6 +50,10 @@ format: $(VENV)/.dev
 bench: $(VENV)/.core
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/growth.py
+
+peers: $(VENV)/.core
+	$(BIN)/python -m pip install --quiet --editable '.[fast]' 'zen-engine==2.1.3'
+	$(BIN)/python benchmarks/peers/run.py
 
 clean:
 	rm -rf $(VENV) .lint build dist *.egg-info

@@ -1,9 +1,10 @@
-"""Runs conformance.py on every suite, and batches on the real bases: `python .ci/corpus.py SHARED_FOLDER`."""
+"""Runs conformance.py on every suite, replayed and not, and batches on the real bases: `python .ci/corpus.py SHARED_FOLDER`."""
 
 from __future__ import annotations
 
 import json
 import math
+import os
 import re
 import subprocess
 import sys
@@ -12,7 +13,10 @@ from datetime import date
 from pathlib import Path
 
 from rulestore import Engine, Result, RulestoreError
-from rulestore.evaluator.columns.table import Table
+from rulestore.engine import session_of
+from rulestore.evaluator.answers.typed_text import Notation
+from rulestore.evaluator.columns.inputs import read_inputs
+from rulestore.evaluator.columns.table import Table, evaluate_batch
 
 REAL_BASES = ("modele-social", "nosgestesclimat", "modele-ti", "aides-velo", "abc-bilan-carbone", "cdtn-licenciement")
 SUITES = (*REAL_BASES, "language", "language-2020", "reports", "modele-social-2023", "modele-social-2020")
@@ -22,10 +26,11 @@ ALSO_FRESH = tuple(suite for suite in SUITES if not suite.startswith("modele-soc
 THRESHOLD = 0.99  # the tool's own, for solved values and missing variables
 
 
-def conforms(shared: Path, suite: str, *flags: str) -> bool:
+def conforms(shared: Path, suite: str, replays: bool, *flags: str) -> bool:
     """The tool's verdict, except that the values of tolerated.json, and no others, must differ."""
     command = [sys.executable, "-B", shared / "tools/conformance.py", "--show=1000", *flags, shared / "corpus" / suite]
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
+    environment = os.environ | {"RULESTORE_FAST": str(int(replays))}
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, env=environment)
     tolerated = json.loads(Path(__file__).with_name("tolerated.json").read_text("utf-8")).get(suite, [])
     passed = done.returncode == 0 and not tolerated
     scores = {kind: (int(a), int(b)) for kind, a, b in re.findall(r"(\w+) (\d+)/(\d+)", _last_line(done.stdout))}
@@ -36,7 +41,12 @@ def conforms(shared: Path, suite: str, *flags: str) -> bool:
             and all(_shown_as(done.stdout, each["case"], each["rule"], each["value"]) for each in tolerated)
             and all(right >= THRESHOLD * total for right, total in scores.values())
         )
-    print("ok    " if passed else "FAILED", *flags, _last_line(done.stdout) if passed else done.stdout + done.stderr)
+    print(
+        "ok    " if passed else "FAILED",
+        *flags,
+        *["replayed"] * replays,
+        _last_line(done.stdout) if passed else done.stdout + done.stderr,
+    )
     return passed
 
 
@@ -58,7 +68,11 @@ def batches_and_explanations_agree(folder: Path) -> bool:
     engine = Engine.from_path(*sources, today=date(2026, 6, 15), **suite.get("options", {}))
     names = dict.fromkeys(name for case in cases for name in case["situation"])
     columns = {name: [case["situation"].get(name) for case in cases] for name in names}
-    table = engine.evaluate_batch(columns, dict.fromkeys(rule for case in cases for rule in case["expected"]))
+    session, asked = session_of(engine), list(dict.fromkeys(rule for case in cases for rule in case["expected"]))
+    # So few rows would go one by one, and columns would not be tried.
+    table = evaluate_batch(
+        session, read_inputs(session, columns, {}, None, Notation(None, "."), asked), asked, any_cost=True
+    )
     wrong = []
     for row, case in enumerate(cases):
         engine.set_situation(case["situation"])
@@ -98,7 +112,9 @@ def _same(engine: Engine, result: Result, value: object, unit: str | None) -> bo
 
 
 def main(shared: Path) -> bool:
-    runs = [(suite, "--fresh") for suite in ALSO_FRESH] + [(suite,) for suite in SUITES]
+    runs = [(suite, False, "--fresh") for suite in ALSO_FRESH] + [
+        (suite, each) for each in (False, True) for suite in SUITES
+    ]
     with ThreadPoolExecutor(2) as pool:
         verdicts = list(pool.map(lambda run: conforms(shared, *run), runs))
     return all([*verdicts, *(batches_and_explanations_agree(shared / "corpus" / suite) for suite in REAL_BASES)])

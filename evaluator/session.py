@@ -290,7 +290,7 @@ class Session:
     def known(self, rule: str) -> Value | None:
         """A rule's own value, if some question has needed it."""
         cell = self.program.cells.of(Aspect.VALUE, rule)
-        return self.world.get(cell) or (self._takeover and self._takeover.known(cell))
+        return self.world.get(cell) or (self._takeover.known(cell) if self._takeover else None)
 
     def real_edges(
         self, rules: Iterable[str], *, with_units: bool = False

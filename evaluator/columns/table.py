@@ -252,7 +252,6 @@ class _Batch:
                 flagged[flags & (noted.shown if self._notes_defaults else noted.warnings)] += these
             for flags, these in flagged.items():
                 self._note(*program.missing_and_warnings(flags), these)
-        self.errors = {rule: dict(sorted(each.items())) for rule, each in self.errors.items()}
         return int(has_fallen_back.sum())
 
 
@@ -296,11 +295,11 @@ class _Chunk:
 
 
 def _results(column: Column, size: int, errors: Mapping[int, str]) -> Results:
-    """Numbers are brought to the unit of most rows."""
+    """Numbers are brought to the unit of most rows, or on a tie to that of the first."""
     codes = np.zeros(size, dtype=np.intp) if column.codes is None else column.codes
     counts = np.bincount(codes, minlength=len(column.kinds))
     numeric = [at for at, (payload, _) in enumerate(column.kinds) if payload is VARYING]
-    units = [column.kinds[at][UNIT] for at in sorted(numeric, key=lambda at: -counts[at])]
+    units = [column.kinds[at][UNIT] for at in sorted(numeric, key=lambda at: (-counts[at], np.argmax(codes == at)))]
     unit = next((each for each in units if each.text), BARE)
     outcomes: list[tuple[str, Any]] = [
         ("error", None) if p is DEFERRED else ("value", None) if p is VARYING else plain(p) for p, _ in column.kinds
@@ -327,7 +326,7 @@ def _results(column: Column, size: int, errors: Mapping[int, str]) -> Results:
     else:
         values = np.array(others, dtype=object)[codes]
         values[~np.isnan(numbers)] = numbers[~np.isnan(numbers)]
-    return Results(values, status, unit.text or None, errors)
+    return Results(values, status, unit.text or None, dict(sorted(errors.items())))
 
 
 def one_line(fault: RulestoreError) -> str:

@@ -39,6 +39,7 @@ class ColumnWorld:
         self._loops: set[Cell] = outer._loops if outer else set()
         self._seen: list[int] = outer._seen if outer else [0]  # for each cell in progress, in any world
         self._results: dict[Cell, tuple[Column, int]] = {}
+        self._around_cycles: dict[Cell, int] = {}  # for a result, the cells that must not be in progress
         self._cuts: Cuts[tuple[Column, int]] = Cuts()
         self._active = self._cuts.active
         self._open: int = outer._open if outer else 0  # the gates that count as open
@@ -123,6 +124,10 @@ class ColumnWorld:
         crossed = 0
         while world:
             if (found := world._results.get(cell)) and not found[1] & crossed:
+                if through := world._around_cycles.get(cell):
+                    if through & self._cuts.in_progress():
+                        return None
+                    self._cuts.trail.append((through, 0))
                 return found
             crossed |= world._mask
             world = world._outer
@@ -140,20 +145,21 @@ class ColumnWorld:
         finally:
             del self._active[cell]
             bits = self._seen.pop() | self._bit(cell)
-        if len(self._cuts.trail) > start and self._root._cuts_left > 0:
-            self._cuts.keep(cell, (column, bits), start, self._cells)
-            return column, bits
+        through = 0
         if len(self._cuts.trail) > start:
-            column, bits = DEFERRED_COLUMN, bits | self._mask
+            self._cuts.keep(cell, (column, bits), start, self._cells)
+            through, cut = self._cuts.trail[-1]
+            if cut:
+                return column, bits
         owner = self
         while owner._outer and not bits & owner._mask:
             owner = owner._outer
-        owner._results[cell] = column, bits
+        owner._results[cell], owner._around_cycles[cell] = (column, bits), through
         return column, bits
 
     def _cut(self, cycle: list[Cell]) -> tuple[Column, int]:
         self._root._cuts_left -= len(cycle) > 1
-        if len(cycle) > _LONGEST_CYCLE_CUT or not self.cuts_cycles:
+        if len(cycle) > _LONGEST_CYCLE_CUT or not self.cuts_cycles or (self._root._cuts_left < 0 and cycle[1:]):
             return DEFERRED_COLUMN, self._mask
         payload, unit, warning = self._cuts.cut(cycle, self._cells)
         return uniform(payload, unit).with_warnings([(warning, True)]), 0

@@ -50,11 +50,15 @@ class Cuts(Generic[_Result]):
             self.trail.append((bit, bit))
         return cut_value(cycle, cells)
 
+    def in_progress(self) -> int:
+        bits = 0
+        for each in self.active:
+            bits |= each.bit
+        return bits
+
     def recall(self, cell: Cell) -> _Result | None:
         """A provisional result that holds now."""
-        in_progress = 0
-        for each in self.active:
-            in_progress |= each.bit
+        in_progress = self.in_progress()
         for through, by_cut in self.provisional[cell].items():
             if value := by_cut.get(through & in_progress):
                 self.trail.append((through, through & in_progress))

@@ -117,7 +117,7 @@ class Takeover:
         return self._machine.ran() if self._machine else []
 
     def known(self, cell: Cell) -> Value | None:
-        return self._machine and self._machine.known(cell)
+        return self._machine.known(cell) if self._machine else None
 
     def cells_read(self, questions: Sequence[Code]) -> list[Cell] | None:
         """All that these need, with nothing remembered. None if the ordinary engine must tell."""
