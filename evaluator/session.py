@@ -58,6 +58,13 @@ class Session:
     def base(self) -> RuleBase:
         return self.program.base
 
+    @property
+    def is_replaying(self) -> bool:
+        return self._takeover is not None and self._takeover.is_answering
+
+    def read_answer(self, rule: str, written: Any) -> Answer:
+        return self._reader.read(rule, written)
+
     def copy(self, *, replays: bool = True) -> Session:
         twin = object.__new__(Session)
         vars(twin).update(vars(self))
@@ -186,7 +193,7 @@ class Session:
 
     def _change(self, answers: Mapping[str, Code | None], recoded: Sequence[Cell]) -> None:
         takeover, work = self._takeover, len(self.world.ran)
-        is_idle = takeover is not None and takeover.is_answering and not self._has_used_world
+        is_idle = self.is_replaying and not self._has_used_world
         changed, self._has_used_world = self.world.change(answers, recoded, is_idle=is_idle), False
         if takeover:
             takeover.change(changed, recoded, work)

@@ -22,14 +22,14 @@ from .inputs import Input
 from .row_by_row import each_situation
 
 _SMALL_BASE = 150  # rules: columns cannot take long
-_FEWEST_ROWS = 20
+_FEWEST_ROWS, _FEWEST_REPLAYED_ROWS = 20, 400
 _ROWS_SAMPLED = 5
 
 _CELL, _CELL_FOR_A_ROW = 100, 0.03
 _QUESTION, _ANSWER, _FORMULA, _REPLAYED_FORMULA = 8, 6, 6, 0.15
 _LOADING, _RECORDING_A_CELL = 800_000, 300
 _MOST_VARIETY = 60  # the inputs that rows answer in different ways; each twenty draw in as many cells again
-_SHARE_AT_RISK = 0.7  # of the cost of the rows, which is then paid on top
+_SHARE_AT_RISK = 0.5  # of the cost of the rows, which is then paid on top
 
 
 class OverBudget(Exception):
@@ -46,11 +46,17 @@ class Budget:
             raise OverBudget
 
 
+def are_too_few(session: Session, rows: int) -> bool:
+    return len(session.base.rules) > _SMALL_BASE and rows < (
+        _FEWEST_REPLAYED_ROWS if session.is_replaying else _FEWEST_ROWS
+    )
+
+
 def budget_for_columns(session: Session, inputs: Sequence[Input], rows: Codes, rules: Iterable[str]) -> Budget:
     """It is empty if they are not worth a try. The rows are in the order in which they would go one by one."""
     if len(session.base.rules) <= _SMALL_BASE or not inputs:
         return Budget(math.inf)
-    if len(rows) < _FEWEST_ROWS:
+    if are_too_few(session, len(rows)):
         return Budget(0)
     sample, rules, ran = session.copy(replays=False), list(rules), []
     sample.world.forget_traces()

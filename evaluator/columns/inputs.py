@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rulestore.evaluator.answers import typed_dates
-from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer, refusal_at_a_glance
+from rulestore.evaluator.answers.formulas import Answer, answered_rule, refusal_at_a_glance
 from rulestore.evaluator.answers.headers import Headers, Matching
 from rulestore.evaluator.answers.typed_text import CellReader, Notation
 from rulestore.evaluator.session import Session
@@ -158,7 +158,7 @@ class Input:
         return None if cell != cell else self._reader.with_unit(cell)
 
     def _answer(self, written: Any) -> Answer:
-        return read_answer(self.session.program, self.rule, written, strict=self.session.strict)
+        return self.session.read_answer(self.rule, written)
 
     @cached_property
     def _parsed(self) -> _Parsed:

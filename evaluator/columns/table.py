@@ -24,7 +24,7 @@ from rulestore.importer.nodes import Aspect, Node, Op
 
 from . import grouping
 from .column import DEFERRED, VARYING, Builder, Codes, Column, Mask, both, uniform
-from .costs import Budget, OverBudget, budget_for_columns
+from .costs import Budget, OverBudget, are_too_few, budget_for_columns
 from .inputs import Input, Inputs
 from .interpreter import Interpreter
 from .row_by_row import compute_rows
@@ -164,6 +164,8 @@ class _Batch:
         for each in self._inputs:
             for problem, rows in each.warnings():
                 self.warnings.add(problem, rows[is_readable[rows]])
+        if are_too_few(self._session, self._size) and not any_cost:
+            return
         for group in grouping.by_solver(self._session, self._inputs, np.flatnonzero(is_readable)):
             budget = (
                 Budget(math.inf)
