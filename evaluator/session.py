@@ -286,6 +286,8 @@ class Session:
         for asked in questions:
             with suppress(RulestoreError):  # what was read before it failed still counts
                 fresh.run(fresh.question(asked))
+        if self._takeover:
+            self._takeover.count(len(fresh.world.ran))
         return {cell.rule for cell in fresh.world.ran if cell.rule}
 
     def _replayed_reads(self, questions: Sequence[Any]) -> set[str] | None:

@@ -110,8 +110,12 @@ class Takeover:
             machine.change(changed, edited)
             self._machine = machine
         elif not self._is_due:
-            shared.work, shared.changes = shared.work + max(work - _WORK_OF_A_REPLAY, 0), shared.changes + 1
+            self.count(work)
+            shared.changes += 1
             self._is_due = shared.is_repaid(len(self._world.traces), may_load=self._world.deadline is None)
+
+    def count(self, work: int) -> None:
+        self._shared.work += max(work - _WORK_OF_A_REPLAY, 0)
 
     def ran(self) -> list[Cell]:
         return self._machine.ran() if self._machine else []
