@@ -25,11 +25,13 @@ _SMALL_BASE = 150  # rules: columns cannot take long
 _FEWEST_ROWS, _FEWEST_REPLAYED_ROWS = 20, 400
 _ROWS_SAMPLED = 5
 
-_CELL, _CELL_FOR_A_ROW = 100, 0.03
+_CELL, _CELL_FOR_A_ROW = 100, 0.008
 _QUESTION, _ANSWER, _FORMULA, _REPLAYED_FORMULA = 8, 6, 6, 0.15
 _LOADING, _RECORDING_A_CELL = 800_000, 300
-_MOST_VARIETY = 60  # the inputs that rows answer in different ways; each twenty draw in as many cells again
-_SHARE_AT_RISK = 0.5  # of the cost of the rows, which is then paid on top
+# Inputs that rows answer in different ways. Each twenty draw in as many cells again, and give each more kinds.
+_VARIETY_PER_DOUBLING, _MOST_VARIETY = 20, 60
+# Of the cost of the rows: what columns must promise, and what they may spend before the rows are paid on top.
+_SHARE_WORTH_A_TRY, _SHARE_AT_RISK = 0.6, 0.8
 
 
 class OverBudget(Exception):
@@ -37,11 +39,11 @@ class OverBudget(Exception):
 
 
 class Budget:
-    def __init__(self, cost: float) -> None:
-        self.left = cost
+    def __init__(self, cost: float, spread: float = 1) -> None:
+        self.left, self._spread = cost, spread
 
     def spend_a_cell(self, rows: int) -> None:
-        self.left -= _CELL + _CELL_FOR_A_ROW * rows
+        self.left -= _cell_on_columns(rows, self._spread)
         if self.left < 0:
             raise OverBudget
 
@@ -67,10 +69,15 @@ def budget_for_columns(session: Session, inputs: Sequence[Input], rows: Codes, r
         ran.append(len(sample.world.ran))
     cells, formulas = max(*ran, len(sample.world.traces)), sum(ran[1:]) / len(ran[1:])
     variety = sum(bool(np.ptp(each.kinds(rows).astype(np.intp))) for each in inputs)
-    on_columns = cells * (1 + min(variety, _MOST_VARIETY) / 20) * (_CELL + _CELL_FOR_A_ROW * len(rows))
+    spread = 1 + min(variety, _MOST_VARIETY) / _VARIETY_PER_DOUBLING
+    on_columns = cells * spread * _cell_on_columns(len(rows), spread)
     by_rows = len(rows) * formulas * _FORMULA
     if takeover.is_available():
         start = cells * _RECORDING_A_CELL + (0 if takeover.is_loaded() else _LOADING)
         by_rows = min(by_rows, len(rows) * (start / inputs[0].size + formulas * _REPLAYED_FORMULA))
     by_rows += len(rows) * len(rules) * _QUESTION + _ANSWER * sum(int(each.changes(rows).sum()) for each in inputs)
-    return Budget(by_rows * _SHARE_AT_RISK if on_columns < by_rows * _SHARE_AT_RISK else 0)
+    return Budget(by_rows * _SHARE_AT_RISK if on_columns < by_rows * _SHARE_WORTH_A_TRY else 0, spread)
+
+
+def _cell_on_columns(rows: int, spread: float) -> float:
+    return _CELL * (1 + spread) / 2 + _CELL_FOR_A_ROW * spread * rows
