@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from .errors import Problem
-from .nodes import Node, Op, walk
+from .nodes import NAMING_OPS, Node
 
 DialectName = Literal["1", "beta", "2020"]
 
@@ -94,9 +94,7 @@ class Definition:
         """Each name that it writes, with the line where it first does."""
         found: dict[str, int] = {}
         for root in self.roots():
-            for node, line in walk(root):
-                if node.op is Op.NAME or node.op is Op.KEY:
-                    found.setdefault(node.data, line)
+            _note_mentions(root, 0, found)
         return found
 
     def line_at(self, offset: int) -> int | None:
@@ -104,3 +102,11 @@ class Definition:
 
     def problem(self, message: str, offset: int = 0, *, hint: str | None = None, code: str | None = None) -> Problem:
         return Problem(message, self.name, self.file, self.line_at(offset), hint, code=code)
+
+
+def _note_mentions(node: Node, line: int, found: dict[str, int]) -> None:
+    line = node.line or line
+    if node.op in NAMING_OPS:
+        found.setdefault(node.data, line)
+    for arg in node.args:
+        _note_mentions(arg, line, found)

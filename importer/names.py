@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
 
 from .definitions import Definition
@@ -35,7 +35,7 @@ def join(namespace: str, name: str) -> str:
 def ancestors(name: str) -> list[str]:
     """Nearest first."""
     found = []
-    while name := parent(name):
+    while name := name.rpartition(SEPARATOR)[0]:
         found.append(name)
     return found
 
@@ -62,7 +62,7 @@ def dictionary_key(name: str) -> tuple[str, str, str]:
 
 def is_visible(rules: Rules, name: str, reader: str) -> bool:
     """A private rule, with all that it holds, is seen only from within its parent."""
-    while (namespace := parent(name)) and not is_within(reader, namespace):
+    while (namespace := name.rpartition(SEPARATOR)[0]) and not is_within(reader, namespace):
         if (rule := rules.get(name)) and rule.private:
             return False
         name = namespace
@@ -75,12 +75,11 @@ def is_public(rules: Rules, name: str) -> bool:
 
 def resolve(rules: Rules, written: str, reader: str) -> str | None:
     """Under the reader, then under each ancestor, then at the root. The reader itself is the last resort."""
-    short = without_ups(written)
-    candidates = _candidates(written, reader)
-    for name in candidates:
+    for name in _candidates(written, reader):
         if name in rules and name != reader and is_visible(rules, name, reader):
             return name
-    return reader if reader in candidates or reader.endswith(SEPARATOR + short) else None
+    short = without_ups(written)
+    return reader if reader == short or reader.endswith(SEPARATOR + short) else None
 
 
 def find_name(rules: Collection[str], written: str, *, suggests: bool = True) -> str:
@@ -131,7 +130,13 @@ def closest(written: str, names: Iterable[str], cutoff: float = 0.7) -> str | No
     )
 
 
-def _candidates(written: str, reader: str) -> list[str]:
-    short = without_ups(written)
-    scopes = [reader, *ancestors(reader)] if reader else []
-    return [*(f"{scope}{SEPARATOR}{short}" for scope in scopes[written.count(_UP) :]), short]
+def _candidates(written: str, reader: str) -> Iterator[str]:
+    short, scope = written, reader
+    if _UP in written:
+        short = without_ups(written)
+        for _ in range(written.count(_UP)):
+            scope = parent(scope)
+    while scope:
+        yield f"{scope}{SEPARATOR}{short}"
+        scope = scope.rpartition(SEPARATOR)[0]
+    yield short

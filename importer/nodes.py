@@ -76,10 +76,14 @@ class Node(NamedTuple):
         return hash(self[:3])
 
     def at(self, line: int, origin: str | None = None) -> Node:
-        return Node(self.op, self.args, self.data, line, self.origin if origin is None else origin)
+        return _new(Node, (self.op, self.args, self.data, line, self.origin if origin is None else origin))
 
     def with_args(self, args: tuple[Node, ...]) -> Node:
-        return Node(self.op, args, self.data, self.line, self.origin)
+        return _new(Node, (self.op, args, self.data, self.line, self.origin))
+
+
+# Loading makes and visits nodes by the million. This takes half the time of `Node(...)`.
+_new = tuple.__new__
 
 
 def constant(value: float | str | date | Mark, unit: str | None = None, origin: str = "") -> Node:
@@ -87,7 +91,7 @@ def constant(value: float | str | date | Mark, unit: str | None = None, origin: 
 
 
 def call(function: str, *args: Node, option: Any = None) -> Node:
-    return Node(Op.CALL, args, (function, option))
+    return _new(Node, (Op.CALL, args, (function, option), 0, ""))
 
 
 def operation(left: Node, operator: str, right: Node) -> Node:
@@ -95,9 +99,10 @@ def operation(left: Node, operator: str, right: Node) -> Node:
 
 
 def read(rule: str, aspect: Aspect = Aspect.VALUE, kind: str = "reference") -> Node:
-    return Node(Op.READ, (), (str(aspect), rule, kind))
+    return _new(Node, (Op.READ, (), (str(aspect), rule, kind), 0, ""))
 
 
+NAMING_OPS = frozenset({Op.NAME, Op.KEY})  # their data is a rule's name
 OVERLAY_OPS = frozenset({Op.CONTEXT, Op.INVERSION, Op.FIXED_POINT, Op.CUMULATIVE})  # they compute with other answers
 
 YES = constant(Mark.YES)
@@ -132,22 +137,25 @@ def to_data(node: Node, *, places: bool = True) -> list[Any]:
     """As JSON data. Without `places`, only what decides the result."""
     op, args, data, line, origin = node
     inner = [to_data(arg, places=places) for arg in args] if args else args
-    data = data if type(data) is not tuple else _encode(data)
+    data = data if type(data) is not tuple else encode_data(data)
     return [op, inner, data, line, origin] if places else [op, inner, data]
 
 
 def from_data(data: list[Any]) -> Node:
     op, args, payload, line, origin = data
-    return Node(_OPS[op], tuple([from_data(arg) for arg in args]) if args else (), _decode(payload), line, origin)
+    if type(payload) not in _PLAIN:
+        payload = _decode(payload)
+    return _new(Node, (_OPS[op], tuple(map(from_data, args)) if args else (), payload, line, origin))
 
 
-_PLAIN = (str, float, type(None))
+_PLAIN = frozenset({str, float, bool, type(None)})
 _OPS = {op.value: op for op in Op}
 
 
-def _encode(data: Any) -> Any:
+def encode_data(data: Any) -> Any:
+    """What a node holds beside its arguments, as JSON data."""
     if type(data) is tuple:
-        return [item if type(item) in _PLAIN else _encode(item) for item in data]
+        return [item if type(item) in _PLAIN else encode_data(item) for item in data]
     if isinstance(data, Mark):
         return {"mark": data.value}
     return {"date": data.isoformat()} if isinstance(data, date) else data
@@ -155,7 +163,7 @@ def _encode(data: Any) -> Any:
 
 def _decode(data: Any) -> Any:
     if type(data) is list:
-        return tuple([_decode(item) for item in data])
+        return tuple([item if type(item) in _PLAIN else _decode(item) for item in data])
     if type(data) is dict:
         return Mark(data["mark"]) if "mark" in data else date.fromisoformat(data["date"])
     return data

@@ -18,6 +18,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _APOSTROPHES = str.maketrans({"’": "'", "‘": "'", "ʼ": "'", "\u2011": "-", "\ufeff": None, "\u200b": None})
+_RESPELT = re.compile(f"[{''.join(map(chr, _APOSTROPHES))}]")
 _UTF8_SEQUENCE = re.compile(rb"\xc3[\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]")
 _READ_AS_1252 = re.compile("Ã[©¨ª«§¢®¯´¹»\xa0]|â‚¬|â€™")
 _DOT = re.compile(r" ?\. ?")
@@ -65,7 +66,9 @@ def is_garbled(text: str) -> bool:
 def tidy(text: str) -> str:
     """One spelling of accents, apostrophes and spaces."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text).translate(_APOSTROPHES)
+        text = unicodedata.normalize("NFC", text)
+        if _RESPELT.search(text):  # far quicker than to translate
+            text = text.translate(_APOSTROPHES)
     return " ".join(text.split())
 
 

@@ -13,7 +13,7 @@ from immutables import Map
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition, DialectName, Replacement, Replacer
 from rulestore.importer.errors import Problem, RulestoreError
-from rulestore.importer.nodes import Node, Op, pairs, to_data
+from rulestore.importer.nodes import NAMING_OPS, Node, Op, encode_data
 
 from . import inference
 from .conventions import Conventions
@@ -23,6 +23,7 @@ from .replacement_index import Rivals, outcomes_of
 Index = Map[str, Map[str, None]]
 _NOTHING: Map[Any, Any] = Map()
 _REDEFINING = "Keep one of the two, or give the later source 'redefines = true' in rulestore.toml."
+_MAY_HOLD_OWN_NAME = frozenset({Op.ANSWERABLE, Op.READ, Op.INVERSION})
 _MOST_HINTS = 50  # looking for a close name takes time, and nobody reads further
 
 
@@ -144,24 +145,24 @@ class RuleBase:
                 rule, replacements=tuple(_with_sorted_scopes(each, links, spelt) for each in rule.replacements)
             )
 
-        def resolved(node: Node) -> Node:
-            if node.op is Op.NAME or node.op is Op.KEY:
-                return Node(node.op, (), spelt(links[node.data]))
-            data = node.data
-            if node.op in (Op.ANSWERABLE, Op.READ, Op.INVERSION):
-                data = tuple("" if part == name else part for part in data)
-            elif node.op in (Op.ASKS, Op.FIXED_POINT) and data == name:
+        def resolved(node: Node) -> list[Any]:
+            op, args, data, _, _ = node
+            if op in NAMING_OPS:
+                return [op, (), spelt(links[data])]
+            if op in _MAY_HOLD_OWN_NAME:
+                data = tuple(["" if part == name else part for part in data])
+            elif data == name and op in (Op.ASKS, Op.FIXED_POINT):
                 data = ""
-            args = tuple([resolved(arg) for arg in node.args])
-            if in_any_order and node.op in (Op.CONTEXT, Op.CUMULATIVE):
-                bindings = sorted(pairs(args[1:]), key=lambda pair: str(pair[0].data))
-                args = (args[0], *chain.from_iterable(bindings))
-            return Node(node.op, args, data)
+            inner = list(map(resolved, args))
+            if in_any_order and op in (Op.CONTEXT, Op.CUMULATIVE):
+                bindings = sorted(zip(inner[1::2], inner[2::2], strict=True), key=lambda pair: str(pair[0][2]))
+                inner = [inner[0], *chain.from_iterable(bindings)]
+            return [op, inner or (), encode_data(data) if type(data) is tuple else data]
 
         scopes = [[each.disables, each.priority, len(each.within), len(each.outside)] for each in rule.replacements]
         options = [choice.data for choice in rule.choices if choice.op is Op.KEY]
         flags = [rule.private, rule.may_be_inapplicable, rule.is_switch, self._outlines[name].own_type]
-        return [[to_data(resolved(root), places=False) for root in rule.roots()], scopes, options, flags]
+        return [list(map(resolved, rule.roots())), scopes, options, flags]
 
     def in_order(self, order: Sequence[str]) -> RuleBase:
         """The same rules, for an edit after which they are to rank so."""

@@ -19,6 +19,9 @@ KINDS = ("reference", "parent", "replacement", "disable", "context", "inversion"
 REPLACED = "replaced"  # the rule as a question gets it: with the replacements that have no `dans`
 PROMPT = "prompt"  # its computed question and its suggestions
 
+_STORED_ASPECTS = {each.value: each for each in (Aspect.VALUE, Aspect.APPLICABILITY)}
+_SPECIAL_OPS = frozenset({Op.KEY, Op.INVERSION, Op.CONTEXT, Op.CUMULATIVE})
+
 
 class Edge(NamedTuple):
     """One aspect of `rule` reads one aspect of `on`."""
@@ -78,35 +81,41 @@ def crowded_rules(base: RuleBase) -> set[str]:
 
 def rule_edges(linker: Linker, name: str, crowded: Collection[str] = ()) -> list[Edge]:
     found: dict[tuple[str, str, str, str], int] = {}
-    for aspect in (Aspect.VALUE, Aspect.APPLICABILITY):
-        for on, on_aspect, kind, line in reads(linker, linker.formula(aspect, name), crowded):
-            found.setdefault((aspect.value, on, on_aspect, kind), line)
+    for aspect, member in _STORED_ASPECTS.items():
+        for on, on_aspect, kind, line in reads(linker, linker.formula(member, name), crowded):
+            found.setdefault((aspect, on, on_aspect, kind), line)
         for on, on_aspect, kind, _ in reads(linker, linker.every_replacement(name)) if name in crowded else ():
             if kind != "reference" or on != name:
-                found.setdefault((aspect.value, on, on_aspect, kind), 0)
+                found.setdefault((aspect, on, on_aspect, kind), 0)
     return [Edge(name, *key, line) for key, line in found.items()]
 
 
 def reads(linker: Linker, formula: Node, crowded: Collection[str] = ()) -> list[tuple[str, str, str, int]]:
     """The rule, aspect, kind and line of everything that a linked formula may read."""
     found = []
+    read, gate = Op.READ, Aspect.GATE  # an enum's member is slow to look up
     pending = [(formula, 0, "reference")]
     while pending:
         node, line, plain_kind = pending.pop()
-        line, op, args = node.line or line, node.op, node.args
-        if op is Op.READ:
-            aspect, rule, kind = node.data
-            if aspect == Aspect.GATE:
-                aspect = linker.gate_aspect(rule).value
-            if aspect in (Aspect.VALUE, Aspect.APPLICABILITY):
+        op, args, data, own_line, _ = node
+        line = own_line or line
+        if op is read:
+            aspect, rule, kind = data
+            if aspect == gate:
+                aspect = str(linker.gate_aspect(rule))
+            if aspect in _STORED_ASPECTS:
                 found.append((rule, aspect, plain_kind if kind == "reference" else kind, line))
-        elif op is Op.KEY:
-            found.append((node.data, Aspect.VALUE.value, plain_kind, line))
+            continue
+        if op in _SPECIAL_OPS:
+            if op is Op.KEY:
+                found.append((data, Aspect.VALUE.value, plain_kind, line))
+            elif op is Op.INVERSION:
+                plain_kind = "inversion"
+            else:
+                pending += [(arg, line, "context") for arg in args[:0:-1]]
+                args = args[:1]
         elif crowded and op is Op.CASES and replaced_in(node) in crowded:
-            pending.append((args[-1], line, plain_kind))
-        elif op is Op.CONTEXT or op is Op.CUMULATIVE:
-            pending += [*((arg, line, "context") for arg in args[:0:-1]), (args[0], line, plain_kind)]
-        elif args:
-            kind = "inversion" if op is Op.INVERSION else plain_kind
-            pending += [(arg, line, kind) for arg in args[::-1]]
+            args = args[-1:]
+        for arg in reversed(args):
+            pending.append((arg, line, plain_kind))
     return found

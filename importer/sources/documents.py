@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -105,13 +105,10 @@ def parse_yaml(
     text: str, file: str, tolerated: list[Problem] | None = None, through: Callable[[Events], Events] = iter
 ) -> list[Any]:
     """A no-break space is text, unless YAML then fails or takes a key or a list for a text."""
-    readings = [text]
-    if "\xa0" in text or "\u202f" in text:
-        readings += [odd.sub(lambda found: re.sub("[\xa0\u202f]", " ", found[0]), text) for odd in _ODD_SPACES]
     attempts: list[_Builder | Problem] = []
     # The fast parser knows YAML 1.1 only, and refuses `{question: Oui ?}`. The slow one gets a second look.
     for is_pure in (False, True) if len(text) < _LONGEST_FOR_SLOW_PARSER else (False,):
-        for reading in dict.fromkeys(readings):
+        for reading in _readings(text):
             attempts.append(last := _attempt(reading, file, is_pure, through))
             if isinstance(last, _Builder) and not last.is_misread:
                 return last.finish(tolerated)
@@ -119,6 +116,15 @@ def parse_yaml(
         if isinstance(attempt, _Builder):
             return attempt.finish(tolerated)
     raise RulestoreError(*(each for each in attempts[-1:] if isinstance(each, Problem)))
+
+
+def _readings(text: str) -> Iterator[str]:
+    yield text
+    tried = [text]
+    for odd in _ODD_SPACES if "\xa0" in text or "\u202f" in text else ():
+        if (reading := odd.sub(lambda found: found[0].replace("\xa0", " ").replace("\u202f", " "), text)) not in tried:
+            tried.append(reading)
+            yield reading
 
 
 def _attempt(text: str, file: str, is_pure: bool, through: Callable[[Events], Events]) -> _Builder | Problem:
@@ -170,15 +176,18 @@ class _Builder:
         kind = type(event).__name__
         previous, self._previous = self._previous, None
         if kind == "ScalarEvent":
-            line = self._begin(event)
-            if not event.style and event.value[-1:].isdigit():
-                self._previous = event
-            if previous and not event.style:
-                self._check_comma(previous, event, line)
-            is_key = bool(self._open) and self._open[-1].key is _NO_KEY and type(self._open[-1].container) is Table
-            if not event.style and ("\xa0" in event.value or "\u202f" in event.value):
-                self._check_spaces(event.value, is_key, line)
-            value = event.value if is_key or event.style or (event.tag or "").endswith("str") else _typed(event.value)
+            line, value = self._begin(event), event.value
+            if not event.style:
+                if value[-1:].isdigit():
+                    self._previous = event
+                if previous:
+                    self._check_comma(previous, event, line)
+                parent = self._open[-1] if self._open else None
+                is_key = parent is not None and parent.key is _NO_KEY and type(parent.container) is Table
+                if "\xa0" in value or "\u202f" in value:
+                    self._check_spaces(value, is_key, line)
+                if not (is_key or (event.tag and event.tag.endswith("str"))):
+                    value = _typed(value)
             if event.anchor:
                 self._anchors[event.anchor] = (value, 1, 0)
             self._add(value, line)
