@@ -84,6 +84,7 @@ class Node(NamedTuple):
 
 # Loading makes and visits nodes by the million. This takes half the time of `Node(...)`.
 _new = tuple.__new__
+_ASPECT_NAMES = {aspect: aspect.value for aspect in Aspect}
 
 
 def constant(value: float | str | date | Mark, unit: str | None = None, origin: str = "") -> Node:
@@ -99,7 +100,7 @@ def operation(left: Node, operator: str, right: Node) -> Node:
 
 
 def read(rule: str, aspect: Aspect = Aspect.VALUE, kind: str = "reference") -> Node:
-    return _new(Node, (Op.READ, (), (str(aspect), rule, kind), 0, ""))
+    return _new(Node, (Op.READ, (), (_ASPECT_NAMES[aspect], rule, kind), 0, ""))
 
 
 NAMING_OPS = frozenset({Op.NAME, Op.KEY})  # their data is a rule's name

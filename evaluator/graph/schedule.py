@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from array import array
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.edges import Edge, formula_edges
 from rulestore.importer.nodes import OVERLAY_OPS, Aspect, Node, Op, walk
+
+if TYPE_CHECKING:
+    from networkx import DiGraph
 
 RANKED = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE)
 
@@ -49,29 +54,62 @@ def schedule_of(base: RuleBase) -> Schedule:
 
 @collector_paused()
 def plan(base: RuleBase, edges: Iterable[Edge]) -> Schedule:
-    import networkx as nx
-
-    value, applicability, gate = range(len(RANKED))
     first = {name: len(RANKED) * at for at, name in enumerate(base.names)}
-    pairs = set()
+    if Aspect.UNIT in base.conventions.aspects:  # its reads are in no graph, so anything may be on a cycle
+        return Schedule(dict.fromkeys(first, (0,) * len(RANKED)), frozenset({0}), _overridden(base))
+    readers, read = _arcs(first, edges)
+    ranks = _ranks(len(RANKED) * len(first), readers, read)
+    cyclic = frozenset(ranks[one] for one, other in zip(readers, read, strict=True) if ranks[one] == ranks[other])
+    return Schedule(
+        {name: tuple(ranks[at : at + len(RANKED)]) for name, at in first.items()}, cyclic, _overridden(base)
+    )
+
+
+def _arcs(first: Mapping[str, int], edges: Iterable[Edge]) -> tuple[Sequence[int], Sequence[int]]:
+    """The numbers of the nodes that read, and of those that they read, in order."""
+    value, applicability, gate = range(len(RANKED))
+    size, arcs = len(RANKED) * len(first), set()
     for rule, aspect, on, on_aspect, kind, _ in edges:
         reader = first[rule] + (value if aspect == "value" else applicability)
         read = first[on] + (value if on_aspect == "value" else applicability)
         if kind == "parent":
-            pairs.add((first[on] + gate, read))
-        pairs.add((reader, first[on] + gate if kind == "parent" else read))
-    if Aspect.UNIT in base.conventions.aspects:  # its reads are in no graph, so anything may be on a cycle
-        return Schedule(dict.fromkeys(first, (0,) * len(RANKED)), frozenset({0}), _overridden(base))
-    graph: nx.DiGraph[int] = nx.DiGraph()
-    graph.add_nodes_from(range(len(RANKED) * len(first)))
-    graph.add_edges_from(sorted(pairs))
-    components = nx.condensation(graph)
-    order = {each: rank for rank, each in enumerate(reversed(list(nx.topological_sort(components))))}
-    ranks = [order[components.graph["mapping"][node]] for node in graph]
-    cyclic = frozenset(ranks[reader] for reader, read in pairs if ranks[reader] == ranks[read])
-    return Schedule(
-        {name: tuple(ranks[at : at + len(RANKED)]) for name, at in first.items()}, cyclic, _overridden(base)
-    )
+            arcs.add((first[on] + gate) * size + read)
+        arcs.add(reader * size + (first[on] + gate if kind == "parent" else read))
+    ordered = sorted(arcs)
+    return array("i", (arc // size for arc in ordered)), array("i", (arc % size for arc in ordered))
+
+
+def _ranks(size: int, readers: Sequence[int], read: Sequence[int]) -> list[int]:
+    """`nx.condensation` would hold both graphs at once, with attributes: more memory than all the rules take."""
+    import networkx as nx
+
+    numbers = list(range(size))  # one object for each, however many arcs it is on
+    component_of, count = [0] * size, 0
+    arcs = ((numbers[one], numbers[other]) for one, other in zip(readers, read, strict=True))
+    with _bare_graph(numbers, arcs) as graph:
+        for members in nx.strongly_connected_components(graph):
+            for node in members:
+                component_of[node] = numbers[count]
+            count += 1
+    between = ((component_of[one], component_of[other]) for one, other in zip(readers, read, strict=True))
+    rank_of = [0] * count
+    with _bare_graph(numbers[:count], (arc for arc in between if arc[0] != arc[1])) as condensation:
+        for at, component in enumerate(nx.topological_sort(condensation)):
+            rank_of[component] = numbers[count - 1 - at]
+    return [rank_of[component] for component in component_of]
+
+
+@contextmanager
+def _bare_graph(nodes: Iterable[int], arcs: Iterable[tuple[int, int]]) -> Iterator[DiGraph[int]]:
+    import networkx as nx
+
+    graph: DiGraph[int] = nx.DiGraph()
+    no_attributes: dict[str, Any] = {}
+    vars(graph).update(node_attr_dict_factory=lambda: no_attributes, edge_attr_dict_factory=lambda: no_attributes)
+    graph.add_nodes_from(nodes)
+    graph.add_edges_from(arcs)
+    yield graph
+    graph.clear()  # it is on a cycle with its views, and the collector is paused
 
 
 def _overridden(base: RuleBase) -> frozenset[str]:

@@ -19,6 +19,10 @@ _FUNCTION_TYPES = {"text": "string", "today": "date", "record": None, "field": N
     ("undefined", "not", "among", "truth", "refused", "exactly"), "boolean"
 )
 _TRANSPARENT_FUNCTIONS = frozenset({"like", "adopt", "window"})
+_WRAPPERS = frozenset({Op.ASKS, Op.ANSWERABLE, Op.CONTEXT})
+_NULL_BY_ANY_ARGUMENT = frozenset({Op.IF, Op.BOUND, Op.DEFAULT})
+_NULL_BY_AN_OUTCOME = _WRAPPERS | {Op.CASES}
+_NO_SOURCES = frozenset[str]()
 _CONSTANT_TYPES = {float: "number", str: "string", date: "date"}
 
 
@@ -47,9 +51,8 @@ def outline(definition: Definition, follow: Follow) -> Outline:
     if definition.choices:
         is_number = definition.choices[0].op is Op.CONSTANT and type(definition.choices[0].data[0]) is float
         own_type, draft.types = "number" if is_number else "string", []
-    return Outline(
-        tuple(draft.types), own_type, frozenset(draft.nulls), draft.own_null or definition.may_be_inapplicable
-    )
+    null_sources = frozenset(draft.nulls) if draft.nulls else _NO_SOURCES
+    return Outline(tuple(draft.types), own_type, null_sources, draft.own_null or definition.may_be_inapplicable)
 
 
 def is_nullable(node: Node, follow: Follow, facts: Mapping[str, Facts]) -> bool:
@@ -117,6 +120,8 @@ class _Draft:
     def find_type(self, node: Node) -> str | None:
         """The first type that is certain. The references met before it go to `types`."""
         op, args = node.op, node.args
+        if op in _WRAPPERS:
+            return self.find_type(args[0])
         if op is Op.NAME:
             self.types += self.follow(node.data)[0]
             return None
@@ -143,7 +148,11 @@ class _Draft:
     def find_nulls(self, node: Node) -> None:
         op, args = node.op, node.args
         sources: Iterable[Node] = ()
-        if op is Op.NAME:
+        if op in _NULL_BY_ANY_ARGUMENT:
+            sources = args
+        elif op in _NULL_BY_AN_OUTCOME:
+            sources = _outcomes(node)
+        elif op is Op.NAME:
             rules, disabled = self.follow(node.data)
             self.nulls += rules
             self.own_null |= disabled
@@ -163,16 +172,14 @@ class _Draft:
             sources = args if node.data == "product" else ()
         elif op is Op.CALL:
             sources = args[:1] if node.data[0] in _KEEP_APPLICABILITY else ()
-        elif op in (Op.IF, Op.BOUND, Op.DEFAULT):
-            sources = args
-        elif op in (Op.CASES, Op.ASKS, Op.ANSWERABLE, Op.CONTEXT):
-            sources = _outcomes(node)
         for source in sources:
             self.find_nulls(source)
 
 
 def _outcomes(node: Node) -> tuple[Node, ...]:
     """The arguments that can be the node's own value."""
+    if node.op in _WRAPPERS:
+        return node.args[:1]
     if node.op is Op.CASES:
         return node.args[1::2]
     if node.op in (Op.IF, Op.GUARD):

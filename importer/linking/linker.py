@@ -179,7 +179,7 @@ class Linker:
             is_boolean = next((each.type for each in facts if each.type), None) == "boolean"
             if not (is_boolean or disabled or any(each.nullable for each in facts)):
                 continue
-            own = read(ancestor, Aspect.GATE, "parent")
+            own = read(base.rules[ancestor].name, Aspect.GATE, "parent")  # one text for all its descendants
             if not (replacers := base.replacers_for(ancestor, name)):
                 return own
             key = (ancestor, self._key(ancestor, replacers), is_boolean)

@@ -144,25 +144,11 @@ class RuleBase:
             rule = replace(
                 rule, replacements=tuple(_with_sorted_scopes(each, links, spelt) for each in rule.replacements)
             )
-
-        def resolved(node: Node) -> list[Any]:
-            op, args, data, _, _ = node
-            if op in NAMING_OPS:
-                return [op, (), spelt(links[data])]
-            if op in _MAY_HOLD_OWN_NAME:
-                data = tuple(["" if part == name else part for part in data])
-            elif data == name and op in (Op.ASKS, Op.FIXED_POINT):
-                data = ""
-            inner = list(map(resolved, args))
-            if in_any_order and op in (Op.CONTEXT, Op.CUMULATIVE):
-                bindings = sorted(zip(inner[1::2], inner[2::2], strict=True), key=lambda pair: str(pair[0][2]))
-                inner = [inner[0], *chain.from_iterable(bindings)]
-            return [op, inner or (), encode_data(data) if type(data) is tuple else data]
-
+        formulas = [_identity(root, name, links, spelt, in_any_order) for root in rule.roots()]
         scopes = [[each.disables, each.priority, len(each.within), len(each.outside)] for each in rule.replacements]
         options = [choice.data for choice in rule.choices if choice.op is Op.KEY]
         flags = [rule.private, rule.may_be_inapplicable, rule.is_switch, self._outlines[name].own_type]
-        return [list(map(resolved, rule.roots())), scopes, options, flags]
+        return [formulas, scopes, options, flags]
 
     def in_order(self, order: Sequence[str]) -> RuleBase:
         """The same rules, for an edit after which they are to rank so."""
@@ -350,6 +336,23 @@ class _Edit:
             for name in fresh:
                 if inlines_neighbours or any(each.substitute for each in rules[name].replacements):
                     self._note_meaning_changed(self._replaced_by(name))
+
+
+def _identity(
+    node: Node, name: str, links: Mapping[str, str], spelt: Callable[[str], str], in_any_order: bool
+) -> list[Any]:
+    op, args, data, _, _ = node
+    if op in NAMING_OPS:
+        return [op, (), spelt(links[data])]
+    if op in _MAY_HOLD_OWN_NAME:
+        data = tuple(["" if part == name else part for part in data])
+    elif data == name and op in (Op.ASKS, Op.FIXED_POINT):
+        data = ""
+    inner = [_identity(arg, name, links, spelt, in_any_order) for arg in args] if args else ()
+    if in_any_order and op in (Op.CONTEXT, Op.CUMULATIVE):
+        bindings = sorted(zip(inner[1::2], inner[2::2], strict=True), key=lambda pair: str(pair[0][2]))
+        inner = [*inner[:1], *chain.from_iterable(bindings)]
+    return [op, inner, encode_data(data) if type(data) is tuple else data]
 
 
 def _replacer(rule: str, position: int, replacement: Replacement, links: Mapping[str, str]) -> Replacer:

@@ -102,7 +102,7 @@ def reads(linker: Linker, formula: Node, crowded: Collection[str] = ()) -> list[
         if op is read:
             aspect, rule, kind = data
             if aspect == gate:
-                aspect = str(linker.gate_aspect(rule))
+                aspect = linker.gate_aspect(rule).value
             if aspect in _STORED_ASPECTS:
                 found.append((rule, aspect, plain_kind if kind == "reference" else kind, line))
             continue

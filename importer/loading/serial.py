@@ -16,6 +16,7 @@ from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
 FORMAT = 2
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=str)
+_NODE_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=str, check_circular=False)
 
 
 def to_text(data: Any) -> str:
@@ -24,7 +25,12 @@ def to_text(data: Any) -> str:
 
 def storable(text: str) -> str:
     """Without what a database refuses: NUL, and halves of surrogate pairs."""
-    return text.replace("\0", "\ufffd").encode(errors="backslashreplace").decode()
+    text = text.replace("\0", "\ufffd")
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        return text.encode(errors="backslashreplace").decode()
+    return text
 
 
 def digest(*parts: str) -> str:
@@ -36,7 +42,7 @@ def metadata(rule: Definition) -> dict[str, Any]:
 
 
 def logic_hash(base: RuleBase, name: str) -> str:
-    return digest(to_text(base.identity(name)))
+    return digest(storable(_NODE_ENCODER.encode(base.identity(name))))
 
 
 def dump(rule: Definition) -> str:
@@ -53,7 +59,7 @@ def dump(rule: Definition) -> str:
     ]
     flags = [rule.private, rule.declared_type, rule.may_be_inapplicable, rule.is_switch]
     formulas = [to_data(rule.body), _many(rule.choices), _maybe(rule.unit), _maybe(rule.active)]
-    return to_text([rule.top, *formulas, replacements, *flags, *rule.lints])
+    return storable(_NODE_ENCODER.encode([rule.top, *formulas, replacements, *flags, *rule.lints]))
 
 
 def load(name: str, file: str, line: int, written: str, lowered: str) -> Definition:

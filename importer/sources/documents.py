@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -272,7 +273,7 @@ class _Builder:
         if not key.isascii() and is_garbled(key):
             hint = "The file was saved through the wrong encoding: restore its accents, and save it as UTF-8."
             raise error(f"the accents of '{key}' are garbled", file=self.file, line=line, hint=hint)
-        return key
+        return sys.intern(key)  # most are a few keywords
 
     def _merge(self, parent: _Open, value: Any) -> None:
         for table in value if isinstance(value, list) else [value]:

@@ -2,32 +2,23 @@
 
 from __future__ import annotations
 
-import math
 import re
 import unicodedata
-from datetime import date
-from functools import cache, lru_cache
-from importlib import resources
-from typing import Any
+from functools import lru_cache
 
-from lark import Lark, Token, Transformer, UnexpectedInput
-
-from rulestore.importer import limits, nodes
+from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError, error, shorten, wants_hints
-from rulestore.importer.nodes import Mark, Node, Op, call, constant
-from rulestore.importer.text import tidy
+from rulestore.importer.nodes import Node
 
-from .units import split_unit
+from .terms import number, parse_date, reference
 
-COMPONENT_FILTER = "component filter"
+__all__ = ["check_depth", "name_spans", "parse_date", "parse_expression"]
 
 _LINE_BREAK = re.compile(r"\s*\n\s*")
 _ODD_SPACE = re.compile(r"[^\S ]")
 _CURLY_QUOTES = re.compile(r"(?:(?<=[ (])|^)[‘’“]([^\n]*?)[’”](?= +[-+*/<>=!]| *\)|$)")
 _PLAIN_AMOUNT = re.compile(r"([0-9]{1,15}(?:\.[0-9]+)?) ?((?:€|%|(?:[a-df-zé]|e(?=[a-zé]))[a-zé]*)(?:/[a-zé]+)?)?")
 _PLAIN_NAME = re.compile(r"[^\W\d_][\w']*(?: \w[\w']*| \. [^\W\d_][\w']*)*")
-# A hyphen between two words belongs to the unit, as in `titres-restaurant`.
-_OPERATOR_IN_UNIT = re.compile(r"\+|-(?=[\d ]|$)|(?<=[€%$£¥²\d])-")
 _GLUED_OPERATOR = re.compile(r"\s*(\*\*|//|<=|>=|!=|[-+*/<>=])\s*")
 
 # Mistakes that people often make, each with the way to mend it.
@@ -49,33 +40,12 @@ def parse_expression(text: str) -> Node:
 
 def name_spans(text: str) -> list[tuple[int, int]]:
     """Where each name starts and ends, in an expression that parses."""
+    from .grammar import parser
+
     same_length = _CURLY_QUOTES.sub(r'"\1"', _ODD_SPACE.sub(" ", text).strip())
     margin = len(text) - len(text.lstrip())
-    tokens = _parser().parse_interactive(same_length).iter_parse()
+    tokens = parser().parse_interactive(same_length).iter_parse()
     return [(margin + (each.start_pos or 0), margin + (each.end_pos or 0)) for each in tokens if each.type == "NAME"]
-
-
-def parse_date(text: str) -> date:
-    """`31/12/2020`, `12/2020` (the first of that month) or `2020-12-31`."""
-    parts = text.split("-")[::-1] if "-" in text else text.split("/")
-    try:
-        day, month, year = map(int, ["1", *parts][-3:])
-        return date(year, month, day)
-    except ValueError:
-        raise error(f"'{text}' is not a date of the calendar", hint="Write day/month/year, as in 28/02/2020.") from None
-
-
-def number(value: float | str, unit: str | None = None) -> Node:
-    try:
-        amount = float(value)
-    except OverflowError:
-        amount = math.inf
-    if not math.isfinite(amount):
-        raise error("this is not a finite number")
-    if unit is not None:
-        unit = tidy(unit)
-        split_unit(unit)
-    return constant(amount, unit, f"{value}{'' if unit == '%' else ' '}{unit}" if unit else str(value))
 
 
 def check_depth(root: Node) -> None:
@@ -97,17 +67,21 @@ def _too_deep() -> RulestoreError:
 
 @lru_cache(maxsize=8192)
 def _parse(written: str) -> Node:
-    text = _ODD_SPACE.sub(" ", _LINE_BREAK.sub(" ", written)).strip()
+    text = (written if written.isprintable() else _ODD_SPACE.sub(" ", _LINE_BREAK.sub(" ", written))).strip()
     if not text.isascii():
-        text = _CURLY_QUOTES.sub(r'"\1"', unicodedata.normalize("NFC", text))
+        text = unicodedata.normalize("NFC", text)
+        if "’" in text or "”" in text:
+            text = _CURLY_QUOTES.sub(r'"\1"', text)
     # Most expressions are one amount or one name, and the grammar costs more to load than they do to read.
     if amount := _PLAIN_AMOUNT.fullmatch(text):
         return number(amount[1], amount[2])
     if _PLAIN_NAME.fullmatch(text):
-        return _reference(text)
+        return reference(text)
+    from .grammar import UnexpectedInput, parser
+
     _check_brackets(text)
     try:
-        node: Node = _parser().parse(text)  # type: ignore[assignment]
+        node: Node = parser().parse(text)  # type: ignore[assignment]
     except UnexpectedInput as fault:
         raise _syntax_error(text, fault.pos_in_stream if getattr(fault, "token", "?") != "" else None) from None
     check_depth(node)
@@ -146,76 +120,10 @@ def _mend(text: str) -> str:
 
 
 def _reads(text: str) -> bool:
+    from .grammar import UnexpectedInput, parser
+
     try:
-        _parser().parse(text)
+        parser().parse(text)
     except (UnexpectedInput, RulestoreError):
         return False
     return True
-
-
-def _reference(text: str) -> Node:
-    name = tidy(text)
-    if name in ("oui", "non"):
-        return constant(Mark(name), origin=name)
-    return Node(Op.NAME, (), name, 0, name)
-
-
-@cache
-def _parser() -> Lark:
-    grammar = resources.files(__package__).joinpath("grammar.lark").read_text("utf-8")
-    return Lark(grammar, parser="lalr", transformer=_ToNodes())
-
-
-class _ToNodes(Transformer[Token, Node]):
-    def chain(self, parts: list[Any]) -> Node:
-        if len(parts) == 1:
-            only: Node = parts[0]
-            return only
-        return Node(Op.OPERATION, tuple(parts[::2]), tuple(sign.strip() for sign in parts[1::2]), 0, "expression")
-
-    def power(self, parts: list[Node]) -> Node:
-        return Node(Op.OPERATION, tuple(parts), ("**",), 0, "expression")
-
-    def negative(self, parts: list[Node]) -> Node:
-        (operand,) = parts
-        if operand.op is Op.CONSTANT and type(operand.data[0]) is float and operand.origin[0] != "-":
-            return constant(0.0 - operand.data[0], operand.data[1], f"-{operand.origin}")
-        return Node(Op.OPERATION, (nodes.ZERO, operand), ("minus",), 0, "expression")
-
-    def number(self, parts: list[Token]) -> Node:
-        if parts[1:] and _OPERATOR_IN_UNIT.search(parts[1]):
-            written = f"{parts[0]}{parts[1]}"
-            spaced = _OPERATOR_IN_UNIT.sub(lambda sign: f" {sign[0].strip()} ", written)
-            hint = f"Operators have a space on each side: write '{shorten(' '.join(spaced.split()))}'."
-            raise error(f"'{shorten(written)}' has an operator inside its unit", hint=hint)
-        return number(str(parts[0]), str(parts[1]) if parts[1:] else None)
-
-    def date(self, parts: list[Token]) -> Node:
-        return constant(parse_date(parts[0]), origin=str(parts[0]))
-
-    def text(self, parts: list[Token]) -> Node:
-        return constant(parts[0][1:-1], origin=str(parts[0]))
-
-    def reference(self, parts: list[Token]) -> Node:
-        return _reference(parts[0])
-
-    def filtered(self, parts: list[Any]) -> Node:
-        word = tidy(parts[1])[1:]
-        setting = (Node(Op.VARIABLE, (), COMPONENT_FILTER), constant(word, origin=word))
-        return Node(Op.CONTEXT, (parts[0], *setting), None, 0, "filtre")
-
-    def converted(self, parts: list[Any]) -> Node:
-        unit = tidy(parts[1])[1:-1].strip()
-        split_unit(unit)
-        return call("convert", parts[0], option=unit).at(0, "[unité]")
-
-    def window(self, parts: list[Any]) -> tuple[str, Node]:
-        word, bound = parts
-        return tidy(word).lstrip("| "), bound if isinstance(bound, Node) else self.date([bound])
-
-    def windows(self, parts: list[Any]) -> Node:
-        value: Node = parts[0]
-        for word, bound in parts[1:]:
-            side = word if word in ("le", "en") else "end" if word.startswith(("au", "jusqu", "avant")) else "start"
-            value = call("window", value, bound, option={"le": "day", "en": "year"}.get(side, side)).at(0, f"| {word}")
-        return value

@@ -11,9 +11,9 @@ from rulestore.importer.nodes import Node, Op, call
 from rulestore.importer.text import SEPARATOR, tidy
 
 from . import mechanisms
-from .expressions import COMPONENT_FILTER
 from .mechanisms import Mechanism
 from .scope import Arg, Clue, Malformed, Scope, one_or_many, table
+from .terms import COMPONENT_FILTER
 
 Host = Callable[[Scope, dict[str, Arg], int], Node]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from rulestore.importer import limits, names, nodes
@@ -36,6 +37,7 @@ _KEYS_SINCE_1 = ("contexte", "logarithme")
 _MOST_STEPS = limits.FORMULA_NODES // 4
 
 
+@lru_cache(maxsize=4096)
 def rule_name(key: str) -> str:
     return tidy(key).removeprefix(PRIVATE_PREFIX)
 

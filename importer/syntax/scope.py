@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date, datetime
 from enum import Enum, auto
+from functools import lru_cache
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -18,7 +19,8 @@ from rulestore.importer.nodes import Mark, Node, Op, constant
 from rulestore.importer.sources.documents import Table, line_of
 from rulestore.importer.text import tidy
 
-from .expressions import number, parse_expression
+from .expressions import parse_expression
+from .terms import number
 
 _NAMED_PARAMETER = re.compile(r"(.*?) *\[ref(?: +([^\]]+))?\]")
 _YAML_NUMBER = re.compile(
@@ -139,7 +141,7 @@ class Scope(ABC):
         """A mapping's arguments. One marked `[ref]` becomes a rule of its own, and a reference to it."""
         found: dict[str, Arg] = {}
         for written, data in arg.data.items():
-            key, value = tidy(str(written)), Arg(data, line_of(arg.data, written, arg.line))
+            key, value = _tidy_key(str(written)), Arg(data, line_of(arg.data, written, arg.line))
             if "[ref" in key and (named := _NAMED_PARAMETER.fullmatch(key)):
                 key = named[1]
                 value = self.parameter(named[2] or key, value)
@@ -214,6 +216,12 @@ class Scope(ABC):
     def clue(self, kind: Clue, construct: str, line: int) -> None:
         if kind not in self.lowered.clues:
             self.lowered.clues[kind] = self.place(Problem(construct), line)
+
+
+@lru_cache(maxsize=1024)
+def _tidy_key(written: str) -> str:
+    """Most keys are a few keywords, which then share their text too."""
+    return tidy(written)
 
 
 def one_or_many(arg: Arg | None) -> list[Arg]:
