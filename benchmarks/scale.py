@@ -17,7 +17,7 @@ from rulestore import Engine, Store
 
 SIZES = (1_000, 10_000, 100_000)
 MOST_GROWTH = 13  # for each tenfold
-MOST_MEGABYTES = 2000
+MOST_MEGABYTES = 900
 LONG = 20_000
 TEAM = """
 équipe {n}:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from rulestore.importer import limits, second_core
 from rulestore.importer.definitions import Definition, DialectName, Entry
 from rulestore.importer.dialects import DIALECTS, empty_base
 from rulestore.importer.dialects.choosing import engine_warnings, guessed_dialect, pinned_dialect
@@ -20,11 +21,14 @@ from rulestore.importer.syntax.scope import Clue, Lowered
 from rulestore.importer.text import decode
 
 from .edits import as_entries, rebased
-from .entries import Entries, EntryReader
+from .entries import Entries, EntryReader, parse_file
+from .import_macro import MACRO
 from .lints import CYCLE_CODES, find_lints, is_silenced
 from .lowering import lower, lower_entry
 
 _MOST_FILES_NAMED = 5
+# Less is not worth a second process. More may be over the limit of rules, which is checked before any parsing.
+_SHARED_BYTES = range(50_000, 2 * limits.RULES)
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,7 @@ class Loader:
         for rule in definitions:
             entries.append(entry := Entry(rule.name, None, file.path, rule.line))
             self._lowered |= {(id(entry), name): (entry, Lowered(rule)) for name in {"1", dialect}}
-        self._entries.take(file, entries)
+        self._entries.take(file, Entries(entries))
 
     @collector_paused()
     def load(self, sources: Sources) -> Loaded:
@@ -107,6 +111,28 @@ class Loader:
             find_lints(base, base.rules, cycles)
         )
         return Loaded(base, tuple(dict.fromkeys(warnings)), sources.allows_cycles, affected, firsts)
+
+    @contextmanager
+    def reading_ahead(self, sources: Sources) -> Iterator[None]:
+        """A second core parses and lowers files during the block, and this one joins it afterwards.
+
+        Their faults are data, which `load` reports in the usual order.
+        """
+        files = self._entries.unparsed(sources)
+        if sum(len(file.content) for file in files) not in _SHARED_BYTES or not second_core.is_available():
+            yield
+            return
+        dialect = sources.dialect or pinned_dialect(sources.pin) or "1"
+
+        def read(file: SourceFile) -> tuple[Entries, list[tuple[Entry, Lowered]]]:
+            parsed = parse_file(file)
+            return parsed, [(entry, lower_entry(entry, dialect)) for entry in parsed.entries if entry.key != MACRO]
+
+        with second_core.started_map(read, files) as finish:
+            yield
+            for file, (parsed, lowered) in zip(files, finish(), strict=True):
+                self._entries.take(file, parsed)
+                self._lowered |= {(id(pair[0]), dialect): pair for pair in lowered}
 
     def _lower(self, entry: Entry, dialect: DialectName) -> Lowered:
         key = id(entry), dialect  # the entry is kept beside its result, so its identity is not reused

@@ -37,13 +37,16 @@ class EntryReader:
         self._parsed: dict[SourceFile, Entries] = {}
         self._models = Models()
 
-    def take(self, file: SourceFile, entries: list[Entry]) -> None:
+    def take(self, file: SourceFile, parsed: Entries) -> None:
         """Spare a file its parsing."""
-        self._parsed[file] = Entries(entries)
+        self._parsed[file] = parsed
+
+    def unparsed(self, sources: Sources) -> list[SourceFile]:
+        return [file for file in sources.files if file not in self._parsed]
 
     def read(self, sources: Sources) -> Entries:
         _refuse_too_many(sources.files)
-        self._parsed = {file: self._parsed.get(file) or _parse(file) for file in sources.files}
+        self._parsed = {file: self._parsed.get(file) or parse_file(file) for file in sources.files}
         read, imports = Entries(), Imports(sources, self._models)
         positions: dict[str, int] = {}
         for file, parsed in self._parsed.items():
@@ -83,7 +86,7 @@ def _refuse_too_many(files: list[SourceFile]) -> None:
                 raise error(f"the base is over the limit of {limits.RULES:,} rules", file=file.path)
 
 
-def _parse(file: SourceFile) -> Entries:
+def parse_file(file: SourceFile) -> Entries:
     parsed = Entries()
     try:
         for document in parse_documents(file.content, file.path, parsed.faults):

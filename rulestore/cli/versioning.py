@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from rulestore import Project, Store, Version
+from rulestore import Project, Store
 from rulestore.importer.errors import Problem, RulestoreError, shorten
 
 from . import options
 from .output import count, dim, each_base, emit, progress, say, style, table, warn
+
+if TYPE_CHECKING:
+    from rulestore import Version
 
 _tag = click.option("--tag", metavar="NAME", help="Name the version.")
 _message = click.option("-m", "--message", metavar="TEXT", help="Say what changed.")

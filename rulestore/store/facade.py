@@ -1,30 +1,31 @@
-"""The public `Store`. Each method imports what it needs, because SQLAlchemy is slow to load."""
+"""The public `Store`. Each method imports what it needs, because SQLAlchemy and the engine are slow to load."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from datetime import date
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rulestore.engine import Engine, session_of
-from rulestore.evaluator.incremental.program import Options
-from rulestore.evaluator.rules.descriptions import Rules
+from rulestore.evaluator.values.measures import measures_ahead
 from rulestore.importer.dialects import as_dialect
 from rulestore.importer.errors import Problem, RulestoreError, error
-from rulestore.importer.loading.bases import Loaded
+from rulestore.importer.garbage_collection import collector_paused
+from rulestore.importer.loading.bases import Loaded, Loader
+from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.migration import Migration
 from rulestore.importer.sources.project import DEFAULT_BASE, PROJECT_FILE, Project
 from rulestore.importer.sources.provenance import Provenance
 from rulestore.importer.sources.selection import Selection, select
 from rulestore.importer.sources.situations import Situation, gather, read_situations
+from rulestore.importer.sources.store_addresses import is_path
 from rulestore.importer.sources.trees import StrPath
 
 from .database import sqlite_files
-from .situations.evaluating import Evaluation, evaluate_all
 from .versions import sqlite_fast_path
 
 
@@ -43,12 +44,15 @@ if not TYPE_CHECKING:
     catalogue, reading = _OnFirstUse("versions.catalogue"), _OnFirstUse("versions.reading")
     saved_situations = _OnFirstUse("situations.saved_situations")
 else:
+    from rulestore.engine import Engine
     from rulestore.evaluator.graph.dependencies import Graph
+    from rulestore.evaluator.rules.descriptions import Rules
 
     from .database import transactions
     from .query.running import QueryResult
     from .situations import saved_situations
     from .situations.carrying import Carrier
+    from .situations.evaluating import Evaluation
     from .situations.recomputing import Recomputation, Saving
     from .situations.saved_situations import Saved, StoredResult
     from .versions import catalogue, reading
@@ -80,12 +84,15 @@ class Store:
             raise error("a store and a base each need a name")
         self.location, self.base, self.project, self._read_only = location, base, project, read_only
         self._file = Path(location).absolute() if os.path.isfile(location) else None
-        if self._file is None:
+        self._path = self._file
+        if self._file is None and is_path(os.fspath(location)) and os.fspath(location) != ":memory:":
+            self._path = Path(location).absolute()
+        if self._path is None:
             self._db  # noqa: B018 (a wrong address is refused at once)
 
     @cached_property
     def _db(self) -> transactions.Database:
-        return transactions.Database(self.location, self.base, read_only=self._read_only, path=self._file)
+        return transactions.Database(self.location, self.base, read_only=self._read_only, path=self._path)
 
     @classmethod
     def from_project(cls, project: Project | None = None) -> Store:
@@ -126,17 +133,15 @@ class Store:
 
         With `rev`, the files are those of that git revision. With `strict`, a lint is an error.
         """
-        from .versions.writing import Stamp, Writer
-
         selection = self._select(paths, ignore, dialect, allow_cycles)
-        writer = Writer(self._db, selection, strict=strict)
         if rev is None:
-            return writer.add(selection.read(), Stamp(message or "", tag))
+            return self._add(selection, selection.read(), message or "", tag, None, strict)
         from rulestore.importer.sources.git import Repository, Revision
 
         with Repository(selection.place) as repository:
             commit = repository.commit(rev)
-            return writer.add(selection.read(Revision(repository, commit, rev)), Stamp(message or "", tag, commit.hash))
+            sources = selection.read(Revision(repository, commit, rev))
+            return self._add(selection, sources, message or "", tag, commit.hash, strict)
 
     def import_history(
         self,
@@ -166,6 +171,8 @@ class Store:
         strict: bool = False,
         plural_units: bool = False,
     ) -> Engine:
+        from rulestore.engine import Engine
+
         return Engine(self._load(at), today, filter_possibilities, strict, plural_units, self.project)
 
     def engine_for(
@@ -183,6 +190,8 @@ class Store:
         A list is paths. An empty one is the project's sources, or without a project the latest version. A revision
         is read at the path that `beside` names, if it does.
         """
+        from rulestore.engine import Engine
+
         from .versions.origins import load_origin, load_selection
 
         if isinstance(origin, str):
@@ -197,6 +206,8 @@ class Store:
 
     def update_engine(self, engine: Engine, at: At = None) -> None:
         """Move an engine to a version. It keeps its situation, and every result that the difference cannot reach."""
+        from rulestore.engine import Engine
+
         engine.take_rules(Engine(self._load(at)))
 
     def evaluate(
@@ -215,6 +226,10 @@ class Store:
         `answers` are laid over `situation`, which may be a file, and that over a saved one or the project's. What
         follows from a saved situation alone is kept as its result.
         """
+        from rulestore.engine import session_of
+
+        from .situations.evaluating import evaluate_all
+
         number = self.version(at).number if saved else at
         stored, start, notes = None, None, tuple[Problem, ...]()
         if saved and isinstance(number, int):
@@ -239,6 +254,8 @@ class Store:
         return evaluation
 
     def rules(self, at: At = None) -> Rules:
+        from rulestore.evaluator.rules.descriptions import Rules
+
         return Rules(self._load(at).base)
 
     def graph(self, at: At = None) -> Graph:
@@ -322,6 +339,8 @@ class Store:
         today: date | None = None,
     ) -> Saving:
         """Save situations by name, laid over the project's, with their results and their date for today."""
+        from rulestore.engine import session_of
+
         from .situations.recomputing import save
 
         number = self.version(at).number
@@ -356,6 +375,8 @@ class Store:
         self, at: At = None, *, migration: Migration | None = None, rules: Sequence[str] = (), progress: Progress = iter
     ) -> Recomputation:
         """Bring the saved results to a version, computing only those that a change can reach."""
+        from rulestore.evaluator.incremental.program import Options
+
         from .situations.recomputing import recompute
 
         return recompute(self._db, at, migration, rules, progress, lambda today: Options(today, **self._switches({})))
@@ -365,6 +386,20 @@ class Store:
     ) -> list[StoredResult]:
         """Saved results, of all versions unless one is given. With `changed`, those that differ from the one before."""
         return saved_situations.list_results(self._db, situation=situation, rule=rule, at=at, only_changed=changed)
+
+    @collector_paused()
+    def _add(
+        self, selection: Selection, sources: Sources, message: str, tag: str | None, commit: str | None, strict: bool
+    ) -> Version:
+        """A second core reads the files and the units while SQLAlchemy loads, unless the store may have them."""
+        is_first, loader = self._path is not None and not self._path.exists(), Loader()
+        with measures_ahead() if is_first else nullcontext():
+            with loader.reading_ahead(sources) if is_first else nullcontext():
+                from .versions.writing import Stamp, Writer
+
+                writer = Writer(self._db, selection, strict=strict, loader=loader)
+            del loader  # for the writer to free
+            return writer.add(sources, Stamp(message, tag, commit))
 
     def _load(self, at: At) -> Loaded:
         return (self._file and sqlite_fast_path.load_base(self._file, self.base, at)) or reading.load_base(self._db, at)
@@ -377,6 +412,8 @@ class Store:
 
     def _switches(self, given: Mapping[str, Any], read: Provenance | None = None) -> dict[str, bool]:
         """A revision, or another project's folder, is computed as its own project file says."""
+        from rulestore.evaluator.incremental.program import Options
+
         project = self.project
         if read and read.project and (read.is_listed or (project and project.base == read.project.base)):
             project = read.project

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple, cast
 
 import sqlalchemy as sa
 
@@ -16,6 +17,7 @@ from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded
 from rulestore.importer.loading.edges import Edge, crowded_rules, rule_edges
 from rulestore.importer.loading.serial import storable, to_text
+from rulestore.importer.second_core import shared_map
 from rulestore.importer.sources.files import Sources
 from rulestore.store.database import schema
 
@@ -23,13 +25,20 @@ from .base_from_rows import content_hash
 
 Row = tuple[Any, ...]
 
+# The numbers of rules for which a second process is worth its start, and its copy of the base in memory.
+SHARED_SIZES = range(200, 20_000)
+_RULES_AT_ONCE = 50
+
 
 @dataclass(frozen=True)
 class Rows:
     contents: dict[str, bytes]
-    schedule: str  # the hash of one of the contents
     definitions: dict[str, tuple[str, str]]
     versioned: dict[sa.Table, list[Row]]  # in the order of each table's own columns
+
+    def clear(self) -> None:
+        for each in (self.contents, self.definitions, self.versioned):
+            each.clear()
 
 
 def file_rows(sources: Sources) -> list[Row]:
@@ -47,6 +56,10 @@ def placements(sources: Sources) -> dict[str, dict[str, Any]]:
     """What a project file has decided of single files."""
     placed = (file for file in sources.files if file.under or file.redefines)
     return {file.path: {"under": file.under, "redefines": file.redefines} for file in placed}
+
+
+def schedule_content(base: RuleBase, references: list[Row]) -> bytes:
+    return plan(base, cast(list[Edge], references)).to_text().encode()
 
 
 class _RuleRows(NamedTuple):
@@ -69,12 +82,15 @@ class RowMaker:
         # Filtering choices only adds dependencies, so these edges hold with that option and without it.
         linker = linker_for(base, filter_possibilities=True)
         self._had_crowded = bool(crowded)
-        self._rules = {
-            name: known[name]
-            if name in known and name not in loaded.affected
-            else _rule_rows(base, name, rule_edges(linker, name, crowded))
-            for name in base.names
-        }
+        stale = [name for name in base.names if name not in known or name in loaded.affected]
+
+        def made(some: list[str]) -> list[_RuleRows]:
+            return [_rule_rows(base, name, rule_edges(linker, name, crowded)) for name in some]
+
+        size = _RULES_AT_ONCE if len(stale) in SHARED_SIZES else len(stale) + 1
+        parts = shared_map(made, [stale[start : start + size] for start in range(0, len(stale), size)])
+        fresh = dict(zip(stale, chain.from_iterable(parts), strict=True))
+        self._rules = {name: fresh.get(name) or known[name] for name in base.names}
         return _all_rows(sources, base, self._rules.values())
 
 
@@ -116,6 +132,4 @@ def _all_rows(sources: Sources, base: RuleBase, rules: Collection[_RuleRows]) ->
     }
     files = (*sources.files, *sources.models.values())
     contents = {content_hash(file.content): file.content for file in files}
-    schedule = plan(base, (edge for each in rules for edge in each.references)).to_text().encode()
-    contents[content_hash(schedule)] = schedule
-    return Rows(contents, content_hash(schedule), {each.rule[-1]: each.texts for each in rules}, versioned)
+    return Rows(contents, {each.rule[-1]: each.texts for each in rules}, versioned)

@@ -18,6 +18,7 @@ from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, Loader
+from rulestore.importer.second_core import meanwhile
 from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import DISK
@@ -25,9 +26,10 @@ from rulestore.store.database import schema
 from rulestore.store.database.transactions import Database
 
 from . import incremental_import
+from .base_from_rows import content_hash
 from .catalogue import At, Version, check_tag, describe, find_version, put_tag
 from .reading import read_sources
-from .rows import Row, RowMaker, Rows, placements, sources_hash
+from .rows import SHARED_SIZES, Row, RowMaker, Rows, placements, schedule_content, sources_hash
 
 _T = TypeVar("_T")
 _PARAMETERS_AT_ONCE = 900
@@ -47,9 +49,11 @@ class Stamp:
 class Writer:
     """Adds versions one after another. Each costs what differs from the one before."""
 
-    def __init__(self, db: Database, selection: Selection | None = None, *, strict: bool = False) -> None:
+    def __init__(
+        self, db: Database, selection: Selection | None = None, *, strict: bool = False, loader: Loader | None = None
+    ) -> None:
         self._db, self._strict, self._origin = db, strict, _origin(selection) if selection else {}
-        self._loader, self._maker = Loader(), RowMaker()
+        self._loader, self._maker = loader or Loader(), RowMaker()
 
     @collector_paused()
     def prepare(self, sources: Sources, loaded: Loaded | None = None) -> tuple[Loaded, Rows]:
@@ -84,6 +88,7 @@ class Writer:
             )
             moved = Problem(message, hint=f"To stay in it, give the dialect '{before.dialect}'.", code="dialect")
             loaded = replace(loaded, warnings=(moved, *loaded.warnings))
+        self._loader, self._maker = Loader(), RowMaker()  # writing needs the memory that they hold
         return self.write(sources, loaded, rows, stamp)
 
     def _unchanged(self, version: sa.Row[Any], stamp: Stamp, warnings: Sequence[Problem]) -> Version:
@@ -103,11 +108,13 @@ class Writer:
     ) -> Version:
         """Sources that are the same as the latest version's create none; the tag then goes to that version.
 
-        `earlier` has commits to record at the same time, each with its version.
+        `earlier` has commits to record at the same time, each with its version. `rows` are used up.
         """
-        db, base, unit_table = self._db, loaded.base, serial.to_text(measures())
+        db, base = self._db, loaded.base
         identity = {"sources_hash": sources_hash(sources), "dialect": base.dialect}
-        with db.write(create=True) as connection:
+        references = rows.versioned[schema.rule_references]
+        planning = meanwhile(lambda: schedule_content(base, references), is_wanted=len(base.rules) in SHARED_SIZES)
+        with planning as planned, db.write(create=True) as connection:
             base_id = connection.scalar(sa.select(schema.bases.c.id).where(schema.bases.c.name == db.base))
             latest = None if base_id is None else find_version(db, connection, None)
             is_new = latest is None or any(getattr(latest, key) != value for key, value in identity.items())
@@ -115,6 +122,10 @@ class Writer:
                 if base_id is None:
                     base_id = connection.scalar(schema.bases.insert().values(name=db.base).returning(schema.bases.c.id))
                 number = latest.number + 1 if latest else 1
+                _write_rows(connection, rows, base_id, number)
+                rows.clear()  # planning takes as much memory again
+                schedule = content_hash(content := planned())
+                put_contents(connection, {schedule: content})
                 connection.execute(
                     schema.versions.insert().values(
                         base_id=base_id,
@@ -125,12 +136,11 @@ class Writer:
                         git_commit=stamp.git_commit,
                         rule_count=len(base.rules),
                         importer_format=serial.FORMAT,
-                        measures=unit_table,
-                        reading=serial.to_text(_reading(sources, loaded) | self._origin | {"schedule": rows.schedule}),
+                        measures=serial.to_text(measures()),
+                        reading=serial.to_text(_reading(sources, loaded) | self._origin | {"schedule": schedule}),
                         **identity,
                     )
                 )
-                _write_rows(connection, rows, base_id, number)
             version = find_version(db, connection, None)
             if stamp.tag is not None:
                 put_tag(db, connection, version, stamp.tag)
@@ -199,13 +209,10 @@ def _write_rows(connection: sa.Connection, rows: Rows, base_id: int, number: int
         own = schema.payload(table)
         query = sa.select(table.c.id, *own).where(table.c.base_id == base_id, table.c.until.is_(None))
         current = {tuple(row[1:]): row[0] for row in connection.execute(query)}
-        for ended in _batches([current[row] for row in current.keys() - set(wanted)], _PARAMETERS_AT_ONCE):
+        for ended in _batches([current[row] for row in current.keys() - wanted], _PARAMETERS_AT_ONCE):
             connection.execute(table.update().where(table.c.id.in_(ended)).values(until=number))
-        insert(
-            connection,
-            [table.c.base_id, table.c.since, *own],
-            [(base_id, number, *row) for row in wanted if row not in current],
-        )
+        for some in _batches([row for row in wanted if row not in current] if current else wanted, _ROWS_AT_ONCE):
+            insert(connection, [table.c.base_id, table.c.since, *own], [(base_id, number, *row) for row in some])
 
 
 def put_contents(connection: sa.Connection, contents: Mapping[str, bytes]) -> None:
