@@ -9,13 +9,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from itertools import islice
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.rules.descriptions import Rule
-from rulestore.evaluator.rules.inputs_and_readers import choices_of
 from rulestore.evaluator.values.constants import constant_value, written_unit
-from rulestore.evaluator.values.functions import is_listed
 from rulestore.evaluator.values.payloads import YES, Site, as_date, describe, format_date
 from rulestore.evaluator.values.units import BARE, EMPTY, Unit, parse_unit
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error, shorten
@@ -182,10 +181,8 @@ def _as_text(rule: Rule, written: str | float, is_inferred: bool) -> str | None:
     """A listed choice needs no quotes, and neither does a code such as 01 or 2A given to a rule that is a text."""
     text = tidy(f"{written:.0f}" if type(written) is float and written.is_integer() else str(written))
     bare = text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
-    if text not in ("oui", "non"):
-        for choice in rule.choices:
-            if choice.text is not None and tidy(choice.text) == bare:
-                return choice.text
+    if text not in ("oui", "non") and bare in rule._choice_texts:
+        return rule._choice_texts[bare]
     is_code = text[:1].isdigit() and "/" not in text and not (type(written) is float and written % 1)
     if is_inferred:  # it is only used as a text, so it may take numbers too
         is_code = is_code and text.isalnum() and any(each[:1].isdigit() for each in rule.compared_with)
@@ -228,8 +225,8 @@ def _second_reading(program: Program, rule: Rule, written: Any, fault: Rulestore
 
 
 def _explained(problem: Problem, rule: Rule, written: str) -> Problem:
-    if options := [each.text for each in rule.choices if each.text is not None]:
-        hint = did_you_mean(written, options) or f"The choices are {', '.join(map(repr, options[:20]))}."
+    if options := rule._choice_texts.values():
+        hint = did_you_mean(written, options) or f"The choices are {', '.join(map(repr, islice(options, 20)))}."
         return replace(
             problem, message=f"'{shorten(written)}' is not one of its choices", hint=hint, code="not-a-choice"
         )
@@ -267,12 +264,12 @@ def _check_constant(program: Program, rule: Rule, formula: Node) -> None:
 
 
 def _unlisted(program: Program, name: str, formula: Node) -> Problem | None:
-    options = choices_of(program.base.rules[name])
-    if not options or isinstance(formula.data[0], Mark):
+    options = program.rules.find(name)._indexed_choices
+    if not options.listed or isinstance(formula.data[0], Mark):
         return None
-    if is_listed(constant_value(formula), options, Site(name, program.cells.flag_table)):
+    if options.include(constant_value(formula), Site(name, program.cells.flag_table)):
         return None
-    hint = f"The choices are {', '.join(repr(option) for option, _ in options[:20])}."
+    hint = f"The choices are {', '.join(repr(option) for option, _ in options.listed[:20])}."
     return Problem(f"{describe(formula.data[0])} is not among its choices", name, hint=hint, code="not-a-choice")
 
 

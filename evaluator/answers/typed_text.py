@@ -194,7 +194,7 @@ class CellReader:
             return self._hours(cell / timedelta(hours=1), str(cell)) if is_on_a_clock else plain_scalar(cell)
         if self.rule.type == "string":
             digits = f"{cell.number:.15g}"
-            is_known = (digits in self.rule.compared_with or digits in self._choices) and cell.unit is not None
+            is_known = (digits in self._compared_with or digits in self._choices) and cell.unit is not None
             return self.read(digits if is_known and fold(cell.shown) not in self._choices else cell.shown)
         if cell.unit is None:
             return self._hours(cell.number, cell.shown)
@@ -220,7 +220,7 @@ class CellReader:
         bare = text[1:-1] if is_quoted else text
         if not tidy(text):
             return None
-        if bare in self.rule.compared_with:
+        if bare in self._compared_with:
             return quoted(bare)
         if choice := self._choices.get(tidy(bare)) or self._choices.get(fold(bare)):
             return quoted(choice)
@@ -231,12 +231,20 @@ class CellReader:
         if self.rule.choices and not is_quoted and _AMOUNT.fullmatch(text):
             return text  # as in a situation, an unlisted number only draws a warning
         if self.rule.choices and not is_quoted:
-            options = [str(each.value) for each in self.rule.choices]
+            options = self._choice_values
             hint = did_you_mean(text, options) or f"The choices are {', '.join(map(repr, options[:20]))}."
             raise error(
                 f"'{shorten(text)}' is not one of its choices", rule=self.rule.name, hint=hint, code="not-a-choice"
             )
         return quoted(bare)
+
+    @cached_property
+    def _compared_with(self) -> frozenset[str]:
+        return frozenset(self.rule.compared_with)
+
+    @cached_property
+    def _choice_values(self) -> list[str]:
+        return [str(each.value) for each in self.rule.choices]
 
     @cached_property
     def _choices(self) -> dict[str, str]:

@@ -123,9 +123,12 @@ class Input:
 
     def _read_all(self, cells: list[Any]) -> list[Any]:
         """A cell that is refused becomes its error."""
-        read = list(map(self._read, cells[:_MOST_HINTS]))
-        with hints(are_wanted=not all(isinstance(each, RulestoreError) for each in read[1:])):
-            read += map(self._read, cells[_MOST_HINTS:])
+        read, refused = list[Any](), 0
+        while len(read) < len(cells) and refused < _MOST_HINTS:
+            read += (some := list(map(self._read, cells[len(read) : len(read) + _MOST_HINTS])))
+            refused += list(map(type, some)).count(RulestoreError)
+        with hints(are_wanted=False):
+            read += map(self._read, cells[len(read) :])
         texts = (
             {cell: at for at, cell in enumerate(cells) if type(cell) is str} if self._reader.rule.type == "date" else {}
         )

@@ -10,6 +10,7 @@ from types import MappingProxyType
 from typing import Any
 
 from rulestore.evaluator.results import Result
+from rulestore.evaluator.values.choices import Choices
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
@@ -19,9 +20,9 @@ from rulestore.importer.loading import serial
 from rulestore.importer.loading.prompts import Prompt, named_in_prompts, prompt_users, suggestions_of
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.syntax.rules import DECLARED_TYPES
-from rulestore.importer.text import fold, typed_name
+from rulestore.importer.text import fold, tidy, typed_name
 
-from .inputs_and_readers import is_input, read_by, readers
+from .inputs_and_readers import choices_of, is_input, read_by, readers
 from .static_types import StaticKinds
 from .usage import Usage, usage_of
 
@@ -172,6 +173,18 @@ class Rule:
     @cached_property
     def choices(self) -> tuple[Choice, ...]:
         return tuple(map(self._choice, self._written.choices))
+
+    @cached_property
+    def _indexed_choices(self) -> Choices:
+        return Choices(choices_of(self._written))
+
+    @cached_property
+    def _choice_texts(self) -> dict[str, str]:
+        """Each by its tidy spelling. Of two that are spelt alike, the first."""
+        found: dict[str, str] = {}
+        for text in (each.text for each in self.choices if each.text is not None):
+            found.setdefault(tidy(text), text)
+        return found
 
     @cached_property
     def suggestions(self) -> tuple[Suggestion, ...]:

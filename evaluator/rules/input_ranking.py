@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Node, Op
 
@@ -15,13 +17,21 @@ def usefulness(base: RuleBase, name: str) -> int:
     """
     score = _CONDITION_WEIGHT * len(base.children(name)) if base.facts[name].type == "boolean" else 0
     score += _CONDITION_WEIGHT * len(base.rules[name].replacements)
-    for user in base.users(name):
-        spellings = {written for written, target in base.links[user].items() if target == name}
+    return score + sum(_weights(base, user)[name] for user in base.users(name))
+
+
+def _weights(base: RuleBase, user: str) -> Counter[str]:
+    """What one rule adds to the score of each that it reads. It may read thousands, so it is walked once."""
+    known: dict[str, Counter[str]] = base.derived.setdefault(Counter, {})
+    if user not in known:
+        found, links = Counter[str](), base.links[user]
         pending: list[tuple[Node, int]] = [(base.rules[user].body, 1)]
         while pending:
             node, weight = pending.pop()
-            score += weight if node.op is Op.NAME and node.data in spellings else 0
+            if node.op is Op.NAME:
+                found[links[node.data]] += weight
             for at, arg in enumerate(node.args):
                 decides = at % 2 == 0 if node.op is Op.CASES else at == 0 and node.op in (Op.IF, Op.GUARD)
                 pending.append((arg, _CONDITION_WEIGHT if decides else weight))
-    return score
+        known[user] = found
+    return known[user]

@@ -12,10 +12,10 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
-from rulestore.importer.errors import shorten
 from rulestore.importer.nodes import Mark
 
 from . import dates, plain_operators, timelines
+from .choices import Choices
 from .operators import finite
 from .payloads import (
     FALSE,
@@ -172,20 +172,11 @@ def in_french(value: Value, site: Site) -> str:
     return f"{digits}\xa0{unit.text}" if unit.text else digits
 
 
-def choice(site: Site, options: tuple[tuple[Any, str | None], ...], value: Value) -> Value:
+def choice(site: Site, options: Choices, value: Value) -> Value:
     payload, unit, flags = value
-    if isinstance(payload, Mark) or is_listed(value, options, site):
-        return (payload, parse_unit(options[-1][1]), flags) if unit is BARE and type(payload) is float else value
-    listed = ", ".join(f"'{option}'" if isinstance(option, str) else f"{option:g}" for option, _ in options)
-    return payload, unit, flags | site.warning("not-a-choice", f"the value is not among {shorten(listed, 300)}")
-
-
-def is_listed(value: Value, options: tuple[tuple[Any, str | None], ...], site: Site) -> bool:
-    payload, unit, _ = value
-    if type(payload) is not float:
-        # A choice among the choices of a choice is written 'a . b'.
-        return (payload, None) in options or (type(payload) is str and (payload.partition(" . ")[0], None) in options)
-    return any(convert(payload, unit, parse_unit(wanted), site) == (option, 0) for option, wanted in options)
+    if not (isinstance(payload, Mark) or options.include(value, site)):
+        return payload, unit, flags | site.warning("not-a-choice", f"the value is not among {options.summary}")
+    return (payload, parse_unit(options.listed[-1][1]), flags) if unit is BARE and isinstance(payload, float) else value
 
 
 def only_option(site: Site, options: tuple[str, ...], *ruled_out: Value) -> Value:
@@ -315,4 +306,4 @@ FUNCTIONS: dict[str, Function] = {
 
 
 def prepared_option(function: str, option: Any) -> Any:
-    return parse_unit(option) if function == "convert" else option
+    return parse_unit(option) if function == "convert" else Choices(option) if function == "choice" else option

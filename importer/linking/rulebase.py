@@ -72,7 +72,7 @@ class RuleBase:
             reader
             for written in names.suffixes(name)
             for reader in self._mentions.get(written, _NOTHING)
-            if name in self.links[reader].values()
+            if (links := self.links[reader]).get(written) == name or name in links.values()
         }
 
     def replacers_for(self, name: str, reader: str) -> tuple[Replacer, ...]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
 from functools import cache
-from itertools import pairwise
+from itertools import count, islice, pairwise
 from typing import TYPE_CHECKING
 
 from rulestore.engine import Engine, session_of
@@ -30,6 +30,8 @@ from .replacements import accidental_prefixes, idle_scopes, name_order_ties
 
 if TYPE_CHECKING:
     from rulestore.search.arguments import Progress
+
+_MOST_HINTS = 50  # each is a search through all the choices
 
 CODES = (
     "unit-mismatch",
@@ -99,11 +101,12 @@ def _without_a_situation(engine: Engine) -> list[Problem]:
         *_suspicious_cycles(base, graph),
     ]
     texts_of = cache(lambda name: {text: None for text, _ in choices_of(base.rules[name]) if isinstance(text, str)})
+    unknown_so_far = count()
     for name in base.names:
         rule = base.rules[name]
         found += [
             *_clashes(kinds, rule),
-            *_unknown_choices(base, rule, texts_of),
+            *_unknown_choices(base, rule, texts_of, unknown_so_far),
             *_brackets_out_of_order(base, rule),
             *_unused_private(base, rule),
             *_broken_prompts(program.linker, rule),
@@ -121,14 +124,17 @@ def _clashes(kinds: StaticKinds, rule: Definition) -> list[Problem]:
     return found
 
 
-def _unknown_choices(base: RuleBase, rule: Definition, texts_of: Callable[[str], Collection[str]]) -> Iterator[Problem]:
+def _unknown_choices(
+    base: RuleBase, rule: Definition, texts_of: Callable[[str], Collection[str]], so_far: Iterator[int]
+) -> Iterator[Problem]:
     def unlisted(owner: str, text: Node, line: int) -> Iterator[Problem]:
         options = texts_of(owner)
         word = text.data[0] if text.op is Op.CONSTANT else None
         # A choice among the choices of a choice is written 'a . b', and '' is how bases say "none".
         is_nested = isinstance(word, str) and " . " in word and names.join(owner, word) in base.rules
         if options and isinstance(word, str) and word and word not in options and not is_nested:
-            hint = did_you_mean(word, options) or f"They are {', '.join(map(repr, list(options)[:12]))}."
+            close = next(so_far) < _MOST_HINTS and did_you_mean(word, options)
+            hint = close or f"They are {', '.join(map(repr, islice(options, 12)))}."
             yield rule.problem(
                 f"'{word}' is not among the choices of '{owner}'", line, hint=hint, code="unknown-choice"
             )
