@@ -38,7 +38,8 @@ def is_available() -> bool:
 
 def _has_idle_core() -> bool:
     """Two processes do a third more work than one, which is a loss if they have to take turns."""
-    running = int(Path("/proc/loadavg").read_text().split()[3].partition("/")[0]) - len(_copies)
+    running = int(Path("/proc/loadavg").read_text().split()[3].partition("/")[0])
+    running -= sum(os.waitid(os.P_PID, copy, os.WEXITED | os.WNOHANG | os.WNOWAIT) is None for copy in _copies)
     quota, period = _CPU_QUOTA.read_text().split() if _CPU_QUOTA.exists() else ("max", "")
     is_rationed = quota != "max" and int(quota) < 2 * int(period)
     return len(os.sched_getaffinity(0)) > 1 and running < (os.cpu_count() or 1) and not is_rationed

@@ -27,6 +27,7 @@ from .lints import CYCLE_CODES, find_lints, is_silenced
 from .lowering import lower, lower_entry
 
 _MOST_FILES_NAMED = 5
+_SAMPLE = SourceFile("sample.yaml", b"a: 1 + 1")
 # Less is not worth a second process. More may be over the limit of rules, which is checked before any parsing.
 _SHARED_BYTES = range(50_000, 2 * limits.RULES)
 
@@ -128,6 +129,7 @@ class Loader:
             parsed = parse_file(file)
             return parsed, [(entry, lower_entry(entry, dialect)) for entry in parsed.entries if entry.key != MACRO]
 
+        read(_SAMPLE)  # so that the parsers are loaded once, for both
         with second_core.started_map(read, files) as finish:
             yield
             for file, (parsed, lowered) in zip(files, finish(), strict=True):

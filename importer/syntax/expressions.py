@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError, error, shorten, wants_hints
-from rulestore.importer.nodes import Node
+from rulestore.importer.nodes import Node, constant
 
 from .terms import number, parse_date, reference
 
@@ -18,6 +18,7 @@ _LINE_BREAK = re.compile(r"\s*\n\s*")
 _ODD_SPACE = re.compile(r"[^\S ]")
 _CURLY_QUOTES = re.compile(r"(?:(?<=[ (])|^)[‘’“]([^\n]*?)[’”](?= +[-+*/<>=!]| *\)|$)")
 _PLAIN_AMOUNT = re.compile(r"([0-9]{1,15}(?:\.[0-9]+)?) ?((?:€|%|(?:[a-df-zé]|e(?=[a-zé]))[a-zé]*)(?:/[a-zé]+)?)?")
+_PLAIN_TEXT = re.compile(r"'[\w .-]*'")
 _PLAIN_NAME = re.compile(r"[^\W\d_][\w']*(?: \w[\w']*| \. [^\W\d_][\w']*)*")
 _GLUED_OPERATOR = re.compile(r"\s*(\*\*|//|<=|>=|!=|[-+*/<>=])\s*")
 
@@ -72,11 +73,13 @@ def _parse(written: str) -> Node:
         text = unicodedata.normalize("NFC", text)
         if "’" in text or "”" in text:
             text = _CURLY_QUOTES.sub(r'"\1"', text)
-    # Most expressions are one amount or one name, and the grammar costs more to load than they do to read.
+    # Most expressions are one amount, name or text, and the grammar costs more to load than they do to read.
     if amount := _PLAIN_AMOUNT.fullmatch(text):
         return number(amount[1], amount[2])
     if _PLAIN_NAME.fullmatch(text):
         return reference(text)
+    if _PLAIN_TEXT.fullmatch(text):
+        return constant(text[1:-1], origin=text)
     from .grammar import UnexpectedInput, parser
 
     _check_brackets(text)
