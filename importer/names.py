@@ -77,7 +77,7 @@ def resolve(rules: Rules, written: str, reader: str) -> str | None:
     """Under the reader, then under each ancestor, then at the root. The reader itself is the last resort."""
     for name in _candidates(written, reader):
         if name in rules and name != reader and is_visible(rules, name, reader):
-            return rules[name].name  # one text for all its readers
+            return name
     short = without_ups(written)
     return reader if reader == short or reader.endswith(SEPARATOR + short) else None
 

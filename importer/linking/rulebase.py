@@ -246,7 +246,7 @@ class _Edit:
             found = {}
             for written, line in rules[reader].mentions().items() if reader in rules else ():
                 if target := names.resolve(rules, written, reader):
-                    found[written] = target
+                    found[written] = rules[target].name  # one text for all its readers
                 elif reader.endswith(names.without_ups(written)):
                     found[written] = reader  # as the JavaScript engine has it; a warning says so
                 elif len(self.problems) < _MOST_HINTS:

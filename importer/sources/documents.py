@@ -273,7 +273,7 @@ class _Builder:
         if not key.isascii() and is_garbled(key):
             hint = "The file was saved through the wrong encoding: restore its accents, and save it as UTF-8."
             raise error(f"the accents of '{key}' are garbled", file=self.file, line=line, hint=hint)
-        return sys.intern(key)  # most are a few keywords
+        return sys.intern(key) if type(key) is str else key  # most are a few keywords; `rename` has its own type
 
     def _merge(self, parent: _Open, value: Any) -> None:
         for table in value if isinstance(value, list) else [value]:
