@@ -18,7 +18,7 @@ class Choices:
         self.listed = listed  # each with its unit
         self._texts = {option for option, _ in listed if isinstance(option, str)}
         self._numbers_by_unit: dict[str | None, list[float]] = {}
-        for option, unit in sorted((each for each in listed if type(each[0]) is float), key=lambda each: each[0]):
+        for option, unit in sorted((each for each in listed if isinstance(each[0], float)), key=lambda each: each[0]):
             self._numbers_by_unit.setdefault(unit, []).append(option)
 
     def include(self, value: Value, site: Site) -> bool:
