@@ -13,7 +13,7 @@ from immutables import Map
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition, DialectName, Replacement, Replacer
 from rulestore.importer.errors import Problem, RulestoreError
-from rulestore.importer.nodes import Node, Op, pairs, to_data
+from rulestore.importer.nodes import NAMING_OPS, Node, Op, encode_data
 
 from . import inference
 from .conventions import Conventions
@@ -23,6 +23,7 @@ from .replacement_index import Rivals, outcomes_of
 Index = Map[str, Map[str, None]]
 _NOTHING: Map[Any, Any] = Map()
 _REDEFINING = "Keep one of the two, or give the later source 'redefines = true' in rulestore.toml."
+_MAY_HOLD_OWN_NAME = frozenset({Op.ANSWERABLE, Op.READ, Op.INVERSION})
 _MOST_HINTS = 50  # looking for a close name takes time, and nobody reads further
 
 
@@ -71,7 +72,7 @@ class RuleBase:
             reader
             for written in names.suffixes(name)
             for reader in self._mentions.get(written, _NOTHING)
-            if name in self.links[reader].values()
+            if (links := self.links[reader]).get(written) == name or name in links.values()
         }
 
     def replacers_for(self, name: str, reader: str) -> tuple[Replacer, ...]:
@@ -143,25 +144,11 @@ class RuleBase:
             rule = replace(
                 rule, replacements=tuple(_with_sorted_scopes(each, links, spelt) for each in rule.replacements)
             )
-
-        def resolved(node: Node) -> Node:
-            if node.op is Op.NAME or node.op is Op.KEY:
-                return Node(node.op, (), spelt(links[node.data]))
-            data = node.data
-            if node.op in (Op.ANSWERABLE, Op.READ, Op.INVERSION):
-                data = tuple("" if part == name else part for part in data)
-            elif node.op in (Op.ASKS, Op.FIXED_POINT) and data == name:
-                data = ""
-            args = tuple([resolved(arg) for arg in node.args])
-            if in_any_order and node.op in (Op.CONTEXT, Op.CUMULATIVE):
-                bindings = sorted(pairs(args[1:]), key=lambda pair: str(pair[0].data))
-                args = (args[0], *chain.from_iterable(bindings))
-            return Node(node.op, args, data)
-
+        formulas = [_identity(root, name, links, spelt, in_any_order) for root in rule.roots()]
         scopes = [[each.disables, each.priority, len(each.within), len(each.outside)] for each in rule.replacements]
         options = [choice.data for choice in rule.choices if choice.op is Op.KEY]
         flags = [rule.private, rule.may_be_inapplicable, rule.is_switch, self._outlines[name].own_type]
-        return [[to_data(resolved(root), places=False) for root in rule.roots()], scopes, options, flags]
+        return [formulas, scopes, options, flags]
 
     def in_order(self, order: Sequence[str]) -> RuleBase:
         """The same rules, for an edit after which they are to rank so."""
@@ -259,7 +246,7 @@ class _Edit:
             found = {}
             for written, line in rules[reader].mentions().items() if reader in rules else ():
                 if target := names.resolve(rules, written, reader):
-                    found[written] = target
+                    found[written] = rules[target].name  # one text for all its readers
                 elif reader.endswith(names.without_ups(written)):
                     found[written] = reader  # as the JavaScript engine has it; a warning says so
                 elif len(self.problems) < _MOST_HINTS:
@@ -349,6 +336,23 @@ class _Edit:
             for name in fresh:
                 if inlines_neighbours or any(each.substitute for each in rules[name].replacements):
                     self._note_meaning_changed(self._replaced_by(name))
+
+
+def _identity(
+    node: Node, name: str, links: Mapping[str, str], spelt: Callable[[str], str], in_any_order: bool
+) -> list[Any]:
+    op, args, data, _, _ = node
+    if op in NAMING_OPS:
+        return [op, (), spelt(links[data])]
+    if op in _MAY_HOLD_OWN_NAME:
+        data = tuple(["" if part == name else part for part in data])
+    elif data == name and op in (Op.ASKS, Op.FIXED_POINT):
+        data = ""
+    inner = [_identity(arg, name, links, spelt, in_any_order) for arg in args] if args else ()
+    if in_any_order and op in (Op.CONTEXT, Op.CUMULATIVE):
+        bindings = sorted(zip(inner[1::2], inner[2::2], strict=True), key=lambda pair: str(pair[0][2]))
+        inner = [*inner[:1], *chain.from_iterable(bindings)]
+    return [op, inner, encode_data(data) if type(data) is tuple else data]
 
 
 def _replacer(rule: str, position: int, replacement: Replacement, links: Mapping[str, str]) -> Replacer:
