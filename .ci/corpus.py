@@ -1,4 +1,4 @@
-"""Runs conformance.py on every suite, replayed and not, and batches on the real bases: `python .ci/corpus.py SHARED_FOLDER`."""
+"""Runs conformance.py on every suite, replayed and not, and real batches: `python .ci/corpus.py SHARED_FOLDER`."""
 
 from __future__ import annotations
 

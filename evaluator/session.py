@@ -48,7 +48,6 @@ class Session:
         self.program, self.strict = program, strict
         self.world = RootWorld(program)
         self._takeover = takeover_for(self.world) if replays else None
-        self._has_used_world = False  # since the last change
         self.answers: dict[str, Answer] = {}
         self.ignored: dict[str, Problem] = {}  # answers to rules that do not exist, which 2020 accepts
         self._questions: dict[str, Code] = {}
@@ -192,11 +191,9 @@ class Session:
         self._change(changes, recoded)
 
     def _change(self, answers: Mapping[str, Code | None], recoded: Sequence[Cell]) -> None:
-        takeover, work = self._takeover, len(self.world.ran)
-        is_idle = self.is_replaying and not self._has_used_world
-        changed, self._has_used_world = self.world.change(answers, recoded, is_idle=is_idle), False
-        if takeover:
-            takeover.change(changed, recoded, work)
+        changed = self.world.change(answers, recoded, is_idle=self.is_replaying)
+        if self._takeover:
+            self._takeover.change(changed, recoded)
 
     def question(self, asked: Any) -> Code:
         """A rule's name, or any expression or mechanism, as read from the root."""
@@ -224,7 +221,6 @@ class Session:
 
     def attempt(self, work: Callable[[], _T]) -> _T:
         """Anything that computes in the world, as one question."""
-        self._has_used_world = True
         while True:
             self.world.begin_question()
             try:
@@ -245,7 +241,11 @@ class Session:
             value = takeover.answer(code) if takeover and takeover.is_answering else None
         except RecursionError:  # the caller has left too little room, which only the ordinary engine can mend
             value = None
-        value = value or self.attempt(lambda: code.run(self.world, {}))
+        if value is None:
+            before = len(self.world.ran)
+            value = self.attempt(lambda: code.run(self.world, {}))
+            if takeover:
+                takeover.count(len(self.world.ran) - before)
         if self.strict and value[FLAGS] & self.program.cells.flag_table.warnings:
             faults = [
                 each for each in self.program.missing_and_warnings(value[FLAGS])[1] if each.code in _ERRORS_WHEN_STRICT
@@ -299,7 +299,17 @@ class Session:
     def known(self, rule: str) -> Value | None:
         """A rule's own value, if some question has needed it."""
         cell = self.program.cells.of(Aspect.VALUE, rule)
+        self.world.catch_up()
         return self.world.get(cell) or (self._takeover.known(cell) if self._takeover else None)
+
+    def breadth(self, questions: Iterable[Any]) -> int:
+        """How many cells these have needed, in any situation so far."""
+        found = [cell for asked in questions for cell in self._cells_read(self.question(asked).node)]
+        seen = set(found)
+        for cell in found:
+            found += (new := cell.sources - seen)
+            seen |= new
+        return len(seen)
 
     def real_edges(
         self, rules: Iterable[str], *, with_units: bool = False

@@ -21,11 +21,12 @@ from .column import Codes
 from .inputs import Input
 from .row_by_row import each_situation
 
-_SMALL_BASE = 150  # rules: columns cannot take long
+_SMALL_BASE, _ALWAYS_AT_RISK = 150, 25_000  # with so few rules, columns are always tried, for so long at least
 _FEWEST_ROWS, _FEWEST_REPLAYED_ROWS = 20, 400
 _ROWS_SAMPLED = 5
 
 _CELL, _CELL_FOR_A_ROW = 100, 0.008
+_NODES_IN_A_CELL = 7
 _QUESTION, _ANSWER, _FORMULA, _REPLAYED_FORMULA = 8, 6, 6, 0.15
 _LOADING, _RECORDING_A_CELL = 800_000, 300
 # Inputs that rows answer in different ways. Each twenty draw in as many cells again, and give each more kinds.
@@ -42,8 +43,8 @@ class Budget:
     def __init__(self, cost: float, spread: float = 1) -> None:
         self.left, self._spread = cost, spread
 
-    def spend_a_cell(self, rows: int) -> None:
-        self.left -= _cell_on_columns(rows, self._spread)
+    def spend(self, nodes: int, rows: int) -> None:
+        self.left -= nodes / _NODES_IN_A_CELL * _cell_on_columns(rows, self._spread)
         if self.left < 0:
             raise OverBudget
 
@@ -56,18 +57,15 @@ def are_too_few(session: Session, rows: int) -> bool:
 
 def budget_for_columns(session: Session, inputs: Sequence[Input], rows: Codes, rules: Iterable[str]) -> Budget:
     """It is empty if they are not worth a try. The rows are in the order in which they would go one by one."""
-    if len(session.base.rules) <= _SMALL_BASE or not inputs:
-        return Budget(math.inf)
-    if are_too_few(session, len(rows)):
-        return Budget(0)
+    if not inputs or are_too_few(session, len(rows)):
+        return Budget(0 if inputs else math.inf)
     sample, rules, ran = session.copy(replays=False), list(rules), []
-    sample.world.forget_traces()
     for _ in each_situation(sample, inputs, rows[np.linspace(0, len(rows) - 1, _ROWS_SAMPLED).astype(np.intp)]):
         for rule in rules:
             with suppress(RulestoreError):
                 sample.outcome(rule)
         ran.append(len(sample.world.ran))
-    cells, formulas = max(*ran, len(sample.world.traces)), sum(ran[1:]) / len(ran[1:])
+    cells, formulas = max(*ran, sample.breadth(rules)), sum(ran[1:]) / len(ran[1:])
     variety = sum(bool(np.ptp(each.kinds(rows).astype(np.intp))) for each in inputs)
     spread = 1 + min(variety, _MOST_VARIETY) / _VARIETY_PER_DOUBLING
     on_columns = cells * spread * _cell_on_columns(len(rows), spread)
@@ -76,6 +74,8 @@ def budget_for_columns(session: Session, inputs: Sequence[Input], rows: Codes, r
         start = cells * _RECORDING_A_CELL + (0 if takeover.is_loaded() else _LOADING)
         by_rows = min(by_rows, len(rows) * (start / inputs[0].size + formulas * _REPLAYED_FORMULA))
     by_rows += len(rows) * len(rules) * _QUESTION + _ANSWER * sum(int(each.changes(rows).sum()) for each in inputs)
+    if len(session.base.rules) <= _SMALL_BASE:
+        return Budget(max(by_rows * _SHARE_AT_RISK, _ALWAYS_AT_RISK), spread)
     return Budget(by_rows * _SHARE_AT_RISK if on_columns < by_rows * _SHARE_WORTH_A_TRY else 0, spread)
 
 

@@ -57,6 +57,7 @@ class Interpreter:
         self.names: Compiler = program.compiler(rule, True)  # it knows which cell a node stands for
         self.site = self.names.site
         self.met: list[Warned] = []
+        self.steps = 0  # the nodes that it has computed
         self._rows: Mask = True  # those that need the node at hand
         itself = weakref.proxy(self)  # a cycle would keep its world's arrays until the collector came round
         self.mapper = Mapper(self.site, strict, lambda bits, rows: itself.warn(bits, rows))
@@ -68,7 +69,7 @@ class Interpreter:
         if not some(rows):
             return _UNKNOWN
         compute: Callable[[Node, Mask], Column] = getattr(self, f"_{node.op.name.lower()}")
-        outer, self._rows = self._rows, rows
+        outer, self._rows, self.steps = self._rows, rows, self.steps + 1
         try:
             return compute(node, rows)
         finally:

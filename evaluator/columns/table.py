@@ -266,7 +266,11 @@ class _Chunk:
 
     def compute(self, node: Node, rule: str, world: ColumnWorld | None = None) -> Column:
         interpreter = self._interpreter(rule, world or self.world)
-        return interpreter.run(node).with_warnings(interpreter.met)
+        return self._finished(interpreter.run(node), interpreter)
+
+    def _finished(self, column: Column, interpreter: Interpreter) -> Column:
+        self._budget.spend(interpreter.steps, self.size)
+        return column.with_warnings(interpreter.met)
 
     def closed_rows(self, question: Node) -> Mask:
         """Those in which the parents of a rule switch it off."""
@@ -279,7 +283,7 @@ class _Chunk:
         return Interpreter(self.session.program, world, rule, self.size, self.session.strict)
 
     def _cell(self, cell: Cell, world: ColumnWorld) -> Column:
-        self._budget.spend_a_cell(self.size)
+        self._budget.spend(1, self.size)
         if cell.aspect is not Aspect.ANSWER:
             return self.compute(self.session.program.code(cell, True).node, cell.rule, world)
         interpreter, answer = self._interpreter(cell.rule, world), self.session.answers.get(cell.rule)
@@ -293,7 +297,7 @@ class _Chunk:
 
         given = self.inputs.get(cell.rule)
         column = given.column(self.rows, run, from_situation) if given else from_situation(True)
-        return column.with_warnings(interpreter.met)
+        return self._finished(column, interpreter)
 
 
 def _results(column: Column, size: int, errors: Mapping[int, str]) -> Results:

@@ -242,7 +242,9 @@ def _total(flow: Value, first: date, last: date, site: Site) -> Value:
         raise site.fault(
             f"'valeurs cumulées' must be per month, not in '{unit.text}'", "Give them a unit such as €/mois."
         )
-    return sum(as_number(payload, site) * months_between(start, end) for start, end, payload in pieces), unit, flags
+    # True floats, as for a timeline's mean.
+    amounts = [float(as_number(payload, site)) * months_between(start, end) for start, end, payload in pieces]
+    return sum(amounts), unit, flags
 
 
 _BUILDERS = {Op.CONTEXT: _context, Op.INVERSION: _inversion, Op.FIXED_POINT: _fixed_point, Op.CUMULATIVE: _cumulative}

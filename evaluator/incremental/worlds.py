@@ -271,7 +271,7 @@ class World:
 class RootWorld(World):
     """The world of an engine's own situation. Its results last from one question to the next."""
 
-    __slots__ = ("answered", "cycle_steps", "deadline", "entries", "epoch", "program")
+    __slots__ = ("answered", "cycle_steps", "deadline", "entries", "epoch", "program", "unheeded")
 
     def __init__(self, program: Program) -> None:
         super().__init__({}, MemoTable())
@@ -281,10 +281,11 @@ class RootWorld(World):
         self.answered: set[str] = set()
         self.entries = self.cycle_steps = 0
         self.deadline: float | None = None
+        self.unheeded: set[Cell] | None = None  # changes made while it was idle: its values are stale until it is used
 
     def copy(self) -> RootWorld:
         twin = RootWorld(self.program)
-        twin.epoch = self.epoch
+        twin.epoch, twin.unheeded = self.epoch, None if self.unheeded is None else self.unheeded.copy()
         twin.values.update(self.values)
         twin.memos = self.memos.copy()
         twin.traces = twin.memos.traces
@@ -296,12 +297,6 @@ class RootWorld(World):
         """Take another world's traces. Those of code that this one does not share are simply never matched."""
         self.traces.update(other.traces)
 
-    def forget_traces(self) -> None:
-        """And all values, so that every formula that is needed runs."""
-        self.memos = MemoTable()
-        self.traces = self.memos.traces
-        self.values.clear()
-
     def is_given(self, cell: Cell) -> bool:
         """Whether it is an answer that needs no computing."""
         return cell.rule in self.answered and type(self.code.get(cell)) is Given
@@ -312,6 +307,7 @@ class RootWorld(World):
         return code
 
     def begin_question(self) -> None:
+        self.catch_up()
         self.entries = self.cycle_steps = 0
         self.cuts.trail.clear()
         self._descent = None
@@ -339,7 +335,7 @@ class RootWorld(World):
     ) -> list[Cell]:
         """Take new answers (None withdraws one), and cells whose formulas have changed. Gives all that have other code.
 
-        While others answer its questions it `is_idle`, and forgets all values rather than look for those to keep.
+        While others answer its questions it `is_idle`, and puts off forgetting what the change reaches.
         """
         cells, code, answered, changed = self.cells, self.code, self.answered, list(recoded)
         for cell in changed:
@@ -357,23 +353,26 @@ class RootWorld(World):
             code[key] = answer
             for cell in () if type(answer) is Given else cells.answered_by(key):
                 cells.admit(cell, answer)
-        if is_idle:
-            self.values.clear()
-            self.cuts.provisional.clear()
-        else:
-            self._forget(cells.cone(frozenset(changed)))
-            for key in changed:
-                if type(given := code.get(key)) is Given and key.rank is not None:
-                    self.values[key] = given.value[PAYLOAD], given.value[UNIT], key.mark
+        if self.unheeded is None:
+            self.unheeded = set()
+        self.unheeded.update(changed)
+        if not is_idle:
+            self.catch_up()
         self.ran.clear()
         return changed
 
-    def _forget(self, cone: set[Cell]) -> None:
-        values = self.values
+    def catch_up(self) -> None:
+        if self.unheeded is None:
+            return
+        values, cone = self.values, self.cells.cone(frozenset(self.unheeded))
         for cell in values.keys() & cone:
             del values[cell]
         for cell in cone if self.cuts.provisional else ():
             self.cuts.provisional.pop(cell, None)
+        for key in self.unheeded:
+            if type(given := self.code.get(key)) is Given and key.rank is not None:
+                values[key] = given.value[PAYLOAD], given.value[UNIT], key.mark
+        self.unheeded = None
 
 
 def _over_limit(message: str, cell: Cell) -> RulestoreError:

@@ -27,6 +27,7 @@ from .symbols import record
 _ANSWER = Aspect.ANSWER
 _MOST_CLOSURES_IN_PROGRESS = 25  # on Python's stack, in one world
 _LONGEST_CYCLE = 20
+_SHARE_OF_TIME_TO_LEARN = 0.1
 _MANY_PATHS = 16
 _WORK_OF_RECORDING = 5  # times that of the run
 _OUTGROWN = {
@@ -59,12 +60,14 @@ class Machine:
         self.closure_work = 0  # of closures that run although they have had time to be recorded: runs and reads
         self._answerable = set(world.answered)  # a formula that looks for an answer suits a rule that has none, too
         self._epoch = world.cells.epoch
+        self._learns_until: float | None = None
 
     def copy(self, world: RootWorld | None) -> Machine:
         """With no world, it serves only to make `blank` ones."""
         twin, memory = object.__new__(Machine), self.memory.resized(self.memory.sizes, keeps_values=True)
         vars(twin).update(vars(self), world=world, memory=memory, codes=self.codes.copy())
         twin._answerable = self._answerable.copy()
+        memory.begin_change()  # no formula has run in the copy
         return twin
 
     def blank(self, world: RootWorld) -> Machine:
@@ -111,6 +114,9 @@ class Machine:
 
     def answer(self, question: Code) -> Value | None:
         """None if the ordinary engine must. After an exception, such as Ctrl-C, this machine is of no more use."""
+        self._learns_until = deadline = self.world.deadline
+        if deadline is not None:
+            self._learns_until = deadline - (deadline - monotonic()) * (1 - _SHARE_OF_TIME_TO_LEARN)
         while True:
             if self._epoch != self.world.cells.epoch:
                 self._follow_epoch()
@@ -132,6 +138,11 @@ class Machine:
 
     def check_deadline(self) -> None:
         if self.world.deadline is not None and monotonic() > self.world.deadline:
+            raise _Declined
+
+    def _check_time_to_learn(self) -> None:
+        """Most of a time limit is left to the ordinary engine, which may have little to compute again."""
+        if self._learns_until is not None and monotonic() > self._learns_until:
             raise _Declined
 
     def check_epoch(self) -> None:
@@ -159,17 +170,18 @@ class Machine:
         world, paths, memory, number = self.world, self.paths, self.memory, self.paths.number_of(cell)
         if cell.aspect:
             world.cells.rank_of(cell)  # which settles its mark
+        own_mark = cell.mark  # read once, since another thread may be giving it one
         if cell.aspect is _ANSWER:
             code = world.code.get(cell) or UNANSWERED
         else:
-            code = world.program.code(cell, bool(cell.mark) or cell.rule in self._answerable)
-        mark, cycle_mark = paths.bit_of(cell.mark) if cell.mark else -1, paths.marks.get(cell, -1)
+            code = world.program.code(cell, bool(own_mark) or cell.rule in self._answerable)
+        mark, cycle_mark = paths.bit_of(own_mark) if own_mark else -1, paths.marks.get(cell, -1)
         if number >= memory.sizes.cells:
             raise _Restart(cells=_grown(len(paths.cells)))
         if max(mark, cycle_mark) >= 64 * memory.sizes.mark_words:
             raise _Restart(mark_words=_grown(memory.sizes.mark_words))
         self.check_epoch()
-        self.check_deadline()
+        self._check_time_to_learn()
         record = memory.cells[number]
         record["mark"], record["enters"] = mark, 0
         if cell.is_gate and mark >= 0:
@@ -228,7 +240,7 @@ class Machine:
         value = code.run(closure, {})
         paths.note_reads(number, [cell for cell, _ in closure.reads if cell])
         tree, work = paths.tree_of(code), 3 + len(closure.reads)
-        if paths.wants(tree):
+        if wanted := paths.wants(tree):
             paths.add(tree, record(code, closure.reads, value, paths, self.world.cells.flag_table))
             self.closure_work += _WORK_OF_RECORDING * work if tree.cost > _MANY_PATHS else 0
         else:
@@ -236,6 +248,8 @@ class Machine:
         if tree.cost > _MANY_PATHS and not tree.is_split:
             tree.is_split, tree.successor = True, in_parts(self.world.program, paths.cells[number], code)
         self._take(number, code)
+        if wanted:
+            self._check_time_to_learn()
         return value
 
 

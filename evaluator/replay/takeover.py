@@ -26,9 +26,10 @@ SETTING = "RULESTORE_FAST"  # 0 for never, 1 for from the first question
 _WORK_OF_LOADING = 80_000
 _WORK_OF_RECORDING_A_CELL = 25
 _LEAST_WORK = 10_000
-_WORK_OF_A_REPLAY = 10  # what a change and a question cost the interpreter, however little there is to compute
+_WORK_OF_A_REPLAY = 10  # what a question costs the interpreter, however little there is to compute
 _FEWEST_CHANGES = 40  # one long computation says nothing of what will follow
 _WORK_BETWEEN_REVIEWS = 50_000
+_SHORTEST_REST = 256
 _LONGEST_WAIT = 1024
 
 
@@ -68,9 +69,12 @@ class _Shared:
     """By an engine, its copies and its later versions, whose work all counts together."""
 
     def __init__(self) -> None:
-        self.work = self.changes = 0
+        self.work = self.changes = 0  # of the ordinary engine
         self.paths: Paths | None = None
         self.models: WeakKeyDictionary[Program, Machine] = WeakKeyDictionary()  # they spare a new one its loading
+        self.rest = 0  # the changes for which the ordinary engine answers again
+        self._next_rest = _SHORTEST_REST
+        self._closure_work = self._computed = 0
 
     def is_repaid(self, cells: int, *, may_load: bool) -> bool:
         recording = max(_LEAST_WORK, cells * _WORK_OF_RECORDING_A_CELL)
@@ -78,44 +82,53 @@ class _Shared:
             return False
         return is_loaded() or (may_load and self.work >= recording + _WORK_OF_LOADING and load())
 
+    def review(self, computed: int, closure_work: int) -> None:
+        """A closure is slower here than in the ordinary engine. Where most cells need theirs, that one is better."""
+        self._computed += computed
+        self._closure_work += closure_work
+        if self._closure_work > _WORK_BETWEEN_REVIEWS:
+            if self._closure_work > self._computed:
+                self.rest, self._next_rest = self._next_rest, 2 * self._next_rest
+            self._closure_work = self._computed = 0
+
 
 class Takeover:
     """For one engine. It follows every change, and answers the questions that it can answer faster."""
 
     def __init__(self, world: RootWorld) -> None:
         world.cells.replay = world.cells.replay or _Shared()
-        self._world, self._shared = world, world.cells.replay
+        self._world = world
+        self._shared: _Shared = world.cells.replay
         self._is_forced = os.environ.get(SETTING) == "1" and load()
         self._machine: Machine | None = None
-        self._is_due = self._is_forced
-        self._declined: dict[Code, tuple[int, int]] = {}  # how often to pass a question by, and how often last time
-        self._rest, self._last_rest = 0, 64  # changes during which the ordinary engine answers
-        self._computed = self._modelled = 0
-
-    @property
-    def is_answering(self) -> bool:
-        return self._is_due and not self._rest
+        self._is_due = self.is_answering = self._is_forced
+        self._may_load = True
+        self._declined: dict[Code, tuple[int, int]] = {}  # how often to pass a question by, and how often next time
+        self._modelled = 0  # how many cells the machine had loaded, when it last served as a model
 
     def copy(self, world: RootWorld) -> Takeover:
         twin = object.__new__(Takeover)
         vars(twin).update(vars(self), _world=world, _declined={}, _machine=self._machine and self._machine.copy(world))
+        twin._may_load = self._world.deadline is None  # a batch computes its rows in a copy
         return twin
 
-    def change(self, changed: Sequence[Cell], edited: Sequence[Cell], work: int) -> None:
-        """`work` is what the ordinary engine has done since the last change."""
+    def change(self, changed: Sequence[Cell], edited: Sequence[Cell]) -> None:
         shared = self._shared
-        self._rest -= self._rest > 0
         machine, self._machine = self._machine, None  # it is put back only if nothing interrupts it
         if machine and not machine.paths.is_spent:
             machine.change(changed, edited)
             self._machine = machine
         elif not self._is_due:
-            self.count(work)
             shared.changes += 1
-            self._is_due = shared.is_repaid(len(self._world.traces), may_load=self._world.deadline is None)
+            may_load = self._may_load and self._world.deadline is None
+            self._is_due = shared.is_repaid(len(self._world.traces), may_load=may_load)
+        shared.rest = rest = max(shared.rest - 1, 0)
+        self.is_answering = self._is_due and not rest
 
     def count(self, work: int) -> None:
-        self._shared.work += max(work - _WORK_OF_A_REPLAY, 0)
+        """What the ordinary engine did for a question."""
+        if work > _WORK_OF_A_REPLAY:
+            self._shared.work += work - _WORK_OF_A_REPLAY
 
     def ran(self) -> list[Cell]:
         return self._machine.ran() if self._machine else []
@@ -132,19 +145,20 @@ class Takeover:
 
     def answer(self, question: Code) -> Value | None:
         """None if the ordinary engine must. Ask only while it `is_answering`."""
-        wait, last_wait = self._declined.pop(question, (0, 0)) if self._declined else (0, 0)
+        wait, next_wait = self._declined.pop(question, (0, 0)) if self._declined else (0, 0)
         if wait:
-            self._declined[question] = wait - 1, last_wait
+            self._declined[question] = wait - 1, next_wait
             return None
         machine, self._machine = self._machine or self._start(), None
+        computed, loaded, machine.closure_work = machine.memory.computed, len(machine.codes), 0
         value = machine.answer(question)
         self._machine = machine
-        if value is None and not self._is_forced:
-            if len(self._declined) > _LONGEST_WAIT:
-                self._declined.clear()
-            self._declined[question] = last_wait, min(2 * last_wait + 1, _LONGEST_WAIT)
-        if machine.closure_work > _WORK_BETWEEN_REVIEWS:
-            self._review(machine)
+        if not self._is_forced:
+            self._shared.review(machine.memory.computed - computed, machine.closure_work)
+            if value is None and len(machine.codes) == loaded:  # and so not merely for want of time to learn
+                if len(self._declined) > _LONGEST_WAIT:
+                    self._declined.clear()
+                self._declined[question] = next_wait, min(2 * next_wait + 1, _LONGEST_WAIT)
         if len(machine.codes) > self._modelled:
             self._modelled = len(machine.codes) + len(machine.codes) // 16
             self._shared.models[self._world.program] = machine.copy(None)
@@ -158,12 +172,5 @@ class Takeover:
         paths = shared.paths = shared.paths if shared.paths and not shared.paths.is_spent else Paths()
         model = shared.models.get(self._world.program)
         machine = model.blank(self._world) if model and model.paths is paths else Machine(self._world, paths)
-        self._computed, self._modelled = machine.memory.computed, len(machine.codes)
+        self._modelled = len(machine.codes)
         return machine
-
-    def _review(self, machine: Machine) -> None:
-        """A closure is slower here than in the ordinary engine. Where most cells need theirs, that one is better."""
-        computed, self._computed = machine.memory.computed - self._computed, machine.memory.computed
-        if machine.closure_work > computed and not self._is_forced:
-            self._rest = self._last_rest = 2 * self._last_rest
-        machine.closure_work = 0

@@ -1,12 +1,19 @@
+import math
 import random
 
 import pytest
 
 from rulestore import Engine, RulestoreError
+from rulestore.evaluator.columns.costs import Budget
 from rulestore.evaluator.values.units import parse_unit
 from tests.generated import Generator
 
 ROWS = 24
+
+
+@pytest.fixture(autouse=True)
+def _on_columns_at_any_cost(monkeypatch):
+    monkeypatch.setattr("rulestore.evaluator.columns.table.budget_for_columns", lambda *_: Budget(math.inf))
 
 
 def check_generated_base(seed):

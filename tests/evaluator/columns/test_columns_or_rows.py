@@ -16,8 +16,10 @@ from tests.generated import TypedGenerator
 @pytest.fixture
 def on_columns(monkeypatch):
     """The size of each column that is computed."""
-    sizes, spend = [], costs.Budget.spend_a_cell
-    monkeypatch.setattr(costs.Budget, "spend_a_cell", lambda self, rows: (spend(self, rows), sizes.append(rows))[0])
+    sizes, spend = [], costs.Budget.spend
+    monkeypatch.setattr(
+        costs.Budget, "spend", lambda self, nodes, rows: (spend(self, nodes, rows), sizes.append(rows))[0]
+    )
     return sizes
 
 
@@ -42,7 +44,7 @@ def test_columns_that_turn_out_slow_are_given_up(on_columns, monkeypatch):
     columns = {"trade": [f"'t{n % 60}'" for n in range(120)], "x": list(range(120))}
     found = Engine.from_rules(trades(60)).evaluate_batch(columns, ["x", "fee"])
     assert found["fee"].values.tolist() == [n * (n % 60) + 1 for n in range(120)]
-    assert 0 < len(on_columns) < 60 and found.fallback_rows == 0
+    assert 0 < len(on_columns) < 200 and found.fallback_rows == 0
 
 
 def said(found):

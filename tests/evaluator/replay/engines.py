@@ -50,4 +50,4 @@ class Pair:
     @property
     def has_used_the_ordinary_engine(self):
         """Since the last change."""
-        return self.fast._session._has_used_world
+        return self.fast._session.world.unheeded is None

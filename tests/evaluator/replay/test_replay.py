@@ -82,6 +82,7 @@ def test_recomputed_stops_where_a_result_is_unchanged():
 def test_a_copy_goes_its_own_way_with_what_was_computed():
     pair = at_work()
     twin, bill = pair.fast.copy(), pair.ask("bill")
+    assert twin.recomputed == []
     twin.update_situation({"rate": "10%"})
     assert twin.evaluate("bill").value == 176.55
     assert twin.recomputed == ["rate", "tax", "bill"]
@@ -114,6 +115,30 @@ def test_an_error_is_worded_by_the_ordinary_engine_and_harms_nothing():
     for count in (2, 3, 4, 3, 5):
         pair.do("update_situation", {"count": count})
         assert (type(pair.do("evaluate", "each")) is tuple) == pair.has_used_the_ordinary_engine == (count == 3)
+
+
+def test_the_ordinary_engine_still_computes_only_what_changed():
+    pair = at_work(SHOP | {"d": None, "each": "bill / d"})
+    pair.fast.explain("each")
+    world, bill = pair.fast._session.world, pair.fast._session.program.cells.of("value", "bill")
+    for divisor in (1, 2, 0):
+        pair.do("update_situation", {"d": divisor})
+        assert bill in world.values
+        pair.ask("each")
+    pair.do("update_situation", {"price": 7, "d": 2})
+    pair.do("update_situation", {"count": 3})
+    assert pair.fast.explain("each").to_json() == pair.ordinary.explain("each").to_json()
+
+
+def test_learning_leaves_most_of_a_time_limit_to_the_ordinary_engine(monkeypatch):
+    from rulestore.evaluator.replay import machine
+
+    monkeypatch.setattr(machine, "_SHARE_OF_TIME_TO_LEARN", -1)
+    pair = at_work()
+    pair.do("update_rules", {"tax": "goods * rate"})
+    with pair.fast.time_limit(1000):
+        pair.ask("bill")
+    assert pair.has_used_the_ordinary_engine
 
 
 def test_an_interruption_leaves_nothing_half_done():

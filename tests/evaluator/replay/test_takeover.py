@@ -17,7 +17,7 @@ def work(changes):
     for number in range(changes):
         engine.set_situation({"r0": number + 0.5})
         assert engine.evaluate("r299").value == number + 299.5
-    print("numba" in sys.modules and sys.modules["numba"] is not None, engine._session._has_used_world)
+    print("numba" in sys.modules and sys.modules["numba"] is not None, not engine._session.is_replaying)
 """
 
 
@@ -31,6 +31,17 @@ def run(script, **variables):
 def test_it_is_loaded_once_that_is_repaid_and_never_under_a_time_limit():
     script = START + "work(50)\nwith engine.time_limit(1000): work(400)\nwork(2)"
     assert run(script) == (["False True", "False True", "True False"], "")
+
+
+def test_the_work_of_copies_that_serve_once_counts():
+    script = """
+model = engine
+for number in range(400):
+    engine = model.copy()
+    engine.set_situation({"r0": number})
+    assert engine.evaluate("r299").value == number + 299
+work(0)"""
+    assert run(START + script) == (["True False"], "")
 
 
 def test_all_works_without_the_extra():
