@@ -14,7 +14,7 @@ from rulestore.evaluator.values.timelines import single
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import RulestoreError
 
-from .column import DEFERRED, Codes, Kind
+from .column import DEFERRED, VARYING, Codes, Column, Kind
 from .inputs import Input
 
 _ROWS_PREPARED_AT_ONCE = 5_000
@@ -25,9 +25,14 @@ class RowResults:
     """Of one rule."""
 
     rows: list[int] = field(default_factory=list)
-    results: list[Kind] = field(default_factory=list)
+    kinds: dict[Kind, int] = field(default_factory=dict)
+    codes: list[int] = field(default_factory=list)  # each row's position among them
+    numbers: list[float] = field(default_factory=list)
     flagged: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))  # the rows, by their flags
     faults: dict[int, RulestoreError] = field(default_factory=dict)
+
+    def column(self) -> Column:
+        return Column(list(self.kinds), np.array(self.codes, dtype=np.intp), np.array(self.numbers))
 
 
 def compute_rows(
@@ -48,7 +53,9 @@ def compute_rows(
             except RulestoreError as fault:
                 payload, unit, results.faults[row] = DEFERRED, BARE, RulestoreError(*fault.problems)
             results.rows.append(row)
-            results.results.append((payload, unit))
+            is_number, kinds = type(payload) is float, results.kinds
+            results.codes.append(kinds.setdefault((VARYING if is_number else payload, unit), len(kinds)))
+            results.numbers.append(payload if is_number else 1.0)
     return found
 
 

@@ -245,7 +245,8 @@ class _Batch:
         rows = grouping.alike_together(self._inputs, rows)
         found = compute_rows(self._session, self._inputs, rows, self._is_left) if len(rows) else {}
         for rule, each in found.items():
-            self.builders[rule].put_each(each.rows, each.results, np.arange(len(each.rows)))
+            if each.rows:
+                self.builders[rule].put_at(np.array(each.rows), each.column())
             self.errors[rule] |= {row: one_line(fault) for row, fault in each.faults.items()}
             self._has_fallen_back[rule][list(each.faults)] = False
             has_fallen_back |= self._has_fallen_back[rule]
