@@ -52,7 +52,9 @@ def install() -> None:
     shutil.copy(Path(__file__).with_name("javascript.mjs"), FOLDER)
     rules = javascript("rules")
     (FOLDER / "rules.json").write_text(json.dumps(rules), "utf-8")
-    YAML().dump(rules, FOLDER / "rules.yaml")
+    writer = YAML()
+    writer.width = 10_000  # or it would fold long keys, which no reader takes
+    writer.dump(rules, FOLDER / "rules.yaml")
     (FOLDER / "start.json").write_text(json.dumps(payroll.START), "utf-8")
 
 
@@ -88,7 +90,7 @@ def from_the_sources() -> list[Any]:
 
 def report(name: str, peer: payroll.Timing, ours: Sequence[payroll.Timing], steps: Sequence[payroll.Step] = ()) -> None:
     tolerance = 5e-3 if steps and payroll.NET in steps[0] else 1e-9  # the JavaScript engine's solver stops early
-    for _, answers in ours:
+    for answers in {repr(answers): answers for _, answers in ours}.values():
         for at, (mine, theirs) in enumerate(zip(answers, peer[1], strict=True)):
             pairs = zip(mine, theirs, strict=True)
             if not all(a == b or (None not in (a, b) and math.isclose(a, b, rel_tol=tolerance)) for a, b in pairs):

@@ -32,7 +32,7 @@ _LOADING, _RECORDING_A_CELL = 800_000, 300
 # Inputs that rows answer in different ways. Each twenty draw in as many cells again, and give each more kinds.
 _VARIETY_PER_DOUBLING, _MOST_VARIETY = 20, 60
 # Of the cost of the rows: what columns must promise, and what they may spend before the rows are paid on top.
-_SHARE_WORTH_A_TRY, _SHARE_AT_RISK = 0.6, 0.8
+_SHARE_WORTH_A_TRY, _SHARE_AT_RISK = 0.9, 0.8
 
 
 class OverBudget(Exception):
