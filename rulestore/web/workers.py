@@ -50,7 +50,9 @@ def run_server(
 
 def _serve(app: FastAPI, listener: socket.socket) -> None:
     gc.freeze()  # libraries and rules stay to the end, and scanning them would hold up some requests
-    gc.set_threshold(10_000, 5, 100)  # many short collections, where a command has a few long ones
+    # Many short collections, where a command has a few long ones. A full one frees the versions that were dropped,
+    # and Python makes it only once the lasting objects have grown by a quarter.
+    gc.set_threshold(10_000, 5, 3)
     config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=_LAST_SECONDS)
     uvicorn.Server(config).run([listener])
 
