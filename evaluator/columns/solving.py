@@ -71,6 +71,8 @@ def invert(at: Interpreter, node: Node, rows: Mask) -> Column:
         if some(aimed := both(rows, given.where(_is_number))):
             target = _target(at, (answer, goal), given, aimed)
             parts.append((both(aimed, target.having(DEFERRED)), DEFERRED_COLUMN))
+            for bits, warned in target.warned:  # they say why there is nothing to aim at
+                at.warn(bits, both(warned, without(aimed, target.where(_is_number))))
             for unit in dict.fromkeys(unit for payload, unit in target.kinds if _is_number(payload)):
                 these = both(aimed, target.numbers_in(unit))
                 parts.append((these, _invert(at, node, these, (answer, goal), target, unit)))
@@ -83,11 +85,11 @@ def invert(at: Interpreter, node: Node, rows: Mask) -> Column:
 def _target(at: Interpreter, cells: tuple[Cell, Cell], given: Column, aimed: Mask) -> Column:
     """Rows that do not answer the goal would compute it from the very rule being solved, so they are lent an answer."""
     answer, goal = cells
-    if np.all(aimed):
+    if np.all(given.where(_is_number)):
         return at.world.read(goal)
     unit = next(unit for payload, unit in given.kinds if _is_number(payload))
     lent = merged([(aimed, given)], uniform(1.0, unit))
-    return at.within({answer: lent}, lambda inner: inner.world.read(goal))
+    return at.within({answer: lent}, lambda inner: inner.world.read_in_place_of(at.world, goal))
 
 
 def _invert(at: Interpreter, node: Node, rows: Mask, cells: tuple[Cell, Cell], target: Column, unit: Unit) -> Column:

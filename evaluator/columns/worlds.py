@@ -57,6 +57,14 @@ class ColumnWorld:
         self._seen[-1] |= bits
         return column
 
+    def read_in_place_of(self, outer: ColumnWorld, cell: Cell) -> Column:
+        """Where the scalar engine enters no world. Rows that would meet a cell in progress there are left to it."""
+        self.cuts_cycles = False
+        self._active.update(outer._active)
+        column = self.read(cell)
+        outer._cuts.trail += self._cuts.trail
+        return column
+
     def _result(self, cell: Cell) -> tuple[Column, int]:
         if found := self._find(cell):
             return found

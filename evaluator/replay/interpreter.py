@@ -346,10 +346,11 @@ def _push(cells: Any, entries: Any, worlds: Any, cell: int, row: int, level: int
 @_helper
 def _note_run(state: Any, cell: Any, frame: Any, ran: Any, place: int) -> None:
     """A path that reads just what it read last time is a trace that holds, and not a formula that runs."""
-    if cell.digests[place] != frame.digest and cell.ran_at != state.change:
+    digest = frame.digest | _ONE  # 0 stands for never
+    if cell.digests[place] != digest and cell.ran_at != state.change:
         ran[state.ran], cell.ran_at = frame.cell, state.change
         state.ran += 1
-    cell.digests[place] = frame.digest
+    cell.digests[place] = digest
     state.computed += 1
 
 
@@ -429,7 +430,7 @@ def _bits(number: float) -> np.uint64:
 
 @_helper
 def _mixed(digest: np.uint64, more: np.uint64) -> np.uint64:
-    product = (digest ^ more) * _ODD
+    product = (digest * _ODD + _ODD ^ more) * _ODD
     return product ^ product >> np.uint64(29)
 
 

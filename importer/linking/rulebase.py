@@ -112,7 +112,8 @@ class RuleBase:
 
         def face(base: RuleBase, name: str) -> object:
             rule = base.rules[name]
-            replaced = [base.replacers[base.links[name][each.target.data]] for each in rule.replacements]
+            targets = [base.links[name][each.target.data] for each in rule.replacements]
+            replaced = [(target, base.replacers[target]) for target in targets]
             return rule.private, base.facts[name], base.replacers.get(name), replaced
 
         return (

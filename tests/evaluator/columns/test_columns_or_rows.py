@@ -81,6 +81,7 @@ def test_both_ways_say_the_same(seed, monkeypatch):
         {"fee": {"valeur": {"variations": [{"si": "x > 5", "alors": 3}, {"sinon": "fee"}]}, "par défaut": 1}},
         {"fee": {"valeur": "extra + x", "par défaut": 1}, "extra": {"applicable si": "x < 5", "valeur": "fee / 2"}},
         {"fee": "x", "more": {"remplace": "fee", "valeur": {"valeur": "other", "par défaut": 2}}, "other": "fee + 1"},
+        {"fee": {"inversion numérique": ["x"]}, "x": {"applicable si": "fee > 0"}},
     ],
 )
 def test_a_short_cycle_stays_on_columns_with_its_warning(slip):
@@ -89,8 +90,23 @@ def test_a_short_cycle_stays_on_columns_with_its_warning(slip):
     for x in range(10):
         engine.set_situation({"x": x})
         result = engine.evaluate("total")
-        assert found["total"].values[x] == result.value
+        assert found["total"].to_json()["values"][x] == result.value
         for each in result.warnings:
             warned[each.message] = warned.get(each.message, 0) + 1
     assert warned and {each.problem.message: each.rows for each in found.row_warnings} == warned
     assert found.fallback_rows == 0
+
+
+def test_an_inversion_whose_goal_is_in_progress_is_cut_in_the_rows_that_aim_at_it():
+    rules = {
+        "pay": {"inversion numérique": ["net"]},
+        "rate": {"valeur": 2, "applicable si": "pay > 3"},
+        "net": {"valeur": "0.5", "non applicable si": {"est défini": "rate + 1"}},
+    }
+    engine, answers = Engine.from_rules(rules, allow_cycles=True), [0.0, {"applicable si": "non"}, "oui", 4.0]
+    found = engine.evaluate_batch({"net": answers}, ["net", "pay"]).to_json()["results"]
+    for row, answer in enumerate(answers):
+        engine.set_situation({"net": answer})
+        for rule, column in found.items():
+            result = engine.evaluate(rule)
+            assert (column["status"][row], column["values"][row]) == (result.status, result.value)

@@ -211,3 +211,11 @@ def test_a_result_that_varies_over_time_has_periods():
 def test_the_guessed_dialect_is_announced():
     (notice,) = Engine.from_rules({"a": "b [€/an]", "b": "1 €/mois"}).warnings
     assert (notice.code, notice.rule) == ("dialect", "a")
+
+
+def test_a_replacement_that_moves_to_another_rule_is_seen_by_questions_and_answers():
+    engine = Engine.from_rules({"a": 1, "b": 2, "copy": None, "r": {"valeur": 9, "remplace": "a"}})
+    engine.set_situation({"copy": "a"})
+    assert [engine.evaluate(rule).value for rule in ("a", "b", "copy")] == [9, 2, 9]
+    engine.update_rules({"r": {"valeur": 9, "remplace": "b"}})
+    assert [engine.evaluate(rule).value for rule in ("a", "b", "copy")] == [1, 9, 1]

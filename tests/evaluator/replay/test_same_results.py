@@ -17,7 +17,7 @@ def any_answer(make, name):
     return make.answer() if make.chance(0.1) else make.value_for(name)
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", [*seeds(40), 1014, 1127, 1363])
 def test_replayed_results_are_the_ordinary_ones(seed):
     make = (Generator, TypedGenerator)[seed % 2](random.Random(seed), "2020" if seed % 5 == 0 else "1")
     rules = make.rules()
@@ -34,5 +34,8 @@ def test_replayed_results_are_the_ordinary_ones(seed):
         for name in make.random.sample(sorted(rules), len(rules) - make.pick(0, 0, 3)):
             pair.ask(name)
         if step % 6 == 0 and "error" not in (pair.ask(name),):
-            pair.do("reads", name)
+            # The ordinary engine also lists what a gate read before it was seen to lead back to itself.
+            replayed, ordinary = pair.fast.reads(name), pair.ordinary.reads(name)
+            has_loops = any(cell.loops for cell in pair.ordinary._session.program.cells.marked())
+            assert replayed <= ordinary if has_loops else replayed == ordinary
     assert machine_of(pair.fast).memory.computed
