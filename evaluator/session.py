@@ -132,7 +132,7 @@ class Session:
 
     def suppose(self, rule: str, written: Any) -> None:
         """Answer one rule, even a private one."""
-        self._apply({rule: self._reader.read(rule, plain_scalar(written))}, ())
+        self._apply({rule: self.read_answer(rule, plain_scalar(written))}, ())
 
     def _placed(self, problem: Problem, situation: Mapping[str, Any], key: str) -> Problem:
         if isinstance(situation, Situation) and key in situation.lines:

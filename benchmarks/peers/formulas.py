@@ -6,7 +6,7 @@ import json
 import random
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from rulestore import Engine
 
@@ -14,28 +14,36 @@ _INPUTS = [f"input{number}" for number in range(16)]
 _LAYERS, _WIDTH, _SITUATIONS = 40, 25, 400
 
 
+class _Formula(NamedTuple):
+    publicodes: Callable[[str, str, int], Any]  # from two operands and a constant
+    zen: str
+
+
+_SHAPES = (
+    _Formula(lambda a, b, _: f"({a} + {b}) / 2 + 1", "({0} + {1}) / 2 + 1"),
+    _Formula(lambda a, b, edge: {"le maximum de": [f"{a} * 0.9", f"{b} - {edge}"]}, "max([{0} * 0.9, {1} - {2}])"),
+    _Formula(
+        lambda a, b, edge: {"condition": {"si": f"{a} < {edge}", "alors": f"{a} + 7", "sinon": b}},
+        "{0} < {2} ? {0} + 7 : {1}",
+    ),
+)
+
+
 def _formulas(seed: int) -> tuple[dict[str, Any], dict[str, str]]:
     """Layers, each of which reads the whole of the one before."""
     chance, before = random.Random(seed), _INPUTS
-    ours: dict[str, Any] = dict.fromkeys(_INPUTS)
-    theirs: dict[str, str] = {}
+    rules: dict[str, Any] = dict.fromkeys(_INPUTS)
+    expressions: dict[str, str] = {}
     for layer in range(_LAYERS):
+        prefix = "$." if layer else ""  # how ZEN names a result, as against an input
         names = [f"f{layer}_{place}" for place in range(_WIDTH)]
         for place, name in enumerate(names):
-            a, b, edge = before[place % len(before)], chance.choice(before), chance.randrange(20, 80)
-            x, y = (each if each in _INPUTS else f"$.{each}" for each in (a, b))
-            ours[name], theirs[name] = chance.choice(
-                [
-                    (f"({a} + {b}) / 2 + 1", f"({x} + {y}) / 2 + 1"),
-                    ({"le maximum de": [f"{a} * 0.9", f"{b} - {edge}"]}, f"max([{x} * 0.9, {y} - {edge}])"),
-                    (
-                        {"condition": {"si": f"{a} < {edge}", "alors": f"{a} + 7", "sinon": b}},
-                        f"{x} < {edge} ? {x} + 7 : {y}",
-                    ),
-                ]
-            )
+            first, second, edge = before[place % len(before)], chance.choice(before), chance.randrange(20, 80)
+            shape = chance.choice(_SHAPES)
+            rules[name] = shape.publicodes(first, second, edge)
+            expressions[name] = shape.zen.format(prefix + first, prefix + second, edge)
         before = names
-    return ours | {"total": {"somme": before}}, theirs | {"total": " + ".join(f"$.{name}" for name in before)}
+    return rules | {"total": {"somme": before}}, expressions | {"total": " + ".join(f"$.{name}" for name in before)}
 
 
 def _timed(answer: Callable[[dict[str, float]], Any], seed: int) -> tuple[float, list[list[Any]]]:

@@ -240,7 +240,7 @@ class Machine:
         value = code.run(closure, {})
         paths.note_reads(number, [cell for cell, _ in closure.reads if cell])
         tree, work = paths.tree_of(code), 3 + len(closure.reads)
-        if wanted := paths.wants(tree):
+        if is_recorded := paths.wants(tree):
             paths.add(tree, record(code, closure.reads, value, paths, self.world.cells.flag_table))
             self.closure_work += _WORK_OF_RECORDING * work if tree.cost > _MANY_PATHS else 0
         else:
@@ -248,7 +248,7 @@ class Machine:
         if tree.cost > _MANY_PATHS and not tree.is_split:
             tree.is_split, tree.successor = True, in_parts(self.world.program, paths.cells[number], code)
         self._take(number, code)
-        if wanted:
+        if is_recorded:
             self._check_time_to_learn()
         return value
 
