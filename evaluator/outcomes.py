@@ -57,6 +57,11 @@ def gap(before: Outcome, after: Outcome) -> float | None:
     return after.value - old if old is not None and type(after.value) is float else None
 
 
+def unit_of_move(before: Outcome, after: Outcome) -> str | None:
+    """That of `after`, unless it is no number."""
+    return after.unit if type(after.value) is float else before.unit
+
+
 def amount(outcome: Outcome, unit: str | None) -> float | None:
     """What is not applicable counts as zero, as it does in a sum."""
     factor = parse_unit(outcome.unit).factor_to[parse_unit(unit)]

@@ -18,8 +18,9 @@ from rulestore.evaluator.incremental.program import COMPUTED_ASPECTS, Program
 from rulestore.evaluator.incremental.traces import failed_read
 from rulestore.evaluator.incremental.worlds import NewEpoch, RootWorld
 from rulestore.evaluator.values.constants import constant_value
-from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, Value
+from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, UNIT, Value
 from rulestore.evaluator.values.timelines import Timeline
+from rulestore.evaluator.values.units import Unit
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.linking.rulebase import RuleBase
@@ -260,6 +261,8 @@ class Session:
     def outcome(self, asked: Any) -> Value:
         value = self.run(self.question(asked))
         if type(value[PAYLOAD]) is float and math.isfinite(value[PAYLOAD]):
+            if value[UNIT].reduced and (problem := self.hidden_factor(asked, value[UNIT])):
+                return value[PAYLOAD], value[UNIT], value[FLAGS] | self.program.cells.flag_table.bit(problem)
             return value
         for payload in value[PAYLOAD].payloads if type(value[PAYLOAD]) is Timeline else value[:1]:
             if type(payload) is float and not math.isfinite(payload):
@@ -271,6 +274,17 @@ class Session:
                 ]
                 raise RulestoreError(self.base.locate(Problem("the result is not a finite number", rule)), *causes)
         return value
+
+    def hidden_factor(self, asked: Any, unit: Unit) -> Problem | None:
+        """The warning for a result in a unit such as `an/mois`, unless its rule asks for that unit."""
+        rule = self.base.rules.get(typed_name(asked)) if isinstance(asked, str) else None
+        wanted = unit.reduced
+        if not wanted or not (factor := unit.factor_to[wanted]) or (rule and "unité" in rule.written):
+            return None
+        worth = f"{factor[0] * factor[1]:.6g} {wanted.text}".rstrip()
+        message = f"the result is in '{unit.text}', which hides a factor: 1 {unit.text} is {worth}"
+        hint = f"Add \"unité: '{wanted.text or '%'}'\" to convert it."
+        return Problem(message, rule.name if rule else None, hint=hint, code="hidden-factor")
 
     def applies(self, name: str) -> bool | None:
         """As `est applicable`, which computes the amount only if it must."""

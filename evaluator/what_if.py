@@ -14,7 +14,7 @@ from rulestore.importer.nodes import Op, read, walk
 
 from .graph.dependencies import Graph
 from .graph.whole_base import places_of
-from .outcomes import Outcome, amount, differ, gap, outcome_of
+from .outcomes import Outcome, amount, differ, gap, outcome_of, unit_of_move
 from .session import Session
 
 
@@ -82,7 +82,7 @@ def _new_warnings(pairs: list[RuleMove]) -> list[Problem]:
 
 def _size(move: RuleMove) -> float:
     """In the rule's own unit. A move that is not between amounts comes last."""
-    unit = move.after.unit or move.before.unit
+    unit = unit_of_move(move.before, move.after)
     old, new = amount(move.before, unit), amount(move.after, unit)
     return -1.0 if old is None or new is None else abs(new - old)
 

@@ -163,7 +163,12 @@ class Generator:
         children = self.children(name)
         total = {"formule": {self.pick("somme", "produit", "le maximum de"): [*children, self.operand()]}}
         test = {self.pick("toutes ces conditions", "une de ces conditions"): [*children, self.condition()]}
-        return self.pick(total, total | {"applicable si": self.condition()}, {"formule": test}, {"applicable si": test})
+        child = self.random.choice(children)
+        undone = self.pick(
+            {"formule": f"{child} = non"}, total | {"non applicable si": child}, {"non applicable si": test}
+        )
+        guarded = total | {"applicable si": self.condition()}
+        return self.pick(total, guarded, {"formule": test}, {"applicable si": test}, undone)
 
     def own_formula(self, name):
         kind = self.random.randrange(3 if self.position >= max(map(NAMES.index, self.names)) - 1 else 13)

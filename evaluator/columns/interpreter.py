@@ -16,11 +16,11 @@ from rulestore.evaluator.incremental import overlays
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.incremental.compiler import Compiler
 from rulestore.evaluator.incremental.program import Program
-from rulestore.evaluator.values import scales
+from rulestore.evaluator.values import operators, scales
 from rulestore.evaluator.values.constants import constant_value, written_unit
 from rulestore.evaluator.values.functions import FUNCTIONS, prepared_option
 from rulestore.evaluator.values.operators import STOPS_AT_NOT_APPLICABLE, STOPS_AT_ZERO
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, Value
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, Value, as_date
 from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE, parse_unit
@@ -185,6 +185,8 @@ class Interpreter:
         terms = [self.run(arg, rows) for arg in node.args]
         if node.data in ("max", "min"):
             return self._extremum(">" if node.data == "max" else "<", terms)
+        if node.data == "sum" and any(as_date(payload) for term in terms for payload, _ in term.kinds):
+            return self.mapper.apply(lambda *values: operators.total(values, self.site), None, terms)
         total = count = uniform(0.0)
         for term in reversed(terms):
             total = self.operate("+", term, total)

@@ -24,6 +24,7 @@ from .mapping import Kernel, Mapper, Operand, Scalar
 _BY_KIND = frozenset(
     {"gate", "not", "same", "undefined", "stands", "refused", "known", "among", "inapplicable", "holds", "exactly"}
     | {"or zero", "adopt", "first unit", "may be asked", "only option", "truth", "multiplier", "field", "divisor"}
+    | {"dated"}
 )
 MINDS_ZERO = frozenset({"*", "/", "truth", "multiplier", "divisor"})
 
@@ -144,7 +145,7 @@ class Kernels:
             (a, unit), b = self.plain(self.number(left), left.unit), self.number(right)
             return numeric(a * (1 + b / 100 * sign) if are_numbers else a + sign * b, EMPTY if unit is BARE else unit)
         a, b, unit = self.aligned(left, right)
-        return numeric(a + sign * b, unit)
+        return numeric(a + sign * b, unit.plus[right.unit] if are_numbers else unit)
 
     def multiply(self, left: Operand, right: Operand) -> Column:
         unit, divisor = left.unit.times[right.unit]

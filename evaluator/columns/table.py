@@ -227,6 +227,9 @@ class _Batch:
             self._is_left[rule][rows] = is_left
             self._has_fallen_back[rule][rows] = is_left
             is_unfinished |= is_left
+            for unit in {unit for _, unit in column.kinds if unit.reduced}:
+                if problem := self._session.hidden_factor(rule, unit):
+                    self.warnings.add(program.base.locate(problem), rows[column.numbers_in(unit) & ~is_left])
             for flags, these in column.warned:
                 missing, problems = program.missing_and_warnings(flags)
                 self._note(missing, problems, rows[these & ~is_left])

@@ -9,10 +9,11 @@ from functools import cached_property
 from rulestore.evaluator.deep_recursion import Descent, Postponed
 from rulestore.evaluator.incremental.cells import Cell, Cells
 from rulestore.evaluator.incremental.cycle_cuts import Cuts, GateLoop
-from rulestore.evaluator.values.payloads import YES
+from rulestore.evaluator.incremental.own_gates import payloads_when_off, switched_off_warning
+from rulestore.evaluator.values.payloads import NO, YES
 from rulestore.importer import limits
 
-from .column import DEFERRED_COLUMN, Column, uniform
+from .column import DEFERRED, DEFERRED_COLUMN, Column, both, merged, some, uniform, without
 
 _CELLS_ON_A_STACK = 200
 # A longer cycle is seldom a slip, and then few rows close it. The ways through a knot would be too many for columns.
@@ -150,6 +151,8 @@ class ColumnWorld:
         self._seen.append(0)
         try:
             column = self._attempt(cell, start)
+            if cell.gate and self._seen[-1] & self._bits.get(cell.gate, 0):
+                column = self._overruled(cell, cell.gate, column)
         finally:
             del self._active[cell]
             bits = self._seen.pop() | self._bit(cell)
@@ -164,6 +167,18 @@ class ColumnWorld:
             owner = owner._outer
         owner._results[cell], owner._around_cycles[cell] = (column, bits), through
         return column, bits
+
+    def _overruled(self, parent: Cell, gate: Cell, column: Column) -> Column:
+        """Where the parent is not off although its gate is closed, as `own_gates.py` says."""
+        off = payloads_when_off(parent)
+        if not some(rows := without(self.read(gate).having(NO), column.having(*off, DEFERRED))):
+            return column
+        opened = self.within({gate: uniform(YES)}, lambda inner: inner.read(parent), keeps_gates=True)
+        rows = both(rows, opened.having(*off, DEFERRED))
+        warned = [(bits, without(these, rows)) for bits, these in column.warned]
+        warned += [(bits, both(these, rows)) for bits, these in opened.warned]
+        warned += [(switched_off_warning(parent, self._cells), rows)] if some(rows) else []
+        return merged([(rows, opened)], column).with_warnings(warned)
 
     def _cut(self, cycle: list[Cell]) -> tuple[Column, int]:
         self._root._cuts_left -= len(cycle) > 1

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
@@ -18,7 +18,7 @@ from rulestore.importer.syntax.mechanisms import CHAINED_KEYS
 from rulestore.importer.syntax.units import PLURALS_ALIKE
 
 from .explanation import Explanation, Kind
-from .instrumentation import NodeValues, Shared, run_instrumented
+from .instrumentation import NodeValues, Shared, run_instrumented, where_computed
 
 _DEEPEST = 40  # rules; printing and JSON recurse
 _CONDITIONS = ("applicable si", "non applicable si")
@@ -90,7 +90,7 @@ class _Explainer:
 
     def items(self, at: NodeValues, depth: int) -> list[_Draft]:
         """Chained keys come out side by side, as they were written."""
-        node = at.node
+        node = (at := _unwrapped(at)).node
         if node.op is Op.READ and node.data[0] in (Aspect.VALUE, Aspect.APPLICABILITY):
             return [self.reference(at, depth)]
         if node.op is Op.SHARED:
@@ -130,6 +130,7 @@ class _Explainer:
         if opening.value and opening.value[PAYLOAD] is NO:
             item.children, item.note = self.items(NodeValues(body), 0), self.closed_by(opening)
             return
+        world = where_computed(world, self.program.cells.of(Aspect.VALUE, name))
         inside = run_instrumented(self.program, world, body, name, self.shared)
         item.children = self.items(inside, depth)
         if closed := _closed_parent(inside):
@@ -222,7 +223,7 @@ class _Explainer:
             return [self.one(at, depth)]
         parts: list[str | _Draft] = []
         for sign, operand in zip(("", *node.data), at.args, strict=True):
-            operand = operand.arg(0) if operand.node.data == ("divisor", None) else operand
+            operand = _unwrapped(operand)
             inner = self.expression(operand, depth)
             needs_brackets = operand.node.op is Op.OPERATION and _strength(operand.node) <= _strength(node)
             sign = "-" if sign == "minus" else sign.removeprefix("plain ")
@@ -286,6 +287,14 @@ class _Explainer:
                 _Draft("branch", f"tranche {position + 1}", None, children, taken=bool(used) and amount is used[-1])
             )
         return found
+
+
+def _unwrapped(at: NodeValues) -> NodeValues:
+    """Without a check that was put around what the author wrote, but with the value that comes out of it."""
+    function = at.node.data[0] if at.node.op is Op.CALL else None
+    if function == "dated":
+        return replace(_unwrapped(at.arg(0)), value=at.value)
+    return at.arg(0) if function == "divisor" else at
 
 
 def _is_wrapper(node: Node) -> bool:

@@ -62,7 +62,22 @@ UNANSWERED = Given(UNKNOWN)
 class Cell:
     """One aspect of a rule, or a part of a formula that is computed on its own."""
 
-    __slots__ = ("aspect", "bit", "code", "is_gate", "is_plain", "loops", "mark", "rank", "rule", "sources", "users")
+    __slots__ = (
+        "aspect",
+        "bit",
+        "code",
+        "gate",
+        "gated_rule",
+        "is_gate",
+        "is_plain",
+        "loops",
+        "mark",
+        "parents",
+        "rank",
+        "rule",
+        "sources",
+        "users",
+    )
 
     def __init__(self, aspect: Aspect | None, rule: str) -> None:
         self.aspect, self.rule = aspect, rule
@@ -75,6 +90,9 @@ class Cell:
         self.bit = 0  # its own bit among the cells that have met a cycle
         self.is_gate = aspect is Aspect.GATE
         self.loops = False  # whether this gate has been seen to lead back to itself
+        self.gate: Cell | None = None  # for a parent's value or applicability: the gate that its children read
+        self.gated_rule = ""  # that parent, which a part does not otherwise name
+        self.parents: tuple[Cell, ...] = ()  # for a gate, the cells whose `gate` it is
 
     def __repr__(self) -> str:
         return f"<{self.aspect or 'part'} of {self.rule!r}>"
@@ -95,6 +113,7 @@ class Cells:
         self.replay: Any = None  # what that package keeps for all these engines
         self._plan = plan
         self._cells: dict[Hashable, Cell] = {}
+        self._replaced: dict[Hashable, list[Cell]] = {}
         self._overrides: dict[Cell, frozenset[Cell]] = {}
         self._against_order: list[tuple[float, float]] = []
         self._cycle_bits = self._edges = 0
@@ -106,7 +125,25 @@ class Cells:
         return self._plan()
 
     def of(self, aspect: Any, rule: str) -> Cell:
-        return self._cells.get((aspect, rule)) or self._cells.setdefault((aspect, rule), Cell(Aspect(aspect), rule))
+        return self._cells.get((aspect, rule)) or self._add(Cell(Aspect(aspect), rule))
+
+    def _add(self, cell: Cell) -> Cell:
+        if cell.is_gate:
+            cell.parents = tuple(self.of(aspect, cell.rule) for aspect in _SEEN_BY_USERS)
+        cell = self._cells.setdefault((cell.aspect, cell.rule), cell)
+        for parent in cell.parents:
+            parent.gated_rule, parent.gate = cell.rule, cell
+        return cell
+
+    def pair(self, part: Cell, rule: str, replacements: Hashable) -> None:
+        """A parent that is replaced has a part for its value, and one for its gate. Either may be met first."""
+        with self._lock:
+            pair = self._replaced.setdefault((rule, replacements), [])
+            pair.append(part)
+            for gate in (each for each in pair if each.is_gate):
+                gate.parents = tuple(each for each in pair if not each.is_gate)
+                for parent in gate.parents:
+                    parent.gated_rule, parent.gate = rule, gate
 
     def existing(self, aspects: Iterable[Aspect], rule: str) -> list[Cell]:
         return [cell for aspect in aspects if (cell := self._cells.get((aspect, rule)))]

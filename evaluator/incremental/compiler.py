@@ -31,6 +31,7 @@ from rulestore.evaluator.values.payloads import (
 from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import Timeline, is_absent, piecewise, single
 from rulestore.evaluator.values.units import BARE, parse_unit
+from rulestore.importer.loading.edges import replacement_cases
 from rulestore.importer.nodes import Aspect, Node, Op, pairs
 
 from . import overlays
@@ -98,6 +99,8 @@ class Compiler:
                 cell.is_gate = node.data
                 if cell.is_gate:
                     self.cells.mark(cell)
+                if (cases := replacement_cases(formula)) is not None:
+                    self.cells.pair(cell, cases.args[-1].data[1], cases.args[::2])
                 cell.code = Compiler(self.cells, self.today, "", False, self._parts).code(formula)
             self._parts[id(formula)] = formula, cell
         return self._part(self._parts[id(formula)][1])

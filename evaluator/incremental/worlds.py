@@ -19,7 +19,8 @@ mark and stays in the overlay. `rate` does not, so the root world keeps it for l
 **A gate may read its own children**, as when a parent applies only if one of them does. Each child first reads the
 gate, so this is a cycle. The gate is then computed in an overlay where it counts as open. That is costly, so it is
 first tried without one, until it has once led back to itself. The overlay leaves a `Summary` of what it read outside,
-and is not entered again while that holds. Other cycles are cut, in `cycle_cuts.py`.
+and is not entered again while that holds. `own_gates.py` says
+what becomes of the parent if the gate closes. Other cycles are cut, in `cycle_cuts.py`.
 
 **Epochs.** Marks come from the schedule, before anything runs. An edit, or an answer that is a formula, can make a new
 cell overridable, or put one on a cycle. Values computed earlier lack that mark, so `NewEpoch` is raised: all values are
@@ -32,7 +33,7 @@ from collections.abc import Iterable, Mapping
 from time import monotonic
 
 from rulestore.evaluator.deep_recursion import Descent, Postponed
-from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, TRUE, UNIT, YES, Value
+from rulestore.evaluator.values.payloads import FLAGS, NO, PAYLOAD, TRUE, UNIT, YES, Value
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer import limits
 from rulestore.importer.errors import OUT_OF_TIME, RulestoreError, error
@@ -40,6 +41,7 @@ from rulestore.importer.nodes import Aspect
 
 from .cells import Cell, Cells, Code, Given, Log, Run
 from .cycle_cuts import Cuts, GateLoop
+from .own_gates import payloads_when_off, switched_off_warning
 from .program import Program
 from .traces import CODE, RESULT, MemoTable, Summary, Trace, execute, failed_read, has_read, marks_of, summarise, verify
 
@@ -117,7 +119,9 @@ class World:
         except (RecursionError, Postponed, RulestoreError, GateLoop) as fault:
             return self._recover(cell, fault, start)
         value = trace[RESULT]
-        if is_watched and (cell.mark or len(cuts.trail) > start or not code.traced):
+        if (is_watched and (cell.mark or len(cuts.trail) > start or not code.traced)) or (
+            cell.gate and value[FLAGS] & cell.gate.mark
+        ):
             return self._settle(cell, trace, start)
         owner = self
         while owner.depth and not value[FLAGS] & owner.mask:
@@ -191,18 +195,44 @@ class World:
         return code
 
     def _settle(self, cell: Cell, trace: Trace, start: int) -> Value:
-        """For a cell that can be overridden, has met a cut, or enters overlays."""
+        """For a cell that can be overridden, has met a cut, enters overlays, or has gone through its own gate."""
         code, _, value = trace
         has_met_cut = len(self.cuts.trail) > start
         if cell.is_gate and (has_met_cut or value[FLAGS] & cell.mark):
             return self._reopen(cell, start)
         value = value[PAYLOAD], value[UNIT], value[FLAGS] | cell.mark
+        if cell.gate and value[FLAGS] & cell.gate.mark and (opened := self._overruled(cell, cell.gate, value)):
+            self.traces.pop(cell, None)  # it does not vouch for what was read inside
+            value, is_traced = opened, False
+        else:
+            is_traced = code.traced
         if not has_met_cut:
-            return self._keep(cell, trace if code.traced else None, value)
-        if code.traced:
+            return self._keep(cell, trace if is_traced else None, value)
+        if is_traced:
             self.traces[cell] = trace
         self.cuts.keep(cell, value, start, self.cells)
         return value
+
+    def _overruled(self, parent: Cell, gate: Cell, value: Value) -> Value | None:
+        """The value to keep, for a parent that is not off although its gate is closed. None for any other."""
+        off = payloads_when_off(parent)
+        if value[PAYLOAD] in off or (self.get(gate) or self.compute(gate))[PAYLOAD] is not NO:
+            return None
+        opened = self._with_gate_open(parent, gate).compute(parent)
+        marks = (value[FLAGS] | opened[FLAGS]) & self.cells.flag_table.marks
+        if opened[PAYLOAD] not in off:  # it is applicable, and `non`
+            return value[PAYLOAD], value[UNIT], value[FLAGS] | marks
+        return opened[PAYLOAD], opened[UNIT], opened[FLAGS] | marks | switched_off_warning(parent, self.cells)
+
+    def where_computed(self, cell: Cell) -> World:
+        """This world; or, for a parent that a child has switched off, the overlay in which that child applies."""
+        flags = (self.get(cell) or self.compute(cell))[FLAGS]
+        if cell.gate and flags & cell.gate.mark and flags & switched_off_warning(cell, self.cells):
+            return self._with_gate_open(cell, cell.gate)
+        return self
+
+    def _with_gate_open(self, site: Cell, gate: Cell) -> World:
+        return self.overlay(site, {gate: TRUE})
 
     def _recover(self, cell: Cell, fault: Exception, start: int) -> Value:
         if isinstance(fault, RecursionError):
@@ -225,7 +255,7 @@ class World:
         if (summary := summaries.get(gate)) and self._holds(gate, summary):
             return self._keep(gate, None, summary.value)
         summaries.pop(gate, None)
-        world = self.overlay(gate, {gate: TRUE})
+        world = self._with_gate_open(gate, gate)
         payload, unit, flags = (trace := execute(world, gate, code))[RESULT]
         # One that has just failed would likely fail again, so it is not worth making this time.
         if not summary and (summary := summarise(gate, trace, world.values, world.memos)):

@@ -46,7 +46,7 @@ MISSES: Final = 22  # guard: whether `a` has a missing input is the truth `to`
 ENTER: Final = 23  # an overlay; `a` says what for
 SET: Final = 24  # in it, the cell `to` has a value, given as for RETURN
 LEAVE: Final = 25
-RETURN: Final = 26  # the kind `a`, what was gathered, and the register `b - 1` or else the instruction's number
+RETURN: Final = 26  # the kind `a`, of truth `to`, with what was gathered, and the register `b - 1` or else the number
 CUT: Final = 27  # from outside: the cell `to` that closed a cycle reads as the kind `a`, with what was gathered
 RESUME: Final = 28  # from outside: go on where it stopped
 RESET: Final = 29  # from outside: give up all that is in progress
@@ -64,6 +64,7 @@ NO_FRAME_LEFT: Final = 6
 NO_REGISTER_LEFT: Final = 7
 NO_BIT_LEFT: Final = 8
 TOO_MANY_WORLDS: Final = 9
+PARENT_DISAGREES: Final = 10  # with its own closed gate, which it has gone through
 
 # A cell's start.
 UNLOADED: Final = -1
@@ -219,6 +220,12 @@ def run(
             frame = frames[depth]
             subject, number = _int(frame.cell), registers[base + b - 1].number if b else number
             cell = cells[subject]
+            if cell.gate and to != cell.truth_when_off:
+                gate = cells[cell.gate]
+                has_read_gate = marks_read[depth, gate.mark >> 6] & _bit(gate.mark)
+                if has_read_gate and not (gate.entry and entries[gate.entry].kind == gate.kind):
+                    stop = PARENT_DISAGREES
+                    break
             if cell.enters:
                 level = _leave(state, cells, entries, worlds, level)
             if cell.enters == IS_ON_CYCLE:

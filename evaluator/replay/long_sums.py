@@ -7,12 +7,13 @@ The parts add in the same order as the whole, and so give the same last bit.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from datetime import date
 
 from rulestore.evaluator.incremental.cells import Cell, Code, Environment, Log, Run
 from rulestore.evaluator.incremental.compiler import Compiler, chain, reading
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.values.operators import total
-from rulestore.evaluator.values.payloads import Site, Value
+from rulestore.evaluator.values.payloads import PAYLOAD, Site, Value
 from rulestore.importer.nodes import Node, Op, walk
 
 _TERMS_IN_A_PART = 3
@@ -66,6 +67,9 @@ class _InParts(Compiler):
 def _adding(terms: Sequence[Run], later: Run | None, site: Site) -> Callable[[Environment, Log], Value]:
     def run(world: Environment, log: Log) -> Value:
         values = [term(world, log) for term in terms]
-        return total(values, site, later(world, log)) if later else total(values, site)
+        found = total(values, site, later(world, log)) if later else total(values, site)
+        if type(found[PAYLOAD]) is date:
+            raise site.fault("a date moves by all the terms in turn")  # the ordinary engine then answers
+        return found
 
     return run

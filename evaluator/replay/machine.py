@@ -1,8 +1,8 @@
 """Answers one engine's questions with the interpreter, and runs the closure of a cell wherever that has no path.
 
 The closure reads its cells from the interpreter, so only that one cell is slow. It is then recorded, if it can be.
-Solvers always run so. A question that fails, or that meets a knot of cycles, is declined, and the ordinary engine
-answers it whole: so errors have one home.
+Solvers always run so. A question that fails, or that meets a knot of cycles or a parent at odds with its gate,
+is declined, and the ordinary engine answers it whole: so errors have one home.
 """
 
 from __future__ import annotations
@@ -12,8 +12,9 @@ from time import monotonic
 
 from rulestore.evaluator.incremental.cells import UNANSWERED, Cell, Code, Given, Log, Run
 from rulestore.evaluator.incremental.cycle_cuts import cut_value
+from rulestore.evaluator.incremental.own_gates import payloads_when_off
 from rulestore.evaluator.incremental.worlds import RootWorld
-from rulestore.evaluator.values.payloads import TRUE, Value
+from rulestore.evaluator.values.payloads import PAYLOAD, TRUE, Value
 from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect
@@ -21,7 +22,7 @@ from rulestore.importer.nodes import Aspect
 from . import interpreter as op
 from .long_sums import in_parts
 from .memory import Memory, Sizes, forget, run
-from .paths import NUMBER, Paths
+from .paths import NUMBER, Paths, truth_of
 from .symbols import record
 
 _ANSWER = Aspect.ANSWER
@@ -176,7 +177,8 @@ class Machine:
         else:
             code = world.program.code(cell, bool(own_mark) or cell.rule in self._answerable)
         mark, cycle_mark = paths.bit_of(own_mark) if own_mark else -1, paths.marks.get(cell, -1)
-        if number >= memory.sizes.cells:
+        parents = {paths.number_of(each): each for each in cell.parents} if own_mark else {}
+        if max((number, *parents)) >= memory.sizes.cells:
             raise _Restart(cells=_grown(len(paths.cells)))
         if max(mark, cycle_mark) >= 64 * memory.sizes.mark_words:
             raise _Restart(mark_words=_grown(memory.sizes.mark_words))
@@ -190,8 +192,17 @@ class Machine:
         elif cycle_mark >= 0:
             memory.note_mark(op.CYCLES, cycle_mark)
             record["enters"], record["cycle_mark"] = op.IS_ON_CYCLE, cycle_mark
+        for at, parent in parents.items():
+            self._give_gate(at, parent, number)
+        if cell.gate and cell.gate.mark and (gate := paths.numbers.get(cell.gate, 0)) in self.codes:
+            self._give_gate(number, cell, gate)
         self._take(number, code)
         return number
+
+    def _give_gate(self, number: int, parent: Cell, gate: int) -> None:
+        if self.memory.cells[gate]["mark"] >= 0:
+            record = self.memory.cells[number]
+            record["gate"], record["truth_when_off"] = gate, truth_of(payloads_when_off(parent)[0])
 
     def _take(self, number: int, code: Code) -> None:
         memory = self.memory
@@ -284,7 +295,7 @@ class _Closure:
                     raise _TooDeep
                 try:
                     value = machine.run_closure(subject, depth, self._nesting + 1)
-                    outcome = machine.give(op.RETURN, 0, value, self._depth)
+                    outcome = machine.give(op.RETURN, truth_of(value[PAYLOAD]), value, self._depth)
                 except _TooDeep:
                     if self._nesting:
                         raise

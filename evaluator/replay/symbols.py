@@ -17,7 +17,7 @@ from rulestore.evaluator.values.payloads import FlagTable, Value
 from rulestore.evaluator.values.units import Unit
 
 from . import interpreter as op
-from .paths import Instruction, Paths
+from .paths import Instruction, Paths, truth_of
 
 Reads = Sequence[tuple[Cell | None, Value]]  # in order; None for a cell that reads itself, and is cut
 
@@ -32,7 +32,7 @@ def record(code: Code, reads: Reads, result: Value, paths: Paths, flag_table: Fl
     flags: Any
     try:
         payload, unit, flags = code.run(recorder, {})
-        recorder.give(op.RETURN, 0, (payload, unit, flags))
+        recorder.give(op.RETURN, truth_of(payload), (payload, unit, flags))
     except (Inexpressible, TypeError, AttributeError):  # the last two come from what takes only a true float
         return None
     again = (

@@ -149,6 +149,11 @@ def _date(payload: Any, site: Site) -> date:
     raise site.fault(f"expected a date, not {describe(payload)}", "Write it as 31/12/2020.", "type")
 
 
+def dated(site: Site, _: None, value: Value, day: Value) -> Value:
+    """A sum has no result without its date. What is left of it would be of another type."""
+    return (NOT_APPLICABLE, BARE, day[FLAGS]) if day[PAYLOAD] is NOT_APPLICABLE else value
+
+
 def text(site: Site, parts: tuple[str, ...], *values: Value) -> Value:
     filled = [part + in_french(single(value), site) for part, value in zip(parts, values, strict=False)]
     if sum(map(len, filled)) > _LONGEST_TEXT:
@@ -260,6 +265,7 @@ FUNCTIONS: dict[str, Function] = {
     "multiplier": multiplier,
     "log": logarithm,
     "duration": duration,
+    "dated": dated,
     "text": text,
     "choice": choice,
     "only option": only_option,

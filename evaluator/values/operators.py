@@ -84,7 +84,7 @@ def negate(zero: Value, value: Value, site: Site) -> Value:
 
 def _additive(itself: Operator, sign: float, left: Value, right: Value, site: Site) -> Value:
     (a, unit, flags), (b, other, more) = left, right
-    if a.__class__ is not float or b.__class__ is not float:
+    if not (are_numbers := a.__class__ is float and b.__class__ is float):
         if type(a) is Timeline or type(b) is Timeline:
             return lifted(itself, left, right, site)
         if a is UNDEFINED or b is UNDEFINED:
@@ -94,12 +94,11 @@ def _additive(itself: Operator, sign: float, left: Value, right: Value, site: Si
         ):
             return moved
     if other is PERCENT and unit is not PERCENT:
-        are_numbers = a.__class__ is float and b.__class__ is float
         a, unit = as_plain_number(as_number(a, site), unit)
         scaled = a * (1 + b / 100 * sign) if are_numbers else a + sign * as_number(b, site)
         return scaled, EMPTY if unit is BARE else unit, flags | more
     a, b, unit, flags = aligned(left, right, site)
-    return a + sign * b, unit, flags
+    return a + sign * b, unit.plus[other] if are_numbers else unit, flags
 
 
 def date_arithmetic(sign: float, left: Value, right: Value, site: Site) -> Value | None:
@@ -111,6 +110,9 @@ def date_arithmetic(sign: float, left: Value, right: Value, site: Site) -> Value
         raise site.fault("a date can only be subtracted from a date, or moved by a duration", code="type")
     if day := first or second:
         amount, unit, _ = right if first else left
+        if unit.is_averaged:
+            message = "the date moves by a sum of days and months, in which a year was taken for 365 days"
+            flags |= site.warning("averaged-duration", message, "Add each to the date: 'date + 1 an + 15 jour'.")
         return dates.shifted(day, sign * as_number(amount, site), unit, site), BARE, flags
     return None
 
@@ -277,8 +279,18 @@ def total(terms: Sequence[Value], site: Site, of_later_terms: Value = (0.0, BARE
             elif own_unit is BARE and (payload is NOT_APPLICABLE or payload == 0.0):
                 flags |= more
                 continue
+        if isinstance(payload, (date, str)) and as_date(payload):
+            return _moved_by_each(terms, of_later_terms, site)
         number, unit, flags = add(term, (number, unit, flags), site)
     return number, unit, flags
+
+
+def _moved_by_each(terms: Sequence[Value], last: Value, site: Site) -> Value:
+    """A date moves by one duration after another, as they are written: a year has no fixed number of days."""
+    day, *durations = sorted((*terms, last), key=lambda term: as_date(term[PAYLOAD]) is None)
+    for duration in durations:
+        day = add(day, duration, site)
+    return day
 
 
 def mean(terms: Sequence[Value], site: Site) -> Value:

@@ -18,6 +18,7 @@ Words = tuple[str, ...]
 # Above the bar, then below. Applied one after the other, they give the reference engine's very last bit.
 Factor = tuple[float, float]
 _T = TypeVar("_T")
+_DURATIONS = ("jour", "mois", "trimestre", "an")
 _SUPERSCRIPTS = {2: "²", 3: "³"}
 
 
@@ -33,6 +34,7 @@ class _Memo(dict["Unit", _T], Generic[_T]):
 class _Style(NamedTuple):
     is_raised: bool = False  # it was written `m²`, not `m2`
     plurals_alike: bool = False
+    is_averaged: bool = False  # a duration to which days and months were both added, at 365 days a year
 
 
 _PLAIN = _Style()
@@ -49,6 +51,7 @@ class Unit:
         self.factor_to = _Memo(self._factor_to)  # None if the two are unrelated
         self.times = _Memo(self._times)  # the unit, and what to divide the product by
         self.over = _Memo(self._over)
+        self.plus = _Memo(self._plus)  # that of a sum, once the other is converted to this one
 
     def __repr__(self) -> str:
         return f"Unit({self.text!r})"
@@ -87,6 +90,21 @@ class Unit:
             return _unit(("%",), below)
         above, below = (tuple(word for word in side if word != "%") for side in (above, below))
         return _unit(above, below, style=self._style)
+
+    @cached_property
+    def reduced(self) -> Unit | None:
+        """What a computed unit such as `an/mois` or `€.mois/an` comes to. None if it hides no factor."""
+        if self.is_ratio:
+            wanted = self.plain
+        elif self._measure[1] and "%" not in self.above:
+            wanted = self.simplified
+        else:
+            return None
+        return None if self.factor_to[wanted] in (None, (1.0, 1.0)) else wanted
+
+    @property
+    def is_averaged(self) -> bool:
+        return self._style.is_averaged
 
     @cached_property
     def _measure(self) -> tuple[Fraction, dict[str, int]]:
@@ -130,6 +148,13 @@ class Unit:
         product = self._combined(other, self.above + other.above, self.below + other.below)
         return (product.over[PERCENT], 100.0) if "%" in product.above else (product, 1.0)
 
+    def _plus(self, other: Unit) -> Unit:
+        words = {singular(self.text), singular(other.text)}
+        is_mixed = len(words) == 2 and "jour" in words and self.factor_to[other] is not None and "" not in words
+        if not (is_mixed or other.is_averaged):
+            return self
+        return _unit(self.above, self.below, self.is_ratio, self._style._replace(is_averaged=True))
+
     def _over(self, other: Unit) -> Unit:
         return self._combined(other, self.above + other.below, self.below + other.above)
 
@@ -141,7 +166,8 @@ def _unit(above: Words, below: Words, is_ratio: bool = False, style: _Style = _P
     if style != _PLAIN:  # a style that makes no difference must not make another unit
         has_power = any(len(set(side)) < len(side) for side in (above, below))
         has_plural = any(singular(word) != word for word in above + below)
-        style = _Style(style.is_raised and has_power, style.plurals_alike and has_plural)
+        is_duration = style.is_averaged and len(above) == 1 and not below and singular(above[0]) in _DURATIONS
+        style = _Style(style.is_raised and has_power, style.plurals_alike and has_plural, is_duration)
     key = (above, below, is_ratio, style)
     return _interned.get(key) or _interned.setdefault(key, Unit(*key))
 

@@ -5,7 +5,7 @@ These two facts decide which ancestor gates a rule, and how much an applicabilit
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ _TRANSPARENT_FUNCTIONS = frozenset({"like", "adopt", "window"})
 _WRAPPERS = frozenset({Op.ASKS, Op.ANSWERABLE, Op.CONTEXT})
 _NULL_BY_ANY_ARGUMENT = frozenset({Op.IF, Op.BOUND, Op.DEFAULT})
 _NULL_BY_AN_OUTCOME = _WRAPPERS | {Op.CASES}
+_SIGNS = {"+": 1, "-": -1}
 _NO_SOURCES = frozenset[str]()
 _CONSTANT_TYPES = {float: "number", str: "string", date: "date"}
 
@@ -31,6 +32,17 @@ class Facts(NamedTuple):
     nullable: bool = False
 
 
+class Term(NamedTuple):
+    """A part of a sum that may be a date."""
+
+    sign: int
+    rules: tuple[str, ...]  # those that it may turn out to read; none for a date that is written out
+    can_be_disabled: bool = False
+
+    def type(self, type_of: Callable[[str], str | None]) -> str | None:
+        return next(filter(None, map(type_of, self.rules)), None) if self.rules else "date"
+
+
 class Outline(NamedTuple):
     """Where a value's facts come from."""
 
@@ -38,6 +50,12 @@ class Outline(NamedTuple):
     own_type: str | None  # ...failing which, this
     null_sources: frozenset[str]  # it can be not applicable if one of these can...
     own_null: bool  # ...or by itself
+    terms: tuple[Term, ...] = ()  # of the sum that gives `own_type`, which is a date if they leave one
+    added: frozenset[Term] = frozenset()  # of all that can be its value: without one that is a date, it has none
+
+    def rests_on(self, rule: str) -> bool:
+        is_source = rule in self.null_sources or rule in self.type_sources
+        return is_source or any(rule in term.rules for term in (*self.terms, *self.added))
 
 
 # The rules that a reference may turn out to read, and whether something can disable it.
@@ -52,13 +70,28 @@ def outline(definition: Definition, follow: Follow) -> Outline:
         is_number = definition.choices[0].op is Op.CONSTANT and type(definition.choices[0].data[0]) is float
         own_type, draft.types = "number" if is_number else "string", []
     null_sources = frozenset(draft.nulls) if draft.nulls else _NO_SOURCES
-    return Outline(tuple(draft.types), own_type, null_sources, draft.own_null or definition.may_be_inapplicable)
+    own_null, terms = draft.own_null or definition.may_be_inapplicable, () if definition.choices else draft.terms
+    return Outline(tuple(draft.types), own_type, null_sources, own_null, terms, frozenset(draft.added))
 
 
 def is_nullable(node: Node, follow: Follow, facts: Mapping[str, Facts]) -> bool:
     draft = _Draft(follow)
     draft.find_nulls(node)
-    return draft.own_null or any(facts[name].nullable for name in draft.nulls)
+    dates = [term for term in draft.added if term.type(lambda name: facts[name].type) == "date"]
+    sources = [*draft.nulls, *(name for term in dates for name in term.rules)]
+    return (
+        draft.own_null or any(term.can_be_disabled for term in dates) or any(facts[name].nullable for name in sources)
+    )
+
+
+def dates_in(node: Node, follow: Follow, facts: Mapping[str, Facts]) -> list[Node]:
+    """The names in a sum that are known to be dates."""
+    named = (each for _, each in _operands(node) if each.op is Op.NAME)
+    return [each for each in named if Term(1, *follow(each.data)).type(lambda name: facts[name].type) == "date"]
+
+
+def is_sum(node: Node) -> bool:
+    return node.data == "sum" if node.op is Op.AGGREGATE else node.op is Op.OPERATION and node.data[0] in _SIGNS
 
 
 def solve(outlines: Mapping[str, Outline], known: Mapping[str, Facts]) -> dict[str, Facts]:
@@ -83,7 +116,6 @@ def solve(outlines: Mapping[str, Outline], known: Mapping[str, Facts]) -> dict[s
                     pending.append(reader)
         return reached
 
-    nullable = spread((n for n, o in outlines.items() if o.own_null), lambda o: o.null_sources, lambda f: f.nullable)
     typed = spread((n for n, o in outlines.items() if o.own_type), lambda o: o.type_sources, lambda f: f.type)
 
     def first_typed_source(name: str) -> str | None:
@@ -107,6 +139,41 @@ def solve(outlines: Mapping[str, Outline], known: Mapping[str, Facts]) -> dict[s
         else:
             found = types[at] if at in types else known[at].type
         types |= dict.fromkeys(path, found)
+
+    def type_of(name: str) -> str | None:
+        return types[name] if name in types else known[name].type
+
+    def find_dates() -> None:
+        """A sum has passed for a number so far. Each rule is looked at after its sources."""
+
+        def sources(name: str) -> Iterator[str]:
+            source = first_typed_source(name)
+            return iter([source] if source else [each for term in outlines[name].terms for each in term.rules])
+
+        seen: set[str] = set()
+        for start in sorted(outlines):
+            stack = [] if start in seen else [(start, sources(start))]
+            seen.add(start)
+            while stack:
+                if following := next((each for each in stack[-1][1] if each in outlines and each not in seen), None):
+                    seen.add(following)
+                    stack.append((following, sources(following)))
+                elif source := first_typed_source(name := stack.pop()[0]):
+                    types[name] = type_of(source)
+                elif _moves_a_date([(term.sign, term.type(type_of)) for term in outlines[name].terms]):
+                    types[name] = "date"
+
+    def dates(outline: Outline) -> list[Term]:
+        return [term for term in outline.added if term.type(type_of) == "date"] if has_dates else []
+
+    has_dates = any(term.type(type_of) == "date" for each in outlines.values() for term in (*each.terms, *each.added))
+    if has_dates:
+        find_dates()
+    nullable = spread(
+        (name for name, each in outlines.items() if each.own_null or any(term.can_be_disabled for term in dates(each))),
+        lambda each: (*each.null_sources, *(name for term in dates(each) for name in term.rules)),
+        lambda facts: facts.nullable,
+    )
     return {name: Facts(types[name], name in nullable) for name in outlines}
 
 
@@ -116,6 +183,8 @@ class _Draft:
         self.types: list[str] = []
         self.nulls: list[str] = []
         self.own_null = False
+        self.terms: tuple[Term, ...] = ()
+        self.added: list[Term] = []
 
     def find_type(self, node: Node) -> str | None:
         """The first type that is certain. The references met before it go to `types`."""
@@ -128,6 +197,8 @@ class _Draft:
         if op is Op.CONSTANT:
             value = node.data[0]
             return "boolean" if value is Mark.YES or value is Mark.NO else _CONSTANT_TYPES.get(type(value))
+        if is_sum(node):
+            self.terms = tuple(_terms(node, self.follow))
         if op is Op.OPERATION:
             return "boolean" if node.data[-1].removeprefix("plain ") in _COMPARISONS else "number"
         if op is Op.AGGREGATE and node.data not in ("max", "min"):
@@ -148,6 +219,8 @@ class _Draft:
     def find_nulls(self, node: Node) -> None:
         op, args = node.op, node.args
         sources: Iterable[Node] = ()
+        if is_sum(node):
+            self.added += _terms(node, self.follow)
         if op in _NULL_BY_ANY_ARGUMENT:
             sources = args
         elif op in _NULL_BY_AN_OUTCOME:
@@ -174,6 +247,27 @@ class _Draft:
             sources = args[:1] if node.data[0] in _KEEP_APPLICABILITY else ()
         for source in sources:
             self.find_nulls(source)
+
+
+def _operands(node: Node, sign: int = 1) -> Iterator[tuple[int, Node]]:
+    """Of a sum and of the sums in it, each with its sign."""
+    signs = ["+"] * len(node.args) if node.op is Op.AGGREGATE else ("+", *node.data)
+    for each, arg in zip(signs, node.args, strict=True):
+        yield from _operands(arg, sign * _SIGNS[each]) if is_sum(arg) else [(sign * _SIGNS[each], arg)]
+
+
+def _terms(node: Node, follow: Follow) -> Iterator[Term]:
+    for sign, operand in _operands(node):
+        if operand.op is Op.NAME:
+            yield Term(sign, *follow(operand.data))
+        elif operand.op is Op.CONSTANT and type(operand.data[0]) is date:
+            yield Term(sign, ())
+
+
+def _moves_a_date(terms: list[tuple[int, str | None]]) -> bool:
+    """What is taken away, and is of no known type, may be a second date: the result would then be days."""
+    is_sure = all(kind in ("date", "number") for sign, kind in terms if sign < 0)
+    return is_sure and sum(sign for sign, kind in terms if kind == "date") == 1
 
 
 def _outcomes(node: Node) -> tuple[Node, ...]:

@@ -85,7 +85,11 @@ class Linker:
             return call("same", self.inapplicable(node.args[0], reader, links)).at(node.line, node.origin)
         if not node.args:
             return node
-        return node.with_args(tuple([self.link(arg, reader, links) for arg in node.args]))
+        linked = node.with_args(tuple([self.link(arg, reader, links) for arg in node.args]))
+        if inference.is_sum(node):
+            for day in inference.dates_in(node, self.base.follow(reader, links), self.base.facts):
+                linked = call("dated", linked, self.link(day, reader, links))
+        return linked
 
     def reference(self, name: str, reader: str) -> Node:
         replacers = self.replacers(name, reader)

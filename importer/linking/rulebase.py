@@ -311,7 +311,7 @@ class _Edit:
             source = pending.pop()
             for target in (source, *self._replaced_by(source)):
                 for reader in new.users(target) - stale.keys():
-                    if source in outlines[reader].null_sources or source in outlines[reader].type_sources:
+                    if outlines[reader].rests_on(source):
                         stale[reader] = outlines[reader]
                         pending.append(reader)
         facts = inference.solve(stale, old.facts)

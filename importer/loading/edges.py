@@ -64,12 +64,16 @@ def asking_edges(base: RuleBase) -> list[Edge]:
     return list(dict.fromkeys(found))
 
 
-def replaced_in(node: Node) -> str | None:
-    """The rule whose replacements a SHARED node, or its formula, goes through."""
+def replacement_cases(node: Node) -> Node | None:
+    """The choice among a rule's replacements that a SHARED node, or its formula, makes. The rule comes last."""
     while node.op in (Op.SHARED, Op.CALL) and node.args:
         node = node.args[0]
-    is_replacement = node.op is Op.CASES and node.origin == "remplace"
-    return node.args[-1].data[1] if is_replacement else None
+    return node if node.op is Op.CASES and node.origin == "remplace" else None
+
+
+def replaced_in(node: Node) -> str | None:
+    cases = replacement_cases(node)
+    return None if cases is None else cases.args[-1].data[1]
 
 
 def crowded_rules(base: RuleBase) -> set[str]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from rulestore.changes.breaking import Break, observed_break
 from rulestore.changes.diff import Changes
 from rulestore.changes.text_diff import text_diff
-from rulestore.evaluator.outcomes import Outcome, amount
+from rulestore.evaluator.outcomes import Outcome, amount, unit_of_move
 from rulestore.evaluator.results import signed
 from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.importer import names
@@ -287,7 +287,7 @@ _DISPLACED = "a move or a rename has put it under other conditions or replacemen
 
 
 def unit_of(move: Move | Witness) -> str | None:
-    return move.after.unit or move.before.unit
+    return unit_of_move(move.before, move.after)
 
 
 def shown(outcome: Outcome) -> str:

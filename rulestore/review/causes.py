@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from rulestore.changes.intermediate_versions import IntermediateVersions, Stage
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.incremental.traces import RESULT, MemoTable
-from rulestore.evaluator.outcomes import Outcome, amount, differ, outcome_of
+from rulestore.evaluator.outcomes import Outcome, amount, differ, outcome_of, unit_of_move
 from rulestore.evaluator.rules.inputs_and_readers import read_by
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, Value
@@ -73,7 +73,7 @@ class Attribution:
         """`really_read` gives the rules that the result reads in either of the two versions themselves."""
         if self._steps is None:
             self._steps = list(self._walk())
-        first, unit = outcome_of(self._first, rule), after.unit or before.unit
+        first, unit = outcome_of(self._first, rule), unit_of_move(before, after)
         is_amount, noise = _moved(before, after, unit) is not None, _noise(before, after)
         shares, idle, waiting, reached = list[Share](), list[str](), list[str](), first
         for edit, outcomes, has_acted in self._steps:
@@ -93,6 +93,7 @@ class Attribution:
         enabling = [edit for edit in idle if self.is_needed(edit, rule)]
         if differ(before, first) or differ(reached, after):
             moved = sorted(self._displaced & really_read()) if self._displaced else []
+            moved = moved or sorted(self._answered_edits() & really_read())
             rest = (_moved(before, after, unit) or 0.0) - sum(each.amount or 0.0 for each in shares)
             if not is_amount or abs(rest) > noise:
                 author = moved[0] if len(moved) == 1 else None
@@ -101,6 +102,10 @@ class Attribution:
                 shares = [*(each for each in shares if each is not own), own._replace(amount=total)]
                 enabling += moved
         return self._named(shares, enabling)
+
+    def _answered_edits(self) -> set[str]:
+        """An edit of a rule's unit can change what its answer comes to, before any edit is made."""
+        return {stage.edit for stage in self._intermediates.stages} & self._first.answers.keys()
 
     def _without_the_overruled(self, shares: list[Share], rule: str, noise: float) -> list[Share]:
         """An edit that a later one cuts off, or caps, leaves its share to that one."""
@@ -182,7 +187,7 @@ class Attribution:
 
 def undivided(causes: Sequence[str], before: Outcome, after: Outcome) -> Blame:
     """For edits that cannot be made one by one."""
-    whole = _moved(before, after, after.unit or before.unit)
+    whole = _moved(before, after, unit_of_move(before, after))
     return Blame(list(causes), [Share(causes[0] if len(causes) == 1 else None, whole)])
 
 
@@ -227,4 +232,4 @@ def _moved(before: Outcome, after: Outcome, unit: str | None) -> float | None:
 
 
 def _noise(before: Outcome, after: Outcome) -> float:
-    return _NOISE * max(abs(amount(side, after.unit or before.unit) or 0.0) for side in (before, after))
+    return _NOISE * max(abs(amount(side, unit_of_move(before, after)) or 0.0) for side in (before, after))

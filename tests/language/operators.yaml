@@ -100,6 +100,52 @@ texts:
     "'a' != \"b\"": oui
     "(city = 'x') = ('y' = 'z')": oui
     city + 1: "error: expected a number, not the text"
+a sum moves a date by each duration in turn:
+  rules:
+    day: 10/10/2027
+    written: {somme: [day, 20 jour, 1 an]}
+    last: {somme: [20 jour, 1 an, day]}
+    long: {somme: [1 jour, 1 jour, day, 1 an, 1 jour, 1 jour, 1 jour, 1 jour]}
+    asked: null
+    untyped: {somme: [asked, 20 jour, 1 an]}
+    delay: 20 jour + 1 an
+    in days: {valeur: delay, unité: jour}
+  situation: {asked: 10/10/2027}
+  expect: {written: 30/10/2028, last: 30/10/2028, long: 16/10/2028, untyped: 30/10/2028, day + delay: 29/10/2028}
+  warnings:
+    written: []
+    day + delay: [averaged-duration]
+    day + 2 * delay: [averaged-duration]
+    1 an + 365 jour + day: [averaged-duration]
+    day + in days: []
+    day + (1 an + 6 mois): []
+arithmetic on a date that is not applicable:
+  rules:
+    start: 01/03/2025
+    end: {applicable si: non, valeur: 31/05/2025}
+    renewed: {applicable si: non, valeur: start + 3 an}
+    cancelled: 01/01/2026
+    cancel: {valeur: oui, rend non applicable: cancelled}
+    notice: {applicable si: non, valeur: 1 mois}
+    later: end + 10 jour
+    later . child: 1
+    summed: {somme: [10 jour, end]}
+    test: {est applicable: later}
+    untyped: null
+  situation: {untyped: 01/02/2025}
+  expect:
+    {later: n/a, summed: n/a, test: non, later . child: n/a, later + 1 mois: n/a, renewed + 1 mois: n/a, start - end: n/a,
+     1 mois + cancelled: n/a, end + 1 mois > start: n/a, start + notice: 01/03/2025, notice + 2 mois: 2 mois,
+     start - untyped: 28 jour}
+a result whose unit hides a factor:
+  rules:
+    share: 300 €/mois / 12000 €/an
+    half: 12000 €/an * 6 mois
+    converted: {valeur: share, unité: '%'}
+    leave: 25 jour/an
+    asked for: {valeur: half, unité: €.mois/an}
+  expect: {share: 0.025 an/mois, converted: 30 %, half: 72000 €.mois/an}
+  warnings: {share: [hidden-factor], half: [hidden-factor], 4 / 80%: [hidden-factor], converted: [], leave: [], asked for: []}
 dates:
   rules: {day: 31/01/2024}
   expect:

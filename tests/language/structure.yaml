@@ -33,6 +33,23 @@ a parent may read its children:
     total: {applicable si: limit > 1, somme: [part, part], avec: {limit: 2, part: 3}}
   expect: {yes . p: oui, yes: oui, no . p: n/a, no: non, total: 6}
   warnings: {yes: [], no: [], total: []}
+a parent that its own child switches off stays off:
+  rules:
+    member: {valeur: banned != oui, avec: {banned: oui, fee: 15 €}}
+    bonus: {valeur: 300 €, non applicable si: student, avec: {student: oui}}
+    right: {par défaut: {valeur: oui, non applicable si: holiday job}, avec: {holiday job: oui}}
+    far: {valeur: relay != oui, avec: {deep: {avec: {flag: oui}}}}
+    relay: far . deep . flag
+    replaced: {valeur: oui, avec: {flag: oui}}
+    by: {remplace: replaced, valeur: replaced . flag != oui}
+    disabled: {valeur: 8, avec: {flag: oui}}
+    switch: {rend non applicable: disabled, valeur: disabled . flag}
+    refused: {applicable si: banned != oui, valeur: non, avec: {banned: non}}
+    test: {est applicable: bonus}
+  expect:
+    {member: non, member . fee: n/a, bonus: n/a, bonus + 1: 1, right: n/a, far: non, replaced: non, disabled: n/a,
+     disabled . flag: n/a, refused: non, test: non}
+  warnings: {member: [off-by-child], bonus + 1: [off-by-child], disabled: [off-by-child], refused: []}
 replacements, by priority then by name:
   rules:
     x: 1

@@ -43,8 +43,11 @@ def check_generated_base(seed):
         table = engine.evaluate_batch(columns, asked, units={numeric: unit} if unit else None)
     except RulestoreError as fault:
         pytest.fail(f"{fault} in {rules}")
+    unread = {each.rule for each in table.warnings if "passed over" in each.message}
     for row in range(ROWS):
-        cells = {name: column[row] for name, column in columns.items() if column[row] is not None}
+        cells = {
+            name: column[row] for name, column in columns.items() if column[row] is not None and name not in unread
+        }
         for name in asked:
             assert_row(table[name], row, engine.copy(), cells, {numeric: unit}, name)
 
