@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +15,7 @@ from rulestore.importer.errors import RulestoreError
 from rulestore.importer.loading.prompts import computed_question
 from rulestore.importer.nodes import Op, read, walk
 
+from .question_order import in_asking_order
 from .rules.inputs_and_readers import has_formula, read_by
 
 
@@ -34,8 +35,10 @@ class Question:
         }
 
 
-def next_questions(session: Session, targets: Iterable[Any]) -> list[Question]:
-    """What leaves a target undefined comes first. Then come the other inputs that have a `question`."""
+def next_questions(session: Session, targets: Sequence[Any]) -> list[Question]:
+    """What leaves a target undefined, then the other inputs that have a `question`. But each waits for any
+    whose answer could make it pointless.
+    """
     rules = session.program.rules
     blocking: dict[str, None] = {}
     others: dict[str, None] = {}
@@ -45,7 +48,7 @@ def next_questions(session: Session, targets: Iterable[Any]) -> list[Question]:
         if result.status == "undefined":
             blocking |= dict.fromkeys(_blocking(session, target, missing))
         others |= {name: None for name in missing if session.base.rules[name].written.get("question")}
-    return [question_for(session, name) for name in blocking | others]
+    return [question_for(session, name) for name in in_asking_order(session, targets, [*(blocking | others)])]
 
 
 def question_for(session: Session, name: str) -> Question:

@@ -28,3 +28,4 @@ CELL_CHARACTERS = 32_767
 NUMBER_FORMAT_CHARACTERS = 1_000
 PATH_BYTES = 64 * 1024 * 1024
 REPLAY_BYTES = 256 * 1024 * 1024
+QUESTION_PAIRS = 250_000  # that a questionnaire weighs against each other: all of them, up to 500 questions

@@ -178,7 +178,7 @@ class Engine:
         return outline(self._session, self.rules[rule].name)
 
     def questions(self, *rules: str) -> list[Question]:
-        """What to ask next for these rules, the most useful first."""
+        """What to ask next for these rules. A question comes after those that could make it pointless."""
         from rulestore.evaluator.questions import next_questions
 
         given = [each for rule in rules for each in (rule if isinstance(rule, (list, tuple)) else [rule])]
