@@ -75,7 +75,7 @@ def is_public(rules: Rules, name: str) -> bool:
 
 def resolve(rules: Rules, written: str, reader: str) -> str | None:
     """Under the reader, then under each ancestor, then at the root. The reader itself is the last resort."""
-    for name in _candidates(written, reader):
+    for name in candidates(written, reader):
         if name in rules and name != reader and is_visible(rules, name, reader):
             return name
     short = without_ups(written)
@@ -91,14 +91,6 @@ def find_name(rules: Collection[str], written: str, *, suggests: bool = True) ->
             return name
     hint = suggest(typed_name(written), rules) if suggests else None
     raise error(f"there is no rule '{written}'", hint=hint, code="unknown-rule")
-
-
-def why_unresolved(rules: Rules, written: str, reader: str) -> tuple[str, str | None]:
-    """A message and a hint."""
-    for name in _candidates(written, reader):
-        if name in rules:
-            return f"'{name}' is private, or lies in a private rule", "Only the rules in its parent can refer to it."
-    return f"there is no rule '{written}'", suggest(without_ups(written), rules)
 
 
 def suggest(written: str, names: Iterable[str]) -> str | None:
@@ -130,7 +122,8 @@ def closest(written: str, names: Iterable[str], cutoff: float = 0.7) -> str | No
     )
 
 
-def _candidates(written: str, reader: str) -> Iterator[str]:
+def candidates(written: str, reader: str) -> Iterator[str]:
+    """The full names that it could stand for, the nearest first."""
     short, scope = written, reader
     if _UP in written:
         short = without_ups(written)

@@ -19,6 +19,7 @@ from . import inference
 from .conventions import Conventions
 from .inference import Facts, Follow, Outline
 from .replacement_index import Rivals, outcomes_of
+from .unknown_names import why_unresolved
 
 Index = Map[str, Map[str, None]]
 _NOTHING: Map[Any, Any] = Map()
@@ -100,7 +101,7 @@ class RuleBase:
         """The links of a value that belongs to no definition."""
         links = {name: names.resolve(self.rules, name, reader) for name in written}
         unknown = [name for name, target in links.items() if target is None]
-        faults = [names.why_unresolved(self.rules, name, reader) for name in unknown[:3]]
+        faults = [why_unresolved(self.rules, name, reader) for name in unknown[:3]]
         if faults:
             raise RulestoreError(
                 *(Problem(message, reader or None, hint=hint, code="unknown-rule") for message, hint in faults)
@@ -251,7 +252,7 @@ class _Edit:
                 elif reader.endswith(names.without_ups(written)):
                     found[written] = reader  # as the JavaScript engine has it; a warning says so
                 elif len(self.problems) < _MOST_HINTS:
-                    message, hint = names.why_unresolved(rules, written, reader)
+                    message, hint = why_unresolved(rules, written, reader)
                     self.problems.append(rules[reader].problem(message, line, hint=hint, code="unknown-rule"))
                 else:
                     self.problems.append(

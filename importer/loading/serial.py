@@ -13,7 +13,7 @@ from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
 
 # Raise this whenever the same sources would give other definitions, or these are laid out otherwise.
 # A stored version of an earlier format is then read from its sources.
-FORMAT = 2
+FORMAT = 3
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=str)
 _NODE_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=str, check_circular=False)

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from contextlib import suppress
 from functools import lru_cache
 
 from rulestore.importer import limits
-from rulestore.importer.errors import RulestoreError, error, shorten, wants_hints
-from rulestore.importer.nodes import Node, constant
+from rulestore.importer.errors import RulestoreError, error, hints, shorten, wants_hints
+from rulestore.importer.nodes import Node, Op, constant
 
+from .borrowed_words import hint_for_words
 from .terms import number, parse_date, reference
 
-__all__ = ["check_depth", "name_spans", "parse_date", "parse_expression"]
+__all__ = ["check_depth", "is_a_name", "name_spans", "parse_date", "parse_expression"]
 
 _LINE_BREAK = re.compile(r"\s*\n\s*")
 _ODD_SPACE = re.compile(r"[^\S ]")
@@ -20,6 +22,8 @@ _CURLY_QUOTES = re.compile(r"(?:(?<=[ (])|^)[‘’“]([^\n]*?)[’”](?= +[-+
 _PLAIN_AMOUNT = re.compile(r"([0-9]{1,15}(?:\.[0-9]+)?) ?((?:€|%|(?:[a-df-zé]|e(?=[a-zé]))[a-zé]*)(?:/[a-zé]+)?)?")
 _PLAIN_TEXT = re.compile(r"'[\w .-]*'")
 _PLAIN_NAME = re.compile(r"[^\W\d_][\w']*(?: \w[\w']*| \. [^\W\d_][\w']*)*")
+_USUAL_NAME = re.compile(r"[^\W\d_][-\w']*(?: \w[-\w']*| \. [^\W\d_][-\w']*)*")
+_ANY_TEXT = re.compile(r"(?<!\w)'.*?'(?!\w)|\".*?\"")
 _GLUED_OPERATOR = re.compile(r"\s*(\*\*|//|<=|>=|!=|[-+*/<>=])\s*")
 
 # Mistakes that people often make, each with the way to mend it.
@@ -37,6 +41,15 @@ def parse_expression(text: str) -> Node:
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise error(f"the expression is over the limit of {limits.EXPRESSION_CHARACTERS:,} characters")
     return _parse(text) if len(text) < 500 else _parse.__wrapped__(text)
+
+
+def is_a_name(text: str) -> bool:
+    """Whether a formula that holds just this text reads the rule of that name."""
+    if _USUAL_NAME.fullmatch(text):
+        return True
+    with hints(are_wanted=False), suppress(RulestoreError):
+        return parse_expression(text)[:3] == (Op.NAME, (), text)
+    return False
 
 
 def name_spans(text: str) -> list[tuple[int, int]]:
@@ -109,6 +122,8 @@ def _syntax_error(text: str, position: int | None) -> RulestoreError:
 
 def _mend(text: str) -> str:
     if len(text) < 500 and wants_hints():
+        if borrowed := hint_for_words(_ANY_TEXT.sub("''", text)):
+            return borrowed
         mended, reasons = text, list[str]()
         for mistake, replacement, reason in (
             *_COMMON_MISTAKES,

@@ -13,13 +13,13 @@ from rulestore.importer.definitions import Definition, Entry, Replacement
 from rulestore.importer.errors import RulestoreError, did_you_mean, shorten
 from rulestore.importer.names import PRIVATE_PREFIX
 from rulestore.importer.nodes import Aspect, Node, Op, constant
-from rulestore.importer.text import tidy
+from rulestore.importer.text import tidy, typed_name
 
 from . import mechanisms, older_mechanisms
-from .expressions import check_depth, parse_expression
+from .expressions import check_depth, is_a_name, parse_expression
 from .mechanisms import CHAINED_AFTER_ANSWER, CHAINED_BEFORE_ANSWER, Chained, Mechanism
-from .misspelt_keys import meant_key
 from .scope import Arg, Clue, Lowered, Malformed, Scope, is_yes, one_or_many, table
+from .stray_keys import meant_key, misplaced_key, suggested
 
 FORMULAS = mechanisms.FORMULAS | older_mechanisms.FORMULAS
 PLAIN_VALUE_KEYS = ("valeur", "formule", "variable")
@@ -29,9 +29,23 @@ RULE_KEYS = ("une possibilité", "remplace", "rend non applicable", "privé", "p
 DECLARED_TYPES = {"nombre": "number", "texte": "string", "date": "date", "booléen": "boolean"}
 
 _KEYS_WITH_AN_EFFECT = frozenset({*MECHANISM_KEYS, *RULE_KEYS, "question", "exemples"})
+_KEYS_THAT_GIVE_A_VALUE = frozenset({*FORMULAS, *PLAIN_VALUE_KEYS, "par défaut"})
 _KEYS_OF_VERSION_2 = frozenset(
     {"public", "importer", "exclusif", "arrondi à l'inférieur", "arrondi au supérieur"}
     | {"applicabilité étendue à l'espace de nom"}
+)
+_SWITCHES = ("privé", "possiblement non applicable", "simplifier l'unité", "résoudre la référence circulaire")
+_TAKE_A_BLOCK = (
+    "somme",
+    "produit",
+    "moyenne",
+    "variations",
+    "condition",
+    "barème",
+    "grille",
+    "durée",
+    "contexte",
+    "avec",
 )
 _KEYS_SINCE_1 = ("contexte", "logarithme")
 _MOST_STEPS = limits.FORMULA_NODES // 4
@@ -83,6 +97,10 @@ class RuleScope(Scope):
             self.fail("this is not a rule name", self.line, "Write it as in 'contrat . salaire brut'.")
         elif reading := _misreading(self.name):
             self.misread_name(f"a formula would read this name as {reading}")
+        elif not is_a_name(short):
+            spaced = typed_name(short)
+            hint = f"Write '{spaced}'." if is_a_name(spaced) else "Keep to letters, digits, spaces and hyphens."
+            self.lint("odd-name", "no formula can read a rule of this name", self.line, hint, is_mild=True)
 
     def misread_name(self, message: str) -> None:
         self.fail(message, self.line, "Rename it: a name starts with a letter, and holds no operator.")
@@ -91,12 +109,16 @@ class RuleScope(Scope):
         return DECLARED_TYPES.get(str(written.get("type"))) or ("boolean" if written.get("question") else None)
 
     def _check_keys(self, fields: dict[str, Arg]) -> None:
+        has_value = not _KEYS_THAT_GIVE_A_VALUE.isdisjoint(fields)
+        replaces = "remplace" in fields or "rend non applicable" in fields
         for key, arg in fields.items():
             if key in _KEYS_WITH_AN_EFFECT:
                 continue
             if key in _KEYS_OF_VERSION_2 or (key == "type" and "une possibilité" in _keys_of(arg)):
                 self.clue(Clue.VERSION_2, f"the key '{key}'", arg.line)
-            elif (meant := meant_key(key, _KEYS_WITH_AN_EFFECT)) and meant not in fields:
+            elif hint := misplaced_key(key, has_value=has_value, replaces=replaces):
+                self.lint("ignored-key", f"the key '{key}' has no effect here", arg.line, hint, is_mild=True)
+            elif (meant := meant_key(key, _KEYS_WITH_AN_EFFECT)) and meant not in fields and _could_hold(meant, arg):
                 hint = f"Did you mean '{meant}'?"
                 self.lint("misspelt-key", f"the key '{key}' has no effect", arg.line, hint, is_mild=True)
 
@@ -155,7 +177,10 @@ class RuleScope(Scope):
             if key not in MECHANISM_KEYS:
                 if key in _KEYS_OF_VERSION_2:
                     self.clue(Clue.VERSION_2, f"the key '{key}'", arg.line)
-                hint = did_you_mean(key, sorted(MECHANISM_KEYS)) or "Check its spelling and its indentation."
+                hint = misplaced_key(key, has_value=False, replaces=False) or did_you_mean(
+                    key, suggested(MECHANISM_KEYS)
+                )
+                hint = hint or "Check its spelling and its indentation."
                 raise Malformed(f"'{key}' is not a mechanism", arg.line, hint)
         if fields.keys() == {"arrondi"} and fields["arrondi"].data not in ("oui", "non"):
             self.clue(Clue.ONLY_2020, "'arrondi' over a value", line)
@@ -282,6 +307,13 @@ class RuleScope(Scope):
         if takes_records and isinstance(arg.data, Mapping) and not arg.data.keys() <= MECHANISM_KEYS:
             return older_mechanisms.record(arg)
         return self.standalone(arg)
+
+
+def _could_hold(key: str, arg: Arg) -> bool:
+    """`prime: 500 €` is no slip for `privé`, nor `sommet: Alpes` for `somme`."""
+    if key in _SWITCHES:
+        return isinstance(arg.data, bool) or arg.data in ("oui", "non")
+    return isinstance(arg.data, (Mapping, list, tuple)) or key not in _TAKE_A_BLOCK
 
 
 def _keys_of(arg: Arg) -> list[str]:

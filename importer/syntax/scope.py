@@ -19,6 +19,7 @@ from rulestore.importer.nodes import Mark, Node, Op, constant
 from rulestore.importer.sources.documents import Table, line_of
 from rulestore.importer.text import tidy
 
+from .borrowed_words import hint_for_words
 from .expressions import parse_expression
 from .terms import number
 
@@ -26,6 +27,7 @@ _NAMED_PARAMETER = re.compile(r"(.*?) *\[ref(?: +([^\]]+))?\]")
 _YAML_NUMBER = re.compile(
     r"[-+]?\.\d+|[-+]?\d+\.|\+\d+(\.\d+)?", re.ASCII
 )  # YAML reads these, and the grammar does not
+_HAS_LINK_WORD = re.compile(r" (?:et|ou|si|and|or|if|x|fois) ", re.IGNORECASE)
 _SECOND_AMOUNT = re.compile(r" \d")
 _ONLY_2020_ORIGINS = re.compile(r"filtre|\[unité\]|\| .*")
 
@@ -116,6 +118,8 @@ class Scope(ABC):
             if node.op is Op.CONSTANT and _SECOND_AMOUNT.search(node.data[1] or ""):
                 hint = "If these are two amounts, put an operator between them."
                 self.lint("odd-unit", f"'{node.data[1]}' is read as one unit", line, hint, is_mild=True)
+            if _HAS_LINK_WORD.search(data):
+                self._lint_link_words(node, line)
             if "|" in data or "[" in data or " ." in data:
                 for part, _ in nodes.walk(node):
                     if part.args and _ONLY_2020_ORIGINS.fullmatch(part.origin):
@@ -136,6 +140,12 @@ class Scope(ABC):
         if isinstance(data, (list, tuple)):
             raise Malformed("a list needs a mechanism above it", line, "Put it under 'somme', 'le maximum de'…")
         raise Malformed(f"a {type(data).__name__} is not a value", line, "Give an expression, a number or a date.")
+
+    def _lint_link_words(self, expression: Node, line: int) -> None:
+        """A unit may hold spaces, so `18 et résident` is a number."""
+        for node, _ in nodes.walk(expression):
+            if node.op is Op.CONSTANT and (unit := node.data[1]) and (way := hint_for_words(f" {unit} ")):
+                self.lint("odd-unit", f"'{unit}' is read as a unit", line, way, is_mild=True)
 
     def fields(self, arg: Arg) -> dict[str, Arg]:
         """A mapping's arguments. One marked `[ref]` becomes a rule of its own, and a reference to it."""

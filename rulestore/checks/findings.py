@@ -144,11 +144,22 @@ def _unknown_choices(
         if node.op is Op.OPERATION and node.data[0].removeprefix("plain ") in ("=", "!="):
             for name, other in (node.args[:2], node.args[1::-1]):
                 yield from unlisted(links[name.data], other, line) if name.op is Op.NAME else ()
+                if name.op is other.op is Op.NAME and (
+                    choice := _choice_named(base, links[name.data], links[other.data])
+                ):
+                    message = f"'{name.data}' is compared with the rule of its choice, and not with the choice itself"
+                    yield rule.problem(message, line, hint=f"Put it in quotes: '{choice}'.", code="unknown-choice")
         elif node.op is Op.ASKS and node.data == rule.name:
             yield from unlisted(rule.name, node.args[0], line)
         elif node.op is Op.CONTEXT:
             for key, value in zip(node.args[1::2], node.args[2::2], strict=True):
                 yield from unlisted(links[key.data], value, value.line or line) if key.op is Op.KEY else ()
+
+
+def _choice_named(base: RuleBase, owner: str, rule: str) -> str | None:
+    """How the owner lists this rule among its choices, if it does."""
+    listed = (each.data for each in base.rules[owner].choices if each.op is Op.KEY)
+    return next((each for each in listed if base.links[owner][each] == rule), None)
 
 
 def _brackets_out_of_order(base: RuleBase, rule: Definition) -> Iterator[Problem]:

@@ -1,0 +1,73 @@
+"""What a new author writes by habit either works, or draws words that show the way."""
+
+import pytest
+
+from rulestore import Engine, RulestoreError, check
+
+BASE = {"age": 20, "member": "oui", "adult": "oui", "rate": "5%"}
+HOME = {"home": {"une possibilité": ["flat", "house"], "avec": {"flat": None, "house": None}}}
+
+
+@pytest.mark.parametrize(
+    ("rules", "words"),
+    [
+        ({"town": {"par défaut": "Lyon"}}, "\"'Lyon'\""),
+        ({"town": None, "x": "town = Lyon"}, "in quotes: 'Lyon'"),
+        (HOME | {"x": "home != flat"}, "in quotes: 'flat'"),
+        ({"home": {"une possibilité": ["flat", "house"]}}, "add the line 'home . flat:'"),
+        ({"x": "adult et member"}, "toutes ces conditions"),
+        ({"x": "adult && member"}, "toutes ces conditions"),
+        ({"x": "adult or member"}, "une de ces conditions"),
+        ({"x": "non adult"}, "= non"),
+        ({"x": "si adult alors 1 sinon 2"}, "variations"),
+        ({"x": "min(age, 3)"}, "le minimum de"),
+        ({"x": "age × rate"}, "' * '"),
+        ({"x": "age ≥ 18"}, ">="),
+        ({"x": "Vrai"}, "Write 'oui'"),
+        ({"x": "aujourd'hui"}, "durée"),
+        ({"home": {"rent": "9 €"}, "x": "home . rent"}, "under 'avec:'"),
+        ({"home": None, "home.rent": "9 €", "x": "home . rent"}, "defined as 'home.rent'"),
+        ({"x": {"valeur": {"si": "adult", "alors": 1}}}, "variations"),
+        ({"x": "home . size"}, "Define it"),
+    ],
+)
+def test_an_error_has_a_hint(rules, words):
+    with pytest.raises(RulestoreError) as raised:
+        Engine.from_rules(BASE | rules)
+    assert any(words in each.hint for each in raised.value.problems)
+
+
+@pytest.mark.parametrize(
+    ("rules", "code", "words"),
+    [
+        ({"x": "age > 18 et member"}, "odd-unit", "toutes ces conditions"),
+        ({"x": "9 € si member"}, "odd-unit", "variations"),
+        ({"x": "2 x rate"}, "odd-unit", "' * '"),
+        ({"home": None, "home. rent": 1}, "odd-name", "Write 'home . rent'"),
+        ({"price (net)": 1}, "odd-name", "Keep to letters"),
+        ({"x": {"si": "adult", "valeur": 1}}, "ignored-key", "applicable si"),
+        ({"x": {"alors": 1}}, "ignored-key", "variations"),
+        ({"x": {"tranches": [{"taux": "1%"}]}}, "ignored-key", "barème"),
+        ({"x": {"depuis": "01/01/2020"}}, "ignored-key", "durée"),
+        ({"x": {"default": 1}}, "ignored-key", "par défaut"),
+        ({"x": {"valeur": 1, "non applicable": "adult"}}, "ignored-key", "non applicable si"),
+        ({"x": {"valeur": 1, "remplace": "age", "dans": "rate"}}, "ignored-key", "références à"),
+        ({"x": {"valeur": 1, "plafon": 0}}, "misspelt-key", "plafond"),
+        (HOME | {"x": "home = home . flat"}, "unknown-choice", "in quotes: 'flat'"),
+    ],
+)
+def test_what_loads_but_means_something_else_is_found(rules, code, words):
+    assert [words in each.hint for each in check(Engine.from_rules(BASE | rules)) if each.code == code] == [True]
+
+
+def test_the_keys_of_an_application_are_left_alone():
+    own = {
+        "montant": "?",
+        "prime": "9 €",
+        "gestion": "x",
+        "sommet": "Alpes",
+        "contact": "x",
+        "depuis": "2019",
+        "dans": "x",
+    }
+    assert check(Engine.from_rules({"loan": {"valeur": 1, **own}})) == []
