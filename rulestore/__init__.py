@@ -27,10 +27,12 @@ if TYPE_CHECKING:
     from rulestore.importer.sources.migration import Migration
     from rulestore.importer.sources.project import Project
     from rulestore.importer.sources.situations import read_situation, read_situations
+    from rulestore.mechanism_reference import mechanisms
     from rulestore.pictures.graph_formats import draw
     from rulestore.renaming.renaming import rename
     from rulestore.review.moves import Move
     from rulestore.review.witnesses import Witness
+    from rulestore.starter.new_project import init_project
     from rulestore.store.facade import Store
     from rulestore.store.versions.catalogue import Version
     from rulestore.sweeps.curves import Jump, Sweep
@@ -64,6 +66,8 @@ __all__ = [
     "check",
     "compare",
     "draw",
+    "init_project",
+    "mechanisms",
     "read_situation",
     "read_situations",
     "rename",
@@ -99,6 +103,8 @@ _MODULES = {
     "review.witnesses": ("Witness",),
     "coverage.report": ("Coverage",),
     "sweeps.curves": ("Jump", "Sweep"),
+    "starter.new_project": ("init_project",),
+    "mechanism_reference": ("mechanisms",),
     "store.facade": ("Store",),
     "store.versions.catalogue": ("Version",),
     "watching": ("watch",),

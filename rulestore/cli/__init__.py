@@ -16,6 +16,7 @@ from rulestore.importer.own_process import claim_process
 
 # A command's module is loaded when it runs, so that each waits only for the libraries it uses.
 _SECTIONS: dict[str, dict[str, tuple[str, ...]]] = {
+    "Starting": {"starting": ("init",)},
     "Versions": {"versioning": ("import", "log", "tag", "history", "restore", "export", "verify")},
     "Rules": {"browsing": ("list", "show")},
     "Evaluating": {"evaluating": ("eval", "explain", "watch")},

@@ -70,7 +70,7 @@ def _as_mapping(context: click.Context, parameter: click.Parameter, given: tuple
 @options.situation_options
 @options.whole
 @options.engine_options
-@options.at
+@options.at_or_path
 @options.with_store
 def batch(
     store: Store,
@@ -100,22 +100,22 @@ def batch(
     if report and os.path.realpath(report) in map(os.path.realpath, (file, output)):
         raise click.UsageError("The report would replace the input or the output: give it another name.")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that the partial file is removed
-    sides = compare or (at or "latest",)
     chosen: dict[str, Any] = {
         "today": today,
         "strict": strict,
         "plural_units": plural_units,
         "filter_possibilities": filter_possibilities,
     }
-    *before, engine = (
-        store.engine_for(side, beside=other, **chosen) for side, other in zip(sides, sides[::-1], strict=True)
-    )
+    if compare:
+        before, engine = (store.engine_for(side, beside=other, **chosen) for side, other in (compare, compare[::-1]))
+    else:
+        before, engine = None, options.engine_at(store, at, **chosen)
     settings["over"] = options.starting_answers(store, engine, situation_file, answers)
     with click.progressbar(length=_STEPS, label="Computing", file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
         settings["progress"] = lambda share: bar.update(round(share * _STEPS) - bar.pos)
-        done = rulestore.run_batch(engine, file, output, rules, before=next(iter(before), None), **settings)
-    if report and done.effects:
-        write_whole(report, done.effects.to_html(f"Who is affected: {' → '.join(sides)}").encode(errors="replace"))
+        done = rulestore.run_batch(engine, file, output, rules, before=before, **settings)
+    if report and compare and done.effects:
+        write_whole(report, done.effects.to_html(f"Who is affected: {' → '.join(compare)}").encode(errors="replace"))
     for match in done.matches:
         if match.is_loose:
             say(dim(f"The column '{match.header}' answers '{match.rule}', by its {match.by}."), err=True)

@@ -13,8 +13,7 @@ from .output import dim, emit, say, style, table
 
 @click.command("list")
 @click.argument("text", required=False, default="")
-@options.at
-@options.with_store
+@options.with_version
 def list_(store: Store, as_json: bool, text: str, at: str | None) -> None:
     """List the rules, or those whose name or title holds TEXT."""
     found = store.rules(at).search(text, private=True)
@@ -31,8 +30,7 @@ def list_(store: Store, as_json: bool, text: str, at: str | None) -> None:
 
 @click.command()
 @click.argument("name", metavar="RULE")
-@options.at
-@options.with_store
+@options.with_version
 def show(store: Store, as_json: bool, name: str, at: str | None) -> None:
     """Show a rule's definition, its place and its neighbours."""
     rule = store.rules(at).find(name)

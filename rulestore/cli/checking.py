@@ -20,7 +20,7 @@ _MOST_UNREACHED_SHOWN, _MOST_FAILURES_SHOWN, _MOST_FILES_SHOWN = 10, 20, 8
 
 
 def engine_of(store: Store, paths: Sequence[str], at: str | None, **settings: Any) -> Engine:
-    engine = store.engine_for(at if at and not paths else paths, **settings)
+    engine = options.engine_on(store, paths, at, **settings)
     warn(each for each in engine.warnings if each.code in READING_CODES)
     return engine
 
@@ -52,7 +52,7 @@ def print_coverage(coverage: Coverage, whole: bool) -> None:
 @click.option("--silence", multiple=True, metavar="CODE", help="Leave out the findings of this code.")
 @options.plural_units
 @options.source_options
-@options.at
+@options.at_or_path
 @options.with_stores
 def check(
     stores: list[Store],
@@ -114,7 +114,7 @@ def check(
 @options.whole
 @options.engine_options
 @options.source_options
-@options.at
+@options.at_or_path
 @options.with_stores
 def test(
     stores: list[Store],

@@ -134,11 +134,11 @@ def why(audience: Audience, as_json: bool, rule: str, on: str, every: bool, skip
 
 
 @click.command()
-@options.at
+@options.at_or_path
 @options.with_store
 def cycles(store: Store, as_json: bool, at: str | None) -> None:
     """List the cycles, and what makes each legal."""
-    found = store.engine_for(at or "latest").cycles()
+    found = options.engine_at(store, at).cycles()
     if as_json:
         return emit({"cycles": [cycle.to_json() for cycle in found]})
     for cycle in found:
@@ -148,8 +148,7 @@ def cycles(store: Store, as_json: bool, at: str | None) -> None:
 
 
 @click.command()
-@options.at
-@options.with_store
+@options.with_version
 def order(store: Store, as_json: bool, at: str | None) -> None:
     """List the rules in the order of evaluation."""
     groups = store.graph(at).order()
@@ -211,8 +210,7 @@ def graph(
 @click.option(
     "-f", "--file", metavar="FILE", help="Read the program from a file. PROGRAM may also be a file's name, or '-'."
 )
-@options.at
-@options.with_store
+@options.with_version
 def query(store: Store, as_json: bool, program: str | None, file: str | None, at: str | None) -> None:
     """Run a Datalog program over a version."""
     if (program is None) == (file is None):

@@ -35,8 +35,7 @@ def _print_result(rule: str, result: Result) -> None:
 @click.option("--saved", metavar="NAME", help="Start from a saved situation, and keep its results in the store.")
 @options.engine_options
 @click.option("--stats", is_flag=True, help="Say how many rules were computed, and how many reused.")
-@options.at
-@options.with_store
+@options.with_version
 def eval_(
     store: Store,
     as_json: bool,
@@ -65,8 +64,7 @@ def eval_(
 @click.option("--depth", type=click.IntRange(min=0), default=3, metavar="N", help="Go N rules deep [3].")
 @options.whole
 @options.engine_options
-@options.at
-@options.with_store
+@options.with_version
 def explain(
     store: Store,
     as_json: bool,

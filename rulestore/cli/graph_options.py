@@ -42,7 +42,6 @@ _given_options = options.combined(
     ),
     options.filter_possibilities,
     options.plural_units,
-    options.at,
 )
 
 
@@ -106,7 +105,7 @@ def with_audience(*, takes_situation: bool = True) -> options.Decorator:
     more = (options.situation_options, options.today) if takes_situation else ()
 
     def decorate(command: options.Command) -> options.Command:
-        @options.combined(*more, _given_options, options.with_store)
+        @options.combined(*more, _given_options, options.with_version)
         @functools.wraps(command)
         def run(**settings: Any) -> None:
             own = {key: settings.pop(key) for key in Audience.__dataclass_fields__ if key in settings}

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import functools
 import os
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
@@ -44,7 +44,7 @@ def with_store(command: Command) -> Command:
     @_store_options
     @functools.wraps(command)
     def run(db: str | None, base: str | None, no_project: bool, **options: Any) -> None:
-        first, *others = _stores(db, base, no_project, options.get("paths", ()))
+        first, *others = _stores(db, base, no_project, options.get("paths", ()), options.get("at"))
         if others:
             bases = ", ".join(each.base for each in (first, *others))
             raise RulestoreError(Problem("the project has several bases", hint=f"Choose one with --base: {bases}."))
@@ -54,6 +54,52 @@ def with_store(command: Command) -> Command:
     return run
 
 
+def with_version(command: Command) -> Command:
+    """As `with_store`, with `at`. Where that names sources, the command gets a store that holds them."""
+
+    @at_or_path
+    @with_store
+    @functools.wraps(command)
+    def run(store: Store, at: str | None, **options: Any) -> None:
+        with viewed(store, at) as (holder, version):
+            command(store=holder, at=version, **options)
+
+    return run
+
+
+@contextmanager
+def viewed(store: Store, at: str | None) -> Iterator[tuple[Store, str | None]]:
+    from .output import dim, say, warn
+
+    with store.view(at) as view:
+        warn(view.warnings, listed_by="'rulestore check'")
+        if view.store is not store and at is None and store.project and store.location != store.project.db:
+            say(dim("Nothing is imported into that store: these are the project's sources."), err=True)
+        yield view.store, view.at
+
+
+def warn_if_stale(store: Store, at: str | None) -> None:
+    """For a command that works on stored versions alone."""
+    if at is None and store.exists():
+        with viewed(store, None):
+            pass
+
+
+def engine_at(store: Store, at: str | None, **settings: Any) -> Engine:
+    """As `viewed` chooses, but `at` may be a git revision too. The engine has no situation yet."""
+    if at:
+        return store.engine_for(at, **settings)
+    with viewed(store, None) as (holder, _):
+        return holder.engine_for("latest", **settings)
+
+
+def engine_on(store: Store, paths: Sequence[str], at: str | None, **settings: Any) -> Engine:
+    """For a command that prefers sources: on these paths, or `at`, or the project's sources, or the latest version."""
+    if paths or (store.project and not at):
+        return store.engine_for(paths, **settings)
+    return engine_at(store, at, **settings)
+
+
 def with_stores(command: Command) -> Command:
     """The command gets `stores`: one for each of a project's bases, unless a base or a path is given."""
 
@@ -61,18 +107,19 @@ def with_stores(command: Command) -> Command:
     @functools.wraps(command)
     def run(db: str | None, base: str | None, no_project: bool, **options: Any) -> None:
         with ExitStack() as opened:
-            stores = _stores(db, base, no_project, options["paths"])
+            stores = _stores(db, base, no_project, options["paths"], options.get("at"))
             command(stores=[opened.enter_context(each) for each in stores], **options)
 
     return run
 
 
-def _stores(db: str | None, base: str | None, no_project: bool, paths: Sequence[str]) -> list[Store]:
+def _stores(db: str | None, base: str | None, no_project: bool, paths: Sequence[str], at: str | None) -> list[Store]:
     from rulestore import Project, Store
 
     named = Project.named(paths[0]) if len(paths) == 1 else None
     project = named or (None if no_project else Project.find())
     location = db if db is not None else project.db if project else "rulestore.db"
+    project = project or (Project.named(at) if at and not no_project and os.path.lexists(at) else None)
     if (
         project is None
         or (paths and not named)
@@ -106,6 +153,11 @@ def typed_answer(text: str) -> Any:
 
 
 at = click.option("--at", metavar="VERSION", help="A version's number or tag, a commit or a date [the latest].")
+at_or_path = click.option(
+    "--at",
+    metavar="VERSION|PATH",
+    help="A number, a tag, a commit or a date; or a file or folder of rules [the latest].",
+)
 today = click.option("--today", metavar="DATE", callback=as_date, help="The date that rules take for today.")
 depth = click.option("--depth", type=click.IntRange(min=0), metavar="N", help="Go no more than N rules deep.")
 plural_units = click.option("--plural-units", is_flag=True, help="Take 'ans' for 'an', and so for every plural.")

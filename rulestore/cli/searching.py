@@ -29,7 +29,7 @@ _MOST_JUMPS_SHOWN = 25
 @options.whole
 @options.engine_options
 @options.source_options
-@options.at
+@options.at_or_path
 @options.with_store
 def cover(
     store: Store,
@@ -112,7 +112,9 @@ def sweep(
         over = options.starting_answers(store, new, situation_file, answers)
         found = rulestore.compare(old, new).sweep(name, start, end, followed, unit=unit, seconds=seconds, over=over)
     else:
-        engine = options.answer(options.started(store, store.engine_for(at or (), **settings)), situation_file, answers)
+        engine = options.answer(
+            options.started(store, options.engine_on(store, (), at, **settings)), situation_file, answers
+        )
         found = engine.sweep(name, start, end, followed, unit=unit, seconds=seconds)
     warn(found.warnings)
     if output:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
@@ -13,7 +11,7 @@ from rulestore import Store, read_situations
 from rulestore.importer.errors import error
 
 from . import options
-from .output import count, dim, emit, progress, say, warn
+from .output import count, emit, progress, say, warn
 
 
 def _require_web() -> None:
@@ -21,20 +19,6 @@ def _require_web() -> None:
 
     if not all(map(find_spec, ("fastapi", "uvicorn", "jinja2", "markdown_it"))):
         raise error("the pages need more libraries", hint="Install rulestore with its 'web' extra.")
-
-
-@contextmanager
-def _with_rules(store: Store) -> Iterator[Store]:
-    """A project that has never been imported is shown from a store that is thrown away afterwards."""
-    if store.project is None or store.exists():
-        yield store
-        return
-    from tempfile import TemporaryDirectory
-
-    with TemporaryDirectory() as folder, Store(f"{folder}/store.db", base=store.base, project=store.project) as passing:
-        warn(passing.import_rules().warnings, listed_by="'rulestore check'")
-        say(dim("Nothing is imported yet: these are the sources as they are now."), err=True)
-        yield passing
 
 
 @click.command()
@@ -46,8 +30,7 @@ def _with_rules(store: Store) -> Iterator[Store]:
 @options.situation_options
 @click.option("--situations", "situations_file", metavar="FILE", help="Named situations to pick from [the project's].")
 @options.today
-@options.at
-@options.with_store
+@options.with_version
 def serve(
     store: Store,
     as_json: bool,
@@ -61,7 +44,8 @@ def serve(
 ) -> None:
     """Serve the explanation pages and the REST API.
 
-    Every page starts from --situation and --set, laid over the project's situation.
+    Every page starts from --situation and --set, laid over the project's situation. Sources that are not imported are
+    read once, at the start.
     """
     _require_web()
     from rulestore.web.served_versions import Starts
@@ -70,16 +54,15 @@ def serve(
     def announce(url: str) -> None:
         return emit({"url": url}, indent=None) if as_json else say(f"Serving on {url} (Ctrl-C stops).")
 
-    with _with_rules(store) as served:
-        base = named = None
-        if situation_file or answers:
-            engine = options.answer(served.engine(settings["at"]), situation_file, answers)
-            warn(engine.warnings)
-            base = engine.situation
-        if situations_file:
-            given = read_situations(situations_file, served.rules(settings["at"]))
-            named = {name: dict(each) for name, each in given.items()}
-        run_server(served, host, port, workers, announce, starts=Starts(base, named), **settings)
+    base = named = None
+    if situation_file or answers:
+        engine = options.answer(store.engine(settings["at"]), situation_file, answers)
+        warn(engine.warnings)
+        base = engine.situation
+    if situations_file:
+        given = read_situations(situations_file, store.rules(settings["at"]))
+        named = {name: dict(each) for name, each in given.items()}
+    run_server(store, host, port, workers, announce, starts=Starts(base, named), **settings)
 
 
 @click.command()
@@ -87,8 +70,7 @@ def serve(
 @click.option("--lang", type=click.Choice(["en", "fr"]), default="en", help="The language of the pages [en].")
 @options.situation_options
 @options.today
-@options.at
-@options.with_store
+@options.with_version
 def docs(
     store: Store,
     as_json: bool,
@@ -103,10 +85,9 @@ def docs(
     _require_web()
     from rulestore.web.static_site import write_site
 
-    with _with_rules(store) as served:
-        engine = options.answer(served.engine(at), situation_file, answers)
-        warn(engine.warnings)
-        pages = write_site(served, folder, at, today, engine.situation, lang, progress("Writing"))
+    engine = options.answer(store.engine(at), situation_file, answers)
+    warn(engine.warnings)
+    pages = write_site(store, folder, at, today, engine.situation, lang, progress("Writing"))
     if as_json:
         return emit({"folder": folder, "pages": pages})
     say(f"Wrote {count(pages, 'page')}: open {folder}/index.html.")

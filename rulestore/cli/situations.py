@@ -51,6 +51,7 @@ def save(
     """Save answers under a name, with the date that they take for today."""
     if (name is None) == (many_file is None):
         raise click.UsageError("Give a name, or --situations.")
+    options.warn_if_stale(store, at)
     named = many_file or {name or "": gather(file or situation_file, answers, store.rules(at))}
     saving = store.save_situations(named, rules, at=at, today=today)
     warn(saving.warnings)
@@ -104,6 +105,7 @@ def remove(store: Store, as_json: bool, name: str) -> None:
 @options.with_store
 def recompute(store: Store, as_json: bool, migration: str | None, rules: Sequence[str], at: str | None) -> None:
     """Bring the saved results to the latest version."""
+    options.warn_if_stale(store, at)
     report = store.recompute(
         at,
         migration=Migration(migration) if migration is not None else None,

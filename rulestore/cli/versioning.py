@@ -169,8 +169,7 @@ def restore(store: Store, as_json: bool, version: str, tag: str | None, message:
     help="json: one compiled model; FOLDER may then be a .json file.",
 )
 @click.option("--force", is_flag=True, help="Replace files that have other content.")
-@options.at
-@options.with_store
+@options.with_version
 def export(store: Store, as_json: bool, folder: str, form: str, force: bool, at: str | None) -> None:
     """Write a version's source files, byte for byte."""
     if form == "json":

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from datetime import date
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rulestore.evaluator.values.measures import measures_ahead
 from rulestore.importer.dialects import as_dialect
@@ -17,6 +17,7 @@ from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading.bases import Loaded, Loader
 from rulestore.importer.sources.files import Sources
+from rulestore.importer.sources.globs import is_pattern
 from rulestore.importer.sources.migration import Migration
 from rulestore.importer.sources.project import DEFAULT_BASE, PROJECT_FILE, Project
 from rulestore.importer.sources.provenance import Provenance
@@ -27,6 +28,7 @@ from rulestore.importer.sources.trees import StrPath
 
 from .database import sqlite_files
 from .versions import sqlite_fast_path
+from .versions.freshness import StoredSources, stale_warning
 
 
 class _OnFirstUse:
@@ -63,6 +65,12 @@ else:
     from .versions.verification import Verification
 
 Progress = Callable[[Sequence[Any]], Iterable[Any]]  # such as tqdm
+
+
+class View(NamedTuple):
+    store: Store
+    at: str | None  # what to give to that store's methods
+    warnings: list[Problem]  # those of reading the sources; or that they have changed since the version was made
 
 
 class Store:
@@ -203,6 +211,47 @@ class Store:
             loaded = reading.load_base(self._db)
         options.update(self._switches(options, loaded.provenance))
         return Engine(loaded, **options)
+
+    @contextmanager
+    def view(self, at: str | None = None) -> Iterator[View]:
+        """What a command reads: a version, or else the sources at that path, with no need to import them.
+
+        By default it is the latest version, or the project's sources while nothing is imported. Sources are put in
+        a store that is thrown away afterwards.
+        """
+        if at is None and ((stored := self._stored_sources()) or not self.project):
+            stale = stored and stale_warning(stored, self.project, self._path)
+            yield View(self, None, [stale] if stale else [])
+        elif at is not None and not (os.path.lexists(at) or is_pattern(at)):
+            if self._path and not self._path.exists():
+                message = f"'{at}' is no file or folder, and there is no store here yet"
+                raise error(message, hint="Check the path. For a version, give --db.", code="no-store")
+            yield View(self, at, [])
+        elif at is not None and self._has_version(at):
+            yield View(self, at, [])
+        else:
+            from tempfile import TemporaryDirectory
+
+            with (
+                TemporaryDirectory() as folder,
+                Store(f"{folder}/store.db", base=self.base, project=self.project) as own,
+            ):
+                yield View(own, None, own.import_rules(*filter(None, [at])).warnings)
+
+    def _stored_sources(self) -> StoredSources | None:
+        """None if nothing is imported."""
+        if self._path and not self._path.exists():
+            return None
+        found = self._path and sqlite_fast_path.stored_sources(self._path, self.base)
+        return found or (reading.stored_sources(self._db) if self.exists() else None)
+
+    def _has_version(self, at: str) -> bool:
+        try:
+            return bool(self.version(at))
+        except RulestoreError as fault:
+            if fault.problems[0].code not in ("no-store", "no-version"):
+                raise
+        return False
 
     def update_engine(self, engine: Engine, at: At = None) -> None:
         """Move an engine to a version. It keeps its situation, and every result that the difference cannot reach."""

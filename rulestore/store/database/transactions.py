@@ -134,7 +134,8 @@ class Database:
             raise self._absent()
 
     def _absent(self) -> RulestoreError:
-        return self.fault("there is no store here yet", "Create it with 'rulestore import', or give --db.", "no-store")
+        hint = "Create it with 'rulestore import', or give --db. To read rules as they are, give --at and their path."
+        return self.fault("there is no store here yet", hint, "no-store")
 
     def _revision(self, connection: sa.Connection, tables: set[str]) -> str | None:
         """None for a database that has no store in it yet, and room for one."""

@@ -22,6 +22,7 @@ from rulestore.store.database.transactions import Database
 
 from .base_from_rows import base_from, content_hash, definitions_from, schedule_hash
 from .catalogue import At, find_version
+from .freshness import StoredSources
 from .rows import sources_hash
 
 
@@ -87,6 +88,16 @@ def read_sources(db: Database, connection: sa.Connection, version: sa.Row[Any]) 
 def load_source_files(db: Database, at: At = None) -> Sources:
     with db.read() as connection:
         return read_sources(db, connection, find_version(db, connection, at))
+
+
+def stored_sources(db: Database) -> StoredSources:
+    """Those of the latest version."""
+    files = schema.source_files
+    with db.read() as connection:
+        version = find_version(db, connection, None)
+        query = sa.select(files.c.content_hash).where(_in(files, version), files.c.position.is_not(None))
+        hashes = connection.scalars(query.order_by(files.c.position)).all()
+    return StoredSources(version.number, version.dialect, json.loads(version.reading), hashes)
 
 
 def _in(table: sa.Table, version: sa.Row[Any]) -> sa.ColumnElement[bool]:

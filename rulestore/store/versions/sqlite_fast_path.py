@@ -5,6 +5,7 @@ It reports no error. At anything unusual it gives None, and `reading.py` takes o
 
 from __future__ import annotations
 
+import json
 import os
 import sqlite3
 from contextlib import closing, suppress
@@ -20,6 +21,7 @@ from rulestore.store.database.revisions import REVISIONS
 from rulestore.store.database.sqlite_files import connect
 
 from .base_from_rows import base_from, definitions_from, schedule_hash
+from .freshness import StoredSources
 
 _HOLDS = "base_id = :base_id AND since <= :number AND (until IS NULL OR until > :number)"
 _VERSION = """SELECT versions.* FROM versions JOIN bases ON bases.id = base_id, alembic_version
@@ -28,22 +30,35 @@ _VERSION = """SELECT versions.* FROM versions JOIN bases ON bases.id = base_id, 
 _RULES = f"""SELECT name, file, line, written, lowered, hash
     FROM rules JOIN definitions ON hash = definition_hash WHERE {_HOLDS}"""
 _FILES = f"SELECT path, position FROM source_files WHERE position IS NOT NULL AND {_HOLDS}"
+_HASHES = f"SELECT content_hash FROM source_files WHERE position IS NOT NULL AND {_HOLDS} ORDER BY position"
+_FAULTS = (sqlite3.Error, ValueError, OverflowError, RulestoreError)
 
 
 @collector_paused()
 def load_base(location: StrPath, base: str, at: object) -> Loaded | None:
     if not os.path.isfile(location) or not (at is None or type(at) is int):
         return None
-    faults = (sqlite3.Error, ValueError, OverflowError, RulestoreError)
-    with suppress(*faults), closing(connect(Path(location).absolute())) as connection:
-        connection.execute("BEGIN")
-        cursor = connection.execute(_VERSION, {"base": base, "revision": REVISIONS[-1], "number": at})
-        columns = dict(zip((each[0] for each in cursor.description), cursor.fetchone() or (), strict=True))
-        if (version := SimpleNamespace(**columns)).importer_format == serial.FORMAT:
-            rows, positions = (connection.execute(query, columns).fetchall() for query in (_RULES, _FILES))
+    with suppress(*_FAULTS), closing(connect(Path(location).absolute())) as connection:
+        if (version := _version(connection, base, at)).importer_format == serial.FORMAT:
+            rows, positions = (connection.execute(query, vars(version)).fetchall() for query in (_RULES, _FILES))
             schedule = connection.execute(
                 "SELECT deflated FROM contents WHERE hash = ?", [schedule_hash(version)]
             ).fetchone()
             definitions = definitions_from(version, rows, dict(positions))
             return Loaded(base_from(version, definitions, schedule and schedule[0]), (), bool(version.allows_cycles))
     return None
+
+
+def stored_sources(location: StrPath, base: str) -> StoredSources | None:
+    """Those of the latest version."""
+    with suppress(*_FAULTS), closing(connect(Path(location).absolute())) as connection:
+        version = _version(connection, base, None)
+        hashes = [row[0] for row in connection.execute(_HASHES, vars(version))]
+        return StoredSources(version.number, version.dialect, json.loads(version.reading), hashes)
+    return None
+
+
+def _version(connection: sqlite3.Connection, base: str, number: object) -> SimpleNamespace:
+    connection.execute("BEGIN")
+    cursor = connection.execute(_VERSION, {"base": base, "revision": REVISIONS[-1], "number": number})
+    return SimpleNamespace(**dict(zip((each[0] for each in cursor.description), cursor.fetchone() or (), strict=True)))

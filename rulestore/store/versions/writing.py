@@ -28,6 +28,7 @@ from rulestore.store.database.transactions import Database
 from . import incremental_import
 from .base_from_rows import content_hash
 from .catalogue import At, Version, check_tag, describe, find_version, put_tag
+from .freshness import place_on_disk
 from .reading import read_sources
 from .rows import SHARED_SIZES, Row, RowMaker, Rows, placements, schedule_content, sources_hash
 
@@ -52,7 +53,8 @@ class Writer:
     def __init__(
         self, db: Database, selection: Selection | None = None, *, strict: bool = False, loader: Loader | None = None
     ) -> None:
-        self._db, self._strict, self._origin = db, strict, _origin(selection) if selection else {}
+        self._db, self._strict = db, strict
+        self._origin = _origin(selection) | place_on_disk(selection, db.path) if selection else {}
         self._loader, self._maker = loader or Loader(), RowMaker()
 
     @collector_paused()
