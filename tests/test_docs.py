@@ -1,6 +1,7 @@
 """The manual is true: its examples run, in the order of each page, and it leaves nothing out."""
 
 import doctest
+import os
 import re
 import shlex
 import sqlite3
@@ -11,16 +12,17 @@ from pathlib import Path
 import pytest
 from fastapi.testclient import TestClient
 
-from rulestore import Store
+from rulestore import Store, mechanisms
 from rulestore.checks.findings import CODES
 from rulestore.cli import cli
 from rulestore.importer import limits
+from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
 from rulestore.store.database import schema
 from rulestore.store.query.relations import RELATIONS
 from rulestore.web.server import create_app
 from tests.conftest import ROOT, run, run_json, write
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -31,6 +33,8 @@ def assert_shows(expected, output):
 
 def output_of(command):
     words = shlex.split(command, comments=True)
+    if words[0] == "cd":
+        return os.chdir(words[1]) or ""
     if words[0] == "rulestore":
         return run(*words[1:], status=int(command.endswith("# exits with 1"))).output
     return subprocess.check_output(words, encoding="utf-8")
@@ -68,6 +72,8 @@ def sh(text, _):
     for words in (shlex.split(line, comments=True) for line in text.splitlines()):
         if words[0] == "rulestore":
             assert cli.get_command(None, words[1]).make_context(words[1], words[2:])
+        elif words[:2] == ["git", "clone"]:
+            assert words[-1].startswith("https://")
         elif words[0] == "source":
             assert words[1] == ".venv/bin/activate"
         elif words[0] == "make":
@@ -83,12 +89,31 @@ RUNNERS = {each.__name__: each for each in (console, pycon, prolog, sql, http, s
 def test_examples_and_links(page, example):
     text, names = page.read_text("utf-8"), {}
     for language, file, block in BLOCK.findall(text):
-        if file:
+        if file.endswith(" (add at the end)"):
+            with open(file.removesuffix(" (add at the end)"), "a", encoding="utf-8") as stream:
+                stream.write("\n" + block)
+        elif file:
             write(file, block)
         else:
             RUNNERS[language](block, names)
-    for target in re.findall(r"\]\((?!https:)([^)#]+)", text):
-        assert Path(page.parent, target).exists()
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
+        linked = Path(page.parent, target) if target else page
+        assert linked.exists()
+        assert not anchor or anchor in anchors(linked), (target, anchor)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+@pytest.mark.parametrize("keyword", sorted({*MECHANISM_KEYS, *RULE_KEYS, "question", "exemples", "importer!"}))
+def test_each_mechanism_has_an_entry_with_an_example(keyword):
+    entry = mechanisms()[keyword]
+    assert entry.summary and "```yaml" in entry.text and "$ rulestore" in entry.text
+    assert keyword in ("exemples", "importer!") or (
+        "**Undefined:**" in entry.text and "**Not applicable:**" in entry.text
+    )
 
 
 def test_nothing_is_left_out():

@@ -28,8 +28,6 @@ from rulestore import Engine
 PACKAGES = ("publicodes@1.10.3", "modele-social@11.1.0", "yaml@2")
 FOLDER = Path(__file__).resolve().parents[2] / "build" / "peers"
 SEED = 1
-# Its parent's default reads it, and the two engines then differ: docs/language.md says how.
-KNOWN_DIFFERENCE = "salarié . contrat . CDD . indemnité de fin de contrat . CDD jeune vacances"
 _T = TypeVar("_T")
 
 
@@ -95,9 +93,7 @@ def report(name: str, peer: payroll.Timing, ours: Sequence[payroll.Timing], step
             pairs = zip(mine, theirs, strict=True)
             if not all(a == b or (None not in (a, b) and math.isclose(a, b, rel_tol=tolerance)) for a, b in pairs):
                 print(f"{name}: step {at} gives {mine}, against {theirs}", file=sys.stderr)
-                if not (steps and KNOWN_DIFFERENCE in steps[at]):
-                    sys.exit(1)
-                print(f"  That is a known difference, from '{KNOWN_DIFFERENCE}'.", file=sys.stderr)
+                sys.exit(1)
     cells = [f"{shown(seconds)} | {float(f'{peer[0] / seconds:.2g}'):,g}" for seconds, _ in ours]
     print(f"| {name} | {shown(peer[0])} | {' | '.join(cells)} |", flush=True)
 
