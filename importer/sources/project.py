@@ -18,6 +18,7 @@ from .files import Source
 from .situations import Situation, read_situation, read_situations
 from .store_addresses import is_path
 from .trees import DISK, Kind, StrPath, Tree, shown
+from .typography import odd_character, plain_toml, without_invisibles
 
 PROJECT_FILE = "rulestore.toml"
 DEFAULT_BASE = "default"
@@ -102,7 +103,7 @@ def find_project_file(tree: Tree, folder: Path) -> Path | None:
 
 def read_project(tree: Tree, file: Path, base: str | None) -> Project:
     """A base's own sources and patterns come after those of the top level; its other keys replace theirs."""
-    checker = _Checker(shown(file), decode(tree.read(file), shown(file)))
+    checker = _Checker(shown(file), plain_toml(decode(tree.read(file), shown(file))))
     top = checker.parse()
     named = top.get("bases") or {DEFAULT_BASE: {}}
     if base is None and (len(named) == 1 or DEFAULT_BASE in named):
@@ -140,13 +141,14 @@ class _Checker:
 
     def parse(self) -> dict[str, Any]:
         try:
-            top = tomllib.loads(self.text)
-        except (tomllib.TOMLDecodeError, RecursionError) as fault:
-            line = re.search(r"line (\d+)", str(fault))
+            top: dict[str, Any] = _as_seen(tomllib.loads(self.text))
+        except (ValueError, RecursionError) as fault:
+            lines, place = self.text.rstrip("\n").split("\n"), re.search(r"line (\d+)", str(fault))
+            line = min(int(place[1]), len(lines)) if place else len(lines)
             hint = "Texts take quotes, and so does a key with spaces or accents."
-            raise error(
-                f"this is not valid TOML: {fault}", file=self.file, line=line and int(line[1]), hint=hint
-            ) from None
+            if odd := odd_character(lines[line - 1]):
+                hint = f"The line holds {odd}: retype it plainly. {hint}"
+            raise error(f"this is not valid TOML: {fault}", file=self.file, line=line, hint=hint) from None
         self._check(top, _TOP_KEYS)
         for own in top.get("bases", {}).values():
             self._check(own, _BASE_KEYS)
@@ -168,6 +170,20 @@ class _Checker:
     def _fault(self, message: str, key: str, hint: str | None = None) -> RulestoreError:
         found = re.search(rf"(?m)^[^#\n]*(?<![\w-]){re.escape(key)}[\"']?\s*[=\].]", self.text)
         return error(message, file=self.file, line=found and self.text.count("\n", 0, found.start()) + 1, hint=hint)
+
+
+def _as_seen(data: Any, *, is_answer: bool = False) -> Any:
+    """Without what cannot be seen in its texts and keys. A quoted answer keeps it, as an emoji needs to."""
+    if isinstance(data, dict):
+        return {
+            _as_seen(key): _as_seen(value, is_answer=is_answer or (key == "situation" and isinstance(value, dict)))
+            for key, value in data.items()
+        }
+    if isinstance(data, list):
+        return [_as_seen(item, is_answer=is_answer) for item in data]
+    if isinstance(data, str):
+        return (data if is_answer and "'" in data else without_invisibles(data)).strip()
+    return data
 
 
 def _fits(key: str, value: Any) -> bool:

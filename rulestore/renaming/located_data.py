@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from rulestore.importer.errors import Problem
 from rulestore.importer.sources.documents import Events, parse_documents, parse_yaml
+from rulestore.importer.sources.typography import plain_toml
 
 from .file_text import FileText
 
@@ -92,7 +93,8 @@ def _json(file: FileText) -> Any:
 def toml_document(file: FileText) -> dict[str, Any]:
     """The parser gives no positions. Where several tokens spell a text, changing one shows which it is."""
     places: dict[str, list[Place]] = {}
-    for token in _TOML_TOKEN.finditer(file.text):
+    text = plain_toml(file.text)
+    for token in _TOML_TOKEN.finditer(text):
         if style := {"#": None, '"': DOUBLE, "'": TOML_LITERAL}.get(token[0][0], TOML_BARE):
             value = token[0] if style == TOML_BARE else tomllib.loads(f"text = {token[0]}")["text"]
             places.setdefault(value, []).append(Place(file, *token.span(), style, value))
@@ -100,7 +102,7 @@ def toml_document(file: FileText) -> dict[str, Any]:
     @cache
     def route_to(place: Place) -> _Route | None:
         with suppress(tomllib.TOMLDecodeError):
-            probed = tomllib.loads(f'{file.text[: place.start]}"{_PROBE}"{file.text[place.end :]}')
+            probed = tomllib.loads(f'{text[: place.start]}"{_PROBE}"{text[place.end :]}')
             return next(_routes_to_probe(probed, ()), None)
         return None
 
@@ -112,7 +114,7 @@ def toml_document(file: FileText) -> dict[str, Any]:
         alike = places.get(data, []) if isinstance(data, str) else []
         return next((Scalar.at(each) for each in alike if len(alike) == 1 or route_to(each) == route), data)
 
-    document: dict[str, Any] = located(tomllib.loads(file.text), ())
+    document: dict[str, Any] = located(tomllib.loads(text), ())
     return document
 
 

@@ -44,7 +44,7 @@ def _spans(place: Place) -> dict[int, tuple[int, int]]:
     """Where each character of the value is written. Only spaces are folded, so the others pair off, from the end."""
     text, start, end = place.file.text, place.start, place.end
     if place.style in (SINGLE, DOUBLE, TOML_LITERAL):
-        start = text.index(text[end - 1], start)
+        start = text.index(text[end - 1], start) if text[start] in "&!" else start  # past an anchor or a tag
         width = 3 if place.style != SINGLE and text.startswith(text[start] * 3, start) else 1
         start, end = start + width, end - width
     found = _CHARACTER.get(place.style, _ANY_CHARACTER).finditer(text, start, end)
