@@ -20,5 +20,9 @@ class Conventions:
     non_is_not_applicable = False
     aspects: tuple[Aspect, ...] = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE)  # those that are computed
 
+    def as_written(self, name: str) -> str:
+        """A name in a lowered formula, as its author wrote it."""
+        return name
+
     def strongest_first(self, replacers: Iterable[Replacer], ranks: Mapping[str, int]) -> list[Replacer]:
         return sorted(replacers, key=lambda r: (r.priority, names.dictionary_key(r.rule), r.position), reverse=True)

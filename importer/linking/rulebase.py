@@ -96,10 +96,15 @@ class RuleBase:
         """Those that a replacement of the rule can reach: its users that are no replacements, and all under it."""
         return (self.users(name) - {each.rule for each in self.replacers.get(name, ())}).union(self.descendants(name))
 
+    def target_of(self, name: str, reader: str) -> str | None:
+        return names.resolve(self.rules, name, reader) or names.resolve(
+            self.rules, self.conventions.as_written(name), reader
+        )
+
     def resolve(self, written: Iterable[str], reader: str) -> dict[str, str]:
         """The links of a value that belongs to no definition."""
-        links = {name: names.resolve(self.rules, name, reader) for name in written}
-        unknown = [name for name, target in links.items() if target is None]
+        links = {name: self.target_of(name, reader) for name in written}
+        unknown = [self.conventions.as_written(name) for name, target in links.items() if target is None]
         faults = [names.why_unresolved(self.rules, name, reader) for name in unknown[:3]]
         if faults:
             raise RulestoreError(
@@ -246,17 +251,16 @@ class _Edit:
         for reader in self.unlinked | self.removed:
             found = {}
             for written, line in rules[reader].mentions().items() if reader in rules else ():
-                if target := names.resolve(rules, written, reader):
+                if target := self.new.target_of(written, reader):
                     found[written] = rules[target].name  # one text for all its readers
                 elif reader.endswith(names.without_ups(written)):
                     found[written] = reader  # as the JavaScript engine has it; a warning says so
                 elif len(self.problems) < _MOST_HINTS:
-                    message, hint = names.why_unresolved(rules, written, reader)
+                    message, hint = names.why_unresolved(rules, old.conventions.as_written(written), reader)
                     self.problems.append(rules[reader].problem(message, line, hint=hint, code="unknown-rule"))
                 else:
-                    self.problems.append(
-                        rules[reader].problem(f"there is no rule '{written}'", line, code="unknown-rule")
-                    )
+                    message = f"there is no rule '{old.conventions.as_written(written)}'"
+                    self.problems.append(rules[reader].problem(message, line, code="unknown-rule"))
             before = old.links.get(reader, {})
             links[reader] = found
             if found.keys() != before.keys():

@@ -52,6 +52,6 @@ def is_silenced(base: RuleBase, finding: Problem) -> bool:
 def _read_as_itself(base: RuleBase, name: str) -> Iterator[Problem]:
     for written, target in base.links[name].items():
         if target == name and names.without_ups(written) not in names.suffixes(name):
-            rule = base.rules[name]
-            message = f"there is no rule '{written}': it is taken for this one, whose name ends so"
+            rule, typed = base.rules[name], base.conventions.as_written(written)
+            message = f"there is no rule '{typed}': it is taken for this one, whose name ends so"
             yield rule.problem(message, rule.mentions()[written], hint="Correct the name.", code="self-reference")
