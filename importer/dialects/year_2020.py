@@ -19,6 +19,7 @@ from rulestore.importer.syntax import older_mechanisms
 from rulestore.importer.syntax.mechanisms import unit_text
 from rulestore.importer.syntax.rules import FORMULAS, MECHANISM_KEYS, RuleScope
 from rulestore.importer.syntax.scope import Arg, Malformed
+from rulestore.importer.text import tidy
 
 from .current import Dialect
 
@@ -39,6 +40,7 @@ class RuleScope2020(RuleScope):
     lowest_root = 0.0
     names_components = False
     recalculation_guard = "recalcul"
+    _listed: tuple[str, ...] = ()  # the rule's choices
 
     def lint(self, code: str, message: str, line: int, hint: str | None = None, *, is_mild: bool = False) -> None:
         super().lint(code, message, line, hint, is_mild=True)  # that year's engine checked next to nothing
@@ -76,6 +78,11 @@ class RuleScope2020(RuleScope):
     def _default(self, arg: Arg) -> Node:
         if isinstance(arg.data, Mapping) and not arg.data.keys() <= MECHANISM_KEYS:
             return older_mechanisms.record(arg)
+        # Until April 2020 a default was no formula, so a choice, or one under it, took no quotes.
+        text = tidy(arg.data) if isinstance(arg.data, str) else ""
+        is_choice = any(names.is_within(text, each) for each in self._listed if each[:1].isalpha())
+        if is_choice and text not in ("oui", "non"):
+            return constant(text, origin=text)
         return self._from_root(self.lower(arg))
 
     def _from_root(self, value: Node) -> Node:
@@ -96,6 +103,7 @@ class RuleScope2020(RuleScope):
 
     def choice(self, item: Arg) -> Node:
         # Listing a choice only declares it: no rule of that name need exist.
+        self._listed += (tidy(str(item.data).strip("'")),)
         return constant(str(item.data).strip("'"), origin=str(item.data))
 
     def mapping(self, fields: dict[str, Arg], line: int) -> Node:
@@ -267,6 +275,10 @@ class Dialect2020(Dialect):
     answers_vary_over_time = True
     non_is_not_applicable = True
     aspects = (*Dialect.aspects, Aspect.UNIT)
+
+    def as_written(self, name: str) -> str:
+        """That year had no `^`: we put them before the names of a default or an answer, to start from the root."""
+        return names.without_ups(name)
 
     def strongest_first(self, replacers: Iterable[Replacer], ranks: Mapping[str, int]) -> list[Replacer]:
         return sorted(replacers, key=lambda r: (not r.disables, not r.within, ranks[r.rule], r.position))

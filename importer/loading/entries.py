@@ -103,7 +103,13 @@ def parse_file(file: SourceFile) -> Entries:
 def _under(namespace: str, key: str) -> str:
     if not namespace or key == MACRO:
         return key
-    return (PRIVATE_PREFIX if tidy(key).startswith(PRIVATE_PREFIX) else "") + names.join(namespace, rule_name(key))
+    prefix = PRIVATE_PREFIX if f"{tidy(key)} ".startswith(PRIVATE_PREFIX) else ""
+    return prefix + (namespace if is_namespace_key(key) else names.join(namespace, rule_name(key)))
+
+
+def is_namespace_key(key: str) -> bool:
+    """In a file that is put under a namespace, the empty key is that namespace's own rule."""
+    return tidy(key) in ("", PRIVATE_PREFIX.strip())
 
 
 def _without(entry: Entry, unwanted: str) -> Entry:

@@ -7,17 +7,19 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from rulestore.importer import nodes
+from rulestore.importer.errors import shorten
 from rulestore.importer.nodes import Node, Op, call
 from rulestore.importer.text import SEPARATOR, tidy
 
 from . import mechanisms
 from .mechanisms import Mechanism
-from .scope import Arg, Clue, Malformed, Scope, one_or_many, table
+from .scope import Arg, Clue, Malformed, Scope, one_or_many, table, without_ref
 from .terms import COMPONENT_FILTER
 
 Host = Callable[[Scope, dict[str, Arg], int], Node]
 
 _FILTER = Node(Op.VARIABLE, (), COMPONENT_FILTER)
+_NOTHING_CHANGES = ("oui", "rien", True)
 _FILTERED_ATTRIBUTES = {"dû par": ("employeur", "salarié"), "impôt sur le revenu": ("déductible", "non déductible")}
 
 
@@ -25,15 +27,13 @@ def hosted(mechanism: str, build: Host, scope: Scope, arg: Arg) -> Node:
     """A mechanism whose arguments `composantes` and `variations` may complete."""
     if not isinstance(arg.data, Mapping):
         raise Malformed(f"'{mechanism}' takes keys, such as 'assiette'", arg.line)
-    shared = scope.fields(arg)
+    shared = _keys(scope, arg)
 
     def completed(more: Arg, *dropped: str) -> Arg:
-        if more.data == "rien":
-            more = Arg({}, more.line)
-        if not isinstance(more.data, Mapping):
-            raise Malformed(f"expected keys of '{mechanism}', such as 'taux'", more.line)
-        own = {key: value for key, value in scope.fields(more).items() if key not in dropped}
-        return table({mechanism: table(shared | own, more.line)}, more.line)
+        own = {key: value for key, value in _added_keys(mechanism, scope, more).items() if key not in dropped}
+        given = set(map(without_ref, own))
+        kept = {key: value for key, value in shared.items() if key in own or without_ref(key) not in given}
+        return table({mechanism: table(kept | own, more.line)}, more.line)
 
     if components := shared.pop("composantes", None):
         scope.clue(Clue.BEFORE_1, "'composantes'", components.line)
@@ -47,19 +47,37 @@ def hosted(mechanism: str, build: Host, scope: Scope, arg: Arg) -> Node:
             scope, branches, lambda outcome: _with_attributes(scope, outcome, completed(outcome, "attributs"))
         )
         return scope.adapt(cases).at(0, "variations")
-    return build(scope, shared, arg.line)
+    return build(scope, scope.fields(arg), arg.line)
+
+
+def _keys(scope: Scope, arg: Arg) -> dict[str, Arg]:
+    """A `[ref]` is defined under the named part that it ends up in, so it stays as written until then."""
+    return scope.fields(arg, defines=not scope.names_components)
+
+
+def _added_keys(mechanism: str, scope: Scope, part: Arg) -> dict[str, Arg]:
+    if isinstance(part.data, Mapping):
+        return _keys(scope, part)
+    if part.data not in _NOTHING_CHANGES:
+        message = f"expected keys of '{mechanism}', such as 'taux'"
+        if not (scope.passes_over_values and isinstance(part.data, (str, int, float))):
+            raise Malformed(message, part.line, "To change none of them, write 'oui'.")
+        scope.lint("ignored-value", f"{message}: '{shorten(str(part.data))}' changes nothing", part.line)
+    return {}
 
 
 def _attributes(scope: Scope, item: Arg) -> dict[str, Arg]:
-    given = scope.fields(item).get("attributs") if isinstance(item.data, Mapping) else None
-    return scope.fields(given) if given and isinstance(given.data, Mapping) else {}
+    given = _keys(scope, item).get("attributs") if isinstance(item.data, Mapping) else None
+    return _keys(scope, given) if given and isinstance(given.data, Mapping) else {}
 
 
 def _with_attributes(scope: Scope, item: Arg, formula: Arg) -> Node:
     """`attributs` may name a part, which makes a rule of it, and chain keys such as `arrondi` to it."""
     attributes = _attributes(scope, item) if scope.names_components else {}
-    if "nom" not in attributes:
-        attributes = {key: value for key, value in attributes.items() if key in mechanisms.CHAINED_KEYS}
+    if "nom" in attributes:
+        scope.clue(Clue.NAMED_PART, "a part with a 'nom'", item.line)
+    else:
+        attributes = {key: value for key, value in attributes.items() if without_ref(key) in mechanisms.CHAINED_KEYS}
     return scope.lower(table(attributes | {"valeur": formula}, item.line) if attributes else formula)
 
 
@@ -67,7 +85,7 @@ def _component(scope: Scope, item: Arg, formula: Arg) -> Node:
     amount = _with_attributes(scope, item, formula)
     if not scope.filters_components:
         return amount
-    fields, attributes = scope.fields(item), _attributes(scope, item)
+    fields, attributes = _keys(scope, item) if isinstance(item.data, Mapping) else {}, _attributes(scope, item)
     amount = Node(Op.CONTEXT, (amount, _FILTER, nodes.UNDEFINED))  # a filter does not enter the components
     dropped_by = tuple(
         word
@@ -80,7 +98,6 @@ def _component(scope: Scope, item: Arg, formula: Arg) -> Node:
 
 
 def _keyed_product(scope: Scope, fields: dict[str, Arg], line: int) -> Node:
-    scope.check_keys(fields, "produit", ("assiette",), ("taux", "facteur", "plafond"), line)
     base = scope.lower(fields["assiette"])
     if "plafond" in fields:
         base = scope.adapt(Node(Op.BOUND, (base, scope.lower(fields["plafond"])), True)).at(0, "plafond")
@@ -89,9 +106,13 @@ def _keyed_product(scope: Scope, fields: dict[str, Arg], line: int) -> Node:
 
 
 def product(mechanism: str, scope: Scope, arg: Arg, keyed: Host = _keyed_product) -> Node:
+    def checked(scope: Scope, fields: dict[str, Arg], line: int) -> Node:
+        scope.check_keys(fields, mechanism, ("assiette",), ("taux", "facteur", "plafond"), line)
+        return keyed(scope, fields, line)
+
     if isinstance(arg.data, Mapping):
         scope.clue(Clue.BEFORE_1, f"'{mechanism}' with 'assiette'", arg.line)
-        return hosted(mechanism, keyed, scope, arg)
+        return hosted(mechanism, checked, scope, arg)
     scope.clue(Clue.SINCE_1, f"'{mechanism}' with a list", arg.line)
     return mechanisms.aggregate("product", mechanism, scope, arg)
 
@@ -146,10 +167,15 @@ def _synchronisation(scope: Scope, arg: Arg) -> Node:
     return Node(Op.DEFAULT, (call("field", record, option=path), call("field", default_record, option=path)))
 
 
+def is_wrapped_object(data: object) -> bool:
+    return isinstance(data, Mapping) and data.keys() == {"objet"} and isinstance(data["objet"], Mapping)
+
+
 def record(arg: Arg) -> Node:
-    """An object for `synchronisation` to read."""
+    """An object for `synchronisation` to read. From 2021, it was written under the key `objet`."""
+    data = arg.data["objet"] if is_wrapped_object(arg.data) else arg.data
     try:
-        return call("record", option=json.dumps(arg.data, ensure_ascii=False, allow_nan=False, default=str))
+        return call("record", option=json.dumps(data, ensure_ascii=False, allow_nan=False, default=str))
     except (TypeError, ValueError):
         raise Malformed("this object holds something that is not a text or a number", arg.line) from None
 

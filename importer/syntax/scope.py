@@ -35,6 +35,7 @@ class Clue(Enum):
 
     ONLY_2020 = auto()
     AFTER_2020 = auto()
+    NAMED_PART = auto()  # a mere label in 2020, and a rule from then on
     BEFORE_1 = auto()  # Publicodes 1.0 dropped it
     BEFORE_1_WEAKLY = auto()  # dropped too, but no reason to read a whole base otherwise
     SINCE_1 = auto()
@@ -75,6 +76,7 @@ class Scope(ABC):
     lowest_root = -1e6  # where an inversion stops searching
     names_components = True  # one with a `nom` is a rule of its own
     filters_components = True  # `x .employeur` picks among them
+    passes_over_values = False  # a branch that gives a value where keys are expected changes nothing
     recalculation_guard: str | None = None  # if set, no `recalcul` is entered from inside another
 
     def __init__(self, lowered: Lowered, entry: Entry, name: str, top: str, line: int) -> None:
@@ -98,7 +100,10 @@ class Scope(ABC):
     def lower(self, arg: Arg) -> Node:
         data, line = arg
         try:
-            node = self.mapping(self.fields(arg), line) if isinstance(data, Mapping) else self._scalar(arg)
+            if isinstance(data, Mapping):  # one with a `nom` is a rule, under which its own parameters go
+                node = self.mapping(self.fields(arg, defines=not (self.names_components and "nom" in data)), line)
+            else:
+                node = self._scalar(arg)
         except Malformed as fault:
             self.fail(fault.message, fault.line, fault.hint)
         except RulestoreError as fault:
@@ -137,12 +142,12 @@ class Scope(ABC):
             raise Malformed("a list needs a mechanism above it", line, "Put it under 'somme', 'le maximum de'…")
         raise Malformed(f"a {type(data).__name__} is not a value", line, "Give an expression, a number or a date.")
 
-    def fields(self, arg: Arg) -> dict[str, Arg]:
-        """A mapping's arguments. One marked `[ref]` becomes a rule of its own, and a reference to it."""
+    def fields(self, arg: Arg, *, defines: bool = True) -> dict[str, Arg]:
+        """A mapping's arguments. With `defines`, one marked `[ref]` becomes a rule of its own, and a reference."""
         found: dict[str, Arg] = {}
         for written, data in arg.data.items():
             key, value = _tidy_key(str(written)), Arg(data, line_of(arg.data, written, arg.line))
-            if "[ref" in key and (named := _NAMED_PARAMETER.fullmatch(key)):
+            if defines and "[ref" in key and (named := _NAMED_PARAMETER.fullmatch(key)):
                 key = named[1]
                 value = self.parameter(named[2] or key, value)
             if key in found:
@@ -222,6 +227,10 @@ class Scope(ABC):
 def _tidy_key(written: str) -> str:
     """Most keys are a few keywords, which then share their text too."""
     return tidy(written)
+
+
+def without_ref(key: str) -> str:
+    return named[1] if (named := _NAMED_PARAMETER.fullmatch(key)) else key
 
 
 def one_or_many(arg: Arg | None) -> list[Arg]:

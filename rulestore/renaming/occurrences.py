@@ -14,6 +14,7 @@ from rulestore.importer.dialects.beta import BetaScope
 from rulestore.importer.dialects.year_2020 import RuleScope2020
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading.entries import is_namespace_key
 from rulestore.importer.loading.import_macro import MACRO
 from rulestore.importer.nodes import Node
 from rulestore.importer.syntax.mechanisms import Chained
@@ -67,6 +68,8 @@ class Finder(Lowered):
             for key, data in document.items():
                 if key == MACRO:
                     self._in_import(data, under)
+                elif under and is_namespace_key(key):
+                    self._define(names.parent(under), names.leaf(under), data)
                 else:
                     self._define(under, key, data)
 
@@ -118,7 +121,9 @@ class Finder(Lowered):
         inner = tidy(str(given or ("" if isinstance(origin, str) else str(origin["nom"]).rpartition("/")[2])))
         for item in _tables(macro["les règles"]):
             name, overrides = next(iter(item.items()))
-            self._define(names.join(under, inner) if inner else under, tidy(name), overrides)
+            holder = names.join(under, inner) if inner else under
+            has_kept_name = names.join(holder, tidy(name)) not in self.base.rules  # as with the first compiler
+            self._define(under if has_kept_name else holder, tidy(name), overrides)
 
     def _in_examples(self, examples: Any, rule: str) -> None:
         for written in _tables(examples):
@@ -151,10 +156,11 @@ class _Scope(RuleScope):
     def _note(self, kind: Kind, data: Any) -> None:
         self.lowered.note(kind, data, "" if self.reads_from_root else self.name)
 
-    def fields(self, arg: Arg) -> dict[str, Arg]:
+    def fields(self, arg: Arg, *, defines: bool = True) -> dict[str, Arg]:
         """Keys keep their place, for some are names."""
         places = {tidy(key): key.place for key in arg.data if isinstance(key, Scalar)}
-        return {Scalar.at(places[key], key) if key in places else key: at for key, at in super().fields(arg).items()}
+        found = super().fields(arg, defines=defines)
+        return {Scalar.at(places[key], key) if key in places else key: at for key, at in found.items()}
 
     def define(self, key: str, arg: Arg) -> str:
         short = super().define(key, arg)

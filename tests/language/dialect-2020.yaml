@@ -128,3 +128,16 @@ an error names the dialect that would not raise it:
   options: {dialect: '2020'}
   rules: {a: {formule: {condition: {si: oui, alors: b, sinon: 2}}, avec: {b: 1}}}
   refused: --dialect 1
+a default names a choice without quotes, or a rule beside its own:
+  options: {dialect: '2020'}
+  rules:
+    lease . kind: {par défaut: short . holiday, formule: {une possibilité: [long, short]}}
+    lease . kind . short: {formule: non}
+    lease . is holiday: {formule: kind = 'short . holiday'}
+    lease . usual rent: {formule: 640}
+    lease . rent: {par défaut: usual rent}
+  expect: {lease . is holiday: oui, lease . rent: 640}
+an unknown name in a default is quoted as it is written:
+  options: {dialect: '2020'}
+  rules: {lease . rent: {par défaut: 2 * market}}
+  refused: there is no rule 'market'

@@ -47,3 +47,48 @@ a product with keys picks the dialect:
 par alone does not mean 2020:
   rules: {rate: 1, option: {valeur: oui, remplace: {règle: rate, par: 2}}, x: 200 € + 10%}
   expect: {x: 220 €}
+a parameter lies under the named part that uses it:
+  options: *beta
+  rules:
+    levy:
+      produit:
+        assiette [ref base]: 300 €
+        facteur [ref]: 1
+        composantes:
+          - attributs: {nom: firm}
+            composantes:
+              - {attributs: {nom: low}, 'taux [ref]': 2%}
+              - {attributs: {nom: high, 'plafond [ref]': 20 €}, 'taux [ref]': 9%, facteur: 2}
+          - attributs: {nom: worker}
+            variations: [{si: non, alors: {taux: 1%}}, {sinon: {attributs: {nom: usual}, 'taux [ref]': 3%}}]
+    cut: {remplace: levy . firm . low . taux, valeur: 1%}
+    other: {somme: [{nom: part, valeur: 8, 'plafond [ref]': 5}]}
+  expect:
+    levy: 32 €
+    levy . firm . low . base: 300 €
+    levy . firm . high . plafond: 20 €
+    levy . worker . usual . taux: 3 %
+    other . part . plafond: 5
+a branch may change none of a mechanism's keys:
+  options: *beta
+  rules:
+    a: {multiplication: {assiette: 30, facteur: 2, variations: [{si: oui, alors: oui}, {sinon: {facteur: 5}}]}}
+    b: {barème: {assiette: 40, tranches: [{taux: 10%}], variations: [{si: non, alors: {assiette: 1}}, {sinon: oui}]}}
+    c: {produit: {assiette: 30, variations: [{si: non, alors: {facteur: 2}}, {sinon: 7}]}}
+  lint: "'7' changes nothing"
+  expect: {a: 60, b: 4, c: 30}
+an object is written under its own key:
+  options: *beta
+  rules:
+    town: {API: commune, par défaut: {objet: {area: {code: 12}}}}
+    port: {par défaut: {objet: {depth: 9}}}
+    site: {API: commune}
+    area: {synchronisation: {data: town, chemin: area . code}}
+    depth: {synchronisation: {data: port, chemin: depth}}
+    floor: {synchronisation: {data: site, chemin: floor}}
+  situation: {site: {objet: {floor: 4}}}
+  expect: {area: 12, depth: 9, floor: 4}
+an error names the mechanism as it is spelt:
+  options: *beta
+  rules: {a: {multiplication: {taux: 1%}}}
+  refused: "'multiplication' needs the key 'assiette'"

@@ -83,3 +83,39 @@ def test_faults_of_the_file(text, words):
 def test_paths_are_read_without_the_project(project):
     assert run_json("import", write("other.yaml", "a: 1"))["rules"] == 1
     assert run("eval", "a", "--no-project").stdout == "a = 1\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'sources\u202f=\u2009[\xa0"law",\u3000]\n\xa0ignore = ["l\'essai"]\xa0\nallow‑cycles = true',
+        "\u200bsour\xadces = [“law”]\u2060\nignore = [‘l’essai’] # « à part »",
+        'sources ＝ [«\xa0law\xa0»] # ici\u2028ignore = ["l’essai”]',
+        'sources = ["\u200elaw\xa0"]\n\ufeffignore = ["l’essai\u200b"]\ndialect = "beta\u2060"',
+    ],
+)
+def test_the_file_is_read_as_it_looks(text):
+    write("law/a.yaml", "fee: 7")
+    write("law/l’essai/b.yaml", "fee: 8")
+    write("rulestore.toml", f"{text}\nrules\xa0= [“fee”]")
+    assert Engine.from_path().evaluate("fee").value == 7
+    run("rename", "fee", "charge")
+    assert Path("rulestore.toml").read_text("utf-8") == f"{text}\nrules\xa0= [“charge”]"
+
+
+def test_a_character_that_cannot_be_mended_is_named():
+    write("rulestore.toml", '\n• sources = ["law"]')
+    with pytest.raises(RulestoreError, match=r"(?s)rulestore.toml:2.*U\+2022 \(bullet\)"):
+        Engine.from_path()
+
+
+def test_the_empty_key_is_the_rule_of_the_namespace():
+    write("a.yaml", "'': {valeur: part * 3, avec: {part: 4}}")
+    write("b.yaml", "' ': {applicable si: non}\nx: 1")
+    write(
+        "rulestore.toml", 'sources = [{ path = "a.yaml", under = "fund . north" }, { path = "b.yaml", under = "off" }]'
+    )
+    assert [str(Engine.from_path().evaluate(name)) for name in ("fund . north", "off . x")] == ["12", "not applicable"]
+    run("rename", "fund . north", "fund . south")
+    run("rename", "fund . south . part", "fund . south . share")
+    assert Engine.from_path().evaluate("fund . south").value == 12
