@@ -86,11 +86,10 @@ class Loader:
         dialect, notices = sources.dialect or pinned_dialect(sources.pin), list[Problem]()
         clues: dict[Clue, Problem] = {}
         if dialect is None:
-            dialect, notices = guessed_dialect(clues := lower(read.entries, "1", self._lower).clues)
+            dialect, notices = guessed_dialect(clues := lower(read.entries, "1", self._lower).clues, sources.pin)
         lowered, blank = lower(read.entries, dialect, self._lower), empty_base(dialect, sources.folder)
-        about_engine = [
-            blank.locate(each) if each.rule else each for each in engine_warnings(sources.pin, lowered.clues, dialect)
-        ]
+        doubts = engine_warnings(sources.pin, lowered.clues, dialect, is_chosen=sources.dialect is not None)
+        about_engine = [blank.locate(each) if each.rule else each for each in doubts]
         problems = [*read.faults, *read.unreadable, *lowered.errors]
         try:
             base, affected = rebased(self._base, lowered.definitions, dialect, sources.folder)
@@ -108,6 +107,7 @@ class Loader:
             raise RulestoreError(*(each for each in about_engine if each.code == "publicodes-2"), *located)
         self._base, firsts = base, {clue.name: each.file for clue, each in (lowered.clues | clues).items()}
         warnings = [*map(blank.locate, notices), *about_engine, *sources.warnings, *map(blank.locate, read.warnings)]
+        warnings += map(base.locate, DIALECTS[dialect].doubts(base))
         warnings = [each for each in warnings if not is_silenced(base, each)] + in_order(
             find_lints(base, base.rules, cycles)
         )

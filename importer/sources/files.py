@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import posixpath
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
@@ -12,12 +13,20 @@ from typing import NamedTuple
 from rulestore.importer.definitions import DialectName
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error
 
-from .globs import Ignored, expand, files_under, is_pattern
-from .pins import Pin, find_pin
+from .globs import expand, files_under, fixed_part
+from .npm.pins import Pin, find_pins
+from .patterns import Ignored
 from .trees import DISK, Kind, Tree, label, shown
 
 _SUFFIX_GROUPS = ((".publicodes",), (".yaml", ".yml"), (".json",))
-_TOOL_FILES = ("package.json", "package-lock.json", "tsconfig.json", "pnpm-lock.yaml", "pnpm-workspace.yaml")
+_TOOL_FILES = (
+    "package.json",
+    "package-lock.json",
+    "npm-shrinkwrap.json",
+    "tsconfig.json",
+    "pnpm-lock.yaml",
+    "pnpm-workspace.yaml",
+)
 
 
 class Source(NamedTuple):
@@ -43,6 +52,7 @@ class Sources:
     root: Path | None = None  # None when they come from a store
     tree: Tree = DISK
     pin: Pin | None = None
+    imports_keep_names: bool = False  # `importer!` gives them no namespace by itself
     dialect: DialectName | None = None  # if one was asked for
     allows_cycles: bool = False
     is_project: bool = False  # whether a project file listed them
@@ -97,8 +107,9 @@ def collect(
     roots, found, skipped = find_files(sources, ignore, tree, start)
     root = Path(os.path.commonpath([*roots, *filter(None, [start])]))
     files = [SourceFile(label(path.relative_to(root)), tree.read(path), *source[1:]) for path, source in found]
-    pin = find_pin(tree, Path(os.path.commonpath(roots)))
-    return Sources(files, root=root, tree=tree, pin=pin, skipped=list(map(shown, skipped)))
+    pin, is_early = find_pins(tree, Path(os.path.commonpath(roots)))
+    left = list(map(shown, skipped))
+    return Sources(files, root=root, tree=tree, pin=pin, imports_keep_names=is_early, skipped=left)
 
 
 def find_files(
@@ -108,20 +119,19 @@ def find_files(
     patterns, start = list(ignore), start or Path.cwd()
     found: dict[Path, tuple[Path, Source]] = {}
     roots, others, problems = list[Path](), list[Path](), list[Problem]()
-    for source in sources:
+    homes = [_home(tree, source.path, start) for source in sources]
+    top = Path(os.path.commonpath(homes or [start]))
+    for source, home in zip(sources, homes, strict=True):
         try:
-            for match in _matches(tree, source.path, start):
+            ignored = Ignored(patterns, top, [start, home])
+            for match in _matches(tree, source.path, start, ignored):
                 is_folder = tree.kind(match) is Kind.FOLDER
                 roots.append(match if is_folder else match.parent)
-                ignored = Ignored(patterns, [roots[-1], start])
-                files = (
-                    [each for each in files_under(tree, match, ignored) if each.name not in _TOOL_FILES]
-                    if is_folder
-                    else []
-                )
+                if is_folder:
+                    walked = files_under(tree, match, Ignored(patterns, top, [start, home, match]))
+                    others += (files := [each for each in walked if each.name not in _TOOL_FILES])
                 for file in _of_first_kind(files) if is_folder else [] if ignored(match) else [match]:
                     found.setdefault(tree.real(file), (file, source))
-                others += files
         except RulestoreError as fault:
             problems += fault.problems
     if problems:
@@ -132,12 +142,20 @@ def find_files(
     return roots, list(found.values()), sorted({file for file in others if tree.real(file) not in found})
 
 
-def _matches(tree: Tree, given: str, start: Path) -> list[Path]:
+def _home(tree: Tree, given: str, start: Path) -> Path:
+    """The folder that a source is, or lies in."""
+    with suppress(RulestoreError):  # it comes up again with the source's other faults
+        if path := tree.existing(start / given):
+            return path if tree.kind(path) is Kind.FOLDER else path.parent
+    return fixed_part(given, start)
+
+
+def _matches(tree: Tree, given: str, start: Path, ignored: Ignored) -> list[Path]:
     if given and (path := tree.existing(start / given)):
         if tree.kind(path) is Kind.OTHER:
             raise error("this is neither a file nor a folder", file=given)
         return [path]
-    if is_pattern(given) and (matches := expand(tree, given, start)):
+    if given and "\0" not in given and ((matches := expand(tree, given, start, ignored)) or expand(tree, given, start)):
         return matches
     folder = tree.existing((start / given).parent)
     is_listed = folder and tree.kind(folder) is Kind.FOLDER and (tree.revision or os.access(folder, os.R_OK))

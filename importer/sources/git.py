@@ -7,7 +7,7 @@ import re
 import subprocess
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import UTC, date, datetime
+from datetime import date
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from typing import NamedTuple
 from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError, error
 
+from .commits import LOG_FORMAT, Commit, read_log
 from .trees import Kind, Tree, shown
 
 PARTED = "..."
@@ -25,12 +26,6 @@ _PLACE_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE")
 _FOLDER, _LINK, _SUBMODULE = b"40000", b"120000", b"160000"
 _MOST_LINKS = 40
 _OBJECTS_KEPT = 4096
-
-
-class Commit(NamedTuple):
-    hash: str
-    date: datetime
-    subject: str
 
 
 class _Entry(NamedTuple):
@@ -125,10 +120,8 @@ class Repository:
         return error(message, file=shown(self.top), hint=hint, code="no-version")
 
     def _log(self, *arguments: str) -> list[Commit]:
-        options = ("-z", "--no-show-signature", "--encoding=UTF-8", "--format=%H %ct %s")
-        lines = _git(self.top, "log", *options, *arguments, "--").decode(errors="replace").split("\0")[:-1]
-        fields = (line.split(" ", 2) for line in lines)
-        return [Commit(name, datetime.fromtimestamp(int(seconds), UTC), subject) for name, seconds, subject in fields]
+        options = ("-z", "--no-show-signature", "--encoding=UTF-8", f"--format={LOG_FORMAT}")
+        return read_log(_git(self.top, "log", *options, *arguments, "--"))
 
     def _folder(self, name: str) -> dict[str, tuple[bytes, str]] | None:
         """The mode and the hash of each entry of a tree, or of a commit's tree."""

@@ -1,62 +1,58 @@
 """Which files a folder or a pattern stands for.
 
-Patterns are those of the JavaScript tools: `*` stays in its folder, `**` goes down any number of them, and `{a,b}` is
-either. Neither enters a hidden folder or `node_modules` unless the pattern names it.
+Neither `*` nor `**` enters a hidden folder or `node_modules`, unless the pattern names it.
 """
 
 from __future__ import annotations
 
-import fnmatch
 import os
-import re
-import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 
 from rulestore.importer.errors import error
 
+from .patterns import Ignored, alternatives, is_pattern, matcher
 from .trees import Kind, Tree, label, shown
 
 RULE_SUFFIXES = (".publicodes", ".yaml", ".yml")
 
-_WILDCARD = re.compile(r"[*?\[{]")
+
+def fixed_part(pattern: str, start: Path) -> Path:
+    """The folder that holds all that the pattern can match."""
+    folders = takewhile(lambda part: not is_pattern(part), Path(pattern).parts[:-1])
+    return Path(os.path.abspath(start.joinpath(*folders)))
 
 
-def is_pattern(text: str) -> bool:
-    return _WILDCARD.search(text) is not None
-
-
-def expand(tree: Tree, pattern: str, start: Path) -> list[Path]:
+def expand(tree: Tree, pattern: str, start: Path, ignored: Ignored | None = None) -> list[Path]:
     """The files and folders that match, from `start`. A last `**` stands for the folder before it."""
-    import bracex
-
     found: set[Path] = set()
-    try:
-        alternatives = bracex.expand(unicodedata.normalize("NFC", pattern).replace("\\", "\\\\"))
-    except bracex.ExpansionLimitException:
-        raise error("the pattern has too many alternatives", file=pattern) from None
-    for each in alternatives:
-        parts = list(Path(each).parts)
-        matches = [Path(parts.pop(0)) if Path(each).anchor else start]
+    for each in alternatives(pattern):
+        written = Path(each).parts
+        # A revision knows no folder above its repository, so the walk starts from the lowest that is plainly named.
+        starts = ((tree.existing(start.joinpath(*written[:depth])), depth) for depth in range(len(written), -1, -1))
+        lowest, depth = next((pair for pair in starts if pair[0]), (None, 0))
+        parts, matches = list(written[depth:]), [lowest] if lowest else []
         while parts and parts[-1] == "**":
             parts.pop()
         for part in parts:
-            matches = [
-                path for folder in matches if tree.kind(folder) is Kind.FOLDER for path in _step(tree, folder, part)
-            ]
-            matches = list(dict.fromkeys(matches))
+            folders = [folder for folder in matches if tree.kind(folder) is Kind.FOLDER]
+            steps = (path for folder in folders for path in _step(tree, folder, part, ignored))
+            matches = list(dict.fromkeys(steps))
         found.update(matches)
-    return sorted(found)
+    # In the order of a folder's files, since that of the rules can count.
+    return sorted(found, key=lambda path: label(path) + "/" * (tree.kind(path) is Kind.FOLDER))
 
 
-def _step(tree: Tree, folder: Path, part: str) -> Iterator[Path]:
+def _step(tree: Tree, folder: Path, part: str, ignored: Ignored | None) -> Iterator[Path]:
     if part == "**":
-        yield from _folders(tree, folder)
+        yield from _folders(tree, folder, ignored)
     elif path := tree.existing(folder / part):
         yield path
-    elif is_pattern(part):
-        for name in tree.names(folder):
-            if fnmatch.fnmatchcase(label(Path(name)), part) and (part[0] == "." or not _is_hidden(name)):
+    else:
+        for name in filter(matcher(part), tree.names(folder)):
+            is_seen = part[0] == "." or not _is_hidden(name)
+            if is_seen and not (ignored and ignored(folder / name)):
                 yield folder / name
 
 
@@ -93,23 +89,3 @@ def _folders(tree: Tree, top: Path, ignored: Ignored | None = None) -> Iterator[
 
 def _is_hidden(name: str) -> bool:
     return name.startswith(".") or name == "node_modules"
-
-
-class Ignored:
-    """Whether a path is left out. A pattern starts from one of `folders`; one with no slash matches at any depth."""
-
-    def __init__(self, patterns: Sequence[str], folders: Sequence[Path]) -> None:
-        self._folders, self._matches = folders, None
-        if patterns:
-            from wcmatch import glob
-
-            given = [unicodedata.normalize("NFC", each).removeprefix("./").rstrip("/") for each in patterns]
-            flags = glob.GLOBSTAR | glob.BRACE | glob.DOTGLOB | glob.CASE | glob.FORCEUNIX
-            self._matches = glob.compile([*given, *(f"{each}/**" for each in given)], flags=flags).match
-
-    def __call__(self, path: Path) -> bool:
-        if self._matches is None:
-            return False
-        spellings = [path, *(Path(os.path.relpath(path, folder)) for folder in self._folders)]
-        inner = path.relative_to(self._folders[0]).parts if path.is_relative_to(self._folders[0]) else (path.name,)
-        return any(self._matches(label(each)) for each in (*spellings, *map(Path, inner)))

@@ -11,6 +11,7 @@ from rulestore.importer.definitions import DialectName
 from rulestore.importer.errors import error
 
 from .files import Source, Sources, collect, find_files
+from .patterns import also_from
 from .project import PROJECT_FILE, Project, find_project_file, read_project
 from .trees import DISK, Kind, StrPath, Tree, shown
 
@@ -57,7 +58,7 @@ class Selection:
             return [Source(path) for path in self.paths], self.ignore, None
         if not project.sources:
             raise error("the project lists no source", file=shown(project.file), hint='Add: sources = ["rules"]')
-        return list(project.sources), (*project.ignore, *self.ignore), project.file.parent
+        return list(project.sources), (*project.ignore, *also_from(Path.cwd(), self.ignore)), project.file.parent
 
 
 def select(

@@ -13,6 +13,8 @@ from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.entries import EntryReader
 from rulestore.importer.loading.modern_form import left_behind, modern_form
 from rulestore.importer.sources.files import Sources
+from rulestore.importer.sources.npm.manifests import MANIFEST
+from rulestore.importer.sources.npm.pins import EARLY_MANIFEST
 from rulestore.importer.sources.project import PROJECT_FILE
 from rulestore.importer.sources.trees import StrPath
 from rulestore.importer.text import tidy
@@ -33,6 +35,8 @@ def export_sources(sources: Sources, folder: StrPath, *, overwrite: bool = False
     files = {file.path: file.content for file in (*sources.files, *sources.models.values())}
     if sources.is_project:
         files[PROJECT_FILE] = _project_file(sources).encode()
+    if sources.imports_keep_names and sources.models:
+        files[MANIFEST] = EARLY_MANIFEST.encode()
     return write_files(Path(folder), files, overwrite=overwrite)
 
 

@@ -14,8 +14,9 @@ import sqlalchemy as sa
 from rulestore.importer.dialects.choosing import pinned_dialect
 from rulestore.importer.errors import READING_CODES, Problem, RulestoreError
 from rulestore.importer.loading.entries import EntryReader
+from rulestore.importer.sources.commits import Commit
 from rulestore.importer.sources.files import Sources
-from rulestore.importer.sources.git import Commit, Repository, Revision
+from rulestore.importer.sources.git import Repository, Revision
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import Kind
 from rulestore.store.database import schema
@@ -134,12 +135,16 @@ class _Walk:
         version = self._writer.write(sources, loaded, rows, stamp, self.pending)
         self._held, self._has_begun, self.pending, self.latest = version.number, True, {}, version.warnings
         self.notices |= {each: None for each in version.warnings if each.code in READING_CODES}
+        if commit.is_date_guessed and version.created:
+            message = f"commit {commit.hash[:10]} has an impossible date: its version is dated {commit.date:%Y-%m-%d}"
+            self.notices[Problem(message, code="commit-date")] = None
         self.versions += [replace(version, warnings=[])] if version.created else []
 
 
 def _is_unchanged(before: Sources, now: Sources) -> bool:
     def reading(sources: Sources) -> object:
-        return sources.files, sources.dialect or pinned_dialect(sources.pin), sources.allows_cycles
+        dialect = sources.dialect or pinned_dialect(sources.pin)
+        return sources.files, dialect, sources.imports_keep_names, sources.allows_cycles
 
     # A model that the repository holds can change by itself.
     return reading(before) == reading(now) and all(

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.loading.bases import Loaded, load_sources
-from rulestore.importer.sources.git import Commit, Repository, Revision
-from rulestore.importer.sources.globs import is_pattern
+from rulestore.importer.sources.commits import Commit
+from rulestore.importer.sources.git import Repository, Revision
+from rulestore.importer.sources.patterns import also_from, is_pattern
 from rulestore.importer.sources.provenance import provenance_of
 from rulestore.importer.sources.selection import Selection, select
 from rulestore.importer.sources.trees import DISK, Tree
@@ -113,9 +114,8 @@ def _usual_sources(db: Database, defaults: Selection, beside: str | None) -> Sel
         return None
     if origin := json.loads(latest.reading).get("origin"):
         top = DISK.upwards(Path.cwd())[-1]
-        remembered = replace(
-            defaults, ignore=(*defaults.ignore, *origin["ignore"]), dialect=defaults.dialect or origin.get("dialect")
-        )
+        ignore = (*defaults.ignore, *also_from(top / origin.get("folder", ""), origin["ignore"]))
+        remembered = replace(defaults, ignore=ignore, dialect=defaults.dialect or origin.get("dialect"))
         return _with_paths(remembered, [os.path.relpath(top / path) for path in origin["paths"]])
     return None
 

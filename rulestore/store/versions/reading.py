@@ -16,7 +16,7 @@ from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, load_sources
 from rulestore.importer.sources.files import SourceFile, Sources
-from rulestore.importer.sources.pins import Pin
+from rulestore.importer.sources.npm.pins import Pin
 from rulestore.store.database import schema
 from rulestore.store.database.transactions import Database
 
@@ -64,8 +64,9 @@ def read_sources(db: Database, connection: sa.Connection, version: sa.Row[Any]) 
         files.join(contents)
     )
     reading = json.loads(version.reading)
-    pin = Pin(*reading["pin"]) if "pin" in reading else None
+    pin = Pin.from_json(reading["pin"]) if "pin" in reading else None
     sources = Sources([], pin=pin, dialect=version.dialect, allows_cycles=True, is_project="project" in reading)
+    sources.imports_keep_names = "imports keep names" in reading
     for path, position, key, deflated in connection.execute(
         query.where(_in(files, version)).order_by(files.c.position)
     ):

@@ -49,7 +49,8 @@ def file_rows(sources: Sources) -> list[Row]:
 
 def sources_hash(sources: Sources) -> str:
     placed = placements(sources)
-    return serial.digest(to_text(file_rows(sources)), *([to_text(placed)] if placed else []))
+    early = ["imports keep names"] if sources.imports_keep_names and sources.models else []
+    return serial.digest(to_text(file_rows(sources)), *([to_text(placed)] if placed else []), *early)
 
 
 def placements(sources: Sources) -> dict[str, dict[str, Any]]:

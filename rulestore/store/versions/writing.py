@@ -163,6 +163,7 @@ def _reading(sources: Sources, loaded: Loaded) -> dict[str, Any]:
     reading: dict[str, Any] = {
         "files": placements(sources),
         "pin": sources.pin,
+        "imports keep names": sources.imports_keep_names,
         "project": sources.is_project,
         "order": order,
     }
@@ -176,7 +177,8 @@ def _origin(selection: Selection) -> dict[str, Any]:
     if not selection.paths or not os.path.lexists(top / ".git"):
         return {}
     paths = [Path(os.path.relpath(path, top)).as_posix() for path in selection.paths]
-    return {"origin": {"paths": paths, "ignore": selection.ignore, "dialect": selection.dialect}}
+    typed_in = {"folder": Path(os.path.relpath(Path.cwd(), top)).as_posix()} if selection.ignore else {}
+    return {"origin": {"paths": paths, "ignore": selection.ignore, "dialect": selection.dialect} | typed_in}
 
 
 def _has_same_files(db: Database, version: sa.Row[Any], sources: Sources) -> bool:

@@ -14,7 +14,21 @@ def pinned(requirement, rules="a: 1", section="dependencies", **options):
 @pytest.mark.parametrize(
     ("requirement", "dialect", "warnings"),
     [
-        ("^1.0.0-beta.73", "beta", []),
+        ("^1.0.0-beta.73", "beta", ["engine"]),
+        (">=1.0.0-beta.61 <1.0.0-rc", "beta", []),
+        ("1.0.0-beta.62 - 1.0.0-beta.70", "beta", []),
+        ("<=1.0.0-beta.70", "beta", ["engine"]),
+        (">1.0.0-beta.77", "1", []),
+        ("1.0.0-beta.69 || ^1.8", "beta", ["engine"]),
+        ("^1.8 || ^2.0.0-alpha.3", "1", ["engine"]),
+        ("1.x", "1", []),
+        ("1.3.x", "1", ["engine"]),
+        ("2.x", "1", ["publicodes-2"]),
+        ("latest", "1", []),
+        ("npm:publicodes@1.0.0-beta.66", "beta", []),
+        ("npm:a-fork@1.0.0-beta.66", "1", []),
+        ("1.0.0-beta.18", "beta", ["engine"]),
+        ("> <", "1", []),
         ("1.0.0-beta.60", "beta", []),
         ("~1.9.1", "1", []),
         ("1.0.0-beta.47", "beta", ["engine"]),
@@ -33,6 +47,24 @@ def test_the_nearest_pin_wins_unless_it_is_a_peer_s():
     assert pinned("1.9.1").dialect == "1"
     write("model/package.json", json.dumps({"devDependencies": {"publicodes": "^1.0.0-beta.60"}}))
     assert pinned("1.9.1").dialect == "beta"
+
+
+def test_a_range_that_allows_the_chosen_dialect_draws_no_warning():
+    assert pinned("^1.0.0-beta.70", dialect="beta").warnings == pinned("^1.0.0-beta.70", dialect="1").warnings == []
+
+
+def test_a_named_part_is_a_rule_from_the_first_betas_on():
+    rules = """
+a: {formule: {produit: {assiette: 10, composantes: [{attributs: {nom: b}, 'facteur [ref]': 3}]}}}
+c: {formule: a . b . facteur}"""
+    assert pinned("1.0.0-beta.14", rules).evaluate("c").value == 3
+
+
+def test_a_recalcul_whose_values_meet_is_flagged_in_beta():
+    rules = "size: 1\nuse: size * 4\nfuel: 2\ncost: {recalcul: {règle: fuel, avec: {size: 3, fuel: %s}}}"
+    (warning,) = pinned("1.0.0-beta.72", rules % "use").warnings
+    assert (warning.rule, warning.code) == ("cost", "recalcul") and "'fuel' may read 'size'" in warning.message
+    assert pinned("1.0.0-beta.72", rules % "fuel + 1").warnings == []
 
 
 def test_a_dialect_that_is_not_the_pinned_one_is_mentioned():

@@ -98,3 +98,24 @@ def test_an_installed_model_serves_a_revision_with_a_warning():
     macro = "importer!: {depuis: {nom: m, source: ../node_modules/m/m.model.json}, les règles: [a]}"
     commit("One", {"r/a.publicodes": macro})
     assert [each.code for each in Store().import_rules("r", rev="HEAD").warnings] == ["installed-model"]
+
+
+def test_commits_with_odd_dates_and_subjects_are_imported(store):
+    parent = commit("Start", {"r/a.publicodes": "a: 0"}, "2021-03-04")
+    odd = [
+        (b"1650000000000000 +0000", b"", "2022-04-15", ""),
+        (b"-5 +9999", b"r\xe9vis\xe9", "2022-04-15", "révisé"),
+        (b"9" * 40 + b" +0000", b"a\x1b[2Jb", "2022-04-15", "a [2Jb"),
+        (b"", b"\n\nlate start", "2022-04-15", "late start"),
+        (b"1660000000 -9900", b"zone", "2022-08-08", "zone"),
+    ]
+    for number, (when, subject, _, _) in enumerate(odd, 1):
+        git("add", str(write("r/a.publicodes", f"a: {number}")))
+        people = b"".join(b"%s x <x@example.org> %s\n" % (role, when) for role in (b"author", b"committer"))
+        write("raw", f"tree {git('write-tree')}\nparent {parent}\n".encode() + people + b"\n" + subject)
+        parent = git("hash-object", "-t", "commit", "-w", "--literally", "raw")
+    git("update-ref", "HEAD", parent)
+    history = store.import_history("r")
+    assert [(f"{each.created_at:%F}", each.message) for each in history.versions[1:]] == [each[2:] for each in odd]
+    assert [each.code for each in history.warnings] == ["commit-date"] * 4
+    assert store.engine("2022-01-01").evaluate("a").value == 0

@@ -1,0 +1,167 @@
+"""What `package.json` asks for, once the overrides and the catalogues of its workspace have had their say."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rulestore.importer.errors import RulestoreError
+from rulestore.importer.sources.documents import parse_mapping
+from rulestore.importer.sources.trees import Kind, Tree
+from rulestore.importer.text import decode
+
+from .releases import allows, intended, is_range
+
+MANIFEST, PNPM_WORKSPACE = "package.json", "pnpm-workspace.yaml"
+
+SECTIONS = ("dependencies", "devDependencies", "optionalDependencies")
+_LONGEST_REQUIREMENT = 200
+
+
+class Manifest(NamedTuple):
+    folder: Path
+    data: Mapping[str, Any]
+    pnpm: Mapping[str, Any]  # the workspace file beside it
+
+    @property
+    def members(self) -> list[str]:
+        """The patterns of the packages that its workspace holds."""
+        lists = (self.data.get("workspaces"), dig(self.data, "workspaces", "packages"), self.pnpm.get("packages"))
+        return [each for listed in lists if isinstance(listed, list) for each in listed if isinstance(each, str)]
+
+
+class Request(NamedTuple):
+    package: str
+    name: str  # that it is installed under, which an alias changes
+    requirement: str  # as written
+    asker: Manifest
+    file: Path  # where the requirement is written
+
+
+def dig(data: Any, *keys: str) -> Any:
+    for key in keys:
+        data = data.get(key) if isinstance(data, Mapping) else None
+    return data
+
+
+def text_of(tree: Tree, file: Path) -> str:
+    """Empty if it cannot be read: the package manager could not have read it either."""
+    with suppress(RulestoreError):
+        if tree.kind(file) is Kind.FILE:
+            return decode(tree.read(file), file.name)
+    return ""
+
+
+def parsed_json(text: str) -> Any:
+    with suppress(ValueError, RecursionError):
+        return json.loads(text)
+    return None
+
+
+def json_of(tree: Tree, file: Path) -> Any:
+    return parsed_json(text_of(tree, file))
+
+
+def parsed_yaml(text: str) -> Mapping[str, Any]:
+    with suppress(RulestoreError):
+        return parse_mapping(text.encode(), "a.yaml") if text.strip() else {}
+    return {}
+
+
+def manifests_above(tree: Tree, folder: Path) -> list[Manifest]:
+    """Nearest first."""
+    found = []
+    for each in tree.upwards(folder):
+        data, pnpm = json_of(tree, each / MANIFEST), parsed_yaml(text_of(tree, each / PNPM_WORKSPACE))
+        if isinstance(data, dict) or pnpm:
+            found.append(Manifest(each, data if isinstance(data, dict) else {}, pnpm))
+    return found
+
+
+def bare(requirement: str) -> str:
+    """Without the protocol, or the package that an alias names."""
+    if requirement.startswith("npm:"):
+        name, at, rest = requirement[5:].partition("@")
+        return rest if at else requirement[4:] if is_range(requirement[4:]) or not name else "*"
+    return requirement.removeprefix("workspace:").strip()
+
+
+def requests(manifests: Sequence[Manifest], package: str) -> Iterator[Request]:
+    """Nearest first. A peer dependency only says what would do, so it comes after all the others."""
+    for sections in (SECTIONS, ("peerDependencies",)):
+        for at, asker in enumerate(manifests):
+            name, written = _dependency(asker, sections, package) or (package, None)
+            root = next((each for each in manifests[at:] if each.members), asker)
+            file = asker.folder / MANIFEST
+            if written and written.startswith("catalog:"):
+                written = _catalogued(root, name, written.removeprefix("catalog:")) or written
+            forced = None
+            if written or sections is SECTIONS:
+                overrides = (_override(each, asker, name, written) for each in (root if written else asker, asker))
+                forced = next(filter(None, overrides), None)
+            # An override may name a folder that is on one machine only. The dependency is then all that we know.
+            for requirement, place in filter(None, (forced, (written, file) if written else None)):
+                if _is_of(package, name, requirement):
+                    yield Request(package, name, requirement, asker, place)
+
+
+def _dependency(manifest: Manifest, sections: Sequence[str], package: str) -> tuple[str, str] | None:
+    listed = [pair for section in sections for pair in _texts(manifest.data.get(section))]
+    own = (pair for pair in listed if pair[0] == package)
+    return next(own, None) or next((pair for pair in listed if _is_of(package, *pair)), None)
+
+
+def _is_of(package: str, name: str, requirement: str) -> bool:
+    """An alias can give the package another name, or its name to a fork."""
+    if requirement.startswith("npm:") and not is_range(requirement[4:]):
+        return f"{requirement}@".startswith(f"npm:{package}@")
+    return name == package
+
+
+def _texts(table: Any) -> list[tuple[str, str]]:
+    pairs = table.items() if isinstance(table, Mapping) else ()
+    return [
+        (key, text.strip() or "*") for key, text in pairs if isinstance(text, str) and len(text) < _LONGEST_REQUIREMENT
+    ]
+
+
+def _catalogued(root: Manifest, name: str, catalogue: str) -> str | None:
+    routes = [("catalogs", catalogue or "default"), *([("catalog",)] if catalogue in ("", "default") else [])]
+    tables = (dig(holder, *route) for holder in (root.pnpm, root.data.get("workspaces"), root.data) for route in routes)
+    return next((text for table in tables for key, text in _texts(table) if key == name), None)
+
+
+def _override(root: Manifest, asker: Manifest, name: str, written: str | None) -> tuple[str, Path] | None:
+    """One that is meant for another package's copy, or for another range, does not count."""
+    owner = str(asker.data.get("name"))
+    tables = (
+        (PNPM_WORKSPACE, root.pnpm.get("overrides")),
+        (MANIFEST, dig(root.data, "pnpm", "overrides")),
+        (MANIFEST, root.data.get("resolutions")),
+        (MANIFEST, dig(root.data, "overrides", owner)),
+        (MANIFEST, root.data.get("overrides")),
+    )
+    for file, table in tables:
+        given = {key: dig(value, ".") or value for key, value in table.items()} if isinstance(table, Mapping) else {}
+        for key, forced in _texts(given):
+            target = key.removeprefix("**/").removeprefix(f"{owner}/").removeprefix(f"{owner}>")
+            if target == name or (
+                written and target.startswith(f"{name}@") and _selects(target[len(name) + 1 :], written)
+            ):
+                if forced.startswith("$"):  # as the root's own dependency
+                    forced = (_dependency(root, SECTIONS, forced[1:]) or ("", ""))[1]
+                elif forced.startswith("catalog:"):
+                    forced = _catalogued(root, name, forced.removeprefix("catalog:")) or forced
+                return (forced, root.folder / file) if forced else None
+    return None
+
+
+def _selects(selector: str, written: str) -> bool:
+    selector, written = bare(selector), bare(written)
+    if selector == written or not is_range(selector) or not (release := intended(written)):
+        return selector == written
+    major, minor, patch, stage, number = release
+    return allows(selector, f"{major}.{minor}.{patch}" + f"-{stage}.{number}" * (stage != "stable"))
