@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from rulestore.importer.sources.documents import line_of, parse_mapping
 from rulestore.importer.sources.files import SourceFile, Sources
 from rulestore.importer.text import tidy
 
+from .attribution import attributed
 from .lowering import lower, lower_value
 
 MACRO = "importer!"
@@ -25,8 +26,10 @@ _VALUES = ("valeur", "formule", "par défaut")
 
 class Model:
     def __init__(self, file: SourceFile) -> None:
-        # Whatever its name, a model is JSON.
-        table = parse_mapping(file.content, file.path if file.path.endswith(".json") else f"{file.path}.json")
+        try:  # whatever its name, a model is JSON
+            table = parse_mapping(file.content, f"{file.path}.json")
+        except RulestoreError as fault:
+            raise RulestoreError(*(replace(each, file=file.path) for each in fault.problems)) from None
         lowered = lower([Entry(key, data, file.path, table.lines[key]) for key, data in table.items()], "1")
         self.rules = {rule.name: rule for rule in lowered.definitions}
 
@@ -58,6 +61,18 @@ class Model:
                     pending.append(each)
         return pending
 
+    def written_inside(self, needed: Sequence[str], overrides: Mapping[str, Mapping[str, Any]]) -> set[str]:
+        """The rules that come with the formula of another, which defines them by `nom` or `[ref]`."""
+        holders = {above for name in needed if self.rules[name].top != name for above in names.ancestors(name)}
+        return {
+            rule.name
+            for name in holders.intersection(needed)
+            for rule in lower(
+                [Entry(name, {**_flattened(self.rules[name]), **overrides.get(name, {})})], "1"
+            ).definitions
+            if rule.name != name
+        }
+
 
 class Models(dict[SourceFile, Model]):
     def __missing__(self, file: SourceFile) -> Model:
@@ -88,22 +103,23 @@ class Imports:
         )
         package, source = str(origin["nom"]), str(origin["source"]) if origin.get("source") else None
         model = self._models[self._sources.model(macro.file or "", package, source)]
-        # The first form of the macro named the package alone, and put its rules at the root.
-        namespace = tidy(str(settings.get("dans") or ("" if isinstance(given, str) else package.rpartition("/")[2])))
+        # The first form of the macro named the package alone. Its rules stayed at the root, as they did a while longer.
+        keeps_names = isinstance(given, str) or self._sources.imports_keep_names
+        namespace = tidy(str(settings.get("dans") or ("" if keeps_names else package.rpartition("/")[2])))
         namespace = names.join(under, namespace) if namespace else under
         listed = _listed_rules(settings["les règles"] or [], model.rules, package, macro, self.warnings)
-        link = f"[`{package}`]({origin['url']})" if origin.get("url") else f"`{package}`"
 
         needed = model.closure(listed, with_actors=True)
         self._warn_of_neighbours(macro, model, listed, needed)
-        for name in needed:
+        written_inside = model.written_inside(needed, {name: keys for name, (keys, _) in listed.items()})
+        for name in (each for each in needed if each not in written_inside or listed.get(each, ({},))[0]):
             full = names.join(namespace, name)
             overrides, line = listed.get(name, ({}, macro.line))
             if name in listed and full in self._listed:
                 raise error(f"'{full}' is imported twice", line=line)
             if name in listed or full not in self.entries:
                 data = _flattened(model.rules[name]) | overrides
-                data["description"] = f"> Imported from the model {link}.\n\n{data.get('description') or ''}".strip()
+                data["description"] = attributed(data.get("description"), package, origin.get("url"))
                 self.entries[full] = Entry(full, data, macro.file, line)
         self._listed.update(names.join(namespace, name) for name in listed)
 

@@ -11,6 +11,8 @@ from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Node, from_data, to_data
 from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
 
+from .attribution import in_french
+
 # Raise this whenever the same sources would give other definitions, or these are laid out otherwise.
 # A stored version of an earlier format is then read from its sources.
 FORMAT = 2
@@ -71,7 +73,7 @@ def load(name: str, file: str, line: int, written: str, lowered: str) -> Definit
         file,
         line,
         from_data(body),
-        json.loads(written),
+        json.loads(in_french(written)),
         private,
         _nodes(choices),
         tuple(

@@ -12,6 +12,7 @@ import sqlalchemy as sa
 
 from rulestore.importer import names
 from rulestore.importer.loading import serial
+from rulestore.importer.loading.attribution import in_french
 from rulestore.store.database import schema
 from rulestore.store.database.transactions import Database
 
@@ -93,13 +94,13 @@ class _Reader:
         found = []
         for before, span, after in zip([None, *spans], spans, [*spans[1:], None], strict=False):
             if before is None or before.until != span.since:
-                found.append(_Event(span.since, "added", json.loads(span.written), name))
-            elif before.logic_hash != span.logic_hash or json.loads(before.written) != json.loads(span.written):
+                found.append(_Event(span.since, "added", _as_written(span.written), name))
+            elif before.logic_hash != span.logic_hash or _as_written(before.written) != _as_written(span.written):
                 kind = "reworded" if before.logic_hash == span.logic_hash else "changed"
                 if any(names.leaf(gone) in before.written for gone in self._gone(span.since)):
                     step = _step(self._db, span.since)
                     kind = "changed" if name in step.changed else "reworded" if name in step.reworded else ""
-                found += [_Event(span.since, kind, json.loads(span.written), name)] if kind else []
+                found += [_Event(span.since, kind, _as_written(span.written), name)] if kind else []
             if span.until and span.until <= self._last and (after is None or after.since != span.until):
                 found.append(_Event(span.until, "removed", None, name))
         return found
@@ -153,3 +154,8 @@ def _step(db: Database, number: int) -> _Step:
 
     changes = changes_between(load_base(db, number - 1).base, load_base(db, number).base)
     return _Step(changes.renamed, frozenset(changes.changed), frozenset(changes.reworded))
+
+
+def _as_written(text: str) -> dict[str, Any]:
+    written: dict[str, Any] = json.loads(in_french(text))
+    return written
