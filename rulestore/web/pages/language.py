@@ -16,7 +16,7 @@ from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 from babel.numbers import format_decimal
 
-from rulestore import Problem
+from rulestore import Problem, Version
 from rulestore.evaluator.results import localised
 from rulestore.importer import names
 
@@ -27,6 +27,7 @@ LANGUAGES = {"en": "English", "fr": "Français"}
 CATALOGUES = Path(__file__).with_name("locale")
 
 _PREFERENCE = re.compile(r"\s*([a-z]+)[\w-]*\s*(?:;\s*q\s*=\s*([01](?:\.\d*)?))?\s*")
+_RESTORED = re.compile(r"Restore version \d+")
 _PLACEHOLDER = re.compile(r"%\((\w+)\)s")
 
 
@@ -85,19 +86,38 @@ class Language:
         return format_date(day, "long", self.code)
 
     def problem(self, problem: Problem) -> str:
-        """Without the file, which may be the store's own address, and without a hint that has no translation."""
-        hint = self.say(problem.hint or "")
-        parts = [self.say(problem.message) + ".", hint if self.code == "en" or hint != problem.hint else ""]
+        """Without the file, which may be the store's own address, and without what has no translation."""
+        message, hint = self.say(problem.message), self.say(problem.hint or "")
+        if self.code != "en" and message == problem.message and not _is_known(message):
+            message = self.gettext("a problem was met, which the English page describes")
+        parts = [message + ".", hint if self.code == "en" or hint != problem.hint else ""]
         place = self.gettext("In '%(rule)s':") % {"rule": problem.rule} if problem.rule else ""
         return " ".join(filter(None, (place, *parts)))
+
+    def diff_line(self, line: str) -> str:
+        """The lines that start with `#` are our remarks, and the others the authors' own."""
+        return f"# {self.say(line[2:])}" if line.startswith("# ") else line
+
+    def message(self, version: Version) -> str:
+        """Its author's words, unless it is the one that a restored version gets by itself."""
+        return self.say(version.message) if _RESTORED.fullmatch(version.message) else version.message
 
     def _say(self, text: str) -> str:
         """What the library has said, which is in English."""
         for pattern, phrase in _patterns() if self.code != "en" else ():
             if found := pattern.fullmatch(text):
-                inner = {key: self.say(part) if key == "what" else part for key, part in found.groupdict().items()}
-                return self.gettext(phrase) % inner
+                return self.gettext(phrase) % {key: self._part(key, part) for key, part in found.groupdict().items()}
         return text
+
+    def _part(self, key: str, text: str) -> str:
+        if key.startswith("either"):
+            joint = self.gettext("or")
+            return f" {joint} ".join(map(self.say, text.split(" or ")))
+        return self.say(text) if key == "what" else text
+
+
+def _is_known(text: str) -> bool:
+    return any(pattern.fullmatch(text) for pattern, _ in _patterns())
 
 
 def _catalogue(code: str) -> gettext.NullTranslations:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from rulestore import Rule
 from rulestore.importer import names
+from rulestore.importer.loading.attribution import in_french
 from rulestore.importer.text import fold
 
 # Of a word found in the acronym, the title and last name, the namespace, the question and summary, and the description.
@@ -41,8 +42,8 @@ class Found(NamedTuple):
 
 def entry_of(rule: Rule) -> Entry:
     def text(*keys: str) -> str:
-        given = (rule.metadata.get(key) for key in keys)
-        return " ".join(_MARKUP.sub("", " ".join(each for each in given if isinstance(each, str))).split())
+        given = (in_french(each) for each in map(rule.metadata.get, keys) if isinstance(each, str))
+        return " ".join(_MARKUP.sub("", " ".join(given)).split())
 
     short, long = text("résumé", "question"), text("description", "note")
     parts = (text("acronyme"), f"{rule.title} ; {names.leaf(rule.name)}", names.parent(rule.name), short, long)

@@ -9,6 +9,8 @@ from typing import Any
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
+from rulestore.importer.loading.attribution import in_french
+
 _SAFE_LINK = re.compile(r"(https?://|mailto:)[^\s\x00-\x1f]+", re.IGNORECASE)
 _CODE_SPAN = re.compile(r"<code>([^<]*)</code>")
 
@@ -39,4 +41,4 @@ def render_markdown(text: object, link: Callable[[str], str | None] = lambda nam
         href = link(Markup(code[1]).unescape())
         return str(Markup('<a href="{}">{}</a>').format(href, Markup(code[0]))) if href else code[0]
 
-    return Markup(_CODE_SPAN.sub(linked, _markdown.render(str(text or ""))))
+    return Markup(_CODE_SPAN.sub(linked, _markdown.render(in_french(str(text or "")))))
