@@ -33,7 +33,9 @@ def find_installed(tree: Tree, request: Request, manifests: Sequence[Manifest]) 
     known = _known(found)
     if not any(allows(bare(request.requirement), each.version) for each in known):
         known = _known(list(_in_folders(tree, request, above))) + known
-    return known
+    # A package that was never published has the version that `npm init` gave it.
+    is_local = request.requirement.startswith((*_FOLDER_PROTOCOLS, "workspace:"))
+    return [each for each in known if not (is_local and each.version == "1.0.0")]
 
 
 def _known(found: list[tuple[object, Path]]) -> list[Installed]:

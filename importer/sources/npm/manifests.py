@@ -90,28 +90,35 @@ def bare(requirement: str) -> str:
 
 
 def requests(manifests: Sequence[Manifest], package: str) -> Iterator[Request]:
-    """Nearest first. A peer dependency only says what would do, so it comes after all the others."""
-    for sections in (SECTIONS, ("peerDependencies",)):
+    """Nearest first. A peer dependency only says what would do, and an alias is often a spare, so those come last."""
+    aliases = [name for each in manifests for name, text in _listed(each, SECTIONS) if _is_of(package, name, text)]
+    searches = [(package, SECTIONS), (package, ("peerDependencies",)), *((name, SECTIONS) for name in aliases)]
+    for name, sections in dict.fromkeys(searches):
         for at, asker in enumerate(manifests):
-            name, written = _dependency(asker, sections, package) or (package, None)
             root = next((each for each in manifests[at:] if each.members), asker)
-            file = asker.folder / MANIFEST
-            if written and written.startswith("catalog:"):
-                written = _catalogued(root, name, written.removeprefix("catalog:")) or written
-            forced = None
-            if written or sections is SECTIONS:
-                overrides = (_override(each, asker, name, written) for each in (root if written else asker, asker))
-                forced = next(filter(None, overrides), None)
-            # An override may name a folder that is on one machine only. The dependency is then all that we know.
-            for requirement, place in filter(None, (forced, (written, file) if written else None)):
+            for requirement, file in _requirements(root, asker, name, sections):
                 if _is_of(package, name, requirement):
-                    yield Request(package, name, requirement, asker, place)
+                    yield Request(package, name, requirement, asker, file)
 
 
-def _dependency(manifest: Manifest, sections: Sequence[str], package: str) -> tuple[str, str] | None:
-    listed = [pair for section in sections for pair in _texts(manifest.data.get(section))]
-    own = (pair for pair in listed if pair[0] == package)
-    return next(own, None) or next((pair for pair in listed if _is_of(package, *pair)), None)
+def _requirements(root: Manifest, asker: Manifest, name: str, sections: Sequence[str]) -> Iterator[tuple[str, Path]]:
+    """An override, then the dependency: the first may name a folder that is on one machine only."""
+    written = _dependency(asker, sections, name)
+    if written and written.startswith("catalog:"):
+        written = _catalogued(root, name, written.removeprefix("catalog:")) or written
+    holders = (root, asker) if written else (asker,) if sections == SECTIONS else ()
+    if forced := next(filter(None, (_override(each, asker, name, written) for each in holders)), None):
+        yield forced
+    if written:
+        yield written, asker.folder / MANIFEST
+
+
+def _listed(manifest: Manifest, sections: Sequence[str]) -> list[tuple[str, str]]:
+    return [pair for section in sections for pair in _texts(manifest.data.get(section))]
+
+
+def _dependency(manifest: Manifest, sections: Sequence[str], name: str) -> str | None:
+    return next((text for key, text in _listed(manifest, sections) if key == name), None)
 
 
 def _is_of(package: str, name: str, requirement: str) -> bool:
@@ -152,7 +159,7 @@ def _override(root: Manifest, asker: Manifest, name: str, written: str | None) -
                 written and target.startswith(f"{name}@") and _selects(target[len(name) + 1 :], written)
             ):
                 if forced.startswith("$"):  # as the root's own dependency
-                    forced = (_dependency(root, SECTIONS, forced[1:]) or ("", ""))[1]
+                    forced = _dependency(root, SECTIONS, forced[1:]) or ""
                 elif forced.startswith("catalog:"):
                     forced = _catalogued(root, name, forced.removeprefix("catalog:")) or forced
                 return (forced, root.folder / file) if forced else None

@@ -101,6 +101,13 @@ def test_a_member_has_its_own_release(files):
     assert reading(usual | files, "libs/model/rules") == ("beta",)
 
 
+def test_a_spare_engine_and_an_unpublished_one_say_nothing():
+    keys = {"devDependencies": {"spare": f"npm:publicodes@{OLD}"}, "peerDependencies": {"publicodes": "^1.8.0"}}
+    assert reading({"package.json": json.dumps(keys)}) == ("1",)
+    core = {"core/package.json": '{"name": "publicodes", "version": "1.0.0"}'}
+    assert reading({"package.json": manifest("file:core")} | core) == ("1",)
+
+
 def test_each_commit_is_read_by_its_own_lock():
     commit("Old", {"r/a.publicodes": "a: 1", "package.json": manifest()} | lock("yarn", OLD))
     commit("Upgrade", lock("yarn", NEW))
