@@ -42,6 +42,12 @@ def test_errors_changes_and_restored_versions():
         "d": "01/01/2020 + 3 kg",
         "e": {"barème": {"assiette": 9, "tranches": [{"taux": "1%", "plafond": at} for at in (5, 2, 20)]}},
     }
+    faulty |= {
+        "i": "1 an / 2 mois",
+        "j": "1 an + 2 jour * 365 + 01/01/2020",
+        "k": {"valeur": "x = non", "avec": {"x": "non"}},
+    }
+    faulty |= {"l": {"non applicable si": "x", "valeur": 1, "avec": {"x": "oui"}}}
     rules = faulty | {"texte brut": "'x'", "taux": 1, "g": "taux"}
     import_text(json.dumps(rules | {"f": "3 €", "h": "oui", "g . taux": 2}))
     import_text(json.dumps(rules | {"f": 3, "h": 4}))
