@@ -17,8 +17,8 @@ from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading.bases import Loaded, Loader
 from rulestore.importer.sources.files import Sources
-from rulestore.importer.sources.globs import is_pattern
 from rulestore.importer.sources.migration import Migration
+from rulestore.importer.sources.patterns import is_pattern
 from rulestore.importer.sources.project import DEFAULT_BASE, PROJECT_FILE, Project
 from rulestore.importer.sources.provenance import Provenance
 from rulestore.importer.sources.selection import Selection, select
