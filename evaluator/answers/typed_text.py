@@ -112,7 +112,8 @@ class Notation(NamedTuple):
         sign = text[cut] if cut >= 0 else ""
         if _GROUPED.fullmatch(text) and sign != decimal:
             if sign and text.count(sign) == 1 and self.decimal is None:
-                hint = f"Write {text.replace(sign, '')} or {text.replace(sign, decimal or sign)}0, or give --decimal."
+                whole, fraction = text.replace(sign, ""), text.replace(sign, decimal or sign)
+                hint = f"For thousands, write {whole}. For decimals, write {fraction}0, or give the decimal sign."
                 raise error(f"'{text}' may have decimals or thousands", rule=rule, hint=hint)
             return re.sub(r"\D", "", text)
         whole, decimals = (text[:cut] or "0", text[cut + 1 :]) if sign else (text, "0")

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from rulestore.evaluator.values.payloads import as_date
-from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit, parse_unit
+from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit, french_periods, parse_unit
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.linking.linker import with_plurals_alike
 from rulestore.importer.linking.rulebase import RuleBase
@@ -26,8 +26,16 @@ class Kind(NamedTuple):
     unit: Unit | None = None
 
 
-Report = Callable[[str, str, int], None]  # a code, a message, and a line counted from the rule's
+class Report(Protocol):
+    def __call__(self, code: str, message: str, line: int, hint: str | None = None) -> None:
+        """The line is counted from the rule's."""
+
+
 _UNKNOWN, _BOOLEAN = Kind(), Kind("boolean")
+
+
+def _ignore(code: str, message: str, line: int, hint: str | None = None) -> None:
+    pass
 
 
 class StaticKinds:
@@ -76,7 +84,7 @@ class StaticKinds:
 
 class _Reader:
     def __init__(self, kinds: StaticKinds, rule: str, report: Report | None) -> None:
-        self.kinds, self.links, self.report = kinds, kinds.base.links[rule], report or (lambda *_: None)
+        self.kinds, self.links, self.report = kinds, kinds.base.links[rule], report or _ignore
 
     def kind(self, node: Node, line: int) -> Kind:
         if node.op is Op.NAME:
@@ -145,7 +153,9 @@ class _Reader:
         is_plain, sign = sign.startswith("plain "), sign.removeprefix("plain ")
         if sign in ("=", "!=", "<", "<=", ">", ">="):
             if left.type and right.type and left.type != right.type:
-                self.report("type", f"{NOUNS[left.type]} is compared with {NOUNS[right.type]}", line)
+                is_range = left.type == "boolean" and sign[0] in "<>"
+                hint = "For a range, list two comparisons under 'toutes ces conditions'." if is_range else None
+                self.report("type", f"{NOUNS[left.type]} is compared with {NOUNS[right.type]}", line, hint)
             self.align(left, right, line)
             return _BOOLEAN
         if sign in "+-" and "date" in (left.type, right.type):
@@ -181,7 +191,8 @@ class _Reader:
             and EMPTY not in (wanted.unit, given.unit)
             and given.unit.factor_to[wanted.unit] is None
         ):
-            self.report("unit-mismatch", f"'{given.unit.text}' cannot be converted to '{wanted.unit.text}'", line)
+            message = f"'{given.unit.text}' cannot be converted to '{wanted.unit.text}'"
+            self.report("unit-mismatch", message, line, french_periods(given.unit, wanted.unit))
 
     def need(self, wanted: str, where: str, line: int, *kinds: Kind) -> None:
         for kind in kinds:

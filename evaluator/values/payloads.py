@@ -19,7 +19,7 @@ from typing import Any, Final, NamedTuple
 from rulestore.importer.errors import Problem, RulestoreError, shorten
 from rulestore.importer.nodes import Mark
 
-from .units import BARE, Unit, differ_by_plurals
+from .units import BARE, Unit, differ_by_plurals, french_periods
 
 Value = tuple[Any, Unit, int]
 PAYLOAD: Final = 0  # a number, a text, a date, a Mark, a Record or a Timeline
@@ -95,8 +95,10 @@ class Site(NamedTuple):
 
     def mismatch(self, given: Unit, wanted: Unit) -> int:
         names = [f"'{unit.text}'" if unit.text else "a plain number" for unit in (given, wanted)]
-        hint = "Unless strict, the bare numbers are used."
-        if differ_by_plurals(given, wanted):
+        hint = "The numbers are used without their units, so the result may be wrong."
+        if periods := french_periods(given, wanted):
+            hint += f" {periods}"
+        elif differ_by_plurals(given, wanted):
             hint += " A plural is a unit of its own, as in the JavaScript engine, unless you give --plural-units."
         return self.warning("unit-mismatch", f"cannot convert {names[0]} to {names[1]}", hint)
 

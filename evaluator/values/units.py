@@ -18,6 +18,7 @@ Words = tuple[str, ...]
 # Above the bar, then below. Applied one after the other, they give the reference engine's very last bit.
 Factor = tuple[float, float]
 _T = TypeVar("_T")
+_PERIODS = {"day": "jour", "month": "mois", "quarter": "trimestre", "year": "an"}
 _DURATIONS = ("jour", "mois", "trimestre", "an")
 _SUPERSCRIPTS = {2: "²", 3: "³"}
 
@@ -189,6 +190,13 @@ def parse_unit(text: str | None) -> Unit:
         return BARE
     style = _Style("²" in text or "³" in text, text.startswith(PLURALS_ALIKE))
     return _unit(*split_unit(text.removeprefix(PLURALS_ALIKE)), style=style)
+
+
+def french_periods(*units: Unit) -> str | None:
+    """The hint for units that would convert if their periods were not in English."""
+    words = {word.removesuffix("s"): word for unit in units for word in (*unit.above, *unit.below)}
+    pairs = [f"'{french}' for '{words[english]}'" for english, french in _PERIODS.items() if english in words]
+    return f"Only French periods convert: write {' and '.join(pairs)}." if pairs else None
 
 
 def differ_by_plurals(first: Unit, second: Unit) -> bool:

@@ -6,6 +6,7 @@ import re
 
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
+from rulestore.importer.errors import wants_hints
 from rulestore.importer.names import Rules
 from rulestore.importer.nodes import Op, walk
 from rulestore.importer.syntax.borrowed_words import hint_for_words
@@ -13,16 +14,21 @@ from rulestore.importer.text import SEPARATOR, typed_name
 
 _YES = ("true", "yes", "vrai", "oui")
 _NO = ("false", "no", "faux", "non")
+_UNIT_FIRST = re.compile(r"([$€£]) ?([\d.]+)")
+_GLUED_SIGN = re.compile(r" ?([-+]) ?")
 _TODAY = re.compile(r"aujourd'hui|today|now|maintenant", re.IGNORECASE)
 
 
-def why_unresolved(rules: Rules, written: str, reader: str) -> tuple[str, str]:
+def why_unresolved(rules: Rules, written: str, reader: str) -> tuple[str, str | None]:
     """A message and a hint."""
     wanted = list(names.candidates(written, reader))
     if private := next((name for name in wanted if name in rules), None):
         return f"'{private}' is private, or lies in a private rule", "Only the rules in its parent can refer to it."
+    if not wants_hints():
+        return f"there is no rule '{written}'", None
     short, rule = names.without_ups(written), rules.get(reader)
     hint = _defined_wrongly(rules, wanted) or _as_a_choice(rule, written) or _as_a_keyword(short)
+    hint = hint or _as_an_operation(rules, short, reader)
     return f"there is no rule '{written}'", hint or _as_a_slip(rules, rule, short)
 
 
@@ -44,8 +50,19 @@ def _as_a_choice(rule: Definition | None, written: str) -> str | None:
 def _as_a_keyword(written: str) -> str | None:
     if written.lower() in (*_YES, *_NO):
         return f"Write '{'oui' if written.lower() in _YES else 'non'}'."
+    if amount := _UNIT_FIRST.fullmatch(written):
+        return f"The unit comes after the number: write '{amount[2]} {amount[1]}'."
     if _TODAY.fullmatch(written):
         return "Only 'durée' knows today: it is the end that is left out. Or define this rule, and answer it."
+    return None
+
+
+def _as_an_operation(rules: Rules, written: str, reader: str) -> str | None:
+    """A name may hold a hyphen, so `a-b` is one name."""
+    for sign in _GLUED_SIGN.finditer(written):
+        sides = written[: sign.start()], written[sign.end() :]
+        if all(side.isdigit() or names.resolve(rules, side, reader) for side in sides):
+            return f"Operators have a space on each side: write '{sides[0]} {sign[1]} {sides[1]}'."
     return None
 
 
@@ -56,7 +73,9 @@ def _as_a_slip(rules: Rules, reader: Definition | None, written: str) -> str:
         return f"{as_text} {close}" if close else as_text
     if words := hint_for_words(written):
         return f"{close} {words}" if close else words
-    return close or ("Define it, or check its name." if SEPARATOR in written else f"Define it. {as_text}")
+    if reader is None or SEPARATOR in written:
+        return close or "Check its name, or define it. 'rulestore list' shows the rules."
+    return close or f"Define it. {as_text}"
 
 
 def _is_compared(rule: Definition, written: str) -> bool:

@@ -16,6 +16,7 @@ LINT_CODES = (
     "ignored-value",
     "misplaced-sinon",
     "incomplete-bracket",
+    "bare-number",
     "odd-choices",
     "odd-name",
     "odd-unit",

@@ -23,6 +23,7 @@ _PLAIN_AMOUNT = re.compile(r"([0-9]{1,15}(?:\.[0-9]+)?) ?((?:€|%|(?:[a-df-zé]
 _PLAIN_TEXT = re.compile(r"'[\w .-]*'")
 _PLAIN_NAME = re.compile(r"[^\W\d_][\w']*(?: \w[\w']*| \. [^\W\d_][\w']*)*")
 _USUAL_NAME = re.compile(r"[^\W\d_][-\w']*(?: \w[-\w']*| \. [^\W\d_][-\w']*)*")
+_THOUSANDS_COMMA = re.compile(r"(?:(?<=[1-9])|(?<=\d0)),(?=\d{3}(?!\d))")
 _ANY_TEXT = re.compile(r"(?<!\w)'.*?'(?!\w)|\".*?\"")
 _GLUED_OPERATOR = re.compile(r"\s*(\*\*|//|<=|>=|!=|[-+*/<>=])\s*")
 
@@ -33,6 +34,7 @@ _COMMON_MISTAKES = (
     (re.compile(r"(?<![\d.])\.(?=\d)"), "0.", "A number starts with a digit"),
     (re.compile(r"(?<=[^\W\d]|[€%]) ?/ (?=[^\W\d])"), "/", "A unit has no space around '/'"),
     (re.compile(r"(?<=\w)\.(?=[^\W\d])|(?<=\w)\. (?=[^\W\d])"), " . ", "The dot of a name has a space on each side"),
+    (re.compile(r"([€£]) ?(\d+(?:\.\d+)?)"), r"\2 \1", "The unit comes after the number"),
     (re.compile(r"=="), "=", "Equality is a single '='"),
 )
 
@@ -124,6 +126,10 @@ def _mend(text: str) -> str:
     if len(text) < 500 and wants_hints():
         if borrowed := hint_for_words(_ANY_TEXT.sub("''", text)):
             return borrowed
+        if _THOUSANDS_COMMA.search(text) and _reads(whole := _THOUSANDS_COMMA.sub("", text)):
+            decimal = _THOUSANDS_COMMA.sub(".", text)
+            other = f" For decimals, write '{decimal}'." if _reads(decimal) else ""
+            return f"Thousands take no separator, as in '{whole}'.{other}"
         mended, reasons = text, list[str]()
         for mistake, replacement, reason in (
             *_COMMON_MISTAKES,

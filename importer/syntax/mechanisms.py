@@ -76,6 +76,9 @@ def scale(mechanism: str, scope: Scope, fields: dict[str, Arg], line: int) -> No
         if amount not in keys:
             scope.lint("incomplete-bracket", f"the bracket has no '{amount}', so it is undefined", bracket.line)
         args.append(scope.lower(keys[amount]) if amount in keys else nodes.UNDEFINED)
+        if amount == "taux" and args[-1].op is Op.CONSTANT and is_bare_rate(*args[-1].data):
+            message, hint = bare_rate(args[-1].data[0])
+            scope.lint("bare-number", message, keys[amount].line, hint, is_mild=True)
         if "plafond" in keys:
             args.append(scope.lower(keys["plafond"]))
         elif bracket is not brackets[-1]:
@@ -83,6 +86,15 @@ def scale(mechanism: str, scope: Scope, fields: dict[str, Arg], line: int) -> No
             scope.lint("incomplete-bracket", message, bracket.line, "Only the last may lack one.")
             break
     return Node(Op.SCALE, tuple(args), kind)
+
+
+def is_bare_rate(value: object, unit: str | None) -> bool:
+    return type(value) is float and not unit and value > 1
+
+
+def bare_rate(number: float) -> tuple[str, str]:
+    """A message and a hint."""
+    return f"the rate '{number:g}' has no unit, and is read as {100 * number:g}%", f"Write '{number:g}%'."
 
 
 def duration(scope: Scope, arg: Arg, *, takes_unit: bool = True) -> Node:

@@ -29,7 +29,7 @@ RULE_KEYS = ("une possibilité", "remplace", "rend non applicable", "privé", "p
 DECLARED_TYPES = {"nombre": "number", "texte": "string", "date": "date", "booléen": "boolean"}
 
 _KEYS_WITH_AN_EFFECT = frozenset({*MECHANISM_KEYS, *RULE_KEYS, "question", "exemples"})
-_KEYS_THAT_GIVE_A_VALUE = frozenset({*FORMULAS, *PLAIN_VALUE_KEYS, "par défaut"})
+_KEYS_THAT_GIVE_A_VALUE = frozenset({*FORMULAS, *PLAIN_VALUE_KEYS})
 _KEYS_OF_VERSION_2 = frozenset(
     {"public", "importer", "exclusif", "arrondi à l'inférieur", "arrondi au supérieur"}
     | {"applicabilité étendue à l'espace de nom"}
@@ -109,14 +109,14 @@ class RuleScope(Scope):
         return DECLARED_TYPES.get(str(written.get("type"))) or ("boolean" if written.get("question") else None)
 
     def _check_keys(self, fields: dict[str, Arg]) -> None:
-        has_value = not _KEYS_THAT_GIVE_A_VALUE.isdisjoint(fields)
+        has_formula, has_default = not _KEYS_THAT_GIVE_A_VALUE.isdisjoint(fields), "par défaut" in fields
         replaces = "remplace" in fields or "rend non applicable" in fields
         for key, arg in fields.items():
             if key in _KEYS_WITH_AN_EFFECT:
                 continue
             if key in _KEYS_OF_VERSION_2 or (key == "type" and "une possibilité" in _keys_of(arg)):
                 self.clue(Clue.VERSION_2, f"the key '{key}'", arg.line)
-            elif hint := misplaced_key(key, has_value=has_value, replaces=replaces):
+            elif hint := misplaced_key(key, has_formula=has_formula, has_default=has_default, replaces=replaces):
                 self.lint("ignored-key", f"the key '{key}' has no effect here", arg.line, hint, is_mild=True)
             elif (meant := meant_key(key, _KEYS_WITH_AN_EFFECT)) and meant not in fields and _could_hold(meant, arg):
                 hint = f"Did you mean '{meant}'?"
@@ -177,9 +177,7 @@ class RuleScope(Scope):
             if key not in MECHANISM_KEYS:
                 if key in _KEYS_OF_VERSION_2:
                     self.clue(Clue.VERSION_2, f"the key '{key}'", arg.line)
-                hint = misplaced_key(key, has_value=False, replaces=False) or did_you_mean(
-                    key, suggested(MECHANISM_KEYS)
-                )
+                hint = misplaced_key(key) or did_you_mean(key, suggested(MECHANISM_KEYS))
                 hint = hint or "Check its spelling and its indentation."
                 raise Malformed(f"'{key}' is not a mechanism", arg.line, hint)
         if fields.keys() == {"arrondi"} and fields["arrondi"].data not in ("oui", "non"):

@@ -28,6 +28,7 @@ _YAML_NUMBER = re.compile(
     r"[-+]?\.\d+|[-+]?\d+\.|\+\d+(\.\d+)?", re.ASCII
 )  # YAML reads these, and the grammar does not
 _HAS_LINK_WORD = re.compile(r" (?:et|ou|si|and|or|if|x|fois) ", re.IGNORECASE)
+_FOR_A_LIST = "Put amounts under 'somme', and conditions under 'toutes ces conditions' or 'une de ces conditions'."
 _SECOND_AMOUNT = re.compile(r" \d")
 _ONLY_2020_ORIGINS = re.compile(r"filtre|\[unité\]|\| .*")
 
@@ -143,7 +144,7 @@ class Scope(ABC):
         if data is None:
             raise Malformed("a value is missing", line, "Write one after the colon, or remove the key.")
         if isinstance(data, (list, tuple)):
-            raise Malformed("a list needs a mechanism above it", line, "Put it under 'somme', 'le maximum de'…")
+            raise Malformed("a list needs a mechanism above it", line, _FOR_A_LIST)
         raise Malformed(f"a {type(data).__name__} is not a value", line, "Give an expression, a number or a date.")
 
     def _lint_link_words(self, expression: Node, line: int) -> None:

@@ -25,30 +25,35 @@ _OF_A_MECHANISM = {
     **dict.fromkeys(("tranches", "multiplicateur"), _IN_A_SCALE),
     "assiette": f"{_IN_A_SCALE} For a base times a rate, write 'valeur: base * rate'.",
     **dict.fromkeys(("références à", "sauf dans"), _IN_A_REPLACEMENT),
-    **dict.fromkeys(("applicable", "applicable if"), "Write 'applicable si'."),
-    **dict.fromkeys(("non applicable", "sauf si"), "Write 'non applicable si'."),
+    **dict.fromkeys(("applicable", "applicable if", "if", "when", "only if"), "Write 'applicable si'."),
+    **dict.fromkeys(("non applicable", "not applicable if", "sauf si", "unless"), "Write 'non applicable si'."),
     "possibilités": "Write 'une possibilité'.",
     "composantes": "Write a 'somme' of the parts.",
 }
-# An application may well have keys of these names. They are suspect only on a rule that lacks what they would give.
+# An application may well have keys of these names. They are suspect only on some rules.
 _BESIDE_A_REPLACEMENT = dict.fromkeys(("dans", "priorité", "par"), _IN_A_REPLACEMENT)
 _WITHOUT_A_VALUE = {
     **dict.fromkeys(("depuis", "jusqu'à"), "Indent it under 'durée'."),
-    **dict.fromkeys(("if", "then", "else"), _IN_VARIATIONS),
+    **dict.fromkeys(("then", "else"), _IN_VARIATIONS),
     **dict.fromkeys(("value", "calcul"), "Write 'valeur'."),
     **dict.fromkeys(("default", "défaut", "valeur par défaut"), "Write 'par défaut'."),
     **dict.fromkeys(("sum", "addition"), "Write 'somme'."),
     "product": "Write 'produit'.",
 }
+_BESIDE_A_FORMULA = {
+    **dict.fromkeys(("floor", "min", "minimum"), "Write 'plancher'."),
+    **dict.fromkeys(("ceiling", "cap", "max", "maximum"), "Write 'plafond'."),
+    **dict.fromkeys(("round", "rounded", "rounding"), "Write 'arrondi'."),
+    "tests": "Write 'exemples'.",
+}
 
 
-def misplaced_key(key: str, *, has_value: bool, replaces: bool) -> str | None:
-    """What to do, if this key belongs inside a mechanism."""
-    return (
-        _OF_A_MECHANISM.get(key)
-        or (_BESIDE_A_REPLACEMENT.get(key) if replaces else None)
-        or (None if has_value else _WITHOUT_A_VALUE.get(key))
-    )
+def misplaced_key(
+    key: str, *, has_formula: bool = False, has_default: bool = False, replaces: bool = False
+) -> str | None:
+    """What to do, if this key belongs inside a mechanism, or is the English for a keyword."""
+    by_kind = _BESIDE_A_FORMULA if has_formula else {} if has_default else _WITHOUT_A_VALUE
+    return _OF_A_MECHANISM.get(key) or by_kind.get(key) or (_BESIDE_A_REPLACEMENT.get(key) if replaces else None)
 
 
 @lru_cache(maxsize=4096)

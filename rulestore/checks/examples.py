@@ -79,7 +79,12 @@ def run_examples(
         )
 
     for rule_name in rules if situations else ():
-        session.question(rule_name)
+        try:
+            session.question(rule_name)
+        except RulestoreError as fault:
+            hint = "It is a rule to compute in each situation: see --rule, or 'rules' in rulestore.toml."
+            first = fault.problems[0]
+            raise RulestoreError(replace(first, hint=f"{first.hint} {hint}" if first.hint else hint)) from None
     for name in base.names:
         rule = base.rules[name]
         listed = rule.written.get("exemples") or []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from itertools import count, islice, pairwise
 from typing import TYPE_CHECKING
@@ -11,6 +11,7 @@ from rulestore.engine import Engine, session_of
 from rulestore.evaluator.graph.cycles import find_cycles
 from rulestore.evaluator.graph.dependencies import Graph
 from rulestore.evaluator.graph.whole_base import graph_of
+from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.rules.inputs_and_readers import choices_of
 from rulestore.evaluator.rules.static_types import StaticKinds
 from rulestore.evaluator.values.units import parse_unit
@@ -24,6 +25,7 @@ from rulestore.importer.loading.lints import CYCLE_CODES, LINT_CODES, find_lints
 from rulestore.importer.loading.prompts import prompt_users, prompts_of
 from rulestore.importer.nodes import Node, Op, walk
 
+from .bare_numbers import bare_numbers, constant_of
 from .baselines import newly_found
 from .examples import examples_not_run
 from .replacements import accidental_prefixes, idle_scopes, name_order_ties
@@ -92,35 +94,44 @@ def check(
 
 def _without_a_situation(engine: Engine) -> list[Problem]:
     program = session_of(engine).program
+    base, lints = program.base, find_lints(program.base, program.base.rules)
+    found = [*findings_in_formulas(program), *findings_in_graph(base, graph_of(base), lints)]
+    return [*found, *lints, *(each for each in engine.warnings if each.code in CODES)]
+
+
+def findings_in_formulas(program: Program) -> list[Problem]:
     base, kinds = program.base, StaticKinds(program.base, plural_units=program.options.plural_units)
-    graph = graph_of(base)
-    found = [
-        *name_order_ties(base),
-        *accidental_prefixes(base),
-        *idle_scopes(base, graph),
-        *_suspicious_cycles(base, graph),
-    ]
+    found = [*name_order_ties(base), *accidental_prefixes(base)]
     texts_of = cache(lambda name: {text: None for text, _ in choices_of(base.rules[name]) if isinstance(text, str)})
     unknown_so_far = count()
     for name in base.names:
         rule = base.rules[name]
         found += [
             *_clashes(kinds, rule),
+            *bare_numbers(kinds, rule),
             *_unknown_choices(base, rule, texts_of, unknown_so_far),
             *_brackets_out_of_order(base, rule),
             *_unused_private(base, rule),
             *_broken_prompts(program.linker, rule),
             *examples_not_run(rule),
         ]
-    lints = find_lints(base, base.rules)
+    return list(map(base.locate, found))
+
+
+def findings_in_graph(base: RuleBase, graph: Graph, lints: Iterable[Problem]) -> list[Problem]:
+    """A cycle that is among the `lints` is not given again."""
     already_linted = {each.rule for each in lints if each.code in CYCLE_CODES}
-    found = [each for each in found if each.code != "suspicious-cycle" or each.rule not in already_linted]
-    return [*map(base.locate, found), *lints, *(each for each in engine.warnings if each.code in CODES)]
+    cycles = (each for each in _suspicious_cycles(base, graph) if each.rule not in already_linted)
+    return list(map(base.locate, (*idle_scopes(base, graph), *cycles)))
 
 
 def _clashes(kinds: StaticKinds, rule: Definition) -> list[Problem]:
     found: list[Problem] = []
-    kinds.check(rule.name, lambda code, message, line: found.append(rule.problem(message, line, code=code)))
+
+    def report(code: str, message: str, line: int, hint: str | None = None) -> None:
+        found.append(rule.problem(message, line, hint=hint, code=code))
+
+    kinds.check(rule.name, report)
     return found
 
 
@@ -166,7 +177,7 @@ def _brackets_out_of_order(base: RuleBase, rule: Definition) -> Iterator[Problem
     """Evaluation fails only for those who reach the bracket, which may be nobody that was tried."""
     for node, line in walk(rule.body):
         limits = node.args[3::2] if node.op is Op.SCALE else ()
-        known = [(at, value) for at, each in enumerate(limits) if (value := _constant_of(base, rule.name, each))]
+        known = [(at, value) for at, each in enumerate(limits) if (value := constant_of(base, rule.name, each))]
         for (before, low), (at, high) in pairwise(known):
             factor = parse_unit(high.data[1]).factor_to[parse_unit(low.data[1])]
             if factor and low.data[0] and high.data[0] * factor[0] * factor[1] <= low.data[0]:
@@ -174,14 +185,6 @@ def _brackets_out_of_order(base: RuleBase, rule: Definition) -> Iterator[Problem
                 yield rule.problem(
                     message, limits[at].line or line, hint="Put them in rising order.", code="bracket-order"
                 )
-
-
-def _constant_of(base: RuleBase, reader: str, node: Node) -> Node | None:
-    """The number that a formula is, or that it names."""
-    if node.op is Op.NAME and not base.replacers.get(name := base.links[reader][node.data]):
-        body = base.rules[name].body
-        node = body.args[0] if body.op is Op.ANSWERABLE else node
-    return node if node.op is Op.CONSTANT and type(node.data[0]) is float else None
 
 
 def _unused_private(base: RuleBase, rule: Definition) -> Iterator[Problem]:

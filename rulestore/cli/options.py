@@ -90,7 +90,7 @@ def engine_at(store: Store, at: str | None, **settings: Any) -> Engine:
     if at:
         return store.engine_for(at, **settings)
     with viewed(store, None) as (holder, _):
-        return holder.engine_for("latest", **settings)
+        return holder.engine_for(str(holder.version().number), **settings)
 
 
 def engine_on(store: Store, paths: Sequence[str], at: str | None, **settings: Any) -> Engine:

@@ -91,7 +91,12 @@ def _project_file(root: Path, bases: list[FoundBase]) -> str:
         lines = [f"sources = {_toml([each.relative_to(root).as_posix() for each in base.sources])}"]
         lines += ["allow-cycles = true"] * base.allow_cycles
         lines += ["", "# The results that commands compute when you name none."]
-        return "\n".join([*lines, f"rules = {_toml(list(base.results))}", ""])
+        lines += [f"rules = {_toml(list(base.results))}", ""]
+        lines += [
+            "# Named sets of answers, for `rulestore test` and `rulestore diff`.",
+            '# situations = "situations.yaml"',
+        ]
+        return "\n".join([*lines, ""])
 
     if len(bases) == 1:
         return settings(bases[0])

@@ -134,7 +134,9 @@ class Database:
             raise self._absent()
 
     def _absent(self) -> RulestoreError:
-        hint = "Create it with 'rulestore import', or give --db. To read rules as they are, give --at and their path."
+        hint = (
+            "Create it with 'rulestore import', or give --db. In a project ('rulestore init'), most commands need none."
+        )
         return self.fault("there is no store here yet", hint, "no-store")
 
     def _revision(self, connection: sa.Connection, tables: set[str]) -> str | None:

@@ -111,7 +111,7 @@ OPTIONS = {
 }
 ARITIES = dict.fromkeys(("round", "duration", "may be asked", "adopt", "like", "window", "limit", "round away"), (2,))
 ARITIES |= dict.fromkeys(("first unit", "plain sum", "plain product", "plain extremum", "text"), (1, 2, 3))
-ARITIES |= {"only option": (3,), "relief": (6,), "record": ()}
+ARITIES |= {"dated": (2,), "only option": (3,), "relief": (6,), "record": ()}
 OPERATIONS = [
     *((operator(sign), 2) for sign in ALL_OPERATORS),
     *((aggregate(kind), count) for kind in ("sum", "mean", "max", "min") for count in (1, 2, 3)),

@@ -197,7 +197,7 @@ def test_the_stored_form_is_that_of_its_format_number():
     base = Engine.from_rules(
         {"a": {"valeur": "b * 2 €", "plafond": 3, "remplace": "b"}, "b": {"par défaut": "01/2020"}}
     )._session.base
-    assert serial.FORMAT == 2
+    assert serial.FORMAT == 3
     assert (
         serial.digest(*(serial.dump(base.rules[name]) + serial.logic_hash(base, name) for name in "ab"))[:16]
         == "c8706b38c5d85809"

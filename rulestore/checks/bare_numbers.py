@@ -1,0 +1,55 @@
+"""Numbers whose lack of a unit changes their meaning: a rate of 20, or twelve times a monthly amount."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from rulestore.evaluator.rules.static_types import StaticKinds
+from rulestore.evaluator.values.units import PERCENT
+from rulestore.importer.definitions import Definition
+from rulestore.importer.errors import Problem
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.nodes import Node, Op, walk
+from rulestore.importer.syntax.mechanisms import bare_rate, is_bare_rate
+
+_CODE = "bare-number"
+_OTHER_PERIOD = {("*", "mois"): "an", ("/", "an"): "mois"}
+
+
+def bare_numbers(kinds: StaticKinds, rule: Definition) -> Iterator[Problem]:
+    base, links = kinds.base, kinds.base.links[rule.name]
+    for node, line in walk(rule.body):
+        if node.op is Op.SCALE and node.data != "grid":
+            for rate in (each for each in node.args[2::2] if each.op is Op.NAME):
+                yield from _rate(rule, constant_of(base, rule.name, rate), rate.line or line)
+        elif node.op is Op.OPERATION and len(node.args) == 2:
+            yield from _by_twelve(kinds, rule, node, line)
+    for each in rule.replacements:
+        if not each.disables and kinds.of(links[each.target.data]).unit is PERCENT and "unité" not in rule.written:
+            formulas = (node.args[0] for node, _ in walk(rule.body) if node.op is Op.ANSWERABLE)
+            yield from _rate(rule, next((each for each in formulas if each.op is Op.CONSTANT), None), 0)
+
+
+def constant_of(base: RuleBase, reader: str, node: Node) -> Node | None:
+    """The number that a formula is, or that it names."""
+    if node.op is Op.NAME and not base.replacers.get(name := base.links[reader][node.data]):
+        body = base.rules[name].body
+        node = body.args[0] if body.op is Op.ANSWERABLE else node
+    return node if node.op is Op.CONSTANT and type(node.data[0]) is float else None
+
+
+def _rate(rule: Definition, number: Node | None, line: int) -> Iterator[Problem]:
+    if number and is_bare_rate(*number.data):
+        yield rule.problem(bare_rate(number.data[0])[0], line, hint="Give it a '%'.", code=_CODE)
+
+
+def _by_twelve(kinds: StaticKinds, rule: Definition, node: Node, line: int) -> Iterator[Problem]:
+    sign, (amount, factor) = node.data[0], node.args
+    if sign == "*" and amount.op is Op.CONSTANT:
+        amount, factor = factor, amount
+    if amount.op is Op.NAME and factor.data == (12.0, None):
+        unit = kinds.of(kinds.base.links[rule.name][amount.data]).unit
+        if unit and len(unit.below) == 1 and (other := _OTHER_PERIOD.get((sign, unit.below[0]))):
+            message = f"'{amount.data} {sign} 12' is still in '{unit.text}', and will be converted again"
+            hint = f"Leave the 12 out: 'unité: {'.'.join(unit.above)}/{other}' converts it."
+            yield rule.problem(message, line, hint=hint, code=_CODE)
