@@ -37,6 +37,9 @@ if TYPE_CHECKING:
     from rulestore.store.versions.catalogue import Version
     from rulestore.sweeps.curves import Jump, Sweep
     from rulestore.watching import watch
+    from rulestore.workspace.documents import Span
+    from rulestore.workspace.snapshot import Snapshot
+    from rulestore.workspace.workspace import Workspace
     from rulestore.yaml_output import write_situations
 
 __all__ = [
@@ -57,12 +60,15 @@ __all__ = [
     "Result",
     "Rule",
     "RulestoreError",
+    "Snapshot",
+    "Span",
     "Store",
     "Sweep",
     "Table",
     "Version",
     "WhatIf",
     "Witness",
+    "Workspace",
     "check",
     "compare",
     "draw",
@@ -108,6 +114,9 @@ _MODULES = {
     "store.facade": ("Store",),
     "store.versions.catalogue": ("Version",),
     "watching": ("watch",),
+    "workspace.documents": ("Span",),
+    "workspace.snapshot": ("Snapshot",),
+    "workspace.workspace": ("Workspace",),
 }
 
 

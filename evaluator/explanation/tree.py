@@ -50,9 +50,9 @@ class _Draft:
         return Explanation(**own)
 
 
-def explain(session: Session, asked: str, depth: int | None, *, unreplaced: bool = False) -> Explanation:
+def explain(session: Session, asked: str | Node, depth: int | None, *, unreplaced: bool = False) -> Explanation:
     """With `unreplaced`, `asked` is a full name, and the rule's own formula is shown whatever replaces it."""
-    if unreplaced:
+    if unreplaced and isinstance(asked, str):
         formula = Node(Op.READ, (), (Aspect.VALUE.value, asked, "reference"), 0, asked)
     else:
         session.evaluate(asked)

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
+from operator import or_
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -86,6 +87,20 @@ class Graph:
         view, starts = self._view(skip).reverse(copy=False), self._vertices(rules, _is_edited)
         readers = {vertex: view[vertex] for layer in nx.bfs_layers(view, starts) for vertex in layer}
         return group(listed, starts, readers, _is_seen, self._facts)
+
+    def _impact_sizes(self) -> dict[str, int]:
+        """How many rules `impact` lists for each, in one pass."""
+        bit = {rule: 1 << at for at, rule in enumerate(self._places)}
+        knots, reached = nx.condensation(self._graph), dict[int, int]()
+        for knot in nx.topological_sort(knots):  # readers come first
+            own = {bit[vertex[RULE]] for vertex in knots.nodes[knot]["members"] if _is_seen(vertex)}
+            reached[knot] = reduce(or_, map(reached.__getitem__, knots.predecessors(knot)), sum(own))
+        knot_of = knots.graph["mapping"]
+        return {
+            rule: reduce(or_, (reached[knot_of[each]] for each in vertices if _is_edited(each)), bit[rule]).bit_count()
+            - 1
+            for rule, vertices in self._vertices_of.items()
+        }
 
     def deps(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Hit]:
         """The rules that these can read, nearest first."""

@@ -13,7 +13,7 @@ from rulestore.importer.dialects import DIALECTS, empty_base
 from rulestore.importer.dialects.choosing import engine_warnings, guessed_dialect, pinned_dialect
 from rulestore.importer.errors import Problem, RulestoreError, in_order
 from rulestore.importer.garbage_collection import collector_paused
-from rulestore.importer.linking.plain_cycles import find_plain_cycles
+from rulestore.importer.linking.plain_cycles import Cycles, find_plain_cycles
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.sources.files import SourceFile, Sources
 from rulestore.importer.sources.provenance import Provenance
@@ -90,7 +90,23 @@ class Loader:
         lowered, blank = lower(read.entries, dialect, self._lower), empty_base(dialect, sources.folder)
         doubts = engine_warnings(sources.pin, lowered.clues, dialect, is_chosen=sources.dialect is not None)
         about_engine = [blank.locate(each) if each.rule else each for each in doubts]
-        problems = [*read.faults, *read.unreadable, *lowered.errors]
+        try:
+            base, affected, cycles = self._linked(read, lowered, blank, sources)
+        except RulestoreError as fault:
+            newer = (each for each in about_engine if each.code == "publicodes-2")
+            raise RulestoreError(*newer, *fault.problems) from None
+        self._base, firsts = base, {clue.name: each.file for clue, each in (lowered.clues | clues).items()}
+        warnings = [*map(blank.locate, notices), *about_engine, *sources.warnings, *map(blank.locate, read.warnings)]
+        warnings += map(base.locate, DIALECTS[dialect].doubts(base))
+        warnings = [each for each in warnings if not is_silenced(base, each)] + in_order(
+            find_lints(base, base.rules, cycles)
+        )
+        return Loaded(base, tuple(dict.fromkeys(warnings)), sources.allows_cycles, affected, firsts)
+
+    def _linked(
+        self, read: Entries, lowered: Lowered, blank: RuleBase, sources: Sources
+    ) -> tuple[RuleBase, set[str], Cycles]:
+        problems, dialect = [*read.faults, *read.unreadable, *lowered.errors], blank.dialect
         try:
             base, affected = rebased(self._base, lowered.definitions, dialect, sources.folder)
         except RulestoreError as fault:
@@ -99,19 +115,14 @@ class Loader:
         else:
             cycles = find_plain_cycles(base, base.rules)
             problems += [] if sources.allows_cycles else cycles.faults
-        if problems:
-            if guessed := [each.file for each in sources.warnings if each.code == "installed-model"]:
-                remark = f"The revision may need other releases of the models than those installed: {guessed[0]}."
-                problems = [_hinted(problems[0], remark), *problems[1:]]
-            located = map(blank.locate, _with_hints(in_order(problems), read.entries, dialect, sources.skipped))
-            raise RulestoreError(*(each for each in about_engine if each.code == "publicodes-2"), *located)
-        self._base, firsts = base, {clue.name: each.file for clue, each in (lowered.clues | clues).items()}
-        warnings = [*map(blank.locate, notices), *about_engine, *sources.warnings, *map(blank.locate, read.warnings)]
-        warnings += map(base.locate, DIALECTS[dialect].doubts(base))
-        warnings = [each for each in warnings if not is_silenced(base, each)] + in_order(
-            find_lints(base, base.rules, cycles)
+        if not problems:
+            return base, affected, cycles
+        if guessed := [each.file for each in sources.warnings if each.code == "installed-model"]:
+            remark = f"The revision may need other releases of the models than those installed: {guessed[0]}."
+            problems = [_hinted(problems[0], remark), *problems[1:]]
+        raise RulestoreError(
+            *map(blank.locate, _with_hints(in_order(problems), read.entries, dialect, sources.skipped))
         )
-        return Loaded(base, tuple(dict.fromkeys(warnings)), sources.allows_cycles, affected, firsts)
 
     @contextmanager
     def reading_ahead(self, sources: Sources) -> Iterator[None]:

@@ -12,6 +12,7 @@ from rulestore.importer.dialects import empty_base
 from rulestore.importer.errors import Problem, RulestoreError, error, in_order
 from rulestore.importer.linking.plain_cycles import find_plain_cycles, plain_references
 from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.nodes import walk
 from rulestore.importer.sources.documents import check_size
 from rulestore.importer.syntax.rules import rule_name
 
@@ -56,7 +57,7 @@ def rebased(
     order = [rule.name for rule in definitions]
     if dialect != base.dialect or base.conventions.inlines_neighbours or len(set(order)) < len(order) or not base.rules:
         return empty_base(dialect, folder).edited(definitions)[0], {*base.rules, *order}
-    kept = {rule.name for rule in definitions if (old := base.rules.get(rule.name)) is rule or old == rule}
+    kept = {rule.name for rule in definitions if (old := base.rules.get(rule.name)) is rule or _is_same(old, rule)}
     if base.conventions.order_counts:
         acting = [name for name in order if name in kept and base.rules[name].replacements]
         if acting != [name for name in base.names if name in kept and base.rules[name].replacements]:
@@ -65,6 +66,15 @@ def rebased(
     return (
         replace(base, folder=folder).in_order(order).edited(changed, [name for name in base.rules if name not in kept])
     )
+
+
+def _is_same(old: Definition | None, new: Definition) -> bool:
+    """Nodes are equal wherever they were written. But a comment inside a rule moves the lines that errors name."""
+
+    def lines(rule: Definition) -> list[int]:
+        return [line for root in rule.roots() for _, line in walk(root)]
+
+    return old is not None and old == new and lines(old) == lines(new)
 
 
 def as_entries(rules: Mapping[str, Any]) -> list[Entry]:

@@ -41,12 +41,20 @@ class EntryReader:
         """Spare a file its parsing."""
         self._parsed[file] = parsed
 
+    def parsed(self, file: SourceFile) -> Entries:
+        return self._parsed.get(file) or parse_file(file)
+
+    def copy(self) -> EntryReader:
+        twin = EntryReader()
+        twin._parsed, twin._models = self._parsed.copy(), Models(self._models)
+        return twin
+
     def unparsed(self, sources: Sources) -> list[SourceFile]:
         return [file for file in sources.files if file not in self._parsed]
 
     def read(self, sources: Sources) -> Entries:
         _refuse_too_many(sources.files)
-        self._parsed = {file: self._parsed.get(file) or parse_file(file) for file in sources.files}
+        self._parsed = {file: self.parsed(file) for file in sources.files}
         read, imports = Entries(), Imports(sources, self._models)
         positions: dict[str, int] = {}
         for file, parsed in self._parsed.items():

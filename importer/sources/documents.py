@@ -34,6 +34,9 @@ _ODD_SPACES = (
 _MISREAD_KEY = re.compile(r"^-?[\xa0\u202f]|\S:[\xa0\u202f]")
 _MISREAD_BLOCK = re.compile(r"-?[\xa0\u202f]|[a-zà-ÿ][^:]*(?<=\S):[\xa0\u202f]")
 _DECIMALS_AND_UNIT = re.compile(r"\d+\s*[^\d\s./]")
+_IN_BRACES = re.compile(r"(?:\s|#.*\n|---)*+[{\[%&!]")  # or with a directive: a part of it cannot be parsed alone
+_OTHER_BREAKS = re.compile("[\x85\u2028\u2029]|\n---")
+_PLAIN_KEY = re.compile(r"[\w'\"]")
 _JSON_GAP = re.compile(r"[\s,:]*")
 _LONGEST_FOR_SLOW_PARSER = 2_000_000
 _NO_KEY = object()
@@ -107,10 +110,17 @@ def parse_yaml(
 ) -> list[Any]:
     """A no-break space is text, unless YAML then fails or takes a key or a list for a text."""
     attempts: list[_Builder | Problem] = []
+    stops: dict[str, range] = {}
     # The fast parser knows YAML 1.1 only, and refuses `{question: Oui ?}`. The slow one gets a second look.
     for is_pure in (False, True) if len(text) < _LONGEST_FOR_SLOW_PARSER else (False,):
         for reading in _readings(text):
-            attempts.append(last := _attempt(reading, file, is_pure, through))
+            builder = _Builder(file)
+            last = (reading in stops and _fault_in(reading, stops[reading], file)) or _attempt(
+                reading, builder, is_pure, through
+            )
+            if isinstance(last, Problem) and (start := builder.top_key_line) and not _IN_BRACES.match(reading):
+                stops[reading] = range(start, (last.line or 0) + 1)
+            attempts.append(last)
             if isinstance(last, _Builder) and not last.is_misread:
                 return last.finish(tolerated)
     for attempt in attempts:
@@ -128,19 +138,37 @@ def _readings(text: str) -> Iterator[str]:
             yield reading
 
 
-def _attempt(text: str, file: str, is_pure: bool, through: Callable[[Events], Events]) -> _Builder | Problem:
+def _attempt(text: str, builder: _Builder, is_pure: bool, through: Callable[[Events], Events]) -> _Builder | Problem:
     from ruamel.yaml import YAML
     from ruamel.yaml.error import YAMLError
 
-    builder = _Builder(file)
     try:
         for event in through(YAML(typ="safe", pure=is_pure).parse(text)):
             builder.take(event)
     except YAMLError as fault:
+        return _syntax_problem(fault, text, builder.file)
+    except (AssertionError, ValueError, OverflowError):
+        return Problem("this is not valid YAML", file=builder.file)
+    return builder
+
+
+def _fault_in(text: str, lines: range, file: str) -> Problem | None:
+    """The slow parser's verdict on the rule where the fast one stopped. It would take a second to read up to there."""
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
+
+    rest = "\n" * (lines.start - 1) + text.split("\n", lines.start - 1)[-1]
+    if _OTHER_BREAKS.search(text) or not _PLAIN_KEY.match(rest, lines.start - 1):
+        return None
+    try:
+        for event in YAML(typ="safe", pure=True).parse(rest):
+            if event.start_mark.line > lines.stop:
+                break
+    except YAMLError as fault:
         return _syntax_problem(fault, text, file)
     except (AssertionError, ValueError, OverflowError):
-        return Problem("this is not valid YAML", file=file)
-    return builder
+        pass
+    return None
 
 
 @dataclass(slots=True)
@@ -165,6 +193,11 @@ class _Builder:
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._nodes = self._aliased_nodes = 0
         self.is_misread = False  # whether a no-break space seems to have changed the structure
+
+    @property
+    def top_key_line(self) -> int:
+        """That of the last key that it has met at the top level, or 0."""
+        return self._open[0].key_line if self._open else 0
 
     def finish(self, tolerated: list[Problem] | None) -> list[Any]:
         if tolerated is not None:

@@ -38,11 +38,11 @@ class Selection:
         sources.is_project = self.project is not None
         return sources
 
-    def files(self) -> list[Path]:
-        """On the disk, with the project file."""
-        project = self.project_in(DISK)
+    def files(self, tree: Tree = DISK) -> list[Path]:
+        """The sources, then the project's own files."""
+        project = self.project_in(tree)
         listed, ignore, start = self._listing(project)
-        return [path for path, _ in find_files(listed, ignore, DISK, start)[1]] + (project.files if project else [])
+        return [path for path, _ in find_files(listed, ignore, tree, start)[1]] + (project.files if project else [])
 
     def project_in(self, tree: Tree) -> Project | None:
         """A revision from before the project file is read as today's file says."""

@@ -291,7 +291,9 @@ class RuleScope(Scope):
             substitute = self.lower(parts["par"]) if "par" in parts else None
             if substitute:
                 check_depth(substitute)
-            found.append(Replacement(self.key(target), key != "remplace", within, outside, priority, substitute))
+            replaced = self.key(target)
+            if all(each.op is Op.KEY for each in (replaced, *within, *outside)):  # or an error has been noted
+                found.append(Replacement(replaced, key != "remplace", within, outside, priority, substitute))
         return tuple(found)
 
     def standalone(self, arg: Arg) -> Node:

@@ -63,3 +63,12 @@ def parts(name: str) -> list[str]:
 def answering(base: RuleBase, rule: str) -> str:
     """The rule from which the names in an answer are looked up."""
     return "" if base.dialect == "2020" else rule
+
+
+def shortest_spelling(base: RuleBase, target: str, reader: str) -> str | None:
+    """None if no spelling reaches that rule from there."""
+    return (
+        next(Speller(base, str, base).spellings(names.leaf(target), reader, target), None)
+        if target in base.rules
+        else None
+    )

@@ -86,11 +86,8 @@ def run_examples(
             first = fault.problems[0]
             raise RulestoreError(replace(first, hint=f"{first.hint} {hint}" if first.hint else hint)) from None
     for name in base.names:
-        rule = base.rules[name]
-        listed = rule.written.get("exemples") or []
-        for position, example in enumerate(listed if isinstance(listed, list) else [listed], start=1):
-            label = repr(example["nom"]) if isinstance(example, Mapping) and "nom" in example else position
-            note(list(_of_example(session, rule, example, reached)), f"example {label}", base.locate(Problem("", name)))
+        for label, remarks in examples_of(session, base.rules[name], reached):
+            note(remarks, f"example {label}", base.locate(Problem("", name)))
             doubts += [
                 replace(each, message=f"example {label} of '{name}': {each.message}")
                 for each in session.answer_warnings()
@@ -110,6 +107,16 @@ def run_examples(
     failures = [each for faults in outcomes for each in faults]
     measured = measure(session.program, reached.runs) if coverage else None
     return ExampleReport(outcomes.count([]), failures, unreached, doubts, measured, unchecked)
+
+
+def examples_of(
+    session: Session, rule: Definition, reached: _Reached | None = None
+) -> Iterator[tuple[str, list[Remark]]]:
+    """Runs each in turn, and gives its name with what is to be said of it. The session is left in its situation."""
+    listed = rule.written.get("exemples") or []
+    for position, example in enumerate(listed if isinstance(listed, list) else [listed], start=1):
+        label = repr(example["nom"]) if isinstance(example, Mapping) and "nom" in example else str(position)
+        yield label, list(_of_example(session, rule, example, reached))
 
 
 class _Reached:
@@ -143,7 +150,7 @@ def _of_situation(
         yield Remark("any result, since no rule is followed", is_failure=False)
 
 
-def _of_example(session: Session, rule: Definition, example: Any, reached: _Reached) -> Iterator[Remark]:
+def _of_example(session: Session, rule: Definition, example: Any, reached: _Reached | None) -> Iterator[Remark]:
     if not isinstance(example, Mapping):
         yield Remark("expected keys such as 'situation' and 'valeur attendue'")
         return
@@ -164,7 +171,8 @@ def _of_example(session: Session, rule: Definition, example: Any, reached: _Reac
         yield from _of_error(example, fault, is_refusal=True)
         return
     try:
-        reached.add(session, question)
+        if reached:
+            reached.add(session, question)
         result = session.evaluate(question)
     except RulestoreError as fault:
         yield from _of_error(example, fault)

@@ -95,16 +95,15 @@ def check(
 def _without_a_situation(engine: Engine) -> list[Problem]:
     program = session_of(engine).program
     base, lints = program.base, find_lints(program.base, program.base.rules)
-    found = [*findings_in_formulas(program), *findings_in_graph(base, graph_of(base), lints)]
+    found = [*findings_in_formulas(program, base.names), *findings_across_rules(base, graph_of(base), lints)]
     return [*found, *lints, *(each for each in engine.warnings if each.code in CODES)]
 
 
-def findings_in_formulas(program: Program) -> list[Problem]:
+def findings_in_formulas(program: Program, rules: Iterable[str]) -> list[Problem]:
     base, kinds = program.base, StaticKinds(program.base, plural_units=program.options.plural_units)
-    found = [*name_order_ties(base), *accidental_prefixes(base)]
     texts_of = cache(lambda name: {text: None for text, _ in choices_of(base.rules[name]) if isinstance(text, str)})
-    unknown_so_far = count()
-    for name in base.names:
+    found, unknown_so_far = list[Problem](), count()
+    for name in rules:
         rule = base.rules[name]
         found += [
             *_clashes(kinds, rule),
@@ -118,11 +117,13 @@ def findings_in_formulas(program: Program) -> list[Problem]:
     return list(map(base.locate, found))
 
 
-def findings_in_graph(base: RuleBase, graph: Graph, lints: Iterable[Problem]) -> list[Problem]:
+def findings_across_rules(base: RuleBase, graph: Graph, lints: Iterable[Problem]) -> list[Problem]:
     """A cycle that is among the `lints` is not given again."""
     already_linted = {each.rule for each in lints if each.code in CYCLE_CODES}
     cycles = (each for each in _suspicious_cycles(base, graph) if each.rule not in already_linted)
-    return list(map(base.locate, (*idle_scopes(base, graph), *cycles)))
+    return list(
+        map(base.locate, (*name_order_ties(base), *accidental_prefixes(base), *idle_scopes(base, graph), *cycles))
+    )
 
 
 def _clashes(kinds: StaticKinds, rule: Definition) -> list[Problem]:

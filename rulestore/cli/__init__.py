@@ -24,7 +24,7 @@ _SECTIONS: dict[str, dict[str, tuple[str, ...]]] = {
     "Reviewing": {"reviewing": ("diff",)},
     "Checking": {"checking": ("check", "test")},
     "Searching": {"searching": ("cover", "sweep")},
-    "Editing": {"renaming": ("rename",)},
+    "Editing": {"renaming": ("rename",), "editing": ("lsp",)},
     "Saved situations": {"situations": ("situation", "recompute", "results")},
     "Populations": {"batches": ("batch",)},
     "Pages": {"serving": ("serve", "docs")},

@@ -48,6 +48,10 @@ class FileText:
     def line_at(self, offset: int) -> int:
         return bisect_right(self.line_starts, offset)
 
+    def column_at(self, offset: int) -> int:
+        """In the line as it is saved, not counting a byte-order mark."""
+        return self._saved_offset(offset) - self._saved_starts[self.line_at(offset) - 1]
+
     def excerpt(self, start: int, end: int, edits: Iterable[Edit]) -> str:
         """A stretch as it is saved, with edits that lie in it."""
         parts, at = [], self._saved_offset(start)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from enum import Enum, auto
 from typing import Any, NamedTuple
@@ -64,7 +64,10 @@ class Finder(Lowered):
             self.occurrences[Occurrence(kind, data.place, rule)] = None
 
     def in_source(self, file: FileText, under: str) -> None:
-        for document in documents(file):
+        self.in_documents(documents(file), under)
+
+    def in_documents(self, found: Iterable[Mapping[str, Any]], under: str) -> None:
+        for document in found:
             for key, data in document.items():
                 if key == MACRO:
                     self._in_import(data, under)
@@ -114,12 +117,14 @@ class Finder(Lowered):
         with suppress(RulestoreError):
             scope.standalone(Arg(data, 0))
 
-    def _in_import(self, macro: Mapping[str, Any], under: str) -> None:
+    def _in_import(self, macro: Any, under: str) -> None:
         """Only the keys that it lays over the imported rules are the base's own."""
-        origin, given = macro["depuis"], macro.get("dans")
+        if not isinstance(macro, Mapping):  # in a draft
+            return
+        origin, given = macro.get("depuis"), macro.get("dans")
         self.note(Kind.NAMESPACE, given, under)
-        inner = tidy(str(given or ("" if isinstance(origin, str) else str(origin["nom"]).rpartition("/")[2])))
-        for item in _tables(macro["les règles"]):
+        inner = tidy(str(given or (str(origin.get("nom")).rpartition("/")[2] if isinstance(origin, Mapping) else "")))
+        for item in filter(None, _tables(macro.get("les règles"))):
             name, overrides = next(iter(item.items()))
             holder = names.join(under, inner) if inner else under
             has_kept_name = names.join(holder, tidy(name)) not in self.base.rules  # as with the first compiler

@@ -25,7 +25,7 @@ _BARE_KEY = re.compile(r"[A-Za-z0-9_-]*")
 
 def file_edits(place: Place, changes: Sequence[Edit]) -> list[Edit]:
     """`changes` count in the value. Each starts at a character that is no space, or just after one."""
-    spans = _spans(place)
+    spans = character_spans(place)
     if any(_needs_other_quotes(place, each.replacement) for each in changes):
         value = place.value
         for start, end, replacement in sorted(changes, reverse=True):
@@ -36,11 +36,11 @@ def file_edits(place: Place, changes: Sequence[Edit]) -> list[Edit]:
     for start, end, replacement in changes:
         first = spans[start][0] if start in spans else spans[start - 1][1]
         last = first if start == end else spans[end - 1][1] if end - 1 in spans else spans[end][0]
-        edits.append(Edit(first, last, _escaped(place, replacement)))
+        edits.append(Edit(first, last, escaped(place, replacement)))
     return edits
 
 
-def _spans(place: Place) -> dict[int, tuple[int, int]]:
+def character_spans(place: Place) -> dict[int, tuple[int, int]]:
     """Where each character of the value is written. Only spaces are folded, so the others pair off, from the end."""
     text, start, end = place.file.text, place.start, place.end
     if place.style in (SINGLE, DOUBLE, TOML_LITERAL):
@@ -69,7 +69,7 @@ def _needs_other_quotes(place: Place, text: str) -> bool:
     return (place.style == IN_FLOW and "," in text) or (place.style == TOML_LITERAL and "'" in text)
 
 
-def _escaped(place: Place, text: str) -> str:
+def escaped(place: Place, text: str) -> str:
     if place.style == DOUBLE:
         escapes_accents = "\\u" in place.file.text and place.file.text.isascii()
         return json.dumps(text, ensure_ascii=escapes_accents)[1:-1]

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 from rulestore.changes.bridge import Bridge
 from rulestore.changes.spelling import Speller
@@ -72,7 +72,36 @@ def rename(
     """
     chosen = selections(paths, ignore, as_dialect(dialect), allow_cycles, base, no_project)
     extra = [situations] if isinstance(situations, (str, os.PathLike)) else list(situations)
-    files = Files()
+    naming, plans, changes, bridges, afterwards = proved_rename(old, new, chosen, extra, Files())
+    states, edited = [plan.state for plan in plans], [each.after for each in changes]
+    renamed = {name: naming(name) for state in states for name in state.base.names if naming.covers(name)}
+    if migration is not None:
+        changes += _migration(migration, edited, naming, bridges)
+    if not dry_run:
+        write_all(changes)
+    warnings = [each for state in states for each in state.warnings if each.code in READING_CODES]
+    warnings += leftovers(plans, afterwards.texts.values(), naming)
+    if dry_run and not os.path.samefile(folder := patch_folder(changes), os.curdir):
+        message = f"some files lie outside the working folder, so the patch applies in '{os.path.relpath(folder)}'"
+        warnings.append(Problem(message, code="patch-folder"))
+    changed = tuple(each.after.name for each in changes)
+    return Renaming(
+        naming.old, naming.new, changed, MappingProxyType(renamed), patch(changes), tuple(warnings), dry_run
+    )
+
+
+class ProvedRename(NamedTuple):
+    naming: Rename
+    plans: list[Plan]
+    changes: list[Change]
+    bridges: list[Bridge]
+    afterwards: Files
+
+
+def proved_rename(
+    old: str, new: str, chosen: Sequence[Selection], extra: Sequence[StrPath], files: Files
+) -> ProvedRename:
+    """It writes nothing. `extra` are files of situations."""
     states = [read_state(each, extra, files) for each in chosen]
     naming = checked_rename(old, new, states)
     plans = [_plan(state, naming) for state in states]
@@ -88,22 +117,8 @@ def rename(
             raise _refusal(found)
         own = {name: naming(name) for name in before.base.names if naming.covers(name)}
         bridges.append(Bridge(Rules(before.base), Rules(after.base), own, plan.choices))
-
-    renamed = {name: naming(name) for state in states for name in state.base.names if naming.covers(name)}
     changes = [Change(files.text(each.path), each) for each in sorted(edited, key=lambda each: each.name)]
-    if migration is not None:
-        changes += _migration(migration, edited, naming, bridges)
-    if not dry_run:
-        write_all(changes)
-    warnings = [each for state in states for each in state.warnings if each.code in READING_CODES]
-    warnings += leftovers(plans, afterwards.texts.values(), naming)
-    if dry_run and not os.path.samefile(folder := patch_folder(changes), os.curdir):
-        message = f"some files lie outside the working folder, so the patch applies in '{os.path.relpath(folder)}'"
-        warnings.append(Problem(message, code="patch-folder"))
-    changed = tuple(each.after.name for each in changes)
-    return Renaming(
-        naming.old, naming.new, changed, MappingProxyType(renamed), patch(changes), tuple(warnings), dry_run
-    )
+    return ProvedRename(naming, plans, changes, bridges, afterwards)
 
 
 def _plan(state: State, naming: Rename) -> Plan:

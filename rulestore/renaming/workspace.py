@@ -11,6 +11,7 @@ from typing import Any
 from rulestore.importer.errors import Problem, error
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.bases import load_sources
+from rulestore.importer.sources import trees
 from rulestore.importer.sources.documents import read_bytes
 from rulestore.importer.sources.project import Project, read_project
 from rulestore.importer.sources.selection import Selection
@@ -24,16 +25,23 @@ from .occurrences import Finder, Kind, Occurrence, full_name
 
 
 class Files(Tree):
-    """The disk as it was first read, under any edits. A file has one text, whatever the links that lead to it."""
+    """A tree as it was first read, under any edits. A file has one text, whatever the links that lead to it."""
 
-    def __init__(self, texts: Iterable[FileText] = ()) -> None:
+    def __init__(self, texts: Iterable[FileText] = (), below: Tree = DISK) -> None:
         self.texts = {self.real(each.path): each for each in texts}
         self._others: dict[Path, bytes] = {}
+        self._below = below
+
+    def kind(self, path: Path) -> trees.Kind:
+        return self._below.kind(path)
+
+    def names(self, folder: Path) -> list[str]:
+        return self._below.names(folder)
 
     def read(self, file: Path) -> bytes:
         real = self.real(file)
         if real not in self.texts and real not in self._others:
-            self._others[real] = read_bytes(file, shown(file))
+            self._others[real] = read_bytes(file, shown(file)) if self._below is DISK else self._below.read(file)
         return self.texts[real].content if real in self.texts else self._others[real]
 
     def text(self, file: Path) -> FileText:
@@ -42,7 +50,7 @@ class Files(Tree):
         return self.texts[real]
 
     def under(self, edited: Iterable[FileText]) -> Files:
-        return Files([*self.texts.values(), *edited])
+        return Files([*self.texts.values(), *edited], self._below)
 
 
 @dataclass(frozen=True)
@@ -58,10 +66,10 @@ def read_state(selection: Selection, situations: Sequence[StrPath], files: Files
     sources = selection.read(files)
     loaded = load_sources(sources)
     finder = Finder(loaded.base)
-    for source, path in zip(sources.files, selection.files(), strict=False):
+    for source, path in zip(sources.files, selection.files(files), strict=False):
         finder.in_source(files.text(path), source.under)
     if selection.project:
-        _in_project(finder, read_project(files, selection.project.file, selection.project.base), files)
+        find_in_project(finder, read_project(files, selection.project.file, selection.project.base), files)
     for given in situations:
         _in_situation_file(finder, files.text(located_file(given)), is_named=None)
     return State(loaded.base, list(finder.occurrences), loaded.warnings)
@@ -71,7 +79,7 @@ def located_file(path: StrPath) -> Path:
     return DISK.existing(path) or Path(os.path.abspath(path))
 
 
-def _in_project(finder: Finder, project: Project, files: Files) -> None:
+def find_in_project(finder: Finder, project: Project, files: Files) -> None:
     top = toml_document(files.text(project.file))
     own = top.get("bases", {}).get(project.base, {})
     for source in (*top.get("sources", ()), *own.get("sources", ())):

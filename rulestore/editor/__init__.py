@@ -1,0 +1,1 @@
+"""`lsp`: the language server, a front end over `Workspace`."""

@@ -1,0 +1,112 @@
+"""Computes in one base as it is edited, within a time, and no longer than its caller wants."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from time import monotonic
+from typing import Any, NamedTuple, TypeVar
+
+from rulestore.evaluator.explanation.tree import explain
+from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.outcomes import Outcome, outcome_of
+from rulestore.evaluator.results import Failure
+from rulestore.evaluator.session import Session
+from rulestore.importer.errors import RulestoreError
+from rulestore.importer.loading.edits import rebased
+
+from .states import BaseState
+
+_T = TypeVar("_T")
+_EDITS_BETWEEN_RENEWALS = 50  # an engine keeps something of every formula that it has had
+
+
+class Patience(NamedTuple):
+    seconds: float  # for each thing to compute
+    stop: Callable[[], bool]  # asked often: once it holds, nothing more is computed
+
+
+class _Deadline(float):
+    """The engine asks `now > deadline`, which comes to this."""
+
+    stop: Callable[[], bool]
+    has_passed = False
+
+    def __lt__(self, now: float) -> bool:
+        self.has_passed = self.has_passed or now > float(self) or self.stop()
+        return self.has_passed
+
+
+@dataclass(frozen=True)
+class Value:
+    """What a name is worth in the project's situation."""
+
+    result: Outcome
+    note: str | None  # which replacement applied, or why it is not applicable
+    base: str | None  # None unless the project has several
+
+    def to_json(self) -> dict[str, Any]:
+        return self.result.to_json() | {"note": self.note, "base": self.base}
+
+
+class Calculator:
+    """For one thread at a time."""
+
+    def __init__(self) -> None:
+        self._state: BaseState | None = None
+        self._session: Session | None = None
+        self._edits = 0
+
+    def session(self, state: BaseState) -> Session:
+        """In the project's situation."""
+        session, base = self._session, state.base
+        if session is None or self._state is not state:
+            self._session, self._edits = None, self._edits + 1
+            if session:
+                session.world.deadline = None
+            if session and self._edits % _EDITS_BETWEEN_RENEWALS and session.program.options == state.program.options:
+                session.answer({}, replace_all=True)
+                session.move_to(
+                    *rebased(session.base, [base.rules[name] for name in base.names], base.dialect, base.folder)
+                )
+            else:
+                session = Session(Program(base, state.program.options))
+            session.answer(state.situation, replace_all=True)
+            self._state, self._session = state, session
+        return session
+
+    def value(self, state: BaseState, rule: str, reader: str, patience: Patience | None) -> Value | None:
+        """As that reader gets it. Without `patience`, only if it is known already."""
+        reader = reader if rule in state.base.replacers else ""
+
+        def compute(deadline: float) -> Value:
+            session = limited(self.session(state), deadline)
+            question = session.program.linker.reference(rule, reader)
+            result = outcome_of(session, rule if not reader and rule in session.program.rules else question)
+            has_reason = rule in state.base.replacers or result.status == "not_applicable"
+            try:
+                note = explain(session, question, 1).note if has_reason and not isinstance(result, Failure) else None
+            except RulestoreError:
+                note = None
+            return Value(result, note, state.name)
+
+        return within(state, (Value, rule, reader), patience, compute)
+
+
+def limited(session: Session, deadline: float) -> Session:
+    session.world.deadline = deadline
+    return session
+
+
+def within(state: BaseState, key: Hashable, patience: Patience | None, compute: Callable[[float], _T]) -> _T | None:
+    """What `compute` gives by a deadline is kept. What it does not is tried again only with more time."""
+    known, tried = state.derived, state.derived.setdefault(Patience, {})
+    if key not in known and patience and patience.seconds > tried.get(key, 0) and not patience.stop():
+        deadline = _Deadline(monotonic() + patience.seconds)
+        deadline.stop = patience.stop
+        found = compute(deadline)
+        if not deadline.has_passed:
+            known[key] = found
+        elif not patience.stop():
+            tried[key] = patience.seconds
+    return known.get(key)

@@ -1,0 +1,198 @@
+"""What may be typed at a position. The text is seldom valid YAML just then, so this goes by its indentation."""
+
+from __future__ import annotations
+
+import heapq
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple
+
+from rulestore.changes.spelling import shortest_spelling
+from rulestore.evaluator.rules.inputs_and_readers import choices_of
+from rulestore.importer import names
+from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading.import_macro import MACRO
+from rulestore.importer.syntax.mechanisms import OPERATORS
+from rulestore.importer.syntax.rules import MECHANISM_KEYS, rule_name
+from rulestore.importer.syntax.stray_keys import suggested
+from rulestore.importer.text import fold, tidy
+from rulestore.mechanism_reference import mechanisms
+
+from .documents import Position, Span, TextEdit, common_start
+from .states import BaseState, SourceDocument
+
+MOST_NAMES = 100
+_KEY = re.compile(
+    r"""((?: *- +)* *)(?:(?:"([^"]*)"|'([^']*)'|([^\s#"'\[{](?:[^:#]|:(?=\S))*?|\[privé\][^:]*)) *:(?: +|$))?"""
+)
+_OPERAND_START = re.compile(r"""^.*(?: (?:[-+*/<>=]|\*\*|//|[<>!]=) |\(|\{\{|[\[{]|, |: )\s*|^["']?-?\s*""")
+_COMPARED = re.compile(r"""(?:^|.*(?:[(\["]|, |: |\{\{))\s*([^(\["]+?) +!?= +('[^']*|[^']*)$""")
+_TAKE_NO_FORMULA = ("unité", "texte", "question", "nom", "type", "chemin", "priorité", "arrondi", "privé")
+_TAKE_RULES_AS_KEYS = ("contexte", "situation")
+_BRACKET_KEYS = ("taux", "montant", "plafond")
+_folded = lru_cache(maxsize=1 << 17)(fold)  # most names outlive an edit
+
+
+@dataclass(frozen=True)
+class Completion:
+    label: str
+    kind: Literal["rule", "mechanism", "key", "choice"]
+    edit: TextEdit
+    detail: str = ""  # a rule's full name, or a keyword's meaning
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"edit": self.edit.to_json()}
+
+
+class _Offer(NamedTuple):
+    label: str
+    kind: Literal["rule", "mechanism", "key", "choice"]
+    text: str
+    detail: str = ""
+
+
+def complete(state: BaseState, file: SourceDocument, position: Position) -> list[Completion]:
+    before = file.current.line(position.line)[: position.column]
+    margin, key, end = _split(before.lstrip("\ufeff"))
+    path, typed = _keys_above(file.current.lines, position.line, margin), before.lstrip("\ufeff")[end:]
+    if (not path and not key) or " #" in f" {before}":
+        return []
+    rule, inside = _rule_and_keys(file.under, [*path, *filter(None, [key])])
+    word, offers = _offers(state, rule, inside, typed, is_value=key is not None)
+    start, after = Position(position.line, len(before) - len(word)), file.current.line(position.line)[len(before) :]
+
+    def edit(text: str) -> TextEdit:
+        """It takes in the closing quotes that an editor adds as one types the opening ones."""
+        closing = common_start(after, text[len(text.rstrip("'\"")) :]) if word.startswith(("'", '"')) else 0
+        return TextEdit(Span(file.current.path, start, Position(position.line, len(before) + closing)), text)
+
+    return [Completion(each.label, each.kind, edit(each.text), each.detail) for each in offers]
+
+
+def _split(line: str) -> tuple[int, str | None, int]:
+    """Where its content starts, past any dashes; its key; and where what follows that starts."""
+    found = _KEY.match(line)
+    assert found
+    key = next((each for each in found.groups()[1:] if each is not None), None)
+    return found.end(1), None if key is None else tidy(key), found.end()
+
+
+def _keys_above(lines: Sequence[str], number: int, margin: int) -> list[str]:
+    keys: list[str] = []
+    for line in reversed(lines[:number]):
+        start, key, _ = _split(line.lstrip("\ufeff"))
+        if key is not None and start < margin:
+            keys.append(key)
+            margin = start
+        if not margin:
+            break
+    return keys[::-1]
+
+
+def _rule_and_keys(under: str, path: Sequence[str]) -> tuple[str, list[str]]:
+    """The rule that is being written, and the keys that lead from it to here."""
+    rule, inside = names.join(under, rule_name(path[0])), list[str]()
+    for key in path[1:]:
+        if inside[-1:] == ["une possibilité"] or (
+            inside[-1:] == ["avec"] and inside[-2:-1] not in (["recalcul"], ["inversion numérique"])
+        ):
+            rule, inside = names.join(rule, rule_name(key)), []
+        else:
+            inside.append(key)
+    return rule, inside
+
+
+def _offers(
+    state: BaseState, rule: str, inside: list[str], typed: str, *, is_value: bool
+) -> tuple[str, Iterable[_Offer]]:
+    """With the end of `typed` that they replace."""
+    base, known, last = state.base, mechanisms(), inside[-1] if inside else ""
+    if "{{" in typed.rpartition("}}")[2]:
+        return _in_expression(base, rule, typed)
+    is_prose = inside and inside[0] not in (
+        *MECHANISM_KEYS,
+        "remplace",
+        "rend non applicable",
+        "exemples",
+        "suggestions",
+    )
+    if rule.endswith(MACRO):
+        return typed, () if is_value or inside else _keywords(known[MACRO].keys, typed, MACRO)
+    if is_prose or last in _TAKE_NO_FORMULA or inside == ["avec"]:
+        return typed, ()
+    if is_value:
+        answered = base.target_of(last, rule) if inside[-2:-1] and inside[-2] in _TAKE_RULES_AS_KEYS else None
+        owner = answered or (rule if last in ("par défaut", "valeur attendue") else "")
+        if choices := list(_choices(base, owner, typed, is_whole_value=True)):
+            return typed, choices
+        return _in_expression(base, rule, typed) if "exemples" not in inside else (typed, ())
+    if last in _TAKE_RULES_AS_KEYS:
+        reader = rule if last == "contexte" else ""
+        return typed, [each._replace(text=f"{each.text}: ") for each in _names(base, reader, typed)]
+    if not inside:
+        return typed, _keywords([each for each in suggested(known) if each not in (*OPERATORS, MACRO)], typed)
+    if last == "tranches" and len(inside) > 1 and inside[-2] in known:
+        return typed, _keywords([each for each in known[inside[-2]].keys if each in _BRACKET_KEYS], typed, inside[-2])
+    own = known[last].keys if last in known else {}
+    keys = [each for each in own if "tranches" not in own or each not in _BRACKET_KEYS]
+    word, operands = _in_expression(base, rule, typed)
+    if keys:
+        takes_names = last in ("remplace", "rend non applicable", "inversion numérique")
+        return typed, [*_keywords(keys, typed, last), *(operands if takes_names and word == typed else ())]
+    nested = [each for each in suggested(MECHANISM_KEYS) if each not in OPERATORS]
+    return word, [*operands, *(_keywords(nested, typed) if word == typed and last not in ("dans", "sauf dans") else ())]
+
+
+def _in_expression(base: RuleBase, rule: str, typed: str) -> tuple[str, list[_Offer]]:
+    if compared := _COMPARED.fullmatch(typed):
+        owner = base.target_of(tidy(compared[1]), rule) or ""
+        if choices := list(_choices(base, owner, compared[2], is_whole_value=False)):
+            return compared[2], choices
+    word = _OPERAND_START.sub("", typed, count=1)
+    if word[:1].isdigit() or word.startswith(("'", '"')):
+        return word, []
+    verdicts = [_Offer(each, "choice", each) for each in ("oui", "non") if word and each.startswith(word)]
+    return word, [*_names(base, rule, word), *verdicts]
+
+
+def _keywords(words: Iterable[str], typed: str, under: str = "") -> list[_Offer]:
+    known, wanted = mechanisms(), fold(typed)
+    return [
+        _Offer(
+            word,
+            "key" if under else "mechanism",
+            f"{word}: ",
+            known[under].keys[word] if under else known[word].summary,
+        )
+        for word in words
+        if wanted in fold(word)
+    ]
+
+
+def _choices(base: RuleBase, owner: str, typed: str, *, is_whole_value: bool) -> Iterator[_Offer]:
+    wanted = fold(typed.strip("'\""))
+    for value, unit in choices_of(base.rules[owner]) if owner in base.rules else ():
+        label = value if isinstance(value, str) else f"{value:g} {unit or ''}".strip()
+        text = label if not isinstance(value, str) else f"\"'{value}'\"" if is_whole_value else f"'{value}'"
+        if wanted in fold(label):
+            yield _Offer(label, "choice", text, owner)
+
+
+def _names(base: RuleBase, reader: str, typed: str) -> list[_Offer]:
+    """Those whose last part starts so come first, then the nearest."""
+    if _Offer not in base.derived:
+        base.derived[_Offer] = [(name, _folded(name)) for name in base.rules]
+    wanted, around = fold(names.without_ups(typed)), [f"{each} . " for each in (reader, *names.ancestors(reader))]
+
+    def rank(pair: tuple[str, str]) -> tuple[bool, int, int, str]:
+        name, folded = pair
+        distance = next((at for at, prefix in enumerate(around) if name.startswith(prefix)), len(around))
+        return not names.leaf(folded).startswith(wanted), distance, name.count(" . "), name
+
+    matching = (pair for pair in base.derived[_Offer] if wanted in pair[1] and pair[0] != reader)
+    spelt = (
+        (name, shortest_spelling(base, name, reader)) for name, _ in heapq.nsmallest(MOST_NAMES, matching, key=rank)
+    )
+    return [_Offer(written, "rule", written, name) for name, written in spelt if written]

@@ -1,0 +1,135 @@
+"""Keeps one base in step with its files. An edit of a held text reads no file, and parses only that one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import date
+from operator import is_not
+from pathlib import Path
+from typing import Any
+
+from rulestore.evaluator.answers.formulas import answered_rule, read_answer
+from rulestore.evaluator.incremental.program import Options, Program
+from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.loading.drafts import DraftLoader
+from rulestore.importer.sources.files import Sources
+from rulestore.importer.sources.project import Project, written_setting
+from rulestore.importer.sources.selection import Selection
+from rulestore.importer.sources.situations import Situation
+
+from .documents import Document
+from .held_files import HeldFiles, Stamp, stamp_of
+from .states import BaseState, SourceDocument
+
+DocumentOf = Callable[[Path, bytes], Document]
+
+
+class OpenBase:
+    def __init__(self, selection: Selection) -> None:
+        self.selection = selection
+        self.state: BaseState | None = None
+        self.faults: tuple[Problem, ...] = ()  # that keep it from being read at all
+        self._loader = DraftLoader()
+        self._sources: Sources | None = None
+        self._paths: list[tuple[Path, Path]] = []  # of each source: as it is listed, and its real path
+        self._project: Project | None = None
+        self._listing: object = None
+
+    def has_changed_on_disk(self, tree: HeldFiles) -> bool:
+        return self._listed(tree) != self._listing
+
+    def update(self, tree: HeldFiles, document_of: DocumentOf, *, rescan: bool) -> None:
+        """If its sources cannot even be listed, it goes on with those that it had."""
+        if rescan:
+            self.faults, self._listing = (), self._listed(tree)
+            try:
+                sources, project = self.selection.read(tree), self.selection.project and self.selection.project_in(tree)
+                listed = self.selection.files(tree)[: len(sources.files)]
+                if len(listed) == len(sources.files):  # or they have just changed, which the next look will see
+                    self._sources, self._project = sources, project
+                    self._paths = [(path, tree.real(path)) for path in listed]
+            except RulestoreError as fault:
+                self.faults = fault.problems
+        if self._sources is None:
+            return
+        files = [
+            replace(file, content=held) if (held := tree.held.get(real, file.content)) is not file.content else file
+            for file, (_, real) in zip(self._sources.files, self._paths, strict=True)
+        ]
+        is_edited, self._sources.files = any(map(is_not, files, self._sources.files)), files
+        if rescan or is_edited:
+            try:
+                self.state = self._loaded(self._sources, document_of)
+            except RulestoreError as fault:  # it is over a limit
+                self.faults, self.state = fault.problems, None
+
+    def _listed(self, tree: HeldFiles) -> list[tuple[Path, Stamp]] | str:
+        try:
+            files = self.selection.files(tree)
+        except RulestoreError as fault:
+            return str(fault)
+        project = self.selection.project
+        named = project and written_setting(project, "situations")
+        return [
+            (file, stamp_of(file)) for file in (*files, *([project.file.parent / named] if project and named else []))
+        ]
+
+    def _loaded(self, sources: Sources, document_of: DocumentOf) -> BaseState:
+        draft, project = self._loader.load_draft(sources), self._project
+        options = Options(
+            date.today(), bool(project and project.filter_possibilities), bool(project and project.plural_units)
+        )
+        program, files, labels = Program(draft.loaded.base, options), {}, {}
+        for (path, real), written, parsed in zip(self._paths, sources.files, draft.files, strict=True):
+            current, before = document_of(path, written.content), self.state and self.state.files.get(real)
+            if parsed.content == written.content:
+                readable = current
+            else:
+                readable = (
+                    before.parsed
+                    if before and before.parsed.content == parsed.content
+                    else Document(path, parsed.content)
+                )
+            files[real] = labels[written.path] = SourceDocument(current, readable, written.under)
+        situation, refusals = _situation(program, project)
+        name = project.base if project and len(project.bases) > 1 else None
+        assert sources.root
+        faults = (*draft.faults, *refusals)
+        return BaseState(
+            name,
+            self.selection,
+            project,
+            draft,
+            program,
+            sources.root,
+            files,
+            labels,
+            situation,
+            faults,
+            self._loader.copy(),
+        )
+
+
+def _situation(program: Program, project: Project | None) -> tuple[Mapping[str, Any], list[Problem]]:
+    try:
+        given = project.situation(program.rules) if project else Situation({})
+    except RulestoreError as fault:
+        return {}, list(fault.problems)
+    accepted, refusals = dict[str, Any](), list[Problem]()
+    for key, written in given.items():
+        try:
+            if (rule := answered_rule(program.base, key)) and written is not None:
+                read_answer(program, rule, written, strict=False)
+                accepted[rule] = written
+        except RulestoreError as fault:
+            refusals += [
+                replace(
+                    each,
+                    message=f"the answer to '{key}' is left out: {each.message}",
+                    file=given.file,
+                    line=given.lines.get(key),
+                )
+                for each in fault.problems
+            ]
+    return accepted, refusals

@@ -1,0 +1,98 @@
+from itertools import count
+
+from rulestore import Workspace
+from tests.conftest import commit, write
+
+from .conftest import opened, place
+
+RULES = """\
+brut:
+  unité: €
+  par défaut: 2000 €
+taux: 20%
+net:
+  valeur: brut - brut * taux
+  exemples:
+    - situation: {brut: 1000 €}
+      valeur attendue: 800
+coût: brut * 140%
+"""
+PROJECT = 'sources = ["a.publicodes"]\nrules = ["net", "coût"]\n[situation]\nbrut = "3000 €"\n'
+
+
+def lenses(snapshot, kind):
+    return {each.rule: each.text for each in snapshot.lenses("a.publicodes") if each.kind == kind}
+
+
+def edited(text):
+    commit("First", {"a.publicodes": RULES, "rulestore.toml": PROJECT})
+    workspace = Workspace(".")
+    workspace.set_text("a.publicodes", text)
+    return workspace.refresh()
+
+
+def test_values_are_those_of_the_projects_situation():
+    found = edited(RULES).rule_values("a.publicodes")
+    assert [str(values[0].result) for _, values in found] == ["3000 €", "20 %", "2400 €", "4200 €"]
+
+
+def test_a_name_has_the_value_that_its_reader_gets_and_tells_the_replacement():
+    text = "taux: 1%\nréduit:\n  remplace: {références à: taux, dans: b}\n  valeur: 2%\na: taux * 1\nb: taux * 2\n"
+    snapshot = opened({"a.publicodes": text})
+    [plain], [replaced] = (snapshot.values("a.publicodes", place(text, each)) for each in ("taux * 1", "taux * 2"))
+    assert (plain.result.value, plain.note, replaced.result.value) == (1, None, 2)
+    assert "réduit" in replaced.note
+
+
+def test_a_refused_answer_is_marked_and_left_out():
+    snapshot = opened({"a.publicodes": RULES, "rulestore.toml": PROJECT + "zut = 1\n"})
+    [found] = snapshot.diagnostics()
+    assert (found.span.file.name, found.span.start.line) == ("rulestore.toml", 4)
+    assert snapshot.values("a.publicodes", (0, 0))[0].result.value == 3000
+
+
+def test_a_rule_says_what_it_feeds_and_how_its_examples_fare():
+    snapshot = edited(RULES)
+    assert lenses(snapshot, "feeds") == {
+        "brut": "feeds 2 rules",
+        "taux": "feeds 1 rule",
+        "net": "feeds 0 rules",
+        "coût": "feeds 0 rules",
+    }
+    assert (lenses(snapshot, "examples"), lenses(snapshot, "moves")) == ({"net": "1 example passed"}, {})
+
+
+def test_each_edit_says_what_it_alone_moves():
+    snapshot = edited("# a comment\n" + RULES.replace("20%", "25%").replace("140%", "150%").replace("2000", "1"))
+    assert lenses(snapshot, "moves") == {
+        "brut": "uncommitted edit: no followed result moves in the project's situation",
+        "taux": "uncommitted edit: net: 2400 € → 2250 € (-150 €)",
+        "coût": "uncommitted edit: coût: 4200 € → 4500 € (+300 €)",
+    }
+    assert lenses(snapshot, "examples")["net"].startswith("1 of 1 example failed")
+
+
+def test_an_edit_that_cannot_be_undone_alone_says_so():
+    found = lenses(edited(RULES.replace("140%", "charges") + "charges: 150%\n"), "moves")
+    assert found["charges"] == "all uncommitted edits: coût: 4200 € → 4500 € (+300 €)"
+
+
+def test_a_result_that_fails_is_not_called_unmoved():
+    assert "net: 2400 € → error" in lenses(edited(RULES.replace("20%", "1 / 0")), "moves")["taux"]
+
+
+def test_a_commit_is_noticed():
+    text, workspace = RULES.replace("20%", "25%"), Workspace(".")
+    edited(RULES)
+    workspace.set_text(write("a.publicodes", text), text)
+    assert list(lenses(workspace.refresh(), "moves")) == ["taux"]
+    commit("Second", {"a.publicodes": text})
+    assert workspace.has_changed_on_disk()
+    assert not lenses(workspace.refresh(), "moves")
+
+
+def test_a_stopped_computation_gives_no_value_and_spoils_no_later_one():
+    text = "x:\n" + "".join(f"r{at}: r{at + 1} + 1\n" for at in range(400)) + "r400: 0\n"
+    snapshot, calls = opened({"a.publicodes": text}), count()
+    assert snapshot.values("a.publicodes", (1, 0), stop=lambda: next(calls) > 0) == [None]
+    assert snapshot.values("a.publicodes", (1, 0))[0].result.value == 400
