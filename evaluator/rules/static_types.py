@@ -142,6 +142,8 @@ class _Reader:
         """A sum goes from its last term to its first."""
         result = terms[-1] if terms else _UNKNOWN
         lines = [arg.line or line for arg in node.args][::-1]
+        if len(lines) > 2 and terms[0].unit == terms[-2].unit != result.unit:  # the last is the odd one
+            lines[1] = lines[0]
         for term, at in zip(terms[-2::-1], [*lines[1:], line], strict=False):
             result = self.operate(sign, term, result, at)
         return result

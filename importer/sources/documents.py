@@ -162,7 +162,7 @@ def _fault_in(text: str, lines: range, file: str) -> Problem | None:
         return None
     try:
         for event in YAML(typ="safe", pure=True).parse(rest):
-            if event.start_mark.line > lines.stop:
+            if event.start_mark.line > lines.stop or type(event).__name__ == "AliasEvent":
                 break
     except YAMLError as fault:
         return _syntax_problem(fault, text, file)

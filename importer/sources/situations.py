@@ -55,7 +55,11 @@ class Situation(Table):
 
 
 def read_situation(path: StrPath, rules: Container[str] = ()) -> Situation:
-    situation = _unwrapped(read_table(path), str(path), rules)
+    return situation_in(read_table(path), path, rules)
+
+
+def situation_in(table: Table, path: StrPath, rules: Container[str]) -> Situation:
+    situation = _unwrapped(table, str(path), rules)
     if situation and all(_is_persona(name, each, rules) for name, each in situation.items()):
         hint = "Give a file with the answers of one of them."
         raise error("this file holds several named situations", file=str(path), hint=hint)

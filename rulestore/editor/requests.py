@@ -14,7 +14,7 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
-from rulestore import RulestoreError
+from rulestore import RulestoreError, Span
 
 from .positions import Places, path_of
 from .session import SECONDS_AT_FIRST, EditorSession, as_diagnostic, content_modified
@@ -176,17 +176,16 @@ class Requests:
         )
         if not all(each.is_final for each in found):
             self._session.owe(types.WORKSPACE_CODE_LENS_REFRESH)
-        by_rule: dict[Any, dict[str, Any]] = {}
+        bases: dict[Span, set[str | None]] = {}
+        saying: dict[tuple[Span, str], dict[str | None, None]] = {}
         for each in found:
-            by_rule.setdefault((each.span, each.kind), {}).setdefault(each.text, each)
-        return [
-            types.CodeLens(
-                places.range(span),
-                types.Command(one_line(f"{each.base}: {text}" if texts.keys() - {text} else text), ""),
-            )
-            for (span, _), texts in by_rule.items()
-            for text, each in texts.items()
+            bases.setdefault(each.span, set()).add(each.base)
+            saying.setdefault((each.span, each.text), {})[each.base] = None
+        titles = [
+            (span, text if own.keys() == bases[span] else f"{', '.join(map(str, own))}: {text}")
+            for (span, text), own in saying.items()
         ]
+        return [types.CodeLens(places.range(span), types.Command(one_line(title), "")) for span, title in titles]
 
     async def _at(self, params: Any) -> tuple[Places, Path, Any]:
         places, file = await self._session.places(params.text_document.uri), _file(params)

@@ -48,6 +48,7 @@ def rule_hover(rule: Rule, values: Values, style: Style) -> str:
         parts.append(
             f"{label}: {style.code(shorten(str(result), 200))}" + (f", {style.text(reason)}" if reason else "")
         )
+        parts += ["The base has errors, so this value may rest on earlier formulas."] * (not value.is_sure)
         if missing := getattr(result, "missing", ()):
             more = f" and {len(missing) - _MOST_MISSING} more" * (len(missing) > _MOST_MISSING)
             parts.append(f"Unanswered: {', '.join(map(style.code, missing[:_MOST_MISSING]))}{more}")

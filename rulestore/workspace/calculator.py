@@ -14,6 +14,7 @@ from rulestore.evaluator.results import Failure
 from rulestore.evaluator.session import Session
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.loading.edits import rebased
+from rulestore.importer.nodes import Op, walk
 
 from .states import BaseState
 
@@ -44,9 +45,10 @@ class Value:
     result: Outcome
     note: str | None  # which replacement applied, or why it is not applicable
     base: str | None  # None unless the project has several
+    is_sure: bool  # False while the base has errors, since it may rest on earlier formulas
 
     def to_json(self) -> dict[str, Any]:
-        return self.result.to_json() | {"note": self.note, "base": self.base}
+        return self.result.to_json() | {"note": self.note, "base": self.base, "is_sure": self.is_sure}
 
 
 class Calculator:
@@ -76,7 +78,10 @@ class Calculator:
         return session
 
     def value(self, state: BaseState, rule: str, reader: str, patience: Patience | None) -> Value | None:
-        """As that reader gets it. Without `patience`, only if it is known already."""
+        """With the replacements that apply to that reader. Without `patience`, only if it is known already."""
+        has_context = reader in state.base.rules and any(
+            node.op is Op.CONTEXT for node, _ in walk(state.base.rules[reader].body)
+        )
         reader = reader if rule in state.base.replacers else ""
 
         def compute(deadline: float) -> Value:
@@ -88,9 +93,10 @@ class Calculator:
                 note = explain(session, question, 1).note if has_reason and not isinstance(result, Failure) else None
             except RulestoreError:
                 note = None
-            return Value(result, note, state.name)
+            notes = filter(None, (note, "outside this rule's 'contexte'" * has_context))
+            return Value(result, ", ".join(notes) or None, state.name, not state.faults)
 
-        return within(state, (Value, rule, reader), patience, compute)
+        return within(state, (Value, rule, reader, has_context), patience, compute)
 
 
 def limited(session: Session, deadline: float) -> Session:

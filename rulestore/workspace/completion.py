@@ -29,6 +29,8 @@ _KEY = re.compile(
 )
 _OPERAND_START = re.compile(r"""^.*(?: (?:[-+*/<>=]|\*\*|//|[<>!]=) |\(|\{\{|[\[{]|, |: )\s*|^["']?-?\s*""")
 _COMPARED = re.compile(r"""(?:^|.*(?:[(\["]|, |: |\{\{))\s*([^(\["]+?) +!?= +('[^']*|[^']*)$""")
+_REST_OF_WORD = re.compile(r"^\w+")
+_OPENS_BLOCK = re.compile(r": +[>|][-+]? *$")
 _TAKE_NO_FORMULA = ("unité", "texte", "question", "nom", "type", "chemin", "priorité", "arrondi", "privé")
 _TAKE_RULES_AS_KEYS = ("contexte", "situation")
 _BRACKET_KEYS = ("taux", "montant", "plafond")
@@ -60,15 +62,31 @@ def complete(state: BaseState, file: SourceDocument, position: Position) -> list
     if (not path and not key) or " #" in f" {before}":
         return []
     rule, inside = _rule_and_keys(file.under, [*path, *filter(None, [key])])
-    word, offers = _offers(state, rule, inside, typed, is_value=key is not None)
+    is_value = key is not None or _is_in_block(file.current.lines, position.line, margin)
+    word, offers = _offers(state, rule, inside, typed, is_value=is_value)
     start, after = Position(position.line, len(before) - len(word)), file.current.line(position.line)[len(before) :]
 
     def edit(text: str) -> TextEdit:
-        """It takes in the closing quotes that an editor adds as one types the opening ones."""
-        closing = common_start(after, text[len(text.rstrip("'\"")) :]) if word.startswith(("'", '"')) else 0
-        return TextEdit(Span(file.current.path, start, Position(position.line, len(before) + closing)), text)
+        text = text.replace("'", "''") if typed.startswith("'") and word != typed else text
+        end = Position(position.line, len(before) + _already_there(word, after, text))
+        return TextEdit(Span(file.current.path, start, end), text)
 
     return [Completion(each.label, each.kind, edit(each.text), each.detail) for each in offers]
+
+
+def _already_there(word: str, after: str, text: str) -> int:
+    """How much it replaces after the cursor: the rest of the word, with a key's colon or a text's closing quotes."""
+    if len(text) > len(word) and (word + after).startswith(text):
+        return len(text) - len(word)
+    size = len(after) - len(_REST_OF_WORD.sub("", after, count=1)) if word else 0
+    closing = text[len(text.rstrip("'\": ")) :] if text.endswith(": ") or word.startswith(("'", '"')) else ""
+    return size + common_start(after[size:], closing)
+
+
+def _is_in_block(lines: Sequence[str], number: int, margin: int) -> bool:
+    """Whether the line goes on with a value that `>` or `|` opened."""
+    above = (each for each in reversed(lines[:number]) if each.strip() and len(each) - len(each.lstrip()) < margin)
+    return bool(_OPENS_BLOCK.search(next(above, "")))
 
 
 def _split(line: str) -> tuple[int, str | None, int]:

@@ -28,7 +28,7 @@ _ABOUT_THE_FORMULA = ("unit-mismatch", "type")
 class Diagnostic:
     span: Span
     problem: Problem
-    is_error: bool  # an import would be refused
+    is_error: bool  # a command would refuse it
     fixes: tuple[TextEdit, ...] = ()
 
     def to_json(self) -> dict[str, Any]:

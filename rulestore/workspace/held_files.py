@@ -27,12 +27,17 @@ class HeldFiles(Tree):
         self.stamps: dict[Path, Stamp] = {}  # of the files that it has read from the disk
 
     def kind(self, path: Path) -> Kind:
-        found = super().kind(path)
-        return Kind.FILE if found is Kind.ABSENT and self.real(path) in self.held else found
+        if (found := super().kind(path)) is not Kind.ABSENT:
+            return found
+        return Kind.FILE if self.real(path) in self.held else Kind.FOLDER if self._held_names(path) else found
 
     def names(self, folder: Path) -> list[str]:
+        on_disk = () if super().kind(folder) is Kind.ABSENT else super().names(folder)
+        return sorted({*on_disk, *self._held_names(folder)})
+
+    def _held_names(self, folder: Path) -> set[str]:
         real = self.real(folder)
-        return sorted({*super().names(folder), *(path.name for path in self.held if path.parent == real)})
+        return {path.parts[len(real.parts)] for path in self.held if real in path.parents}
 
     def read(self, file: Path) -> bytes:
         if (held := self.held.get(self.real(file))) is not None:

@@ -21,6 +21,7 @@ from .documents import Span
 from .states import BaseState, SourceDocument
 
 _MOST_MOVES = 3
+_WHILE_FAULTY = "while the base has errors"  # it would rest on earlier formulas
 
 
 @dataclass(frozen=True)
@@ -66,15 +67,17 @@ def lenses_of(
     if Lens not in state.derived:
         state.derived[Lens] = state.graph._impact_sizes()
     base, committed = state.base, last_commit.base(state)
-    for name, _, span in file.definitions(base):
-        size = state.derived[Lens][name]
-        yield Lens(name, span, "feeds", f"feeds {size:,} rule{'s' * (size != 1)}", state.name)
-        if name in state.draft.unsound:
-            continue
+    for name, _, span in state.rules_in(file):
+        size, nearest = state.derived[Lens][name], len(state.graph.impact(name, depth=1))
+        feeds = f"feeds {size:,} rule{'s' * (size != 1)}" + f", {nearest:,} directly" * (nearest < size)
+        yield Lens(name, span, "feeds", feeds, state.name)
+        is_edited = committed and (name not in committed.rules or _logic(committed, name) != _logic(base, name))
         if base.rules[name].written.get("exemples"):
-            text = _verdict(state, name, calculator, patience)
+            text = (
+                f"examples: no verdict {_WHILE_FAULTY}" if state.faults else _verdict(state, name, calculator, patience)
+            )
             yield Lens(name, span, "examples", text or "examples: no verdict yet", state.name, bool(text))
-        if committed and (name not in committed.rules or _logic(committed, name) != _logic(base, name)):
+        if committed and is_edited and name not in state.draft.unsound:
             text = _moves(state, name, committed, calculator, patience)
             yield Lens(
                 name, span, "moves", text or "uncommitted edit: its effect is not known yet", state.name, bool(text)
@@ -88,10 +91,13 @@ def _logic(base: RuleBase, name: str) -> object:
 def _verdict(state: BaseState, name: str, calculator: Calculator, patience: Patience) -> str | None:
     def run(deadline: float) -> str:
         examples = list(examples_of(limited(calculator.session(state).copy(), deadline), state.base.rules[name]))
-        failures = [(label, each.text) for label, remarks in examples for each in remarks if each.is_failure]
+        firsts = (
+            (label, next((each.text for each in remarks if each.is_failure), None)) for label, remarks in examples
+        )
+        failures = [(label, text) for label, text in firsts if text]
         size = f"{len(examples):,} example{'s' * (len(examples) != 1)}"
         if failures:
-            return f"{len(dict(failures)):,} of {size} failed; {failures[0][0]}: {shorten(failures[0][1], 100)}"
+            return f"{len(failures):,} of {size} failed; {failures[0][0]}: {shorten(failures[0][1], 100)}"
         return f"{size} passed" + ", but not all was checked" * any(remarks for _, remarks in examples)
 
     return within(state, ("examples", name), patience, run)
@@ -99,6 +105,8 @@ def _verdict(state: BaseState, name: str, calculator: Calculator, patience: Pati
 
 def _moves(state: BaseState, name: str, committed: RuleBase, calculator: Calculator, patience: Patience) -> str | None:
     followed = state.project.rules if state.project else ()
+    if state.faults:
+        return f"uncommitted edit: not compared {_WHILE_FAULTY}"
     if not followed:
         return "uncommitted edit: to see what it moves, list 'rules' in rulestore.toml"
 

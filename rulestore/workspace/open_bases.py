@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from operator import is_not
@@ -11,12 +11,15 @@ from typing import Any
 
 from rulestore.evaluator.answers.formulas import answered_rule, read_answer
 from rulestore.evaluator.incremental.program import Options, Program
+from rulestore.evaluator.session import Session
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.loading.drafts import DraftLoader
+from rulestore.importer.sources.documents import parse_mapping
 from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.project import Project, written_setting
 from rulestore.importer.sources.selection import Selection
-from rulestore.importer.sources.situations import Situation
+from rulestore.importer.sources.situations import Situation, situation_in
+from rulestore.importer.sources.trees import shown
 
 from .documents import Document
 from .held_files import HeldFiles, Stamp, stamp_of
@@ -35,6 +38,10 @@ class OpenBase:
         self._paths: list[tuple[Path, Path]] = []  # of each source: as it is listed, and its real path
         self._project: Project | None = None
         self._listing: object = None
+
+    def reads(self, real: Path) -> bool:
+        """Whether that file holds some of its rules."""
+        return any(real == each for _, each in self._paths)
 
     def has_changed_on_disk(self, tree: HeldFiles) -> bool:
         return self._listed(tree) != self._listing
@@ -60,7 +67,7 @@ class OpenBase:
         is_edited, self._sources.files = any(map(is_not, files, self._sources.files)), files
         if rescan or is_edited:
             try:
-                self.state = self._loaded(self._sources, document_of)
+                self.state = self._loaded(self._sources, tree, document_of)
             except RulestoreError as fault:  # it is over a limit
                 self.faults, self.state = fault.problems, None
 
@@ -75,7 +82,7 @@ class OpenBase:
             (file, stamp_of(file)) for file in (*files, *([project.file.parent / named] if project and named else []))
         ]
 
-    def _loaded(self, sources: Sources, document_of: DocumentOf) -> BaseState:
+    def _loaded(self, sources: Sources, tree: HeldFiles, document_of: DocumentOf) -> BaseState:
         draft, project = self._loader.load_draft(sources), self._project
         options = Options(
             date.today(), bool(project and project.filter_possibilities), bool(project and project.plural_units)
@@ -92,10 +99,14 @@ class OpenBase:
                     else Document(path, parsed.content)
                 )
             files[real] = labels[written.path] = SourceDocument(current, readable, written.under)
-        situation, refusals = _situation(program, project)
+        situation, refusals = _situation(program, project, tree)
         name = project.base if project and len(project.bases) > 1 else None
         assert sources.root
-        faults = (*draft.faults, *refusals)
+        faults = (
+            *draft.faults,
+            *refusals,
+            *(_unknown_results(program, project) if project and not draft.faults else ()),
+        )
         return BaseState(
             name,
             self.selection,
@@ -111,9 +122,24 @@ class OpenBase:
         )
 
 
-def _situation(program: Program, project: Project | None) -> tuple[Mapping[str, Any], list[Problem]]:
+def _unknown_results(program: Program, project: Project) -> Iterator[Problem]:
+    for asked in (each for each in project.rules if each not in program.rules):
+        try:
+            Session(Program(program.base, program.options)).question(asked)
+        except RulestoreError as fault:
+            yield from (replace(each, file=str(project.file), line=None) for each in fault.problems)
+
+
+def _written_situation(program: Program, project: Project, tree: HeldFiles) -> Situation:
+    if isinstance(named := written_setting(project, "situation"), str):
+        file = tree.existing(project.file.parent / named) or project.file.parent / named
+        return situation_in(parse_mapping(tree.read(file), shown(file)), shown(file), program.rules)
+    return project.situation(program.rules)
+
+
+def _situation(program: Program, project: Project | None, tree: HeldFiles) -> tuple[Mapping[str, Any], list[Problem]]:
     try:
-        given = project.situation(program.rules) if project else Situation({})
+        given = _written_situation(program, project, tree) if project else Situation({})
     except RulestoreError as fault:
         return {}, list(fault.problems)
     accepted, refusals = dict[str, Any](), list[Problem]()

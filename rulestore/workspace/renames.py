@@ -7,7 +7,6 @@ import re
 from collections.abc import Iterator
 
 from rulestore.importer import names
-from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.text import SEPARATOR, typed_name
 from rulestore.renaming.file_text import FileText
 
@@ -16,14 +15,15 @@ from .documents import LINE_END, Document, Position, Span, TextEdit, common_star
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 
 
-def full_new_name(base: RuleBase, rule: str, written: str, typed: str) -> str:
-    """One word or several stay in the rule's namespace. With dots, it is read as the old name was, or else in full."""
-    new = typed_name(typed).removeprefix(names.PRIVATE_PREFIX)
+def full_new_name(rule: str, written: str, typed: str) -> str:
+    """A name with no dot stays in the rule's namespace. One that starts as the written one did is read as that was."""
+    new, old = typed_name(typed).removeprefix(names.PRIVATE_PREFIX), typed_name(written)
     if SEPARATOR not in new:
         return names.join(names.parent(rule), new)
-    short = names.without_ups(new)
-    relative = rule.removesuffix(names.without_ups(typed_name(written))) + short
-    return relative if base.children(names.parent(relative)) or names.parent(relative) in base.rules else short
+    is_alike = (
+        SEPARATOR in old and names.without_ups(old).split(SEPARATOR)[0] == names.without_ups(new).split(SEPARATOR)[0]
+    )
+    return rule.removesuffix(names.without_ups(old)) * is_alike + names.without_ups(new)
 
 
 def edits_between(document: Document, after: FileText) -> Iterator[TextEdit]:

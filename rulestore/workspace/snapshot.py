@@ -175,8 +175,8 @@ class Snapshot:
         """As `rulestore.rename`, with its proof and its refusals. A name with no dot stays in the same namespace."""
         for (state, *_), named in self._mentions_at(file, position):
             if named.rule:
-                sharing = [each for each, _ in self._bases if each.selection.place == state.selection.place]
-                full = full_new_name(state.base, named.rule, named.written, new)
+                sharing = [each for each, _ in self._bases if each.shares_files_with(state)]
+                full = full_new_name(named.rule, named.written, new)
                 files = Files(below=self._tree)
                 changes = proved_rename(named.rule, full, [each.selection for each in sharing], (), files).changes
                 return [
@@ -192,7 +192,7 @@ class Snapshot:
     def values(
         self, file: StrPath, position: tuple[int, int], seconds: float = math.inf, stop: Stop = _never
     ) -> list[Value | None]:
-        """Of the name that is written there, as its reader gets it: one for each base, or None if it took too long.
+        """Of the name that is written there, with its replacements: one for each base, or None if it took too long.
 
         With no `seconds`, nothing is computed, and any thread may ask.
         """
@@ -207,19 +207,17 @@ class Snapshot:
         self, file: StrPath, seconds: float = math.inf, stop: Stop = _never
     ) -> list[tuple[Name, list[Value | None]]]:
         """As `values`, for each rule that a file defines, but for mere namespaces and faulty rules."""
-        found: dict[Span, tuple[Name, list[Value | None]]] = {}
+        found: dict[tuple[Span, str], tuple[Name, list[Value | None]]] = {}
         patience = Patience(seconds, stop) if seconds else None
         for state, memory, source in self._opened(file):
             base = state.base
-            for name, key, span in source.definitions(base):
+            for name, key, span in state.rules_in(source):
                 is_namespace = base.children(name) and not (has_formula(base, name) or is_input(base, name))
-                if (
-                    name not in state.draft.unsound
-                    and not is_namespace
-                    and state.labels.get(base.rules[name].file or "") is source
-                ):
+                if name not in state.draft.unsound and not is_namespace:
                     named = Name(span, tidy(key.value), state.program.rules.find(name), "")
-                    found.setdefault(span, (named, []))[1].append(memory.calculator.value(state, name, "", patience))
+                    found.setdefault((span, name), (named, []))[1].append(
+                        memory.calculator.value(state, name, "", patience)
+                    )
         return list(found.values())
 
     def lenses(self, file: StrPath, seconds: float = math.inf, stop: Stop = _never) -> list[Lens]:

@@ -85,6 +85,15 @@ class BaseState:
     def graph(self) -> Graph:
         return graph_of(self.base)
 
+    def rules_in(self, file: SourceDocument) -> Iterator[tuple[str, Place, Span]]:
+        """Not those that a later source overrides."""
+        found = file.definitions(self.base)
+        return (each for each in found if self.labels.get(self.base.rules[each[0]].file or "") is file)
+
+    def shares_files_with(self, other: BaseState) -> bool:
+        """The bases of a project share its file."""
+        return self.selection.place == other.selection.place or not self.files.keys().isdisjoint(other.files)
+
     def file_named(self, shown: str) -> SourceDocument | None:
         """As a problem names it."""
         return self._by_shown_name.get(_normal(shown))

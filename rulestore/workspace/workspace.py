@@ -7,7 +7,6 @@ from datetime import date
 from pathlib import Path
 
 from rulestore.importer.errors import Problem, RulestoreError
-from rulestore.importer.sources.project import PROJECT_FILE
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import DISK, StrPath
 
@@ -42,7 +41,7 @@ class Workspace:
         """Hold a text in place of a file, which need not exist. None goes back to the disk."""
         path = Path(os.path.abspath(file))
         real = self._opened.get(path) or DISK.real(path)
-        if text is None or path not in self._opened or path.name == PROJECT_FILE:
+        if text is None or path not in self._opened or not any(base.reads(real) for base, _ in self._bases.values()):
             self._day = None
         if text is None:
             self._opened.pop(path, None)

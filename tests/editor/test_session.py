@@ -90,7 +90,7 @@ async def test_values_and_lenses_follow_the_typing(editor):
         lambda: editor.ask("codeLens", RATES), lambda each: "yet" not in each[-1].command.title
     )
     assert [each.command.title for each in lenses] == [
-        "feeds 2 rules",
+        "feeds 2 rules, 1 directly",
         "uncommitted edit: net: 800 € → 700 € (-100 €)",
     ]
 

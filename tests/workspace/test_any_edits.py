@@ -7,6 +7,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from rulestore import Engine, Project, RulestoreError, Workspace, check
+from rulestore.importer.sources import documents
 from tests.conftest import commit, write
 from tests.generated import Generator, TypedGenerator
 
@@ -61,13 +62,17 @@ def ask_everything(snapshot, file, chance):
 
 
 def assert_agrees(snapshot, files):
-    said = snapshot.diagnostics()
+    said = [
+        each for each in snapshot.diagnostics() if "no rule" not in each.problem.message or each.span.file.name in files
+    ]
     try:
         engine = fresh(files)
     except RulestoreError:
         assert any(each.is_error for each in said)
         return
-    assert not any(each.is_error for each in said)
+    refused = ["rulestore.toml" for followed in "ab" if followed not in engine.rules]
+    assert [each.span.file.name for each in said if each.is_error][:1] == refused[:1]
+    said = [each for each in said if not each.is_error]
     expected = {(each.code, each.message, each.line) for each in (*engine.warnings, *check(engine))}
     assert {(each.problem.code, each.problem.message, each.problem.line) for each in said} == expected
     for file in files:
@@ -79,7 +84,7 @@ def assert_agrees(snapshot, files):
                 assert int(lens.text.split()[1]) == len(engine.graph().impact(lens.rule))
 
 
-@pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("N", 12))))
+@pytest.mark.parametrize("seed", range(12))
 def test_edits_and_slips(seed):
     chance = random.Random(seed)
     generator = (Generator, TypedGenerator)[seed % 2](chance, solvers=False)
@@ -99,7 +104,7 @@ def test_edits_and_slips(seed):
         assert_agrees(snapshot, files)
 
 
-@pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("N", 12))))
+@pytest.mark.parametrize("seed", range(12))
 def test_an_edit_is_said_to_move_the_results_that_undoing_it_moves(seed):
     generator = TypedGenerator(chance := random.Random(seed), solvers=False)
     old = generator.rules()
@@ -112,6 +117,9 @@ def test_an_edit_is_said_to_move_the_results_that_undoing_it_moves(seed):
     workspace, now = Workspace("."), fresh(in_files(new))
     snapshot = workspace.refresh()
     told = {each.rule: each.text for file in in_files(new) for each in snapshot.lenses(file) if each.kind == "moves"}
+    if not all(followed in now.rules for followed in "ab"):
+        assert all("not compared" in each for each in told.values())
+        return
     for name in new:
         before = fresh(in_files(new | {name: old[name]}))
         moves = [
@@ -132,3 +140,18 @@ def test_every_use_of_a_rule_leads_back_to_it():
         assert all(words_at(snapshot, each.span).split()[-1] == name.split()[-1] for each in uses)
         named = {hit.rule for hit in engine.graph().impact(name, depth=1) if "reference" in hit.kinds}
         assert named <= {each.reader for each in uses}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_short_way_to_a_yaml_fault_gives_what_the_long_one_does(seed, monkeypatch):
+    def read(text):
+        try:
+            return documents.parse_yaml(text, "a")
+        except RulestoreError as fault:
+            return fault.problems
+
+    text = as_yaml(Generator(chance := random.Random(seed)).rules())
+    texts = [mistyped(text, chance) for _ in range(15)]
+    found = list(map(read, texts))
+    monkeypatch.setattr(documents, "_fault_in", lambda *arguments: None)
+    assert found == list(map(read, texts))

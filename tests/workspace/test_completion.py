@@ -7,6 +7,7 @@ from .conftest import applied
 
 BASE = """\
 taux: 1%
+l'âge: 3
 paie:
 paie . taux: 2%
 paie . brut: 100 €
@@ -40,6 +41,11 @@ def offered(text):
         ("paie . net: 2 * bru|", "paie . net: 2 * brut"),
         ("paie . net: (bru| + 1)", "paie . net: (brut + 1)"),
         ("net: paie . b|", "net: paie . brut"),
+        ("net: paie . br|ut", "net: paie . brut"),
+        ("net: >\n  2 * bru|", "net: >\n  2 * paie . brut"),
+        ("net: '2 * âg|'", "net: '2 * l''âge'"),
+        ("net:\n  vale|: 3", "net:\n  valeur: 3"),
+        ("net:\n  plaf|ond: 3", "net:\n  plafond: 3"),
         ("net: CACHE|", "net: paie . caché"),
         ("net:\n  somme:\n    - bru|", "net:\n  somme:\n    - paie . brut"),
         ("net:\n  somme: [taux, bru|", "net:\n  somme: [taux, paie . brut"),

@@ -43,8 +43,11 @@ def test_a_slip_is_marked_on_its_words_and_its_fix_mends_it(text, words, mended)
     ("text", "words", "is_error"),
     [
         ("net:\n  titre: x\n  valeur: salaire + 3 kg  # why\n", "salaire + 3 kg", False),
+        ("net:\n  somme:\n    - 1 €\n    - 2 €\n    - 3 jour\n", "3 jour", False),
         ("net: 1 +\n", "1 +", True),
         ("nulle part . net: 1\n", "nulle part . net", True),
+        ("net:\n  remplace: salaire +\n", "salaire +", True),
+        ("'': 1\n", "''", True),
         ("net: [1\n", "net: [1", True),
     ],
 )
@@ -83,9 +86,9 @@ def test_unsaved_text_is_what_counts_until_it_is_closed():
     write("a.publicodes", "a: b\n")
     workspace = Workspace(".")
     workspace.set_text("a.publicodes", "a: b\n")
-    workspace.set_text("new.publicodes", "b: 1\n")
+    workspace.set_text("new/b.publicodes", "b: 1\n")
     assert not said(workspace.refresh())
-    workspace.set_text("new.publicodes", None)
+    workspace.set_text("new/b.publicodes", None)
     assert said(workspace.refresh()) == [("a.publicodes", "b")]
     assert [each.name for each in Path().iterdir()] == ["a.publicodes"]
 
@@ -154,3 +157,10 @@ def test_in_a_large_base_a_quick_look_checks_edits_and_their_readers_and_keeps_t
     snapshot = workspace.refresh()
     assert sorted(said(snapshot, thorough=False)) == [("a.publicodes", "1 € + 1 kg"), ("b.publicodes", "a + 1 €")]
     assert ("b.publicodes", "proche + 1 €") in said(snapshot)
+
+
+def test_a_finding_moves_with_its_line_inside_a_rule():
+    workspace = Workspace(".")
+    for gap in ("", "  # why\n"):
+        workspace.set_text("a.publicodes", f"a:\n{gap}  valeur: 1 € + 1 kg\n")
+        assert said(workspace.refresh()) == [("a.publicodes", "1 € + 1 kg")]

@@ -122,3 +122,21 @@ def test_a_name_is_found_in_a_rule_that_cannot_be_read_apart_from_its_file():
         False,
         True,
     ]
+
+
+def test_a_rename_edits_every_loaded_project_that_shares_the_file():
+    files = {"p/a.publicodes": "a: c\n", "p/rulestore.toml": 'sources = ["../commun", "a.publicodes"]\n'}
+    snapshot = opened(files | {"commun/c.publicodes": "c: 1\n", "rulestore.toml": 'sources = ["commun"]\n'})
+    assert applied(snapshot.rename("commun/c.publicodes", (0, 0), "d")) == {
+        "commun/c.publicodes": "d: 1\n",
+        "p/a.publicodes": "a: d\n",
+    }
+
+
+@pytest.mark.parametrize(
+    ("words", "typed", "full"), [("y:", "b . y", "b . y"), ("y:", "^ . y", "y"), ("b . z", "b . w", "x . b . w")]
+)
+def test_a_new_name_with_dots_is_a_full_one_unless_it_starts_as_the_old_did(words, typed, full):
+    text = "b:\nx:\n  valeur: b . z\n  avec:\n    y: 1\n    b:\n    b . z: 2\n"
+    after = applied(opened({"a.publicodes": text}).rename("a.publicodes", place(text, words), typed))
+    assert full in dict(opened(after).search(""))

@@ -1,9 +1,11 @@
 from itertools import count
 
+import pytest
+
 from rulestore import Workspace
 from tests.conftest import commit, write
 
-from .conftest import opened, place
+from .conftest import opened, place, shown
 
 RULES = """\
 brut:
@@ -96,3 +98,48 @@ def test_a_stopped_computation_gives_no_value_and_spoils_no_later_one():
     snapshot, calls = opened({"a.publicodes": text}), count()
     assert snapshot.values("a.publicodes", (1, 0), stop=lambda: next(calls) > 0) == [None]
     assert snapshot.values("a.publicodes", (1, 0))[0].result.value == 400
+
+
+@pytest.mark.parametrize("slip", ["20% + zut", "[20%"])
+def test_no_verdict_rests_on_an_earlier_formula(slip):
+    commit("First", {"a.publicodes": RULES.replace("taux: 20%\n", ""), "b.publicodes": "taux: 20%\n"})
+    commit("Second", {"rulestore.toml": PROJECT.replace('"a.', '"*.')})
+    workspace = Workspace(".")
+    workspace.set_text("a.publicodes", RULES.replace("taux: 20%\n", "").replace("2000", "1"))
+    workspace.refresh()
+    workspace.set_text("b.publicodes", f"taux: {slip}\n")
+    snapshot = workspace.refresh()
+    assert lenses(snapshot, "examples") == {"net": "examples: no verdict while the base has errors"}
+    assert lenses(snapshot, "moves") == {"brut": "uncommitted edit: not compared while the base has errors"}
+    [value] = snapshot.values("a.publicodes", (3, 0))
+    assert (value.result.value, value.is_sure) == (2400, False)
+
+
+def test_examples_of_the_same_name_count_apart():
+    text = "a:\n  valeur: 1\n  exemples:\n" + "    - {nom: x, valeur attendue: 2}\n" * 2
+    assert lenses(opened({"a.publicodes": text}), "examples")["a"].startswith("2 of 2 examples failed")
+
+
+def test_a_value_says_that_it_is_outside_its_readers_context():
+    text = "x: 1\nc:\n  valeur: x\n  contexte: {x: 9}\n"
+    [value] = opened({"a.publicodes": text}).values("a.publicodes", (2, 10))
+    assert (value.result.value, value.note) == (1, "outside this rule's 'contexte'")
+
+
+def test_a_misspelt_result_is_marked_in_the_project_file():
+    snapshot = opened({"a.publicodes": RULES, "rulestore.toml": PROJECT.replace('"net"', '"nett"')})
+    assert shown(snapshot, [each.span for each in snapshot.diagnostics()]) == [("rulestore.toml", 2, "nett")]
+
+
+def test_the_unsaved_text_of_a_situation_counts():
+    opened(
+        {
+            "a.publicodes": RULES,
+            "s.yaml": "brut: 1 €",
+            "rulestore.toml": 'sources = ["a.publicodes"]\nsituation = "s.yaml"\n',
+        }
+    )
+    workspace = Workspace(".")
+    for amount in (2, 3):
+        workspace.set_text("s.yaml", f"brut: {amount} €")
+        assert workspace.refresh().values("a.publicodes", (0, 0))[0].result.value == amount
