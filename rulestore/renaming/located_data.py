@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 import tomllib
+import weakref
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -41,15 +42,22 @@ class Place(NamedTuple):
 
 
 class Scalar(str):
-    """It goes through the importer as any text does."""
+    """It goes through the importer as any text does. Caches there may keep it, so it must not keep its file."""
 
-    place: Place
+    _file: weakref.ref[FileText]
+    _rest: tuple[int, int, str, str]
 
     @classmethod
     def at(cls, place: Place, reading: str | None = None) -> Scalar:
         scalar = cls(place.value if reading is None else reading)
-        scalar.place = place
+        scalar._file, scalar._rest = weakref.ref(place.file), place[1:]
         return scalar
+
+    @property
+    def place(self) -> Place:
+        file = self._file()
+        assert file
+        return Place(file, *self._rest)
 
     def __str__(self) -> str:
         return self

@@ -49,10 +49,12 @@ class Key(NamedTuple):
 
 
 class FileIndex:
-    def __init__(self, occurrences: Iterable[Occurrence], data: Iterable[Any] = ()) -> None:
+    def __init__(
+        self, occurrences: Iterable[Occurrence], data: Iterable[Any] = (), file: FileText | None = None
+    ) -> None:
         self.occurrences = sorted(occurrences, key=lambda each: each.place.start)
         self._starts = [each.place.start for each in self.occurrences]
-        self._data = list(data)
+        self._data, self._file = list(data), file  # the data has places for as long as its file lives
 
     @classmethod
     def of_source(cls, document: Document, base: RuleBase, under: str) -> FileIndex:
@@ -85,7 +87,7 @@ class FileIndex:
         with suppress(RulestoreError):
             data = [each for each in documents(file) if isinstance(each, Mapping)]
             finder.in_documents(data, under)
-        return cls(finder.occurrences, data)
+        return cls(finder.occurrences, data, file)
 
     @cached_property
     def definitions(self) -> list[tuple[str, Place]]:

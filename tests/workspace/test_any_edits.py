@@ -1,13 +1,16 @@
 """Whatever is typed, a workspace says what a fresh engine says of the same text."""
 
+import gc
 import io
 import random
+from pathlib import Path
 
 import pytest
 from ruamel.yaml import YAML
 
 from rulestore import Engine, Project, RulestoreError, Workspace, check
 from rulestore.importer.sources import documents
+from rulestore.renaming.file_text import FileText
 from tests.conftest import commit, write
 from tests.generated import Generator, TypedGenerator
 
@@ -62,9 +65,7 @@ def ask_everything(snapshot, file, chance):
 
 
 def assert_agrees(snapshot, files):
-    said = [
-        each for each in snapshot.diagnostics() if "no rule" not in each.problem.message or each.span.file.name in files
-    ]
+    said = snapshot.diagnostics()
     try:
         engine = fresh(files)
     except RulestoreError:
@@ -155,3 +156,12 @@ def test_the_short_way_to_a_yaml_fault_gives_what_the_long_one_does(seed, monkey
     found = list(map(read, texts))
     monkeypatch.setattr(documents, "_fault_in", lambda *arguments: None)
     assert found == list(map(read, texts))
+
+
+def test_no_earlier_text_is_kept():
+    workspace = Workspace(".")
+    for edit in range(20):
+        workspace.set_text(path := Path("a.publicodes").absolute(), f"a{edit}: {edit}.25 unit{edit}\nb: a{edit} * 2\n")
+        ask_everything(workspace.refresh(), path, random.Random(edit))
+    gc.collect()
+    assert sum(type(each) is FileText and each.path == path for each in gc.get_objects()) < 5
