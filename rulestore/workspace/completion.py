@@ -27,11 +27,12 @@ MOST_NAMES = 100
 _KEY = re.compile(
     r"""((?: *- +)* *)(?:(?:"([^"]*)"|'([^']*)'|([^\s#"'\[{](?:[^:#]|:(?=\S))*?|\[privé\][^:]*)) *:(?: +|$))?"""
 )
-_OPERAND_START = re.compile(r"""^.*(?: (?:[-+*/<>=]|\*\*|//|[<>!]=) |\(|\{\{|[\[{]|, |: )\s*|^["']?-?\s*""")
+_OPERAND_START = re.compile(r"""^.*(?: (?:[-+*/<>=]|\*\*|//|[<>!]=) |\( *-?|\{\{|[\[{]|, |: )\s*|^["']?-?\s*""")
 _COMPARED = re.compile(r"""(?:^|.*(?:[(\["]|, |: |\{\{))\s*([^(\["]+?) +!?= +('[^']*|[^']*)$""")
 _REST_OF_WORD = re.compile(r"^\w+")
-_OPENS_BLOCK = re.compile(r": +[>|][-+]? *$")
+_OPENS_BLOCK = re.compile(r"[>|][-+]?")
 _TAKE_NO_FORMULA = ("unité", "texte", "question", "nom", "type", "chemin", "priorité", "arrondi", "privé")
+_HOLD_FORMULAS = (*MECHANISM_KEYS, "une possibilité", "remplace", "rend non applicable", "exemples", "suggestions")
 _TAKE_RULES_AS_KEYS = ("contexte", "situation")
 _BRACKET_KEYS = ("taux", "montant", "plafond")
 _folded = lru_cache(maxsize=1 << 17)(fold)  # most names outlive an edit
@@ -62,12 +63,15 @@ def complete(state: BaseState, file: SourceDocument, position: Position) -> list
     if (not path and not key) or " #" in f" {before}":
         return []
     rule, inside = _rule_and_keys(file.under, [*path, *filter(None, [key])])
-    is_value = key is not None or _is_in_block(file.current.lines, position.line, margin)
-    word, offers = _offers(state, rule, inside, typed, is_value=is_value)
+    is_bare = key is None and "-" not in before[:margin]
+    above = _start_of_value(file.current.lines, position.line, margin) if is_bare else None
+    word, offers = _offers(state, rule, inside, (above or "") + typed, is_value=key is not None or above is not None)
+    if len(word) > len(typed):  # an editor's completion cannot reach back to the line on which the name starts
+        word, offers = typed, _endings(state.base, rule, word.removesuffix(typed), offers)
     start, after = Position(position.line, len(before) - len(word)), file.current.line(position.line)[len(before) :]
 
     def edit(text: str) -> TextEdit:
-        text = text.replace("'", "''") if typed.startswith("'") and word != typed else text
+        text = text.replace("'", "''") if (whole := (above or "") + typed)[:1] == "'" and word != whole else text
         end = Position(position.line, len(before) + _already_there(word, after, text))
         return TextEdit(Span(file.current.path, start, end), text)
 
@@ -83,10 +87,31 @@ def _already_there(word: str, after: str, text: str) -> int:
     return size + common_start(after[size:], closing)
 
 
-def _is_in_block(lines: Sequence[str], number: int, margin: int) -> bool:
-    """Whether the line goes on with a value that `>` or `|` opened."""
-    above = (each for each in reversed(lines[:number]) if each.strip() and len(each) - len(each.lstrip()) < margin)
-    return bool(_OPENS_BLOCK.search(next(above, "")))
+def _start_of_value(lines: Sequence[str], number: int, margin: int) -> str | None:
+    """The part of a value that lies above the line. None if the line goes on with no value."""
+    parts: list[str] = []
+    for line in filter(str.strip, reversed(lines[:number])):
+        start, key, end = _split(line := line.lstrip("\ufeff").partition(" #")[0])
+        if line.startswith("#"):
+            continue
+        opener = start if key is not None else line.rfind("-", 0, start)
+        if opener >= margin:
+            return None
+        words = line[end:].strip()
+        if opener >= 0 and _OPENS_BLOCK.fullmatch(words):
+            return "".join(parts)
+        parts[:0] = [f"{words} "] if words else []
+        if opener >= 0:
+            break
+    return "".join(parts) or None
+
+
+def _endings(base: RuleBase, reader: str, start: str, offers: Iterable[_Offer]) -> Iterator[_Offer]:
+    """What is left to write of each name, after its start."""
+    for each in offers:
+        _, found, rest = each.detail.rpartition(names.without_ups(start))
+        if each.kind == "rule" and found and base.target_of(start + rest, reader) == each.detail:
+            yield each._replace(label=start + rest, text=rest)
 
 
 def _split(line: str) -> tuple[int, str | None, int]:
@@ -129,17 +154,15 @@ def _offers(
     base, known, last = state.base, mechanisms(), inside[-1] if inside else ""
     if "{{" in typed.rpartition("}}")[2]:
         return _in_expression(base, rule, typed)
-    is_prose = inside and inside[0] not in (
-        *MECHANISM_KEYS,
-        "remplace",
-        "rend non applicable",
-        "exemples",
-        "suggestions",
-    )
+    is_computed_question = inside[:1] == ["question"] and any(each in MECHANISM_KEYS for each in inside[1:2])
+    is_prose = inside and inside[0] not in _HOLD_FORMULAS and not is_computed_question
     if rule.endswith(MACRO):
         return typed, () if is_value or inside else _keywords(known[MACRO].keys, typed, MACRO)
     if is_prose or last in _TAKE_NO_FORMULA or inside == ["avec"]:
         return typed, ()
+    if last in ("une possibilité", "possibilités"):
+        word, offers = _in_expression(base, rule, typed)
+        return word, [each for each in offers if each.kind == "rule" and names.parent(each.detail) == rule]
     if is_value:
         answered = base.target_of(last, rule) if inside[-2:-1] and inside[-2] in _TAKE_RULES_AS_KEYS else None
         owner = answered or (rule if last in ("par défaut", "valeur attendue") else "")

@@ -169,7 +169,7 @@ class Snapshot:
         found = (
             each for state, _, source in self._opened(file) for each in complete(state, source, Position(*position))
         )
-        return list({each.label: each for each in found}.values())
+        return list({(each.label, each.kind): each for each in found}.values())
 
     def rename(self, file: StrPath, position: tuple[int, int], new: str) -> list[TextEdit]:
         """As `rulestore.rename`, with its proof and its refusals. A name with no dot stays in the same namespace."""

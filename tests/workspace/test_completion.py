@@ -43,6 +43,18 @@ def offered(text):
         ("net: paie . b|", "net: paie . brut"),
         ("net: paie . br|ut", "net: paie . brut"),
         ("net: >\n  2 * bru|", "net: >\n  2 * paie . brut"),
+        ("net: (- bru|)", "net: (- paie . brut)"),
+        ("net: 2 *\n  bru|", "net: 2 *\n  paie . brut"),
+        ("net: 2 * paie .\n  bru|", "net: 2 * paie .\n  brut"),
+        ("net:\n  2 * paie\n  . bru|", "net:\n  2 * paie\n  . brut"),
+        ("net:\n  somme:\n    - paie .\n      bru|", "net:\n  somme:\n    - paie .\n      brut"),
+        ("net:\n  valeur: 2 *\n    taux\n  plaf|", "net:\n  valeur: 2 *\n    taux\n  plafond: "),
+        ("net:\n  # a remark\n  plaf|", "net:\n  # a remark\n  plafond: "),
+        (
+            "net:\n  question:\n    condition:\n      si: bru|",
+            "net:\n  question:\n    condition:\n      si: paie . brut",
+        ),
+        ("paie:\n  une possibilité:\n    - t|", "paie:\n  une possibilité:\n    - taux"),
         ("net: '2 * âg|'", "net: '2 * l''âge'"),
         ("net:\n  vale|: 3", "net:\n  valeur: 3"),
         ("net:\n  plaf|ond: 3", "net:\n  plafond: 3"),
@@ -78,3 +90,8 @@ def test_a_name_that_a_nearer_rule_would_capture_is_spelt_so_as_to_reach_its_own
         workspace.set_text("a.publicodes", text)
         values += [each.result.value for each in workspace.refresh().values("a.publicodes", (0, 0))]
     assert values == [2, 1]
+
+
+def test_a_rule_and_a_mechanism_of_the_same_name_are_both_offered():
+    write("other.publicodes", "durée: 3 mois\n")
+    assert offered("net:\n  somme:\n    - duré|") == ["net:\n  somme:\n    - durée", "net:\n  somme:\n    - durée: "]
