@@ -1,8 +1,9 @@
 """The language server, as an editor drives it: `python benchmarks/editor.py FOLDER [--edits 1000]`.
 
-It opens the largest file of a copy of the folder, which must hold any `node_modules` that the base needs.
-Each edit changes a number, and every fifth one breaks its line.
+It works on a copy of the folder, which should hold a project file and any `node_modules` that the base needs.
+It opens the largest file, or `--file`. Each edit changes a number, breaks its line, or adds a line.
 After each, it asks for hints and lenses without waiting for them, and times a hover, a definition and a completion.
+In each pause it also types a name, and asks for a completion at each key without waiting for the diagnostics.
 """
 
 from __future__ import annotations
@@ -19,6 +20,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Awaitable
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -30,8 +32,9 @@ from pygls.lsp.client import LanguageClient
 from rulestore import Workspace
 
 NUMBER = re.compile(r"^\s+(?:- |(?:valeur|formule|alors|sinon|taux|plafond|par défaut): ).*?(?<![\w.])(\d+)")
-SLIPS = (" +", " zzz * y", ": [")
-EDITS_BETWEEN_PAUSES = 25
+ADDITIONS = (" +", " zzz * y", ": [", "\n", "\n", *[""] * 10)
+SECONDS_TO_REACT = (0, 0, 0, 0, 0.03, 0.06, 0.1, 0.15, 0.2, 0.6)  # so as to meet each kind of background work
+EDITS_BETWEEN_PAUSES, SECONDS_BETWEEN_KEYS = 25, 0.12
 
 
 def names_in(file: Path, folder: Path) -> list[types.Position]:
@@ -43,14 +46,13 @@ def names_in(file: Path, folder: Path) -> list[types.Position]:
     return [types.Position(*each.span.end) for each in found if each and each.reader]
 
 
-async def measure(folder: Path, edits: int) -> None:
-    file = max(folder.rglob("*.publicodes"), key=lambda each: each.stat().st_size)
+async def measure(folder: Path, file: Path, edits: int) -> None:
     text, names, chance = file.read_text("utf-8"), names_in(file, folder), random.Random(0)
     lines, document = text.split("\n"), types.TextDocumentIdentifier(file.as_uri())
     numbers = [(at, found) for at, line in enumerate(lines) if (found := NUMBER.match(line))]
     client, times, sizes = LanguageClient("benchmark", "1"), defaultdict[str, list[float]](list), []
     told: dict[int | None, asyncio.Event] = defaultdict(asyncio.Event)
-    lacking = Counter[str]()
+    lacking, versions = Counter[str](), count(1)
     client.feature(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS)(lambda params: told[params.version].set())
 
     async def timed(label: str, work: Awaitable[Any], start: float | None = None) -> Any:
@@ -65,8 +67,9 @@ async def measure(folder: Path, edits: int) -> None:
             await timed("hints", client.text_document_inlay_hint_async(types.InlayHintParams(document, whole)))
             await client.text_document_code_lens_async(types.CodeLensParams(document))
 
-    async def look_around(when: str) -> None:
-        position = chance.choice(names)
+    async def look_around(when: str, added_line: int = len(lines)) -> None:
+        name = chance.choice(names)
+        position = types.Position(name.line + (name.line > added_line), name.character)
         hover = await timed(f"hover {when}", client.text_document_hover_async(types.HoverParams(document, position)))
         lacking[when] += "not known yet" in str(hover)
         await timed(
@@ -76,11 +79,22 @@ async def measure(folder: Path, edits: int) -> None:
             f"completion {when}", client.text_document_completion_async(types.CompletionParams(document, position))
         )
 
-    def change(version: int, changed: dict[int, str]) -> None:
+    def change(changed: dict[int, str]) -> asyncio.Event:
         whole = "\n".join(changed.get(at, line) for at, line in enumerate(lines))
-        versioned = types.VersionedTextDocumentIdentifier(version, document.uri)
+        versioned = types.VersionedTextDocumentIdentifier(next(versions), document.uri)
         changes = [types.TextDocumentContentChangeWholeDocument(whole)]
         client.text_document_did_change(types.DidChangeTextDocumentParams(versioned, changes))
+        return told[versioned.version]
+
+    async def type_a_name() -> None:
+        end = chance.choice(names)
+        await change({}).wait()
+        for column in range(end.character - 4, end.character + 1):
+            checked = change({end.line: lines[end.line][:column]})
+            asking = types.CompletionParams(document, types.Position(end.line, column))
+            await timed("completion while typing", client.text_document_completion_async(asking))
+            await asyncio.sleep(SECONDS_BETWEEN_KEYS)
+        await checked.wait()
 
     start = time.perf_counter()
     await client.start_io(sys.executable, "-m", "rulestore", "lsp")
@@ -90,19 +104,20 @@ async def measure(folder: Path, edits: int) -> None:
     )
     await timed("first diagnostics", told[0].wait(), start)
     assert client._server
-    for version in range(1, edits + 1):
-        if version % EDITS_BETWEEN_PAUSES == 1:  # long enough for all the work that waits for a pause
+    for edit in range(edits):
+        if edit % EDITS_BETWEEN_PAUSES == 0:
+            await type_a_name()
             await decorate()
-            await asyncio.sleep(1.5)
+            await asyncio.sleep(1.5)  # long enough for all the work that waits for a pause
             for _ in range(5):
                 await look_around("in a pause")
             sizes.append(int(Path(f"/proc/{client._server.pid}/statm").read_text().split()[1]) // 256)
-        at, found = chance.choice(numbers)
-        slip = "" if version % 5 else chance.choice(SLIPS)
-        change(version, {at: f"{lines[at][: found.start(1)]}{version}{lines[at][found.end(1) :]}{slip}"})
+        (at, found), addition = chance.choice(numbers), chance.choice(ADDITIONS)
+        checked = change({at: f"{lines[at][: found.start(1)]}{edit + 1}{lines[at][found.end(1) :]}{addition}"})
         decorating = asyncio.create_task(decorate())
-        await timed("an edit's diagnostics", told[version].wait())
-        await look_around("just after an edit")
+        await timed("an edit's diagnostics", checked.wait())
+        await asyncio.sleep(chance.choice(SECONDS_TO_REACT))
+        await look_around("just after an edit", at if addition == "\n" else len(lines))
     await decorating
     await client.shutdown_async(None)
     client.exit(None)
@@ -119,12 +134,14 @@ async def measure(folder: Path, edits: int) -> None:
 @click.command()
 @click.argument("source", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--edits", default=1000)
-def main(source: Path, edits: int) -> None:
+@click.option("--file", help="Its path in the folder.")
+def main(source: Path, edits: int, file: str | None) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = shutil.copytree(source, Path(scratch, "base"))
         for command in ("init -q", "add .", "-c user.name=b -c user.email=b@example.org commit -qm Base"):
             subprocess.run(["git", *command.split()], cwd=folder, check=True)
-        asyncio.run(measure(folder, edits))
+        largest = max(folder.rglob("*.publicodes"), key=lambda each: each.stat().st_size)
+        asyncio.run(measure(folder, folder / file if file else largest, edits))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from rulestore.evaluator.answers.formulas import Answer, answered_rule, read_answer
+from rulestore.evaluator.answers.formulas import Answer, answered_rule, outdated_answers, read_answer
 from rulestore.evaluator.answers.remembered import AnswerReader
 from rulestore.evaluator.incremental.cells import Cell, Code, Given, Log, rules_behind
 from rulestore.evaluator.incremental.program import COMPUTED_ASPECTS, Program
@@ -150,19 +150,15 @@ class Session:
             program, recoded = Program(base, self.program.options), []
         given: dict[str, Answer | None] = {}
         problems: list[Problem] = []
-        used = affected.union(
-            *(side.links[name].values() for side in (self.base, base) for name in affected if name in side.links)
-        )
         links_alike = base.links_like(self.base, affected)
-        for name, answer in self.answers.items():
-            is_relinked = not links_alike and answer.formula.op is not Op.CONSTANT
+        for name in outdated_answers(self.answers, self.base, base, affected, links_alike=links_alike):
             try:
                 if name not in base.rules:
                     raise error(
                         "the situation answers it, so it cannot go", rule=name, hint="Take the answer back first."
                     )
-                if name in affected or is_relinked or not used.isdisjoint(answer.rests_on):
-                    given[name] = read_answer(program, answered_rule(base, name), answer.written, strict=self.strict)
+                written = self.answers[name].written
+                given[name] = read_answer(program, answered_rule(base, name), written, strict=self.strict)
             except RulestoreError as fault:
                 problems += fault.problems
         if problems:

@@ -8,6 +8,7 @@ import unicodedata
 
 from .errors import error
 
+LINE_END = re.compile(r"\r\n|\r|\n")  # an editor's; Python's own `splitlines` knows more
 SEPARATOR = " . "
 
 _BYTE_ORDER_MARKS = (
@@ -83,3 +84,8 @@ def fold(text: str) -> str:
         return " ".join(text.lower().split())
     decomposed = unicodedata.normalize("NFKD", tidy(text).casefold().replace("œ", "oe").replace("æ", "ae"))
     return "".join(character for character in decomposed if not unicodedata.combining(character))
+
+
+def split_lines(text: str) -> list[str]:
+    """At each `LINE_END`, but several times quicker than the pattern."""
+    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")

@@ -87,6 +87,23 @@ def read_answer(program: Program, name: str, written: Any, *, strict: bool) -> A
     return Answer(written, formula, tuple(warnings), rule._usage.aliases if rests_on_use and not rule.choices else ())
 
 
+def outdated_answers(
+    answers: Mapping[str, Answer], before: RuleBase, after: RuleBase, affected: set[str], *, links_alike: bool
+) -> list[str]:
+    """The rules whose answers an edit may have given another meaning, or none."""
+    used = affected.union(
+        *(side.links[name].values() for side in (before, after) for name in affected if name in side.links)
+    )
+    return [
+        name
+        for name, answer in answers.items()
+        if name in affected
+        or name not in after.rules
+        or not (links_alike or answer.formula.op is Op.CONSTANT)
+        or not used.isdisjoint(answer.rests_on)
+    ]
+
+
 def takes_any_amount(rule: Rule, amount: Node) -> bool:
     """Whether any other number in this one's unit, but for a bare 0 or 1, is read just as it is, with no warning."""
     is_bare_rate = amount.data[1] is None and rule.unit == "%"

@@ -20,6 +20,7 @@ _ONLY_FIRST_IS_SURE = frozenset({Op.CASES, Op.IF, Op.GUARD, Op.SCALE})
 _LONGEST_PATH_SHOWN = 30
 _READS_ITSELF = "It is undefined until it is answered. A rule with no formula says the same."
 
+References = dict[str, dict[str, int]]  # the plain references of each rule
 _Step = tuple[str, str, int]  # who reads whom, and on which line
 
 
@@ -59,14 +60,18 @@ def _has_gate(base: RuleBase, name: str) -> bool:
 
 def find_plain_cycles(base: RuleBase, starts: Iterable[str]) -> Cycles:
     """One problem for each knot of rules that can be reached from `starts`."""
-    references: dict[str, dict[str, int]] = {}
+    references: References = {}
     pending = list(starts)
     while pending:
         if (name := pending.pop()) not in references:
             references[name] = plain_references(base, name)
             pending += references[name]
+    return cycles_among(base, references)
+
+
+def cycles_among(base: RuleBase, references: References) -> Cycles:
     lints = [
-        base.rules[name].problem("the rule reads itself", found.pop(name), hint=_READS_ITSELF, code="self-reference")
+        base.rules[name].problem("the rule reads itself", found[name], hint=_READS_ITSELF, code="self-reference")
         for name, found in references.items()
         if name in found
     ]
@@ -84,7 +89,7 @@ def find_plain_cycles(base: RuleBase, starts: Iterable[str]) -> Cycles:
     return Cycles([_describe(base, steps, "cycle") for _, steps in unguarded], lints)
 
 
-def _knots(references: dict[str, dict[str, int]]) -> list[tuple[set[str], list[_Step]]]:
+def _knots(references: References) -> list[tuple[set[str], list[_Step]]]:
     """Each set of two or more rules that all lead to one another, with a cycle through it."""
     others = {name: found.keys() - {name} for name, found in references.items()}
     try:

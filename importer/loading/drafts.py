@@ -13,7 +13,7 @@ from typing import NamedTuple
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition, Entry
 from rulestore.importer.errors import Problem, RulestoreError, hints, in_order
-from rulestore.importer.linking.plain_cycles import Cycles, find_plain_cycles
+from rulestore.importer.linking.plain_cycles import Cycles, References, cycles_among, plain_references
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.sources.files import SourceFile, Sources
 from rulestore.importer.syntax.scope import Lowered
@@ -41,6 +41,7 @@ class DraftLoader(Loader):
         self._faults: list[Problem] = []
         self._unsound: set[str] = set()
         self._hides_rules = False
+        self._references: References = {}
 
     def copy(self) -> DraftLoader:
         """One that goes on from here, so that another state of the sources costs only what differs."""
@@ -82,7 +83,12 @@ class DraftLoader(Loader):
             base, affected = self._mended(definitions, blank)
         else:
             base, affected = self._mended(definitions, blank) if self._unsound else (base, affected)
-        cycles = find_plain_cycles(base, base.rules)
+        known = self._references
+        self._references = {
+            name: plain_references(base, name) if name in affected or name not in known else known[name]
+            for name in base.rules
+        }
+        cycles = cycles_among(base, self._references)
         self._faults += [] if sources.allows_cycles else cycles.faults
         return base, affected, cycles
 

@@ -12,7 +12,7 @@ from rulestore.importer import limits, names
 from rulestore.importer.definitions import Entry
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.names import PRIVATE_PREFIX
-from rulestore.importer.sources.documents import line_of, parse_documents
+from rulestore.importer.sources.documents import is_same_data, line_of, parse_documents
 from rulestore.importer.sources.files import SourceFile, Sources
 from rulestore.importer.syntax.rules import rule_name
 from rulestore.importer.text import tidy
@@ -31,22 +31,30 @@ class Entries:
 
 
 class EntryReader:
-    """Parses a file again only if it differs from the last time."""
+    """Parses a file again only if it differs from the last time. An entry that has not changed stays the same object."""
 
     def __init__(self) -> None:
         self._parsed: dict[SourceFile, Entries] = {}
+        self._latest: dict[str, Entries] = {}  # by path, and not those that were taken, which may lack their data
         self._models = Models()
+        self._expanded: tuple[list[tuple[Entry, str]], Imports] | None = None
 
     def take(self, file: SourceFile, parsed: Entries) -> None:
         """Spare a file its parsing."""
         self._parsed[file] = parsed
 
     def parsed(self, file: SourceFile) -> Entries:
-        return self._parsed.get(file) or parse_file(file)
+        if not (parsed := self._parsed.get(file)):
+            parsed, earlier = parse_file(file), self._latest.get(file.path)
+            known = {each.key: each for each in earlier.entries} if earlier else {}
+            parsed.entries = [_earlier_if_same(known.get(each.key), each) for each in parsed.entries]
+            if not parsed.unreadable:
+                self._latest[file.path] = parsed
+        return parsed
 
     def copy(self) -> EntryReader:
         twin = EntryReader()
-        twin._parsed, twin._models = self._parsed.copy(), Models(self._models)
+        twin._parsed, twin._latest, twin._models = self._parsed.copy(), self._latest.copy(), Models(self._models)
         return twin
 
     def unparsed(self, sources: Sources) -> list[SourceFile]:
@@ -55,17 +63,15 @@ class EntryReader:
     def read(self, sources: Sources) -> Entries:
         _refuse_too_many(sources.files)
         self._parsed = {file: self.parsed(file) for file in sources.files}
-        read, imports = Entries(), Imports(sources, self._models)
+        self._latest = {file.path: self._latest[file.path] for file in sources.files if file.path in self._latest}
+        read, macros = Entries(), list[tuple[Entry, str]]()
         positions: dict[str, int] = {}
         for file, parsed in self._parsed.items():
             read.unreadable += parsed.unreadable
             read.faults += parsed.faults
             for entry in parsed.entries:
                 if entry.key == MACRO:
-                    try:
-                        imports.expand(entry, file.under)
-                    except RulestoreError as fault:
-                        read.unreadable += fault.problems
+                    macros.append((entry, file.under))
                     continue
                 at = positions.setdefault(rule_name(entry.key), len(read.entries))
                 for holder in names.ancestors(rule_name(entry.key)) if file.redefines else ():
@@ -76,6 +82,7 @@ class EntryReader:
                     read.entries[at] = entry  # it keeps the earlier one's rank, as a JavaScript object's key does
                 else:
                     read.entries.append(entry)
+        imports = self._imports(macros, sources, read.unreadable)
         wanted = [Entry(file.under, None, file.path, 1) for file in sources.files if file.under]
         wanted += [Entry(names.parent(name), None, each.file, each.line) for name, each in imports.entries.items()]
         read.entries += _missing_namespaces(wanted, [*read.entries, *imports.entries.values()]) if wanted else []
@@ -83,6 +90,28 @@ class EntryReader:
         read.entries += [entry for name, entry in imports.entries.items() if name not in redefined]
         read.warnings = imports.warnings
         return read
+
+    def _imports(self, macros: list[tuple[Entry, str]], sources: Sources, faults: list[Problem]) -> Imports:
+        if self._expanded:
+            earlier, imports = self._expanded
+            if imports.has_models_of(sources) and _identities(earlier) == _identities(macros):
+                return imports
+        imports, size = Imports(sources, self._models), len(faults)
+        for macro, under in macros:
+            try:
+                imports.expand(macro, under)
+            except RulestoreError as fault:
+                faults += fault.problems
+        self._expanded = (macros, imports) if len(faults) == size else None
+        return imports
+
+
+def _identities(macros: list[tuple[Entry, str]]) -> list[tuple[int, str]]:
+    return [(id(macro), under) for macro, under in macros]
+
+
+def _earlier_if_same(old: Entry | None, new: Entry) -> Entry:
+    return old if old and old.line == new.line and is_same_data(old.data, new.data) else new
 
 
 def _refuse_too_many(files: list[SourceFile]) -> None:

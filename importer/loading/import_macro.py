@@ -88,6 +88,10 @@ class Imports:
         self.warnings: list[Problem] = []
         self._listed: set[str] = set()
 
+    def has_models_of(self, sources: Sources) -> bool:
+        """Whether they are the same reading of the disk, though perhaps with edited files."""
+        return sources.models is self._sources.models
+
     def expand(self, macro: Entry, under: str) -> None:
         try:
             self._expand(macro, under)

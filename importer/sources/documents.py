@@ -70,6 +70,19 @@ def line_of(container: object, key: Any, otherwise: int = 0) -> int:
     return line
 
 
+def is_same_data(one: Any, other: Any) -> bool:
+    """With the same lines, order and types. `==` ignores all three: it takes `1` for `true`."""
+    if type(one) is not type(other):
+        return False
+    if not isinstance(one, (dict, list)):
+        return repr(one) == repr(other) if type(one) is float else bool(one == other)
+    if len(one) != len(other) or getattr(one, "lines", None) != getattr(other, "lines", None):
+        return False
+    if isinstance(one, list):
+        return all(map(is_same_data, one, other))
+    return list(one) == list(other) and all(map(is_same_data, one.values(), other.values()))
+
+
 def read_bytes(path: Path, label: str | None = None) -> bytes:
     try:
         with path.open("rb") as stream:

@@ -32,11 +32,12 @@ class Follower:
         self._folders: list[Path] | None = None
         self._should_look = False
         self.latest: Future[Snapshot | None] = self._pending()  # the one that has every change so far
+        self._last: tuple[Snapshot, dict[Path, str]] | None = None  # with its texts; None while the disk is in doubt
         threading.Thread(target=self._run, daemon=True).start()
 
     def start(self, folders: Iterable[Path], texts: dict[Path, str]) -> None:
         with self._changed:
-            self._folders = list(folders)
+            self._folders, self._last = list(folders), None
             self._texts.update(texts)
             self._note_change()
 
@@ -48,8 +49,12 @@ class Follower:
     def look_at_disk(self) -> None:
         """Requests wait for the outcome, since the editor has said that something changed."""
         with self._changed:
-            self._should_look = True
+            self._should_look, self._last = True, None
             self._note_change()
+
+    def last(self) -> tuple[Snapshot, dict[Path, str]] | None:
+        """The newest snapshot, with the texts that it was made from, which may have been edited since."""
+        return self._last
 
     def _note_change(self) -> None:
         self.latest = self._pending() if self.latest.done() else self.latest
@@ -66,7 +71,7 @@ class Follower:
         return bool(self._texts) or self._folders is not None or self._should_look
 
     def _run(self) -> None:
-        workspace, opened, pause, snapshot = None, set[Path](), _PAUSE, None
+        workspace, opened, pause, snapshot = None, dict[Path, str](), _PAUSE, None
         while True:
             with self._changed:
                 is_idle = not self._changed.wait_for(self._has_work, pause if opened else None)
@@ -78,7 +83,7 @@ class Follower:
                     workspace = rulestore.Workspace(*folders or ())
                 for file, text in texts.items():
                     workspace.set_text(file, text)
-                    opened = opened - {file} if text is None else opened | {file}
+                opened = {file: text for file, text in (opened | texts).items() if text is not None}
                 if (is_idle or should_look) and workspace.has_changed_on_disk() and is_idle:
                     self.look_at_disk()
                 if is_idle:
@@ -86,6 +91,8 @@ class Follower:
                     continue
                 # An editor's folder may hold anything, so none is read until a file tells which base is wanted.
                 snapshot = (workspace if opened else rulestore.Workspace()).refresh()
+                with self._changed:
+                    self._last = None if self._should_look or self._folders is not None else (snapshot, opened)
             except Exception:
                 _log.exception("the sources could not be read")
             self._announce(snapshot, monotonic() - started)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,10 +11,11 @@ from urllib.parse import unquote_to_bytes, urlsplit
 from lsprotocol import types
 from pygls.uris import to_fs_path
 
+from rulestore.importer.text import LINE_END, split_lines
+
 if TYPE_CHECKING:
     from rulestore import Snapshot, Span
 
-_LINE_END = re.compile(r"\r\n|\r|\n")  # the protocol's; Python's own `splitlines` knows more
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
 
 
@@ -26,6 +26,13 @@ def path_of(uri: str) -> Path | None:
     except ValueError:
         return None
     return Path(os.path.abspath(path)) if path and uri.startswith("file:") and "\0" not in path else None
+
+
+def retyped_line(before: str, after: str, number: int) -> str | None:
+    """That line of the later text, if all the others are as they were."""
+    old, new = split_lines(before), split_lines(after)
+    is_alone = number < len(old) == len(new) and old[:number] == new[:number] and old[number + 1 :] == new[number + 1 :]
+    return new[number] if is_alone else None
 
 
 class Units:
@@ -47,7 +54,7 @@ class Units:
         return text[:start] + change.text + text[end:]
 
     def _offset(self, text: str, position: types.Position) -> int:
-        start, ends = 0, _LINE_END.finditer(text)
+        start, ends = 0, LINE_END.finditer(text)
         for _ in range(position.line):
             if (found := next(ends, None)) is None:
                 return len(text)
@@ -57,7 +64,7 @@ class Units:
 
 
 class Places:
-    """For one snapshot. `uris` has those of the open files, by real path, since editors spell them as they please."""
+    """For one snapshot. `uris` has those of the open files, by path and by real path, since editors spell them as they please."""
 
     def __init__(self, snapshot: Snapshot, units: Units, uris: Mapping[str, str]) -> None:
         self.snapshot, self._units, self._uris = snapshot, units, uris
@@ -74,7 +81,7 @@ class Places:
 
     def uri(self, file: Path) -> str:
         if file not in self._known:
-            self._known[file] = self._uris.get(os.path.realpath(file)) or file.as_uri()
+            self._known[file] = self._uris.get(str(file)) or self._uris.get(os.path.realpath(file)) or file.as_uri()
         return self._known[file]
 
     def location(self, span: Span) -> types.Location:

@@ -23,6 +23,7 @@ from .workers import Stop, Urgency, in_own_thread
 
 _NOWHERE = Path("/")
 _SECONDS_TO_HOVER, _SECONDS_TO_ANSWER = 0.025, 1.0
+_SHARE_OF_REST_BEFORE_HINTS = 0.2  # so that the diagnostics come first
 _KINDS = {
     "rule": types.CompletionItemKind.Variable,
     "mechanism": types.CompletionItemKind.Keyword,
@@ -92,22 +93,29 @@ class Requests:
         return [types.SymbolInformation(location=places.location(span), name=name, kind=kind) for name, span in found]
 
     async def completion(self, params: types.CompletionParams) -> types.CompletionList:
-        places, file, position = await self._at(params)
-        found = places.snapshot.completions(file, position)
+        at, units = params.position, self._session.units
+        snapshot, line = await self._session.line_being_typed(params.text_document.uri, at.line)
+        column = units.column(line, at.character)
+        found = snapshot.completions(_file(params), (at.line, column), line)
         if not found:
             return types.CompletionList(items=[], is_incomplete=True)
         # They are matched here, whatever the accents, and the editor must not drop any.
-        typed = places.snapshot.line(file, position[0])[found[0].edit.span.start.column : position[1]]
+        typed = line[found[0].edit.span.start.column : column]
+
+        def in_line(span: Span) -> types.Range:
+            ends = (types.Position(at.line, units.count(line[: each.column])) for each in (span.start, span.end))
+            return types.Range(*ends)
+
         items = [
             types.CompletionItem(
                 each.label,
                 kind=_KINDS[each.kind],
                 detail=one_line(each.detail) or None,
-                sort_text=f"{at:04}",
+                sort_text=f"{rank:04}",
                 filter_text=typed or None,
-                text_edit=types.TextEdit(places.range(each.edit.span), each.edit.text),
+                text_edit=types.TextEdit(in_line(each.edit.span), each.edit.text),
             )
-            for at, each in enumerate(found)
+            for rank, each in enumerate(found)
         ]
         return types.CompletionList(items=items, is_incomplete=True)
 
@@ -153,6 +161,7 @@ class Requests:
             params.text_document.uri,
             Urgency.HINTS,
             lambda places, stop: places.snapshot.rule_values(file, SECONDS_AT_FIRST, _in_time(stop)),
+            self._session.rest * _SHARE_OF_REST_BEFORE_HINTS,
         )
         if not all(all(values) for _, values in found):
             self._session.owe(types.WORKSPACE_INLAY_HINT_REFRESH)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import logging
 import sys
 from collections.abc import Callable
@@ -70,7 +69,6 @@ def serve() -> int:
     logging.basicConfig(stream=sys.stderr, level=logging.ERROR)
     logging.getLogger("pygls.protocol.json_rpc").addFilter(_is_unforeseen)
     sys.setswitchinterval(_SECONDS_BETWEEN_THREADS)
-    gc.set_threshold(5_000, 5, 3)  # many short collections, where a command has a few long ones
     server = _Server("rulestore", version("rulestore"), protocol_cls=_Protocol)
     server.protocol.session = session = EditorSession(server)
     _follow_folders(server, session)

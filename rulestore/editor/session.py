@@ -17,7 +17,7 @@ from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 
 from .following import Follower
-from .positions import Places, Units, path_of
+from .positions import Places, Units, path_of, retyped_line
 from .wording import diagnostic_message
 from .workers import Stop, Urgency, Worker
 
@@ -32,6 +32,7 @@ _LONGEST_REST = 0.5
 @dataclass(frozen=True)
 class OpenText:
     path: Path
+    real_path: str  # kept, since each call to the system lets the threads that compute take a turn
     text: str
     version: int
 
@@ -63,7 +64,8 @@ class EditorSession:
     def set_text(self, uri: str, text: str | None, version: int = 0) -> None:
         if path := path_of(uri):
             others = {key: each for key, each in self.texts.items() if key != uri}  # other threads read the old one
-            self.texts = others if text is None else {uri: OpenText(path, text, version), **others}
+            real = self.texts[uri].real_path if uri in self.texts else os.path.realpath(path)
+            self.texts = others if text is None else {uri: OpenText(path, real, text, version), **others}
             self._edited[uri] = None
             self._follower.set_text(path, text)
 
@@ -79,6 +81,16 @@ class EditorSession:
                 raise content_modified()
             if latest is self._follower.latest:
                 return self._places(snapshot)
+
+    async def line_being_typed(self, uri: str, number: int) -> tuple[Snapshot, str]:
+        """With a snapshot that differs from the texts in that line at most, so that a completion seldom waits."""
+        asked, texts = self.texts.get(uri), {each.path: each.text for each in self.texts.values()}
+        if asked and (last := self._follower.last()) and texts == {**last[1], asked.path: asked.text}:
+            snapshot, earlier = last
+            if asked.path in earlier and (line := retyped_line(earlier[asked.path], asked.text, number)) is not None:
+                return snapshot, line
+        snapshot, file = (await self.places(uri)).snapshot, path_of(uri)
+        return snapshot, snapshot.line(file, number) if file else ""
 
     async def computed(
         self, uri: str, urgency: Urgency, work: Callable[[Places, Stop], _T], delay: float = 0.0
@@ -121,7 +133,8 @@ class EditorSession:
         self._checker.drop_all()
 
     def _places(self, snapshot: Snapshot) -> Places:
-        return Places(snapshot, self.units, {os.path.realpath(each.path): uri for uri, each in self.texts.items()})
+        uris = {path: uri for uri, each in self.texts.items() for path in (each.real_path, str(each.path))}
+        return Places(snapshot, self.units, uris)
 
     def _soon(self, work: Callable[..., None], *arguments: Any) -> None:
         if self._loop and not self._loop.is_closed():
@@ -160,6 +173,7 @@ class EditorSession:
             # Most of what is loaded stays, and each scan of it by the cycle collector would stall every thread.
             self._files_frozen = len(snapshot.files)
             gc.freeze()
+            gc.set_threshold(5_000, 5, 3)  # many short collections, where a command has a few long ones
 
     def _publish(self, snapshot: Snapshot, found: Sequence[Any], is_latest: Callable[[], bool]) -> None:
         if not is_latest():

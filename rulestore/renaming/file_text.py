@@ -13,10 +13,9 @@ from typing import NamedTuple
 
 from rulestore.importer.errors import error
 from rulestore.importer.sources.trees import shown
-from rulestore.importer.text import decode, marked_encoding
+from rulestore.importer.text import LINE_END, decode, marked_encoding
 
 _BOM = "\ufeff"
-_LINE_END = re.compile(r"\r\n|\r|\n")
 
 
 class Edit(NamedTuple):
@@ -38,7 +37,7 @@ class FileText:
 
     @cached_property
     def line_end(self) -> str:
-        found = _LINE_END.search(self.saved)
+        found = LINE_END.search(self.saved)
         return found[0] if found else "\n"
 
     @cached_property
@@ -74,7 +73,9 @@ class FileText:
 
     @cached_property
     def _saved_starts(self) -> list[int]:
-        return [int(self.saved.startswith(_BOM)), *(each.end() for each in _LINE_END.finditer(self.saved))]
+        if self.saved == self.text:
+            return self.line_starts
+        return [int(self.saved.startswith(_BOM)), *(each.end() for each in LINE_END.finditer(self.saved))]
 
     def _saved_offset(self, offset: int) -> int:
         line = self.line_at(offset) - 1

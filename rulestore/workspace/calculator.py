@@ -67,10 +67,13 @@ class Calculator:
             if session:
                 session.world.deadline = None
             if session and self._edits % _EDITS_BETWEEN_RENEWALS and session.program.options == state.program.options:
-                session.answer({}, replace_all=True)
-                session.move_to(
-                    *rebased(session.base, [base.rules[name] for name in base.names], base.dialect, base.folder)
-                )
+                session.answer(dict.fromkeys(session.answers.keys() - state.situation.keys()), replace_all=False)
+                edit = rebased(session.base, [base.rules[name] for name in base.names], base.dialect, base.folder)
+                try:
+                    session.move_to(*edit)
+                except RulestoreError:  # it refuses an answer that has been rewritten since
+                    session.answer({}, replace_all=True)
+                    session.move_to(*edit)
             else:
                 session = Session(Program(base, state.program.options))
             session.answer(state.situation, replace_all=True)

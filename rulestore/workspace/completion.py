@@ -23,7 +23,7 @@ from rulestore.mechanism_reference import mechanisms
 from .documents import Position, Span, TextEdit, common_start
 from .states import BaseState, SourceDocument
 
-MOST_NAMES = 100
+MOST_NAMES = 50
 _KEY = re.compile(
     r"""((?: *- +)* *)(?:(?:"([^"]*)"|'([^']*)'|([^\s#"'\[{](?:[^:#]|:(?=\S))*?|\[privé\][^:]*)) *:(?: +|$))?"""
 )
@@ -56,8 +56,8 @@ class _Offer(NamedTuple):
     detail: str = ""
 
 
-def complete(state: BaseState, file: SourceDocument, position: Position) -> list[Completion]:
-    before = file.current.line(position.line)[: position.column]
+def complete(state: BaseState, file: SourceDocument, position: Position, line: str) -> list[Completion]:
+    before, after = line[: position.column], line[position.column :]
     margin, key, end = _split(before.lstrip("\ufeff"))
     path, typed = _keys_above(file.current.lines, position.line, margin), before.lstrip("\ufeff")[end:]
     if (not path and not key) or " #" in f" {before}":
@@ -68,7 +68,7 @@ def complete(state: BaseState, file: SourceDocument, position: Position) -> list
     word, offers = _offers(state, rule, inside, (above or "") + typed, is_value=key is not None or above is not None)
     if len(word) > len(typed):  # an editor's completion cannot reach back to the line on which the name starts
         word, offers = typed, _endings(state.base, rule, word.removesuffix(typed), offers)
-    start, after = Position(position.line, len(before) - len(word)), file.current.line(position.line)[len(before) :]
+    start = Position(position.line, len(before) - len(word))
 
     def edit(text: str) -> TextEdit:
         text = text.replace("'", "''") if (whole := (above or "") + typed)[:1] == "'" and word != whole else text

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import threading
 import unicodedata
 from collections.abc import Sequence
@@ -12,9 +11,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rulestore.importer.errors import RulestoreError
+from rulestore.importer.text import split_lines
 from rulestore.renaming.file_text import FileText
 
-LINE_END = re.compile(r"\r\n|\r|\n")
 _BOM = "\ufeff"
 
 
@@ -61,7 +60,7 @@ class Document:
 
     @cached_property
     def lines(self) -> list[str]:
-        return LINE_END.split(self.file.saved if self.is_held else self.file.saved.removeprefix(_BOM))
+        return split_lines(self.file.saved if self.is_held else self.file.saved.removeprefix(_BOM))
 
     def line(self, number: int) -> str:
         return self.lines[number] if 0 <= number < len(self.lines) else ""

@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from operator import is_not
 from pathlib import Path
-from typing import Any
 
-from rulestore.evaluator.answers.formulas import answered_rule, read_answer
 from rulestore.evaluator.incremental.program import Options, Program
-from rulestore.evaluator.session import Session
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.loading.drafts import DraftLoader
-from rulestore.importer.sources.documents import parse_mapping
 from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.project import Project, written_setting
 from rulestore.importer.sources.selection import Selection
-from rulestore.importer.sources.situations import Situation, situation_in
-from rulestore.importer.sources.trees import shown
 
 from .documents import Document
 from .held_files import HeldFiles, Stamp, stamp_of
+from .project_settings import ProjectAnswers, unknown_results
 from .states import BaseState, SourceDocument
 
 DocumentOf = Callable[[Path, bytes], Document]
@@ -34,6 +29,7 @@ class OpenBase:
         self.state: BaseState | None = None
         self.faults: tuple[Problem, ...] = ()  # that keep it from being read at all
         self._loader = DraftLoader()
+        self._answers = ProjectAnswers()
         self._sources: Sources | None = None
         self._paths: list[tuple[Path, Path]] = []  # of each source: as it is listed, and its real path
         self._project: Project | None = None
@@ -99,13 +95,13 @@ class OpenBase:
                     else Document(path, parsed.content)
                 )
             files[real] = labels[written.path] = SourceDocument(current, readable, written.under)
-        situation, refusals = _situation(program, project, tree)
+        situation = self._answers.read(program, draft.loaded.affected, project, tree)
         name = project.base if project and len(project.bases) > 1 else None
         assert sources.root
         faults = (
             *draft.faults,
-            *refusals,
-            *(_unknown_results(program, project) if project and not draft.faults else ()),
+            *situation.refusals,
+            *(unknown_results(program, project) if project and not draft.faults else ()),
         )
         return BaseState(
             name,
@@ -116,46 +112,8 @@ class OpenBase:
             sources.root,
             files,
             labels,
-            situation,
+            situation.accepted,
             faults,
+            (*draft.loaded.warnings, *situation.warnings),
             self._loader.copy(),
         )
-
-
-def _unknown_results(program: Program, project: Project) -> Iterator[Problem]:
-    for asked in (each for each in project.rules if each not in program.rules):
-        try:
-            Session(Program(program.base, program.options)).question(asked)
-        except RulestoreError as fault:
-            yield from (replace(each, file=str(project.file), line=None) for each in fault.problems)
-
-
-def _written_situation(program: Program, project: Project, tree: HeldFiles) -> Situation:
-    if isinstance(named := written_setting(project, "situation"), str):
-        file = tree.existing(project.file.parent / named) or project.file.parent / named
-        return situation_in(parse_mapping(tree.read(file), shown(file)), shown(file), program.rules)
-    return project.situation(program.rules)
-
-
-def _situation(program: Program, project: Project | None, tree: HeldFiles) -> tuple[Mapping[str, Any], list[Problem]]:
-    try:
-        given = _written_situation(program, project, tree) if project else Situation({})
-    except RulestoreError as fault:
-        return {}, list(fault.problems)
-    accepted, refusals = dict[str, Any](), list[Problem]()
-    for key, written in given.items():
-        try:
-            if (rule := answered_rule(program.base, key)) and written is not None:
-                read_answer(program, rule, written, strict=False)
-                accepted[rule] = written
-        except RulestoreError as fault:
-            refusals += [
-                replace(
-                    each,
-                    message=f"the answer to '{key}' is left out: {each.message}",
-                    file=given.file,
-                    line=given.lines.get(key),
-                )
-                for each in fault.problems
-            ]
-    return accepted, refusals

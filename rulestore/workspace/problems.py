@@ -70,7 +70,7 @@ def diagnostics_of(
     # A rule that does not stand as it is written would be blamed for its earlier text.
     sound = (each for each in findings if each.rule not in state.draft.unsound and not is_silenced(state.base, each))
     home = state.project.file if state.project else next(iter(state.files.values())).current.path
-    for problems, is_error in ((faults, True), ((*state.draft.loaded.warnings, *sound), False)):
+    for problems, is_error in ((faults, True), ((*state.warnings, *sound), False)):
         for problem in dict.fromkeys(problems):
             if file := state.file_named(problem.file or ""):
                 yield from diagnose(state, file, problem, is_error=is_error)

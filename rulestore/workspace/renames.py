@@ -7,10 +7,10 @@ import re
 from collections.abc import Iterator
 
 from rulestore.importer import names
-from rulestore.importer.text import SEPARATOR, typed_name
+from rulestore.importer.text import SEPARATOR, split_lines, typed_name
 from rulestore.renaming.file_text import FileText
 
-from .documents import LINE_END, Document, Position, Span, TextEdit, common_start
+from .documents import Document, Position, Span, TextEdit, common_start
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 
@@ -46,5 +46,5 @@ def edits_between(document: Document, after: FileText) -> Iterator[TextEdit]:
 
 def _after(line: int, text: str) -> Position:
     """Where a text ends that starts on that line."""
-    parts = LINE_END.split(text)
+    parts = split_lines(text)
     return Position(line + len(parts) - 1, len(parts[-1]))

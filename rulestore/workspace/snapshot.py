@@ -164,11 +164,10 @@ class Snapshot:
         placed = ((name, self._definition(state, name)) for name, state in matching[:most])
         return list(dict.fromkeys((name, span) for name, span in placed if span))
 
-    def completions(self, file: StrPath, position: tuple[int, int]) -> list[Completion]:
-        """The best first. Of names, only the best hundred are given."""
-        found = (
-            each for state, _, source in self._opened(file) for each in complete(state, source, Position(*position))
-        )
+    def completions(self, file: StrPath, position: tuple[int, int], line: str | None = None) -> list[Completion]:
+        """The best first, with fifty names at most. Give the `line` if it has been typed on since."""
+        at, line = Position(*position), self.line(file, position[0]) if line is None else line
+        found = (each for state, _, source in self._opened(file) for each in complete(state, source, at, line))
         return list({(each.label, each.kind): each for each in found}.values())
 
     def rename(self, file: StrPath, position: tuple[int, int], new: str) -> list[TextEdit]:
@@ -236,7 +235,8 @@ class Snapshot:
                     return
 
     def _opened(self, file: StrPath) -> list[_Opened]:
-        real = Path(os.path.realpath(file))
+        is_real = any(file in state.files for state, _ in self._bases)
+        real = Path(file if is_real else os.path.realpath(file))
         return [_Opened(state, memory, state.files[real]) for state, memory in self._bases if real in state.files]
 
     def _mentions_at(self, file: StrPath, position: tuple[int, int]) -> Iterator[tuple[_Opened, Mention]]:

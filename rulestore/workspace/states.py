@@ -69,6 +69,7 @@ class BaseState:
     labels: Mapping[str, SourceDocument]  # by the path that its rules have
     situation: Mapping[str, Any]  # the project's, less the answers that are refused
     faults: tuple[Problem, ...]
+    warnings: tuple[Problem, ...]
     loader: DraftLoader
     derived: dict[object, Any] = field(default_factory=dict)
 

@@ -153,3 +153,16 @@ async def test_no_text_and_no_position_ends_the_server(editor):
     assert await editor.ask("hover", "never opened.txt", position=types.Position(0, 0)) is None
     editor.open("a.publicodes", "a: 7\n")
     assert "`7`" in await editor.hover("a.publicodes", "a")
+
+
+async def test_a_completion_has_the_rules_of_the_keystroke_before(editor):
+    await editor.start({"a.publicodes": "net: 1\n", "b.publicodes": "brut: 2\n"})
+    editor.open("a.publicodes")
+    editor.open("b.publicodes")
+    await editor.marked("a.publicodes")
+    editor.type("a.publicodes", "1", "net = '😀' + br")
+    [item] = (await editor.ask("completion", "a.publicodes", "+ br")).items
+    assert item.text_edit == types.TextEdit(editor.range("a.publicodes", "br"), "brut")
+    editor.type("b.publicodes", "brut", "bruit")
+    editor.type("a.publicodes", "net = '😀' + br", "bru")
+    assert [each.label for each in (await editor.ask("completion", "a.publicodes", "bru")).items] == ["bruit"]

@@ -165,3 +165,21 @@ def test_no_earlier_text_is_kept():
         ask_everything(workspace.refresh(), path, random.Random(edit))
     gc.collect()
     assert sum(type(each) is FileText and each.path == path for each in gc.get_objects()) < 5
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("a:\n  valeur: 1\nb: a = 1\n", "a:\n  valeur: true\nb: a = 1\n"),
+        ("a:\n  valeur: 1 €\n\n  plafond: 2 kg\nb: 1\n", "a:\n  valeur: 1 €\n  plafond: 2 kg\n\nb: 1\n"),
+        ("c: &x 1\na: *x\nb: 1\n", "c: &x 2\na: *x\nb: 1\n"),
+        ("a: b\nb: a\nc: {remplace: a, valeur: 1}\n", "a: b\nb: a\nc: {valeur: 1}\n"),
+    ],
+    ids=["type", "line", "alias", "cycle"],
+)
+def test_a_rule_that_only_looks_unchanged_is_read_again(before, after):
+    workspace = Workspace(".")
+    write("rulestore.toml", PROJECT)
+    for text in (before, after, before):
+        workspace.set_text("one.publicodes", text)
+        assert_agrees(workspace.refresh(), {"one.publicodes": text})

@@ -143,3 +143,23 @@ def test_the_unsaved_text_of_a_situation_counts():
     for amount in (2, 3):
         workspace.set_text("s.yaml", f"brut: {amount} €")
         assert workspace.refresh().values("a.publicodes", (0, 0))[0].result.value == amount
+
+
+def test_an_answer_is_read_again_when_an_edit_changes_what_its_rule_takes():
+    write("rulestore.toml", 'sources = ["a.publicodes"]\nsituation = { x = "01" }\n')
+    workspace, found = Workspace("."), []
+    for use in ("x * 2", "x = '01'", "x * 3", "x > 01/01/2020", "x * 4"):
+        workspace.set_text("a.publicodes", f"x:\ny: {use}\n")
+        [value] = workspace.refresh().values("a.publicodes", (1, 0))
+        found.append(str(value.result))
+    assert found == ["2", "oui", "3", "undefined", "4"]
+
+
+def test_a_doubtful_answer_is_marked_in_the_situation():
+    project = 'sources = ["a.publicodes"]\nsituation = "s.yaml"\n'
+    snapshot = opened(
+        {"a.publicodes": "taux:\n  par défaut: 5%\n", "rulestore.toml": project, "s.yaml": "\ntaux: 50\n"}
+    )
+    [found] = snapshot.diagnostics()
+    assert (found.is_error, found.problem.code, found.span.file.name) == (False, "bare-rate", "s.yaml")
+    assert (found.span.start, found.span.end) == ((1, 0), (1, 4))
