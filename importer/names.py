@@ -101,7 +101,14 @@ def suggest(written: str, names: Iterable[str]) -> str | None:
         fallback = f"If this is an operation, operators have a space on each side: write '{spaced}'."
     else:
         fallback = None
-    return closest(written, names) or fallback
+    names = list(names) if wants_hints() else []
+    return closest(written, names) or fallback or _holding(written, names)
+
+
+def _holding(written: str, names: Iterable[str]) -> str | None:
+    """A "did you mean" among the names that have these words in their last part."""
+    holding = sorted((name for name in names if f" {written} " in f" {leaf(name)} "), key=len)
+    return did_you_mean(written, holding[:3], cutoff=0)
 
 
 def closest(written: str, names: Iterable[str], cutoff: float = 0.7) -> str | None:

@@ -258,7 +258,8 @@ def _explained(problem: Problem, rule: Rule, written: str) -> Problem:
     if rule.type in _TAKES and (is_prose or (is_word and problem.code == "unknown-rule")):
         message = f"'{shorten(written)}' is not {_TAKES[rule.type]}, nor the name of a rule"
         takes = f"It takes {_TAKES[rule.type]}."
-        hint = takes if rule.type == "boolean" or is_prose else problem.hint or takes
+        is_for_authors = (problem.hint or "").startswith("Define it")
+        hint = takes if rule.type == "boolean" or is_prose or is_for_authors else problem.hint or takes
         return replace(problem, message=message, hint=hint)
     if problem.code == "unknown-rule" and not problem.hint:
         return replace(problem, hint=f"A text needs quotes of its own: \"'{shorten(written)}'\".")

@@ -11,7 +11,7 @@ from rulestore.importer.errors import RulestoreError
 from rulestore.importer.syntax.units import singular
 from rulestore.importer.text import fold
 
-_PER = re.compile(r"\s*/\s*|(?:^|\s+)(?:par|per)\s+", re.IGNORECASE)
+_PER = re.compile(r"\s*/\s*|(?:^|\s+)(?:par|per|a)\s+", re.IGNORECASE)
 _PERIOD = re.compile(r"(?:^|\s+)(?:(annuel(?:le)?s?|annual|yearly)|(mensuel(?:le)?s?|monthly))$", re.IGNORECASE)
 _SYNONYMS = {
     "€": "eur euro euros",

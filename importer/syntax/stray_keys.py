@@ -44,6 +44,7 @@ _BESIDE_A_FORMULA = {
     **dict.fromkeys(("floor", "min", "minimum"), "Write 'plancher'."),
     **dict.fromkeys(("ceiling", "cap", "max", "maximum"), "Write 'plafond'."),
     **dict.fromkeys(("round", "rounded", "rounding"), "Write 'arrondi'."),
+    **dict.fromkeys(("allowance", "deduction"), "Write 'abattement'."),
     "tests": "Write 'exemples'.",
 }
 

@@ -1,8 +1,8 @@
-"""Numbers whose lack of a unit changes their meaning: a rate of 20, or twelve times a monthly amount."""
+"""Numbers whose lack of a unit changes their meaning: a rate of 20, twelve times a monthly amount, an age in days."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from rulestore.evaluator.rules.static_types import StaticKinds
 from rulestore.evaluator.values.units import PERCENT
@@ -24,6 +24,7 @@ def bare_numbers(kinds: StaticKinds, rule: Definition) -> Iterator[Problem]:
                 yield from _rate(rule, constant_of(base, rule.name, rate), rate.line or line)
         elif node.op is Op.OPERATION and len(node.args) == 2:
             yield from _by_twelve(kinds, rule, node, line)
+            yield from _against_days(kinds, rule, node, line)
     for each in rule.replacements:
         if not each.disables and kinds.of(links[each.target.data]).unit is PERCENT and "unité" not in rule.written:
             formulas = (node.args[0] for node, _ in walk(rule.body) if node.op is Op.ANSWERABLE)
@@ -53,3 +54,30 @@ def _by_twelve(kinds: StaticKinds, rule: Definition, node: Node, line: int) -> I
             message = f"'{amount.data} {sign} 12' is still in '{unit.text}', and will be converted again"
             hint = f"Leave the 12 out: 'unité: {'.'.join(unit.above)}/{other}' converts it."
             yield rule.problem(message, line, hint=hint, code=_CODE)
+
+
+def _against_days(kinds: StaticKinds, rule: Definition, node: Node, line: int) -> Iterator[Problem]:
+    """Only where the language chose days, and not the author."""
+    for name, number in (node.args, node.args[::-1]) if node.data[0][-1] in "<=>" else ():
+        is_bare = number.op is Op.CONSTANT and type(number.data[0]) is float and number.data[1] is None
+        if name.op is Op.NAME and is_bare and number.data[0]:
+            measured = kinds.base.rules[kinds.base.links[rule.name][name.data]]
+            if _counts_days_unasked(kinds, measured):
+                hint = f"Write '{number.origin} an', '{number.origin} mois' or '{number.origin} jour'."
+                message = f"'{name.data}' is in days, so it is compared with {number.origin} days"
+                yield rule.problem(message, line, hint=hint, code=_CODE)
+
+
+def _counts_days_unasked(kinds: StaticKinds, rule: Definition) -> bool:
+    unit, links = kinds.of(rule.name).unit, kinds.base.links[rule.name]
+    if not unit or unit.text != "jour" or _names_a_unit(rule.written):
+        return False
+    return any(
+        (node.op is Op.CALL and node.data[0] == "duration")
+        or (node.op is Op.NAME and kinds.of(links[node.data]).type == "date")
+        for node, _ in walk(rule.body)
+    )
+
+
+def _names_a_unit(written: object) -> bool:
+    return isinstance(written, Mapping) and ("unité" in written or any(map(_names_a_unit, written.values())))

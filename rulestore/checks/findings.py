@@ -44,6 +44,7 @@ CODES = (
     "idle-scope",
     "broken-prompt",
     "bracket-order",
+    "lost-term",
     *LINT_CODES,
     "unused-private",
     "suspicious-cycle",
@@ -110,6 +111,7 @@ def findings_in_formulas(program: Program, rules: Iterable[str]) -> list[Problem
             *bare_numbers(kinds, rule),
             *_unknown_choices(base, rule, texts_of, unknown_so_far),
             *_brackets_out_of_order(base, rule),
+            *_lost_terms(base, rule),
             *_unused_private(base, rule),
             *_broken_prompts(program.linker, rule),
             *examples_not_run(rule),
@@ -186,6 +188,18 @@ def _brackets_out_of_order(base: RuleBase, rule: Definition) -> Iterator[Problem
                 yield rule.problem(
                     message, limits[at].line or line, hint="Put them in rising order.", code="bracket-order"
                 )
+
+
+def _lost_terms(base: RuleBase, rule: Definition) -> Iterator[Problem]:
+    """In `a - b + c`, an `a` that does not apply takes `b` with it, and the result is `c`."""
+    for node, line in walk(rule.body) if base.dialect != "2020" else ():
+        if node.op is Op.OPERATION and node.data[0] == "-" and "+" in node.data and node.args[0].op is Op.NAME:
+            first = base.rules[base.links[rule.name][written := node.args[0].data]]
+            is_conditional = "applicable si" in first.written or "non applicable si" in first.written
+            if is_conditional and not names.is_within(rule.name, first.name):
+                message = f"when '{written}' is not applicable, what is taken from it is left out too"
+                hint = "If it should still be taken, start with a term that always applies."
+                yield rule.problem(message, line, hint=hint, code="lost-term")
 
 
 def _unused_private(base: RuleBase, rule: Definition) -> Iterator[Problem]:

@@ -31,6 +31,7 @@ HOME = {"home": {"une possibilité": ["flat", "house"], "avec": {"flat": None, "
         ({"x": "home . size"}, "define it"),
         ({"x": "age < 50,000"}, "as in 'age < 50000'. For decimals, write 'age < 50.000'"),
         ({"x": "0,125"}, "write '0.125'"),
+        ({"allowance per child": 1, "x": "allowance"}, "Did you mean 'allowance per child'"),
         ({"x": "$40"}, "write '40 $'"),
         ({"x": "€40 * 2"}, "write '40 € * 2'"),
         ({"net pay": 1, "x": "net pay-age"}, "write 'net pay - age'"),
@@ -53,6 +54,10 @@ def test_an_error_has_a_hint(rules, words):
         ({"price (net)": 1}, "odd-name", "Keep to letters"),
         ({"x": {"si": "adult", "valeur": 1}}, "ignored-key", "applicable si"),
         ({"x": {"if": "adult", "valeur": 1}}, "ignored-key", "applicable si"),
+        ({"x": {"allowance": 3, "valeur": 9}}, "ignored-key", "abattement"),
+        ({"old": {"durée": {"depuis": "01/05/1990"}}, "x": "old >= 67"}, "bare-number", "'67 an'"),
+        ({"born": "01/05/1990", "old": "01/01/2026 - born", "x": "18 < old"}, "bare-number", "'18 an'"),
+        ({"grant": {"applicable si": "adult", "valeur": 4}, "x": "grant - 8 + 50"}, "lost-term", "always applies"),
         ({"x": {"floor": 0, "valeur": 1}}, "ignored-key", "plancher"),
         ({"x": {"barème": {"assiette": 9, "tranches": [{"taux": 20}]}}}, "bare-number", "Write '20%'"),
         ({"x": {"barème": {"assiette": 9, "tranches": [{"taux": "age"}]}}}, "bare-number", "'%'"),
@@ -86,3 +91,23 @@ def test_the_keys_of_an_application_are_left_alone():
         "dans": "x",
     }
     assert check(Engine.from_rules({"loan": {"valeur": 1, **own}})) == []
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"stay": {"durée": {"depuis": "01/05/1990", "unité": "jour"}}, "x": "stay > 30"},
+        {"stay": {"durée": {"depuis": "01/05/1990"}}, "x": "stay > 0", "y": "stay > 67 an"},
+        {"grant": {"applicable si": "adult", "valeur": 4}, "x": "50 - 8 + grant", "y": "grant - 8"},
+    ],
+)
+def test_what_is_plainly_meant_is_left_alone(rules):
+    assert check(Engine.from_rules(BASE | rules)) == []
+
+
+def test_a_reply_in_a_form_is_read_as_english_or_gets_advice_for_a_form():
+    form = Engine.from_rules({"pay": {"unité": "€/mois"}})
+    form.set_situation({"pay": form.read_cell("pay", "24000 a year", unit="€/mois")})
+    assert str(form.evaluate("pay")) == "2000 €/mois"
+    with pytest.raises(RulestoreError, match="It takes a number"):
+        form.set_situation({"pay": form.read_cell("pay", "two")})
