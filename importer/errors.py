@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -84,5 +84,9 @@ def wants_hints() -> bool:
 def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
     if not wants_hints():
         return None
-    close = difflib.get_close_matches(word[:200], list(known), n=3, cutoff=cutoff)
-    return f"Did you mean {' or '.join(repr(each) for each in close)}?" if close else None
+    return one_of_these(difflib.get_close_matches(word[:200], list(known), n=3, cutoff=cutoff))
+
+
+def one_of_these(meant: Sequence[str]) -> str | None:
+    """A "did you mean", in this order."""
+    return f"Did you mean {' or '.join(map(repr, meant))}?" if meant else None

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
 
 from .definitions import Definition
-from .errors import did_you_mean, error, wants_hints
+from .errors import did_you_mean, error, one_of_these, wants_hints
 from .text import SEPARATOR, fold, tidy, typed_name
 
 PRIVATE_PREFIX = "[privé] "
@@ -93,7 +93,7 @@ def find_name(rules: Collection[str], written: str, *, suggests: bool = True) ->
     raise error(f"there is no rule '{written}'", hint=hint, code="unknown-rule")
 
 
-def suggest(written: str, names: Iterable[str]) -> str | None:
+def suggest(written: str, names: Iterable[str], reader: str = "") -> str | None:
     if _LIKE_UNIT.fullmatch(written):
         return f"If this is a unit, it has no space around '/': write '€/{written}'."
     if re.search(r"\S[-+]|[-+]\S", written) and " " not in written:
@@ -102,17 +102,17 @@ def suggest(written: str, names: Iterable[str]) -> str | None:
     else:
         fallback = None
     names = list(names) if wants_hints() else []
-    return closest(written, names) or fallback or _holding(written, names)
+    return closest(written, names, reader=reader) or fallback or _holding(written, names)
 
 
 def _holding(written: str, names: Iterable[str]) -> str | None:
     """A "did you mean" among the names that have these words in their last part."""
     holding = sorted((name for name in names if f" {written} " in f" {leaf(name)} "), key=len)
-    return did_you_mean(written, holding[:3], cutoff=0)
+    return one_of_these(holding[:3])
 
 
-def closest(written: str, names: Iterable[str], cutoff: float = 0.7) -> str | None:
-    """A "did you mean" among the ends of full names."""
+def closest(written: str, names: Iterable[str], cutoff: float = 0.7, *, reader: str = "") -> str | None:
+    """A "did you mean" among the ends of full names. Of rules that end alike, it takes the one that `reader` sees."""
     if not wants_hints():
         return None
     depth = written.count(SEPARATOR) + 1
@@ -123,10 +123,11 @@ def closest(written: str, names: Iterable[str], cutoff: float = 0.7) -> str | No
             by_ending.setdefault(ending, []).append(name)
     if written in by_ending:
         return did_you_mean(written, sorted(by_ending[written], key=len)[:3], cutoff=0)
-    close = difflib.get_close_matches(written, by_ending, n=2, cutoff=cutoff)
-    return did_you_mean(
-        written, [name for ending in close for name in sorted(by_ending[ending], key=len)[:2]], cutoff=0
-    )
+    meant: list[str] = []
+    for ending in difflib.get_close_matches(written, by_ending, n=2, cutoff=cutoff):
+        seen = [name for name in candidates(ending, reader) if name in by_ending[ending] and name != reader]
+        meant += seen[:1] if reader and seen else sorted(by_ending[ending], key=len)[:2]
+    return one_of_these(meant[:3])
 
 
 def candidates(written: str, reader: str) -> Iterator[str]:

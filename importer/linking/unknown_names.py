@@ -67,7 +67,8 @@ def _as_an_operation(rules: Rules, written: str, reader: str) -> str | None:
 
 
 def _as_a_slip(rules: Rules, reader: Definition | None, written: str) -> str:
-    close, as_text = names.suggest(written, rules), f"If it is a text, give it quotes of its own: {_as_text(written)}."
+    close = names.suggest(written, rules, reader.name if reader else "")
+    as_text = f"If it is a text, give it quotes of its own: {_as_text(written)}."
     if reader and _is_compared(reader, written):
         as_text = f"If it is a text or a choice, put it in quotes: '{written}'."
         return f"{as_text} {close}" if close else as_text

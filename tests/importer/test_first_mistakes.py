@@ -32,6 +32,7 @@ HOME = {"home": {"une possibilité": ["flat", "house"], "avec": {"flat": None, "
         ({"x": "age < 50,000"}, "as in 'age < 50000'. For decimals, write 'age < 50.000'"),
         ({"x": "0,125"}, "write '0.125'"),
         ({"allowance per child": 1, "x": "allowance"}, "Did you mean 'allowance per child'"),
+        ({"a": None, "a . rate": 1, "shop": {"valeur": "ratee", "avec": {"rate": 2}}}, "Did you mean 'shop . rate'?"),
         ({"x": "$40"}, "write '40 $'"),
         ({"x": "€40 * 2"}, "write '40 € * 2'"),
         ({"net pay": 1, "x": "net pay-age"}, "write 'net pay - age'"),
