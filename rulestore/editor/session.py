@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 _T = TypeVar("_T")
 SECONDS_AT_FIRST, _SECONDS_AT_MOST = 0.25, 10.0  # for one value: while the editor waits, and afterwards
 _LONGEST_REST = 0.5
+_COLLECTOR_THRESHOLDS = 5_000, 2, 25  # once the base is loaded: many short scans, where a command has a few long ones
+_SHORT_SCANS_BETWEEN_LONG = 5
 
 
 @dataclass(frozen=True)
@@ -151,6 +153,8 @@ class EditorSession:
         if not is_latest():
             return
         self._publish(snapshot, found, is_latest)
+        if snapshot.files:
+            gc.set_threshold(*_COLLECTOR_THRESHOLDS)
         self.rest, self._owed = min(10 * seconds, _LONGEST_REST), set()
         for refresh in (types.WORKSPACE_INLAY_HINT_REFRESH, types.WORKSPACE_CODE_LENS_REFRESH):
             self._refresh(refresh)
@@ -168,12 +172,15 @@ class EditorSession:
         self._checker.submit(Urgency.UPKEEP, partial(self._prepare, snapshot), self.rest)
 
     def _prepare(self, snapshot: Snapshot, stop: Stop) -> None:
+        """The cycle collector stalls every thread. So it leaves out what stays, and does its long scans in pauses."""
         snapshot.prepare(stop)
-        if not stop() and len(snapshot.files) > self._files_frozen:
-            # Most of what is loaded stays, and each scan of it by the cycle collector would stall every thread.
+        if stop():
+            return
+        if len(snapshot.files) > self._files_frozen:
             self._files_frozen = len(snapshot.files)
             gc.freeze()
-            gc.set_threshold(5_000, 5, 3)  # many short collections, where a command has a few long ones
+        elif gc.get_count()[2] > _SHORT_SCANS_BETWEEN_LONG:
+            gc.collect()
 
     def _publish(self, snapshot: Snapshot, found: Sequence[Any], is_latest: Callable[[], bool]) -> None:
         if not is_latest():
