@@ -31,7 +31,7 @@ class Entries:
 
 
 class EntryReader:
-    """Parses a file again only if it differs from the last time. An entry that has not changed stays the same object."""
+    """Parses a file again only if it differs from the last time. An unchanged entry stays the same object."""
 
     def __init__(self) -> None:
         self._parsed: dict[SourceFile, Entries] = {}

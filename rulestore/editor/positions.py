@@ -64,7 +64,7 @@ class Units:
 
 
 class Places:
-    """For one snapshot. `uris` has those of the open files, by path and by real path, since editors spell them as they please."""
+    """For one snapshot. `uris` has the editor's own spelling of each open file, by path and by real path."""
 
     def __init__(self, snapshot: Snapshot, units: Units, uris: Mapping[str, str]) -> None:
         self.snapshot, self._units, self._uris = snapshot, units, uris
