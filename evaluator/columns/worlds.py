@@ -152,7 +152,7 @@ class ColumnWorld:
         try:
             column = self._attempt(cell, start)
             if cell.gate and self._seen[-1] & self._bits.get(cell.gate, 0):
-                column = self._overruled(cell, cell.gate, column)
+                column = self._checked_parent(cell, cell.gate, column)
         finally:
             del self._active[cell]
             bits = self._seen.pop() | self._bit(cell)
@@ -168,17 +168,15 @@ class ColumnWorld:
         owner._results[cell], owner._around_cycles[cell] = (column, bits), through
         return column, bits
 
-    def _overruled(self, parent: Cell, gate: Cell, column: Column) -> Column:
-        """Where the parent is not off although its gate is closed, as `own_gates.py` says."""
+    def _checked_parent(self, parent: Cell, gate: Cell, column: Column) -> Column:
+        """Warns where the parent is not off although its gate is closed, as `own_gates.py` says."""
         off = payloads_when_off(parent)
         if not some(rows := without(self.read(gate).having(NO), column.having(*off, DEFERRED))):
             return column
         opened = self.within({gate: uniform(YES)}, lambda inner: inner.read(parent), keeps_gates=True)
-        rows = both(rows, opened.having(*off, DEFERRED))
-        warned = [(bits, without(these, rows)) for bits, these in column.warned]
-        warned += [(bits, both(these, rows)) for bits, these in opened.warned]
-        warned += [(switched_off_warning(parent, self._cells), rows)] if some(rows) else []
-        return merged([(rows, opened)], column).with_warnings(warned)
+        deferred, rows = both(rows, opened.having(DEFERRED)), both(rows, opened.having(*off))
+        warned = [*column.warned, *([(switched_off_warning(parent, self._cells), rows)] if some(rows) else [])]
+        return merged([(deferred, opened)], column).with_warnings(warned)
 
     def _cut(self, cycle: list[Cell]) -> tuple[Column, int]:
         self._root._cuts_left -= len(cycle) > 1

@@ -19,8 +19,8 @@ mark and stays in the overlay. `rate` does not, so the root world keeps it for l
 **A gate may read its own children**, as when a parent applies only if one of them does. Each child first reads the
 gate, so this is a cycle. The gate is then computed in an overlay where it counts as open. That is costly, so it is
 first tried without one, until it has once led back to itself. The overlay leaves a `Summary` of what it read outside,
-and is not entered again while that holds. `own_gates.py` says
-what becomes of the parent if the gate closes. Other cycles are cut, in `cycle_cuts.py`.
+and is not entered again while that holds. `own_gates.py` says what becomes of the parent if the gate closes. Other
+cycles are cut, in `cycle_cuts.py`.
 
 **Epochs.** Marks come from the schedule, before anything runs. An edit, or an answer that is a formula, can make a new
 cell overridable, or put one on a cycle. Values computed earlier lack that mark, so `NewEpoch` is raised: all values are
@@ -201,9 +201,9 @@ class World:
         if cell.is_gate and (has_met_cut or value[FLAGS] & cell.mark):
             return self._reopen(cell, start)
         value = value[PAYLOAD], value[UNIT], value[FLAGS] | cell.mark
-        if cell.gate and value[FLAGS] & cell.gate.mark and (opened := self._overruled(cell, cell.gate, value)):
+        if cell.gate and value[FLAGS] & cell.gate.mark and (checked := self._checked_parent(cell, cell.gate, value)):
             self.traces.pop(cell, None)  # it does not vouch for what was read inside
-            value, is_traced = opened, False
+            value, is_traced = checked, False
         else:
             is_traced = code.traced
         if not has_met_cut:
@@ -213,23 +213,15 @@ class World:
         self.cuts.keep(cell, value, start, self.cells)
         return value
 
-    def _overruled(self, parent: Cell, gate: Cell, value: Value) -> Value | None:
-        """The value to keep, for a parent that is not off although its gate is closed. None for any other."""
+    def _checked_parent(self, parent: Cell, gate: Cell, value: Value) -> Value | None:
+        """With a warning if it is due, for a parent that is not off although its gate is closed. None for any other."""
         off = payloads_when_off(parent)
         if value[PAYLOAD] in off or (self.get(gate) or self.compute(gate))[PAYLOAD] is not NO:
             return None
         opened = self._with_gate_open(parent, gate).compute(parent)
-        marks = (value[FLAGS] | opened[FLAGS]) & self.cells.flag_table.marks
-        if opened[PAYLOAD] not in off:  # it is applicable, and `non`
-            return value[PAYLOAD], value[UNIT], value[FLAGS] | marks
-        return opened[PAYLOAD], opened[UNIT], opened[FLAGS] | marks | switched_off_warning(parent, self.cells)
-
-    def where_computed(self, cell: Cell) -> World:
-        """This world; or, for a parent that a child has switched off, the overlay in which that child applies."""
-        flags = (self.get(cell) or self.compute(cell))[FLAGS]
-        if cell.gate and flags & cell.gate.mark and flags & switched_off_warning(cell, self.cells):
-            return self._with_gate_open(cell, cell.gate)
-        return self
+        # If it is not off even so, it is merely applicable, and `non`.
+        warning = switched_off_warning(parent, self.cells) if opened[PAYLOAD] in off else 0
+        return value[PAYLOAD], value[UNIT], value[FLAGS] | (opened[FLAGS] & self.cells.flag_table.marks) | warning
 
     def _with_gate_open(self, site: Cell, gate: Cell) -> World:
         return self.overlay(site, {gate: TRUE})

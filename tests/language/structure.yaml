@@ -33,7 +33,7 @@ a parent may read its children:
     total: {applicable si: limit > 1, somme: [part, part], avec: {limit: 2, part: 3}}
   expect: {yes . p: oui, yes: oui, no . p: n/a, no: non, total: 6}
   warnings: {yes: [], no: [], total: []}
-a parent that its own child switches off stays off:
+a parent that its own child should switch off stays on, with a warning:
   rules:
     member: {valeur: banned != oui, avec: {banned: oui, fee: 15 €}}
     bonus: {valeur: 300 €, non applicable si: student, avec: {student: oui}}
@@ -47,9 +47,11 @@ a parent that its own child switches off stays off:
     refused: {applicable si: banned != oui, valeur: non, avec: {banned: non}}
     test: {est applicable: bonus}
   expect:
-    {member: non, member . fee: n/a, bonus: n/a, bonus + 1: 1, right: n/a, far: non, replaced: non, disabled: n/a,
-     disabled . flag: n/a, refused: non, test: non}
-  warnings: {member: [off-by-child], bonus + 1: [off-by-child], disabled: [off-by-child], refused: []}
+    {member: oui, member . fee: n/a, bonus: 300 €, bonus + 1: 301 €, right: oui, far: oui, replaced: oui, disabled: 8,
+     disabled . flag: n/a, refused: non, test: oui}
+  warnings:
+    {member: [off-by-child], bonus + 1: [off-by-child], right: [off-by-child], far: [off-by-child],
+     replaced: [off-by-child], disabled: [off-by-child], test: [off-by-child], refused: []}
 replacements, by priority then by name:
   rules:
     x: 1

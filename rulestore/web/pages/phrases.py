@@ -85,7 +85,7 @@ PHRASES = (
     N_("the solver found no value that fits"),
     N_("the formula steps over its target: the nearest value is used"),
     N_("a text, a date and a number cannot be compared: the comparison gives 'non'"),
-    N_("it is switched off by a rule under it, which it then switches off too"),
+    N_("a rule under it should switch it off, but it stays on, and only its children are off"),
     N_("the date moves by a sum of days and months, in which a year was taken for 365 days"),
     N_("the result is in '%(unit)s', which hides a factor: 1 %(same)s is %(worth)s"),
     N_("cycle: %(path)s"),
