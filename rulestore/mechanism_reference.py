@@ -28,9 +28,13 @@ class Mechanism:
         return vars(self) | {"keys": dict(self.keys)}
 
 
-@cache
 def mechanisms() -> Mapping[str, Mechanism]:
     """By keyword, in the order of the manual."""
+    return _read_entries()
+
+
+@cache
+def _read_entries() -> Mapping[str, Mechanism]:
     found = {}
     for heading, body in _ENTRY.findall((files("rulestore.manual") / "mechanisms.md").read_text("utf-8")):
         text = _LINK.sub(r"\1", body).strip()  # links lead nowhere outside the manual
