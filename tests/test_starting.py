@@ -50,6 +50,21 @@ def test_a_new_project_works_at_once(monkeypatch):
     assert not Path("rulestore.db").exists()
 
 
+def test_a_followed_rule_that_is_gone_is_traced_to_the_project_file(monkeypatch):
+    init_project("base")
+    monkeypatch.chdir("base")
+    project = Path("rulestore.toml")
+    project.write_text(project.read_text().replace('["total"]', '["total", "total * 2", "totl"]'))
+    assert run("eval", status=1).output.startswith("error: rulestore.toml: there is no rule 'totl'")
+    assert run_json("eval", "total")["results"][0]["value"] == 25
+
+
+def test_brackets_out_of_order_are_told_with_the_numbers_read():
+    tranches = "[{taux: 1%, plafond: 12000}, {taux: 2%, plafond: 50.000}, {taux: 3%}]"
+    Path("tax.publicodes").write_text(f"tax: {{barème: {{assiette: 60000, tranches: {tranches}}}}}", encoding="utf-8")
+    assert "read as 50, after 12000" in run("eval", "tax", "--at", "tax.publicodes", status=1).output
+
+
 def test_nothing_is_ever_replaced():
     write(".gitignore", "mine\n")
     assert ".gitignore" in str(init_project(ci=True).warnings[0])

@@ -79,7 +79,8 @@ def _brackets(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
             found.append((at, low, high, flags | earlier | base[FLAGS] | multiplier[FLAGS]))
         else:
             if low and high <= low:
-                raise site.fault(f"the 'plafond' of bracket {at // 2} is not above the one before")
+                hint = f"It is read as {high:.15g}, after {low:.15g}. List the brackets from the lowest to the highest."
+                raise site.fault(f"the 'plafond' of bracket {at // 2} is not above the one before", hint)
             found.append((at, low, high, warning))
             if low <= number < high:
                 return found, True

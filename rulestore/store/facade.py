@@ -276,6 +276,7 @@ class Store:
         follows from a saved situation alone is kept as its result.
         """
         from rulestore.engine import session_of
+        from rulestore.evaluator.followed_results import unknown_results
 
         from .situations.evaluating import evaluate_all
 
@@ -291,6 +292,9 @@ class Store:
         is_as_saved = not any(value for key, value in options.items() if key != "strict")
         options["today"] = options.get("today") or (start and start.today)
         engine = self.engine(number, **options)
+        project = None if rules or (start and start.rules) else self.project
+        if project and (unknown := list(unknown_results(session_of(engine).program, project))):
+            raise RulestoreError(*unknown)
         if start:
             engine.set_situation(start.answers)
         engine.update_situation(gather(situation, answers, engine.rules))

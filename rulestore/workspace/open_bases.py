@@ -8,6 +8,7 @@ from datetime import date
 from operator import is_not
 from pathlib import Path
 
+from rulestore.evaluator.followed_results import unknown_results
 from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.loading.drafts import DraftLoader
@@ -17,7 +18,7 @@ from rulestore.importer.sources.selection import Selection
 
 from .documents import Document
 from .held_files import HeldFiles, Stamp, stamp_of
-from .project_settings import ProjectAnswers, unknown_results
+from .project_settings import ProjectAnswers
 from .states import BaseState, SourceDocument
 
 DocumentOf = Callable[[Path, bytes], Document]

@@ -1,14 +1,13 @@
-"""Holds a project's situation and followed rules against a base that is being edited."""
+"""Holds a project's situation against a base that is being edited."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.answers.formulas import Answer, answered_rule, outdated_answers, read_answer
 from rulestore.evaluator.incremental.program import Program
-from rulestore.evaluator.session import Session
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.sources.documents import parse_mapping
 from rulestore.importer.sources.project import Project, written_setting
@@ -61,14 +60,6 @@ class ProjectAnswers:
         links_alike = base.links_like(before, affected)
         outdated = set(outdated_answers(self._accepted, before, base, affected, links_alike=links_alike))
         return {rule: answer for rule, answer in self._accepted.items() if rule not in outdated}
-
-
-def unknown_results(program: Program, project: Project) -> Iterator[Problem]:
-    for asked in (each for each in project.rules if each not in program.rules):
-        try:
-            Session(Program(program.base, program.options)).question(asked)
-        except RulestoreError as fault:
-            yield from (replace(each, file=str(project.file), line=None) for each in fault.problems)
 
 
 def _written_situation(program: Program, project: Project, tree: Tree) -> Situation:
