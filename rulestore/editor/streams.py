@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sys
+from contextlib import suppress
 from typing import BinaryIO, cast
 
 from rulestore.importer import limits
@@ -19,7 +20,7 @@ def claim_streams() -> tuple[BinaryIO, BinaryIO]:
     os.dup2(2, 1)
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)
-    return cast(BinaryIO, _Headers(reader)), writer
+    return cast(BinaryIO, _Headers(reader)), cast(BinaryIO, _Output(writer))
 
 
 class _Headers:
@@ -33,3 +34,26 @@ class _Headers:
         if found := _LENGTH.search(line):
             return b"Content-Length: %d\r\n" % (size if (size := int(found[1])) <= 2 * limits.FILE_BYTES else 0)
         return line
+
+
+class _Output:
+    """Work under way may end after `exit`, or after the editor has gone. What it has to say is then dropped."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+
+    def write(self, data: bytes) -> None:
+        if self._stream.closed:
+            return
+        try:
+            self._stream.write(data)
+            self._stream.flush()
+        except BrokenPipeError:
+            self.close()
+
+    def flush(self) -> None:
+        """`write` has done it."""
+
+    def close(self) -> None:
+        with suppress(BrokenPipeError):
+            self._stream.close()

@@ -5,7 +5,8 @@ import pytest
 
 from rulestore.editor.positions import Units
 
-from .conftest import COMMAND
+from .conftest import COMMAND, uri
+from .test_session import endless
 
 
 def framed(body, header=b"Content-Length: %d\r\n\r\n"):
@@ -40,6 +41,28 @@ def test_garbage_is_survived_and_only_the_protocol_is_written():
 
 def test_it_ends_when_the_editor_goes_away():
     assert subprocess.run(COMMAND, input=b"", capture_output=True, timeout=120).stdout == b""
+
+
+def slow_hover():
+    document = {"uri": uri("a.publicodes"), "languageId": "publicodes", "version": 0, "text": endless()}
+    place = {"textDocument": {"uri": document["uri"]}, "position": {"line": 0, "character": 1}}
+    return [
+        framed({"id": 1, "method": "initialize", "params": {"capabilities": {}}}),
+        framed({"method": "textDocument/didOpen", "params": {"textDocument": document}}),
+        framed({"id": 2, "method": "textDocument/hover", "params": place}),
+    ]
+
+
+def test_it_ends_quietly_when_told_to_exit_in_the_midst_of_work():
+    sent = b"".join([*slow_hover(), framed({"method": "exit"})])
+    ended = subprocess.run(COMMAND, input=sent, capture_output=True, timeout=120)
+    assert (ended.returncode, ended.stderr) == (1, b"")
+
+
+def test_it_ends_quietly_when_the_editor_reads_no_more():
+    with subprocess.Popen(COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as server:
+        server.stdout.close()
+        assert server.communicate(b"".join(slow_hover()), timeout=120)[1] == b""
 
 
 @pytest.mark.parametrize(("encoding", "units"), [("utf-8", 6), ("utf-16", 3), ("utf-32", 2)])
