@@ -60,6 +60,10 @@ class Column:
         passes = [(payload is VARYING or type(payload) is float) and own is unit for payload, own in self.kinds]
         return passes[0] if self.codes is None else np.array(passes)[self.codes]
 
+    def of_kind(self, payload: Any, unit: Unit) -> Mask:
+        passes = [kind == (payload, unit) for kind in self.kinds]
+        return passes[0] if self.codes is None else np.array(passes)[self.codes]
+
     def having(self, *payloads: Any) -> Mask:
         return self.where(lambda payload: payload in payloads)
 

@@ -91,7 +91,7 @@ def _target(at: Interpreter, cells: tuple[Cell, Cell], given: Column, aimed: Mas
         return at.world.read(goal)
     unit = next(unit for payload, unit in given.kinds if _is_number(payload))
     lent = merged([(aimed, given)], uniform(1.0, unit))
-    return at.within({answer: lent}, lambda inner: inner.world.read_in_place_of(at.world, goal))
+    return at.world.within({answer: lent}, lambda inner: inner.read_in_place_of(at.world, goal), keeps_gates=True)
 
 
 def _invert(at: Interpreter, node: Node, rows: Mask, cells: tuple[Cell, Cell], target: Column, unit: Unit) -> Column:

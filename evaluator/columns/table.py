@@ -27,6 +27,7 @@ from .column import DEFERRED, VARYING, Builder, Codes, Column, Mask, both, unifo
 from .costs import Budget, OverBudget, are_too_few, budget_for_columns
 from .inputs import Input, Inputs
 from .interpreter import Interpreter
+from .own_gates import as_its_gate_leaves_it
 from .row_by_row import compute_rows
 from .warnings import RowWarning, WarningCounter
 from .worlds import ColumnWorld
@@ -219,7 +220,7 @@ class _Batch:
         is_unfinished = np.zeros(len(rows), dtype=bool)
         for rule, question in self._questions.items():
             chunk.world.begin_question(len(rows))
-            column = chunk.compute(question, "")
+            column = chunk.compute(question)
             self.builders[rule].put_at(rows, column)
             is_number = column.where(lambda payload: payload is VARYING or type(payload) is float)
             is_infinite = both(is_number, np.asarray(~np.isfinite(column.as_floats())))
@@ -268,8 +269,8 @@ class _Chunk:
         self.world = ColumnWorld(session.program.cells, self._cell)
         self.world.cuts_cycles = not session.strict  # or they are errors, which are the scalar engine's to word
 
-    def compute(self, node: Node, rule: str, world: ColumnWorld | None = None) -> Column:
-        interpreter = self._interpreter(rule, world or self.world)
+    def compute(self, node: Node) -> Column:
+        interpreter = self._interpreter("", self.world)
         return self._finished(interpreter.run(node), interpreter)
 
     def _finished(self, column: Column, interpreter: Interpreter) -> Column:
@@ -281,16 +282,19 @@ class _Chunk:
         if question.op is not Op.READ:
             return False
         self.world.begin_question(self.size)
-        return self.compute(self.session.program.linker.gate(question.data[1]), "").having(NO)
+        return self.compute(self.session.program.linker.gate(question.data[1])).having(NO)
 
     def _interpreter(self, rule: str, world: ColumnWorld) -> Interpreter:
         return Interpreter(self.session.program, world, rule, self.size, self.session.strict)
 
     def _cell(self, cell: Cell, world: ColumnWorld) -> Column:
         self._budget.spend(1, self.size)
-        if cell.aspect is not Aspect.ANSWER:
-            return self.compute(self.session.program.code(cell, True).node, cell.rule, world)
         interpreter, answer = self._interpreter(cell.rule, world), self.session.answers.get(cell.rule)
+        if cell.aspect is not Aspect.ANSWER:
+            column = interpreter.run(self.session.program.code(cell, True).node)
+            if cell.gate and world.went_through(cell.gate):
+                column = as_its_gate_leaves_it(cell, cell.gate, column, interpreter)
+            return self._finished(column, interpreter)
 
         def run(node: Node, rows: Mask, substitutes: dict[int, Column]) -> Column:
             interpreter.substitutes = substitutes

@@ -9,11 +9,10 @@ from functools import cached_property
 from rulestore.evaluator.deep_recursion import Descent, Postponed
 from rulestore.evaluator.incremental.cells import Cell, Cells
 from rulestore.evaluator.incremental.cycle_cuts import Cuts, GateLoop
-from rulestore.evaluator.incremental.own_gates import payloads_when_off, switched_off_warning
-from rulestore.evaluator.values.payloads import NO, YES
+from rulestore.evaluator.values.payloads import YES
 from rulestore.importer import limits
 
-from .column import DEFERRED, DEFERRED_COLUMN, Column, both, merged, some, uniform, without
+from .column import DEFERRED_COLUMN, Column, uniform
 
 _CELLS_ON_A_STACK = 200
 # A longer cycle is seldom a slip, and then few rows close it. The ways through a knot would be too many for columns.
@@ -57,6 +56,10 @@ class ColumnWorld:
         column, bits = self._result(cell)
         self._seen[-1] |= bits
         return column
+
+    def went_through(self, gate: Cell, cell: Cell | None = None) -> bool:
+        """Whether any row of a cell did. With no cell, of the one that is in progress."""
+        return bool((self._result(cell)[1] if cell else self._seen[-1]) & self._bits.get(gate, 0))
 
     def read_in_place_of(self, outer: ColumnWorld, cell: Cell) -> Column:
         """Where the scalar engine enters no world. Rows that would meet a cell in progress there are left to it."""
@@ -151,8 +154,6 @@ class ColumnWorld:
         self._seen.append(0)
         try:
             column = self._attempt(cell, start)
-            if cell.gate and self._seen[-1] & self._bits.get(cell.gate, 0):
-                column = self._checked_parent(cell, cell.gate, column)
         finally:
             del self._active[cell]
             bits = self._seen.pop() | self._bit(cell)
@@ -167,16 +168,6 @@ class ColumnWorld:
             owner = owner._outer
         owner._results[cell], owner._around_cycles[cell] = (column, bits), through
         return column, bits
-
-    def _checked_parent(self, parent: Cell, gate: Cell, column: Column) -> Column:
-        """Warns where the parent is not off although its gate is closed, as `own_gates.py` says."""
-        off = payloads_when_off(parent)
-        if not some(rows := without(self.read(gate).having(NO), column.having(*off, DEFERRED))):
-            return column
-        opened = self.within({gate: uniform(YES)}, lambda inner: inner.read(parent), keeps_gates=True)
-        deferred, rows = both(rows, opened.having(DEFERRED)), both(rows, opened.having(*off))
-        warned = [*column.warned, *([(switched_off_warning(parent, self._cells), rows)] if some(rows) else [])]
-        return merged([(deferred, opened)], column).with_warnings(warned)
 
     def _cut(self, cycle: list[Cell]) -> tuple[Column, int]:
         self._root._cuts_left -= len(cycle) > 1

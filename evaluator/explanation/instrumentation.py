@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from rulestore.evaluator.incremental import overlays
-from rulestore.evaluator.incremental.cells import Environment, Log, Run
+from rulestore.evaluator.incremental.cells import Cell, Environment, Log, Run
 from rulestore.evaluator.incremental.compiler import Compiler
 from rulestore.evaluator.incremental.program import Program
+from rulestore.evaluator.incremental.worlds import World
 from rulestore.evaluator.values.payloads import Value
 from rulestore.importer.nodes import Node, Op
 
@@ -38,6 +39,10 @@ def run_instrumented(program: Program, world: Environment, node: Node, rule: str
     return compiler.open[0]._inner[id(node)]
 
 
+def where_explained(world: Environment, cell: Cell) -> Environment:
+    return world.where_explained(cell) if isinstance(world, World) else world
+
+
 class _InstrumentingCompiler(Compiler):
     takes_shortcuts = False
 
@@ -59,10 +64,13 @@ class _InstrumentingCompiler(Compiler):
         return run
 
     def _run_shared(self, at: NodeValues, world: Environment, log: Log) -> Value:
-        formula = at.node.args[0]
+        formula, (cell, code) = at.node.args[0], self._program.part(at.node, self.site.rule)
+        assert cell
+        if cell.is_gate and isinstance(world, World) and world.is_overridden(cell):
+            return code.run(world, log)  # it counts as open here, whatever its formula says
         if (key := (id(formula), world)) not in self._instrumented:
             self._instrumented[key] = run_instrumented(
-                self._program, world, formula, self.site.rule, self._instrumented
+                self._program, where_explained(world, cell), formula, self.site.rule, self._instrumented
             )
         inner = at._inner[id(formula)] = self._instrumented[key]
         assert inner.value

@@ -18,7 +18,7 @@ from rulestore.importer.syntax.mechanisms import CHAINED_KEYS
 from rulestore.importer.syntax.units import PLURALS_ALIKE
 
 from .explanation import Explanation, Kind
-from .instrumentation import NodeValues, Shared, run_instrumented
+from .instrumentation import NodeValues, Shared, run_instrumented, where_explained
 
 _DEEPEST = 40  # rules; printing and JSON recurse
 _CONDITIONS = ("applicable si", "non applicable si")
@@ -130,6 +130,7 @@ class _Explainer:
         if opening.value and opening.value[PAYLOAD] is NO:
             item.children, item.note = self.items(NodeValues(body), 0), self.closed_by(opening)
             return
+        world = where_explained(world, self.program.cells.of(Aspect.VALUE, name))
         inside = run_instrumented(self.program, world, body, name, self.shared)
         item.children = self.items(inside, depth)
         if closed := _closed_parent(inside):

@@ -35,12 +35,13 @@ class Environment(Protocol):
 class Code:
     """A compiled formula. An edit that changes the formula gives another object."""
 
-    __slots__ = ("__weakref__", "node", "run", "top", "traced")
+    __slots__ = ("__weakref__", "checked", "node", "run", "top", "traced")
 
     def __init__(self, node: Node, run: Run, top: float = -1, *, traced: bool = True) -> None:
         self.node, self.run = node, run
         self.top = top  # the highest rank that it may read
         self.traced = traced  # False if it reads other worlds, which a log cannot vouch for
+        self.checked: Code | None = None  # for a parent's: the one that replaying runs
 
 
 class Given(Code):
@@ -75,6 +76,7 @@ class Cell:
         "parents",
         "rank",
         "rule",
+        "signed",
         "sources",
         "users",
     )
@@ -93,6 +95,7 @@ class Cell:
         self.gate: Cell | None = None  # for a parent's value or applicability: the gate that its children read
         self.gated_rule = ""  # that parent, which a part does not otherwise name
         self.parents: tuple[Cell, ...] = ()  # for a gate, the cells whose `gate` it is
+        self.signed: Cell | None = None  # for a part that gives the sign of a cell: that one
 
     def __repr__(self) -> str:
         return f"<{self.aspect or 'part'} of {self.rule!r}>"

@@ -82,6 +82,7 @@ class Compiler:
         assert source
         cell, read = self.cells.part((SIGN, source), ""), reading(source)
         cell.code = cell.code or Code(node, lambda world, log: sign_of(read(world, log)))
+        cell.signed = source
         return cell
 
     def cell_of(self, node: Node) -> Cell | None:

@@ -33,7 +33,7 @@ from collections.abc import Iterable, Mapping
 from time import monotonic
 
 from rulestore.evaluator.deep_recursion import Descent, Postponed
-from rulestore.evaluator.values.payloads import FLAGS, NO, PAYLOAD, TRUE, UNIT, YES, Value
+from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, TRUE, UNIT, YES, Value
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer import limits
 from rulestore.importer.errors import OUT_OF_TIME, RulestoreError, error
@@ -41,7 +41,7 @@ from rulestore.importer.nodes import Aspect
 
 from .cells import Cell, Cells, Code, Given, Log, Run
 from .cycle_cuts import Cuts, GateLoop
-from .own_gates import payloads_when_off, switched_off_warning
+from .own_gates import disagrees, is_off, reread
 from .program import Program
 from .traces import CODE, RESULT, MemoTable, Summary, Trace, execute, failed_read, has_read, marks_of, summarise, verify
 
@@ -102,12 +102,8 @@ class World:
         if cell.loops:
             return self._reopen(cell, start)
         try:
-            code = (
-                self._answered_code(cell)
-                if depth and cell in self.recoded
-                else self.code.get(cell) or self.root.load(cell)
-            )
-
+            is_recoded = depth and cell in self.recoded
+            code = self.formula_of(cell) if is_recoded else self.code.get(cell) or self.root.load(cell)
             if is_watched:
                 cuts.active[cell] = None
             try:
@@ -189,42 +185,50 @@ class World:
         cuts = self.cuts
         return cuts.cut(cuts.cycle(cell), self.cells) if cell in cuts.active else cuts.recall(cell)
 
-    def _answered_code(self, cell: Cell) -> Code:
-        code = self.root.program.code(cell, True)
-        self.root.check(cell)
-        return code
-
     def _settle(self, cell: Cell, trace: Trace, start: int) -> Value:
         """For a cell that can be overridden, has met a cut, enters overlays, or has gone through its own gate."""
         code, _, value = trace
-        has_met_cut = len(self.cuts.trail) > start
-        if cell.is_gate and (has_met_cut or value[FLAGS] & cell.mark):
+        if cell.is_gate and (len(self.cuts.trail) > start or value[FLAGS] & cell.mark):
             return self._reopen(cell, start)
-        value = value[PAYLOAD], value[UNIT], value[FLAGS] | cell.mark
-        if cell.gate and value[FLAGS] & cell.gate.mark and (checked := self._checked_parent(cell, cell.gate, value)):
+        is_traced = code.traced
+        if cell.gate and value[FLAGS] & cell.gate.mark and (again := self._reread(cell, cell.gate, code, value)):
             self.traces.pop(cell, None)  # it does not vouch for what was read inside
-            value, is_traced = checked, False
-        else:
-            is_traced = code.traced
-        if not has_met_cut:
+            value, is_traced = again, False
+        value = value[PAYLOAD], value[UNIT], value[FLAGS] | cell.mark
+        if len(self.cuts.trail) == start:
             return self._keep(cell, trace if is_traced else None, value)
         if is_traced:
             self.traces[cell] = trace
         self.cuts.keep(cell, value, start, self.cells)
         return value
 
-    def _checked_parent(self, parent: Cell, gate: Cell, value: Value) -> Value | None:
-        """With a warning if it is due, for a parent that is not off although its gate is closed. None for any other."""
-        off = payloads_when_off(parent)
-        if value[PAYLOAD] in off or (self.get(gate) or self.compute(gate))[PAYLOAD] is not NO:
-            return None
-        opened = self._with_gate_open(parent, gate).compute(parent)
-        # If it is not off even so, it is merely applicable, and `non`.
-        warning = switched_off_warning(parent, self.cells) if opened[PAYLOAD] in off else 0
-        return value[PAYLOAD], value[UNIT], value[FLAGS] | (opened[FLAGS] & self.cells.flag_table.marks) | warning
+    def _reread(self, parent: Cell, gate: Cell, code: Code, value: Value) -> Value | None:
+        """None for a parent that agrees with its gate."""
+        self.cuts.active[parent] = None
+        try:
+            if not disagrees(parent, value, state := self.get(gate) or self.compute(gate), self.cells, self):
+                return None
+            again = Code(code.node, lambda _, log: reread(parent, code, state[UNIT], self.cells, self, log))
+            payload, unit, flags = execute(self, parent, again)[RESULT]
+        finally:
+            del self.cuts.active[parent]
+        return payload, unit, flags | marks_of((value, state), self.cells.flag_table)
 
-    def _with_gate_open(self, site: Cell, gate: Cell) -> World:
-        return self.overlay(site, {gate: TRUE})
+    def went_through(self, gate: Cell, cell: Cell) -> bool:
+        return bool((self.get(cell) or self.compute(cell))[FLAGS] & gate.mark)
+
+    def formula_of(self, cell: Cell) -> Code:
+        code = self.root.program.code(cell, True)
+        self.root.check(cell)
+        return code
+
+    def where_explained(self, cell: Cell) -> World:
+        """This world. But a parent that a child has switched off is explained where that child applies."""
+        payload, _, flags = self.get(cell) or self.compute(cell)
+        if cell.gate and flags & cell.gate.mark and is_off(cell, payload):
+            if self.formula_of(cell).run(self, {})[PAYLOAD] is not payload:
+                return self.overlay(cell, {cell.gate: TRUE})
+        return self
 
     def _recover(self, cell: Cell, fault: Exception, start: int) -> Value:
         if isinstance(fault, RecursionError):
@@ -247,7 +251,7 @@ class World:
         if (summary := summaries.get(gate)) and self._holds(gate, summary):
             return self._keep(gate, None, summary.value)
         summaries.pop(gate, None)
-        world = self._with_gate_open(gate, gate)
+        world = self.overlay(gate, {gate: TRUE})
         payload, unit, flags = (trace := execute(world, gate, code))[RESULT]
         # One that has just failed would likely fail again, so it is not worth making this time.
         if not summary and (summary := summarise(gate, trace, world.values, world.memos)):

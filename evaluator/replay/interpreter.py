@@ -46,12 +46,13 @@ MISSES: Final = 22  # guard: whether `a` has a missing input is the truth `to`
 ENTER: Final = 23  # an overlay; `a` says what for
 SET: Final = 24  # in it, the cell `to` has a value, given as for RETURN
 LEAVE: Final = 25
-RETURN: Final = 26  # the kind `a`, of truth `to`, with what was gathered, and the register `b - 1` or else the number
+RETURN: Final = 26  # the kind `a`, with what was gathered, and the register `b - 1` or else the number
 CUT: Final = 27  # from outside: the cell `to` that closed a cycle reads as the kind `a`, with what was gathered
 RESUME: Final = 28  # from outside: go on where it stopped
 RESET: Final = 29  # from outside: give up all that is in progress
 _DELIVER: Final = 30  # to = the entry `a`
-GUARDS: Final = (KIND, LESS, AT_MOST, EQUAL, PIN, MISSES)
+THROUGH: Final = 31  # guard: whether the register `a - 1`, or else any read so far, has the mark `b` is the truth `to`
+GUARDS: Final = (KIND, LESS, AT_MOST, EQUAL, PIN, MISSES, THROUGH)
 
 # Why it stops.
 DONE: Final = 0
@@ -64,7 +65,6 @@ NO_FRAME_LEFT: Final = 6
 NO_REGISTER_LEFT: Final = 7
 NO_BIT_LEFT: Final = 8
 TOO_MANY_WORLDS: Final = 9
-PARENT_DISAGREES: Final = 10  # with its own closed gate, which it has gone through
 
 # A cell's start.
 UNLOADED: Final = -1
@@ -203,6 +203,10 @@ def run(
                 misses |= flags[source, word] & ~flags[WARNINGS, word] != 0
             if misses != to:
                 at = other
+        elif op == THROUGH:
+            rows, row = (marks, _int(registers[base + a - 1].entry)) if a else (marks_read, depth)
+            if (b >> 6 < rows.shape[1] and rows[row, b >> 6] & _bit(b) != 0) != to:
+                at = other
         elif op in (HOLD, CUT):
             found = _allocate(state, entries)
             if not found:
@@ -220,12 +224,6 @@ def run(
             frame = frames[depth]
             subject, number = _int(frame.cell), registers[base + b - 1].number if b else number
             cell = cells[subject]
-            if cell.gate and to != cell.truth_when_off:
-                gate = cells[cell.gate]
-                has_read_gate = marks_read[depth, gate.mark >> 6] & _bit(gate.mark)
-                if has_read_gate and not (gate.entry and entries[gate.entry].kind == gate.kind):
-                    stop = PARENT_DISAGREES
-                    break
             if cell.enters:
                 level = _leave(state, cells, entries, worlds, level)
             if cell.enters == IS_ON_CYCLE:

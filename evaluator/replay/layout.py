@@ -23,7 +23,6 @@ CELL = _record(
     "entry "  # its value in the innermost world that has one, or 0
     "enters "  # what it needs a world of its own for, or 0
     "cycle_mark "
-    "gate truth_when_off "  # for a parent: its gate, if that has a mark, and what it returns when that is closed
     "active "  # one more than the level of the innermost proper world where it is in progress, or 0
     "ran_at "  # the change after which its formula last ran
     "forgotten_at pending",  # for the walk through all that a change reaches

@@ -7,16 +7,19 @@ The parts add in the same order as the whole, and so give the same last bit.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from datetime import date
 
 from rulestore.evaluator.incremental.cells import Cell, Code, Environment, Log, Run
 from rulestore.evaluator.incremental.compiler import Compiler, chain, reading
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.values.operators import total
-from rulestore.evaluator.values.payloads import PAYLOAD, Site, Value
+from rulestore.evaluator.values.payloads import PAYLOAD, Site, Value, as_date
+from rulestore.evaluator.values.units import BARE
 from rulestore.importer.nodes import Node, Op, walk
 
+from .parents import Checked
+
 _TERMS_IN_A_PART = 3
+_HAS_A_DATE = object()  # what a part gives then: a date moves by all the terms in turn, so that sum is made whole
 
 
 def in_parts(program: Program, cell: Cell, code: Code) -> Code | None:
@@ -25,7 +28,9 @@ def in_parts(program: Program, cell: Cell, code: Code) -> Code | None:
         return None
     compiler = _InParts(program, cell)
     again = compiler.code(code.node)
-    return again if compiler.has_parts else None
+    if not compiler.has_parts:
+        return None
+    return Checked(cell, code.formula, program.cells, again) if type(code) is Checked else again
 
 
 class _InParts(Compiler):
@@ -40,7 +45,13 @@ class _InParts(Compiler):
         for start in reversed(range(0, len(terms), _TERMS_IN_A_PART)):
             so_far = self._as_cell(node, _adding(terms[start : start + _TERMS_IN_A_PART], so_far, self.site))
         assert so_far
-        return so_far
+        parts, whole = so_far, Compiler._aggregate(self, node)
+
+        def run(world: Environment, log: Log) -> Value:
+            found = parts(world, log)
+            return whole(world, log) if found[PAYLOAD] is _HAS_A_DATE else found
+
+        return run
 
     def _operation(self, node: Node) -> Run:
         if not self._is_long(node):
@@ -67,9 +78,9 @@ class _InParts(Compiler):
 def _adding(terms: Sequence[Run], later: Run | None, site: Site) -> Callable[[Environment, Log], Value]:
     def run(world: Environment, log: Log) -> Value:
         values = [term(world, log) for term in terms]
-        found = total(values, site, later(world, log)) if later else total(values, site)
-        if type(found[PAYLOAD]) is date:
-            raise site.fault("a date moves by all the terms in turn")  # the ordinary engine then answers
-        return found
+        rest = [later(world, log)] if later else []
+        if any(payload is _HAS_A_DATE or as_date(payload) for payload, _, _ in (*values, *rest)):
+            return _HAS_A_DATE, BARE, 0
+        return total(values, site, *rest)
 
     return run

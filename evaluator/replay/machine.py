@@ -12,9 +12,8 @@ from time import monotonic
 
 from rulestore.evaluator.incremental.cells import UNANSWERED, Cell, Code, Given, Log, Run
 from rulestore.evaluator.incremental.cycle_cuts import cut_value
-from rulestore.evaluator.incremental.own_gates import payloads_when_off
 from rulestore.evaluator.incremental.worlds import RootWorld
-from rulestore.evaluator.values.payloads import PAYLOAD, TRUE, Value
+from rulestore.evaluator.values.payloads import FALSE, TRUE, Value
 from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect
@@ -22,7 +21,8 @@ from rulestore.importer.nodes import Aspect
 from . import interpreter as op
 from .long_sums import in_parts
 from .memory import Memory, Sizes, forget, run
-from .paths import NUMBER, Paths, truth_of
+from .parents import checked, is_checked
+from .paths import NUMBER, Paths
 from .symbols import record
 
 _ANSWER = Aspect.ANSWER
@@ -172,13 +172,9 @@ class Machine:
         if cell.aspect:
             world.cells.rank_of(cell)  # which settles its mark
         own_mark = cell.mark  # read once, since another thread may be giving it one
-        if cell.aspect is _ANSWER:
-            code = world.code.get(cell) or UNANSWERED
-        else:
-            code = world.program.code(cell, bool(own_mark) or cell.rule in self._answerable)
+        code = self._code_of(cell, own_mark)
         mark, cycle_mark = paths.bit_of(own_mark) if own_mark else -1, paths.marks.get(cell, -1)
-        parents = {paths.number_of(each): each for each in cell.parents} if own_mark else {}
-        if max((number, *parents)) >= memory.sizes.cells:
+        if number >= memory.sizes.cells:
             raise _Restart(cells=_grown(len(paths.cells)))
         if max(mark, cycle_mark) >= 64 * memory.sizes.mark_words:
             raise _Restart(mark_words=_grown(memory.sizes.mark_words))
@@ -192,17 +188,19 @@ class Machine:
         elif cycle_mark >= 0:
             memory.note_mark(op.CYCLES, cycle_mark)
             record["enters"], record["cycle_mark"] = op.IS_ON_CYCLE, cycle_mark
-        for at, parent in parents.items():
-            self._give_gate(at, parent, number)
-        if cell.gate and cell.gate.mark and (gate := paths.numbers.get(cell.gate, 0)) in self.codes:
-            self._give_gate(number, cell, gate)
         self._take(number, code)
+        loaded = {paths.numbers.get(each, 0): each for each in cell.parents if own_mark}
+        if unchecked := [at for at in loaded if at in self.codes and not is_checked(self.codes[at], cell)]:
+            for at in unchecked:
+                self._take(at, self._code_of(loaded[at], loaded[at].mark))
+            raise _Restart  # they may be in progress
         return number
 
-    def _give_gate(self, number: int, parent: Cell, gate: int) -> None:
-        if self.memory.cells[gate]["mark"] >= 0:
-            record = self.memory.cells[number]
-            record["gate"], record["truth_when_off"] = gate, truth_of(payloads_when_off(parent)[0])
+    def _code_of(self, cell: Cell, mark: int) -> Code:
+        if cell.aspect is _ANSWER:
+            return self.world.code.get(cell) or UNANSWERED
+        code = self.world.program.code(cell, bool(mark) or cell.rule in self._answerable)
+        return checked(cell, code, self.world.cells)
 
     def _take(self, number: int, code: Code) -> None:
         memory = self.memory
@@ -258,6 +256,7 @@ class Machine:
             self.closure_work += work
         if tree.cost > _MANY_PATHS and not tree.is_split:
             tree.is_split, tree.successor = True, in_parts(self.world.program, paths.cells[number], code)
+            paths.tree_of(tree.successor or code).is_split = True
         self._take(number, code)
         if is_recorded:
             self._check_time_to_learn()
@@ -287,6 +286,15 @@ class _Closure:
 
     get = compute
 
+    def went_through(self, gate: Cell, cell: Cell | None) -> bool:
+        machine = self._machine
+        holds = machine.memory.has_mark(machine.paths.bit_of(gate.mark), self._depth, in_last_read=bool(cell))
+        self.reads.append((None, TRUE if holds else FALSE))
+        return holds
+
+    def formula_of(self, cell: Cell) -> Code:
+        return self._machine.world.program.code(cell, True)
+
     def _carry_on(self, stop: int, depth: int, subject: int) -> tuple[int, int, int, float, int]:
         machine = self._machine
         while True:
@@ -295,7 +303,7 @@ class _Closure:
                     raise _TooDeep
                 try:
                     value = machine.run_closure(subject, depth, self._nesting + 1)
-                    outcome = machine.give(op.RETURN, truth_of(value[PAYLOAD]), value, self._depth)
+                    outcome = machine.give(op.RETURN, 0, value, self._depth)
                 except _TooDeep:
                     if self._nesting:
                         raise
@@ -319,12 +327,12 @@ class _Closure:
         return _Declined()
 
     def visit(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
-        return self._inside(op.SETS_ANSWERS, overrides, run)
+        return self._inside(op.SETS_ANSWERS, overrides, run, log)
 
     def within(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
-        return self._inside(op.SETS_VARIABLES, overrides, run)
+        return self._inside(op.SETS_VARIABLES, overrides, run, log)
 
-    def _inside(self, purpose: int, overrides: dict[Cell, Value], run: Run) -> Value:
+    def _inside(self, purpose: int, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
         machine = self._machine
         machine.check_deadline()
         for key in overrides:
@@ -339,7 +347,7 @@ class _Closure:
         inner = _Closure(machine, self._depth, 0)
         inner.reads = self.reads
         try:
-            value = run(inner, {})
+            value = run(inner, log)
         except RulestoreError:  # a solver would go on, but the frames of what failed are still in progress
             raise _Declined from None
         machine.order(op.LEAVE, floor=self._depth)

@@ -39,11 +39,12 @@ class Memory:
         )
         self._entries, self._frames = np.zeros(rows, ENTRY), np.zeros(sizes.frames, FRAME)
         self._flags, self._marks = (np.zeros((rows, each), np.uint64) for each in (sizes.flag_words, sizes.mark_words))
+        self._marks_read = np.zeros((sizes.frames, sizes.mark_words), np.uint64)
+        self._registers = np.zeros(sizes.registers, REGISTER)
         self.arrays = (
-            *(self._states, self.cells, self._entries, self._flags, self._marks),
-            *(self._frames, np.zeros((sizes.frames, sizes.mark_words), np.uint64)),
+            *(self._states, self.cells, self._entries, self._flags, self._marks, self._frames, self._marks_read),
             *(np.zeros(levels, WORLD), np.zeros((levels, 3, sizes.mark_words), np.uint64)),
-            *(np.zeros(sizes.registers, REGISTER), self._ran),
+            *(self._registers, self._ran),
         )
         self.starts, self.kinds, self.numbers = self.cells["start"], self.cells["kind"], self.cells["number"]
         self.enters = self.cells["enters"]
@@ -105,6 +106,12 @@ class Memory:
 
     def note_mark(self, row: int, mark: int) -> None:
         self._marks[row, mark >> 6] |= np.uint64(1 << (mark & 63))
+
+    def has_mark(self, mark: int, depth: int, *, in_last_read: bool) -> bool:
+        """In what the closure at this depth has read."""
+        entry = self._registers[self._frames[depth]["base"]]["entry"]
+        words = self._marks[entry] if in_last_read else self._marks_read[depth]
+        return mark >> 6 < len(words) and bool(int(words[mark >> 6]) >> (mark & 63) & 1)
 
     def in_progress(self, depth: int) -> list[int]:
         """The cells of the frames, the innermost last."""

@@ -18,7 +18,6 @@ import numpy as np
 from rulestore.evaluator.incremental.cells import Cell, Code
 from rulestore.evaluator.values.units import Unit
 from rulestore.importer import limits
-from rulestore.importer.nodes import Mark
 
 from .interpreter import FIRST_CELL, GUARDS, KIND, PIN
 from .layout import EDGE, INSTRUCTION
@@ -175,8 +174,3 @@ def _graft(code: Any, start: int, end: int, path: Any) -> int:
 
 
 _GUARD_BITS = sum(1 << each for each in GUARDS)
-
-
-def truth_of(payload: Any) -> int:
-    """A number for `oui`, one for `non` and not applicable, and one for all else."""
-    return 1 if payload is Mark.YES else 2 if payload is Mark.NO or payload is Mark.NOT_APPLICABLE else 0

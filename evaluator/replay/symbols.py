@@ -13,13 +13,13 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NoReturn
 
 from rulestore.evaluator.incremental.cells import Cell, Code, Log, Run
-from rulestore.evaluator.values.payloads import FlagTable, Value
+from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, YES, FlagTable, Value
 from rulestore.evaluator.values.units import Unit
 
 from . import interpreter as op
-from .paths import Instruction, Paths, truth_of
+from .paths import Instruction, Paths
 
-Reads = Sequence[tuple[Cell | None, Value]]  # in order; None for a cell that reads itself, and is cut
+Reads = Sequence[tuple[Cell | None, Value]]  # in order; None for a cell that reads itself, and for `went_through`
 
 
 class Inexpressible(Exception):
@@ -32,7 +32,7 @@ def record(code: Code, reads: Reads, result: Value, paths: Paths, flag_table: Fl
     flags: Any
     try:
         payload, unit, flags = code.run(recorder, {})
-        recorder.give(op.RETURN, truth_of(payload), (payload, unit, flags))
+        recorder.give(op.RETURN, 0, (payload, unit, flags))
     except (Inexpressible, TypeError, AttributeError):  # the last two come from what takes only a true float
         return None
     again = (
@@ -69,19 +69,31 @@ class _Recorder:
 
     get = compute
 
+    def went_through(self, gate: Cell, cell: Cell | None) -> bool:
+        holds = next(self.reads, _NO_READ)[1][PAYLOAD] is YES
+        flags: Any = self._known[cell][FLAGS] if cell else None
+        self.path.append(
+            (op.THROUGH, holds, flags.registers[0] + 1 if cell else 0, self._paths.bit_of(gate.mark), 0, 0.0)
+        )
+        return holds
+
+    def formula_of(self, cell: Cell) -> Code:
+        """A path cannot hold another rule's formula, which may be edited."""
+        return cell.code or _inexpressible()
+
     def visit(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
-        return self._inside(op.SETS_ANSWERS, overrides, run)
+        return self._inside(op.SETS_ANSWERS, overrides, run, log)
 
     def within(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
-        return self._inside(op.SETS_VARIABLES, overrides, run)
+        return self._inside(op.SETS_VARIABLES, overrides, run, log)
 
-    def _inside(self, purpose: int, overrides: dict[Cell, Value], run: Run) -> Value:
+    def _inside(self, purpose: int, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
         self.path.append((op.ENTER, 0, purpose, 0, 0, 0.0))
         for cell, value in overrides.items():
             self.give(op.SET, self._paths.number_of(cell), value)
         outside, self._known = self._known, {}
         flags: Any
-        payload, unit, flags = run(self, {})
+        payload, unit, flags = run(self, log)
         if type(flags) is _Flags:  # the entries that they lie in go with the world
             flags = flags.held(flags.value)
         self.path.append((op.LEAVE, 0, 0, 0, 0, 0.0))

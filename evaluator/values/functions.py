@@ -18,7 +18,6 @@ from . import dates, plain_operators, timelines
 from .choices import Choices
 from .operators import finite
 from .payloads import (
-    FALSE,
     FLAGS,
     NO,
     NOT_APPLICABLE,
@@ -41,6 +40,8 @@ from .plain_operators import Function, flags_of, in_unit, over_time
 from .timelines import Timeline, is_absent, piecewise, single
 from .units import BARE, EMPTY, Unit, parse_unit
 
+# A closed gate's unit says what closed it: a yes-or-no that is not applicable, a test of applicability, or else `non`.
+CLOSED_BY_NO_VALUE, CLOSED_BY_A_TEST = Unit((), ()), Unit((), ())
 _LONGEST_TEXT = 1_000_000
 
 
@@ -193,12 +194,13 @@ def may_be_asked(site: Site, rule: str, test: Value, answer: Value) -> Value:
     return test
 
 
-def gate(site: Site, keeps_missing: bool, value: Value) -> Value:
+def gate(site: Site, is_boolean: bool, value: Value) -> Value:
     """Only a refusal closes a gate. An unknown one stays open."""
-    payload, _, flags = value if type(value[PAYLOAD]) is not Timeline else single(value)
+    payload, unit, flags = value if type(value[PAYLOAD]) is not Timeline else single(value)
     if payload is NO or payload is NOT_APPLICABLE:
-        return (NO, BARE, flags) if flags else FALSE
-    flags = flags if keeps_missing else site.flag_table.warnings_in(flags)
+        is_refusal = payload is NO and unit is not CLOSED_BY_NO_VALUE
+        return NO, (BARE if is_refusal else CLOSED_BY_NO_VALUE) if is_boolean else CLOSED_BY_A_TEST, flags
+    flags = flags if is_boolean else site.flag_table.warnings_in(flags)
     return (YES, BARE, flags) if flags else TRUE
 
 

@@ -52,6 +52,41 @@ a parent that its own child should switch off stays on, with a warning:
   warnings:
     {member: [off-by-child], bonus + 1: [off-by-child], right: [off-by-child], far: [off-by-child],
      replaced: [off-by-child], disabled: [off-by-child], test: [off-by-child], refused: []}
+any child but the first that it reads switches a yes-or-no parent off:
+  rules:
+    right: {question: Due ?, par défaut: {valeur: oui, non applicable si: {une de ces conditions: [fault, student]}}}
+    right . fault: non
+    right . student: oui
+    bonus: {applicable si: right, valeur: 300 €}
+    member: {toutes ces conditions: [late != oui, banned != oui], avec: {late: non, banned: oui, fee: 15 €}}
+    refused: {non applicable si: gone, valeur: paid, avec: {gone: non, paid: non}}
+    void: {non applicable si: {une de ces conditions: [p, q]}, valeur: non, avec: {p: non, q: oui}}
+    far: {valeur: oui, non applicable si: excluded, avec: {p: non, q: oui}}
+    excluded: {une de ces conditions: [far . p, far . q]}
+    skipped: {valeur: oui, non applicable si: {une de ces conditions: [{toutes ces conditions: [non, p]}, q, r]}}
+    skipped . p: oui
+    skipped . q: non
+    skipped . r: oui
+    disabled: {valeur: 8, avec: {p: non, q: oui}}
+    switch: {rend non applicable: disabled, une de ces conditions: [disabled . p, disabled . q]}
+  expect:
+    {right: n/a, bonus: n/a, member: non, member . fee: n/a, refused: non, void: n/a, far: n/a, skipped: n/a,
+     disabled: n/a}
+  missing: {right: [right]}
+  warnings: {right: [], bonus: [], member: [], refused: [], void: [], far: [], skipped: [], disabled: []}
+a second read of a child switches any parent off:
+  rules:
+    bonus: {valeur: 300 €, non applicable si: {une de ces conditions: [why = 'season', why = 'usage']}}
+    bonus . why: "'usage'"
+    small: {non applicable si: amount < 15 €, valeur: amount, avec: {amount: 10 €}}
+  expect: {bonus: n/a, small: n/a}
+  warnings: {bonus: [], small: []}
+an amount that stays on reads its other children:
+  rules:
+    grant: {non applicable si: {toutes ces conditions: [p, q]}, valeur: base, avec: {p: oui, q: oui, base: 300 €}}
+    total: {non applicable si: {une de ces conditions: [p, q]}, somme: [base, 10 €], avec: {p: non, q: oui, base: 9 €}}
+  expect: {grant: 300 €, total: 19 €, grant . base: n/a}
+  warnings: {grant: [off-by-child], total: [off-by-child]}
 replacements, by priority then by name:
   rules:
     x: 1
