@@ -15,7 +15,7 @@ from typing import Any
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import FLAGS
 from rulestore.importer import limits
-from rulestore.importer.errors import OUT_OF_TIME, RulestoreError, hints
+from rulestore.importer.errors import RulestoreError, hints
 from rulestore.importer.nodes import Node, Op, walk
 
 _MOST_ANSWERS_TRIED = 30  # for one question
@@ -59,7 +59,6 @@ def _sorted(questions: Sequence[str], earlier: dict[str, list[str]]) -> list[str
 
 def _spared_by_each(session: Session, targets: Sequence[Any], questions: Sequence[str]) -> dict[str, set[str]]:
     trial, flag_table = session.copy(), session.program.cells.flag_table
-    trial.world.deadline = session.world.deadline
     asked, spares = sum(map(flag_table.bit, questions)), dict[str, set[str]]()
     for name in questions[: limits.QUESTION_PAIRS // len(questions)]:
         spared = 0
@@ -78,9 +77,8 @@ def _missing_with(trial: Session, name: str, answer: Any, targets: Sequence[Any]
         missing = 0
         for target in targets:
             missing |= trial.outcome(target)[FLAGS]
-    except RulestoreError as fault:
-        if fault.problems[0].message == OUT_OF_TIME:
-            raise
+    except RulestoreError:
+        trial.deadline.check()
         return -1
     return missing
 

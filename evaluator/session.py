@@ -9,10 +9,12 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 from rulestore.evaluator.answers.formulas import Answer, answered_rule, outdated_answers, read_answer
 from rulestore.evaluator.answers.remembered import AnswerReader
+from rulestore.evaluator.deadlines import NEVER, Deadline
 from rulestore.evaluator.incremental.cells import Cell, Code, Given, Log, rules_behind
 from rulestore.evaluator.incremental.program import COMPUTED_ASPECTS, Program
 from rulestore.evaluator.incremental.traces import failed_read
@@ -34,7 +36,7 @@ from rulestore.importer.text import typed_name
 
 from .answers.foreign_scalars import plain_scalar
 from .deep_recursion import on_new_stack
-from .replay.takeover import takeover_for
+from .replay.takeover import FastStatus, Takeover, status_of, takeover_for
 from .results import Result
 
 _T = TypeVar("_T")
@@ -44,32 +46,62 @@ _MOST_PROBLEMS = 25  # of one situation: each looks for a close name, which take
 
 
 class Session:
-    def __init__(self, program: Program, *, strict: bool = False, replays: bool = False) -> None:
+    """Its program and its answers are its state. The rest is derived, and made again if Ctrl-C has left it out."""
+
+    def __init__(
+        self, program: Program, *, strict: bool = False, replays: bool = False, deadline: Deadline = NEVER
+    ) -> None:
         """One that `replays` may answer from recorded paths, and then leaves no values in its `world`."""
-        self.program, self.strict = program, strict
-        self.world = RootWorld(program)
-        self._takeover = takeover_for(self.world) if replays else None
-        self.answers: dict[str, Answer] = {}
-        self.ignored: dict[str, Problem] = {}  # answers to rules that do not exist, which 2020 accepts
+        self.program, self.strict, self._replays, self._deadline = program, strict, replays, deadline
+        self.answers: Mapping[str, Answer] = {}
+        self.ignored: Mapping[str, Problem] = {}  # answers to rules that do not exist, which 2020 accepts
         self._questions: dict[str, Code] = {}
         self._reader = AnswerReader(program, strict)
+        _ = self._takeover  # which reads its setting now
+
+    @cached_property
+    def world(self) -> RootWorld:
+        world = RootWorld(self.program, self._deadline)
+        world.change({name: self._code(name, answer) for name, answer in self.answers.items()})
+        return world
+
+    @cached_property
+    def _takeover(self) -> Takeover | None:
+        return takeover_for(self.world) if self._replays else None
 
     @property
     def base(self) -> RuleBase:
         return self.program.base
 
     @property
+    def deadline(self) -> Deadline:
+        return self._deadline
+
+    @deadline.setter
+    def deadline(self, deadline: Deadline) -> None:
+        self.world.deadline = self._deadline = deadline
+
+    @property
     def is_replaying(self) -> bool:
         return self._takeover is not None and self._takeover.is_answering
+
+    def fast(self) -> FastStatus:
+        return status_of(self._takeover)
 
     def read_answer(self, rule: str, written: Any) -> Answer:
         return self._reader.read(rule, written)
 
     def copy(self, *, replays: bool = True) -> Session:
-        twin = object.__new__(Session)
-        vars(twin).update(vars(self))
-        twin.world, twin.answers, twin.ignored = self.world.copy(), self.answers.copy(), self.ignored.copy()
-        twin._takeover = self._takeover.copy(twin.world) if self._takeover and replays else None
+        twin, world, takeover = object.__new__(Session), self.world.copy(), self._takeover if replays else None
+        vars(twin).update(vars(self), world=world, _replays=bool(takeover), _takeover=takeover and takeover.copy(world))
+        return twin
+
+    def renewed(self) -> Session:
+        """The same, without all that its cells and flags have gathered."""
+        twin = Session(
+            Program(self.base, self.program.options), strict=self.strict, replays=True, deadline=self.deadline
+        )
+        twin._apply(self.answers, ignored=self.ignored)
         return twin
 
     def fork(self, program: Program, affected: Iterable[str]) -> Session:
@@ -79,9 +111,8 @@ class Session:
 
     def adopt(self, program: Program, affected: Iterable[str]) -> None:
         """Go on with an edit of this program that is already made. Unlike `move_to`, it keeps the answers as read."""
-        self.program = self.world.program = program
-        self._questions, self._reader = {}, AnswerReader(program, self.strict)
-        self._change({}, [cell for rule in affected for cell in program.cells.existing(COMPUTED_ASPECTS, rule)])
+        recoded = [cell for rule in affected for cell in program.cells.existing(COMPUTED_ASPECTS, rule)]
+        self._apply({}, recoded, program=program, _questions={}, _reader=AnswerReader(program, self.strict))
 
     def answer(self, situation: Mapping[str, Any], *, replace_all: bool, most_hints: int = _MOST_PROBLEMS) -> None:
         """A hint looks for a close name among all the rules. Who shows only the first problem needs only one."""
@@ -118,8 +149,7 @@ class Session:
             raise RulestoreError(*problems)
         if replace_all:
             given |= dict.fromkeys(self.answers.keys() - given.keys())
-        self.ignored = ignored
-        self._apply(given, ())
+        self._apply(given, ignored=ignored)
 
     def population(self, given: Mapping[str, Any], inputs: Iterable[str] | None) -> tuple[dict[str, Node], set[str]]:
         """The linked answers that all its members give, and the other rules that they may answer."""
@@ -133,7 +163,7 @@ class Session:
 
     def suppose(self, rule: str, written: Any) -> None:
         """Answer one rule, even a private one."""
-        self._apply({rule: self.read_answer(rule, plain_scalar(written))}, ())
+        self._apply({rule: self.read_answer(rule, plain_scalar(written))})
 
     def _placed(self, problem: Problem, situation: Mapping[str, Any], key: str) -> Problem:
         if isinstance(situation, Situation) and key in situation.lines:
@@ -163,34 +193,37 @@ class Session:
                 problems += fault.problems
         if problems:
             raise RulestoreError(*map(base.locate, problems))
-        if program.cells is not self.program.cells:
-            given, self.answers, self.world = self.answers | given, {}, RootWorld(program)
-            self._takeover = self._takeover and takeover_for(self.world)
-        self.program = self.world.program = program
-        self._questions = self._questions.copy() if links_alike else {}
-        self._reader = AnswerReader(program, self.strict)
-        self._apply(given, recoded)
+        is_alike = links_alike and program.cells is self.program.cells
+        questions, reader = self._questions.copy() if is_alike else {}, AnswerReader(program, self.strict)
+        self._apply(given, recoded, program=program, _questions=questions, _reader=reader)
 
-    def _apply(self, given: Mapping[str, Answer | None], recoded: Sequence[Cell]) -> None:
-        changes: dict[str, Code | None] = {}
-        answers = self.answers
+    def _apply(self, given: Mapping[str, Answer | None], recoded: Sequence[Cell] = (), **state: Any) -> None:
+        """The one place where a session changes. It takes its new state in one step, which Ctrl-C cannot split."""
+        world, takeover, own = self.world, self._takeover, vars(self)
+        answers, changed = dict(self.answers), dict[str, Answer | None]()
         for name, answer in given.items():
             if answer is (before := answers.get(name)):
                 continue
             if answer is None:
                 del answers[name]
-                changes[name] = None
-                continue
-            answers[name], formula = answer, answer.formula
-            if before is None or before.formula.data != formula.data or before.formula != formula:
-                is_constant = formula.op is Op.CONSTANT
-                changes[name] = Given(constant_value(formula)) if is_constant else self._reader.code(name, formula)
-        self._change(changes, recoded)
+            else:
+                answers[name], formula = answer, answer.formula
+                if before and before.formula.data == formula.data and before.formula == formula:
+                    continue
+            changed[name] = answer
+        del own["_takeover"], own["world"]  # they are put back only if nothing interrupts this
+        own.update(state, answers=answers)
+        if self.program.cells is world.cells:
+            world.program = self.program
+            codes = {name: answer and self._code(name, answer) for name, answer in changed.items()}
+            cells = world.change(codes, recoded, is_idle=takeover is not None and takeover.is_answering)
+            if takeover:
+                takeover.change(cells, recoded)
+            own.update(world=world, _takeover=takeover)
 
-    def _change(self, answers: Mapping[str, Code | None], recoded: Sequence[Cell]) -> None:
-        changed = self.world.change(answers, recoded, is_idle=self.is_replaying)
-        if self._takeover:
-            self._takeover.change(changed, recoded)
+    def _code(self, name: str, answer: Answer) -> Code:
+        formula = answer.formula
+        return Given(constant_value(formula)) if formula.op is Op.CONSTANT else self._reader.code(name, formula)
 
     def question(self, asked: Any) -> Code:
         """A rule's name, or any expression or mechanism, as read from the root."""
@@ -356,8 +389,8 @@ class Session:
         return log
 
     def _forgetful(self, program: Program) -> Session:
-        fresh = Session(program)
-        fresh._apply(self.answers, ())
+        fresh = Session(program, deadline=self.deadline)
+        fresh._apply(self.answers)
         return fresh
 
     def written(self) -> dict[str, Any]:

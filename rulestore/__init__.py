@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from rulestore.evaluator.graph.dependencies import Graph
     from rulestore.evaluator.graph.groups import Group
     from rulestore.evaluator.questions import Question
+    from rulestore.evaluator.replay.takeover import FastStatus
     from rulestore.evaluator.results import Result
     from rulestore.evaluator.rules.descriptions import Choice, Rule
     from rulestore.evaluator.what_if import WhatIf
@@ -48,6 +49,7 @@ __all__ = [
     "Coverage",
     "Engine",
     "Explanation",
+    "FastStatus",
     "Findings",
     "Graph",
     "Group",
@@ -94,6 +96,7 @@ _MODULES = {
     "evaluator.graph.dependencies": ("Graph",),
     "evaluator.graph.groups": ("Group",),
     "evaluator.questions": ("Question",),
+    "evaluator.replay.takeover": ("FastStatus",),
     "evaluator.results": ("Result",),
     "evaluator.rules.descriptions": ("Choice", "Rule"),
     "evaluator.what_if": ("WhatIf",),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +14,7 @@ from rulestore.changes.diff import Changes, changes_between
 from rulestore.changes.same_question import Doubt
 from rulestore.changes.text_diff import Style
 from rulestore.engine import Engine, provenance_of, session_of
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.importer import names
@@ -151,9 +151,10 @@ class Comparison:
         """All that `diff` shows. `witnesses` are from `find`. What is left after `seconds` is not compared."""
         if situations is None:
             return Review(self, None, witnesses)
-        whole, sides = self._laid_over(situations, over or {}), self._sides(migration)
-        sides.limit(None if seconds is None else time.monotonic() + seconds)
-        results = tuple(find_moves(sides, whole, [rules] if isinstance(rules, str) else rules))
+        whole, limit = self._laid_over(situations, over or {}), self._limit()
+        sides = Sides(self._changes, self._programs, migration, deadline=Deadline(seconds, limit))
+        with limit.enforced():
+            results = tuple(find_moves(sides, whole, [rules] if isinstance(rules, str) else rules))
         if witnesses is not None:  # a situation that was given can show what the search did not
             shown = (each for move in results for each in witnesses_of(move, whole[move.situation], over or {}))
             witnesses = with_more(witnesses, shown)
@@ -179,7 +180,7 @@ class Comparison:
     ) -> Sweep:
         """As an engine's, in both versions, each in its own situation with `over` laid over it."""
         (old, new), _, notes = side_by_side(self, over)
-        full = self._sides().follow([input, *([rules] if isinstance(rules, str) else rules)])
+        full = Sides(self._changes, self._programs).follow([input, *([rules] if isinstance(rules, str) else rules)])
         after = new.sweep(full[0], start, end, full[1:], unit=unit, seconds=seconds / 2)
         former, *others = map(self._bridge.backwards.question, full)
         ends = after.points[0], after.points[-1]
@@ -209,16 +210,17 @@ class Comparison:
         from rulestore.review.witness_search import find_witnesses
         from rulestore.search.arguments import budget_of
 
-        budget = budget_of(seconds, tries, 10)
+        budget = budget_of(seconds, tries, 10, self._limit())
         start = over if over is not None else self._engines[1].situation or self._engines[0].situation
         given = self._laid_over(situations or {}, start).values()
         before, after = self._programs
         own = Program(before.base, before.options), Program(after.base, after.options)
-        sides = Sides(self._changes, own, drops_removed=True)
-        return find_witnesses(sides, rules, start, given, inputs, budget, seed, progress)
+        sides = Sides(self._changes, own, drops_removed=True, deadline=budget.deadline())
+        with budget.limit.enforced():
+            return find_witnesses(sides, rules, start, given, inputs, budget, seed, progress)
 
-    def _sides(self, migration: Migration | None = None) -> Sides:
-        return Sides(self._changes, self._programs, migration)
+    def _limit(self) -> Deadline:
+        return Deadline(None, *(session_of(each).deadline for each in self._engines))
 
     def effects(
         self,

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import copy
-import time
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Any
+from functools import wraps
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from rulestore.evaluator.answers.headers import Matching
 from rulestore.evaluator.answers.typed_text import CellReader, Notation
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.program import Options, Program
+from rulestore.evaluator.replay.takeover import FastStatus
 from rulestore.evaluator.results import Result
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.evaluator.session import Session
@@ -37,6 +39,18 @@ if TYPE_CHECKING:
     from rulestore.importer.sources.provenance import Provenance
     from rulestore.search.arguments import Progress
     from rulestore.sweeps.curves import Sweep
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+
+
+def _time_limited(method: Callable[Concatenate[Engine, _P], _T]) -> Callable[Concatenate[Engine, _P], _T]:
+    @wraps(method)
+    def limited(self: Engine, /, *arguments: _P.args, **options: _P.kwargs) -> _T:
+        with self._current().deadline.enforced():
+            return method(self, *arguments, **options)
+
+    return limited
 
 
 class Engine:
@@ -125,21 +139,26 @@ class Engine:
         return self._session.recomputed()
 
     @property
+    def fast(self) -> FastStatus:
+        """Whether the extra `fast` is in use, and if not, why."""
+        return self._session.fast()
+
+    @property
     def warnings(self) -> list[Problem]:
         """What was noticed in reading the rules and the situation. A result has warnings of its own."""
         return [*self._warnings, *self._session.ignored.values(), *self._session.answer_warnings()]
 
     def set_situation(self, situation: Mapping[str, Any]) -> None:
         """Replace all answers. An answer is an expression, a number, a bool, a date or a mechanism."""
-        self._session.answer(situation, replace_all=True)
+        self._current().answer(situation, replace_all=True)
 
     def update_situation(self, answers: Mapping[str, Any]) -> None:
         """Change some answers. None takes one back."""
-        self._session.answer(answers, replace_all=False)
+        self._current().answer(answers, replace_all=False)
 
     def update_rules(self, rules: Mapping[str, Any] | None = None, *, remove: Iterable[str] = ()) -> None:
         """Add or replace top-level definitions, and remove rules with those that they define in place."""
-        session, edits = self._session, {} if rules is None else rules
+        session, edits = self._current(), {} if rules is None else rules
         base, affected, lints = edit_rules(
             session.base, edits, remove, allow_cycles=self._allow_cycles, strict=session.strict
         )
@@ -151,7 +170,7 @@ class Engine:
         base = other._session.base
         if self._session.strict:
             Loaded(base, (), other._allow_cycles).refuse_lints(with_mild=False)
-        self._session.move_to(
+        self._current().move_to(
             *rebased(self._session.base, [base.rules[name] for name in base.names], base.dialect, base.folder)
         )
         self._allow_cycles, self._warnings = other._allow_cycles, other._warnings
@@ -159,12 +178,13 @@ class Engine:
 
     def evaluate(self, rule: str | Mapping[str, Any], *, replaced: bool = True) -> Result:
         """Compute a rule, an expression or a mechanism. Without `replaced`, a rule's own value."""
-        return self._session.evaluate(rule if replaced else read(self.rules[str(rule)].name))
+        return self._current().evaluate(rule if replaced else read(self.rules[str(rule)].name))
 
     def applies(self, rule: str) -> bool | None:
         """Whether a rule is applicable, or None while that depends on what is not answered."""
         return self._session.applies(self.rules[rule].name)
 
+    @_time_limited
     def explain(self, rule: str, *, depth: int | None = None, replaced: bool = True) -> Explanation:
         """The calculation as a tree, going `depth` rules deep."""
         from rulestore.evaluator.explanation.tree import explain
@@ -177,6 +197,7 @@ class Engine:
 
         return outline(self._session, self.rules[rule].name)
 
+    @_time_limited
     def questions(self, *rules: str) -> list[Question]:
         """What to ask next for these rules. A question comes after those that could make it pointless."""
         from rulestore.evaluator.questions import next_questions
@@ -184,6 +205,7 @@ class Engine:
         given = [each for rule in rules for each in (rule if isinstance(rule, (list, tuple)) else [rule])]
         return next_questions(self._session, given)
 
+    @_time_limited
     def question(self, rule: str) -> Question:
         """How to ask for one rule, whether or not it is needed."""
         from rulestore.evaluator.questions import question_for
@@ -206,6 +228,7 @@ class Engine:
         asked = None if rules is None else [rules] if isinstance(rules, str) else list(rules)
         return match_headers(self._session, headers, mapping, asked)
 
+    @_time_limited
     def evaluate_batch(
         self,
         columns: Any,
@@ -229,6 +252,7 @@ class Engine:
         inputs = read_inputs(self._session, columns, units or {}, mapping, Notation(decimal, likely_decimal), asked)
         return evaluate_batch(self._session, inputs, asked, notes_defaults=defaults)
 
+    @_time_limited
     def cover(
         self,
         rules: Iterable[str],
@@ -246,8 +270,11 @@ class Engine:
         from rulestore.coverage.situation_generator import cover
         from rulestore.search.arguments import budget_of
 
-        return cover(self._session, rules, inputs, budget_of(seconds, tries, 60), seed, progress)
+        return cover(
+            self._session, rules, inputs, budget_of(seconds, tries, 60, self._session.deadline), seed, progress
+        )
 
+    @_time_limited
     def sweep(
         self, input: str, start: Any, end: Any, rules: Iterable[str], *, unit: str | None = None, seconds: float = 60
     ) -> Sweep:
@@ -256,6 +283,7 @@ class Engine:
 
         return sweep(self._session, input, (start, end), rules, unit, seconds)
 
+    @_time_limited
     def reads(self, rule: str) -> set[str]:
         """The rules that computing this one really reads, in this situation."""
         return self._session.reads(rule)
@@ -275,6 +303,7 @@ class Engine:
             self._session.program.linker, *self._session.population({} if given is None else given, inputs)
         )
 
+    @_time_limited
     def impact(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Hit]:
         """As the graph's, through only the dependencies that this situation exercises."""
         graph = self.graph()
@@ -285,17 +314,20 @@ class Engine:
             *rules, depth=depth, skip=skip
         )
 
+    @_time_limited
     def what_if(self, rule: str, value: Any) -> WhatIf:
         """What moves in this situation if the rule is answered so. The engine is left as it is."""
         from rulestore.evaluator.what_if import what_if
 
         return what_if(self._session, rule, value)
 
+    @_time_limited
     def deps(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Hit]:
         """As the graph's, through only the dependencies that this situation exercises."""
         graph = self.graph()
         return graph.restricted(self._session.real_edges(graph.select(rules))).deps(*rules, depth=depth, skip=skip)
 
+    @_time_limited
     def why(self, rule: str, on: str, *, every: bool = False, skip: Collection[str] = ()) -> list[Step]:
         """As the graph's `why`, or with `every` its `chains`, through only the reads that this situation makes."""
         graph = self.graph()
@@ -310,18 +342,25 @@ class Engine:
 
     @contextmanager
     def time_limit(self, seconds: float) -> Iterator[None]:
-        """Within it, a computation that is still going after that long fails."""
-        self._session.world.deadline = time.monotonic() + seconds
+        """Within it, a computation that is still going after that long fails, here or in a copy that is made there."""
+        outer = self._session.deadline
+        self._session.deadline = deadline = Deadline(seconds, outer)
         try:
             yield
         finally:
-            self._session.world.deadline = None
+            deadline.lift()
+            self._session.deadline = outer
 
     def copy(self) -> Engine:
         """An independent engine that starts with all that this one has computed."""
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _session=self._session.copy())
+        twin, session = object.__new__(type(self)), self._current().copy()
+        vars(twin).update(vars(self), _session=session)
         return twin
+
+    def _current(self) -> Session:
+        if self._session.program.cells.is_spent():
+            self._session = self._session.renewed()
+        return self._session
 
     __copy__ = copy
 

@@ -13,7 +13,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from rulestore.evaluator.replay import takeover
+from rulestore.evaluator.replay import loading
 from rulestore.evaluator.session import Session
 from rulestore.importer.errors import RulestoreError
 
@@ -70,8 +70,8 @@ def budget_for_columns(session: Session, inputs: Sequence[Input], rows: Codes, r
     spread = 1 + min(variety, _MOST_VARIETY) / _VARIETY_PER_DOUBLING
     on_columns = cells * spread * _cell_on_columns(len(rows), spread)
     by_rows = len(rows) * formulas * _FORMULA
-    if takeover.is_available():
-        start = cells * _RECORDING_A_CELL + (0 if takeover.is_loaded() else _LOADING)
+    if not loading.obstacle():
+        start = cells * _RECORDING_A_CELL + (0 if loading.is_loaded() else _LOADING)
         by_rows = min(by_rows, len(rows) * (start / inputs[0].size + formulas * _REPLAYED_FORMULA))
     by_rows += len(rows) * len(rules) * _QUESTION + _ANSWER * sum(int(each.changes(rows).sum()) for each in inputs)
     if len(session.base.rules) <= _SMALL_BASE:

@@ -72,6 +72,7 @@ def each_situation(
             for position, written in zip(positions.tolist(), each.all_written(some[positions]), strict=True):
                 changes[position][rule] = otherwise if written is None else written
         for row, answers in zip(some.tolist(), changes, strict=True):
+            scalar.deadline.check()
             unsent = unsent | answers if unsent else answers
             try:
                 scalar.answer(unsent, replace_all=False)

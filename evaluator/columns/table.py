@@ -288,6 +288,7 @@ class _Chunk:
         return Interpreter(self.session.program, world, rule, self.size, self.session.strict)
 
     def _cell(self, cell: Cell, world: ColumnWorld) -> Column:
+        self.session.deadline.check(cell.rule)
         self._budget.spend(1, self.size)
         interpreter, answer = self._interpreter(cell.rule, world), self.session.answers.get(cell.rule)
         if cell.aspect is not Aspect.ANSWER:

@@ -17,6 +17,7 @@ Run = Callable[["Environment", Log], Value]
 
 _SEEN_BY_USERS = (Aspect.VALUE, Aspect.APPLICABILITY)
 _MOST_CONES_KEPT = 64
+_ROOM, _ROOM_FOR_A_RULE, _FEWEST_USES = 2000, 15, 1000  # a rule takes up to ten cells and flags
 
 
 class Environment(Protocol):
@@ -109,12 +110,12 @@ class Cells:
     before a cell got its mark lack it, so each such change starts a new `epoch`, in which they are verified again.
     """
 
-    def __init__(self, plan: Callable[[], Schedule]) -> None:
+    def __init__(self, plan: Callable[[], Schedule], rules: int) -> None:
         self.flag_table = FlagTable()
         self.epoch = 0
         self.gate_marks = 0
         self.replay: Any = None  # what that package keeps for all these engines
-        self._plan = plan
+        self._plan, self._room, self._uses = plan, _ROOM + _ROOM_FOR_A_RULE * rules, 0
         self._cells: dict[Hashable, Cell] = {}
         self._replaced: dict[Hashable, list[Cell]] = {}
         self._overrides: dict[Cell, frozenset[Cell]] = {}
@@ -127,16 +128,23 @@ class Cells:
     def schedule(self) -> Schedule:
         return self._plan()
 
+    def is_spent(self) -> bool:
+        """Ask at each use. Ever new contexts, warnings and edits each leave a cell or a flag, which nothing frees."""
+        self._uses += 1
+        if self._uses < _FEWEST_USES:
+            return False
+        return len(self._cells) + len(self.flag_table) > self._room
+
     def of(self, aspect: Any, rule: str) -> Cell:
         return self._cells.get((aspect, rule)) or self._add(Cell(Aspect(aspect), rule))
 
     def _add(self, cell: Cell) -> Cell:
-        if cell.is_gate:
-            cell.parents = tuple(self.of(aspect, cell.rule) for aspect in _SEEN_BY_USERS)
-        cell = self._cells.setdefault((cell.aspect, cell.rule), cell)
-        for parent in cell.parents:
-            parent.gated_rule, parent.gate = cell.rule, cell
-        return cell
+        with self._lock:
+            if cell.is_gate and (cell.aspect, cell.rule) not in self._cells:
+                cell.parents = tuple(self.of(aspect, cell.rule) for aspect in _SEEN_BY_USERS)
+                for parent in cell.parents:
+                    parent.gated_rule, parent.gate = cell.rule, cell
+            return self._cells.setdefault((cell.aspect, cell.rule), cell)
 
     def pair(self, part: Cell, rule: str, replacements: Hashable) -> None:
         """A parent that is replaced has a part for its value, and one for its gate. Either may be met first."""
@@ -179,16 +187,17 @@ class Cells:
             return
         with self._lock:
             if not any(start <= low and high <= end for start, end in self._against_order):
-                self._against_order.append((low, high))
                 for each in list(self._cells.values()):
                     if each.is_plain and each.rank is not None and low <= each.rank <= high:
                         self._entangle(each)
                 self.epoch += 1
+                self._against_order.append((low, high))  # last, so that it is done again after Ctrl-C
 
     def mark(self, cell: Cell) -> None:
         with self._lock:
-            cell.is_plain, cell.mark = False, cell.mark or self.flag_table.mark()
-            self.gate_marks |= cell.mark if cell.is_gate else 0
+            mark = cell.mark or self.flag_table.mark()
+            self.gate_marks |= mark if cell.is_gate else 0
+            cell.is_plain, cell.mark = False, mark
 
     def marked(self) -> list[Cell]:
         return [cell for cell in list(self._cells.values()) if cell.mark]
@@ -201,8 +210,7 @@ class Cells:
                 for cell in (key, *answered):
                     self.rank_of(cell)
                 if not key.mark:
-                    self._mark_answer(key.rule)
-                    self.epoch += 1
+                    self._mark_answer(key.rule, is_late=True)
                 self._overrides[key] = frozenset(answered)
         return self._overrides[key]
 
@@ -265,14 +273,16 @@ class Cells:
 
     def _entangle(self, cell: Cell) -> None:
         """A gate that may lead back to itself may have to count as open, which is to override it."""
-        cell.is_plain = False
         if cell.is_gate:
             self.mark(cell)
+        cell.is_plain = False
 
-    def _mark_answer(self, rule: str) -> None:
-        self.mark(key := self.of(Aspect.ANSWER, rule))
-        for cell in self.answered_by(key):
-            cell.is_plain, cell.mark = False, key.mark
+    def _mark_answer(self, rule: str, *, is_late: bool = False) -> None:
+        """No call lies between its changes, so Ctrl-C cannot part them."""
+        value, applicability = self.answered_by(key := self.of(Aspect.ANSWER, rule))
+        key.mark = value.mark = applicability.mark = key.mark or self.flag_table.mark()
+        value.is_plain = applicability.is_plain = False
+        self.epoch += is_late
 
 
 def rules_behind(read: Collection[Cell], aspects: Collection[Aspect]) -> Iterator[Cell]:

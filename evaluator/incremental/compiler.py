@@ -32,7 +32,7 @@ from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import Timeline, is_absent, piecewise, single
 from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer.loading.edges import replacement_cases
-from rulestore.importer.nodes import Aspect, Node, Op, pairs
+from rulestore.importer.nodes import OVERLAY_OPS, Aspect, Node, Op, pairs, walk
 
 from . import overlays
 from .cells import Cell, Cells, Code, Environment, Log, Run
@@ -81,8 +81,7 @@ class Compiler:
         source = self.cell_of(node.args[0])
         assert source
         cell, read = self.cells.part((SIGN, source), ""), reading(source)
-        cell.code = cell.code or Code(node, lambda world, log: sign_of(read(world, log)))
-        cell.signed = source
+        cell.signed, cell.code = source, cell.code or Code(node, lambda world, log: sign_of(read(world, log)))
         return cell
 
     def cell_of(self, node: Node) -> Cell | None:
@@ -342,6 +341,15 @@ class Compiler:
             first, second = args
             return lambda world, log: function(site, option, first(world, log), second(world, log))
         return lambda world, log: function(site, option, *[arg(world, log) for arg in args])
+
+
+class QuestionCompiler(Compiler):
+    """No formula reads a question, so its context needs no cell and no guard, which would be kept for ever."""
+
+    def _context(self, node: Node) -> Run:
+        if node.data != "self" or any(each.op in OVERLAY_OPS for arg in node.args for each, _ in walk(arg)):
+            return self._in_overlay(node)
+        return overlays.build(node._replace(data=None), self.cells.part("question", ""), self)
 
 
 def reading(cell: Cell) -> Run:

@@ -9,8 +9,8 @@ not applicable, but later ones come from its cache, with the values that they ha
 - In a yes-or-no parent, only the very first read of a child is off. So any other child can switch it off.
 - In any other parent, the first read of each child is off. So it mostly stays on, and its amount then reads them all.
 
-Published amounts rest on both outcomes. So a parent that does not come out as its closed gate saw it is *reread* in that
-way. If it is on even so, it draws a warning. For all other readers, its children are off in any case.
+Published amounts rest on both outcomes. So a parent that does not come out as its closed gate saw it is *reread* in
+that way. If it is on even so, it draws a warning. For all other readers, its children are off in any case.
 """
 
 from __future__ import annotations

@@ -19,7 +19,7 @@ from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Aspect, Node
 
 from .cells import UNANSWERED, Cell, Cells, Code
-from .compiler import Compiler
+from .compiler import Compiler, QuestionCompiler
 
 COMPUTED_ASPECTS = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE, Aspect.UNIT)
 _MOST_CYCLES_NAMED = 5  # a knot of rules holds a great many
@@ -36,7 +36,7 @@ class Options(NamedTuple):
 class Program:
     def __init__(self, base: RuleBase, options: Options, cells: Cells | None = None) -> None:
         self.base, self.options, self.today = base, options, options.today
-        self.cells = Cells(partial(schedule_of, base)) if cells is None else cells
+        self.cells = Cells(partial(schedule_of, base), len(base.rules)) if cells is None else cells
         self.linker = linker_for(
             base, filter_possibilities=options.filter_possibilities, plural_units=options.plural_units
         )
@@ -64,7 +64,8 @@ class Program:
     def standalone(self, node: Node, reader: str = "") -> Code:
         """A question, or the answer to `reader`, from its linked formula."""
         with self._lock:
-            return self.compiler(reader, False).code(node)
+            kind = Compiler if reader else QuestionCompiler
+            return kind(self.cells, self.today, reader, False, self._parts).code(node)
 
     def part(self, node: Node, rule: str) -> tuple[Cell | None, Code]:
         """Any part of a rule's formula, to be run on its own; with the cell that it merely reads, if it does."""

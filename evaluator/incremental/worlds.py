@@ -30,13 +30,13 @@ forgotten, and the question starts again from the traces.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from time import monotonic
 
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.deep_recursion import Descent, Postponed
 from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, TRUE, UNIT, YES, Value
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer import limits
-from rulestore.importer.errors import OUT_OF_TIME, RulestoreError, error
+from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.nodes import Aspect
 
 from .cells import Cell, Cells, Code, Given, Log, Run
@@ -225,10 +225,10 @@ class World:
     def where_explained(self, cell: Cell) -> World:
         """This world. But a parent that a child has switched off is explained where that child applies."""
         payload, _, flags = self.get(cell) or self.compute(cell)
-        if cell.gate and flags & cell.gate.mark and is_off(cell, payload):
-            if self.formula_of(cell).run(self, {})[PAYLOAD] is not payload:
-                return self.overlay(cell, {cell.gate: TRUE})
-        return self
+        if not (cell.gate and flags & cell.gate.mark and is_off(cell, payload)):
+            return self
+        is_overruled = self.formula_of(cell).run(self, {})[PAYLOAD] is not payload
+        return self.overlay(cell, {cell.gate: TRUE}) if is_overruled else self
 
     def _recover(self, cell: Cell, fault: Exception, start: int) -> Value:
         if isinstance(fault, RecursionError):
@@ -299,18 +299,18 @@ class RootWorld(World):
 
     __slots__ = ("answered", "cycle_steps", "deadline", "entries", "epoch", "program", "unheeded")
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, deadline: Deadline) -> None:
         super().__init__({}, MemoTable())
         self.root = self.outer = self
         self.program, self.cells, self.epoch = program, program.cells, program.cells.epoch
         self.code, self.ran = {}, []
         self.answered: set[str] = set()
         self.entries = self.cycle_steps = 0
-        self.deadline: float | None = None
+        self.deadline = deadline
         self.unheeded: set[Cell] | None = None  # changes made while it was idle: its values are stale until it is used
 
     def copy(self) -> RootWorld:
-        twin = RootWorld(self.program)
+        twin = RootWorld(self.program, self.deadline)
         twin.epoch, twin.unheeded = self.epoch, None if self.unheeded is None else self.unheeded.copy()
         twin.values.update(self.values)
         twin.memos = self.memos.copy()
@@ -336,19 +336,18 @@ class RootWorld(World):
         self.catch_up()
         self.entries = self.cycle_steps = 0
         self.cuts.trail.clear()
+        self.cuts.active.clear()  # Ctrl-C may have left one
         self._descent = None
-        if self.epoch != self.cells.epoch:
-            self.epoch = self.cells.epoch
+        if self.epoch != (epoch := self.cells.epoch):
             self.values.clear()
             self.cuts.provisional.clear()
-        if self.deadline is not None and monotonic() > self.deadline:
-            raise error(OUT_OF_TIME, code="limit")
+            self.epoch = epoch
+        self.deadline.check()
 
     def check(self, cell: Cell) -> None:
         if self.epoch != self.cells.epoch:
             raise NewEpoch
-        if self.deadline is not None and monotonic() > self.deadline:
-            raise _over_limit(OUT_OF_TIME, cell)
+        self.deadline.check(cell.rule)
 
     def count_cycle_step(self, cell: Cell) -> None:
         self.cycle_steps += 1

@@ -51,7 +51,8 @@ CUT: Final = 27  # from outside: the cell `to` that closed a cycle reads as the 
 RESUME: Final = 28  # from outside: go on where it stopped
 RESET: Final = 29  # from outside: give up all that is in progress
 _DELIVER: Final = 30  # to = the entry `a`
-THROUGH: Final = 31  # guard: whether the register `a - 1`, or else any read so far, has the mark `b` is the truth `to`
+UNWIND: Final = 31  # from outside: give up the frames over the floor, and the worlds within the level `a`
+THROUGH: Final = 32  # guard: whether the register `a - 1`, or else any read so far, has the mark `b` is the truth `to`
 GUARDS: Final = (KIND, LESS, AT_MOST, EQUAL, PIN, MISSES, THROUGH)
 
 # Why it stops.
@@ -292,6 +293,17 @@ def run(
                 _clear(marks_read, depth)
                 while level > frames[depth].level:
                     level = _leave(state, cells, entries, worlds, level)
+            break
+        elif op == UNWIND:
+            while depth > floor:
+                frame = frames[depth]
+                cells[frame.cell].active = frame.was_active
+                while frame.held:
+                    frame.held = _release(state, entries, frame.held)
+                _merge(marks_read, depth - 1, marks_read, depth)  # the solver depends on what made its step fail
+                depth -= 1
+            while level > a:
+                level = _leave(state, cells, entries, worlds, level)
             break
         elif op == RESET:
             while level:

@@ -1,19 +1,19 @@
 """Answers one engine's questions with the interpreter, and runs the closure of a cell wherever that has no path.
 
 The closure reads its cells from the interpreter, so only that one cell is slow. It is then recorded, if it can be.
-Solvers always run so. A question that fails, or that meets a knot of cycles or a parent at odds with its gate,
-is declined, and the ordinary engine answers it whole: so errors have one home.
+Solvers always run so. A question that fails, or that meets a knot of cycles, is declined, and the ordinary engine
+answers it whole: so errors have one home.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from time import monotonic
 
+from rulestore.evaluator.deadlines import NEVER, Deadline
 from rulestore.evaluator.incremental.cells import UNANSWERED, Cell, Code, Given, Log, Run
 from rulestore.evaluator.incremental.cycle_cuts import cut_value
 from rulestore.evaluator.incremental.worlds import RootWorld
-from rulestore.evaluator.values.payloads import FALSE, TRUE, Value
+from rulestore.evaluator.values.payloads import FALSE, TRUE, UNKNOWN, Value
 from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect
@@ -23,7 +23,7 @@ from .long_sums import in_parts
 from .memory import Memory, Sizes, forget, run
 from .parents import checked, is_checked
 from .paths import NUMBER, Paths
-from .symbols import record
+from .symbols import FAILED_READ, record
 
 _ANSWER = Aspect.ANSWER
 _MOST_CLOSURES_IN_PROGRESS = 25  # on Python's stack, in one world
@@ -61,7 +61,7 @@ class Machine:
         self.closure_work = 0  # of closures that run although they have had time to be recorded: runs and reads
         self._answerable = set(world.answered)  # a formula that looks for an answer suits a rule that has none, too
         self._epoch = world.cells.epoch
-        self._learns_until: float | None = None
+        self._time_to_learn = NEVER
 
     def copy(self, world: RootWorld | None) -> Machine:
         """With no world, it serves only to make `blank` ones."""
@@ -115,21 +115,21 @@ class Machine:
 
     def answer(self, question: Code) -> Value | None:
         """None if the ordinary engine must. After an exception, such as Ctrl-C, this machine is of no more use."""
-        self._learns_until = deadline = self.world.deadline
-        if deadline is not None:
-            self._learns_until = deadline - (deadline - monotonic()) * (1 - _SHARE_OF_TIME_TO_LEARN)
+        deadline = self.world.deadline
+        is_free = deadline is NEVER or not deadline.is_set
+        self._time_to_learn = NEVER if is_free else Deadline(deadline.seconds_left * _SHARE_OF_TIME_TO_LEARN)
         while True:
             if self._epoch != self.world.cells.epoch:
                 self._follow_epoch()
             try:
-                self.check_deadline()
+                deadline.check()
                 self.memory.overlays_left[0] = limits.CONTEXT_ENTRIES
                 value = question.run(_Closure(self, 0, 0), {})
                 self.check_epoch()
                 return value
             except _Restart as restart:
                 sizes = self.memory.sizes._replace(**restart.sizes)
-            except (_Declined, RulestoreError, RecursionError):
+            except (_Declined, RulestoreError, RecursionError, MemoryError):
                 sizes = None
             self.order(op.RESET)
             if sizes is None or sizes.bytes > limits.REPLAY_BYTES:
@@ -137,13 +137,9 @@ class Machine:
             if sizes != self.memory.sizes:
                 self.memory = self.memory.resized(sizes)
 
-    def check_deadline(self) -> None:
-        if self.world.deadline is not None and monotonic() > self.world.deadline:
-            raise _Declined
-
     def _check_time_to_learn(self) -> None:
         """Most of a time limit is left to the ordinary engine, which may have little to compute again."""
-        if self._learns_until is not None and monotonic() > self._learns_until:
+        if self._time_to_learn.has_passed:
             raise _Declined
 
     def check_epoch(self) -> None:
@@ -246,8 +242,10 @@ class Machine:
 
     def run_closure(self, number: int, depth: int, nesting: int) -> Value:
         code, paths, closure = self.codes[number], self.paths, _Closure(self, depth, nesting, self.paths.cells[number])
-        value = code.run(closure, {})
-        paths.note_reads(number, [cell for cell, _ in closure.reads if cell])
+        try:
+            value = code.run(closure, {})
+        finally:  # a solver goes on after a failed step, and depends on what made it fail
+            paths.note_reads(number, [cell for cell, _ in closure.reads if cell])
         tree, work = paths.tree_of(code), 3 + len(closure.reads)
         if is_recorded := paths.wants(tree):
             paths.add(tree, record(code, closure.reads, value, paths, self.world.cells.flag_table))
@@ -280,7 +278,11 @@ class _Closure:
             self.reads.append((None, value := cut_value([cell], machine.world.cells)))
             return value
         outcome = machine.order(op.READ, 0, machine.loaded(cell), 0.0, self._depth)
-        _, _, kind, number, row = self._carry_on(*outcome[:3]) if outcome[0] else outcome
+        try:
+            _, _, kind, number, row = self._carry_on(*outcome[:3]) if outcome[0] else outcome
+        except RulestoreError:
+            self.reads.append((cell, UNKNOWN))
+            raise
         self.reads.append((cell, value := machine.value(kind, number, row)))
         return value
 
@@ -311,7 +313,7 @@ class _Closure:
             elif stop == op.CYCLE:
                 outcome = machine.give(op.CUT, subject, machine.cut(subject, depth), self._depth)
             elif stop == op.PAUSED or (stop == op.UNKNOWN_CELL and subject not in machine.codes):
-                machine.check_deadline()
+                machine.world.deadline.check()
                 if stop == op.UNKNOWN_CELL:
                     machine.loaded(machine.paths.cells[subject])
                 outcome = machine.order(op.RESUME, floor=self._depth)
@@ -334,7 +336,7 @@ class _Closure:
 
     def _inside(self, purpose: int, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
         machine = self._machine
-        machine.check_deadline()
+        machine.world.deadline.check()
         for key in overrides:
             if key.aspect is _ANSWER:
                 machine.world.cells.overriding(key)
@@ -345,11 +347,14 @@ class _Closure:
         if stops[-1]:
             raise self._refusal(stops[-1])
         inner = _Closure(machine, self._depth, 0)
-        inner.reads = self.reads
+        inner.reads, level = self.reads, machine.memory.level
         try:
             value = run(inner, log)
-        except RulestoreError:  # a solver would go on, but the frames of what failed are still in progress
-            raise _Declined from None
+        except RulestoreError:
+            machine.order(op.UNWIND, 0, level, 0.0, self._depth)
+            machine.order(op.LEAVE, floor=self._depth)
+            self.reads.append(FAILED_READ)
+            raise
         machine.order(op.LEAVE, floor=self._depth)
         return value
 

@@ -48,7 +48,7 @@ class Memory:
         )
         self.starts, self.kinds, self.numbers = self.cells["start"], self.cells["kind"], self.cells["number"]
         self.enters = self.cells["enters"]
-        self._computed = self._states["computed"]
+        self._computed, self._level = self._states["computed"], self._states["level"]
         self.overlays_left = self._states["overlays_left"]
         self._change, self._ran_count = self._states["change"], self._states["ran"]
         self._flag_bytes, self._row_bytes = self._flags.data.cast("B"), 8 * sizes.flag_words
@@ -75,6 +75,10 @@ class Memory:
     @property
     def computed(self) -> int:
         return int(self._computed[0])
+
+    @property
+    def level(self) -> int:
+        return int(self._level[0])
 
     def ran(self) -> list[int]:
         return self._ran[: self._ran_count[0]].tolist()  # type: ignore[no-any-return]

@@ -11,8 +11,14 @@ import numba
 def native(function: Callable[..., Any], *samples: Any) -> Callable[..., Any]:
     """For arguments like these alone: checking their types at each call would take longer than many a call does."""
     types = tuple(map(numba.typeof, samples))
+    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
     try:
-        compiled = numba.njit(cache=True, error_model="numpy", _nrt=False)(function).compile(types)
-    except Exception:  # no folder can be written, the disk is full, or the cache is damaged
-        compiled = numba.njit(error_model="numpy", _nrt=False)(function).compile(types)
+        cached = numba.njit(cache=True, **options)(function)
+        try:
+            compiled = cached.compile(types)
+        except Exception:  # the cache is damaged
+            cached.recompile()  # which empties it
+            compiled = cached.compile(types)
+    except Exception:  # no folder can be written, or the disk is full
+        compiled = numba.njit(**options)(function).compile(types)
     return compiled  # type: ignore[no-any-return]

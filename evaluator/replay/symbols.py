@@ -55,7 +55,7 @@ class _Recorder:
         self._guards: set[tuple[int, int, int]] = set()
 
     def compute(self, cell: Cell) -> Value:
-        read, (payload, unit, flags) = next(self.reads, _NO_READ)
+        read, (payload, unit, flags) = next(self.reads, FAILED_READ)
         if read is None:
             return payload, unit, flags
         if read is not cell:
@@ -70,7 +70,7 @@ class _Recorder:
     get = compute
 
     def went_through(self, gate: Cell, cell: Cell | None) -> bool:
-        holds = next(self.reads, _NO_READ)[1][PAYLOAD] is YES
+        holds = next(self.reads, FAILED_READ)[1][PAYLOAD] is YES
         flags: Any = self._known[cell][FLAGS] if cell else None
         self.path.append(
             (op.THROUGH, holds, flags.registers[0] + 1 if cell else 0, self._paths.bit_of(gate.mark), 0, 0.0)
@@ -279,4 +279,4 @@ def _positions(bits: int) -> Iterator[int]:
 
 _raised, _raising = (_arithmetic(op.POWER, operator.pow, reflected=each) for each in (False, True))
 _OPERANDS = (_Number, float, int, bool)
-_NO_READ: tuple[Cell, Value] = Cell(None, ""), (None, Unit((), ()), 0)
+FAILED_READ: tuple[Cell, Value] = Cell(None, ""), (None, Unit((), ()), 0)  # no run that has one is recorded

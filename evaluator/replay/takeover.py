@@ -1,26 +1,23 @@
-"""Decides when questions go to the interpreter. This module alone is loaded without Numba, which takes time to load."""
+"""Decides when questions go to the interpreter. It does not itself load Numba, which takes time."""
 
 from __future__ import annotations
 
-import os
-import warnings
 from collections.abc import Sequence
-from functools import cache
-from importlib.util import find_spec
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.cells import Cell, Code
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.incremental.worlds import RootWorld
 from rulestore.evaluator.values.payloads import Value
-from rulestore.importer.errors import error
+
+from .loading import SETTING, is_forced, is_loaded, is_refused, load, obstacle
 
 if TYPE_CHECKING:
     from .machine import Machine
     from .paths import Paths
-
-SETTING = "RULESTORE_FAST"  # 0 for never, 1 for from the first question
 
 # Work is counted in formulas that the ordinary engine ran, of some 5 µs each.
 _WORK_OF_LOADING = 80_000
@@ -33,36 +30,32 @@ _SHORTEST_REST = 256
 _LONGEST_WAIT = 1024
 
 
-def load() -> bool:
-    """Load the interpreter now. False if the extra is not installed, or is not wanted."""
-    return os.environ.get(SETTING) != "0" and _imports()
+@dataclass(frozen=True)
+class FastStatus:
+    """Whether the extra `fast` answers an engine's questions."""
 
+    in_use: bool
+    why_not: str | None
 
-@cache
-def _imports() -> bool:
-    try:
-        from . import machine  # noqa: F401
-    except Exception as fault:
-        reason = f"the extra 'fast' cannot be used: {str(fault).partition(chr(10))[0]}"
-        if os.environ.get(SETTING) == "1":
-            raise error(reason, hint=f"Install rulestore with that extra, or unset {SETTING}.") from None
-        if not isinstance(fault, ModuleNotFoundError):  # Numba may not suit this NumPy, or be switched off
-            warnings.warn(f"{reason}. Results are the same without it.", RuntimeWarning, stacklevel=2)
-        return False
-    return True
+    def __str__(self) -> str:
+        return f"the extra 'fast' is {'in use' if self.in_use else f'not in use: {self.why_not}'}"
 
-
-def is_loaded() -> bool:
-    return _imports.cache_info().currsize > 0 and load()
-
-
-def is_available() -> bool:
-    """As far as can be told without loading it."""
-    return load() if _imports.cache_info().currsize else os.environ.get(SETTING) != "0" and bool(find_spec("numba"))
+    def to_json(self) -> dict[str, object]:
+        return {"in_use": self.in_use, "why_not": self.why_not}
 
 
 def takeover_for(world: RootWorld) -> Takeover | None:
-    return None if os.environ.get(SETTING) == "0" else Takeover(world)
+    return None if is_refused() else Takeover(world)
+
+
+def status_of(takeover: Takeover | None) -> FastStatus:
+    if takeover and takeover.is_answering:
+        return FastStatus(True, None)
+    if takeover and takeover.is_resting:
+        return FastStatus(False, "most of these formulas cannot be replayed, so it is tried again later")
+    if takeover is None:
+        return FastStatus(False, f"{SETTING} is 0")
+    return FastStatus(False, obstacle() or "it starts after a few hundred situations, once that pays")
 
 
 class _Shared:
@@ -76,11 +69,17 @@ class _Shared:
         self._next_rest = _SHORTEST_REST
         self._closure_work = self._computed = 0
 
-    def is_repaid(self, cells: int, *, may_load: bool) -> bool:
+    def is_repaid(self, cells: int, deadline: Deadline) -> bool:
         recording = max(_LEAST_WORK, cells * _WORK_OF_RECORDING_A_CELL)
         if self.changes < _FEWEST_CHANGES or self.work < recording:
             return False
-        return is_loaded() or (may_load and self.work >= recording + _WORK_OF_LOADING and load())
+        if is_loaded():
+            return True
+        if self.work < recording + _WORK_OF_LOADING or deadline.is_set:
+            return False
+        if not (has_loaded := load()):
+            self.work = 0  # so that it is not tried at every change
+        return has_loaded
 
     def review(self, computed: int, closure_work: int) -> None:
         """A closure is slower here than in the ordinary engine. Where most cells need theirs, that one is better."""
@@ -99,17 +98,15 @@ class Takeover:
         world.cells.replay = world.cells.replay or _Shared()
         self._world = world
         self._shared: _Shared = world.cells.replay
-        self._is_forced = os.environ.get(SETTING) == "1" and load()
+        self._is_forced = is_forced() and load()
         self._machine: Machine | None = None
         self._is_due = self.is_answering = self._is_forced
-        self._may_load = True
         self._declined: dict[Code, tuple[int, int]] = {}  # how often to pass a question by, and how often next time
         self._modelled = 0  # how many cells the machine had loaded, when it last served as a model
 
     def copy(self, world: RootWorld) -> Takeover:
         twin = object.__new__(Takeover)
         vars(twin).update(vars(self), _world=world, _declined={}, _machine=self._machine and self._machine.copy(world))
-        twin._may_load = self._world.deadline is None  # a batch computes its rows in a copy
         return twin
 
     def change(self, changed: Sequence[Cell], edited: Sequence[Cell]) -> None:
@@ -120,10 +117,13 @@ class Takeover:
             self._machine = machine
         elif not self._is_due:
             shared.changes += 1
-            may_load = self._may_load and self._world.deadline is None
-            self._is_due = shared.is_repaid(len(self._world.traces), may_load=may_load)
+            self._is_due = shared.is_repaid(len(self._world.traces), self._world.deadline)
         shared.rest = rest = max(shared.rest - 1, 0)
         self.is_answering = self._is_due and not rest
+
+    @property
+    def is_resting(self) -> bool:
+        return self._is_due and not self.is_answering
 
     def count(self, work: int) -> None:
         """What the ordinary engine did for a question."""

@@ -51,6 +51,9 @@ class FlagTable:
         self.warnings = self.missing = self.marks = 0
         self.shown = 0  # all but the marks
 
+    def __len__(self) -> int:
+        return len(self._meanings)
+
     def mark(self) -> int:
         with self._lock:
             self._meanings.append("")

@@ -100,6 +100,7 @@ def run_examples(
         except RulestoreError as fault:
             outcomes.append([replace(fault.problems[0], message=f"situation '{name}': {fault.problems[0].message}")])
         doubts += [replace(each, message=f"situation '{name}': {each.message}") for each in session.answer_warnings()]
+    session.deadline.check()  # or its examples would seem to fail
     is_namespace = {
         name for name in base.rules if base.children(name) and not base.links[name] and not is_input(base, name)
     }

@@ -89,6 +89,7 @@ def check(
         earlier = check(against, search=search, seed=seed, progress=progress)
         new = newly_found(kept, base, earlier, session_of(against).base)
         findings.known, kept = len(kept) - len(new), new
+    session.deadline.check()
     findings += sorted(kept, key=lambda each: (each.file or "", each.line or 0, each.code or ""))
     return findings
 

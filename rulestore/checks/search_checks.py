@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import cycle, islice
 from random import Random
 from typing import Any
 
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.importer.definitions import Replacer
@@ -58,7 +58,7 @@ class _Lead:
 
 
 def search(session: Session, seconds: float, seed: int, tell: Progress | None) -> Searched:
-    program, deadline = Program(session.base, session.program.options), time.monotonic() + seconds
+    program, deadline = Program(session.base, session.program.options), Deadline(seconds, session.deadline)
     outcome = Searched(list(dead_branches(program)))
     space = SearchSpace(program, every_rule(program), session.written(), None, deadline)
     suspicions = [*([lead] for lead in _divisions(space)), *_ties(space)]

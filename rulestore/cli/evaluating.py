@@ -34,7 +34,7 @@ def _print_result(rule: str, result: Result) -> None:
 @options.situation_options
 @click.option("--saved", metavar="NAME", help="Start from a saved situation, and keep its results in the store.")
 @options.engine_options
-@click.option("--stats", is_flag=True, help="Say how many rules were computed, and how many reused.")
+@click.option("--stats", is_flag=True, help="Say how many rules were computed or reused, and whether 'fast' is in use.")
 @options.with_version
 def eval_(
     store: Store,
@@ -56,6 +56,8 @@ def eval_(
         if evaluation.work:
             work = evaluation.work[position]
             say(dim(f"  {count(work.computed, 'rule')} computed, {work.reused} reused"))
+    if evaluation.fast:
+        say(dim(f"Here {evaluation.fast}."))
 
 
 @click.command()

@@ -14,6 +14,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from rulestore.changes.intermediate_versions import IntermediateVersions, Stage
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.incremental.traces import RESULT, MemoTable
 from rulestore.evaluator.outcomes import Outcome, amount, differ, outcome_of, unit_of_move
@@ -50,9 +51,13 @@ class _Step(NamedTuple):
 class Attribution:
     """For some rules, in one situation at a time, which is given under the intermediate versions' names."""
 
-    def __init__(self, intermediates: IntermediateVersions, displaced: Iterable[str], rules: Sequence[str]) -> None:
+    def __init__(
+        self, intermediates: IntermediateVersions, displaced: Iterable[str], rules: Sequence[str], deadline: Deadline
+    ) -> None:
         self._intermediates, self._displaced, self._rules = intermediates, set(displaced), rules
-        self._first, self._last = Session(intermediates.first), Session(intermediates.last)
+        self._first, self._last = (
+            Session(each, deadline=deadline) for each in (intermediates.first, intermediates.last)
+        )
         self._trials: dict[tuple[str, bool], Session | None] = {}
         self._steps: list[_Step] | None = None
         self._woken: list[str] = []  # the edits of rules that only a later edit brought into use
@@ -61,9 +66,6 @@ class Attribution:
         self._trials, self._steps = {}, None
         for side in (self._first, self._last):
             side.answer(situation, replace_all=True)
-
-    def limit(self, deadline: float | None) -> None:
-        self._first.world.deadline = self._last.world.deadline = deadline
 
     def is_needed(self, edit: str, rule: str, tolerance: float = 0.0) -> bool:
         """Whether undoing that edit alone moves the rule."""
@@ -137,7 +139,6 @@ class Attribution:
         """Each edit that may change some value here."""
         has_failed = "error" in [outcome_of(self._first, rule).status for rule in self._rules]
         session, unapplied, dormant = self._first.fork(self._first.program, ()), set[str](), list[Stage]()
-        session.world.deadline = self._first.world.deadline
         # An edit may change what an answer means, as when `1` is given to what is no longer a yes-or-no question.
         unsteady = {
             n: each.written for n, each in session.answers.items() if each.formula != self._last.answers[n].formula
@@ -166,9 +167,7 @@ class Attribution:
         start, other = (self._first, self._last) if is_made else (self._last, self._first)
         if (edit, is_made) not in self._trials:
             variant = self._intermediates.variant(edit, is_made=is_made)
-            trial = self._trials[edit, is_made] = variant and start.fork(*variant)
-            if trial:
-                trial.world.deadline = start.world.deadline
+            self._trials[edit, is_made] = variant and start.fork(*variant)
         return outcome_of(self._trials[edit, is_made] or other, rule)
 
     def _through(self, edit: str) -> tuple[str, ...]:

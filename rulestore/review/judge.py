@@ -5,7 +5,6 @@ from __future__ import annotations
 from rulestore.changes.intermediate_versions import Variant
 from rulestore.evaluator.outcomes import Outcome, differ, outcome_of
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED
-from rulestore.search.arguments import is_past
 from rulestore.search.shrinking import Answers
 
 from .moves import Sides
@@ -56,7 +55,7 @@ class Judge:
                 if differ(*pair, _VISIBLE) and "limit" not in problems and (problems or not fails):
                     found += witnesses_of(sides.move("", rule), answers, self._searched.start)
             self._replayed[key] = (
-                [] if is_past(sides.deadline) else [each for each in found if each.edit in sides.changes.edited]
+                [] if sides.deadline.has_passed else [each for each in found if each.edit in sides.changes.edited]
             )
         return self._replayed[key]
 
@@ -67,7 +66,6 @@ class Judge:
         session, asked = side.space.probe.session, [*map(side.name, rules)]
         after = [outcome_of(session, rule) for rule in asked]
         without = session.fork(*undone)
-        without.world.deadline = self._searched.deadline
         return list(zip([outcome_of(without, rule) for rule in asked], after, strict=True))
 
     def _on_both(self, edit: str, answers: Answers, rules: list[str]) -> _Pairs:

@@ -11,6 +11,7 @@ from typing import Any
 from rulestore.changes.bridge import Bridge
 from rulestore.changes.diff import Changes
 from rulestore.changes.intermediate_versions import IntermediateVersions
+from rulestore.evaluator.deadlines import NEVER, Deadline
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.outcomes import Outcome, differ, gap, outcome_of, why_not_compared
 from rulestore.evaluator.results import Failure, Result
@@ -80,6 +81,7 @@ class Sides:
         migration: Migration | None = None,
         *,
         drops_removed: bool = False,
+        deadline: Deadline = NEVER,
     ) -> None:
         """With `drops_removed`, the later side ignores the answers to removed rules. Without, it refuses them."""
         self.changes, self._migration = changes, migration
@@ -88,17 +90,17 @@ class Sides:
         self._dropped = set(changes.removed).difference(changes.renamed) if drops_removed else set()
         self._added, self._hints = set(changes.added), 1
         self.warnings: dict[Problem, None] = {}  # of the bridge
-        self.old = Session(programs[0], replays=True)
-        self.new = Session(programs[1], replays=True)
+        self.old = Session(programs[0], replays=True, deadline=deadline)
+        self.new = Session(programs[1], replays=True, deadline=deadline)
         self._are_alike = programs[0].options == programs[1].options and changes.old.dialect == changes.new.dialect
         if self._are_alike:
-            self.new, new = Session(programs[0], replays=True), changes.new
+            self.new, new = Session(programs[0], replays=True, deadline=deadline), changes.new
             self.new.move_to(*rebased(changes.old, [new.rules[name] for name in new.names], new.dialect, new.folder))
         self._refusals: list[Failure | None] = [None, None]
         self._answers: Sequence[Mapping[str, Any]] = ()
         self._is_attributed = False
         self._rules: list[str] = []
-        self.deadline: float | None = None
+        self.deadline = deadline
 
     @cached_property
     def intermediates(self) -> IntermediateVersions | None:
@@ -116,9 +118,6 @@ class Sides:
 
     def _former(self, rule: str) -> str:
         return self._as_guessed.backwards.question(rule)
-
-    def limit(self, deadline: float | None) -> None:
-        self.deadline = self.old.world.deadline = self.new.world.deadline = deadline
 
     def answers(self, situation: Mapping[str, Any]) -> dict[str, Any]:
         """As a search holds them: in full, under the new names, with the answers to removed rules too."""
@@ -164,7 +163,6 @@ class Sides:
         """In the situation at hand."""
         if not self.intermediates or self._refusals != [None, None]:
             return None
-        self._attribution.limit(self.deadline)
         if not self._is_attributed:
             kept = {self.intermediates.name(name): each for name, each in self.old.written().items()}
             try:
@@ -180,7 +178,7 @@ class Sides:
     def _attribution(self) -> Attribution:
         assert self.intermediates
         return Attribution(
-            self.intermediates, self.changes.displaced, list(filter(self._is_on_both_sides, self._rules))
+            self.intermediates, self.changes.displaced, list(filter(self._is_on_both_sides, self._rules)), self.deadline
         )
 
     def _is_on_both_sides(self, rule: str) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 
 from rulestore.changes.diff import Changes
 from rulestore.evaluator.answers.formulas import answered_rule
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.program import Program
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.names import find_name
@@ -60,7 +61,7 @@ class SearchedSides:
         start: Answers,
         inputs: Iterable[str] | None,
         also_free: Collection[str],
-        deadline: float | None,
+        deadline: Deadline,
     ) -> None:
         self._sides, self.changes = sides, sides.changes
         self.rules, self.start, self.also_free, self.deadline = rules, start, also_free, deadline

@@ -11,8 +11,9 @@ from functools import cached_property
 from random import Random
 from typing import Any
 
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.importer.garbage_collection import collector_paused
-from rulestore.search.arguments import Budget, Progress, followed, is_past
+from rulestore.search.arguments import Budget, Progress, followed
 from rulestore.search.shrinking import Answers, shrink, stretch_of
 
 from .candidates import Candidates
@@ -57,7 +58,6 @@ def find_witnesses(
 ) -> Witnesses:
     """The budget's seconds are for all the edits, and its tries for each."""
     deadline, time_to_prove = budget.deadline(_SEARCH_SHARE), budget.deadline(_SHARE_BEFORE_PROOF)
-    sides.limit(budget.deadline())
     with collector_paused():
         asked, first = sides.follow(followed(rules)), sides.answers(start)
         given = list(filter(None, map(sides.answers_if_taken, situations)))
@@ -76,7 +76,7 @@ class _Search:
         given: Sequence[Answers],
         tries: int,
         seed: int,
-        time_to_prove: float | None,
+        time_to_prove: Deadline,
     ) -> None:
         self._sides, self._searched, self._given = sides, searched, given
         self._judge, self._time_to_prove = Judge(sides, searched), time_to_prove
@@ -92,7 +92,7 @@ class _Search:
                 self._show_the_commonest()
         # On a large base a proof takes seconds, and most witnesses less.
         for _ in range(_TRIES_BEFORE_PROOF if are_few else 0):
-            if not is_past(self._time_to_prove):
+            if not self._time_to_prove.has_passed:
                 self._take_turns(1, tell)
         self._prove()
         tries = 1
@@ -130,7 +130,7 @@ class _Search:
 
     @property
     def _is_late(self) -> bool:
-        return is_past(self._searched.deadline)
+        return self._searched.deadline.has_passed
 
     def _replay_the_given(self) -> None:
         for answers in (self._searched.start, *self._given):

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 from typing import NamedTuple
 
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.importer.errors import error
 
 # Told how much is done, and of how much.
@@ -18,22 +18,19 @@ class Budget(NamedTuple):
 
     seconds: float | None
     tries: int | None
+    limit: Deadline  # the caller's own
 
-    def deadline(self, share: float = 1.0) -> float | None:
+    def deadline(self, share: float = 1.0) -> Deadline:
         """From now."""
-        return None if self.seconds is None else time.monotonic() + self.seconds * share
+        return Deadline(None if self.seconds is None else self.seconds * share, self.limit)
 
 
-def budget_of(seconds: float | None, tries: int | None, usual_seconds: float) -> Budget:
+def budget_of(seconds: float | None, tries: int | None, usual_seconds: float, limit: Deadline) -> Budget:
     if tries is None:
-        return Budget(usual_seconds if seconds is None else check_seconds(seconds), None)
+        return Budget(usual_seconds if seconds is None else check_seconds(seconds), None, limit)
     if isinstance(tries, bool) or not isinstance(tries, Integral) or int(tries) < 1:
         raise error(f"a number of tries is a whole number above zero, not {tries!r}")
-    return Budget(None if seconds is None else check_seconds(seconds), int(tries))
-
-
-def is_past(deadline: float | None) -> bool:
-    return deadline is not None and time.monotonic() > deadline
+    return Budget(None if seconds is None else check_seconds(seconds), int(tries), limit)
 
 
 def followed(rules: Iterable[str]) -> list[str]:

@@ -6,11 +6,11 @@ that went through none is the same whatever is answered.
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from typing import Any
 
+from rulestore.evaluator.deadlines import NEVER, Deadline
 from rulestore.evaluator.incremental import overlays
 from rulestore.evaluator.incremental.cells import Cell, Log
 from rulestore.evaluator.incremental.worlds import World
@@ -23,7 +23,6 @@ from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect, Op
 
-from .arguments import is_past
 from .formula_graph import Expr, FormulaGraph
 from .needs import FAILED, TESTS, Need, Want, answer_of, needs_of
 
@@ -65,8 +64,8 @@ class Scope:
 
 
 class Probe:
-    def __init__(self, graph: FormulaGraph, inputs: Iterable[str] = (), deadline: float | None = None) -> None:
-        self.graph, self.session, self.deadline = graph, Session(graph.program), deadline
+    def __init__(self, graph: FormulaGraph, inputs: Iterable[str] = (), deadline: Deadline = NEVER) -> None:
+        self.graph, self.session, self.deadline = graph, Session(graph.program, deadline=deadline), deadline
         cells = graph.program.cells
         keys = {rule: cells.of(Aspect.ANSWER, rule) for rule in inputs}
         overridden = (cells.of(Aspect.ANSWER, rule) for rule in graph.overridden)
@@ -84,7 +83,7 @@ class Probe:
 
     @property
     def is_late(self) -> bool:
-        return is_past(self.deadline)
+        return self.deadline.has_passed
 
     @property
     def work(self) -> int:
@@ -196,16 +195,18 @@ class Probe:
         assert code
         self._work += 1
         world = self.session.world
-        world.deadline = self.deadline and min(self.deadline, time.monotonic() + _LONGEST_STEP)
 
         def run() -> Value:
             world.entries = max(limits.CONTEXT_ENTRIES - (self.most_overlays or limits.CONTEXT_ENTRIES), 0)
             return code.run(self._world(scope), log)
 
         try:
+            self.session.deadline = Deadline(_LONGEST_STEP, self.deadline) if self.deadline.is_set else self.deadline
             value = self.session.attempt(run)
         except RulestoreError as fault:
             return TOO_LONG if fault.problems[0].code == "limit" else _NO_VALUE
+        finally:
+            self.session.deadline = self.deadline
         payload, unit, flags = single(value) if type(value[PAYLOAD]) is Timeline else value
         for _, _, more in log.values():
             flags |= more

@@ -14,6 +14,7 @@ from itertools import islice
 from random import Random
 from typing import Any, NamedTuple
 
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD
@@ -50,7 +51,7 @@ class SearchSpace:
         rules: Sequence[Any],
         start: Mapping[str, Any],
         inputs: Iterable[str] | None,
-        deadline: float | None,
+        deadline: Deadline,
         also_free: Collection[str] = (),
     ) -> None:
         """`also_free` are rules that the search leaves alone, but that others may answer."""

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.values.payloads import NOT_APPLICABLE, PAYLOAD, UNDEFINED, UNIT, as_date
 from rulestore.evaluator.values.timelines import is_absent
 from rulestore.importer.nodes import Op
@@ -27,7 +28,7 @@ class JumpCause(NamedTuple):
 class JumpCauseFinder:
     """Three situations: two steps before the jump, just before it, and on it. The first gives each value's slope."""
 
-    def __init__(self, graph: FormulaGraph, deadline: float) -> None:
+    def __init__(self, graph: FormulaGraph, deadline: Deadline) -> None:
         self._probes = [Probe(graph, (), deadline) for _ in range(3)]
 
     def cause(self, top: Formula, situations: Sequence[Mapping[str, Any]]) -> JumpCause | None:

@@ -19,6 +19,7 @@ from rulestore.evaluator.answers.formulas import answered_rule
 from rulestore.evaluator.answers.typed_text import CellReader, Notation
 from rulestore.evaluator.columns.inputs import read_inputs
 from rulestore.evaluator.columns.table import Table, evaluate_batch
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.payloads import UNIT
@@ -47,12 +48,12 @@ _ROUNDINGS_IN_A_ROW = 12  # after these, all that is smaller is taken for roundi
 def sweep(
     session: Session, rule: str, ends: tuple[Any, Any], rules: Iterable[str], unit: str | None, seconds: float
 ) -> Sweep:
-    name, deadline = answered_rule(session.base, rule), time.monotonic() + check_seconds(seconds)
+    name, deadline = answered_rule(session.base, rule), Deadline(check_seconds(seconds), session.deadline)
     asked = [session.program.rules.full_name(each) for each in followed(rules)]
     span = _span(session, name, ends, unit)
     if not (span.unit and "/" not in span.unit and is_counted(span.unit) and span.low % 1 == span.high % 1 == 0):
         return _Sweeper(session, name, span, deadline).run(asked)
-    whole = _Sweeper(session, name, replace(span, step=1.0), deadline - seconds / 2).run(asked)
+    whole = _Sweeper(session, name, replace(span, step=1.0), Deadline(seconds / 2, deadline)).run(asked)
     fine = _Sweeper(session, name, span, deadline).run(asked)
     return fine if _needs_fractions(fine, whole, span.step) else whole
 
@@ -67,9 +68,9 @@ def _needs_fractions(fine: Sweep, whole: Sweep, step: float) -> bool:
 
 
 class _Sweeper:
-    def __init__(self, session: Session, rule: str, span: Range, deadline: float) -> None:
+    def __init__(self, session: Session, rule: str, span: Range, deadline: Deadline) -> None:
         self._session, self.input, self.span = session, rule, span
-        self._deadline, self._seconds = deadline, deadline - time.monotonic()
+        self._deadline, self._seconds = deadline, deadline.seconds_left
         self._ends = round(span.low / span.step), round(span.high / span.step)
         self.units: dict[str, str | None] = {}
         self.warnings: dict[Problem, None] = {}
@@ -128,7 +129,7 @@ class _Sweeper:
             batch, gaps = gaps[:_GAPS_AT_ONCE], gaps[_GAPS_AT_ONCE:]
             fresh = []
             for leap in located(batch, partial(self._compute_one, rule), self._ends, least, known):
-                if time.monotonic() > self._deadline:
+                if self._deadline.has_passed:
                     message = f"time ran out: jumps of '{rule}' under {leap.size:.3g} may be missing"
                     self._warn(message, _MORE, OUT_OF_TIME_CODE)
                     return
@@ -150,7 +151,7 @@ class _Sweeper:
             )
 
     def _compute_one(self, rule: str, ticks: Ticks) -> Floats:
-        is_late = time.monotonic() > self._deadline
+        is_late = self._deadline.has_passed
         if is_late:
             self._warn(f"time ran out: jumps of '{rule}' may be missing", _MORE, OUT_OF_TIME_CODE)
         return np.full(len(ticks), np.nan) if is_late else self._compute([rule], ticks)[rule]
@@ -198,7 +199,7 @@ class _Sweeper:
         return [gap for pair in pairwise(turns) if pair[1].low - pair[0].high <= step for gap in pair]
 
     def _verdicts(self, tests: Sequence[Node], ticks: Ticks) -> NDArray[np.bool_]:
-        if time.monotonic() > self._deadline:
+        if self._deadline.has_passed:
             return np.zeros((len(tests), len(ticks)), dtype=bool)
         table = self._table(tests, ticks)
         return np.array([[each is True for each in results.values.tolist()] for results in table.values()])
@@ -235,7 +236,7 @@ class _Sweeper:
 
     @cached_property
     def _cause_finder(self) -> JumpCauseFinder:
-        return JumpCauseFinder(self._graph, self._deadline + 1)
+        return JumpCauseFinder(self._graph, Deadline(self._deadline.seconds_left + 1, self._session.deadline))
 
     def _warn_of_no_value(self, rule: str) -> None:
         middle = self._session.copy()

@@ -18,8 +18,6 @@ MOST_SECONDS = 5.0  # of evaluation, for one request
 
 _VERSIONS_KEPT, _ANSWERS_KEPT, _SLOW_ANSWERS_KEPT = 6, 4096, 32
 
-_REQUESTS_PER_ENGINE = 10_000  # an engine and its copies remember a little of every expression that they are sent
-
 
 class Starts(NamedTuple):
     """The situations that the server was given. The project's stand in for those that it was not."""
@@ -40,7 +38,6 @@ class ServedVersion:
         self.rules = self.model.rules
         self._lock = threading.Lock()
         self._idle: list[Engine] = []
-        self._requests = 0
 
     @cached_property
     def graph(self) -> Graph:
@@ -67,17 +64,17 @@ class ServedVersion:
     @property
     def is_warm(self) -> bool:
         """Whether the next request finds an engine that has already worked."""
-        return bool(self._idle) and not self._is_due(self._requests + 1)
+        return bool(self._idle) and not self._is_out_of_date
 
-    def _is_due(self, request: int) -> bool:
-        return self.model.today != (self._today or date.today()) or request % _REQUESTS_PER_ENGINE == 0
+    @property
+    def _is_out_of_date(self) -> bool:
+        return self.model.today != (self._today or date.today())
 
     @contextmanager
     def engine(self, situation: Mapping[str, Any] | None, seconds: float | None = None) -> Iterator[Engine]:
         """One that no other request is using. Earlier results are reused. Given no situation, set one."""
         with self._lock:
-            self._requests += 1
-            if self._is_due(self._requests):
+            if self._is_out_of_date:
                 self.model, self._idle = self._load(), []
             idle, engine = self._idle, self._idle.pop() if self._idle else self.model.copy()
         with engine.time_limit(seconds or MOST_SECONDS):

@@ -17,7 +17,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from rulestore import Store
-from rulestore.evaluator.replay import takeover
+from rulestore.evaluator.replay import loading
 from rulestore.importer.errors import RulestoreError
 
 from .api.endpoints import Reply, api_routes, failure
@@ -73,7 +73,7 @@ def create_app(
     reading = Store(store.location, base=store.base, project=store.project, read_only=True)
     served = Served(reading, at, today, starts or Starts())
     served.version()
-    takeover.load()  # now, or a request would wait for it
+    loading.load()  # now, or a request would wait for it
     # FastAPI's own documentation pages would load scripts from other hosts.
     app = FastAPI(title="rulestore", version=release("rulestore"), docs_url=None, redoc_url=None)
     app.state.lang = lang

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from time import monotonic
 from typing import Any, NamedTuple, TypeVar
 
+from rulestore.evaluator.deadlines import NEVER, Deadline
 from rulestore.evaluator.explanation.tree import explain
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.outcomes import Outcome, outcome_of
@@ -25,17 +25,6 @@ _EDITS_BETWEEN_RENEWALS = 50  # an engine keeps something of every formula that 
 class Patience(NamedTuple):
     seconds: float  # for each thing to compute
     stop: Callable[[], bool]  # asked often: once it holds, nothing more is computed
-
-
-class _Deadline(float):
-    """The engine asks `now > deadline`, which comes to this."""
-
-    stop: Callable[[], bool]
-    has_passed = False
-
-    def __lt__(self, now: float) -> bool:
-        self.has_passed = self.has_passed or now > float(self) or self.stop()
-        return self.has_passed
 
 
 @dataclass(frozen=True)
@@ -65,7 +54,7 @@ class Calculator:
         if session is None or self._state is not state:
             self._session, self._edits = None, self._edits + 1
             if session:
-                session.world.deadline = None
+                session.deadline = NEVER
             if session and self._edits % _EDITS_BETWEEN_RENEWALS and session.program.options == state.program.options:
                 session.answer(dict.fromkeys(session.answers.keys() - state.situation.keys()), replace_all=False)
                 edit = rebased(session.base, [base.rules[name] for name in base.names], base.dialect, base.folder)
@@ -87,7 +76,7 @@ class Calculator:
         )
         reader = reader if rule in state.base.replacers else ""
 
-        def compute(deadline: float) -> Value:
+        def compute(deadline: Deadline) -> Value:
             session = limited(self.session(state), deadline)
             question = session.program.linker.reference(rule, reader)
             result = outcome_of(session, rule if not reader and rule in session.program.rules else question)
@@ -102,19 +91,17 @@ class Calculator:
         return within(state, (Value, rule, reader, has_context), patience, compute)
 
 
-def limited(session: Session, deadline: float) -> Session:
-    session.world.deadline = deadline
+def limited(session: Session, deadline: Deadline) -> Session:
+    session.deadline = deadline
     return session
 
 
-def within(state: BaseState, key: Hashable, patience: Patience | None, compute: Callable[[float], _T]) -> _T | None:
+def within(state: BaseState, key: Hashable, patience: Patience | None, compute: Callable[[Deadline], _T]) -> _T | None:
     """What `compute` gives by a deadline is kept. What it does not is tried again only with more time."""
     known, tried = state.derived, state.derived.setdefault(Patience, {})
     if key not in known and patience and patience.seconds > tried.get(key, 0) and not patience.stop():
-        deadline = _Deadline(monotonic() + patience.seconds)
-        deadline.stop = patience.stop
-        found = compute(deadline)
-        if not deadline.has_passed:
+        found = compute(deadline := Deadline(patience.seconds, stop=patience.stop))
+        if not deadline.has_cut_short:
             known[key] = found
         elif not patience.stop():
             tried[key] = patience.seconds

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from rulestore.checks.examples import examples_of
+from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.outcomes import Outcome, differ, gap, outcome_of, why_not_compared
 from rulestore.evaluator.results import signed
@@ -89,7 +90,7 @@ def _logic(base: RuleBase, name: str) -> object:
 
 
 def _verdict(state: BaseState, name: str, calculator: Calculator, patience: Patience) -> str | None:
-    def run(deadline: float) -> str:
+    def run(deadline: Deadline) -> str:
         examples = list(examples_of(limited(calculator.session(state).copy(), deadline), state.base.rules[name]))
         firsts = (
             (label, next((each.text for each in remarks if each.is_failure), None)) for label, remarks in examples
@@ -110,7 +111,7 @@ def _moves(state: BaseState, name: str, committed: RuleBase, calculator: Calcula
     if not followed:
         return "uncommitted edit: to see what it moves, list 'rules' in rulestore.toml"
 
-    def run(deadline: float) -> str:
+    def run(deadline: Deadline) -> str:
         now = limited(calculator.session(state), deadline)
         try:
             alone = _undone(now, name, committed)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rulestore.engine import Engine, session_of
+from rulestore.evaluator.replay.takeover import FastStatus
 from rulestore.evaluator.results import Result
 from rulestore.importer.errors import Problem
 
@@ -25,6 +26,7 @@ class Evaluation:
     warnings: list[Problem]  # of the situation, and of all results
     work: list[Work] | None
     size: int  # of the base
+    fast: FastStatus | None = None  # with `work`
 
     def to_json(self) -> dict[str, Any]:
         listed = [
@@ -35,7 +37,7 @@ class Evaluation:
         if self.work is None:
             return data
         totals = {key: sum(getattr(each, key) for each in self.work) for key in Work._fields}
-        return data | {"stats": totals | {"rules": self.size}}
+        return data | {"stats": totals | {"rules": self.size, "fast": self.fast and self.fast.to_json()}}
 
 
 def evaluate_all(engine: Engine, rules: Sequence[str], *, stats: bool) -> Evaluation:
@@ -49,6 +51,5 @@ def evaluate_all(engine: Engine, rules: Sequence[str], *, stats: bool) -> Evalua
     own = engine.warnings
     said = {(each.code, each.rule) for each in own}
     met = (each for result in results for each in result.warnings if (each.code, each.rule) not in said)
-    return Evaluation(
-        names, results, list(dict.fromkeys([*own, *met])), work if stats else None, len(session_of(engine).base.rules)
-    )
+    warnings, size = list(dict.fromkeys([*own, *met])), len(session_of(engine).base.rules)
+    return Evaluation(names, results, warnings, work if stats else None, size, engine.fast if stats else None)

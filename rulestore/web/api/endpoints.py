@@ -115,7 +115,9 @@ def api_routes(served: Served) -> APIRouter:
     @routes.get("/health")
     def health() -> Reply:
         """The status is 200 if the store can be read, and 503 if not."""
-        return Reply({"status": "ok", "version": served.version().number})
+        held = served.version()
+        with held.engine({}) as engine:
+            return Reply({"status": "ok", "version": held.number, "fast": engine.fast.to_json()})
 
     @routes.get("/versions")
     def versions() -> Reply:

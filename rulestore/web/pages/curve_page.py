@@ -55,12 +55,12 @@ def draw_curve(site: Pages, name: str, axis: str | None, ends: tuple[str | None,
                 return Drawn(None, [], None, [site.lang.gettext("This rule reads no amount in this situation.")])
             axis, (low, high) = chosen, _range(engine, engine.rules[chosen])
             span = ends[0] or low, ends[1] or high
-            key = ("curve", site.served.number, name, chosen, span, site.answers.whole)
-            sweep = site.every.remembered(
-                key,
-                lambda: engine.sweep(chosen, *span, [name], seconds=MOST_SECONDS),
-                lambda found: not found.ran_out_of_time,
-            )
+            swept = engine.copy()  # a sweep has its own time, at the end of which it gives what it has
+        sweep = site.every.remembered(
+            ("curve", site.served.number, name, chosen, span, site.answers.whole),
+            lambda: swept.sweep(chosen, *span, [name], seconds=MOST_SECONDS),
+            lambda found: not found.ran_out_of_time,
+        )
     except RulestoreError as fault:
         return Drawn(axis, axes, None, list(map(site.lang.problem, fault.problems)))
     has_values = any(each is not None for each in sweep.curves[0].values)
