@@ -124,7 +124,7 @@ class _Formula(_Counting):
         shared, before = self._all, self._all.children_off
         if is_child(cell, shared.parent):
             shared.off[cell], shared.children_off = either(shared.off[cell], rows), before + rows
-        elif may_lead_to_a_child(cell) and some(rows := without(rows, shared.entered[cell])):
+        elif may_lead_to_a_child(cell, shared.parent) and some(rows := without(rows, shared.entered[cell])):
             shared.entered[cell] = either(shared.entered[cell], rows)
             inner = _Formula(shared, self, cell, rows)
             again = inner.run(inner.node, rows).with_warnings(inner.met)

@@ -74,7 +74,7 @@ class _InstrumentingCompiler(Compiler):
             )
         inner = at._inner[id(formula)] = self._instrumented[key]
         assert inner.value
-        return inner.value
+        return code.run(world, log) if cell.gate else inner.value  # a parent may have been reread
 
     def _build(self, node: Node) -> Run:
         """Replacements and contexts have cells of their own. Here they are run in place, to be seen from inside."""

@@ -65,9 +65,11 @@ def is_child(cell: Cell, parent: Cell) -> bool:
     return cell.aspect in _OF_A_RULE and cell.rule.startswith(f"{parent.gated_rule} . ")
 
 
-def may_lead_to_a_child(cell: Cell) -> bool:
+def may_lead_to_a_child(cell: Cell, parent: Cell) -> bool:
     """A first read is looked for in other rules and in replacements, but not in gates, answers or contexts."""
-    return cell.code.traced and not cell.is_gate if cell.code else cell.aspect in _OF_A_RULE
+    if cell.code:
+        return cell.code.traced and not cell.is_gate
+    return cell.aspect in _OF_A_RULE and cell.rule != parent.gated_rule  # which is reread in its own right
 
 
 def stays_on_warning(parent: Cell, cells: Cells) -> int:
@@ -140,7 +142,7 @@ class _Formula:
         shared = self._all
         if is_child(cell, shared.parent):
             shared.off.add(cell)
-        elif may_lead_to_a_child(cell) and cell not in shared.entered:
+        elif may_lead_to_a_child(cell, shared.parent) and cell not in shared.entered:
             shared.entered.add(cell)
             code, before = shared.world.formula_of(cell), len(shared.off)
             again = code.run(_Formula(shared, cell, code), {})

@@ -8,6 +8,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
+from itertools import product
 
 import pytest
 
@@ -296,3 +297,43 @@ def test_the_language_never_asks_for_the_type_of_a_number():
     """A symbol cannot answer that, and would be taken for a text or a date."""
     files = [*(ROOT / "evaluator/values").glob("*.py"), *(ROOT / "evaluator/incremental").glob("*.py")]
     assert [each.name for each in files if re.search(r"type\(.*\) (is|is not|==|in) \(?float", each.read_text())] == []
+
+
+def test_a_parent_that_reads_its_children_needs_no_closure():
+    rules = {"pay": None, "low": {"valeur": "pay < limit", "avec": {"limit": 100}}, "aid": "low . limit - pay"}
+    rules |= {"rate": {"applicable si": "pay > 0", "valeur": "base * pay", "avec": {"base": 2}}}
+    pair = Pair(rules | {"other": {"remplace": "rate", "applicable si": "pay > 1000", "valeur": 1}})
+
+    def ask(*pays):
+        for pay in pays:
+            pair.do("set_situation", {"pay": pay})
+            pair.ask("low"), pair.ask("aid"), pair.ask("rate")
+            assert not pair.has_used_the_ordinary_engine
+
+    ask(50.5, 150.5, 50.5)
+    assert closures_run(pair.fast, lambda: ask(60.5, 160.5)) == set()
+
+
+def test_a_failed_step_of_a_solver_costs_only_its_cells():
+    rules = {"x": {"inversion numérique": ["y"]}, "y": "log * 10", "log": {"logarithme": "x - least"}, "least": None}
+    pair, failures = Pair(rules | {"inside": {"valeur": "x", "contexte": {"least": "least + 5"}}}), []
+    sys.setprofile(lambda frame, event, _: frame.f_code.co_name == "note_failure" and failures.append(event))
+    try:
+        for y, least in ((30, 50), (30, 60), (20, 60), (20, -3), (45, 1000)):
+            pair.do("update_situation", {"y": y, "least": least})
+            pair.ask("inside"), pair.ask("x")
+            assert not pair.has_used_the_ordinary_engine
+    finally:
+        sys.setprofile(None)
+    assert failures
+
+
+def test_a_long_sum_with_a_date_is_made_whole():
+    pair = Pair({name: {"unité": "mois"} for name in "abcde"} | {"day": None, "end": {"somme": ["day", *"abcde"]}})
+    for amounts in product([None, 1], repeat=5):
+        pair.do("set_situation", dict(zip("abcde", amounts, strict=True)))
+        pair.ask("end")
+    pair.do("set_situation", {"day": "31/01/2024"} | dict.fromkeys("abcde", 1))
+    assert pair.ask("end") != "error" and not pair.has_used_the_ordinary_engine
+    pair.do("update_situation", {"c": 0.5, "e": None})
+    assert pair.ask("end") == "error"

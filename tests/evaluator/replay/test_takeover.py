@@ -5,6 +5,8 @@ import subprocess
 import sys
 import textwrap
 
+import pytest
+
 from tests.conftest import ROOT
 
 from .engines import engine_with, machine_of
@@ -85,3 +87,36 @@ def test_an_engine_whose_closures_do_most_of_the_work_rests_the_interpreter():
         if not takeover.is_answering:
             break
     assert machine_of(engine) and not takeover.is_answering
+    assert "cannot be replayed" in engine.fast.why_not
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce these limits")
+@pytest.mark.parametrize("kind", ["RLIMIT_AS", "RLIMIT_DATA"])
+def test_it_is_done_without_under_a_memory_limit(kind):
+    limit = f"import resource; resource.setrlimit(resource.{kind}, (340_000_000,) * 2)"
+    (state, reason), complaint = run(limit + START + "work(400)\nprint(engine.fast.why_not)")
+    assert (state, complaint) == ("False True", "") and "the memory limit" in reason
+
+
+def test_a_damaged_cache_is_written_again(tmp_path):
+    (tmp_path / "doubling.py").write_text("def twice(number): return 2 * number")
+    script = f"""
+        import pathlib, sys
+        sys.path.insert(0, {str(tmp_path)!r})
+        from doubling import twice
+        from rulestore.evaluator.replay.native import native
+        for pattern in ("*.nbc", "*.nbi"):
+            native(twice, 1)
+            (file,) = pathlib.Path({str(tmp_path)!r}).rglob(pattern)
+            file.write_bytes(b"")
+            print(native(twice, 1)(21), file.stat().st_size > 0)
+    """
+    assert run(script, NUMBA_CACHE_DIR=str(tmp_path / "cache")) == (["42 True"] * 2, "")
+
+
+def test_an_engine_says_whether_it_is_in_use_and_why_not():
+    assert engine_with("1", {"a": 1}).fast.to_json() == {"in_use": True, "why_not": None}
+    assert str(engine_with("0", {"a": 1}).fast) == "the extra 'fast' is not in use: RULESTORE_FAST is 0"
+    assert "after a few hundred situations" in engine_with("", {"a": 1}).fast.why_not
+    script = "import sys; sys.modules['numba'] = None" + START + "print(engine.fast.why_not)"
+    assert run(script) == (["it is not installed"], "")
