@@ -18,7 +18,15 @@ from rulestore.evaluator.answers.typed_text import Notation
 from rulestore.evaluator.columns.inputs import read_inputs
 from rulestore.evaluator.columns.table import Table, evaluate_batch
 
-REAL_BASES = ("modele-social", "nosgestesclimat", "modele-ti", "aides-velo", "abc-bilan-carbone", "cdtn-licenciement")
+REAL_BASES = (
+    "modele-social",
+    "modele-social-11",
+    "nosgestesclimat",
+    "modele-ti",
+    "aides-velo",
+    "abc-bilan-carbone",
+    "cdtn-licenciement",
+)
 SUITES = (*REAL_BASES, "language", "language-2020", "reports", "modele-social-2023", "modele-social-2020")
 # A new engine for each case of a modele-social takes minutes.
 ALSO_FRESH = tuple(suite for suite in SUITES if not suite.startswith("modele-social"))

@@ -288,7 +288,19 @@ class Session:
         return Result(self.outcome(asked), self.program.missing_and_warnings)
 
     def outcome(self, asked: Any) -> Value:
-        value = self.run(self.question(asked))
+        return self.vetted(asked, self.run(self.question(asked)))
+
+    def with_amounts(self, rules: Sequence[str], rows: Iterable[Sequence[float]], asked: Sequence[Any]) -> list[Value]:
+        """For other numbers in some answers that are amounts: the values of as many first rows as replay at once.
+
+        They are yet to be `vetted`. The situation stays as it is.
+        """
+        keys = [self.program.cells.of(Aspect.ANSWER, rule) for rule in rules]
+        cells = [self.program.compiler("", False).cell_of(self.question(each).node) for each in asked]
+        are_plain = all(cells) and all(map(self.world.is_given, keys)) and not self.strict
+        return self._takeover.with_amounts(keys, rows, [*filter(None, cells)]) if self._takeover and are_plain else []
+
+    def vetted(self, asked: Any, value: Value) -> Value:
         if type(value[PAYLOAD]) is float and math.isfinite(value[PAYLOAD]):
             if value[UNIT].reduced and (problem := self.hidden_factor(asked, value[UNIT])):
                 return value[PAYLOAD], value[UNIT], value[FLAGS] | self.program.cells.flag_table.bit(problem)

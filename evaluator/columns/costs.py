@@ -60,7 +60,8 @@ def budget_for_columns(session: Session, inputs: Sequence[Input], rows: Codes, r
     if not inputs or are_too_few(session, len(rows)):
         return Budget(0 if inputs else math.inf)
     sample, rules, ran = session.copy(replays=False), list(rules), []
-    for _ in each_situation(sample, inputs, rows[np.linspace(0, len(rows) - 1, _ROWS_SAMPLED).astype(np.intp)]):
+    sampled = rows[np.linspace(0, len(rows) - 1, _ROWS_SAMPLED).astype(np.intp)]
+    for _ in each_situation(sample, session.written(), inputs, sampled):
         for rule in rules:
             with suppress(RulestoreError):
                 sample.outcome(rule)

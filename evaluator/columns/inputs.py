@@ -23,7 +23,7 @@ from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.syntax.units import split_unit
 
-from .column import DEFERRED, Builder, Codes, Column, Kind, merged, numeric
+from .column import DEFERRED, Builder, Codes, Column, Floats, Kind, merged, numeric
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _MOST_HINTS = 20  # for the refused cells of a column
@@ -78,6 +78,13 @@ class Input:
         """For each of these rows, whether its cell may differ from the one before."""
         cells = self._codes[rows] if self._numbers is None else self._numbers[rows].view(np.int64)
         return np.concatenate([[True], cells[1:] != cells[:-1]])[: len(rows)]
+
+    @cached_property
+    def amounts(self) -> Floats:
+        """NaN where a row gives no plain amount."""
+        return (
+            np.broadcast_to(self._parsed.constants.as_floats(), self.size) if self._numbers is None else self._numbers
+        )
 
     @cached_property
     def is_answered(self) -> Any:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from rulestore.evaluator.session import Session
+from rulestore.evaluator.values.payloads import Value
 from rulestore.evaluator.values.timelines import single
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import RulestoreError
@@ -17,7 +19,7 @@ from rulestore.importer.errors import RulestoreError
 from .column import DEFERRED, VARYING, Codes, Column, Kind
 from .inputs import Input
 
-_ROWS_PREPARED_AT_ONCE = 5_000
+_ROWS_PREPARED_AT_ONCE, _SHORTEST_RUN = 5_000, 50
 
 
 @dataclass
@@ -31,6 +33,14 @@ class RowResults:
     flagged: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))  # the rows, by their flags
     faults: dict[int, RulestoreError] = field(default_factory=dict)
 
+    def add(self, row: int, value: Value) -> None:
+        payload, unit, flags = value
+        is_number = type(payload) is float
+        self.rows.append(row)
+        self.codes.append(self.kinds.setdefault((VARYING if is_number else payload, unit), len(self.kinds)))
+        self.numbers.append(payload if is_number else 1.0)
+        self.flagged[flags].append(row)
+
     def column(self) -> Column:
         return Column(list(self.kinds), np.array(self.codes, dtype=np.intp), np.array(self.numbers))
 
@@ -39,31 +49,72 @@ def compute_rows(
     session: Session, inputs: Sequence[Input], rows: Codes, wanted: dict[str, Any]
 ) -> dict[str, RowResults]:
     """`wanted` has, for each rule, a mask of the rows of the whole batch that need it."""
-    scalar, found = session.copy(), {rule: RowResults() for rule in wanted}
-    asked = [(rule, found[rule], needs.tolist()) for rule, needs in wanted.items()]
-    for row, refusal in each_situation(scalar, inputs, rows):
-        for rule, results, needs in asked:
-            if not needs[row]:
-                continue
-            try:
-                if refusal:
-                    raise refusal
-                payload, unit, flags = single(scalar.outcome(rule))
-                results.flagged[flags].append(row)
-            except RulestoreError as fault:
-                payload, unit, results.faults[row] = DEFERRED, BARE, RulestoreError(*fault.problems)
-            results.rows.append(row)
-            is_number, kinds = type(payload) is float, results.kinds
-            results.codes.append(kinds.setdefault((VARYING if is_number else payload, unit), len(kinds)))
-            results.numbers.append(payload if is_number else 1.0)
-    return found
+    computer, (runs, others) = _RowComputer(session, wanted), _like_runs(inputs, rows)
+    for run in runs:
+        computer.compute_run(inputs, run)
+    computer.compute_each(inputs, others)
+    return computer.found
+
+
+class _RowComputer:
+    def __init__(self, session: Session, wanted: dict[str, Any]) -> None:
+        self._scalar, self._own = session.copy(), session.written()
+        self._needs = {rule: needs.tolist() for rule, needs in wanted.items()}
+        self.found = {rule: RowResults() for rule in wanted}
+
+    def compute_each(self, inputs: Sequence[Input], rows: Codes) -> bool:
+        """Gives whether the session is left with the last row's answers."""
+        refusal = None
+        for row, refusal in each_situation(self._scalar, self._own, inputs, rows):
+            for rule in self._needs:
+                self._note(row, rule, refusal)
+        return refusal is None
+
+    def compute_run(self, inputs: Sequence[Input], run: Codes) -> None:
+        """Its rows are replayed straight from their numbers, but for those that need a closure."""
+        varying, asked = [each for each in inputs if each.changes(run)[1:].any()], list(self._needs)
+        amounts = np.array([each.amounts[run] + 0.0 for each in varying]).T.tolist()
+        done, step, is_laid = 0, 1, False
+        while done < len(run):
+            is_laid = self.compute_each(varying if is_laid else inputs, run[done : done + step])
+            done += step
+            next_rows = amounts[done : done + _ROWS_PREPARED_AT_ONCE] if is_laid else []
+            values = self._scalar.with_amounts([each.rule for each in varying], next_rows, asked)
+            count = len(values) // len(asked)
+            for (row, rule), value in zip(product(run[done : done + count].tolist(), asked), values, strict=True):
+                self._note(row, rule, None, value)
+            done, step = done + count, 1 if count else 2 * step  # all may need one, as for a solver
+
+    def _note(self, row: int, rule: str, refusal: RulestoreError | None, replayed: Value | None = None) -> None:
+        if not self._needs[rule][row]:
+            return
+        results, scalar = self.found[rule], self._scalar
+        try:
+            if refusal:
+                raise refusal
+            results.add(row, single(scalar.vetted(rule, replayed) if replayed else scalar.outcome(rule)))
+        except RulestoreError as fault:
+            results.add(row, (DEFERRED, BARE, 0))
+            results.faults[row] = RulestoreError(*fault.problems)
+
+
+def _like_runs(inputs: Sequence[Input], rows: Codes) -> tuple[list[Codes], Codes]:
+    """The long runs of rows that differ only in their amounts, and the other rows."""
+    starts = np.zeros(len(rows), dtype=bool)
+    for each in inputs:
+        kinds = each.kinds(rows)
+        starts[1:] |= kinds[1:] != kinds[:-1]
+        starts |= each.changes(rows) & np.isnan(each.amounts[rows])
+    runs = np.split(rows, np.flatnonzero(starts))
+    short = [run for run in runs if len(run) < _SHORTEST_RUN]
+    return [run for run in runs if len(run) >= _SHORTEST_RUN], np.concatenate([rows[:0], *short])
 
 
 def each_situation(
-    scalar: Session, inputs: Sequence[Input], rows: Codes
+    scalar: Session, own: Mapping[str, Any], inputs: Sequence[Input], rows: Codes
 ) -> Iterator[tuple[int, RulestoreError | None]]:
-    """Lays each row in turn over the session's own answers. It gives only the cells that differ from the last row's."""
-    own, unsent = scalar.written(), dict[str, Any]()
+    """Lays each row in turn over the `own` answers. It gives only the cells that differ from the last row's."""
+    unsent = dict[str, Any]()
     for start in range(0, len(rows), _ROWS_PREPARED_AT_ONCE):
         some = rows[start : start + _ROWS_PREPARED_AT_ONCE]
         changes: list[dict[str, Any]] = [{} for _ in some]

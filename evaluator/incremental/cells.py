@@ -32,6 +32,9 @@ class Environment(Protocol):
 
     def visit(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value: ...
 
+    def repeatedly(self, work: Callable[..., Value], /, *arguments: Any) -> Value:
+        """Call what will compute the same cells many times."""
+
 
 class Code:
     """A compiled formula. An edit that changes the formula gives another object."""
@@ -67,6 +70,7 @@ class Cell:
     __slots__ = (
         "aspect",
         "bit",
+        "closed_mark",
         "code",
         "gate",
         "gated_rule",
@@ -90,6 +94,7 @@ class Cell:
         self.rank: float | None = None  # known from when it is first compiled, or read by what is
         self.is_plain = False  # on no cycle, and overridden by nothing: it needs no bookkeeping
         self.mark = 0  # if it can be overridden: the bit of all values that went through it
+        self.closed_mark = 0  # for a gate that has a mark: the bit of all values that found it closed
         self.bit = 0  # its own bit among the cells that have met a cycle
         self.is_gate = aspect is Aspect.GATE
         self.loops = False  # whether this gate has been seen to lead back to itself
@@ -196,7 +201,9 @@ class Cells:
     def mark(self, cell: Cell) -> None:
         with self._lock:
             mark = cell.mark or self.flag_table.mark()
-            self.gate_marks |= mark if cell.is_gate else 0
+            if cell.is_gate:
+                cell.closed_mark = cell.closed_mark or self.flag_table.mark()
+                self.gate_marks |= mark | cell.closed_mark
             cell.is_plain, cell.mark = False, mark
 
     def marked(self) -> list[Cell]:
@@ -283,6 +290,14 @@ class Cells:
         key.mark = value.mark = applicability.mark = key.mark or self.flag_table.mark()
         value.is_plain = applicability.is_plain = False
         self.epoch += is_late
+
+
+def reading(cell: Cell) -> Run:
+    def run(world: Environment, log: Log) -> Value:
+        value = log[cell] = world.get(cell) or world.compute(cell)
+        return value
+
+    return run
 
 
 def rules_behind(read: Collection[Cell], aspects: Collection[Aspect]) -> Iterator[Cell]:

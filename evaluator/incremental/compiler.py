@@ -35,7 +35,7 @@ from rulestore.importer.loading.edges import replacement_cases
 from rulestore.importer.nodes import OVERLAY_OPS, Aspect, Node, Op, pairs, walk
 
 from . import overlays
-from .cells import Cell, Cells, Code, Environment, Log, Run
+from .cells import Cell, Cells, Code, Environment, Log, Run, reading
 from .signs import SIGN, by_signs, sign_of
 
 # The cell of a term that merely reads one is read in place, which spares a call.
@@ -350,14 +350,6 @@ class QuestionCompiler(Compiler):
         if node.data != "self" or any(each.op in OVERLAY_OPS for arg in node.args for each, _ in walk(arg)):
             return self._in_overlay(node)
         return overlays.build(node._replace(data=None), self.cells.part("question", ""), self)
-
-
-def reading(cell: Cell) -> Run:
-    def run(world: Environment, log: Log) -> Value:
-        value = log[cell] = world.get(cell) or world.compute(cell)
-        return value
-
-    return run
 
 
 def chain(first: Run, signs: Iterable[str], others: Iterable[Run], site: Site) -> Run:

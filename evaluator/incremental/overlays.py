@@ -7,7 +7,6 @@ from collections.abc import Callable
 from datetime import date
 from typing import Protocol
 
-from rulestore.evaluator.deep_recursion import with_room
 from rulestore.evaluator.values import roots
 from rulestore.evaluator.values.dates import month_length, months_between
 from rulestore.evaluator.values.payloads import (
@@ -29,7 +28,7 @@ from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Aspect, Node, Op, is_variable_context, pairs
 
-from .cells import Cell, Cells, Environment, Log, Run
+from .cells import Cell, Cells, Code, Environment, Log, Run, reading
 
 _LONGEST_REGULARISATION = 200  # years
 
@@ -63,11 +62,6 @@ def guard_cell(node: Node, rule: str, compiler: Compiler) -> Cell | None:
     return compiler.cells.variable(("entered", (rule, node.args[1:]) if node.data == "self" else node.data))
 
 
-def _read(world: Environment, log: Log, cell: Cell) -> Value:
-    value = log[cell] = world.get(cell) or world.compute(cell)
-    return value
-
-
 def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
     guard, flag_table = guard_cell(node, cell.rule, compiler), compiler.cells.flag_table
     bindings = [(key_cell(key, compiler), compiler.compile(value)) for key, value in pairs(node.args[1:])]
@@ -76,15 +70,15 @@ def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
     body, sets_variables = compiler.compile(node.args[0]), is_variable_context(node)
 
     def run(world: Environment, log: Log) -> Value:
-        if guard and _read(world, log, guard)[PAYLOAD] is YES:
+        if guard and reading(guard)(world, log)[PAYLOAD] is YES:
             return VOID
         overrides = {key: value(world, log) for key, value in bindings}
         for key in [key for key, value in overrides.items() if key.aspect and value[PAYLOAD] is UNDEFINED]:
             # Unknown for unknown changes nothing, and the rule itself stays the question to ask.
-            if _read(world, log, outside[key])[PAYLOAD] is UNDEFINED:
+            if reading(outside[key])(world, log)[PAYLOAD] is UNDEFINED:
                 del overrides[key]
         if sets_variables:
-            is_same = all(_read(world, log, key)[:2] == value[:2] for key, value in overrides.items())
+            is_same = all(reading(key)(world, log)[:2] == value[:2] for key, value in overrides.items())
             return body(world, log) if is_same else world.within(cell, overrides, body, log)
         given = [key.rule for key, value in overrides.items() if key.aspect and value[PAYLOAD] is not UNDEFINED]
         payload, unit, flags = world.visit(cell, overrides | {guard: TRUE} if guard else overrides, body, log)
@@ -150,8 +144,8 @@ def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
 
     def run(world: Environment, log: Log) -> Value:
         for answer, goal in candidates:
-            if single(_read(world, log, answer))[PAYLOAD].__class__ is float:
-                target, unit, flags = single(_read(world, log, goal))
+            if single(reading(answer)(world, log))[PAYLOAD].__class__ is float:
+                target, unit, flags = single(reading(goal)(world, log))
                 if target.__class__ is not float:
                     return UNDEFINED, unit, flags
                 return solve(world, log, answer, goal, (target, unit, flags))
@@ -165,23 +159,24 @@ def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
 
         def trial(x: float) -> Value:
             overrides = {answer: UNKNOWN, unknown: (x, unit, 0), **lifted}
-            payload, own_unit, flags = world.visit(cell, overrides, lambda inner, reads: _read(inner, reads, goal), log)
+            payload, own_unit, flags = world.visit(cell, overrides, reading(goal), log)
             return convert(payload, own_unit, unit, site)[0] if payload.__class__ is float else payload, unit, flags
 
-        return with_room(_solve, roots.invert(target, low, high, tolerance), trial, target, site)
+        return world.repeatedly(_solve, roots.invert(target, low, high, tolerance), trial, target, site)
 
     return run
 
 
 def _fixed_point(node: Node, cell: Cell, compiler: Compiler) -> Run:
-    formula, unknown = compiler.compile(node.args[0]), compiler.cell(Aspect.ANSWER, node.data)
-    lifted = _lifted_guards(compiler)
+    unknown, lifted = compiler.cell(Aspect.ANSWER, node.data), _lifted_guards(compiler)
+    step = Cell(None, cell.rule)  # a cell of its own can be replayed, where the solver cannot
+    step.code = Code(node.args[0], compiler.compile(node.args[0]))
 
     def run(world: Environment, log: Log) -> Value:
         def trial(x: float) -> Value:
-            return world.visit(cell, {unknown: (x, BARE, 0), **lifted}, formula, log)
+            return world.visit(cell, {unknown: (x, BARE, 0), **lifted}, reading(step), log)
 
-        return with_room(_solve, roots.fixed_point(), trial, None, compiler.site)
+        return world.repeatedly(_solve, roots.fixed_point(), trial, None, compiler.site)
 
     return run
 

@@ -24,8 +24,7 @@ from rulestore.evaluator.values.payloads import FLAGS, NO, NOT_APPLICABLE, PAYLO
 from rulestore.evaluator.values.units import BARE, Unit
 from rulestore.importer.nodes import Aspect
 
-from .cells import Cell, Cells, Code, Environment, Log, Run
-from .compiler import reading
+from .cells import Cell, Cells, Code, Environment, Log, Run, reading
 from .signs import sign_of
 
 _OF_A_RULE = (Aspect.VALUE, Aspect.APPLICABILITY)
@@ -116,7 +115,8 @@ class _Formula:
 
     def __init__(self, rereading: _Rereading, owner: Cell, code: Code) -> None:
         self._all, self._code, self._reads = rereading, code, Counter[Cell]()
-        self.within, self.visit = rereading.world.within, rereading.world.visit
+        world = rereading.world
+        self.within, self.visit, self.repeatedly = world.within, world.visit, world.repeatedly
         # A replacement is tested and then taken, which is one read as it is written.
         self.get = self.compute if owner.aspect else cache(self.compute)
 

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Final, NamedTuple, Protocol
 
-from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, UNIT, FlagTable, Value
+from rulestore.evaluator.values.payloads import FLAGS, NO, PAYLOAD, UNIT, FlagTable, Value
 from rulestore.importer.errors import RulestoreError
 
 from .cells import Cell, Cells, Code, Environment, Log
@@ -111,7 +111,12 @@ def summarise(gate: Cell, trace: Trace, values: Mapping[Cell, Value], memos: Mem
             pending += reversed(own[READS].items())
         else:
             return None
-    return Summary(inside, reads, (trace[RESULT][PAYLOAD], trace[RESULT][UNIT], trace[RESULT][FLAGS] | mark))
+    return Summary(inside, reads, with_own_marks(gate, trace[RESULT]))
+
+
+def with_own_marks(cell: Cell, value: Value) -> Value:
+    payload, unit, flags = value
+    return payload, unit, flags | cell.mark | cell.closed_mark if payload is NO else flags | cell.mark
 
 
 def _marked(value: Value, log: Log, flag_table: FlagTable) -> Value:

@@ -32,7 +32,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from rulestore.evaluator.deadlines import Deadline
-from rulestore.evaluator.deep_recursion import Descent, Postponed
+from rulestore.evaluator.deep_recursion import Descent, Postponed, with_room
 from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, TRUE, UNIT, YES, Value
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer import limits
@@ -43,7 +43,20 @@ from .cells import Cell, Cells, Code, Given, Log, Run
 from .cycle_cuts import Cuts, GateLoop
 from .own_gates import disagrees, is_off, reread
 from .program import Program
-from .traces import CODE, RESULT, MemoTable, Summary, Trace, execute, failed_read, has_read, marks_of, summarise, verify
+from .traces import (
+    CODE,
+    RESULT,
+    MemoTable,
+    Summary,
+    Trace,
+    execute,
+    failed_read,
+    has_read,
+    marks_of,
+    summarise,
+    verify,
+    with_own_marks,
+)
 
 _ANSWER = Aspect.ANSWER
 _NONE: frozenset[Cell] = frozenset()
@@ -78,6 +91,7 @@ class World:
     cells: Cells
     code: dict[Cell, Code]
     ran: list[Cell]
+    repeatedly = staticmethod(with_room)
 
     def __init__(self, values: dict[Cell, Value], memos: MemoTable) -> None:
         self.values, self.get = values, values.get
@@ -116,7 +130,7 @@ class World:
             return self._recover(cell, fault, start)
         value = trace[RESULT]
         if (is_watched and (cell.mark or len(cuts.trail) > start or not code.traced)) or (
-            cell.gate and value[FLAGS] & cell.gate.mark
+            cell.gate and value[FLAGS] & cell.gate.closed_mark
         ):
             return self._settle(cell, trace, start)
         owner = self
@@ -186,15 +200,15 @@ class World:
         return cuts.cut(cuts.cycle(cell), self.cells) if cell in cuts.active else cuts.recall(cell)
 
     def _settle(self, cell: Cell, trace: Trace, start: int) -> Value:
-        """For a cell that can be overridden, has met a cut, enters overlays, or has gone through its own gate."""
+        """For a cell that can be overridden, has met a cut, enters overlays, or has found its own gate closed."""
         code, _, value = trace
         if cell.is_gate and (len(self.cuts.trail) > start or value[FLAGS] & cell.mark):
             return self._reopen(cell, start)
         is_traced = code.traced
-        if cell.gate and value[FLAGS] & cell.gate.mark and (again := self._reread(cell, cell.gate, code, value)):
+        if cell.gate and value[FLAGS] & cell.gate.closed_mark and (again := self._reread(cell, cell.gate, code, value)):
             self.traces.pop(cell, None)  # it does not vouch for what was read inside
             value, is_traced = again, False
-        value = value[PAYLOAD], value[UNIT], value[FLAGS] | cell.mark
+        value = with_own_marks(cell, value)
         if len(self.cuts.trail) == start:
             return self._keep(cell, trace if is_traced else None, value)
         if is_traced:
@@ -225,7 +239,7 @@ class World:
     def where_explained(self, cell: Cell) -> World:
         """This world. But a parent that a child has switched off is explained where that child applies."""
         payload, _, flags = self.get(cell) or self.compute(cell)
-        if not (cell.gate and flags & cell.gate.mark and is_off(cell, payload)):
+        if not (cell.gate and flags & cell.gate.closed_mark and is_off(cell, payload)):
             return self
         is_overruled = self.formula_of(cell).run(self, {})[PAYLOAD] is not payload
         return self.overlay(cell, {cell.gate: TRUE}) if is_overruled else self
@@ -252,11 +266,11 @@ class World:
             return self._keep(gate, None, summary.value)
         summaries.pop(gate, None)
         world = self.overlay(gate, {gate: TRUE})
-        payload, unit, flags = (trace := execute(world, gate, code))[RESULT]
+        trace = execute(world, gate, code)
         # One that has just failed would likely fail again, so it is not worth making this time.
         if not summary and (summary := summarise(gate, trace, world.values, world.memos)):
             summaries[gate] = summary
-        return self._keep(gate, None, (payload, unit, flags | gate.mark))
+        return self._keep(gate, None, with_own_marks(gate, trace[RESULT]))
 
     def _holds(self, gate: Cell, summary: Summary) -> bool:
         """Whether the overlay would go just as it did. At the least doubt, it is entered."""

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from rulestore.evaluator.incremental.cells import Cell, Code, Environment, Log, Run
-from rulestore.evaluator.incremental.compiler import Compiler, chain, reading
+from rulestore.evaluator.incremental.cells import Cell, Code, Environment, Log, Run, reading
+from rulestore.evaluator.incremental.compiler import Compiler, chain
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.values.operators import total
 from rulestore.evaluator.values.payloads import PAYLOAD, Site, Value, as_date

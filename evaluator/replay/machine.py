@@ -7,7 +7,8 @@ answers it whole: so errors have one home.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from rulestore.evaluator.deadlines import NEVER, Deadline
 from rulestore.evaluator.incremental.cells import UNANSWERED, Cell, Code, Given, Log, Run
@@ -59,6 +60,7 @@ class Machine:
         self.world, self.paths, self.memory = world, paths, Memory(Sizes())
         self.codes: dict[int, Code] = {}  # of the cells that are loaded
         self.closure_work = 0  # of closures that run although they have had time to be recorded: runs and reads
+        self._counted = 0  # of the cells that it has computed
         self._answerable = set(world.answered)  # a formula that looks for an answer suits a rule that has none, too
         self._epoch = world.cells.epoch
         self._time_to_learn = NEVER
@@ -68,6 +70,7 @@ class Machine:
         twin, memory = object.__new__(Machine), self.memory.resized(self.memory.sizes, keeps_values=True)
         vars(twin).update(vars(self), world=world, memory=memory, codes=self.codes.copy())
         twin._answerable = self._answerable.copy()
+        twin.take_work()
         memory.begin_change()  # no formula has run in the copy
         return twin
 
@@ -98,6 +101,12 @@ class Machine:
                 if (number := numbers.get(cell, 0)) in self.codes:
                     self._unload(number)
                     forget(number, memory.changes, memory.cells, paths.first_edges, paths.edges)
+
+    def take_work(self) -> tuple[int, int]:
+        """The cells that it has computed, and its `closure_work`, since it was last asked."""
+        work = self.memory.computed - self._counted, self.closure_work
+        self._counted, self.closure_work = self.memory.computed, 0
+        return work
 
     def ran(self) -> list[Cell]:
         return [self.paths.cells[number] for number in self.memory.ran()]
@@ -136,6 +145,28 @@ class Machine:
                 return None
             if sizes != self.memory.sizes:
                 self.memory = self.memory.resized(sizes)
+
+    def with_amounts(self, keys: Sequence[Cell], rows: Iterable[Sequence[float]], asked: Sequence[Cell]) -> list[Value]:
+        """What is asked, for each row of other numbers in these answers. It stops before a row that needs a closure."""
+        memory, paths, found = self.memory, self.paths, list[Value]()
+        given, wanted = ([paths.numbers.get(cell, 0) for cell in cells] for cells in (keys, asked))
+        for amounts in rows if self._epoch == self.world.cells.epoch else ():
+            memory.begin_change()
+            for number, amount in zip(given, amounts, strict=True):
+                if number in self.codes:
+                    memory.numbers[number] = amount
+                    forget(number, memory.changes, memory.cells, paths.first_edges, paths.edges)
+            memory.overlays_left[0] = limits.CONTEXT_ENTRIES
+            for number in wanted:
+                stop, _, kind, amount, row = run(op.READ, 0, number, 0.0, 0, paths.code, *memory.arrays)
+                if stop:
+                    break
+                found.append(self.value(kind, amount, row))
+            if stop:
+                self.order(op.RESET)
+                break
+        self.change(keys, ())
+        return found[: len(found) - len(found) % len(asked)]
 
     def _check_time_to_learn(self) -> None:
         """Most of a time limit is left to the ordinary engine, which may have little to compute again."""
@@ -327,6 +358,9 @@ class _Closure:
         if size := _OUTGROWN.get(stop):
             return _Restart(**{size: _grown(getattr(self._machine.memory.sizes, size))})
         return _Declined()
+
+    def repeatedly(self, work: Callable[..., Value], /, *arguments: Any) -> Value:
+        return work(*arguments)
 
     def visit(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
         return self._inside(op.SETS_ANSWERS, overrides, run, log)

@@ -81,6 +81,10 @@ class _Recorder:
         """A path cannot hold another rule's formula, which may be edited."""
         return cell.code or _inexpressible()
 
+    def repeatedly(self, *_: Any) -> Value:
+        """A solver's path would hold for one amount alone."""
+        raise Inexpressible
+
     def visit(self, site: Cell, overrides: dict[Cell, Value], run: Run, log: Log) -> Value:
         return self._inside(op.SETS_ANSWERS, overrides, run, log)
 

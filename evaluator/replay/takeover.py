@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
@@ -143,6 +143,12 @@ class Takeover:
         blank = self._machine.blank(self._world)
         return None if None in map(blank.answer, questions) else blank.ran()
 
+    def with_amounts(self, keys: Sequence[Cell], rows: Iterable[Sequence[float]], asked: Sequence[Cell]) -> list[Value]:
+        machine, self._machine = self._machine, None
+        found = machine.with_amounts(keys, rows, asked) if machine and self.is_answering else []
+        self._machine = machine
+        return found
+
     def answer(self, question: Code) -> Value | None:
         """None if the ordinary engine must. Ask only while it `is_answering`."""
         wait, next_wait = self._declined.pop(question, (0, 0)) if self._declined else (0, 0)
@@ -150,11 +156,11 @@ class Takeover:
             self._declined[question] = wait - 1, next_wait
             return None
         machine, self._machine = self._machine or self._start(), None
-        computed, loaded, machine.closure_work = machine.memory.computed, len(machine.codes), 0
-        value = machine.answer(question)
+        loaded, value = len(machine.codes), machine.answer(question)
         self._machine = machine
         if not self._is_forced:
-            self._shared.review(machine.memory.computed - computed, machine.closure_work)
+            if machine.closure_work:
+                self._shared.review(*machine.take_work())
             if value is None and len(machine.codes) == loaded:  # and so not merely for want of time to learn
                 if len(self._declined) > _LONGEST_WAIT:
                     self._declined.clear()

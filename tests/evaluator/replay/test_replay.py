@@ -13,6 +13,8 @@ from itertools import product
 import pytest
 
 from rulestore import RulestoreError
+from rulestore.evaluator.columns import costs, table
+from rulestore.evaluator.session import Session
 from rulestore.importer import limits
 from tests.conftest import ROOT
 
@@ -337,3 +339,22 @@ def test_a_long_sum_with_a_date_is_made_whole():
     assert pair.ask("end") != "error" and not pair.has_used_the_ordinary_engine
     pair.do("update_situation", {"c": 0.5, "e": None})
     assert pair.ask("end") == "error"
+
+
+@pytest.mark.parametrize("as_texts", [False, True])
+def test_rows_that_differ_only_in_amounts_skip_the_session(as_texts, monkeypatch):
+    rules = SHOP | {"price": {"unité": "€", "inversion numérique": ["bill"]}, "each": "bill / count"}
+    pair, draw = Pair(rules), random.Random(4)
+    prices = [draw.choice([draw.uniform(0, 90), draw.uniform(-9, 900), 0.0, None]) for _ in range(600)]
+    columns = {
+        "price": [f"{each:f} {draw.choice(['€', 'k€'])}" if as_texts and each else each for each in prices],
+        "count": [draw.choice([*range(1, 20), 0]) for _ in prices],
+        "bill": [draw.uniform(200, 900) if each is None else None for each in prices],
+        "rate": [draw.choice([None, "count * 1%"]) for _ in prices],
+    }
+    pair.do("set_situation", {"rate": "5%"})
+    monkeypatch.setattr(table, "budget_for_columns", lambda *_: costs.Budget(0))
+    expected, changes, answer = pair.ordinary.evaluate_batch(columns, ["each", "price"]), [], Session.answer
+    monkeypatch.setattr(Session, "answer", lambda *given, **options: changes.append(1) or answer(*given, **options))
+    assert pair.fast.evaluate_batch(columns, ["each", "price"]).to_json() == expected.to_json()
+    assert expected["each"].errors and prices.count(None) < len(changes) < 450
