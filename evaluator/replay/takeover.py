@@ -38,7 +38,7 @@ class FastStatus:
     why_not: str | None
 
     def __str__(self) -> str:
-        return f"the extra 'fast' is {'in use' if self.in_use else f'not in use: {self.why_not}'}"
+        return "The extra 'fast' is in use." if self.in_use else f"The extra 'fast' is not in use: {self.why_not}."
 
     def to_json(self) -> dict[str, object]:
         return {"in_use": self.in_use, "why_not": self.why_not}

@@ -57,7 +57,7 @@ def eval_(
             work = evaluation.work[position]
             say(dim(f"  {count(work.computed, 'rule')} computed, {work.reused} reused"))
     if evaluation.fast:
-        say(dim(f"Here {evaluation.fast}."))
+        say(dim(str(evaluation.fast)))
 
 
 @click.command()
