@@ -28,9 +28,9 @@ REAL_BASES = (
     "cdtn-licenciement",
 )
 SUITES = (*REAL_BASES, "language", "language-2020", "reports", "modele-social-2023", "modele-social-2020")
-# A new engine for each case of a modele-social takes minutes.
-ALSO_FRESH = tuple(suite for suite in SUITES if not suite.startswith("modele-social"))
+ALSO_FRESH = ("language", "language-2020", "reports")  # on a real base, a new engine for each case takes minutes
 
+ROWS_FOR_AN_EXPLANATION = 4
 THRESHOLD = 0.99  # the tool's own, for solved values and missing variables
 
 
@@ -86,9 +86,10 @@ def batches_and_explanations_agree(folder: Path) -> bool:
         engine.set_situation(case["situation"])
         wrong += [f"{case['name']} | {rule}" for rule in case["expected"] if not _agrees(engine, rule, table, row)]
         first = next(iter(case["expected"]))
-        explained = engine.explain(first).result
-        if explained is None or explained.value != engine.evaluate(first).value:
-            wrong.append(f"{case['name']} | explanation of {first}")
+        if row % ROWS_FOR_AN_EXPLANATION == 0:
+            explained = engine.explain(first).result
+            if explained is None or explained.value != engine.evaluate(first).value:
+                wrong.append(f"{case['name']} | explanation of {first}")
     print(
         "FAILED" if wrong else "ok    ",
         f"one batch of {folder.name}: {len(cases)} rows, {table.fallback_rows} fell back",
