@@ -36,7 +36,8 @@ from rulestore.importer.text import typed_name
 
 from .answers.foreign_scalars import plain_scalar
 from .deep_recursion import on_new_stack
-from .replay.takeover import FastStatus, Takeover, status_of, takeover_for
+from .replay.loading import REFUSAL
+from .replay.takeover import FastStatus, Takeover, takeover_for
 from .results import Result
 
 _T = TypeVar("_T")
@@ -55,6 +56,7 @@ class Session:
         self.program, self.strict, self._replays, self._deadline = program, strict, replays, deadline
         self.answers: Mapping[str, Answer] = {}
         self.ignored: Mapping[str, Problem] = {}  # answers to rules that do not exist, which 2020 accepts
+        self.about_rules: Any = None  # what its owner knows of them, which must change in the same step as they do
         self._questions: dict[str, Code] = {}
         self._reader = AnswerReader(program, strict)
         _ = self._takeover  # which reads its setting now
@@ -86,7 +88,8 @@ class Session:
         return self._takeover is not None and self._takeover.is_answering
 
     def fast(self) -> FastStatus:
-        return status_of(self._takeover)
+        why_not = self._takeover.why_not if self._takeover else REFUSAL
+        return FastStatus(why_not is None, why_not)
 
     def read_answer(self, rule: str, written: Any) -> Answer:
         return self._reader.read(rule, written)
@@ -101,7 +104,7 @@ class Session:
         twin = Session(
             Program(self.base, self.program.options), strict=self.strict, replays=True, deadline=self.deadline
         )
-        twin._apply(self.answers, ignored=self.ignored)
+        twin._apply(self.answers, ignored=self.ignored, about_rules=self.about_rules)
         return twin
 
     def fork(self, program: Program, affected: Iterable[str]) -> Session:
@@ -171,7 +174,7 @@ class Session:
         # The answer comes from no file, and the rule's own line is not at fault.
         return replace(problem, file=None, line=None)
 
-    def move_to(self, base: RuleBase, affected: Iterable[str]) -> None:
+    def move_to(self, base: RuleBase, affected: Iterable[str], about_rules: Any = None) -> None:
         """Go on with an edited base. The answers are read again where the edit may have changed their meaning."""
         affected = set(affected)
         if base.dialect == self.base.dialect:
@@ -195,7 +198,7 @@ class Session:
             raise RulestoreError(*map(base.locate, problems))
         is_alike = links_alike and program.cells is self.program.cells
         questions, reader = self._questions.copy() if is_alike else {}, AnswerReader(program, self.strict)
-        self._apply(given, recoded, program=program, _questions=questions, _reader=reader)
+        self._apply(given, recoded, program=program, about_rules=about_rules, _questions=questions, _reader=reader)
 
     def _apply(self, given: Mapping[str, Answer | None], recoded: Sequence[Cell] = (), **state: Any) -> None:
         """The one place where a session changes. It takes its new state in one step, which Ctrl-C cannot split."""

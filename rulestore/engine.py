@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import contextmanager
 from datetime import date, datetime
 from functools import wraps
-from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from rulestore.evaluator.answers.headers import Matching
 from rulestore.evaluator.answers.typed_text import CellReader, Notation
@@ -44,6 +44,14 @@ _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
 
+class _About(NamedTuple):
+    """How an engine's rules were read."""
+
+    warnings: tuple[Problem, ...]
+    allows_cycles: bool
+    provenance: Provenance | None
+
+
 def _time_limited(method: Callable[Concatenate[Engine, _P], _T]) -> Callable[Concatenate[Engine, _P], _T]:
     @wraps(method)
     def limited(self: Engine, /, *arguments: _P.args, **options: _P.kwargs) -> _T:
@@ -77,8 +85,7 @@ class Engine:
             plural_units or bool(project and project.plural_units),
         )
         self._session = Session(Program(loaded.base, options), strict=strict, replays=True)
-        self._allow_cycles, self._warnings = loaded.allows_cycles, loaded.warnings
-        self._provenance = loaded.provenance
+        self._session.about_rules = _About(loaded.warnings, loaded.allows_cycles, loaded.provenance)
         if project:
             self.set_situation(project.situation(self.rules))
 
@@ -146,7 +153,7 @@ class Engine:
     @property
     def warnings(self) -> list[Problem]:
         """What was noticed in reading the rules and the situation. A result has warnings of its own."""
-        return [*self._warnings, *self._session.ignored.values(), *self._session.answer_warnings()]
+        return [*self._about.warnings, *self._session.ignored.values(), *self._session.answer_warnings()]
 
     def set_situation(self, situation: Mapping[str, Any]) -> None:
         """Replace all answers. An answer is an expression, a number, a bool, a date or a mechanism."""
@@ -158,23 +165,20 @@ class Engine:
 
     def update_rules(self, rules: Mapping[str, Any] | None = None, *, remove: Iterable[str] = ()) -> None:
         """Add or replace top-level definitions, and remove rules with those that they define in place."""
-        session, edits = self._current(), {} if rules is None else rules
+        session, about, edits = self._current(), self._about, {} if rules is None else rules
         base, affected, lints = edit_rules(
-            session.base, edits, remove, allow_cycles=self._allow_cycles, strict=session.strict
+            session.base, edits, remove, allow_cycles=about.allows_cycles, strict=session.strict
         )
-        session.move_to(base, affected)
-        self._warnings = (*(each for each in self._warnings if each.rule not in affected), *lints)
+        warnings = (*(each for each in about.warnings if each.rule not in affected), *lints)
+        session.move_to(base, affected, about._replace(warnings=warnings))
 
     def take_rules(self, other: Engine) -> None:
         """Go on with another engine's rules, keeping the situation and all that the difference cannot reach."""
         base = other._session.base
         if self._session.strict:
-            Loaded(base, (), other._allow_cycles).refuse_lints(with_mild=False)
-        self._current().move_to(
-            *rebased(self._session.base, [base.rules[name] for name in base.names], base.dialect, base.folder)
-        )
-        self._allow_cycles, self._warnings = other._allow_cycles, other._warnings
-        self._provenance = other._provenance
+            Loaded(base, (), other._about.allows_cycles).refuse_lints(with_mild=False)
+        edit = rebased(self._session.base, [base.rules[name] for name in base.names], base.dialect, base.folder)
+        self._current().move_to(*edit, other._about)
 
     def evaluate(self, rule: str | Mapping[str, Any], *, replaced: bool = True) -> Result:
         """Compute a rule, an expression or a mechanism. Without `replaced`, a rule's own value."""
@@ -342,7 +346,7 @@ class Engine:
 
     @contextmanager
     def time_limit(self, seconds: float) -> Iterator[None]:
-        """Within it, a computation that is still going after that long fails, here or in a copy that is made there."""
+        """Within it, a computation that is still going after that long fails. So does one in a copy made within it."""
         outer = self._session.deadline
         self._session.deadline = deadline = Deadline(seconds, outer)
         try:
@@ -356,6 +360,11 @@ class Engine:
         twin, session = object.__new__(type(self)), self._current().copy()
         vars(twin).update(vars(self), _session=session)
         return twin
+
+    @property
+    def _about(self) -> _About:
+        about: _About = self._session.about_rules
+        return about
 
     def _current(self) -> Session:
         if self._session.program.cells.is_spent():
@@ -371,14 +380,17 @@ class Engine:
         """Rules and answers travel as data. Code and results are worked out again."""
         session, base = self._session, self._session.base
         rules = base.dialect, base.folder, [base.rules[name] for name in base.names], measures.measures()
-        return vars(self) | {"_session": (rules, session.program.options, session.strict, session.written())}
+        return vars(self) | {
+            "_session": (rules, session.program.options, session.strict, session.written(), self._about)
+        }
 
     @collector_paused()
     def __setstate__(self, state: dict[str, Any]) -> None:
-        (dialect, folder, definitions, units), options, strict, answers = state["_session"]
+        (dialect, folder, definitions, units), options, strict, answers, about = state["_session"]
         measures.remember(units)
         program = Program(empty_base(dialect, folder).edited(definitions)[0], options)
         vars(self).update(state, _session=Session(program, strict=strict, replays=True))
+        self._session.about_rules = about
         self.set_situation(answers)
 
     def __repr__(self) -> str:
@@ -401,4 +413,4 @@ def _as_day(today: date | None) -> date:
 
 
 def provenance_of(engine: Engine) -> Provenance | None:
-    return engine._provenance
+    return engine._about.provenance

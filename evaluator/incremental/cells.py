@@ -136,9 +136,8 @@ class Cells:
     def is_spent(self) -> bool:
         """Ask at each use. Ever new contexts, warnings and edits each leave a cell or a flag, which nothing frees."""
         self._uses += 1
-        if self._uses < _FEWEST_USES:
-            return False
-        return len(self._cells) + len(self.flag_table) > self._room
+        # A base may need more than its room, and must not start afresh at each question.
+        return len(self._cells) + len(self.flag_table) > self._room * (1 if self._uses >= _FEWEST_USES else 10)
 
     def of(self, aspect: Any, rule: str) -> Cell:
         return self._cells.get((aspect, rule)) or self._add(Cell(Aspect(aspect), rule))

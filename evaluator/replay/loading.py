@@ -14,6 +14,7 @@ from pathlib import Path
 from rulestore.importer.errors import error
 
 SETTING = "RULESTORE_FAST"  # 0 for never, 1 for from the first question
+REFUSAL = f"{SETTING} is 0"
 
 # Short of memory, OpenBLAS and LLVM end the process, and raise nothing. These leave a margin over what they take.
 _MB = 1024 * 1024
@@ -47,7 +48,7 @@ def is_loaded() -> bool:
 def obstacle() -> str | None:
     """Why it cannot be used, as far as can be told without loading it."""
     if is_refused():
-        return f"{SETTING} is 0"
+        return REFUSAL
     return _failure_of_import() if _was_tried() else _foreseen_obstacle()
 
 

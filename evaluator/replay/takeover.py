@@ -13,7 +13,7 @@ from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.incremental.worlds import RootWorld
 from rulestore.evaluator.values.payloads import Value
 
-from .loading import SETTING, is_forced, is_loaded, is_refused, load, obstacle
+from .loading import is_forced, is_loaded, is_refused, load, obstacle
 
 if TYPE_CHECKING:
     from .machine import Machine
@@ -46,16 +46,6 @@ class FastStatus:
 
 def takeover_for(world: RootWorld) -> Takeover | None:
     return None if is_refused() else Takeover(world)
-
-
-def status_of(takeover: Takeover | None) -> FastStatus:
-    if takeover and takeover.is_answering:
-        return FastStatus(True, None)
-    if takeover and takeover.is_resting:
-        return FastStatus(False, "most of these formulas cannot be replayed, so it is tried again later")
-    if takeover is None:
-        return FastStatus(False, f"{SETTING} is 0")
-    return FastStatus(False, obstacle() or "it starts after a few hundred situations, once that pays")
 
 
 class _Shared:
@@ -101,6 +91,7 @@ class Takeover:
         self._is_forced = is_forced() and load()
         self._machine: Machine | None = None
         self._is_due = self.is_answering = self._is_forced
+        self._has_declined = False
         self._declined: dict[Code, tuple[int, int]] = {}  # how often to pass a question by, and how often next time
         self._modelled = 0  # how many cells the machine had loaded, when it last served as a model
 
@@ -122,8 +113,16 @@ class Takeover:
         self.is_answering = self._is_due and not rest
 
     @property
-    def is_resting(self) -> bool:
-        return self._is_due and not self.is_answering
+    def why_not(self) -> str | None:
+        if self.is_answering:
+            return "the last question failed, met several cycles or ran short of time" if self._has_declined else None
+        if self._is_due:
+            return "most of these formulas cannot be replayed, so it is tried again later"
+        if reason := obstacle():
+            return reason
+        if self._world.deadline.is_set and not is_loaded():
+            return "it is not loaded within a time limit"
+        return "it starts once there has been enough work to repay it"
 
     def count(self, work: int) -> None:
         """What the ordinary engine did for a question."""
@@ -151,13 +150,14 @@ class Takeover:
 
     def answer(self, question: Code) -> Value | None:
         """None if the ordinary engine must. Ask only while it `is_answering`."""
+        self._has_declined = True
         wait, next_wait = self._declined.pop(question, (0, 0)) if self._declined else (0, 0)
         if wait:
             self._declined[question] = wait - 1, next_wait
             return None
         machine, self._machine = self._machine or self._start(), None
         loaded, value = len(machine.codes), machine.answer(question)
-        self._machine = machine
+        self._machine, self._has_declined = machine, value is None
         if not self._is_forced:
             if machine.closure_work:
                 self._shared.review(*machine.take_work())

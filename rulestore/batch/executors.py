@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any
 
 from rulestore.importer.errors import error
+from rulestore.populations.column_plan import check_time_limits
 from rulestore.processes import leave_with_parent
 
 from .chunks import Chunk
@@ -22,7 +23,7 @@ Work = Iterable[tuple[Chunk, Columns]]
 Done = Generator[tuple[Chunk, Outcome], None, None]
 
 _AHEAD = 2  # chunks for each worker, which bounds the memory
-_WAIT_FOR_WORKERS = 60  # seconds
+_WAIT_FOR_WORKERS, _BETWEEN_LOOKS_AT_THE_TIME = 60, 0.2  # seconds
 _job: list[Job] = []
 
 
@@ -41,7 +42,7 @@ def run_on_cores(job: Job, work: Work, jobs: int) -> Done:
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, (job,))
     try:
-        yield from _in_order(work, partial(_submit, pool), lambda: jobs * _AHEAD)
+        yield from _in_order(job, work, partial(_submit, pool), lambda: jobs * _AHEAD)
     except BrokenExecutor:
         raise error("a worker process died", hint="It may have run out of memory: try fewer --jobs.") from None
     except BaseException:
@@ -100,20 +101,31 @@ def run_on_cluster(job: Job, work: Work, address: str) -> Done:
             def submit(columns: Columns) -> Any:
                 return client.submit(_run_on_cluster, shared, _Sealed(columns), pure=False)
 
-            yield from _in_order(work, submit, lambda: _AHEAD * max(sum(client.nthreads().values()), 1))
+            yield from _in_order(job, work, submit, lambda: _AHEAD * max(sum(client.nthreads().values()), 1))
     except (OSError, ValueError, CancelledError, distributed.KilledWorker, ImportError) as fault:
         hint = "Check the scheduler, and that its workers have the same rulestore."
         raise error(f"the cluster at {address} failed: {fault}", hint=hint) from None
 
 
-def _in_order(work: Work, submit: Callable[[Columns], Any], room: Callable[[], int]) -> Done:
+def _in_order(job: Job, work: Work, submit: Callable[[Columns], Any], room: Callable[[], int]) -> Done:
     pending: deque[tuple[Chunk, Any]] = deque()
     for chunk, columns in work:
         pending.append((chunk, submit(columns)))
         while len(pending) >= room():
-            yield pending[0][0], pending.popleft()[1].result()
+            yield pending[0][0], _awaited(job, pending.popleft()[1])
     for chunk, future in pending:
-        yield chunk, future.result()
+        yield chunk, _awaited(job, future)
+
+
+def _awaited(job: Job, future: Any) -> Any:
+    """An engine's time limit does not travel with it, so it is kept here."""
+    while True:
+        check_time_limits(job.engines)
+        try:
+            return future.result(timeout=_BETWEEN_LOOKS_AT_THE_TIME)
+        except TimeoutError:
+            if future.done():
+                return future.result()
 
 
 class _Sealed:

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from rulestore.changes.bridge import Bridge, Direction, Notes
-from rulestore.engine import Engine
+from rulestore.engine import Engine, session_of
 from rulestore.evaluator.answers.formulas import has_operator
 from rulestore.evaluator.answers.headers import Match, column_option
 from rulestore.evaluator.answers.typed_text import CellReader, DecimalSigns, Notation, PartOfColumn, Written
@@ -154,6 +154,11 @@ def asked_of_each(engines: Sequence[Engine], bridge: Bridge | None, rules: Seque
             if other in engines[1 - at].rules and rule not in engines[at].rules:
                 raise error(f"the {side} version has no rule '{rule}'", hint="Compare a rule that both have.")
     return sides
+
+
+def check_time_limits(engines: Sequence[Engine]) -> None:
+    for each in engines:
+        session_of(each).deadline.check()
 
 
 def compute(

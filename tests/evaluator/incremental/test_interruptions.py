@@ -16,7 +16,10 @@ RULES = {
     "aid": {"applicable si": "pay < limit", "valeur": 5, "avec": {"limit": 150}},
     "all": {"somme": ["more", "aid", "net"]},
 }
-EDIT = {"tax": "pay * rate + 1", "aid": {"valeur": "tax", "contexte": {"rate": "50%"}, "avec": {"limit": 1}}}
+EDIT = {
+    "tax": {"valeur": "pay * rate + 1", "arondi": "oui"},
+    "aid": {"valeur": "tax", "contexte": {"rate": "50%"}, "avec": {"limit": 1}},
+}
 BEFORE, AFTER = {"pay": 120, "rate": "5%"}, {"pay": 200, "aid . limit": "net * 2"}
 
 
@@ -41,7 +44,7 @@ def is_interrupted(work, events):
 
 
 def said(engine):
-    return engine.situation, [seen(engine, rule) for rule in RULES]
+    return engine.situation, len(engine.warnings), [seen(engine, rule) for rule in RULES]
 
 
 def fresh(rules, situation):

@@ -1,11 +1,13 @@
 """`time_limit` holds for every computation, in copies and in nested blocks."""
 
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
-from rulestore import Engine, RulestoreError, check, compare, run_examples
+from rulestore import Engine, RulestoreError, check, compare, run_batch, run_examples
 from rulestore.evaluator import deadlines
+from tests.conftest import write
 
 RULES = {"r0": {"question": "?", "par défaut": 1}, "other": {"question": "?"}}
 RULES |= {f"r{n}": f"r{n - 1} + 1" for n in range(1, 200)}
@@ -71,6 +73,15 @@ def test_the_earlier_of_two_limits_holds_and_each_ends_with_its_block():
         with suppress(RulestoreError), engine.time_limit(-1):
             engine.evaluate("r1")
         assert engine.evaluate("r1").value == twin.evaluate("r1").value == 2
+
+
+def test_a_limit_holds_while_workers_compute(monkeypatch):
+    engine, now = Engine.from_rules(RULES), [0]
+    monkeypatch.setattr(deadlines, "monotonic", lambda: now[0])
+    rows = write("rows.csv", "r0\n" + "1\n" * 120_000)
+    with engine.time_limit(1), pytest.raises(RulestoreError, match="time limit"):
+        run_batch(engine, rows, "out.csv", ["r9"], jobs=2, progress=lambda _: now.insert(0, 2))
+    assert not Path("out.csv").exists()
 
 
 def test_a_limit_outlasts_a_change_of_dialect():

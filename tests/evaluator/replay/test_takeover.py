@@ -117,6 +117,12 @@ def test_a_damaged_cache_is_written_again(tmp_path):
 def test_an_engine_says_whether_it_is_in_use_and_why_not():
     assert engine_with("1", {"a": 1}).fast.to_json() == {"in_use": True, "why_not": None}
     assert str(engine_with("0", {"a": 1}).fast) == "The extra 'fast' is not in use: RULESTORE_FAST is 0."
-    assert "after a few hundred situations" in engine_with("", {"a": 1}).fast.why_not
+    assert "enough work" in engine_with("", {"a": 1}).fast.why_not
+    knot = engine_with("1", {name: {"somme": [each for each in "abcd" if each != name]} for name in "abcd"} | {"e": 1})
+    assert knot.evaluate("a").status == "undefined" and "several cycles" in knot.fast.why_not
+    assert knot.evaluate("e").value == 1 and knot.fast.in_use
+    assert run(START + "with engine.time_limit(1000): print(engine.fast.why_not)")[0] == [
+        "it is not loaded within a time limit"
+    ]
     script = "import sys; sys.modules['numba'] = None" + START + "print(engine.fast.why_not)"
     assert run(script) == (["it is not installed"], "")

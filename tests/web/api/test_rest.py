@@ -146,7 +146,7 @@ def test_what_clients_of_the_koa_server_do():
     assert [each["nodeValue"] for each in client.post("/evaluate/", data=form).json()["evaluate"]] == [5, 1]
     health = client.get("/health").json()
     assert (health["status"], health["version"]) == ("ok", 1)
-    assert health["fast"]["in_use"] is False and "a few hundred situations" in health["fast"]["why_not"]
+    assert health["fast"]["in_use"] is False and "enough work" in health["fast"]["why_not"]
     for origin, allowed in (("https://example.org", "https://example.org"), ("https://other.example", None)):
         reply = client.options("/evaluate", headers={"Origin": origin, "Access-Control-Request-Method": "POST"})
         assert reply.headers.get("access-control-allow-origin") == allowed
