@@ -299,7 +299,7 @@ class Session:
         They are yet to be `vetted`. The situation stays as it is.
         """
         keys = [self.program.cells.of(Aspect.ANSWER, rule) for rule in rules]
-        cells = [self.program.compiler("", False).cell_of(self.question(each).node) for each in asked]
+        cells = [self.question(each).cell for each in asked]
         are_plain = all(cells) and all(map(self.world.is_given, keys)) and not self.strict
         return self._takeover.with_amounts(keys, rows, [*filter(None, cells)]) if self._takeover and are_plain else []
 

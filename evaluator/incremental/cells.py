@@ -39,12 +39,13 @@ class Environment(Protocol):
 class Code:
     """A compiled formula. An edit that changes the formula gives another object."""
 
-    __slots__ = ("__weakref__", "checked", "node", "run", "top", "traced")
+    __slots__ = ("__weakref__", "cell", "checked", "node", "run", "top", "traced")
 
     def __init__(self, node: Node, run: Run, top: float = -1, *, traced: bool = True) -> None:
         self.node, self.run = node, run
         self.top = top  # the highest rank that it may read
         self.traced = traced  # False if it reads other worlds, which a log cannot vouch for
+        self.cell: Cell | None = None  # for a question that merely reads one
         self.checked: Code | None = None  # for a parent's: the one that replaying runs
 
 
@@ -137,7 +138,7 @@ class Cells:
         """Ask at each use. Ever new contexts, warnings and edits each leave a cell or a flag, which nothing frees."""
         self._uses += 1
         # A base may need more than its room, and must not start afresh at each question.
-        return len(self._cells) + len(self.flag_table) > self._room * (1 if self._uses >= _FEWEST_USES else 10)
+        return len(self._cells) + len(self.flag_table.meanings) > self._room * (1 if self._uses >= _FEWEST_USES else 10)
 
     def of(self, aspect: Any, rule: str) -> Cell:
         return self._cells.get((aspect, rule)) or self._add(Cell(Aspect(aspect), rule))

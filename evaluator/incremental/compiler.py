@@ -346,6 +346,11 @@ class Compiler:
 class QuestionCompiler(Compiler):
     """No formula reads a question, so its context needs no cell and no guard, which would be kept for ever."""
 
+    def code(self, node: Node) -> Code:
+        code = super().code(node)
+        code.cell = self.cell_of(node)
+        return code
+
     def _context(self, node: Node) -> Run:
         if node.data != "self" or any(each.op in OVERLAY_OPS for arg in node.args for each, _ in walk(arg)):
             return self._in_overlay(node)

@@ -19,11 +19,12 @@ from typing import Any, Final, TypeVar
 import numpy as np
 from numba import njit
 
-# In the comments, `to`, `a` and `b` are registers unless they are named otherwise.
+# In the comments, `to`, `a` and `b` are registers unless they are named otherwise. As an operand of arithmetic or of a
+# comparison, the register 0 is the instruction's own number.
 STOP: Final = 0  # the instruction at 0, where a guard with no other branch leads
 READ: Final = 1  # to = the value of the cell `a`
 KIND: Final = 2  # guard: `a` is of the kind `b`
-LOAD: Final = 3  # to = the instruction's number
+THROUGH: Final = 3  # guard: whether `a` has the mark `b` is the truth `to`. For 0: any read so far, of a closed gate
 ADD: Final = 4
 SUBTRACT: Final = 5
 MULTIPLY: Final = 6
@@ -37,7 +38,7 @@ NEGATE: Final = 13
 ABSOLUTE: Final = 14
 FLOOR: Final = 15
 SNAP: Final = 16  # to = round(a, 16)
-GATHER: Final = 17  # gather the flags of `a`
+GATHER: Final = 17  # gather the flags of the registers from `a` on whose bits are set in `b`
 FLAG: Final = 18  # gather the bit `a`; `b` says whether it is a warning
 UNFLAG: Final = 19  # drop the bit `a` from what is gathered
 KEEP_WARNINGS: Final = 20  # drop all else from what is gathered
@@ -52,7 +53,6 @@ RESUME: Final = 28  # from outside: go on where it stopped
 RESET: Final = 29  # from outside: give up all that is in progress
 _DELIVER: Final = 30  # to = the entry `a`
 UNWIND: Final = 31  # from outside: give up the frames over the floor, and the worlds within the level `a`
-THROUGH: Final = 32  # guard: whether the register `a - 1`, or else any read so far, has the mark `b` is the truth `to`
 GUARDS: Final = (KIND, LESS, AT_MOST, EQUAL, PIN, MISSES, THROUGH)
 
 # Why it stops.
@@ -82,7 +82,8 @@ GATHERED: Final = 0  # of flags
 WARNINGS: Final = 1  # of flags
 CYCLES: Final = 0  # of marks
 GATES: Final = 1  # of marks
-FIRST_CELL: Final = 2
+CLOSED: Final = 2  # of marks: the gates that have ever been. No other can disagree with its parent.
+FIRST_CELL: Final = 3
 
 BLOCK: Final = 4  # a row of flags or marks has a multiple of so many words, which are worked on at once
 
@@ -165,16 +166,16 @@ def run(
         elif op == _DELIVER:
             entry = entries[a]
             registers[base + to].entry, registers[base + to].number = a, entry.number
-            frames[depth].digest = _mixed(frames[depth].digest, entry.digest)
+            frames[depth].digest = frames[depth].digest * _ODD + entry.digest
             _merge(marks_read, depth, marks, a)
             while at and code[at].b != entry.kind:  # the guards on its kind, which follow every read
                 at = _int(code[at].other)
             at += at > 0
-        elif op == LOAD:
-            registers[base + to].number = number
         elif op in (ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, NEGATE, ABSOLUTE, FLOOR, SNAP):
+            registers[base].number = number
             registers[base + to].number = _calculated(op, registers[base + a].number, registers[base + b].number)
         elif op in (LESS, AT_MOST, EQUAL):
+            registers[base].number = number
             left, right = registers[base + a].number, registers[base + b].number
             if (left < right if op == LESS else left <= right if op == AT_MOST else left == right) != to:
                 at = other
@@ -182,9 +183,11 @@ def run(
             if _bits(registers[base + a].number) != _bits(number):
                 at = other
         elif op == GATHER:
-            if entries[registers[base + a].entry].has_flags:
-                state.has_gathered = 1
-                _merge(flags, GATHERED, flags, registers[base + a].entry)
+            while b:
+                if b & 1 and entries[registers[base + a].entry].has_flags:
+                    state.has_gathered = 1
+                    _merge(flags, GATHERED, flags, registers[base + a].entry)
+                a, b = a + 1, b >> 1
         elif op == FLAG:
             if a >> 6 >= flags.shape[1]:
                 stop = NO_BIT_LEFT
@@ -205,8 +208,11 @@ def run(
             if misses != to:
                 at = other
         elif op == THROUGH:
-            rows, row = (marks, _int(registers[base + a - 1].entry)) if a else (marks_read, depth)
-            if (b >> 6 < rows.shape[1] and rows[row, b >> 6] & _bit(b) != 0) != to:
+            bits = _NO_BITS
+            if b >> 6 < marks.shape[1]:
+                read = marks_read[depth, b >> 6] & marks[CLOSED, b >> 6]
+                bits = marks[registers[base + a].entry, b >> 6] if a else read
+            if (bits & _bit(b) != 0) != to:
                 at = other
         elif op in (HOLD, CUT):
             found = _allocate(state, entries)
@@ -231,6 +237,8 @@ def run(
                 marks_read[depth, cell.cycle_mark >> 6] |= _bit(cell.cycle_mark)
             if cell.mark >= 0:
                 marks_read[depth, cell.mark >> 6] |= _bit(cell.mark)
+            if cell.enters == OPENS_GATE and a != cell.kind:
+                marks[CLOSED, cell.mark >> 6] |= _bit(cell.mark)
             owner = _owner(marks_read, depth, masks, level) if level else 0
             owner = max(owner, _int(entries[cell.entry].level))  # the stack stays in the order of the worlds
             found = _allocate(state, entries) if owner else subject
@@ -342,13 +350,12 @@ def _calculated(op: int, a: float, b: float) -> Any:
 def _fill(state: Any, entries: Any, flags: Any, row: int, kind: int, number: float) -> None:
     """The entry takes the flags that were gathered."""
     entry = entries[row]
-    entry.kind, entry.number, entry.has_flags = kind, number, 0
-    entry.digest = _mixed(_mixed(_ONE, np.uint64(kind)), _bits(number))
+    digest, any_flag = np.uint64(kind), _NO_BITS
     for word in range(flags.shape[1] if state.has_gathered else 0):
-        flags[row, word] = flags[GATHERED, word]
-        if flags[GATHERED, word]:
-            entry.has_flags, entry.digest = 1, _mixed(entry.digest + np.uint64(word), flags[GATHERED, word])
-            flags[GATHERED, word] = 0
+        bits = flags[row, word] = flags[GATHERED, word]
+        any_flag, flags[GATHERED, word] = any_flag | bits, 0
+        digest += (bits ^ bits >> np.uint64(32)) * _mixed(_ONE, np.uint64(word))
+    entry.kind, entry.number, entry.has_flags, entry.digest = kind, number, any_flag != 0, _mixed(digest, _bits(number))
     state.has_gathered = 0
 
 

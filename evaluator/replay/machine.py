@@ -124,9 +124,11 @@ class Machine:
 
     def answer(self, question: Code) -> Value | None:
         """None if the ordinary engine must. After an exception, such as Ctrl-C, this machine is of no more use."""
-        deadline = self.world.deadline
-        is_free = deadline is NEVER or not deadline.is_set
-        self._time_to_learn = NEVER if is_free else Deadline(deadline.seconds_left * _SHARE_OF_TIME_TO_LEARN)
+        deadline, is_current = self.world.deadline, self._epoch == self.world.cells.epoch
+        cell = question.cell if is_current and (deadline is NEVER or not deadline.has_passed) else None
+        if cell and (value := self._replayed(self.paths.numbers.get(cell, 0))):
+            return value
+        self._time_to_learn = Deadline(deadline.seconds_left * _SHARE_OF_TIME_TO_LEARN) if deadline.is_set else NEVER
         while True:
             if self._epoch != self.world.cells.epoch:
                 self._follow_epoch()
@@ -156,17 +158,20 @@ class Machine:
                 if number in self.codes:
                     memory.numbers[number] = amount
                     forget(number, memory.changes, memory.cells, paths.first_edges, paths.edges)
-            memory.overlays_left[0] = limits.CONTEXT_ENTRIES
-            for number in wanted:
-                stop, _, kind, amount, row = run(op.READ, 0, number, 0.0, 0, paths.code, *memory.arrays)
-                if stop:
-                    break
-                found.append(self.value(kind, amount, row))
-            if stop:
-                self.order(op.RESET)
+            if not all(values := [self._replayed(number) for number in wanted]):
                 break
+            found += filter(None, values)
         self.change(keys, ())
-        return found[: len(found) - len(found) % len(asked)]
+        return found
+
+    def _replayed(self, number: int) -> Value | None:
+        """The value of a cell, if the interpreter needs no help with it."""
+        memory = self.memory
+        memory.overlays_left[0] = limits.CONTEXT_ENTRIES
+        stop, _, kind, amount, row = run(op.READ, 0, number, 0.0, 0, self.paths.code, *memory.arrays)
+        if stop:
+            self.order(op.RESET)
+        return None if stop else self.value(kind, amount, row)
 
     def _check_time_to_learn(self) -> None:
         """Most of a time limit is left to the ordinary engine, which may have little to compute again."""

@@ -9,7 +9,7 @@ import numpy as np
 from rulestore.importer import limits
 
 from . import interpreter
-from .interpreter import BLOCK, FIRST_CELL, GATHERED, UNLOADED, WARNINGS
+from .interpreter import BLOCK, CLOSED, FIRST_CELL, GATHERED, UNLOADED, WARNINGS
 from .layout import CELL, EDGE, ENTRY, FRAME, INSTRUCTION, REGISTER, STATE, WORLD
 from .native import native
 
@@ -46,14 +46,13 @@ class Memory:
             *(np.zeros(levels, WORLD), np.zeros((levels, 3, sizes.mark_words), np.uint64)),
             *(self._registers, self._ran),
         )
-        self.starts, self.kinds, self.numbers = self.cells["start"], self.cells["kind"], self.cells["number"]
-        self.enters = self.cells["enters"]
-        self._computed, self._level = self._states["computed"], self._states["level"]
-        self.overlays_left = self._states["overlays_left"]
-        self._change, self._ran_count = self._states["change"], self._states["ran"]
+        # A memoryview takes one item in half the time that an array does.
+        self.starts, self.kinds, self.numbers, self.enters = _views(self.cells, "start kind number enters")
+        self._computed, self._level, self.overlays_left = _views(self._states, "computed level overlays_left")
+        self._change, self._ran_count = _views(self._states, "change ran")
         self._flag_bytes, self._row_bytes = self._flags.data.cast("B"), 8 * sizes.flag_words
         self._states["used"] = sizes.cells
-        self.starts[:], self._change[0], self.changes = UNLOADED, 1, 1
+        self.cells["start"], self._change[0], self.changes = UNLOADED, 1, 1
 
     def resized(self, sizes: Sizes, *, keeps_values: bool = False) -> Memory:
         """Between two questions. Values can be kept only if the sizes are the same."""
@@ -112,14 +111,18 @@ class Memory:
         self._marks[row, mark >> 6] |= np.uint64(1 << (mark & 63))
 
     def has_mark(self, mark: int, depth: int, *, in_last_read: bool) -> bool:
-        """In what the closure at this depth has read."""
+        """As the instruction THROUGH tells it, for the closure at this depth."""
         entry = self._registers[self._frames[depth]["base"]]["entry"]
-        words = self._marks[entry] if in_last_read else self._marks_read[depth]
+        words = self._marks[entry] if in_last_read else self._marks_read[depth] & self._marks[CLOSED]
         return mark >> 6 < len(words) and bool(int(words[mark >> 6]) >> (mark & 63) & 1)
 
     def in_progress(self, depth: int) -> list[int]:
         """The cells of the frames, the innermost last."""
         return self._frames["cell"][1 : depth + 1].tolist()  # type: ignore[no-any-return]
+
+
+def _views(records: Any, fields: str) -> list[Any]:
+    return [records[field].data for field in fields.split()]
 
 
 def _forget(changed: int, change: int, cells: Any, first_edges: Any, edges: Any) -> None:

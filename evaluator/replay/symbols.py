@@ -49,10 +49,9 @@ class _Recorder:
     def __init__(self, reads: Reads, paths: Paths, flag_table: FlagTable) -> None:
         self.path: list[Instruction] = []
         self.reads, self.flag_table, self._paths = iter(reads), flag_table, paths
-        self._registers = 0
+        self._registers = 1
         self._known: dict[Cell, Value] = {}  # in the world where the closure is now
-        self._constants: dict[str, int] = {}
-        self._guards: set[tuple[int, int, int]] = set()
+        self._guards: set[tuple[int, int, int, float]] = set()
 
     def compute(self, cell: Cell) -> Value:
         read, (payload, unit, flags) = next(self.reads, FAILED_READ)
@@ -72,9 +71,7 @@ class _Recorder:
     def went_through(self, gate: Cell, cell: Cell | None) -> bool:
         holds = next(self.reads, FAILED_READ)[1][PAYLOAD] is YES
         flags: Any = self._known[cell][FLAGS] if cell else None
-        self.path.append(
-            (op.THROUGH, holds, flags.registers[0] + 1 if cell else 0, self._paths.bit_of(gate.mark), 0, 0.0)
-        )
+        self.path.append((op.THROUGH, holds, flags.registers[0] if cell else 0, self._paths.bit_of(gate.mark), 0, 0.0))
         return holds
 
     def formula_of(self, cell: Cell) -> Code:
@@ -110,20 +107,11 @@ class _Recorder:
         self._registers += 1
         return self._registers - 1
 
-    def guard(self, code: int, a: int, b: int, holds: bool) -> bool:
-        if (code, a, b) not in self._guards:
-            self._guards.add((code, a, b))
-            self.path.append((code, holds, a, b, 0, 0.0))
+    def guard(self, code: int, a: int, b: int, number: float, holds: bool) -> bool:
+        if (code, a, b, number) not in self._guards:
+            self._guards.add((code, a, b, number))
+            self.path.append((code, holds, a, b, 0, number))
         return holds
-
-    def register_of(self, number: Any) -> int:
-        if type(number) is _Number:
-            return number.register
-        if float(number) != number and number == number:
-            raise Inexpressible  # an integer that is too long
-        if (key := float(number).hex()) not in self._constants:
-            self._constants[key] = self.emit(op.LOAD, number=float(number))
-        return self._constants[key]
 
     def give(self, code: int, to: int, value: Value) -> None:
         payload, unit, flags = value
@@ -136,7 +124,11 @@ class _Recorder:
 
     def gather(self, flags: Any) -> None:
         registers, constant = (flags.registers, flags.constant) if type(flags) is _Flags else ((), flags)
-        self.path += [(op.GATHER, 0, register, 0, 0, 0.0) for register in dict.fromkeys(registers)]
+        left = sum(1 << each for each in set(registers))
+        while left:
+            first = (left & -left).bit_length() - 1
+            self.path.append((op.GATHER, 0, first, left >> first & _NEAR_REGISTERS, 0, 0.0))
+            left &= ~(_NEAR_REGISTERS << first)
         self.path += [(op.FLAG, 0, at, self.flag_table.warnings >> at & 1, 0, 0.0) for at in _positions(constant)]
 
 
@@ -148,7 +140,7 @@ def _arithmetic(code: int, apply: Callable[[float, float], float], *, reflected:
         if code == op.DIVIDE and not right:  # a guard, since Python raises an error where the interpreter would not
             raise Inexpressible
         recorder = self.recorder
-        register = recorder.emit(code, recorder.register_of(left), recorder.register_of(right))
+        register = recorder.emit(code, *_operands(left, right))
         return _Number(recorder, register, apply(_value(left), _value(right)))
 
     return method
@@ -158,11 +150,20 @@ def _comparison(code: int, holds: Callable[[float, float], bool], *, reflected: 
     def method(self: _Number, other: Any) -> Any:
         if type(other) not in _OPERANDS:
             return NotImplemented
-        (left, right), recorder = (other, self) if reflected else (self, other), self.recorder
-        a, b = recorder.register_of(left), recorder.register_of(right)
-        return recorder.guard(code, a, b, holds(_value(left), _value(right)))
+        left, right = (other, self) if reflected else (self, other)
+        return self.recorder.guard(code, *_operands(left, right), holds(_value(left), _value(right)))
 
     return method
+
+
+def _operands(left: Any, right: Any) -> tuple[int, int, float]:
+    """Their registers, and the number that the register 0 stands for. One at least is a symbol."""
+    if type(left) is type(right):
+        return left.register, right.register, 0.0
+    a, b, constant = (left.register, 0, right) if type(left) is _Number else (0, right.register, left)
+    if float(constant) != constant and constant == constant:
+        raise Inexpressible  # an integer that is too long
+    return a, b, float(constant)
 
 
 def _inexpressible(*_: Any) -> NoReturn:
@@ -253,7 +254,7 @@ class _Flags:
 
     def has_missing(self) -> bool:
         holds = self.recorder.flag_table.has_missing(self.value)
-        return self.recorder.guard(op.MISSES, self.held(self.value).registers[0], 0, holds)
+        return self.recorder.guard(op.MISSES, self.held(self.value).registers[0], 0, 0.0, holds)
 
     def held(self, value: int, *steps: Instruction) -> _Flags:
         """In a register of their own, once these steps have worked on them."""
@@ -282,5 +283,6 @@ def _positions(bits: int) -> Iterator[int]:
 
 
 _raised, _raising = (_arithmetic(op.POWER, operator.pow, reflected=each) for each in (False, True))
+_NEAR_REGISTERS = 2**16 - 1
 _OPERANDS = (_Number, float, int, bool)
 FAILED_READ: tuple[Cell, Value] = Cell(None, ""), (None, Unit((), ()), 0)  # no run that has one is recorded

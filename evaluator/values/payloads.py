@@ -46,30 +46,27 @@ class FlagTable:
 
     def __init__(self) -> None:
         self._bits: dict[str | Problem, int] = {}
-        self._meanings: list[str | Problem] = []
+        self.meanings: list[str | Problem] = []
         self._lock = threading.Lock()
         self.warnings = self.missing = self.marks = 0
         self.shown = 0  # all but the marks
 
-    def __len__(self) -> int:
-        return len(self._meanings)
-
     def mark(self) -> int:
         with self._lock:
-            self._meanings.append("")
-            self.marks |= (bit := 1 << len(self._meanings) - 1)
+            self.meanings.append("")
+            self.marks |= (bit := 1 << len(self.meanings) - 1)
         return bit
 
     def bit(self, meaning: str | Problem) -> int:
         if meaning not in self._bits:
             with self._lock:
                 if meaning not in self._bits:
-                    self._meanings.append(meaning)
-                    self.shown |= 1 << len(self._meanings) - 1
+                    self.meanings.append(meaning)
+                    self.shown |= 1 << len(self.meanings) - 1
                     if isinstance(meaning, Problem):
-                        self.warnings |= 1 << len(self._meanings) - 1
+                        self.warnings |= 1 << len(self.meanings) - 1
                     self.missing = self.shown & ~self.warnings
-                    self._bits[meaning] = len(self._meanings) - 1
+                    self._bits[meaning] = len(self.meanings) - 1
         return 1 << self._bits[meaning]
 
     # The two masks grow, so a symbol is asked the question itself.
@@ -81,7 +78,7 @@ class FlagTable:
         return kept
 
     def read(self, flags: int) -> Iterator[str | Problem]:
-        return (self._meanings[at] for at, digit in enumerate(reversed(f"{flags & self.shown:b}")) if digit == "1")
+        return (self.meanings[at] for at, digit in enumerate(reversed(f"{flags & self.shown:b}")) if digit == "1")
 
 
 class Site(NamedTuple):

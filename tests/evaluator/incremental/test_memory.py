@@ -10,7 +10,7 @@ RULES = {"gross": {"par défaut": 1}, "net": "gross * 0.5", "free": None}
 
 def size_of(engine):
     held = engine._session.program.cells
-    return len(held._cells) + len(held.flag_table)
+    return len(held._cells) + len(held.flag_table.meanings)
 
 
 def with_gross(amount):

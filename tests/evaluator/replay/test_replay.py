@@ -312,7 +312,7 @@ def test_a_parent_that_reads_its_children_needs_no_closure():
             pair.ask("low"), pair.ask("aid"), pair.ask("rate")
             assert not pair.has_used_the_ordinary_engine
 
-    ask(50.5, 150.5, 50.5)
+    ask(50.5, 150.5, 50.5, 150.5)
     assert closures_run(pair.fast, lambda: ask(60.5, 160.5)) == set()
 
 
