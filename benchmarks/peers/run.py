@@ -116,6 +116,7 @@ def main() -> None:
     print("| Measure | The other engine | With `fast` | Times faster | Without | Times faster |\n" + "|---" * 6 + "|")
     for name, measure in work.items():
         report(name, theirs[name], [each[name] for each in ours], measure.steps)
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process would compile the project again
     os.environ["RULESTORE_DB"] = str(FOLDER / "rules.db")
     for name, answer, rules in (
         ("Processes that import, then answer", from_the_sources, "rules.yaml"),

@@ -19,7 +19,7 @@ from rulestore.importer.errors import RulestoreError
 
 from .column import Codes
 from .inputs import Input
-from .row_by_row import each_situation
+from .row_by_row import each_situation, like_runs
 
 _SMALL_BASE, _ALWAYS_AT_RISK = 150, 25_000  # with so few rules, columns are always tried, for so long at least
 _FEWEST_ROWS, _FEWEST_REPLAYED_ROWS = 20, 400
@@ -27,7 +27,7 @@ _ROWS_SAMPLED = 5
 
 _CELL, _CELL_FOR_A_ROW = 100, 0.008
 _NODES_IN_A_CELL = 7
-_QUESTION, _ANSWER, _FORMULA, _REPLAYED_FORMULA = 8, 6, 6, 0.15
+_QUESTION, _ANSWER, _FORMULA, _REPLAYED_FORMULA = 10, 8, 6, 0.3
 _LOADING, _RECORDING_A_CELL = 800_000, 300
 # Inputs that rows answer in different ways. Each twenty draw in as many cells again, and give each more kinds.
 _VARIETY_PER_DOUBLING, _MOST_VARIETY = 20, 60
@@ -70,11 +70,12 @@ def budget_for_columns(session: Session, inputs: Sequence[Input], rows: Codes, r
     variety = sum(bool(np.ptp(each.kinds(rows).astype(np.intp))) for each in inputs)
     spread = 1 + min(variety, _MOST_VARIETY) / _VARIETY_PER_DOUBLING
     on_columns = cells * spread * _cell_on_columns(len(rows), spread)
-    by_rows = len(rows) * formulas * _FORMULA
+    calls = len(rows) * len(rules) * _QUESTION + _ANSWER * sum(int(each.changes(rows).sum()) for each in inputs)
+    by_rows = len(rows) * formulas * _FORMULA + calls
     if not loading.obstacle():
         start = cells * _RECORDING_A_CELL + (0 if loading.is_loaded() else _LOADING)
-        by_rows = min(by_rows, len(rows) * (start / inputs[0].size + formulas * _REPLAYED_FORMULA))
-    by_rows += len(rows) * len(rules) * _QUESTION + _ANSWER * sum(int(each.changes(rows).sum()) for each in inputs)
+        calls_left = calls * len(like_runs(inputs, rows)[1]) / len(rows)  # a run is replayed without them
+        by_rows = min(by_rows, len(rows) * (start / inputs[0].size + formulas * _REPLAYED_FORMULA) + calls_left)
     if len(session.base.rules) <= _SMALL_BASE:
         return Budget(max(by_rows * _SHARE_AT_RISK, _ALWAYS_AT_RISK), spread)
     return Budget(by_rows * _SHARE_AT_RISK if on_columns < by_rows * _SHARE_WORTH_A_TRY else 0, spread)

@@ -49,7 +49,7 @@ def compute_rows(
     session: Session, inputs: Sequence[Input], rows: Codes, wanted: dict[str, Any]
 ) -> dict[str, RowResults]:
     """`wanted` has, for each rule, a mask of the rows of the whole batch that need it."""
-    computer, (runs, others) = _RowComputer(session, wanted), _like_runs(inputs, rows)
+    computer, (runs, others) = _RowComputer(session, wanted), like_runs(inputs, rows)
     for run in runs:
         computer.compute_run(inputs, run)
     computer.compute_each(inputs, others)
@@ -98,7 +98,7 @@ class _RowComputer:
             results.faults[row] = RulestoreError(*fault.problems)
 
 
-def _like_runs(inputs: Sequence[Input], rows: Codes) -> tuple[list[Codes], Codes]:
+def like_runs(inputs: Sequence[Input], rows: Codes) -> tuple[list[Codes], Codes]:
     """The long runs of rows that differ only in their amounts, and the other rows."""
     starts = np.zeros(len(rows), dtype=bool)
     for each in inputs:
