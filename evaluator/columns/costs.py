@@ -8,6 +8,7 @@ a batch goes the same way each time.
 from __future__ import annotations
 
 import math
+import statistics
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
@@ -66,7 +67,7 @@ def budget_for_columns(session: Session, inputs: Sequence[Input], rows: Codes, r
             with suppress(RulestoreError):
                 sample.outcome(rule)
         ran.append(len(sample.world.ran))
-    cells, formulas = max(*ran, sample.breadth(rules)), sum(ran[1:]) / len(ran[1:])
+    cells, formulas = max(*ran, sample.breadth(rules)), statistics.median(ran[1:])
     variety = sum(bool(np.ptp(each.kinds(rows).astype(np.intp))) for each in inputs)
     spread = 1 + min(variety, _MOST_VARIETY) / _VARIETY_PER_DOUBLING
     on_columns = cells * spread * _cell_on_columns(len(rows), spread)
