@@ -8,7 +8,6 @@ from __future__ import annotations
 import json
 import os
 import random
-import re
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -24,18 +23,19 @@ from rulestore.evaluator.answers.typed_text import Notation
 from rulestore.evaluator.columns.inputs import read_inputs
 from rulestore.evaluator.columns.table import evaluate_batch
 from rulestore.evaluator.replay.machine import Machine
+from rulestore.importer.loading.lowering import lower_value
+from rulestore.importer.nodes import Op
 
 Situation = dict[str, Any]
 
 MOST_SITUATIONS, ROUNDS_TO_LEARN = 40, 3
-_AMOUNT = re.compile(r"(\d+(?:\.\d+)?)( ?[^\d/*+\-.][^*+\-]*)?")
 
 
 class Suite:
     def __init__(self, folder: Path) -> None:
         suite = json.loads((folder / "suite.json").read_text("utf-8"))
         cases = [json.loads(line) for line in (folder / "cases.jsonl").read_text("utf-8").split("\n")[:-1]]
-        cases = [case for case in cases if case.get("sources") == cases[0].get("sources")]
+        self.cases = cases = [case for case in cases if case.get("sources") == cases[0].get("sources")]
         own = [case for case in cases if case["situation"] and not case["name"].startswith("random")] or cases
         self._draw = random.Random(0)
         self.situations = [case["situation"] for case in self._draw.sample(own, min(len(own), MOST_SITUATIONS))]
@@ -46,12 +46,14 @@ class Suite:
         self.engine = Engine.from_path(*sources, today=today, **suite.get("options", {}))
 
     def other_amounts(self, situation: Situation) -> Situation:
-        amounts = {name: _AMOUNT.fullmatch(str(answer)) for name, answer in situation.items()}
-        return {
-            name: f"{float(found[1]) * self._draw.uniform(0.8, 1.2):.6f}{found[2] or ''}"
-            for name, found in amounts.items()
-            if found and float(found[1])
-        }
+        """For the answers that are an amount other than zero."""
+        found = {}
+        for name, written in situation.items():
+            with suppress(RulestoreError):
+                amount = lower_value(written, session_of(self.engine).base.dialect)
+                if amount.op is Op.CONSTANT and type(number := amount.data[0]) is float and number:
+                    found[name] = f"{number * self._draw.uniform(0.8, 1.2):.6f} {amount.data[1] or ''}".strip()
+        return found
 
 
 @contextmanager
@@ -88,6 +90,17 @@ def replay_work(suite: Suite) -> dict[str, float]:
     }
 
 
+def declined_in_all(suite: Suite) -> dict[str, float]:
+    """Every question of every case, and so those that meet a knot of cycles, which the targets do not."""
+    with counting(counts := Counter[str]()):
+        for case in suite.cases:
+            suite.engine.set_situation(case["situation"])
+            for rule in case["expected"]:
+                with suppress(RulestoreError):
+                    suite.engine.evaluate(rule)
+    return {"declined in all cases": counts["declined"]}
+
+
 def ordinary_work(suite: Suite) -> dict[str, float]:
     session, runs = session_of(suite.engine).copy(replays=False), []
     for situation in suite.situations:
@@ -112,7 +125,7 @@ def column_work(suite: Suite) -> dict[str, float]:
 
 def holds(folder: Path, ceilings: dict[str, float]) -> bool:
     suite = Suite(folder)
-    counts = replay_work(suite) | ordinary_work(suite) | column_work(suite)
+    counts = replay_work(suite) | ordinary_work(suite) | column_work(suite) | declined_in_all(suite)
     over = [name for name, count in counts.items() if count > ceilings[name]]
     shown = (f"{name} {count:.4g}{f' (OVER {ceilings[name]})' * (name in over)}" for name, count in counts.items())
     print("FAILED" if over else "ok    ", f"{folder.name}: {', '.join(shown)}", flush=True)
