@@ -56,6 +56,10 @@ class Answer(NamedTuple):
         )
 
 
+def is_answerable(base: RuleBase, name: str) -> bool:
+    return name in base.rules and not base.rules[name].private
+
+
 def answered_rule(base: RuleBase, key: str, *, suggest: bool = True) -> str:
     name = key if key in base.rules else find_name(base.rules, key, suggests=suggest)
     if base.rules[name].private:

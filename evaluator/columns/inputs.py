@@ -206,6 +206,18 @@ class Input:
         return _Parsed(builder.finish(), formulas, is_empty[self._codes], is_refused[self._codes], faults, warnings)
 
 
+class WrittenInput(Input):
+    """Its cells are answers as a situation holds them."""
+
+    def __init__(self, session: Session, rule: str, answers: list[Any]) -> None:
+        self.session, self.rule, self.size, self._numbers = session, rule, len(answers), None
+        self._reader = CellReader(session.program.rules.find(rule), None, Notation())
+        self._distinct, self._codes = _factorised(answers)
+
+    def _written(self, cell: Any) -> Any:
+        return cell
+
+
 def _as_numbers(cells: Any) -> Any:
     """None unless all are plain numbers or blanks."""
     if not isinstance(cells, list):

@@ -20,7 +20,7 @@ from rulestore.evaluator.values import operators, scales
 from rulestore.evaluator.values.constants import constant_value, written_unit
 from rulestore.evaluator.values.functions import FUNCTIONS, prepared_option
 from rulestore.evaluator.values.operators import STOPS_AT_NOT_APPLICABLE, STOPS_AT_ZERO
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, Value, as_date
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, Site, Value, as_date
 from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE, parse_unit
@@ -41,6 +41,7 @@ from .column import (
     uniform,
     without,
 )
+from .kept_flags import forget, forget_dropped, rows_with
 from .kernels import MINDS_ZERO, Kernels
 from .mapping import Mapper
 from .worlds import ColumnWorld
@@ -84,7 +85,7 @@ class Interpreter:
         return column
 
     def _forget(self, start: int, end: int, rows: Mask) -> None:
-        self.met[start:end] = [(bits, without(these, rows)) for bits, these in self.met[start:end]]
+        forget(self.met, start, end, -1, rows)
 
     def within(
         self, overrides: dict[Cell, Column], compute: Callable[[Interpreter], Column], guard: Cell | None = None
@@ -124,24 +125,48 @@ class Interpreter:
     _shared = _variable = _read
 
     def _call(self, node: Node, rows: Mask) -> Column:
-        if node.data[0] == "today":
+        name, option = node.data[0], prepared_option(*node.data)
+        if name == "today":
+            self.program.cells.has_read_today = True
             return uniform(self.program.today)
-        return self.call(node.data[0], prepared_option(*node.data), [self.run(arg, rows) for arg in node.args])
+        args, starts = self._operands(node.args, [rows] * len(node.args))
+        if self.world.notes == "missing" and name == "may be asked":
+            forget(self.met, starts[1], starts[2], -1, True)
+            self._missed(option, starts[0], both(args[0].having(NO), args[1].having(UNDEFINED)))
+        elif self.world.notes == "missing":
+            function = FUNCTIONS[name]
+            forget_dropped(self.met, starts, self.site.flag_table, lambda at, given: function(at, option, *given), args)
+        return self.call(name, option, args)
+
+    def _operands(self, nodes: Sequence[Node], rows: Sequence[Mask]) -> tuple[list[Column], list[int]]:
+        """With where each one's part of `met` begins, and where the last one's ends."""
+        columns, starts = [], [len(self.met)]
+        for node, these in zip(nodes, rows, strict=True):
+            columns.append(self.run(node, these))
+            starts.append(len(self.met))
+        return columns, starts
 
     def _left_unanswered(self, rule: str, rows: Mask) -> None:
         """It travels as a warning does, and so reaches a result only for the rows that read it."""
-        if self.world.notes_defaults and some(rows):
-            self.warn(self.program.cells.flag_table.bit(rule), rows)
+        if self.world.notes and some(rows):
+            self.warn(self.site.flag_table.bit(rule), rows)
+
+    def _missed(self, rule: str, start: int, rows: Mask) -> None:
+        """A rule is missing where it has no value, and nothing that it read is."""
+        if some(rows):
+            self._left_unanswered(rule, without(rows, rows_with(self.met[start:], self.site.flag_table.missing)))
 
     def _asks(self, node: Node, rows: Mask) -> Column:
         self._left_unanswered(node.data, rows)
         return self.run(node.args[0], rows)
 
     def _rule(self, node: Node, rows: Mask) -> Column:
-        gate = self.run(node.args[0], rows)
-        body = self.run(node.args[1], without(rows, gate.having(NO, DEFERRED)))
-        if self.world.notes_defaults and self.program.rules.find(node.data[0]).is_input:
-            self._left_unanswered(node.data[0], without(body.having(UNDEFINED), gate.having(NO, DEFERRED)))
+        gate, start = self.run(node.args[0], rows), len(self.met)
+        body = self.run(node.args[1], is_open := without(rows, gate.having(NO, DEFERRED)))
+        if self.world.notes == "missing" and node.data[1] == Aspect.VALUE and node.data[2]:
+            self._missed(node.data[0], start, both(is_open, body.having(UNDEFINED)))
+        elif self.world.notes == "defaults" and self.program.rules.find(node.data[0]).is_input:
+            self._left_unanswered(node.data[0], both(is_open, body.having(UNDEFINED)))
         closed = _VOID.lent(parse_unit(node.data[3])) if node.data[1] == Aspect.VALUE else _YES
         return _unless_deferred(merged([(gate.having(NO), closed)], body), gate)
 
@@ -198,15 +223,18 @@ class Interpreter:
 
     def _product(self, args: tuple[Node, ...], rows: Mask) -> Column:
         factors: list[tuple[Mask, Column]] = []
-        start = len(self.met)
+        start, spans = len(self.met), []
         for arg in reversed(args):
             end = len(self.met)
             factor = self.run(arg, rows).with_zeros_apart()
             factors.append((stopped := factor.having(NOT_APPLICABLE, 0.0, DEFERRED), factor))
             self._forget(start, end, both(rows, stopped) if start < end else False)
             rows = without(rows, stopped)
+            spans.append((end, len(self.met)))
         result = uniform(1.0)
-        for _, factor in reversed(factors):
+        for (_, factor), (start, end) in zip(reversed(factors), reversed(spans), strict=True):
+            if start < end and self.world.notes == "missing":  # a `non` has made it zero
+                self._forget(start, end, both(rows, result.with_zeros_apart().having(0.0)))
             result = self.operate("*", factor, result)
         return merged(
             [(stopped, _bare(factor)) for stopped, factor in reversed(factors)], self.call("simplify", None, [result])
@@ -299,10 +327,10 @@ class Interpreter:
         return _unless_deferred(merged(parts, value.lent(written_unit(node.args[1]))), beyond)
 
     def _scale(self, node: Node, rows: Mask) -> Column:
-        base, multiplier = (self.run(arg, rows) for arg in node.args[:2])
+        (base, multiplier), starts = self._operands(node.args[:2], [rows] * 2)
         is_moot = base.having(NOT_APPLICABLE, UNDEFINED, DEFERRED) if node.data == "marginal" else False
         # All brackets are computed. One that fails matters only to the rows that reach it, so it is met lazily.
-        brackets = [self.run(arg, without(rows, is_moot)) for arg in node.args[2:]]
+        brackets, later_starts = self._operands(node.args[2:], [without(rows, is_moot)] * len(node.args[2:]))
         brackets = [
             Column(
                 [(_FAILED, BARE) if kind[PAYLOAD] is DEFERRED else kind for kind in each.kinds],
@@ -311,42 +339,57 @@ class Interpreter:
             )
             for each in brackets
         ]
+        operands = [base, multiplier, *brackets]
+        if self.world.notes == "missing" and (node.data == "slope" or later_starts[0] < later_starts[-1]):
+            apart = [base.with_zeros_apart(), self._bracket_reached(operands)]
+            function = partial(_scaled, node.data)
+            forget_dropped(self.met, starts + later_starts[1:], self.site.flag_table, function, operands + apart)
+        return self._apply_scale(node.data, operands)
 
+    def _apply_scale(self, shape: str, operands: Sequence[Column]) -> Column:
         def scalar(*values: Value) -> Value:
-            def get(at: int) -> Value:
-                if values[at][PAYLOAD] is _FAILED:
-                    raise self.site.fault("a bracket has no value here")
-                return values[at]
-
-            return scales.scale(node.data, len(values), get, values[0], values[1], self.site)
+            return _scaled(shape, self.site, values)
 
         def kernel(*operands: Any) -> Column | None:
             is_whole = all(each.payload is not _FAILED for each in operands)
-            return self.kernels.scale(node.data, scalar, *operands) if is_whole else None
+            return self.kernels.scale(shape, scalar, *operands) if is_whole else None
 
-        return self.mapper.apply(scalar, kernel, [base, multiplier, *brackets])
+        return self.mapper.apply(scalar, kernel, operands)
+
+    def _bracket_reached(self, operands: Sequence[Column]) -> Column:
+        """A grid with the same limits, and a label for each amount."""
+        start = len(self.met)
+        labelled = [uniform(str(at)) if at > 1 and at % 2 == 0 else each for at, each in enumerate(operands)]
+        reached = self._apply_scale("grid", labelled)
+        del self.met[start:]
+        return reached
 
     def _context(self, node: Node, rows: Mask) -> Column:
         guard = overlays.guard_cell(node, self.site.rule, self.names)
         if guard and self.world.read(guard).having(YES) is True:
             return _VOID
         overrides: dict[Cell, Column] = {}
-        inputs = []
+        inputs, given = [], list[tuple[str, Mask]]()
         for key, formula in pairs(node.args[1:]):
             start = len(self.met)
             cell, value = overlays.key_cell(key, self.names), self.run(formula, rows)
             own, self.met[start:] = self.met[start:], []  # they count where the value is read
             inputs.append(value)
+            given += [(cell.rule, without(True, value.having(UNDEFINED)))] if cell.aspect else []
             if cell.aspect and some(unknown := both(rows, value.having(UNDEFINED))):
                 outside = self.world.read(self.program.cells.of(Aspect.VALUE, cell.rule))
                 inputs.append(merged([(unknown, outside)], _YES))
-                value = merged([(both(unknown, outside.having(UNDEFINED)), self.world.read(cell))], value)
+                value = merged([(unset := both(unknown, outside.having(UNDEFINED)), self.world.read(cell))], value)
+                forget(own, 0, len(own), -1, unset)
             overrides[cell] = value.with_warnings(own)
         if is_variable_context(node) and all(self.world.read(c).kinds == v.kinds for c, v in overrides.items()):
             return self.run(node.args[0], rows)
+        start = len(self.met)
         result = self.within(
             overrides | ({guard: _YES} if guard else {}), lambda inner: inner.run(node.args[0], rows), guard
         )
+        for rule, these in given if self.world.notes == "missing" else ():
+            forget(self.met, start, len(self.met), self.site.flag_table.bit(rule), these)
         for value in inputs:
             result = _unless_deferred(result, value)
         return result
@@ -359,6 +402,15 @@ class Interpreter:
 
     def _cumulative(self, node: Node, rows: Mask) -> Column:
         return DEFERRED_COLUMN
+
+
+def _scaled(shape: str, site: Site, values: Sequence[Value]) -> Value:
+    def get(at: int) -> Value:
+        if values[at][PAYLOAD] is _FAILED:
+            raise site.fault("a bracket has no value here")
+        return values[at]
+
+    return scales.scale(shape, len(values), get, values[0], values[1], site)
 
 
 def _bare(column: Column) -> Column:

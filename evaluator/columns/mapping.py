@@ -74,7 +74,7 @@ class Mapper:
                 [0],
             )
         else:
-            groups, samples = _group(mixed)
+            groups, samples = combinations(mixed)
         builder = Builder(len(groups))
         fixed: list[Kind] = []
         others: list[tuple[int, list[Kind], Column | None]] = []
@@ -134,7 +134,7 @@ class Mapper:
             self._warn(bits, these)
 
 
-def _group(mixed: list[tuple[Codes, int]]) -> tuple[Codes, list[int]]:
+def combinations(mixed: list[tuple[Codes, int]]) -> tuple[Codes, list[int]]:
     """Number the combinations of kinds that occur: each row's number, and a row of each."""
     if prod(count for _, count in mixed) > _MOST_DENSE_COMBINATIONS:
         _, first, groups = np.unique(

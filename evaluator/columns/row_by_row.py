@@ -32,9 +32,12 @@ class RowResults:
     numbers: list[float] = field(default_factory=list)
     flagged: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))  # the rows, by their flags
     faults: dict[int, RulestoreError] = field(default_factory=dict)
+    timelines: dict[int, Value] = field(default_factory=dict)  # their rows have the mean
 
     def add(self, row: int, value: Value) -> None:
-        payload, unit, flags = value
+        payload, unit, flags = mean = single(value)
+        if mean is not value:
+            self.timelines[row] = value
         is_number = type(payload) is float
         self.rows.append(row)
         self.codes.append(self.kinds.setdefault((VARYING if is_number else payload, unit), len(self.kinds)))
@@ -92,7 +95,7 @@ class _RowComputer:
         try:
             if refusal:
                 raise refusal
-            results.add(row, single(scalar.vetted(rule, replayed) if replayed else scalar.outcome(rule)))
+            results.add(row, scalar.vetted(rule, replayed) if replayed else scalar.outcome(rule))
         except RulestoreError as fault:
             results.add(row, (DEFERRED, BARE, 0))
             results.faults[row] = RulestoreError(*fault.problems)

@@ -81,6 +81,8 @@ def invert(at: Interpreter, node: Node, rows: Mask) -> Column:
         rows = without(without(rows, aimed), given.having(DEFERRED))
         if not some(rows):
             break
+    for rule in (node.data[0], *(key.data for key in node.args)) if at.world.notes == "missing" else ():
+        at.warn(at.site.flag_table.bit(rule), rows)
     return merged(parts, _UNKNOWN)
 
 

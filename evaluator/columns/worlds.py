@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from typing import Literal
 
 from rulestore.evaluator.deep_recursion import Descent, Postponed
 from rulestore.evaluator.incremental.cells import Cell, Cells
@@ -13,6 +14,9 @@ from rulestore.evaluator.values.payloads import YES
 from rulestore.importer import limits
 
 from .column import DEFERRED_COLUMN, Column, uniform
+
+# What travels with the warnings: each unanswered input that a row read, or just what a result calls `missing`.
+Notes = Literal["defaults", "missing"] | None
 
 _CELLS_ON_A_STACK = 200
 # A longer cycle is seldom a slip, and then few rows close it. The ways through a knot would be too many for columns.
@@ -32,7 +36,7 @@ class ColumnWorld:
     ) -> None:
         self._cells, self._compute, self._outer = cells, compute, outer
         self.cuts_cycles: bool = outer.cuts_cycles if outer else True
-        self.notes_defaults: bool = outer.notes_defaults if outer else False
+        self.notes: Notes = outer.notes if outer else None
         self._root: ColumnWorld = outer._root if outer else self
         self._depth: int = outer._depth + 1 if outer else 0
         self._bits: dict[Cell, int] = outer._bits if outer else {}

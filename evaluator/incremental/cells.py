@@ -118,6 +118,7 @@ class Cells:
 
     def __init__(self, plan: Callable[[], Schedule], rules: int) -> None:
         self.flag_table = FlagTable()
+        self.has_read_today = False  # in any calculation so far
         self.epoch = 0
         self.gate_marks = 0
         self.replay: Any = None  # what that package keeps for all these engines

@@ -328,8 +328,13 @@ class Compiler:
     def _call(self, node: Node) -> Run:
         name, site = node.data[0], self.site
         if name == "today":
-            today: Value = (self.today, BARE, 0)
-            return lambda world, log: today
+            cells, day = self.cells, self.today
+
+            def today(world: Environment, log: Log) -> Value:
+                cells.has_read_today = True
+                return day, BARE, 0
+
+            return today
         if name == SIGN:
             return self._read(node)
         shortened = (by_signs(node.args[0]),) if name == "inapplicable" and self.takes_shortcuts else node.args

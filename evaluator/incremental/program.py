@@ -32,6 +32,11 @@ class Options(NamedTuple):
     filter_possibilities: bool = False
     plural_units: bool = False
 
+    @property
+    def settings(self) -> dict[str, bool]:
+        """All but the day."""
+        return dict(zip(self._fields[1:], self[1:], strict=True))
+
 
 class Program:
     def __init__(self, base: RuleBase, options: Options, cells: Cells | None = None) -> None:

@@ -13,7 +13,7 @@ ROWS = 24
 
 @pytest.fixture(autouse=True)
 def _on_columns_at_any_cost(monkeypatch):
-    monkeypatch.setattr("rulestore.evaluator.columns.table.budget_for_columns", lambda *_: Budget(math.inf))
+    monkeypatch.setattr("rulestore.evaluator.columns.computing.budget_for_columns", lambda *_: Budget(math.inf))
 
 
 def check_generated_base(seed):

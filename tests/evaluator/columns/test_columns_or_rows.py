@@ -7,7 +7,7 @@ import pytest
 
 from rulestore import Engine
 from rulestore.evaluator.answers.typed_text import Notation
-from rulestore.evaluator.columns import costs, table
+from rulestore.evaluator.columns import computing, costs, table
 from rulestore.evaluator.columns.inputs import read_inputs
 from tests.evaluator.graph.generated_populations import seeds
 from tests.generated import TypedGenerator
@@ -40,7 +40,7 @@ def test_a_few_rows_of_a_large_base_go_one_by_one(on_columns, rows, is_on_column
 
 
 def test_columns_that_turn_out_slow_are_given_up(on_columns, monkeypatch):
-    monkeypatch.setattr(table, "budget_for_columns", lambda *_: costs.Budget(5000))
+    monkeypatch.setattr(computing, "budget_for_columns", lambda *_: costs.Budget(5000))
     columns = {"trade": [f"'t{n % 60}'" for n in range(120)], "x": list(range(120))}
     found = Engine.from_rules(trades(60)).evaluate_batch(columns, ["x", "fee"])
     assert found["fee"].values.tolist() == [n * (n % 60) + 1 for n in range(120)]
@@ -71,7 +71,7 @@ def test_both_ways_say_the_same(seed, monkeypatch):
     }
     inputs = read_inputs(session, columns, {}, None, Notation(".", "."))
     first = table.evaluate_batch(session, inputs, public, any_cost=True)
-    monkeypatch.setattr(table, "budget_for_columns", lambda *_: costs.Budget(0))
+    monkeypatch.setattr(computing, "budget_for_columns", lambda *_: costs.Budget(0))
     assert said(first) == said(table.evaluate_batch(session, inputs, public))
 
 
