@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from rulestore.evaluator.results import Failure, Result
 from rulestore.evaluator.session import Session
@@ -13,6 +15,15 @@ from rulestore.importer.nodes import Node
 Outcome = Result | Failure
 
 _MOST_MISSING = 2
+
+
+class Figure(NamedTuple):
+    """As much of an outcome as it takes to compare it."""
+
+    status: str
+    value: Any
+    unit: str | None
+    periods: Sequence[Any] = ()
 
 
 def outcome_of(session: Session, rule: str | Node) -> Outcome:
@@ -40,7 +51,7 @@ def why_not_compared(before: Outcome, after: Outcome) -> str | None:
     return None
 
 
-def differ(before: Outcome, after: Outcome, tolerance: float = 0.0) -> bool:
+def differ(before: Outcome | Figure, after: Outcome | Figure, tolerance: float = 0.0) -> bool:
     """Adding the same terms in another order moves nothing."""
     old, new = before.value, after.value
     if type(old) is float and type(new) is float:
@@ -57,12 +68,21 @@ def gap(before: Outcome, after: Outcome) -> float | None:
     return after.value - old if old is not None and type(after.value) is float else None
 
 
-def unit_of_move(before: Outcome, after: Outcome) -> str | None:
+def shift(before: Outcome | Figure, after: Outcome | Figure) -> float | None:
+    """As `gap`, but an amount that is no longer applicable has gone down to zero, in its own unit."""
+    if before.unit == after.unit and type(before.value) is float and type(after.value) is float:
+        return after.value - before.value
+    unit = unit_of_move(before, after)
+    old, new = amount(before, unit), amount(after, unit)
+    return None if old is None or new is None else new - old
+
+
+def unit_of_move(before: Outcome | Figure, after: Outcome | Figure) -> str | None:
     """That of `after`, unless it is no number."""
     return after.unit if type(after.value) is float else before.unit
 
 
-def amount(outcome: Outcome, unit: str | None) -> float | None:
+def amount(outcome: Outcome | Figure, unit: str | None) -> float | None:
     """What is not applicable counts as zero, as it does in a sum."""
     factor = parse_unit(outcome.unit).factor_to[parse_unit(unit)]
     if type(outcome.value) is float and {outcome.unit, unit} == {"%", None}:  # 10% is 0.1

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rulestore.batch.running import run_batch
+    from rulestore.batch.saved_results import write_results
     from rulestore.checks.examples import run_examples
     from rulestore.checks.findings import Findings, check
     from rulestore.comparison import Comparison, compare
@@ -35,6 +36,11 @@ if TYPE_CHECKING:
     from rulestore.review.witnesses import Witness
     from rulestore.starter.new_project import init_project
     from rulestore.store.facade import Store
+    from rulestore.store.situations.carrying import Saved
+    from rulestore.store.situations.listing import StoredResult
+    from rulestore.store.situations.recomputing import Recomputation
+    from rulestore.store.situations.saving import Saving
+    from rulestore.store.situations.totals import Total
     from rulestore.store.versions.catalogue import Version
     from rulestore.sweeps.curves import Jump, Sweep
     from rulestore.watching import watch
@@ -59,14 +65,19 @@ __all__ = [
     "Problem",
     "Project",
     "Question",
+    "Recomputation",
     "Result",
     "Rule",
     "RulestoreError",
+    "Saved",
+    "Saving",
     "Snapshot",
     "Span",
     "Store",
+    "StoredResult",
     "Sweep",
     "Table",
+    "Total",
     "Version",
     "WhatIf",
     "Witness",
@@ -82,12 +93,14 @@ __all__ = [
     "run_batch",
     "run_examples",
     "watch",
+    "write_results",
     "write_situations",
 ]
 
 # Loaded on first use: a command that needs no database should not wait for SQLAlchemy.
 _MODULES = {
     "batch.running": ("run_batch",),
+    "batch.saved_results": ("write_results",),
     "checks.examples": ("run_examples",),
     "checks.findings": ("Findings", "check"),
     "engine": ("Engine",),
@@ -115,6 +128,11 @@ _MODULES = {
     "starter.new_project": ("init_project",),
     "mechanism_reference": ("mechanisms",),
     "store.facade": ("Store",),
+    "store.situations.carrying": ("Saved",),
+    "store.situations.listing": ("StoredResult",),
+    "store.situations.recomputing": ("Recomputation",),
+    "store.situations.saving": ("Saving",),
+    "store.situations.totals": ("Total",),
     "store.versions.catalogue": ("Version",),
     "watching": ("watch",),
     "workspace.documents": ("Span",),

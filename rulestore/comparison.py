@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from rulestore.changes.diff import Changes, changes_between
 from rulestore.changes.same_question import Doubt
 from rulestore.changes.text_diff import Style
 from rulestore.engine import Engine, provenance_of, session_of
+from rulestore.evaluator.days import on_each_day
 from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.rules.inputs_and_readers import is_input
@@ -152,13 +154,26 @@ class Comparison:
         if situations is None:
             return Review(self, None, witnesses)
         whole, limit = self._laid_over(situations, over or {}), self._limit()
-        sides = Sides(self._changes, self._programs, migration, deadline=Deadline(seconds, limit))
+        deadline, named, warnings = Deadline(seconds, limit), list(whole.items()), dict[Problem, None]()
+        asked = [rules] if isinstance(rules, str) else list(rules)
+
+        def compute(day: date | None, positions: Sequence[int]) -> tuple[list[list[Move]], bool]:
+            old, new = (
+                Program(each.base, each.options._replace(today=day)) if day else each for each in self._programs
+            )
+            sides = Sides(self._changes, (old, new), migration, deadline=deadline)
+            moves = find_moves(sides, [named[at] for at in positions], asked)
+            warnings.update(sides.warnings)
+            return moves, any(each.program.cells.has_read_today for each in (sides.old, sides.new))
+
         with limit.enforced():
-            results = tuple(find_moves(sides, whole, [rules] if isinstance(rules, str) else rules))
+            days = [each.today for _, each in named]
+            by_situation = on_each_day(days, compute) if named else compute(None, ())[0]
+        results = tuple(move for moves in by_situation for move in moves)
         if witnesses is not None:  # a situation that was given can show what the search did not
             shown = (each for move in results for each in witnesses_of(move, whole[move.situation], over or {}))
             witnesses = with_more(witnesses, shown)
-        return Review(self, results, witnesses, tuple(sides.warnings))
+        return Review(self, results, witnesses, tuple(warnings))
 
     def _laid_over(self, situations: Situations, over: Mapping[str, Any]) -> dict[str, Situation]:
         if isinstance(situations, (list, tuple)):

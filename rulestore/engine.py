@@ -80,7 +80,7 @@ class Engine:
         if strict:
             loaded.refuse_lints(with_mild=False)
         options = Options(
-            _as_day(today),
+            as_day(today),
             filter_possibilities or bool(project and project.filter_possibilities),
             plural_units or bool(project and project.plural_units),
         )
@@ -379,7 +379,12 @@ class Engine:
     def __getstate__(self) -> dict[str, Any]:
         """Rules and answers travel as data. Code and results are worked out again."""
         session, base = self._session, self._session.base
-        rules = base.dialect, base.folder, [base.rules[name] for name in base.names], measures.measures()
+        rules = (
+            base.dialect,
+            base.folder,
+            [base.rules[name] for name in base.names],
+            measures.as_text(measures.measures()),
+        )
         return vars(self) | {
             "_session": (rules, session.program.options, session.strict, session.written(), self._about)
         }
@@ -406,7 +411,7 @@ def session_of(engine: Engine) -> Session:
     return engine._session
 
 
-def _as_day(today: date | None) -> date:
+def as_day(today: date | None) -> date:
     if today is not None and not isinstance(today, date):
         raise error(f"'today' is a datetime.date, not {today!r}")
     return today.date() if isinstance(today, datetime) else today or date.today()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -33,6 +35,7 @@ mn = [nautical]
 noeud = mn / h
 hundredth = 1 / 100
 """
+_TABLE_HASH = "1dd0b1ba43c3ee2d032ac104add2e1c896161c0e60e909652bb05e7d99bfa4c0"  # of what pint makes of them
 _SIGNS = {"euro": "€", "kiloeuro": "k€", "hundredth": "%"}  # pint wants identifiers
 _PINT_EXTRAS = ("babel", "dask", "numpy", "scipy", "uncertainties")
 
@@ -63,10 +66,21 @@ def measures_ahead() -> Iterator[None]:
             _awaited.clear()
 
 
-def remember(stored: Measures) -> None:
-    """Take the table that a store kept: loading pint takes longer than answering a question."""
-    if not _known:
-        _known.append(stored)
+def as_text(table: Measures) -> str:
+    return json.dumps(table, ensure_ascii=False, separators=(",", ":"))
+
+
+def is_our_table(text: str) -> bool:
+    return hashlib.sha256(text.encode()).hexdigest() == _TABLE_HASH
+
+
+def remember(text: str) -> None:
+    """Take the table that a store kept, since loading pint takes longer than answering a question.
+
+    All engines share it, so any other table than pint would give is passed over.
+    """
+    if not _known and is_our_table(text):
+        _known.append(json.loads(text))
 
 
 def measure(word: str, plurals_alike: bool) -> tuple[Fraction, Mapping[str, int]]:

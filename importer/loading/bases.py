@@ -40,6 +40,7 @@ class Loaded:
     affected: set[str] = field(default_factory=set)  # since the base that the same loader gave before
     clues: Mapping[str, str | None] = field(default_factory=dict)  # to the dialect, each with the first file to give it
     provenance: Provenance | None = None  # for a side of a comparison, unless it is stored
+    version: int | None = None  # if it is
 
     def refuse_lints(self, *, with_mild: bool) -> None:
         found = find_lints(self.base, self.base.rules, with_mild=with_mild)

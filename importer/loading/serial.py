@@ -39,6 +39,11 @@ def digest(*parts: str) -> str:
     return hashlib.sha256("\0".join(parts).encode()).hexdigest()
 
 
+def checksum(*parts: object) -> int:
+    """The first 64 bits of the digest, which fit an integer column. Stored rows hold these, so it may never change."""
+    return int.from_bytes(hashlib.sha256("\0".join(map(str, parts)).encode()).digest()[:8], signed=True)
+
+
 def metadata(rule: Definition) -> dict[str, Any]:
     return {key: value for key, value in rule.written.items() if key not in MECHANISM_KEYS and key not in RULE_KEYS}
 

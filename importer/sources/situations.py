@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container, Mapping, Sequence
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -22,12 +23,13 @@ _NAME_KEYS = ("name", "nom")
 class Situation(Table):
     """Answers that know their file, so that an error can point into it."""
 
-    __slots__ = ("beside", "file")
+    __slots__ = ("beside", "file", "today")
 
     def __init__(self, answers: Mapping[str, Any] | None = None, file: str | None = None) -> None:
         super().__init__()
         self.file = file
         self.beside: Mapping[str, Any] = {}  # a persona's other keys
+        self.today: date | None = getattr(answers, "today", None)  # a saved one's own
         self.update(answers or {})
         self.lines.update(getattr(answers, "lines", {}))
 
@@ -44,6 +46,7 @@ class Situation(Table):
             {name: each for name, each in below.items() if typed_name(name) not in own} | self, self.file
         )
         merged.lines.update(self.lines)
+        merged.today = self.today
         return merged
 
     def put(self, name: str, answer: Any) -> None:

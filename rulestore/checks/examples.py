@@ -10,6 +10,7 @@ from typing import Any
 from rulestore.coverage.measurement import Run, measure
 from rulestore.coverage.report import Coverage
 from rulestore.engine import Engine, session_of
+from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.evaluator.session import Session
 from rulestore.importer import names
@@ -92,8 +93,11 @@ def run_examples(
                 replace(each, message=f"example {label} of '{name}': {each.message}")
                 for each in session.answer_warnings()
             ]
-    for name, situation in (situations or {}).items():
-        whole = Situation.of(situation)
+    dated = [(name, Situation.of(each)) for name, each in (situations or {}).items()]
+    for name, whole in sorted(dated, key=lambda each: each[1].today or engine.today):
+        if (today := whole.today or engine.today) != session.program.today:
+            program = Program(base, session.program.options._replace(today=today))
+            session = Session(program, strict=session.strict, replays=True, deadline=session.deadline)
         place = Problem("", file=whole.file, line=line_of(whole.beside, EXPECTED_VALUES) or None)
         try:
             note(list(_of_situation(session, whole, start, rules, reached)), f"situation '{name}'", place)
@@ -106,7 +110,7 @@ def run_examples(
     }
     unreached = [name for name in base.names if name not in reached.rules and name not in is_namespace]
     failures = [each for faults in outcomes for each in faults]
-    measured = measure(session.program, reached.runs) if coverage else None
+    measured = measure(session_of(engine).program, reached.runs) if coverage else None
     return ExampleReport(outcomes.count([]), failures, unreached, doubts, measured, unchecked)
 
 

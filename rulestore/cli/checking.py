@@ -108,6 +108,7 @@ def check(
 @click.command()
 @click.argument("paths", nargs=-1, metavar="[PATH]...")
 @click.option("--situations", "situations_file", metavar="FILE", help="Named situations [the project's].")
+@options.all_saved
 @click.option("--rule", "rules", multiple=True, metavar="RULE", help="A rule to compute in each [the project's].")
 @click.option("--coverage", is_flag=True, help="Say which branches, brackets, conditions and so on are reached.")
 @click.option("--lcov", metavar="FILE", help="Write the coverage as LCOV.")
@@ -120,6 +121,7 @@ def test(
     stores: list[Store],
     as_json: bool,
     situations_file: str | None,
+    saved: bool,
     rules: Sequence[str],
     coverage: bool,
     lcov: str | None,
@@ -129,15 +131,20 @@ def test(
     """Run the 'exemples' of a base, and compute named situations."""
     has_failed, records = False, list[str]()
     options.check_outputs(lcov)
+    if saved and situations_file:
+        raise click.UsageError("Give --situations or --saved, not both.")
 
     def run(store: Store) -> dict[str, Any]:
         nonlocal has_failed
-        engine, project = options.started(store, engine_of(store, **settings)), store.project
-        if situations_file:
-            situations = rulestore.read_situations(situations_file, engine.rules)
+        engine, project = engine_of(store, **settings), store.project
+        usual: Sequence[str] = project.rules if project else ()
+        if saved:  # each was laid over the project's situation when it was saved
+            situations, usual = options.saved_situations(store, engine, settings["today"])
+        elif situations_file:
+            situations = rulestore.read_situations(situations_file, options.started(store, engine).rules)
         else:
-            situations = project.situations(engine.rules) if project else {}
-        followed = rules or (project.rules if project else ())
+            situations = project.situations(options.started(store, engine).rules) if project else {}
+        followed = rules or usual
         if situations_file and not any("valeurs attendues" in each.beside for each in situations.values()):
             followed = options.followed(store, rules)
         report = rulestore.run_examples(engine, situations, followed, coverage=coverage or bool(lcov))

@@ -32,7 +32,7 @@ def _print_result(rule: str, result: Result) -> None:
 @click.command("eval")
 @click.argument("rules", nargs=-1, metavar="RULE...")
 @options.situation_options
-@click.option("--saved", metavar="NAME", help="Start from a saved situation, and keep its results in the store.")
+@click.option("--saved", metavar="NAME", help="Start from a saved situation; in the latest version, keep its results.")
 @options.engine_options
 @click.option("--stats", is_flag=True, help="Say how many rules were computed or reused, and whether 'fast' is in use.")
 @options.with_version
@@ -63,6 +63,7 @@ def eval_(
 @click.command()
 @click.argument("rule")
 @options.situation_options
+@options.saved
 @click.option("--depth", type=click.IntRange(min=0), default=3, metavar="N", help="Go N rules deep [3].")
 @options.whole
 @options.engine_options

@@ -64,6 +64,7 @@ class Audience:
     situation_file: str | None = None
     answers: dict[str, Any] | None = None
     today: date | None = None
+    saved: str | None = None
 
     @property
     def is_narrowed(self) -> bool:
@@ -71,7 +72,7 @@ class Audience:
 
     @property
     def is_one_situation(self) -> bool:
-        return bool(self.situation_file or self.answers)
+        return bool(self.situation_file or self.answers or self.saved)
 
     @functools.cached_property
     def graph_for_anyone(self) -> Graph:
@@ -82,7 +83,9 @@ class Audience:
         if not self.is_narrowed:
             return self.graph_for_anyone
         if self.is_one_situation:
-            raise click.UsageError("--given and --input are for many situations, --situation and --set for one.")
+            raise click.UsageError(
+                "--given and --input are for many situations, --situation, --set and --saved for one."
+            )
         engine = self._new_engine()
         # What the project's situation answers is answered by its users, even if it is no input.
         free = self.free or [*(name for name, rule in engine.rules.items() if rule.is_input), *engine.situation]
@@ -97,12 +100,12 @@ class Audience:
 
     def _new_engine(self) -> Engine:
         switches = {"filter_possibilities": self.filter_possibilities, "plural_units": self.plural_units}
-        return self.store.engine(self.at, today=self.today, **switches)
+        return self.store.engine(self.at, today=self.today, saved=self.saved, **switches)
 
 
 def with_audience(*, takes_situation: bool = True) -> options.Decorator:
     """The command gets `audience` and `as_json`."""
-    more = (options.situation_options, options.today) if takes_situation else ()
+    more = (options.situation_options, options.saved, options.today) if takes_situation else ()
 
     def decorate(command: options.Command) -> options.Command:
         @options.combined(*more, _given_options, options.with_version)

@@ -62,6 +62,7 @@ def impact(
     graph = audience.graph
     starts = graph.select(patterns)
     if audience.is_one_situation:
+        warn(audience.engine.warnings if audience.saved else ())
         hits = audience.engine.impact(*starts, depth=depth, skip=skip)
         groups = [Group(tuple(hit.rule for hit in hits))]
     else:

@@ -13,6 +13,7 @@ import click
 
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.sources.project import DEFAULT_BASE
+from rulestore.importer.sources.situations import Situation, gather
 
 if TYPE_CHECKING:
     from rulestore import Engine, Store
@@ -158,6 +159,7 @@ at_or_path = click.option(
     metavar="VERSION|PATH",
     help="A number, a tag, a commit or a date; or a file or folder of rules [the latest].",
 )
+message = click.option("-m", "--message", metavar="TEXT", help="Say what changed.")
 today = click.option("--today", metavar="DATE", callback=as_date, help="The date that rules take for today.")
 depth = click.option("--depth", type=click.IntRange(min=0), metavar="N", help="Go no more than N rules deep.")
 plural_units = click.option("--plural-units", is_flag=True, help="Take 'ans' for 'an', and so for every plural.")
@@ -181,6 +183,8 @@ situation_options = combined(
         help="One answer; none after '=' takes it back.",
     ),
 )
+saved = click.option("--saved", metavar="NAME", help="Start from a saved situation, with its date.")
+all_saved = click.option("--saved", is_flag=True, help="Compute every saved situation, each on its own date.")
 source_options = combined(
     click.option(
         "--dialect", type=click.Choice(["1", "beta", "2020"]), help="The dialect [from package.json, or the syntax]."
@@ -224,19 +228,30 @@ def all_rules(rules: Sequence[str], more: Sequence[str]) -> list[str]:
 
 def answer(engine: Engine, file: str | None, answers: Mapping[str, Any]) -> Engine:
     """Lay --situation and --set over the situation that the engine has."""
-    from rulestore.importer.sources.situations import gather
-
     engine.update_situation(gather(file, answers, engine.rules))
     return engine
 
 
-def starting_answers(store: Store, engine: Engine, file: str | None, answers: Mapping[str, Any]) -> Mapping[str, Any]:
-    """--set, over --situation, over the project's situation. The two sides of a comparison each read them."""
-    from rulestore.importer.sources.situations import gather
-
+def starting_answers(
+    store: Store, engine: Engine, file: str | None, answers: Mapping[str, Any], below: Mapping[str, Any] | None = None
+) -> Mapping[str, Any]:
+    """--set, over --situation, over `below` or the project's situation. Each side of a comparison reads them."""
     given, project = gather(file, answers, engine.rules), store.project
-    below = project.situation(engine.rules) if project else {}
+    if below is None:
+        below = project.situation(engine.rules) if project else {}
     return given.over(below) if given else below
+
+
+def saved_situations(store: Store, engine: Engine, today: date | None) -> tuple[dict[str, Situation], Sequence[str]]:
+    """As these rules take them, and the rules that the project or they follow."""
+    from .output import warn
+
+    if not (kept := store.situations(engine)):
+        raise RulestoreError(Problem("no situation is saved", hint="'rulestore situation save' saves some."))
+    warn(problem for each in kept for problem in each.warnings)
+    own = dict.fromkeys(rule for each in kept for rule in each.rules)
+    situations = {each.name: Situation(each.answers) if today else each.situation() for each in kept}
+    return situations, (store.project and store.project.rules) or list(own)
 
 
 def followed(store: Store, rules: Sequence[str]) -> Sequence[str]:

@@ -105,12 +105,12 @@ def tree(root: str, children: Callable[[str], Sequence[tuple[str, str]]]) -> Ite
         pending += [(child, deeper, position == 0) for position, child in enumerate(reversed(children(key)))]
 
 
-def progress(label: str) -> Callable[[Sequence[_T]], Iterator[_T]]:
+def progress(label: str, what: str) -> Callable[[Sequence[_T]], Iterator[_T]]:
     def track(items: Sequence[_T]) -> Iterator[_T]:
-        with click.progressbar(
-            items, label=label, file=sys.stderr, show_pos=True, hidden=not sys.stderr.isatty()
-        ) as bar:
-            yield from bar
+        with meter(label, what) as tell:
+            for done, item in enumerate(items, start=1):
+                yield item
+                tell(done, len(items))
 
     return track
 

@@ -27,6 +27,7 @@ _SECONDS_AN_EDIT, _MOST_SECONDS = 10, 120
 @click.argument("after", metavar="[B]]", required=False)
 @options.more_rules
 @click.option("--situations", "situations_file", metavar="FILE", help="Named situations to compute on both sides.")
+@options.all_saved
 @click.option("--rule", "rules", multiple=True, metavar="RULE", help="A rule to compute in each situation.")
 @options.situation_options
 @click.option("--migration", metavar="FILE", help="Migrate the situations with this, for B.")
@@ -56,6 +57,7 @@ def diff(
     before: str | None,
     after: str | None,
     situations_file: str | None,
+    saved: bool,
     rules: Sequence[str],
     more_rules: Sequence[str],
     situation_file: str | None,
@@ -89,7 +91,9 @@ def diff(
     rules, has_start = given or (project.rules if project else ()), bool(situation_file or answers)
     needs_rules = situations_file or find or has_start
     needs_results = next((each for each in fail_on if each != "breaking"), None)
-    if ((needs_rules or needs_results) and not rules) or (given and not (needs_rules or project)):
+    if saved and (situations_file or has_start):
+        raise click.UsageError("--saved goes with none of --situations, --situation and --set.")
+    if not saved and (((needs_rules or needs_results) and not rules) or (given and not (needs_rules or project))):
         raise click.UsageError(
             f"--rule goes with --situations, --situation or --find; --fail-on {needs_results or 'results'} needs them."
         )
@@ -106,10 +110,17 @@ def diff(
     )
     start = options.starting_answers(store, new, situation_file, answers)
     situations: Mapping[str, Mapping[str, Any]] | None = None
-    if situations_file:
+    lines = Migration(migration) if migration else None
+    if saved:
+        (situations, usual), start = options.saved_situations(store, old, settings["today"]), {}
+        stored = store.migration(old, new)
+        rules, lines = given or usual, lines or stored or None
+    elif situations_file:
         situations = rulestore.read_situations(situations_file, new.rules)
     elif rules and (project or has_start):
         situations = (project and project.situations(new.rules)) or {"base": {}}
+    if saved and not rules:
+        raise click.UsageError("The saved situations follow no rule: give --rule.")
     if needs_results and not (situations or find):
         raise click.UsageError(f"--fail-on {needs_results} needs --situations or --find.")
     change, witnesses = rulestore.compare(old, new), None
@@ -120,9 +131,7 @@ def diff(
             witnesses = change.find(
                 rules, inputs or None, seconds, seed, tries=tries, over=start, situations=situations, progress=progress
             )
-    review = change.review(
-        situations, rules, over=start, migration=Migration(migration) if migration else None, witnesses=witnesses
-    )
+    review = change.review(situations, rules, over=start, migration=lines, witnesses=witnesses)
     warn(each for side in (old, new) for each in side.warnings if each.code in READING_CODES)
     if as_json:
         emit(review.to_json())

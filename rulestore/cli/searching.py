@@ -77,6 +77,7 @@ def cover(
 @click.option("--steps", type=click.IntRange(1, 3600), default=10, metavar="N", help="The steps of the table [10].")
 @click.option("--seconds", type=click.FloatRange(0, min_open=True), default=60, help="The longest that it may take.")
 @options.situation_options
+@options.saved
 @options.whole
 @options.engine_options
 @options.with_store
@@ -96,6 +97,7 @@ def sweep(
     seconds: float,
     situation_file: str | None,
     answers: dict[str, Any],
+    saved: str | None,
     whole: bool,
     at: str | None,
     **settings: Any,
@@ -105,16 +107,22 @@ def sweep(
         raise click.NoSuchOption(stray)
     if (compare and at) or (output and not output.lower().endswith(".svg")):
         raise click.UsageError("Give --compare or --at, not both; and a chart whose name ends in .svg.")
-    followed, names = options.followed(store, options.all_rules(rules, more_rules)), compare or ("", "")
+    given, names = options.all_rules(rules, more_rules), compare or ("", "")
     options.check_outputs(output)
     if compare:
-        old, new = (store.engine_for(side, beside=other, **settings) for side, other in (compare, compare[::-1]))
-        over = options.starting_answers(store, new, situation_file, answers)
+        old = store.engine_for(compare[0], beside=compare[1], saved=saved, **settings)
+        settings["today"] = old.today
+        new = store.engine_for(compare[1], beside=compare[0], **settings)
+    else:
+        old = new = options.engine_on(store, (), at, saved=saved, **settings)
+    own = store.situation(saved, old) if saved else None
+    followed = options.followed(store, given or (own.rules if own else ()))
+    warn(own.warnings if own else ())
+    if compare:
+        over = options.starting_answers(store, new, situation_file, answers, own.answers if own else None)
         found = rulestore.compare(old, new).sweep(name, start, end, followed, unit=unit, seconds=seconds, over=over)
     else:
-        engine = options.answer(
-            options.started(store, options.engine_on(store, (), at, **settings)), situation_file, answers
-        )
+        engine = options.answer(new if saved else options.started(store, new), situation_file, answers)
         found = engine.sweep(name, start, end, followed, unit=unit, seconds=seconds)
     warn(found.warnings)
     if output:

@@ -87,7 +87,7 @@ def docs(
 
     engine = options.answer(store.engine(at), situation_file, answers)
     warn(engine.warnings)
-    pages = write_site(store, folder, at, today, engine.situation, lang, progress("Writing"))
+    pages = write_site(store, folder, at, today, engine.situation, lang, progress("Writing", "pages"))
     if as_json:
         return emit({"folder": folder, "pages": pages})
     say(f"Wrote {count(pages, 'page')}: open {folder}/index.html.")

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from rulestore import Version
 
 _tag = click.option("--tag", metavar="NAME", help="Name the version.")
-_message = click.option("-m", "--message", metavar="TEXT", help="Say what changed.")
 
 
 _MOST_SKIPPED_SHOWN = 15
@@ -35,7 +34,7 @@ def _announce(version: Version, as_json: bool) -> dict[str, Any]:
 def _import_history(
     store: Store, as_json: bool, paths: tuple[str, ...], tag: str | None, **settings: Any
 ) -> dict[str, Any]:
-    history = store.import_history(*paths, progress=progress("Importing"), **settings)
+    history = store.import_history(*paths, progress=progress("Importing", "commits"), **settings)
     warn(history.warnings, listed_by="'rulestore check'")
     if tag and store.exists():
         store.tag(tag)
@@ -65,10 +64,12 @@ def _import_history(
 @click.command("import")
 @click.argument("paths", nargs=-1, metavar="[PATH]...")
 @_tag
-@_message
+@options.message
 @options.source_options
 @click.option("--strict", is_flag=True, help="Refuse the likely mistakes that would only be warned of.")
 @click.option("--rev", metavar="GITREV", help="Read the files as they were at this git revision.")
+@click.option("--migration", metavar="FILE", help="Keep this with the version: it leads saved answers from its parent.")
+@click.option("--based-on", metavar="VERSION", help="Its parent [the newest version not made with this flag].")
 @click.option("--history", is_flag=True, help="Make a version of each first-parent commit that changed the sources.")
 @click.option("--since", metavar="DATE", callback=options.as_date, help="With --history: start from this day.")
 @options.with_stores
@@ -79,6 +80,8 @@ def import_(
     message: str | None,
     history: bool,
     since: date | None,
+    migration: str | None,
+    based_on: str | None,
     **settings: Any,
 ) -> None:
     """Store folders, files or globs as a new version. With none, a project's sources."""
@@ -86,13 +89,13 @@ def import_(
         raise click.UsageError("Give a path, or write a rulestore.toml.")
     if (since and not history) or (history and message):
         raise click.UsageError("--since goes with --history, whose messages are the commits'.")
-
-    def run(store: Store) -> dict[str, Any]:
-        if history:
-            return _import_history(store, as_json, paths, since=since, **settings)
-        return _announce(store.import_rules(*paths, message=message, **settings), as_json)
-
-    each_base(stores, run, as_json)
+    if history and (migration or based_on):
+        raise click.UsageError("--migration and --based-on are for one version, and do not go with --history.")
+    if history:
+        return each_base(stores, lambda store: _import_history(store, as_json, paths, since=since, **settings), as_json)
+    first, settings = stores[0], settings | {"message": message, "migration": migration, "based_on": based_on}
+    made = first.import_bases(**settings) if stores[1:] else {first.base: first.import_rules(*paths, **settings)}
+    each_base(stores, lambda store: _announce(made[store.base], as_json), as_json)
 
 
 @click.command()
@@ -103,11 +106,21 @@ def log(store: Store, as_json: bool, at: str | None) -> None:
     listed, bases = store.versions(at), store.bases()
     if as_json:
         return emit({"versions": [version.to_json() for version in listed], "bases": bases})
+    shows_parents = any(each.parent not in (None, each.number - 1) for each in listed)
     rows = [
-        (v.number, f"{v.created_at:%Y-%m-%d %H:%M}", v.rules, ", ".join(v.tags), (v.git_commit or "")[:10], v.message)
+        (
+            v.number,
+            *[v.parent] * shows_parents,
+            f"{v.created_at:%Y-%m-%d %H:%M}",
+            v.author,
+            v.rules,
+            ", ".join(v.tags),
+            (v.git_commit or "")[:10],
+            v.message,
+        )
         for v in listed
     ]
-    table(("version", "date (UTC)", "rules", "tags", "commit", "message"), rows)
+    table(("version", *["parent"] * shows_parents, "date (UTC)", "author", "rules", "tags", "commit", "message"), rows)
     if others := [name for name in bases if name != store.base]:
         say(dim(f"Other bases in this store: {', '.join(others)}"), err=True)
 
@@ -152,7 +165,7 @@ def history(store: Store, as_json: bool, rule: str, at: str | None) -> None:
 @click.command()
 @click.argument("version")
 @_tag
-@_message
+@options.message
 @options.with_store
 def restore(store: Store, as_json: bool, version: str, tag: str | None, message: str | None) -> None:
     """Make an earlier version the latest, as a new version."""
@@ -177,8 +190,9 @@ def export(store: Store, as_json: bool, folder: str, form: str, force: bool, at:
         warn(model.warnings)
         return emit(model.to_json()) if as_json else say(f"Wrote {model.file}.")
     files = store.export(folder, at, force=force)
+    warn(files.warnings)
     if as_json:
-        return emit({"files": [str(file) for file in files]})
+        return emit(files.to_json())
     say(f"Wrote {files[0]}." if len(files) == 1 else f"Wrote {count(len(files), 'file')} in {folder}.")
 
 
@@ -186,10 +200,11 @@ def export(store: Store, as_json: bool, folder: str, form: str, force: bool, at:
 @options.with_store
 def verify(store: Store, as_json: bool) -> None:
     """Check the hashes and references of the whole store."""
-    verdict = store.verify(progress("Verifying"))
+    verdict = store.verify(progress("Verifying", "versions"))
     if as_json:
         emit(verdict.to_json())
     if verdict.problems:
         raise RulestoreError(*verdict.problems)
     if not as_json:
-        say(f"The store is sound: {count(verdict.versions, 'version')} checked.")
+        situations = f" and {count(verdict.situations, 'situation')}" * bool(verdict.situations)
+        say(f"The store is sound: {count(verdict.versions, 'version')}{situations} checked.")

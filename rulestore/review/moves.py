@@ -217,12 +217,14 @@ def bridge_of(
 
 
 @collector_paused()
-def find_moves(sides: Sides, situations: Mapping[str, Mapping[str, Any]], rules: Iterable[str]) -> list[Move]:
-    """One for each situation and rule, moved or not."""
+def find_moves(
+    sides: Sides, situations: Iterable[tuple[str, Mapping[str, Any]]], rules: Iterable[str]
+) -> list[list[Move]]:
+    """For each situation, one for each rule, moved or not."""
     followed, moves = sides.follow(rules), []
-    for name, situation in situations.items():
+    for name, situation in situations:
         sides.load(situation)
-        moves += [sides.move(name, rule) for rule in followed]
+        moves.append([sides.move(name, rule) for rule in followed])
     return moves
 
 

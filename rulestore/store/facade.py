@@ -4,25 +4,25 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rulestore.evaluator.values.measures import measures_ahead
+from rulestore.evaluator.values.measures import measures, measures_ahead
 from rulestore.importer.dialects import as_dialect
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading.bases import Loaded, Loader
-from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.migration import Migration
 from rulestore.importer.sources.patterns import is_pattern
 from rulestore.importer.sources.project import DEFAULT_BASE, PROJECT_FILE, Project
 from rulestore.importer.sources.provenance import Provenance
 from rulestore.importer.sources.selection import Selection, select
-from rulestore.importer.sources.situations import Situation, gather, read_situations
+from rulestore.importer.sources.situations import gather
 from rulestore.importer.sources.store_addresses import is_path
 from rulestore.importer.sources.trees import StrPath
 
@@ -44,7 +44,7 @@ class _OnFirstUse:
 if not TYPE_CHECKING:
     transactions = _OnFirstUse("database.transactions")
     catalogue, reading = _OnFirstUse("versions.catalogue"), _OnFirstUse("versions.reading")
-    saved_situations = _OnFirstUse("situations.saved_situations")
+    writing = _OnFirstUse("versions.writing")
 else:
     from rulestore.engine import Engine
     from rulestore.evaluator.graph.dependencies import Graph
@@ -52,19 +52,22 @@ else:
 
     from .database import transactions
     from .query.running import QueryResult
-    from .situations import saved_situations
-    from .situations.carrying import Carrier
+    from .situations.carrying import Saved
     from .situations.evaluating import Evaluation
-    from .situations.recomputing import Recomputation, Saving
-    from .situations.saved_situations import Saved, StoredResult
-    from .versions import catalogue, reading
+    from .situations.listing import StoredResult
+    from .situations.recomputing import Recomputation
+    from .situations.revisions import Revision
+    from .situations.saved_situations import SavedSituations
+    from .situations.saving import Saving
+    from .versions import catalogue, reading, writing
     from .versions.catalogue import At, Version
-    from .versions.exporting import ExportedModel
+    from .versions.exporting import ExportedFiles, ExportedModel
     from .versions.git_import import ImportedHistory
     from .versions.rule_history import RuleHistory
     from .versions.verification import Verification
 
 Progress = Callable[[Sequence[Any]], Iterable[Any]]  # such as tqdm
+GivenMigration = Migration | Mapping[str, Any] | StrPath | None
 
 
 class View(NamedTuple):
@@ -93,6 +96,7 @@ class Store:
         self.location, self.base, self.project, self._read_only = location, base, project, read_only
         self._file = Path(location).absolute() if os.path.isfile(location) else None
         self._path = self._file
+        self._owner = self  # of the saved situations: a store that only holds a draft has none of its own
         if self._file is None and is_path(os.fspath(location)) and os.fspath(location) != ":memory:":
             self._path = Path(location).absolute()
         if self._path is None:
@@ -136,20 +140,32 @@ class Store:
         allow_cycles: bool = False,
         rev: str | None = None,
         strict: bool = False,
+        migration: GivenMigration = None,
+        based_on: At = None,
     ) -> Version:
         """Store folders, files and globs, or a project's sources, as a new version, unless they are the latest's.
 
-        With `rev`, the files are those of that git revision. With `strict`, a lint is an error.
+        With `rev`, the files are those of that git revision. With `strict`, a lint is an error. `migration` leads to
+        the version from its parent, which `based_on` may name.
         """
         selection = self._select(paths, ignore, dialect, allow_cycles)
-        if rev is None:
-            return self._add(selection, selection.read(), message or "", tag, None, strict)
-        from rulestore.importer.sources.git import Repository, Revision
+        with collector_paused():
+            prepared = self._prepare(selection, tag, message, rev, strict, migration, based_on)
+            return writing.write_versions(prepared)[0]
 
-        with Repository(selection.place) as repository:
-            commit = repository.commit(rev)
-            sources = selection.read(Revision(repository, commit, rev))
-            return self._add(selection, sources, message or "", tag, commit.hash, strict)
+    def import_bases(
+        self, *, dialect: str | None = None, ignore: Iterable[str] = (), allow_cycles: bool = False, **options: Any
+    ) -> dict[str, Version]:
+        """As `import_rules`, for every base of the project: all are stored, or none."""
+        if self.project is None:
+            raise error("the store has no project", hint="Give it one, or call 'import_rules' with paths.")
+        projects = {base: Project.read(self.project.file, base=base) for base in self.project.bases}
+        with collector_paused():
+            selections = {
+                base: select([each], ignore, as_dialect(dialect), allow_cycles) for base, each in projects.items()
+            }
+            prepared = [self._prepare(each, base=base, **options) for base, each in selections.items()]
+            return dict(zip(projects, writing.write_versions(*prepared), strict=True))
 
     def import_history(
         self,
@@ -178,10 +194,11 @@ class Store:
         filter_possibilities: bool = False,
         strict: bool = False,
         plural_units: bool = False,
+        saved: str | None = None,
     ) -> Engine:
-        from rulestore.engine import Engine
-
-        return Engine(self._load(at), today, filter_possibilities, strict, plural_units, self.project)
+        """With `saved`, it has that situation, and takes its date for today."""
+        switches = {"filter_possibilities": filter_possibilities, "plural_units": plural_units, "strict": strict}
+        return self._engine(self._load(at), saved, today=today, project=self.project, **switches)[0]
 
     def engine_for(
         self,
@@ -191,15 +208,14 @@ class Store:
         dialect: str | None = None,
         ignore: Iterable[str] = (),
         allow_cycles: bool = False,
+        saved: str | None = None,
         **options: Any,
     ) -> Engine:
-        """An engine on whatever a text names: a version, a path or a git revision. It has no situation yet.
+        """An engine on whatever a text names: a version, a path or a git revision. It has no situation but `saved`.
 
         A list is paths. An empty one is the project's sources, or without a project the latest version. A revision
         is read at the path that `beside` names, if it does.
         """
-        from rulestore.engine import Engine
-
         from .versions.origins import load_origin, load_selection
 
         if isinstance(origin, str):
@@ -210,7 +226,7 @@ class Store:
         else:
             loaded = reading.load_base(self._db)
         options.update(self._switches(options, loaded.provenance))
-        return Engine(loaded, **options)
+        return self._engine(loaded, saved, **options)[0]
 
     @contextmanager
     def view(self, at: str | None = None) -> Iterator[View]:
@@ -236,6 +252,7 @@ class Store:
                 TemporaryDirectory() as folder,
                 Store(f"{folder}/store.db", base=self.base, project=self.project) as own,
             ):
+                own._owner = self
                 yield View(own, None, own.import_rules(*filter(None, [at])).warnings)
 
     def _stored_sources(self) -> StoredSources | None:
@@ -273,37 +290,27 @@ class Store:
         """Compute rules, by default those that are followed.
 
         `answers` are laid over `situation`, which may be a file, and that over a saved one or the project's. What
-        follows from a saved situation alone is kept as its result.
+        follows from a saved situation alone, in the latest version, is kept as its result.
         """
         from rulestore.engine import session_of
         from rulestore.evaluator.followed_results import unknown_results
 
         from .situations.evaluating import evaluate_all
 
-        number = self.version(at).number if saved else at
-        stored, start, notes = None, None, tuple[Problem, ...]()
-        if saved and isinstance(number, int):
-            stored, source = saved_situations.get_situation(self._db, saved, number)
-            start, notes = self._carrier.carry(stored, source, number)
-        followed = start.rules if start and start.rules else self.project.rules if self.project else ()
-        asked = [rules] if isinstance(rules, str) else rules or followed
+        loaded = self._load(at)
+        engine, start = self._engine(loaded, saved, project=self.project, **options)
+        asked = _listed(rules) or (start[0].rules if start else ())
+        if not asked and self.project:
+            asked = self.project.rules
+            if unknown := list(unknown_results(session_of(engine).program, self.project)):
+                raise RulestoreError(*unknown)
         if not asked:
             raise error("there is no rule to compute", hint=f"Give one, or list some in {PROJECT_FILE}.")
-        is_as_saved = not any(value for key, value in options.items() if key != "strict")
-        options["today"] = options.get("today") or (start and start.today)
-        engine = self.engine(number, **options)
-        project = None if rules or (start and start.rules) else self.project
-        if project and (unknown := list(unknown_results(session_of(engine).program, project))):
-            raise RulestoreError(*unknown)
-        if start:
-            engine.set_situation(start.answers)
         engine.update_situation(gather(situation, answers, engine.rules))
         evaluation = evaluate_all(engine, asked, stats=stats)
-        evaluation.warnings[:0] = notes
-        if stored and is_as_saved and isinstance(number, int) and not (situation or answers):
-            from .situations.recomputing import keep_results
-
-            keep_results(self._db, session_of(engine), stored, evaluation.rules, number)
+        is_as_saved = not (situation or answers or any(value for key, value in options.items() if key != "strict"))
+        if start and is_as_saved and loaded.version and self._owner is self:
+            self._saved.keep(start[1], loaded.version, dict(zip(evaluation.rules, evaluation.results, strict=True)))
         return evaluation
 
     def rules(self, at: At = None) -> Rules:
@@ -320,7 +327,7 @@ class Store:
         """Run a Datalog program. `file` is what errors call it."""
         from .query.running import run_query
 
-        return run_query(self._db, program, at, file=file)
+        return run_query(self._db, program, at, file=file, switches=self._switches({}))
 
     def exists(self) -> bool:
         """Whether anything has been imported into this base."""
@@ -358,12 +365,10 @@ class Store:
         return catalogue.remove_tag(self._db, name)
 
     def restore(self, at: At, *, tag: str | None = None, message: str | None = None) -> Version:
-        """Make an earlier version the latest again, as a new version."""
-        from .versions.writing import restore_version
+        """Make an earlier version the latest again, as a new version whose parent it is."""
+        return writing.restore_version(self._db, at, tag=tag, message=message or "")
 
-        return restore_version(self._db, at, tag=tag, message=message or "")
-
-    def export(self, folder: StrPath, at: At = None, *, force: bool = False) -> list[Path]:
+    def export(self, folder: StrPath, at: At = None, *, force: bool = False) -> ExportedFiles:
         """Write the source files, byte for byte. Without `force`, no file with other content is replaced."""
         from .versions.exporting import export_sources
 
@@ -378,10 +383,12 @@ class Store:
         return export_model(sources, base, target, overwrite=force)
 
     def verify(self, progress: Progress = iter) -> Verification:
-        """Build every version of every base again from its sources, and check hashes and references."""
+        """Build every version of every base again from its sources, and check all hashes and references."""
+        from .situations.verification import check_situations
         from .versions.verification import verify
 
-        return verify(self._db, progress)
+        found, (count, problems) = verify(self._db, progress), check_situations(self._db)
+        return replace(found, problems=[*found.problems, *problems], situations=count)
 
     def save_situations(
         self,
@@ -390,69 +397,121 @@ class Store:
         *,
         at: At = None,
         today: date | None = None,
+        message: str | None = None,
+        progress: Progress = iter,
     ) -> Saving:
-        """Save situations by name, laid over the project's, with their results and their date for today."""
-        from rulestore.engine import session_of
+        """Save situations by name, laid over the project's, with their results and their date for today.
 
-        from .situations.recomputing import save
+        One that is saved again gets a new revision. It keeps its date and its rules, unless others are given.
+        """
+        return self._saved.save(named, _listed(rules), at, today, message, progress)
 
-        number = self.version(at).number
-        engine = self.engine(number, today=today)
-        given = named if isinstance(named, Mapping) else read_situations(named, engine.rules)
-        whole = {name: Situation.of(answers).over(engine.situation) for name, answers in given.items()}
-        followed = [rules] if isinstance(rules, str) else rules or (self.project.rules if self.project else ())
-        return save(self._db, session_of(engine), whole, followed, number)
-
-    def situations(self) -> list[Saved]:
-        """With their answers as the latest version takes them."""
-        return self._carrier.situations(self.version().number)
+    def situations(self, at: At | Engine = None) -> list[Saved]:
+        """With their answers as a version takes them, or as the rules of an engine do."""
+        return self._saved.read(None, *self._version_or_draft(at))
 
     def situation_names(self) -> list[str]:
-        return [each.name for each in saved_situations.list_situations(self._db)]
+        return self._saved.names()
 
-    def situation(self, name: str, at: At = None) -> Saved:
-        """With its answers as that version takes them: from before later migrations, and in their units."""
-        number = self.version(at).number
-        return self._carrier.carry(*saved_situations.get_situation(self._db, name, number), number)[0]
+    def situation(self, name: str, at: At | Engine = None) -> Saved:
+        """The revision that a version uses, with its answers as that version takes them."""
+        return self._saved.read(name, *self._version_or_draft(at))[0]
 
-    @cached_property
-    def _carrier(self) -> Carrier:
-        from .situations.carrying import Carrier
-
-        return Carrier(self._db)
+    def migration(self, before: At | Engine, after: At | Engine = None) -> Migration:
+        """What the stored migrations do on the way from one version to another, as one."""
+        return self._saved.migration(self._version_or_draft(before)[0], *self._version_or_draft(after))
 
     def remove_situation(self, name: str) -> None:
-        saved_situations.remove_situation(self._db, name)
+        """Erase it, with all its revisions and results."""
+        self._saved.remove(name)
 
     def recompute(
-        self, at: At = None, *, migration: Migration | None = None, rules: Sequence[str] = (), progress: Progress = iter
+        self,
+        at: At = None,
+        *,
+        migration: GivenMigration = None,
+        rules: Sequence[str] = (),
+        progress: Progress = iter,
+        dry_run: bool = False,
+        message: str | None = None,
     ) -> Recomputation:
-        """Bring the saved results to a version, computing only those that a change can reach."""
-        from rulestore.evaluator.incremental.program import Options
-
-        from .situations.recomputing import recompute
-
-        return recompute(self._db, at, migration, rules, progress, lambda today: Options(today, **self._switches({})))
+        """Bring the saved results to a version. `migration` is given to that version first."""
+        return self._saved.recompute(at, _as_migration(migration), _listed(rules), message, progress, dry_run=dry_run)
 
     def results(
-        self, situation: str | None = None, *, rule: str | None = None, at: At = None, changed: bool = False
+        self,
+        situation: str | None = None,
+        *,
+        rule: str | None = None,
+        at: At = None,
+        changed: bool = False,
+        run: int | None = None,
+        progress: Progress = iter,
     ) -> list[StoredResult]:
-        """Saved results, of all versions unless one is given. With `changed`, those that differ from the one before."""
-        return saved_situations.list_results(self._db, situation=situation, rule=rule, at=at, only_changed=changed)
+        """The newest for each version that was computed, or what a run wrote. With `changed`, those that moved."""
+        return self._saved.results(situation, progress, rule=rule, at=at, changed=changed, run=run)
 
-    @collector_paused()
-    def _add(
-        self, selection: Selection, sources: Sources, message: str, tag: str | None, commit: str | None, strict: bool
-    ) -> Version:
+    @cached_property
+    def _saved(self) -> SavedSituations:
+        from .situations.saved_situations import SavedSituations
+
+        return SavedSituations(self._owner._db, self.project, self._switches({}))
+
+    def _engine(
+        self, loaded: Loaded, saved: str | None, **options: Any
+    ) -> tuple[Engine, tuple[Saved, Revision] | None]:
+        from rulestore.engine import Engine
+        from rulestore.evaluator.rules.descriptions import Rules
+
+        number = loaded.version if self._owner is self else None
+        loaded.base.derived[Store] = self, number
+        if saved is None:
+            return Engine(loaded, **options), None
+        start = self._saved.read_one(saved, number, Rules(loaded.base), is_draft=number is None)
+        options["today"] = options.get("today") or start[0].today
+        engine = Engine(replace(loaded, warnings=(*start[0].warnings, *loaded.warnings)), **options)
+        engine.set_situation(start[0].answers)
+        return engine, start
+
+    def _version_or_draft(self, at: At | Engine) -> tuple[At, Rules | None]:
+        """Rules that are no version of this store count as a draft of the next."""
+        if at is None or isinstance(at, (int, str, date)):
+            return at, None
+        from rulestore.engine import session_of
+
+        store, number = session_of(at).base.derived.get(Store, (None, None))
+        return (number, None) if store is self and number else (None, at.rules)
+
+    def _prepare(
+        self,
+        selection: Selection,
+        tag: str | None = None,
+        message: str | None = None,
+        rev: str | None = None,
+        strict: bool = False,
+        migration: GivenMigration = None,
+        based_on: At = None,
+        base: str | None = None,
+    ) -> writing.Prepared | writing.Kept:
         """A second core reads the files and the units while SQLAlchemy loads, unless the store may have them."""
-        is_first, loader = self._path is not None and not self._path.exists(), Loader()
-        with measures_ahead() if is_first else nullcontext():
-            with loader.reading_ahead(sources) if is_first else nullcontext():
-                from .versions.writing import Stamp, Writer
+        lines, is_first, loader = _as_migration(migration), self._path is not None and not self._path.exists(), Loader()
+        with ExitStack() as stack:
+            if rev is None:
+                sources, commit = selection.read(), None
+            else:
+                from rulestore.importer.sources import git
 
-                writer = Writer(self._db, selection, strict=strict, loader=loader)
+                repository = stack.enter_context(git.Repository(selection.place))
+                commit = repository.commit(rev)
+                sources = selection.read(git.Revision(repository, commit, rev))
+            stack.enter_context(measures_ahead() if is_first else nullcontext())
+            with loader.reading_ahead(sources) if is_first else nullcontext():
+                writer = writing.Writer(self._db.of_base(base or self.base), selection, strict=strict, loader=loader)
             del loader  # for the writer to free
-            return writer.add(sources, Stamp(message, tag, commit))
+            stamp = writing.Stamp(message or "", tag, commit and commit.hash, migration=lines, parent=based_on)
+            prepared = writer.prepare_next(sources, stamp)
+            measures()  # while the second core may still hand them over
+            return prepared
 
     def _load(self, at: At) -> Loaded:
         return (self._file and sqlite_fast_path.load_base(self._file, self.base, at)) or reading.load_base(self._db, at)
@@ -471,3 +530,11 @@ class Store:
         if read and read.project and (read.is_listed or (project and project.base == read.project.base)):
             project = read.project
         return {key: bool(given.get(key) or getattr(project, key, False)) for key in Options._fields[1:]}
+
+
+def _listed(rules: Sequence[str]) -> Sequence[str]:
+    return [rules] if isinstance(rules, str) else rules
+
+
+def _as_migration(given: GivenMigration) -> Migration | None:
+    return given if given is None or isinstance(given, Migration) else Migration(given)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sqlite3
 import time
 from collections.abc import Callable
@@ -15,7 +14,7 @@ import sqlalchemy as sa
 from rulestore.importer.errors import error
 
 from .addresses import no_driver, without_password
-from .sqlite_files import connect
+from .sqlite_files import connect, is_writable
 
 _T = TypeVar("_T")
 
@@ -63,7 +62,7 @@ class Sqlite:
                 partial.unlink(missing_ok=True)
 
     def is_writable(self) -> bool:
-        return not self.path or all(os.access(each, os.W_OK) for each in (self.path, self.path.parent))
+        return not self.path or is_writable(self.path)
 
     def copy_to(self, file: Path) -> None:
         with closing(connect(self.path)) as source, closing(sqlite3.connect(file)) as target:

@@ -35,6 +35,30 @@ def valid_in(table: sa.Table, base_id: int, number: int) -> sa.ColumnElement[boo
     )
 
 
+def _key(name: str, kind: Any = sa.Integer, *more: Any) -> sa.Column[Any]:
+    """A part of the primary key, which the writer numbers itself."""
+    return _required(name, kind, *more, primary_key=True, autoincrement=False)
+
+
+def _refers(name: str, table: str) -> sa.Column[Any]:
+    return _required(name, sa.Integer, sa.ForeignKey(f"{table}.id"))
+
+
+def _fact_of_a_base(name: str, *columns: Any) -> sa.Table:
+    keys = _required("id", sa.Integer, primary_key=True), _refers("base_id", "bases"), _refers("run_id", "store_runs")
+    return sa.Table(name, metadata, *keys, *columns)
+
+
+runs = sa.Table(
+    "store_runs",
+    metadata,
+    _key("id"),
+    _required("created_at", sa.DateTime),
+    *_texts("kind", "author", "message", "release", "settings"),
+    # How many rows it added, or erased. Without these, no hash would show that a row is gone.
+    _required("revisions", sa.Integer),
+    _required("results", sa.Integer),
+)
 bases = sa.Table(
     "bases", metadata, _required("id", sa.Integer, primary_key=True), _required("name", sa.Text, unique=True)
 )
@@ -52,6 +76,9 @@ versions = sa.Table(
     _required("importer_format", sa.Integer),
     *_texts("measures"),
     _required("reading", sa.Text, server_default="{}"),
+    sa.Column("parent", sa.Integer),
+    _required("origin", sa.Text, server_default="import"),  # or "branch", or "restore"
+    _required("run_id", sa.Integer, server_default="1"),
 )
 git_commits = sa.Table(
     "git_commits",
@@ -60,14 +87,17 @@ git_commits = sa.Table(
     _required("hash", sa.Text, primary_key=True),
     sa.Column("version", sa.Integer),  # none where the sources do not load
 )
-tags = sa.Table(
-    "tags",
-    metadata,
-    _required("base_id", sa.Integer, primary_key=True),
-    _required("name", sa.Text, primary_key=True),
+tag_moves = _fact_of_a_base("tag_moves", *_texts("name"), sa.Column("version", sa.Integer))  # none once it is removed
+migrations = _fact_of_a_base(
+    "version_migrations",
     _required("version", sa.Integer),
-    sa.ForeignKeyConstraint(["base_id", "version"], ["versions.base_id", "versions.number"]),
+    *_texts("lines", "retiring"),
+    _required("hash", sa.BigInteger),
 )
+enactments = _fact_of_a_base(
+    "enactments", _required("version", sa.Integer), _required("first_day", sa.Date), sa.Column("last_day", sa.Date)
+)
+recomputations = _fact_of_a_base("recomputations", _required("version", sa.Integer), _required("hash", sa.BigInteger))
 contents = sa.Table(
     "contents", metadata, _required("hash", sa.Text, primary_key=True), _required("deflated", sa.LargeBinary)
 )
@@ -108,41 +138,65 @@ replacements = _versioned(
     *_texts("only_in", "except_in"),
 )
 
+rule_names = sa.Table("rule_names", metadata, _key("id"), *_texts("name"), _required("hash", sa.BigInteger))
 situations = sa.Table(
     "situations",
     metadata,
-    _required("id", sa.Integer, primary_key=True),
-    _required("base_id", sa.Integer, sa.ForeignKey("bases.id")),
-    *_texts("name", "answers", "rules"),
-    _required("today", sa.Date),
-    _required("version", sa.Integer, server_default="0"),  # the one that it was saved for; 0 if that is not known
-    _required("unrecorded_until", sa.Integer, server_default="0"),  # it may have been migrated up to this version
-    sa.UniqueConstraint("base_id", "name"),
+    _key("id"),
+    _refers("base_id", "bases"),
+    *_texts("name", "period"),  # '' for none
+    sa.UniqueConstraint("base_id", "name", "period"),
 )
-situation_migrations = sa.Table(
-    "situation_migrations",
+revisions = sa.Table(
+    "situation_revisions",
     metadata,
-    _required("id", sa.Integer, primary_key=True),
-    _required("situation_id", sa.Integer, sa.ForeignKey("situations.id")),
+    _key("id"),
+    _refers("situation_id", "situations"),
+    _refers("run_id", "store_runs"),
     _required("version", sa.Integer),
-    _required("instructions_hash", sa.Text, sa.ForeignKey("contents.hash")),
-    *_texts("answers_before", "rules_before"),
+    _required("today", sa.Date),
+    _required("is_migrated", sa.Boolean),
+    _required("hash", sa.BigInteger),
+    sa.Index("ix_situation_revisions", "situation_id"),
 )
+answers = sa.Table(
+    "situation_answers",
+    metadata,
+    _key("revision_id", sa.Integer, sa.ForeignKey("situation_revisions.id")),
+    _key("position"),
+    _refers("rule_id", "rule_names"),
+    *_texts("written"),
+    sa.Column("number", sa.Double),
+    sa.Column("text", sa.Text),
+    sqlite_with_rowid=False,
+)
+followed_rules = sa.Table(
+    "followed_rules",
+    metadata,
+    _key("revision_id", sa.Integer, sa.ForeignKey("situation_revisions.id")),
+    _key("series"),
+    _required("position", sa.Integer),
+    _refers("rule_id", "rule_names"),
+    _required("version", sa.Integer),
+    _refers("run_id", "store_runs"),
+    _required("hash", sa.BigInteger),
+    sqlite_with_rowid=False,
+)
+remarks = sa.Table("result_remarks", metadata, _key("hash", sa.BigInteger), *_texts("content"))
 results = sa.Table(
     "results",
     metadata,
-    _required("situation_id", sa.Integer, sa.ForeignKey("situations.id"), primary_key=True),
-    _required("rule", sa.Text, primary_key=True),
-    _required("version", sa.Integer, primary_key=True, autoincrement=False),
+    _key("revision_id"),
+    _key("series"),
+    _key("version"),
+    _key("run_id", sa.Integer, sa.ForeignKey("store_runs.id")),
+    _refers("rule_id", "rule_names"),
     *_texts("status"),
     sa.Column("number", sa.Double),
     sa.Column("text", sa.Text),
     sa.Column("unit", sa.Text),
-    *_texts("outcome", "inputs_hash", "reads_hash"),
-)
-result_reads = sa.Table(
-    "result_reads",
-    metadata,
-    _required("reads_hash", sa.Text, primary_key=True),
-    _required("rule", sa.Text, primary_key=True),
+    _required("remarks_hash", sa.BigInteger),
+    _required("hash", sa.BigInteger),
+    sa.ForeignKeyConstraint(["revision_id", "series"], ["followed_rules.revision_id", "followed_rules.series"]),
+    sqlite_with_rowid=False,
 )

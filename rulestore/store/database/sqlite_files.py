@@ -15,8 +15,9 @@ _CLOCK_TICK = 2.0  # seconds: the coarsest of file systems
 def connect(path: Path | None) -> sqlite3.Connection:
     """It creates nothing. Transactions are begun by hand, since the driver would leave schema changes out of them."""
     address = f"file:{quote(os.fsencode(path))}?mode=rw" if path else "file::memory:"
-    if path and not os.access(path.resolve().parent, os.W_OK) and not os.path.exists(f"{path.resolve()}-wal"):
-        address = address.replace("mode=rw", "immutable=1")  # a reader would otherwise make its index beside the file
+    if path and not is_writable(path) and not os.path.exists(f"{path.resolve()}-wal"):
+        # A reader would otherwise make an index beside the file, which it cannot remove and no writer can use.
+        address = address.replace("mode=rw", "immutable=1")
     connection = _opened(address)
     try:
         connection.execute("PRAGMA schema_version")
@@ -26,6 +27,10 @@ def connect(path: Path | None) -> sqlite3.Connection:
             connection = _opened(address)
             connection.execute("PRAGMA locking_mode = EXCLUSIVE")  # a full disk: the index stays in memory
     return connection
+
+
+def is_writable(path: Path) -> bool:
+    return all(os.access(each, os.W_OK) for each in (path, path.resolve().parent))
 
 
 def _opened(address: str) -> sqlite3.Connection:

@@ -11,6 +11,7 @@ import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -46,6 +47,14 @@ class Database:
     def _engine(self) -> sa.Engine:
         return self._backend.engine
 
+    def of_base(self, base: str) -> Database:
+        """For another base of the same store, with the same connections."""
+        if base == self.base:
+            return self
+        other = copy(self)
+        other.base = base
+        return other
+
     def close(self) -> None:
         self._engine.dispose()
         if self._scratch:
@@ -69,7 +78,10 @@ class Database:
 
     @contextmanager
     def write(self, *, create: bool = False) -> Iterator[sa.Connection]:
-        """All or nothing, with no other writer at work."""
+        """All or nothing, with no other writer at work.
+
+        An import or an upgrade first checks every page. Other writes do not, so as not to slow as the store grows.
+        """
         if self.read_only:
             raise self.fault("the store is open for reading only", code="read-only")
         with self._translating():
@@ -83,7 +95,7 @@ class Database:
                     raise self._absent()
                 if revision is None:
                     self._create(connection)
-                elif not self._is_checked:
+                elif not self._is_checked and (create or revision != REVISIONS[-1]):
                     self.check_pages(connection)
                 if revision not in (None, REVISIONS[-1]):
                     self._backend.back_up(str(revision))

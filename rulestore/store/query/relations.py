@@ -1,8 +1,8 @@
-"""The relations that every program may use: queries on the store, and the edges of the graph."""
+"""The relations that every program may use: queries on the store, saved results, and the edges of the graph."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from operator import attrgetter
 from typing import Any
 
@@ -24,14 +24,6 @@ def _of(table: sa.Table, *columns: str, where: sa.ColumnElement[bool] | None = N
     return source
 
 
-def _of_results(column: sa.Column[Any]) -> Source:
-    results, situations, reads = schema.results, schema.situations, schema.result_reads
-    joined = results.join(situations)
-    joined = joined.join(reads, reads.c.reads_hash == results.c.reads_hash) if column.table is reads else joined
-    query = sa.select(situations.c.name, results.c.rule, column).select_from(joined).where(column.is_not(None))
-    return lambda base_id, number: query.where(situations.c.base_id == base_id, results.c.version == number)
-
-
 _rules, _replacements = schema.rules, schema.replacements
 STORED: dict[str, Source] = {
     "rule": _of(_rules, "name"),
@@ -44,28 +36,32 @@ STORED: dict[str, Source] = {
     "meta": _of(schema.rule_metadata, "rule", "key", "value"),
     "replaces": _of(_replacements, "rule", "target", "priority", where=_replacements.c.kind == "replacement"),
     "disables": _of(_replacements, "rule", "target", where=_replacements.c.kind == "disable"),
-    "result": _of_results(schema.results.c.number),
-    "result_text": _of_results(schema.results.c.text),
-    "result_status": _of_results(schema.results.c.status),
-    "result_reads": _of_results(schema.result_reads.c.rule),
 }
 _COLUMNS_OF_EDGES = {"depends": ("rule", "on", "kind"), "edge": ("rule", "aspect", "on", "on_aspect", "kind")}
-RELATIONS = (*STORED, *_COLUMNS_OF_EDGES)
+_TYPES_OF_RESULTS = {"result": "number", "result_text": "text", "result_status": "text", "result_reads": "text"}
+RELATIONS = (*STORED, *_TYPES_OF_RESULTS, *_COLUMNS_OF_EDGES)
 TEXT_PREDICATES = ("contains", "starts_with", "ends_with", "within")
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 
 
 def derived_rows(
-    db: Database, connection: sa.Connection, version: sa.Row[Any], wanted: Collection[str]
-) -> dict[str, list[tuple[str, ...]]]:
+    db: Database, connection: sa.Connection, version: sa.Row[Any], wanted: Collection[str], switches: Mapping[str, bool]
+) -> dict[str, list[tuple[Any, ...]]]:
     """The edges come from the version's rules, as the graph's do. Whatever release stored it, the two then agree."""
-    if not (relations := _COLUMNS_OF_EDGES.keys() & wanted):
-        return {}
-    edges = every_edge(read_base(db, connection, version))
-    return {name: sorted(set(map(attrgetter(*_COLUMNS_OF_EDGES[name]), edges))) for name in relations}
+    found = {}
+    if _TYPES_OF_RESULTS.keys() & wanted:
+        from rulestore.store.situations.relations import result_rows
+
+        found = result_rows(db, connection, version.number, switches, wanted)
+    if relations := _COLUMNS_OF_EDGES.keys() & wanted:
+        edges = every_edge(read_base(db, connection, version))
+        found |= {name: sorted(set(map(attrgetter(*_COLUMNS_OF_EDGES[name]), edges))) for name in relations}
+    return found
 
 
 def column_types(relation: str) -> list[str]:
+    if relation in _TYPES_OF_RESULTS:
+        return ["text", "text", _TYPES_OF_RESULTS[relation]]
     if relation in _COLUMNS_OF_EDGES:
         return ["text"] * len(_COLUMNS_OF_EDGES[relation])
     return ["text" if isinstance(each.type, sa.Text) else "number" for each in STORED[relation](0, 0).selected_columns]

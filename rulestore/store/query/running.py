@@ -13,9 +13,9 @@ import sqlalchemy as sa
 
 from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.text import SEPARATOR
+from rulestore.store.database.bulk import insert
 from rulestore.store.database.transactions import Database
 from rulestore.store.versions.catalogue import At, find_version
-from rulestore.store.versions.writing import insert
 
 from .planning import Plan, equalities, is_test, plan
 from .relations import RELATIONS, STORED, derived_rows
@@ -53,6 +53,7 @@ def run_query(
     at: At = None,
     *,
     file: str | None = None,
+    switches: Mapping[str, bool] | None = None,
     most_rows: int = MOST_ROWS,
     most_seconds: float = MOST_SECONDS,
 ) -> QueryResult:
@@ -62,7 +63,7 @@ def run_query(
         raise RulestoreError(*(replace(problem, file=file or "query") for problem in fault.problems)) from None
     with db.read() as connection:
         version = find_version(db, connection, at)
-        derived = derived_rows(db, connection, version, planned.types)
+        derived = derived_rows(db, connection, version, planned.types, switches or {})
         run = _Run(connection, planned, db.is_sqlite, most_rows, most_seconds)
         with run.timed():
             run.fill_relations(version, derived)

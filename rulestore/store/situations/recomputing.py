@@ -1,34 +1,36 @@
-"""Keeping the results of saved situations up to date, computing only what a change can reach."""
+"""`recompute`: brings every saved situation to a version, in one run.
+
+A result that the edits cannot reach is kept, and the batch engine computes the others. Only those that differ are
+written. One more row then says that the version was computed.
+"""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import date
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from typing import Any
 
-from rulestore.changes.bridge import KEPT
-from rulestore.evaluator.incremental.program import Options, Program
+from rulestore.evaluator.columns.situations import Case, Row, evaluate_situations
+from rulestore.evaluator.incremental.program import Options
 from rulestore.evaluator.results import Failure
-from rulestore.evaluator.session import Session
-from rulestore.importer.dialects import linker_for
-from rulestore.importer.errors import Problem, RulestoreError
-from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.loading import serial
-from rulestore.importer.loading.edits import rebased
-from rulestore.importer.nodes import to_data
+from rulestore.importer.errors import Problem
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.sources.migration import Migration
-from rulestore.importer.text import typed_name
-from rulestore.store.database.transactions import Database
-from rulestore.store.versions import catalogue
+from rulestore.store.database.runs import Run
+from rulestore.store.versions.lineage import NOW
 
-from . import saved_situations
-from .applied_migrations import Pending, Step
-from .carrying import Carrier
-from .saved_situations import Saved, StoredResult
+from .carrying import Carried, Carrier
+from .listing import History, StoredResult, described, move_between
+from .problems import Concerned, about
+from .progress import Progress, in_batches
+from .records import Among, Records
+from .result_rows import ENDED, ResultRow, Results, Stored
+from .reuse import Reuse
+from .revisions import Followed, Revision, add_followed, fill, follow, in_use, read_revisions
+from .totals import Tally, Total
 
-_MOST_NAMED = 3
+_VERSIONS_KEPT = 3
 
 
 @dataclass(frozen=True)
@@ -39,218 +41,188 @@ class Recomputation:
     migrated: list[str]
     rejected: list[str]  # kept, but not accepted by this version
     problems: list[Problem]
-    warnings: list[Problem] = field(default_factory=list)  # of answers that were converted, or could not be
-
-    def to_json(self) -> dict[str, Any]:
-        return vars(self) | {key: [each.to_json() for each in getattr(self, key)] for key in ("problems", "warnings")}
-
-
-@dataclass(frozen=True)
-class Saving:
-    situations: list[Saved]
-    warnings: list[Problem]
-
-    def to_json(self) -> dict[str, Any]:
-        return {"situations": [each.to_json() for each in self.situations]}
-
-
-@dataclass
-class _Writes:
-    """What is to be stored, all at once at the end."""
-
-    version: int
-    situations: list[tuple[Saved | None, Saved]] = field(default_factory=list)
-    results: list[StoredResult] = field(default_factory=list)
-    reads: list[set[str]] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
-    steps: list[Step] = field(default_factory=list)
+    run: int | None = None  # None for a dry run
+    totals: list[Total] = field(default_factory=list)
+    _moves: Callable[[], list[StoredResult]] = field(default=list, repr=False, compare=False)
 
-    def compute(self, session: Session, name: str, rule: str) -> Sequence[Problem]:
-        problems: Sequence[Problem] = ()
-        try:
-            result = session.evaluate(rule)
-            outcome, inputs = result.to_json(), _inputs_hash(session, rule)
-            self.warnings += result.warnings
-        except RulestoreError as fault:
-            outcome, inputs, problems = Failure(fault.problems).to_json(), "", fault.problems
-        self.reads.append(session.reads(rule))
-        self.results.append(
-            StoredResult(name, rule, self.version, outcome, inputs, saved_situations.reads_hash(self.reads[-1]))
-        )
-        return problems
+    @property
+    def moved(self) -> int:
+        """How many results differ from those that they supersede."""
+        return sum(each.moved for each in self.totals)
 
-    def commit(self, db: Database) -> None:
-        saved_situations.put(db, self.situations, self.results, self.reads, self.steps)
+    @cached_property
+    def moves(self) -> list[StoredResult]:
+        """Those results, each with its `before` and its `difference`."""
+        return self._moves()
 
-
-def save(
-    db: Database, session: Session, given: Mapping[str, Mapping[str, Any]], rules: Sequence[str], version: int
-) -> Saving:
-    """Save situations with their results, and give the warnings of those. One that is saved again keeps its rules."""
-    writes = _Writes(version)
-    earlier = {each.name: each.rules for each in saved_situations.list_situations(db)}
-    for label, answers in given.items():
-        name = saved_situations.check_name(label)
-        session.answer(answers, replace_all=True)
-        writes.warnings += _about(name, session.answer_warnings())
-        kept = _full_names(session.base, rules) or earlier.get(name, ())
-        for rule in kept:
-            if problems := writes.compute(session, name, rule):
-                raise RulestoreError(*_about(name, problems))
-        written = json.loads(serial.to_text(session.written()))
-        writes.situations.append((None, Saved(name, written, kept, session.program.today, version)))
-    writes.commit(db)
-    return Saving([saved for _, saved in writes.situations], writes.warnings)
+    def to_json(self) -> dict[str, Any]:
+        data = {key: value for key, value in vars(self).items() if not key.endswith("moves")}
+        data |= {key: [each.to_json() for each in data[key]] for key in ("problems", "warnings")}
+        return data | {"moved": self.moved, "totals": [each._asdict() for each in self.totals]}
 
 
-def keep_results(db: Database, session: Session, stored: Saved, rules: Sequence[str], version: int) -> None:
-    """Store what a saved situation gives, and follow these rules from now on. A reader may well not be allowed to."""
-    writes = _Writes(version, [(stored, replace(stored, rules=tuple(dict.fromkeys((*stored.rules, *rules)))))])
-    for rule in dict.fromkeys(rules):
-        writes.compute(session, stored.name, rule)
-    try:
-        writes.commit(db)
-    except RulestoreError as fault:
-        if fault.problems[0].code != "read-only":
-            raise
+@dataclass(slots=True)
+class _Person:
+    revision: Revision
+    carried: Carried
+    history: History
+    held: dict[int, ResultRow]  # by series
+    found: dict[int, Stored]
 
 
+@collector_paused()
 def recompute(
-    db: Database,
-    at: catalogue.At = None,
-    migration: Migration | None = None,
-    more_rules: Sequence[str] = (),
-    progress: Callable[[Sequence[Saved]], Iterable[Saved]] = iter,
-    options: Callable[[date], Options] = Options,
+    records: Records,
+    run: Run | None,
+    version: int,
+    options: Options,
+    migration: Migration | None,
+    more_rules: Sequence[str],
+    progress: Progress,
 ) -> Recomputation:
-    number = catalogue.get_version(db, at).number
-    carrier = Carrier(db)
-    base = carrier.rules(number)._base
-    writes, computed, reused = _Writes(number), 0, 0
-    migrated, rejected, problems = list[str](), list[str](), list[Problem]()
-    latest = {(each.situation, each.rule): each for each in saved_situations.list_results(db) if each.version <= number}
-    stale_reads = {
-        old: saved_situations.reads_touching(db, _rewritten(carrier.rules(old)._base, base))
-        for old in {r.version for r in latest.values()} - {number}
-    }
-    sessions: dict[date, Session] = {}
-    steps, concerned = saved_situations.list_steps(db), dict[Problem, list[str]]()
-    pending = Pending(migration, (step for own in steps.values() for step in own)) if migration else None
-    listed = saved_situations.list_situations(db)
-    written = {each.name: each.at(number, steps.get(each.name, ())) for each in listed}
-    for saved in progress(
-        sorted(listed, key=lambda each: written[each.name][1])
-    ):  # so that each version is loaded once
-        if saved.today not in sessions:
-            sessions[saved.today] = Session(Program(base, options(saved.today)), replays=True)
-        session = sessions[saved.today]
-        start, source = written[saved.name]
-        is_due = start is saved and max(saved.version, saved._unrecorded_until) < number
-        left = pending.left_for(saved.name, saved.version) if pending and is_due else None
-        plain, notes = carrier.carry(start, source, number)
-        current, notes = carrier.carry(start, source, number, left) if left else (plain, notes)
-        if left and saved._unrecorded_until and saved.name not in steps:
-            current, notes = _only_where_needed(session, carrier, start, source, number, left)
-        has_moved = current != plain
-        current = replace(current, rules=tuple(dict.fromkeys((*current.rules, *_full_names(base, more_rules)))))
-        if refusal := _refusal(session, current):
-            rejected.append(saved.name)
-            problems += _about(saved.name, refusal)
-            continue
-        migrated += [saved.name] if has_moved else []
-        for note in notes:
-            concerned.setdefault(note, []).append(saved.name)
-        writes.steps += [Step(saved.name, number, left, saved.answers, saved.rules)] if left else []
-        kept = current if left else replace(saved, rules=current.rules) if start is saved else saved
-        writes.situations.append((saved, kept))
-        for rule in current.rules:
-            old = latest.get((saved.name, rule))
-            if (
-                old
-                and old.inputs_hash == _inputs_hash(session, rule)
-                and old.reads_hash not in stale_reads.get(old.version, ())
-            ):
-                reused += 1
-                writes.results += [replace(old, version=number)] if old.version != number else []
+    """Without a run, nothing is written."""
+    ignored = [] if migration is None else records.lineage.give(version, migration, records.rules, run)
+    work = _Work(records, run, version, options, more_rules)
+    for some in in_batches(records.names(), progress):
+        work.bring(records.between(some[0], some[-1]))
+    if run:
+        records.add_recomputation(run, version)
+    return work.report(ignored)
+
+
+class _Work:
+    def __init__(self, records: Records, run: Run | None, version: int, options: Options, more: Sequence[str]) -> None:
+        self._records, self._run, self._version, self._options = records, run, version, options
+        self._number = run.number if run else NOW
+        self._carrier, self._results = Carrier(records, version), Results(records)
+        self._base = self._carrier.rules._base
+        self._more_rules = tuple(dict.fromkeys(map(self._carrier.rules.full_name, more)))
+        self._reuse = Reuse(records, self._carrier, options) if version == records.number(None) else None
+        self._earlier = lru_cache(_VERSIONS_KEPT)(lambda number, run: Carrier(records, number, as_of=run))
+        self._computed = self._reused = 0
+        self._migrated, self._rejected, self._problems = list[str](), list[str](), list[Problem]()
+        self._warnings, self._tally = Concerned(), Tally()
+        self._moves: list[tuple[str, int, ResultRow, ResultRow | None]] = []
+
+    def bring(self, among: Among) -> None:
+        people = self._people_to_look_at(among)
+        added = list(self._follow_more(people))
+        wanted = [
+            (each, tuple(r for r, series in each.carried.series.items() if series not in each.found)) for each in people
+        ]
+        wanted = [(each, rules) for each, rules in wanted if rules or not each.found]
+        cases = [Case(each.carried.answers, rules, each.revision.today) for each, rules in wanted]
+        for (person, rules), row in zip(wanted, evaluate_situations(self._base, self._options, cases), strict=True):
+            self._take(person, rules, row)
+        fresh = [row for each in people for row in self._new_rows(each)]
+        if self._run:
+            add_followed(self._records, added)
+            self._results.write(self._run, fresh)
+
+    def _people_to_look_at(self, among: Among) -> list[_Person]:
+        """The others keep all their results, and are only counted."""
+        records, version, window = self._records, self._version, self._results.read(among, self._version)
+        known = [(in_use(records, every, version), every) for every in read_revisions(records, among).values()]
+        held = {each.id: {row.series: row for row in window.rows.get(each.id, ())} for each, _ in known}
+        newest = {each.id: held[each.id] for each, every in known if each is every[-1]}
+        reused, warnings = self._reuse.find(among, newest) if self._reuse else ({}, {})
+        others = []
+        for revision, every in known:
+            kept = reused.get(revision.id)
+            self._reused += len(kept or ())
+            if kept and len(kept) == len(held[revision.id]) and not self._more_rules and self._are_listed(kept, every):
+                self._count(revision.name, [row.stored for row in kept], *warnings.get(revision.id, ()))
             else:
-                computed += 1
-                problems += _about(saved.name, writes.compute(session, saved.name, rule))
-    writes.commit(db)
-    warnings = [replace(note, message=f"{note.message} ({_some(names)})") for note, names in concerned.items()]
-    return Recomputation(number, computed, reused, sorted(migrated), sorted(rejected), problems, warnings)
+                others.append((revision, every, {row.series: row.stored for row in kept or ()}))
+        fill(records, revisions := [each[0] for each in others])
+        return [
+            _Person(revision, carried, History(records, every, window), held[revision.id], found)
+            for (revision, every, found), carried in zip(others, self._carrier.carry_all(revisions), strict=True)
+        ]
 
+    def _are_listed(self, rows: Sequence[ResultRow], revisions: Sequence[Revision]) -> bool:
+        """Whether these are the last in the list already. An older revision may have some for a later version."""
+        if len(revisions) == 1:
+            return True
+        checks = (self._records.last_check(row.version, row.run, self._version) for row in rows)
+        return all(run in self._records.recomputations.get(version, ()) for version, run in checks)
 
-def _only_where_needed(
-    session: Session, carrier: Carrier, saved: Saved, source: int, target: int, migration: Migration
-) -> tuple[Saved, tuple[Problem, ...]]:
-    """It may already have been through some of the instructions. So, as then, only a refused answer is migrated."""
-    answers, notes = dict[str, Any](), list[Problem]()
-    for rule, answer in saved.answers.items():
-        alone = replace(saved, answers={rule: answer}, rules=())
-        plain, said = carrier.carry(alone, source, target)
-        moved, said_if_moved = carrier.carry(alone, source, target, migration)
-        if _refusal(session, plain):
-            plain, said = moved, said_if_moved
-        elif moved != plain:
-            message = "its answer is not migrated, since an earlier release of rulestore may have done that already"
-            said = (*said, Problem(message, rule, hint="If it has not, save the situation again.", code=KEPT))
-        if plain.answers.keys() & answers.keys():  # they merge, which only the whole migration can report
-            return carrier.carry(saved, source, target, migration)
-        answers |= plain.answers
-        notes += said
-    return replace(saved, answers=answers, rules=migration.rename(saved.rules)), tuple(notes)
+    def _follow_more(self, people: Sequence[_Person]) -> Iterator[tuple[Revision, list[Followed]]]:
+        lacking = [each for each in people if not all(map(each.carried.series.__contains__, self._more_rules))]
+        former = self._carrier.former_series(each.history.revisions for each in lacking)
+        for person in lacking:
+            revision, series = person.revision, person.carried.series
+            new, known = [rule for rule in self._more_rules if rule not in series], former[revision.name] | series
+            added = [follow(self._records, revision, rule, self._version, self._number, known) for rule in new]
+            series.update((each.rule, each.series) for each in added)
+            yield revision, added
 
+    def _take(self, person: _Person, rules: Sequence[str], row: Row) -> None:
+        name = person.revision.name
+        # A choice that has gone is only a warning in plain evaluation. Here it is what a migration is for.
+        gone = [each for each in row.remarks if each.code == "not-a-choice" and self._is_outdated(person, each.rule)]
+        if row.results is None or gone:
+            self._rejected.append(name)
+            self._problems += about(name, row.remarks if row.results is None else gone)
+            self._reused -= len(person.found)
+            person.found, person.carried = {}, Carried({}, {}, (), ())
+            return
+        self._warnings.add(name, row.remarks)
+        self._computed += len(rules)
+        for rule, (like, number) in zip(rules, row.results, strict=True):
+            person.found[person.carried.series[rule]] = self._results.stored(rule, like, number)
+            self._problems += about(name, like.problems) if type(like) is Failure else ()
 
-def _some(situations: Sequence[str]) -> str:
-    more = f" and {len(situations) - _MOST_NAMED:,} more" * (len(situations) > _MOST_NAMED)
-    return f"situation{'s' * (len(situations) > 1)} {', '.join(map(repr, situations[:_MOST_NAMED]))}{more}"
+    def _is_outdated(self, person: _Person, rule: str | None) -> bool:
+        return person.revision.version != self._version and person.carried.answers.get(rule or "") != "''"
 
+    def _new_rows(self, person: _Person) -> list[ResultRow]:
+        revision, results, version = person.revision, self._results, self._version
+        self._count(revision.name, person.found.values(), person.carried.warnings)
+        self._migrated += [revision.name] if person.carried.migrations and self._is_newly_migrated(person) else ()
+        ended = {s: Stored(row.stored.rule_id, ENDED) for s, row in person.held.items() if s not in person.found}
+        superseded, fresh = person.history.superseded(version), []
+        for series, stored in (person.found | ended).items():
+            held, before = person.held.get(series), superseded.get(series) if series in person.found else None
+            is_held = held and results.are_same(held.stored, stored)
+            if not is_held or (before and before is not held and not results.are_same(before.stored, stored)):
+                fresh.append(row := ResultRow(revision.id, series, version, self._number, stored))
+                if move := move_between(results, before, row):
+                    self._moves.append((revision.name, version, row, before))
+                    self._tally.moves[stored.rule_id, move.unit].append(move.difference)
+        return fresh
 
-def _refusal(session: Session, saved: Saved) -> Sequence[Problem]:
-    """Give the session these answers, or say why it cannot take them."""
-    try:
-        session.answer(saved.answers, replace_all=True)
-        for rule in saved.rules:
-            session.question(rule)
-    except RulestoreError as fault:
-        return fault.problems
-    # A choice that has gone is only a warning in plain evaluation. Here it is what a migration is for.
-    return [
-        problem
-        for problem in session.answer_warnings()
-        if problem.code == "not-a-choice" and saved.answers.get(problem.rule or "") != "''"
-    ]
+    def _count(self, name: str, results: Iterable[Stored], *warnings: Sequence[Problem]) -> None:
+        for each in warnings:
+            self._warnings.add(name, each)
+        for stored in results:
+            self._warnings.add(name, self._results.remarks[stored.remarks].warnings)
+            self._tally.numbers[stored.rule_id, stored.unit].append(stored.number)
 
+    def _is_newly_migrated(self, person: _Person) -> bool:
+        records, revision = self._records, person.revision
+        first = min((row[2:4] for row in person.held.values()), default=(revision.version, revision.run))
+        version, run = records.last_check(*first, self._version)
+        then = self._earlier(version, records.lineage.last_given(run)).carry(revision)
+        return not set(person.carried.migrations) <= set(then.migrations)
 
-def _rewritten(old: RuleBase, new: RuleBase) -> set[str]:
-    """The rules whose linked formulas differ, which covers new replacements, captured names and changed gates."""
-    if old.dialect != new.dialect:
-        return set(old.rules)
-    _, affected = rebased(old, [new.rules[name] for name in new.names], new.dialect)
-    before, after = linker_for(old), linker_for(new)
-    aspects = new.conventions.aspects
-    return {
-        name
-        for name in affected
-        if name in old.rules
-        and (name not in new.rules or any(before.formula(a, name) != after.formula(a, name) for a in aspects))
-    }
+    def report(self, ignored: Sequence[Problem]) -> Recomputation:
+        warnings = [*ignored, *map(self._base.locate, self._warnings.problems())]
+        totals, results, moves = self._tally.totals(self._results.rule_names), self._results, self._moves
 
+        def described_moves() -> list[StoredResult]:
+            return sorted((described(results, *each) for each in moves), key=lambda each: (each.situation, each.rule))
 
-def _inputs_hash(session: Session, rule: str) -> str:
-    formulas = {name: answer.formula for name, answer in session.answers.items()} | {"": session.question(rule).node}
-    options = session.program.options[1:]
-    text = serial.to_text({name: to_data(formulas[name], places=False) for name in sorted(formulas)})
-    return serial.digest(text, *([repr(options)] if any(options) else []))
-
-
-def _full_names(base: RuleBase, rules: Sequence[str]) -> tuple[str, ...]:
-    return tuple(
-        dict.fromkeys(
-            typed_name(rule) if rule not in base.rules and typed_name(rule) in base.rules else rule for rule in rules
+        return Recomputation(
+            self._version,
+            self._computed,
+            self._reused,
+            sorted(self._migrated),
+            sorted(self._rejected),
+            self._problems,
+            warnings,
+            self._run.number if self._run else None,
+            totals,
+            described_moves,
         )
-    )
-
-
-def _about(name: str, problems: Iterable[Problem]) -> list[Problem]:
-    return [replace(problem, message=f"situation '{name}': {problem.message}") for problem in problems]

@@ -15,31 +15,38 @@ from rulestore.importer.definitions import Definition
 from rulestore.importer.dialects import empty_base
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
+from rulestore.importer.loading.edits import rebased
+
+Decoded = dict[tuple[Any, ...], Definition]  # by name, file, line and hash
 
 
 def content_hash(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def definitions_from(version: Any, rows: Sequence[Sequence[Any]], positions: Mapping[str, int]) -> list[Definition]:
+def definitions_from(
+    version: Any, rows: Sequence[Sequence[Any]], positions: Mapping[str, int], known: Decoded | None = None
+) -> list[Definition]:
     """A row is a rule's name, file, line, two texts and their hash. Raises ValueError, saying what is damaged."""
+    known = {} if known is None else known
     if len(rows) != version.rule_count or any(serial.digest(str(row[3]), str(row[4])) != row[5] for row in rows):
         raise ValueError(f"rules of version {version.number} are missing or altered")
-    try:
-        measures.remember(json.loads(version.measures))
-    except (ValueError, TypeError):
-        raise ValueError("its table of units is unreadable") from None
+    measures.remember(str(version.measures))
     ordered = sorted(rows, key=lambda row: (positions.get(row[1], 0), row[2], row[0]))
-    definitions = {row[0]: serial.load(*row[:5]) for row in ordered}
+    keyed = [((*row[:3], row[5]), row) for row in ordered]
+    known.update({key: serial.load(*row[:5]) for key, row in keyed if key not in known})
+    definitions = {key[0]: known[key] for key, _ in keyed}
     order = json.loads(version.reading).get("order", ())
     # Files and lines do not show the rank of a rule that was redefined, or compiled onto one line.
     ranked, slots = iter(order), set(order)
     return [definitions[next(ranked) if name in slots else name] for name in definitions]
 
 
-def base_from(version: Any, definitions: Sequence[Definition], schedule: bytes | None) -> RuleBase:
+def base_from(
+    version: Any, definitions: Sequence[Definition], schedule: bytes | None, like: RuleBase | None = None
+) -> RuleBase:
     """`schedule` is deflated. The engine checks it as it compiles, and works it out again if there is none."""
-    base = empty_base(version.dialect).edited(definitions)[0]
+    base = rebased(like or empty_base(version.dialect), definitions, version.dialect)[0]
     if schedule and version.importer_format == serial.FORMAT:
         with suppress(zlib.error, ValueError):
             if content_hash(content := zlib.decompress(schedule)) == schedule_hash(version):

@@ -16,6 +16,8 @@ from rulestore.importer.definitions import DialectName
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error
 from rulestore.importer.loading import serial
 from rulestore.store.database import schema
+from rulestore.store.database.bulk import select_in
+from rulestore.store.database.runs import Run, new_run
 from rulestore.store.database.transactions import Database
 
 At = int | str | date | None  # a number, a tag, a commit, a day, or None for the latest
@@ -38,6 +40,9 @@ class Version:
     created: bool = field(default=False, compare=False)  # whether the call that returned it has just made it
     warnings: list[Problem] = field(default_factory=list, compare=False)
     engine: str | None = None  # the release of publicodes that the sources' package.json asked for
+    parent: int | None = None
+    author: str = ""
+    run: int = 0
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -49,6 +54,9 @@ class Version:
             "rules": self.rules,
             "git_commit": self.git_commit,
             "engine": self.engine,
+            "parent": self.parent,
+            "author": self.author,
+            "run": self.run,
         }
 
 
@@ -65,14 +73,13 @@ def find_base(db: Database, connection: sa.Connection) -> int:
 
 
 def find_version(db: Database, connection: sa.Connection, at: At) -> sa.Row[Any]:
-    versions, tags, base_id = schema.versions, schema.tags, find_base(db, connection)
+    versions, base_id = schema.versions, find_base(db, connection)
     query = sa.select(versions).where(versions.c.base_id == base_id).order_by(versions.c.number.desc())
     row = latest = connection.execute(query.limit(1)).first()
     if latest is None:
         raise db.damage(f"the base '{db.base}' has no version")
     if at is not None and at != LATEST:
-        tagged = connection.execute(sa.select(tags.c.name, tags.c.version).where(tags.c.base_id == base_id))
-        named = {tag.name: tag.version for tag in tagged}
+        named = _tags(connection, base_id)
         number = int(str(at)) if _NUMBER.fullmatch(str(at)[:20]) and len(str(at)) < 10 else named.get(str(at))
         if number is None or not 0 < number <= latest.number:
             number = (
@@ -136,10 +143,19 @@ def _number_at(db: Database, connection: sa.Connection, base_id: int, revision: 
     return held[matches[0]] if matches else None
 
 
+def _tags(connection: sa.Connection, base_id: int) -> dict[str, int]:
+    """Each with the version of its last move."""
+    moves = schema.tag_moves
+    query = sa.select(moves.c.name, moves.c.version).where(moves.c.base_id == base_id).order_by(moves.c.id)
+    last = {move.name: move.version for move in connection.execute(query)}
+    return {name: version for name, version in last.items() if version}
+
+
 def describe(connection: sa.Connection, rows: list[sa.Row[Any]]) -> list[Version]:
     tags: dict[int, list[str]] = {}
-    for tag in connection.execute(sa.select(schema.tags).where(schema.tags.c.base_id == rows[0].base_id)):
-        tags.setdefault(tag.version, []).append(tag.name)
+    for name, number in _tags(connection, rows[0].base_id).items():
+        tags.setdefault(number, []).append(name)
+    authors = {run.id: run.author for run in select_in(connection, schema.runs.c.id, {row.run_id for row in rows})}
     return [
         Version(
             row.number,
@@ -150,6 +166,9 @@ def describe(connection: sa.Connection, rows: list[sa.Row[Any]]) -> list[Version
             row.rule_count,
             row.git_commit,
             engine=json.loads(row.reading).get("pin", [None])[0],
+            parent=row.parent,
+            author=authors.get(row.run_id, ""),
+            run=row.run_id,
         )
         for row in rows
     ]
@@ -183,30 +202,26 @@ def check_tag(name: str) -> None:
         )
 
 
-def put_tag(db: Database, connection: sa.Connection, version: sa.Row[Any], name: str, *, move: bool = False) -> None:
-    tags = schema.tags
-    this_tag = sa.and_(tags.c.base_id == version.base_id, tags.c.name == name)
-    holder = connection.scalar(sa.select(tags.c.version).where(this_tag))
+def put_tag(db: Database, run: Run, version: sa.Row[Any], name: str, *, move: bool = False) -> None:
+    holder = _tags(run.connection, version.base_id).get(name)
     if holder not in (None, version.number) and not move:
         hint = "Choose another name, or move it with 'rulestore tag --force'."
         raise db.fault(f"the tag '{name}' is already on version {holder}", hint)
-    connection.execute(tags.delete().where(this_tag))
-    connection.execute(tags.insert().values(base_id=version.base_id, name=name, version=version.number))
+    if holder != version.number:
+        run.add(schema.tag_moves, version.base_id, name=name, version=version.number)
 
 
 def tag_version(db: Database, name: str, at: At = None, *, move: bool = False) -> Version:
     check_tag(name)
-    with db.write() as connection:
-        version = find_version(db, connection, at)
-        put_tag(db, connection, version, name, move=move)
-        return describe(connection, [version])[0]
+    with new_run(db, "tag") as run:
+        version = find_version(db, run.connection, at)
+        put_tag(db, run, version, name, move=move)
+        return describe(run.connection, [version])[0]
 
 
 def remove_tag(db: Database, name: str) -> Version:
     check_tag(name)
-    with db.write() as connection:
-        version = find_version(db, connection, name)
-        connection.execute(
-            schema.tags.delete().where(schema.tags.c.base_id == version.base_id, schema.tags.c.name == name)
-        )
-        return describe(connection, [version])[0]
+    with new_run(db, "tag") as run:
+        version = find_version(db, run.connection, name)
+        run.add(schema.tag_moves, version.base_id, name=name, version=None)
+        return describe(run.connection, [version])[0]

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import json
+import os
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,11 +15,11 @@ from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.entries import EntryReader
 from rulestore.importer.loading.modern_form import left_behind, modern_form
-from rulestore.importer.sources.files import Sources
+from rulestore.importer.sources.files import Source, Sources, find_files
 from rulestore.importer.sources.npm.manifests import MANIFEST
 from rulestore.importer.sources.npm.pins import EARLY_MANIFEST
 from rulestore.importer.sources.project import PROJECT_FILE
-from rulestore.importer.sources.trees import StrPath
+from rulestore.importer.sources.trees import DISK, StrPath, shown
 from rulestore.importer.text import tidy
 
 MODEL_FILE = "model.json"
@@ -31,13 +34,31 @@ class ExportedModel:
         return {"files": [str(self.file)], "warnings": [each.to_json() for each in self.warnings]}
 
 
-def export_sources(sources: Sources, folder: StrPath, *, overwrite: bool = False) -> list[Path]:
+class ExportedFiles(list[Path]):
+    strays: Sequence[Path] = ()  # rule files that were in the folder already, and that the version does not have
+
+    @property
+    def warnings(self) -> list[Problem]:
+        hint = "It was left there. Remove it, or the folder will not give that version."
+        return [Problem("the version does not have this rule file", file=str(each), hint=hint) for each in self.strays]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"files": list(map(str, self)), "warnings": [each.to_json() for each in self.warnings]}
+
+
+def export_sources(sources: Sources, folder: StrPath, *, overwrite: bool = False) -> ExportedFiles:
     files = {file.path: file.content for file in (*sources.files, *sources.models.values())}
     if sources.is_project:
         files[PROJECT_FILE] = _project_file(sources).encode()
     if sources.imports_keep_names and sources.models:
         files[MANIFEST] = EARLY_MANIFEST.encode()
-    return write_files(Path(folder), files, overwrite=overwrite)
+    written = ExportedFiles(write_files(Path(folder), files, overwrite=overwrite))
+    own, kinds = {DISK.real(each.absolute()) for each in written}, {each.suffix for each in written}
+    with suppress(RulestoreError):
+        _, read, passed_over = find_files([Source(os.fspath(folder))], ())
+        found = [*(file for file, _ in read), *(file for file in passed_over if file.suffix in kinds)]
+        written.strays = [Path(shown(file)) for file in found if DISK.real(file) not in own]
+    return written
 
 
 def _project_file(sources: Sources) -> str:

@@ -23,7 +23,7 @@ from rulestore.store.database import schema
 from rulestore.store.database.transactions import Database
 
 from .catalogue import Version, find_base
-from .writing import Stamp, Writer, record_commits
+from .writing import Stamp, Writer, record_commits, write_versions
 
 Progress = Callable[[Sequence[Any]], Iterable[Any]]
 
@@ -124,15 +124,14 @@ class _Walk:
                 self._sources = before
                 return
             self._sources = sources
-            loaded, rows = self._writer.prepare(sources)
+            prepared = self._writer.prepare(sources, Stamp(commit.subject, None, commit.hash, commit.date))
         except RulestoreError as fault:
             if before or fault.problems[0].code != "no-source":
                 self.skipped.append(Skipped(commit.hash, commit.date, commit.subject, fault.problems))
                 self._held, self._has_begun = None, True
                 self._lacked_a_model = any(each.code == "no-model" for each in fault.problems)
             return
-        stamp = Stamp(commit.subject, None, commit.hash, commit.date)
-        version = self._writer.write(sources, loaded, rows, stamp, self.pending)
+        (version,) = write_versions(prepared, earlier=self.pending)
         self._held, self._has_begun, self.pending, self.latest = version.number, True, {}, version.warnings
         self.notices |= {each: None for each in version.warnings if each.code in READING_CODES}
         if commit.is_date_guessed and version.created:

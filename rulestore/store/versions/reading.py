@@ -9,6 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.importer.definitions import Definition
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.garbage_collection import collector_paused
@@ -20,7 +21,7 @@ from rulestore.importer.sources.npm.pins import Pin
 from rulestore.store.database import schema
 from rulestore.store.database.transactions import Database
 
-from .base_from_rows import base_from, content_hash, definitions_from, schedule_hash
+from .base_from_rows import Decoded, base_from, content_hash, definitions_from, schedule_hash
 from .catalogue import At, find_version
 from .freshness import StoredSources
 from .rows import sources_hash
@@ -29,20 +30,30 @@ from .rows import sources_hash
 def load_base(db: Database, at: At = None) -> Loaded:
     with db.read() as connection:
         version = find_version(db, connection, at)
-        return Loaded(read_base(db, connection, version), (), version.allows_cycles)
+        return Loaded(read_base(db, connection, version), (), version.allows_cycles, version=version.number)
+
+
+def read_rules(db: Database, connection: sa.Connection, number: int, like: Rules | None = None) -> Rules:
+    """With another version that is `like` it, only the rules that differ are decoded and linked."""
+    return Rules(read_base(db, connection, find_version(db, connection, number), None if like is None else like._base))
 
 
 @collector_paused()
-def read_base(db: Database, connection: sa.Connection, version: sa.Row[Any]) -> RuleBase:
-    definitions, contents = read_definitions(db, connection, version), schema.contents
+def read_base(db: Database, connection: sa.Connection, version: sa.Row[Any], like: RuleBase | None = None) -> RuleBase:
+    known: Decoded = dict(like.derived.get(Definition, {})) if like else {}
+    definitions, contents = read_definitions(db, connection, version, known), schema.contents
     schedule = connection.scalar(sa.select(contents.c.deflated).where(contents.c.hash == schedule_hash(version)))
     try:
-        return base_from(version, definitions, schedule)
+        base = base_from(version, definitions, schedule, like)
     except RulestoreError as fault:
         raise db.damage(fault.problems[0].message) from None
+    base.derived[Definition] = {key: rule for key, rule in known.items() if base.rules.get(rule.name) is rule}
+    return base
 
 
-def read_definitions(db: Database, connection: sa.Connection, version: sa.Row[Any]) -> list[Definition]:
+def read_definitions(
+    db: Database, connection: sa.Connection, version: sa.Row[Any], known: Decoded | None = None
+) -> list[Definition]:
     if version.importer_format != serial.FORMAT:
         sources = read_sources(db, connection, version)
         # Sources that an earlier release took, and this one refuses, still open as that release stored them.
@@ -54,7 +65,7 @@ def read_definitions(db: Database, connection: sa.Connection, version: sa.Row[An
     rows = connection.execute(query.select_from(rules.join(texts)).where(_in(rules, version))).all()
     listed = sa.select(files.c.path, files.c.position).where(_in(files, version), files.c.position.is_not(None))
     try:
-        return definitions_from(version, rows, {row[0]: row[1] for row in connection.execute(listed)})
+        return definitions_from(version, rows, {row[0]: row[1] for row in connection.execute(listed)}, known)
     except ValueError as fault:
         raise db.damage(str(fault)) from None
 

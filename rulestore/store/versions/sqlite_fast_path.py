@@ -45,7 +45,8 @@ def load_base(location: StrPath, base: str, at: object) -> Loaded | None:
                 "SELECT deflated FROM contents WHERE hash = ?", [schedule_hash(version)]
             ).fetchone()
             definitions = definitions_from(version, rows, dict(positions))
-            return Loaded(base_from(version, definitions, schedule and schedule[0]), (), bool(version.allows_cycles))
+            rules = base_from(version, definitions, schedule and schedule[0])
+            return Loaded(rules, (), bool(version.allows_cycles), version=version.number)
     return None
 
 

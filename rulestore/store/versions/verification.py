@@ -8,6 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from rulestore.evaluator.values.measures import is_our_table
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loader
@@ -22,10 +23,11 @@ from .rows import RowMaker
 class Verification:
     versions: int  # how many were checked
     problems: list[Problem]
+    situations: int = 0
 
     def to_json(self) -> dict[str, Any]:
         problems = [each.to_json() for each in self.problems]
-        return {"ok": not problems, "versions": self.versions, "problems": problems}
+        return {"ok": not problems, "versions": self.versions, "situations": self.situations, "problems": problems}
 
 
 def verify(db: Database, progress: Callable[[Sequence[Any]], Iterable[Any]] = iter) -> Verification:
@@ -61,10 +63,12 @@ def _check_version(
     if version.importer_format > serial.FORMAT:
         raise db.newer()
     sources = read_sources(db, connection, version)
+    faults = [] if is_our_table(str(version.measures)) else ["its table of units has been altered"]
+    if not (0 < (version.parent or 0) < version.number or (version.parent, version.number) == (None, 1)):
+        faults.append(f"it cannot have the parent {version.parent}")
     if version.importer_format < serial.FORMAT:
-        return []
+        return faults
     read_definitions(db, connection, version)
-    faults = []
     for table, wanted in maker.rows(sources, loader.load(sources)).versioned.items():
         query = sa.select(*schema.payload(table)).where(schema.valid_in(table, version.base_id, version.number))
         if wrong := set(map(tuple, connection.execute(query))) ^ set(wanted):

@@ -1,40 +1,41 @@
-"""Adding a version, in one transaction."""
+"""Adding versions. All that can fail through the sources' own fault comes before the run that writes them."""
 
 from __future__ import annotations
 
 import os
 import zlib
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from rulestore.evaluator.values.measures import measures
+from rulestore.evaluator.values.measures import as_text, measures
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, Loader
 from rulestore.importer.second_core import meanwhile
 from rulestore.importer.sources.files import Sources
+from rulestore.importer.sources.migration import Migration
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import DISK
 from rulestore.store.database import schema
+from rulestore.store.database.bulk import absent, batches, insert
+from rulestore.store.database.runs import Run, new_run
 from rulestore.store.database.transactions import Database
 
 from . import incremental_import
 from .base_from_rows import content_hash
 from .catalogue import At, Version, check_tag, describe, find_version, put_tag
 from .freshness import place_on_disk
-from .reading import read_sources
-from .rows import SHARED_SIZES, Row, RowMaker, Rows, placements, schedule_content, sources_hash
-
-_T = TypeVar("_T")
-_PARAMETERS_AT_ONCE = 900
-_ROWS_AT_ONCE = 20_000
+from .lineage import BRANCH, IMPORT, RESTORE, Lineage
+from .reading import read_rules, read_sources
+from .rows import SHARED_SIZES, RowMaker, Rows, placements, schedule_content, sources_hash
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,33 @@ class Stamp:
     tag: str | None = None
     git_commit: str | None = None
     created_at: datetime | None = None  # None for now
+    migration: Migration | None = None
+    parent: At = None  # None for the newest version that is no branch
+    is_restored: bool = False
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A version that is ready to be written."""
+
+    db: Database
+    sources: Sources
+    loaded: Loaded
+    rows: Rows  # used up by writing
+    stamp: Stamp
+    origin: Mapping[str, Any]  # where its sources lie
+
+
+class Kept(NamedTuple):
+    """The files of the latest version, which an earlier release took and this one refuses."""
+
+    db: Database
+    stamp: Stamp
+    warnings: Sequence[Problem]
 
 
 class Writer:
-    """Adds versions one after another. Each costs what differs from the one before."""
+    """Prepares versions one after another. Each costs what differs from the one before."""
 
     def __init__(
         self, db: Database, selection: Selection | None = None, *, strict: bool = False, loader: Loader | None = None
@@ -58,17 +82,17 @@ class Writer:
         self._loader, self._maker = loader or Loader(), RowMaker()
 
     @collector_paused()
-    def prepare(self, sources: Sources, loaded: Loaded | None = None) -> tuple[Loaded, Rows]:
-        """All that can fail through the sources' own fault."""
+    def prepare(self, sources: Sources, stamp: Stamp, loaded: Loaded | None = None) -> Prepared:
         loaded = loaded or self._loader.load(sources)
         rows = self._maker.rows(sources, loaded)
         if not loaded.base.rules:
             raise error("the sources define no rule", file=sources.folder or None, hint="Check the path and the files.")
         if self._strict:
             loaded.refuse_lints(with_mild=True)
-        return loaded, rows
+        return Prepared(self._db, sources, loaded, rows, stamp, self._origin)
 
-    def add(self, sources: Sources, stamp: Stamp) -> Version:
+    def prepare_next(self, sources: Sources, stamp: Stamp) -> Prepared | Kept:
+        """In the light of the latest version."""
         if stamp.tag is not None:
             check_tag(stamp.tag)
         before = _latest(self._db)
@@ -79,11 +103,11 @@ class Writer:
             sources.dialect = before.dialect
             if is_early and not self._strict:
                 try:
-                    prepared = self.prepare(sources)
+                    return self.prepare(sources, stamp)
                 except RulestoreError as fault:
-                    return self._unchanged(before, stamp, fault.problems)
-                return self.write(sources, *prepared, stamp)
-        loaded, rows = self.prepare(sources, incremental_import.load_reusing(self._db, sources) if before else None)
+                    return Kept(self._db, stamp, fault.problems)
+        prepared = self.prepare(sources, stamp, incremental_import.load_reusing(self._db, sources) if before else None)
+        loaded = prepared.loaded
         if is_guessed and before and before.dialect != loaded.base.dialect:
             message = (
                 f"read in the dialect '{loaded.base.dialect}', whereas version {before.number} is in '{before.dialect}'"
@@ -91,69 +115,88 @@ class Writer:
             moved = Problem(message, hint=f"To stay in it, give the dialect '{before.dialect}'.", code="dialect")
             loaded = replace(loaded, warnings=(moved, *loaded.warnings))
         self._loader, self._maker = Loader(), RowMaker()  # writing needs the memory that they hold
-        return self.write(sources, loaded, rows, stamp)
+        return replace(prepared, loaded=loaded)
 
-    def _unchanged(self, version: sa.Row[Any], stamp: Stamp, warnings: Sequence[Problem]) -> Version:
-        with self._db.write() as connection:
-            if stamp.tag is not None:
-                put_tag(self._db, connection, version, stamp.tag)
-            return replace(describe(connection, [version])[0], created=False, warnings=list(warnings))
 
-    @collector_paused()
-    def write(
-        self,
-        sources: Sources,
-        loaded: Loaded,
-        rows: Rows,
-        stamp: Stamp,
-        earlier: Mapping[str, int | None] | None = None,
-    ) -> Version:
-        """Sources that are the same as the latest version's create none; the tag then goes to that version.
+@collector_paused()
+def write_versions(*bases: Prepared | Kept, earlier: Mapping[str, int | None] | None = None) -> list[Version]:
+    """One for each base of a store, all or none. `earlier` has commits to record too, each with its version."""
+    with ExitStack() as stack:
+        plans = [stack.enter_context(_planning(each)) if isinstance(each, Prepared) else None for each in bases]
+        stamp = bases[0].stamp
+        kind = "restore" if stamp.is_restored else "import"
+        with new_run(bases[0].db, kind, message=stamp.message, create=True) as run:
+            return [_write(run, each, plan, earlier) for each, plan in zip(bases, plans, strict=True)]
 
-        `earlier` has commits to record at the same time, each with its version. `rows` are used up.
-        """
-        db, base = self._db, loaded.base
-        identity = {"sources_hash": sources_hash(sources), "dialect": base.dialect}
-        references = rows.versioned[schema.rule_references]
-        planning = meanwhile(lambda: schedule_content(base, references), is_wanted=len(base.rules) in SHARED_SIZES)
-        with planning as planned, db.write(create=True) as connection:
-            base_id = connection.scalar(sa.select(schema.bases.c.id).where(schema.bases.c.name == db.base))
-            latest = None if base_id is None else find_version(db, connection, None)
-            is_new = latest is None or any(getattr(latest, key) != value for key, value in identity.items())
-            if is_new:
-                if base_id is None:
-                    base_id = connection.scalar(schema.bases.insert().values(name=db.base).returning(schema.bases.c.id))
-                number = latest.number + 1 if latest else 1
-                _write_rows(connection, rows, base_id, number)
-                rows.clear()  # planning takes as much memory again
-                schedule = content_hash(content := planned())
-                put_contents(connection, {schedule: content})
-                connection.execute(
-                    schema.versions.insert().values(
-                        base_id=base_id,
-                        number=number,
-                        created_at=(stamp.created_at or datetime.now(UTC)).replace(tzinfo=None, microsecond=0),
-                        message=serial.storable(stamp.message),
-                        allows_cycles=loaded.allows_cycles,
-                        git_commit=stamp.git_commit,
-                        rule_count=len(base.rules),
-                        importer_format=serial.FORMAT,
-                        measures=serial.to_text(measures()),
-                        reading=serial.to_text(_reading(sources, loaded) | self._origin | {"schedule": schedule}),
-                        **identity,
-                    )
-                )
-            version = find_version(db, connection, None)
-            if stamp.tag is not None:
-                put_tag(db, connection, version, stamp.tag)
-            if earlier is not None and stamp.git_commit:
-                record_commits(connection, version.base_id, {**earlier, stamp.git_commit: version.number})
-            return replace(describe(connection, [version])[0], created=is_new, warnings=list(loaded.warnings))
+
+def _planning(new: Prepared) -> AbstractContextManager[Callable[[], bytes]]:
+    base, references = new.loaded.base, new.rows.versioned[schema.rule_references]
+    return meanwhile(lambda: schedule_content(base, references), is_wanted=len(base.rules) in SHARED_SIZES)
+
+
+def _write(
+    run: Run, new: Prepared | Kept, plan: Callable[[], bytes] | None, earlier: Mapping[str, int | None] | None
+) -> Version:
+    """Where no version is created, the tag and the migration go to the latest."""
+    db, stamp, connection = new.db, new.stamp, run.connection
+    is_new = isinstance(new, Prepared) and plan is not None and _add_if_new(run, new, plan)
+    version = find_version(db, connection, None)
+    warnings = list(new.loaded.warnings if isinstance(new, Prepared) else new.warnings)
+    if stamp.tag is not None:
+        put_tag(db, run, version, stamp.tag)
+    if stamp.migration is not None:
+        lineage = Lineage(db, connection, version.base_id)
+        warnings += lineage.give(version.number, stamp.migration, partial(read_rules, db, connection), run)
+    if earlier is not None and stamp.git_commit:
+        record_commits(connection, version.base_id, {**earlier, stamp.git_commit: version.number})
+    return replace(describe(connection, [version])[0], created=is_new, warnings=warnings)
+
+
+def _add_if_new(run: Run, new: Prepared, plan: Callable[[], bytes]) -> bool:
+    db, stamp, connection, base = new.db, new.stamp, run.connection, new.loaded.base
+    identity = {"sources_hash": sources_hash(new.sources), "dialect": base.dialect}
+    base_id = connection.scalar(sa.select(schema.bases.c.id).where(schema.bases.c.name == db.base))
+    named = None if stamp.parent is None else find_version(db, connection, stamp.parent).number
+    if base_id is None:
+        base_id = connection.scalar(schema.bases.insert().values(name=db.base).returning(schema.bases.c.id))
+        number, parent = 1, None
+    else:
+        latest, lineage = find_version(db, connection, None), Lineage(db, connection, base_id)
+        number, parent = latest.number + 1, named or lineage.main
+        # The same sources make another version only if answers would reach it by another way.
+        is_same_way = named in (None, latest.number, latest.parent) or (
+            stamp.is_restored and not lineage.has_migrations(parent, latest.number)
+        )
+        if is_same_way and all(getattr(latest, key) == value for key, value in identity.items()):
+            return False
+    _write_rows(connection, new.rows, base_id, number)
+    new.rows.clear()  # planning takes as much memory again
+    schedule = content_hash(content := plan())
+    _put_contents(connection, {schedule: content})
+    connection.execute(
+        schema.versions.insert().values(
+            base_id=base_id,
+            number=number,
+            created_at=(stamp.created_at or datetime.now(UTC)).replace(tzinfo=None, microsecond=0),
+            message=serial.storable(stamp.message),
+            allows_cycles=new.loaded.allows_cycles,
+            git_commit=stamp.git_commit,
+            rule_count=len(base.rules),
+            importer_format=serial.FORMAT,
+            measures=as_text(measures()),
+            reading=serial.to_text({**_reading(new.sources, new.loaded), **new.origin, "schedule": schedule}),
+            parent=parent,
+            origin=RESTORE if stamp.is_restored else BRANCH if named else IMPORT,
+            run_id=run.number,
+            **identity,
+        )
+    )
+    return True
 
 
 def record_commits(connection: sa.Connection, base_id: int, held: Mapping[str, int | None]) -> None:
     table = schema.git_commits
-    for some in _batches(list(held), _PARAMETERS_AT_ONCE):
+    for some in batches(list(held)):
         connection.execute(table.delete().where(table.c.base_id == base_id, table.c.hash.in_(some)))
     insert(connection, list(table.columns), [(base_id, *each) for each in held.items()])
 
@@ -202,46 +245,26 @@ def restore_version(db: Database, at: At, *, tag: str | None = None, message: st
         old = find_version(db, connection, at)
         sources = read_sources(db, connection, old)
     sources.allows_cycles = old.allows_cycles
-    return Writer(db).add(sources, Stamp(message or f"Restore version {old.number}", tag, old.git_commit))
+    stamp = Stamp(message or f"Restore version {old.number}", tag, old.git_commit, parent=old.number, is_restored=True)
+    return write_versions(Writer(db).prepare_next(sources, stamp))[0]
 
 
 def _write_rows(connection: sa.Connection, rows: Rows, base_id: int, number: int) -> None:
-    put_contents(connection, rows.contents)
-    definitions = [(key, *rows.definitions[key]) for key in _absent(connection, schema.definitions, rows.definitions)]
+    _put_contents(connection, rows.contents)
+    definitions = [
+        (key, *rows.definitions[key]) for key in absent(connection, schema.definitions.c.hash, rows.definitions)
+    ]
     insert(connection, list(schema.definitions.columns), definitions)
     for table, wanted in rows.versioned.items():
         own = schema.payload(table)
         query = sa.select(table.c.id, *own).where(table.c.base_id == base_id, table.c.until.is_(None))
         current = {tuple(row[1:]): row[0] for row in connection.execute(query)}
-        for ended in _batches([current[row] for row in current.keys() - wanted], _PARAMETERS_AT_ONCE):
+        for ended in batches([current[row] for row in current.keys() - wanted]):
             connection.execute(table.update().where(table.c.id.in_(ended)).values(until=number))
-        for some in _batches([row for row in wanted if row not in current] if current else wanted, _ROWS_AT_ONCE):
+        for some in batches([row for row in wanted if row not in current] if current else wanted):
             insert(connection, [table.c.base_id, table.c.since, *own], [(base_id, number, *row) for row in some])
 
 
-def put_contents(connection: sa.Connection, contents: Mapping[str, bytes]) -> None:
-    fresh = [(key, zlib.compress(contents[key])) for key in _absent(connection, schema.contents, contents)]
+def _put_contents(connection: sa.Connection, contents: Mapping[str, bytes]) -> None:
+    fresh = [(key, zlib.compress(contents[key])) for key in absent(connection, schema.contents.c.hash, contents)]
     insert(connection, list(schema.contents.columns), fresh)
-
-
-def _absent(connection: sa.Connection, table: sa.Table, hashes: Collection[str]) -> list[str]:
-    known: set[str] = set()
-    for some in _batches(list(hashes), _PARAMETERS_AT_ONCE):
-        known.update(connection.scalars(sa.select(table.c.hash).where(table.c.hash.in_(some))))
-    return [key for key in hashes if key not in known]
-
-
-def insert(connection: sa.Connection, columns: Sequence[sa.Column[Any]], rows: Sequence[Row]) -> None:
-    """Rows go to the driver as they are: making a dict of each would take longer than storing it."""
-    if rows:
-        statement = (
-            columns[0].table.insert().inline().compile(connection, column_keys=[column.key for column in columns])
-        )
-        names = [column.key for column in columns]
-        for some in _batches(rows, _ROWS_AT_ONCE):
-            given = list(some) if statement.positional else [dict(zip(names, row, strict=True)) for row in some]
-            connection.exec_driver_sql(str(statement), given)
-
-
-def _batches(items: Sequence[_T], size: int) -> Iterator[Sequence[_T]]:
-    return (items[start : start + size] for start in range(0, len(items), size))

@@ -241,10 +241,12 @@ def test_a_populated_store_of_an_earlier_revision_opens_whole(location, store, r
             tables = sa.MetaData()
             tables.reflect(old)
             for table in tables.sorted_tables:
-                if table.name != "alembic_version" and (copied := rows.execute(sa.select(table)).mappings().all()):
+                is_kept = table.name in schema.metadata.tables and table.name not in ("situations", "results")
+                if is_kept and (copied := rows.execute(sa.select(table)).mappings().all()):
                     old.execute(table.insert(), copied)
+            old.execute(tables.tables["tags"].insert().values(base_id=1, name="v1", version=1))
     assert (value_in(store, "v1"), value_in(store)) == (1, 2)
     run("situation", "save", "s", "--rule", "total", "--db", location)
-    assert store.verify().to_json() == {"ok": True, "versions": 2, "problems": []}
+    assert store.verify().to_json() == {"ok": True, "versions": 2, "situations": 1, "problems": []}
     if "://" not in location:
         assert value_in(Store(f"{location}.{revision}.bak")) == 2

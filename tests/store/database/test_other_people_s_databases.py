@@ -39,8 +39,8 @@ def test_an_application_keeps_its_alembic_version(postgres_url):
 
 
 def test_a_table_of_the_same_name_asks_for_a_schema(postgres_url):
-    execute(postgres_url, 'CREATE TABLE tags (x int); CREATE SCHEMA "Règles%"')
-    with pytest.raises(RulestoreError, match=r"It has a table 'tags'\. Give the store a schema"):
+    execute(postgres_url, 'CREATE TABLE results (x int); CREATE SCHEMA "Règles%"')
+    with pytest.raises(RulestoreError, match=r"It has a table 'results'\. Give the store a schema"):
         add(postgres_url, 1)
     apart = f"{postgres_url}?options=-csearch_path%3D%22R%C3%A8gles%25%22,public"
     assert (add(apart, 1), add(apart, 2), value(apart)) == (1, 2, 2)

@@ -70,7 +70,6 @@ def test_nothing_that_a_release_did_is_done_twice(location, store, name):
     report = store.recompute(migration=grown)
     assert (report.migrated, report.problems) == (sorted(levies(store)), [])
     assert set(levies(store).values()) == set(levies(store, 2).values()) == {10}
-    assert any("not migrated" in each.message for each in report.warnings) == (name != "0004")
     assert store.verify().problems == []
 
 
@@ -94,3 +93,65 @@ def test_a_store_that_the_second_release_wrote_keeps_its_history(location, store
         commit(subject, {"r.yaml": text}, f"2024-{day}-01")
     store.import_history("r.yaml")
     assert [each.message for each in store.versions()] == ["Third", "Second", "First"]
+
+
+def test_a_store_that_the_third_release_wrote_opens_whole(location, store):
+    """The dumps are of stores written by commit daaa610, and the figures are those that it gave."""
+    restore(location, "0005")
+    assert [(each.number, each.parent, each.tags) for each in store.versions()] == [
+        (3, 2, ["v3"]),
+        (2, 1, []),
+        (1, None, ["v1"]),
+    ]
+    assert store.verify().problems == []
+    listed = [(each.situation, each.rule, each.version, each.outcome["value"]) for each in store.results()]
+    assert listed == [
+        ("later", "levy", 2, 10), ("later", "levy", 3, 10), ("later", "share", 3, -0.1),
+        ("one", "levy", 2, 10), ("one", "levy", 3, 10), ("one", "share", 3, -0.1), ("one", "tax", 1, 10),
+        ("one", "upkeep", 1, 300), ("one", "upkeep", 2, 0), ("one", "upkeep", 3, 0),
+        ("other", "levy", 2, 20), ("other", "levy", 3, 20), ("other", "share", 3, None), ("other", "small", 1, False),
+        ("other", "tax", 1, 20),
+    ]  # fmt: skip
+    assert "division by zero" in store.results("other", rule="share")[0].outcome["message"]
+    assert store.results("one", rule="upkeep", at=1)[0].outcome["missing"] == []
+    assert [(each.rule, each.difference) for each in store.results(changed=True)] == [("upkeep", -300)]
+    assert store.situation("one", 1).answers == {"pay": "100", "size": "'small'", "garden": "300 m2"}
+    assert store.situation("one").to_json() == {
+        "name": "one",
+        "situation": {"wage": "1200 €/an", "size": "'medium'"},
+        "rules": ["levy", "upkeep", "share"],
+        "today": "2026-06-15",
+    }
+    report = store.recompute(migration=MIGRATION)
+    assert (report.moved, report.reused, report.migrated, len(report.problems)) == (0, 0, [], 1)
+    assert [(each.situation, each.rule, each.version, each.outcome["value"]) for each in store.results()] == listed
+
+
+@pytest.mark.parametrize("base", ["default", "undone"])
+def test_a_rollback_brings_back_what_the_third_release_dropped(location, base):
+    """In the base 'undone', that release had restored version 1 itself."""
+    restore(location, "0005")
+    with Store(location, base=base) as store:
+        assert store.restore(1).created == (base == "default")
+        assert store.recompute().problems == []
+        assert {each.rule: each.outcome["value"] for each in store.results("one", at="latest")} == {
+            "tax": 10,
+            "upkeep": 300,
+        }
+
+
+def test_an_unrecorded_migration_is_not_applied_again_in_a_later_version(location, store):
+    restore(location, "0002-migrated")
+    (file,) = store.export("src")
+    store.import_rules(write(file, file.read_text("utf-8") + "more: 1\n"), migration=MIGRATION)
+    assert "not migrated" in store.recompute().warnings[0].message
+    assert store.evaluate(["levy"], saved="one").results[0].value == 10
+
+
+def test_an_upgrade_leaves_an_application_s_tables_alone(postgres_url):
+    restore(postgres_url, "0005")
+    with psycopg.connect(postgres_url) as connection:
+        for name in ("runs", "migrations", "answers", "revisions", "old_results"):
+            connection.execute(f"CREATE TABLE {name} AS SELECT 1 AS id")
+    with Store(postgres_url) as store, psycopg.connect(postgres_url) as connection:
+        assert (len(store.results()), connection.execute("SELECT * FROM old_results").fetchall()) == (15, [(1,)])

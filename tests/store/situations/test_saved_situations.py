@@ -36,12 +36,16 @@ def counts(*options, **more):
     return report["computed"], report["reused"]
 
 
-def test_only_what_a_change_reaches_is_computed():
+def test_only_what_a_change_reaches_is_computed_and_only_what_differs_is_written(sql):
     import_text(RULES.replace("extra: 5", "extra: 6"))
-    assert counts() == (1, 1)
+    assert counts() == (2, 0)
     assert counts() == (0, 2)
     assert results() == [("ann", 1, 10), ("ann", 2, 10), ("bob", 1, 25), ("bob", 2, 26)]
     assert results("--changed") == results("bob", "--at", "2") == [("bob", 2, 26)]
+    import_text(RULES.replace("extra: 5", "extra: 6") + "other: pay")
+    assert counts() == (0, 2)
+    assert results("--at", "3") == [("ann", 3, 10), ("bob", 3, 26)]
+    assert sql("SELECT count(*) FROM results") == [(3,)]
 
 
 @pytest.mark.parametrize(

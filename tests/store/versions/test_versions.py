@@ -202,3 +202,37 @@ def test_the_stored_form_is_that_of_its_format_number():
         serial.digest(*(serial.dump(base.rules[name]) + serial.logic_hash(base, name) for name in "ab"))[:16]
         == "c8706b38c5d85809"
     )
+
+
+def test_several_bases_are_imported_whole_or_not_at_all(location, sql):
+    write("common.yaml", "rate: 10%")
+    write("local.yaml", "bonus: 100 € * uplift")
+    write("rulestore.toml", 'sources = ["common.yaml"]\n[bases.national]\n[bases.local]\nsources = ["local.yaml"]\n')
+    run("import", "--tag", "v1", "--db", location, status=1)
+    assert not Store(location, base="national").exists()
+    write("common.yaml", "rate: 10%\nuplift: 5%")
+    run("import", "--db", location)
+    run("tag", "v1", "--base", "local", "--db", location)
+    write("common.yaml", "rate: 11%\nuplift: 5%")
+    assert "already on version 1" in run("import", "--tag", "v1", "--db", location, status=1).stderr
+    assert sql("SELECT number, run_id FROM versions") == [(1, 1), (1, 1)]
+
+
+def test_export_names_the_rule_files_that_the_version_lacks(store):
+    store.import_rules(write("rules/a.publicodes", "a: 1").parent)
+    for name in ("later.publicodes", "deep/later.publicodes", "notes.md", "situation.yaml"):
+        write(f"rules/{name}", "b: 1")
+    assert sorted(each.as_posix() for each in store.export("rules").strays) == [
+        "rules/deep/later.publicodes",
+        "rules/later.publicodes",
+    ]
+    assert store.export("new").warnings == []
+
+
+def test_a_tag_keeps_its_moves_and_a_version_its_author(store, sql, monkeypatch):
+    monkeypatch.setenv("RULESTORE_AUTHOR", "payroll")
+    add(store, "a: 1", tag="live")
+    add(store, "a: 2")
+    assert store.tag("live", force=True).author == "payroll"
+    store.untag("live")
+    assert sql("SELECT version, run_id FROM tag_moves ORDER BY id") == [(1, 1), (2, 3), (None, 4)]

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # How the dumps beside this file were made, but for 0002.*.sql. Run it in an empty folder:
-#   write_stores.sh 0002-migrated|0004 RULESTORE_OF_THAT_RELEASE STORE
+#   write_stores.sh 0002-migrated|0004|0005 RULESTORE_OF_THAT_RELEASE STORE
 # Then dump the store with `sqlite3`'s .dump, or with `pg_dump --inserts --no-owner`, less its comments and settings.
 set -eu
 rulestore() { "$program" "$@" --db "$store" >/dev/null; }
@@ -24,6 +24,28 @@ save() { rulestore situation save "$1" --set "$2=100" --set "size='$3'" --today 
 printf 'keysToMigrate: {pay: wage, tax: levy}\nvaluesToMigrate:\n  size: {small: medium, medium: large}\n' >m.yaml
 
 rules pay €/mois tax small medium large >r.yaml
+if [ "$kind" = 0005 ]; then
+  printf 'garden: {par défaut: 0 m2}\nupkeep: garden * 1 €/m2\nsmall: size = "small"\n' >more.yaml
+  sed -i 's/^keysToMigrate: {/&garden: "", /' m.yaml
+  for base in default undone; do
+    rulestore import r.yaml more.yaml --tag v1 --base $base
+    save one pay small --set 'garden=300 m2' --rule tax --rule upkeep --base $base
+  done
+  save other pay medium --rule small
+  save other pay medium --rule tax
+  rules wage €/mois levy medium large huge >r.yaml
+  printf 'upkeep: 0 €\nshare: 1 €/mois / (levy - 20 €/mois)\n' >more.yaml
+  for base in default undone; do
+    rulestore import r.yaml more.yaml --base $base
+    rulestore recompute --migration m.yaml --base $base
+  done
+  rulestore restore 1 --base undone
+  save later wage medium --rule levy
+  rules wage €/an levy medium large huge >r.yaml
+  rulestore import r.yaml more.yaml --tag v3
+  rulestore recompute --rule share || true # it divides by zero for 'other'
+  exit
+fi
 if [ "$kind" = 0004 ]; then
   git init -q -b main && commit 2024-01-01 First
   rulestore import r.yaml --history

@@ -1,0 +1,55 @@
+"""`write_results`: saved results as a CSV, Excel or Parquet file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rulestore.atomic_files import whole_file
+from rulestore.importer.sources.trees import StrPath
+
+from .chunks import Added, Chunk, Layout, as_text
+from .formats import sink_for
+
+if TYPE_CHECKING:
+    from rulestore import StoredResult
+
+
+def write_results(output: StrPath, results: Iterable[StoredResult], *, changed: bool = False) -> None:
+    """A row for each. With `changed`, also what it was before, and the difference."""
+    rows, sink = list(results), sink_for(os.fspath(output))
+    columns = [
+        _texts("situation", [each.situation for each in rows]),
+        _texts("rule", [each.rule for each in rows]),
+        _numbers("version", [each.version for each in rows]),
+        _numbers("run", [each.run for each in rows]),
+        *_outcomes("", [each.outcome for each in rows]),
+    ]
+    if changed:
+        columns += _outcomes(" before", [each.before or {} for each in rows])
+        columns.append(_numbers("difference", [each.difference for each in rows]))
+    with whole_file(output) as path, closing(sink(path, [], Layout(has_mark=True))) as opened:
+        opened.write(Chunk([], range(len(rows)), 1.0), columns)
+
+
+def _outcomes(suffix: str, outcomes: list[Mapping[str, Any]]) -> list[Added]:
+    """Numbers have a column of their own, so that it can be added up."""
+    values = [each.get("message", each.get("value")) for each in outcomes]
+    return [
+        _texts(f"status{suffix}", [each.get("status") for each in outcomes]),
+        _numbers(f"value{suffix}", [value if type(value) is float else None for value in values]),
+        _texts(f"text{suffix}", [None if each is None or type(each) is float else as_text(each) for each in values]),
+        _texts(f"unit{suffix}", [each.get("unit") for each in outcomes]),
+    ]
+
+
+def _texts(header: str, cells: list[Any]) -> Added:
+    return Added(header, np.array(cells, dtype=object), expected_type="string")
+
+
+def _numbers(header: str, cells: list[Any]) -> Added:
+    return Added(header, np.array(cells, dtype=np.float64), expected_type="number")

@@ -1,0 +1,57 @@
+"""Writing and looking up many rows at once."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+
+_T = TypeVar("_T")
+_AT_ONCE = 25_000  # SQLite takes 32,766 parameters
+
+
+def batches(items: Sequence[_T]) -> Iterator[Sequence[_T]]:
+    return (items[start : start + _AT_ONCE] for start in range(0, len(items), _AT_ONCE))
+
+
+def insert(connection: sa.Connection, columns: Sequence[sa.Column[Any]], rows: Sequence[tuple[Any, ...]]) -> None:
+    """Rows go to the driver as they are: making a dict of each would take longer than storing it."""
+    if not rows:
+        return
+    table, driver = columns[0].table, connection.connection.driver_connection
+    statement = table.insert().inline().compile(connection, column_keys=[column.key for column in columns])
+    if connection.dialect.driver == "psycopg":
+        quote = connection.dialect.identifier_preparer.quote
+        command = f"COPY {quote(table.name)} ({', '.join(quote(column.name) for column in columns)}) FROM STDIN"
+        _copy(driver, command, rows)
+        return
+    names = [column.key for column in columns]
+    for some in batches(rows):
+        given = list(some) if statement.positional else [dict(zip(names, row, strict=True)) for row in some]
+        connection.exec_driver_sql(str(statement), given)
+
+
+def _copy(driver: Any, command: str, rows: Sequence[tuple[Any, ...]]) -> None:
+    try:
+        with driver.cursor() as cursor, cursor.copy(command) as stream:
+            for row in rows:
+                stream.write_row(row)
+    except driver.Error as fault:
+        raise sa.exc.DBAPIError(command, None, fault) from None
+
+
+def select_in(connection: sa.Connection, key: sa.Column[Any], values: Collection[Any]) -> list[Any]:
+    """The rows of the key's table that have one of these values, in the order of its primary key."""
+    query = sa.select(key.table).order_by(*key.table.primary_key)
+    return [row for some in batches(sorted(values)) for row in connection.execute(query.where(key.in_(some))).all()]
+
+
+def absent(connection: sa.Connection, key: sa.Column[Any], values: Collection[_T]) -> list[_T]:
+    known = {each for some in batches(list(values)) for each in connection.scalars(sa.select(key).where(key.in_(some)))}
+    return [each for each in values if each not in known]
+
+
+def next_id(connection: sa.Connection, table: sa.Table) -> int:
+    """Only the one writer may ask."""
+    return (connection.scalar(sa.select(sa.func.max(table.c.id))) or 0) + 1

@@ -1,0 +1,38 @@
+"""Problems that say which saved situations they concern."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from rulestore.importer.errors import Problem
+
+_MOST_NAMED = 3
+
+
+def about(name: str, problems: Iterable[Problem]) -> list[Problem]:
+    return [replace(problem, message=f"situation '{name}': {problem.message}") for problem in problems]
+
+
+class Concerned:
+    """Gives each problem once, however many situations have it."""
+
+    def __init__(self) -> None:
+        # Thousands share a few sequences of problems, which are slow to hash.
+        self._by_identity: dict[int, tuple[Sequence[Problem], list[str]]] = {}
+
+    def add(self, name: str, problems: Sequence[Problem]) -> None:
+        if problems:
+            self._by_identity.setdefault(id(problems), (problems, []))[1].append(name)
+
+    def problems(self) -> list[Problem]:
+        found: dict[Problem, set[str]] = {}
+        for problems, names in self._by_identity.values():
+            for each in problems:
+                found.setdefault(each, set()).update(names)
+        return [replace(each, message=f"{each.message} ({_some(sorted(names))})") for each, names in found.items()]
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+    return f"situation{'s' * (len(names) > 1)} {', '.join(map(repr, names[:_MOST_NAMED]))}{more}"
