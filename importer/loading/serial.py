@@ -41,7 +41,8 @@ def digest(*parts: str) -> str:
 
 def checksum(*parts: object) -> int:
     """The first 64 bits of the digest, which fit an integer column. Stored rows hold these, so it may never change."""
-    return int.from_bytes(hashlib.sha256("\0".join(map(str, parts)).encode()).digest()[:8], signed=True)
+    text = ("%s\0" * len(parts))[:-1] % parts
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], signed=True)
 
 
 def metadata(rule: Definition) -> dict[str, Any]:

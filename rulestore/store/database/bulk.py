@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
 _T = TypeVar("_T")
 _AT_ONCE = 25_000  # SQLite takes 32,766 parameters
+_ROWS_IN_A_STATEMENT = 500
 
 
 def batches(items: Sequence[_T]) -> Iterator[Sequence[_T]]:
@@ -19,17 +21,16 @@ def insert(connection: sa.Connection, columns: Sequence[sa.Column[Any]], rows: S
     """Rows go to the driver as they are: making a dict of each would take longer than storing it."""
     if not rows:
         return
-    table, driver = columns[0].table, connection.connection.driver_connection
-    statement = table.insert().inline().compile(connection, column_keys=[column.key for column in columns])
+    quote = connection.dialect.identifier_preparer.quote
+    target = f"{quote(columns[0].table.name)} ({', '.join(quote(column.name) for column in columns)})"
     if connection.dialect.driver == "psycopg":
-        quote = connection.dialect.identifier_preparer.quote
-        command = f"COPY {quote(table.name)} ({', '.join(quote(column.name) for column in columns)}) FROM STDIN"
-        _copy(driver, command, rows)
+        _copy(connection.connection.driver_connection, f"COPY {target} FROM STDIN", rows)
         return
-    names = [column.key for column in columns]
-    for some in batches(rows):
-        given = list(some) if statement.positional else [dict(zip(names, row, strict=True)) for row in some]
-        connection.exec_driver_sql(str(statement), given)
+    one = f"({', '.join(['?' if connection.dialect.paramstyle == 'qmark' else '%s'] * len(columns))})"
+    for start in range(0, len(rows), _ROWS_IN_A_STATEMENT):
+        some = rows[start : start + _ROWS_IN_A_STATEMENT]
+        values = tuple(chain.from_iterable(some))
+        connection.exec_driver_sql(f"INSERT INTO {target} VALUES {', '.join([one] * len(some))}", values)
 
 
 def _copy(driver: Any, command: str, rows: Sequence[tuple[Any, ...]]) -> None:
