@@ -24,7 +24,7 @@ from .costs import Budget, OverBudget, are_too_few, budget_for_columns
 from .inputs import Input
 from .interpreter import Interpreter
 from .own_gates import as_its_gate_leaves_it
-from .row_by_row import RowResults, compute_rows, each_situation
+from .row_by_row import Advance, RowResults, compute_rows, each_situation, unheard
 from .warnings import WarningCounter
 from .worlds import ColumnWorld, Notes
 
@@ -33,9 +33,16 @@ _CHUNK_ROWS = 50_000  # every rule that varies keeps a column this long
 
 class Batch:
     def __init__(
-        self, session: Session, inputs: Sequence[Input], size: int, rules: Sequence[str], notes: Notes
+        self,
+        session: Session,
+        inputs: Sequence[Input],
+        size: int,
+        rules: Sequence[str],
+        notes: Notes,
+        advance: Advance = unheard,
     ) -> None:
         self._session, self._inputs, self._size, self._notes = session, inputs, size, notes
+        self._advance = advance
         self._unanswered: dict[str, Any] = defaultdict(lambda: np.zeros(size, dtype=bool))
         self._questions = {rule: session.question(rule).node for rule in rules}
         self._is_left = {rule: np.ones(size, dtype=bool) for rule in self._questions}
@@ -128,6 +135,7 @@ class Batch:
                     met.append((program.cells.flag_table.bit(problem), column.numbers_in(unit)))
             for flags, these in met:
                 self._note(rule, flags, rows[these & ~is_left])
+        self._advance(len(rows) - int(is_unfinished.sum()))
         return rows[is_unfinished]
 
     def _note(self, question: str, flags: int, rows: Any) -> None:
@@ -160,7 +168,9 @@ class Batch:
         rows = np.flatnonzero(np.logical_or.reduce([*self._is_left.values(), np.zeros(self._size, dtype=bool)]))
         program, has_fallen_back = self._session.program, np.zeros(self._size, dtype=bool)
         rows = grouping.alike_together(self._inputs, rows)
-        self.by_rows = compute_rows(self._session, self._inputs, rows, self._is_left) if len(rows) else {}
+        self.by_rows = (
+            compute_rows(self._session, self._inputs, rows, self._is_left, self._advance) if len(rows) else {}
+        )
         for rule, each in self.by_rows.items():
             if each.rows:
                 self.builders[rule].put_at(np.array(each.rows), each.column())

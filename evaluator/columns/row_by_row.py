@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
@@ -20,6 +20,12 @@ from .column import DEFERRED, VARYING, Codes, Column, Kind
 from .inputs import Input
 
 _ROWS_PREPARED_AT_ONCE, _SHORTEST_RUN = 5_000, 50
+
+Advance = Callable[[int], None]  # is told of so many more rows that are done
+
+
+def unheard(rows: int) -> None:
+    pass
 
 
 @dataclass
@@ -49,10 +55,10 @@ class RowResults:
 
 
 def compute_rows(
-    session: Session, inputs: Sequence[Input], rows: Codes, wanted: dict[str, Any]
+    session: Session, inputs: Sequence[Input], rows: Codes, wanted: dict[str, Any], advance: Advance
 ) -> dict[str, RowResults]:
     """`wanted` has, for each rule, a mask of the rows of the whole batch that need it."""
-    computer, (runs, others) = _RowComputer(session, wanted), like_runs(inputs, rows)
+    computer, (runs, others) = _RowComputer(session, wanted, advance), like_runs(inputs, rows)
     for run in runs:
         computer.compute_run(inputs, run)
     computer.compute_each(inputs, others)
@@ -60,8 +66,8 @@ def compute_rows(
 
 
 class _RowComputer:
-    def __init__(self, session: Session, wanted: dict[str, Any]) -> None:
-        self._scalar, self._own = session.copy(), session.written()
+    def __init__(self, session: Session, wanted: dict[str, Any], advance: Advance) -> None:
+        self._scalar, self._own, self._advance = session.copy(), session.written(), advance
         self._needs = {rule: needs.tolist() for rule, needs in wanted.items()}
         self.found = {rule: RowResults() for rule in wanted}
 
@@ -71,6 +77,7 @@ class _RowComputer:
         for row, refusal in each_situation(self._scalar, self._own, inputs, rows):
             for rule in self._needs:
                 self._note(row, rule, refusal)
+            self._advance(1)
         return refusal is None
 
     def compute_run(self, inputs: Sequence[Input], run: Codes) -> None:
@@ -86,6 +93,7 @@ class _RowComputer:
             count = len(values) // len(asked)
             for (row, rule), value in zip(product(run[done : done + count].tolist(), asked), values, strict=True):
                 self._note(row, rule, None, value)
+            self._advance(count)
             done, step = done + count, 1 if count else 2 * step  # all may need one, as for a solver
 
     def _note(self, row: int, rule: str, refusal: RulestoreError | None, replayed: Value | None = None) -> None:

@@ -21,6 +21,7 @@ from rulestore.importer.linking.rulebase import RuleBase
 from .column import DEFERRED, VARYING
 from .computing import Batch
 from .inputs import WrittenInput
+from .row_by_row import Advance, unheard
 
 
 class Computed(NamedTuple):
@@ -41,15 +42,21 @@ class Case(NamedTuple):
     today: date
 
 
-def evaluate_situations(base: RuleBase, options: Options, cases: Sequence[Case]) -> list[Row]:
+def evaluate_situations(
+    base: RuleBase, options: Options, cases: Sequence[Case], advance: Advance = unheard
+) -> list[Row]:
+    days = [each.today for each in cases]
+
     def compute(day: date, positions: Sequence[int]) -> tuple[list[Row], bool]:
         session = Session(Program(base, options._replace(today=day)), replays=True)
-        return _on_one_day(session, [cases[at] for at in positions]), session.program.cells.has_read_today
+        is_final = all(days[at] == day for at in positions)
+        rows = _on_one_day(session, [cases[at] for at in positions], advance if is_final else unheard)
+        return rows, session.program.cells.has_read_today
 
-    return on_each_day([each.today for each in cases], compute)
+    return on_each_day(days, compute)
 
 
-def _on_one_day(session: Session, cases: Sequence[Case]) -> list[Row]:
+def _on_one_day(session: Session, cases: Sequence[Case], advance: Advance) -> list[Row]:
     """The situations that ask for the same rules are one batch."""
     found, batches = [Row(None, ())] * len(cases), defaultdict[tuple[str, ...], list[int]](list)
     unknown = {rule for each in cases for rule in each.answers if not is_answerable(session.base, rule)}
@@ -59,7 +66,7 @@ def _on_one_day(session: Session, cases: Sequence[Case]) -> list[Row]:
         if found[at].results is not None:
             batches[rules].append(at)
     for rules, positions in batches.items():
-        rows = _rows(session, [cases[at].answers for at in positions], unknown, rules)
+        rows = _rows(session, [cases[at].answers for at in positions], unknown, rules, advance)
         for at, row in zip(positions, rows, strict=True):
             found[at] = row._replace(remarks=row.remarks + found[at].remarks) if found[at].remarks else row
     return found
@@ -77,13 +84,13 @@ def _check_names(session: Session, unknown: Sequence[str], rules: Sequence[str])
 
 
 def _rows(
-    session: Session, situations: Sequence[Mapping[str, Any]], ignored: set[str], rules: Sequence[str]
+    session: Session, situations: Sequence[Mapping[str, Any]], ignored: set[str], rules: Sequence[str], advance: Advance
 ) -> list[Row]:
     size, answered = len(situations), dict.fromkeys(rule for each in situations for rule in each)
     inputs = [
         WrittenInput(session, rule, [each.get(rule) for each in situations]) for rule in answered if rule not in ignored
     ]
-    batch = Batch(session, inputs, size, rules, "missing")
+    batch = Batch(session, inputs, size, rules, "missing", advance)
     batch.compute()
     doubts, refusals = defaultdict[int, tuple[Problem, ...]](tuple), defaultdict[int, tuple[Problem, ...]](tuple)
     for each in inputs:

@@ -31,8 +31,8 @@ def upgrade() -> None:
     connection, old = op.get_bind(), sa.MetaData()
     old.reflect(connection, only=["situations", "versions", *_OLD_TABLES])
     # The old results make way for the new table, whose keys would have the same names.
-    op.execute("CREATE TEMPORARY TABLE old_results AS SELECT * FROM results")
-    op.execute("CREATE INDEX ix_old_results ON old_results (situation_id)")
+    op.execute("CREATE TABLE rulestore_old_results AS SELECT * FROM results")
+    op.execute("CREATE INDEX ix_rulestore_old_results ON rulestore_old_results (situation_id)")
     situations = connection.execute(old.tables["situations"].select().order_by("id")).all()
     steps = connection.execute(old.tables["situation_migrations"].select().order_by("id")).all()
     tags = connection.execute(old.tables["tags"].select()).all()
@@ -44,7 +44,7 @@ def upgrade() -> None:
         writer.add("tag_moves", base_id=each.base_id, run_id=_RUN, name=each.name, version=each.version)
     writer.add_situations(situations, steps)
     _add_parents(connection)
-    op.execute("DROP TABLE old_results")
+    op.execute("DROP TABLE rulestore_old_results")
 
 
 def _required(name: str, kind: Any = sa.Integer, *more: Any, **options: Any) -> sa.Column[Any]:
@@ -212,7 +212,9 @@ class _Writer:
             lines, none = to_text(self._migration(key)), to_text({"keysToMigrate": {}, "valuesToMigrate": {}})
             own = {"version": version, "lines": lines, "retiring": none, "hash": checksum(version, _RUN, lines, none)}
             self.add("version_migrations", base_id=base, run_id=_RUN, **own)
-        query = sa.text("SELECT * FROM old_results WHERE situation_id BETWEEN :first AND :last ORDER BY version")
+        query = sa.text(
+            "SELECT * FROM rulestore_old_results WHERE situation_id BETWEEN :first AND :last ORDER BY version"
+        )
         for start in range(0, len(situations), _AT_ONCE):
             some, results = situations[start : start + _AT_ONCE], defaultdict(list)
             for row in self._connection.execute(query, {"first": some[0].id, "last": some[-1].id}):

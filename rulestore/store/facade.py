@@ -159,13 +159,16 @@ class Store:
         """As `import_rules`, for every base of the project: all are stored, or none."""
         if self.project is None:
             raise error("the store has no project", hint="Give it one, or call 'import_rules' with paths.")
-        projects = {base: Project.read(self.project.file, base=base) for base in self.project.bases}
+        prepared = {}
         with collector_paused():
-            selections = {
-                base: select([each], ignore, as_dialect(dialect), allow_cycles) for base, each in projects.items()
-            }
-            prepared = [self._prepare(each, base=base, **options) for base, each in selections.items()]
-            return dict(zip(projects, writing.write_versions(*prepared), strict=True))
+            for base in self.project.bases:
+                try:
+                    selection = select([self.project], ignore, as_dialect(dialect), allow_cycles, base)
+                    prepared[base] = self._prepare(selection, base=base, **options)
+                except RulestoreError as fault:
+                    named = (replace(each, message=f"base '{base}': {each.message}") for each in fault.problems)
+                    raise RulestoreError(*named) from None
+            return dict(zip(prepared, writing.write_versions(*prepared.values()), strict=True))
 
     def import_history(
         self,

@@ -57,7 +57,8 @@ def imported(wish):
 
 def dump(file):
     with closing(sqlite3.connect(file)) as connection:
-        connection.execute("UPDATE versions SET created_at = ''")
+        for table in ("versions", "store_runs"):
+            connection.execute(f"UPDATE {table} SET created_at = ''")
         return list(connection.iterdump())
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from operator import attrgetter
 from typing import Any
 
@@ -46,13 +46,13 @@ COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 
 def derived_rows(
     db: Database, connection: sa.Connection, version: sa.Row[Any], wanted: Collection[str], switches: Mapping[str, bool]
-) -> dict[str, list[tuple[Any, ...]]]:
+) -> dict[str, Iterable[tuple[Any, ...]]]:
     """The edges come from the version's rules, as the graph's do. Whatever release stored it, the two then agree."""
     found = {}
     if _TYPES_OF_RESULTS.keys() & wanted:
         from rulestore.store.situations.relations import result_rows
 
-        found = result_rows(db, connection, version.number, switches, wanted)
+        found = result_rows(db, connection, version.number, switches)
     if relations := _COLUMNS_OF_EDGES.keys() & wanted:
         edges = every_edge(read_base(db, connection, version))
         found |= {name: sorted(set(map(attrgetter(*_COLUMNS_OF_EDGES[name]), edges))) for name in relations}

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import operator
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import sqlalchemy as sa
@@ -23,6 +24,7 @@ from .syntax import QUESTION, Atom, Clause, Term, Variable, parse_program
 
 MOST_ROWS = 1_000_000
 MOST_SECONDS = 20.0
+_ROWS_AT_ONCE = 20_000
 
 Expression = sa.ColumnElement[Any]
 _TYPES = {"text": sa.Text, "number": sa.Double}
@@ -118,12 +120,12 @@ class _Run:
             hint="Start from a constant, or join on more variables.",
         )
 
-    def fill_relations(self, version: sa.Row[Any], derived: Mapping[str, list[tuple[str, ...]]]) -> None:
+    def fill_relations(self, version: sa.Row[Any], derived: Mapping[str, Iterable[tuple[Any, ...]]]) -> None:
         for name, table in self.tables.items():
             table.create(self.connection)
             own = list(table.c)[1:]
             if name in derived:
-                insert(self.connection, own, derived[name])
+                self._insert_derived(own, iter(derived[name]))
             elif name in STORED:
                 stored = STORED[name](version.base_id, version.number).distinct()
                 self.connection.execute(table.insert().from_select(own, stored))
@@ -133,6 +135,17 @@ class _Run:
                 sa.Index(f"{table.name}_{position}", *columns).create(self.connection)
             if name in RELATIONS:
                 self.connection.exec_driver_sql(f"ANALYZE {'temp.' if self.is_sqlite else ''}{table.name}")
+
+    def _insert_derived(self, columns: list[sa.Column[Any]], rows: Iterator[tuple[Any, ...]]) -> None:
+        """Working them out is not the program's doing, so only storing them counts towards its time."""
+        while True:
+            began, some = time.monotonic(), list(islice(rows, _ROWS_AT_ONCE))
+            self.deadline += time.monotonic() - began
+            if time.monotonic() > self.deadline:
+                raise self._too_long()
+            if not some:
+                return
+            insert(self.connection, columns, some)
 
     def complete(self, stratum: list[Clause]) -> None:
         """After the first round, a clause runs once for each recursive atom, on the rows that the last round added."""

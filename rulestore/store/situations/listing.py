@@ -131,7 +131,7 @@ def list_results(
     spellings = rule and {serial.storable(rule), typed_name(serial.storable(rule))}
     results, names, found = Results(records), records.rule_names, []
     parts = (
-        records.between(some[0], some[-1]) for some in in_batches(records.names() if name is None else [], progress)
+        records.between(some[0], some[-1]) for some, _ in in_batches(records.names() if name is None else [], progress)
     )
     for among in parts if name is None else [records.one(name)]:
         rows = results.read(among, None if run else number)

@@ -1,4 +1,4 @@
-"""Long work on situations goes in batches, so that its memory stays bounded and its progress can be shown."""
+"""Long work on situations goes in batches, so that its memory stays bounded."""
 
 from __future__ import annotations
 
@@ -11,11 +11,17 @@ from rulestore.store.database.bulk import batches
 Progress = Callable[[Sequence[Any]], Iterable[Any]]  # such as tqdm
 
 
-def in_batches(names: Sequence[str], progress: Progress) -> Iterator[Sequence[str]]:
-    """A name counts as done once its batch is."""
-    shown = iter(progress(names))
+def in_batches(names: Sequence[str], progress: Progress) -> Iterator[tuple[Sequence[str], Callable[[int], None]]]:
+    """A name counts as done once its batch is, unless the batch advances sooner."""
+    shown, left = iter(progress(names)), 0
+
+    def advance(count: int) -> None:
+        nonlocal left
+        for _ in islice(shown, min(count, left)):
+            left -= 1
+
     next(shown, None)
     for some in batches(names):
-        yield some
-        for _ in islice(shown, len(some)):
-            pass
+        left = len(some)
+        yield some, advance
+        advance(left)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
+from rulestore.evaluator.columns.row_by_row import Advance
 from rulestore.evaluator.columns.situations import Case, Row, evaluate_situations
 from rulestore.evaluator.incremental.program import Options
 from rulestore.evaluator.results import Failure
@@ -27,7 +28,7 @@ from .progress import Progress, in_batches
 from .records import Among, Records
 from .result_rows import ENDED, ResultRow, Results, Stored
 from .reuse import Reuse
-from .revisions import Followed, Revision, add_followed, fill, follow, in_use, read_revisions
+from .revisions import IS_NEWEST, Followed, Revision, add_followed, fill, follow, in_use, read_revisions
 from .totals import Tally, Total
 
 _VERSIONS_KEPT = 3
@@ -55,6 +56,9 @@ class Recomputation:
     def moves(self) -> list[StoredResult]:
         """Those results, each with its `before` and its `difference`."""
         return self._moves()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"moves": self.moves, "_moves": list}
 
     def to_json(self) -> dict[str, Any]:
         data = {key: value for key, value in vars(self).items() if not key.endswith("moves")}
@@ -84,8 +88,8 @@ def recompute(
     """Without a run, nothing is written."""
     ignored = [] if migration is None else records.lineage.give(version, migration, records.rules, run)
     work = _Work(records, run, version, options, more_rules)
-    for some in in_batches(records.names(), progress):
-        work.bring(records.between(some[0], some[-1]))
+    for some, advance in in_batches(records.names(), progress):
+        work.bring(records.between(some[0], some[-1]), advance)
     if run:
         records.add_recomputation(run, version)
     return work.report(ignored)
@@ -105,7 +109,7 @@ class _Work:
         self._warnings, self._tally = Concerned(), Tally()
         self._moves: list[tuple[str, int, ResultRow, ResultRow | None]] = []
 
-    def bring(self, among: Among) -> None:
+    def bring(self, among: Among, advance: Advance) -> None:
         people = self._people_to_look_at(among)
         added = list(self._follow_more(people))
         wanted = [
@@ -113,7 +117,8 @@ class _Work:
         ]
         wanted = [(each, rules) for each, rules in wanted if rules or not each.found]
         cases = [Case(each.carried.answers, rules, each.revision.today) for each, rules in wanted]
-        for (person, rules), row in zip(wanted, evaluate_situations(self._base, self._options, cases), strict=True):
+        rows = evaluate_situations(self._base, self._options, cases, advance)
+        for (person, rules), row in zip(wanted, rows, strict=True):
             self._take(person, rules, row)
         fresh = [row for each in people for row in self._new_rows(each)]
         if self._run:
@@ -122,28 +127,38 @@ class _Work:
 
     def _people_to_look_at(self, among: Among) -> list[_Person]:
         """The others keep all their results, and are only counted."""
-        records, version, window = self._records, self._version, self._results.read(among, self._version)
-        known = [(in_use(records, every, version), every) for every in read_revisions(records, among).values()]
-        held = {each.id: {row.series: row for row in window.rows.get(each.id, ())} for each, _ in known}
-        newest = {each.id: held[each.id] for each, every in known if each is every[-1]}
+        records, version, others = self._records, self._version, []
+        window, known = self._results.read(among & IS_NEWEST, version), read_revisions(records, among).values()
+
+        def held(revision: Revision) -> dict[int, ResultRow]:
+            return {row.series: row for row in window.rows.get(revision.id, ())}
+
+        used = [in_use(records, every, version) for every in known]
+        newest = {each.id: held(each) for each, every in zip(used, known, strict=True) if each is every[-1]}
         reused, warnings = self._reuse.find(among, newest) if self._reuse else ({}, {})
-        others = []
-        for revision, every in known:
-            kept = reused.get(revision.id)
-            self._reused += len(kept or ())
-            if kept and len(kept) == len(held[revision.id]) and not self._more_rules and self._are_listed(kept, every):
+        for revision, every in zip(used, known, strict=True):
+            kept = reused.get(revision.id, ())
+            self._reused += len(kept)
+            if (
+                kept
+                and len(kept) == len(newest[revision.id])
+                and not self._more_rules
+                and self._are_listed(kept, every)
+            ):
                 self._count(revision.name, [row.stored for row in kept], *warnings.get(revision.id, ()))
             else:
-                others.append((revision, every, {row.series: row.stored for row in kept or ()}))
+                others.append((revision, every, {row.series: row.stored for row in kept}))
+        if any(len(every) > 1 for _, every, _ in others):
+            window.rows.update(self._results.read(among & ~IS_NEWEST, version).rows)
         fill(records, revisions := [each[0] for each in others])
         return [
-            _Person(revision, carried, History(records, every, window), held[revision.id], found)
+            _Person(revision, carried, History(records, every, window), held(revision), found)
             for (revision, every, found), carried in zip(others, self._carrier.carry_all(revisions), strict=True)
         ]
 
     def _are_listed(self, rows: Sequence[ResultRow], revisions: Sequence[Revision]) -> bool:
         """Whether these are the last in the list already. An older revision may have some for a later version."""
-        if len(revisions) == 1:
+        if len(revisions) == 1 or self._records.lineage.was_latest(revisions[-1].version, revisions[-1].run):
             return True
         checks = (self._records.last_check(row.version, row.run, self._version) for row in rows)
         return all(run in self._records.recomputations.get(version, ()) for version, run in checks)

@@ -39,8 +39,8 @@ class Records:
     def number(self, at: At) -> int:
         return int(find_version(self.db, self.connection, at).number)
 
-    def rules(self, number: int) -> Rules:
-        if (found := self._loaded.pop(number, None)) is None:
+    def rules(self, number: int, at_hand: Rules | None = None) -> Rules:
+        if (found := self._loaded.pop(number, at_hand)) is None:
             found = read_rules(self.db, self.connection, number, *list(self._loaded.values())[-1:])
         self._loaded[number] = found
         for oldest in list(self._loaded)[:-_VERSIONS_KEPT]:

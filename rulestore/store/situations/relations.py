@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -19,8 +19,8 @@ from .records import Records
 
 
 def result_rows(
-    db: Database, connection: sa.Connection, version: int, switches: Mapping[str, bool], wanted: Collection[str]
-) -> dict[str, list[tuple[Any, ...]]]:
+    db: Database, connection: sa.Connection, version: int, switches: Mapping[str, bool]
+) -> dict[str, Iterable[tuple[Any, ...]]]:
     records = Records(db, connection, {})
     results = list_results(records, at=version)
     values = [(each.situation, each.rule, each.outcome["value"]) for each in results]
@@ -29,7 +29,7 @@ def result_rows(
         "result": [row for row in values if type(row[-1]) is float],
         "result_text": [row for row in texts if type(row[-1]) is str],
         "result_status": [(each.situation, each.rule, each.outcome["status"]) for each in results],
-        "result_reads": list(_reads(records, version, switches, results)) if "result_reads" in wanted else [],
+        "result_reads": _reads(records, version, switches, results),
     }
 
 

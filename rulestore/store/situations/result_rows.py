@@ -46,7 +46,7 @@ class ResultRow(NamedTuple):
 class Window(NamedTuple):
     """Some rows, and the recomputations for which they tell what holds."""
 
-    rows: Mapping[int, list[ResultRow]]  # by revision, in the order of series, versions and runs
+    rows: dict[int, list[ResultRow]]  # by revision, in the order of series, versions and runs
     recomputations: Mapping[int, list[int]]
 
 

@@ -22,6 +22,7 @@ from .carrying import Carrier
 from .reach import Reach
 from .records import Among, Records
 from .result_rows import ENDED, ResultRow
+from .revisions import IS_NEWEST
 
 _VERSIONS_COMPARED = 3  # each takes as long as computing thousands of situations
 
@@ -102,10 +103,9 @@ class Reuse:
 
     def _answers(self, among: Among, *columns: Any) -> sa.Select[Any]:
         """Of each situation's newest revision."""
-        revisions, later = schema.revisions, schema.revisions.alias()
-        is_newest = ~sa.exists().where(later.c.situation_id == revisions.c.situation_id, later.c.id > revisions.c.id)
-        query = sa.select(revisions.c.version, schema.answers.c.rule_id, *columns)
-        return query.select_from(schema.situations.join(revisions).join(schema.answers)).where(among, is_newest)
+        joined = schema.situations.join(schema.revisions).join(schema.answers)
+        query = sa.select(schema.revisions.c.version, schema.answers.c.rule_id, *columns)
+        return query.select_from(joined).where(among, IS_NEWEST)
 
     def _rows(self, query: sa.Select[Any]) -> Sequence[Any]:
         return self._records.connection.execute(query).all()

@@ -24,6 +24,12 @@ from .records import NO_PERIOD, Among, Records
 Written = tuple[int, str]  # a rule's key, and its answer as JSON
 
 
+_later = schema.revisions.alias()
+IS_NEWEST = ~sa.exists().where(
+    _later.c.situation_id == schema.revisions.c.situation_id, _later.c.id > schema.revisions.c.id
+)
+
+
 class Followed(NamedTuple):
     series: int  # the same through renames and revisions
     rule: str

@@ -61,7 +61,8 @@ class SavedSituations:
         """`rules` are the version's, unless they are a draft."""
         with self._reading() as (records, _):
             number = records.number(at)
-            self._loaded.update({} if is_draft else {number: rules})
+            if not is_draft:
+                records.rules(number, at_hand=rules)
             (revision,) = revisions.read_in_use(records, records.one(name), number)
             return as_saved(revision, Carrier(records, number, rules if is_draft else None).carry(revision)), revision
 

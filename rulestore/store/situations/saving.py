@@ -10,6 +10,7 @@ from typing import Any
 
 from rulestore.evaluator.answers.foreign_scalars import plain_scalar
 from rulestore.evaluator.answers.formulas import answered_rule
+from rulestore.evaluator.columns.row_by_row import Advance
 from rulestore.evaluator.columns.situations import Case, Row, evaluate_situations
 from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.evaluator.results import Failure, Result
@@ -65,8 +66,8 @@ def save(
         if named.setdefault(name, answers) != answers:
             raise error(f"two situations are named '{name}'", hint="Spaces around a name do not count.")
     saver = _Saver(records, run, request)
-    for some in in_batches(list(named), progress):
-        saver.save({name: named[name] for name in some})
+    for some, advance in in_batches(list(named), progress):
+        saver.save({name: named[name] for name in some}, advance)
     base = records.rules(request.version)._base
     warnings = [*saver.doubts, *map(base.locate, saver.warnings.problems())]
     return Saving(saver.saved, warnings, run.number, request.version, saver.unchanged)
@@ -88,7 +89,7 @@ class _Saver:
         self.doubts: list[Problem] = []
         self.warnings, self.unchanged = Concerned(), 0
 
-    def save(self, named: Mapping[str, Mapping[str, Any]]) -> None:
+    def save(self, named: Mapping[str, Mapping[str, Any]], advance: Advance) -> None:
         records, version, among = self._records, self._request.version, self._records.named(*named)
         known = read_revisions(records, among)
         earlier = {name: in_use(records, each, version) for name, each in known.items()}
@@ -106,7 +107,7 @@ class _Saver:
             is_same = name in known and earlier[name] is known[name][-1] and _says_the_same(earlier[name], revision)
             revisions.append(earlier[name] if is_same else revision)
             cases.append(case)
-        rows = evaluate_situations(self._base, self._request.options, cases)
+        rows = evaluate_situations(self._base, self._request.options, cases, advance)
         for (name, answers), row in zip(named.items(), rows, strict=True):
             self._check(name, answers, row)
         new = [each for each in revisions if not each.id]

@@ -45,7 +45,9 @@ class Lineage:
     @cached_property
     def _versions(self) -> dict[int, sa.Row[Any]]:
         table = schema.versions
-        query = sa.select(table.c.number, table.c.parent, table.c.origin).where(table.c.base_id == self._base_id)
+        query = sa.select(table.c.number, table.c.parent, table.c.origin, table.c.run_id).where(
+            table.c.base_id == self._base_id
+        )
         return {row.number: row for row in self._connection.execute(query)}
 
     @cached_property
@@ -61,6 +63,9 @@ class Lineage:
     def main(self) -> int:
         """The newest version that is no branch."""
         return max(number for number, row in self._versions.items() if row.origin != BRANCH)
+
+    def was_latest(self, number: int, run: int) -> bool:
+        return number + 1 not in self._versions or self._versions[number + 1].run_id > run
 
     def ancestry(self, number: int | None) -> Iterator[int]:
         """The version, its parent, and so on."""

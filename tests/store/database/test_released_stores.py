@@ -151,7 +151,7 @@ def test_an_unrecorded_migration_is_not_applied_again_in_a_later_version(locatio
 def test_an_upgrade_leaves_an_application_s_tables_alone(postgres_url):
     restore(postgres_url, "0005")
     with psycopg.connect(postgres_url) as connection:
-        for name in ("runs", "migrations", "answers", "revisions", "old_results"):
+        for name in ("runs", "migrations", "answers", "revisions"):
             connection.execute(f"CREATE TABLE {name} AS SELECT 1 AS id")
     with Store(postgres_url) as store, psycopg.connect(postgres_url) as connection:
-        assert (len(store.results()), connection.execute("SELECT * FROM old_results").fetchall()) == (15, [(1,)])
+        assert (len(store.results()), connection.execute("SELECT * FROM runs").fetchall()) == (15, [(1,)])

@@ -1,6 +1,7 @@
 """Nothing that was stored is lost, and nothing that was altered passes for an answer."""
 
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -259,3 +260,18 @@ def test_the_work_does_not_grow_with_the_store():
     assert crowded[0] < 1.1 * small[0] and crowded[1] < 1.1 * small[1]
     assert old[2] < 1.1 * small[2] and old[3] < 1.1 * small[3]
     assert old[0] + old[1] < small[0] + small[1] + 2000 // 10  # a few rows for each version, and none for its results
+
+
+def test_progress_goes_through_every_situation_and_a_report_can_be_pickled(store, monkeypatch):
+    def progress(names):
+        for name in names:
+            yield name
+            seen.append(name)
+
+    monkeypatch.setattr("rulestore.store.database.bulk._AT_ONCE", 4)
+    add(store, RULES.format(90))
+    seen = []
+    store.save_situations(staff(10), ["net"], progress=progress)
+    add(store, RULES.format(80))
+    report = pickle.loads(pickle.dumps(store.recompute(progress=progress)))
+    assert (len(seen), len(report.moves), report.totals[0].results, len(store.results())) == (20, 10, 10, 20)
