@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any
 
 from rulestore.importer.errors import Problem, error, shorten
@@ -37,6 +37,8 @@ class Migration:
         for name, changes in values.items():
             if not isinstance(changes, Mapping):
                 raise error(f"expected old and new values under '{name}'", file=str(path), line=line_of(values, name))
+        for old in (old for old, new in keys.items() if isinstance(new, (Mapping, list))):
+            raise error(f"expected one new name for '{old}', or ''", file=str(path), line=line_of(keys, old) or None)
         self._keys = {typed_name(old): tidy(str(new or "")) for old, new in keys.items()}
         self._values = {
             typed_name(name): {spelling(old): new for old, new in each.items()} for name, each in values.items()
@@ -48,7 +50,9 @@ class Migration:
 
     def without(self, *earlier: Migration) -> Migration:
         """The instructions that none of these has. A base's file usually grows from one release to the next."""
-        done = {instruction for each in earlier for instruction in each._instructions()}
+        return self._less({instruction for each in earlier for instruction in each._instructions()})
+
+    def _less(self, done: Container[tuple[str, str | None, str]]) -> Migration:
         keys = {old: new for old, new in self._keys.items() if (old, None, new) not in done}
         values = {
             name: {old: new for old, new in changes.items() if (name, old, str(new)) not in done}

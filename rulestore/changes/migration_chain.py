@@ -11,10 +11,10 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.rules.descriptions import Rules
-from rulestore.importer.sources.migration import KEYS, VALUES, Migration, spelling
+from rulestore.importer.sources.migration import Migration, spelling
 from rulestore.importer.text import typed_name
 
-from .same_question import texts_of
+from .migration_lines import choices
 
 IsInput = Callable[[str], bool]
 
@@ -63,6 +63,11 @@ class MigrationChain(Migration):
         gone = (trail[-2] for step, trail in steps if trail[1:] and not trail[-1] and trail[-2] not in step.rules)
         return next(gone, None) in self.target._base.rules
 
+    def merged_into(self, rule: str) -> list[str]:
+        """On the way back: the rules that had become this one, if there are several."""
+        rules = self._undone.origins.get(rule, []) if self._undone is not None else []
+        return rules if len(rules) > 1 else []
+
     def is_later(self, rule: str) -> bool:
         """Whether the rule came after the common ancestor, so that the target has no use for it.
 
@@ -101,11 +106,11 @@ class MigrationChain(Migration):
             pairs = list(pairwise(trail)) or [(trail[0], trail[0])]
             given = {old: new for pair in pairs for old, new in step.migration._changes(*pair, is_input).items()}
             if given:
-                had = {spelling(changes.get(each, each)) for each in _choices(self.source, old_name)}
-                lines = _still_due(given, had, _choices(self.target, name))
+                had = {spelling(changes.get(each, each)) for each in choices(self.source, old_name)}
+                lines = _still_due(given, had, choices(self.target, name))
                 self.passed_over.update((old_name, each) for each in given.keys() - lines.keys())
                 changes = {**lines, **{old: lines.get(spelling(new), new) for old, new in changes.items()}}
-        if has := lines and _choices(self.target, name):
+        if has := lines and choices(self.target, name):
             return {old: new if spelling(new) in has else _trail(new, lines, has)[-1] for old, new in changes.items()}
         return changes
 
@@ -113,33 +118,9 @@ class MigrationChain(Migration):
         if not (changes := self._values.get(rule := self.former_names.get(name, name))):
             return {}
         origins: dict[str, list[str]] = {}
-        for choice in {*(_choices(self.source, rule) or changes)}:
+        for choice in {*(choices(self.source, rule) or changes)}:
             origins.setdefault(spelling(changes.get(choice, choice)), []).append(choice)
         return {now: were[0] for now, were in origins.items() if len(were) == 1 and were[0] != now}
-
-
-def retiring_lines(migration: Migration, parent: Rules, version: Rules) -> Migration:
-    """Those whose old name or choice is in the parent, and gone from the version."""
-    before, after = parent._base.rules, version._base.rules
-    keys = {old: new for old, new in migration._keys.items() if old in before and old not in after}
-    values = {}
-    for key, lines in migration._values.items():
-        named = [(rule, migration._keys.get(rule, rule)) for rule in before if lines]
-        concerned = [each for each in named if key in each] or [each for each in named if key in each[0]]
-        # Which of its two names it has depends on whether that line counts.
-        gone = {
-            each
-            for was, now in concerned
-            for each in _choices(parent, was) - _choices(version, was) - _choices(version, now)
-        }
-        values[key] = {old: new for old, new in lines.items() if old in gone}
-    return Migration({KEYS: keys, VALUES: {key: lines for key, lines in values.items() if lines}})
-
-
-def _choices(rules: Rules, name: str) -> set[str]:
-    if name not in rules._base.rules:
-        return set()
-    return texts_of(rule := rules.find(name)) | {spelling(each.value) for each in rule.choices}
 
 
 def _trail(name: Any, lines: Mapping[str, Any], known: Container[str]) -> list[Any]:

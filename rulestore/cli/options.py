@@ -242,11 +242,13 @@ def starting_answers(
     return given.over(below) if given else below
 
 
-def saved_situations(store: Store, engine: Engine, today: date | None) -> tuple[dict[str, Situation], Sequence[str]]:
+def saved_situations(
+    store: Store, engine: Engine, today: date | None, beside: Engine | None = None
+) -> tuple[dict[str, Situation], Sequence[str]]:
     """As these rules take them, and the rules that the project or they follow."""
     from .output import warn
 
-    if not (kept := store.situations(engine)):
+    if not (kept := store.situations(engine, beside=beside)):
         raise RulestoreError(Problem("no situation is saved", hint="'rulestore situation save' saves some."))
     warn(problem for each in kept for problem in each.warnings)
     own = dict.fromkeys(rule for each in kept for rule in each.rules)

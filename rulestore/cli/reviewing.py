@@ -112,7 +112,7 @@ def diff(
     situations: Mapping[str, Mapping[str, Any]] | None = None
     lines = Migration(migration) if migration else None
     if saved:
-        (situations, usual), start = options.saved_situations(store, old, settings["today"]), {}
+        (situations, usual), start = options.saved_situations(store, old, settings["today"], new), {}
         stored = store.migration(old, new)
         rules, lines = given or usual, lines or stored or None
     elif situations_file:

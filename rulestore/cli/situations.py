@@ -55,7 +55,7 @@ def save(
     message: str | None,
     at: str | None,
 ) -> None:
-    """Save answers under a name, with the date that they take for today. Saving again loses nothing."""
+    """Save answers under a name, with the date that they take for today. Earlier results are kept."""
     if (name is None) == (many_file is None) or (many_file and (situation_file or answers)):
         raise click.UsageError("Give a name with its answers, or --situations.")
     options.warn_if_stale(store, at)

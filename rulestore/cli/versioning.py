@@ -26,6 +26,8 @@ def _announce(version: Version, as_json: bool) -> dict[str, Any]:
     warn(version.warnings, listed_by="'rulestore check'")
     name = f"version {version.number}" + (f" ({', '.join(version.tags)})" if version.tags else "")
     size = count(version.rules, "rule") + (f", in the {version.dialect} dialect" if version.dialect != "1" else "")
+    if version.created and version.parent not in (None, version.number - 1):
+        name += f", based on version {version.parent}"
     if not as_json:
         say(f"Created {name}: {size}." if version.created else f"Nothing has changed since {name}: {size}.")
     return version.to_json() | {"created": version.created, "warnings": [each.to_json() for each in version.warnings]}

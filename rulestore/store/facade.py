@@ -409,20 +409,24 @@ class Store:
         """
         return self._saved.save(named, _listed(rules), at, today, message, progress)
 
-    def situations(self, at: At | Engine = None) -> list[Saved]:
-        """With their answers as a version takes them, or as the rules of an engine do."""
-        return self._saved.read(None, *self._version_or_draft(at))
+    def situations(self, at: At | Engine = None, *, beside: At | Engine = None) -> list[Saved]:
+        """With their answers as a version takes them, or as the rules of an engine do.
+
+        For a comparison, `beside` is the other side. The answers that only it takes are then there too.
+        """
+        other = None if beside is None else self._version_or_draft(beside)
+        return self._saved.read(None, self._version_or_draft(at), other)
 
     def situation_names(self) -> list[str]:
         return self._saved.names()
 
     def situation(self, name: str, at: At | Engine = None) -> Saved:
         """The revision that a version uses, with its answers as that version takes them."""
-        return self._saved.read(name, *self._version_or_draft(at))[0]
+        return self._saved.read(name, self._version_or_draft(at))[0]
 
     def migration(self, before: At | Engine, after: At | Engine = None) -> Migration:
         """What the stored migrations do on the way from one version to another, as one."""
-        return self._saved.migration(self._version_or_draft(before)[0], *self._version_or_draft(after))
+        return self._saved.migration(self._version_or_draft(before), self._version_or_draft(after))
 
     def remove_situation(self, name: str) -> None:
         """Erase it, with all its revisions and results."""
@@ -471,6 +475,8 @@ class Store:
         if saved is None:
             return Engine(loaded, **options), None
         start = self._saved.read_one(saved, number, Rules(loaded.base), is_draft=number is None)
+        if options.pop("project", None):  # its situation is in the saved one already, and may not suit this version
+            options |= self._switches(options)
         options["today"] = options.get("today") or start[0].today
         engine = Engine(replace(loaded, warnings=(*start[0].warnings, *loaded.warnings)), **options)
         engine.set_situation(start[0].answers)

@@ -63,10 +63,11 @@ class _Answer(NamedTuple):
 
 
 class Carrier:
-    """To one version, or to the `rules` of a draft that is based on it, with the migrations that a run knew."""
+    """To one version, with the migrations that a run knew. Or to a draft's `rules`, as if they were imported next."""
 
     def __init__(self, records: Records, target: int, rules: Rules | None = None, as_of: int = NOW) -> None:
-        self._records, self.target, self._draft, self._as_of = records, target, rules, as_of
+        self._records, self._draft, self._as_of = records, rules, as_of
+        self.revisions_of, self.target = target, target if rules is None else records.lineage.main
         self._way = lru_cache(_SOURCES_KEPT)(self._way_from)
         self.answer, self._rule = cache(self._carried_answer), cache(self._carried_rule)
         self._keeps_amounts = cache(self._leaves_amounts_alone)
@@ -157,6 +158,9 @@ class Carrier:
             notes[
                 Problem("a migration dropped its answer, and the rule is back", rule, hint=hint, code="answer-lost")
             ] = None
+        if name and (others := chain.merged_into(rule)):
+            message = f"its answer was saved when {' and '.join(map(repr, others))} were one rule, and is kept as it is"
+            notes[Problem(message, name, hint="Check it, or answer anew.", code=KEPT)] = None
         if not chain.passed_over.isdisjoint([(rule, None), (rule, spelling(answer))]):
             message = (
                 f"its answer is not migrated: version {source} had been through that line of the migration already"
@@ -177,9 +181,15 @@ class Carrier:
 
 
 @collector_paused()
-def read_saved(carrier: Carrier, records: Records, among: Among) -> list[Saved]:
-    revisions = read_in_use(records, among, carrier.target)
-    return [as_saved(*each) for each in zip(revisions, carrier.carry_all(revisions), strict=True)]
+def read_saved(carrier: Carrier, records: Records, among: Among, beside: Carrier | None = None) -> list[Saved]:
+    """With `beside`, each also has the answers that only its rules take, such as those that a migration dropped."""
+    revisions = read_in_use(records, among, carrier.revisions_of)
+    found = [as_saved(*each) for each in zip(revisions, carrier.carry_all(revisions), strict=True)]
+    for revision, saved in zip(revisions, found, strict=True) if beside else ():
+        dropped = (each for each in revision.answers if not carrier.answer(revision.version, each).rule)
+        others = (beside.answer(revision.version, each) for each in dropped if beside)
+        saved.answers.update(each[:2] for each in others if each.rule and each.rule not in carrier.rules._base.rules)
+    return found
 
 
 def as_saved(revision: Revision, carried: Carried) -> Saved:

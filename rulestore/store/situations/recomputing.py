@@ -13,8 +13,9 @@ from typing import Any
 
 from rulestore.evaluator.columns.row_by_row import Advance
 from rulestore.evaluator.columns.situations import Case, Row, evaluate_situations
-from rulestore.evaluator.incremental.program import Options
+from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.evaluator.results import Failure
+from rulestore.evaluator.session import Session
 from rulestore.importer.errors import Problem
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.sources.migration import Migration
@@ -102,6 +103,8 @@ class _Work:
         self._carrier, self._results = Carrier(records, version), Results(records)
         self._base = self._carrier.rules._base
         self._more_rules = tuple(dict.fromkeys(map(self._carrier.rules.full_name, more)))
+        for rule in self._more_rules:
+            Session(Program(self._base, options)).question(rule)  # or a typo would be followed by everyone
         self._reuse = Reuse(records, self._carrier, options) if version == records.number(None) else None
         self._earlier = lru_cache(_VERSIONS_KEPT)(lambda number, run: Carrier(records, number, as_of=run))
         self._computed = self._reused = 0

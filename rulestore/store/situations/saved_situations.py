@@ -26,10 +26,10 @@ from .listing import StoredResult, list_results
 from .progress import Progress
 from .records import Records
 
+Side = tuple[At, Rules | None]  # a version, or else the rules of a draft
+
 
 class SavedSituations:
-    """Wherever it takes `draft`, those rules count as the child of the version."""
-
     def __init__(self, db: Database, project: Project | None, switches: Mapping[str, bool]) -> None:
         self._db, self._project, self._switches = db, project, switches
         self._loaded: dict[int, Rules] = {}
@@ -52,10 +52,10 @@ class SavedSituations:
         with self._reading() as (records, _):
             return sorted(records.names())
 
-    def read(self, name: str | None, at: At, draft: Rules | None = None) -> list[Saved]:
+    def read(self, name: str | None, side: Side, beside: Side | None = None) -> list[Saved]:
         with self._reading() as (records, _):
             among = records.everyone if name is None else records.one(name)
-            return read_saved(Carrier(records, records.number(at), draft), records, among)
+            return read_saved(_carrier(records, side), records, among, beside and _carrier(records, beside))
 
     def read_one(self, name: str, at: At, rules: Rules, *, is_draft: bool) -> tuple[Saved, revisions.Revision]:
         """`rules` are the version's, unless they are a draft."""
@@ -66,10 +66,10 @@ class SavedSituations:
             (revision,) = revisions.read_in_use(records, records.one(name), number)
             return as_saved(revision, Carrier(records, number, rules if is_draft else None).carry(revision)), revision
 
-    def migration(self, source: At, target: At, draft: Rules | None) -> Migration:
+    def migration(self, before: Side, after: Side) -> Migration:
         with self._reading() as (records, _):
-            start, end = records.number(source), records.number(target)
-            return records.lineage.chain(start, end, records.rules, records.rules(end) if draft is None else draft)
+            source, end = _carrier(records, before).target, _carrier(records, after)
+            return records.lineage.chain(source, end.target, records.rules, end.rules)
 
     def save(
         self,
@@ -124,3 +124,7 @@ class SavedSituations:
     def results(self, name: str | None, progress: Progress, **wanted: Any) -> list[StoredResult]:
         with self._reading() as (records, _):
             return list_results(records, name, progress, **wanted)
+
+
+def _carrier(records: Records, side: Side) -> Carrier:
+    return Carrier(records, records.number(side[0]), side[1])

@@ -30,6 +30,15 @@ from .records import Records, check_name
 from .result_rows import ResultRow, Results
 from .revisions import Revision, add_followed, add_revisions, decoded, fill, follow, in_use, read_revisions
 
+_FOR_LATER_VERSIONS_TOO = [
+    Problem(
+        "these answers also take the place of those that were saved for a later version",
+        hint="To keep those for it, save them again.",
+        code="saved-again",
+    )
+]
+_NO_ANSWER = [Problem("it had answers, and now has none", hint="Saving again takes all of them.", code="saved-again")]
+
 
 @dataclass(frozen=True)
 class Saving:
@@ -106,6 +115,10 @@ class _Saver:
             )
             is_same = name in known and earlier[name] is known[name][-1] and _says_the_same(earlier[name], revision)
             revisions.append(earlier[name] if is_same else revision)
+            if name in known and known[name][-1].version > version:
+                self.warnings.add(name, _FOR_LATER_VERSIONS_TOO)
+            if name in known and earlier[name].answers and not revision.answers:
+                self.warnings.add(name, _NO_ANSWER)
             cases.append(case)
         rows = evaluate_situations(self._base, self._request.options, cases, advance)
         for (name, answers), row in zip(named.items(), rows, strict=True):

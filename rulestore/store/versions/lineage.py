@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import takewhile
@@ -13,7 +14,7 @@ import sqlalchemy as sa
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.importer.errors import Problem
 from rulestore.importer.loading import serial
-from rulestore.importer.sources.migration import KEYS, VALUES, Migration
+from rulestore.importer.sources.migration import Migration
 from rulestore.store.database import schema
 from rulestore.store.database.runs import Run
 from rulestore.store.database.transactions import Database
@@ -99,47 +100,45 @@ class Lineage:
 
     def give(self, number: int, migration: Migration, rules_of: RulesOf, run: Run | None) -> list[Problem]:
         """Add lines to a version. Without a run they last only as long as this object."""
-        from rulestore.changes.migration_chain import retiring_lines
+        from rulestore.changes.migration_lines import doubts_about, retiring_lines
 
         version, lines = self._versions[number], serial.to_text(migration.to_json())
         if version.origin == RESTORE:
             message = f"the migration is ignored: version {number} restores version {version.parent}"
             return [Problem(message, hint="Saved answers go back to it by themselves.", code="migration")]
-        if [each.lines for each in self.given if each.version == number][-1:] != [lines]:
-            retiring = retiring_lines(migration, rules_of(version.parent or number), rules_of(number))
-            self.given.append(
-                new := _Given(number, run.number if run else NOW, lines, serial.to_text(retiring.to_json()))
-            )
-            if run:
-                texts = {"lines": new.lines, "retiring": new.retiring}
-                run.add(schema.migrations, self._base_id, version=number, hash=serial.checksum(*new), **texts)
-        return []
+        if [each.lines for each in self.given if each.version == number][-1:] == [lines]:
+            return []
+        sides = rules_of(version.parent or number), rules_of(number)
+        new = _Given(
+            number, run.number if run else NOW, lines, serial.to_text(retiring_lines(migration, *sides).to_json())
+        )
+        self.given.append(new)
+        if run:
+            texts = {"lines": new.lines, "retiring": new.retiring}
+            run.add(schema.migrations, self._base_id, version=number, hash=serial.checksum(*new), **texts)
+        earlier = self._due(number, NOW)
+        return list(doubts_about(migration, earlier.pop(number), earlier, *sides)) if version.parent else []
+
+    def _due(self, number: int, as_of: int) -> dict[int, Migration]:
+        """For the version and its ancestors, oldest first: the lines that count there."""
+        from rulestore.changes.migration_lines import due_lines, merged
+
+        line, given = set(self.ancestry(number)), defaultdict[int, list[_Given]](list)
+        for each in sorted(self.given, key=lambda each: each.version):
+            if each.version in line and each.run <= as_of:
+                given[each.version].append(each)
+        files = (
+            (merged(json.loads(each.lines) for each in own), merged(json.loads(each.retiring) for each in own))
+            for own in given.values()
+        )
+        return dict(zip(given, due_lines(files), strict=True))
 
     def _steps(self, numbers: list[int], as_of: int) -> list[Step]:
-        """A base's file grows from release to release, so the lines that an ancestor has are skipped."""
         from rulestore.changes.migration_chain import Step
 
-        given, steps = [each for each in self.given if each.run <= as_of], []
-        above = set(self.ancestry(self._versions[numbers[0]].parent)) if numbers else set()
-        done = [_merged([lines]) for lines in {each.lines for each in given if each.version in above}]
-        for number in numbers:
-            if own := [each for each in given if each.version == number]:
-                lines, retiring = _merged([each.lines for each in own]), _merged([each.retiring for each in own])
-                if due := lines.without(*(each.without(retiring) for each in done)):
-                    steps.append(Step(due, self._rule_names(number)))
-                done.append(lines)
-        return steps
+        due = self._due(numbers[-1], as_of) if any(each.version in numbers for each in self.given) else {}
+        return [Step(due[number], self._rule_names(number)) for number in numbers if due.get(number)]
 
     def _rule_names(self, number: int) -> set[str]:
         query = sa.select(schema.rules.c.name).where(schema.valid_in(schema.rules, self._base_id, number))
         return set(self._connection.scalars(query))
-
-
-def _merged(files: list[str]) -> Migration:
-    """Where two have a line for one name, the later wins."""
-    keys, values = dict[str, str](), dict[str, dict[str, Any]]()
-    for file in map(json.loads, files):
-        keys |= file[KEYS]
-        for rule, lines in file[VALUES].items():
-            values.setdefault(rule, {}).update(lines)
-    return Migration({KEYS: keys, VALUES: values})

@@ -142,6 +142,9 @@ def _write(
     is_new = isinstance(new, Prepared) and plan is not None and _add_if_new(run, new, plan)
     version = find_version(db, connection, None)
     warnings = list(new.loaded.warnings if isinstance(new, Prepared) else new.warnings)
+    if version.origin == BRANCH and stamp.parent is None:
+        hint = f"To have later imports follow it, run 'rulestore restore {version.number}'."
+        warnings.append(Problem(f"version {version.number} is a branch, and stays one", hint=hint, code="branch"))
     if stamp.tag is not None:
         put_tag(db, run, version, stamp.tag)
     if stamp.migration is not None:
@@ -164,9 +167,9 @@ def _add_if_new(run: Run, new: Prepared, plan: Callable[[], bytes]) -> bool:
         latest, lineage = find_version(db, connection, None), Lineage(db, connection, base_id)
         number, parent = latest.number + 1, named or lineage.main
         # The same sources make another version only if answers would reach it by another way.
-        is_same_way = named in (None, latest.number, latest.parent) or (
-            stamp.is_restored and not lineage.has_migrations(parent, latest.number)
-        )
+        is_same_way = named in (None, latest.number, latest.parent)
+        if stamp.is_restored:
+            is_same_way = latest.origin != BRANCH and (is_same_way or not lineage.has_migrations(parent, latest.number))
         if is_same_way and all(getattr(latest, key) == value for key, value in identity.items()):
             return False
     _write_rows(connection, new.rows, base_id, number)

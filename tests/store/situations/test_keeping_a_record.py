@@ -275,3 +275,28 @@ def test_progress_goes_through_every_situation_and_a_report_can_be_pickled(store
     add(store, RULES.format(80))
     report = pickle.loads(pickle.dumps(store.recompute(progress=progress)))
     assert (len(seen), len(report.moves), report.totals[0].results, len(store.results())) == (20, 10, 10, 20)
+
+
+def test_a_typo_is_not_followed_by_everyone(store):
+    add(store, RULES.format(90))
+    store.save_situations(staff(2), ["net"])
+    with pytest.raises(RulestoreError, match="no rule 'nett'"):
+        store.recompute(rules=["nett"])
+    assert store.recompute().problems == []
+
+
+def test_saving_again_warns_of_what_may_be_a_slip(store):
+    add(store, RULES.format(90))
+    add(store, RULES.format(80))
+    store.save_situations(staff(1))
+    assert "saved for a later version" in store.save_situations(staff(1, 5), at=1).warnings[0].message
+    assert "now has none" in store.save_situations({"E0": {}}).warnings[0].message
+
+
+def test_the_project_s_answers_of_today_do_not_bar_the_past():
+    write("rulestore.toml", 'sources = ["r.yaml"]\nsituation = {old = 1}')
+    write("r.yaml", "old:")
+    run("import")
+    run("situation", "save", "s", "--rule", "old")
+    write("rulestore.toml", 'sources = ["r.yaml"]\nsituation = {new = 1}')
+    assert run("eval", "--saved", "s", "--at", 1).stdout == "old = 1\n"

@@ -115,3 +115,47 @@ def test_a_branch_leaves_the_main_line_alone(store):
     assert [(each["version"], each["parent"]) for each in run_json("log")["versions"]] == [(3, 1), (2, 1), (1, None)]
     with pytest.raises(RulestoreError, match="no version '9'"):
         add(store, NO_GARDEN, based_on=9)
+
+
+def test_a_branch_is_adopted_by_restoring_it_and_a_draft_does_not_follow_it(store):
+    add(store, GARDEN)
+    store.save_situations(HOUSE, ["tax"])
+    add(store, NO_GARDEN, based_on=1, migration=keys(garden=""))
+    draft = write("draft.yaml", GARDEN + "other: 1")
+    assert store.engine_for([draft], saved="s").evaluate("tax").value == 800
+    assert [each["after"]["value"] for each in run_json("diff", 2, draft, "--saved")["results"]] == [800]
+    assert "stays one" in add(store, NO_GARDEN).warnings[0].message
+    assert (store.restore(2).created, add(store, NO_GARDEN + "other: 1").parent, tax(store)) == (True, 3, 500)
+
+
+def test_swapped_choices_are_not_swapped_again_under_their_rule_s_new_name(store):
+    rules = "{0}: {{une possibilité: [\"'x'\", \"'y'\"]}}\ntax: {0} = '{1}'"
+    add(store, rules.format("k", "x"))
+    store.save_situations({"s": {"k": "x"}}, ["tax"])
+    swap = {"x": "y", "y": "x"}
+    add(store, rules.format("k", "y"), migration={"valuesToMigrate": {"k": swap}})
+    add(store, rules.format("m", "y"), migration=keys(k="m") | {"valuesToMigrate": {"k": swap, "m": swap}})
+    assert tax(store) is True
+
+
+@pytest.mark.parametrize(
+    ("history", "words"),
+    [
+        ([("b", keys(a="bb"))], "'bb', which is no rule"),
+        ([("ab", keys(a="b", b="a")), ("ab", keys(a="b", b="a"))], "none applies again"),
+        ([("bc", keys(a="c")), ("bc", keys(a="b"))], "recompute --at 2"),
+        ([("b", keys(a="b")), ("ab", keys(a="b")), ("b", keys(a="b"))], "has gone again"),
+        ([("b", keys(a="b")), ("c", keys(a="c", b="c")), ("c", keys(a="c", b="c"))], None),
+    ],
+)
+def test_a_line_that_may_not_do_what_was_meant_draws_a_warning(store, history, words):
+    for at, (names, migration) in enumerate([("a", None), *history]):
+        made = add(store, "".join(f"{name}: {{par défaut: {at}}}\n" for name in names), migration=migration)
+    assert [words in str(each) for each in made.warnings] == [True] * bool(words)
+
+
+def test_going_back_through_a_merge_draws_a_warning(store):
+    add(store, GARDEN)
+    add(store, NO_GARDEN, migration=keys(garden="home"))
+    store.save_situations({"s": {"home": "50 m2"}})
+    assert "were one rule" in store.situation("s", 1).warnings[0].message
