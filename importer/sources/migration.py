@@ -18,7 +18,6 @@ KEYS, VALUES = "keysToMigrate", "valuesToMigrate"
 _WRAPPERS = ("valeur", "nodeValue", "constant")
 _QUOTED = re.compile(r"""['"“](.*)['"”]""")
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")  # with a leading zero it is a code
-_AMOUNT = re.compile(r"(-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?)(?: ?(?=[€%])| (?=[^\W\d_])|$)([\w€%/.]+)?")
 
 
 class Migration:
@@ -132,19 +131,6 @@ def spelling(answer: Any) -> str:
     if quoted := _QUOTED.fullmatch(text):
         return quoted[1]
     return text.rstrip("0").rstrip(".") if "." in text and _NUMBER.fullmatch(text) else text
-
-
-def is_amount(answer: Any) -> bool:
-    return type(answer) in (int, float) or (type(answer) is str and _AMOUNT.fullmatch(answer) is not None)
-
-
-def figures(answer: Any) -> tuple[float | None, str | None]:
-    """For queries: an amount's number and unit, or else no number and the answer's spelling."""
-    if type(answer) in (int, float):
-        return float(answer), None
-    if type(answer) is str and (amount := _AMOUNT.fullmatch(answer)):
-        return float(amount[1]), amount[2]
-    return None, spelling(answer).replace("\0", "").encode(errors="replace").decode()
 
 
 def migrated_value(answer: Any, changes: Mapping[str, Any]) -> Any:

@@ -16,7 +16,7 @@ import sqlalchemy as sa
 from alembic import op
 
 from rulestore.importer.loading.serial import checksum, to_text
-from rulestore.importer.sources.migration import figures
+from rulestore.importer.sources.answer_figures import figures
 
 revision = "0006"
 down_revision = "0005"

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, nullcontext
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
@@ -12,11 +12,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rulestore.evaluator.values.measures import measures, measures_ahead
 from rulestore.importer.dialects import as_dialect
 from rulestore.importer.errors import Problem, RulestoreError, error
-from rulestore.importer.garbage_collection import collector_paused
-from rulestore.importer.loading.bases import Loaded, Loader
+from rulestore.importer.loading.bases import Loaded
 from rulestore.importer.sources.migration import Migration
 from rulestore.importer.sources.patterns import is_pattern
 from rulestore.importer.sources.project import DEFAULT_BASE, PROJECT_FILE, Project
@@ -51,6 +49,7 @@ else:
     from rulestore.evaluator.rules.descriptions import Rules
 
     from .database import transactions
+    from .database.progress import Progress
     from .query.running import QueryResult
     from .situations.carrying import Saved
     from .situations.evaluating import Evaluation
@@ -66,7 +65,6 @@ else:
     from .versions.rule_history import RuleHistory
     from .versions.verification import Verification
 
-Progress = Callable[[Sequence[Any]], Iterable[Any]]  # such as tqdm
 GivenMigration = Migration | Mapping[str, Any] | StrPath | None
 
 
@@ -149,9 +147,8 @@ class Store:
         the version from its parent, which `based_on` may name.
         """
         selection = self._select(paths, ignore, dialect, allow_cycles)
-        with collector_paused():
-            prepared = self._prepare(selection, tag, message, rev, strict, migration, based_on)
-            return writing.write_versions(prepared)[0]
+        options = {"tag": tag, "message": message, "rev": rev, "strict": strict, "based_on": based_on}
+        return self._import({self.base: selection}, migration, **options)[self.base]
 
     def import_bases(
         self, *, dialect: str | None = None, ignore: Iterable[str] = (), allow_cycles: bool = False, **options: Any
@@ -159,16 +156,8 @@ class Store:
         """As `import_rules`, for every base of the project: all are stored, or none."""
         if self.project is None:
             raise error("the store has no project", hint="Give it one, or call 'import_rules' with paths.")
-        prepared = {}
-        with collector_paused():
-            for base in self.project.bases:
-                try:
-                    selection = select([self.project], ignore, as_dialect(dialect), allow_cycles, base)
-                    prepared[base] = self._prepare(selection, base=base, **options)
-                except RulestoreError as fault:
-                    named = (replace(each, message=f"base '{base}': {each.message}") for each in fault.problems)
-                    raise RulestoreError(*named) from None
-            return dict(zip(prepared, writing.write_versions(*prepared.values()), strict=True))
+        how = ignore, as_dialect(dialect), allow_cycles
+        return self._import({base: select([self.project], *how, base) for base in self.project.bases}, **options)
 
     def import_history(
         self,
@@ -491,36 +480,13 @@ class Store:
         store, number = session_of(at).base.derived.get(Store, (None, None))
         return (number, None) if store is self and number else (None, at.rules)
 
-    def _prepare(
-        self,
-        selection: Selection,
-        tag: str | None = None,
-        message: str | None = None,
-        rev: str | None = None,
-        strict: bool = False,
-        migration: GivenMigration = None,
-        based_on: At = None,
-        base: str | None = None,
-    ) -> writing.Prepared | writing.Kept:
-        """A second core reads the files and the units while SQLAlchemy loads, unless the store may have them."""
-        lines, is_first, loader = _as_migration(migration), self._path is not None and not self._path.exists(), Loader()
-        with ExitStack() as stack:
-            if rev is None:
-                sources, commit = selection.read(), None
-            else:
-                from rulestore.importer.sources import git
+    def _import(
+        self, bases: Mapping[str, Selection], migration: GivenMigration = None, **options: Any
+    ) -> dict[str, Version]:
+        from .versions.importing import Import
 
-                repository = stack.enter_context(git.Repository(selection.place))
-                commit = repository.commit(rev)
-                sources = selection.read(git.Revision(repository, commit, rev))
-            stack.enter_context(measures_ahead() if is_first else nullcontext())
-            with loader.reading_ahead(sources) if is_first else nullcontext():
-                writer = writing.Writer(self._db.of_base(base or self.base), selection, strict=strict, loader=loader)
-            del loader  # for the writer to free
-            stamp = writing.Stamp(message or "", tag, commit and commit.hash, migration=lines, parent=based_on)
-            prepared = writer.prepare_next(sources, stamp)
-            measures()  # while the second core may still hand them over
-            return prepared
+        is_first = self._path is not None and not self._path.exists()
+        return Import(lambda: self._db, is_first, migration=_as_migration(migration), **options).run(bases)
 
     def _load(self, at: At) -> Loaded:
         return (self._file and sqlite_fast_path.load_base(self._file, self.base, at)) or reading.load_base(self._db, at)

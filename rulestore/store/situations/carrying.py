@@ -6,7 +6,7 @@ What is stored is never rewritten, and no rename is guessed here.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import date
@@ -18,14 +18,15 @@ from rulestore.changes.migration_chain import MigrationChain
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.importer.errors import Problem
 from rulestore.importer.garbage_collection import collector_paused
-from rulestore.importer.sources.migration import is_amount, spelling
+from rulestore.importer.sources.answer_figures import is_amount
+from rulestore.importer.sources.migration import spelling
 from rulestore.importer.sources.situations import Situation
 from rulestore.store.versions.lineage import NOW
 
 from .records import Among, Records
 from .revisions import Revision, Written, decoded, read_followed, read_in_use
 
-_SOURCES_KEPT = 3
+_SOURCES_KEPT, _ANSWERS_KEPT = 3, 100_000
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ class Carrier:
         self._records, self._draft, self._as_of = records, rules, as_of
         self.revisions_of, self.target = target, target if rules is None else records.lineage.main
         self._way = lru_cache(_SOURCES_KEPT)(self._way_from)
-        self.answer, self._rule = cache(self._carried_answer), cache(self._carried_rule)
+        self.answer, self._rule = lru_cache(_ANSWERS_KEPT)(self._carried_answer), cache(self._carried_rule)
         self._keeps_amounts = cache(self._leaves_amounts_alone)
 
     @property
@@ -153,19 +154,7 @@ class Carrier:
             message = f"its answer is left out: the rule came after version {ancestor}"
             return _Answer("", None, (Problem(message, rule, code="answer-lost"),))
         name, moved = direction.move(rule, answer, notes)
-        if chain.is_back(rule):
-            hint = "Save the answer again. 'rulestore restore' goes back to a version with its answers."
-            notes[
-                Problem("a migration dropped its answer, and the rule is back", rule, hint=hint, code="answer-lost")
-            ] = None
-        if name and (others := chain.merged_into(rule)):
-            message = f"its answer was saved when {' and '.join(map(repr, others))} were one rule, and is kept as it is"
-            notes[Problem(message, name, hint="Check it, or answer anew.", code=KEPT)] = None
-        if not chain.passed_over.isdisjoint([(rule, None), (rule, spelling(answer))]):
-            message = (
-                f"its answer is not migrated: version {source} had been through that line of the migration already"
-            )
-            notes[Problem(message, name, hint="If it had not, save the situation again.", code=KEPT)] = None
+        notes |= dict.fromkeys(_doubts(chain, source, rule, name, answer))
         changes = [(rule, name)] * (name != rule) + [(str(answer), str(moved))] * bool(direction.choices_of(rule))
         return _Answer(name, moved, tuple(notes), tuple(each for each in changes if each[0] != each[1]))
 
@@ -178,6 +167,18 @@ class Carrier:
         carried = direction.carry({rule: given[rule] for rule in sorted(given, key=chain.renamings, reverse=True)})
         kept = carried.ignoring()
         return {rule: kept[rule] for rule in answers}, tuple(dict.fromkeys(warnings + carried.warnings))
+
+
+def _doubts(chain: MigrationChain, source: int, rule: str, name: str, answer: Any) -> Iterator[Problem]:
+    if chain.is_back(rule):
+        hint = "Save the answer again. 'rulestore restore' goes back to a version with its answers."
+        yield Problem("a migration dropped its answer, and the rule is back", rule, hint=hint, code="answer-lost")
+    if name and (others := chain.merged_into(rule)):
+        message = f"its answer was saved when {' and '.join(map(repr, others))} were one rule, and is kept as it is"
+        yield Problem(message, name, hint="Check it, or answer anew.", code=KEPT)
+    if not chain.passed_over.isdisjoint([(rule, None), (rule, spelling(answer))]):
+        message = f"its answer is not migrated: version {source} had been through that line of the migration already"
+        yield Problem(message, name, hint="If it had not, save the situation again.", code=KEPT)
 
 
 @collector_paused()

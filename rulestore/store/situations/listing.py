@@ -15,10 +15,10 @@ from rulestore.importer.loading import serial
 from rulestore.importer.text import typed_name
 from rulestore.store.database import schema
 from rulestore.store.database.bulk import select_in
+from rulestore.store.database.progress import Progress, in_batches
 from rulestore.store.versions.catalogue import At
 from rulestore.store.versions.lineage import NOW
 
-from .progress import Progress, in_batches
 from .records import Records
 from .result_rows import ENDED, ResultRow, Results, Window, last_rows
 from .revisions import Revision, in_use, read_revisions
@@ -90,16 +90,16 @@ class History:
         return ((row.version, row, self.superseded(row.version, run - 1).get(row.series)) for row in own)
 
 
-class Move(NamedTuple):
+class Shift(NamedTuple):
     unit: str | None
     difference: float | None
 
 
-def move_between(results: Results, before: ResultRow | None, after: ResultRow) -> Move | None:
+def move_between(results: Results, before: ResultRow | None, after: ResultRow) -> Shift | None:
     """By the test that `diff` uses."""
     if before is None or not differ(*(sides := (results.figure(before.stored), results.figure(after.stored)))):
         return None
-    return Move(unit_of_move(*sides), shift(*sides))
+    return Shift(unit_of_move(*sides), shift(*sides))
 
 
 def described(results: Results, name: str, version: int, row: ResultRow, before: ResultRow | None) -> StoredResult:

@@ -19,13 +19,13 @@ from rulestore.evaluator.session import Session
 from rulestore.importer.errors import Problem
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.sources.migration import Migration
+from rulestore.store.database.progress import Progress, in_batches
 from rulestore.store.database.runs import Run
 from rulestore.store.versions.lineage import NOW
 
 from .carrying import Carried, Carrier
 from .listing import History, StoredResult, described, move_between
 from .problems import Concerned, about
-from .progress import Progress, in_batches
 from .records import Among, Records
 from .result_rows import ENDED, ResultRow, Results, Stored
 from .reuse import Reuse
@@ -200,6 +200,9 @@ class _Work:
         self._count(revision.name, person.found.values(), person.carried.warnings)
         self._migrated += [revision.name] if person.carried.migrations and self._is_newly_migrated(person) else ()
         ended = {s: Stored(row.stored.rule_id, ENDED) for s, row in person.held.items() if s not in person.found}
+        for each in revision.followed if self._more_rules else ():  # a row shows later runs that it is followed
+            if each.run == self._number and each.series not in person.found:
+                ended[each.series] = Stored(results.rule_names.key(each.rule), ENDED)
         superseded, fresh = person.history.superseded(version), []
         for series, stored in (person.found | ended).items():
             held, before = person.held.get(series), superseded.get(series) if series in person.found else None

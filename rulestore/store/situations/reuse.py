@@ -69,9 +69,8 @@ class Reuse:
         if not is_alike or any(each.run > run and each.version <= version for each in records.lineage.given):
             return 0
         has_lines = records.lineage.has_migrations(version, target)
-        return (
-            0 if has_lines and records.lineage.chain(version, target, records.rules, self._carrier.rules) else version
-        )
+        is_migrated = has_lines and records.lineage.chain(version, target, records.rules, self._carrier.rules)
+        return 0 if is_migrated else version
 
     def _doubtful_revisions(self, among: Among, before: int, found: Reused) -> Iterator[int]:
         """One answer speaks for all that are like it. Only the rules in doubt have their answers read one by one."""

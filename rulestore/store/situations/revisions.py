@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from rulestore.importer.loading import serial
-from rulestore.importer.sources.migration import figures
+from rulestore.importer.sources.answer_figures import figures
 from rulestore.store.database import schema
 from rulestore.store.database.bulk import batches, insert, next_id
 from rulestore.store.database.runs import Run

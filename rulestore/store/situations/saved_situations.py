@@ -16,6 +16,7 @@ from rulestore.importer.sources.migration import Migration
 from rulestore.importer.sources.project import Project
 from rulestore.importer.sources.situations import read_situations
 from rulestore.importer.sources.trees import StrPath
+from rulestore.store.database.progress import Progress
 from rulestore.store.database.runs import Run, new_run
 from rulestore.store.database.transactions import Database
 from rulestore.store.versions.catalogue import At
@@ -23,7 +24,6 @@ from rulestore.store.versions.catalogue import At
 from . import recomputing, revisions, saving
 from .carrying import Carrier, Saved, as_saved, read_saved
 from .listing import StoredResult, list_results
-from .progress import Progress
 from .records import Records
 
 Side = tuple[At, Rules | None]  # a version, or else the rules of a draft

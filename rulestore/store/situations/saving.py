@@ -19,13 +19,13 @@ from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading import serial
 from rulestore.importer.sources.situations import Situation
+from rulestore.store.database.progress import Progress, in_batches
 from rulestore.store.database.runs import Run
 from rulestore.store.versions.lineage import NOW
 
 from .carrying import Carrier, Saved
 from .listing import History
 from .problems import Concerned, about
-from .progress import Progress, in_batches
 from .records import Records, check_name
 from .result_rows import ResultRow, Results
 from .revisions import Revision, add_followed, add_revisions, decoded, fill, follow, in_use, read_revisions

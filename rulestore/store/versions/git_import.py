@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -20,12 +19,11 @@ from rulestore.importer.sources.git import Repository, Revision
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import Kind
 from rulestore.store.database import schema
+from rulestore.store.database.progress import Progress
 from rulestore.store.database.transactions import Database
 
 from .catalogue import Version, find_base
 from .writing import Stamp, Writer, record_commits, write_versions
-
-Progress = Callable[[Sequence[Any]], Iterable[Any]]
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +12,7 @@ from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loader
 from rulestore.store.database import schema
+from rulestore.store.database.progress import Progress
 from rulestore.store.database.transactions import Database
 
 from .reading import read_definitions, read_sources
@@ -30,7 +30,7 @@ class Verification:
         return {"ok": not problems, "versions": self.versions, "situations": self.situations, "problems": problems}
 
 
-def verify(db: Database, progress: Callable[[Sequence[Any]], Iterable[Any]] = iter) -> Verification:
+def verify(db: Database, progress: Progress = iter) -> Verification:
     problems: list[Problem] = []
     with db.read() as connection:
         db.check_pages(connection)

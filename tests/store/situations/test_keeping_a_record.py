@@ -13,6 +13,8 @@ import sqlalchemy as sa
 
 from rulestore import Engine, Project, RulestoreError, Store
 from rulestore.evaluator.values import measures
+from rulestore.importer.loading import serial
+from rulestore.importer.sources.answer_figures import figures
 from tests.conftest import lacking, run, write
 from tests.store.database.test_nothing_is_lost import PROCESSES
 
@@ -300,3 +302,26 @@ def test_the_project_s_answers_of_today_do_not_bar_the_past():
     run("situation", "save", "s", "--rule", "old")
     write("rulestore.toml", 'sources = ["r.yaml"]\nsituation = {new = 1}')
     assert run("eval", "--saved", "s", "--at", 1).stdout == "old = 1\n"
+
+
+def test_what_stored_rows_are_checked_against_never_changes():
+    assert serial.checksum("é", 1, 0.1, None, date(2026, 6, 15)) == -16199688583371666
+    answers = [3, "-1.5 €/mois", "10%", "007", "2 * 3", "'gaz'", True]
+    assert list(map(figures, answers)) == [
+        (3, None),
+        (-1.5, "€/mois"),
+        (10, "%"),
+        (None, "007"),
+        (None, "2 * 3"),
+        (None, "gaz"),
+        (None, "oui"),
+    ]
+
+
+def test_a_rule_is_followed_even_by_those_whom_that_version_refuses(store):
+    add(store, RULES.format(90))
+    add(store, RULES.format(90).replace("pay", "wage"))
+    store.save_situations({"ann": {"wage": 2000}}, ["net"])
+    assert store.recompute(1, rules=["rich"]).rejected == ["ann"]
+    store.recompute()
+    assert values(store) == [1800, True]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from rulestore.store.database.bulk import batches
+from .bulk import batches
 
 Progress = Callable[[Sequence[Any]], Iterable[Any]]  # such as tqdm
 
