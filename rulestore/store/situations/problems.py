@@ -14,6 +14,11 @@ def about(name: str, problems: Iterable[Problem]) -> list[Problem]:
     return [replace(problem, message=f"situation '{name}': {problem.message}") for problem in problems]
 
 
+def is_gone_choice(warning: Problem, answer: object) -> bool:
+    """In plain evaluation it is only a warning. For a saved answer, it is what a migration is for."""
+    return warning.code == "not-a-choice" and answer != "''"
+
+
 class Concerned:
     """Gives each problem once, however many situations have it."""
 

@@ -10,7 +10,7 @@ from typing import Any
 from rulestore.evaluator.answers.formulas import is_answerable, takes_any_amount
 from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.evaluator.session import Session
-from rulestore.importer.errors import RulestoreError, hints
+from rulestore.importer.errors import Problem, RulestoreError, hints
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.edges import reads
 from rulestore.importer.loading.edits import rebased
@@ -24,11 +24,14 @@ class Reach:
         self.spares_question = cache(lambda asked: self._spares(lambda side: side.question(asked).node))
 
     def spares_answer(self, rule: str, answer: Any) -> bool:
-        """Whether it means the same in both versions, and draws no warning."""
+        """Whether it means the same in both versions."""
         if not all(is_answerable(side.base, rule) for side in (self._old, self._new)):
             return False
-        is_spared = self._spares(lambda side: side.read_answer(rule, answer).formula)
-        return is_spared and not self._new.read_answer(rule, answer).warnings
+        return self._spares(lambda side: side.read_answer(rule, answer).formula)
+
+    def warnings_of(self, rule: str, answer: Any) -> tuple[Problem, ...]:
+        """For a spared answer, in the new version."""
+        return self._new.read_answer(rule, answer).warnings
 
     def reads_amounts_alike(self, rule: str, sample: Any) -> bool:
         """For a spared answer: whether any other number in its unit is spared too."""

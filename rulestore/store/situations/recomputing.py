@@ -25,7 +25,7 @@ from rulestore.store.versions.lineage import NOW
 
 from .carrying import Carried, Carrier
 from .listing import History, StoredResult, described, move_between
-from .problems import Concerned, about
+from .problems import Concerned, about, is_gone_choice
 from .records import Among, Records
 from .result_rows import ENDED, ResultRow, Results, Stored
 from .reuse import Reuse
@@ -177,9 +177,9 @@ class _Work:
             yield revision, added
 
     def _take(self, person: _Person, rules: Sequence[str], row: Row) -> None:
-        name = person.revision.name
-        # A choice that has gone is only a warning in plain evaluation. Here it is what a migration is for.
-        gone = [each for each in row.remarks if each.code == "not-a-choice" and self._is_outdated(person, each.rule)]
+        name, answers = person.revision.name, person.carried.answers
+        doubts = row.remarks if person.revision.version != self._version else ()
+        gone = [each for each in doubts if is_gone_choice(each, answers.get(each.rule or ""))]
         if row.results is None or gone:
             self._rejected.append(name)
             self._problems += about(name, row.remarks if row.results is None else gone)
@@ -191,9 +191,6 @@ class _Work:
         for rule, (like, number) in zip(rules, row.results, strict=True):
             person.found[person.carried.series[rule]] = self._results.stored(rule, like, number)
             self._problems += about(name, like.problems) if type(like) is Failure else ()
-
-    def _is_outdated(self, person: _Person, rule: str | None) -> bool:
-        return person.revision.version != self._version and person.carried.answers.get(rule or "") != "''"
 
     def _new_rows(self, person: _Person) -> list[ResultRow]:
         revision, results, version = person.revision, self._results, self._version

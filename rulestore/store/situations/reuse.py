@@ -19,6 +19,7 @@ from rulestore.store.database import schema
 from rulestore.store.database.runs import computed_alike
 
 from .carrying import Carrier
+from .problems import is_gone_choice
 from .reach import Reach
 from .records import Among, Records
 from .result_rows import ENDED, ResultRow
@@ -31,7 +32,7 @@ Held = Mapping[int, Mapping[int, ResultRow]]  # by revision and series
 
 class Reused(NamedTuple):
     rows: dict[int, list[ResultRow]]  # by revision
-    warnings: dict[int, list[tuple[Problem, ...]]]  # by revision: those of carrying its answers
+    warnings: dict[int, list[tuple[Problem, ...]]]  # by revision: those of its answers
 
 
 class Reuse:
@@ -79,7 +80,10 @@ class Reuse:
         @cache
         def judged(source: int, rule: int, text: str) -> tuple[bool, tuple[Problem, ...]]:
             then, now = (each.answer(source, (rule, text)) for each in (earlier, self._carrier))
-            return then[:2] == now[:2] and (not now.rule or reach.spares_answer(*now[:2])), now.warnings
+            if then[:2] != now[:2] or (now.rule and not reach.spares_answer(now.rule, now.answer)):
+                return False, ()
+            doubts = reach.warnings_of(now.rule, now.answer) if now.rule else ()
+            return not any(is_gone_choice(each, now.answer) for each in doubts), now.warnings + doubts
 
         def is_plain(source: int, rule: int, text: str, has_other_amounts: bool) -> bool:
             if judged(source, rule, text) != (True, ()):

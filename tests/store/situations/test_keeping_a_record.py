@@ -325,3 +325,11 @@ def test_a_rule_is_followed_even_by_those_whom_that_version_refuses(store):
     assert store.recompute(1, rules=["rich"]).rejected == ["ann"]
     store.recompute()
     assert values(store) == [1800, True]
+
+
+def test_a_doubtful_answer_keeps_its_warning_and_its_result(store):
+    add(store, rules := "rate: {par défaut: 10%}\ntax: 100 € * rate\n")
+    store.save_situations({"ann": {"rate": 5}}, ["tax"])
+    add(store, rules + "other: 1")
+    report = store.recompute()
+    assert (report.reused, [each.code for each in report.warnings]) == (1, ["bare-rate"])
