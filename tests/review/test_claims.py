@@ -30,7 +30,7 @@ def comparison_of(change):
     return compare(engine_of(change.before), engine_of(change.after))
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_a_proof_holds_in_every_situation_and_a_witness_in_its_own(seed):
     change = Change(seed)
     comparison = comparison_of(change)

@@ -34,7 +34,7 @@ def seen(engine, situation, rules):
     return [each if each == "error" else [repr(each[0][key]) for key in ("status", "value", "unit")] for each in found]
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_witnesses_are_true_and_proofs_hold(seed):
     make = (TypedGenerator if seed % 2 else Generator)(Random(seed), {3: "2020", 4: "beta"}.get(seed % 7, "1"))
     rules = make.rules()

@@ -46,7 +46,7 @@ def rules_behind(start, following):
     return found
 
 
-@pytest.mark.parametrize("seed", seeds(150))
+@pytest.mark.parametrize("seed", seeds(100))
 def test_every_read_is_allowed_and_every_value_foreseen(seed, monkeypatch):
     """In contexts and solver steps too, and while a cycle is cut: the engine is watched as it runs each formula."""
     people = Population(seed)

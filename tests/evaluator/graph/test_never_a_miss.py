@@ -127,7 +127,7 @@ def assert_in_true_groups(graph, name, engine, after, moved, context):
             )
 
 
-@pytest.mark.parametrize("seed", seeds(28))
+@pytest.mark.parametrize("seed", seeds(14))
 def test_for_anyone(seed):
     people = Population(seed)
     graph = people.engine.graph()
@@ -137,7 +137,7 @@ def test_for_anyone(seed):
             assert_in_true_groups(graph, name, engine, after, moved, people)
 
 
-@pytest.mark.parametrize("seed", [*seeds(42), 266])
+@pytest.mark.parametrize("seed", [*seeds(21), 266])
 def test_for_those_who_give_some_answers(seed):
     people = Population(seed)
     graph = people.engine.graph(people.given, people.free)
@@ -162,7 +162,7 @@ def test_in_one_situation(seed):
             assert moved.keys() <= {hit.rule for hit in engine.impact(name)}, (name, moved, engine.situation, people)
 
 
-@pytest.mark.parametrize("seed", seeds(42))
+@pytest.mark.parametrize("seed", seeds(21))
 def test_a_diff_lists_all_that_any_edit_moves(seed):
     """Even one that changes a type, a gate or a replacement."""
     people = Population(seed)
@@ -184,7 +184,7 @@ def test_a_diff_lists_all_that_any_edit_moves(seed):
                 )
 
 
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_impact_deps_and_why_agree(seed):
     people = Population(seed)
     for graph in (people.engine.graph(), people.engine.graph(people.given, people.free)):

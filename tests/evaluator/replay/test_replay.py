@@ -13,7 +13,7 @@ from itertools import product
 import pytest
 
 from rulestore import RulestoreError
-from rulestore.evaluator.columns import costs, table
+from rulestore.evaluator.columns import computing, costs
 from rulestore.evaluator.session import Session
 from rulestore.importer import limits
 from tests.conftest import ROOT
@@ -353,7 +353,7 @@ def test_rows_that_differ_only_in_amounts_skip_the_session(as_texts, monkeypatch
         "rate": [draw.choice([None, "count * 1%"]) for _ in prices],
     }
     pair.do("set_situation", {"rate": "5%"})
-    monkeypatch.setattr(table, "budget_for_columns", lambda *_: costs.Budget(0))
+    monkeypatch.setattr(computing, "budget_for_columns", lambda *_: costs.Budget(0))
     expected, changes, answer = pair.ordinary.evaluate_batch(columns, ["each", "price"]), [], Session.answer
     monkeypatch.setattr(Session, "answer", lambda *given, **options: changes.append(1) or answer(*given, **options))
     assert pair.fast.evaluate_batch(columns, ["each", "price"]).to_json() == expected.to_json()

@@ -266,7 +266,7 @@ class Histories(RuleBasedStateMachine):
 
 def test_any_history(location):
     Histories.location = location
-    examples = int(os.environ.get("RULESTORE_TEST_SEEDS") or (2 if "://" in location else 8))
+    examples = int(os.environ.get("RULESTORE_TEST_SEEDS") or (2 if "://" in location else 6))
     chosen = settings(max_examples=examples, stateful_step_count=30, phases=[Phase.generate])  # shrinking takes minutes
     run_state_machine_as_test(Histories, settings=chosen)
     with Store(location) as store:

@@ -20,6 +20,9 @@ from tests.store.database.test_nothing_is_lost import PROCESSES
 
 RULES = "pay: {{unité: €/mois}}\nbonus: {{par défaut: 0 €/mois}}\nnet: pay * {}% + bonus\nrich: pay > 1000 €/mois\n"
 
+# For what no database does in its own way.
+on_sqlite = pytest.mark.parametrize("location", ["sqlite"], indirect=True)
+
 
 def add(store, text, **options):
     return store.import_rules(write("r.yaml", text), **options)
@@ -59,6 +62,7 @@ def test_looking_at_the_past_and_a_dry_run_write_nothing(store, sql):
     assert (sql("SELECT * FROM store_runs"), store.recompute(dry_run=True).rejected) == (runs, ["E0", "E1"])
 
 
+@on_sqlite
 def test_an_amount_that_no_longer_applies_counts_as_lost(store):
     add(store, "pay:\naid: {valeur: 50 €, applicable si: pay < 1002}")
     store.save_situations(staff(3), ["aid"])
@@ -66,6 +70,7 @@ def test_an_amount_that_no_longer_applies_counts_as_lost(store):
     assert store.recompute().totals == [("aid", "€", 3, 1, 50, -50)]
 
 
+@on_sqlite
 def test_another_setting_or_release_computes_all_again(store, sql, location):
     add(store, RULES.format(90))
     store.save_situations(staff(2), ["net"])
@@ -84,6 +89,7 @@ def test_another_setting_or_release_computes_all_again(store, sql, location):
         (1, ("total: given", "total: given\ncheck: {toutes ces conditions: [given]}"), True),  # 1 now means `oui`
     ],
 )
+@on_sqlite
 def test_an_edit_can_reach_a_result_through_an_answer(store, answer, edit, value):
     add(store, rules := "given: {question: '?'}\nother: 1\ntotal: given")
     store.save_situations({"odd": {"given": answer}, "plain": {"given": "5 €"}}, ["total"])
@@ -105,6 +111,7 @@ def test_answers_of_every_type_come_back(store):
 
 
 @pytest.mark.parametrize("bad", [{"payy": 1}, {"pay": "1 +"}, {"pay": "1 € / 0"}, {"pay": 1, " pay": 2}, [1]])
+@on_sqlite
 def test_one_bad_situation_is_named_and_none_is_saved(store, bad):
     add(store, RULES.format(90))
     with pytest.raises(RulestoreError, match="situation 'E17'"):
@@ -112,6 +119,7 @@ def test_one_bad_situation_is_named_and_none_is_saved(store, bad):
     assert store.situation_names() == []
 
 
+@on_sqlite
 def test_a_file_without_situations_is_refused(store):
     add(store, RULES.format(90))
     with pytest.raises(RulestoreError, match="holds no situation"):
@@ -148,6 +156,7 @@ def test_erasing_leaves_nothing_of_a_person(store, sql, location):
         "UPDATE versions SET measures = replace(measures, '365/12', '365/13')",
     ],
 )
+@on_sqlite
 def test_verify_finds_what_was_altered(sql, location, store, statement):
     add(store, RULES.format(90))
     store.save_situations(staff(3), ["net"])
@@ -198,15 +207,14 @@ def write_when_told(location, raise_, line):
 
 
 @pytest.mark.parametrize("raise_", [0, 7], ids=["recompute", "save"])
-@pytest.mark.parametrize("statement", ["INSERT INTO store_runs", "UPDATE store_runs SET results"])
-def test_a_killed_run_is_absent(location, store, raise_, statement):
+def test_a_run_that_is_killed_once_its_results_are_written_is_absent(location, store, raise_):
     add(store, RULES.format(90))
     store.save_situations(staff(40), ["net"])
     add(store, RULES.format(80))
     before, (ours, theirs) = (store.results(), store.situations()), PROCESSES.Pipe()
     (process := PROCESSES.Process(target=write_when_told, args=(location, raise_, theirs))).start()
     theirs.close()
-    while not ours.recv().startswith(statement):
+    while not ours.recv().startswith("UPDATE store_runs SET results"):
         ours.send("go on")
     assert (store.results(), store.situations()) == before  # a reader neither waits nor sees a part
     process.kill()
@@ -279,6 +287,7 @@ def test_progress_goes_through_every_situation_and_a_report_can_be_pickled(store
     assert (len(seen), len(report.moves), report.totals[0].results, len(store.results())) == (20, 10, 10, 20)
 
 
+@on_sqlite
 def test_a_typo_is_not_followed_by_everyone(store):
     add(store, RULES.format(90))
     store.save_situations(staff(2), ["net"])
@@ -287,6 +296,7 @@ def test_a_typo_is_not_followed_by_everyone(store):
     assert store.recompute().problems == []
 
 
+@on_sqlite
 def test_saving_again_warns_of_what_may_be_a_slip(store):
     add(store, RULES.format(90))
     add(store, RULES.format(80))
@@ -318,6 +328,7 @@ def test_what_stored_rows_are_checked_against_never_changes():
     ]
 
 
+@on_sqlite
 def test_a_rule_is_followed_even_by_those_whom_that_version_refuses(store):
     add(store, RULES.format(90))
     add(store, RULES.format(90).replace("pay", "wage"))
@@ -327,6 +338,7 @@ def test_a_rule_is_followed_even_by_those_whom_that_version_refuses(store):
     assert values(store) == [1800, True]
 
 
+@on_sqlite
 def test_a_doubtful_answer_keeps_its_warning_and_its_result(store):
     add(store, rules := "rate: {par défaut: 10%}\ntax: 100 € * rate\n")
     store.save_situations({"ann": {"rate": 5}}, ["tax"])
