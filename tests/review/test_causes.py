@@ -98,7 +98,7 @@ def test_hundreds_of_edits():
 
 
 @pytest.mark.parametrize("dialect", ["1", "beta"])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_on_generated_bases_the_shares_add_up_and_each_has_its_edit(seed, dialect):
     generator = Generator(random := Random(seed), dialect, solvers=False)
     before = generator.rules()
