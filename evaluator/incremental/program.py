@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import partial
 from typing import NamedTuple
-
-from immutables import Map
 
 from rulestore.evaluator.graph.schedule import schedule_of
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.evaluator.rules.input_ranking import usefulness
 from rulestore.importer.dialects import linker_for
 from rulestore.importer.errors import Problem
+from rulestore.importer.linking.patched_maps import patched
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Aspect, Node
 
@@ -46,7 +45,8 @@ class Program:
             base, filter_possibilities=options.filter_possibilities, plural_units=options.plural_units
         )
         self.rules = Rules(base, plural_units=options.plural_units)
-        self._code: Map[tuple[Cell, bool], Code] = Map()
+        self._code: dict[tuple[Cell, bool], Code] = {}
+        self._inherited: Mapping[tuple[Cell, bool], Code | None] = {}  # from before an edit; None if out of date
         self._parts: dict[int, tuple[Node, Cell]] = {}
         self._usefulness: dict[str, int] = {}
         self._lock = threading.RLock()
@@ -58,9 +58,10 @@ class Program:
         if key not in self._code:
             with self._lock:
                 if key not in self._code:
-                    code = self.compiler(cell.rule, key[1]).code(self._formula(cell))
-                    self.cells.admit(cell, code)
-                    self._code = self._code.set(key, code)
+                    if (code := self._inherited.get(key)) is None:
+                        code = self.compiler(cell.rule, key[1]).code(self._formula(cell))
+                        self.cells.admit(cell, code)
+                    self._code[key] = code
         return self._code[key]
 
     def compiler(self, rule: str, answered: bool) -> Compiler:
@@ -81,16 +82,15 @@ class Program:
     def edited(self, base: RuleBase, affected: Iterable[str]) -> tuple[Program, list[Cell]]:
         """The program of an edited base, and the cells whose formulas really differ."""
         program = Program(base, self.options, self.cells)
-        changed = []
-        with self._code.mutate() as kept:
-            for rule in affected:
-                for cell in self.cells.existing(COMPUTED_ASPECTS, rule):
-                    keys = [key for key in ((cell, False), (cell, True)) if key in kept]
-                    if keys and (rule not in base.rules or program._formula(cell) != kept[keys[0]].node):
-                        changed.append(cell)
-                        for key in keys:
-                            del kept[key]
-            program._code = kept.finish()
+        changed, own = [], dict[tuple[Cell, bool], Code | None](self._code)
+        for rule in affected:
+            for cell in self.cells.existing(COMPUTED_ASPECTS, rule):
+                keys = (cell, False), (cell, True)
+                code = next(filter(None, (own.get(key) or self._inherited.get(key) for key in keys)), None)
+                if code and (rule not in base.rules or program._formula(cell) != code.node):
+                    changed.append(cell)
+                    own |= dict.fromkeys(keys)
+        program._inherited = patched(self._inherited, own)
         return program, changed
 
     def missing_and_warnings(self, flags: int) -> tuple[list[str], list[Problem]]:

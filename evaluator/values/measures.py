@@ -4,14 +4,10 @@ from __future__ import annotations
 
 import hashlib
 import json
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from rulestore.importer.own_process import is_own_process
-from rulestore.importer.second_core import is_available, meanwhile
 from rulestore.importer.syntax.units import singular
 
 _DEFINITIONS = """
@@ -37,33 +33,17 @@ hundredth = 1 / 100
 """
 _TABLE_HASH = "1dd0b1ba43c3ee2d032ac104add2e1c896161c0e60e909652bb05e7d99bfa4c0"  # of what pint makes of them
 _SIGNS = {"euro": "€", "kiloeuro": "k€", "hundredth": "%"}  # pint wants identifiers
-_PINT_EXTRAS = ("babel", "dask", "numpy", "scipy", "uncertainties")
 
 # A word's size as a fraction, and its dimensions with their powers. This is JSON data.
 Measures = Mapping[str, tuple[str, Mapping[str, int]]]
 
 _known: list[Measures] = []
-_awaited: list[Callable[[], Measures]] = []
 
 
 def measures() -> Measures:
     if not _known:
-        _known.append(_awaited.pop()() if _awaited else _ask_pint())
+        _known.append(_ask_pint())
     return _known[0]
-
-
-@contextmanager
-def measures_ahead() -> Iterator[None]:
-    """Has a second core work them out meanwhile, if there is one."""
-    if _known or not is_available():
-        yield
-        return
-    with meanwhile(_ask_pint) as result:
-        _awaited.append(result)
-        try:
-            yield
-        finally:
-            _awaited.clear()
 
 
 def as_text(table: Measures) -> str:
@@ -91,8 +71,7 @@ def measure(word: str, plurals_alike: bool) -> tuple[Fraction, Mapping[str, int]
 
 
 def _ask_pint() -> Measures:
-    with _without_pint_extras():
-        import pint
+    import pint
 
     registry: Any = pint.UnitRegistry(None, non_int_type=Fraction)
     table = {}
@@ -102,15 +81,3 @@ def _ask_pint() -> Measures:
         dimensions = {name: int(power) for name, power in registry.get_dimensionality(word).items()}
         table[_SIGNS.get(word, word)] = (str(Fraction(registry.get_root_units(word)[0])), dimensions)
     return table
-
-
-@contextmanager
-def _without_pint_extras() -> Iterator[None]:
-    """pint loads those that are installed, which takes most of its time. A host program may want them in it."""
-    hidden = [name for name in _PINT_EXTRAS if name not in sys.modules] if is_own_process() else []
-    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
-    try:
-        yield
-    finally:
-        for name in hidden:
-            del sys.modules[name]

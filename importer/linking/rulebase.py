@@ -8,8 +8,6 @@ from functools import cached_property
 from itertools import chain, count
 from typing import Any
 
-from immutables import Map
-
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition, DialectName, Replacement, Replacer
 from rulestore.importer.errors import Problem, RulestoreError
@@ -18,11 +16,12 @@ from rulestore.importer.nodes import NAMING_OPS, Node, Op, encode_data
 from . import inference
 from .conventions import Conventions
 from .inference import Facts, Follow, Outline
+from .patched_maps import patched
 from .replacement_index import Rivals, outcomes_of
 from .unknown_names import why_unresolved
 
-Index = Map[str, Map[str, None]]
-_NOTHING: Map[Any, Any] = Map()
+Index = Mapping[str, Mapping[str, None]]
+_NOTHING: Mapping[Any, Any] = {}
 _REDEFINING = "Keep one of the two, or give the later source 'redefines = true' in rulestore.toml."
 _MAY_HOLD_OWN_NAME = frozenset({Op.ANSWERABLE, Op.READ, Op.INVERSION})
 _MOST_HINTS = 50  # looking for a close name takes time, and nobody reads further
@@ -32,14 +31,14 @@ _MOST_HINTS = 50  # looking for a close name takes time, and nobody reads furthe
 class RuleBase:
     conventions: Conventions
     folder: str = ""  # what to put before file names, for the user to find them
-    rules: Map[str, Definition] = _NOTHING
-    links: Map[str, Mapping[str, str]] = _NOTHING  # rule -> name as written -> full name
-    facts: Map[str, Facts] = _NOTHING
-    replacers: Map[str, tuple[Replacer, ...]] = _NOTHING  # replaced rule -> the strongest first
-    _outlines: Map[str, Outline] = field(default=_NOTHING, repr=False)
-    _mentions: Index = field(default=_NOTHING, repr=False)  # name as written -> rules that write it
-    _children: Index = field(default=_NOTHING, repr=False)
-    _ranks: Map[str, int] = field(default=_NOTHING, repr=False)  # the order of definition
+    rules: Mapping[str, Definition] = field(default_factory=dict)
+    links: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # rule -> name as written -> full name
+    facts: Mapping[str, Facts] = field(default_factory=dict)
+    replacers: Mapping[str, tuple[Replacer, ...]] = field(default_factory=dict)  # replaced rule -> the strongest first
+    _outlines: Mapping[str, Outline] = field(default_factory=dict, repr=False)
+    _mentions: Index = field(default_factory=dict, repr=False)  # name as written -> rules that write it
+    _children: Index = field(default_factory=dict, repr=False)
+    _ranks: Mapping[str, int] = field(default_factory=dict, repr=False)  # the order of definition
     _next_rank: int = 0
 
     @property
@@ -159,7 +158,7 @@ class RuleBase:
 
     def in_order(self, order: Sequence[str]) -> RuleBase:
         """The same rules, for an edit after which they are to rank so."""
-        return replace(self, _ranks=Map(zip(order, range(len(order)), strict=True)), _next_rank=len(order))
+        return replace(self, _ranks=dict(zip(order, range(len(order)), strict=True)), _next_rank=len(order))
 
     def edited(self, definitions: Sequence[Definition], removed: Collection[str] = ()) -> tuple[RuleBase, set[str]]:
         """The base with these rules added or replaced and those removed, and the rules that may now mean otherwise."""
@@ -195,9 +194,9 @@ class _Edit:
             given.setdefault(rule.name, rule)
         self.removed = gone - given.keys()
         added = [name for name in given if name not in old.rules]
-        rules = _without(old.rules.update(given), self.removed)
+        rules = patched(old.rules, given, self.removed)
         unranked = [name for name in added if name not in old._ranks]
-        ranks = _without(old._ranks.update(zip(unranked, count(old._next_rank), strict=False)), self.removed)
+        ranks = patched(old._ranks, dict(zip(unranked, count(old._next_rank), strict=False)), self.removed)
         children = self._tree(rules, added)
         self.new = replace(old, rules=rules, _ranks=ranks, _next_rank=old._next_rank + len(added), _children=children)
         self.unlinked = set(given)
@@ -271,7 +270,7 @@ class _Edit:
         if self.problems:
             raise RulestoreError(*self.problems)
         mentions = _extended(old._mentions, entering, leaving)
-        self.new = replace(self.new, links=_without(old.links.update(links), self.removed), _mentions=mentions)
+        self.new = replace(self.new, links=patched(old.links, links, self.removed), _mentions=mentions)
 
     def order_replacers(self) -> None:
         old, new = self.old, self.new
@@ -292,7 +291,7 @@ class _Edit:
                 target, ()
             ):
                 changed[target] = ordered
-        replacers = _without(old.replacers.update(changed), [target for target, each in changed.items() if not each])
+        replacers = patched(old.replacers, changed, [target for target, each in changed.items() if not each])
         self.new = replace(new, replacers=replacers)
         if old.rules:
             self._note_meaning_changed(changed)
@@ -310,7 +309,7 @@ class _Edit:
         old, new = self.old, self.new
         drafted = {name: _outline(new, name) for name in self.affected if name in new.rules}
         stale = {name: each for name, each in drafted.items() if each != old._outlines.get(name)}
-        outlines = _without(old._outlines.update(stale), self.removed)
+        outlines = patched(old._outlines, stale, self.removed)
         pending = list(stale) if old.rules else []
         while pending:
             source = pending.pop()
@@ -320,7 +319,7 @@ class _Edit:
                         stale[reader] = outlines[reader]
                         pending.append(reader)
         facts = inference.solve(stale, old.facts)
-        self.new = replace(new, facts=_without(old.facts.update(facts), self.removed), _outlines=outlines)
+        self.new = replace(new, facts=patched(old.facts, facts, self.removed), _outlines=outlines)
         if old.rules:
             for name in facts:
                 if facts[name] != old.facts.get(name):
@@ -381,24 +380,12 @@ def _outline(base: RuleBase, name: str) -> Outline:
     return outline
 
 
-def _without(entries: Map[str, Any], keys: Iterable[str]) -> Map[str, Any]:
-    draft = entries.mutate()
-    for key in keys:
-        draft.pop(key, None)
-    return draft.finish()
-
-
 def _extended(index: Index, entering: Mapping[str, set[str]], leaving: Mapping[str, set[str]]) -> Index:
-    draft = index.mutate()
-    for key in entering.keys() | leaving.keys():
-        members = draft.get(key, _NOTHING)
-        members = _without(members, leaving[key]) if key in leaving else members
-        members = members.update(dict.fromkeys(entering.get(key, ())))
-        if members:
-            draft[key] = members
-        else:
-            draft.pop(key, None)
-    return draft.finish()
+    changed = {
+        key: patched(index.get(key, _NOTHING), dict.fromkeys(entering.get(key, ())), leaving.get(key, ()))
+        for key in entering.keys() | leaving.keys()
+    }
+    return patched(index, changed, [key for key, members in changed.items() if not members])
 
 
 def _with_sorted_scopes(replacement: Replacement, links: Mapping[str, str], spelt: Callable[[str], str]) -> Replacement:

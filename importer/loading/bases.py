@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from rulestore.importer import limits, second_core
 from rulestore.importer.definitions import Definition, DialectName, Entry
 from rulestore.importer.dialects import DIALECTS, empty_base
 from rulestore.importer.dialects.choosing import engine_warnings, guessed_dialect, pinned_dialect
@@ -15,21 +14,17 @@ from rulestore.importer.errors import Problem, RulestoreError, in_order
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.plain_cycles import Cycles, find_plain_cycles
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.sources.files import SourceFile, Sources
+from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.provenance import Provenance
 from rulestore.importer.syntax.scope import Clue, Lowered
 from rulestore.importer.text import decode
 
 from .edits import as_entries, rebased
-from .entries import Entries, EntryReader, parse_file
-from .import_macro import MACRO
+from .entries import Entries, EntryReader
 from .lints import CYCLE_CODES, find_lints, is_silenced
 from .lowering import lower, lower_entry
 
 _MOST_FILES_NAMED = 5
-_SAMPLE = SourceFile("sample.yaml", b"a: 1 + 1")
-# Less is not worth a second process. More may be over the limit of rules, which is checked before any parsing.
-_SHARED_BYTES = range(50_000, 2 * limits.RULES)
 
 
 @dataclass(frozen=True)
@@ -38,7 +33,6 @@ class Loaded:
     warnings: tuple[Problem, ...] = ()
     allows_cycles: bool = False
     affected: set[str] = field(default_factory=set)  # since the base that the same loader gave before
-    clues: Mapping[str, str | None] = field(default_factory=dict)  # to the dialect, each with the first file to give it
     provenance: Provenance | None = None  # for a side of a comparison, unless it is stored
     version: int | None = None  # if it is
 
@@ -66,14 +60,6 @@ class Loader:
         self._earlier = self._lowered
         self._base = empty_base("1")
 
-    def take(self, file: SourceFile, definitions: Iterable[Definition], dialect: DialectName) -> None:
-        """Spare a file its parsing, with what it gave before in that dialect. It then gives no clue to any."""
-        entries = []
-        for rule in definitions:
-            entries.append(entry := Entry(rule.name, None, file.path, rule.line))
-            self._lowered |= {(id(entry), name): (entry, Lowered(rule)) for name in {"1", dialect}}
-        self._entries.take(file, Entries(entries))
-
     @collector_paused()
     def load(self, sources: Sources) -> Loaded:
         try:
@@ -85,9 +71,8 @@ class Loader:
     def link(self, read: Entries, sources: Sources) -> Loaded:
         self._earlier, self._lowered = self._lowered, {}
         dialect, notices = sources.dialect or pinned_dialect(sources.pin), list[Problem]()
-        clues: dict[Clue, Problem] = {}
         if dialect is None:
-            dialect, notices = guessed_dialect(clues := lower(read.entries, "1", self._lower).clues, sources.pin)
+            dialect, notices = guessed_dialect(lower(read.entries, "1", self._lower).clues, sources.pin)
         lowered, blank = lower(read.entries, dialect, self._lower), empty_base(dialect, sources.folder)
         doubts = engine_warnings(sources.pin, lowered.clues, dialect, is_chosen=sources.dialect is not None)
         about_engine = [blank.locate(each) if each.rule else each for each in doubts]
@@ -96,13 +81,13 @@ class Loader:
         except RulestoreError as fault:
             newer = (each for each in about_engine if each.code == "publicodes-2")
             raise RulestoreError(*newer, *fault.problems) from None
-        self._base, firsts = base, {clue.name: each.file for clue, each in (lowered.clues | clues).items()}
+        self._base = base
         warnings = [*map(blank.locate, notices), *about_engine, *sources.warnings, *map(blank.locate, read.warnings)]
         warnings += map(base.locate, DIALECTS[dialect].doubts(base))
         warnings = [each for each in warnings if not is_silenced(base, each)] + in_order(
             find_lints(base, base.rules, cycles)
         )
-        return Loaded(base, tuple(dict.fromkeys(warnings)), sources.allows_cycles, affected, firsts)
+        return Loaded(base, tuple(dict.fromkeys(warnings)), sources.allows_cycles, affected)
 
     def _linked(
         self, read: Entries, lowered: Lowered, blank: RuleBase, sources: Sources
@@ -124,29 +109,6 @@ class Loader:
         raise RulestoreError(
             *map(blank.locate, _with_hints(in_order(problems), read.entries, dialect, sources.skipped))
         )
-
-    @contextmanager
-    def reading_ahead(self, sources: Sources) -> Iterator[None]:
-        """A second core parses and lowers files during the block, and this one joins it afterwards.
-
-        Their faults are data, which `load` reports in the usual order.
-        """
-        files = self._entries.unparsed(sources)
-        if sum(len(file.content) for file in files) not in _SHARED_BYTES or not second_core.is_available():
-            yield
-            return
-        dialect = sources.dialect or pinned_dialect(sources.pin) or "1"
-
-        def read(file: SourceFile) -> tuple[Entries, list[tuple[Entry, Lowered]]]:
-            parsed = parse_file(file)
-            return parsed, [(entry, lower_entry(entry, dialect)) for entry in parsed.entries if entry.key != MACRO]
-
-        read(_SAMPLE)  # so that the parsers are loaded once, for both
-        with second_core.started_map(read, files) as finish:
-            yield
-            for file, (parsed, lowered) in zip(files, finish(), strict=True):
-                self._entries.take(file, parsed)
-                self._lowered |= {(id(pair[0]), dialect): pair for pair in lowered}
 
     def _lower(self, entry: Entry, dialect: DialectName) -> Lowered:
         key = id(entry), dialect  # the entry is kept beside its result, so its identity is not reused

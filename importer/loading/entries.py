@@ -57,9 +57,6 @@ class EntryReader:
         twin._parsed, twin._latest, twin._models = self._parsed.copy(), self._latest.copy(), Models(self._models)
         return twin
 
-    def unparsed(self, sources: Sources) -> list[SourceFile]:
-        return [file for file in sources.files if file not in self._parsed]
-
     def read(self, sources: Sources) -> Entries:
         _refuse_too_many(sources.files)
         self._parsed = {file: self.parsed(file) for file in sources.files}

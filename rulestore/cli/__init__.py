@@ -12,7 +12,6 @@ from typing import Any
 import click
 
 from rulestore.importer.errors import RulestoreError
-from rulestore.importer.own_process import claim_process
 
 # A command's module is loaded when it runs, so that each waits only for the libraries it uses.
 _SECTIONS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -88,7 +87,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    claim_process()
     gc.set_threshold(200_000, 20, 20)  # a command builds much and drops little
     try:
         cli([_as_utf8(argument) for argument in sys.argv[1:]])

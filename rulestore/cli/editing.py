@@ -7,7 +7,6 @@ from importlib.util import find_spec
 
 import click
 
-from rulestore.evaluator.values.measures import measures
 from rulestore.importer.errors import error
 
 
@@ -21,5 +20,4 @@ def lsp() -> None:
         raise error("the language server needs more libraries", hint="Install rulestore with its 'editor' extra.")
     from rulestore.editor.server import serve
 
-    measures()  # pint loads in half the time while the process has no other thread
     sys.exit(serve())

@@ -483,10 +483,9 @@ class Store:
     def _import(
         self, bases: Mapping[str, Selection], migration: GivenMigration = None, **options: Any
     ) -> dict[str, Version]:
-        from .versions.importing import Import
+        from .versions.importing import import_bases
 
-        is_first = self._path is not None and not self._path.exists()
-        return Import(lambda: self._db, is_first, migration=_as_migration(migration), **options).run(bases)
+        return import_bases(self._db, bases, _as_migration(migration), **options)
 
     def _load(self, at: At) -> Loaded:
         return (self._file and sqlite_fast_path.load_base(self._file, self.base, at)) or reading.load_base(self._db, at)

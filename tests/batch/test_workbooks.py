@@ -4,7 +4,6 @@ import csv
 import re
 import zipfile
 from datetime import date, timedelta
-from io import BytesIO
 from xml.etree import ElementTree
 
 import openpyxl
@@ -13,7 +12,6 @@ import pytest
 import xlsxwriter
 
 from rulestore import Engine, RulestoreError, run_batch
-from rulestore.batch.workbooks.byte_scan import CELL, limit_passed
 from tests.batch import workbook_samples as samples
 
 
@@ -228,9 +226,3 @@ def at_the_end(text):
 def test_a_workbook_past_a_limit_or_damaged_is_refused(edit, part, said):
     with pytest.raises(RulestoreError, match=said):
         pays(rewritten(sheet_of([["pay"], [1]]), edit, part or "xl/worksheets/sheet1.xml"))
-
-
-@pytest.mark.parametrize(("runs", "passed"), [(8191, None), (8192, CELL)])
-def test_a_text_of_many_runs_is_measured_before_any_parsing(runs, passed):
-    short = b"<si><t>abcd</t></si>" * 20_000
-    assert limit_passed(BytesIO(b"<sst>%s<si>%s</si></sst>" % (short, b"<r><t>abcd</t></r>" * runs))) == passed

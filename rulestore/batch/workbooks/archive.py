@@ -18,7 +18,6 @@ from xml.parsers import expat
 from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError, error
 
-from .byte_scan import CELL, limit_passed
 from .libraries import BUILTIN_FORMATS, MAC_EPOCH, WINDOWS_EPOCH, unescape
 from .number_formats import NumberFormat, parse_format
 
@@ -57,8 +56,6 @@ class Archive:
             related = self._related(book := book or "xl/workbook.xml")
             self._read_book(book, related)
             self._check_size(sum(self.size_of(each.part) for each in self.sheets))
-            for part in dict.fromkeys(each.part for each in self.sheets):
-                self._check_early(part)
             named = dict(related.values())
             self.formats = self._read_formats(named["styles"]) if "styles" in named else []
             self.texts = self._read_texts(named["sharedStrings"]) if "sharedStrings" in named else []
@@ -101,23 +98,17 @@ class Archive:
                 yield done
             parser.Parse(b"", True)
 
-    def _check_early(self, part: str) -> None:
-        """Parsing holds the limits too, but would find a fault at the end only after a long time."""
-        with self.opened() as archive, archive.open(self._parts[part.lower()]) as stream:
-            if passed := limit_passed(stream):
-                raise self.over(*passed)
-
     def cell_text(self, parts: list[str]) -> str:
         text = "".join(parts)
         text = unescape(text) if "_x" in text else text
         if len(text) > limits.CELL_CHARACTERS:
-            raise self.over(*CELL)
+            raise self.over("a cell", limits.CELL_CHARACTERS, "characters")
         return text
 
     def check_growth(self, parts: list[str]) -> None:
         """For a text that is still being read."""
         if sum(map(len, parts)) > 10 * limits.CELL_CHARACTERS:
-            raise self.over(*CELL)
+            raise self.over("a cell", limits.CELL_CHARACTERS, "characters")
 
     def _check_size(self, unpacked: int) -> None:
         if unpacked > limits.WORKBOOK_BYTES:
@@ -183,7 +174,6 @@ class Archive:
     def _read_texts(self, part: str) -> list[str]:
         if self.size_of(part) > limits.WORKBOOK_TEXT_BYTES:
             raise self.over("its table of texts", limits.WORKBOOK_TEXT_BYTES)
-        self._check_early(part)
         texts, collector = list[str](), TextCollector()
 
         def end(name: str) -> None:

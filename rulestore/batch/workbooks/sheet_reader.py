@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from rulestore.importer import limits
 
 from .archive import Archive, Attributes, TextCollector, is_set, local
-from .byte_scan import COLUMNS, ROWS
 from .cells import shown
 from .libraries import column_index_from_string, from_ISO8601, range_boundaries
 
@@ -63,7 +62,7 @@ class SheetReader:
             place = attributes.get("r", "").rstrip(digits)
             self._column = _column(place) if place else self._column + 1
             if self._column >= limits.SHEET_COLUMNS:
-                raise self._archive.over(*COLUMNS)
+                raise self._archive.over("the sheet", limits.SHEET_COLUMNS, "columns")
             self._cell, self._formula, self._value = attributes, None, []
         elif name == "v":
             self._into = self._value
@@ -81,7 +80,7 @@ class SheetReader:
     def _start_row(self, attributes: Attributes) -> None:
         line = int(float(attributes["r"])) if "r" in attributes else self._line + 1
         if line > limits.SHEET_ROWS:
-            raise self._archive.over(*ROWS)
+            raise self._archive.over("the sheet", limits.SHEET_ROWS, "rows")
         if line <= self._line:
             raise ValueError(f"its row {line} comes after its row {self._line}")
         self._line, self._column, self._cells = line, -1, {}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any, NamedTuple, cast
 
 import sqlalchemy as sa
@@ -17,17 +16,12 @@ from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded
 from rulestore.importer.loading.edges import Edge, crowded_rules, rule_edges
 from rulestore.importer.loading.serial import storable, to_text
-from rulestore.importer.second_core import shared_map
 from rulestore.importer.sources.files import Sources
 from rulestore.store.database import schema
 
 from .base_from_rows import content_hash
 
 Row = tuple[Any, ...]
-
-# The numbers of rules for which a second process is worth its start, and its copy of the base in memory.
-SHARED_SIZES = range(200, 20_000)
-_RULES_AT_ONCE = 50
 
 
 @dataclass(frozen=True)
@@ -83,15 +77,12 @@ class RowMaker:
         # Filtering choices only adds dependencies, so these edges hold with that option and without it.
         linker = linker_for(base, filter_possibilities=True)
         self._had_crowded = bool(crowded)
-        stale = [name for name in base.names if name not in known or name in loaded.affected]
-
-        def made(some: list[str]) -> list[_RuleRows]:
-            return [_rule_rows(base, name, rule_edges(linker, name, crowded)) for name in some]
-
-        size = _RULES_AT_ONCE if len(stale) in SHARED_SIZES else len(stale) + 1
-        parts = shared_map(made, [stale[start : start + size] for start in range(0, len(stale), size)])
-        fresh = dict(zip(stale, chain.from_iterable(parts), strict=True))
-        self._rules = {name: fresh.get(name) or known[name] for name in base.names}
+        self._rules = {
+            name: known[name]
+            if name in known and name not in loaded.affected
+            else _rule_rows(base, name, rule_edges(linker, name, crowded))
+            for name in base.names
+        }
         return _all_rows(sources, base, self._rules.values())
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import zlib
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, ExitStack, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from rulestore.evaluator.values.measures import as_text, measures
+from rulestore.importer.dialects.choosing import pinned_dialect
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, Loader
-from rulestore.importer.second_core import meanwhile
 from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.migration import Migration
 from rulestore.importer.sources.selection import Selection
@@ -29,13 +29,12 @@ from rulestore.store.database.bulk import absent, batches, insert
 from rulestore.store.database.runs import Run, new_run
 from rulestore.store.database.transactions import Database
 
-from . import incremental_import
 from .base_from_rows import content_hash
 from .catalogue import At, Version, check_tag, describe, find_version, put_tag
 from .freshness import place_on_disk
 from .lineage import BRANCH, IMPORT, RESTORE, Lineage
 from .reading import read_rules, read_sources
-from .rows import SHARED_SIZES, RowMaker, Rows, placements, schedule_content, sources_hash
+from .rows import RowMaker, Rows, placements, schedule_content, sources_hash
 
 
 @dataclass(frozen=True)
@@ -74,16 +73,14 @@ class Kept(NamedTuple):
 class Writer:
     """Prepares versions one after another. Each costs what differs from the one before."""
 
-    def __init__(
-        self, db: Database, selection: Selection | None = None, *, strict: bool = False, loader: Loader | None = None
-    ) -> None:
+    def __init__(self, db: Database, selection: Selection | None = None, *, strict: bool = False) -> None:
         self._db, self._strict = db, strict
         self._origin = _origin(selection) | place_on_disk(selection, db.path) if selection else {}
-        self._loader, self._maker = loader or Loader(), RowMaker()
+        self._loader, self._maker = Loader(), RowMaker()
 
     @collector_paused()
-    def prepare(self, sources: Sources, stamp: Stamp, loaded: Loaded | None = None) -> Prepared:
-        loaded = loaded or self._loader.load(sources)
+    def prepare(self, sources: Sources, stamp: Stamp) -> Prepared:
+        loaded = self._loader.load(sources)
         rows = self._maker.rows(sources, loaded)
         if not loaded.base.rules:
             raise error("the sources define no rule", file=sources.folder or None, hint="Check the path and the files.")
@@ -96,7 +93,7 @@ class Writer:
         if stamp.tag is not None:
             check_tag(stamp.tag)
         before = _latest(self._db)
-        is_guessed = incremental_import.is_guessed(sources)
+        is_guessed = not (sources.dialect or pinned_dialect(sources.pin))
         # An earlier release may have read the same files in another dialect, or have taken what is now refused.
         is_early = bool(before and before.importer_format < serial.FORMAT and not sources.dialect)
         if before and (is_guessed or is_early) and _has_same_files(self._db, before, sources):
@@ -106,7 +103,7 @@ class Writer:
                     return self.prepare(sources, stamp)
                 except RulestoreError as fault:
                     return Kept(self._db, stamp, fault.problems)
-        prepared = self.prepare(sources, stamp, incremental_import.load_reusing(self._db, sources) if before else None)
+        prepared = self.prepare(sources, stamp)
         loaded = prepared.loaded
         if is_guessed and before and before.dialect != loaded.base.dialect:
             message = (
@@ -121,25 +118,15 @@ class Writer:
 @collector_paused()
 def write_versions(*bases: Prepared | Kept, earlier: Mapping[str, int | None] | None = None) -> list[Version]:
     """One for each base of a store, all or none. `earlier` has commits to record too, each with its version."""
-    with ExitStack() as stack:
-        plans = [stack.enter_context(_planning(each)) if isinstance(each, Prepared) else None for each in bases]
-        stamp = bases[0].stamp
-        kind = "restore" if stamp.is_restored else "import"
-        with new_run(bases[0].db, kind, message=stamp.message, create=True) as run:
-            return [_write(run, each, plan, earlier) for each, plan in zip(bases, plans, strict=True)]
+    stamp = bases[0].stamp
+    with new_run(bases[0].db, "restore" if stamp.is_restored else "import", message=stamp.message, create=True) as run:
+        return [_write(run, each, earlier) for each in bases]
 
 
-def _planning(new: Prepared) -> AbstractContextManager[Callable[[], bytes]]:
-    base, references = new.loaded.base, new.rows.versioned[schema.rule_references]
-    return meanwhile(lambda: schedule_content(base, references), is_wanted=len(base.rules) in SHARED_SIZES)
-
-
-def _write(
-    run: Run, new: Prepared | Kept, plan: Callable[[], bytes] | None, earlier: Mapping[str, int | None] | None
-) -> Version:
+def _write(run: Run, new: Prepared | Kept, earlier: Mapping[str, int | None] | None) -> Version:
     """Where no version is created, the tag and the migration go to the latest."""
     db, stamp, connection = new.db, new.stamp, run.connection
-    is_new = isinstance(new, Prepared) and plan is not None and _add_if_new(run, new, plan)
+    is_new = isinstance(new, Prepared) and _add_if_new(run, new)
     version = find_version(db, connection, None)
     warnings = list(new.loaded.warnings if isinstance(new, Prepared) else new.warnings)
     if version.origin == BRANCH and stamp.parent is None:
@@ -155,7 +142,7 @@ def _write(
     return replace(describe(connection, [version])[0], created=is_new, warnings=warnings)
 
 
-def _add_if_new(run: Run, new: Prepared, plan: Callable[[], bytes]) -> bool:
+def _add_if_new(run: Run, new: Prepared) -> bool:
     db, stamp, connection, base = new.db, new.stamp, run.connection, new.loaded.base
     identity = {"sources_hash": sources_hash(new.sources), "dialect": base.dialect}
     base_id = connection.scalar(sa.select(schema.bases.c.id).where(schema.bases.c.name == db.base))
@@ -173,8 +160,9 @@ def _add_if_new(run: Run, new: Prepared, plan: Callable[[], bytes]) -> bool:
         if is_same_way and all(getattr(latest, key) == value for key, value in identity.items()):
             return False
     _write_rows(connection, new.rows, base_id, number)
+    references = new.rows.versioned[schema.rule_references]
     new.rows.clear()  # planning takes as much memory again
-    schedule = content_hash(content := plan())
+    schedule = content_hash(content := schedule_content(base, references))
     _put_contents(connection, {schedule: content})
     connection.execute(
         schema.versions.insert().values(
@@ -215,7 +203,6 @@ def _reading(sources: Sources, loaded: Loaded) -> dict[str, Any]:
         "project": sources.is_project,
         "order": order,
     }
-    reading |= {"clues": dict(sorted(loaded.clues.items())), "guessed": incremental_import.is_guessed(sources)}
     return {key: value for key, value in reading.items() if value}
 
 

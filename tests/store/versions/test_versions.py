@@ -167,7 +167,7 @@ def test_a_compiled_model_has_no_syntax_that_the_reference_engine_misreads():
         ("k: 3\nboost: {remplace: part, valeur: 7}", "1"),
     ],
 )
-def test_an_import_that_reuses_files_gives_what_a_first_one_would(edit, dialect):
+def test_a_later_import_gives_what_a_first_one_would(edit, dialect):
     write("src/b.yaml", "part:\n  valeur: k * 2\n  plafon: 1\n")
     write("src/c.yaml", "total: part + 1\n")
     for text in ("k: 1", edit):
