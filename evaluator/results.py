@@ -229,3 +229,6 @@ def localised(
     with localcontext(prec=_DIGITS_OF_A_FLOAT + len(places)):  # Babel rounds within the context's precision
         text = format_decimal(digits + 0, f"#,##0.{places}".rstrip("."), language, group_separator=is_grouped)
     return f"{text}\xa0{unit}" if unit else text
+
+
+format_value, format_difference = show, signed

@@ -12,8 +12,7 @@ from typing import Any
 _EXCERPT_WIDTH = 160
 _wants_hints = ContextVar("wants_hints", default=True)
 
-# The codes of the warnings that concern how sources were read, and not what they say.
-READING_CODES = ("dialect", "engine", "publicodes-2", "installed-model")
+_READING_CODES = ("dialect", "engine", "publicodes-2", "installed-model", "ambiguous-name", "stale")
 
 OUT_OF_TIME = "the evaluation is over its time limit"
 
@@ -29,6 +28,11 @@ class Problem:
     hint: str | None = None
     excerpt: str | None = None
     code: str | None = None
+
+    @property
+    def is_about_reading(self) -> bool:
+        """Whether it concerns which rules were read, or how, and not what they say."""
+        return self.code in _READING_CODES
 
     def __str__(self) -> str:
         place = f"{self.file}:{self.line}" if self.file and self.line else self.file

@@ -18,6 +18,7 @@ from rulestore.evaluator.results import Result
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values import measures
+from rulestore.importer.definitions import DialectName
 from rulestore.importer.dialects import as_dialect, empty_base
 from rulestore.importer.errors import Problem, error
 from rulestore.importer.garbage_collection import collector_paused
@@ -133,7 +134,7 @@ class Engine:
         return copy.deepcopy(self._session.written())
 
     @property
-    def dialect(self) -> str:
+    def dialect(self) -> DialectName:
         return self._session.base.dialect
 
     @property

@@ -36,13 +36,15 @@ def as_yaml(data: Mapping[str, Any], *, quickly: bool = False) -> str:
     return stream.getvalue().rstrip("\n")
 
 
-def write_data(path: StrPath, data: Mapping[str, Any]) -> None:
-    """As JSON if the file's name says so, and otherwise as YAML."""
+def write_file(path: StrPath, data: str | Mapping[str, Any]) -> None:
+    """Whole or not at all. A mapping is written as JSON if the file's name says so, and otherwise as YAML."""
+    if isinstance(data, str):
+        return write_whole(path, data.encode(errors="replace"))
     is_json = os.fspath(path).lower().endswith(".json")
     text = json.dumps(data, ensure_ascii=False, indent=2, default=to_json_value) if is_json else as_yaml(data)
-    write_whole(path, f"{text}\n".encode(errors="backslashreplace"))
+    return write_whole(path, f"{text}\n".encode(errors="backslashreplace"))
 
 
 def write_situations(path: StrPath, situations: Mapping[str, Mapping[str, Any]]) -> None:
     """Named situations, as `read_situations` reads them."""
-    write_data(path, {name: dict(answers) for name, answers in situations.items()})
+    write_file(path, {name: dict(answers) for name, answers in situations.items()})

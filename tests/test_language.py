@@ -11,8 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from rulestore import Engine, RulestoreError, Store
-from rulestore import check as check_rules
+from rulestore import Engine, RulestoreError, Store, check as check_rules
 from rulestore.importer.sources.documents import parse_mapping
 from tests.conftest import write
 

@@ -123,3 +123,6 @@ def reads(linker: Linker, formula: Node, crowded: Collection[str] = ()) -> list[
         for arg in reversed(args):
             pending.append((arg, line, plain_kind))
     return found
+
+
+EDGE_KINDS = KINDS

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import posixpath
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rulestore.importer.definitions import DialectName
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error
@@ -65,6 +66,12 @@ class Sources:
         """What to put before file names, for the user to find them."""
         return "" if self.root is None or self.root == Path.cwd() else shown(self.root).rstrip("/") + "/"
 
+    @property
+    def placements(self) -> dict[str, dict[str, Any]]:
+        """What a project file has decided of single files."""
+        placed = (file for file in self.files if file.under or file.redefines)
+        return {file.path: {"under": file.under, "redefines": file.redefines} for file in placed}
+
     def model(self, importing_file: str, package: str, source: str | None) -> SourceFile:
         """The compiled model of a package. One found outside the root is kept under its `node_modules`."""
         file_name = f"{package.rpartition('/')[2]}.model.json"
@@ -98,6 +105,10 @@ class Sources:
         else:
             self.model_files[path] = self.models[kept_as].content
         return True
+
+
+def content_hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def collect(

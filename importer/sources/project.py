@@ -8,7 +8,7 @@ import tomllib
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, ClassVar, get_args
 
 from rulestore.importer.definitions import DialectName
 from rulestore.importer.errors import RulestoreError, did_you_mean, error
@@ -42,6 +42,8 @@ _SOURCE_KEYS = {"path": "a path", "under": "a namespace", "redefines": "true or 
 @dataclass(frozen=True)
 class Project:
     """A project file, as it stands for one of its bases. Get one from `find` or `read`."""
+
+    DEFAULT_BASE: ClassVar[str] = DEFAULT_BASE
 
     file: Path
     base: str | None  # None if the file has several, and none was chosen

@@ -57,8 +57,18 @@ class Situation(Table):
         self[name] = answer
 
 
-def read_situation(path: StrPath, rules: Container[str] = ()) -> Situation:
-    return situation_in(read_table(path), path, rules)
+def read_situation(
+    path: Mapping[str, Any] | StrPath | None, rules: Container[str] = (), answers: Mapping[str, Any] | None = None
+) -> Situation:
+    """That of a file or a mapping, with single `answers` laid over it."""
+    whole = (
+        situation_in(read_table(path), path, rules) if isinstance(path, (str, PathLike)) else Situation.of(path or {})
+    )
+    if answers:
+        whole = Situation(whole, whole.file)
+        for name, answer in answers.items():
+            whole.put(name, answer)
+    return whole
 
 
 def situation_in(table: Table, path: StrPath, rules: Container[str]) -> Situation:
@@ -67,19 +77,6 @@ def situation_in(table: Table, path: StrPath, rules: Container[str]) -> Situatio
         hint = "Give a file with the answers of one of them."
         raise error("this file holds several named situations", file=str(path), hint=hint)
     return situation
-
-
-def gather(
-    situation: Mapping[str, Any] | StrPath | None, answers: Mapping[str, Any] | None, rules: Container[str]
-) -> Situation:
-    """Single answers laid over a situation, or over its file."""
-    below = (
-        read_situation(situation, rules) if isinstance(situation, (str, PathLike)) else Situation.of(situation or {})
-    )
-    whole = Situation(below, below.file)
-    for name, answer in (answers or {}).items():
-        whole.put(name, answer)
-    return whole
 
 
 def _is_persona(name: str, data: Any, rules: Container[str]) -> bool:

@@ -59,6 +59,12 @@ class Tree:
 DISK = Tree()
 
 
+def repository_top(place: Path) -> Path | None:
+    """The top of the git repository that holds it, as far as can be told without asking git."""
+    top = DISK.upwards(place)[-1]
+    return top if os.path.lexists(top / ".git") else None
+
+
 def shown(path: Path) -> str:
     """As the user would type it."""
     return (path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path).as_posix()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from rulestore.comparison import side_by_side
 from rulestore.evaluator.answers.headers import Headers, Match
 from rulestore.evaluator.answers.typed_text import DecimalSigns, Notation, PartOfColumn
 from rulestore.importer.errors import error
+from rulestore.importer.names import leaf
 from rulestore.importer.sources.trees import StrPath
 from rulestore.importer.text import fold
 from rulestore.populations.column_plan import ColumnPlan, asked_of_each
@@ -27,6 +29,7 @@ from .formats import open_source, sink_for
 from .job import Columns, Job, run_chunk
 from .tally import RuleTally, Tally
 
+_WORD = re.compile(r"[^\W_]{4,}")
 _NAME_A_RULE = "Name a rule in a header, as in 'salaire [€/mois]', or give --column."
 
 
@@ -49,6 +52,14 @@ class BatchReport:
     warnings: tuple[Problem, ...]
     passed_through: tuple[str, ...] = ()  # the headers of the columns that answer nothing
     defaults: Mapping[str, int] = field(default_factory=dict)  # unanswered inputs that were read, and by how many rows
+
+    def likeliest_defaults(self) -> list[str]:
+        """Those of `defaults`. An input that a header comes close to is the likeliest to have been meant."""
+        words = {word for header in self.passed_through for word in _WORD.findall(fold(header))}
+        read = {each.rule for each in self.matches}
+        return sorted(
+            self.defaults, key=lambda rule: (words.isdisjoint(_WORD.findall(fold(leaf(rule)))), rule not in read)
+        )
 
     def to_json(self) -> dict[str, Any]:
         rules = [vars(each) | {"statuses": dict(each.statuses)} for each in self.rules]

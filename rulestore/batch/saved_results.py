@@ -19,9 +19,13 @@ if TYPE_CHECKING:
     from rulestore import StoredResult
 
 
-def write_results(output: StrPath, results: Iterable[StoredResult], *, changed: bool = False) -> None:
-    """A row for each. With `changed`, also what it was before, and the difference."""
+def write_results(
+    output: StrPath, results: Iterable[StoredResult], *, changed: bool = False, dry_run: bool = False
+) -> None:
+    """A row for each. With `changed`, also what it was before, and the difference. `dry_run` only checks the format."""
     rows, sink = list(results), sink_for(os.fspath(output))
+    if dry_run:
+        return
     columns = [
         _texts("situation", [each.situation for each in rows]),
         _texts("rule", [each.rule for each in rows]),

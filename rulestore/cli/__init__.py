@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from rulestore.importer.errors import RulestoreError
+from rulestore import RulestoreError
 
 # A command's module is loaded when it runs, so that each waits only for the libraries it uses.
 _SECTIONS: dict[str, dict[str, tuple[str, ...]]] = {

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import signal
 import sys
 from collections.abc import Sequence
@@ -13,23 +12,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import rulestore
-from rulestore import Store
-from rulestore.atomic_files import write_whole
-from rulestore.evaluator.results import show
-from rulestore.importer.errors import error
-from rulestore.importer.names import leaf
-from rulestore.importer.text import fold
+from rulestore import Problem, RulestoreError, Store, format_value
 
 from . import options
 from .output import count, dim, emit, say, table, warn
 
 if TYPE_CHECKING:
-    from rulestore.batch.running import BatchReport
-    from rulestore.populations.statistics import Effect
+    from rulestore import BatchReport, Effect
 
 _STEPS = 1000
 _MOST_NAMED = 6
-_WORD = re.compile(r"[^\W_]{4,}")
 _MOST_GROUPS_SHOWN = 12
 _STATUSES = ("value", "not_applicable", "undefined", "error")
 
@@ -106,30 +98,26 @@ def batch(
         "plural_units": plural_units,
         "filter_possibilities": filter_possibilities,
     }
-    if compare:
-        before, engine = (store.engine_for(side, beside=other, **chosen) for side, other in (compare, compare[::-1]))
-    else:
-        before, engine = None, options.engine_at(store, at, **chosen)
+    before, engine = (
+        options.engines_on(store, compare, **chosen) if compare else (None, options.engine_on(store, at, **chosen))
+    )
     settings["over"] = options.starting_answers(store, engine, situation_file, answers)
     with click.progressbar(length=_STEPS, label="Computing", file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
         settings["progress"] = lambda share: bar.update(round(share * _STEPS) - bar.pos)
         done = rulestore.run_batch(engine, file, output, rules, before=before, **settings)
     if report and compare and done.effects:
-        write_whole(report, done.effects.to_html(f"Who is affected: {' → '.join(compare)}").encode(errors="replace"))
+        rulestore.write_file(report, done.effects.to_html(f"Who is affected: {' → '.join(compare)}"))
     for match in done.matches:
         if match.is_loose:
             say(dim(f"The column '{match.header}' answers '{match.rule}', by its {match.by}."), err=True)
-    warn(done.warnings)
+    warn(each for each in done.warnings if not each.is_about_reading)
     if as_json:
         emit(done.to_json() | {"output": output})
     else:
         _print(done, " and ".join(filter(None, (output, report))), whole)
     if done.failed:
-        raise error(
-            f"{count(done.failed, 'row')} of {done.rows:,} failed: see the 'error' column",
-            file=output,
-            hint=done.first_error,
-        )
+        message = f"{count(done.failed, 'row')} of {done.rows:,} failed: see the 'error' column"
+        raise RulestoreError(Problem(message, file=output, hint=done.first_error))
 
 
 def _print(done: BatchReport, files: str, whole: bool) -> None:
@@ -146,7 +134,10 @@ def _print(done: BatchReport, files: str, whole: bool) -> None:
         )
         groups = sorted(effect.groups, key=lambda each: -abs(each.difference))[:_MOST_GROUPS_SHOWN]
         if groups and done.effects:
-            rows = ((each.label, _count(each.weight), show("value", each.difference, effect.unit)) for each in groups)
+            rows = (
+                (each.label, _count(each.weight), format_value("value", each.difference, effect.unit))
+                for each in groups
+            )
             table((str(done.effects.by), "count", "mean difference"), rows, indent="  ")
         if len(groups) < len(effect.groups):
             say(dim(f"  … and {len(effect.groups) - len(groups):,} groups that move less: --json lists them."))
@@ -165,12 +156,7 @@ def _print_columns(done: BatchReport, whole: bool) -> None:
     ]
     passed = f" Passed through: {some(done.passed_through)}." * bool(done.passed_through)
     say(f"Read: {some(read) or 'no column'}.{passed}")
-    # An input that a header comes close to is the likeliest to have been meant.
-    words = {word for header in done.passed_through for word in _WORD.findall(fold(header))}
-    columns = {each.rule for each in done.matches}
-    left = sorted(
-        done.defaults, key=lambda rule: (words.isdisjoint(_WORD.findall(fold(leaf(rule)))), rule not in columns)
-    )
+    columns, left = {each.rule for each in done.matches}, done.likeliest_defaults()
     named = [rule + f" ({count(done.defaults[rule], 'blank cell')})" * (rule in columns) for rule in left]
     if named:
         say(f"Left to their defaults, or undefined: {some(named)}.")
@@ -179,7 +165,7 @@ def _print_columns(done: BatchReport, whole: bool) -> None:
 def _balance(effect: Effect) -> str:
     def some(number: float, word: str, extreme: float) -> str:
         return f"{_count(number)} {word}" + (
-            f" (by up to {show('value', abs(extreme), effect.unit)})" if number else ""
+            f" (by up to {format_value('value', abs(extreme), effect.unit)})" if number else ""
         )
 
     parts = [some(effect.higher, "higher", effect.largest_rise), some(effect.lower, "lower", effect.largest_fall)]
@@ -188,7 +174,7 @@ def _balance(effect: Effect) -> str:
         *([f"{_count(effect.undefined)} not compared (undefined on both sides)"] if effect.undefined else []),
         *([f"{_count(effect.other)} changed otherwise"] if effect.other else []),
     ]
-    return f"{', '.join(parts)}; {show('value', effect.total, effect.unit)} in all"
+    return f"{', '.join(parts)}; {format_value('value', effect.total, effect.unit)} in all"
 
 
 def _count(number: float) -> str:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import click
 
-from rulestore import Store
-from rulestore.yaml_output import as_yaml
+from rulestore import Origin, Store, as_yaml
 
 from . import options
 from .output import dim, emit, say, style, table
@@ -14,7 +13,7 @@ from .output import dim, emit, say, style, table
 @click.command("list")
 @click.argument("text", required=False, default="")
 @options.with_version
-def list_(store: Store, as_json: bool, text: str, at: str | None) -> None:
+def list_(store: Store, as_json: bool, text: str, at: Origin) -> None:
     """List the rules, or those whose name or title holds TEXT."""
     found = store.rules(at).search(text, private=True)
     if as_json:
@@ -31,7 +30,7 @@ def list_(store: Store, as_json: bool, text: str, at: str | None) -> None:
 @click.command()
 @click.argument("name", metavar="RULE")
 @options.with_version
-def show(store: Store, as_json: bool, name: str, at: str | None) -> None:
+def show(store: Store, as_json: bool, name: str, at: Origin) -> None:
     """Show a rule's definition, its place and its neighbours."""
     rule = store.rules(at).find(name)
     if as_json:

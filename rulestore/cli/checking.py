@@ -9,20 +9,12 @@ from typing import Any
 import click
 
 import rulestore
-from rulestore import Coverage, Engine, Findings, RulestoreError, Store
-from rulestore.atomic_files import write_whole
-from rulestore.importer.errors import READING_CODES
+from rulestore import Coverage, Findings, RulestoreError, Store
 
 from . import options
 from .output import count, cut, dim, each_base, emit, github_annotation, meter, say, style, table, warn
 
 _MOST_UNREACHED_SHOWN, _MOST_FAILURES_SHOWN, _MOST_FILES_SHOWN = 10, 20, 8
-
-
-def engine_of(store: Store, paths: Sequence[str], at: str | None, **settings: Any) -> Engine:
-    engine = options.engine_on(store, paths, at, **settings)
-    warn(each for each in engine.warnings if each.code in READING_CODES)
-    return engine
 
 
 def print_coverage(coverage: Coverage, whole: bool) -> None:
@@ -70,10 +62,8 @@ def check(
     """Look for likely mistakes, in sources or a stored version."""
 
     def run(store: Store) -> Findings:
-        engine = engine_of(store, paths, at, **settings)
-        earlier = (
-            store.engine_for(against, beside=paths[0] if len(paths) == 1 else None, **settings) if against else None
-        )
+        engine, beside = options.engine_on(store, paths or at or (), **settings), paths[0] if len(paths) == 1 else None
+        earlier = options.engine_on(store, against, beside=beside, **settings) if against else None
         if search:
             engine, earlier = options.started(store, engine), earlier and options.started(store, earlier)
         with meter("Searching", "suspicions settled") as progress:
@@ -126,6 +116,8 @@ def test(
     coverage: bool,
     lcov: str | None,
     whole: bool,
+    paths: Sequence[str],
+    at: str | None,
     **settings: Any,
 ) -> None:
     """Run the 'exemples' of a base, and compute named situations."""
@@ -136,7 +128,7 @@ def test(
 
     def run(store: Store) -> dict[str, Any]:
         nonlocal has_failed
-        engine, project = engine_of(store, **settings), store.project
+        engine, project = options.engine_on(store, paths or at or (), **settings), store.project
         usual: Sequence[str] = project.rules if project else ()
         if saved:  # each was laid over the project's situation when it was saved
             situations, usual = options.saved_situations(store, engine, settings["today"])
@@ -170,6 +162,6 @@ def test(
 
     each_base(stores, run, as_json)
     if lcov:
-        write_whole(lcov, "".join(records).encode(errors="replace"))
+        rulestore.write_file(lcov, "".join(records))
     if has_failed:
         sys.exit(1)

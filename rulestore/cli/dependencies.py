@@ -13,17 +13,14 @@ from typing import TYPE_CHECKING
 import click
 
 import rulestore
-from rulestore import Engine, Store
-from rulestore.atomic_files import write_whole
-from rulestore.importer.sources.documents import read_bytes
-from rulestore.importer.text import SEPARATOR, decode
+from rulestore import Origin, Store
 
 from . import graph_options, options
 from .graph_options import Audience
 from .output import count, cut, dim, emit, say, style, table, tree
 
 if TYPE_CHECKING:
-    from rulestore.evaluator.graph.dependencies import Hit, Step
+    from rulestore import Engine, Hit, Step
 
 _FORMATS = {
     ".dot": "dot",
@@ -54,7 +51,7 @@ def print_tree(starts: Sequence[str], hits: Sequence[Hit], most: int, whole: boo
 
 def _namespaces_of(hits: Sequence[Hit]) -> str:
     """Where most of them are."""
-    largest = Counter(hit.rule.partition(SEPARATOR)[0] for hit in hits).most_common(_MOST_NAMESPACES_SHOWN)
+    largest = Counter(hit.rule.partition(" . ")[0] for hit in hits).most_common(_MOST_NAMESPACES_SHOWN)
     return "".join(f", {size:,} in {name}" for name, size in largest if size * 10 >= len(hits) and size > 1)
 
 
@@ -138,7 +135,7 @@ def why(audience: Audience, as_json: bool, rule: str, on: str, every: bool, skip
 @options.with_store
 def cycles(store: Store, as_json: bool, at: str | None) -> None:
     """List the cycles, and what makes each legal."""
-    found = options.engine_at(store, at).cycles()
+    found = options.engine_on(store, at).cycles()
     if as_json:
         return emit({"cycles": [cycle.to_json() for cycle in found]})
     for cycle in found:
@@ -149,7 +146,7 @@ def cycles(store: Store, as_json: bool, at: str | None) -> None:
 
 @click.command()
 @options.with_version
-def order(store: Store, as_json: bool, at: str | None) -> None:
+def order(store: Store, as_json: bool, at: Origin) -> None:
     """List the rules in the order of evaluation."""
     groups = store.graph(at).order()
     if as_json:
@@ -200,7 +197,7 @@ def graph(
     drawing = rulestore.draw(audience.graph, rule, depth=depth, fold=fold, skip=skip)
     if not output:
         return emit(drawing.to_json()) if as_json else say(drawing.render(form))
-    write_whole(output, (drawing.render(form) + "\n").encode())
+    rulestore.write_file(output, drawing.render(form) + "\n")
     size = {"file": output, "nodes": len(drawing.nodes), "edges": len(drawing.arrows)}
     return emit(size) if as_json else say(f"Wrote {output}: {count(len(drawing.nodes), 'node')}.")
 
@@ -211,16 +208,16 @@ def graph(
     "-f", "--file", metavar="FILE", help="Read the program from a file. PROGRAM may also be a file's name, or '-'."
 )
 @options.with_version
-def query(store: Store, as_json: bool, program: str | None, file: str | None, at: str | None) -> None:
+def query(store: Store, as_json: bool, program: str | None, file: str | None, at: Origin) -> None:
     """Run a Datalog program over a version."""
     if (program is None) == (file is None):
         raise click.UsageError("Give a program, or --file.")
+    text = file or program or ""
     if program == "-":
-        program = decode(sys.stdin.buffer.read(), "-")
-    elif file or os.path.isfile(program or "") or re.fullmatch(r"[^\s?(]+\.\w+", program or ""):
-        file = file or program
-        program = decode(read_bytes(Path(file or "")), file or "")
-    found = store.query(program or "", at, file=file)
+        found = store.query(sys.stdin.buffer.read(), at)
+    else:
+        is_file = file or os.path.isfile(text) or re.fullmatch(r"[^\s?(]+\.\w+", text)
+        found = store.query(Path(text) if is_file else text, at)
     if as_json:
         return emit(found.to_json())
     return table(found.columns, found.rows) if found.columns else say("yes" if found.rows else "no")

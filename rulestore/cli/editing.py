@@ -7,7 +7,7 @@ from importlib.util import find_spec
 
 import click
 
-from rulestore.importer.errors import error
+from rulestore import Problem, RulestoreError
 
 
 @click.command()
@@ -17,7 +17,8 @@ from rulestore.importer.errors import error
 def lsp() -> None:
     """Serve an editor, by the Language Server Protocol on standard input and output."""
     if not find_spec("pygls"):
-        raise error("the language server needs more libraries", hint="Install rulestore with its 'editor' extra.")
+        hint = "Install rulestore with its 'editor' extra."
+        raise RulestoreError(Problem("the language server needs more libraries", hint=hint))
     from rulestore.editor.server import serve
 
     sys.exit(serve())

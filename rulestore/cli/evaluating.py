@@ -7,8 +7,7 @@ from typing import Any
 import click
 
 import rulestore
-from rulestore import Store
-from rulestore.evaluator.results import Result, show, to_json_value
+from rulestore import Origin, Result, Store, format_value
 
 from . import options
 from .output import count, dim, emit, say, style, table, warn
@@ -20,7 +19,10 @@ def _print_result(rule: str, result: Result) -> None:
     say(f"{rule} = {style(str(result), bold=True)}")
     if result.periods:
         rows = [
-            (to_json_value(p.start) or "…", to_json_value(p.end) or "…", show(p.status, p.value, result.unit))
+            (
+                *(format_value("value", day or "…") for day in (p.start, p.end)),
+                format_value(p.status, p.value, result.unit),
+            )
             for p in result.periods
         ]
         table(("from", "to", "value"), rows, indent="  ")
@@ -76,7 +78,7 @@ def explain(
     answers: dict[str, Any],
     depth: int,
     whole: bool,
-    at: str | None,
+    at: Origin,
     **settings: Any,
 ) -> None:
     """Show how a rule is computed, as a tree."""
@@ -106,7 +108,8 @@ def watch(
 ) -> None:
     """Compute again whenever a file is saved, and show what moved."""
     sources = [store.project] if store.project else paths
-    updates = rulestore.watch(sources, options.followed(store, rules), situation_file, **settings)
+    options.followed(store, rules)
+    updates = rulestore.watch(sources, rules, situation_file, **settings)
     say(dim(f"Watching {', '.join(paths) or 'the project'}. Ctrl-C stops."), err=True)
     for update in updates:
         warn(update.warnings)

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from rulestore.importer.loading.edges import KINDS
+from rulestore import EDGE_KINDS
 
 from . import options
 from .output import warn
 
 if TYPE_CHECKING:
-    from rulestore import Engine, Graph, Store
+    from rulestore import Engine, Graph, Origin, Store
 
-skip = click.option("--skip", multiple=True, type=click.Choice(KINDS), help="Do not follow this kind of edge.")
+skip = click.option("--skip", multiple=True, type=click.Choice(EDGE_KINDS), help="Do not follow this kind of edge.")
 starts = options.combined(
     click.argument("rules", nargs=-1, metavar="RULE..."),
     click.option(
@@ -56,7 +56,7 @@ class Audience:
     """Whom a question is about: anyone, all who give some answers, or one situation."""
 
     store: Store
-    at: str | None
+    at: Origin
     given: dict[str, Any]
     free: Sequence[str]
     filter_possibilities: bool

@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from rulestore import Group
-from rulestore.evaluator.results import signed
-from rulestore.importer import names
+from rulestore import Group, format_difference
 
 from . import graph_options, options
 from .dependencies import print_tree
@@ -17,8 +15,7 @@ from .graph_options import Audience
 from .output import count, cut, dim, emit, say, style, warn
 
 if TYPE_CHECKING:
-    from rulestore import Graph, WhatIf
-    from rulestore.evaluator.what_if import RuleMove
+    from rulestore import Graph, RuleMove, WhatIf
 
 _MOST_RULES_SHOWN = 20  # with a line for each group, they fill a screen
 _MOST_SHOWN_OF_A_GROUP = 3
@@ -111,9 +108,7 @@ def _print_summary(audience: Audience, groups: Sequence[Group], depth: int | Non
 
 def _print_children_left_out(graph: Graph, starts: Sequence[str], listed: set[str]) -> None:
     """A rule is no gate while it can neither be `non` nor be not applicable. An edit can make it one."""
-    started = set(starts)
-    left = [rule for rule in graph.select(["*"]) if not started.isdisjoint(names.ancestors(rule))]
-    if size := len(set(left) - listed - started):
+    if size := len(set(graph.select([f"{start} . *" for start in starts])) - listed - set(starts)):
         say(dim(f"An edit that lets it be switched off would also reach {count(size, 'rule')} under it."))
 
 
@@ -136,5 +131,5 @@ def _print_moves(outcome: WhatIf, whole: bool) -> None:
 
 
 def _move_line(move: RuleMove) -> str:
-    change = f"  {signed(move.difference, move.after.unit)}" if move.difference else ""
+    change = f"  {format_difference(move.difference, move.after.unit)}" if move.difference else ""
     return f"{move.rule}: {move.before} → {move.after}{change}"

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import functools
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from rulestore.importer.errors import Problem, RulestoreError
-from rulestore.importer.sources.project import DEFAULT_BASE
-from rulestore.importer.sources.situations import Situation, gather
+import rulestore
+from rulestore import Problem, Project, RulestoreError, Situation, Store, parse_date, read_situation
+
+from .output import dim, say, warn
 
 if TYPE_CHECKING:
-    from rulestore import Engine, Store
+    from rulestore import Engine, Origin
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -56,49 +57,39 @@ def with_store(command: Command) -> Command:
 
 
 def with_version(command: Command) -> Command:
-    """As `with_store`, with `at`. Where that names sources, the command gets a store that holds them."""
+    """As `with_store`, and the command gets as `at` the rules that --at names."""
 
     @at_or_path
     @with_store
     @functools.wraps(command)
     def run(store: Store, at: str | None, **options: Any) -> None:
-        with viewed(store, at) as (holder, version):
-            command(store=holder, at=version, **options)
+        origin = rulestore.resolve(store, at)
+        warn(origin.warnings, listed_by="'rulestore check'")
+        if not (at or origin.version) and store.project and store.location != store.project.db:
+            say(dim("Nothing is imported into that store: these are the project's sources."), err=True)
+        command(store=store, at=origin, **options)
 
     return run
-
-
-@contextmanager
-def viewed(store: Store, at: str | None) -> Iterator[tuple[Store, str | None]]:
-    from .output import dim, say, warn
-
-    with store.view(at) as view:
-        warn(view.warnings, listed_by="'rulestore check'")
-        if view.store is not store and at is None and store.project and store.location != store.project.db:
-            say(dim("Nothing is imported into that store: these are the project's sources."), err=True)
-        yield view.store, view.at
 
 
 def warn_if_stale(store: Store, at: str | None) -> None:
     """For a command that works on stored versions alone."""
     if at is None and store.exists():
-        with viewed(store, None):
-            pass
+        warn(rulestore.resolve(store).warnings)
 
 
-def engine_at(store: Store, at: str | None, **settings: Any) -> Engine:
-    """As `viewed` chooses, but `at` may be a git revision too. The engine has no situation yet."""
-    if at:
-        return store.engine_for(at, **settings)
-    with viewed(store, None) as (holder, _):
-        return holder.engine_for(str(holder.version().number), **settings)
+def engine_on(store: Store, at: Origin | str | Sequence[str] | None, **settings: Any) -> Engine:
+    """It has no situation yet. What is doubtful in the rules themselves is left to `check`."""
+    engine = store.engine_for(at, **settings)
+    warn(each for each in engine.warnings if each.is_about_reading)
+    return engine
 
 
-def engine_on(store: Store, paths: Sequence[str], at: str | None, **settings: Any) -> Engine:
-    """For a command that prefers sources: on these paths, or `at`, or the project's sources, or the latest version."""
-    if paths or (store.project and not at):
-        return store.engine_for(paths, **settings)
-    return engine_at(store, at, **settings)
+def engines_on(store: Store, sides: Sequence[str | None], **settings: Any) -> tuple[Engine, Engine]:
+    """For --compare."""
+    before, after = rulestore.resolve_pair(store, *sides)
+    old = engine_on(store, before, **settings)
+    return old, engine_on(store, after, **settings | {"today": old.today, "saved": None})
 
 
 def with_stores(command: Command) -> Command:
@@ -115,8 +106,6 @@ def with_stores(command: Command) -> Command:
 
 
 def _stores(db: str | None, base: str | None, no_project: bool, paths: Sequence[str], at: str | None) -> list[Store]:
-    from rulestore import Project, Store
-
     named = Project.named(paths[0]) if len(paths) == 1 else None
     project = named or (None if no_project else Project.find())
     location = db if db is not None else project.db if project else "rulestore.db"
@@ -124,17 +113,15 @@ def _stores(db: str | None, base: str | None, no_project: bool, paths: Sequence[
     if (
         project is None
         or (paths and not named)
-        or (base and project.bases != (DEFAULT_BASE,) and base not in project.bases)
+        or (base and project.bases != (Project.DEFAULT_BASE,) and base not in project.bases)
     ):
-        only = project.bases[0] if project and len(project.bases) == 1 else DEFAULT_BASE
+        only = project.bases[0] if project and len(project.bases) == 1 else Project.DEFAULT_BASE
         return [Store(location, base=only if base is None else base)]
     bases = project.bases if base is None and project.base is None else [project.base if base is None else base]
     return [Store(location, base=str(name), project=Project.read(project.file, base=name)) for name in bases]
 
 
 def as_date(context: click.Context, parameter: click.Parameter, text: str | None) -> date | None:
-    from rulestore.importer.syntax.expressions import parse_date
-
     try:
         return None if text is None else parse_date(text.strip())
     except RulestoreError:
@@ -157,7 +144,7 @@ at = click.option("--at", metavar="VERSION", help="A version's number or tag, a 
 at_or_path = click.option(
     "--at",
     metavar="VERSION|PATH",
-    help="A number, a tag, a commit or a date; or a file or folder of rules [the latest].",
+    help="A version's number, tag or date; a file or folder of rules; or a git REVISION[:PATH].",
 )
 message = click.option("-m", "--message", metavar="TEXT", help="Say what changed.")
 today = click.option("--today", metavar="DATE", callback=as_date, help="The date that rules take for today.")
@@ -228,7 +215,7 @@ def all_rules(rules: Sequence[str], more: Sequence[str]) -> list[str]:
 
 def answer(engine: Engine, file: str | None, answers: Mapping[str, Any]) -> Engine:
     """Lay --situation and --set over the situation that the engine has."""
-    engine.update_situation(gather(file, answers, engine.rules))
+    engine.update_situation(read_situation(file, engine.rules, answers))
     return engine
 
 
@@ -236,7 +223,7 @@ def starting_answers(
     store: Store, engine: Engine, file: str | None, answers: Mapping[str, Any], below: Mapping[str, Any] | None = None
 ) -> Mapping[str, Any]:
     """--set, over --situation, over `below` or the project's situation. Each side of a comparison reads them."""
-    given, project = gather(file, answers, engine.rules), store.project
+    given, project = read_situation(file, engine.rules, answers), store.project
     if below is None:
         below = project.situation(engine.rules) if project else {}
     return given.over(below) if given else below
@@ -246,8 +233,6 @@ def saved_situations(
     store: Store, engine: Engine, today: date | None, beside: Engine | None = None
 ) -> tuple[dict[str, Situation], Sequence[str]]:
     """As these rules take them, and the rules that the project or they follow."""
-    from .output import warn
-
     if not (kept := store.situations(engine, beside=beside)):
         raise RulestoreError(Problem("no situation is saved", hint="'rulestore situation save' saves some."))
     warn(problem for each in kept for problem in each.warnings)

@@ -15,11 +15,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from rulestore.importer.errors import READING_CODES, Problem
-from rulestore.importer.sources.trees import DISK
-
 if TYPE_CHECKING:
-    from rulestore import Store
+    from rulestore import Problem, Store
 
 _T = TypeVar("_T")
 # Text from rules may not drive the terminal. Our own colours travel behind a mark that no text can hold.
@@ -28,7 +25,6 @@ _OWN_ESCAPE = f"\ufffd{os.urandom(8).hex()}"
 _DEEPEST_INDENT = 40
 _MOST_OF_A_KIND = 2
 _ALWAYS_SHOWN = (None, "column")
-_NOT_FINDINGS = (*READING_CODES, "imported-rule")
 
 
 def say(text: object = "", *, err: bool = False) -> None:
@@ -58,7 +54,7 @@ def warn(problems: Iterable[Problem], listed_by: str = "--json") -> None:
         if shown is not alike:
             files = {each.file for each in alike[1:] if each.file}
             where = f" in {count(len(files), 'file')}" if len(files) > 1 else ""
-            lister = listed_by if alike[0].code not in _NOT_FINDINGS else "--json"
+            lister = "--json" if alike[0].is_about_reading or alike[0].code == "imported-rule" else listed_by
             say(dim(f"    … and {len(alike) - 1:,} more [{alike[0].code}]{where}: {lister} lists them."), err=True)
 
 
@@ -73,9 +69,9 @@ def github_annotation(problem: Problem, level: str = "warning") -> str:
 
 def _from_the_top(file: str) -> str:
     """GitHub places an annotation by its path in the repository, whatever the step's working folder."""
-    top, path = DISK.upwards(Path.cwd())[-1], Path(os.path.abspath(file))
-    is_in_repository = os.path.lexists(top / ".git") and path.is_relative_to(top) and path.exists()
-    return path.relative_to(top).as_posix() if is_in_repository else file
+    top = next((each for each in (Path.cwd(), *Path.cwd().parents) if os.path.lexists(each / ".git")), None)
+    path = Path(os.path.abspath(file))
+    return path.relative_to(top).as_posix() if top and path.is_relative_to(top) and path.exists() else file
 
 
 def dim(text: str) -> str:

@@ -11,10 +11,6 @@ import click
 
 import rulestore
 from rulestore import Migration, Problem, RulestoreError, Store
-from rulestore.atomic_files import write_whole
-from rulestore.importer.errors import READING_CODES
-from rulestore.importer.sources.git import ends_of_range
-from rulestore.yaml_output import write_data
 
 from . import options
 from .output import count, dim, emit, meter, say, style, warn
@@ -83,10 +79,6 @@ def diff(
     branch left main.
     """
     project = store.project
-    if before and after is None and not os.path.exists(before):
-        before, after = ends_of_range(before)
-    if after is None and project is None:
-        raise click.UsageError("Give both sides, or write a rulestore.toml.")
     given = options.all_rules(rules, more_rules)
     rules, has_start = given or (project.rules if project else ()), bool(situation_file or answers)
     needs_rules = situations_file or find or has_start
@@ -103,11 +95,13 @@ def diff(
     if write_migration and os.path.exists(write_migration):
         hint = "A base's migration grows from release to release: write a new file, and add its entries to this one."
         raise RulestoreError(Problem("the file exists", file=write_migration, hint=hint))
-    before = before or ("latest" if store.exists() else "HEAD")
-    old, new = (
-        store.engine_for(before, beside=after, **settings),
-        store.engine_for(after or (), beside=before, **settings),
-    )
+    reading = {key: settings.pop(key) for key in ("dialect", "ignore", "allow_cycles")}
+    try:
+        sides = rulestore.resolve_pair(store, before, after, **reading)
+    except RulestoreError as fault:
+        raise click.UsageError(str(fault)) if fault.problems[0].code == "one-side" else fault from None
+    old, new = (options.engine_on(store, side, **settings) for side in sides)
+    names = [side.name or "sources" for side in sides]
     start = options.starting_answers(store, new, situation_file, answers)
     situations: Mapping[str, Mapping[str, Any]] | None = None
     lines = Migration(migration) if migration else None
@@ -132,18 +126,17 @@ def diff(
                 rules, inputs or None, seconds, seed, tries=tries, over=start, situations=situations, progress=progress
             )
     review = change.review(situations, rules, over=start, migration=lines, witnesses=witnesses)
-    warn(each for side in (old, new) for each in side.warnings if each.code in READING_CODES)
     if as_json:
         emit(review.to_json())
     elif form == "markdown":
-        say(review.markdown(before, after or "sources", whole=whole))
+        say(review.markdown(*names, whole=whole))
     else:
         say(review.text(style, whole=whole))
     warn(review.warnings, listed_by="--report")
     if report:
-        write_whole(report, review.html(before, after or "sources").encode(errors="replace"))
+        rulestore.write_file(report, review.html(*names))
     if write_migration:
-        write_data(write_migration, change.migration().to_json())
+        rulestore.write_file(write_migration, change.migration().to_json())
         warn(change.migration_warnings())
     if save and review.witnesses is not None:
         rulestore.write_situations(save, named := review.witnesses.situations())

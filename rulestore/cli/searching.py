@@ -9,12 +9,10 @@ from typing import Any
 import click
 
 import rulestore
-from rulestore import Jump, Store, Sweep
-from rulestore.atomic_files import write_whole
-from rulestore.evaluator.results import show, signed
+from rulestore import Jump, Store, Sweep, format_difference, format_value
 
 from . import options
-from .checking import engine_of, print_coverage
+from .checking import print_coverage
 from .output import count, cut, dim, emit, meter, say, style, table, warn
 
 _MOST_JUMPS_SHOWN = 25
@@ -43,12 +41,15 @@ def cover(
     tries: int | None,
     seed: int,
     whole: bool,
+    paths: Sequence[str],
+    at: str | None,
     **settings: Any,
 ) -> None:
     """Write situations that reach every branch and both sides of every threshold."""
     followed = options.followed(store, rules)
     options.check_outputs(output)
-    engine = options.answer(options.started(store, engine_of(store, **settings)), situation_file, answers)
+    engine = options.started(store, options.engine_on(store, paths or at or (), **settings))
+    options.answer(engine, situation_file, answers)
     with meter("Covering", "points reached") as progress:
         found = engine.cover(followed, inputs or None, seconds, seed, tries=tries, progress=progress)
     rulestore.write_situations(output, found)
@@ -80,8 +81,8 @@ def cover(
 @options.saved
 @options.whole
 @options.engine_options
+@options.at_or_path
 @options.with_store
-@click.option("--at", metavar="VERSION", help="A version, a folder or a git revision [the project, or the latest].")
 def sweep(
     store: Store,
     as_json: bool,
@@ -110,11 +111,9 @@ def sweep(
     given, names = options.all_rules(rules, more_rules), compare or ("", "")
     options.check_outputs(output)
     if compare:
-        old = store.engine_for(compare[0], beside=compare[1], saved=saved, **settings)
-        settings["today"] = old.today
-        new = store.engine_for(compare[1], beside=compare[0], **settings)
+        old, new = options.engines_on(store, compare, saved=saved, **settings)
     else:
-        old = new = options.engine_on(store, (), at, saved=saved, **settings)
+        old = new = options.engine_on(store, at or (), saved=saved, **settings)
     own = store.situation(saved, old) if saved else None
     followed = options.followed(store, given or (own.rules if own else ()))
     warn(own.warnings if own else ())
@@ -126,7 +125,7 @@ def sweep(
         found = engine.sweep(name, start, end, followed, unit=unit, seconds=seconds)
     warn(found.warnings)
     if output:
-        write_whole(output, found.svg(names).encode())
+        rulestore.write_file(output, found.svg(names))
     if as_json:
         return emit(found.to_json())
     say(found.plot(min(shutil.get_terminal_size().columns, 110), names) + "\n")
@@ -140,7 +139,7 @@ def sweep(
             table(("at", "from", "to", "jump", "cause", *["in"] * bool(compare)), rows, indent="  ")
     with cut(found.blanks, _MOST_JUMPS_SHOWN, whole) as blanks:
         for blank in blanks:
-            low, high = (show("value", each, found.unit) for each in (blank.low, blank.high))
+            low, high = (format_value("value", each, found.unit) for each in (blank.low, blank.high))
             where = f" in {names[blank.side == 'after']}" if blank.side else ""
             say(f"  {blank.rule} has no value{where} from about {low} to {high}")
 
@@ -153,18 +152,21 @@ def _print_rows(found: Sweep, steps: int, names: Sequence[str]) -> None:
     ]
     rows = []
     for at, values, rates in found.rows(steps):
-        rows.append([show("value", at, found.unit)])
+        rows.append([format_value("value", at, found.unit)])
         for curve, value, rate in zip(found.curves, values, rates, strict=True):
-            rows[-1].append("no value" if value is None else show("value", value, curve.unit))
+            rows[-1].append("no value" if value is None else format_value("value", value, curve.unit))
             rows[-1].append("" if rate is None else f"{float(f'{rate:.3g}'):g} {found.rate_unit(curve)}")
     table(header, rows)
 
 
 def _jump_row(jump: Jump, found: Sweep, names: Sequence[str]) -> list[str]:
-    size = signed(round(jump.after - jump.before, 9), jump.unit)
-    ends = (show("value", each, jump.unit).removesuffix(jump.unit or "").rstrip() for each in (jump.before, jump.after))
+    size = format_difference(round(jump.after - jump.before, 9), jump.unit)
+    ends = (
+        format_value("value", each, jump.unit).removesuffix(jump.unit or "").rstrip()
+        for each in (jump.before, jump.after)
+    )
     return [
-        show("value", jump.at, found.unit)
+        format_value("value", jump.at, found.unit)
         if jump.at == round(jump.at, 2)
         else f"{jump.at:.12g} {found.unit or ''}".rstrip(),
         *ends,

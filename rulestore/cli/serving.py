@@ -7,8 +7,7 @@ from typing import Any
 
 import click
 
-from rulestore import Store, read_situations
-from rulestore.importer.errors import error
+from rulestore import Origin, Problem, RulestoreError, Store, read_situations
 
 from . import options
 from .output import count, emit, progress, say, warn
@@ -18,7 +17,7 @@ def _require_web() -> None:
     from importlib.util import find_spec
 
     if not all(map(find_spec, ("fastapi", "uvicorn", "jinja2", "markdown_it"))):
-        raise error("the pages need more libraries", hint="Install rulestore with its 'web' extra.")
+        raise RulestoreError(Problem("the pages need more libraries", hint="Install rulestore with its 'web' extra."))
 
 
 @click.command()
@@ -48,7 +47,6 @@ def serve(
     read once, at the start.
     """
     _require_web()
-    from rulestore.web.served_versions import Starts
     from rulestore.web.workers import run_server
 
     def announce(url: str) -> None:
@@ -62,7 +60,7 @@ def serve(
     if situations_file:
         given = read_situations(situations_file, store.rules(settings["at"]))
         named = {name: dict(each) for name, each in given.items()}
-    run_server(store, host, port, workers, announce, starts=Starts(base, named), **settings)
+    run_server(store, host, port, workers, announce, base, named, **settings)
 
 
 @click.command()
@@ -79,7 +77,7 @@ def docs(
     situation_file: str | None,
     answers: dict[str, Any],
     today: date | None,
-    at: str | None,
+    at: Origin,
 ) -> None:
     """Write the explanation pages as a static site."""
     _require_web()

@@ -10,11 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import rulestore
-from rulestore import Store
-from rulestore.evaluator.results import show as show_value
-from rulestore.evaluator.results import signed
-from rulestore.importer.sources.situations import gather
-from rulestore.yaml_output import as_yaml
+from rulestore import Store, as_yaml, format_difference, format_value, read_situation
 
 from . import options
 from .output import count, dim, emit, progress, say, table, warn
@@ -59,7 +55,7 @@ def save(
     if (name is None) == (many_file is None) or (many_file and (situation_file or answers)):
         raise click.UsageError("Give a name with its answers, or --situations.")
     options.warn_if_stale(store, at)
-    named = many_file or {name or "": gather(file or situation_file, answers, store.rules(at))}
+    named = many_file or {name or "": read_situation(file or situation_file, store.rules(at), answers)}
     saving = store.save_situations(
         named, rules, at=at, today=today, message=message, progress=progress("Saving", "situations")
     )
@@ -144,8 +140,8 @@ def _print_report(report: Recomputation) -> None:
         (
             each.rule,
             f"{each.moved:,} of {each.results:,}",
-            None if each.total is None else show_value("value", each.total, each.unit),
-            signed(each.difference, each.unit) if each.moved and each.difference is not None else None,
+            None if each.total is None else format_value("value", each.total, each.unit),
+            format_difference(each.difference, each.unit) if each.moved and each.difference is not None else None,
         )
         for each in report.totals
     ]
@@ -195,15 +191,15 @@ def results(
 
 def _figures(result: StoredResult) -> list[str | None]:
     sides = [each for each in (result.before, result.outcome) if each]
-    shown: list[str | None] = [show_value(each["status"], each["value"], each["unit"]) for each in sides]
+    shown: list[str | None] = [format_value(each["status"], each["value"], each["unit"]) for each in sides]
     unit = next((each["unit"] for each in sides[::-1] if type(each["value"]) is float), None)
-    return shown + [None if result.difference is None else signed(result.difference, unit)] * bool(result.before)
+    return shown + [None if result.difference is None else format_difference(result.difference, unit)] * bool(
+        result.before
+    )
 
 
 def _check_output(output: str | None) -> None:
     """Before the long work, rather than after it."""
     if output is not None:
-        from rulestore.batch.formats import sink_for
-
         options.check_outputs(output)
-        sink_for(output)
+        rulestore.write_results(output, (), dry_run=True)

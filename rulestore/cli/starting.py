@@ -5,7 +5,6 @@ from __future__ import annotations
 import click
 
 import rulestore
-from rulestore.importer.sources.trees import shown
 
 from .output import emit, say, warn
 
@@ -21,5 +20,5 @@ def init(folder: str, ci: bool, as_json: bool) -> None:
     warn(project.warnings)
     if as_json:
         return emit(project.to_json())
-    for file in project.files:
-        say(f"Wrote {shown(file)}")
+    for file in project.to_json()["files"]:
+        say(f"Wrote {file}")

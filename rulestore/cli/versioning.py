@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from rulestore import Project, Store
-from rulestore.importer.errors import Problem, RulestoreError, shorten
+from rulestore import Origin, Problem, Project, RulestoreError, Store
 
 from . import options
 from .output import count, dim, each_base, emit, progress, say, style, table, warn
@@ -42,7 +41,7 @@ def _import_history(
         store.tag(tag)
     if not as_json:
         rows = [
-            (each.commit[:10], f"{each.date:%Y-%m-%d}", shorten(str(each.problems[0]).partition("\n")[0], 200))
+            (each.commit[:10], f"{each.date:%Y-%m-%d}", str(each.problems[0]).partition("\n")[0][:200])
             for each in history.skipped[-_MOST_SKIPPED_SHOWN:]
         ]
         if rows:
@@ -148,20 +147,8 @@ def tag(store: Store, as_json: bool, name: str, version: str | None, at: str | N
 @options.with_store
 def history(store: Store, as_json: bool, rule: str, at: str | None) -> None:
     """Show what each version did to a rule."""
-    from rulestore.changes.text_diff import coloured, text_diff
-
     found = store.history(rule, at)
-    if as_json:
-        return emit(found.to_json())
-    changes = found.changes
-    for change, earlier in zip(changes, [*changes[1:], None], strict=True):
-        version, names = change.version, f" from '{change.former}' to '{change.name}'" if change.former else ""
-        say(
-            style(f"version {version.number}: {change.kind}{names}", bold=True)
-            + f"  {version.created_at:%Y-%m-%d}  {version.message}".rstrip()
-        )
-        for line in text_diff(earlier.written if earlier else None, change.written):
-            say(f"  {coloured(line, style)}")
+    return emit(found.to_json()) if as_json else say(found.text(style))
 
 
 @click.command()
@@ -185,7 +172,7 @@ def restore(store: Store, as_json: bool, version: str, tag: str | None, message:
 )
 @click.option("--force", is_flag=True, help="Replace files that have other content.")
 @options.with_version
-def export(store: Store, as_json: bool, folder: str, form: str, force: bool, at: str | None) -> None:
+def export(store: Store, as_json: bool, folder: str, form: str, force: bool, at: Origin) -> None:
     """Write a version's source files, byte for byte."""
     if form == "json":
         model = store.export_model(folder, at, force=force)

@@ -12,7 +12,7 @@ from rulestore.changes.bridge import Bridge
 from rulestore.changes.spelling import Speller
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.importer.dialects import as_dialect
-from rulestore.importer.errors import READING_CODES, Problem, RulestoreError, error
+from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.sources.migration import KEYS, VALUES
 from rulestore.importer.sources.project import Project
@@ -79,7 +79,7 @@ def rename(
         changes += _migration(migration, edited, naming, bridges)
     if not dry_run:
         write_all(changes)
-    warnings = [each for state in states for each in state.warnings if each.code in READING_CODES]
+    warnings = [each for state in states for each in state.warnings if each.is_about_reading]
     warnings += leftovers(plans, afterwards.texts.values(), naming)
     if dry_run and not os.path.samefile(folder := patch_folder(changes), os.curdir):
         message = f"some files lie outside the working folder, so the patch applies in '{os.path.relpath(folder)}'"

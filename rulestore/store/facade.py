@@ -15,18 +15,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rulestore.importer.dialects import as_dialect
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.loading.bases import Loaded
+from rulestore.importer.sources.documents import read_bytes
+from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.migration import Migration
-from rulestore.importer.sources.patterns import is_pattern
 from rulestore.importer.sources.project import DEFAULT_BASE, PROJECT_FILE, Project
 from rulestore.importer.sources.provenance import Provenance
 from rulestore.importer.sources.selection import Selection, select
-from rulestore.importer.sources.situations import gather
+from rulestore.importer.sources.situations import read_situation
 from rulestore.importer.sources.store_addresses import is_path
 from rulestore.importer.sources.trees import StrPath
+from rulestore.importer.text import decode
+from rulestore.origins.freshness import StoredSources
+from rulestore.origins.resolver import Origin, day_named, resolve
 
 from .database import sqlite_files
 from .versions import sqlite_fast_path
-from .versions.freshness import StoredSources, stale_warning
 
 
 class _OnFirstUse:
@@ -173,14 +176,14 @@ class Store:
         """Make a version of each first-parent commit, up to `rev` or HEAD, that changed the sources and is new."""
         from .versions.git_import import import_history
 
-        if since is not None and catalogue.as_day(since) is None:
+        if since is not None and day_named(since) is None:
             raise error(f"'since' is a datetime.date, not {since!r}")
         selection = self._select(paths, ignore, dialect, allow_cycles)
-        return import_history(self._db, selection, rev or "HEAD", catalogue.as_day(since), strict, progress)
+        return import_history(self._db, selection, rev or "HEAD", day_named(since), strict, progress)
 
     def engine(
         self,
-        at: At = None,
+        at: At | Origin = None,
         *,
         today: date | None = None,
         filter_possibilities: bool = False,
@@ -190,11 +193,11 @@ class Store:
     ) -> Engine:
         """With `saved`, it has that situation, and takes its date for today."""
         switches = {"filter_possibilities": filter_possibilities, "plural_units": plural_units, "strict": strict}
-        return self._engine(self._load(at), saved, today=today, project=self.project, **switches)[0]
+        return self._engine(self._load(at), saved, self.project, today=today, **switches)[0]
 
     def engine_for(
         self,
-        origin: str | Sequence[StrPath] = (),
+        origin: Origin | str | int | Sequence[StrPath] | None = (),
         *,
         beside: str | None = None,
         dialect: str | None = None,
@@ -203,49 +206,28 @@ class Store:
         saved: str | None = None,
         **options: Any,
     ) -> Engine:
-        """An engine on whatever a text names: a version, a path or a git revision. It has no situation but `saved`.
-
-        A list is paths. An empty one is the project's sources, or without a project the latest version. A revision
-        is read at the path that `beside` names, if it does.
-        """
-        from .versions.origins import load_origin, load_selection
-
-        if isinstance(origin, str):
-            defaults = Selection((), self.project, tuple(ignore), as_dialect(dialect), allow_cycles)
-            loaded = load_origin(self._db, origin, defaults, beside)
-        elif origin or self.project:
-            loaded = load_selection(self._select(origin, ignore, dialect, allow_cycles))
-        else:
-            loaded = reading.load_base(self._db)
-        options.update(self._switches(options, loaded.provenance))
-        return self._engine(loaded, saved, **options)[0]
+        """An engine with no situation but `saved`, on an origin or on what `resolve` makes of these arguments."""
+        if not isinstance(origin, Origin):
+            origin = resolve(self, origin, beside=beside, dialect=dialect, ignore=ignore, allow_cycles=allow_cycles)
+        return self._engine(replace(self._load(origin), warnings=tuple(origin.warnings)), saved, None, **options)[0]
 
     @contextmanager
-    def view(self, at: str | None = None) -> Iterator[View]:
-        """What a command reads: a version, or else the sources at that path, with no need to import them.
+    def view(self, at: Origin | str | None = None) -> Iterator[View]:
+        """As `resolve`, but sources are put in a store of their own, which is thrown away afterwards."""
+        origin = at if isinstance(at, Origin) else resolve(self, at)
+        if origin._read is None:
+            yield View(self, origin.name, origin.warnings)
+            return
+        from tempfile import TemporaryDirectory
 
-        By default it is the latest version, or the project's sources while nothing is imported. Sources are put in
-        a store that is thrown away afterwards.
-        """
-        if at is None and ((stored := self._stored_sources()) or not self.project):
-            stale = stored and stale_warning(stored, self.project, self._path)
-            yield View(self, None, [stale] if stale else [])
-        elif at is not None and not (os.path.lexists(at) or is_pattern(at)):
-            if self._path and not self._path.exists():
-                message = f"'{at}' is no file or folder, and there is no store here yet"
-                raise error(message, hint="Check the path. For a version, give --db.", code="no-store")
-            yield View(self, at, [])
-        elif at is not None and self._has_version(at):
-            yield View(self, at, [])
-        else:
-            from tempfile import TemporaryDirectory
+        sources, loaded = origin._read
+        with TemporaryDirectory() as folder, Store(f"{folder}/store.db", base=self.base, project=self.project) as own:
+            own._owner = self
+            writing.write_versions(writing.Writer(own._db).prepare(sources, writing.Stamp(), loaded))
+            yield View(own, None, origin.warnings)
 
-            with (
-                TemporaryDirectory() as folder,
-                Store(f"{folder}/store.db", base=self.base, project=self.project) as own,
-            ):
-                own._owner = self
-                yield View(own, None, own.import_rules(*filter(None, [at])).warnings)
+    def _number_of(self, at: At) -> int:
+        return self.version(at).number
 
     def _stored_sources(self) -> StoredSources | None:
         """None if nothing is imported."""
@@ -254,15 +236,7 @@ class Store:
         found = self._path and sqlite_fast_path.stored_sources(self._path, self.base)
         return found or (reading.stored_sources(self._db) if self.exists() else None)
 
-    def _has_version(self, at: str) -> bool:
-        try:
-            return bool(self.version(at))
-        except RulestoreError as fault:
-            if fault.problems[0].code not in ("no-store", "no-version"):
-                raise
-        return False
-
-    def update_engine(self, engine: Engine, at: At = None) -> None:
+    def update_engine(self, engine: Engine, at: At | Origin = None) -> None:
         """Move an engine to a version. It keeps its situation, and every result that the difference cannot reach."""
         from rulestore.engine import Engine
 
@@ -275,7 +249,7 @@ class Store:
         *,
         answers: Mapping[str, Any] | None = None,
         saved: str | None = None,
-        at: At = None,
+        at: At | Origin = None,
         stats: bool = False,
         **options: Any,
     ) -> Evaluation:
@@ -290,7 +264,7 @@ class Store:
         from .situations.evaluating import evaluate_all
 
         loaded = self._load(at)
-        engine, start = self._engine(loaded, saved, project=self.project, **options)
+        engine, start = self._engine(loaded, saved, self.project, **options)
         asked = _listed(rules) or (start[0].rules if start else ())
         if not asked and self.project:
             asked = self.project.rules
@@ -298,28 +272,34 @@ class Store:
                 raise RulestoreError(*unknown)
         if not asked:
             raise error("there is no rule to compute", hint=f"Give one, or list some in {PROJECT_FILE}.")
-        engine.update_situation(gather(situation, answers, engine.rules))
+        engine.update_situation(read_situation(situation, engine.rules, answers))
         evaluation = evaluate_all(engine, asked, stats=stats)
         is_as_saved = not (situation or answers or any(value for key, value in options.items() if key != "strict"))
         if start and is_as_saved and loaded.version and self._owner is self:
             self._saved.keep(start[1], loaded.version, dict(zip(evaluation.rules, evaluation.results, strict=True)))
         return evaluation
 
-    def rules(self, at: At = None) -> Rules:
+    def rules(self, at: At | Origin = None) -> Rules:
         from rulestore.evaluator.rules.descriptions import Rules
 
         return Rules(self._load(at).base)
 
-    def graph(self, at: At = None) -> Graph:
+    def graph(self, at: At | Origin = None) -> Graph:
         from rulestore.evaluator.graph.whole_base import graph_of
 
         return graph_of(self._load(at).base)
 
-    def query(self, program: str, at: At = None, *, file: str | None = None) -> QueryResult:
-        """Run a Datalog program. `file` is what errors call it."""
+    def query(self, program: str | bytes | Path, at: At | Origin = None, *, file: str | None = None) -> QueryResult:
+        """Run a Datalog program, or that of a file. `file` is what errors call it."""
         from .query.running import run_query
 
-        return run_query(self._db, program, at, file=file, switches=self._switches({}))
+        if isinstance(program, Path):
+            program, file = read_bytes(program), file or str(program)
+        text = program if isinstance(program, str) else decode(program, file or "query")
+        if not isinstance(at, Origin):
+            return run_query(self._db, text, at, file=file, switches=self._switches({}))
+        with self.view(at) as view:
+            return view.store.query(text, at.version, file=file)
 
     def exists(self) -> bool:
         """Whether anything has been imported into this base."""
@@ -360,19 +340,18 @@ class Store:
         """Make an earlier version the latest again, as a new version whose parent it is."""
         return writing.restore_version(self._db, at, tag=tag, message=message or "")
 
-    def export(self, folder: StrPath, at: At = None, *, force: bool = False) -> ExportedFiles:
+    def export(self, folder: StrPath, at: At | Origin = None, *, force: bool = False) -> ExportedFiles:
         """Write the source files, byte for byte. Without `force`, no file with other content is replaced."""
         from .versions.exporting import export_sources
 
-        return export_sources(reading.load_source_files(self._db, at), folder, overwrite=force)
+        return export_sources(self._sources(at), folder, overwrite=force)
 
-    def export_model(self, target: StrPath, at: At = None, *, force: bool = False) -> ExportedModel:
+    def export_model(self, target: StrPath, at: At | Origin = None, *, force: bool = False) -> ExportedModel:
         """Write one compiled JSON model, for the JavaScript engine."""
         from .versions.exporting import export_model
 
-        number = self.version(at).number
-        sources, base = reading.load_source_files(self._db, number), reading.load_base(self._db, number).base
-        return export_model(sources, base, target, overwrite=force)
+        at = at if isinstance(at, Origin) else self._number_of(at)
+        return export_model(self._sources(at), self._load(at).base, target, overwrite=force)
 
     def verify(self, progress: Progress = iter) -> Verification:
         """Build every version of every base again from its sources, and check all hashes and references."""
@@ -454,21 +433,24 @@ class Store:
         return SavedSituations(self._owner._db, self.project, self._switches({}))
 
     def _engine(
-        self, loaded: Loaded, saved: str | None, **options: Any
+        self, loaded: Loaded, saved: str | None, project: Project | None, **options: Any
     ) -> tuple[Engine, tuple[Saved, Revision] | None]:
+        """It starts from the saved situation, which holds the project's already, or else from that of `project`."""
         from rulestore.engine import Engine
         from rulestore.evaluator.rules.descriptions import Rules
 
-        number = loaded.version if self._owner is self else None
+        number, start = loaded.version if self._owner is self else None, None
         loaded.base.derived[Store] = self, number
-        if saved is None:
-            return Engine(loaded, **options), None
-        start = self._saved.read_one(saved, number, Rules(loaded.base), is_draft=number is None)
-        if options.pop("project", None):  # its situation is in the saved one already, and may not suit this version
-            options |= self._switches(options)
-        options["today"] = options.get("today") or start[0].today
-        engine = Engine(replace(loaded, warnings=(*start[0].warnings, *loaded.warnings)), **options)
-        engine.set_situation(start[0].answers)
+        options |= self._switches(options, loaded.provenance)
+        if saved is not None:
+            start = self._saved.read_one(saved, number, Rules(loaded.base), is_draft=number is None)
+            options["today"] = options.get("today") or start[0].today
+            loaded = replace(loaded, warnings=(*start[0].warnings, *loaded.warnings))
+        engine = Engine(loaded, **options)
+        if start:
+            engine.set_situation(start[0].answers)
+        elif project:
+            engine.set_situation(project.situation(engine.rules))
         return engine, start
 
     def _version_or_draft(self, at: At | Engine) -> tuple[At, Rules | None]:
@@ -487,8 +469,15 @@ class Store:
 
         return import_bases(self._db, bases, _as_migration(migration), **options)
 
-    def _load(self, at: At) -> Loaded:
+    def _load(self, at: At | Origin) -> Loaded:
+        if isinstance(at, Origin):
+            return replace(at._read[1], warnings=()) if at._read else self._load(at.version)
         return (self._file and sqlite_fast_path.load_base(self._file, self.base, at)) or reading.load_base(self._db, at)
+
+    def _sources(self, at: At | Origin) -> Sources:
+        if isinstance(at, Origin):
+            return replace(at._read[0], dialect=at._read[1].base.dialect) if at._read else self._sources(at.version)
+        return reading.load_source_files(self._db, at)
 
     def _select(
         self, paths: Sequence[StrPath], ignore: Iterable[str], dialect: str | None, allow_cycles: bool

@@ -6,11 +6,13 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from datetime import date
+from dataclasses import replace
+from datetime import UTC, date, datetime
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
-from rulestore import Comparison, Engine, Graph, Store, compare
+from rulestore import Comparison, Engine, Graph, Origin, Store, Version, compare, resolve
+from rulestore.importer.errors import error
 
 _T = TypeVar("_T")
 
@@ -29,9 +31,12 @@ class Starts(NamedTuple):
 class ServedVersion:
     """One version. It never changes, so all requests share it."""
 
-    def __init__(self, store: Store, number: int, today: date | None, starts: Starts) -> None:
-        self.store, self.number, self._today, self._starts = store, number, today, starts
-        self.history = lru_cache(_ANSWERS_KEPT)(lambda name: store.history(name, number).changes)
+    def __init__(self, store: Store, origin: Origin, today: date | None, starts: Starts) -> None:
+        self.store, self._origin, self._today, self._starts = store, origin, today, starts
+        self.number = number = origin.version or 1
+        self.history = lru_cache(_ANSWERS_KEPT)(
+            lambda name: store.history(name, number).changes if origin.version else []
+        )
         self.impact_groups = lru_cache(_ANSWERS_KEPT)(lambda name: self.graph.impact_groups(name))
         self.kept: dict[object, Any] = {}  # what pages have worked out from this version alone
         self.model = self._load()  # never asked anything: requests get copies
@@ -61,6 +66,9 @@ class ServedVersion:
         given = self.store.project.rules if self.store.project else ()
         return [name for name in map(self.rules.full_name, given) if name in self.rules]
 
+    def saved_names(self) -> list[str]:
+        return self.store.situation_names() if self._origin.version else []
+
     @property
     def is_warm(self) -> bool:
         """Whether the next request finds an engine that has already worked."""
@@ -84,22 +92,36 @@ class ServedVersion:
         idle.append(engine)
 
     def _load(self) -> Engine:
-        return self.store.engine_for(str(self.number), today=self._today)
+        return self.store.engine_for(self._origin, today=self._today)
 
 
 class Served:
-    def __init__(self, store: Store, at: str | None, today: date | None, starts: Starts) -> None:
-        self.store, self.today, self._default = store, today, at
+    """The versions of a store. Sources that are not imported are served as the only one, and the store is not read."""
+
+    def __init__(self, store: Store, at: Origin | str | None, today: date | None, starts: Starts) -> None:
+        self.store, self.today, self._default = store, today, at.name if isinstance(at, Origin) else at
+        self._sources = self._only = None
+        if isinstance(at, Origin) and at.version is None:
+            self._sources = sources = ServedVersion(store, replace(at, warnings=[]), today, starts)
+            size, now = len(sources.rules.search("", private=True)), datetime.now(UTC).replace(microsecond=0)
+            self._only = Version(1, [], "", now, sources.model.dialect, size, None)
         self._slow: OrderedDict[str, Any] = OrderedDict()
         self._loading = threading.Lock()
         self._found: tuple[object, dict[str | None, ServedVersion]] = None, {}  # while the store is unchanged
-        self._version = lru_cache(_VERSIONS_KEPT)(lambda number: ServedVersion(store, number, today, starts))
+        self._version = lru_cache(_VERSIONS_KEPT)(
+            lambda number: self._sources or ServedVersion(store, resolve(store, number), today, starts)
+        )
         self._comparison = lru_cache(_VERSIONS_KEPT)(lambda old, new: compare(old.model, new.model))
+
+    def versions(self) -> list[Version]:
+        return [self._only] if self._only else self.store.versions()
 
     def version(self, at: str | None = None) -> ServedVersion:
         """The store is asked each time, so a new version or a moved tag is served at once."""
         if known := self.at_hand(at):
             return known
+        if self._sources:
+            raise error(f"the base '{self.store.base}' has no version '{at}'", code="no-version")
         fingerprint, (seen, found) = self.store.fingerprint(), self._found
         number = self.store.version(at or self._default).number
         with self._loading:
@@ -112,6 +134,8 @@ class Served:
 
     def at_hand(self, at: str | None) -> ServedVersion | None:
         """If it can be had without reading the store."""
+        if self._sources:
+            return self._sources if at in (None, "", "1", "latest") else None
         seen, found = self._found
         return found.get(at) if seen is not None and seen == self.store.fingerprint() else None
 

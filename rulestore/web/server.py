@@ -16,7 +16,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from rulestore import Store
+from rulestore import Origin, Store
 from rulestore.evaluator.replay import loading
 from rulestore.importer.errors import RulestoreError
 
@@ -64,7 +64,7 @@ class _AsKoa:
 
 def create_app(
     store: Store,
-    at: str | None = None,
+    at: Origin | str | None = None,
     today: date | None = None,
     cors: Sequence[str] = (),
     lang: str | None = None,
@@ -139,7 +139,7 @@ def _page_routes(served: Served) -> APIRouter:
         at = _address(query.multi_items())
         shown, lang = served.version(version or at.version), _language(request)
         at = carried_to(served, served.version(query.get("typed-for") or at.version), shown, at, lang)
-        return Pages(served, shown, served.store.versions(), at, lang, {key: query.getlist(key) for key in extras})
+        return Pages(served, shown, served.versions(), at, lang, {key: query.getlist(key) for key in extras})
 
     @routes.get("/")
     def home(request: Request) -> Response:

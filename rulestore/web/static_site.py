@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from rulestore import Store
+from rulestore import Origin, Store
 from rulestore.atomic_files import write_files
 from rulestore.importer.errors import error
 
@@ -27,7 +27,7 @@ _MANIFEST = ".rulestore-site"  # the files of the last run, which the next may r
 def write_site(
     store: Store,
     folder: str,
-    at: str | None,
+    at: Origin,
     today: date | None,
     situation: Mapping[str, Any],
     lang: str,
@@ -36,7 +36,7 @@ def write_site(
     """Gives the number of pages."""
     root, served = Path(folder), Served(store, at, today, Starts(situation, {}))
     version = served.version()
-    site = Pages(served, version, store.versions(), StaticAddresses(), language(lang))
+    site = Pages(served, version, served.versions(), StaticAddresses(), language(lang))
     pages = {site.at.rule(name): rule_page(site, name) for name in progress(list(version.rules))}
     pages[site.at.home()] = site.home()
     pages[site.at.compare()] = review_page(site, max(version.number - 1, 1))

@@ -8,7 +8,7 @@ import os
 import signal
 import socket
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
@@ -21,16 +21,24 @@ from rulestore import Project, Store
 from rulestore.importer.errors import error
 from rulestore.processes import leave_with_parent
 
+from .served_versions import Starts
 from .server import create_app
 
 _LAST_SECONDS = 5  # for requests in progress, once the server is told to stop
 
 
 def run_server(
-    store: Store, host: str, port: int, workers: int, announce: Callable[[str], None], **options: Any
+    store: Store,
+    host: str,
+    port: int,
+    workers: int,
+    announce: Callable[[str], None],
+    base: Mapping[str, Any] | None,
+    named: Mapping[str, Mapping[str, Any]] | None,
+    **options: Any,
 ) -> None:
-    """`options` are the application's."""
-    store.version()  # a store of an earlier release is upgraded now: the application never writes
+    """`options` are the application's. It never writes, so `resolve` must have upgraded an older store."""
+    options["starts"] = Starts(base, named)
     app = create_app(store, **options)
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:

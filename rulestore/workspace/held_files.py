@@ -6,6 +6,9 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from rulestore.importer.errors import RulestoreError
+from rulestore.importer.sources.project import written_setting
+from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import Kind, Tree
 
 Stamp = tuple[int, ...] | None  # what differs once a file is written; None if there is no such file
@@ -25,6 +28,16 @@ class HeldFiles(Tree):
     def __init__(self, held: Mapping[Path, bytes], known: dict[Path, tuple[Stamp, bytes]]) -> None:
         self.held, self._known = held, known
         self.stamps: dict[Path, Stamp] = {}  # of the files that it has read from the disk
+
+    def listing(self, selection: Selection) -> list[tuple[Path, Stamp]] | str:
+        """What differs once a source, or a file of the project, is written, added or removed."""
+        try:
+            files = selection.files(self)
+        except RulestoreError as fault:
+            return str(fault)
+        if selection.project and (named := written_setting(selection.project, "situations")):
+            files.append(selection.project.file.parent / named)
+        return [(file, stamp_of(file)) for file in files]
 
     def kind(self, path: Path) -> Kind:
         if (found := super().kind(path)) is not Kind.ABSENT:

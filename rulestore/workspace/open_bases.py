@@ -13,11 +13,11 @@ from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.loading.drafts import DraftLoader
 from rulestore.importer.sources.files import Sources
-from rulestore.importer.sources.project import Project, written_setting
+from rulestore.importer.sources.project import Project
 from rulestore.importer.sources.selection import Selection
 
 from .documents import Document
-from .held_files import HeldFiles, Stamp, stamp_of
+from .held_files import HeldFiles
 from .project_settings import ProjectAnswers
 from .states import BaseState, SourceDocument
 
@@ -41,12 +41,12 @@ class OpenBase:
         return any(real == each for _, each in self._paths)
 
     def has_changed_on_disk(self, tree: HeldFiles) -> bool:
-        return self._listed(tree) != self._listing
+        return tree.listing(self.selection) != self._listing
 
     def update(self, tree: HeldFiles, document_of: DocumentOf, *, rescan: bool) -> None:
         """If its sources cannot even be listed, it goes on with those that it had."""
         if rescan:
-            self.faults, self._listing = (), self._listed(tree)
+            self.faults, self._listing = (), tree.listing(self.selection)
             try:
                 sources, project = self.selection.read(tree), self.selection.project and self.selection.project_in(tree)
                 listed = self.selection.files(tree)[: len(sources.files)]
@@ -67,17 +67,6 @@ class OpenBase:
                 self.state = self._loaded(self._sources, tree, document_of)
             except RulestoreError as fault:  # it is over a limit
                 self.faults, self.state = fault.problems, None
-
-    def _listed(self, tree: HeldFiles) -> list[tuple[Path, Stamp]] | str:
-        try:
-            files = self.selection.files(tree)
-        except RulestoreError as fault:
-            return str(fault)
-        project = self.selection.project
-        named = project and written_setting(project, "situations")
-        return [
-            (file, stamp_of(file)) for file in (*files, *([project.file.parent / named] if project and named else []))
-        ]
 
     def _loaded(self, sources: Sources, tree: HeldFiles, document_of: DocumentOf) -> BaseState:
         draft, project = self._loader.load_draft(sources), self._project

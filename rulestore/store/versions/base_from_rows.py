@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import zlib
 from collections.abc import Mapping, Sequence
@@ -16,12 +15,9 @@ from rulestore.importer.dialects import empty_base
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.edits import rebased
+from rulestore.importer.sources.files import content_hash
 
 Decoded = dict[tuple[Any, ...], Definition]  # by name, file, line and hash
-
-
-def content_hash(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
 
 
 def definitions_from(

@@ -15,6 +15,7 @@ import sqlalchemy as sa
 from rulestore.importer.definitions import DialectName
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error
 from rulestore.importer.loading import serial
+from rulestore.origins.resolver import day_named
 from rulestore.store.database import schema
 from rulestore.store.database.bulk import select_in
 from rulestore.store.database.runs import Run, new_run
@@ -25,7 +26,6 @@ At = int | str | date | None  # a number, a tag, a commit, a day, or None for th
 LATEST = "latest"
 _NUMBER = re.compile(r"-?[0-9]+")
 _COMMIT = re.compile(r"[0-9a-f]{4,64}")
-_DAY = re.compile(r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{4}")
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def find_version(db: Database, connection: sa.Connection, at: At) -> sa.Row[Any]
         if number is None or not 0 < number <= latest.number:
             number = (
                 _number_on(db, connection, base_id, day)
-                if (day := as_day(at))
+                if (day := day_named(at))
                 else _number_at(db, connection, base_id, str(at))
             )
         row = connection.execute(query.where(versions.c.number == number)).first() if number else None
@@ -94,16 +94,6 @@ def find_version(db: Database, connection: sa.Connection, at: At) -> sa.Row[Any]
     if row is None or row.importer_format > serial.FORMAT:
         raise db.newer()
     return row
-
-
-def as_day(at: At) -> date | None:
-    if isinstance(at, date):
-        return at.date() if isinstance(at, datetime) else at
-    if isinstance(at, str) and _DAY.fullmatch(at):
-        from rulestore.importer.syntax.expressions import parse_date
-
-        return parse_date(at)
-    return None
 
 
 def _number_on(db: Database, connection: sa.Connection, base_id: int, day: date) -> int:

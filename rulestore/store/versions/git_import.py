@@ -11,7 +11,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from rulestore.importer.dialects.choosing import pinned_dialect
-from rulestore.importer.errors import READING_CODES, Problem, RulestoreError
+from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.loading.entries import EntryReader
 from rulestore.importer.sources.commits import Commit
 from rulestore.importer.sources.files import Sources
@@ -131,7 +131,7 @@ class _Walk:
             return
         (version,) = write_versions(prepared, earlier=self.pending)
         self._held, self._has_begun, self.pending, self.latest = version.number, True, {}, version.warnings
-        self.notices |= {each: None for each in version.warnings if each.code in READING_CODES}
+        self.notices |= {each: None for each in version.warnings if each.is_about_reading}
         if commit.is_date_guessed and version.created:
             message = f"commit {commit.hash[:10]} has an impossible date: its version is dated {commit.date:%Y-%m-%d}"
             self.notices[Problem(message, code="commit-date")] = None

@@ -16,14 +16,14 @@ from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, load_sources
-from rulestore.importer.sources.files import SourceFile, Sources
+from rulestore.importer.sources.files import SourceFile, Sources, content_hash
 from rulestore.importer.sources.npm.pins import Pin
+from rulestore.origins.freshness import StoredSources
 from rulestore.store.database import schema
 from rulestore.store.database.transactions import Database
 
-from .base_from_rows import Decoded, base_from, content_hash, definitions_from, schedule_hash
+from .base_from_rows import Decoded, base_from, definitions_from, schedule_hash
 from .catalogue import At, find_version
-from .freshness import StoredSources
 from .rows import sources_hash
 
 

@@ -16,10 +16,8 @@ from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded
 from rulestore.importer.loading.edges import Edge, crowded_rules, rule_edges
 from rulestore.importer.loading.serial import storable, to_text
-from rulestore.importer.sources.files import Sources
+from rulestore.importer.sources.files import Sources, content_hash
 from rulestore.store.database import schema
-
-from .base_from_rows import content_hash
 
 Row = tuple[Any, ...]
 
@@ -42,15 +40,9 @@ def file_rows(sources: Sources) -> list[Row]:
 
 
 def sources_hash(sources: Sources) -> str:
-    placed = placements(sources)
+    placed = sources.placements
     early = ["imports keep names"] if sources.imports_keep_names and sources.models else []
     return serial.digest(to_text(file_rows(sources)), *([to_text(placed)] if placed else []), *early)
-
-
-def placements(sources: Sources) -> dict[str, dict[str, Any]]:
-    """What a project file has decided of single files."""
-    placed = (file for file in sources.files if file.under or file.redefines)
-    return {file.path: {"under": file.under, "redefines": file.redefines} for file in placed}
 
 
 def schedule_content(base: RuleBase, references: list[Row]) -> bytes:

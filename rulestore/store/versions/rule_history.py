@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from rulestore.changes.text_diff import Style, coloured, text_diff
 from rulestore.importer import names
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.attribution import in_french
@@ -41,6 +42,18 @@ class Change:
 class RuleHistory:
     rule: str
     changes: list[Change]  # newest first
+
+    def text(self, style: Style = lambda text, **_: text) -> str:
+        """For a terminal. `style` is as `click.style`."""
+        lines = []
+        for change, earlier in zip(self.changes, [*self.changes[1:], None], strict=True):
+            version, names = change.version, f" from '{change.former}' to '{change.name}'" if change.former else ""
+            title = style(f"version {version.number}: {change.kind}{names}", bold=True)
+            lines.append(f"{title}  {version.created_at:%Y-%m-%d}  {version.message}".rstrip())
+            lines += (
+                f"  {coloured(line, style)}" for line in text_diff(earlier.written if earlier else None, change.written)
+            )
+        return "\n".join(lines)
 
     def to_json(self) -> dict[str, Any]:
         return {"rule": self.rule, "history": [each.to_json() for each in self.changes]}

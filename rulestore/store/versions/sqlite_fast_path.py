@@ -17,11 +17,11 @@ from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded
 from rulestore.importer.sources.trees import StrPath
+from rulestore.origins.freshness import StoredSources
 from rulestore.store.database.revisions import REVISIONS
 from rulestore.store.database.sqlite_files import connect
 
 from .base_from_rows import base_from, definitions_from, schedule_hash
-from .freshness import StoredSources
 
 _HOLDS = "base_id = :base_id AND since <= :number AND (until IS NULL OR until > :number)"
 _VERSION = """SELECT versions.* FROM versions JOIN bases ON bases.id = base_id, alembic_version

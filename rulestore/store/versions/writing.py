@@ -20,21 +20,20 @@ from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, Loader
-from rulestore.importer.sources.files import Sources
+from rulestore.importer.sources.files import Sources, content_hash
 from rulestore.importer.sources.migration import Migration
 from rulestore.importer.sources.selection import Selection
-from rulestore.importer.sources.trees import DISK
+from rulestore.importer.sources.trees import repository_top
+from rulestore.origins.freshness import place_on_disk
 from rulestore.store.database import schema
 from rulestore.store.database.bulk import absent, batches, insert
 from rulestore.store.database.runs import Run, new_run
 from rulestore.store.database.transactions import Database
 
-from .base_from_rows import content_hash
 from .catalogue import At, Version, check_tag, describe, find_version, put_tag
-from .freshness import place_on_disk
 from .lineage import BRANCH, IMPORT, RESTORE, Lineage
 from .reading import read_rules, read_sources
-from .rows import RowMaker, Rows, placements, schedule_content, sources_hash
+from .rows import RowMaker, Rows, schedule_content, sources_hash
 
 
 @dataclass(frozen=True)
@@ -79,8 +78,8 @@ class Writer:
         self._loader, self._maker = Loader(), RowMaker()
 
     @collector_paused()
-    def prepare(self, sources: Sources, stamp: Stamp) -> Prepared:
-        loaded = self._loader.load(sources)
+    def prepare(self, sources: Sources, stamp: Stamp, loaded: Loaded | None = None) -> Prepared:
+        loaded = loaded or self._loader.load(sources)
         rows = self._maker.rows(sources, loaded)
         if not loaded.base.rules:
             raise error("the sources define no rule", file=sources.folder or None, hint="Check the path and the files.")
@@ -197,7 +196,7 @@ def _reading(sources: Sources, loaded: Loaded) -> dict[str, Any]:
     base = loaded.base
     order = [name for name in base.names if base.rules[name].replacements] if base.conventions.order_counts else []
     reading: dict[str, Any] = {
-        "files": placements(sources),
+        "files": sources.placements,
         "pin": sources.pin,
         "imports keep names": sources.imports_keep_names,
         "project": sources.is_project,
@@ -208,8 +207,7 @@ def _reading(sources: Sources, loaded: Loaded) -> dict[str, Any]:
 
 def _origin(selection: Selection) -> dict[str, Any]:
     """Where the sources lie in their repository, so that other revisions of them can be read unasked."""
-    top = DISK.upwards(selection.place)[-1]
-    if not selection.paths or not os.path.lexists(top / ".git"):
+    if not selection.paths or not (top := repository_top(selection.place)):
         return {}
     paths = [Path(os.path.relpath(path, top)).as_posix() for path in selection.paths]
     typed_in = {"folder": Path(os.path.relpath(Path.cwd(), top)).as_posix()} if selection.ignore else {}

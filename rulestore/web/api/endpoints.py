@@ -122,7 +122,7 @@ def api_routes(served: Served) -> APIRouter:
     @routes.get("/versions")
     def versions() -> Reply:
         """The versions, newest first."""
-        return Reply({"versions": [each.to_json() for each in served.store.versions()]})
+        return Reply({"versions": [each.to_json() for each in served.versions()]})
 
     @routes.get("/impact/{rule:path}")
     def impact(rule: str, depth: Depth = None, version: AtVersion = None) -> Reply:

@@ -65,7 +65,7 @@ class Pages:
         if self.at.is_static:
             return []
         named = [(NAMED + name, name) for name in self.served.named]
-        saved = [(SAVED + name, name) for name in self.served.store.situation_names()]
+        saved = [(SAVED + name, name) for name in self.served.saved_names()]
         groups = ((self.lang.gettext("Named situations"), named), (self.lang.gettext("Saved situations"), saved))
         return [(title, listed) for title, listed in groups if listed]
 

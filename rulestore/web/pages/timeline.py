@@ -50,7 +50,7 @@ def _values(
             continue
         lending: AbstractContextManager[Engine]
         if far_back:
-            lending = nullcontext(store.engine_for(str(version.number), today=site.every.today))
+            lending = nullcontext(store.engine_for(version.number, today=site.every.today))
         else:
             lending = site.every.numbered(version.number).engine(None)
         with lending as engine, engine.time_limit(max(deadline - time.monotonic(), 1.0)):

@@ -36,7 +36,7 @@ def picked(served: ServedVersion, key: str | None) -> Mapping[str, Any]:
         return {}
     if key.startswith(NAMED) and key.removeprefix(NAMED) in served.named:
         return served.named[key.removeprefix(NAMED)]
-    if key.startswith(SAVED) and key.removeprefix(SAVED) in served.store.situation_names():
+    if key.startswith(SAVED) and key.removeprefix(SAVED) in served.saved_names():
         return served.store.situation(key.removeprefix(SAVED), served.number).answers
     raise error(f"there is no situation '{key.partition(':')[2] or key}'", code="no-situation")
 

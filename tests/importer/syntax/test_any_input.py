@@ -2,8 +2,7 @@
 
 from contextlib import suppress
 
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from rulestore import Engine, RulestoreError
 from rulestore.importer.loading import serial

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
 from typing import Any
 
-from rulestore.engine import Engine
+from rulestore.engine import Engine, session_of
+from rulestore.evaluator.outcomes import differ
 from rulestore.evaluator.results import Result
 from rulestore.importer.dialects import as_dialect
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.loading.bases import Loader
 from rulestore.importer.sources.project import Project
 from rulestore.importer.sources.selection import Selection, select
-from rulestore.importer.sources.situations import gather
-from rulestore.importer.sources.trees import StrPath
+from rulestore.importer.sources.situations import read_situation
+from rulestore.importer.sources.trees import StrPath, Tree
+
+from .held_files import HeldFiles, stamp_of
 
 _PAUSE = 0.15  # seconds between two looks; polling works alike on every system and every mount
 
@@ -47,21 +51,25 @@ def watch(
     allow_cycles: bool = False,
     **options: Any,
 ) -> Iterator[Update]:
-    """One update at the start, then one for each save of a source or of the situation's file. It never ends.
+    """One update at the start, then one for each save of a file that was read. It never ends.
 
-    `answers` are laid over that file's, and those over the project's. `options` are an engine's.
+    With no `rules`, it follows the project's. `answers` are laid over the file's, and those over the project's.
+    `options` are an engine's.
     """
     selection = select(paths, ignore, as_dialect(dialect), allow_cycles)
     selection.files()  # a wrong path is an error at once, not something to wait for
-    watcher, others = _Watcher(selection, rules, situation, answers, options), [situation] if situation else []
-    seen, before = None, _stamps(selection, others)
+    watcher = _Watcher(selection, rules, situation, answers, options)
     while True:
-        # An editor may save in several steps, so the files must have stayed still for one pause.
-        if (stamps := _stamps(selection, others)) == before and stamps != seen:
-            seen = stamps
-            yield watcher.refresh()
-        before = stamps
-        time.sleep(_PAUSE)
+        tree = HeldFiles({}, {})
+        tree.stamps |= {Path(situation): stamp_of(Path(situation))} if situation else {}
+        seen = before = tree.listing(selection), tree.stamps, date.today()
+        yield watcher.refresh(tree)
+        while True:
+            now = tree.listing(selection), {path: stamp_of(path) for path in tree.stamps}, date.today()
+            if now == before != seen:  # an editor may save in several steps, so they must stay still for one pause
+                break
+            before = now
+            time.sleep(_PAUSE)
 
 
 @dataclass
@@ -75,38 +83,22 @@ class _Watcher:
     engine: Engine | None = None
     results: dict[str, Result] = field(default_factory=dict)
 
-    def refresh(self) -> Update:
+    def refresh(self, tree: Tree) -> Update:
         """If anything is broken, the last good state is kept."""
         try:
-            project = self.selection.project and Project.read(
-                self.selection.project.file, base=self.selection.project.base
-            )
-            engine = fresh = Engine(self.loader.load(self.selection.read()), project=project, **self.options)
-            fresh.update_situation(gather(self.situation, self.answers, fresh.rules))
-            if self.engine:
+            project = self.selection.project and self.selection.project_in(tree)
+            engine = fresh = Engine(self.loader.load(self.selection.read(tree)), project=project, **self.options)
+            fresh.update_situation(read_situation(self.situation, fresh.rules, self.answers))
+            if self.engine and session_of(self.engine).program.options == session_of(fresh).program.options:
                 engine = self.engine.copy()
                 engine.set_situation({})
                 engine.take_rules(fresh)
                 engine.set_situation(fresh.situation)
-            results = {rule: engine.evaluate(rule) for rule in self.rules}
+            results = {rule: engine.evaluate(rule) for rule in self.rules or (project.rules if project else ())}
         except RulestoreError as fault:
             return Update(errors=fault.problems)
         old, self.engine, self.results = self.results, engine, results
         moves = {
-            rule: (old.get(rule), new)
-            for rule, new in results.items()
-            if rule not in old or _figures(old[rule]) != _figures(new)
+            rule: (old.get(rule), new) for rule, new in results.items() if rule not in old or differ(old[rule], new)
         }
         return Update(moves, len(engine.recomputed), [each for _, new in moves.values() for each in new.warnings])
-
-
-def _stamps(selection: Selection, others: list[StrPath]) -> object:
-    try:
-        files: list[StrPath] = [*selection.files(), *others]
-        return [(file, (status := os.stat(file)).st_mtime_ns, status.st_size, status.st_ino) for file in files]
-    except (RulestoreError, OSError) as fault:
-        return str(fault)
-
-
-def _figures(result: Result) -> object:
-    return result.status, repr(result.value), result.unit, result.periods
