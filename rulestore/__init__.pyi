@@ -81,13 +81,13 @@ from .sweeps.curves import (
     Row as Row,
     Sweep as Sweep,
 )
-from .workspace.calculator import Value as Value
-from .workspace.completion import Completion as Completion
-from .workspace.diagnostics import Diagnostic as Diagnostic
-from .workspace.documents import Position as Position, Span as Span, TextEdit as TextEdit
-from .workspace.lenses import Lens as Lens
+from .workspace.bases.calculator import Value as Value
+from .workspace.files.documents import Position as Position, Span as Span, TextEdit as TextEdit
+from .workspace.requests.completion import Completion as Completion
+from .workspace.requests.diagnostics import Diagnostic as Diagnostic
+from .workspace.requests.lenses import Lens as Lens
+from .workspace.requests.symbols import Symbol as Symbol
 from .workspace.snapshot import Name as Name, Snapshot as Snapshot
-from .workspace.symbols import Symbol as Symbol
 from .workspace.watching import Update as Update, watch as watch
 from .workspace.workspace import Workspace as Workspace
 from .yaml_output import as_yaml as as_yaml, write_file as write_file, write_situations as write_situations

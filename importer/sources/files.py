@@ -17,7 +17,7 @@ from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, err
 from .globs import expand, files_under, fixed_part
 from .npm.pins import Pin, find_pins
 from .patterns import Ignored
-from .trees import DISK, Kind, Tree, label, shown
+from .trees import DISK, FileType, Tree, label, shown
 
 _SUFFIX_GROUPS = ((".publicodes",), (".yaml", ".yml"), (".json",))
 _TOOL_FILES = (
@@ -96,7 +96,11 @@ class Sources:
     def _take_model(self, kept_as: str, path: Path, tree: Tree) -> bool:
         """No commit holds the installed packages, so those alone may come from the disk when a revision is read."""
         path, is_outside = Path(os.path.normpath(path)), tree is not self.tree
-        if "\0" in str(path) or (is_outside and "node_modules" not in path.parts) or tree.kind(path) is not Kind.FILE:
+        if (
+            "\0" in str(path)
+            or (is_outside and "node_modules" not in path.parts)
+            or tree.kind(path) is not FileType.FILE
+        ):
             return False
         self.models[kept_as] = SourceFile(kept_as, tree.read(path))
         if is_outside:
@@ -136,7 +140,7 @@ def find_files(
         try:
             ignored = Ignored(patterns, top, [start, home])
             for match in _matches(tree, source.path, start, ignored):
-                is_folder = tree.kind(match) is Kind.FOLDER
+                is_folder = tree.kind(match) is FileType.FOLDER
                 roots.append(match if is_folder else match.parent)
                 if is_folder:
                     walked = files_under(tree, match, Ignored(patterns, top, [start, home, match]))
@@ -157,19 +161,19 @@ def _home(tree: Tree, given: str, start: Path) -> Path:
     """The folder that a source is, or lies in."""
     with suppress(RulestoreError):  # it comes up again with the source's other faults
         if path := tree.existing(start / given):
-            return path if tree.kind(path) is Kind.FOLDER else path.parent
+            return path if tree.kind(path) is FileType.FOLDER else path.parent
     return fixed_part(given, start)
 
 
 def _matches(tree: Tree, given: str, start: Path, ignored: Ignored) -> list[Path]:
     if given and (path := tree.existing(start / given)):
-        if tree.kind(path) is Kind.OTHER:
+        if tree.kind(path) is FileType.OTHER:
             raise error("this is neither a file nor a folder", file=given)
         return [path]
     if given and "\0" not in given and ((matches := expand(tree, given, start, ignored)) or expand(tree, given, start)):
         return matches
     folder = tree.existing((start / given).parent)
-    is_listed = folder and tree.kind(folder) is Kind.FOLDER and (tree.revision or os.access(folder, os.R_OK))
+    is_listed = folder and tree.kind(folder) is FileType.FOLDER and (tree.revision or os.access(folder, os.R_OK))
     hint = did_you_mean(Path(given).name, tree.names(folder)) if folder and is_listed else None
     if tree.revision and not hint:
         hint = f"If the rules lay elsewhere then, write '{tree.revision}:PATH'."

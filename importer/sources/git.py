@@ -16,7 +16,7 @@ from rulestore.importer import limits
 from rulestore.importer.errors import RulestoreError, error
 
 from .commits import LOG_FORMAT, Commit, read_log
-from .trees import Kind, Tree, shown
+from .trees import FileType, Tree, shown
 
 PARTED = "..."
 
@@ -169,12 +169,16 @@ class Revision(Tree):
         self._asked: set[Path] = set()
         self._listed: set[Path] = set()
 
-    def kind(self, path: Path) -> Kind:
+    def kind(self, path: Path) -> FileType:
         if entry := self._find(path):
             return (
-                Kind.FOLDER if entry.mode in (_FOLDER, _SUBMODULE) else Kind.OTHER if entry.mode == _LINK else Kind.FILE
+                FileType.FOLDER
+                if entry.mode in (_FOLDER, _SUBMODULE)
+                else FileType.OTHER
+                if entry.mode == _LINK
+                else FileType.FILE
             )
-        return Kind.ABSENT
+        return FileType.ABSENT
 
     def names(self, folder: Path) -> list[str]:
         entry = self._find(folder)

@@ -13,7 +13,7 @@ from pathlib import Path
 from rulestore.importer.errors import error
 
 from .patterns import Ignored, alternatives, is_pattern, matcher
-from .trees import Kind, Tree, label, shown
+from .trees import FileType, Tree, label, shown
 
 RULE_SUFFIXES = (".publicodes", ".yaml", ".yml")
 
@@ -36,12 +36,12 @@ def expand(tree: Tree, pattern: str, start: Path, ignored: Ignored | None = None
         while parts and parts[-1] == "**":
             parts.pop()
         for part in parts:
-            folders = [folder for folder in matches if tree.kind(folder) is Kind.FOLDER]
+            folders = [folder for folder in matches if tree.kind(folder) is FileType.FOLDER]
             steps = (path for folder in folders for path in _step(tree, folder, part, ignored))
             matches = list(dict.fromkeys(steps))
         found.update(matches)
     # In the order of a folder's files, since that of the rules can count.
-    return sorted(found, key=lambda path: label(path) + "/" * (tree.kind(path) is Kind.FOLDER))
+    return sorted(found, key=lambda path: label(path) + "/" * (tree.kind(path) is FileType.FOLDER))
 
 
 def _step(tree: Tree, folder: Path, part: str, ignored: Ignored | None) -> Iterator[Path]:
@@ -62,9 +62,9 @@ def files_under(tree: Tree, top: Path, ignored: Ignored) -> Iterator[Path]:
             path = folder / name
             if not name.lower().endswith((*RULE_SUFFIXES, ".json")) or _is_hidden(name) or ignored(path):
                 continue
-            if (kind := tree.kind(path)) is Kind.FILE:
+            if (kind := tree.kind(path)) is FileType.FILE:
                 yield path
-            elif kind is Kind.OTHER and name.lower().endswith(RULE_SUFFIXES):
+            elif kind is FileType.OTHER and name.lower().endswith(RULE_SUFFIXES):
                 raise error("this is a broken link, or not a regular file", file=shown(path), hint="Mend or remove it.")
 
 
@@ -78,7 +78,7 @@ def _folders(tree: Tree, top: Path, ignored: Ignored | None = None) -> Iterator[
         yield folder
         for name in tree.names(folder):
             path = folder / name
-            if _is_hidden(name) or (ignored and ignored(path)) or tree.kind(path) is not Kind.FOLDER:
+            if _is_hidden(name) or (ignored and ignored(path)) or tree.kind(path) is not FileType.FOLDER:
                 continue
             # Links come last, so that a folder is known by its own name; one that leads back up is a loop.
             if (target := tree.real(path)) == real / name:

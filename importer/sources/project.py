@@ -17,7 +17,7 @@ from rulestore.importer.text import decode, tidy
 from .files import Source
 from .situations import Situation, read_situation, read_situations
 from .store_addresses import is_path
-from .trees import DISK, Kind, StrPath, Tree, shown
+from .trees import DISK, FileType, StrPath, Tree, shown
 from .typography import odd_character, plain_toml, without_invisibles
 
 PROJECT_FILE = "rulestore.toml"
@@ -100,7 +100,7 @@ def written_setting(project: Project, key: str) -> Any:
 
 def find_project_file(tree: Tree, folder: Path) -> Path | None:
     files = (each / PROJECT_FILE for each in tree.upwards(folder))
-    return next((file for file in files if tree.kind(file) is Kind.FILE), None)
+    return next((file for file in files if tree.kind(file) is FileType.FILE), None)
 
 
 def read_project(tree: Tree, file: Path, base: str | None) -> Project:

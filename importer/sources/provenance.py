@@ -9,7 +9,7 @@ from rulestore.importer.errors import RulestoreError
 
 from .files import Sources
 from .project import Project, written_setting
-from .trees import Kind
+from .trees import FileType
 
 
 class Provenance(NamedTuple):
@@ -27,7 +27,7 @@ def provenance_of(sources: Sources, project: Project | None, commits_ahead: int 
         if project and isinstance(written, str):
             with suppress(RulestoreError):
                 file = project.file.parent / written
-                return sources.tree.read(file).split() if sources.tree.kind(file) is Kind.FILE else None
+                return sources.tree.read(file).split() if sources.tree.kind(file) is FileType.FILE else None
         return written or None
 
     about = sources.tree.revision, commits_ahead, project, sources.is_project

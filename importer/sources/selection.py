@@ -13,7 +13,7 @@ from rulestore.importer.errors import error
 from .files import Source, Sources, collect, find_files
 from .patterns import also_from
 from .project import PROJECT_FILE, Project, find_project_file, read_project
-from .trees import DISK, Kind, StrPath, Tree, shown
+from .trees import DISK, FileType, StrPath, Tree, shown
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Selection:
             # Paths that lie in a project are in its dialect too.
             file = find_project_file(tree, self.place)
             return read_project(tree, file, None) if file else None
-        has_own = tree.kind(self.project.file) is Kind.FILE
+        has_own = tree.kind(self.project.file) is FileType.FILE
         return read_project(tree, self.project.file, self.project.base) if has_own else self.project
 
     def _listing(self, project: Project | None) -> tuple[list[Source], tuple[str, ...], Path | None]:

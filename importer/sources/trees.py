@@ -14,7 +14,7 @@ from .documents import read_bytes
 StrPath = str | os.PathLike[str]
 
 
-class Kind(Enum):
+class FileType(Enum):
     FILE = auto()
     FOLDER = auto()
     OTHER = auto()  # a broken link, a pipe...
@@ -24,10 +24,10 @@ class Kind(Enum):
 class Tree:
     revision: str | None = None
 
-    def kind(self, path: Path) -> Kind:
+    def kind(self, path: Path) -> FileType:
         if os.path.isdir(path):
-            return Kind.FOLDER
-        return Kind.FILE if os.path.isfile(path) else Kind.OTHER if os.path.lexists(path) else Kind.ABSENT
+            return FileType.FOLDER
+        return FileType.FILE if os.path.isfile(path) else FileType.OTHER if os.path.lexists(path) else FileType.ABSENT
 
     def names(self, folder: Path) -> list[str]:
         try:
@@ -53,7 +53,7 @@ class Tree:
         text = os.fsdecode(path)
         forms = (text, unicodedata.normalize("NFC", text), unicodedata.normalize("NFD", text))
         paths = (Path(os.path.abspath(form)) for form in forms if form and "\0" not in form)
-        return next((each for each in paths if self.kind(each) is not Kind.ABSENT), None)
+        return next((each for each in paths if self.kind(each) is not FileType.ABSENT), None)
 
 
 DISK = Tree()

@@ -6,9 +6,8 @@ import re
 from collections.abc import Sequence
 
 from rulestore.importer.errors import RulestoreError
-
-from .file_text import Edit, FileText
-from .located_data import Place
+from rulestore.locating.file_text import Edit, FileText
+from rulestore.locating.located_data import Place
 
 _AVEC = re.compile(r"\s*(avec\s*:\s*)(#.*)?")
 _DOCUMENT_MARK = re.compile(r"%|---|\.\.\.")

@@ -11,10 +11,10 @@ from rulestore.importer.errors import Problem
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.text import tidy
+from rulestore.locating.occurrences import NameRole
+from rulestore.locating.references import choice_in, nodes_in, unquoted
 
-from .occurrences import Kind
-from .references import choice_in, nodes_in, unquoted
-from .workspace import State
+from .touched_files import State
 
 Choices = dict[str, dict[str, str]]  # rule, by its old name -> old choice -> new choice
 
@@ -55,7 +55,7 @@ def _texts_alike(state: State, owners: dict[str, str]) -> Iterator[Problem]:
     base, blamed = state.base, set[str]()
     for occurrence in state.occurrences:
         texts = [_text(node) for node in nodes_in(base, occurrence)]
-        if occurrence.kind in (Kind.ANSWER, Kind.EXPECTATION) and not choice_in(base, occurrence):
+        if occurrence.kind in (NameRole.ANSWER, NameRole.EXPECTATION) and not choice_in(base, occurrence):
             texts.append(unquoted(occurrence.place.value))
         for text in filter(owners.__contains__, texts):
             blamed.add(occurrence.rule)

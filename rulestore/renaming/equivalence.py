@@ -11,15 +11,15 @@ from rulestore.importer.dialects import linker_for
 from rulestore.importer.errors import Problem, shorten
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Aspect, Node, Op, walk
+from rulestore.locating.occurrences import NameRole, Occurrence, full_name
+from rulestore.locating.references import reader_of, references_in
 
 from .choices import Choices
 from .new_names import Rename
-from .occurrences import Kind, Occurrence, full_name
-from .references import reader_of, references_in
-from .workspace import State
+from .touched_files import State
 
 _Naming = Callable[[str], str]
-_KINDS_WITH_A_MEANING = (Kind.FULL_NAME, Kind.FORMULA, Kind.TEMPLATE, Kind.ANSWER)
+_KINDS_WITH_A_MEANING = (NameRole.FULL_NAME, NameRole.FORMULA, NameRole.TEMPLATE, NameRole.ANSWER)
 
 
 def differences(before: State, after: State, rename: Rename, choices: Choices) -> list[Problem]:
@@ -175,7 +175,7 @@ def _other_occurrences(before: State, after: State, rename: Rename) -> Iterator[
 
 def _meaning(base: RuleBase, occurrence: Occurrence, naming: _Naming) -> object:
     reader = reader_of(base, occurrence)
-    if occurrence.kind is Kind.FULL_NAME:
+    if occurrence.kind is NameRole.FULL_NAME:
         targets, acting = [full_name(base, occurrence.place.value)], []
     else:
         targets = [target for _, target in references_in(base, occurrence)]
@@ -192,6 +192,6 @@ def _meaning(base: RuleBase, occurrence: Occurrence, naming: _Naming) -> object:
 
 def _is_read(base: RuleBase, occurrence: Occurrence, target: str) -> bool:
     """False for the names under `remplace`, on which no replacement acts. The rule's formulas are proven already."""
-    rule = base.rules.get(occurrence.rule) if occurrence.kind is Kind.FORMULA else None
+    rule = base.rules.get(occurrence.rule) if occurrence.kind is NameRole.FORMULA else None
     keys = (key for each in (rule.replacements if rule else ()) for key in (each.target, *each.within, *each.outside))
     return all(base.links[occurrence.rule][key.data] != target for key in keys)

@@ -15,11 +15,11 @@ from rulestore.importer.errors import RulestoreError, error
 from rulestore.importer.sources.documents import Table, line_of, parse_mapping
 from rulestore.importer.sources.migration import KEYS, VALUES, Migration
 from rulestore.importer.text import typed_name
+from rulestore.locating.file_text import FileText
+from rulestore.locating.references import unquoted
 
 from .choices import Choices
-from .file_text import FileText
 from .new_names import Rename
-from .references import unquoted
 
 
 def recorded(file: FileText, rename: Rename, keys: Mapping[str, str], choices: Choices) -> FileText:

@@ -11,9 +11,9 @@ from rulestore.importer.errors import Problem, RulestoreError, error, shorten
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.syntax.rules import rule_name
 from rulestore.importer.text import typed_name
+from rulestore.locating.occurrences import NameRole, Occurrence
 
-from .occurrences import Kind, Occurrence
-from .workspace import State
+from .touched_files import State
 
 
 @dataclass(frozen=True)
@@ -76,11 +76,11 @@ def _check_parent(rename: Rename, base: RuleBase) -> None:
 def _check_origin(rename: Rename, state: State) -> None:
     """Every renamed rule must get its name from a text that can be edited."""
     base = state.base
-    defined = {defined_by(occurrence) for occurrence in state.occurrences if occurrence.kind is Kind.DEFINITION}
+    defined = {defined_by(occurrence) for occurrence in state.occurrences if occurrence.kind is NameRole.DEFINITION}
     moving = [
         name
         for occurrence in state.occurrences
-        if occurrence.kind is Kind.NAMESPACE and rename.covers(name := defined_by(occurrence))
+        if occurrence.kind is NameRole.NAMESPACE and rename.covers(name := defined_by(occurrence))
     ]
     for name in filter(rename.covers, base.names):
         top = base.rules[name].top

@@ -14,8 +14,7 @@ from rulestore.atomic_files import whole_file, write_whole
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.sources.documents import read_bytes
 from rulestore.importer.sources.trees import DISK
-
-from .file_text import FileText
+from rulestore.locating.file_text import FileText
 
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _UNTOUCHED = "No file has changed."

@@ -18,17 +18,17 @@ from rulestore.importer.sources.migration import KEYS, VALUES
 from rulestore.importer.sources.project import Project
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import DISK, StrPath
+from rulestore.locating.file_text import FileText
 
 from .affected_bases import selections
 from .choices import Choices, choice_faults, renamed_choices
 from .equivalence import differences
-from .file_text import FileText
 from .migration_file import recorded
 from .new_names import Rename, checked_rename
 from .patches import Change, patch, patch_folder, write_all
 from .rewriting import Plan, rewritten
+from .touched_files import Files, State, located_file, read_state
 from .unchanged_mentions import leftovers
-from .workspace import Files, State, located_file, read_state
 
 _MOST_REASONS = 3
 

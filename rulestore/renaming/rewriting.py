@@ -11,16 +11,16 @@ from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.syntax.rules import rule_name
 from rulestore.importer.text import SEPARATOR, tidy
+from rulestore.locating.file_text import Edit, FileText
+from rulestore.locating.located_data import Place
+from rulestore.locating.occurrences import NameRole, Occurrence, full_name
+from rulestore.locating.quoting import file_edits
+from rulestore.locating.references import choice_in, reader_of, references_in, spans_of
 
 from .avec_extraction import lifted
 from .choices import Choices
-from .file_text import Edit, FileText
-from .located_data import Place
 from .new_names import defined_by
-from .occurrences import Kind, Occurrence, full_name
-from .quoting import file_edits
-from .references import choice_in, reader_of, references_in, spans_of
-from .workspace import State
+from .touched_files import State
 
 _SPACED_DOT = re.compile(r"\s+\.\s+")
 _ANY_DOT = re.compile(r"\s*\.\s*")
@@ -47,7 +47,7 @@ def rewritten(plans: Sequence[Plan]) -> list[FileText]:
     for plan in plans:
         tops = _tops(plan.state)
         for occurrence in plan.state.occurrences:
-            if occurrence.kind in (Kind.DEFINITION, Kind.NAMESPACE):
+            if occurrence.kind in (NameRole.DEFINITION, NameRole.NAMESPACE):
                 holder, is_leaving = _new_holder(occurrence, plan.speller.rename, tops)
                 key = _as_seen_from(holder, plan.speller.rename(defined_by(occurrence)))
                 found: Iterable[tuple[str, Iterable[str]]] = [(rule_name(occurrence.place.value), [key])]
@@ -67,7 +67,7 @@ def rewritten(plans: Sequence[Plan]) -> list[FileText]:
 def _tops(state: State) -> dict[FileText, str]:
     """The namespace that each file is put under: that of its shallowest definition."""
     found: dict[FileText, str] = {}
-    for occurrence in (each for each in state.occurrences if each.kind in (Kind.DEFINITION, Kind.NAMESPACE)):
+    for occurrence in (each for each in state.occurrences if each.kind in (NameRole.DEFINITION, NameRole.NAMESPACE)):
         found[occurrence.place.file] = min(occurrence.rule, found.get(occurrence.place.file, occurrence.rule), key=len)
     return found
 
@@ -90,12 +90,12 @@ def _as_seen_from(holder: str, name: str) -> str:
 
 def _respellings(plan: Plan, occurrence: Occurrence) -> Iterator[tuple[str, Iterable[str]]]:
     base, speller = plan.state.base, plan.speller
-    if occurrence.kind is Kind.FULL_NAME:
+    if occurrence.kind is NameRole.FULL_NAME:
         if name := full_name(base, occurrence.place.value):
             yield name, [speller.rename(name)]
     elif choice := choice_in(base, occurrence):
         yield choice, [plan.choices.get(occurrence.rule, {}).get(choice, choice)]
-    elif occurrence.kind is not Kind.METADATA:
+    elif occurrence.kind is not NameRole.METADATA:
         for written, target in dict(references_in(base, occurrence)).items():
             if target:
                 yield written, speller.spellings(written, reader_of(base, occurrence), target)

@@ -9,11 +9,11 @@ from rulestore.changes.spelling import parts
 from rulestore.importer import names
 from rulestore.importer.errors import Problem, in_order, shorten
 from rulestore.importer.text import SEPARATOR, tidy
+from rulestore.locating.file_text import FileText
+from rulestore.locating.occurrences import NameRole
+from rulestore.locating.references import references_in
 
-from .file_text import FileText
 from .new_names import Rename
-from .occurrences import Kind
-from .references import references_in
 from .rewriting import Plan
 
 _HINT = "It is no reference in the language, so it is left as it is."
@@ -26,7 +26,9 @@ def leftovers(plans: Sequence[Plan], afterwards: Iterable[FileText], rename: Ren
 
 def _in_metadata(plan: Plan) -> Iterator[Problem]:
     base = plan.state.base
-    rewritten = {each.place for each in plan.state.occurrences if each.kind is not Kind.METADATA}  # through an alias
+    rewritten = {
+        each.place for each in plan.state.occurrences if each.kind is not NameRole.METADATA
+    }  # through an alias
     for occurrence in (each for each in plan.state.occurrences if each.place not in rewritten):
         whole = tidy(occurrence.place.value)
         for written, target in [

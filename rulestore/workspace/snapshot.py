@@ -16,24 +16,23 @@ from rulestore.importer import names
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.sources.trees import StrPath
 from rulestore.importer.text import fold, tidy
+from rulestore.locating.occurrences import Finder, NameRole
 from rulestore.mechanism_reference import Mechanism, mechanisms
 from rulestore.renaming.new_names import defined_by
-from rulestore.renaming.occurrences import Finder, Kind
 from rulestore.renaming.renaming import proved_rename
-from rulestore.renaming.workspace import Files, find_in_project
-
-from .calculator import Calculator, Patience, Value
-from .completion import Completion, complete
-from .diagnostics import Diagnostic
-from .documents import Document, Position, Span, TextEdit
-from .file_index import FileIndex, Mention, mentions_in
-from .held_files import HeldFiles
-from .lenses import LastCommit, Lens, lenses_of
-from .name_hints import NameHints
-from .problems import Checker, diagnostics_of, on_its_line
-from .renames import edits_between, full_new_name
-from .states import BaseState, SourceDocument
-from .symbols import Symbol, symbols_in
+from rulestore.renaming.touched_files import Files, find_in_project
+from rulestore.workspace.bases.calculator import Calculator, Patience, Value
+from rulestore.workspace.bases.states import BaseState, SourceDocument
+from rulestore.workspace.files.documents import Document, Position, Span, TextEdit
+from rulestore.workspace.files.file_index import FileIndex, Mention, mentions_in
+from rulestore.workspace.files.held_files import HeldFiles
+from rulestore.workspace.requests.completion import Completion, complete
+from rulestore.workspace.requests.diagnostics import Diagnostic
+from rulestore.workspace.requests.lenses import LastCommit, Lens, lenses_of
+from rulestore.workspace.requests.name_hints import NameHints
+from rulestore.workspace.requests.problems import Checker, diagnostics_of, on_its_line
+from rulestore.workspace.requests.renames import edits_between, full_new_name
+from rulestore.workspace.requests.symbols import Symbol, symbols_in
 
 Stop = Callable[[], bool]
 
@@ -250,7 +249,7 @@ class Snapshot:
         rule = state.base.rules[name]
         if source := state.labels.get(rule.file or ""):
             index = source.index_around(state.base, source.parsed.offset(Position(rule.line - 1, 0)))
-            own = (each for each in index.occurrences if each.kind is Kind.DEFINITION and defined_by(each) == name)
+            own = (each for each in index.occurrences if each.kind is NameRole.DEFINITION and defined_by(each) == name)
             if mention := next((mention for each in own for mention in mentions_in(state.base, each)), None):
                 return source.span(mention.start, mention.end)
             return source.current.words_of(rule.line - 1)

@@ -19,8 +19,7 @@ from rulestore.importer.sources.project import Project
 from rulestore.importer.sources.selection import Selection, select
 from rulestore.importer.sources.situations import read_situation
 from rulestore.importer.sources.trees import StrPath, Tree
-
-from .held_files import HeldFiles, stamp_of
+from rulestore.workspace.files.held_files import HeldFiles, stamp_of
 
 _PAUSE = 0.15  # seconds between two looks; polling works alike on every system and every mount
 

@@ -9,11 +9,11 @@ from pathlib import Path
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import DISK, StrPath
+from rulestore.workspace.bases.open_bases import OpenBase
+from rulestore.workspace.files.discovery import bases_of, places
+from rulestore.workspace.files.documents import Document
+from rulestore.workspace.files.held_files import HeldFiles, Stamp, stamp_of
 
-from .discovery import bases_of, places
-from .documents import Document
-from .held_files import HeldFiles, Stamp, stamp_of
-from .open_bases import OpenBase
 from .snapshot import Memory, Snapshot
 
 _Key = tuple[Path | tuple[str, ...], str | None]  # a project file and one of its bases; or paths

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import rulestore
-from rulestore.renaming.file_text import FileText
+from rulestore.locating.file_text import FileText
 from rulestore.renaming.patches import Change, write_all
 from tests.conftest import commit, run, run_json, write
 from tests.renaming.conftest import on_disk, refusal

@@ -10,7 +10,7 @@ from ruamel.yaml import YAML
 
 from rulestore import Engine, Project, RulestoreError, Workspace, check
 from rulestore.importer.sources import documents
-from rulestore.renaming.file_text import FileText
+from rulestore.locating.file_text import FileText
 from tests.conftest import commit, write
 from tests.generated import Generator, TypedGenerator
 

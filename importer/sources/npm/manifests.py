@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.sources.documents import parse_mapping
-from rulestore.importer.sources.trees import Kind, Tree
+from rulestore.importer.sources.trees import FileType, Tree
 from rulestore.importer.text import decode
 
 from .releases import allows, intended, is_range
@@ -50,7 +50,7 @@ def dig(data: Any, *keys: str) -> Any:
 def text_of(tree: Tree, file: Path) -> str:
     """Empty if it cannot be read: the package manager could not have read it either."""
     with suppress(RulestoreError):
-        if tree.kind(file) is Kind.FILE:
+        if tree.kind(file) is FileType.FILE:
             return decode(tree.read(file), file.name)
     return ""
 

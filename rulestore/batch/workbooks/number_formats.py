@@ -24,13 +24,13 @@ _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.
 _MORE_THAN_A_SEPARATOR = re.compile(r"[^\W\d]|[:€]")
 _SIGNS = " ()+-−–*'▲▼↑↓"  # around a number, they say nothing of what it counts
 
-Kind = Literal["number", "word", "date", "elapsed", "hours", "minutes"]
+CellType = Literal["number", "word", "date", "elapsed", "hours", "minutes"]
 
 
 class Section(NamedTuple):
     """How some of the numbers are shown."""
 
-    kind: Kind  # "hours" start again after a day, and "minutes" after an hour
+    kind: CellType  # "hours" start again after a day, and "minutes" after an hour
     before: str = ""  # the text on each side of the digits
     after: str = ""
     exponent: int = 0  # the number is shown times ten to this
@@ -128,7 +128,7 @@ def _section(tokens: list[_Token]) -> Section:
     )
 
 
-def _date_or_time(tokens: list[_Token], brackets: list[str]) -> Kind | None:
+def _date_or_time(tokens: list[_Token], brackets: list[str]) -> CellType | None:
     clock = {text[0].lower() for kind, text in tokens if kind == "clock"}
     kinds = {kind for kind, _ in tokens}
     if "day" in kinds or ("month" in kinds and not clock) or any(map(_SYSTEM_DATE.search, brackets)):

@@ -17,7 +17,7 @@ from rulestore.importer.sources.commits import Commit
 from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.git import Repository, Revision
 from rulestore.importer.sources.selection import Selection
-from rulestore.importer.sources.trees import Kind
+from rulestore.importer.sources.trees import FileType
 from rulestore.store.database import schema
 from rulestore.store.database.progress import Progress
 from rulestore.store.database.transactions import Database
@@ -145,7 +145,7 @@ def _is_unchanged(before: Sources, now: Sources) -> bool:
 
     # A model that the repository holds can change by itself.
     return reading(before) == reading(now) and all(
-        now.tree.kind(path) is Kind.FILE and now.tree.read(path) == content
+        now.tree.kind(path) is FileType.FILE and now.tree.read(path) == content
         for path, content in before.model_files.items()
     )
 

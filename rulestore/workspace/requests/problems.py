@@ -11,10 +11,10 @@ from rulestore.checks.findings import findings_across_rules, findings_in_formula
 from rulestore.importer.definitions import Definition
 from rulestore.importer.errors import Problem
 from rulestore.importer.loading.lints import is_silenced
+from rulestore.workspace.bases.states import BaseState
+from rulestore.workspace.files.documents import Document
 
 from .diagnostics import Diagnostic, diagnose, quoted_in
-from .documents import Document
-from .states import BaseState
 
 DocumentAt = Callable[[Path], Document]
 

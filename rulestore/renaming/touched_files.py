@@ -18,10 +18,9 @@ from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.situations import EXPECTED_VALUES, Situation, _is_persona, _unwrapped, named_situations
 from rulestore.importer.sources.trees import DISK, StrPath, Tree, shown
 from rulestore.importer.text import tidy
-
-from .file_text import FileText
-from .located_data import documents, toml_document
-from .occurrences import Finder, Kind, Occurrence, full_name
+from rulestore.locating.file_text import FileText
+from rulestore.locating.located_data import documents, toml_document
+from rulestore.locating.occurrences import Finder, NameRole, Occurrence, full_name
 
 
 class Files(Tree):
@@ -32,7 +31,7 @@ class Files(Tree):
         self._others: dict[Path, bytes] = {}
         self._below = below
 
-    def kind(self, path: Path) -> trees.Kind:
+    def kind(self, path: Path) -> trees.NameRole:
         return self._below.kind(path)
 
     def names(self, folder: Path) -> list[str]:
@@ -83,10 +82,10 @@ def find_in_project(finder: Finder, project: Project, files: Files) -> None:
     top = toml_document(files.text(project.file))
     own = top.get("bases", {}).get(project.base, {})
     for source in (*top.get("sources", ()), *own.get("sources", ())):
-        finder.note(Kind.NAMESPACE, source.get("under") if isinstance(source, Mapping) else None)
+        finder.note(NameRole.NAMESPACE, source.get("under") if isinstance(source, Mapping) else None)
     settings = top | own
     for followed in settings.get("rules", ()):
-        finder.note(Kind.FULL_NAME if full_name(finder.base, followed) else Kind.FORMULA, followed)
+        finder.note(NameRole.FULL_NAME if full_name(finder.base, followed) else NameRole.FORMULA, followed)
     for key in ("situation", "situations"):
         if isinstance(given := settings.get(key), str) and given:
             file = files.text(located_file(os.path.join(project.file.parent, given)))

@@ -16,7 +16,7 @@ from rulestore.importer.syntax.expressions import name_spans, parse_expression
 from rulestore.importer.syntax.mechanisms import PLACEHOLDER
 from rulestore.importer.text import tidy
 
-from .occurrences import Kind, Occurrence
+from .occurrences import NameRole, Occurrence
 
 _WHOLE_NAME = re.compile(r"\s*(?:\[privé\]\s+)?(.*?)\s*", re.DOTALL)
 _CHOICE = re.compile(r"""\s*(['"’]?)(.*?)\1\s*""", re.DOTALL)
@@ -24,7 +24,7 @@ _CHOICE = re.compile(r"""\s*(['"’]?)(.*?)\1\s*""", re.DOTALL)
 
 def choice_in(base: RuleBase, occurrence: Occurrence) -> str | None:
     """The listed choice that an answer gives, with its quotes or without."""
-    if occurrence.kind not in (Kind.ANSWER, Kind.EXPECTATION) or occurrence.rule not in base.rules:
+    if occurrence.kind not in (NameRole.ANSWER, NameRole.EXPECTATION) or occurrence.rule not in base.rules:
         return None
     text = unquoted(occurrence.place.value)
     is_listed = any(text == option for option, _ in choices_of(base.rules[occurrence.rule]))
@@ -36,7 +36,7 @@ def unquoted(value: str) -> str:
 
 
 def reader_of(base: RuleBase, occurrence: Occurrence) -> str:
-    return answering(base, occurrence.rule) if occurrence.kind is Kind.ANSWER else occurrence.rule
+    return answering(base, occurrence.rule) if occurrence.kind is NameRole.ANSWER else occurrence.rule
 
 
 def nodes_in(base: RuleBase, occurrence: Occurrence) -> list[Node]:
@@ -53,7 +53,7 @@ def references_in(base: RuleBase, occurrence: Occurrence) -> list[tuple[str, str
 def spans_of(base: RuleBase, occurrence: Occurrence, written: str) -> list[tuple[int, int]]:
     """Where a name stands in the occurrence's value."""
     value = occurrence.place.value
-    if occurrence.kind in (Kind.DEFINITION, Kind.NAMESPACE, Kind.FULL_NAME):
+    if occurrence.kind in (NameRole.DEFINITION, NameRole.NAMESPACE, NameRole.FULL_NAME):
         return [_span(_WHOLE_NAME, value)]
     if choice_in(base, occurrence):
         return [_span(_CHOICE, value)]
@@ -69,9 +69,11 @@ def _span(pattern: re.Pattern[str], value: str) -> tuple[int, int]:
 def _formulas(base: RuleBase, occurrence: Occurrence) -> Iterator[tuple[int, str, Node]]:
     """Each with its offset and its text. What does not parse is plain data."""
     texts: list[tuple[int, str]] = []
-    if occurrence.kind in (Kind.TEMPLATE, Kind.METADATA):
+    if occurrence.kind in (NameRole.TEMPLATE, NameRole.METADATA):
         texts = [(each.start(1), each[1]) for each in PLACEHOLDER.finditer(occurrence.place.value)]
-    elif occurrence.kind is Kind.FORMULA or (occurrence.kind is Kind.ANSWER and not choice_in(base, occurrence)):
+    elif occurrence.kind is NameRole.FORMULA or (
+        occurrence.kind is NameRole.ANSWER and not choice_in(base, occurrence)
+    ):
         texts = [(0, occurrence.place.value)]
     for at, text in texts:
         with suppress(RulestoreError):

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rulestore.importer.text import tidy
-
-from .documents import Document, Position, Span
-from .states import BaseState, SourceDocument
+from rulestore.workspace.bases.states import BaseState, SourceDocument
+from rulestore.workspace.files.documents import Document, Position, Span
 
 
 @dataclass(frozen=True)

@@ -15,19 +15,19 @@ from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.import_macro import MACRO
 from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
 from rulestore.importer.text import tidy
+from rulestore.locating.file_text import FileText
+from rulestore.locating.located_data import Place, Scalar, documents
+from rulestore.locating.occurrences import Finder, NameRole, Occurrence, full_name
+from rulestore.locating.quoting import character_spans
+from rulestore.locating.references import choice_in, reader_of, references_in, spans_of
 from rulestore.mechanism_reference import mechanisms
-from rulestore.renaming.file_text import FileText
-from rulestore.renaming.located_data import Place, Scalar, documents
 from rulestore.renaming.new_names import defined_by
-from rulestore.renaming.occurrences import Finder, Kind, Occurrence, full_name
-from rulestore.renaming.quoting import character_spans
-from rulestore.renaming.references import choice_in, reader_of, references_in, spans_of
 
 from .documents import Document
 
 _HOLD_KEYS = (*MECHANISM_KEYS, *RULE_KEYS, "exemples", "question", MACRO)
 _TOP_KEY = re.compile(r"^[^\s#-]", re.MULTILINE)
-_DEFINING = (Kind.DEFINITION, Kind.NAMESPACE)
+_DEFINING = (NameRole.DEFINITION, NameRole.NAMESPACE)
 
 
 class Mention(NamedTuple):
@@ -40,7 +40,7 @@ class Mention(NamedTuple):
 
     @property
     def is_definition(self) -> bool:
-        return self.occurrence.kind is Kind.DEFINITION
+        return self.occurrence.kind is NameRole.DEFINITION
 
 
 class Key(NamedTuple):
@@ -92,7 +92,7 @@ class FileIndex:
     @cached_property
     def definitions(self) -> list[tuple[str, Place]]:
         """Each rule that it defines, with its key."""
-        found = {(defined_by(each), each.place): None for each in self.occurrences if each.kind is Kind.DEFINITION}
+        found = {(defined_by(each), each.place): None for each in self.occurrences if each.kind is NameRole.DEFINITION}
         return list(found)
 
     @cached_property
@@ -116,7 +116,7 @@ class FileIndex:
 
     def keyword_of(self, key: Key) -> str | None:
         """The mechanism that a key is, or belongs to. None for a rule's name, and among an application's own data."""
-        known, naming = mechanisms(), {each.place for each in self.occurrences if each.kind is not Kind.METADATA}
+        known, naming = mechanisms(), {each.place for each in self.occurrences if each.kind is not NameRole.METADATA}
         own = [tidy(each.value) for each in takewhile(lambda each: each not in naming, (key.place, *key.above[::-1]))]
         if not own or own[-1] not in known or (own[1:] and own[-1] not in _HOLD_KEYS):
             return None
@@ -133,7 +133,7 @@ def mentions_in(base: RuleBase, occurrence: Occurrence) -> Iterator[Mention]:
     place, reader = occurrence.place, ""
     if occurrence.kind in _DEFINING:
         found: dict[str, str | None] = {tidy(place.value): defined_by(occurrence)}
-    elif occurrence.kind is Kind.FULL_NAME:
+    elif occurrence.kind is NameRole.FULL_NAME:
         found = {tidy(place.value): full_name(base, place.value)}
     elif choice := choice_in(base, occurrence):
         found = {choice: base.links[occurrence.rule].get(choice)}

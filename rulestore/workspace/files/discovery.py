@@ -8,7 +8,7 @@ from pathlib import Path
 from rulestore.importer.sources.globs import RULE_SUFFIXES
 from rulestore.importer.sources.project import find_project_file, read_project
 from rulestore.importer.sources.selection import Selection
-from rulestore.importer.sources.trees import Kind, Tree
+from rulestore.importer.sources.trees import FileType, Tree
 
 
 def places(tree: Tree, folders: Collection[Path], opened: Collection[Path]) -> Iterator[Path | Selection]:
@@ -34,7 +34,7 @@ def _plain(paths: tuple[str, ...]) -> Selection:
 
 def _with_neighbours(tree: Tree, file: Path) -> tuple[str, ...]:
     """YAML files beside it may be anything."""
-    if file.suffix != ".publicodes" or tree.kind(file.parent) is not Kind.FOLDER:
+    if file.suffix != ".publicodes" or tree.kind(file.parent) is not FileType.FOLDER:
         return (str(file),)
     return tuple(
         str(file.parent / name) for name in tree.names(file.parent) if name.endswith(file.suffix) and name[0] != "."

@@ -18,10 +18,9 @@ from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.drafts import Draft, DraftLoader
 from rulestore.importer.sources.project import Project
 from rulestore.importer.sources.selection import Selection
-from rulestore.renaming.located_data import Place
-
-from .documents import Document, Outdated, Position, Span
-from .file_index import FileIndex
+from rulestore.locating.located_data import Place
+from rulestore.workspace.files.documents import Document, Outdated, Position, Span
+from rulestore.workspace.files.file_index import FileIndex
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,9 +19,8 @@ from rulestore.importer.syntax.rules import MECHANISM_KEYS, rule_name
 from rulestore.importer.syntax.stray_keys import suggested
 from rulestore.importer.text import fold, tidy
 from rulestore.mechanism_reference import mechanisms
-
-from .documents import Position, Span, TextEdit, common_start
-from .states import BaseState, SourceDocument
+from rulestore.workspace.bases.states import BaseState, SourceDocument
+from rulestore.workspace.files.documents import Position, Span, TextEdit, common_start
 
 MOST_NAMES = 50
 _KEY = re.compile(

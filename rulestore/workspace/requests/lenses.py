@@ -16,10 +16,9 @@ from rulestore.evaluator.session import Session
 from rulestore.importer.errors import RulestoreError, hints, shorten
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.sources.git import Repository, Revision
-
-from .calculator import Calculator, Patience, limited, within
-from .documents import Span
-from .states import BaseState, SourceDocument
+from rulestore.workspace.bases.calculator import Calculator, Patience, limited, within
+from rulestore.workspace.bases.states import BaseState, SourceDocument
+from rulestore.workspace.files.documents import Span
 
 _MOST_MOVES = 3
 _WHILE_FAULTY = "while the base has errors"  # it would rest on earlier formulas

@@ -9,7 +9,7 @@ from pathlib import Path
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.sources.project import written_setting
 from rulestore.importer.sources.selection import Selection
-from rulestore.importer.sources.trees import Kind, Tree
+from rulestore.importer.sources.trees import FileType, Tree
 
 Stamp = tuple[int, ...] | None  # what differs once a file is written; None if there is no such file
 
@@ -39,13 +39,13 @@ class HeldFiles(Tree):
             files.append(selection.project.file.parent / named)
         return [(file, stamp_of(file)) for file in files]
 
-    def kind(self, path: Path) -> Kind:
-        if (found := super().kind(path)) is not Kind.ABSENT:
+    def kind(self, path: Path) -> FileType:
+        if (found := super().kind(path)) is not FileType.ABSENT:
             return found
-        return Kind.FILE if self.real(path) in self.held else Kind.FOLDER if self._held_names(path) else found
+        return FileType.FILE if self.real(path) in self.held else FileType.FOLDER if self._held_names(path) else found
 
     def names(self, folder: Path) -> list[str]:
-        on_disk = () if super().kind(folder) is Kind.ABSENT else super().names(folder)
+        on_disk = () if super().kind(folder) is FileType.ABSENT else super().names(folder)
         return sorted({*on_disk, *self._held_names(folder)})
 
     def _held_names(self, folder: Path) -> set[str]:

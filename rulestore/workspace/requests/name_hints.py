@@ -7,8 +7,7 @@ from dataclasses import replace
 
 from rulestore.importer.errors import Problem
 from rulestore.importer.linking.unknown_names import why_unresolved
-
-from .states import BaseState
+from rulestore.workspace.bases.states import BaseState
 
 _UNKNOWN = re.compile(r"there is no rule '(.*)'", re.DOTALL)
 _MOST_AT_ONCE, _MOST_IF_THOROUGH = 1, 50

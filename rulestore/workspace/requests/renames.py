@@ -8,9 +8,8 @@ from collections.abc import Iterator
 
 from rulestore.importer import names
 from rulestore.importer.text import SEPARATOR, split_lines, typed_name
-from rulestore.renaming.file_text import FileText
-
-from .documents import Document, Position, Span, TextEdit, common_start
+from rulestore.locating.file_text import FileText
+from rulestore.workspace.files.documents import Document, Position, Span, TextEdit, common_start
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 

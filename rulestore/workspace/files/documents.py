@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.text import split_lines
-from rulestore.renaming.file_text import FileText
+from rulestore.locating.file_text import FileText
 
 _BOM = "\ufeff"
 

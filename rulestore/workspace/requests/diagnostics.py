@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 
 from rulestore.changes.spelling import shortest_spelling
 from rulestore.importer.errors import Problem
-from rulestore.renaming.located_data import Place
-from rulestore.renaming.occurrences import Kind
-from rulestore.renaming.quoting import escaped
-
-from .documents import Document, Position, Span, TextEdit
-from .file_index import FileIndex, located
-from .states import BaseState, SourceDocument
+from rulestore.locating.located_data import Place
+from rulestore.locating.occurrences import NameRole
+from rulestore.locating.quoting import escaped
+from rulestore.workspace.bases.states import BaseState, SourceDocument
+from rulestore.workspace.files.documents import Document, Position, Span, TextEdit
+from rulestore.workspace.files.file_index import FileIndex, located
 
 _QUOTED = re.compile(r"(?<![\w'])'(.+?)'(?![\w'])")
 _DID_YOU_MEAN = re.compile(r"Did you mean (.+?['\"])\?")
@@ -90,7 +89,9 @@ def _words(state: BaseState, file: SourceDocument, problem: Problem, line: int) 
     if own and problem.code in _ABOUT_THE_RULE:
         return [_Words(own[0].start, own[0].end, own[0] if problem.code == "odd-name" else None)]
     keys = [each.place for each in index.keys if start <= each.place.start <= end]
-    formulas = [each.place for each in index.occurrences if each.kind in (Kind.FORMULA, Kind.TEMPLATE, Kind.ANSWER)]
+    formulas = [
+        each.place for each in index.occurrences if each.kind in (NameRole.FORMULA, NameRole.TEMPLATE, NameRole.ANSWER)
+    ]
     # A value may start on the line after its key.
     values = [
         each for each in formulas if each.end >= start and each.start <= end + 1 + len(file.parsed.line(line + 1))

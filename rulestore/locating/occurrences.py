@@ -26,7 +26,7 @@ from .file_text import FileText
 from .located_data import Place, Scalar, documents
 
 
-class Kind(Enum):
+class NameRole(Enum):
     DEFINITION = auto()  # a rule's name, as seen from the rule that holds it
     NAMESPACE = auto()  # likewise, where a source or an import is put
     FULL_NAME = auto()
@@ -38,7 +38,7 @@ class Kind(Enum):
 
 
 class Occurrence(NamedTuple):
-    kind: Kind
+    kind: NameRole
     place: Place
     rule: str  # the one that it is read from
 
@@ -59,7 +59,7 @@ class Finder(Lowered):
         self.occurrences: dict[Occurrence, None] = {}
         self._scope = _SCOPES[base.dialect]
 
-    def note(self, kind: Kind, data: Any, rule: str = "") -> None:
+    def note(self, kind: NameRole, data: Any, rule: str = "") -> None:
         if isinstance(data, Scalar):
             self.occurrences[Occurrence(kind, data.place, rule)] = None
 
@@ -78,25 +78,25 @@ class Finder(Lowered):
 
     def in_situation(self, answers: Any) -> None:
         for key, answer in answers.items() if isinstance(answers, Mapping) else ():
-            self.note(Kind.FULL_NAME, key)
+            self.note(NameRole.FULL_NAME, key)
             if (rule := full_name(self.base, key)) and isinstance(answer, Mapping):
                 self._in_value(answer, answering(self.base, rule))
             elif rule:
-                self.note(Kind.ANSWER, answer, rule)
+                self.note(NameRole.ANSWER, answer, rule)
 
     def in_expectations(self, expected: Mapping[str, Any]) -> None:
         """A persona's, by rule or by expression."""
         for key, value in expected.items():
             rule = full_name(self.base, key)
-            self.note(Kind.FULL_NAME if rule else Kind.FORMULA, key)
-            self.note(Kind.EXPECTATION, value, rule or "")
+            self.note(NameRole.FULL_NAME if rule else NameRole.FORMULA, key)
+            self.note(NameRole.EXPECTATION, value, rule or "")
 
     def in_metadata(self, rule: Definition) -> None:
         for key, data in rule.written.items():
             if key == "question" and isinstance(data, Mapping):
                 self._in_value(data, rule.name)
             elif key == "question":
-                self.note(Kind.TEMPLATE, data, rule.name)
+                self.note(NameRole.TEMPLATE, data, rule.name)
             elif key == "suggestions" and isinstance(data, Mapping):
                 for value in data.values():
                     self._in_value(value, rule.name)
@@ -122,7 +122,7 @@ class Finder(Lowered):
         if not isinstance(macro, Mapping):  # in a draft
             return
         origin, given = macro.get("depuis"), macro.get("dans")
-        self.note(Kind.NAMESPACE, given, under)
+        self.note(NameRole.NAMESPACE, given, under)
         inner = tidy(str(given or (str(origin.get("nom")).rpartition("/")[2] if isinstance(origin, Mapping) else "")))
         for item in filter(None, _tables(macro.get("les règles"))):
             name, overrides = next(iter(item.items()))
@@ -134,18 +134,18 @@ class Finder(Lowered):
         for written in _tables(examples):
             example = {tidy(key): value for key, value in written.items()}
             self.in_situation(example.get("situation"))
-            self.note(Kind.EXPECTATION, example.get("valeur attendue"), rule)
+            self.note(NameRole.EXPECTATION, example.get("valeur attendue"), rule)
             missing = example.get("variables manquantes")
             for name in missing if isinstance(missing, list) else [missing]:
-                self.note(Kind.FULL_NAME, name)
+                self.note(NameRole.FULL_NAME, name)
 
     def _in_free_data(self, data: Any, rule: str) -> None:
-        self.note(Kind.METADATA, data, rule)
+        self.note(NameRole.METADATA, data, rule)
         for item in data if isinstance(data, list) else ():
             self._in_free_data(item, rule)
         for key, value in data.items() if isinstance(data, Mapping) else ():
             if key == "texte":
-                self.note(Kind.TEMPLATE, value, rule)
+                self.note(NameRole.TEMPLATE, value, rule)
             else:
                 self._in_free_data([key, value], rule)
 
@@ -158,7 +158,7 @@ class _Scope(RuleScope):
     lowered: Finder
     reads_from_root = False
 
-    def _note(self, kind: Kind, data: Any) -> None:
+    def _note(self, kind: NameRole, data: Any) -> None:
         self.lowered.note(kind, data, "" if self.reads_from_root else self.name)
 
     def fields(self, arg: Arg, *, defines: bool = True) -> dict[str, Arg]:
@@ -169,12 +169,12 @@ class _Scope(RuleScope):
 
     def define(self, key: str, arg: Arg) -> str:
         short = super().define(key, arg)
-        self.lowered.note(Kind.DEFINITION, key, self.name)
+        self.lowered.note(NameRole.DEFINITION, key, self.name)
         return short
 
     def mechanism(self, key: str, arg: Arg) -> Node:
         if key == "texte":
-            self._note(Kind.TEMPLATE, arg.data)
+            self._note(NameRole.TEMPLATE, arg.data)
         return super().mechanism(key, arg)
 
     def _definition(self, arg: Arg, private: bool) -> Definition:
@@ -183,12 +183,12 @@ class _Scope(RuleScope):
         return definition
 
     def _scalar(self, arg: Arg) -> Node:
-        self._note(Kind.FORMULA, arg.data)
+        self._note(NameRole.FORMULA, arg.data)
         return super()._scalar(arg)
 
     def _chain(self, value: Node, fields: dict[str, Arg], steps: dict[str, Chained]) -> Node:
         if "variable manquante" in fields:
-            self.lowered.note(Kind.FULL_NAME, fields["variable manquante"].data)
+            self.lowered.note(NameRole.FULL_NAME, fields["variable manquante"].data)
         return super()._chain(value, fields, steps)
 
 

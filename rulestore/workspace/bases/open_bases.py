@@ -15,9 +15,9 @@ from rulestore.importer.loading.drafts import DraftLoader
 from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.project import Project
 from rulestore.importer.sources.selection import Selection
+from rulestore.workspace.files.documents import Document
+from rulestore.workspace.files.held_files import HeldFiles
 
-from .documents import Document
-from .held_files import HeldFiles
 from .project_settings import ProjectAnswers
 from .states import BaseState, SourceDocument
 

@@ -1,0 +1,1 @@
+"""Where each name is written in a file, and edits that leave every other byte alone."""

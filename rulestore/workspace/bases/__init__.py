@@ -1,0 +1,1 @@
+"""A workspace's bases, kept in step with their files."""
