@@ -11,12 +11,11 @@ from typing import Any
 from rulestore.importer.errors import Problem, error
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.bases import load_sources
-from rulestore.importer.sources import trees
 from rulestore.importer.sources.documents import read_bytes
 from rulestore.importer.sources.project import Project, read_project
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.situations import EXPECTED_VALUES, Situation, _is_persona, _unwrapped, named_situations
-from rulestore.importer.sources.trees import DISK, StrPath, Tree, shown
+from rulestore.importer.sources.trees import DISK, FileType, StrPath, Tree, shown
 from rulestore.importer.text import tidy
 from rulestore.locating.file_text import FileText
 from rulestore.locating.located_data import documents, toml_document
@@ -31,7 +30,7 @@ class Files(Tree):
         self._others: dict[Path, bytes] = {}
         self._below = below
 
-    def kind(self, path: Path) -> trees.NameRole:
+    def kind(self, path: Path) -> FileType:
         return self._below.kind(path)
 
     def names(self, folder: Path) -> list[str]:
