@@ -381,10 +381,10 @@ def _outline(base: RuleBase, name: str) -> Outline:
 
 
 def _extended(index: Index, entering: Mapping[str, set[str]], leaving: Mapping[str, set[str]]) -> Index:
-    changed = {
-        key: patched(index.get(key, _NOTHING), dict.fromkeys(entering.get(key, ())), leaving.get(key, ()))
-        for key in entering.keys() | leaving.keys()
-    }
+    changed = {}
+    for key in entering.keys() | leaving.keys():
+        new = entering.get(key, set())
+        changed[key] = patched(index.get(key, _NOTHING), dict.fromkeys(new), leaving.get(key, new) - new)
     return patched(index, changed, [key for key, members in changed.items() if not members])
 
 
