@@ -1,10 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 WORKERS ?= logical
+TIMES ?= 20
+FIRST_SEED ?= $(shell date +%s)
 BIN := $(VENV)/bin
 DEMO := RULESTORE_DB=build/demo.db $(BIN)/rulestore
 
-.PHONY: demo test lint format messages bench peers clean
+.PHONY: demo test test-long lint format messages bench peers clean
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -25,6 +27,9 @@ demo: $(VENV)/.core
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest --numprocesses=$(WORKERS) --maxprocesses=8 --dist=worksteal $(PYTEST_FLAGS)
+
+test-long:
+	RULESTORE_TEST_TIMES=$(TIMES) RULESTORE_TEST_FIRST_SEED=$(FIRST_SEED) $(MAKE) test
 
 # mypy and import-linter cannot follow the package-dir mapping, so they read a package made of links.
 lint: $(VENV)/.dev

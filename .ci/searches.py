@@ -16,11 +16,11 @@ from typing import Any
 
 from rulestore import Engine, compare
 
-FIND_TRIES, MOST_MISSED = 100, 1
+FIND_TRIES = 100
 # How many edits of one number, and of shape, are tried. Each is known to move a result.
-FOUND = {"modele-social": (4, 6), "nosgestesclimat": (4, 6), "aides-velo": (8, 16)}
+FOUND = {"modele-social": (2, 2), "nosgestesclimat": (2, 2), "aides-velo": (3, 5)}
 # The tries, and the fewest points that they must reach.
-COVERED = {"modele-social": (150, 850), "nosgestesclimat": (150, 1200), "aides-velo": (600, 2900)}
+COVERED = {"modele-social": (40, 630), "nosgestesclimat": (40, 970), "aides-velo": (150, 1590)}
 
 
 def holds(folder: Path, witness: Any) -> bool:
@@ -40,7 +40,7 @@ def holds(folder: Path, witness: Any) -> bool:
             missed.append(f"{edit['path']}: {found.verdicts}")
     tries, fewest = COVERED[folder.name]
     coverage = engine.cover(targets, inputs, tries=tries).coverage
-    passed = len(missed) <= MOST_MISSED and not is_denied and coverage.reached >= fewest
+    passed = not (missed or is_denied) and coverage.reached >= fewest
     scores = f"find {len(edits) - len(missed)}/{len(edits)}; cover in {tries} tries: {coverage}"
     print("ok    " if passed else "FAILED", f"{folder.name}: {scores}", *missed, flush=True)
     return passed

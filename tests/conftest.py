@@ -12,11 +12,12 @@ from hypothesis import HealthCheck, settings
 
 from rulestore import Store
 from rulestore.cli import cli
+from tests.seeds import FIRST
 
 ROOT = Path(__file__).parent.parent
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "seeded", derandomize=not FIRST, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
 

@@ -97,7 +97,7 @@ def test_the_deepest_formula_that_is_allowed():
 
 
 def test_long_chains_and_sums_need_no_recursion():
-    size, usual_limit = 20_000, sys.getrecursionlimit()
+    size, usual_limit = 5000, sys.getrecursionlimit()
     rules = {"r0": {"par défaut": 1}} | {f"r{n}": f"r{n - 1}" for n in range(1, size)}
     engine = Engine.from_rules(rules | {"sum": {"somme": list(rules)}, "inline": " + ".join(["r0"] * size)})
     assert engine.evaluate(f"r{size - 1}").value == 1

@@ -1,6 +1,6 @@
 """A list of towns has thousands of choices. The work, counted in calls, grows in step with them."""
 
-import sys
+import cProfile
 
 import pytest
 
@@ -9,13 +9,13 @@ from rulestore.importer.syntax import expressions
 from tests.conftest import run, write
 
 SPELLINGS = {"rules": ("k{}", "'k{}'", "k{}"), "texts": ("\"'k{}'\"", "'k{}'", "k{}"), "amounts": ("{} €",) * 3}
-COMMANDS = {
-    "import": ("import rules.yaml --db other.db", 0),
-    "check": ("check rules.yaml", 0),
-    "eval": ("eval chosen asked", 0),
-    "batch": ("batch listed.csv --rule first -o out.csv", 0),
-    "batch, unlisted": ("batch unlisted.csv --rule first -o out.csv", 0),
-    "batch, refused": ("batch refused.csv --rule first -o out.csv", 1),
+COMMANDS = {  # each with its exit status
+    "import rules.yaml": 0,
+    "check rules.yaml": 0,
+    "eval chosen asked": 0,
+    "batch listed.csv --rule first -o out.csv": 0,
+    "batch unlisted.csv --rule first -o out.csv": 0,
+    "batch refused.csv --rule first -o out.csv": 1,
 }
 
 
@@ -33,35 +33,24 @@ def write_base(kind, size):
 
 
 def calls(command, status):
-    made = 0
-
-    def count(frame, event, argument):
-        nonlocal made
-        made += event in ("call", "c_call")
-
     expressions._parse.cache_clear()  # or earlier tests would spare some sizes their parsing
-    sys.setprofile(count)
-    try:
+    with cProfile.Profile() as profile:
         run(*command.split(), status=status)
-    finally:
-        sys.setprofile(None)
-    return made
+    return sum(each.callcount for each in profile.getstats())
 
 
 def assert_in_step(work):
     """The first size only loads the libraries. Twice as many more choices make twice as much more work."""
-    _, small, middle, large = map(work, (30, 100, 200, 400))
-    assert large - middle < 2.3 * (middle - small)
+    _, small, middle, large = map(work, (5, 100, 200, 400))
+    assert [each for each in small if large[each] - middle[each] >= 2.3 * (middle[each] - small[each])] == []
 
 
 @pytest.mark.parametrize("kind", SPELLINGS)
-@pytest.mark.parametrize("command", COMMANDS)
-def test_work_grows_in_step_with_the_choices(kind, command, tmp_path_factory, monkeypatch):
+def test_work_grows_in_step_with_the_choices(kind, tmp_path_factory, monkeypatch):
     def work(size):
         monkeypatch.chdir(tmp_path_factory.mktemp("size"))
         write_base(kind, size)
-        run("import", "rules.yaml")
-        return calls(*COMMANDS[command])
+        return {command: calls(command, status) for command, status in COMMANDS.items()}
 
     assert_in_step(work)
 
@@ -70,7 +59,7 @@ def test_so_does_a_check_that_finds_each_comparison_wrong():
     def work(size):
         lines = ["town:\n  une possibilité:", *(f"    - \"'k{n}'\"" for n in range(size))]
         write("rules.yaml", "\n".join([*lines, *(f"r{n}: town = 'old {n}'" for n in range(size))]))
-        return calls("check rules.yaml", 1)
+        return {"check": calls("check rules.yaml", 1)}
 
     assert_in_step(work)
 

@@ -11,7 +11,7 @@ from fastapi.testclient import TestClient
 from rulestore import Engine, Store, compare
 from rulestore.web.server import create_app
 from tests.conftest import run, run_json, write
-from tests.evaluator.graph.generated_populations import seeds
+from tests.seeds import seeds
 
 # For each amount, its units and their sizes.
 UNITS = {
@@ -82,7 +82,7 @@ def amounts_in(page, ending):
     return [float(each.replace(",", "")) for each in re.findall(f"<(?:td|p)>([0-9,.]+)\xa0€/mois{ending}", page)]
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_the_same_people_get_the_same_results(seed):
     random = Random(seed)
     old, new = (Version(random, folder, seed % 2) for folder in "ab")

@@ -7,6 +7,7 @@ from rulestore import Engine, compare, read_situations, run_examples
 from tests.conftest import ROOT, run, run_json, write
 from tests.generated import Generator, outcome
 from tests.review.test_witnesses import GRANTS
+from tests.seeds import holds_claims
 
 TAXED = """\
 revenu: {unité: €}
@@ -90,14 +91,14 @@ def test_cover_agrees_with_a_measure_of_its_situations():
     assert not report.failures and {each.point for each in found.coverage.points if each.hits} <= measured
 
 
-@pytest.mark.parametrize("dialect", ["1", "beta"])
-@pytest.mark.parametrize("seed", range(30))
-def test_on_generated_bases_it_goes_on_and_reaches_nothing_that_it_called_impossible(seed, dialect):
-    generator = Generator(Random(seed), dialect)
+@holds_claims(12, "reached", "impossible")
+def test_on_generated_bases_it_goes_on_and_reaches_nothing_that_it_called_impossible(seed, held):
+    generator = Generator(Random(seed), "beta" if seed % 2 else "1")
     engine = generator.engine(generator.rules())
     followed = [name for name in ("a", "b", "c") if name in engine.rules]
     found = engine.cover(followed, tries=30, seed=seed)
     assert not any(each.hits and each.is_impossible for each in found.coverage.points)
+    held.update(reached=found.coverage.reached, impossible=len(found.coverage.impossible))
     for situation in filter(None, found.values()):
         engine.set_situation(situation)
         assert "error" not in [outcome(engine, rule) for rule in followed]

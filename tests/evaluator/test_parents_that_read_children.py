@@ -7,8 +7,8 @@ import pytest
 from rulestore.evaluator.answers.typed_text import Notation
 from rulestore.evaluator.columns.inputs import read_inputs
 from rulestore.evaluator.columns.table import evaluate_batch
-from tests.evaluator.graph.generated_populations import seeds
 from tests.evaluator.replay.engines import Pair, engine_with
+from tests.seeds import seeds
 
 SWITCHES, AMOUNTS = ("x", "p . a", "p . b", "p . c", "p . q . a"), ("y", "p . m", "p . n")
 ASKED = ["p", "applies", "inside"]

@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from rulestore import Engine
+from tests.seeds import seeds
 
 TRIED = {"boolean": [True, False], "number": [0, 1, 4, 4.5, 7, 1000], "string": ["'u'", "'v'"]}
 
@@ -97,7 +98,7 @@ def questionnaire(random):
     return rules | {"result": {"somme": amounts[-2:]}}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(25))
 def test_no_question_is_spared_by_a_later_one_that_it_cannot_spare(seed):
     engine = Engine.from_rules(questionnaire(Random(seed)))
     questions = engine.questions("result")

@@ -5,6 +5,7 @@ import pytest
 
 from rulestore import Engine, RulestoreError, compare
 from tests.generated import Generator
+from tests.seeds import holds_claims
 
 
 def move(before, after, situation=None):
@@ -97,10 +98,9 @@ def test_hundreds_of_edits():
     assert shares(found) == [(f"t{at}", at, 0) for at in range(400, 0, -1)]
 
 
-@pytest.mark.parametrize("dialect", ["1", "beta"])
-@pytest.mark.parametrize("seed", range(30))
-def test_on_generated_bases_the_shares_add_up_and_each_has_its_edit(seed, dialect):
-    generator = Generator(random := Random(seed), dialect, solvers=False)
+@holds_claims(16, "shares")
+def test_on_generated_bases_the_shares_add_up_and_each_has_its_edit(seed, held):
+    generator = Generator(random := Random(seed), "beta" if seed % 2 else "1", solvers=False)
     before = generator.rules()
     while True:
         after = before | {name: generator.rule(name) for name in random.sample(sorted(before), 4)}
@@ -116,6 +116,7 @@ def test_on_generated_bases_the_shares_add_up_and_each_has_its_edit(seed, dialec
         sizes = [abs(each.amount or 0) for each in found.shares if each.rule]
         assert sizes == sorted(sizes, reverse=True)
         if found.difference:
+            held["shares"] += len(found.shares)
             scale = max(*sizes, abs(found.before.value), abs(found.after.value), 1)
             assert math.isclose(sum(each.amount for each in found.shares), found.difference, abs_tol=1e-8 * scale)
             assert change.renamed or all(each.rule for each in found.shares)

@@ -7,18 +7,10 @@ import numpy as np
 import pytest
 
 from rulestore import RulestoreError, check, compare, run_examples
-from tests.evaluator.graph.generated_populations import seeds
 from tests.review.generated_changes import ANSWERS, RESULTS, Change, engine_of, results_of
+from tests.seeds import holds_claims
 
 SABOTAGE = "1 / 0"  # whoever takes it fails
-HELD = Counter()  # the claims that were tested, for a long run to report
-
-
-@pytest.fixture(scope="module", autouse=True)
-def counts():
-    """`pytest -s` shows them."""
-    yield
-    print(dict(HELD))
 
 
 def table(definitions, grid, rules=RESULTS):
@@ -30,8 +22,8 @@ def comparison_of(change):
     return compare(engine_of(change.before), engine_of(change.after))
 
 
-@pytest.mark.parametrize("seed", seeds(30))
-def test_a_proof_holds_in_every_situation_and_a_witness_in_its_own(seed):
+@holds_claims(20, "proofs", "situations under a proof", "witnesses")
+def test_a_proof_holds_in_every_situation_and_a_witness_in_its_own(seed, held):
     change = Change(seed)
     comparison = comparison_of(change)
     found = comparison.find(RESULTS, tries=12, seed=seed)
@@ -50,12 +42,12 @@ def test_a_proof_holds_in_every_situation_and_a_witness_in_its_own(seed):
             assert table(one, grid) == table(other, grid), (change, found.verdicts)
         except RulestoreError:  # the edit does not load alone
             continue
-        HELD.update({"situations under a proof": len(grid)})
-    HELD.update(proofs=len(proved), witnesses=len(found))
+        held.update({"situations under a proof": len(grid)})
+    held.update(proofs=len(proved), witnesses=len(found))
 
 
-@pytest.mark.parametrize("seed", seeds(40))
-def test_each_result_is_moved_unmoved_or_not_compared_as_the_engines_have_it(seed):
+@holds_claims(15, "moved", "unmoved", "not compared")
+def test_each_result_is_moved_unmoved_or_not_compared_as_the_engines_have_it(seed, held):
     change = Change(seed)
     grid = [each for each in change.grid(40) if each.keys() <= change.after.keys()]
     review = comparison_of(change).review(grid, RESULTS)
@@ -87,11 +79,11 @@ def test_each_result_is_moved_unmoved_or_not_compared_as_the_engines_have_it(see
     for report in (review.text(), review.markdown(), review.html()) if grid else ():
         assert f"{tally}{states['not compared']} not compared" in report
     assert review.is_complete == (bool(grid) and not states["not compared"])
-    HELD.update(states)
+    held.update(states)
 
 
-@pytest.mark.parametrize("seed", seeds(40))
-def test_what_moves_is_impacted_and_what_breaks_is_said_to(seed):
+@holds_claims(10, "changes of type or unit", "breaking changes")
+def test_what_moves_is_impacted_and_what_breaks_is_said_to(seed, held):
     change = Change(seed)
     comparison, grid = comparison_of(change), change.grid(60)
     public = engine_of(change.before).rules.keys() & engine_of(change.after).rules.keys()
@@ -109,8 +101,8 @@ def test_what_moves_is_impacted_and_what_breaks_is_said_to(seed):
             sides = [each for each in (move.before, move.after) if each.status == "value" and each.value]
             if len({(type(each.value), each.unit) for each in sides}) == 2:
                 assert move.rule in {each.rule for each in review.breaking}, (change, move)
-                HELD.update({"changes of type or unit": 1, "of which foreseen": move.rule in broken})
-    HELD.update({"breaking changes": len(broken)})
+                held.update({"changes of type or unit": 1, "of which foreseen": move.rule in broken})
+    held.update({"breaking changes": len(broken)})
 
 
 def outcomes_of(rule):
@@ -137,8 +129,8 @@ def defined(change, most):
     return change.random.sample(sound, min(most or len(sound), len(sound)))
 
 
-@pytest.mark.parametrize("seed", seeds(20))
-def test_coverage_counts_the_situations_that_take_a_branch(seed):
+@holds_claims(8, "coverage counts", "points out of reach")
+def test_coverage_counts_the_situations_that_take_a_branch(seed, held):
     change = Change(seed)
     rules, grid = change.before, defined(change, 40)
     counted = run_examples(engine_of(rules), dict(enumerate(grid)), RESULTS, coverage=True).coverage.points
@@ -147,25 +139,25 @@ def test_coverage_counts_the_situations_that_take_a_branch(seed):
         own = [each for each in counted if each.point.rule == name and each.point.kind in ("branch", "bracket")]
         for position, each in enumerate(own):
             assert each.hits == takers(rules, name, position, grid, RESULTS), (change, each)
-        HELD.update({"coverage counts": len(own)})
+        held.update({"coverage counts": len(own)})
         own = [each for each in searched if each.point.rule == name and each.point.kind in ("branch", "bracket")]
         for position in (at for at, each in enumerate(own) if each.is_impossible):
             assert not takers(rules, name, position, defined(change, None), RESULTS), (change, own[position])
-            HELD.update({"points out of reach": 1})
+            held.update({"points out of reach": 1})
 
 
-@pytest.mark.parametrize("seed", seeds(40))
-def test_nobody_takes_a_dead_branch(seed):
+@holds_claims(25, "dead branches")
+def test_nobody_takes_a_dead_branch(seed, held):
     change = Change(seed)
     for finding in check(engine_of(change.before), search=0.01):
         if finding.code == "dead-branch":
             position = int(finding.message.split()[1]) - 1
             assert not takers(change.before, finding.rule, position, defined(change, None), [finding.rule]), change
-            HELD.update({"dead branches": 1})
+            held.update({"dead branches": 1})
 
 
-@pytest.mark.parametrize("seed", seeds(25))
-def test_a_sweep_finds_the_jumps_that_every_cent_shows(seed):
+@holds_claims(8, "jumps")
+def test_a_sweep_finds_the_jumps_that_every_cent_shows(seed, held):
     change = Change(seed)
     engine, pays = engine_of(change.before), np.arange(0, 120_001) / 100
     engine.set_situation({"flag": change.pick("oui", "non"), "kind": "'v'", "count": 3})
@@ -187,4 +179,4 @@ def test_a_sweep_finds_the_jumps_that_every_cent_shows(seed):
             assert (jump.before, jump.after) == pytest.approx(
                 (values[at - 1], values[at])
             ) and jump.before != jump.after
-        HELD.update(jumps=len(found.jumps), sweeps=1)
+        held.update(jumps=len(found.jumps), sweeps=1)

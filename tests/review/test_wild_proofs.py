@@ -3,11 +3,9 @@
 import re
 from random import Random
 
-import pytest
-
 from rulestore import RulestoreError, compare
-from tests.evaluator.graph.generated_populations import seeds
 from tests.generated import Generator, TypedGenerator, outcome
+from tests.seeds import holds_claims
 
 
 def edited(make, rules):
@@ -34,8 +32,8 @@ def seen(engine, situation, rules):
     return [each if each == "error" else [repr(each[0][key]) for key in ("status", "value", "unit")] for each in found]
 
 
-@pytest.mark.parametrize("seed", seeds(30))
-def test_witnesses_are_true_and_proofs_hold(seed):
+@holds_claims(20, "witnesses", "proofs")
+def test_witnesses_are_true_and_proofs_hold(seed, held):
     make = (TypedGenerator if seed % 2 else Generator)(Random(seed), {3: "2020", 4: "beta"}.get(seed % 7, "1"))
     rules = make.rules()
     before, (_, after) = make.engine(rules), edited(make, rules)
@@ -48,7 +46,9 @@ def test_witnesses_are_true_and_proofs_hold(seed):
     for witness in found:
         replayed = [seen(side.copy(), witness.situation, [witness.rule]) for side in (before, after)]
         assert replayed[0] != replayed[1] or witness.before.periods != witness.after.periods
+    held["witnesses"] += len(found)
     if all(each.state == "no effect" for each in found.verdicts):
+        held["proofs"] += 1
         inputs = sorted({name for side in (before, after) for name, rule in side.rules.items() if rule.is_input})
         for _ in range(40):
             situation = {name: make.value_for(name) for name in inputs if make.chance(0.6)}

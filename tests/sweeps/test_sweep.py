@@ -7,6 +7,7 @@ import pytest
 
 from rulestore import Engine, RulestoreError, compare
 from tests.conftest import ROOT, run, run_json, write
+from tests.seeds import seeds
 
 RULES = """
 revenu: {unité: €/mois}
@@ -58,7 +59,7 @@ def test_what_is_a_jump(formula, places):
     assert [each.at for each in Engine.from_rules({"x": None, "y": formula}).sweep("x", 0, 350, "y").jumps] == places
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_every_threshold_of_a_random_schedule_is_found(seed):
     random = Random(seed)
     limits = sorted(round(random.uniform(10, 9000), 2) for _ in range(12))

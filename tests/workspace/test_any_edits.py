@@ -13,6 +13,7 @@ from rulestore.importer.sources import documents
 from rulestore.locating.file_text import FileText
 from tests.conftest import commit, write
 from tests.generated import Generator, TypedGenerator
+from tests.seeds import seeds
 
 from .conftest import words_at
 
@@ -85,7 +86,7 @@ def assert_agrees(snapshot, files):
                 assert int(lens.text.split()[1]) == len(engine.graph().impact(lens.rule))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_edits_and_slips(seed):
     chance = random.Random(seed)
     generator = (Generator, TypedGenerator)[seed % 2](chance, solvers=False)
@@ -105,7 +106,7 @@ def test_edits_and_slips(seed):
         assert_agrees(snapshot, files)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_an_edit_is_said_to_move_the_results_that_undoing_it_moves(seed):
     generator = TypedGenerator(chance := random.Random(seed), solvers=False)
     old = generator.rules()
@@ -143,7 +144,7 @@ def test_every_use_of_a_rule_leads_back_to_it():
         assert named <= {each.reader for each in uses}
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_the_short_way_to_a_yaml_fault_gives_what_the_long_one_does(seed, monkeypatch):
     def read(text):
         try:

@@ -18,6 +18,7 @@ from fastapi.testclient import TestClient
 from rulestore import Engine, RulestoreError, Store, run_batch, run_examples
 from rulestore.web.server import create_app
 from tests.conftest import import_text, run, run_json, write
+from tests.seeds import seeds
 
 RULES = """
 salaire: {question: '?', unité: €/mois, par défaut: 1000}
@@ -137,7 +138,7 @@ def as_cell(scalar):
     return "".join(scalar) if isinstance(scalar, str) else scalar
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_every_front_end_agrees(engine, seed):
     chance = random.Random(seed)
     given = {rule: chance.choice(ANSWERS[rule]) for rule in chance.sample(sorted(ANSWERS), chance.randint(1, 3))}

@@ -7,6 +7,7 @@ from rulestore import Engine, RulestoreError
 from rulestore.evaluator.columns.costs import Budget
 from rulestore.evaluator.values.units import parse_unit
 from tests.generated import Generator
+from tests.seeds import seeds
 
 ROWS = 24
 
@@ -85,7 +86,7 @@ def assert_row(results, row, engine, cells, units, name):
         assert results.values[row] == expected.value, (name, situation)
 
 
-@pytest.mark.parametrize("seed", range(7, 67))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_every_row_is_the_scalar_answer(seed):
     check_generated_base(seed)
 

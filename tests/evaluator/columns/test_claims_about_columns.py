@@ -5,7 +5,8 @@ import pytest
 from rulestore import RulestoreError
 from rulestore.engine import session_of
 from rulestore.evaluator.columns.readable_answers import readable_answers
-from tests.evaluator.graph.generated_populations import Population, seeds
+from tests.evaluator.graph.generated_populations import Population
+from tests.seeds import seeds
 
 
 def outcome(population, answers, rule):
@@ -15,7 +16,7 @@ def outcome(population, answers, rule):
         return None
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_an_answer_that_a_result_cannot_read_changes_nothing(seed):
     population = Population(seed)
     session = session_of(population.new_engine(population.given))
@@ -26,7 +27,7 @@ def test_an_answer_that_a_result_cannot_read_changes_nothing(seed):
             assert outcome(population, member, rule) == outcome(population, without, rule), (rule, member, unread)
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_no_input_that_a_row_misses_goes_unlisted(seed):
     """The list may be longer: columns compute every bracket of a scale. An inversion also misses its unread goals."""
     population = Population(seed)

@@ -9,8 +9,8 @@ from rulestore import Engine
 from rulestore.evaluator.answers.typed_text import Notation
 from rulestore.evaluator.columns import computing, costs, table
 from rulestore.evaluator.columns.inputs import read_inputs
-from tests.evaluator.graph.generated_populations import seeds
 from tests.generated import TypedGenerator
+from tests.seeds import seeds
 
 
 @pytest.fixture
@@ -60,7 +60,7 @@ def said(found):
     return results, warnings, any(each.problem.code == "cycle" for each in found.row_warnings)
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_both_ways_say_the_same(seed, monkeypatch):
     make = TypedGenerator(random.Random(seed))
     session = make.engine(make.rules())._session

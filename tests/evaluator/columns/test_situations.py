@@ -11,8 +11,8 @@ from rulestore.engine import session_of
 from rulestore.evaluator.columns.costs import Budget
 from rulestore.evaluator.columns.situations import Case, evaluate_situations
 from rulestore.evaluator.outcomes import outcome_of
-from tests.evaluator.graph.generated_populations import seeds
 from tests.generated import Generator, TypedGenerator
+from tests.seeds import seeds
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +49,7 @@ def assert_as_alone(engine, situations, rules):
             assert warnings_of(like) == warnings_of(alone), where
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_generated_bases(seed):
     make = (Generator, TypedGenerator)[seed % 2](random.Random(seed), "2020" if seed % 5 == 0 else "1")
     engine = make.engine(make.rules())

@@ -1,16 +1,10 @@
 """Generated bases, each with a population: answers that all give, inputs that are free, and some of its members."""
 
-import os
 import random
 from contextlib import suppress
 
 from rulestore import RulestoreError
 from tests.generated import Generator, TypedGenerator
-
-
-def seeds(count):
-    """RULESTORE_TEST_SEEDS=5000 runs a property for longer."""
-    return range(int(os.environ.get("RULESTORE_TEST_SEEDS") or count))
 
 
 class Population:

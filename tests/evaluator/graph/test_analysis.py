@@ -20,8 +20,9 @@ from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import Timeline
 from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer.nodes import Aspect, Op, read
-from tests.evaluator.graph.generated_populations import Population, seeds
+from tests.evaluator.graph.generated_populations import Population
 from tests.generated import outcome
+from tests.seeds import seeds
 
 pytestmark = pytest.mark.usefixtures("low_limits")
 COMPUTED = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.GATE, Aspect.UNIT)
@@ -46,7 +47,7 @@ def rules_behind(start, following):
     return found
 
 
-@pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_every_read_is_allowed_and_every_value_foreseen(seed, monkeypatch):
     """In contexts and solver steps too, and while a cycle is cut: the engine is watched as it runs each formula."""
     people = Population(seed)
@@ -75,7 +76,7 @@ def test_every_read_is_allowed_and_every_value_foreseen(seed, monkeypatch):
             assert not unforeseen, (cell, unforeseen, situation, people)
 
 
-@pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_every_part_that_runs_was_foreseen(seed):
     """What proofs need: a part that the analysis leaves out never runs."""
 

@@ -8,7 +8,8 @@ import pytest
 from rulestore import RulestoreError, compare
 from rulestore.importer import names
 from rulestore.importer.nodes import Op, walk
-from tests.evaluator.graph.generated_populations import Population, seeds
+from tests.evaluator.graph.generated_populations import Population
+from tests.seeds import holds_claims, seeds
 
 pytestmark = pytest.mark.usefixtures("low_limits")
 
@@ -127,23 +128,25 @@ def assert_in_true_groups(graph, name, engine, after, moved, context):
             )
 
 
-@pytest.mark.parametrize("seed", seeds(14))
-def test_for_anyone(seed):
+@holds_claims(6, "moves")
+def test_for_anyone(seed, held):
     people = Population(seed)
     graph = people.engine.graph()
     for name, (engine, after), moved in moves(people, people.anyone(3), by_answers=True):
         assert moved.keys() <= {hit.rule for hit in graph.impact(name)}, (name, moved, engine.situation, people)
+        held["moves"] += len(moved)
         if moved:
             assert_in_true_groups(graph, name, engine, after, moved, people)
 
 
-@pytest.mark.parametrize("seed", [*seeds(21), 266])
-def test_for_those_who_give_some_answers(seed):
+@holds_claims(8, "moves", also=[266])
+def test_for_those_who_give_some_answers(seed, held):
     people = Population(seed)
     graph = people.engine.graph(people.given, people.free)
     for name, (engine, after), moved in moves(people, people.members(3), by_answers=True):
         if name not in people.free and answers_a_goal(name, engine, after):
             continue
+        held["moves"] += len(moved)
         listed = {hit.rule for hit in graph.impact(name)}
         for rule in moved.keys() - listed:
             # The exception that the manual states: it only starts or stops failing, with a child of a listed rule.
@@ -154,16 +157,17 @@ def test_for_those_who_give_some_answers(seed):
             assert_in_true_groups(graph, name, engine, after, moved, people)
 
 
-@pytest.mark.parametrize("seed", seeds(21))
-def test_in_one_situation(seed):
+@holds_claims(8, "moves")
+def test_in_one_situation(seed, held):
     people = Population(seed)
     for name, (engine, after), moved in moves(people, people.members(2), by_answers=True):
         if moved and not answers_a_goal(name, engine, after):
             assert moved.keys() <= {hit.rule for hit in engine.impact(name)}, (name, moved, engine.situation, people)
+            held["moves"] += len(moved)
 
 
-@pytest.mark.parametrize("seed", seeds(21))
-def test_a_diff_lists_all_that_any_edit_moves(seed):
+@holds_claims(10, "moves")
+def test_a_diff_lists_all_that_any_edit_moves(seed, held):
     """Even one that changes a type, a gate or a replacement."""
     people = Population(seed)
     situations = people.anyone(3)
@@ -175,6 +179,7 @@ def test_a_diff_lists_all_that_any_edit_moves(seed):
                 old, new = people.new_engine(situation), edited.copy()
                 new.set_situation(situation)
                 moved = {each for each in both if each != name and seen(old, each) != seen(new, each)}
+                held["moves"] += len(moved)
                 assert moved <= {*change.impacted, *change.changed}, (
                     name,
                     moved,

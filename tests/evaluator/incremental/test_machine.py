@@ -8,6 +8,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 from rulestore import RulestoreError
 from tests.evaluator.replay.engines import engine_with
 from tests.generated import NAMES, Generator, outcome
+from tests.seeds import TIMES
 
 seeds = st.integers(0, 2**32)
 
@@ -104,5 +105,5 @@ class ReplayingEngineHistory(EngineHistory):
 
 
 TestEngineHistory, TestReplayingEngineHistory = EngineHistory.TestCase, ReplayingEngineHistory.TestCase
-TestEngineHistory.settings = settings(max_examples=80, stateful_step_count=20)
-TestReplayingEngineHistory.settings = settings(max_examples=50, stateful_step_count=20)
+TestEngineHistory.settings = settings(max_examples=35 * TIMES, stateful_step_count=20)
+TestReplayingEngineHistory.settings = settings(max_examples=25 * TIMES, stateful_step_count=20)

@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from tests.evaluator.graph.generated_populations import seeds
 from tests.generated import NAMES, Generator, TypedGenerator
+from tests.seeds import seeds
 
 from .engines import Pair, machine_of
 
@@ -17,7 +17,7 @@ def any_answer(make, name):
     return make.answer() if make.chance(0.1) else make.value_for(name)
 
 
-@pytest.mark.parametrize("seed", [*seeds(40), 1014, 1127, 1363])
+@pytest.mark.parametrize("seed", [*seeds(20), 1014, 1127, 1363])
 def test_replayed_results_are_the_ordinary_ones(seed):
     make = (Generator, TypedGenerator)[seed % 2](random.Random(seed), "2020" if seed % 5 == 0 else "1")
     rules = make.rules()

@@ -12,6 +12,7 @@ from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
 from rulestore.store.query.planning import Plan, plan
 from rulestore.store.query.syntax import parse_program
+from tests.seeds import TIMES
 
 
 def made_of(*pieces):
@@ -125,7 +126,7 @@ DATA = st.recursive(
 )
 
 
-@settings(max_examples=500)
+@settings(max_examples=500 * TIMES)
 @given(EXPRESSIONS)
 def test_expressions(text):
     with suppress(RulestoreError):
@@ -133,7 +134,7 @@ def test_expressions(text):
         assert Engine.from_rules({"a": 2, "b": None}).evaluate(text).status
 
 
-@settings(max_examples=500)
+@settings(max_examples=500 * TIMES)
 @given(
     YAML.map(lambda text: text.encode(errors="replace")) | st.binary(max_size=30), st.sampled_from(["f.yaml", "f.json"])
 )
@@ -142,14 +143,14 @@ def test_files(content, name):
         assert isinstance(parse_documents(content, name), list)
 
 
-@settings(max_examples=250)
+@settings(max_examples=250 * TIMES)
 @given(DATALOG)
 def test_datalog(text):
     with suppress(RulestoreError):
         assert isinstance(plan(parse_program(text)), Plan)
 
 
-@settings(max_examples=250)
+@settings(max_examples=250 * TIMES)
 @given(DATA, DATA, st.sampled_from(["1", "2020"]))
 def test_rules_and_answers(rule, answer, dialect):
     with suppress(RulestoreError):

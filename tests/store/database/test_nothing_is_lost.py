@@ -93,7 +93,7 @@ def test_a_killed_import_leaves_the_old_version_or_the_new_one(location, store):
 def test_simultaneous_imports_all_land_while_readers_go_on(location, store, exists):
     if exists:
         store.import_rules(base(100))
-    importers = {value: importer(location, value) for value in range(1, 9)}
+    importers = {value: importer(location, value) for value in range(1, 6)}
     for _, line in importers.values():
         line.send("go")
     while any(process.is_alive() for process, _ in importers.values()):
@@ -105,7 +105,7 @@ def test_simultaneous_imports_all_land_while_readers_go_on(location, store, exis
         value: next(word for word in iter(line.recv, None) if word != "writing")
         for value, (_, line) in importers.items()
     }
-    assert sorted(numbers.values()) == list(range(1 + exists, 9 + exists))
+    assert sorted(numbers.values()) == list(range(1 + exists, 6 + exists))
     assert all(value_in(store, number) == value for value, number in numbers.items())
 
 

@@ -6,6 +6,7 @@ import pytest
 from rulestore import RulestoreError
 from rulestore.store.query.running import run_query
 from tests.conftest import run_json, write
+from tests.seeds import seeds
 
 CLOSURES = [
     "path(X, Y) :- depends(X, Y, _).  path(X, Z) :- path(X, Y), depends(Y, Z, _).",
@@ -27,7 +28,7 @@ def ask(store):
     return lambda program, **limits: run_query(store._db, program, **limits).rows
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_against_networkx(store, seed):
     graph = nx.relabel_nodes(
         nx.gnm_random_graph(12, random.Random(seed).randint(8, 22), seed, directed=True), lambda n: f"r{n}"

@@ -4,7 +4,6 @@ Each result must be a fresh engine's, and nothing that was once stored may be lo
 """
 
 import json
-import os
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import count
@@ -22,6 +21,7 @@ from hypothesis.stateful import (
 
 from rulestore import Engine, Store
 from tests.conftest import write
+from tests.seeds import TIMES
 
 PEOPLE, DAYS = ("ann", "bob", "007"), (date(2024, 3, 1), date(2026, 6, 15))
 NAMES = ("pay", "wage", "income", "rent", "bonus", "lease")
@@ -265,7 +265,7 @@ class Histories(RuleBasedStateMachine):
 
 def test_any_history(location):
     Histories.location = location
-    examples = int(os.environ.get("RULESTORE_TEST_SEEDS") or (2 if "://" in location else 6))
+    examples = (1 if "://" in location else 4) * TIMES
     chosen = settings(max_examples=examples, stateful_step_count=30, phases=[Phase.generate])  # shrinking takes minutes
     run_state_machine_as_test(Histories, settings=chosen)
     with Store(location) as store:

@@ -6,8 +6,8 @@ from contextlib import suppress
 from rulestore import RulestoreError
 from rulestore.engine import session_of
 from rulestore.store.situations.reach import Reach
-from tests.evaluator.graph.generated_populations import seeds
 from tests.generated import Generator, TypedGenerator, outcome
+from tests.seeds import seeds
 
 
 def seen(engine, answers, rule):

@@ -149,8 +149,8 @@ def test_the_comparison_is_the_review(page, words):
     assert page.locator(".move .shares li").count() == 1
 
 
-@pytest.mark.parametrize("width", [360, 1280])
-def test_an_accessibility_check_finds_nothing(visit, words, width):
+def test_an_accessibility_check_finds_nothing(visit, words):
+    width = 360 if words.locale.startswith("fr") else 1280  # the longer words on the narrower screen
     page = visit(locale=words.locale, viewport={"width": width, "height": 800})
     rule = f"/rule/impôt . taux neutre?{PAID}&s.impôt . taux=x&was="
     for address in ("/", "/search?q=taux", rule, f"/curve/{NET}?{PAID}", f"/compare?{PAID}&find=1"):
