@@ -28,14 +28,14 @@ class Special(Enum):
 
 
 VARYING, DEFERRED = Special.VARYING, Special.DEFERRED
-Kind = tuple[Any, Unit]
+ValueKind = tuple[Any, Unit]
 Warned = tuple[int, Mask]  # the bits of some warnings, and the rows that met them
 
 
 class Column:
     __slots__ = ("codes", "kinds", "numbers", "warned")
 
-    def __init__(self, kinds: Sequence[Kind], codes: Codes | None = None, numbers: Floats | None = None) -> None:
+    def __init__(self, kinds: Sequence[ValueKind], codes: Codes | None = None, numbers: Floats | None = None) -> None:
         self.kinds = kinds
         self.codes = codes if len(kinds) > 1 else None  # each row's position among the kinds
         self.numbers = numbers
@@ -72,7 +72,7 @@ class Column:
             return Column(self.kinds, None, None if self.numbers is None else self.numbers[rows])
         return _compact(list(self.kinds), self.codes[rows], None if self.numbers is None else self.numbers[rows])
 
-    def relabelled(self, change: Callable[[Any, Unit], Kind]) -> Column:
+    def relabelled(self, change: Callable[[Any, Unit], ValueKind]) -> Column:
         return Column(
             [kind if kind[PAYLOAD] is DEFERRED else change(*kind) for kind in self.kinds], self.codes, self.numbers
         )
@@ -133,7 +133,7 @@ class Builder:
         self.size = size
         self.codes: Codes = np.zeros(size, dtype=np.intp)
         self._numbers: Floats | None = None
-        self._kinds: dict[Kind, int] = {}
+        self._kinds: dict[ValueKind, int] = {}
 
     @property
     def numbers(self) -> Floats:
@@ -165,7 +165,7 @@ class Builder:
         self.codes[rows] = codes[0 if column.codes is None else column.codes]
         self.numbers[rows] = column.as_floats()
 
-    def put_each(self, rows: Any, results: Sequence[Kind], which: Codes) -> None:
+    def put_each(self, rows: Any, results: Sequence[ValueKind], which: Codes) -> None:
         """Give the rows, picked by any index, the results at these positions."""
         self.codes[rows] = np.array([self.code(*result) for result in results], dtype=np.intp)[which]
         if any(type(payload) is float for payload, _ in results):
@@ -175,7 +175,7 @@ class Builder:
         return _compact(list(self._kinds) or [(DEFERRED, BARE)], self.codes, self._numbers)
 
 
-def _compact(every: list[Kind], codes: Codes, numbers: Floats | None) -> Column:
+def _compact(every: list[ValueKind], codes: Codes, numbers: Floats | None) -> Column:
     """Without the kinds that no row has."""
     kinds = every
     if len(every) > 1:

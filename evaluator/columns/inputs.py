@@ -23,7 +23,7 @@ from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.syntax.units import split_unit
 
-from .column import DEFERRED, Builder, Codes, Column, Floats, Kind, merged, numeric
+from .column import DEFERRED, Builder, Codes, Column, Floats, ValueKind, merged, numeric
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _MOST_HINTS = 20  # for the refused cells of a column
@@ -172,7 +172,7 @@ class Input:
 
     @cached_property
     def _parsed(self) -> _Parsed:
-        kinds: list[Kind] = []
+        kinds: list[ValueKind] = []
         formulas: dict[int, Node] = {}
         warnings: dict[Problem, list[int]] = {}
         faults: dict[int, RulestoreError] = {}

@@ -13,7 +13,7 @@ from rulestore.evaluator.values.payloads import UNIT, Site, Value
 from rulestore.evaluator.values.units import BARE, Unit
 from rulestore.importer.errors import RulestoreError
 
-from .column import DEFERRED, DEFERRED_COLUMN, VARYING, Builder, Codes, Column, Floats, Kind, Mask, uniform
+from .column import DEFERRED, DEFERRED_COLUMN, VARYING, Builder, Codes, Column, Floats, Mask, ValueKind, uniform
 
 _MOST_DENSE_COMBINATIONS = 1 << 16
 _MOST_KERNEL_GROUPS = 64  # each costs a pass over all rows
@@ -41,7 +41,7 @@ class Mapper:
             self._warn(self.warnings, rows())
             self.warnings = 0
 
-    def call(self, scalar: Scalar, kinds: Sequence[Kind]) -> Kind:
+    def call(self, scalar: Scalar, kinds: Sequence[ValueKind]) -> ValueKind:
         try:
             payload, unit, flags = scalar(*[(payload, unit, 0) for payload, unit in kinds])
         except RulestoreError:
@@ -76,8 +76,8 @@ class Mapper:
         else:
             groups, samples = combinations(mixed)
         builder = Builder(len(groups))
-        fixed: list[Kind] = []
-        others: list[tuple[int, list[Kind], Column | None]] = []
+        fixed: list[ValueKind] = []
+        others: list[tuple[int, list[ValueKind], Column | None]] = []
         for group, row in enumerate(samples):
             kinds = [column.kinds[0 if column.codes is None else column.codes[row]] for column in columns]
             result = self._whole(scalar, kernel if len(others) < _MOST_KERNEL_GROUPS else None, columns, kinds)
@@ -95,7 +95,7 @@ class Mapper:
         return builder.finish()
 
     def _whole(
-        self, scalar: Scalar, kernel: Kernel | None, columns: Sequence[Column], kinds: list[Kind]
+        self, scalar: Scalar, kernel: Kernel | None, columns: Sequence[Column], kinds: list[ValueKind]
     ) -> Column | None:
         if any(payload is DEFERRED for payload, _ in kinds):
             return DEFERRED_COLUMN
@@ -114,7 +114,7 @@ class Mapper:
             return None
 
     def _row_by_row(
-        self, scalar: Scalar, columns: Sequence[Column], kinds: list[Kind], rows: Codes, builder: Builder
+        self, scalar: Scalar, columns: Sequence[Column], kinds: list[ValueKind], rows: Codes, builder: Builder
     ) -> None:
         """Once for each distinct set of numbers."""
         varying = [at for at, (payload, _) in enumerate(kinds) if payload is VARYING]

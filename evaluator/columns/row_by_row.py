@@ -16,7 +16,7 @@ from rulestore.evaluator.values.timelines import single
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import RulestoreError
 
-from .column import DEFERRED, VARYING, Codes, Column, Kind
+from .column import DEFERRED, VARYING, Codes, Column, ValueKind
 from .inputs import Input
 
 _ROWS_PREPARED_AT_ONCE, _SHORTEST_RUN = 5_000, 50
@@ -33,7 +33,7 @@ class RowResults:
     """Of one rule."""
 
     rows: list[int] = field(default_factory=list)
-    kinds: dict[Kind, int] = field(default_factory=dict)
+    kinds: dict[ValueKind, int] = field(default_factory=dict)
     codes: list[int] = field(default_factory=list)  # each row's position among them
     numbers: list[float] = field(default_factory=list)
     flagged: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))  # the rows, by their flags

@@ -23,8 +23,8 @@ from .column import (
     Builder,
     Column,
     Floats,
-    Kind,
     Mask,
+    ValueKind,
     Warned,
     both,
     merged,
@@ -149,7 +149,7 @@ def _solve(
         for row, search in list(searches.items()):
             payload, unit = column.kinds[codes[row]]
             number = numbers[row] if _is_number(payload) else _AS_NUMBERS.get(payload)
-            outcome: Kind | None = None
+            outcome: ValueKind | None = None
             if number is not None:
                 units[row][points[row]] = unit
             elif payload is not UNDEFINED:

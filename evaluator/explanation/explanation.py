@@ -9,14 +9,14 @@ from typing import Any, Literal
 
 from rulestore.evaluator.results import Result
 
-Kind = Literal["rule", "expression", "mechanism", "branch"]
+StepKind = Literal["rule", "expression", "mechanism", "branch"]
 
 _LEVELS_OPEN = 3  # in a notebook
 
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    kind: Kind
+    kind: StepKind
     label: str  # the reference, the expression or the mechanism, as written
     result: Result | None = None  # None for what did not have to be computed
     children: list[Explanation] = field(default_factory=list)

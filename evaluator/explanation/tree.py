@@ -17,7 +17,7 @@ from rulestore.importer.nodes import Aspect, Node, Op, walk
 from rulestore.importer.syntax.mechanisms import CHAINED_KEYS
 from rulestore.importer.syntax.units import PLURALS_ALIKE
 
-from .explanation import Explanation, Kind
+from .explanation import Explanation, StepKind
 from .instrumentation import NodeValues, Shared, run_instrumented, where_explained
 
 _DEEPEST = 40  # rules; printing and JSON recurse
@@ -33,7 +33,7 @@ _ROLES = {
 class _Draft:
     """An explanation that is still being filled in."""
 
-    kind: Kind
+    kind: StepKind
     label: str
     result: Result | None = None
     children: list[_Draft] = field(default_factory=list)

@@ -24,13 +24,13 @@ from rulestore.importer.nodes import OVERLAY_OPS, Aspect, Node, Op, call, is_var
 
 from . import abstract_operators
 from .abstract_operators import Operation, aggregate, function, operation_of, operator, scratch_site
-from .value_sets import NOTHING, Kind, Possible, any_of, exactly, union
+from .value_sets import NOTHING, Possible, Tag, any_of, exactly, union
 
 _YES, _NO, _NOT_APPLICABLE, _UNDEFINED = map(exactly, (YES, NO, NOT_APPLICABLE, UNDEFINED))
 _ZERO, _ONE = exactly(0.0), exactly(1.0)
-_SOME_UNDEFINED = any_of(Kind.UNDEFINED)  # it keeps the unit of some branch
-_SOLVED = any_of(Kind.NUMBER | Kind.UNDEFINED)
-_HOLDS = Kind.ANY & ~Kind.ABSENT & ~Kind.UNDEFINED & ~Kind.TIMELINE
+_SOME_UNDEFINED = any_of(Tag.UNDEFINED)  # it keeps the unit of some branch
+_SOLVED = any_of(Tag.NUMBER | Tag.UNDEFINED)
+_HOLDS = Tag.ANY & ~Tag.ABSENT & ~Tag.UNDEFINED & ~Tag.TIMELINE
 
 
 class Settable(NamedTuple):
@@ -86,7 +86,7 @@ class AbstractInterpreter(ABC):
     def run_solver(self, inversion: Node, goal: Node) -> None:
         """What an inversion does once this goal is answered."""
         self.run(goal)
-        overrides = {Settable(goal.data[1]): _UNDEFINED, Settable(inversion.data[0]): any_of(Kind.NUMBER)}
+        overrides = {Settable(goal.data[1]): _UNDEFINED, Settable(inversion.data[0]): any_of(Tag.NUMBER)}
         self.run_inside(inversion, overrides, goal)
 
     def apply(self, operation: Operation, *args: Possible) -> Possible:
@@ -110,38 +110,36 @@ class AbstractInterpreter(ABC):
 
     def _rule(self, node: Node) -> Possible:
         (gate, body), (_, aspect, _, unit) = node.args, node.data
-        is_open = self.run(gate).kinds
+        is_open = self.run(gate).tags
         closed = exactly(NOT_APPLICABLE if aspect == Aspect.VALUE else YES, parse_unit(unit))
-        return _only_if(is_open & Kind.NO, closed) | (self.run_behind(gate, body) if is_open & ~Kind.NO else NOTHING)
+        return _only_if(is_open & Tag.NO, closed) | (self.run_behind(gate, body) if is_open & ~Tag.NO else NOTHING)
 
     def _answerable(self, node: Node) -> Possible:
         (formula,), (rule, aspect) = node.args, node.data
         answer = self.read_settable(Settable(rule))
-        given = answer.without(Kind.UNDEFINED)
+        given = answer.without(Tag.UNDEFINED)
         if aspect == Aspect.APPLICABILITY:
-            found = _only_if(given.kinds & Kind.NOT_APPLICABLE, _YES) | _only_if(
-                given.kinds & ~Kind.NOT_APPLICABLE, _NO
-            )
+            found = _only_if(given.tags & Tag.NOT_APPLICABLE, _YES) | _only_if(given.tags & ~Tag.NOT_APPLICABLE, _NO)
         else:
             found = given.lent(written_unit(formula))
-        return found | self.run(formula) if answer.kinds & Kind.UNDEFINED else found
+        return found | self.run(formula) if answer.tags & Tag.UNDEFINED else found
 
     def _asks(self, node: Node) -> Possible:
         return self.run(node.args[0])
 
     def _default(self, node: Node) -> Possible:
         first = self.run(node.args[0])
-        found = first.without(Kind.UNDEFINED).lent(written_unit(node.args[1]))
-        return found | self.run(node.args[1]) if first.kinds & Kind.UNDEFINED else found
+        found = first.without(Tag.UNDEFINED).lent(written_unit(node.args[1]))
+        return found | self.run(node.args[1]) if first.tags & Tag.UNDEFINED else found
 
     def _operation(self, node: Node) -> Possible:
         value = self.run(node.args[0])
         for sign, operand in zip(node.data, node.args[1:], strict=True):
-            stops = (Kind.NOT_APPLICABLE if sign in STOPS_AT_NOT_APPLICABLE else 0) | (
-                Kind.ZERO if sign in STOPS_AT_ZERO else 0
+            stops = (Tag.NOT_APPLICABLE if sign in STOPS_AT_NOT_APPLICABLE else 0) | (
+                Tag.ZERO if sign in STOPS_AT_ZERO else 0
             )
-            stopped, left = _stopped(value.kinds & stops), value.without(stops)
-            value = stopped | self.apply(operator(sign), left, self.run(operand)) if left.kinds else stopped
+            stopped, left = _stopped(value.tags & stops), value.without(stops)
+            value = stopped | self.apply(operator(sign), left, self.run(operand)) if left.tags else stopped
         return value
 
     def _aggregate(self, node: Node) -> Possible:
@@ -154,11 +152,11 @@ class AbstractInterpreter(ABC):
         return self.apply(aggregate(node.data), *map(self.run, node.args))
 
     def _product(self, terms: Sequence[Node]) -> Possible:
-        stops, stopped, factors = Kind.NOT_APPLICABLE | Kind.ZERO, NOTHING, []
+        stops, stopped, factors = Tag.NOT_APPLICABLE | Tag.ZERO, NOTHING, []
         for term in reversed(terms):
             value = self.run(term)
-            stopped |= _stopped(value.kinds & stops)
-            if not value.kinds & ~stops:
+            stopped |= _stopped(value.tags & stops)
+            if not value.tags & ~stops:
                 return stopped
             factors.append(value.without(stops))
         result = _ONE
@@ -169,22 +167,22 @@ class AbstractInterpreter(ABC):
     def _every(self, terms: Sequence[Node]) -> Possible:
         seen, can_all_hold = 0, True
         for term in terms:
-            kinds = _as_single(self.run(term))
-            seen, can_all_hold = seen | kinds, can_all_hold and bool(kinds & _HOLDS)
-            if not kinds & ~Kind.ABSENT:
-                return _only_if(seen & Kind.ABSENT, _NO)
-        found = _only_if(seen & Kind.ABSENT, _NO) | _only_if(seen & Kind.UNDEFINED, _UNDEFINED)
+            tags = _as_single(self.run(term))
+            seen, can_all_hold = seen | tags, can_all_hold and bool(tags & _HOLDS)
+            if not tags & ~Tag.ABSENT:
+                return _only_if(seen & Tag.ABSENT, _NO)
+        found = _only_if(seen & Tag.ABSENT, _NO) | _only_if(seen & Tag.UNDEFINED, _UNDEFINED)
         return found | _only_if(can_all_hold, _YES)
 
     def _some(self, terms: Sequence[Node]) -> Possible:
         seen, can_all_fail = 0, True
         for term in terms:
-            kinds = _as_single(self.run(term))
+            tags = _as_single(self.run(term))
             # A zero or an empty text does not count, except in the last place.
-            seen, can_all_fail = seen | kinds, can_all_fail and bool(kinds & (Kind.ABSENT | Kind.ZERO | Kind.TEXT))
-            if not kinds & ~Kind.YES:
-                return _only_if(seen & Kind.YES, _YES)
-        found = _only_if(seen & _HOLDS, _YES) | _only_if(seen & Kind.UNDEFINED, _UNDEFINED)
+            seen, can_all_fail = seen | tags, can_all_fail and bool(tags & (Tag.ABSENT | Tag.ZERO | Tag.TEXT))
+            if not tags & ~Tag.YES:
+                return _only_if(seen & Tag.YES, _YES)
+        found = _only_if(seen & _HOLDS, _YES) | _only_if(seen & Tag.UNDEFINED, _UNDEFINED)
         return found | _only_if(can_all_fail, _NO)
 
     def _cases(self, node: Node) -> Possible:
@@ -193,36 +191,36 @@ class AbstractInterpreter(ABC):
         for test, outcome in pairs(node.args):
             if not (can_go_on or is_undecided):
                 break
-            kinds = self.run(test).kinds
-            run = self.run_behind if can_be_reached and kinds & (_HOLDS | Kind.TIMELINE) else self.look_ahead
-            value = run(test, outcome) if kinds & ~Kind.ABSENT else NOTHING
-            can_be_reached = can_be_reached and bool(kinds & (Kind.ABSENT | Kind.TIMELINE))
+            tags = self.run(test).tags
+            run = self.run_behind if can_be_reached and tags & (_HOLDS | Tag.TIMELINE) else self.look_ahead
+            value = run(test, outcome) if tags & ~Tag.ABSENT else NOTHING
+            can_be_reached = can_be_reached and bool(tags & (Tag.ABSENT | Tag.TIMELINE))
             if gives_way_if_not_applicable(test, outcome):
-                value = value.without(Kind.NOT_APPLICABLE)
+                value = value.without(Tag.NOT_APPLICABLE)
             if can_go_on:
-                found |= _only_if(kinds & _HOLDS, value) | any_of(kinds & (Kind.UNDEFINED | Kind.TIMELINE))
-                is_undecided |= bool(kinds & (Kind.UNDEFINED | Kind.TIMELINE))
-                can_go_on = bool(kinds & Kind.ABSENT)
+                found |= _only_if(tags & _HOLDS, value) | any_of(tags & (Tag.UNDEFINED | Tag.TIMELINE))
+                is_undecided |= bool(tags & (Tag.UNDEFINED | Tag.TIMELINE))
+                can_go_on = bool(tags & Tag.ABSENT)
         return found | _only_if(can_go_on, _NOT_APPLICABLE)
 
     def _if(self, node: Node) -> Possible:
         test, then, otherwise = node.args
-        kinds = _as_single(self.run(test))
-        first = self.run_behind(test, then) if kinds & (Kind.YES | Kind.UNDEFINED) else NOTHING
-        second = self.run(otherwise) if kinds & (Kind.NO | Kind.UNDEFINED) else NOTHING
-        found = _only_if(kinds & Kind.YES, first) | _only_if(kinds & Kind.NO, second)
-        found |= _only_if(kinds & Kind.UNDEFINED, _SOME_UNDEFINED)
-        return (found | _only_if(kinds & Kind.NOT_APPLICABLE, _NOT_APPLICABLE)).lent(written_unit(then))
+        tags = _as_single(self.run(test))
+        first = self.run_behind(test, then) if tags & (Tag.YES | Tag.UNDEFINED) else NOTHING
+        second = self.run(otherwise) if tags & (Tag.NO | Tag.UNDEFINED) else NOTHING
+        found = _only_if(tags & Tag.YES, first) | _only_if(tags & Tag.NO, second)
+        found |= _only_if(tags & Tag.UNDEFINED, _SOME_UNDEFINED)
+        return (found | _only_if(tags & Tag.NOT_APPLICABLE, _NOT_APPLICABLE)).lent(written_unit(then))
 
     def _guard(self, node: Node) -> Possible:
         (test, body), must_hold = node.args, node.data
-        kinds = _as_single(self.run(test))
-        opens, shuts = (_HOLDS, Kind.ABSENT) if must_hold else (Kind.ABSENT, _HOLDS)
-        found = _only_if(kinds & shuts, exactly(NOT_APPLICABLE, written_unit(body)))
-        if not kinds & ~shuts:
+        tags = _as_single(self.run(test))
+        opens, shuts = (_HOLDS, Tag.ABSENT) if must_hold else (Tag.ABSENT, _HOLDS)
+        found = _only_if(tags & shuts, exactly(NOT_APPLICABLE, written_unit(body)))
+        if not tags & ~shuts:
             return found
         value = self.run_behind(test, body) if must_hold else self.run(body)
-        return found | _only_if(kinds & opens, value) | _only_if(kinds & Kind.UNDEFINED, _SOME_UNDEFINED)
+        return found | _only_if(tags & opens, value) | _only_if(tags & Tag.UNDEFINED, _SOME_UNDEFINED)
 
     def _bound(self, node: Node) -> Possible:
         return self.apply(operation_of(node), *map(self.run, node.args))
@@ -232,14 +230,14 @@ class AbstractInterpreter(ABC):
 
     def _scale(self, node: Node) -> Possible:
         base, multiplier = self.run(node.args[0]), self.run(node.args[1])
-        if not (base.kinds and multiplier.kinds):
+        if not (base.tags and multiplier.tags):
             return NOTHING
         parts: dict[int, Possible] = {}
         if not (base.vague or multiplier.vague):
             with suppress(_LimitVaries):
                 return self._scale_of_exact_values(node, base, multiplier, parts)
-        skips_brackets = Kind.UNDEFINED | Kind.NOT_APPLICABLE | Kind.ZERO
-        if node.data != "marginal" or base.kinds & ~skips_brackets or multiplier.kinds & Kind.TIMELINE:
+        skips_brackets = Tag.UNDEFINED | Tag.NOT_APPLICABLE | Tag.ZERO
+        if node.data != "marginal" or base.tags & ~skips_brackets or multiplier.tags & Tag.TIMELINE:
             parts |= {at: self.run(arg) for at, arg in enumerate(node.args) if at > 1 and at not in parts}
         return _scale_result(node.data, base, multiplier, parts)
 
@@ -265,7 +263,7 @@ class AbstractInterpreter(ABC):
     def _context(self, node: Node) -> Possible:
         body, overrides = node.args[0], self._bindings(node)
         for key, value in overrides.items():
-            if value.kinds & Kind.UNDEFINED and not key.is_variable:
+            if value.tags & Tag.UNDEFINED and not key.is_variable:
                 self.read_rule(Aspect.VALUE, key.name, "context")
         found = self.run_inside(node, overrides, body)
         # A context that is met again inside itself is not applicable.
@@ -282,23 +280,23 @@ class AbstractInterpreter(ABC):
         """It starts from the first goal that is answered with a number."""
         found = _UNDEFINED
         for key in node.args:
-            kinds = _as_single(self.read_settable(Settable(key.data)))
-            if kinds & Kind.NUMBER:
+            tags = _as_single(self.read_settable(Settable(key.data)))
+            if tags & Tag.NUMBER:
                 self.run_solver(node, read(key.data, kind="inversion").at(key.line))
                 found = _SOLVED
-            if not kinds & ~Kind.NUMBER:
+            if not tags & ~Tag.NUMBER:
                 break
         return found
 
     def _fixed_point(self, node: Node) -> Possible:
-        self.run_inside(node, {Settable(node.data): any_of(Kind.NUMBER)}, node.args[0])
+        self.run_inside(node, {Settable(node.data): any_of(Tag.NUMBER)}, node.args[0])
         return _SOLVED
 
     def _cumulative(self, node: Node) -> Possible:
         self.run(node.args[0])
-        totals = any_of(Kind.NUMBER | Kind.NOT_APPLICABLE | Kind.UNDEFINED)
+        totals = any_of(Tag.NUMBER | Tag.NOT_APPLICABLE | Tag.UNDEFINED)
         self.run_inside(node, dict.fromkeys(self._bindings(node), totals), node.args[0])
-        return any_of(Kind.TIMELINE | Kind.UNDEFINED)
+        return any_of(Tag.TIMELINE | Tag.UNDEFINED)
 
 
 _METHODS = {op: "read_overlay" if op in OVERLAY_OPS else f"_{op.name.lower()}" for op in Op} | {
@@ -323,25 +321,25 @@ def _only_if(condition: int, value: Possible) -> Possible:
     return value if condition else NOTHING
 
 
-def _stopped(kinds: int) -> Possible:
+def _stopped(tags: int) -> Possible:
     """What an operation gives when its left side decides it alone."""
-    return _only_if(kinds & Kind.NOT_APPLICABLE, _NOT_APPLICABLE) | _only_if(kinds & Kind.ZERO, _ZERO)
+    return _only_if(tags & Tag.NOT_APPLICABLE, _NOT_APPLICABLE) | _only_if(tags & Tag.ZERO, _ZERO)
 
 
 def _as_single(value: Possible) -> int:
-    """The kinds that a test sees. A value that varies over time counts as its mean."""
-    return Kind.ANY & ~Kind.TIMELINE if value.kinds & Kind.TIMELINE else value.kinds
+    """The tags that a test sees. A value that varies over time counts as its mean."""
+    return Tag.ANY & ~Tag.TIMELINE if value.tags & Tag.TIMELINE else value.tags
 
 
 def _scale_result(shape: str, base: Possible, multiplier: Possible, parts: Mapping[int, Possible]) -> Possible:
     amounts = union(part for at, part in parts.items() if at % 2 == 0)
-    timeline = (base.kinds | multiplier.kinds) & Kind.TIMELINE
+    timeline = (base.tags | multiplier.tags) & Tag.TIMELINE
     if shape == "grid":
-        return amounts | any_of(Kind.UNDEFINED | Kind.NO | timeline)
+        return amounts | any_of(Tag.UNDEFINED | Tag.NO | timeline)
     if shape == "slope":
-        return any_of(_as_single(amounts) | Kind.NUMBER | Kind.UNDEFINED | timeline)
-    passed_on = base.kinds & (Kind.UNDEFINED | Kind.NOT_APPLICABLE | Kind.ZERO)
-    if passed_on == base.kinds:
+        return any_of(_as_single(amounts) | Tag.NUMBER | Tag.UNDEFINED | timeline)
+    passed_on = base.tags & (Tag.UNDEFINED | Tag.NOT_APPLICABLE | Tag.ZERO)
+    if passed_on == base.tags:
         return any_of(passed_on | timeline)
-    unknown = union([multiplier, *parts.values()]).kinds & Kind.UNDEFINED
-    return any_of(passed_on | Kind.NUMBER | unknown | timeline)
+    unknown = union([multiplier, *parts.values()]).tags & Tag.UNDEFINED
+    return any_of(passed_on | Tag.NUMBER | unknown | timeline)

@@ -1,7 +1,7 @@
 """The engine's own operators and functions, applied to sets of possible values.
 
-No operator is described a second time. Exact values are simply computed. For a kind of value, the operator is tried
-on samples of that kind, and the kinds of its results are kept. Where samples could mislead, the result is widened.
+No operator is described a second time. Exact values are simply computed. For a tag, the operator is tried
+on samples that have it, and the tags of its results are kept. Where samples could mislead, the result is widened.
 """
 
 from __future__ import annotations
@@ -34,23 +34,23 @@ from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Node, Op
 
-from .value_sets import ANYTHING, NOTHING, Kind, Possible, any_of, each_kind, exactly, kind_of, union
+from .value_sets import ANYTHING, NOTHING, Possible, Tag, any_of, each_tag, exactly, tag_of, union
 
 _MOST_COMBINATIONS = 256  # of exact values, for one operation
 _STEADY_SAMPLES: dict[int, tuple[Any, ...]] = {
-    Kind.YES: (YES,),
-    Kind.NO: (NO,),
-    Kind.NOT_APPLICABLE: (NOT_APPLICABLE,),
-    Kind.UNDEFINED: (UNDEFINED,),
-    Kind.ZERO: (0.0,),
-    Kind.NONZERO: (2.0, 0.5, -2.0, math.inf),
-    Kind.TEXT: ("text", "", "01/01/1900", "01/01/2100"),  # a text may be taken for a date
-    Kind.DATE: (date(1950, 1, 1), date(2050, 1, 1)),
-    Kind.RECORD: (Record("{}"),),
+    Tag.YES: (YES,),
+    Tag.NO: (NO,),
+    Tag.NOT_APPLICABLE: (NOT_APPLICABLE,),
+    Tag.UNDEFINED: (UNDEFINED,),
+    Tag.ZERO: (0.0,),
+    Tag.NONZERO: (2.0, 0.5, -2.0, math.inf),
+    Tag.TEXT: ("text", "", "01/01/1900", "01/01/2100"),  # a text may be taken for a date
+    Tag.DATE: (date(1950, 1, 1), date(2050, 1, 1)),
+    Tag.RECORD: (Record("{}"),),
 }
-_SAMPLES = _STEADY_SAMPLES | {Kind.TIMELINE: tuple(Timeline((), (each[0],), True) for each in _STEADY_SAMPLES.values())}
-_VERDICT = Kind.YES | Kind.NO
-_WORTH_ZERO = Kind.ZERO | Kind.ABSENT
+_SAMPLES = _STEADY_SAMPLES | {Tag.TIMELINE: tuple(Timeline((), (each[0],), True) for each in _STEADY_SAMPLES.values())}
+_VERDICT = Tag.YES | Tag.NO
+_WORTH_ZERO = Tag.ZERO | Tag.ABSENT
 _FOLDED_FUNCTIONS = ("plain sum", "plain product", "plain extremum")
 
 
@@ -92,23 +92,23 @@ def operation_of(node: Node) -> Operation:
 
 def apply(operation: Operation, args: Sequence[Possible]) -> Possible:
     """All that the operation can give, for any values of its arguments."""
-    if not all(arg.kinds for arg in args):
+    if not all(arg.tags for arg in args):
         return NOTHING
     if len(args) == 1:
-        return _of_exact_values(operation, args) | any_of(kinds_of_result(operation, (args[0].vague,)))
+        return _of_exact_values(operation, args) | any_of(tags_of_result(operation, (args[0].vague,)))
     if not any(arg.vague for arg in args) and _are_few(args):
         return _of_exact_values(operation, args)
     if len(args) == 2:
-        return any_of(kinds_of_result(operation, (args[0].kinds, args[1].kinds)))
+        return any_of(tags_of_result(operation, (args[0].tags, args[1].tags)))
     return _of_many(operation, args)
 
 
 @lru_cache(maxsize=16384)
-def kinds_of_result(operation: Operation, args: tuple[int, ...]) -> int:
-    """For one or two arguments, each of any of these kinds."""
+def tags_of_result(operation: Operation, args: tuple[int, ...]) -> int:
+    """For one or two arguments, each with any of these tags."""
     found = 0
-    for kinds in product(*map(each_kind, args)):
-        found |= _sampled(operation, kinds)
+    for tags in product(*map(each_tag, args)):
+        found |= _sampled(operation, tags)
     return found
 
 
@@ -143,42 +143,42 @@ def _of_many(operation: Operation, args: Sequence[Possible]) -> Possible:
     """Three arguments or more have too many combinations of samples."""
     if operation.name == "only option":
         options = zip(operation.option, args, strict=True)
-        left = [exactly(option) for option, ruled_out in options if ruled_out.kinds != Kind.YES]
-        sure = sum(not ruled_out.kinds & Kind.YES for ruled_out in args)
+        left = [exactly(option) for option, ruled_out in options if ruled_out.tags != Tag.YES]
+        sure = sum(not ruled_out.tags & Tag.YES for ruled_out in args)
         return exactly(UNDEFINED) if sure > 1 else union([*left, exactly(UNDEFINED), exactly(NOT_APPLICABLE)])
     if operation.name == "mean":
-        return apply(operator("/"), (_of_many(aggregate("sum"), args), any_of(Kind.NUMBER)))
+        return apply(operator("/"), (_of_many(aggregate("sum"), args), any_of(Tag.NUMBER)))
     if operation.family == "aggregate" or operation.name in _FOLDED_FUNCTIONS:
-        kinds = [arg.kinds for arg in args]
+        tags = [arg.tags for arg in args]
         if operation.name == "sum":  # which starts from its last term
-            return any_of(reduce(lambda right, left: kinds_of_result(operation, (left, right)), reversed(kinds)))
-        return any_of(reduce(lambda left, right: kinds_of_result(operation, (left, right)), kinds))
-    return {"text": any_of(Kind.TEXT), "first unit": any_of(Kind.NONZERO)}.get(operation.name, ANYTHING)
+            return any_of(reduce(lambda right, left: tags_of_result(operation, (left, right)), reversed(tags)))
+        return any_of(reduce(lambda left, right: tags_of_result(operation, (left, right)), tags))
+    return {"text": any_of(Tag.TEXT), "first unit": any_of(Tag.NONZERO)}.get(operation.name, ANYTHING)
 
 
 @lru_cache(maxsize=65536)
-def _sampled(operation: Operation, kinds: tuple[int, ...]) -> int:
-    """The kinds of result, for one kind of each argument."""
+def _sampled(operation: Operation, tags: tuple[int, ...]) -> int:
+    """The tags of the result, for one tag of each argument."""
     if operation.name == "text":
-        return Kind.TEXT
-    if operation.name == "field" and kinds[0] == Kind.RECORD:
-        return Kind.ANY
+        return Tag.TEXT
+    if operation.name == "field" and tags[0] == Tag.RECORD:
+        return Tag.ANY
     compute, found = operation.on_values(scratch_site()), 0
-    for payloads in product(*(_SAMPLES[kind] for kind in kinds)):
+    for payloads in product(*(_SAMPLES[tag] for tag in tags)):
         result = _attempt(compute, [(payload, BARE, 0) for payload in payloads])
         # What fails with one number or unit may work with another, as `date + 10` does with `10 jour`.
-        found |= kind_of(result[PAYLOAD]) if result else Kind.NUMBER | Kind.DATE
+        found |= tag_of(result[PAYLOAD]) if result else Tag.NUMBER | Tag.DATE
     # Any number can round or cancel to zero. A zero is sure only if it comes of one.
-    if found & Kind.NONZERO or (found & Kind.ZERO and not any(kind & _WORTH_ZERO for kind in kinds)):
-        found |= Kind.NUMBER
-    return found | _VERDICT if found & _VERDICT and _compares_values(operation, kinds) else found
+    if found & Tag.NONZERO or (found & Tag.ZERO and not any(tag & _WORTH_ZERO for tag in tags)):
+        found |= Tag.NUMBER
+    return found | _VERDICT if found & _VERDICT and _compares_values(operation, tags) else found
 
 
-def _compares_values(operation: Operation, kinds: tuple[int, ...]) -> bool:
-    """Whether the verdict rests on which values these are, and not on their kinds alone."""
+def _compares_values(operation: Operation, tags: tuple[int, ...]) -> bool:
+    """Whether the verdict rests on which values these are, and not on their tags alone."""
     name = operation.name.removeprefix("plain ")
     if operation.family == "operator" and name in operators.ORDERINGS:
-        return not all(kind & _WORTH_ZERO for kind in kinds)
+        return not all(tag & _WORTH_ZERO for tag in tags)
     if name == "among" or (operation.family == "operator" and name in ("=", "!=")):
-        return not any(kind & Kind.MARK for kind in kinds) and kinds != (Kind.ZERO, Kind.ZERO)
+        return not any(tag & Tag.MARK for tag in tags) and tags != (Tag.ZERO, Tag.ZERO)
     return False

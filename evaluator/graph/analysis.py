@@ -26,7 +26,7 @@ from rulestore.importer.linking.linker import Linker
 from rulestore.importer.nodes import OVERLAY_OPS, Aspect, Node, Op
 
 from .abstract_interpreter import AbstractInterpreter, Settable
-from .value_sets import ANYTHING, NOTHING, Kind, Possible, any_of, exactly
+from .value_sets import ANYTHING, NOTHING, Possible, Tag, any_of, exactly
 
 _DEEPEST_NESTING = 60  # in nodes. Past it a cell waits for its turn, so a chain of any length fits on the stack.
 
@@ -91,8 +91,8 @@ class Analysis:
         self, linker: Linker, given: Mapping[str, Node], free: Collection[str], today: date | None = None
     ) -> None:
         self.linker, self.given, self.free = linker, given, frozenset(free)
-        self._any_answer = ANYTHING.without(0 if linker.base.conventions.answers_vary_over_time else Kind.TIMELINE)
-        self.today = exactly(today) if today else any_of(Kind.DATE)
+        self._any_answer = ANYTHING.without(0 if linker.base.conventions.answers_vary_over_time else Tag.TIMELINE)
+        self.today = exactly(today) if today else any_of(Tag.DATE)
         self.reads: nx.DiGraph[Cell] = nx.DiGraph()
         self._cells: dict[Hashable, Cell] = {}
         self._shared: dict[tuple[int, bool], tuple[Node, Cell]] = {}  # by the formula's identity: it is long to hash

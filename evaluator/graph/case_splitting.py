@@ -29,13 +29,13 @@ from rulestore.importer.nodes import Node, Op
 
 from .abstract_operators import apply, operator
 from .analysis import Part
-from .value_sets import Kind, Possible, exactly, kind_of
+from .value_sets import Possible, Tag, exactly, tag_of
 
 Case = dict[int, Possible]  # what some nodes give, by their identity
 
 _MOST_NODES_RUN = 20_000  # for one formula, in all its cases
 _CLOSEST = 1e-9  # two constants that are nearer may be one after a conversion
-_TRUTH_CLASSES = (Kind.YES, Kind.NO, Kind.NOT_APPLICABLE, Kind.UNDEFINED, Kind.ZERO | Kind.TEXT)
+_TRUTH_CLASSES = (Tag.YES, Tag.NO, Tag.NOT_APPLICABLE, Tag.UNDEFINED, Tag.ZERO | Tag.TEXT)
 _NO_SUCH_TEXT = "\0"
 
 
@@ -86,15 +86,15 @@ def _comparison_key(part: Part) -> Hashable:
 
 def _by_truth(tests: Sequence[Part]) -> list[Case]:
     possible = tests[0].possible
-    classes = (possible.without(Kind.ANY & ~kinds) for kinds in (*_TRUTH_CLASSES, Kind.ANY & ~sum(_TRUTH_CLASSES)))
-    return [{id(test.node): each for test in tests} for each in classes if each.kinds]
+    classes = (possible.without(Tag.ANY & ~tags) for tags in (*_TRUTH_CLASSES, Tag.ANY & ~sum(_TRUTH_CLASSES)))
+    return [{id(test.node): each for test in tests} for each in classes if each.tags]
 
 
 def _by_comparisons(comparisons: Sequence[Part]) -> list[Case]:
     at = int(comparisons[0].node.args[0].op is Op.CONSTANT)
     subject, constants = comparisons[0].args[at], [constant_value(each.node.args[1 - at]) for each in comparisons]
     telling = _telling_payloads([each[PAYLOAD] for each in constants])
-    if subject is None or subject.possible.kinds & Kind.TIMELINE or telling is None:
+    if subject is None or subject.possible.tags & Tag.TIMELINE or telling is None:
         return []
 
     def verdicts(value: Possible, in_order: Possible) -> tuple[Possible, ...]:
@@ -106,10 +106,10 @@ def _by_comparisons(comparisons: Sequence[Part]) -> list[Case]:
 
     vague, unit = subject.possible.vague, constants[0][UNIT]
     values = [exactly(*each) for each in sorted(subject.possible.exact, key=repr)]
-    values += [exactly(each, unit) for each in (*telling, NO, NOT_APPLICABLE, UNDEFINED) if vague & kind_of(each)]
-    values += [exactly(Record("{}"))] if vague & Kind.RECORD else []
+    values += [exactly(each, unit) for each in (*telling, NO, NOT_APPLICABLE, UNDEFINED) if vague & tag_of(each)]
+    values += [exactly(Record("{}"))] if vague & Tag.RECORD else []
     found = [verdicts(each, each) for each in values]
-    if vague & Kind.YES:  # it is ordered as a 1, in any unit, and equals no number
+    if vague & Tag.YES:  # it is ordered as a 1, in any unit, and equals no number
         found += [verdicts(exactly(YES), exactly(each, unit)) for each in telling if type(each) is float and each > 0]
     return [dict(zip((id(part.node) for part in comparisons), each, strict=True)) for each in dict.fromkeys(found)]
 

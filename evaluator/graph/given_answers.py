@@ -21,7 +21,7 @@ from .dependencies import FAILURE_OF, Graph
 from .groups import ASPECT, RULE, Vertex
 from .influence import FAILURE, NO_DEMAND, WHOLE_VALUE, Demand, can_fail, influences
 from .path_conditions import EVERY_RULE, Condition, Passage
-from .value_sets import Kind
+from .value_sets import Tag
 from .whole_base import WholeBase, places_of
 
 _VERTEX_ASPECTS = (Aspect.VALUE, Aspect.APPLICABILITY, Aspect.UNIT)
@@ -138,7 +138,7 @@ class _GivenAnswers(WholeBase):
         if condition.kind == "equals":
             return cell.possible.only_value != (condition.value, BARE)
         is_replaced = bool(self._analysis.linker.replacers(condition.rule, ""))
-        return is_replaced or bool(cell.possible.kinds & Kind.ABSENT)
+        return is_replaced or bool(cell.possible.tags & Tag.ABSENT)
 
 
 def _plain(vertex: Vertex) -> Vertex:

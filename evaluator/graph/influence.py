@@ -3,7 +3,7 @@
 A parent's gate is the case that matters. To learn whether `base * rate` applies, the engine computes the base. But no
 change of the base's amount can close the gate, so the parent's children do not move with it.
 
-So each part of a formula is met with a *demand*: all of its value, or only whether it is of some kinds, or only
+So each part of a formula is met with a *demand*: all of its value, or only whether it has some tags, or only
 whether it fails. Going down the formula, a demand on a node becomes demands on its arguments, such that if two runs
 agree on those, they agree on the node. Only the first of the two runs need be one that the analysis foresaw.
 
@@ -23,17 +23,17 @@ from rulestore.evaluator.values.payloads import PAYLOAD, UNIT
 from rulestore.importer.nodes import OVERLAY_OPS, Op
 
 from .abstract_interpreter import gives_way_if_not_applicable
-from .abstract_operators import Operation, aggregate, function, kinds_of_result, operation_of, operator
+from .abstract_operators import Operation, aggregate, function, operation_of, operator, tags_of_result
 from .analysis import Part, Read
-from .value_sets import Kind, each_kind
+from .value_sets import Tag, each_tag
 
-Demand = int  # one of the next three, or else the kinds that it asks about
+Demand = int  # one of the next three, or else the tags that it asks about
 NO_DEMAND: Final = 0
 WHOLE_VALUE: Final = -1  # and whether it fails
 FAILURE: Final = -2
 
-_STEADY = Kind.ANY & ~Kind.TIMELINE
-_YES_OR_NO_BY_KIND = ("gate", "stands")
+_STEADY = Tag.ANY & ~Tag.TIMELINE
+_YES_OR_NO_BY_TAG = ("gate", "stands")
 _DIVISIONS = ("/", "//", "plain /")
 _PARTIAL_FUNCTIONS = ("log", "multiplier")
 
@@ -47,7 +47,7 @@ def influences(top: Part, demand: Demand) -> Iterator[tuple[Read, Demand]]:
         part, demand = pending.pop()
         if part is None or demand == NO_DEMAND:
             continue
-        if demand > 0 and part.possible.kinds & Kind.TIMELINE:  # its mean decides what it counts as
+        if demand > 0 and part.possible.tags & Tag.TIMELINE:  # its mean decides what it counts as
             demand = WHOLE_VALUE
         yield from ((read, _of_read(part, read, demand)) for read in part.reads)
         if part.children:
@@ -67,15 +67,15 @@ def _of_read(part: Part, read: Read, demand: Demand) -> Demand:
 def _for_value(part: Part, demand: Demand) -> Demands:
     node, args = part.node, part.args
     if demand == WHOLE_VALUE:
-        is_verdict = node.op is Op.CALL and node.data[0] in _YES_OR_NO_BY_KIND
-        return [*_for_value(part, Kind.NO), (part, FAILURE)] if is_verdict else _whole(part)
+        is_verdict = node.op is Op.CALL and node.data[0] in _YES_OR_NO_BY_TAG
+        return [*_for_value(part, Tag.NO), (part, FAILURE)] if is_verdict else _whole(part)
     if node.op in (Op.ANSWERABLE, Op.ASKS):
         return [(args[0], demand)]
     if node.op in (Op.RULE, Op.IF, Op.GUARD, Op.DEFAULT):
         return [(args[0], WHOLE_VALUE), *((arg, demand) for arg in args[1:])]
     if node.op is Op.CASES:
         return _for_cases(part, demand)
-    if node.op is Op.SCALE and node.data == "marginal" and demand == Kind.NOT_APPLICABLE:
+    if node.op is Op.SCALE and node.data == "marginal" and demand == Tag.NOT_APPLICABLE:
         return [(args[0], demand)]
     if len(ran := [arg for arg in args if arg]) < len(args):
         return _whole(part)
@@ -98,16 +98,16 @@ def _whole(part: Part) -> Demands:
 
 
 def _for_cases(part: Part, demand: Demand) -> Demands:
-    """The tests do not matter if some branch is always taken, and none can give one of these kinds."""
+    """The tests do not matter if some branch is always taken, and none can give one of these tags."""
     nodes, outcomes = part.node.args, part.args[1::2]
     others = [
         outcome
         for at, outcome in enumerate(outcomes)
-        if demand != Kind.NOT_APPLICABLE or not gives_way_if_not_applicable(nodes[2 * at], nodes[2 * at + 1])
+        if demand != Tag.NOT_APPLICABLE or not gives_way_if_not_applicable(nodes[2 * at], nodes[2 * at + 1])
     ]
     last_test = part.args[-2]
-    has_fallback = last_test and last_test.node.op is Op.CONSTANT and last_test.possible.kinds == Kind.YES
-    if has_fallback and all(each and not each.possible.kinds & demand for each in others):
+    has_fallback = last_test and last_test.node.op is Op.CONSTANT and last_test.possible.tags == Tag.YES
+    if has_fallback and all(each and not each.possible.tags & demand for each in others):
         return [(each, demand) for each in others]
     return [*((test, WHOLE_VALUE) for test in part.args[::2]), *((each, demand) for each in outcomes)]
 
@@ -117,26 +117,26 @@ def _for_chain(operands: Sequence[Part], steps: Sequence[Operation], demand: Dem
     for at in range(len(operands) - 1, 0, -1):
         of_right = demand
         if demand > 0:
-            left = operands[0].possible.kinds if at == 1 else _STEADY
-            demand, of_right = _of_binary(steps[at - 1], demand, left, operands[at].possible.kinds)
+            left = operands[0].possible.tags if at == 1 else _STEADY
+            demand, of_right = _of_binary(steps[at - 1], demand, left, operands[at].possible.tags)
         yield operands[at], of_right
     yield operands[0], demand
 
 
 @lru_cache(maxsize=4096)
 def _of_unary(operation: Operation, demand: Demand) -> Demand:
-    """The kinds of argument that give one of the demanded kinds, if kinds are enough to tell."""
-    verdicts = {kind: _gives(operation, (kind,), demand) for kind in each_kind(_STEADY)}
+    """The tags of argument that give one of the demanded tags, if tags are enough to tell."""
+    verdicts = {tag: _gives(operation, (tag,), demand) for tag in each_tag(_STEADY)}
     if None in verdicts.values():
         return WHOLE_VALUE
-    kinds = sum(kind for kind, verdict in verdicts.items() if verdict != verdicts[Kind.UNDEFINED])
-    return WHOLE_VALUE if kinds & ~Kind.MARK else kinds
+    tags = sum(tag for tag, verdict in verdicts.items() if verdict != verdicts[Tag.UNDEFINED])
+    return WHOLE_VALUE if tags & ~Tag.MARK else tags
 
 
 @lru_cache(maxsize=16384)
 def _of_binary(operation: Operation, demand: Demand, left: int, right: int) -> tuple[Demand, Demand]:
-    """The least demands that settle it. `left` and `right` are the kinds that the operands have in the first run."""
-    options = (NO_DEMAND, Kind.NOT_APPLICABLE, demand, WHOLE_VALUE)
+    """The least demands that settle it. `left` and `right` are the tags that the operands have in the first run."""
+    options = (NO_DEMAND, Tag.NOT_APPLICABLE, demand, WHOLE_VALUE)
     for _, first, second in sorted((i + j, a, b) for i, a in enumerate(options) for j, b in enumerate(options)):
         pairs = ((a, b) for a in _alike(first, left) for b in _alike(second, right))
         if all(_gives(operation, pair, demand) is not None for pair in pairs):
@@ -144,18 +144,18 @@ def _of_binary(operation: Operation, demand: Demand, left: int, right: int) -> t
     return WHOLE_VALUE, WHOLE_VALUE
 
 
-def _alike(demand: Demand, kinds: int) -> list[int]:
-    """The sets of kinds within which a value can change, and still meet this demand."""
-    kinds = kinds & _STEADY or _STEADY
+def _alike(demand: Demand, tags: int) -> list[int]:
+    """The sets of tags within which a value can change, and still meet this demand."""
+    tags = tags & _STEADY or _STEADY
     if demand == WHOLE_VALUE:
-        return each_kind(kinds)
-    return [each for each in (demand, _STEADY & ~demand) if each & kinds]
+        return each_tag(tags)
+    return [each for each in (demand, _STEADY & ~demand) if each & tags]
 
 
-def _gives(operation: Operation, kinds: tuple[int, ...], demand: Demand) -> bool | None:
-    """Whether the result is of a demanded kind. None if that depends."""
-    found = kinds_of_result(operation, kinds)
-    return None if found & Kind.TIMELINE or (found & demand and found & ~demand) else bool(found & demand)
+def _gives(operation: Operation, tags: tuple[int, ...], demand: Demand) -> bool | None:
+    """Whether the result has a demanded tag. None if that depends."""
+    found = tags_of_result(operation, tags)
+    return None if found & Tag.TIMELINE or (found & demand and found & ~demand) else bool(found & demand)
 
 
 def _for_failure(part: Part) -> Demands:
@@ -193,7 +193,7 @@ def _fails_by_itself(part: Part) -> bool:
 
 def _is_positive(part: Part | None) -> bool:
     """If it has a value at all."""
-    if part is None or (possible := part.possible.without(Kind.UNDEFINED)).vague:
+    if part is None or (possible := part.possible.without(Tag.UNDEFINED)).vague:
         return False
     return all(type(payload) is float and payload > 0 for payload, _ in possible.exact)
 
@@ -205,4 +205,4 @@ def _are_rising(parts: Sequence[Part | None]) -> bool:
 
 
 def _can_be_zero(part: Part | None) -> bool:
-    return part is None or bool(part.possible.kinds & (Kind.ZERO | Kind.NO))
+    return part is None or bool(part.possible.tags & (Tag.ZERO | Tag.NO))

@@ -1,6 +1,6 @@
 """The values that a part of a formula can have, over many situations at once.
 
-A few values are known exactly, with their units. The others are known only by their kind, such as "some number".
+A few values are known exactly, with their units. The others are known only by their tag, such as "some number".
 """
 
 from __future__ import annotations
@@ -16,11 +16,11 @@ from rulestore.evaluator.values.units import BARE, Unit
 
 Exact = tuple[Any, Unit]  # a payload and its unit
 
-_MOST_EXACT_VALUES = 16  # past this only kinds are kept, which is what makes the analysis of a cycle end
+_MOST_EXACT_VALUES = 16  # past this only tags are kept, which is what makes the analysis of a cycle end
 
 
-class Kind:
-    """One bit for each kind of payload. They are plain integers, because `enum.Flag` is twenty times slower."""
+class Tag:
+    """One bit for each sort of payload. They are plain integers, because `enum.Flag` is twenty times slower."""
 
     YES: Final = 1
     NO: Final = 2
@@ -39,29 +39,29 @@ class Kind:
     ANY: Final = 1023
 
 
-_KIND_OF_MARK = {YES: Kind.YES, NO: Kind.NO, NOT_APPLICABLE: Kind.NOT_APPLICABLE, UNDEFINED: Kind.UNDEFINED}
-_KIND_OF_TYPE = {str: Kind.TEXT, date: Kind.DATE, Record: Kind.RECORD, Timeline: Kind.TIMELINE}
+_TAG_OF_MARK = {YES: Tag.YES, NO: Tag.NO, NOT_APPLICABLE: Tag.NOT_APPLICABLE, UNDEFINED: Tag.UNDEFINED}
+_TAG_OF_TYPE = {str: Tag.TEXT, date: Tag.DATE, Record: Tag.RECORD, Timeline: Tag.TIMELINE}
 
 
-def kind_of(payload: Any) -> int:
+def tag_of(payload: Any) -> int:
     if type(payload) is float:
-        return Kind.NONZERO if payload else Kind.ZERO
-    return _KIND_OF_TYPE.get(type(payload)) or _KIND_OF_MARK[payload]
+        return Tag.NONZERO if payload else Tag.ZERO
+    return _TAG_OF_TYPE.get(type(payload)) or _TAG_OF_MARK[payload]
 
 
-def each_kind(kinds: int) -> list[int]:
-    return [1 << at for at in range(kinds.bit_length()) if kinds >> at & 1]
+def each_tag(tags: int) -> list[int]:
+    return [1 << at for at in range(tags.bit_length()) if tags >> at & 1]
 
 
 class Possible(NamedTuple):
     """A set of values. It is empty for a part that never runs, or always fails."""
 
-    kinds: int  # of all its values
-    vague: int  # the kinds of which it holds every value, in any unit
-    exact: frozenset[Exact]  # its values of the other kinds
+    tags: int  # of all its values
+    vague: int  # the tags for which it holds every value, in any unit
+    exact: frozenset[Exact]  # its values with other tags
 
     def allows(self, payload: Any, unit: Unit) -> bool:
-        return bool(self.vague & kind_of(payload)) or (payload, unit) in self.exact
+        return bool(self.vague & tag_of(payload)) or (payload, unit) in self.exact
 
     @property
     def only_value(self) -> Exact | None:
@@ -69,15 +69,15 @@ class Possible(NamedTuple):
         return next(iter(self.exact)) if not self.vague and len(self.exact) == 1 else None
 
     def __or__(self, other: Possible) -> Possible:
-        if not other.kinds or other is self:
+        if not other.tags or other is self:
             return self
-        return _normal(self.vague | other.vague, self.exact | other.exact) if self.kinds else other
+        return _normal(self.vague | other.vague, self.exact | other.exact) if self.tags else other
 
-    def without(self, kinds: int) -> Possible:
-        if not self.kinds & kinds:
+    def without(self, tags: int) -> Possible:
+        if not self.tags & tags:
             return self
-        kept = frozenset(each for each in self.exact if not kind_of(each[PAYLOAD]) & kinds)
-        return Possible(self.kinds & ~kinds, self.vague & ~kinds, kept)
+        kept = frozenset(each for each in self.exact if not tag_of(each[PAYLOAD]) & tags)
+        return Possible(self.tags & ~tags, self.vague & ~tags, kept)
 
     def lent(self, unit: Unit) -> Possible:
         """With this unit for the values that have none."""
@@ -86,15 +86,15 @@ class Possible(NamedTuple):
         return self._replace(exact=frozenset((payload, unit if own is BARE else own) for payload, own in self.exact))
 
 
-def any_of(kinds: int) -> Possible:
-    return Possible(kinds, kinds, frozenset())
+def any_of(tags: int) -> Possible:
+    return Possible(tags, tags, frozenset())
 
 
 def exactly(payload: Any, unit: Unit = BARE) -> Possible:
-    kind = kind_of(payload)
-    if kind == Kind.TIMELINE or (kind == Kind.NONZERO and not math.isfinite(payload)):
-        return any_of(kind)
-    return Possible(kind, 0, frozenset({(payload, unit)}))
+    tag = tag_of(payload)
+    if tag == Tag.TIMELINE or (tag == Tag.NONZERO and not math.isfinite(payload)):
+        return any_of(tag)
+    return Possible(tag, 0, frozenset({(payload, unit)}))
 
 
 def union(sets: Iterable[Possible]) -> Possible:
@@ -105,15 +105,15 @@ def union(sets: Iterable[Possible]) -> Possible:
 
 
 def _normal(vague: int, exact: frozenset[Exact]) -> Possible:
-    kinds = vague
+    tags = vague
     for payload, _ in exact:
-        kinds |= kind_of(payload)
+        tags |= tag_of(payload)
     if len(exact) > _MOST_EXACT_VALUES:
-        vague = kinds
+        vague = tags
     if vague and exact:
-        exact = frozenset(each for each in exact if not kind_of(each[PAYLOAD]) & vague)
-    return Possible(kinds, vague, exact)
+        exact = frozenset(each for each in exact if not tag_of(each[PAYLOAD]) & vague)
+    return Possible(tags, vague, exact)
 
 
 NOTHING = any_of(0)
-ANYTHING = any_of(Kind.ANY)
+ANYTHING = any_of(Tag.ANY)

@@ -23,7 +23,7 @@ from rulestore.importer.syntax.rules import DECLARED_TYPES
 from rulestore.importer.text import fold, tidy, typed_name
 
 from .inputs_and_readers import choices_of, is_input, read_by, readers
-from .static_types import StaticKinds
+from .static_types import StaticTypes
 from .usage import Usage, usage_of
 
 
@@ -110,9 +110,9 @@ class Rule:
         # What is left has no value but `non`, which bases also write for "no date" or "no text".
         used, rule, inferred = self._usage.types, self._written, self._rules._base.facts[self.name].type
         is_refused = inferred == "boolean" and self._can_be_no
-        kinds = used - {"boolean", *(["number"] if is_refused else [])}
-        if kinds:
-            return min(kinds) if len(kinds) == 1 else None
+        types = used - {"boolean", *(["number"] if is_refused else [])}
+        if types:
+            return min(types) if len(types) == 1 else None
         if used or not rule.written.get("question"):
             return "boolean" if used else self._suggested_type or inferred
         return self._suggested_type or ("boolean" if self._can_be_no or self.children else None)
@@ -124,16 +124,16 @@ class Rule:
     @cached_property
     def _suggested_type(self) -> str | None:
         """For an input: that of the rules which get its value, or else what its other uses hint at."""
-        if not self.is_input or self._rules._kinds.of(self.name).type:
+        if not self.is_input or self._rules._types.of(self.name).type:
             return None
         receivers = list(map(self._rules.find, self._usage.aliases[1:]))
-        kinds = {kind for each in receivers if (kind := each._own_type)}
-        if not kinds and self._can_be_no:
+        types = {kind for each in receivers if (kind := each._own_type)}
+        if not types and self._can_be_no:
             return None
-        if not kinds and ("boolean" in self._usage.hints or any(each._can_be_no for each in receivers)):
+        if not types and ("boolean" in self._usage.hints or any(each._can_be_no for each in receivers)):
             return "boolean"
-        kinds = kinds or set(self._usage.hints)
-        return min(kinds) if len(kinds) == 1 else None
+        types = types or set(self._usage.hints)
+        return min(types) if len(types) == 1 else None
 
     @property
     def is_typed(self) -> bool:
@@ -145,7 +145,7 @@ class Rule:
         rule, inferred = self._written, self._rules._base.facts[self.name].type
         if rule.choices or inferred == "string":
             return inferred
-        own = self._rules._kinds.of(self.name).type
+        own = self._rules._types.of(self.name).type
         return DECLARED_TYPES.get(str(rule.written.get("type"))) or (
             own if own != "boolean" or inferred == own else None
         )
@@ -162,12 +162,12 @@ class Rule:
         )
         if is_declared and self._rules._base.facts[self.name].type == "boolean" and not self.choices:
             return True
-        is_used = "boolean" in self._usage.types or self._rules._kinds.of(self.name).type == "boolean"
+        is_used = "boolean" in self._usage.types or self._rules._types.of(self.name).type == "boolean"
         return self.type == "boolean" and (is_used or bool(self.children)) and "number" not in self._usage.types
 
     @cached_property
     def unit(self) -> str | None:
-        unit = self._rules._kinds.of(self.name).unit
+        unit = self._rules._types.of(self.name).unit
         return (unit.text or None) if unit and self.type == "number" else None
 
     @cached_property
@@ -282,7 +282,7 @@ class Rules(Mapping[str, Rule]):
     """The public rules of a base, in the order of their files. A name may be typed as on the command line."""
 
     def __init__(self, base: RuleBase, *, plural_units: bool = False) -> None:
-        self._base, self._kinds = base, StaticKinds(base, plural_units=plural_units)
+        self._base, self._types = base, StaticTypes(base, plural_units=plural_units)
         self._described: dict[str, Rule] = {}
 
     def __getitem__(self, name: str) -> Rule:
@@ -306,7 +306,7 @@ class Rules(Mapping[str, Rule]):
         return f"<{len(self):,} rules>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Rules, plural_units=self._kinds.plural_units), (self._base,)
+        return partial(Rules, plural_units=self._types.plural_units), (self._base,)
 
     def find(self, name: str) -> Rule:
         """A rule, even a private one."""

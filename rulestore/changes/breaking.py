@@ -9,16 +9,16 @@ from typing import NamedTuple
 from rulestore.evaluator.outcomes import Outcome
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.evaluator.rules.inputs_and_readers import choices_of, read_by
-from rulestore.evaluator.rules.static_types import Kind, StaticKinds
+from rulestore.evaluator.rules.static_types import StaticType, StaticTypes
 from rulestore.evaluator.values.units import BARE, Unit, parse_unit
 from rulestore.importer import names
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Node, Op
 
-_MOST_KINDS = 6  # of one formula: a product of mismatched units could have any number
+_MOST_TYPES = 6  # of one formula: a product of mismatched units could have any number
 _TYPES: dict[type, str] = {float: "number", bool: "boolean", str: "string", date: "date"}
 
-Kinds = tuple[Kind, ...]
+Types = tuple[StaticType, ...]
 
 
 class Break(NamedTuple):
@@ -85,17 +85,17 @@ class _PossibleKinds:
     """All the types and units that a rule can have, by one branch or one replacement or another."""
 
     def __init__(self, base: RuleBase) -> None:
-        self._base, self._static, self._rules = base, StaticKinds(base), Rules(base)
-        self._known: dict[str, Kinds] = {}
+        self._base, self._static, self._rules = base, StaticTypes(base), Rules(base)
+        self._known: dict[str, Types] = {}
 
     def shape(self, name: str) -> _Shape:
         """As a question gets it. Beside others, a number with no unit is the 0 of a last branch."""
         self._work_out([name, *(each.rule for each in self._base.replacers.get(name, ()))])
-        kinds = self._of_reference(name, "")
-        units = [each.unit for each in kinds if each.unit]
+        types = self._of_reference(name, "")
+        units = [each.unit for each in types if each.unit]
         units = [each for each in units if each is not BARE] or units
         return _Shape(
-            sorted({each.type for each in kinds if each.type}),
+            sorted({each.type for each in types if each.type}),
             {_unit_key(each): each.text or "none" for each in units},
         )
 
@@ -112,14 +112,14 @@ class _PossibleKinds:
                 reads = [each for read in read_by(base, name) for each in base.outcomes(read, name)[0]]
                 pending += (each for each in reads if each not in entered)
 
-    def _of_rule(self, name: str) -> Kinds:
+    def _of_rule(self, name: str) -> Types:
         rule, static = self._rules.find(name), self._static.of(name)
         if rule.is_input:
-            return (Kind(rule.type, static.unit),)
+            return (StaticType(rule.type, static.unit),)
         has_own_unit = "unité" in self._base.rules[name].written
         return (static,) if has_own_unit else self._of_node(name, self._base.rules[name].body) or (static,)
 
-    def _of_reference(self, name: str, reader: str) -> Kinds:
+    def _of_reference(self, name: str, reader: str) -> Types:
         constants = (
             self._static.of_node(each.rule, given, [])
             for each in self._base.replacers_for(name, reader)
@@ -127,20 +127,20 @@ class _PossibleKinds:
             and not each.gives_own_value
         )
         givers = reversed(self._base.outcomes(name, reader)[0])
-        return _distinct([*(kind for each in givers for kind in self._known.get(each, ())), *constants])
+        return _distinct([*(found for each in givers for found in self._known.get(each, ())), *constants])
 
-    def _of_node(self, name: str, node: Node) -> Kinds:
+    def _of_node(self, name: str, node: Node) -> Types:
         if node.op is Op.NAME:
             return self._of_reference(self._base.links[name][node.data], name)
         args = [self._of_node(name, arg) for arg in node.args]
         if alternatives := _alternatives(node, args):
-            return _distinct(kind for each in alternatives for kind in each)
-        usual = [each[0] if each else Kind() for each in args]
-        others = [[*usual[:at], kind, *usual[at + 1 :]] for at, each in enumerate(args) for kind in each[1:]]
-        return _distinct(self._static.of_node(name, node, each) for each in (usual, *others[: 10 * _MOST_KINDS]))
+            return _distinct(found for each in alternatives for found in each)
+        usual = [each[0] if each else StaticType() for each in args]
+        others = [[*usual[:at], found, *usual[at + 1 :]] for at, each in enumerate(args) for found in each[1:]]
+        return _distinct(self._static.of_node(name, node, each) for each in (usual, *others[: 10 * _MOST_TYPES]))
 
 
-def _alternatives(node: Node, args: list[Kinds]) -> list[Kinds]:
+def _alternatives(node: Node, args: list[Types]) -> list[Types]:
     """The arguments, if the node takes the value of one of them."""
     match node.op, node.data:
         case Op.CASES, _:
@@ -156,8 +156,8 @@ def _alternatives(node: Node, args: list[Kinds]) -> list[Kinds]:
     return []
 
 
-def _distinct(kinds: Iterable[Kind]) -> Kinds:
-    known = [each for each in dict.fromkeys(kinds) if each.type]
+def _distinct(types: Iterable[StaticType]) -> Types:
+    known = [each for each in dict.fromkeys(types) if each.type]
     with_units = [each for each in known if each.unit is not BARE]
     has_amounts = any(each.type == "number" for each in with_units)
-    return tuple(with_units if has_amounts else known)[:_MOST_KINDS]
+    return tuple(with_units if has_amounts else known)[:_MOST_TYPES]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from rulestore.evaluator.rules.static_types import StaticKinds
+from rulestore.evaluator.rules.static_types import StaticTypes
 from rulestore.evaluator.values.units import PERCENT
 from rulestore.importer.definitions import Definition
 from rulestore.importer.errors import Problem
@@ -16,17 +16,17 @@ _CODE = "bare-number"
 _OTHER_PERIOD = {("*", "mois"): "an", ("/", "an"): "mois"}
 
 
-def bare_numbers(kinds: StaticKinds, rule: Definition) -> Iterator[Problem]:
-    base, links = kinds.base, kinds.base.links[rule.name]
+def bare_numbers(types: StaticTypes, rule: Definition) -> Iterator[Problem]:
+    base, links = types.base, types.base.links[rule.name]
     for node, line in walk(rule.body):
         if node.op is Op.SCALE and node.data != "grid":
             for rate in (each for each in node.args[2::2] if each.op is Op.NAME):
                 yield from _rate(rule, constant_of(base, rule.name, rate), rate.line or line)
         elif node.op is Op.OPERATION and len(node.args) == 2:
-            yield from _by_twelve(kinds, rule, node, line)
-            yield from _against_days(kinds, rule, node, line)
+            yield from _by_twelve(types, rule, node, line)
+            yield from _against_days(types, rule, node, line)
     for each in rule.replacements:
-        if not each.disables and kinds.of(links[each.target.data]).unit is PERCENT and "unité" not in rule.written:
+        if not each.disables and types.of(links[each.target.data]).unit is PERCENT and "unité" not in rule.written:
             formulas = (node.args[0] for node, _ in walk(rule.body) if node.op is Op.ANSWERABLE)
             yield from _rate(rule, next((each for each in formulas if each.op is Op.CONSTANT), None), 0)
 
@@ -44,37 +44,37 @@ def _rate(rule: Definition, number: Node | None, line: int) -> Iterator[Problem]
         yield rule.problem(bare_rate(number.data[0])[0], line, hint="Give it a '%'.", code=_CODE)
 
 
-def _by_twelve(kinds: StaticKinds, rule: Definition, node: Node, line: int) -> Iterator[Problem]:
+def _by_twelve(types: StaticTypes, rule: Definition, node: Node, line: int) -> Iterator[Problem]:
     sign, (amount, factor) = node.data[0], node.args
     if sign == "*" and amount.op is Op.CONSTANT:
         amount, factor = factor, amount
     if amount.op is Op.NAME and factor.data == (12.0, None):
-        unit = kinds.of(kinds.base.links[rule.name][amount.data]).unit
+        unit = types.of(types.base.links[rule.name][amount.data]).unit
         if unit and len(unit.below) == 1 and (other := _OTHER_PERIOD.get((sign, unit.below[0]))):
             message = f"'{amount.data} {sign} 12' is still in '{unit.text}', and will be converted again"
             hint = f"Leave the 12 out: 'unité: {'.'.join(unit.above)}/{other}' converts it."
             yield rule.problem(message, line, hint=hint, code=_CODE)
 
 
-def _against_days(kinds: StaticKinds, rule: Definition, node: Node, line: int) -> Iterator[Problem]:
+def _against_days(types: StaticTypes, rule: Definition, node: Node, line: int) -> Iterator[Problem]:
     """Only where the language chose days, and not the author."""
     for name, number in (node.args, node.args[::-1]) if node.data[0][-1] in "<=>" else ():
         is_bare = number.op is Op.CONSTANT and type(number.data[0]) is float and number.data[1] is None
         if name.op is Op.NAME and is_bare and number.data[0]:
-            measured = kinds.base.rules[kinds.base.links[rule.name][name.data]]
-            if _counts_days_unasked(kinds, measured):
+            measured = types.base.rules[types.base.links[rule.name][name.data]]
+            if _counts_days_unasked(types, measured):
                 hint = f"Write '{number.origin} an', '{number.origin} mois' or '{number.origin} jour'."
                 message = f"'{name.data}' is in days, so it is compared with {number.origin} days"
                 yield rule.problem(message, line, hint=hint, code=_CODE)
 
 
-def _counts_days_unasked(kinds: StaticKinds, rule: Definition) -> bool:
-    unit, links = kinds.of(rule.name).unit, kinds.base.links[rule.name]
+def _counts_days_unasked(types: StaticTypes, rule: Definition) -> bool:
+    unit, links = types.of(rule.name).unit, types.base.links[rule.name]
     if not unit or unit.text != "jour" or _names_a_unit(rule.written):
         return False
     return any(
         (node.op is Op.CALL and node.data[0] == "duration")
-        or (node.op is Op.NAME and kinds.of(links[node.data]).type == "date")
+        or (node.op is Op.NAME and types.of(links[node.data]).type == "date")
         for node, _ in walk(rule.body)
     )
 

@@ -13,7 +13,7 @@ from rulestore.evaluator.graph.dependencies import Graph
 from rulestore.evaluator.graph.whole_base import graph_of
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.rules.inputs_and_readers import choices_of
-from rulestore.evaluator.rules.static_types import StaticKinds
+from rulestore.evaluator.rules.static_types import StaticTypes
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
@@ -102,14 +102,14 @@ def _without_a_situation(engine: Engine) -> list[Problem]:
 
 
 def findings_in_formulas(program: Program, rules: Iterable[str]) -> list[Problem]:
-    base, kinds = program.base, StaticKinds(program.base, plural_units=program.options.plural_units)
+    base, types = program.base, StaticTypes(program.base, plural_units=program.options.plural_units)
     texts_of = cache(lambda name: {text: None for text, _ in choices_of(base.rules[name]) if isinstance(text, str)})
     found, unknown_so_far = list[Problem](), count()
     for name in rules:
         rule = base.rules[name]
         found += [
-            *_clashes(kinds, rule),
-            *bare_numbers(kinds, rule),
+            *_clashes(types, rule),
+            *bare_numbers(types, rule),
             *_unknown_choices(base, rule, texts_of, unknown_so_far),
             *_brackets_out_of_order(base, rule),
             *_lost_terms(base, rule),
@@ -129,13 +129,13 @@ def findings_across_rules(base: RuleBase, graph: Graph, lints: Iterable[Problem]
     )
 
 
-def _clashes(kinds: StaticKinds, rule: Definition) -> list[Problem]:
+def _clashes(types: StaticTypes, rule: Definition) -> list[Problem]:
     found: list[Problem] = []
 
     def report(code: str, message: str, line: int, hint: str | None = None) -> None:
         found.append(rule.problem(message, line, hint=hint, code=code))
 
-    kinds.check(rule.name, report)
+    types.check(rule.name, report)
     return found
 
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any, NamedTuple
 
-from rulestore.evaluator.graph.value_sets import Kind, Possible
+from rulestore.evaluator.graph.value_sets import Possible, Tag
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.importer.errors import shorten
@@ -210,8 +210,8 @@ class _Search:
 def _can_be_met(need: Need, possible: Possible) -> bool:
     if need.want is Want.NEAR:  # a threshold that nothing moves is no goal, wherever it lies
         return possible.only_value is None
-    kinds = Kind.ABSENT if need.want is Want.FAILS else ~(Kind.ABSENT | Kind.UNDEFINED)
-    return bool(possible.kinds & (kinds | Kind.TIMELINE))
+    tags = Tag.ABSENT if need.want is Want.FAILS else ~(Tag.ABSENT | Tag.UNDEFINED)
+    return bool(possible.tags & (tags | Tag.TIMELINE))
 
 
 def _must_be_observed(goal: Goal) -> bool:

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 
 from rulestore.evaluator.graph.equivalence import Equivalence
 from rulestore.evaluator.graph.liveness import Live
-from rulestore.evaluator.graph.value_sets import Kind
+from rulestore.evaluator.graph.value_sets import Tag
 from rulestore.importer.nodes import Aspect, Op, walk
 from rulestore.search.formula_graph import Expr
 from rulestore.search.space import SearchSpace
 
-_HAS_A_VALUE = Kind.ANY & ~Kind.ABSENT & ~Kind.UNDEFINED
+_HAS_A_VALUE = Tag.ANY & ~Tag.ABSENT & ~Tag.UNDEFINED
 
 
 class Assumptions:
@@ -59,7 +59,7 @@ class Assumptions:
         if node.op is Op.READ and node.data[0] != Aspect.ANSWER:
             return filter(None, [self._liveness.of_cells(live.cells_read)])
         if node.op is Op.RULE and live.args[1]:  # its gate can be open, so the body has the last word
-            is_switched_off = live.args[0] and not live.possible.kinds & _HAS_A_VALUE
+            is_switched_off = live.args[0] and not live.possible.tags & _HAS_A_VALUE
             return filter(None, live.args if is_switched_off else live.args[1:])
         if node.op is Op.ANSWERABLE and self._is_fixed(rule := node.data[0]):
             reads_others = any(each.op in (Op.READ, Op.SHARED) for each, _ in walk(node.args[0]))
@@ -74,5 +74,5 @@ class Assumptions:
 def _is_settled(live: Live) -> bool:
     """Whether it has a few values at most, and if it is a condition, always comes out one way."""
     possible = live.possible
-    is_one_sided = not (possible.kinds & Kind.YES and possible.kinds & Kind.ABSENT)
-    return is_one_sided and not possible.vague & _HAS_A_VALUE & ~Kind.YES
+    is_one_sided = not (possible.tags & Tag.YES and possible.tags & Tag.ABSENT)
+    return is_one_sided and not possible.vague & _HAS_A_VALUE & ~Tag.YES

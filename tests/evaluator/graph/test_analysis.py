@@ -12,7 +12,7 @@ from rulestore.evaluator.explanation.instrumentation import run_instrumented
 from rulestore.evaluator.graph import abstract_operators
 from rulestore.evaluator.graph.abstract_operators import Operation, aggregate, function, operator, scratch_site
 from rulestore.evaluator.graph.analysis import Analysis
-from rulestore.evaluator.graph.value_sets import Kind, any_of, kind_of
+from rulestore.evaluator.graph.value_sets import Tag, any_of, tag_of
 from rulestore.evaluator.incremental import worlds
 from rulestore.evaluator.values.functions import FUNCTIONS
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Record
@@ -144,7 +144,7 @@ def test_samples_foresee_what_any_values_give(operation, count):
             continue
         with suppress(RulestoreError):
             result = compute(*values)
-            foreseen = abstract_operators.apply(operation, [any_of(kind_of(payload)) for payload in each])
+            foreseen = abstract_operators.apply(operation, [any_of(tag_of(payload)) for payload in each])
             assert foreseen.allows(*result[:2]), (values, result)
 
 
@@ -174,14 +174,14 @@ def test_the_last_term_of_a_chain_runs_though_the_first_does_not_apply():
 
 def test_what_a_context_sets_stays_inside_it():
     rules = {"on": "non", "on . x": 5, "inside": {"valeur": "on . x", "contexte": {"on": "oui"}}, "total": "on . x"}
-    assert can_be(rules).kinds == Kind.NOT_APPLICABLE
+    assert can_be(rules).tags == Tag.NOT_APPLICABLE
     assert can_be(rules | {"total": "inside"}).allows(5.0, BARE)
 
 
 def test_today_is_any_day_unless_it_is_given():
     rules = {"age": {"durée": {"depuis": "01/01/2020"}}, "total": "age > 1000 jour"}
-    assert can_be(rules).kinds == Kind.YES | Kind.NO
-    assert can_be(rules, today=date(2020, 2, 1)).kinds == Kind.NO
+    assert can_be(rules).tags == Tag.YES | Tag.NO
+    assert can_be(rules, today=date(2020, 2, 1)).tags == Tag.NO
 
 
 def test_a_long_chain_needs_no_deep_stack():
