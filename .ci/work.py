@@ -51,8 +51,8 @@ class Suite:
         for name, written in situation.items():
             with suppress(RulestoreError):
                 amount = lower_value(written, session_of(self.engine).base.dialect)
-                if amount.op is Op.CONSTANT and type(number := amount.data[0]) is float and number:
-                    found[name] = f"{number * self._draw.uniform(0.8, 1.2):.6f} {amount.data[1] or ''}".strip()
+                if amount.op is Op.CONSTANT and type(number := amount.value) is float and number:
+                    found[name] = f"{number * self._draw.uniform(0.8, 1.2):.6f} {amount.unit or ''}".strip()
         return found
 
 

@@ -103,11 +103,11 @@ def _compared_constants(session: Session, name: str) -> Iterator[tuple[Any, str 
     base = session.base
     for user in sorted(base.users(name)):
         for node, _ in walk(base.rules[user].body):
-            if any(arg.op is Op.NAME and base.links[user][arg.data] == name for arg in node.args[:2]):
-                yield from (each.data for each in _thresholds(node) if each.op is Op.CONSTANT)
+            if any(arg.op is Op.NAME and base.links[user][arg.name] == name for arg in node.args[:2]):
+                yield from (each.constant for each in _thresholds(node) if each.op is Op.CONSTANT)
 
 
 def _thresholds(node: Node) -> Sequence[Node]:
     if node.op is Op.SCALE:
         return node.args[3::2]
-    return node.args if node.op is Op.OPERATION and node.data[0][-1] in "<=>" else ()
+    return node.args if node.op is Op.OPERATION and node.signs[0][-1] in "<=>" else ()

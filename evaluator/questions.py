@@ -91,7 +91,7 @@ def _blocking(session: Session, target: Any, missing: list[str]) -> list[str]:
         return result is not None and result.status == "undefined"
 
     base = session.base
-    reached = [node.data[1] for node, _ in walk(session.question(target).node) if node.op is Op.READ]
+    reached = [node.rule for node, _ in walk(session.question(target).node) if node.op is Op.READ]
     seen, undefined = set(reached), set[str]()
     for name in reached:
         is_open = is_undefined(name)

@@ -247,9 +247,9 @@ class Session:
             node = Node(Op.NAME, (), name, 0, name)
         else:
             node = lower_value(asked, base.dialect)
-        if node.op is Op.NAME and node.data in base.rules and not names.is_public(base.rules, node.data):
+        if node.op is Op.NAME and node.name in base.rules and not names.is_public(base.rules, node.name):
             hint = "Ask for a public rule that uses it."
-            raise RulestoreError(base.locate(Problem("the rule is private", node.data, hint=hint)))
+            raise RulestoreError(base.locate(Problem("the rule is private", node.name, hint=hint)))
         return self.program.linker.standalone(node)
 
     def attempt(self, work: Callable[[], _T]) -> _T:

@@ -52,7 +52,7 @@ def what_if(session: Session, rule: str, value: Any) -> WhatIf:
         raise error("there is no value to try", rule=name, hint="Give one as an answer is written, such as 5% or non.")
     before, after = session.copy(), session.copy()
     after.suppose(name, value)
-    if any(each.op is Op.READ and each.data[1] == name for each, _ in walk(after.answers[name].formula)):
+    if any(each.op is Op.READ and each.rule == name for each, _ in walk(after.answers[name].formula)):
         raise error("the value to try reads the rule itself", rule=name, hint="Give the new value, such as 5%.")
     others = [each for each in session.program.rules if each != name]
     old = {each: outcome_of(before, each) for each in others}

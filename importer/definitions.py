@@ -107,6 +107,6 @@ class Definition:
 def _note_mentions(node: Node, line: int, found: dict[str, int]) -> None:
     line = node.line or line
     if node.op in NAMING_OPS:
-        found.setdefault(node.data, line)
+        found.setdefault(node.name, line)
     for arg in node.args:
         _note_mentions(arg, line, found)

@@ -83,9 +83,9 @@ def read_answer(program: Program, name: str, written: Any, *, strict: bool) -> A
         unlisted = _unlisted(program, name, formula)
         if unlisted and strict:
             raise RulestoreError(unlisted)
-        warnings += [unlisted] if unlisted else _doubts(rule, *formula.data)
-    elif rule.type == "string" and formula.op is Op.READ and program.rules.find(formula.data[1]).type != "string":
-        message = f"'{written}' is read as the rule '{formula.data[1]}', not as a text"
+        warnings += [unlisted] if unlisted else _doubts(rule, *formula.constant)
+    elif rule.type == "string" and formula.op is Op.READ and program.rules.find(formula.rule).type != "string":
+        message = f"'{written}' is read as the rule '{formula.rule}', not as a text"
         warnings.append(Problem(message, name, hint=f"For the text, write \"'{written}'\".", code="text-or-rule"))
     rests_on_use = not rule.is_typed or rule.type == "string" or str(written) in _SWITCHES
     return Answer(written, formula, tuple(warnings), rule._usage.aliases if rests_on_use and not rule.choices else ())
@@ -110,7 +110,7 @@ def outdated_answers(
 
 def takes_any_amount(rule: Rule, amount: Node) -> bool:
     """Whether any other number in this one's unit, but for a bare 0 or 1, is read just as it is, with no warning."""
-    is_bare_rate = amount.data[1] is None and rule.unit == "%"
+    is_bare_rate = amount.unit is None and rule.unit == "%"
     return rule.type not in ("string", "date", "boolean") and not rule.choices and not is_bare_rate
 
 
@@ -228,7 +228,7 @@ def _formula(program: Program, name: str, written: Any) -> Node:
 
 def _is_synchronised(base: RuleBase, name: str) -> bool:
     return "API" in base.rules[name].written or any(
-        node.op is Op.CALL and node.data[0] == "field" and base.links[user].get(node.args[0].data) == name
+        node.calls("field") and base.links[user].get(node.args[0].name) == name
         for user in base.users(name)
         for node, _ in walk(base.rules[user].body)
     )
@@ -278,7 +278,7 @@ def _refusals(base: RuleBase, rule: Rule) -> tuple[bool, bool, bool]:
 
 
 def _check_constant(program: Program, rule: Rule, formula: Node) -> None:
-    payload = formula.data[0]
+    payload = formula.value
     is_plain = type(payload) is float  # the commonest, which spares working out the unit
     refuses_text, refuses_yes, refuses_date = (False,) * 3 if is_plain else _refusals(program.base, rule)
     if type(payload) is str and refuses_text and not as_date(payload):
@@ -293,12 +293,12 @@ def _check_constant(program: Program, rule: Rule, formula: Node) -> None:
 
 def _unlisted(program: Program, name: str, formula: Node) -> Problem | None:
     options = program.rules.find(name)._indexed_choices
-    if not options.listed or isinstance(formula.data[0], Mark):
+    if not options.listed or isinstance(formula.value, Mark):
         return None
     if options.include(constant_value(formula), Site(name, program.cells.flag_table)):
         return None
     hint = f"The choices are {', '.join(repr(option) for option, _ in options.listed[:20])}."
-    return Problem(f"{describe(formula.data[0])} is not among its choices", name, hint=hint, code="not-a-choice")
+    return Problem(f"{describe(formula.value)} is not among its choices", name, hint=hint, code="not-a-choice")
 
 
 def _doubts(rule: Rule, payload: Any, unit: str | None) -> Iterator[Problem]:

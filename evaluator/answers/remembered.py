@@ -40,14 +40,14 @@ class AnswerReader:
         is_amount = bool(digits) and (bool(unit) or number not in (0, 1))  # these two may stand for 'non' and 'oui'
         if is_amount and (known := self._amounts.get(like := (name, unit, digits[0] == "-"))):
             (_, formula, _, rests_on), shown = known
-            node = _new(Node, (Op.CONSTANT, (), (number, formula.data[1]), formula.line, digits + shown))
+            node = _new(Node, (Op.CONSTANT, (), (number, formula.unit), formula.line, digits + shown))
             return _new(Answer, (written, node, (), rests_on))
         key = name, written if kind is str else repr(written)
         if (answer := self._answers.get(key)) and answer.is_written(written):
             return answer
         answer = read_answer(self._program, name, written, strict=self._strict)
         formula = answer.formula
-        is_model = is_amount and formula.op is Op.CONSTANT and formula.data[0] == number and not answer.warnings
+        is_model = is_amount and formula.op is Op.CONSTANT and formula.value == number and not answer.warnings
         if is_model and formula.origin.startswith(digits) and takes_any_amount(self._program.rules.find(name), formula):
             _keep(self._amounts, like, (answer, formula.origin.removeprefix(digits)))
         elif len(key[1]) <= _LONGEST_KEPT:

@@ -207,7 +207,7 @@ class _Chunk:
         if question.op is not Op.READ:
             return False
         self.world.begin_question(self.size)
-        return self.compute(self.session.program.linker.gate(question.data[1])).having(NO)
+        return self.compute(self.session.program.linker.gate(question.rule)).having(NO)
 
     def _interpreter(self, rule: str, world: ColumnWorld) -> Interpreter:
         return Interpreter(self.session.program, world, rule, self.size, self.session.strict)

@@ -65,7 +65,7 @@ def _inversions(session: Session, answered: set[str]) -> Iterator[tuple[str, lis
     for name in sorted({user for rule in answered for user in base.users(rule)}):
         for node, _ in walk(base.rules[name].body):
             if node.op is Op.INVERSION:
-                yield name, [base.links[name][key.data] for key in node.args]
+                yield name, [base.links[name][key.name] for key in node.args]
 
 
 def _numbered(traits: Sequence[Codes], size: int) -> Codes:

@@ -129,8 +129,8 @@ class Input:
             return otherwise(True)
         if self._numbers is not None:
             cells, formula = self._numbers[rows], self._answer(self._written(1.0)).formula
-            sample = next(node for node, _ in walk(formula) if node.op is Op.CONSTANT and node.data[0] == 1.0)
-            numbers = numeric(np.where(np.isfinite(cells), cells, 1.0), parse_unit(sample.data[1]))
+            sample = next(node for node, _ in walk(formula) if node.op is Op.CONSTANT and node.value == 1.0)
+            numbers = numeric(np.where(np.isfinite(cells), cells, 1.0), parse_unit(sample.unit))
             column = compute(formula, True, {id(sample): numbers})
         else:
             formulas = ((self._codes[rows] == at, formula) for at, formula in self._parsed.formulas.items())

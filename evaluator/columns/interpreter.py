@@ -25,6 +25,7 @@ from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer.nodes import Aspect, Node, is_variable_context, pairs
+from rulestore.importer.signatures import SIGNATURES
 
 from . import solving
 from .column import (
@@ -42,7 +43,7 @@ from .column import (
     without,
 )
 from .kept_flags import forget, forget_dropped, rows_with
-from .kernels import MINDS_ZERO, Kernels
+from .kernels import Kernels
 from .mapping import Mapper
 from .worlds import ColumnWorld
 
@@ -105,13 +106,13 @@ class Interpreter:
         def scalar(a: Value, b: Value) -> Value:
             return operator(a, b, site)
 
-        if sign in MINDS_ZERO:
+        if sign in ("*", "/"):
             left, right = left.with_zeros_apart(), right.with_zeros_apart()
         return self.mapper.apply(scalar, self.kernels.for_operator(sign, scalar), (left, right))
 
     def call(self, name: str, option: Any, args: Sequence[Column]) -> Column:
         scalar = partial(FUNCTIONS[name], self.site, option)
-        args = [arg.with_zeros_apart() for arg in args] if name in MINDS_ZERO else args
+        args = [arg.with_zeros_apart() for arg in args] if SIGNATURES[name].looks_at == "zero" else args
         return self.mapper.apply(scalar, self.kernels.for_function(name, option, scalar), args)
 
     def _constant(self, node: Node, rows: Mask) -> Column:
@@ -125,7 +126,7 @@ class Interpreter:
     _shared = _variable = _read
 
     def _call(self, node: Node, rows: Mask) -> Column:
-        name, option = node.data[0], prepared_option(*node.data)
+        name, option = node.function, prepared_option(node.function, node.option)
         if name == "today":
             self.program.cells.has_read_today = True
             return uniform(self.program.today)
@@ -157,23 +158,23 @@ class Interpreter:
             self._left_unanswered(rule, without(rows, rows_with(self.met[start:], self.site.flag_table.missing)))
 
     def _asks(self, node: Node, rows: Mask) -> Column:
-        self._left_unanswered(node.data, rows)
+        self._left_unanswered(node.name, rows)
         return self.run(node.args[0], rows)
 
     def _rule(self, node: Node, rows: Mask) -> Column:
         gate, start = self.run(node.args[0], rows), len(self.met)
         body = self.run(node.args[1], is_open := without(rows, gate.having(NO, DEFERRED)))
-        if self.world.notes == "missing" and node.data[1] == Aspect.VALUE and node.data[2]:
-            self._missed(node.data[0], start, both(is_open, body.having(UNDEFINED)))
-        elif self.world.notes == "defaults" and self.program.rules.find(node.data[0]).is_input:
-            self._left_unanswered(node.data[0], both(is_open, body.having(UNDEFINED)))
-        closed = _VOID.lent(parse_unit(node.data[3])) if node.data[1] == Aspect.VALUE else _YES
+        if self.world.notes == "missing" and node.aspect == Aspect.VALUE and node.is_public:
+            self._missed(node.rule, start, both(is_open, body.having(UNDEFINED)))
+        elif self.world.notes == "defaults" and self.program.rules.find(node.rule).is_input:
+            self._left_unanswered(node.rule, both(is_open, body.having(UNDEFINED)))
+        closed = _VOID.lent(parse_unit(node.unit)) if node.aspect == Aspect.VALUE else _YES
         return _unless_deferred(merged([(gate.having(NO), closed)], body), gate)
 
     def _answerable(self, node: Node, rows: Mask) -> Column:
-        answer = self.read(self.program.cells.of(Aspect.ANSWER, node.data[0]), rows)
+        answer = self.read(self.program.cells.of(Aspect.ANSWER, node.rule), rows)
         unanswered = answer.having(UNDEFINED)
-        if node.data[1] == Aspect.APPLICABILITY:
+        if node.aspect == Aspect.APPLICABILITY:
             answer = answer.relabelled(lambda payload, _: (YES if payload is NOT_APPLICABLE else NO, BARE))
         return merged(
             [(unanswered, self.run(node.args[0], both(rows, unanswered)))], answer.lent(written_unit(node.args[0]))
@@ -187,7 +188,7 @@ class Interpreter:
     def _operation(self, node: Node, rows: Mask) -> Column:
         start = len(self.met)
         value = self.run(node.args[0], rows)
-        for sign, operand in zip(node.data, node.args[1:], strict=True):
+        for sign, operand in zip(node.signs, node.args[1:], strict=True):
             value = value.with_zeros_apart() if sign in STOPS_AT_ZERO else value
             stops = [
                 *([NOT_APPLICABLE] if sign in STOPS_AT_NOT_APPLICABLE else []),
@@ -203,23 +204,23 @@ class Interpreter:
         return value
 
     def _aggregate(self, node: Node, rows: Mask) -> Column:
-        if node.data in ("all", "any"):
-            return self._conditions(node.args, rows, node.data == "all")
-        if node.data == "product":
+        if node.aggregation in ("all", "any"):
+            return self._conditions(node.args, rows, node.aggregation == "all")
+        if node.aggregation == "product":
             return self._product(node.args, rows)
         terms = [self.run(arg, rows) for arg in node.args]
-        if node.data in ("max", "min"):
-            return self._extremum(">" if node.data == "max" else "<", terms)
-        if node.data == "sum" and any(as_date(payload) for term in terms for payload, _ in term.kinds):
+        if node.aggregation in ("max", "min"):
+            return self._extremum(">" if node.aggregation == "max" else "<", terms)
+        if node.aggregation == "sum" and any(as_date(payload) for term in terms for payload, _ in term.kinds):
             return self.mapper.apply(lambda *values: operators.total(values, self.site), None, terms)
         total = count = uniform(0.0)
         for term in reversed(terms):
             total = self.operate("+", term, total)
-            if node.data == "mean":
+            if node.aggregation == "mean":
                 count = self.operate(
                     "+", term.relabelled(lambda payload, _: (float(payload is not NOT_APPLICABLE), BARE)), count
                 )
-        return self.operate("/", total, count) if node.data == "mean" else total
+        return self.operate("/", total, count) if node.aggregation == "mean" else total
 
     def _product(self, args: tuple[Node, ...], rows: Mask) -> Column:
         factors: list[tuple[Mask, Column]] = []
@@ -308,7 +309,7 @@ class Interpreter:
 
     def _guard(self, node: Node, rows: Mask) -> Column:
         test = self.run(node.args[0], rows)
-        closed = test.where(lambda payload: is_absent(payload) == node.data and payload is not UNDEFINED)
+        closed = test.where(lambda payload: is_absent(payload) == node.must_hold and payload is not UNDEFINED)
         body = self.run(node.args[1], without(rows, either(closed, test.having(DEFERRED))))
         unknown = body.relabelled(lambda _, unit: (UNDEFINED, unit))
         parts = [(test.having(UNDEFINED), unknown), (closed, uniform(NOT_APPLICABLE, written_unit(node.args[1])))]
@@ -320,7 +321,7 @@ class Interpreter:
         if start < len(self.met):
             self._forget(start, len(self.met), without(value.having(NOT_APPLICABLE), limit.where(is_absent)))
         beyond, applies = (
-            self.operate(">" if node.data else "<", value, limit),
+            self.operate(">" if node.is_upper else "<", value, limit),
             limit.where(lambda payload: not is_absent(payload)),
         )
         parts = [(both(applies, beyond.having(YES)), limit), (both(applies, beyond.having(UNDEFINED)), _UNKNOWN)]
@@ -328,7 +329,7 @@ class Interpreter:
 
     def _scale(self, node: Node, rows: Mask) -> Column:
         (base, multiplier), starts = self._operands(node.args[:2], [rows] * 2)
-        is_moot = base.having(NOT_APPLICABLE, UNDEFINED, DEFERRED) if node.data == "marginal" else False
+        is_moot = base.having(NOT_APPLICABLE, UNDEFINED, DEFERRED) if node.shape == "marginal" else False
         # All brackets are computed. One that fails matters only to the rows that reach it, so it is met lazily.
         brackets, later_starts = self._operands(node.args[2:], [without(rows, is_moot)] * len(node.args[2:]))
         brackets = [
@@ -340,11 +341,11 @@ class Interpreter:
             for each in brackets
         ]
         operands = [base, multiplier, *brackets]
-        if self.world.notes == "missing" and (node.data == "slope" or later_starts[0] < later_starts[-1]):
+        if self.world.notes == "missing" and (node.shape == "slope" or later_starts[0] < later_starts[-1]):
             apart = [base.with_zeros_apart(), self._bracket_reached(operands)]
-            function = partial(_scaled, node.data)
+            function = partial(_scaled, node.shape)
             forget_dropped(self.met, starts + later_starts[1:], self.site.flag_table, function, operands + apart)
-        return self._apply_scale(node.data, operands)
+        return self._apply_scale(node.shape, operands)
 
     def _apply_scale(self, shape: str, operands: Sequence[Column]) -> Column:
         def scalar(*values: Value) -> Value:

@@ -16,17 +16,10 @@ from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UND
 from rulestore.evaluator.values.scales import limit_factor
 from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit
+from rulestore.importer.signatures import SIGNATURES
 
 from .column import DEFERRED_COLUMN, Column, merged, numeric, uniform
 from .mapping import Kernel, Mapper, Operand, Scalar
-
-# These look at what kind of value they are given, and at no number.
-_BY_KIND = frozenset(
-    {"gate", "not", "same", "undefined", "stands", "refused", "known", "among", "inapplicable", "holds", "exactly"}
-    | {"or zero", "adopt", "first unit", "may be asked", "only option", "truth", "multiplier", "field", "divisor"}
-    | {"dated"}
-)
-MINDS_ZERO = frozenset({"*", "/", "truth", "multiplier", "divisor"})
 
 
 def _is_number(operand: Operand) -> bool:
@@ -104,7 +97,7 @@ class Kernels:
         return kernel
 
     def for_function(self, name: str, option: Any, scalar: Scalar) -> Kernel | None:
-        if name in _BY_KIND:
+        if SIGNATURES[name].looks_at != "numbers":
             return partial(self.mapper.by_kind, scalar)
         if name == "convert":
             return partial(self.to_unit, option)

@@ -67,7 +67,7 @@ def _is_number(payload: object) -> bool:
 def invert(at: Interpreter, node: Node, rows: Mask) -> Column:
     parts: list[tuple[Mask, Column]] = []
     for key in node.args:
-        answer, goal = (at.program.cells.of(aspect, key.data) for aspect in (Aspect.ANSWER, Aspect.VALUE))
+        answer, goal = (at.program.cells.of(aspect, key.name) for aspect in (Aspect.ANSWER, Aspect.VALUE))
         given = at.world.read(answer)
         parts.append((both(rows, given.having(DEFERRED)), DEFERRED_COLUMN))
         if some(aimed := both(rows, given.where(_is_number))):
@@ -81,7 +81,7 @@ def invert(at: Interpreter, node: Node, rows: Mask) -> Column:
         rows = without(without(rows, aimed), given.having(DEFERRED))
         if not some(rows):
             break
-    for rule in (node.data[0], *(key.data for key in node.args)) if at.world.notes == "missing" else ():
+    for rule in (node.rule, *(key.name for key in node.args)) if at.world.notes == "missing" else ():
         at.warn(at.site.flag_table.bit(rule), rows)
     return merged(parts, _UNKNOWN)
 
@@ -97,12 +97,12 @@ def _target(at: Interpreter, cells: tuple[Cell, Cell], given: Column, aimed: Mas
 
 
 def _invert(at: Interpreter, node: Node, rows: Mask, cells: tuple[Cell, Cell], target: Column, unit: Unit) -> Column:
-    (rule, low, high, tolerance), (answer, goal) = node.data, cells
+    low, high, tolerance, (answer, goal) = node.lowest, node.highest, node.tolerance, cells
     fixed = {answer: _UNKNOWN} | dict.fromkeys(at.guards, _UNKNOWN)
     targets = np.broadcast_to(target.as_floats(), at.size).tolist()
 
     def trial(points: Floats, searching: Mask) -> Column:
-        overrides = fixed | {at.program.cells.of(Aspect.ANSWER, rule): numeric(points, unit)}
+        overrides = fixed | {at.program.cells.of(Aspect.ANSWER, node.rule): numeric(points, unit)}
         value = at.within(overrides, lambda inner: inner.read(goal, searching))
         return (value if unit is BARE else at.call("convert", unit, [value])).relabelled(
             lambda payload, _: (payload, unit)
@@ -113,7 +113,7 @@ def _invert(at: Interpreter, node: Node, rows: Mask, cells: tuple[Cell, Cell], t
 
 def fixed_point(at: Interpreter, node: Node, rows: Mask) -> Column:
     def trial(points: Floats, searching: Mask) -> Column:
-        overrides = {at.program.cells.of(Aspect.ANSWER, node.data): numeric(points, BARE)} | dict.fromkeys(
+        overrides = {at.program.cells.of(Aspect.ANSWER, node.name): numeric(points, BARE)} | dict.fromkeys(
             at.guards, _UNKNOWN
         )
         return at.within(overrides, lambda inner: inner.run(node.args[0], searching))

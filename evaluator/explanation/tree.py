@@ -13,7 +13,7 @@ from rulestore.evaluator.results import Result
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, Value
 from rulestore.evaluator.values.timelines import is_absent, single
-from rulestore.importer.nodes import Aspect, Node, Op, walk
+from rulestore.importer.nodes import Aspect, Node, Op, read, walk
 from rulestore.importer.syntax.mechanisms import CHAINED_KEYS
 from rulestore.importer.syntax.units import PLURALS_ALIKE
 
@@ -53,7 +53,7 @@ class _Draft:
 def explain(session: Session, asked: str | Node, depth: int | None, *, unreplaced: bool = False) -> Explanation:
     """With `unreplaced`, `asked` is a full name, and the rule's own formula is shown whatever replaces it."""
     if unreplaced and isinstance(asked, str):
-        formula = Node(Op.READ, (), (Aspect.VALUE.value, asked, "reference"), 0, asked)
+        formula = read(asked).at(0, asked)
     else:
         session.evaluate(asked)
         formula = session.question(asked).node
@@ -91,12 +91,12 @@ class _Explainer:
     def items(self, at: NodeValues, depth: int) -> list[_Draft]:
         """Chained keys come out side by side, as they were written."""
         node = (at := _unwrapped(at)).node
-        if node.op is Op.READ and node.data[0] in (Aspect.VALUE, Aspect.APPLICABILITY):
+        if node.op is Op.READ and node.aspect in (Aspect.VALUE, Aspect.APPLICABILITY):
             return [self.reference(at, depth)]
         if node.op is Op.SHARED:
             return [self.replaced(at, depth)]
         if node.op is Op.KEY:
-            return [_Draft("rule", node.origin, rule=node.data)]
+            return [_Draft("rule", node.origin, rule=node.name)]
         if node.op is Op.ANSWERABLE:
             return self.answerable(at, depth)
         if node.origin in CHAINED_KEYS and node.args:
@@ -111,9 +111,9 @@ class _Explainer:
         return [self.mechanism(at, depth)]
 
     def reference(self, at: NodeValues, depth: int) -> _Draft:
-        aspect, name, _ = at.node.data
+        name = at.node.rule
         item = _Draft("rule", at.node.origin or name, rule=name)
-        if aspect == Aspect.APPLICABILITY:
+        if at.node.aspect == Aspect.APPLICABILITY:
             item.note = at.value and {YES: "not applicable", NO: "applicable"}.get(at.value[PAYLOAD], "unknown")
             return item
         item.result = self.result(at.value)
@@ -143,7 +143,7 @@ class _Explainer:
             item.note = "not answered" if item.result.status == "undefined" else "not answered: by default"
 
     def closed_by(self, gate: NodeValues) -> str:
-        parent = next(node.data[1] for node, _ in walk(gate.node) if node.op is Op.READ and node.data[0] == Aspect.GATE)
+        parent = next(node.rule for node, _ in walk(gate.node) if node.op is Op.READ and node.aspect == Aspect.GATE)
         actor = _acting_replacer(gate)
         if actor:
             return f"its parent '{parent}' is {'made not applicable' if actor[1] else 'replaced'} by '{actor[0]}'"
@@ -171,11 +171,11 @@ class _Explainer:
         items = self.items(formula, depth)
         if at.value is None or formula.value is not None:
             return items
-        answer = self.session.answers.get(at.node.data[0])
+        answer = self.session.answers.get(at.node.rule)
         is_own = (
             answer
             and isinstance(at.world, World)
-            and not at.world.is_overridden(self.program.cells.of(Aspect.ANSWER, at.node.data[0]))
+            and not at.world.is_overridden(self.program.cells.of(Aspect.ANSWER, at.node.rule))
         )
         label = str(answer.written) if answer and is_own and not isinstance(answer.written, Mapping) else ""
         return [
@@ -188,7 +188,7 @@ class _Explainer:
         if node.op is Op.GUARD:
             condition = self.one(at.arg(0), depth, key)
             if at.value and at.arg(1).value is None:
-                condition.note = f"'{key}' {'does not hold' if node.data else 'holds'}"
+                condition.note = f"'{key}' {'does not hold' if node.must_hold else 'holds'}"
             return [condition, *self.items(at.arg(1), depth)]
         value, settings = at.arg(0), at.args[1:]
         if key == "abattement":
@@ -201,7 +201,7 @@ class _Explainer:
                 step.taken = at.value[PAYLOAD] is not UNDEFINED
         else:
             label = (
-                self.one(settings[0], 0).label if settings else str(node.data[1] or "") if node.op is Op.CALL else "oui"
+                self.one(settings[0], 0).label if settings else str(node.option or "") if node.op is Op.CALL else "oui"
             )
             label = label.removeprefix(PLURALS_ALIKE)
             is_news = at.value and (value.value is None or at.value[PAYLOAD] != value.value[PAYLOAD])
@@ -222,7 +222,7 @@ class _Explainer:
         if node.op is not Op.OPERATION:
             return [self.one(at, depth)]
         parts: list[str | _Draft] = []
-        for sign, operand in zip(("", *node.data), at.args, strict=True):
+        for sign, operand in zip(("", *node.signs), at.args, strict=True):
             operand = _unwrapped(operand)
             inner = self.expression(operand, depth)
             needs_brackets = operand.node.op is Op.OPERATION and _strength(operand.node) <= _strength(node)
@@ -245,9 +245,9 @@ class _Explainer:
             item.children = [self.one(at.arg(0), depth, "assiette"), *multiplier, *self.brackets(at, depth)]
         elif node.op in (Op.CONTEXT, Op.CUMULATIVE):
             item.children = [self.one(at.arg(0), depth), *self.bindings(at, depth)]
-        elif node.op is Op.CALL and node.data[0] == "text":
+        elif node.calls("text"):
             item.children = [self.one(arg, depth) for arg in at.args]
-            item.parts = [*chain.from_iterable(zip(node.data[1], item.children, strict=False)), node.data[1][-1]]
+            item.parts = [*chain[str | _Draft](*zip(node.texts, item.children, strict=False)), node.texts[-1]]
         else:
             roles = _ROLES.get(node.origin, ())
             for position, arg in enumerate(at.args):
@@ -256,7 +256,7 @@ class _Explainer:
                 elif _is_written(arg.node):
                     item.children.append(self.one(arg, depth, roles[position] if position < len(roles) else None))
         if node.op is Op.INVERSION and at.value:
-            goal = next((key.data for key in node.args if key.data in self.session.answers), None)
+            goal = next((key.name for key in node.args if key.name in self.session.answers), None)
             item.note = f"solved so that '{goal}' is as answered" if goal else "none of its rules is answered"
         return item
 
@@ -281,7 +281,7 @@ class _Explainer:
         used = [amount for amount in amounts if amount.value] if at.value and at.value[PAYLOAD] is not UNDEFINED else []
         found = []
         for position, amount in enumerate(amounts):
-            children = [self.one(amount, depth, "montant" if at.node.data == "grid" else "taux")]
+            children = [self.one(amount, depth, "montant" if at.node.shape == "grid" else "taux")]
             children += [self.one(limit, depth, "plafond") for limit in limits[position : position + 1]]
             found.append(
                 _Draft("branch", f"tranche {position + 1}", None, children, taken=bool(used) and amount is used[-1])
@@ -291,14 +291,13 @@ class _Explainer:
 
 def _unwrapped(at: NodeValues) -> NodeValues:
     """Without a check that was put around what the author wrote, but with the value that comes out of it."""
-    function = at.node.data[0] if at.node.op is Op.CALL else None
-    if function == "dated":
+    if at.node.calls("dated"):
         return replace(_unwrapped(at.arg(0)), value=at.value)
-    return at.arg(0) if function == "divisor" else at
+    return at.arg(0) if at.node.calls("divisor") else at
 
 
 def _is_wrapper(node: Node) -> bool:
-    return node.op is Op.CONTEXT or (node.op is Op.CALL and node.data[0] in ("like", "adopt"))
+    return node.op is Op.CONTEXT or node.calls("like", "adopt")
 
 
 def _is_written(node: Node) -> bool:
@@ -306,12 +305,12 @@ def _is_written(node: Node) -> bool:
     if node.origin not in ("", "parent") or node.op in (Op.SHARED, Op.KEY):
         return True
     if node.op is Op.READ:
-        return node.data[0] in (Aspect.VALUE, Aspect.APPLICABILITY)
+        return node.aspect in (Aspect.VALUE, Aspect.APPLICABILITY)
     return any(map(_is_written, node.args[:1] if _is_wrapper(node) else node.args))
 
 
 def _strength(operation: Node) -> int:
-    sign = operation.data[0].removeprefix("plain ")
+    sign = operation.signs[0].removeprefix("plain ")
     return 3 if sign in ("**", "minus") else 2 if sign in ("*", "/", "//") else 1 if sign in "+-" else 0
 
 
@@ -332,8 +331,8 @@ def _acting_replacer(at: NodeValues) -> tuple[str, bool, NodeValues] | None:
     args = _replacement_cases(at).args[:-2]
     for test, outcome in zip(args[::2], args[1::2], strict=True):
         if _holds(test):
-            _, name, kind = next(node.data for node, _ in walk(test.node) if node.op is Op.READ)
-            return name, kind == "disable", test if kind == "disable" else outcome
+            first = next(node for node, _ in walk(test.node) if node.op is Op.READ)
+            return (first.rule, True, test) if first.edge_kind == "disable" else (first.rule, False, outcome)
     return None
 
 

@@ -86,7 +86,7 @@ class AbstractInterpreter(ABC):
     def run_solver(self, inversion: Node, goal: Node) -> None:
         """What an inversion does once this goal is answered."""
         self.run(goal)
-        overrides = {Settable(goal.data[1]): _UNDEFINED, Settable(inversion.data[0]): any_of(Tag.NUMBER)}
+        overrides = {Settable(goal.rule): _UNDEFINED, Settable(inversion.rule): any_of(Tag.NUMBER)}
         self.run_inside(inversion, overrides, goal)
 
     def apply(self, operation: Operation, *args: Possible) -> Possible:
@@ -100,7 +100,7 @@ class AbstractInterpreter(ABC):
         return exactly(*constant_value(node)[:2])
 
     def _read(self, node: Node) -> Possible:
-        aspect, rule, edge_kind = node.data
+        aspect, rule, edge_kind = node.aspect, node.rule, node.edge_kind
         if aspect == Aspect.ANSWER:
             return self.read_settable(Settable(rule))
         return self.read_rule(aspect, rule, self.edge_kind if edge_kind == "reference" else edge_kind)
@@ -109,16 +109,15 @@ class AbstractInterpreter(ABC):
         return self.read_settable(_settable(node))
 
     def _rule(self, node: Node) -> Possible:
-        (gate, body), (_, aspect, _, unit) = node.args, node.data
+        gate, body = node.args
         is_open = self.run(gate).tags
-        closed = exactly(NOT_APPLICABLE if aspect == Aspect.VALUE else YES, parse_unit(unit))
+        closed = exactly(NOT_APPLICABLE if node.aspect == Aspect.VALUE else YES, parse_unit(node.unit))
         return _only_if(is_open & Tag.NO, closed) | (self.run_behind(gate, body) if is_open & ~Tag.NO else NOTHING)
 
     def _answerable(self, node: Node) -> Possible:
-        (formula,), (rule, aspect) = node.args, node.data
-        answer = self.read_settable(Settable(rule))
+        formula, answer = node.args[0], self.read_settable(Settable(node.rule))
         given = answer.without(Tag.UNDEFINED)
-        if aspect == Aspect.APPLICABILITY:
+        if node.aspect == Aspect.APPLICABILITY:
             found = _only_if(given.tags & Tag.NOT_APPLICABLE, _YES) | _only_if(given.tags & ~Tag.NOT_APPLICABLE, _NO)
         else:
             found = given.lent(written_unit(formula))
@@ -134,7 +133,7 @@ class AbstractInterpreter(ABC):
 
     def _operation(self, node: Node) -> Possible:
         value = self.run(node.args[0])
-        for sign, operand in zip(node.data, node.args[1:], strict=True):
+        for sign, operand in zip(node.signs, node.args[1:], strict=True):
             stops = (Tag.NOT_APPLICABLE if sign in STOPS_AT_NOT_APPLICABLE else 0) | (
                 Tag.ZERO if sign in STOPS_AT_ZERO else 0
             )
@@ -143,13 +142,13 @@ class AbstractInterpreter(ABC):
         return value
 
     def _aggregate(self, node: Node) -> Possible:
-        if node.data == "all":
+        if node.aggregation == "all":
             return self._every(node.args)
-        if node.data == "any":
+        if node.aggregation == "any":
             return self._some(node.args)
-        if node.data == "product":
+        if node.aggregation == "product":
             return self._product(node.args)
-        return self.apply(aggregate(node.data), *map(self.run, node.args))
+        return self.apply(aggregate(node.aggregation), *map(self.run, node.args))
 
     def _product(self, terms: Sequence[Node]) -> Possible:
         stops, stopped, factors = Tag.NOT_APPLICABLE | Tag.ZERO, NOTHING, []
@@ -213,7 +212,7 @@ class AbstractInterpreter(ABC):
         return (found | _only_if(tags & Tag.NOT_APPLICABLE, _NOT_APPLICABLE)).lent(written_unit(then))
 
     def _guard(self, node: Node) -> Possible:
-        (test, body), must_hold = node.args, node.data
+        (test, body), must_hold = node.args, node.must_hold
         tags = _as_single(self.run(test))
         opens, shuts = (_HOLDS, Tag.ABSENT) if must_hold else (Tag.ABSENT, _HOLDS)
         found = _only_if(tags & shuts, exactly(NOT_APPLICABLE, written_unit(body)))
@@ -226,7 +225,7 @@ class AbstractInterpreter(ABC):
         return self.apply(operation_of(node), *map(self.run, node.args))
 
     def _call(self, node: Node) -> Possible:
-        return self.today() if node.data[0] == "today" else self.apply(operation_of(node), *map(self.run, node.args))
+        return self.today() if node.function == "today" else self.apply(operation_of(node), *map(self.run, node.args))
 
     def _scale(self, node: Node) -> Possible:
         base, multiplier = self.run(node.args[0]), self.run(node.args[1])
@@ -237,9 +236,9 @@ class AbstractInterpreter(ABC):
             with suppress(_LimitVaries):
                 return self._scale_of_exact_values(node, base, multiplier, parts)
         skips_brackets = Tag.UNDEFINED | Tag.NOT_APPLICABLE | Tag.ZERO
-        if node.data != "marginal" or base.tags & ~skips_brackets or multiplier.tags & Tag.TIMELINE:
+        if node.shape != "marginal" or base.tags & ~skips_brackets or multiplier.tags & Tag.TIMELINE:
             parts |= {at: self.run(arg) for at, arg in enumerate(node.args) if at > 1 and at not in parts}
-        return _scale_result(node.data, base, multiplier, parts)
+        return _scale_result(node.shape, base, multiplier, parts)
 
     def _scale_of_exact_values(
         self, node: Node, base: Possible, multiplier: Possible, parts: dict[int, Possible]
@@ -256,9 +255,9 @@ class AbstractInterpreter(ABC):
         found, site = NOTHING, scratch_site()
         for number, times in product(base.exact, multiplier.exact):
             with suppress(RulestoreError):
-                found |= exactly(*scales.scale(node.data, len(node.args), get, (*number, 0), (*times, 0), site)[:2])
+                found |= exactly(*scales.scale(node.shape, len(node.args), get, (*number, 0), (*times, 0), site)[:2])
         is_exact = all(part.only_value for part in parts.values())
-        return found if is_exact else _scale_result(node.data, base, multiplier, parts)
+        return found if is_exact else _scale_result(node.shape, base, multiplier, parts)
 
     def _context(self, node: Node) -> Possible:
         body, overrides = node.args[0], self._bindings(node)
@@ -280,16 +279,16 @@ class AbstractInterpreter(ABC):
         """It starts from the first goal that is answered with a number."""
         found = _UNDEFINED
         for key in node.args:
-            tags = _as_single(self.read_settable(Settable(key.data)))
+            tags = _as_single(self.read_settable(Settable(key.name)))
             if tags & Tag.NUMBER:
-                self.run_solver(node, read(key.data, kind="inversion").at(key.line))
+                self.run_solver(node, read(key.name, kind="inversion").at(key.line))
                 found = _SOLVED
             if not tags & ~Tag.NUMBER:
                 break
         return found
 
     def _fixed_point(self, node: Node) -> Possible:
-        self.run_inside(node, {Settable(node.data): any_of(Tag.NUMBER)}, node.args[0])
+        self.run_inside(node, {Settable(node.name): any_of(Tag.NUMBER)}, node.args[0])
         return _SOLVED
 
     def _cumulative(self, node: Node) -> Possible:
@@ -314,7 +313,7 @@ class _LimitVaries(Exception):
 
 
 def _settable(key: Node) -> Settable:
-    return Settable(key.data, key.op is Op.VARIABLE)
+    return Settable(key.name, key.op is Op.VARIABLE)
 
 
 def _only_if(condition: int, value: Possible) -> Possible:

@@ -33,6 +33,7 @@ from rulestore.evaluator.values.timelines import Timeline
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Node, Op
+from rulestore.importer.signatures import SIGNATURES, Signature
 
 from .value_sets import ANYTHING, NOTHING, Possible, Tag, any_of, each_tag, exactly, tag_of, union
 
@@ -51,7 +52,6 @@ _STEADY_SAMPLES: dict[int, tuple[Any, ...]] = {
 _SAMPLES = _STEADY_SAMPLES | {Tag.TIMELINE: tuple(Timeline((), (each[0],), True) for each in _STEADY_SAMPLES.values())}
 _VERDICT = Tag.YES | Tag.NO
 _WORTH_ZERO = Tag.ZERO | Tag.ABSENT
-_FOLDED_FUNCTIONS = ("plain sum", "plain product", "plain extremum")
 
 
 class Operation(NamedTuple):
@@ -60,6 +60,10 @@ class Operation(NamedTuple):
     family: str  # "operator", "function", "aggregate" or "bound"
     name: str
     option: Any = None
+
+    @property
+    def signature(self) -> Signature | None:
+        return SIGNATURES[self.name] if self.family == "function" else None
 
     def on_values(self, site: Site) -> Callable[..., Value]:
         if self.family == "operator":
@@ -86,8 +90,8 @@ def aggregate(kind: str) -> Operation:
 def operation_of(node: Node) -> Operation:
     """That of a CALL or a BOUND."""
     if node.op is Op.CALL:
-        return function(*node.data)
-    return Operation("bound", ">" if node.data else "<", written_unit(node.args[1]))
+        return function(node.function, node.option)
+    return Operation("bound", ">" if node.is_upper else "<", written_unit(node.args[1]))
 
 
 def apply(operation: Operation, args: Sequence[Possible]) -> Possible:
@@ -148,7 +152,7 @@ def _of_many(operation: Operation, args: Sequence[Possible]) -> Possible:
         return exactly(UNDEFINED) if sure > 1 else union([*left, exactly(UNDEFINED), exactly(NOT_APPLICABLE)])
     if operation.name == "mean":
         return apply(operator("/"), (_of_many(aggregate("sum"), args), any_of(Tag.NUMBER)))
-    if operation.family == "aggregate" or operation.name in _FOLDED_FUNCTIONS:
+    if operation.family == "aggregate" or SIGNATURES[operation.name].unit in ("sum", "product", "extremum"):
         tags = [arg.tags for arg in args]
         if operation.name == "sum":  # which starts from its last term
             return any_of(reduce(lambda right, left: tags_of_result(operation, (left, right)), reversed(tags)))
@@ -161,7 +165,7 @@ def _sampled(operation: Operation, tags: tuple[int, ...]) -> int:
     """The tags of the result, for one tag of each argument."""
     if operation.name == "text":
         return Tag.TEXT
-    if operation.name == "field" and tags[0] == Tag.RECORD:
+    if operation.signature and operation.signature.gives is None and Tag.RECORD in tags:
         return Tag.ANY
     compute, found = operation.on_values(scratch_site()), 0
     for payloads in product(*(_SAMPLES[tag] for tag in tags)):
@@ -179,6 +183,7 @@ def _compares_values(operation: Operation, tags: tuple[int, ...]) -> bool:
     name = operation.name.removeprefix("plain ")
     if operation.family == "operator" and name in operators.ORDERINGS:
         return not all(tag & _WORTH_ZERO for tag in tags)
-    if name == "among" or (operation.family == "operator" and name in ("=", "!=")):
+    looks_inside = operation.signature and operation.signature.looks_at in ("texts", "numbers")
+    if looks_inside or (operation.family == "operator" and name in ("=", "!=")):
         return not any(tag & Tag.MARK for tag in tags) and tags != (Tag.ZERO, Tag.ZERO)
     return False

@@ -150,7 +150,7 @@ class Analysis:
         (formula,) = node.args
         if (key := (id(formula), is_inside)) not in self._shared:
             self._shared[key] = formula, self.cell_for_part(formula, is_inside)
-            self._shared[key][1].is_gate = node.data
+            self._shared[key][1].is_gate = node.is_gate
         return self._shared[key][1]
 
     def override(self, settable: Settable, value: Possible) -> None:

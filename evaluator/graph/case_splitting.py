@@ -61,12 +61,12 @@ def cases_of(top: Part) -> list[Case]:
 
 
 def _subject(node: Node) -> Hashable:
-    return node.data[:2] if node.op is Op.READ else id(node.args[0]) if node.op is Op.SHARED else None
+    return (node.aspect, node.rule) if node.op is Op.READ else id(node.args[0]) if node.op is Op.SHARED else None
 
 
 def _tests_of(part: Part) -> Iterator[Part]:
     node = part.node
-    if node.op in (Op.CASES, Op.IF, Op.GUARD) or (node.op is Op.AGGREGATE and node.data in ("all", "any")):
+    if node.op in (Op.CASES, Op.IF, Op.GUARD) or node.aggregates("all", "any"):
         args = part.args
         yield from filter(None, args[::2] if node.op is Op.CASES else args if node.op is Op.AGGREGATE else args[:1])
 
@@ -74,13 +74,13 @@ def _tests_of(part: Part) -> Iterator[Part]:
 def _comparison_key(part: Part) -> Hashable:
     """Alike for the comparisons of one rule with constants of one type and unit, on the same side."""
     node = part.node
-    if node.op is not Op.OPERATION or len(node.args) != 2 or node.data[0] not in (*ORDERINGS, "=", "!="):
+    if node.op is not Op.OPERATION or len(node.args) != 2 or node.signs[0] not in (*ORDERINGS, "=", "!="):
         return None
     at = int(node.args[0].op is Op.CONSTANT)
     if not (subject := _subject(node.args[at])) or node.args[1 - at].op is not Op.CONSTANT or not part.args[at]:
         return None
     payload, unit, _ = constant_value(node.args[1 - at])
-    is_word = type(payload) is str and not as_date(payload) and node.data[0] not in ORDERINGS
+    is_word = type(payload) is str and not as_date(payload) and node.signs[0] not in ORDERINGS
     return (subject, at, type(payload).__name__, unit) if is_word or type(payload) in (float, date) else None
 
 
@@ -98,7 +98,7 @@ def _by_comparisons(comparisons: Sequence[Part]) -> list[Case]:
         return []
 
     def verdicts(value: Possible, in_order: Possible) -> tuple[Possible, ...]:
-        signs = [each.node.data[0] for each in comparisons]
+        signs = [each.node.signs[0] for each in comparisons]
         sides = [
             (in_order if s in ORDERINGS else value, exactly(*c[:2])) for s, c in zip(signs, constants, strict=True)
         ]

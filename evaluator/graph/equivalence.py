@@ -83,19 +83,8 @@ class Equivalence:
             return node
         if id(node) not in self._respelt:
             args = tuple([self._in_own_names(arg) for arg in node.args])
-            self._respelt[id(node)] = node, Node(node.op, args, _renamed_data(node, self._own_names))
+            self._respelt[id(node)] = node, node.with_args(args).renamed(lambda name: self._own_names.get(name, name))
         return self._respelt[id(node)][1]
-
-
-def _renamed_data(node: Node, names: Mapping[str, str]) -> object:
-    data = node.data
-    if node.op in (Op.KEY, Op.ASKS, Op.FIXED_POINT):
-        return names.get(data, data)
-    if node.op in (Op.ANSWERABLE, Op.INVERSION, Op.RULE):
-        return (names.get(data[0], data[0]), *data[1:])
-    if node.op is Op.READ or (node.op is Op.CALL and data[0] == "may be asked"):
-        return (data[0], names.get(data[1], data[1]), *data[2:])
-    return data
 
 
 class _Varies(Exception):

@@ -23,7 +23,7 @@ from rulestore.evaluator.values.payloads import PAYLOAD, UNIT
 from rulestore.importer.nodes import OVERLAY_OPS, Op
 
 from .abstract_interpreter import gives_way_if_not_applicable
-from .abstract_operators import Operation, aggregate, function, operation_of, operator, tags_of_result
+from .abstract_operators import Operation, aggregate, operation_of, operator, tags_of_result
 from .analysis import Part, Read
 from .value_sets import Tag, each_tag
 
@@ -33,9 +33,7 @@ WHOLE_VALUE: Final = -1  # and whether it fails
 FAILURE: Final = -2
 
 _STEADY = Tag.ANY & ~Tag.TIMELINE
-_YES_OR_NO_BY_TAG = ("gate", "stands")
 _DIVISIONS = ("/", "//", "plain /")
-_PARTIAL_FUNCTIONS = ("log", "multiplier")
 
 Demands = Iterable[tuple[Part | None, Demand]]
 
@@ -67,7 +65,7 @@ def _of_read(part: Part, read: Read, demand: Demand) -> Demand:
 def _for_value(part: Part, demand: Demand) -> Demands:
     node, args = part.node, part.args
     if demand == WHOLE_VALUE:
-        is_verdict = node.op is Op.CALL and node.data[0] in _YES_OR_NO_BY_TAG
+        is_verdict = node.calls("gate", "stands")  # always `oui` or `non`, and by the tag alone
         return [*_for_value(part, Tag.NO), (part, FAILURE)] if is_verdict else _whole(part)
     if node.op in (Op.ANSWERABLE, Op.ASKS):
         return [(args[0], demand)]
@@ -75,17 +73,17 @@ def _for_value(part: Part, demand: Demand) -> Demands:
         return [(args[0], WHOLE_VALUE), *((arg, demand) for arg in args[1:])]
     if node.op is Op.CASES:
         return _for_cases(part, demand)
-    if node.op is Op.SCALE and node.data == "marginal" and demand == Tag.NOT_APPLICABLE:
+    if node.op is Op.SCALE and node.shape == "marginal" and demand == Tag.NOT_APPLICABLE:
         return [(args[0], demand)]
     if len(ran := [arg for arg in args if arg]) < len(args):
         return _whole(part)
     if node.op is Op.CALL and len(ran) == 1:
-        return [(ran[0], _of_unary(function(*node.data), demand))]
+        return [(ran[0], _of_unary(operation_of(node), demand))]
     if node.op is Op.OPERATION:
-        return _for_chain(ran, [operator(sign) for sign in node.data], demand)
-    if node.op is Op.AGGREGATE and node.data in ("product", "sum", "max", "min") and len(ran) > 1:
-        step = operator("*") if node.data == "product" else aggregate(node.data)
-        return _for_chain(ran[::-1] if node.data == "product" else ran, [step] * (len(ran) - 1), demand)
+        return _for_chain(ran, [operator(sign) for sign in node.signs], demand)
+    if node.aggregates("product", "sum", "max", "min") and len(ran) > 1:
+        step = operator("*") if node.aggregation == "product" else aggregate(node.aggregation)
+        return _for_chain(ran[::-1] if node.aggregation == "product" else ran, [step] * (len(ran) - 1), demand)
     return (
         _for_chain(ran, [operation_of(node)], demand)
         if node.op in (Op.BOUND, Op.CALL) and len(ran) == 2
@@ -169,7 +167,7 @@ def _for_failure(part: Part) -> Demands:
 def _operands_that_can_fail(part: Part) -> Iterator[Part | None]:
     node, args = part.node, part.args
     if node.op is Op.OPERATION:
-        for at, sign in enumerate(node.data, start=1):
+        for at, sign in enumerate(node.signs, start=1):
             if sign == "**" or (sign in _DIVISIONS and _can_be_zero(args[at])):
                 yield from args[: at + 1]  # `0 / 0` is zero
             elif sign in _DIVISIONS:
@@ -177,18 +175,18 @@ def _operands_that_can_fail(part: Part) -> Iterator[Part | None]:
     elif node.op is Op.SCALE:
         yield from args[1::2]
         yield from args[:1] if _fails_by_itself(part) else ()  # only a base that reaches the bracket meets its fault
-    elif node.op is Op.CALL and node.data[0] in _PARTIAL_FUNCTIONS:
+    elif node.op is Op.CALL and node.signature.needs_positive:
         yield from args
 
 
 def _fails_by_itself(part: Part) -> bool:
     node = part.node
     if node.op is Op.OPERATION:
-        steps = zip(node.data, part.args[1:], strict=True)
+        steps = zip(node.signs, part.args[1:], strict=True)
         return any(sign == "**" or (sign in _DIVISIONS and _can_be_zero(arg)) for sign, arg in steps)
     if node.op is Op.SCALE:
         return not (_is_positive(part.args[1]) and _are_rising(part.args[3::2]))
-    return node.op is Op.CALL and node.data[0] in _PARTIAL_FUNCTIONS and not _is_positive(part.args[0])
+    return node.op is Op.CALL and node.signature.needs_positive and not _is_positive(part.args[0])
 
 
 def _is_positive(part: Part | None) -> bool:

@@ -90,7 +90,7 @@ class Live:
         parts += [part for cell in own for part in runs_of(cell)]
         if node.op is Op.INVERSION:
             return [
-                [goal for part in parts for goal in part.children if goal.node.data[1] == key.data] for key in node.args
+                [goal for part in parts for goal in part.children if goal.node.rule == key.name] for key in node.args
             ]
         body, *others = _by_argument(parts)
         return [

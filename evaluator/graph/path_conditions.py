@@ -93,36 +93,35 @@ class PathConditions:
         return frozenset(self._necessary(test))
 
     def _necessary(self, test: Node) -> Iterator[Condition]:
-        match test.op, test.data:
-            case Op.READ, (Aspect.VALUE | Aspect.GATE as aspect, rule, _):
-                is_value = aspect == Aspect.VALUE or self.linker.gate_aspect(rule) is Aspect.VALUE
+        match test.op:
+            case Op.READ if test.aspect in (Aspect.VALUE, Aspect.GATE):
+                rule = test.rule
+                is_value = test.aspect == Aspect.VALUE or self.linker.gate_aspect(rule) is Aspect.VALUE
                 if not self.linker.replacers(rule, ""):
                     yield Condition(rule, "holds" if is_value else "applies")
                 yield from self.for_a_value(rule) if is_value else self.implied_by(self.linker.gate(rule))
-            case Op.SHARED, _ if rule := self._rule_as_asked(test):
-                yield Condition(rule, "holds")
-            case Op.OPERATION, ("=" | "plain =",):
+            case Op.SHARED if asked := self._rule_as_asked(test):
+                yield Condition(asked, "holds")
+            case Op.OPERATION if test.signs in (("=",), ("plain =",)):
                 subject, text = test.args
-                if text.op is Op.CONSTANT and type(text.data[0]) is str and (rule := self._rule_as_asked(subject)):
-                    yield Condition(rule, "equals", text.data[0])
-            case (Op.AGGREGATE, "all") | (Op.RULE, _) | (Op.CALL, ("truth" | "exactly", _)):
+                if text.op is Op.CONSTANT and type(text.value) is str and (asked := self._rule_as_asked(subject)):
+                    yield Condition(asked, "equals", text.value)
+            case _ if test.op is Op.RULE or test.aggregates("all") or test.calls("truth", "exactly"):
                 for arg in test.args:
                     yield from self._necessary(arg)
-            case Op.GUARD, True:
+            case Op.GUARD if test.must_hold:
                 yield from self._necessary(test.args[0])
 
     def _rule_as_asked(self, node: Node) -> str | None:
         """The rule whose value the node is, if that is the value which a question gets: with the same replacements."""
         if node.op is Op.READ:
-            return (
-                node.data[1] if node.data[0] == Aspect.VALUE and not self.linker.replacers(node.data[1], "") else None
-            )
+            return node.rule if node.aspect == Aspect.VALUE and not self.linker.replacers(node.rule, "") else None
         if node.op is not Op.SHARED or (rule := replaced_in(node)) is None or rule in self.crowded:
             return None
         asked = self.linker.reference(rule, "")
-        if not node.data:
+        if not node.is_gate:
             return rule if asked.args and asked.args[0] is node.args[0] else None
-        is_boolean_gate = node.args[0].data[1] and self.linker.gate_aspect(rule) is Aspect.VALUE
+        is_boolean_gate = node.args[0].option and self.linker.gate_aspect(rule) is Aspect.VALUE
         return rule if is_boolean_gate and _rules_read(asked) == _rules_read(node) else None
 
     def _formula(self, rule: str, aspect: str) -> Node:
@@ -135,7 +134,7 @@ class PathConditions:
 
 
 def _rules_read(node: Node) -> list[str]:
-    return [each.data[1] for each, _ in walk(node) if each.op is Op.READ]
+    return [each.rule for each, _ in walk(node) if each.op is Op.READ]
 
 
 class _Walk(AbstractInterpreter):
@@ -163,12 +162,12 @@ class _Walk(AbstractInterpreter):
         )
 
     def run_solver(self, inversion: Node, goal: Node) -> None:
-        rule = inversion.data[0]
-        self._run_through(Passage(frozenset({Condition(rule, "solved")}), frozenset({rule, goal.data[1]})), goal)
+        rule = inversion.rule
+        self._run_through(Passage(frozenset({Condition(rule, "solved")}), frozenset({rule, goal.rule})), goal)
 
     def run_inside(self, overlay: Node, overrides: Mapping[Settable, Possible], body: Node) -> Possible:
         # Our own variables, and a guard that all contexts share, can be read anywhere.
-        is_wide = overlay.op is Op.CONTEXT and overlay.data != "self"
+        is_wide = overlay.op is Op.CONTEXT and overlay.guard != "self"
         overridden = frozenset({EVERY_RULE} if is_wide else ()).union(key.name for key in overrides)
         return self._run_through(Passage(overridden=overridden), body)
 
@@ -178,7 +177,7 @@ class _Walk(AbstractInterpreter):
 
     def read_shared(self, node: Node) -> Possible:
         if (rule := replaced_in(node)) in self._known.crowded:
-            return self.read_rule(Aspect.GATE if node.data else Aspect.VALUE, rule or "", "")
+            return self.read_rule(Aspect.GATE if node.is_gate else Aspect.VALUE, rule or "", "")
         for read, inner in self._known.of_shared(node).items():
             self._note(read, self._here.then(inner))
         return ANYTHING

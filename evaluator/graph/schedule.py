@@ -115,7 +115,7 @@ def _bare_graph(nodes: Iterable[int], arcs: Iterable[tuple[int, int]]) -> Iterat
 def _overridden(base: RuleBase) -> frozenset[str]:
     def keys(name: str, node: Node) -> list[str]:
         own = [name] if node.op in (Op.INVERSION, Op.FIXED_POINT) else []
-        return own + [base.links[name][arg.data] for arg in node.args if arg.op is Op.KEY]
+        return own + [base.links[name][arg.name] for arg in node.args if arg.op is Op.KEY]
 
     nodes = ((name, node) for name, rule in base.rules.items() for node, _ in walk(rule.body))
     return frozenset(key for name, node in nodes if node.op in OVERLAY_OPS for key in keys(name, node))

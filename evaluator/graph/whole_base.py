@@ -54,7 +54,7 @@ class WholeBase:
         rule, links = condition.rule, self._base.links[condition.rule]
         if condition.kind == "solved":
             inversions = (node for node, _ in walk(self._base.rules[rule].body) if node.op is Op.INVERSION)
-            return {links[key.data] for node in inversions for key in node.args}
+            return {links[key.name] for node in inversions for key in node.args}
         if rule not in self._rested_on:
             self._rested_on[rule] = {rule, *(hit.rule for hit in self.graph.deps(rule))}
         return self._rested_on[rule]

@@ -87,20 +87,20 @@ class Compiler:
     def cell_of(self, node: Node) -> Cell | None:
         """The cell that the node merely reads, if it does."""
         if node.op is Op.READ:
-            return self.cell(node.data[0], node.data[1])
+            return self.cell(node.aspect, node.rule)
         if node.op is Op.VARIABLE:
-            return self.cells.variable(("variable", node.data))
+            return self.cells.variable(("variable", node.name))
         if node.op is not Op.SHARED:
-            return self._sign(node) if node.op is Op.CALL and node.data[0] == SIGN else None
+            return self._sign(node) if node.calls(SIGN) else None
         formula = node.args[0]
         if id(formula) not in self._parts:
-            cell = self.cells.part(("shared", formula, node.data), "")
+            cell = self.cells.part(("shared", formula, node.is_gate), "")
             if cell.code is None:
-                cell.is_gate = node.data
+                cell.is_gate = node.is_gate
                 if cell.is_gate:
                     self.cells.mark(cell)
                 if (cases := replacement_cases(formula)) is not None:
-                    self.cells.pair(cell, cases.args[-1].data[1], cases.args[::2])
+                    self.cells.pair(cell, cases.args[-1].rule, cases.args[::2])
                 cell.code = Compiler(self.cells, self.today, "", False, self._parts).code(formula)
             self._parts[id(formula)] = formula, cell
         return self._part(self._parts[id(formula)][1])
@@ -136,11 +136,11 @@ class Compiler:
     _context = _inversion = _fixed_point = _cumulative = _in_overlay
 
     def _rule(self, node: Node) -> Run:
-        name, aspect, is_public, unit = node.data
+        name, aspect = node.rule, node.aspect
         gate_cell, body, flag_table = self.cell_of(node.args[0]), self.compile(node.args[1]), self.cells.flag_table
         closed = NOT_APPLICABLE if aspect == Aspect.VALUE else YES
-        lent_unit = parse_unit(unit)
-        can_be_missing = is_public and aspect == Aspect.VALUE
+        lent_unit = parse_unit(node.unit)
+        can_be_missing = node.is_public and aspect == Aspect.VALUE
 
         def missing(value: Value) -> Value:
             if can_be_missing and not flag_table.has_missing(value[FLAGS]):
@@ -170,9 +170,8 @@ class Compiler:
         formula = self.compile(node.args[0])
         if not self.answered:
             return formula
-        rule, aspect = node.data
-        cell, lent_unit = self.cell(Aspect.ANSWER, rule), written_unit(node.args[0])
-        tests_applicability = aspect == Aspect.APPLICABILITY
+        cell, lent_unit = self.cell(Aspect.ANSWER, node.rule), written_unit(node.args[0])
+        tests_applicability = node.aspect == Aspect.APPLICABILITY
 
         def run(world: Environment, log: Log) -> Value:
             answer = log[cell] = world.get(cell) or world.compute(cell)
@@ -187,7 +186,7 @@ class Compiler:
         return run
 
     def _asks(self, node: Node) -> Run:
-        inner, rule, flag_table = self.compile(node.args[0]), node.data, self.cells.flag_table
+        inner, rule, flag_table = self.compile(node.args[0]), node.name, self.cells.flag_table
 
         def run(world: Environment, log: Log) -> Value:
             payload, unit, more = inner(world, log)
@@ -209,17 +208,17 @@ class Compiler:
 
     def _operation(self, node: Node) -> Run:
         first, *others = self._all(node.args)
-        if len(others) == 1 and node.data[0] not in STOPS_AT_ZERO:
-            return _binary(first, others[0], node.data[0], self.site)
-        return chain(first, node.data, others, self.site)
+        if len(others) == 1 and node.signs[0] not in STOPS_AT_ZERO:
+            return _binary(first, others[0], node.signs[0], self.site)
+        return chain(first, node.signs, others, self.site)
 
     def _aggregate(self, node: Node) -> Run:
-        if node.data in ("all", "any"):
-            return (_every if node.data == "all" else _some)(self._all(node.args))
+        if node.aggregation in ("all", "any"):
+            return (_every if node.aggregation == "all" else _some)(self._all(node.args))
         terms, site = self._terms(node.args), self.site
-        if node.data == "product":
+        if node.aggregation == "product":
             return _product(terms[::-1], site)
-        combine = EAGER_AGGREGATES[node.data]
+        combine = EAGER_AGGREGATES[node.aggregation]
 
         def run(world: Environment, log: Log) -> Value:
             values, get = [], world.get
@@ -299,7 +298,7 @@ class Compiler:
         return run
 
     def _guard(self, node: Node) -> Run:
-        (condition, body), lent_unit, must_hold = self._all(node.args), written_unit(node.args[1]), node.data
+        (condition, body), lent_unit, must_hold = self._all(node.args), written_unit(node.args[1]), node.must_hold
 
         def run(world: Environment, log: Log) -> Value:
             test = condition(world, log)
@@ -313,11 +312,11 @@ class Compiler:
 
     def _bound(self, node: Node) -> Run:
         (value, limit), lent_unit, site = self._all(node.args), written_unit(node.args[1]), self.site
-        beyond, bound = OPERATORS[">" if node.data else "<"], operators.bound
+        beyond, bound = OPERATORS[">" if node.is_upper else "<"], operators.bound
         return lambda world, log: bound(value(world, log), limit(world, log), beyond, lent_unit, site)
 
     def _scale(self, node: Node) -> Run:
-        args, kind, site = self._all(node.args), node.data, self.site
+        args, kind, site = self._all(node.args), node.shape, self.site
 
         def run(world: Environment, log: Log) -> Value:
             base, multiplier = args[0](world, log), args[1](world, log)
@@ -326,7 +325,7 @@ class Compiler:
         return run
 
     def _call(self, node: Node) -> Run:
-        name, site = node.data[0], self.site
+        name, site = node.function, self.site
         if name == "today":
             cells, day = self.cells, self.today
 
@@ -338,7 +337,7 @@ class Compiler:
         if name == SIGN:
             return self._read(node)
         shortened = (by_signs(node.args[0]),) if name == "inapplicable" and self.takes_shortcuts else node.args
-        function, option, args = FUNCTIONS[name], prepared_option(*node.data), self._all(shortened)
+        function, option, args = FUNCTIONS[name], prepared_option(name, node.option), self._all(shortened)
         if len(args) == 1:
             only = args[0]
             return lambda world, log: function(site, option, only(world, log))
@@ -357,9 +356,9 @@ class QuestionCompiler(Compiler):
         return code
 
     def _context(self, node: Node) -> Run:
-        if node.data != "self" or any(each.op in OVERLAY_OPS for arg in node.args for each, _ in walk(arg)):
+        if node.guard != "self" or any(each.op in OVERLAY_OPS for arg in node.args for each, _ in walk(arg)):
             return self._in_overlay(node)
-        return overlays.build(node._replace(data=None), self.cells.part("question", ""), self)
+        return overlays.build(node.with_data(None), self.cells.part("question", ""), self)
 
 
 def chain(first: Run, signs: Iterable[str], others: Iterable[Run], site: Site) -> Run:

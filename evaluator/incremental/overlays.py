@@ -52,14 +52,14 @@ def build(node: Node, cell: Cell, compiler: Compiler) -> Run:
 
 
 def key_cell(key: Node, compiler: Compiler) -> Cell:
-    return compiler.cell_of(key) or compiler.cell(Aspect.ANSWER, key.data)
+    return compiler.cell_of(key) or compiler.cell(Aspect.ANSWER, key.name)
 
 
 def guard_cell(node: Node, rule: str, compiler: Compiler) -> Cell | None:
     """Set inside a context that may not be entered again from within."""
-    if node.data is None:
+    if node.guard is None:
         return None
-    return compiler.cells.variable(("entered", (rule, node.args[1:]) if node.data == "self" else node.data))
+    return compiler.cells.variable(("entered", (rule, node.args[1:]) if node.guard == "self" else node.guard))
 
 
 def _context(node: Node, cell: Cell, compiler: Compiler) -> Run:
@@ -138,9 +138,10 @@ def solver_warning(root: roots.Root | None, has_values: bool, site: Site) -> int
 
 
 def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
-    (rule, low, high, tolerance), cells, site = node.data, compiler.cells, compiler.site
+    rule, low, high, tolerance = node.rule, node.lowest, node.highest, node.tolerance
+    cells, site = compiler.cells, compiler.site
     unknown, lifted = compiler.cell(Aspect.ANSWER, rule), _lifted_guards(compiler)
-    candidates = [(compiler.cell(Aspect.ANSWER, key.data), compiler.cell(Aspect.VALUE, key.data)) for key in node.args]
+    candidates = [(compiler.cell(Aspect.ANSWER, key.name), compiler.cell(Aspect.VALUE, key.name)) for key in node.args]
 
     def run(world: Environment, log: Log) -> Value:
         for answer, goal in candidates:
@@ -168,7 +169,7 @@ def _inversion(node: Node, cell: Cell, compiler: Compiler) -> Run:
 
 
 def _fixed_point(node: Node, cell: Cell, compiler: Compiler) -> Run:
-    unknown, lifted = compiler.cell(Aspect.ANSWER, node.data), _lifted_guards(compiler)
+    unknown, lifted = compiler.cell(Aspect.ANSWER, node.name), _lifted_guards(compiler)
     step = Cell(None, cell.rule)  # a cell of its own can be replayed, where the solver cannot
     step.code = Code(node.args[0], compiler.compile(node.args[0]))
 

@@ -25,8 +25,8 @@ def by_signs(node: Node, *, minds_unit: bool = False) -> Node:
     op = node.op
     if op is Op.READ or op is Op.SHARED:
         return call(SIGN, node)
-    if (op is Op.AGGREGATE and node.data == "product") or (op is Op.OPERATION and set(node.data) == {"*"}):
+    if node.aggregates("product") or (op is Op.OPERATION and set(node.signs) == {"*"}):
         return node.with_args(tuple([by_signs(arg, minds_unit=minds_unit) for arg in node.args]))
-    if (op is Op.BOUND and not minds_unit) or (op is Op.CALL and node.data[0] == "convert"):
+    if (op is Op.BOUND and not minds_unit) or node.calls("convert"):
         return node.with_args(tuple([by_signs(arg, minds_unit=True) for arg in node.args]))
     return node

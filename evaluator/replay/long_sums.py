@@ -39,7 +39,7 @@ class _InParts(Compiler):
         self._owner, self.has_parts = cell, False
 
     def _aggregate(self, node: Node) -> Run:
-        if node.data != "sum" or not self._is_long(node):
+        if node.aggregation != "sum" or not self._is_long(node):
             return super()._aggregate(node)
         terms, so_far = self._all(node.args), None
         for start in reversed(range(0, len(terms), _TERMS_IN_A_PART)):
@@ -59,14 +59,14 @@ class _InParts(Compiler):
         so_far, *others = self._all(node.args)
         for start in range(0, len(others), _TERMS_IN_A_PART):
             some = slice(start, start + _TERMS_IN_A_PART)
-            so_far = self._as_cell(node, chain(so_far, node.data[some], others[some], self.site))
+            so_far = self._as_cell(node, chain(so_far, node.signs[some], others[some], self.site))
         return so_far
 
     def _is_long(self, node: Node) -> bool:
         """A rule that reads itself must do so directly, or it would be on a cycle with its part."""
         own = self._owner.aspect, self._owner.rule
         return len(node.args) > _TERMS_IN_A_PART + 1 and not any(
-            each.op is Op.READ and each.data[:2] == own for each, _ in walk(node)
+            each.op is Op.READ and (each.aspect, each.rule) == own for each, _ in walk(node)
         )
 
     def _as_cell(self, node: Node, run: Run) -> Run:

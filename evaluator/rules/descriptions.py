@@ -229,10 +229,10 @@ class Rule:
         links = self._rules._base.links[self.name]
 
         def named(keys: tuple[Node, ...]) -> tuple[str, ...]:
-            return tuple(links[key.data] for key in keys)
+            return tuple(links[key.name] for key in keys)
 
         return tuple(
-            Replacement(links[each.target.data], each.disables, each.priority, named(each.within), named(each.outside))
+            Replacement(links[each.target.name], each.disables, each.priority, named(each.within), named(each.outside))
             for each in self._written.replacements
         )
 
@@ -261,17 +261,17 @@ class Rule:
             node = prompt.lowered(self._rules._base)
         except RulestoreError:
             return Suggestion(written, title, None, False)
-        value = (node.data[0], parse_unit(node.data[1]), 0) if node.op is Op.CONSTANT else None
+        value = (node.value, parse_unit(node.unit), 0) if node.op is Op.CONSTANT else None
         return Suggestion(written, title, value and Result(value, lambda _: ([], [])), node.op is Op.NAME)
 
     def _choice(self, node: Node) -> Choice:
         base = self._rules._base
-        value, unit = (node.data, None) if node.op is Op.KEY else node.data
+        value, unit = (node.name, None) if node.op is Op.KEY else node.constant
         if isinstance(value, str):
             child = base.rules.get(base.links[self.name][value] if node.op is Op.KEY else names.join(self.name, value))
             return Choice(f"'{value}'" if value in ("oui", "non") else value, child.title if child else value, value)
-        text = f"{value:.15g} {unit or ''}".strip()
-        return Choice(text if unit else value, text)
+        text = f"{node.number:.15g} {unit or ''}".strip()
+        return Choice(text if unit else node.number, text)
 
 
 class _NoRule(RulestoreError, KeyError):

@@ -29,7 +29,7 @@ def _weights(base: RuleBase, user: str) -> Counter[str]:
         while pending:
             node, weight = pending.pop()
             if node.op is Op.NAME:
-                found[links[node.data]] += weight
+                found[links[node.name]] += weight
             for at, arg in enumerate(node.args):
                 decides = at % 2 == 0 if node.op is Op.CASES else at == 0 and node.op in (Op.IF, Op.GUARD)
                 pending.append((arg, _CONDITION_WEIGHT if decides else weight))

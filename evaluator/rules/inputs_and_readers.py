@@ -25,15 +25,15 @@ def is_input(base: RuleBase, name: str) -> bool:
 def has_formula(base: RuleBase, name: str) -> bool:
     """An inversion is none, and neither is the rule's own name: both wait for an answer."""
     formula = next((node.args[0] for node, _ in nodes.walk(base.rules[name].body) if node.op is Op.ANSWERABLE), None)
-    if formula and formula.op is Op.CALL and formula.data[0] == "like":
+    if formula and formula.calls("like"):
         formula = formula.args[0]
-    is_itself = formula is not None and formula.op is Op.NAME and base.links[name][formula.data] == name
+    is_itself = formula is not None and formula.op is Op.NAME and base.links[name][formula.name] == name
     return formula is None or not (formula == nodes.UNDEFINED or formula.op is Op.INVERSION or is_itself)
 
 
 def choices_of(rule: Definition) -> tuple[tuple[Any, str | None], ...]:
     """Each with its unit."""
-    return tuple((choice.data, None) if choice.op is Op.KEY else choice.data for choice in rule.choices)
+    return tuple((choice.name, None) if choice.op is Op.KEY else choice.constant for choice in rule.choices)
 
 
 def readers(base: RuleBase, name: str) -> list[str]:
@@ -46,6 +46,6 @@ def read_by(base: RuleBase, name: str) -> list[str]:
     formulas = (rule.body, *filter(None, (each.substitute for each in rule.replacements)))
     return list(
         dict.fromkeys(
-            links[node.data] for root in formulas for node, _ in nodes.walk(root) if node.op in (Op.NAME, Op.KEY)
+            links[node.name] for root in formulas for node, _ in nodes.walk(root) if node.op in (Op.NAME, Op.KEY)
         )
     )

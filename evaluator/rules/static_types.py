@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, assert_never
 
 from rulestore.evaluator.values.payloads import as_date
 from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit, french_periods, parse_unit
@@ -14,8 +14,6 @@ from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Mark, Node, Op, walk
 from rulestore.importer.syntax.units import PLURALS_ALIKE
 
-_PASS_THROUGH = frozenset({"multiplier", "divisor", "or zero", "like", "adopt", "window", "relief"})
-_TESTS = frozenset({"undefined", "not", "among", "truth", "refused", "exactly"})
 NOUNS = {"number": "a number", "string": "a text", "date": "a date", "boolean": "a condition"}
 
 
@@ -31,7 +29,7 @@ class Report(Protocol):
         """The line is counted from the rule's."""
 
 
-_UNKNOWN, _BOOLEAN = StaticType(), StaticType("boolean")
+_UNKNOWN, _BOOLEAN, _BARE_NUMBER = StaticType(), StaticType("boolean"), StaticType("number", BARE)
 
 
 def _ignore(code: str, message: str, line: int, hint: str | None = None) -> None:
@@ -64,12 +62,12 @@ class StaticTypes:
         """The rule and those that it reads, unless it declares its unit."""
         rule, links = self.base.rules[name], self.base.links[name]
         declared = rule.written.get("unité")
-        declared = rule.unit.data[1] if declared and rule.unit and rule.unit.op is Op.CONSTANT else declared
+        declared = rule.unit.unit if declared and rule.unit and rule.unit.op is Op.CONSTANT else declared
         if isinstance(declared, str) and self.base.facts[name].type != "string":
             self._known[name] = StaticType("number", parse_unit(PLURALS_ALIKE * self.plural_units + declared))
             return []
         self._known[name] = _UNKNOWN  # what a cycle back to this rule will see
-        return [(name, (links[node.data] for node, _ in walk(rule.body) if node.op is Op.NAME))]
+        return [(name, (links[node.name] for node, _ in walk(rule.body) if node.op is Op.NAME))]
 
     def _settle(self, name: str) -> None:
         rule = self.base.rules[name]
@@ -88,57 +86,58 @@ class _Reader:
 
     def type_of(self, node: Node, line: int) -> StaticType:
         if node.op is Op.NAME:
-            return self.types.of(self.links[node.data])
+            return self.types.of(self.links[node.name])
         line = node.line or line
         return self.applied(node, [self.type_of(arg, line) for arg in node.args], line)
 
     def applied(self, node: Node, args: list[StaticType], line: int) -> StaticType:
         node = with_plurals_alike(node) if self.types.plural_units else node
         if node.op is Op.CONSTANT:
-            return _constant(*node.data)
+            return _constant(*node.constant)
         try:
             return self._combine(node, args, line)
         except RulestoreError:  # a unit has grown past its limit, which evaluation reports
             return _UNKNOWN
 
     def _combine(self, node: Node, args: list[StaticType], line: int) -> StaticType:
-        match node.op, node.data:
-            case Op.OPERATION, signs:
+        match node.op:
+            case Op.OPERATION:
                 result = args[0]
-                for sign, right in zip(signs, args[1:], strict=True):
+                for sign, right in zip(node.signs, args[1:], strict=True):
                     result = self.operate(sign, result, right, line)
                 return result
-            case Op.AGGREGATE, "all" | "any":
+            case Op.CALL:
+                return self.call(node, args, line)
+            case Op.AGGREGATE if node.aggregation in ("all", "any"):
                 return _BOOLEAN
-            case (Op.AGGREGATE, "product") | (Op.CALL, ("plain product", _)):
-                return _simplified(
-                    self.fold(
-                        "*" if node.op is Op.AGGREGATE else "plain *", [StaticType("number", BARE), *args], node, line
-                    )
-                )
-            case Op.AGGREGATE, "sum" | "mean":
+            case Op.AGGREGATE if node.aggregation == "product":
+                return _simplified(self.fold("*", [_BARE_NUMBER, *args], node, line))
+            case Op.AGGREGATE if node.aggregation in ("sum", "mean"):
                 return self.fold("+", args, node, line)
-            case Op.CALL, ("plain sum", _):
-                return self.fold("plain +", args, node, line)
-            case (Op.AGGREGATE, _) | (Op.BOUND, _) | (Op.CALL, ("limit" | "plain extremum", _)):
-                for other in args[1:]:
-                    self.operate("<", args[0], other, line)
-                return _either(args)
-            case Op.CASES, _:
+            case Op.AGGREGATE | Op.BOUND:
+                return self.extremum(args, line)
+            case Op.CASES:
                 return _either(args[1::2])
-            case Op.IF | Op.GUARD, _:
+            case Op.IF | Op.GUARD:
                 return _either(args[1:])
-            case Op.DEFAULT, _:
+            case Op.DEFAULT:
                 return _either(args)
-            case Op.SCALE, shape:
-                return self.scale(shape, args, line)
-            case Op.CALL, (function, option):
-                return self.call(function, option, args, line)
-            case Op.INAPPLICABLE, _:
+            case Op.SCALE:
+                return self.scale(node.shape, args, line)
+            case Op.INAPPLICABLE:
                 return _BOOLEAN
-            case Op.INVERSION, _:
+            case Op.INVERSION:
                 return StaticType("number")
-        return args[0] if args else _UNKNOWN
+            case Op.ANSWERABLE | Op.ASKS | Op.CONTEXT | Op.FIXED_POINT | Op.CUMULATIVE:
+                return args[0]
+            case Op.CONSTANT | Op.NAME | Op.KEY | Op.VARIABLE | Op.READ | Op.SHARED | Op.RULE:
+                return _UNKNOWN
+        assert_never(node.op)
+
+    def extremum(self, args: list[StaticType], line: int) -> StaticType:
+        for other in args[1:]:
+            self.operate("<", args[0], other, line)
+        return _either(args)
 
     def fold(self, sign: str, terms: Sequence[StaticType], node: Node, line: int) -> StaticType:
         """A sum goes from its last term to its first."""
@@ -214,25 +213,33 @@ class _Reader:
             _either(args[2::2]) if shape == "grid" else StaticType("number", PERCENT if shape == "slope" else base.unit)
         )
 
-    def call(self, function: str, option: str, args: list[StaticType], line: int) -> StaticType:
-        if function == "convert":
-            if args[0].type == "string":
+    def call(self, node: Node, args: list[StaticType], line: int) -> StaticType:
+        signature = node.signature
+        for at, arg in enumerate(args):
+            if signature.keyword and (wanted := signature.use_of(at)) in NOUNS:
+                self.need(wanted, f"in '{signature.keyword}'", line, arg)
+        match signature.unit:
+            case "none":
+                return StaticType(args[0].type if signature.gives == "first" else signature.gives)
+            case "converted" if args[0].type == "string":
                 self.need("number", "under 'unité'", line, args[0])
                 return args[0]
-            self.align(StaticType("number", parse_unit(option)), args[0], line)
-            return StaticType("number", parse_unit(option))
-        if function == "duration":
-            self.need("date", "in 'durée'", line, *args)
-            return StaticType("number", parse_unit(option))
-        if function in ("round", "round away", "simplify"):
-            return _simplified(args[0])
-        if function in _PASS_THROUGH:
-            return args[0]
-        return (
-            _BOOLEAN
-            if function in _TESTS
-            else StaticType({"text": "string", "today": "date", "log": "number"}.get(function))
-        )
+            case "converted":
+                self.align(result := StaticType("number", parse_unit(node.unit)), args[0], line)
+                return result
+            case "option":
+                return StaticType("number", parse_unit(node.unit))
+            case "first" | "any" | "last":
+                return args[0]
+            case "simplified":
+                return _simplified(args[0])
+            case "sum":
+                return self.fold("plain +", args, node, line)
+            case "extremum" | "limit":
+                return self.extremum(args, line)
+            case "product":
+                return _simplified(self.fold("plain *", [_BARE_NUMBER, *args], node, line))
+        assert_never(signature.unit)
 
 
 def _constant(value: object, unit: str | None) -> StaticType:

@@ -9,11 +9,10 @@ from .units import BARE, Unit, parse_unit
 
 
 def constant_value(node: Node) -> Value:
-    return node.data[0], parse_unit(node.data[1]), 0
+    return node.value, parse_unit(node.unit), 0
 
 
 def written_unit(node: Node) -> Unit:
     """The unit that a node shows without being computed. A condition lends it to a result that has none."""
-    if node.op is Op.CONSTANT:
-        return parse_unit(node.data[1])
-    return parse_unit(node.data[1]) if node.op is Op.CALL and node.data[0] in ("convert", "duration") else BARE
+    is_shown = node.op is Op.CONSTANT or (node.op is Op.CALL and node.signature.unit in ("option", "converted"))
+    return parse_unit(node.unit) if is_shown else BARE

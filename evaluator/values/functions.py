@@ -1,6 +1,7 @@
 """The functions that CALL nodes call, such as rounding and conversion.
 
-Each takes its site, the node's option, and the values of its arguments.
+Each takes its site, the node's option, and the values of its arguments. Each has a signature too, in
+`importer/signatures.py`.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
 from rulestore.importer.nodes import Mark
+from rulestore.importer.signatures import SIGNATURES
 
 from . import dates, plain_operators, timelines
 from .choices import Choices
@@ -311,4 +313,5 @@ FUNCTIONS: dict[str, Function] = {
 
 
 def prepared_option(function: str, option: Any) -> Any:
-    return parse_unit(option) if function == "convert" else Choices(option) if function == "choice" else option
+    holds = SIGNATURES[function].option
+    return parse_unit(option) if holds == "unit" else Choices(option) if holds == "choices" else option

@@ -59,30 +59,29 @@ class BetaScope(RuleScope):
         node, args = expression, expression.args
         if node.origin == "expression":
             args = tuple([self.adapt(arg) for arg in args])
-        match node.op, node.data:
-            case Op.OPERATION, signs if "/" in signs:
-                args = (args[0], *map(_as_operand, signs, args[1:]))
-            case Op.CALL, ("round", _):
-                return Node(node.op, args, ("round", True), node.line, node.origin)
-            case Op.SCALE, "marginal" if args[0].data != ("or zero", None):
-                args = (call("or zero", args[0]), *args[1:])
+        if node.op is Op.OPERATION and "/" in node.signs:
+            args = (args[0], *map(_as_operand, node.signs, args[1:]))
+        elif node.calls("round"):
+            node = node.with_option(True)
+        elif node.op is Op.SCALE and node.shape == "marginal" and not args[0].calls("or zero"):
+            args = (call("or zero", args[0]), *args[1:])
         return node.with_args(args)
 
 
 def _as_operand(sign: str, node: Node) -> Node:
-    is_safe = node.data == ("divisor", None) or (node.op is Op.CONSTANT and node.data[0] != 0.0)
+    is_safe = node.calls("divisor") or (node.op is Op.CONSTANT and node.value != 0.0)
     return call("divisor", node) if sign == "/" and not is_safe else node
 
 
 def _value_reading_another(base: RuleBase, name: str, context: Node) -> tuple[str, str] | None:
     links, bindings = base.links[name], nodes.pairs(context.args[1:])
     for key, value in bindings:
-        others = {links[other.data]: other.data for other, _ in bindings if other is not key}
-        pending = [links[part.data] for part, _ in nodes.walk(value) if part.op is Op.NAME] if others else []
-        seen = {*pending, name, links[key.data]}
+        others = {links[other.name]: other.name for other, _ in bindings if other is not key}
+        pending = [links[part.name] for part, _ in nodes.walk(value) if part.op is Op.NAME] if others else []
+        seen = {*pending, name, links[key.name]}
         for each in pending:
             if each in others:
-                return key.data, others[each]
+                return key.name, others[each]
             pending += sorted(fresh := set(base.links[each].values()) - seen)
             seen |= fresh
     return None
@@ -98,7 +97,7 @@ class BetaLinker(Linker):
 
     def unit_when_closed(self, body: Node) -> str | None:
         """It shows in a sum, which takes the unit of its first term, applicable or not."""
-        return body.data[1] if body.op is Op.CALL and body.data[0] == "convert" else None
+        return body.unit if body.calls("convert") else None
 
     def gate(self, name: str) -> Node:
         return nodes.YES if self.base.rules[name].private else super().gate(name)

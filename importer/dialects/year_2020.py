@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, assert_never
 
 from rulestore.importer import names, nodes
 from rulestore.importer.definitions import Replacer
@@ -33,7 +33,6 @@ _IGNORED_BESIDE_FORMULE = MECHANISM_KEYS - {"formule", "unité", "par défaut", 
 # Set while a default or an answer is computed: neither sees the situation.
 _BLANK = Node(Op.VARIABLE, (), "blank situation")
 _LONGEST_CHAIN = 8  # of replacements of replacements
-_TAKES_FIRST_ARGUMENTS_UNIT = frozenset({"round away", "limit", "relief", "window", "or zero", "simplify"})
 
 
 class RuleScope2020(RuleScope):
@@ -63,11 +62,11 @@ class RuleScope2020(RuleScope):
         default = self._default(given["par défaut"]) if "par défaut" in given else None
         unit = _singular(constant(1.0, unit_text(given["unité"]))) if "unité" in given else default or formula
         computed = default or call("like", formula, nodes.read(self.name, Aspect.UNIT))
-        body = Node(Op.ANSWERABLE, (computed,), (self.name, Aspect.VALUE.value))
+        body = nodes.answerable(computed, self.name)
 
-        is_comparison = formula.op is Op.OPERATION and formula.data[-1].removeprefix("plain ") in _COMPARISONS
+        is_comparison = formula.op is Op.OPERATION and formula.signs[-1].removeprefix("plain ") in _COMPARISONS
         unless_refused = default or (formula if is_comparison else nodes.UNDEFINED)
-        active = call("not", call("refused", Node(Op.ANSWERABLE, (unless_refused,), body.data)))
+        active = call("not", call("refused", nodes.answerable(unless_refused, self.name)))
         for key, must_hold in (("non applicable si", False), ("applicable si", True)):
             if key in given:
                 condition = call("truth", self.lower(given[key]))
@@ -92,7 +91,7 @@ class RuleScope2020(RuleScope):
 
         def rooted(node: Node) -> Node:
             if node.op in (Op.NAME, Op.KEY):
-                return Node(node.op, (), ups + node.data, node.line, node.origin)
+                return node.with_data(ups + node.name)
             return node.with_args(tuple([rooted(arg) for arg in node.args]))
 
         return Node(Op.CONTEXT, (rooted(value), _BLANK, nodes.YES))
@@ -135,26 +134,25 @@ class RuleScope2020(RuleScope):
             args = tuple([self.adapt(arg) for arg in args])
         elif node.origin and args:
             return node  # already adapted
-        match node.op, node.data:
-            case Op.CONSTANT, _:
+        match node.op:
+            case Op.CONSTANT:
                 return _singular(node)
-            case Op.OPERATION, operators:
-                operators = ("-",) if operators == ("minus",) else operators
-                plain = tuple(each if " " in each or each in ("**", "//") else f"plain {each}" for each in operators)
-                return Node(node.op, args, plain, node.line, node.origin)
-            case Op.CALL, ("convert", unit):
-                return Node(node.op, args, ("convert", _PLURALS.sub(r"\1", unit)), node.line, node.origin)
-            case Op.CALL, ("round", _):
+            case Op.OPERATION:
+                signs = ("-",) if node.signs == ("minus",) else node.signs
+                node = node.with_data(tuple(s if " " in s or s in ("**", "//") else f"plain {s}" for s in signs))
+            case Op.CALL if node.signature.option == "unit":
+                node = node.with_option(_PLURALS.sub(r"\1", node.unit or ""))
+            case Op.CALL if node.function == "round":
                 return call("round away", *args)
-            case Op.AGGREGATE, kind:
-                return _aggregate(kind, args)
-            case Op.BOUND, upper:
-                return call("limit", *args, option=upper)
-            case Op.CASES, _:
+            case Op.AGGREGATE:
+                return _aggregate(node.aggregation, args)
+            case Op.BOUND:
+                return call("limit", *args, option=node.is_upper)
+            case Op.CASES:
                 return node.with_args(tuple(arg if at % 2 else call("truth", arg) for at, arg in enumerate(args)))
-            case Op.SCALE, kind:
-                beyond = (nodes.NOT_APPLICABLE,) if kind == "grid" and len(args) % 2 == 0 else ()
-                multiplier = args[1].args[0] if args[1].data == ("multiplier", None) else args[1]  # it may be zero
+            case Op.SCALE:
+                beyond = (nodes.NOT_APPLICABLE,) if node.shape == "grid" and len(args) % 2 == 0 else ()
+                multiplier = args[1].args[0] if args[1].calls("multiplier") else args[1]  # it may be zero
                 return node.with_args((call("or zero", args[0]), multiplier, *args[2:], *beyond))
         return node.with_args(args)
 
@@ -170,13 +168,13 @@ class Linker2020(Linker):
             body = call("adopt", self._gated(name, self.link(rule.body, name, links)), read(name, Aspect.UNIT))
         else:
             body = call("not", call("known", self._gated(name, self.link(rule.active or nodes.YES, name, links))))
-        return Node(Op.RULE, (nodes.YES, body), (name, aspect.value, not rule.private, None))
+        return nodes.whole_rule(nodes.YES, body, name, aspect, not rule.private)
 
     def standalone(self, node: Node, reader: str = "") -> Node:
         """An answer keeps its own unit, unless an inversion aims at it: it is then given back in its rule's."""
         formula = super().standalone(node, reader)
         is_goal = reader and any(
-            self.base.links[user][key.data] == reader
+            self.base.links[user][key.name] == reader
             for user in self.base.users(reader)
             for part, _ in nodes.walk(self.base.rules[user].body)
             if part.op is Op.INVERSION
@@ -226,42 +224,49 @@ class Linker2020(Linker):
 
     def _unit(self, node: Node, links: Mapping[str, str]) -> Node:
         """A formula that needs no situation, and whose result has the unit of `node`."""
-
-        def first_of(args: tuple[Node, ...]) -> Node:
-            return call("first unit", *[self._unit(arg, links) for arg in args])
-
         args = node.args
-        match node.op, node.data:
-            case Op.CONSTANT, (float(), unit):
-                return self.link(nodes.constant(1.0, unit), "", links)
-            case Op.NAME, written:
-                return read(links[written], Aspect.UNIT)
-            case Op.OPERATION, operators if operators[0] in ("plain *", "plain /"):
-                return node.with_args(tuple([first_of((arg,)) for arg in args]))
-            case Op.OPERATION, operators if operators[0] in ("plain +", "plain -"):
-                return first_of(args)
-            case Op.CASES, _:
-                return first_of(args[1::2])
-            case Op.GUARD, _:
-                return first_of(args[1:])
-            case Op.SCALE, kind:
-                return (
-                    nodes.constant(1.0, "%")
-                    if kind == "slope"
-                    else first_of(args[2::2] if kind == "grid" else args[:1])
-                )
-            case Op.CALL, ("convert" | "duration", unit):
-                return nodes.constant(1.0, unit)
-            case Op.CALL, ("plain product", _):
-                factors = (nodes.ONE, *[first_of((arg,)) for arg in args])
-                return Node(Op.OPERATION, factors, ("plain *",) * len(args))
-            case Op.CALL, ("plain sum" | "plain extremum" | "adopt", _):
-                return first_of(args)
-            case Op.CALL, (function, _) if function in _TAKES_FIRST_ARGUMENTS_UNIT:
-                return first_of(args[:1])
-            case Op.CONTEXT | Op.CUMULATIVE, _:
-                return first_of(args[:1])
-        return nodes.ONE
+        match node.op:
+            case Op.CONSTANT:
+                return self.link(constant(1.0, node.unit), "", links) if node.is_number else nodes.ONE
+            case Op.NAME:
+                return read(links[node.name], Aspect.UNIT)
+            case Op.OPERATION if node.signs[0] in ("plain *", "plain /"):
+                return node.with_args(tuple([self._first_unit((arg,), links) for arg in args]))
+            case Op.OPERATION:
+                return self._first_unit(args, links) if node.signs[0] in ("plain +", "plain -") else nodes.ONE
+            case Op.CASES:
+                return self._first_unit(args[1::2], links)
+            case Op.GUARD:
+                return self._first_unit(args[1:], links)
+            case Op.SCALE if node.shape == "slope":
+                return constant(1.0, "%")
+            case Op.SCALE | Op.CONTEXT | Op.CUMULATIVE:
+                return self._first_unit(args[2::2] if node.op is Op.SCALE and node.shape == "grid" else args[:1], links)
+            case Op.CALL:
+                return self._unit_of_call(node, links)
+            case Op.AGGREGATE | Op.IF | Op.BOUND | Op.DEFAULT | Op.ASKS | Op.ANSWERABLE | Op.INAPPLICABLE:
+                return nodes.ONE
+            case Op.INVERSION | Op.FIXED_POINT | Op.KEY | Op.VARIABLE | Op.READ | Op.SHARED | Op.RULE:
+                return nodes.ONE
+        assert_never(node.op)
+
+    def _unit_of_call(self, node: Node, links: Mapping[str, str]) -> Node:
+        match unit := node.signature.unit:
+            case "none":
+                return nodes.ONE
+            case "option" | "converted":
+                return constant(1.0, node.unit)
+            case "first" | "simplified" | "limit":
+                return self._first_unit(node.args[:1], links)
+            case "any" | "sum" | "extremum" | "last":
+                return self._first_unit(node.args[::-1] if unit == "last" else node.args, links)
+            case "product":
+                factors = (nodes.ONE, *[self._first_unit((arg,), links) for arg in node.args])
+                return Node(Op.OPERATION, factors, ("plain *",) * len(node.args))
+        assert_never(unit)
+
+    def _first_unit(self, args: tuple[Node, ...], links: Mapping[str, str]) -> Node:
+        return call("first unit", *[self._unit(arg, links) for arg in args])
 
 
 class Dialect2020(Dialect):
@@ -297,7 +302,7 @@ def _aggregate(kind: str, terms: tuple[Node, ...]) -> Node:
 
 
 def _singular(node: Node) -> Node:
-    value, unit = node.data
+    value, unit = node.constant
     return constant(value, _PLURALS.sub(r"\1", unit), node.origin) if unit else node
 
 

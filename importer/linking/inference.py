@@ -7,21 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from rulestore.importer.definitions import Definition
 from rulestore.importer.nodes import Mark, Node, Op
 
 _COMPARISONS = frozenset({"<", "<=", ">", ">=", "=", "!="})
 _VOIDED_BY_EITHER_SIDE = frozenset({"<", "<=", ">", ">=", "*", "/"})
-_KEEP_APPLICABILITY = frozenset({"convert", "round", "round away", "simplify", "log", "window", "divisor"})
-_FUNCTION_TYPES = {"text": "string", "today": "date", "record": None, "field": None} | dict.fromkeys(
-    ("undefined", "not", "among", "truth", "refused", "exactly"), "boolean"
-)
-_TRANSPARENT_FUNCTIONS = frozenset({"like", "adopt", "window"})
-_WRAPPERS = frozenset({Op.ASKS, Op.ANSWERABLE, Op.CONTEXT})
-_NULL_BY_ANY_ARGUMENT = frozenset({Op.IF, Op.BOUND, Op.DEFAULT})
-_NULL_BY_AN_OUTCOME = _WRAPPERS | {Op.CASES}
 _SIGNS = {"+": 1, "-": -1}
 _NO_SOURCES = frozenset[str]()
 _CONSTANT_TYPES = {float: "number", str: "string", date: "date"}
@@ -67,7 +59,7 @@ def outline(definition: Definition, follow: Follow) -> Outline:
     draft.find_nulls(definition.body)
     own_type = draft.find_type(definition.body) or definition.declared_type
     if definition.choices:
-        is_number = definition.choices[0].op is Op.CONSTANT and type(definition.choices[0].data[0]) is float
+        is_number = definition.choices[0].is_number
         own_type, draft.types = "number" if is_number else "string", []
     null_sources = frozenset(draft.nulls) if draft.nulls else _NO_SOURCES
     own_null, terms = draft.own_null or definition.may_be_inapplicable, () if definition.choices else draft.terms
@@ -87,11 +79,11 @@ def is_nullable(node: Node, follow: Follow, facts: Mapping[str, Facts]) -> bool:
 def dates_in(node: Node, follow: Follow, facts: Mapping[str, Facts]) -> list[Node]:
     """The names in a sum that are known to be dates."""
     named = (each for _, each in _operands(node) if each.op is Op.NAME)
-    return [each for each in named if Term(1, *follow(each.data)).type(lambda name: facts[name].type) == "date"]
+    return [each for each in named if Term(1, *follow(each.name)).type(lambda name: facts[name].type) == "date"]
 
 
 def is_sum(node: Node) -> bool:
-    return node.data == "sum" if node.op is Op.AGGREGATE else node.op is Op.OPERATION and node.data[0] in _SIGNS
+    return node.aggregation == "sum" if node.op is Op.AGGREGATE else node.op is Op.OPERATION and node.signs[0] in _SIGNS
 
 
 def solve(outlines: Mapping[str, Outline], known: Mapping[str, Facts]) -> dict[str, Facts]:
@@ -188,70 +180,92 @@ class _Draft:
 
     def find_type(self, node: Node) -> str | None:
         """The first type that is certain. The references met before it go to `types`."""
-        op, args = node.op, node.args
-        if op in _WRAPPERS:
-            return self.find_type(args[0])
-        if op is Op.NAME:
-            self.types += self.follow(node.data)[0]
-            return None
-        if op is Op.CONSTANT:
-            value = node.data[0]
-            return "boolean" if value is Mark.YES or value is Mark.NO else _CONSTANT_TYPES.get(type(value))
-        if is_sum(node):
-            self.terms = tuple(_terms(node, self.follow))
-        if op is Op.OPERATION:
-            return "boolean" if node.data[-1].removeprefix("plain ") in _COMPARISONS else "number"
-        if op is Op.AGGREGATE and node.data not in ("max", "min"):
-            return "boolean" if node.data in ("all", "any") else "number"
-        if op is Op.CALL and node.data[0] == "convert":  # a text under `unité` stays a text
-            return "string" if _Draft(self.follow).find_type(args[0]) == "string" else "number"
-        if op is Op.CALL and node.data[0] not in _TRANSPARENT_FUNCTIONS:
-            return _FUNCTION_TYPES.get(node.data[0], "number")
-        if op in (Op.SCALE, Op.INVERSION, Op.FIXED_POINT, Op.CUMULATIVE):
-            return "number"
-        if op is Op.INAPPLICABLE:
-            return "boolean"
-        for branch in args[::-1] if op in (Op.BOUND, Op.DEFAULT) else _outcomes(node):
+        args = node.args
+        match node.op:
+            case Op.ANSWERABLE | Op.ASKS | Op.CONTEXT:
+                return self.find_type(args[0])
+            case Op.CONSTANT:
+                value = node.value
+                return "boolean" if value is Mark.YES or value is Mark.NO else _CONSTANT_TYPES.get(type(value))
+            case Op.NAME:
+                self.types += self.follow(node.name)[0]
+                return None
+            case Op.CALL:
+                if (gives := node.signature.gives) == "number or text":  # a text under `unité` stays a text
+                    return "string" if _Draft(self.follow).find_type(args[0]) == "string" else "number"
+                return self.find_type(args[0]) if gives == "first" else gives
+            case Op.OPERATION | Op.AGGREGATE if is_sum(node):
+                self.terms = tuple(_terms(node, self.follow))
+                return "number"
+            case Op.OPERATION:
+                return "boolean" if node.signs[-1].removeprefix("plain ") in _COMPARISONS else "number"
+            case Op.AGGREGATE:
+                if node.aggregation not in ("max", "min"):
+                    return "boolean" if node.aggregation in ("all", "any") else "number"
+            case Op.GUARD | Op.IF:
+                args = args[1:]
+            case Op.CASES:
+                args = args[1::2]
+            case Op.DEFAULT | Op.BOUND:
+                args = args[::-1]
+            case Op.SCALE | Op.INVERSION | Op.FIXED_POINT | Op.CUMULATIVE:
+                return "number"
+            case Op.INAPPLICABLE:
+                return "boolean"
+            case Op.KEY | Op.VARIABLE | Op.READ | Op.SHARED | Op.RULE:
+                return None
+            case _:
+                assert_never(node.op)
+        for branch in args:
             if found := self.find_type(branch):
                 return found
         return None
 
     def find_nulls(self, node: Node) -> None:
-        op, args = node.op, node.args
+        args = node.args
         sources: Iterable[Node] = ()
-        if is_sum(node):
-            self.added += _terms(node, self.follow)
-        if op in _NULL_BY_ANY_ARGUMENT:
-            sources = args
-        elif op in _NULL_BY_AN_OUTCOME:
-            sources = _outcomes(node)
-        elif op is Op.NAME:
-            rules, disabled = self.follow(node.data)
-            self.nulls += rules
-            self.own_null |= disabled
-        elif op is Op.CONSTANT:
-            self.own_null |= node.data[0] is Mark.NOT_APPLICABLE
-        elif op is Op.GUARD or (op is Op.AGGREGATE and node.data in ("max", "min")):
-            self.own_null = True
-        elif op is Op.OPERATION:
-            voiding = [args[0]]
-            for operator, operand in zip(node.data, args[1:], strict=True):
-                if operator in _VOIDED_BY_EITHER_SIDE:
-                    voiding.append(operand)
-                elif operator != "-":
-                    voiding = []
-            sources = voiding
-        elif op is Op.AGGREGATE:
-            sources = args if node.data == "product" else ()
-        elif op is Op.CALL:
-            sources = args[:1] if node.data[0] in _KEEP_APPLICABILITY else ()
+        match node.op:
+            case Op.NAME:
+                rules, disabled = self.follow(node.name)
+                self.nulls += rules
+                self.own_null |= disabled
+            case Op.CONSTANT:
+                self.own_null |= node.value is Mark.NOT_APPLICABLE
+            case Op.ANSWERABLE | Op.ASKS | Op.CONTEXT:
+                sources = args[:1]
+            case Op.OPERATION:
+                self.added += _terms(node, self.follow) if is_sum(node) else ()
+                sources = voiding = [args[0]]
+                for operator, operand in zip(node.signs, args[1:], strict=True):
+                    if operator in _VOIDED_BY_EITHER_SIDE:
+                        voiding.append(operand)
+                    elif operator != "-":
+                        voiding.clear()
+            case Op.CALL:
+                sources = args[:1] if node.signature.inapplicable == "with first" else ()
+            case Op.AGGREGATE:
+                self.added += _terms(node, self.follow) if is_sum(node) else ()
+                self.own_null |= node.aggregation in ("max", "min")
+                sources = args if node.aggregation == "product" else ()
+            case Op.GUARD:
+                self.own_null = True
+            case Op.CASES:
+                sources = args[1::2]
+            case Op.DEFAULT | Op.BOUND | Op.IF:
+                sources = args
+            case Op.SCALE | Op.INAPPLICABLE | Op.INVERSION | Op.FIXED_POINT | Op.CUMULATIVE:
+                pass
+            case Op.KEY | Op.VARIABLE | Op.READ | Op.SHARED | Op.RULE:
+                pass
+            case _:
+                assert_never(node.op)
         for source in sources:
             self.find_nulls(source)
 
 
 def _operands(node: Node, sign: int = 1) -> Iterator[tuple[int, Node]]:
     """Of a sum and of the sums in it, each with its sign."""
-    signs = ["+"] * len(node.args) if node.op is Op.AGGREGATE else ("+", *node.data)
+    signs = ["+"] * len(node.args) if node.op is Op.AGGREGATE else ("+", *node.signs)
     for each, arg in zip(signs, node.args, strict=True):
         yield from _operands(arg, sign * _SIGNS[each]) if is_sum(arg) else [(sign * _SIGNS[each], arg)]
 
@@ -259,8 +273,8 @@ def _operands(node: Node, sign: int = 1) -> Iterator[tuple[int, Node]]:
 def _terms(node: Node, follow: Follow) -> Iterator[Term]:
     for sign, operand in _operands(node):
         if operand.op is Op.NAME:
-            yield Term(sign, *follow(operand.data))
-        elif operand.op is Op.CONSTANT and type(operand.data[0]) is date:
+            yield Term(sign, *follow(operand.name))
+        elif operand.op is Op.CONSTANT and type(operand.value) is date:
             yield Term(sign, ())
 
 
@@ -268,14 +282,3 @@ def _moves_a_date(terms: list[tuple[int, str | None]]) -> bool:
     """What is taken away, and is of no known type, may be a second date: the result would then be days."""
     is_sure = all(kind in ("date", "number") for sign, kind in terms if sign < 0)
     return is_sure and sum(sign for sign, kind in terms if kind == "date") == 1
-
-
-def _outcomes(node: Node) -> tuple[Node, ...]:
-    """The arguments that can be the node's own value."""
-    if node.op in _WRAPPERS:
-        return node.args[:1]
-    if node.op is Op.CASES:
-        return node.args[1::2]
-    if node.op in (Op.IF, Op.GUARD):
-        return node.args[1:]
-    return node.args if node.op is Op.AGGREGATE else node.args[:1]

@@ -16,9 +16,10 @@ _MOST_NESTED_SUBSTITUTES = 3
 
 
 def with_plurals_alike(node: Node) -> Node:
-    has_unit = node.op is Op.CONSTANT or (node.op is Op.CALL and node.data[0] == "convert")
-    if has_unit and node.data[1] and not node.data[1].startswith(PLURALS_ALIKE):
-        return Node(node.op, node.args, (node.data[0], PLURALS_ALIKE + node.data[1]), node.line, node.origin)
+    has_unit = node.op is Op.CONSTANT or (node.op is Op.CALL and node.signature.option == "unit")
+    if has_unit and node.unit and not node.unit.startswith(PLURALS_ALIKE):
+        unit = PLURALS_ALIKE + node.unit
+        return node.with_option(unit) if node.op is Op.CALL else node.with_data((node.value, unit))
     return node
 
 
@@ -35,8 +36,8 @@ class Linker:
         if aspect is Aspect.GATE:
             return self.own_gate(name)
         body = self.value(name) if aspect is Aspect.VALUE else self.applicability(name)
-        about = (name, aspect.value, names.is_public(self.base.rules, name), self.unit_when_closed(body))
-        return Node(Op.RULE, (self.gate(name), body), about)
+        is_public = names.is_public(self.base.rules, name)
+        return nodes.whole_rule(self.gate(name), body, name, aspect, is_public, self.unit_when_closed(body))
 
     def unit_when_closed(self, body: Node) -> str | None:
         return None
@@ -45,7 +46,7 @@ class Linker:
         """A question, or the answer to `reader`."""
         if not node.args and node.op is Op.CONSTANT:
             return with_plurals_alike(node) if self.plural_units else node
-        written = [each.data for each, _ in nodes.walk(node) if each.op in (Op.NAME, Op.KEY)]
+        written = [each.name for each, _ in nodes.walk(node) if each.op in (Op.NAME, Op.KEY)]
         return self.link(node, reader, self.base.resolve(written, reader))
 
     def value(self, name: str) -> Node:
@@ -53,11 +54,9 @@ class Linker:
         body = self.link(rule.body, name, links)
         if not rule.choices:
             return body
-        options = tuple(
-            (self.link(each, name, links) if each.op is Op.CONSTANT else each).data for each in rule.choices
-        )
         if rule.choices[0].op is Op.CONSTANT:
-            return call("choice", body, option=options)
+            return call("choice", body, option=tuple(self.link(each, name, links).constant for each in rule.choices))
+        options = tuple(each.name for each in rule.choices)
         body = call("choice", body, option=tuple((option, None) for option in options))
         if not self.base.conventions.filters_choices:
             return body
@@ -78,9 +77,9 @@ class Linker:
         if self.plural_units:
             node = with_plurals_alike(node)
         if op is Op.NAME:
-            return self.reference(links[node.data], reader).at(node.line, node.origin)
+            return self.reference(links[node.name], reader).at(node.line, node.origin)
         if op is Op.KEY:
-            return Node(op, (), links[node.data], node.line, node.origin)
+            return node.with_data(links[node.name])
         if op is Op.INAPPLICABLE:
             return call("same", self.inapplicable(node.args[0], reader, links)).at(node.line, node.origin)
         if not node.args:
@@ -146,8 +145,8 @@ class Linker:
     def inapplicable(self, node: Node, reader: str, links: Mapping[str, str], by_answer: bool = False) -> Node:
         """The test of whether `node` is not applicable. It computes conditions, and amounts only if it must."""
         op, args = node.op, node.args
-        if op is Op.NAME and not self.base.replacers_for(links[node.data], reader):
-            return read(links[node.data], Aspect.APPLICABILITY).at(node.line, node.origin)
+        if op is Op.NAME and not self.base.replacers_for(links[node.name], reader):
+            return read(links[node.name], Aspect.APPLICABILITY).at(node.line, node.origin)
         answerable = by_answer and any(each.op is Op.ANSWERABLE for each, _ in nodes.walk(node))
         if not answerable and not inference.is_nullable(node, self.base.follow(reader, links), self.base.facts):
             return nodes.NO
@@ -156,9 +155,9 @@ class Linker:
             return self.inapplicable(arg, reader, links, by_answer)
 
         if op is Op.ANSWERABLE:
-            return Node(op, (test(args[0]),), (node.data[0], Aspect.APPLICABILITY.value))
+            return nodes.answerable(test(args[0]), node.rule, Aspect.APPLICABILITY)
         if op is Op.GUARD:
-            condition = call("holds", self.link(args[0], reader, links), option=node.data)
+            condition = call("holds", self.link(args[0], reader, links), option=node.must_hold)
             return Node(Op.IF, (condition, test(args[1]), nodes.YES), None, node.line, node.origin)
         if op is Op.IF:
             return node.with_args((self.link(args[0], reader, links), test(args[1]), test(args[2])))

@@ -41,16 +41,16 @@ def plain_references(base: RuleBase, name: str, *, in_conditions: bool = True) -
         node, line = pending.pop()
         line, op = node.line or line, node.op
         if op is Op.NAME:
-            if not base.replacers_for(links[node.data], name):
-                found.setdefault(links[node.data], line)
+            if not base.replacers_for(links[node.name], name):
+                found.setdefault(links[node.name], line)
         elif op not in _CONDITIONAL and op is not Op.DEFAULT and (in_conditions or not _is_condition(node)):
-            is_lazy = op in _ONLY_FIRST_IS_SURE or (op is Op.AGGREGATE and node.data in ("all", "any"))
+            is_lazy = op in _ONLY_FIRST_IS_SURE or node.aggregates("all", "any")
             pending += [(arg, line) for arg in (node.args[:1] if is_lazy else node.args[::-1])]
     return found
 
 
 def _is_condition(node: Node) -> bool:
-    return node.op in (Op.CASES, Op.IF, Op.GUARD) or node.data in ("all", "any", ("undefined", None))
+    return node.op in (Op.CASES, Op.IF, Op.GUARD) or node.aggregates("all", "any") or node.calls("undefined")
 
 
 def _has_gate(base: RuleBase, name: str) -> bool:

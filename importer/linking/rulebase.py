@@ -118,7 +118,7 @@ class RuleBase:
 
         def face(base: RuleBase, name: str) -> object:
             rule = base.rules[name]
-            targets = [base.links[name][each.target.data] for each in rule.replacements]
+            targets = [base.links[name][each.target.name] for each in rule.replacements]
             replaced = [(target, base.replacers[target]) for target in targets]
             return rule.private, base.facts[name], base.replacers.get(name), replaced
 
@@ -153,7 +153,7 @@ class RuleBase:
             )
         formulas = [_identity(root, name, links, spelt, in_any_order) for root in rule.roots()]
         scopes = [[each.disables, each.priority, len(each.within), len(each.outside)] for each in rule.replacements]
-        options = [choice.data for choice in rule.choices if choice.op is Op.KEY]
+        options = [choice.name for choice in rule.choices if choice.op is Op.KEY]
         flags = [rule.private, rule.may_be_inapplicable, rule.is_switch, self._outlines[name].own_type]
         return [formulas, scopes, options, flags]
 
@@ -279,10 +279,10 @@ class _Edit:
         targets: dict[str, list[Replacer]] = {}
         for name in relinked:
             for replacement in old.rules[name].replacements if name in old.rules else ():
-                targets.setdefault(old.links[name][replacement.target.data], [])
+                targets.setdefault(old.links[name][replacement.target.name], [])
             for position, replacement in enumerate(new.rules[name].replacements if name in new.rules else ()):
                 links = new.links[name]
-                targets.setdefault(links[replacement.target.data], []).append(
+                targets.setdefault(links[replacement.target.name], []).append(
                     _replacer(name, position, replacement, links)
                 )
         changed = {}
@@ -303,7 +303,7 @@ class _Edit:
 
     def _replaced_by(self, name: str) -> list[str]:
         return [
-            self.new.links[name][each.target.data] for each in self.new.rules[name].replacements if not each.disables
+            self.new.links[name][each.target.name] for each in self.new.rules[name].replacements if not each.disables
         ]
 
     def infer_facts(self) -> None:
@@ -347,10 +347,10 @@ class _Edit:
 def _identity(
     node: Node, name: str, links: Mapping[str, str], spelt: Callable[[str], str], in_any_order: bool
 ) -> list[Any]:
-    op, args, data, _, _ = node
+    op, args, data = node.op, node.args, node.data
     if op in NAMING_OPS:
-        return [op, (), spelt(links[data])]
-    if op in _MAY_HOLD_OWN_NAME:
+        return [op, (), spelt(links[node.name])]
+    if op in _MAY_HOLD_OWN_NAME and isinstance(data, tuple):
         data = tuple(["" if part == name else part for part in data])
     elif data == name and op in (Op.ASKS, Op.FIXED_POINT):
         data = ""
@@ -362,7 +362,7 @@ def _identity(
 
 
 def _replacer(rule: str, position: int, replacement: Replacement, links: Mapping[str, str]) -> Replacer:
-    within, outside = (tuple(links[key.data] for key in keys) for keys in (replacement.within, replacement.outside))
+    within, outside = (tuple(links[key.name] for key in keys) for keys in (replacement.within, replacement.outside))
     gives_own_value = replacement.substitute is None or replacement.substitute.op is not Op.CONSTANT
     return Replacer(rule, position, replacement.disables, within, outside, replacement.priority, gives_own_value)
 
@@ -370,7 +370,7 @@ def _replacer(rule: str, position: int, replacement: Replacement, links: Mapping
 def _outline(base: RuleBase, name: str) -> Outline:
     rule, links = base.rules[name], base.links[name]
     outline = inference.outline(rule, base.follow(name, links))
-    options = [links[choice.data] for choice in rule.choices if choice.op is Op.KEY]
+    options = [links[choice.name] for choice in rule.choices if choice.op is Op.KEY]
     # A choice has no value once all its options are ruled out.
     if (
         options
@@ -403,7 +403,7 @@ def _extended(index: Index, entering: Mapping[str, set[str]], leaving: Mapping[s
 
 def _with_sorted_scopes(replacement: Replacement, links: Mapping[str, str], spelt: Callable[[str], str]) -> Replacement:
     within, outside = (
-        tuple(sorted(scopes, key=lambda each: spelt(links[each.data])))
+        tuple(sorted(scopes, key=lambda each: spelt(links[each.name])))
         for scopes in (replacement.within, replacement.outside)
     )
     return replace(replacement, within=within, outside=outside)

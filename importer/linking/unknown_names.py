@@ -42,7 +42,7 @@ def _defined_wrongly(rules: Rules, wanted: list[str]) -> str | None:
 
 
 def _as_a_choice(rule: Definition | None, written: str) -> str | None:
-    if rule and any(choice.op is Op.KEY and choice.data == written for choice in rule.choices):
+    if rule and any(choice.op is Op.KEY and choice.name == written for choice in rule.choices):
         return f"A choice is a text, as in {_as_text(written)}, or a rule: add the line '{rule.name} . {written}:'."
     return None
 
@@ -81,7 +81,7 @@ def _as_a_slip(rules: Rules, reader: Definition | None, written: str) -> str:
 
 def _is_compared(rule: Definition, written: str) -> bool:
     tests = (node for node, _ in walk(rule.body) if node.op is Op.OPERATION)
-    return any(test.data[-1].removeprefix("plain ") in ("=", "!=") and test.args[-1].data == written for test in tests)
+    return any(test.signs[-1].removeprefix("plain ") in ("=", "!=") and test.args[-1].data == written for test in tests)
 
 
 def _as_text(written: str) -> str:

@@ -73,7 +73,7 @@ def replacement_cases(node: Node) -> Node | None:
 
 def replaced_in(node: Node) -> str | None:
     cases = replacement_cases(node)
-    return None if cases is None else cases.args[-1].data[1]
+    return None if cases is None else cases.args[-1].rule
 
 
 def crowded_rules(base: RuleBase) -> set[str]:
@@ -101,10 +101,9 @@ def reads(linker: Linker, formula: Node, crowded: Collection[str] = ()) -> list[
     pending = [(formula, 0, "reference")]
     while pending:
         node, line, plain_kind = pending.pop()
-        op, args, data, own_line, _ = node
-        line = own_line or line
+        op, args, line = node.op, node.args, node.line or line
         if op is read:
-            aspect, rule, kind = data
+            aspect, rule, kind = node.aspect, node.rule, node.edge_kind
             if aspect == gate:
                 aspect = linker.gate_aspect(rule).value
             if aspect in _STORED_ASPECTS:
@@ -112,7 +111,7 @@ def reads(linker: Linker, formula: Node, crowded: Collection[str] = ()) -> list[
             continue
         if op in _SPECIAL_OPS:
             if op is Op.KEY:
-                found.append((data, Aspect.VALUE.value, plain_kind, line))
+                found.append((node.name, Aspect.VALUE.value, plain_kind, line))
             elif op is Op.INVERSION:
                 plain_kind = "inversion"
             else:

@@ -39,7 +39,7 @@ class Model:
         found: dict[str, list[str]] = {}
         for name, rule in self.rules.items():
             for replacement in rule.replacements:
-                found.setdefault(names.resolve(self.rules, replacement.target.data, name) or "", []).append(name)
+                found.setdefault(names.resolve(self.rules, replacement.target.name, name) or "", []).append(name)
         return found
 
     def switches(self, name: str) -> list[str]:
@@ -160,7 +160,7 @@ def _is_switch(rule: Definition) -> bool:
     if any(key in written for key in _CONDITIONS) or "oui" in (values := [written.get(key) for key in _VALUES]):
         return True
     formulas = [node.args[0] for node, _ in walk(rule.body) if node.op is Op.ANSWERABLE]
-    return "non" in values or any(each.op is Op.OPERATION and each.data[-1][-1] in "<=>" for each in formulas)
+    return "non" in values or any(each.op is Op.OPERATION and each.signs[-1][-1] in "<=>" for each in formulas)
 
 
 def _listed_rules(
@@ -190,7 +190,7 @@ def _needs(model: dict[str, Definition], name: str) -> list[str]:
     written = list(model[name].mentions())
     suggestions = model[name].written.get("suggestions")
     for value in suggestions.values() if isinstance(suggestions, Mapping) else ():
-        written += [node.data for node, _ in walk(lower_value(value, "1")) if node.op is Op.NAME]
+        written += [node.name for node, _ in walk(lower_value(value, "1")) if node.op is Op.NAME]
     return [target for each in written if (target := names.resolve(model, each, name))]
 
 

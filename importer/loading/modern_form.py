@@ -35,16 +35,13 @@ def left_behind(rule: Definition) -> list[str]:
             found.append("a suffix such as '| du' or '[€]'")
         elif _is_negated_rate(node):
             found.append("a negative percentage")
-        elif (
-            node.op is Op.OPERATION
-            and sum(type((arg.data or [0])[0]) is str for arg in node.args if arg.op is Op.CONSTANT) > 1
-        ):
+        elif node.op is Op.OPERATION and sum(type(arg.value) is str for arg in node.args if arg.op is Op.CONSTANT) > 1:
             found.append("two texts in one expression")
     return list(dict.fromkeys(found))
 
 
 def _is_negated_rate(node: Node) -> bool:
-    return node.op is Op.CONSTANT and node.data[1] == "%" and node.origin.startswith("-")
+    return node.op is Op.CONSTANT and node.unit == "%" and node.origin.startswith("-")
 
 
 def _keys_in(data: Any, *, is_rule: bool = False) -> Iterator[str]:
@@ -134,7 +131,7 @@ def _formula(data: Any) -> Any:
     if _NUMBER.fullmatch(data):
         return float(data)
     try:
-        has_text = any(node.op is Op.CONSTANT and type(node.data[0]) is str for node, _ in walk(parse_expression(data)))
+        has_text = any(node.op is Op.CONSTANT and type(node.value) is str for node, _ in walk(parse_expression(data)))
     except RulestoreError:
         return data
     return data if has_text else _ISO_DATE.sub(r"\3/\2/\1", tidy(data))

@@ -60,7 +60,7 @@ def named_in_prompts(base: RuleBase, name: str) -> list[str]:
     found: list[str | None] = []
     for prompt in prompts_of(base.rules[name]):
         with suppress(RulestoreError):
-            written = (node.data for node, _ in walk(prompt.lowered(base)) if node.op in (Op.NAME, Op.KEY))
+            written = (node.name for node, _ in walk(prompt.lowered(base)) if node.op in (Op.NAME, Op.KEY))
             found += [names.resolve(base.rules, each, name) for each in written]
     return list(dict.fromkeys(filter(None, found)))
 

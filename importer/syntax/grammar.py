@@ -41,8 +41,8 @@ class _ToNodes(Transformer[Token, Node]):
 
     def negative(self, parts: list[Node]) -> Node:
         (operand,) = parts
-        if operand.op is Op.CONSTANT and type(operand.data[0]) is float and operand.origin[0] != "-":
-            return constant(0.0 - operand.data[0], operand.data[1], f"-{operand.origin}")
+        if operand.is_number and operand.origin[0] != "-":
+            return constant(0.0 - operand.number, operand.unit, f"-{operand.origin}")
         return Node(Op.OPERATION, (nodes.ZERO, operand), ("minus",), 0, "expression")
 
     def number(self, parts: list[Token]) -> Node:

@@ -76,8 +76,8 @@ def scale(mechanism: str, scope: Scope, fields: dict[str, Arg], line: int) -> No
         if amount not in keys:
             scope.lint("incomplete-bracket", f"the bracket has no '{amount}', so it is undefined", bracket.line)
         args.append(scope.lower(keys[amount]) if amount in keys else nodes.UNDEFINED)
-        if amount == "taux" and args[-1].op is Op.CONSTANT and is_bare_rate(*args[-1].data):
-            message, hint = bare_rate(args[-1].data[0])
+        if amount == "taux" and args[-1].op is Op.CONSTANT and is_bare_rate(*args[-1].constant):
+            message, hint = bare_rate(args[-1].number)
             scope.lint("bare-number", message, keys[amount].line, hint, is_mild=True)
         if "plafond" in keys:
             args.append(scope.lower(keys["plafond"]))

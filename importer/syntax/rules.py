@@ -12,7 +12,7 @@ from rulestore.importer import limits, names, nodes
 from rulestore.importer.definitions import Definition, Entry, Replacement
 from rulestore.importer.errors import RulestoreError, did_you_mean, shorten
 from rulestore.importer.names import PRIVATE_PREFIX
-from rulestore.importer.nodes import Aspect, Node, Op, constant
+from rulestore.importer.nodes import Node, Op, constant
 from rulestore.importer.text import tidy, typed_name
 
 from . import mechanisms, older_mechanisms
@@ -158,7 +158,7 @@ class RuleScope(Scope):
             self.lint("ignored-key", "'valeur' is ignored beside 'formule'", ignored.line, "Keep one of the two.")
         default = used.pop("par défaut", None)
         value = self._chain(self._formula(used, self.line), used, CHAINED_BEFORE_ANSWER)
-        value = Node(Op.ANSWERABLE, (value,), (self.name, Aspect.VALUE.value))
+        value = nodes.answerable(value, self.name)
         if default and default.data is not None:
             is_record = "API" in fields and isinstance(default.data, Mapping)
             fallback = older_mechanisms.record(default) if is_record else self.lower(default)
@@ -247,10 +247,10 @@ class RuleScope(Scope):
                 "possibilités"
             ]
         choices = tuple([self.choice(item) for item in self.items(listed, "une possibilité")])
-        kinds = {type(choice.data[0]) if choice.op is Op.CONSTANT else Op.KEY for choice in choices}
+        kinds = {type(choice.value) if choice.op is Op.CONSTANT else Op.KEY for choice in choices}
         if kinds == {str, Op.KEY}:
             self.lint("odd-choices", "'une possibilité' mixes rules and texts", listed.line, "Keep to one kind.")
-            choices = tuple(each if each.op is Op.CONSTANT else constant(each.data) for each in choices)
+            choices = tuple(each if each.op is Op.CONSTANT else constant(each.name) for each in choices)
         elif len(kinds) > 1 or not kinds <= {str, float, Op.KEY}:
             hint = "List child rules, or quoted texts, or numbers."
             raise Malformed("'une possibilité' needs choices, all of one kind", listed.line, hint)
@@ -331,5 +331,5 @@ def _misreading(name: str) -> str | None:
             if node.op is Op.OPERATION:
                 return "an operation"
             if node.op is Op.CONSTANT:
-                return {float: "a number", str: "a text"}.get(type(node.data[0]), "a date")
+                return {float: "a number", str: "a text"}.get(type(node.value), "a date")
     return None

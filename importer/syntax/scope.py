@@ -121,9 +121,9 @@ class Scope(ABC):
             if data[:1] in "+-.0123456789" and _YAML_NUMBER.fullmatch(data):
                 return number(float(data))
             node = parse_expression(data)
-            if node.op is Op.CONSTANT and _SECOND_AMOUNT.search(node.data[1] or ""):
+            if node.op is Op.CONSTANT and _SECOND_AMOUNT.search(node.unit or ""):
                 hint = "If these are two amounts, put an operator between them."
-                self.lint("odd-unit", f"'{node.data[1]}' is read as one unit", line, hint, is_mild=True)
+                self.lint("odd-unit", f"'{node.unit}' is read as one unit", line, hint, is_mild=True)
             if _HAS_LINK_WORD.search(data):
                 self._lint_link_words(node, line)
             if "|" in data or "[" in data or " ." in data:
@@ -150,7 +150,7 @@ class Scope(ABC):
     def _lint_link_words(self, expression: Node, line: int) -> None:
         """A unit may hold spaces, so `18 et résident` is a number."""
         for node, _ in nodes.walk(expression):
-            if node.op is Op.CONSTANT and (unit := node.data[1]) and (way := hint_for_words(f" {unit} ")):
+            if node.op is Op.CONSTANT and (unit := node.unit) and (way := hint_for_words(f" {unit} ")):
                 self.lint("odd-unit", f"'{unit}' is read as a unit", line, way, is_mild=True)
 
     def fields(self, arg: Arg, *, defines: bool = True) -> dict[str, Arg]:
@@ -212,13 +212,13 @@ class Scope(ABC):
         node = self.lower(arg) if isinstance(arg.data, str) else nodes.UNDEFINED
         if node.op is not Op.NAME and len(self.lowered.errors) == errors:
             raise Malformed(f"expected the name of a rule, not '{shorten(str(arg.data))}'", arg.line)
-        return Node(Op.KEY, (), node.data, node.line, node.origin) if node.op is Op.NAME else node
+        return Node(Op.KEY, (), node.name, node.line, node.origin) if node.op is Op.NAME else node
 
     def amount(self, arg: Arg, what: str) -> float:
         node = self.lower(arg)
-        if node.op is not Op.CONSTANT or type(node.data[0]) is not float:
+        if not node.is_number:
             raise Malformed(f"'{what}' must be a plain number", arg.line)
-        return node.data[0]
+        return node.number
 
     def place(self, problem: Problem, line: int) -> Problem:
         return replace(problem, rule=self.name or None, file=self.entry.file, line=line or None)

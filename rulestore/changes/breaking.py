@@ -131,7 +131,7 @@ class _PossibleKinds:
 
     def _of_node(self, name: str, node: Node) -> Types:
         if node.op is Op.NAME:
-            return self._of_reference(self._base.links[name][node.data], name)
+            return self._of_reference(self._base.links[name][node.name], name)
         args = [self._of_node(name, arg) for arg in node.args]
         if alternatives := _alternatives(node, args):
             return _distinct(found for each in alternatives for found in each)
@@ -142,16 +142,16 @@ class _PossibleKinds:
 
 def _alternatives(node: Node, args: list[Types]) -> list[Types]:
     """The arguments, if the node takes the value of one of them."""
-    match node.op, node.data:
-        case Op.CASES, _:
+    if node.op in (Op.DEFAULT, Op.BOUND) or node.aggregates("max", "min"):
+        return args
+    match node.op:
+        case Op.CASES:
             return args[1::2]
-        case Op.IF | Op.GUARD, _:
+        case Op.IF | Op.GUARD:
             return args[1:]
-        case (Op.DEFAULT | Op.BOUND, _) | (Op.AGGREGATE, "max" | "min"):
-            return args
-        case Op.SCALE, "grid":
+        case Op.SCALE if node.shape == "grid":
             return args[2::2]
-        case Op.ANSWERABLE | Op.ASKS | Op.CONTEXT, _:
+        case Op.ANSWERABLE | Op.ASKS | Op.CONTEXT:
             return args[:1]
     return []
 

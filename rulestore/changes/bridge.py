@@ -301,8 +301,8 @@ def _amount(answer: Any) -> tuple[float, Unit] | None:
         answer = repr(answer)
     with suppress(RulestoreError):
         node = parse_expression(answer) if isinstance(answer, str) else None
-        if node and node.op is Op.CONSTANT and type(node.data[0]) is float:
-            return node.data[0], parse_unit(node.data[1])
+        if node and node.is_number:
+            return node.number, parse_unit(node.unit)
     return None
 
 

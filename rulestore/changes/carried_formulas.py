@@ -60,14 +60,11 @@ class FormulaCarrier:
             top, spans = parse_expression(text), name_spans(text)
         except RulestoreError:
             return text
-        if top.op is Op.CONSTANT and isinstance(top.data[0], str) and answered:
+        if top.op is Op.CONSTANT and isinstance(top.value, str) and answered:
             return str(migrated_value(text, self._choices_of(answered)) or text)
-        sums = (node for node, _ in walk(top) if node.op is Op.OPERATION and not _SCALING.issuperset(node.data))
+        sums = (node for node, _ in walk(top) if node.op is Op.OPERATION and not _SCALING.issuperset(node.signs))
         terms = (top, *(arg for node in sums for arg in node.args))
-        self.has_bare_number |= any(
-            each.op is Op.CONSTANT and type(each.data[0]) is float and each.data[0] and not each.data[1]
-            for each in terms
-        )
+        self.has_bare_number |= any(each.is_number and each.number and not each.unit for each in terms)
         edits = []
         for start, end in spans:
             if rule := self._resolved(text[start:end]):

@@ -176,8 +176,8 @@ def _settings(before: Options, after: Options) -> dict[str, tuple[Any, Any]]:
 def _is_subject_to(setting: str, rule: Definition) -> bool:
     nodes = [node for root in rule.roots() for node, _ in walk(root)]
     if setting == "today":
-        return any(node.op is Op.CALL and node.data[0] == "today" for node in nodes)
+        return any(node.calls("today") for node in nodes)
     if setting == "filter-possibilities":
         return any(each.op is Op.KEY for each in rule.choices)
-    units = ((node.data[1], alike.data[1]) for node in nodes if (alike := with_plurals_alike(node)) is not node)
+    units = ((node.unit, alike.unit) for node in nodes if (alike := with_plurals_alike(node)) is not node)
     return any(parse_unit(plain).sides != parse_unit(alike).sides for plain, alike in units)

@@ -34,7 +34,7 @@ def _under_another_gate(old: RuleBase, new: RuleBase, renamed: Mapping[str, str]
         """The 2020 dialect writes it into the formula."""
         own = [node for node, _ in walk(linker.formula(Aspect.VALUE, name)) if node.origin == "parent" and node.args]
         tests = (linker.gate(name), *(node.args[0] for node in own))
-        return [node.data[1] for test in tests for node, _ in walk(test) if node.op is Op.READ]
+        return [node.rule for test in tests for node, _ in walk(test) if node.op is Op.READ]
 
     was, now = linker_for(old), linker_for(new)
     for before, after in renamed.items():

@@ -24,7 +24,7 @@ from rulestore.importer.definitions import Definition
 from rulestore.importer.dialects import empty_base
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.nodes import UNDEFINED, Aspect, Node, Op, constant, walk
+from rulestore.importer.nodes import UNDEFINED, Node, Op, answerable, constant, walk
 
 from .diff import Changes
 
@@ -86,7 +86,7 @@ class IntermediateVersions:
                 recoded = _recoded(program, following, affected)
                 sides = (program.base, base)
                 replaced = {
-                    b.links[n][each.target.data] for b in sides for n in waiting for each in b.rules[n].replacements
+                    b.links[n][each.target.name] for b in sides for n in waiting for each in b.rules[n].replacements
                 }
                 found.append(Stage(edit, following, {cell.rule for cell in recoded}, recoded, replaced))
                 program, waiting = following, []
@@ -97,7 +97,7 @@ class IntermediateVersions:
         graph.add_nodes_from(sorted(self.edits))
         for base in (self.first.base, self.last.base):
             for name in base.names:
-                reads = (base.links[name][node.data] for node, _ in walk(base.rules[name].body) if node.op is Op.NAME)
+                reads = (base.links[name][node.name] for node, _ in walk(base.rules[name].body) if node.op is Op.NAME)
                 graph.add_edges_from((name, each) for each in reads)
                 graph.add_edges_from((name, each.rule) for each in base.replacers.get(name, ()))
         return [name for name in nx.dfs_postorder_nodes(graph) if name in self.edits]
@@ -138,7 +138,7 @@ class IntermediateVersions:
 
 def _emptied(rule: Definition) -> Definition:
     """With no formula, it switches no child off. The older dialects allow a child to lack its parent."""
-    body = Node(Op.ANSWERABLE, (UNDEFINED,), (rule.name, Aspect.VALUE.value))
+    body = answerable(UNDEFINED, rule.name)
     return Definition(rule.name, rule.top, rule.file, rule.line, body, {})
 
 
@@ -157,19 +157,14 @@ def _pinned(base: RuleBase, name: str, spelt: Callable[[str], str], every: Colle
     from_root = "^ . " * len(own.split(" . "))
 
     def pinned(node: Node) -> Node:
-        data = node.data
         if node.op in (Op.NAME, Op.KEY):
-            data = from_root + spelt(links[data])
-        elif node.op in (Op.ANSWERABLE, Op.READ, Op.INVERSION):
-            data = tuple(own if part == name and at == (node.op is Op.READ) else part for at, part in enumerate(data))
-        elif node.op in (Op.ASKS, Op.FIXED_POINT) and data == name:
-            data = own
-        return Node(node.op, tuple([pinned(arg) for arg in node.args]), data, node.line, node.origin)
+            return node.with_data(from_root + spelt(links[node.name]))
+        return node.renamed(lambda each: own if each == name else each).with_args(tuple(map(pinned, node.args)))
 
     # The name of an option is also the text that it stands for, so it stays as it is written.
     choices = rule.choices
-    if any(each.op is Op.KEY and names.join(own, each.data) not in every for each in choices):
-        choices = tuple(constant(each.data) if each.op is Op.KEY else each for each in choices)
+    if any(each.op is Op.KEY and names.join(own, each.name) not in every for each in choices):
+        choices = tuple(constant(each.name) if each.op is Op.KEY else each for each in choices)
     replacements = tuple(
         replace(
             each,

@@ -45,11 +45,11 @@ class _Side:
 
     def shape(self, name: str) -> list[tuple[Op, type]]:
         nodes = (node for node, _ in walk(self.base.rules[name].body))
-        return [(node.op, type(node.data[0] if node.op is Op.CONSTANT else None)) for node in nodes]
+        return [(node.op, type(node.value if node.op is Op.CONSTANT else None)) for node in nodes]
 
     def reads(self, name: str) -> list[str]:
         links, roots = self.base.links[name], self.base.rules[name].roots()
-        return [links[node.data] for root in roots for node, _ in walk(root) if node.op in (Op.NAME, Op.KEY)]
+        return [links[node.name] for root in roots for node, _ in walk(root) if node.op in (Op.NAME, Op.KEY)]
 
     def asks(self, name: str) -> set[str]:
         """The stems of its question's longer words."""

@@ -168,7 +168,7 @@ def _text(rule: Rule, key: str) -> str:
 
 def _default(rule: Rule) -> object:
     fallbacks = (node.args[0] for node, _ in walk(rule._written.body) if node.op is Op.ASKS)
-    return next((each.data[0] for each in fallbacks if each.op is Op.CONSTANT), None)
+    return next((each.value for each in fallbacks if each.op is Op.CONSTANT), None)
 
 
 class _Use(NamedTuple):
@@ -209,7 +209,7 @@ def _uses(rule: Rule, spelt: Callable[[str], str], hops: int = _MOST_HOPS) -> It
         links = base.links[reader]
         pending: list[tuple[Node, Node, Node | None]] = [(root, root, None) for root in base.rules[reader].roots()]
         for node, parent, branching in pending:
-            if node.op is Op.NAME and links[node.data] == rule.name:
+            if node.op is Op.NAME and links[node.name] == rule.name:
                 decides = rule.type in ("boolean", "string")
                 own = _use(branching if branching and decides else parent, lambda written: spelt(links[written]))  # noqa: B023
                 is_handed_on = hops and (parent.op is Op.ANSWERABLE or (decides and not branching))
@@ -227,8 +227,7 @@ def _use(around: Node, full_name: Callable[[str], str]) -> _Use:
     shape: list[Any] = [around.op, around.data if around.op is not Op.ANSWERABLE else None]
     numbers = []
     for node in (node for part in parts for node, _ in walk(part)):
-        is_number = node.op is Op.CONSTANT and type(node.data[0]) is float
-        numbers += [node.data[0]] if is_number else []
+        numbers += [node.number] if node.is_number else []
         is_name = node.op in (Op.NAME, Op.KEY)
-        shape.append((node.op, None if is_number else full_name(node.data) if is_name else node.data))
+        shape.append((node.op, None if node.is_number else full_name(node.name) if is_name else node.data))
     return _Use(tuple(shape), tuple(numbers))

@@ -52,7 +52,7 @@ def is_readable(written: str) -> bool:
     """Whether a formula takes it for that name."""
     with suppress(RulestoreError):
         node = parse_expression(written)
-        return node.op is Op.NAME and node.data == written and written.lower() not in YAML_WORDS
+        return node.op is Op.NAME and node.name == written and written.lower() not in YAML_WORDS
     return False
 
 

@@ -9,7 +9,7 @@ from rulestore.evaluator.values.units import PERCENT
 from rulestore.importer.definitions import Definition
 from rulestore.importer.errors import Problem
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.nodes import Node, Op, walk
+from rulestore.importer.nodes import Node, Op, constant, walk
 from rulestore.importer.syntax.mechanisms import bare_rate, is_bare_rate
 
 _CODE = "bare-number"
@@ -19,52 +19,52 @@ _OTHER_PERIOD = {("*", "mois"): "an", ("/", "an"): "mois"}
 def bare_numbers(types: StaticTypes, rule: Definition) -> Iterator[Problem]:
     base, links = types.base, types.base.links[rule.name]
     for node, line in walk(rule.body):
-        if node.op is Op.SCALE and node.data != "grid":
+        if node.op is Op.SCALE and node.shape != "grid":
             for rate in (each for each in node.args[2::2] if each.op is Op.NAME):
                 yield from _rate(rule, constant_of(base, rule.name, rate), rate.line or line)
         elif node.op is Op.OPERATION and len(node.args) == 2:
             yield from _by_twelve(types, rule, node, line)
             yield from _against_days(types, rule, node, line)
     for each in rule.replacements:
-        if not each.disables and types.of(links[each.target.data]).unit is PERCENT and "unité" not in rule.written:
+        if not each.disables and types.of(links[each.target.name]).unit is PERCENT and "unité" not in rule.written:
             formulas = (node.args[0] for node, _ in walk(rule.body) if node.op is Op.ANSWERABLE)
             yield from _rate(rule, next((each for each in formulas if each.op is Op.CONSTANT), None), 0)
 
 
 def constant_of(base: RuleBase, reader: str, node: Node) -> Node | None:
     """The number that a formula is, or that it names."""
-    if node.op is Op.NAME and not base.replacers.get(name := base.links[reader][node.data]):
+    if node.op is Op.NAME and not base.replacers.get(name := base.links[reader][node.name]):
         body = base.rules[name].body
         node = body.args[0] if body.op is Op.ANSWERABLE else node
-    return node if node.op is Op.CONSTANT and type(node.data[0]) is float else None
+    return node if node.is_number else None
 
 
 def _rate(rule: Definition, number: Node | None, line: int) -> Iterator[Problem]:
-    if number and is_bare_rate(*number.data):
-        yield rule.problem(bare_rate(number.data[0])[0], line, hint="Give it a '%'.", code=_CODE)
+    if number and is_bare_rate(*number.constant):
+        yield rule.problem(bare_rate(number.number)[0], line, hint="Give it a '%'.", code=_CODE)
 
 
 def _by_twelve(types: StaticTypes, rule: Definition, node: Node, line: int) -> Iterator[Problem]:
-    sign, (amount, factor) = node.data[0], node.args
+    sign, (amount, factor) = node.signs[0], node.args
     if sign == "*" and amount.op is Op.CONSTANT:
         amount, factor = factor, amount
-    if amount.op is Op.NAME and factor.data == (12.0, None):
-        unit = types.of(types.base.links[rule.name][amount.data]).unit
+    if amount.op is Op.NAME and factor == constant(12.0):
+        unit = types.of(types.base.links[rule.name][amount.name]).unit
         if unit and len(unit.below) == 1 and (other := _OTHER_PERIOD.get((sign, unit.below[0]))):
-            message = f"'{amount.data} {sign} 12' is still in '{unit.text}', and will be converted again"
+            message = f"'{amount.name} {sign} 12' is still in '{unit.text}', and will be converted again"
             hint = f"Leave the 12 out: 'unité: {'.'.join(unit.above)}/{other}' converts it."
             yield rule.problem(message, line, hint=hint, code=_CODE)
 
 
 def _against_days(types: StaticTypes, rule: Definition, node: Node, line: int) -> Iterator[Problem]:
     """Only where the language chose days, and not the author."""
-    for name, number in (node.args, node.args[::-1]) if node.data[0][-1] in "<=>" else ():
-        is_bare = number.op is Op.CONSTANT and type(number.data[0]) is float and number.data[1] is None
-        if name.op is Op.NAME and is_bare and number.data[0]:
-            measured = types.base.rules[types.base.links[rule.name][name.data]]
+    for name, number in (node.args, node.args[::-1]) if node.signs[0][-1] in "<=>" else ():
+        is_bare = number.is_number and number.unit is None
+        if name.op is Op.NAME and is_bare and number.number:
+            measured = types.base.rules[types.base.links[rule.name][name.name]]
             if _counts_days_unasked(types, measured):
                 hint = f"Write '{number.origin} an', '{number.origin} mois' or '{number.origin} jour'."
-                message = f"'{name.data}' is in days, so it is compared with {number.origin} days"
+                message = f"'{name.name}' is in days, so it is compared with {number.origin} days"
                 yield rule.problem(message, line, hint=hint, code=_CODE)
 
 
@@ -73,8 +73,7 @@ def _counts_days_unasked(types: StaticTypes, rule: Definition) -> bool:
     if not unit or unit.text != "jour" or _names_a_unit(rule.written):
         return False
     return any(
-        (node.op is Op.CALL and node.data[0] == "duration")
-        or (node.op is Op.NAME and types.of(links[node.data]).type == "date")
+        node.calls("duration") or (node.op is Op.NAME and types.of(links[node.name]).type == "date")
         for node, _ in walk(rule.body)
     )
 

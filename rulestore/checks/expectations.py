@@ -54,10 +54,10 @@ def _on_value(wanted: Any, result: Result, tolerance: Any, is_2020: bool) -> Ite
         return
     text = str(to_json_value(wanted))
     node = parse_expression(text)
-    if node.op is not Op.CONSTANT or type(node.data[0]) is not float or type(result.value) is not float:
-        yield from () if node.op is Op.CONSTANT and node.data[0] == result.value else [failure]
+    if not node.is_number or type(result.value) is not float:
+        yield from () if node.op is Op.CONSTANT and node.value == result.value else [failure]
         return
-    factor, expected = parse_unit(result.unit).factor_to[parse_unit(node.data[1])], node.data[0]
+    factor, expected = parse_unit(result.unit).factor_to[parse_unit(node.unit)], node.number
     if factor is None:
         yield failure
         return
@@ -67,8 +67,8 @@ def _on_value(wanted: Any, result: Result, tolerance: Any, is_2020: bool) -> Ite
         yield failure
     elif not has_tolerance and abs(number - expected) > _COARSE * abs(expected) + noise and _is_short(number):
         yield Remark(f"the digits after {wanted}, which stands for {got} only once rounded", is_failure=False)
-    if node.data[1] and expected and not result.unit:
-        yield Remark(f"the unit '{node.data[1]}', since the result has none", is_failure=False)
+    if node.unit and expected and not result.unit:
+        yield Remark(f"the unit '{node.unit}', since the result has none", is_failure=False)
     if tolerance is not None and not has_tolerance:
         yield Remark(f"the tolerance '{tolerance}', which is no plain number", is_failure=False)
 

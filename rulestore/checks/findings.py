@@ -144,7 +144,7 @@ def _unknown_choices(
 ) -> Iterator[Problem]:
     def unlisted(owner: str, text: Node, line: int) -> Iterator[Problem]:
         options = texts_of(owner)
-        word = text.data[0] if text.op is Op.CONSTANT else None
+        word = text.value if text.op is Op.CONSTANT else None
         # A choice among the choices of a choice is written 'a . b', and '' is how bases say "none".
         is_nested = isinstance(word, str) and " . " in word and names.join(owner, word) in base.rules
         if options and isinstance(word, str) and word and word not in options and not is_nested:
@@ -156,24 +156,24 @@ def _unknown_choices(
 
     links = base.links[rule.name]
     for node, line in walk(rule.body):
-        if node.op is Op.OPERATION and node.data[0].removeprefix("plain ") in ("=", "!="):
+        if node.op is Op.OPERATION and node.signs[0].removeprefix("plain ") in ("=", "!="):
             for name, other in (node.args[:2], node.args[1::-1]):
-                yield from unlisted(links[name.data], other, line) if name.op is Op.NAME else ()
+                yield from unlisted(links[name.name], other, line) if name.op is Op.NAME else ()
                 if name.op is other.op is Op.NAME and (
-                    choice := _choice_named(base, links[name.data], links[other.data])
+                    choice := _choice_named(base, links[name.name], links[other.name])
                 ):
-                    message = f"'{name.data}' is compared with the rule of its choice, and not with the choice itself"
+                    message = f"'{name.name}' is compared with the rule of its choice, and not with the choice itself"
                     yield rule.problem(message, line, hint=f"Put it in quotes: '{choice}'.", code="unknown-choice")
-        elif node.op is Op.ASKS and node.data == rule.name:
+        elif node.op is Op.ASKS and node.name == rule.name:
             yield from unlisted(rule.name, node.args[0], line)
         elif node.op is Op.CONTEXT:
             for key, value in zip(node.args[1::2], node.args[2::2], strict=True):
-                yield from unlisted(links[key.data], value, value.line or line) if key.op is Op.KEY else ()
+                yield from unlisted(links[key.name], value, value.line or line) if key.op is Op.KEY else ()
 
 
 def _choice_named(base: RuleBase, owner: str, rule: str) -> str | None:
     """How the owner lists this rule among its choices, if it does."""
-    listed = (each.data for each in base.rules[owner].choices if each.op is Op.KEY)
+    listed = (each.name for each in base.rules[owner].choices if each.op is Op.KEY)
     return next((each for each in listed if base.links[owner][each] == rule), None)
 
 
@@ -183,8 +183,8 @@ def _brackets_out_of_order(base: RuleBase, rule: Definition) -> Iterator[Problem
         limits = node.args[3::2] if node.op is Op.SCALE else ()
         known = [(at, value) for at, each in enumerate(limits) if (value := constant_of(base, rule.name, each))]
         for (before, low), (at, high) in pairwise(known):
-            factor = parse_unit(high.data[1]).factor_to[parse_unit(low.data[1])]
-            if factor and low.data[0] and high.data[0] * factor[0] * factor[1] <= low.data[0]:
+            factor = parse_unit(high.unit).factor_to[parse_unit(low.unit)]
+            if factor and low.number and high.number * factor[0] * factor[1] <= low.number:
                 message = f"bracket {at + 1} ends at {high.origin}, but bracket {before + 1} goes up to {low.origin}"
                 yield rule.problem(
                     message, limits[at].line or line, hint="Put them in rising order.", code="bracket-order"
@@ -194,8 +194,8 @@ def _brackets_out_of_order(base: RuleBase, rule: Definition) -> Iterator[Problem
 def _lost_terms(base: RuleBase, rule: Definition) -> Iterator[Problem]:
     """In `a - b + c`, an `a` that does not apply takes `b` with it, and the result is `c`."""
     for node, line in walk(rule.body) if base.dialect != "2020" else ():
-        if node.op is Op.OPERATION and node.data[0] == "-" and "+" in node.data and node.args[0].op is Op.NAME:
-            first = base.rules[base.links[rule.name][written := node.args[0].data]]
+        if node.op is Op.OPERATION and node.signs[0] == "-" and "+" in node.signs and node.args[0].op is Op.NAME:
+            first = base.rules[base.links[rule.name][written := node.args[0].name]]
             is_conditional = "applicable si" in first.written or "non applicable si" in first.written
             if is_conditional and not names.is_within(rule.name, first.name):
                 message = f"when '{written}' is not applicable, what is taken from it is left out too"

@@ -52,7 +52,7 @@ def idle_scopes(base: RuleBase, graph: Graph) -> Iterator[Problem]:
             rule, links = base.rules[each.rule], base.links[each.rule]
             written = rule.replacements[each.position]
             for key, node in (*(("dans", n) for n in written.within), *(("sauf dans", n) for n in written.outside)):
-                if not _starting_with(readers, scope := links[node.data]):
+                if not _starting_with(readers, scope := links[node.name]):
                     message = f"'{key}: {scope}' matches no formula: no rule there reads '{target}'"
                     yield rule.problem(message, node.line, hint=_scope_hint(graph, scope, target), code="idle-scope")
 
@@ -145,7 +145,7 @@ def _conditions(base: RuleBase, name: str, depth: int = 0) -> list[_Fact]:
     for each in (name, *names.ancestors(name)):
         node = base.rules[each].body
         while node.op in (Op.GUARD, Op.CONTEXT):
-            facts += _facts(base, each, node.args[0], node.data, depth) if node.op is Op.GUARD else []
+            facts += _facts(base, each, node.args[0], node.must_hold, depth) if node.op is Op.GUARD else []
             node = node.args[1 if node.op is Op.GUARD else 0]
         if each != name and base.facts[each].type == "boolean":
             facts += _rule_facts(base, each, True, depth)
@@ -157,7 +157,7 @@ def _rule_facts(base: RuleBase, name: str, holds: bool, depth: int) -> list[_Fac
     if depth < _DEEPEST_DEFINITION:
         node = base.rules[name].body
         while holds and node.op is Op.GUARD:
-            facts, node = facts + _facts(base, name, node.args[0], node.data, depth + 1), node.args[1]
+            facts, node = facts + _facts(base, name, node.args[0], node.must_hold, depth + 1), node.args[1]
         node = node.args[0] if node.op is Op.DEFAULT and holds else node
         if node.op is Op.ANSWERABLE:
             facts += _facts(base, name, node.args[0], holds, depth + 1)
@@ -167,10 +167,10 @@ def _rule_facts(base: RuleBase, name: str, holds: bool, depth: int) -> list[_Fac
 def _facts(base: RuleBase, rule: str, test: Node, holds: bool, depth: int) -> list[_Fact]:
     links = base.links[rule]
     if test.op is Op.NAME:
-        return _rule_facts(base, links[test.data], holds, depth)
-    if test.op is Op.AGGREGATE and test.data in ("all", "any"):
+        return _rule_facts(base, links[test.name], holds, depth)
+    if test.aggregates("all", "any"):
         parts = [_facts(base, rule, arg, holds, depth) for arg in test.args]
-        if (test.data == "all") == holds:
+        if (test.aggregation == "all") == holds:
             return [fact for part in parts for fact in part]
         # One of several: only what they all say of one subject is sure.
         said = [{fact.subject: fact.values for fact in part if fact.holds} for part in parts]
@@ -178,11 +178,11 @@ def _facts(base: RuleBase, rule: str, test: Node, holds: bool, depth: int) -> li
         return [_Fact(subject, frozenset().union(*(each[subject] for each in said)), True) for subject in common]
     if (
         test.op is Op.OPERATION
-        and test.data in (("=",), ("!=",))
+        and test.signs in (("=",), ("!=",))
         and [arg.op for arg in test.args] == [Op.NAME, Op.CONSTANT]
     ):
-        subject, is_equal = links[test.args[0].data], (test.data == ("=",)) == holds
+        subject, is_equal = links[test.args[0].name], (test.signs == ("=",)) == holds
         if test.args[1].origin in ("oui", "non"):
             return _rule_facts(base, subject, is_equal == (test.args[1].origin == "oui"), depth)
-        return [_Fact(("value", subject), frozenset({test.args[1].data}), is_equal)]
+        return [_Fact(("value", subject), frozenset({test.args[1].constant}), is_equal)]
     return []

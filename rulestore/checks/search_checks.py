@@ -123,10 +123,10 @@ def _divisions(space: SearchSpace) -> Iterator[_Lead]:
 
     for name in base.names:
         for expr in space.graph.formulas[Aspect.VALUE, name].top.walk():
-            signs = expr.node.data if expr.op is Op.OPERATION else ()
+            signs = expr.node.signs if expr.op is Op.OPERATION else ()
             for divisor in (arg for sign, arg in zip(signs, expr.args[1:], strict=False) if sign.endswith("/")):
                 divisor = divisor.args[0] if divisor.function == "divisor" else divisor
-                if divisor.op is not Op.CONSTANT or divisor.node.data[0] == 0.0:
+                if divisor.op is not Op.CONSTANT or divisor.node.value == 0.0:
                     hint = "Test the divisor first, with 'applicable si' or 'variations'."
                     problem = base.rules[name].problem(
                         "it divides by zero", expr.line, hint=hint, code="division-by-zero"

@@ -34,7 +34,7 @@ def taken_arguments(probe: Probe, expr: Expr, scope: Scope) -> list[Expr]:
 @cache
 def _places(count: int) -> tuple[Node, ...]:
     """They stand for the arguments, since one node can be several of those."""
-    return tuple(Node(Op.VARIABLE, (), at) for at in range(count))
+    return tuple(Node(Op.VARIABLE, (), str(at)) for at in range(count))
 
 
 class _OneStep(AbstractInterpreter):
@@ -46,7 +46,7 @@ class _OneStep(AbstractInterpreter):
     def run(self, node: Node) -> Possible:
         if self._is_undecided:
             return NOTHING
-        self.taken.add(at := node.data)
+        self.taken.add(at := int(node.name))
         payload, unit, _ = self._probe.value(self._expr.args[at], self._scope)
         self._is_undecided = self._expr.op is Op.CASES and at % 2 == 0 and payload is UNDEFINED
         return NOTHING if payload is FAILED else exactly(payload, unit)

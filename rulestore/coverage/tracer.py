@@ -100,7 +100,7 @@ class Tracer:
             if expr.source:
                 if inner := probe.behind(expr, probe.outermost(expr, scope)):
                     onward.append((expr.source.top, inner, level))
-            elif expr.op is Op.ANSWERABLE and scope.outer and (bound := scope.binding(expr.node.data[0])):
+            elif expr.op is Op.ANSWERABLE and scope.outer and (bound := scope.binding(expr.node.rule)):
                 onward.append((*bound, level))
             elif expr.args:
                 pending += _args(probe, expr, scope, level)

@@ -24,7 +24,7 @@ _HINT = "Keep the name and give the rule a 'titre', or change the rule and the t
 def renamed_choices(speller: Speller) -> Choices:
     base, found = speller.base, Choices()
     for name in base.names:
-        for old in (each.data for each in base.rules[name].choices if each.op is Op.KEY):
+        for old in (each.name for each in base.rules[name].choices if each.op is Op.KEY):
             if (new := next(speller.spellings(old, name, base.links[name][old]), old)) != old:
                 found.setdefault(name, {})[old] = new
     return found
@@ -35,7 +35,7 @@ def choice_faults(state: State, speller: Speller, choices: Choices) -> Iterator[
     base, rename = state.base, speller.rename
     for name in base.names:
         for choice in base.rules[name].choices:
-            text = choice.data if choice.op is Op.KEY else choice.data[0]
+            text = choice.name if choice.op is Op.KEY else choice.value
             child = names.join(name, str(text))
             if child not in base.rules or rename(child) == names.join(rename(name), str(text)):
                 continue
@@ -71,7 +71,7 @@ def _also_a_text(text: str, owners: dict[str, str]) -> str:
 
 
 def _text(node: Node) -> str:
-    return tidy(node.data[0]) if node.op is Op.CONSTANT and isinstance(node.data[0], str) else ""
+    return tidy(node.value) if node.op is Op.CONSTANT and isinstance(node.value, str) else ""
 
 
 def _readers_of_text(base: RuleBase, name: str) -> Iterator[Problem]:
@@ -79,9 +79,9 @@ def _readers_of_text(base: RuleBase, name: str) -> Iterator[Problem]:
     aliases = usage_of(base, name).aliases
     for user in sorted({user for alias in aliases for user in base.users(alias)}):
         for node, line in walk(base.rules[user].body):
-            is_printed = node.op is Op.CALL and node.data[0] == "text"
+            is_printed = node.op is Op.CALL and "printed" in node.signature.takes
             is_compared = node.op is Op.OPERATION and all(arg.op is not Op.CONSTANT for arg in node.args)
-            read = (base.links[user][arg.data] for arg in node.args if arg.op is Op.NAME)
+            read = (base.links[user][arg.name] for arg in node.args if arg.op is Op.NAME)
             if (is_printed or is_compared) and any(each in aliases for each in read):
                 yield _fault(base, user, line, f"the choice made in '{name}' is used as a text here")
 

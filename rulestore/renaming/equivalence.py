@@ -78,7 +78,7 @@ def _readers(base: RuleBase, target: str, rename: Rename) -> set[str]:
     reading = (
         user
         for user in base.users(target)
-        if any(node.op is Op.NAME and base.links[user][node.data] == target for node, _ in walk(base.rules[user].body))
+        if any(node.op is Op.NAME and base.links[user][node.name] == target for node, _ in walk(base.rules[user].body))
     )
     return {*reading, *(each for each in base.descendants(target) if names.is_within(rename(each), rename(target)))}
 
@@ -119,7 +119,7 @@ def _other_formulas(old: RuleBase, new: RuleBase, rename: Rename, choices: Choic
 
 
 def _gate(formula: Node) -> str:
-    return next((node.data[1] for node, _ in walk(formula) if node.op is Op.READ and node.data[0] == Aspect.GATE), "")
+    return next((node.rule for node, _ in walk(formula) if node.op is Op.READ and node.aspect == Aspect.GATE), "")
 
 
 class _Matcher:
@@ -133,27 +133,18 @@ class _Matcher:
     def matches(self, old: Node, new: Node) -> bool:
         if old.op is Op.SHARED and (known := self._shared.get((id(old), id(new)))):
             return known[2]
-        is_alike = old.op is new.op and len(old.args) == len(new.args) and self._renamed(old) == new.data
+        is_alike = old.op is new.op and len(old.args) == len(new.args) and self._renamed(old).data == new.data
         is_alike = is_alike and all(map(self.matches, old.args, new.args))
         if old.op is Op.SHARED:
             self._shared[id(old), id(new)] = old, new, is_alike
         return is_alike
 
-    def _renamed(self, node: Node) -> object:
-        match node.op, node.data:
-            case Op.READ, (aspect, rule, kind):
-                return aspect, self.rename(rule), kind
-            case Op.KEY | Op.ASKS | Op.FIXED_POINT, rule:
-                return self.rename(rule)
-            case Op.ANSWERABLE | Op.INVERSION | Op.RULE, (rule, *rest):
-                return self.rename(rule), *rest
-            case Op.CALL, ("may be asked", rule):
-                return "may be asked", self.rename(rule)
-            case Op.CALL, ("choice", options):
-                return "choice", tuple((self.choices.get(option, option), unit) for option, unit in options)
-            case Op.CALL, ("only option", options):
-                return "only option", tuple(self.choices.get(option, option) for option in options)
-        return node.data
+    def _renamed(self, node: Node) -> Node:
+        if node.op is Op.CALL and node.signature.option == "choices":
+            return node.with_option(tuple((self.choices.get(str(each), each), unit) for each, unit in node.choices))
+        if node.op is Op.CALL and node.signature.option == "choice names":
+            return node.with_option(tuple(self.choices.get(each, each) for each in node.texts))
+        return node.renamed(self.rename)
 
 
 def _other_occurrences(before: State, after: State, rename: Rename) -> Iterator[Problem]:
@@ -194,4 +185,4 @@ def _is_read(base: RuleBase, occurrence: Occurrence, target: str) -> bool:
     """False for the names under `remplace`, on which no replacement acts. The rule's formulas are proven already."""
     rule = base.rules.get(occurrence.rule) if occurrence.kind is Kind.FORMULA else None
     keys = (key for each in (rule.replacements if rule else ()) for key in (each.target, *each.within, *each.outside))
-    return all(base.links[occurrence.rule][key.data] != target for key in keys)
+    return all(base.links[occurrence.rule][key.name] != target for key in keys)

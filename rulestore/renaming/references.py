@@ -46,7 +46,7 @@ def nodes_in(base: RuleBase, occurrence: Occurrence) -> list[Node]:
 def references_in(base: RuleBase, occurrence: Occurrence) -> list[tuple[str, str | None]]:
     """Each name of its formulas as written, and in full if there is such a rule."""
     reader = reader_of(base, occurrence)
-    written = (node.data for node in nodes_in(base, occurrence) if node.op is Op.NAME)
+    written = (node.name for node in nodes_in(base, occurrence) if node.op is Op.NAME)
     return [(name, names.resolve(base.rules, name, reader)) for name in written]
 
 

@@ -48,22 +48,22 @@ class Assumptions:
         """The arguments that keep this one from running."""
         node, args = parent.node, parent.args
         if node.op is Op.ANSWERABLE:
-            self._found[node.data[0]] = None
+            self._found[node.rule] = None
         elif node.op is Op.INVERSION:
-            self._found |= dict.fromkeys(key.data for key in node.args[: at + 1] if self._is_fixed(key.data))
+            self._found |= dict.fromkeys(key.name for key in node.args[: at + 1] if self._is_fixed(key.name))
         deciding = args[: at + 1 : 2] if node.op is Op.CASES else args[:1] if node.op is Op.IF else args
         return filter(None, deciding)
 
     def _sources(self, live: Live) -> Iterable[Live]:
         node = live.node
-        if node.op is Op.READ and node.data[0] != Aspect.ANSWER:
+        if node.op is Op.READ and node.aspect != Aspect.ANSWER:
             return filter(None, [self._liveness.of_cells(live.cells_read)])
         if node.op is Op.RULE and live.args[1]:  # its gate can be open, so the body has the last word
             is_switched_off = live.args[0] and not live.possible.tags & _HAS_A_VALUE
             return filter(None, live.args if is_switched_off else live.args[1:])
-        if node.op is Op.ANSWERABLE and self._is_fixed(rule := node.data[0]):
+        if node.op is Op.ANSWERABLE and self._is_fixed(rule := node.rule):
             reads_others = any(each.op in (Op.READ, Op.SHARED) for each, _ in walk(node.args[0]))
-            if node.data[1] == Aspect.VALUE and (not reads_others or rule in self._space.start):
+            if node.aspect == Aspect.VALUE and (not reads_others or rule in self._space.start):
                 self._found[rule] = None
         return filter(None, live.args)
 

@@ -80,7 +80,7 @@ def _node(expr: Expr) -> Node:
 def _replacements(program: Program, rule: str) -> object:
     base = program.base
     own = base.rules[rule].replacements if rule in base.rules else ()
-    targets = (base.links[rule][each.target.data] for each in own)
+    targets = (base.links[rule][each.target.name] for each in own)
     rivals = [[each for each in base.replacers[target] if each.rule == rule] for target in targets]
     return rivals, [each.substitute for each in own]
 

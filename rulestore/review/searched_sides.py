@@ -93,7 +93,7 @@ def _goals(base: RuleBase) -> Iterator[str]:
     """The goal of an inversion is there to be answered, whether or not it asks a question."""
     for name in base.names:
         solvers = (node for node, _ in walk(base.rules[name].body) if node.op is Op.INVERSION)
-        goals = (base.links[name][key.data] for node in solvers for key in node.args)
+        goals = (base.links[name][key.name] for node in solvers for key in node.args)
         yield from (goal for goal in goals if not base.rules[goal].private)
 
 

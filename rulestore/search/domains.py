@@ -14,7 +14,7 @@ from typing import Any
 from rulestore.evaluator.answers.formulas import answered_rule, quoted
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.results import Result
-from rulestore.evaluator.rules.inputs_and_readers import has_formula
+from rulestore.evaluator.rules.inputs_and_readers import choices_of, has_formula
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, PAYLOAD, UNIT, YES, Value, as_date, format_date
 from rulestore.evaluator.values.units import parse_unit
@@ -135,14 +135,14 @@ class Domains:
     def option_rule(self, rule: str, payload: Any) -> str | None:
         """The rule that a choice is, which says whether that choice is open."""
         base = self._program.base
-        is_listed = any(each.op is Op.KEY and each.data == payload for each in base.rules[rule].choices)
+        is_listed = any(each.op is Op.KEY and each.name == payload for each in base.rules[rule].choices)
         return base.links[rule][payload] if is_listed else None
 
     def are_open(self, session: Session, start: Mapping[str, Any]) -> bool:
         """Whether every choice that the search has made applies."""
         for rule, answer in session.answers.items():
             if answer.formula.op is Op.CONSTANT and not answer.is_written(start.get(rule)):
-                option = self.option_rule(rule, answer.formula.data[0])
+                option = self.option_rule(rule, answer.formula.value)
                 with suppress(RulestoreError):
                     if option and session.applies(option) is False and session.applies(rule) is not False:
                         return False
@@ -151,7 +151,7 @@ class Domains:
     def _describe(self, name: str) -> Domain:
         rule, is_computed = self._program.rules.find(name), has_formula(self._program.base, name)
         if rule.choices:
-            numbers = (each.data[0] for each in self._program.base.rules[name].choices)
+            numbers = (number for number, _ in choices_of(self._program.base.rules[name]))
             options = tuple(
                 (number, each.value) if each.text is None else (each.text, quoted(each.text))
                 for each, number in zip(rule.choices, numbers, strict=True)

@@ -48,9 +48,9 @@ class Expr:
     def function(self) -> str:
         """The function, the kind of aggregate or of scale, or the last operator; alike in every dialect."""
         if self.op in (Op.AGGREGATE, Op.SCALE):
-            return str(self.node.data)
+            return self.node.shape if self.op is Op.SCALE else self.node.aggregation
         if self.op in (Op.CALL, Op.OPERATION):
-            return str(self.node.data[0 if self.op is Op.CALL else -1]).removeprefix("plain ")
+            return (self.node.function if self.op is Op.CALL else self.node.signs[-1]).removeprefix("plain ")
         return ""
 
     @property
@@ -62,7 +62,7 @@ class Expr:
     def overridden(self) -> list[str]:
         """The rules that it answers, if it is a context or a solver."""
         own = [self.formula.rule] if self.op in (Op.INVERSION, Op.FIXED_POINT) else []
-        return own + [arg.data for arg in self.node.args if arg.op is Op.KEY]
+        return own + [arg.name for arg in self.node.args if arg.op is Op.KEY]
 
     def combined(self, sign: str, other: Expr) -> Expr:
         """An operation that nobody wrote, such as the test of whether a cap is reached."""
@@ -74,7 +74,7 @@ class Expr:
         """The start of a chain such as `a - b + c`."""
         if count == 1:
             return self.args[0]
-        expr = Expr(Node(Op.OPERATION, self.node.args[:count], self.node.data[: count - 1]), self.formula)
+        expr = Expr(Node(Op.OPERATION, self.node.args[:count], self.node.signs[: count - 1]), self.formula)
         expr.args = self.args[:count]
         return expr
 
@@ -125,7 +125,7 @@ class FormulaGraph:
     def _formula(self, reference: Node) -> Formula:
         if reference.op is Op.SHARED:
             return Formula("", None, reference.args[0])
-        aspect, rule = Aspect(reference.data[0]), reference.data[1]
+        aspect, rule = Aspect(reference.aspect), reference.rule
         return Formula(rule, aspect, self.program.linker.formula(aspect, rule))
 
 
@@ -138,12 +138,12 @@ def every_rule(program: Program) -> list[Node]:
 def _key(node: Node) -> Hashable | None:
     if node.op is Op.SHARED:
         return id(node.args[0])  # the formula keeps it alive
-    return node.data[:2] if node.op is Op.READ and node.data[0] in _WITH_A_FORMULA else None
+    return (node.aspect, node.rule) if node.op is Op.READ and node.aspect in _WITH_A_FORMULA else None
 
 
 def _grown(node: Node, formula: Formula, parent: Expr | None, index: int) -> Expr:
     expr = Expr(node, formula, parent, index)
     if node.args and node.op is not Op.SHARED:
-        args = [read(key.data) for key in node.args] if node.op is Op.INVERSION else node.args
+        args = [read(key.name) for key in node.args] if node.op is Op.INVERSION else node.args
         expr.args = [_grown(arg, formula, expr, at) for at, arg in enumerate(args)]
     return expr

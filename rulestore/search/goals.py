@@ -78,7 +78,7 @@ class Goals:
         for expr in top.walk():
             origin = expr.node.origin
             if expr.op is Op.CONSTANT:
-                if type(expr.node.data[0]) is float and expr.node.data[0] and origin:
+                if expr.node.is_number and expr.node.number and origin:
                     self._add(expr, None)
             elif expr.op is Op.CASES and origin != "remplace":
                 for test, value in zip(expr.args[::2], expr.args[1::2], strict=True):
@@ -112,8 +112,8 @@ class Goals:
         if cases is None or cases.op is not Op.CASES or (replaced := cases.args[-1].source) is None:
             return
         for test, value in zip(cases.args[:-2:2], cases.args[1::2], strict=False):
-            reads = (expr.node.data for expr in test.walk() if expr.op is Op.READ)
-            name, kind = next((each[1:] for each in reads if each[2] in ("replacement", "disable")), (None, None))
+            reads = ((expr.node.rule, expr.node.edge_kind) for expr in test.walk() if expr.op is Op.READ)
+            name, kind = next((each for each in reads if each[1] in ("replacement", "disable")), (None, None))
             replacer = next((r for r in self._base.replacers.get(replaced.rule, ()) if r.rule == name), None)
             if replacer is None:
                 continue
@@ -174,7 +174,7 @@ def _text(expr: Expr) -> str:
 def _written(node: Node) -> str:
     if node.op is Op.OPERATION:
         first, *others = (f"({_written(arg)})" if arg.op is Op.OPERATION else _written(arg) for arg in node.args)
-        return first + "".join(f" {s.removeprefix('plain ')} {arg}" for s, arg in zip(node.data, others, strict=True))
+        return first + "".join(f" {s.removeprefix('plain ')} {arg}" for s, arg in zip(node.signs, others, strict=True))
     if node.op is Op.CALL and node.args and not node.origin:
         return _written(node.args[0])
     if node.op is Op.CALL and node.origin.startswith("est "):

@@ -27,7 +27,7 @@ def landmarks_of(base: RuleBase, name: str) -> Iterator[Landmark]:
         links = base.links[user]
         for node, _ in walk(base.rules[user].body):
             for subject, other, is_below in _held_against(node):
-                is_input = subject.op is Op.NAME and links[subject.data] in aliases
+                is_input = subject.op is Op.NAME and links[subject.name] in aliases
                 if is_input and (value := _constant(base, user, other)):
                     yield Landmark(value, is_below)
 
@@ -35,7 +35,7 @@ def landmarks_of(base: RuleBase, name: str) -> Iterator[Landmark]:
 def _held_against(node: Node) -> Iterator[tuple[Node, Node, bool]]:
     """Each time, whether the first is asked to be strictly below the second."""
     if node.op is Op.OPERATION and len(node.args) == 2:
-        if (sign := node.data[0].removeprefix("plain ")) in ORDERINGS | EQUALITIES:
+        if (sign := node.signs[0].removeprefix("plain ")) in ORDERINGS | EQUALITIES:
             yield node.args[0], node.args[1], sign == "<"
             yield node.args[1], node.args[0], sign == ">"
     elif node.op is Op.SCALE and node.args[1].op is Op.CONSTANT:
@@ -44,10 +44,10 @@ def _held_against(node: Node) -> Iterator[tuple[Node, Node, bool]]:
 
 def _constant(base: RuleBase, rule: str, node: Node) -> Value | None:
     for _ in range(_LONGEST_CHAIN):
-        while node.op in (Op.ANSWERABLE, Op.ASKS) or (node.op is Op.CALL and node.data[0] in ("convert", "like")):
+        while node.op in (Op.ANSWERABLE, Op.ASKS) or node.calls("convert", "like"):
             node = node.args[0]
         if node.op is not Op.NAME:
             break
-        rule = base.links[rule][node.data]
+        rule = base.links[rule][node.name]
         node = base.rules[rule].body
     return constant_value(node) if node.op is Op.CONSTANT else None

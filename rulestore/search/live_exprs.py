@@ -52,7 +52,7 @@ class LiveExprs:
         if live := self._lives.get(expr):
             return live.possible
         if expr.parent is None and expr.op is Op.OPERATION and len(expr.args) == 2:
-            return apply(operator(expr.node.data[0]), [self.possible(arg) for arg in expr.args])
+            return apply(operator(expr.node.signs[0]), [self.possible(arg) for arg in expr.args])
         return ANYTHING
 
     def _pair(self, formula: Formula, top: Live | None) -> None:

@@ -21,10 +21,6 @@ FAILED = object()  # the payload of what cannot be computed
 
 _MOST_RIVALS = 16  # of a maximum: each is held against all the others
 _MINDING_STATUS_ONLY = frozenset({"inapplicable", "stands", "undefined", "first unit"})
-_PASSING_ON = frozenset(
-    {"convert", "round", "round away", "simplify", "choice", "same", "multiplier", "divisor", "like", "adopt"}
-    | {"window", "or zero", "may be asked", "limit"}
-)
 
 
 class Want(IntEnum):
@@ -106,7 +102,7 @@ def carriers(expr: Expr) -> list[Expr]:
     if op is Op.SCALE:
         return args[2::2] if function != "marginal" else []
     is_wrapper = op in (Op.ASKS, Op.ANSWERABLE, Op.CONTEXT, Op.FIXED_POINT, Op.CUMULATIVE)
-    return args[:1] if is_wrapper or (op is Op.CALL and function in _PASSING_ON) else []
+    return args[:1] if is_wrapper or (op is Op.CALL and expr.node.signature.amount != "new") else []
 
 
 def decides(expr: Expr) -> bool:
@@ -153,7 +149,7 @@ def _work_out(expr: Expr) -> list[Needs] | None:
         case Op.RULE:
             return [free, Needs((Need(args[0], Want.HOLDS),))]
         case Op.ANSWERABLE:
-            return [Needs((Need(answer_of(expr.node.data[0], expr), Want.UNKNOWN),))]
+            return [Needs((Need(answer_of(expr.node.rule, expr), Want.UNKNOWN),))]
         case Op.DEFAULT:
             return [free, Needs((Need(args[0], Want.UNKNOWN),))]
         case Op.CASES:
@@ -163,16 +159,16 @@ def _work_out(expr: Expr) -> list[Needs] | None:
             matters = (Need(args[1], Want.FAILS),) if args[2].node == nodes.YES else ()
             return [Needs(to_matter=matters), *(Needs((Need(args[0], want),)) for want in (Want.HOLDS, Want.FAILS))]
         case Op.GUARD:
-            opens = Need(args[0], Want.HOLDS if expr.node.data else Want.FAILS)
+            opens = Need(args[0], Want.HOLDS if expr.node.must_hold else Want.FAILS)
             return [Needs(to_matter=(Need(args[1], Want.SOME),)), Needs((opens,))]
         case Op.BOUND:
-            sign = ">" if expr.node.data else "<"
+            sign = ">" if expr.node.is_upper else "<"
             within, beyond = Need(args[0].combined(sign + "=", args[1]), Want.FAILS), args[0].combined(sign, args[1])
             return [Needs(to_matter=(within,)), Needs(to_matter=(Need(beyond, Want.HOLDS),))]
         case Op.SCALE:
             return _scale(expr)
         case Op.INVERSION:
-            goals = [answer_of(arg.node.data[1], expr) for arg in args]
+            goals = [answer_of(arg.node.rule, expr) for arg in args]
             return [Needs((Need(goal, Want.DEFINED),), Need(goal, Want.UNKNOWN)) for goal in goals]
     return _calculation(expr)
 
@@ -200,14 +196,14 @@ def _calculation(expr: Expr) -> list[Needs] | None:
         return [each._replace(to_let_matter=Need(arg, Want.SOME)) for each, arg in zip(found, args, strict=True)]
     if expr.comparison in ORDERINGS:
         return [each._replace(to_matter=(Need(expr, Want.NEAR),)) for each in found]
-    if expr.comparison and args[1].op is Op.CONSTANT and type(args[1].node.data[0]) is float:
+    if expr.comparison and args[1].node.is_number:
         return [found[0], Needs(to_matter=(Need(expr, Want.HOLDS if function == "=" else Want.FAILS),))]
     return found
 
 
 def _to_reach_operand(chain: Expr, at: int) -> tuple[Need, ...]:
     """Only all that lies on its left decides: in `a - b + c`, c counts even where a is not applicable."""
-    sign = chain.node.data[at - 1]
+    sign = chain.node.signs[at - 1]
     want = Want.MAY_BE_SOME if sign in STOPS_AT_ZERO else Want.APPLIES if sign in STOPS_AT_NOT_APPLICABLE else None
     return (Need(chain.first_operands(at), want),) if want else ()
 

@@ -49,9 +49,9 @@ class Scope:
         self.stamp = (-1, -1)
         self.marks = 0  # those of the values that it was given
         given = zip(expr.args[1::2], expr.args[2::2], strict=True) if expr and expr.op is Op.CONTEXT else ()
-        self._given = {key.node.data: value for key, value in given}
+        self._given = {key.node.name: value for key, value in given}
         if expr and expr.parent and expr.parent.op is Op.INVERSION:  # what is solved follows the goal's answer
-            self._given = {expr.formula.rule: answer_of(expr.node.data[1], expr)}
+            self._given = {expr.formula.rule: answer_of(expr.node.rule, expr)}
 
     def binding(self, rule: str) -> tuple[Expr, Scope] | None:
         """What a context or an inversion around here gives the rule, and where that is computed."""
@@ -254,7 +254,7 @@ class Probe:
             return _usable({names.cell(Aspect.ANSWER, rule): self.value(expr, outer)})
         if expr.parent and expr.parent.op is Op.INVERSION:
             solved = _usable({names.cell(Aspect.ANSWER, rule): self.value(expr.parent, outer)})
-            return solved | {names.cell(Aspect.ANSWER, expr.node.data[1]): UNKNOWN}
+            return solved | {names.cell(Aspect.ANSWER, expr.node.rule): UNKNOWN}
         assert expr.cell
         return {expr.cell: TRUE}
 

@@ -178,7 +178,7 @@ class Steering:
             if inner := self._probe.behind(expr, scope):
                 yield partial(self.achieve, need.of(expr.source.top), inner)
         elif expr.op is Op.READ:
-            yield from self._answers(expr.node.data[1], need, scope)
+            yield from self._answers(expr.node.rule, need, scope)
         elif expr.op is Op.ANSWERABLE:
             yield from self._answerable(need, scope)
         elif need.want is Want.DEFINED and expr.op is not Op.DEFAULT:
@@ -200,7 +200,7 @@ class Steering:
         return True
 
     def _answerable(self, need: Need, scope: Scope) -> Iterator[Way]:
-        (rule, aspect), formula = need.expr.node.data, need.expr.args[0]
+        rule, aspect, formula = need.expr.node.rule, need.expr.node.aspect, need.expr.args[0]
         if bound := scope.binding(rule):
             if aspect == Aspect.VALUE:
                 yield partial(self.achieve, need.of(bound[0]), bound[1])
@@ -259,7 +259,7 @@ class Steering:
         """For what takes the value of one of its arguments, or has none."""
         expr, is_shift = need.expr, need.want is Want.SHIFT
         arms = self._shuffled(carriers(expr))
-        arms = [arm for arm in arms if is_shift or arm.op is not Op.CONSTANT or need.accepts(arm.node.data[0])]
+        arms = [arm for arm in arms if is_shift or arm.op is not Op.CONSTANT or need.accepts(arm.node.value)]
         # With a value to keep, the branch that runs often cannot give more.
         if len(arms) > 1 and self._random.random() < (0.3 if self._kept else 0.7):
             running = set(self._probe.running(expr, scope))
@@ -283,10 +283,10 @@ class Steering:
 
     def _closing(self, need: Need, scope: Scope) -> Way | None:
         expr = need.expr
-        closed = YES if expr.op is Op.RULE and expr.node.data[1] != Aspect.VALUE else NOT_APPLICABLE
+        closed = YES if expr.op is Op.RULE and expr.node.aspect != Aspect.VALUE else NOT_APPLICABLE
         if expr.op not in (Op.RULE, Op.GUARD, Op.CASES) or need.want is Want.SHIFT or not need.accepts(closed):
             return None
-        want = Want.HOLDS if expr.op is Op.GUARD and not expr.node.data else Want.FAILS
+        want = Want.HOLDS if expr.op is Op.GUARD and not expr.node.must_hold else Want.FAILS
         return self._all(scope, *(Need(test, want) for test in expr.args[: None if expr.op is Op.CASES else 1 : 2]))
 
     def _verdicts(self, need: Need, scope: Scope) -> Iterator[Way]:
@@ -301,7 +301,7 @@ class Steering:
             outcomes = [each is YES for each in (YES, NO) if need.accepts(each)]
         for holds in outcomes:
             if function in _TESTS:
-                is_reversed = function == "holds" and not expr.node.data[1]
+                is_reversed = function == "holds" and not expr.node.option
                 yield self._all(scope, Need(expr.args[0], _TESTS[function][holds == is_reversed]))
             elif expr.comparison:
                 yield from self._comparisons(Need(expr, Want.HOLDS if holds else Want.FAILS), scope)
@@ -325,7 +325,7 @@ class Steering:
     def _turns(self, need: Need, scope: Scope) -> Iterator[Way]:
         """For a comparison of numbers or dates."""
         expr = need.expr
-        if any(arg.op is Op.CONSTANT and _is_word(arg.node.data[0]) for arg in expr.args):
+        if any(arg.op is Op.CONSTANT and _is_word(arg.node.value) for arg in expr.args):
             return
 
         def turn(rank: int) -> bool:

@@ -31,8 +31,8 @@ def numeric_inputs_of(probe: Probe, domains: Domains, comparison: Expr, scope: S
             pending.append((expr.source.top, at))
         elif expr.op is Op.ANSWERABLE and (bound := at.binding(expr.formula.rule)):
             pending.append(bound)
-        elif expr.op is Op.READ and expr.node.data[0] == Aspect.ANSWER:
-            found[expr.node.data[1]] = None
+        elif expr.op is Op.READ and expr.node.aspect == Aspect.ANSWER:
+            found[expr.node.rule] = None
         elif expr.args:
             if expr.op is Op.ANSWERABLE and expr.formula.aspect is Aspect.VALUE:
                 domain = domains.get(rule := expr.formula.rule)

@@ -14,7 +14,6 @@ from rulestore.search.formula_graph import Expr, Formula, FormulaGraph
 from rulestore.search.needs import decides
 from rulestore.search.probe import Probe, Scope
 
-_ROUNDINGS = frozenset({"round", "round away", "//"})
 _SMOOTH = 0.01  # a compared value that leaps by less than this share of itself has merely passed its threshold
 _MOST_STEPS = 100_000
 
@@ -67,9 +66,8 @@ class JumpCauseFinder:
         leap = leaps[largest] if largest else 0.0
         if expr.comparison or (expr.op is Op.SCALE and expr.function == "grid" and before != after):
             return largest if leap > _SMOOTH else here
-        if expr.function in _ROUNDINGS and leap < self._leap(expr, scopes, is_absolute=False) / 2:
-            return here._replace(is_rounding=True)
-        if expr.op is Op.FIXED_POINT and leap < self._leap(expr, scopes, is_absolute=False) / 2:
+        rounds = expr.node.signature.amount == "rounded" if expr.op is Op.CALL else expr.function == "//"
+        if (rounds or expr.op is Op.FIXED_POINT) and leap < self._leap(expr, scopes, is_absolute=False) / 2:
             return here._replace(is_rounding=True)
         return largest if leap > 1e-12 else here if before != after else None
 

@@ -259,7 +259,7 @@ def _span(session: Session, name: str, ends: tuple[Any, Any], unit: str | None) 
         is_number = isinstance(end, Real) and not isinstance(end, bool)
         typed = repr(float(end)) if is_number else CellReader(rule, None, Notation(None)).answer(end)
         node = None if typed is None or typed in ("inf", "-inf", "nan") else parse_expression(str(typed))
-        if node is None or node.op is not Op.CONSTANT or type(node.data[0]) is not float:
+        if node is None or not node.is_number:
             raise error(f"an end of the range is a number, not {end!r}", rule=name)
         values.append(constant_value(node))
     unit = unit or next((each[UNIT].text for each in values if each[UNIT].text), None) or rule.unit

@@ -97,7 +97,7 @@ def is_met(condition, engine, answered):
     with suppress(RulestoreError):
         if condition.kind == "solved":
             links, body = (each[condition.rule] for each in (engine._session.base.links, engine._session.base.rules))
-            goals = {links[key.data] for node, _ in walk(body.body) if node.op is Op.INVERSION for key in node.args}
+            goals = {links[key.name] for node, _ in walk(body.body) if node.op is Op.INVERSION for key in node.args}
             return not goals.isdisjoint(answered)
         if condition.kind == "applies":
             return engine._session.applies(condition.rule) is not False
