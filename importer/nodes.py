@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from datetime import date
 from enum import Enum, StrEnum
-from typing import Any, Final, Literal, NamedTuple
+from typing import Any, Final, Literal, NamedTuple, assert_never
 
 from .signatures import SIGNATURES, Signature
 
@@ -147,17 +147,21 @@ class Node(_Fields):
 
     def renamed(self, rename: Callable[[str], str]) -> Node:
         """With another name for the rule that its data names, if any. Its arguments stay as they are."""
-        if self.op in (Op.NAME, Op.KEY, Op.ASKS, Op.FIXED_POINT):
-            return self.with_data(rename(self.name))
-        if self.op is Op.READ:
-            return self.with_data((self.aspect, rename(self.rule), self.edge_kind))
-        if self.op in (Op.ANSWERABLE, Op.INVERSION, Op.RULE) and isinstance(self.data, tuple):
-            return self.with_data((rename(self.rule), *self.data[1:]))
-        return (
-            self.with_option(rename(str(self.option)))
-            if self.op is Op.CALL and self.signature.option == "rule"
-            else self
-        )
+        match self.op:
+            case Op.READ:
+                return self.with_data((self.aspect, rename(self.rule), self.edge_kind))
+            case Op.NAME | Op.KEY | Op.ASKS | Op.FIXED_POINT:
+                return self.with_data(rename(self.name))
+            case Op.ANSWERABLE | Op.INVERSION | Op.RULE:
+                assert isinstance(self.data, tuple)
+                return self.with_data((rename(self.rule), *self.data[1:]))
+            case Op.CALL:
+                return self.with_option(rename(str(self.option))) if self.signature.option == "rule" else self
+            case Op.CONSTANT | Op.OPERATION | Op.AGGREGATE | Op.CASES | Op.IF | Op.GUARD | Op.BOUND | Op.DEFAULT:
+                return self
+            case Op.SCALE | Op.INAPPLICABLE | Op.CONTEXT | Op.CUMULATIVE | Op.VARIABLE | Op.SHARED:
+                return self
+        assert_never(self.op)
 
 
 # Loading makes and visits nodes by the million. This takes half the time of `Node(...)`.

@@ -10,7 +10,7 @@ from __future__ import annotations
 import weakref
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, assert_never
 
 from rulestore.evaluator.incremental import overlays
 from rulestore.evaluator.incremental.cells import Cell
@@ -24,7 +24,7 @@ from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UND
 from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE, parse_unit
-from rulestore.importer.nodes import Aspect, Node, is_variable_context, pairs
+from rulestore.importer.nodes import Aspect, Node, Op, is_variable_context, pairs
 from rulestore.importer.signatures import SIGNATURES
 
 from . import solving
@@ -70,10 +70,49 @@ class Interpreter:
     def run(self, node: Node, rows: Mask = True) -> Column:
         if not some(rows):
             return _UNKNOWN
-        compute: Callable[[Node, Mask], Column] = getattr(self, f"_{node.op.name.lower()}")
         outer, self._rows, self.steps = self._rows, rows, self.steps + 1
         try:
-            return compute(node, rows)
+            match node.op:
+                case Op.READ | Op.SHARED | Op.VARIABLE:
+                    return self._read(node, rows)
+                case Op.CONSTANT:
+                    return self.substitutes.get(id(node)) or uniform(*constant_value(node)[:2])
+                case Op.CALL:
+                    return self._call(node, rows)
+                case Op.RULE:
+                    return self._rule(node, rows)
+                case Op.ANSWERABLE:
+                    return self._answerable(node, rows)
+                case Op.OPERATION:
+                    return self._operation(node, rows)
+                case Op.AGGREGATE:
+                    return self._aggregate(node, rows)
+                case Op.GUARD:
+                    return self._guard(node, rows)
+                case Op.CASES:
+                    return self._cases(node, rows)
+                case Op.IF:
+                    return self._if(node, rows)
+                case Op.DEFAULT:
+                    return self._default(node, rows)
+                case Op.ASKS:
+                    return self._asks(node, rows)
+                case Op.BOUND:
+                    return self._bound(node, rows)
+                case Op.SCALE:
+                    return self._scale(node, rows)
+                case Op.CONTEXT:
+                    return self._context(node, rows)
+                case Op.INVERSION:
+                    return solving.invert(self, node, rows)
+                case Op.FIXED_POINT:
+                    return solving.fixed_point(self, node, rows)
+                case Op.CUMULATIVE:
+                    return DEFERRED_COLUMN
+                case Op.NAME | Op.KEY | Op.INAPPLICABLE:
+                    raise AssertionError(f"a {node.op} node is never run")
+                case _:
+                    assert_never(node.op)
         finally:
             self._rows = outer
 
@@ -115,15 +154,10 @@ class Interpreter:
         args = [arg.with_zeros_apart() for arg in args] if SIGNATURES[name].looks_at == "zero" else args
         return self.mapper.apply(scalar, self.kernels.for_function(name, option, scalar), args)
 
-    def _constant(self, node: Node, rows: Mask) -> Column:
-        return self.substitutes.get(id(node)) or uniform(*constant_value(node)[:2])
-
     def _read(self, node: Node, rows: Mask) -> Column:
         cell = self.names.cell_of(node)
         assert cell
         return self.read(cell, rows)
-
-    _shared = _variable = _read
 
     def _call(self, node: Node, rows: Mask) -> Column:
         name, option = node.function, prepared_option(node.function, node.option)
@@ -394,15 +428,6 @@ class Interpreter:
         for value in inputs:
             result = _unless_deferred(result, value)
         return result
-
-    def _inversion(self, node: Node, rows: Mask) -> Column:
-        return solving.invert(self, node, rows)
-
-    def _fixed_point(self, node: Node, rows: Mask) -> Column:
-        return solving.fixed_point(self, node, rows)
-
-    def _cumulative(self, node: Node, rows: Mask) -> Column:
-        return DEFERRED_COLUMN
 
 
 def _scaled(shape: str, site: Site, values: Sequence[Value]) -> Value:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain
-from typing import Any
+from typing import Any, assert_never
 
 from rulestore.evaluator.incremental.cells import Environment
 from rulestore.evaluator.incremental.worlds import World
@@ -234,31 +234,43 @@ class _Explainer:
     def mechanism(self, at: NodeValues, depth: int) -> _Draft:
         node = at.node
         item = _Draft("mechanism", node.origin, self.result(at.value))
-        if node.op is Op.CASES:
-            item.children = self.branches(at, depth)
-            if at.value and at.value[PAYLOAD] is NOT_APPLICABLE and not any(child.taken for child in item.children):
-                item.note = "no branch is taken"
-        elif node.op is Op.SCALE:
-            multiplier = (
-                [self.one(at.arg(1), depth, "multiplicateur")] if node.args[1].args or node.args[1].origin else []
-            )
-            item.children = [self.one(at.arg(0), depth, "assiette"), *multiplier, *self.brackets(at, depth)]
-        elif node.op in (Op.CONTEXT, Op.CUMULATIVE):
-            item.children = [self.one(at.arg(0), depth), *self.bindings(at, depth)]
-        elif node.calls("text"):
-            item.children = [self.one(arg, depth) for arg in at.args]
-            item.parts = [*chain[str | _Draft](*zip(node.texts, item.children, strict=False)), node.texts[-1]]
-        else:
-            roles = _ROLES.get(node.origin, ())
-            for position, arg in enumerate(at.args):
-                if items := self.items(arg, depth) if not roles and node.op is not Op.AGGREGATE else []:
-                    item.children += items
-                elif _is_written(arg.node):
-                    item.children.append(self.one(arg, depth, roles[position] if position < len(roles) else None))
-        if node.op is Op.INVERSION and at.value:
-            goal = next((key.name for key in node.args if key.name in self.session.answers), None)
-            item.note = f"solved so that '{goal}' is as answered" if goal else "none of its rules is answered"
+        match node.op:
+            case Op.CASES:
+                item.children = self.branches(at, depth)
+                if at.value and at.value[PAYLOAD] is NOT_APPLICABLE and not any(each.taken for each in item.children):
+                    item.note = "no branch is taken"
+            case Op.SCALE:
+                is_multiplied = node.args[1].args or node.args[1].origin
+                multiplier = [self.one(at.arg(1), depth, "multiplicateur")] if is_multiplied else []
+                item.children = [self.one(at.arg(0), depth, "assiette"), *multiplier, *self.brackets(at, depth)]
+            case Op.CONTEXT | Op.CUMULATIVE:
+                item.children = [self.one(at.arg(0), depth), *self.bindings(at, depth)]
+            case Op.CALL if node.function == "text":
+                item.children = [self.one(arg, depth) for arg in at.args]
+                item.parts = [*chain[str | _Draft](*zip(node.texts, item.children, strict=False)), node.texts[-1]]
+            case Op.INVERSION:
+                item.children = self.arguments(at, depth)
+                if at.value:
+                    goal = next((key.name for key in node.args if key.name in self.session.answers), None)
+                    item.note = f"solved so that '{goal}' is as answered" if goal else "none of its rules is answered"
+            case Op.CALL | Op.OPERATION | Op.AGGREGATE | Op.IF | Op.GUARD | Op.BOUND | Op.DEFAULT | Op.FIXED_POINT:
+                item.children = self.arguments(at, depth)
+            case Op.ASKS | Op.ANSWERABLE | Op.INAPPLICABLE | Op.SHARED | Op.RULE:
+                item.children = self.arguments(at, depth)
+            case Op.CONSTANT | Op.NAME | Op.KEY | Op.VARIABLE | Op.READ:
+                pass
+            case _:
+                assert_never(node.op)
         return item
+
+    def arguments(self, at: NodeValues, depth: int) -> list[_Draft]:
+        roles, found = _ROLES.get(at.node.origin, ()), []
+        for position, arg in enumerate(at.args):
+            if items := self.items(arg, depth) if not roles and at.node.op is not Op.AGGREGATE else []:
+                found += items
+            elif _is_written(arg.node):
+                found.append(self.one(arg, depth, roles[position] if position < len(roles) else None))
+        return found
 
     def branches(self, at: NodeValues, depth: int) -> list[_Draft]:
         found: list[_Draft] = []

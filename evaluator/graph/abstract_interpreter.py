@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from rulestore.evaluator.values import scales
 from rulestore.evaluator.values.constants import constant_value, written_unit
@@ -20,7 +20,7 @@ from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, Y
 from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer import nodes
 from rulestore.importer.errors import RulestoreError
-from rulestore.importer.nodes import OVERLAY_OPS, Aspect, Node, Op, call, is_variable_context, pairs, read
+from rulestore.importer.nodes import Aspect, Node, Op, call, is_variable_context, pairs, read
 
 from . import abstract_operators
 from .abstract_operators import Operation, aggregate, function, operation_of, operator, scratch_site
@@ -71,7 +71,45 @@ class AbstractInterpreter(ABC):
 
     def run(self, node: Node) -> Possible:
         outer, self.line = self.line, node.line or self.line
-        found: Possible = getattr(self, _METHODS[node.op])(node)
+        match node.op:
+            case Op.READ:
+                found = self._read(node)
+            case Op.CONSTANT:
+                found = exactly(*constant_value(node)[:2])
+            case Op.CALL if node.function == "today":
+                found = self.today()
+            case Op.CALL | Op.BOUND:
+                found = self.apply(operation_of(node), *map(self.run, node.args))
+            case Op.RULE:
+                found = self._rule(node)
+            case Op.ANSWERABLE:
+                found = self._answerable(node)
+            case Op.OPERATION:
+                found = self._operation(node)
+            case Op.AGGREGATE:
+                found = self._aggregate(node)
+            case Op.GUARD:
+                found = self._guard(node)
+            case Op.CASES:
+                found = self._cases(node)
+            case Op.IF:
+                found = self._if(node)
+            case Op.DEFAULT:
+                found = self._default(node)
+            case Op.ASKS:
+                found = self.run(node.args[0])
+            case Op.SCALE:
+                found = self._scale(node)
+            case Op.SHARED:
+                found = self.read_shared(node)
+            case Op.VARIABLE:
+                found = self.read_settable(_settable(node))
+            case Op.CONTEXT | Op.INVERSION | Op.FIXED_POINT | Op.CUMULATIVE:
+                found = self.read_overlay(node)
+            case Op.NAME | Op.KEY | Op.INAPPLICABLE:
+                raise AssertionError(f"a {node.op} node is never run")
+            case _:
+                assert_never(node.op)
         self.line = outer
         return found
 
@@ -93,20 +131,14 @@ class AbstractInterpreter(ABC):
         return abstract_operators.apply(operation, args)
 
     def run_overlay(self, node: Node) -> Possible:
-        found: Possible = getattr(self, f"_{node.op.name.lower()}")(node)
-        return found
-
-    def _constant(self, node: Node) -> Possible:
-        return exactly(*constant_value(node)[:2])
+        solvers = {Op.INVERSION: self._inversion, Op.FIXED_POINT: self._fixed_point, Op.CUMULATIVE: self._cumulative}
+        return self._context(node) if node.op is Op.CONTEXT else solvers[node.op](node)
 
     def _read(self, node: Node) -> Possible:
         aspect, rule, edge_kind = node.aspect, node.rule, node.edge_kind
         if aspect == Aspect.ANSWER:
             return self.read_settable(Settable(rule))
         return self.read_rule(aspect, rule, self.edge_kind if edge_kind == "reference" else edge_kind)
-
-    def _variable(self, node: Node) -> Possible:
-        return self.read_settable(_settable(node))
 
     def _rule(self, node: Node) -> Possible:
         gate, body = node.args
@@ -122,9 +154,6 @@ class AbstractInterpreter(ABC):
         else:
             found = given.lent(written_unit(formula))
         return found | self.run(formula) if answer.tags & Tag.UNDEFINED else found
-
-    def _asks(self, node: Node) -> Possible:
-        return self.run(node.args[0])
 
     def _default(self, node: Node) -> Possible:
         first = self.run(node.args[0])
@@ -221,12 +250,6 @@ class AbstractInterpreter(ABC):
         value = self.run_behind(test, body) if must_hold else self.run(body)
         return found | _only_if(tags & opens, value) | _only_if(tags & Tag.UNDEFINED, _SOME_UNDEFINED)
 
-    def _bound(self, node: Node) -> Possible:
-        return self.apply(operation_of(node), *map(self.run, node.args))
-
-    def _call(self, node: Node) -> Possible:
-        return self.today() if node.function == "today" else self.apply(operation_of(node), *map(self.run, node.args))
-
     def _scale(self, node: Node) -> Possible:
         base, multiplier = self.run(node.args[0]), self.run(node.args[1])
         if not (base.tags and multiplier.tags):
@@ -296,11 +319,6 @@ class AbstractInterpreter(ABC):
         totals = any_of(Tag.NUMBER | Tag.NOT_APPLICABLE | Tag.UNDEFINED)
         self.run_inside(node, dict.fromkeys(self._bindings(node), totals), node.args[0])
         return any_of(Tag.TIMELINE | Tag.UNDEFINED)
-
-
-_METHODS = {op: "read_overlay" if op in OVERLAY_OPS else f"_{op.name.lower()}" for op in Op} | {
-    Op.SHARED: "read_shared"
-}
 
 
 def gives_way_if_not_applicable(test: Node, outcome: Node) -> bool:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import date
-from typing import Any
+from typing import Any, assert_never
 
 from rulestore.evaluator.values import operators, scales
 from rulestore.evaluator.values.constants import constant_value, written_unit
@@ -68,8 +68,41 @@ class Compiler:
         return cell
 
     def compile(self, node: Node) -> Run:
-        build: Callable[[Node], Run] = getattr(self, f"_{node.op.name.lower()}")
-        return build(node)
+        match node.op:
+            case Op.READ | Op.SHARED | Op.VARIABLE:
+                return self._read(node)
+            case Op.CONSTANT:
+                return self._constant(node)
+            case Op.CALL:
+                return self._call(node)
+            case Op.RULE:
+                return self._rule(node)
+            case Op.ANSWERABLE:
+                return self._answerable(node)
+            case Op.OPERATION:
+                return self._operation(node)
+            case Op.AGGREGATE:
+                return self._aggregate(node)
+            case Op.GUARD:
+                return self._guard(node)
+            case Op.CASES:
+                return self._cases(node)
+            case Op.IF:
+                return self._if(node)
+            case Op.DEFAULT:
+                return self._default(node)
+            case Op.ASKS:
+                return self._asks(node)
+            case Op.BOUND:
+                return self._bound(node)
+            case Op.SCALE:
+                return self._scale(node)
+            case Op.CONTEXT | Op.INVERSION | Op.FIXED_POINT | Op.CUMULATIVE:
+                return self._overlay(node)
+            case Op.NAME | Op.KEY | Op.INAPPLICABLE:
+                raise AssertionError(f"a {node.op} node is never run")
+            case _:
+                assert_never(node.op)
 
     def _all(self, nodes: tuple[Node, ...]) -> list[Run]:
         return [self.compile(node) for node in nodes]
@@ -120,9 +153,7 @@ class Compiler:
         assert cell
         return reading(cell)
 
-    _shared = _variable = _read
-
-    def _in_overlay(self, node: Node) -> Run:
+    def _overlay(self, node: Node) -> Run:
         """What enters other worlds has a cell of its own, so that its owner's trace stays checkable."""
         cell = self.cells.part(("overlay", self.site.rule, node, self.guards), self.site.rule)
         if cell.code is None:
@@ -132,8 +163,6 @@ class Compiler:
             run = overlays.build(node, cell, inner)
             cell.code = Code(node, run, inner._top, traced=False)
         return reading(self._part(cell))
-
-    _context = _inversion = _fixed_point = _cumulative = _in_overlay
 
     def _rule(self, node: Node) -> Run:
         name, aspect = node.rule, node.aspect
@@ -355,9 +384,10 @@ class QuestionCompiler(Compiler):
         code.cell = self.cell_of(node)
         return code
 
-    def _context(self, node: Node) -> Run:
-        if node.guard != "self" or any(each.op in OVERLAY_OPS for arg in node.args for each, _ in walk(arg)):
-            return self._in_overlay(node)
+    def _overlay(self, node: Node) -> Run:
+        inside = (each.op for arg in node.args for each, _ in walk(arg))
+        if node.op is not Op.CONTEXT or node.guard != "self" or not OVERLAY_OPS.isdisjoint(inside):
+            return super()._overlay(node)
         return overlays.build(node.with_data(None), self.cells.part("question", ""), self)
 
 
