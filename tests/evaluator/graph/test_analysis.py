@@ -21,6 +21,7 @@ from rulestore.evaluator.values.timelines import Timeline
 from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer.nodes import Aspect, Op, read
 from tests.evaluator.graph.generated_populations import Population, seeds
+from tests.evaluator.values.calls import counts_of, options_of
 from tests.generated import outcome
 
 pytestmark = pytest.mark.usefixtures("low_limits")
@@ -98,20 +99,6 @@ def test_every_part_that_runs_was_foreseen(seed):
                 check(real, analysis.parts_of(cell))
 
 
-OPTIONS = {
-    "convert": "€/an",
-    "duration": "mois",
-    "text": ("a", "b", "c", "d"),
-    "choice": (("u", None),),
-    "only option": ("u", "v", "w"),
-    "may be asked": "rule",
-    "among": ("u",),
-    "field": ("k",),
-    "window": "start",
-}
-ARITIES = dict.fromkeys(("round", "duration", "may be asked", "adopt", "like", "window", "limit", "round away"), (2,))
-ARITIES |= dict.fromkeys(("first unit", "plain sum", "plain product", "plain extremum", "text"), (1, 2, 3))
-ARITIES |= {"dated": (2,), "only option": (3,), "relief": (6,), "record": ()}
 OPERATIONS = [
     *((operator(sign), 2) for sign in ALL_OPERATORS),
     *((aggregate(kind), count) for kind in ("sum", "mean", "max", "min") for count in (1, 2, 3)),
@@ -119,8 +106,8 @@ OPERATIONS = [
     *(
         (function(name, option), count)
         for name in FUNCTIONS
-        for option in ([OPTIONS[name]] if name in OPTIONS else [True, False])
-        for count in ARITIES.get(name, (1,))
+        for option in options_of(name)
+        for count in counts_of(name)
     ),
 ]
 STEADY = [YES, NO, NOT_APPLICABLE, UNDEFINED, 0.0, 1.0, -1.0, 3.0, 1e-20, 0.25, 1e30, "u", "", "z", "15/06/2020"]
