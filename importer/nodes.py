@@ -105,6 +105,7 @@ class Node(_Fields):
     rule: Final[str] = _part(0, of_a_read=1)
     aspect: Final[str] = _part(1, of_a_read=0)
     edge_kind: Final[str] = _part(2)
+    reading: Final[tuple[str, str, str]] = _part()  # aspect, rule and edge kind at once, which is quicker
     is_public: Final[bool] = _part(2)
     lowest: Final[float] = _part(1)
     highest: Final[float] = _part(2)

@@ -73,7 +73,7 @@ class Interpreter:
         outer, self._rows, self.steps = self._rows, rows, self.steps + 1
         try:
             match node.op:
-                case Op.READ | Op.SHARED | Op.VARIABLE:
+                case Op.READ:
                     return self._read(node, rows)
                 case Op.CONSTANT:
                     return self.substitutes.get(id(node)) or uniform(*constant_value(node)[:2])
@@ -85,6 +85,8 @@ class Interpreter:
                     return self._answerable(node, rows)
                 case Op.OPERATION:
                     return self._operation(node, rows)
+                case Op.SHARED | Op.VARIABLE:
+                    return self._read(node, rows)
                 case Op.AGGREGATE:
                     return self._aggregate(node, rows)
                 case Op.GUARD:

@@ -135,7 +135,7 @@ class AbstractInterpreter(ABC):
         return self._context(node) if node.op is Op.CONTEXT else solvers[node.op](node)
 
     def _read(self, node: Node) -> Possible:
-        aspect, rule, edge_kind = node.aspect, node.rule, node.edge_kind
+        aspect, rule, edge_kind = node.reading
         if aspect == Aspect.ANSWER:
             return self.read_settable(Settable(rule))
         return self.read_rule(aspect, rule, self.edge_kind if edge_kind == "reference" else edge_kind)

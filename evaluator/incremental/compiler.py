@@ -68,8 +68,8 @@ class Compiler:
         return cell
 
     def compile(self, node: Node) -> Run:
-        match node.op:
-            case Op.READ | Op.SHARED | Op.VARIABLE:
+        match node.op:  # the commonest first
+            case Op.READ:
                 return self._read(node)
             case Op.CONSTANT:
                 return self._constant(node)
@@ -81,6 +81,8 @@ class Compiler:
                 return self._answerable(node)
             case Op.OPERATION:
                 return self._operation(node)
+            case Op.SHARED | Op.VARIABLE:
+                return self._read(node)
             case Op.AGGREGATE:
                 return self._aggregate(node)
             case Op.GUARD:
@@ -120,11 +122,12 @@ class Compiler:
     def cell_of(self, node: Node) -> Cell | None:
         """The cell that the node merely reads, if it does."""
         if node.op is Op.READ:
-            return self.cell(node.aspect, node.rule)
+            aspect, rule, _ = node.reading
+            return self.cell(aspect, rule)
         if node.op is Op.VARIABLE:
             return self.cells.variable(("variable", node.name))
         if node.op is not Op.SHARED:
-            return self._sign(node) if node.calls(SIGN) else None
+            return self._sign(node) if node.op is Op.CALL and node.function == SIGN else None
         formula = node.args[0]
         if id(formula) not in self._parts:
             cell = self.cells.part(("shared", formula, node.is_gate), "")

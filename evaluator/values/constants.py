@@ -9,7 +9,8 @@ from .units import BARE, Unit, parse_unit
 
 
 def constant_value(node: Node) -> Value:
-    return node.value, parse_unit(node.unit), 0
+    value, unit = node.constant
+    return value, parse_unit(unit), 0
 
 
 def written_unit(node: Node) -> Unit:

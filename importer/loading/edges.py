@@ -103,7 +103,7 @@ def reads(linker: Linker, formula: Node, crowded: Collection[str] = ()) -> list[
         node, line, plain_kind = pending.pop()
         op, args, line = node.op, node.args, node.line or line
         if op is read:
-            aspect, rule, kind = node.aspect, node.rule, node.edge_kind
+            aspect, rule, kind = node.reading
             if aspect == gate:
                 aspect = linker.gate_aspect(rule).value
             if aspect in _STORED_ASPECTS:
