@@ -134,7 +134,7 @@ class Result:
         return f"Result(status={self.status!r}, value={self.value!r}, unit={self.unit!r}, missing={missing})"
 
     def __str__(self) -> str:
-        return show(self.status, self.value, self.unit)
+        return format_value(self.status, self.value, self.unit)
 
 
 @dataclass(frozen=True)
@@ -183,7 +183,7 @@ def to_json_value(value: Any) -> Any:
     return format_date(value) if isinstance(value, date) else value
 
 
-def show(status: str, value: Any, unit: str | None = None) -> str:
+def format_value(status: str, value: Any, unit: str | None = None) -> str:
     """For people: cents for amounts, and four significant digits for small numbers."""
     if status != "value":
         return status.replace("_", " ")
@@ -198,15 +198,15 @@ def show(status: str, value: Any, unit: str | None = None) -> str:
     return f"{digits} {unit}" if unit else digits
 
 
-def signed(size: float, unit: str | None) -> str:
+def format_difference(size: float, unit: str | None) -> str:
     is_money = "€" in (unit or "") and abs(size) >= 0.1
-    return ("+" if size > 0 else "") + show("value", round(size, 2) if is_money else size, unit)
+    return ("+" if size > 0 else "") + format_value("value", round(size, 2) if is_money else size, unit)
 
 
 def localised(
     status: str, value: Any, unit: str | None, locale: str, decimals: int | None = None, *, is_grouped: bool = True
 ) -> str:
-    """Words are French or English; numbers and dates follow any locale, with the digits that `show` would give."""
+    """Words are French or English; numbers and dates follow any locale, with the digits of `format_value`."""
     from babel import Locale, UnknownLocaleError
     from babel.dates import format_skeleton
     from babel.numbers import format_decimal
@@ -217,18 +217,17 @@ def localised(
         raise error(f"there is no locale {locale!r}", hint="Try 'fr' or 'en'.") from None
     is_french = language.language == "fr"
     if status != "value":
-        return _FRENCH_WORDS[status] if is_french else show(status, value)
+        return _FRENCH_WORDS[status] if is_french else format_value(status, value)
     if isinstance(value, bool):
-        return show(status, value) if is_french else "yes" if value else "no"
+        return format_value(status, value) if is_french else "yes" if value else "no"
     if not isinstance(value, (int, float)):
         return format_skeleton("yMd", value, locale=language) if isinstance(value, date) else str(value)
-    digits = Decimal(show(status, value, unit).partition(" ")[0] if decimals is None else f"{value:.{decimals}f}")
+    digits = Decimal(
+        format_value(status, value, unit).partition(" ")[0] if decimals is None else f"{value:.{decimals}f}"
+    )
     if "€" in (unit or "") and decimals is None and 1 <= abs(value) < 1e15 and digits != round(digits):
         digits = Decimal(f"{value:.2f}")
     places = "0" * -min(int(digits.as_tuple().exponent), 0) if digits.is_finite() else ""
     with localcontext(prec=_DIGITS_OF_A_FLOAT + len(places)):  # Babel rounds within the context's precision
         text = format_decimal(digits + 0, f"#,##0.{places}".rstrip("."), language, group_separator=is_grouped)
     return f"{text}\xa0{unit}" if unit else text
-
-
-format_value, format_difference = show, signed

@@ -23,7 +23,7 @@ from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.syntax.units import split_unit
 
-from .column import DEFERRED, Builder, Codes, Column, Floats, Kind, merged, numeric
+from .column import DEFERRED, Builder, Codes, Column, Floats, ValueKind, merged, numeric
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _MOST_HINTS = 20  # for the refused cells of a column
@@ -129,8 +129,8 @@ class Input:
             return otherwise(True)
         if self._numbers is not None:
             cells, formula = self._numbers[rows], self._answer(self._written(1.0)).formula
-            sample = next(node for node, _ in walk(formula) if node.op is Op.CONSTANT and node.data[0] == 1.0)
-            numbers = numeric(np.where(np.isfinite(cells), cells, 1.0), parse_unit(sample.data[1]))
+            sample = next(node for node, _ in walk(formula) if node.op is Op.CONSTANT and node.value == 1.0)
+            numbers = numeric(np.where(np.isfinite(cells), cells, 1.0), parse_unit(sample.unit))
             column = compute(formula, True, {id(sample): numbers})
         else:
             formulas = ((self._codes[rows] == at, formula) for at, formula in self._parsed.formulas.items())
@@ -172,7 +172,7 @@ class Input:
 
     @cached_property
     def _parsed(self) -> _Parsed:
-        kinds: list[Kind] = []
+        kinds: list[ValueKind] = []
         formulas: dict[int, Node] = {}
         warnings: dict[Problem, list[int]] = {}
         faults: dict[int, RulestoreError] = {}

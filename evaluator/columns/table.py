@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rulestore.evaluator.answers.headers import Match
-from rulestore.evaluator.results import plain, show, to_json_value
+from rulestore.evaluator.results import format_value, plain, to_json_value
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import UNIT
 from rulestore.evaluator.values.units import BARE
@@ -113,7 +113,7 @@ class Table(Mapping[str, Results]):
     def _repr_html_(self) -> str:
         shown = range(min(self.rows, _MOST_ROWS_SHOWN))
         columns = [
-            [show(str(each.status[row]), each.values[row : row + 1].tolist()[0], each.unit) for row in shown]
+            [format_value(str(each.status[row]), each.values[row : row + 1].tolist()[0], each.unit) for row in shown]
             for each in self.values()
         ]
         head = "".join(f"<th>{escape(rule)}</th>" for rule in self)

@@ -18,7 +18,7 @@ import networkx as nx
 from rulestore.importer import names
 from rulestore.importer.errors import did_you_mean, error
 from rulestore.importer.garbage_collection import collector_paused
-from rulestore.importer.loading.edges import KINDS, PROMPT, REPLACED, Edge
+from rulestore.importer.loading.edges import EDGE_KINDS, PROMPT, REPLACED, Edge
 from rulestore.importer.names import find_name
 
 from .groups import ASPECT, RULE, FormulaFacts, Group, Vertex, group
@@ -206,8 +206,8 @@ class Graph:
 
     def _view(self, skip: Collection[str]) -> nx.DiGraph[Vertex]:
         skipped = {skip} if isinstance(skip, str) else set(skip)
-        for kind in skipped.difference(KINDS):
-            raise error(f"there is no kind of edge '{kind}'", hint=did_you_mean(kind, KINDS, cutoff=0))
+        for kind in skipped.difference(EDGE_KINDS):
+            raise error(f"there is no kind of edge '{kind}'", hint=did_you_mean(kind, EDGE_KINDS, cutoff=0))
         graph = self._graph
         view: nx.DiGraph[Vertex] = nx.subgraph_view(
             graph, filter_edge=lambda a, b: not graph[a][b]["kinds"].keys() <= skipped
@@ -217,7 +217,7 @@ class Graph:
     def _steps(self, reader: Vertex, read: Vertex, skip: Collection[str]) -> list[Step]:
         file, line = self._places[reader[RULE]]
         offsets = self._graph[reader][read]["kinds"]
-        kinds = [kind for kind in KINDS if kind in offsets and kind not in skip]
+        kinds = [kind for kind in EDGE_KINDS if kind in offsets and kind not in skip]
         return [Step(reader[RULE], read[RULE], kind, file, line + offsets[kind] if line else None) for kind in kinds]
 
     def _distinct(self, edges: Iterable[tuple[Vertex, Vertex]], skip: Collection[str]) -> list[Step]:
@@ -257,5 +257,7 @@ def _search(
                     via.setdefault(rule, vertex[RULE])
         seen.update(kinds)
         for rule in sorted(kinds):
-            hits.append(Hit(rule, distance, tuple(k for k in KINDS if k in kinds[rule] and k not in skip), via[rule]))
+            hits.append(
+                Hit(rule, distance, tuple(k for k in EDGE_KINDS if k in kinds[rule] and k not in skip), via[rule])
+            )
     return hits

@@ -23,7 +23,7 @@ from rulestore.importer.syntax.rules import DECLARED_TYPES
 from rulestore.importer.text import fold, tidy, typed_name
 
 from .inputs_and_readers import choices_of, is_input, read_by, readers
-from .static_types import StaticKinds
+from .static_types import StaticTypes
 from .usage import Usage, usage_of
 
 
@@ -110,9 +110,9 @@ class Rule:
         # What is left has no value but `non`, which bases also write for "no date" or "no text".
         used, rule, inferred = self._usage.types, self._written, self._rules._base.facts[self.name].type
         is_refused = inferred == "boolean" and self._can_be_no
-        kinds = used - {"boolean", *(["number"] if is_refused else [])}
-        if kinds:
-            return min(kinds) if len(kinds) == 1 else None
+        types = used - {"boolean", *(["number"] if is_refused else [])}
+        if types:
+            return min(types) if len(types) == 1 else None
         if used or not rule.written.get("question"):
             return "boolean" if used else self._suggested_type or inferred
         return self._suggested_type or ("boolean" if self._can_be_no or self.children else None)
@@ -124,16 +124,16 @@ class Rule:
     @cached_property
     def _suggested_type(self) -> str | None:
         """For an input: that of the rules which get its value, or else what its other uses hint at."""
-        if not self.is_input or self._rules._kinds.of(self.name).type:
+        if not self.is_input or self._rules._types.of(self.name).type:
             return None
         receivers = list(map(self._rules.find, self._usage.aliases[1:]))
-        kinds = {kind for each in receivers if (kind := each._own_type)}
-        if not kinds and self._can_be_no:
+        types = {kind for each in receivers if (kind := each._own_type)}
+        if not types and self._can_be_no:
             return None
-        if not kinds and ("boolean" in self._usage.hints or any(each._can_be_no for each in receivers)):
+        if not types and ("boolean" in self._usage.hints or any(each._can_be_no for each in receivers)):
             return "boolean"
-        kinds = kinds or set(self._usage.hints)
-        return min(kinds) if len(kinds) == 1 else None
+        types = types or set(self._usage.hints)
+        return min(types) if len(types) == 1 else None
 
     @property
     def is_typed(self) -> bool:
@@ -145,7 +145,7 @@ class Rule:
         rule, inferred = self._written, self._rules._base.facts[self.name].type
         if rule.choices or inferred == "string":
             return inferred
-        own = self._rules._kinds.of(self.name).type
+        own = self._rules._types.of(self.name).type
         return DECLARED_TYPES.get(str(rule.written.get("type"))) or (
             own if own != "boolean" or inferred == own else None
         )
@@ -162,12 +162,12 @@ class Rule:
         )
         if is_declared and self._rules._base.facts[self.name].type == "boolean" and not self.choices:
             return True
-        is_used = "boolean" in self._usage.types or self._rules._kinds.of(self.name).type == "boolean"
+        is_used = "boolean" in self._usage.types or self._rules._types.of(self.name).type == "boolean"
         return self.type == "boolean" and (is_used or bool(self.children)) and "number" not in self._usage.types
 
     @cached_property
     def unit(self) -> str | None:
-        unit = self._rules._kinds.of(self.name).unit
+        unit = self._rules._types.of(self.name).unit
         return (unit.text or None) if unit and self.type == "number" else None
 
     @cached_property
@@ -229,10 +229,10 @@ class Rule:
         links = self._rules._base.links[self.name]
 
         def named(keys: tuple[Node, ...]) -> tuple[str, ...]:
-            return tuple(links[key.data] for key in keys)
+            return tuple(links[key.name] for key in keys)
 
         return tuple(
-            Replacement(links[each.target.data], each.disables, each.priority, named(each.within), named(each.outside))
+            Replacement(links[each.target.name], each.disables, each.priority, named(each.within), named(each.outside))
             for each in self._written.replacements
         )
 
@@ -261,17 +261,17 @@ class Rule:
             node = prompt.lowered(self._rules._base)
         except RulestoreError:
             return Suggestion(written, title, None, False)
-        value = (node.data[0], parse_unit(node.data[1]), 0) if node.op is Op.CONSTANT else None
+        value = (node.value, parse_unit(node.unit), 0) if node.op is Op.CONSTANT else None
         return Suggestion(written, title, value and Result(value, lambda _: ([], [])), node.op is Op.NAME)
 
     def _choice(self, node: Node) -> Choice:
         base = self._rules._base
-        value, unit = (node.data, None) if node.op is Op.KEY else node.data
+        value, unit = (node.name, None) if node.op is Op.KEY else node.constant
         if isinstance(value, str):
             child = base.rules.get(base.links[self.name][value] if node.op is Op.KEY else names.join(self.name, value))
             return Choice(f"'{value}'" if value in ("oui", "non") else value, child.title if child else value, value)
-        text = f"{value:.15g} {unit or ''}".strip()
-        return Choice(text if unit else value, text)
+        text = f"{node.number:.15g} {unit or ''}".strip()
+        return Choice(text if unit else node.number, text)
 
 
 class _NoRule(RulestoreError, KeyError):
@@ -282,7 +282,7 @@ class Rules(Mapping[str, Rule]):
     """The public rules of a base, in the order of their files. A name may be typed as on the command line."""
 
     def __init__(self, base: RuleBase, *, plural_units: bool = False) -> None:
-        self._base, self._kinds = base, StaticKinds(base, plural_units=plural_units)
+        self._base, self._types = base, StaticTypes(base, plural_units=plural_units)
         self._described: dict[str, Rule] = {}
 
     def __getitem__(self, name: str) -> Rule:
@@ -306,7 +306,7 @@ class Rules(Mapping[str, Rule]):
         return f"<{len(self):,} rules>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Rules, plural_units=self._kinds.plural_units), (self._base,)
+        return partial(Rules, plural_units=self._types.plural_units), (self._base,)
 
     def find(self, name: str) -> Rule:
         """A rule, even a private one."""

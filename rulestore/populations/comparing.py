@@ -13,7 +13,7 @@ from rulestore.engine import Engine
 from rulestore.evaluator.answers.foreign_scalars import plain_scalar
 from rulestore.evaluator.answers.headers import find_column
 from rulestore.evaluator.answers.typed_text import Amount, Notation, Unclear
-from rulestore.evaluator.results import show
+from rulestore.evaluator.results import format_value
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer.errors import Problem, RulestoreError, error, shorten
 from rulestore.reports.html_frame import page
@@ -183,6 +183,6 @@ def _label(cell: Any) -> str:
         if type(value) is float
         else str(value)
         if type(value) is int
-        else show("value", value)
+        else format_value("value", value)
     )
     return text.strip() or BLANK_GROUP

@@ -12,7 +12,7 @@ from rulestore.changes.breaking import Break, observed_break
 from rulestore.changes.diff import Changes
 from rulestore.changes.text_diff import text_diff
 from rulestore.evaluator.outcomes import Outcome, amount, unit_of_move
-from rulestore.evaluator.results import signed
+from rulestore.evaluator.results import format_difference
 from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.importer import names
 from rulestore.importer.errors import Problem
@@ -211,7 +211,7 @@ class Digest:
             for rule, size in ((each.rule, each.amount) for each in move.shares if each.rule):
                 weight = _WEIGHT_OF_NO_AMOUNT if size is None else abs(size) / scale
                 weights[rule] = weights.get(rule, 0.0) + weight
-                shown = (0.0, "") if size is None else (abs(size), signed(size, unit_of(move)))
+                shown = (0.0, "") if size is None else (abs(size), format_difference(size, unit_of(move)))
                 largest[rule] = max(largest.get(rule, shown), shown)
         ordered = sorted(weights, key=lambda rule: -weights[rule])
         return [Cause(rule, counts[rule], largest[rule][1]) for rule in ordered]
@@ -295,7 +295,7 @@ def shown(outcome: Outcome) -> str:
 
 
 def whole_move(move: Move | Witness) -> str:
-    return "" if move.difference is None else signed(move.difference, move.after.unit)
+    return "" if move.difference is None else format_difference(move.difference, move.after.unit)
 
 
 def share_rows(move: Move | Witness, most: int | None) -> list[tuple[str, str]]:
@@ -312,11 +312,11 @@ def share_rows(move: Move | Witness, most: int | None) -> list[tuple[str, str]]:
     unowned = [each for each in move.shares if not each.rule]
     rows += [(each.amount, f"together: {others}" if others else "the answers, read otherwise") for each in unowned]
     if together := sum(each.together for each in own):
-        note = f"{signed(together, unit_of(move))} of this needs several edits together"
+        note = f"{format_difference(together, unit_of(move))} of this needs several edits together"
         rows.append((None, f"({note}{f', such as {others}' if others else ''})"))
     elif others and not unowned:
         rows.append((None, f"(together with {others})"))
-    return [("" if size is None else signed(size, unit_of(move)), text) for size, text in rows]
+    return [("" if size is None else format_difference(size, unit_of(move)), text) for size, text in rows]
 
 
 def own_share(witness: Witness) -> str:
@@ -327,7 +327,7 @@ def own_share(witness: Witness) -> str:
     if share is None or share.amount is None:
         return "together with other edits"
     author = "this edit" if share.rule == witness.edit else share.rule
-    return f"of which {signed(share.amount, unit_of(witness))} by {author}"
+    return f"of which {format_difference(share.amount, unit_of(witness))} by {author}"
 
 
 def some_of(items: Sequence[str], most: int | None) -> str:

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from rulestore import Engine, draw
-from rulestore.importer.loading.edges import KINDS
+from rulestore.importer.loading.edges import EDGE_KINDS
 from tests.conftest import import_text, run, run_json
 
 ODD = 'x"]; <b>&\\'
@@ -44,5 +44,5 @@ def test_every_kind_of_edge_can_be_drawn(form):
         "by": {"remplace": "x", "rend non applicable": "y", "valeur": 2},
     }
     drawing = draw(Engine.from_rules(rules | {"p": {"question": "?"}, "q": rules["p"]}).graph())
-    assert {kind for arrow in drawing.arrows for kind in arrow.kinds} == set(KINDS)
+    assert {kind for arrow in drawing.arrows for kind in arrow.kinds} == set(EDGE_KINDS)
     assert "suggestion" in drawing.render(form)

@@ -11,7 +11,7 @@ from rulestore.checks.examples import examples_of
 from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.outcomes import Outcome, differ, gap, outcome_of, why_not_compared
-from rulestore.evaluator.results import signed
+from rulestore.evaluator.results import format_difference
 from rulestore.evaluator.session import Session
 from rulestore.importer.errors import RulestoreError, hints, shorten
 from rulestore.importer.linking.rulebase import RuleBase
@@ -148,7 +148,8 @@ def _session_on(base: RuleBase, state: BaseState) -> Session:
 def _told(what: str, pairs: dict[str, tuple[Outcome, Outcome]]) -> str:
     compared = {rule: pair for rule, pair in pairs.items() if not why_not_compared(*pair)}
     moves = [
-        f"{rule}: {before} → {after}" + (f" ({signed(size, after.unit)})" if (size := gap(before, after)) else "")
+        f"{rule}: {before} → {after}"
+        + (f" ({format_difference(size, after.unit)})" if (size := gap(before, after)) else "")
         for rule, (before, after) in compared.items()
         if differ(before, after)
     ]

@@ -12,7 +12,7 @@ from rulestore.evaluator.explanation.instrumentation import run_instrumented
 from rulestore.evaluator.graph import abstract_operators
 from rulestore.evaluator.graph.abstract_operators import Operation, aggregate, function, operator, scratch_site
 from rulestore.evaluator.graph.analysis import Analysis
-from rulestore.evaluator.graph.value_sets import Kind, any_of, kind_of
+from rulestore.evaluator.graph.value_sets import Tag, any_of, tag_of
 from rulestore.evaluator.incremental import worlds
 from rulestore.evaluator.values.functions import FUNCTIONS
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Record
@@ -21,6 +21,7 @@ from rulestore.evaluator.values.timelines import Timeline
 from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer.nodes import Aspect, Op, read
 from tests.evaluator.graph.generated_populations import Population
+from tests.evaluator.values.calls import counts_of, options_of
 from tests.generated import outcome
 from tests.seeds import seeds
 
@@ -99,20 +100,6 @@ def test_every_part_that_runs_was_foreseen(seed):
                 check(real, analysis.parts_of(cell))
 
 
-OPTIONS = {
-    "convert": "€/an",
-    "duration": "mois",
-    "text": ("a", "b", "c", "d"),
-    "choice": (("u", None),),
-    "only option": ("u", "v", "w"),
-    "may be asked": "rule",
-    "among": ("u",),
-    "field": ("k",),
-    "window": "start",
-}
-ARITIES = dict.fromkeys(("round", "duration", "may be asked", "adopt", "like", "window", "limit", "round away"), (2,))
-ARITIES |= dict.fromkeys(("first unit", "plain sum", "plain product", "plain extremum", "text"), (1, 2, 3))
-ARITIES |= {"dated": (2,), "only option": (3,), "relief": (6,), "record": ()}
 OPERATIONS = [
     *((operator(sign), 2) for sign in ALL_OPERATORS),
     *((aggregate(kind), count) for kind in ("sum", "mean", "max", "min") for count in (1, 2, 3)),
@@ -120,8 +107,8 @@ OPERATIONS = [
     *(
         (function(name, option), count)
         for name in FUNCTIONS
-        for option in ([OPTIONS[name]] if name in OPTIONS else [True, False])
-        for count in ARITIES.get(name, (1,))
+        for option in options_of(name)
+        for count in counts_of(name)
     ),
 ]
 STEADY = [YES, NO, NOT_APPLICABLE, UNDEFINED, 0.0, 1.0, -1.0, 3.0, 1e-20, 0.25, 1e30, "u", "", "z", "15/06/2020"]
@@ -145,7 +132,7 @@ def test_samples_foresee_what_any_values_give(operation, count):
             continue
         with suppress(RulestoreError):
             result = compute(*values)
-            foreseen = abstract_operators.apply(operation, [any_of(kind_of(payload)) for payload in each])
+            foreseen = abstract_operators.apply(operation, [any_of(tag_of(payload)) for payload in each])
             assert foreseen.allows(*result[:2]), (values, result)
 
 
@@ -175,14 +162,14 @@ def test_the_last_term_of_a_chain_runs_though_the_first_does_not_apply():
 
 def test_what_a_context_sets_stays_inside_it():
     rules = {"on": "non", "on . x": 5, "inside": {"valeur": "on . x", "contexte": {"on": "oui"}}, "total": "on . x"}
-    assert can_be(rules).kinds == Kind.NOT_APPLICABLE
+    assert can_be(rules).tags == Tag.NOT_APPLICABLE
     assert can_be(rules | {"total": "inside"}).allows(5.0, BARE)
 
 
 def test_today_is_any_day_unless_it_is_given():
     rules = {"age": {"durée": {"depuis": "01/01/2020"}}, "total": "age > 1000 jour"}
-    assert can_be(rules).kinds == Kind.YES | Kind.NO
-    assert can_be(rules, today=date(2020, 2, 1)).kinds == Kind.NO
+    assert can_be(rules).tags == Tag.YES | Tag.NO
+    assert can_be(rules, today=date(2020, 2, 1)).tags == Tag.NO
 
 
 def test_a_long_chain_needs_no_deep_stack():
