@@ -45,7 +45,7 @@ lint: $(VENV)/.dev
 # Brings the French catalogue in line with the pages. Then translate what is empty.
 messages: $(VENV)/.dev
 	@mkdir -p build
-	$(BIN)/pybabel -q extract -F babel.cfg --no-location --omit-header -o build/messages.pot rulestore/web/pages
+	$(BIN)/pybabel -q extract -F babel.cfg -k Phrase --no-location --omit-header -o build/messages.pot .
 	$(BIN)/pybabel -q update -N --ignore-obsolete --ignore-pot-creation-date -w 120 -l fr -i build/messages.pot -o rulestore/web/pages/locale/fr.po
 
 format: $(VENV)/.dev

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from rulestore.importer.errors import OUT_OF_TIME, error
+from rulestore.importer.errors import OUT_OF_TIME, RulestoreError, error
 
 
 class Deadline:
@@ -44,6 +44,15 @@ class Deadline:
         self.check()
         yield
         self.check()
+
+    @contextmanager
+    def cutting_short(self) -> Iterator[None]:
+        """For work that has something to give even so: the block just ends once this time is over."""
+        try:
+            yield
+        except RulestoreError as fault:
+            if not (fault.problems[0].is_out_of_time and self.has_passed):
+                raise
 
     def lift(self) -> None:
         """From now on, only the outer ones count."""

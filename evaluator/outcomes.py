@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from rulestore.evaluator.results import Failure, Result
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.units import parse_unit
-from rulestore.importer.errors import OUT_OF_TIME, RulestoreError
+from rulestore.importer.errors import RulestoreError
 from rulestore.importer.nodes import Node
 
 Outcome = Result | Failure
@@ -34,7 +34,7 @@ def outcome_of(session: Session, rule: str | Node) -> Outcome:
 
 
 def is_out_of_time(outcome: Outcome) -> bool:
-    return isinstance(outcome, Failure) and outcome.problems[0].message == OUT_OF_TIME
+    return isinstance(outcome, Failure) and outcome.problems[0].is_out_of_time
 
 
 def why_not_compared(before: Outcome, after: Outcome) -> str | None:

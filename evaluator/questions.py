@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +10,7 @@ from rulestore.evaluator.outcomes import amount
 from rulestore.evaluator.results import Plain, Result, to_json_value
 from rulestore.evaluator.rules.descriptions import Choice
 from rulestore.evaluator.session import Session
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import RulestoreError, ignoring_faults
 from rulestore.importer.loading.prompts import computed_question
 from rulestore.importer.nodes import Op, read, walk
 
@@ -78,7 +77,7 @@ def _wording(session: Session, name: str) -> str | None:
 
 
 def _own_value(session: Session, name: str) -> Result | None:
-    with suppress(RulestoreError):
+    with ignoring_faults():
         return session.evaluate(read(name))
     return None
 

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -24,7 +23,7 @@ from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, UNIT, Value
 from rulestore.evaluator.values.timelines import Timeline
 from rulestore.evaluator.values.units import Unit
 from rulestore.importer import names
-from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.errors import Phrase, Problem, RulestoreError, error, ignoring_faults
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.edges import PROMPT, REPLACED
 from rulestore.importer.loading.lowering import lower_value
@@ -249,7 +248,7 @@ class Session:
             node = lower_value(asked, base.dialect)
         if node.op is Op.NAME and node.name in base.rules and not names.is_public(base.rules, node.name):
             hint = "Ask for a public rule that uses it."
-            raise RulestoreError(base.locate(Problem("the rule is private", node.name, hint=hint)))
+            raise RulestoreError(base.locate(Problem(Phrase("the rule is private"), node.name, hint=hint)))
         return self.program.linker.standalone(node)
 
     def attempt(self, work: Callable[[], _T]) -> _T:
@@ -316,7 +315,9 @@ class Session:
                     for each in self.program.missing_and_warnings(value[FLAGS])[1]
                     if each.code == "division-by-zero"
                 ]
-                raise RulestoreError(self.base.locate(Problem("the result is not a finite number", rule)), *causes)
+                raise RulestoreError(
+                    self.base.locate(Problem(Phrase("the result is not a finite number"), rule)), *causes
+                )
         return value
 
     def hidden_factor(self, asked: Any, unit: Unit) -> Problem | None:
@@ -326,7 +327,12 @@ class Session:
         if not wanted or not (factor := unit.factor_to[wanted]) or (rule and "unité" in rule.written):
             return None
         worth = f"{factor[0] * factor[1]:.6g} {wanted.text}".rstrip()
-        message = f"the result is in '{unit.text}', which hides a factor: 1 {unit.text} is {worth}"
+        message = Phrase(
+            "the result is in '{unit}', which hides a factor: 1 {same} is {worth}",
+            unit=unit.text,
+            same=unit.text,
+            worth=worth,
+        )
         hint = f"Add \"unité: '{wanted.text or '%'}'\" to convert it."
         return Problem(message, rule.name if rule else None, hint=hint, code="hidden-factor")
 
@@ -342,14 +348,14 @@ class Session:
             return known
         fresh = self._forgetful(self.program)
         for asked in questions:
-            with suppress(RulestoreError):  # what was read before it failed still counts
+            with ignoring_faults():  # what was read before it failed still counts
                 fresh.run(fresh.question(asked))
         if self._takeover:
             self._takeover.count(len(fresh.world.ran))
         return {cell.rule for cell in fresh.world.ran if cell.rule}
 
     def _replayed_reads(self, questions: Sequence[Any]) -> set[str] | None:
-        with suppress(RulestoreError):
+        with ignoring_faults():
             if self._takeover and (cells := self._takeover.cells_read([*map(self.question, questions)])) is not None:
                 return {cell.rule for cell in cells if cell.rule and not self.world.is_given(cell)}
         return None
@@ -399,7 +405,7 @@ class Session:
             except RulestoreError as fault:
                 log.update(failed_read(fault))
 
-        with suppress(RulestoreError):
+        with ignoring_faults():
             self.attempt(run)
         return log
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 _EXCERPT_WIDTH = 160
@@ -14,7 +15,36 @@ _wants_hints = ContextVar("wants_hints", default=True)
 
 _READING_CODES = ("dialect", "engine", "publicodes-2", "installed-model", "ambiguous-name", "stale")
 
-OUT_OF_TIME = "the evaluation is over its time limit"
+
+class Phrase(str):
+    """English that keeps its template and parameters, so that pages translate it and tools need not read it.
+
+    A parameter may be a phrase itself. `make messages` finds the templates.
+    """
+
+    template: str
+    parameters: Mapping[str, Any]
+
+    def __new__(cls, template: str, /, **parameters: Any) -> Phrase:
+        phrase = super().__new__(cls, template.format_map(parameters))
+        phrase.template, phrase.parameters = template, parameters
+        return phrase
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str], Mapping[str, Any]]:
+        return (self.template,), self.parameters
+
+    @classmethod
+    def of(cls, text: str) -> Phrase:
+        """Plain text is its own template."""
+        return text if isinstance(text, Phrase) else cls(text.replace("{", "{{").replace("}", "}}"))
+
+    def parameter(self, name: str) -> Any:
+        """The first parameter of that name, here or in a phrase within; or None."""
+        inner = (each.parameter(name) for each in self.parameters.values() if isinstance(each, Phrase))
+        return self.parameters.get(name, next(filter(None, inner), None))
+
+
+OUT_OF_TIME = Phrase("the evaluation is over its time limit")
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +58,19 @@ class Problem:
     hint: str | None = None
     excerpt: str | None = None
     code: str | None = None
+
+    @property
+    def template(self) -> str:
+        """With `parameters`, `str.format` makes the message of it."""
+        return Phrase.of(self.message).template
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        return Phrase.of(self.message).parameters
+
+    @property
+    def is_out_of_time(self) -> bool:
+        return self.template == OUT_OF_TIME.template
 
     @property
     def is_about_reading(self) -> bool:
@@ -63,6 +106,15 @@ def error(message: str, **details: Any) -> RulestoreError:
     return RulestoreError(Problem(message, **details))
 
 
+class ignoring_faults(suppress):
+    """Suppresses faults of the input, and these other errors, but never a lack of time or a damaged store."""
+
+    def __exit__(self, kind: Any, fault: BaseException | None, traceback: Any) -> bool:
+        if isinstance(fault, RulestoreError):
+            return not any(each.is_out_of_time or each.code == "damaged" for each in fault.problems)
+        return super().__exit__(kind, fault, traceback)
+
+
 def in_order(problems: Iterable[Problem]) -> list[Problem]:
     return sorted(dict.fromkeys(problems), key=lambda each: (each.file or "", each.line or 0, each.rule or ""))
 
@@ -93,4 +145,20 @@ def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | 
 
 def one_of_these(meant: Sequence[str]) -> str | None:
     """A "did you mean", in this order."""
-    return f"Did you mean {' or '.join(map(repr, meant))}?" if meant else None
+    return Phrase("Did you mean {either}?", either=either(map(repr, meant)), meant=meant) if meant else None
+
+
+def write_instead(fix: str, reason: str | None = None) -> Phrase:
+    """A hint that an editor can apply."""
+    return Phrase("{reason}: write '{fix}'.", reason=reason, fix=fix) if reason else Phrase("Write '{fix}'.", fix=fix)
+
+
+def either(words: Iterable[str]) -> str:
+    return reduce(lambda first, second: Phrase("{first} or {second}", first=first, second=second), words)
+
+
+def joined(separator: str, parts: Iterable[str | None]) -> Phrase:
+    """As `str.join`, but each part that is not None stays a parameter."""
+    named = {f"part{at}": each for at, each in enumerate(parts) if each is not None}
+    template = separator.join(f"{{{name}}}" for name in named)
+    return Phrase(template, **named)

@@ -7,6 +7,8 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
 
+from rulestore.importer.errors import Phrase
+
 from .definitions import Definition
 from .errors import did_you_mean, error, one_of_these, wants_hints
 from .text import SEPARATOR, fold, tidy, typed_name
@@ -90,7 +92,7 @@ def find_name(rules: Collection[str], written: str, *, suggests: bool = True) ->
         if name in rules:
             return name
     hint = suggest(typed_name(written), rules) if suggests else None
-    raise error(f"there is no rule '{written}'", hint=hint, code="unknown-rule")
+    raise error(Phrase("there is no rule '{rule}'", rule=written), hint=hint, code="unknown-rule")
 
 
 def suggest(written: str, names: Iterable[str], reader: str = "") -> str | None:

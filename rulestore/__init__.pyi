@@ -10,7 +10,7 @@ from .coverage.report import Coverage as Coverage, Reach as Reach
 from .coverage.situation_generator import Cover as Cover
 from .engine import Engine as Engine
 from .evaluator.answers.headers import Match as Match, Matching as Matching
-from .evaluator.columns.table import Results as Results, Table as Table
+from .evaluator.columns.table import RuleResults as RuleResults, Table as Table
 from .evaluator.columns.warnings import RowWarning as RowWarning
 from .evaluator.explanation.explanation import Explanation as Explanation
 from .evaluator.graph.cycles import Cycle as Cycle
@@ -52,7 +52,14 @@ from .pictures.picture import Arrow as Arrow
 from .populations.comparing import Effects as Effects
 from .populations.statistics import Bin as Bin, Effect as Effect, Slice as Slice
 from .renaming.renaming import Renaming as Renaming, rename as rename
-from .reports.digest import Cause as Cause, Digest as Digest, Entry as Entry, Gap as Gap, Item as Item
+from .reports.digest import (
+    Cause as Cause,
+    DiffEntry as DiffEntry,
+    Digest as Digest,
+    EditedRule as EditedRule,
+    Gap as Gap,
+    MovedRule as MovedRule,
+)
 from .review.causes import Share as Share
 from .review.caveats import Caveat as Caveat
 from .review.moves import Move as Move
@@ -78,16 +85,16 @@ from .sweeps.curves import (
     Curve as Curve,
     Jump as Jump,
     Rounding as Rounding,
-    Row as Row,
     Sweep as Sweep,
+    SweepRow as SweepRow,
 )
-from .workspace.bases.calculator import Value as Value
+from .workspace.bases.calculator import NameValue as NameValue
 from .workspace.files.documents import Position as Position, Span as Span, TextEdit as TextEdit
 from .workspace.requests.completion import Completion as Completion
 from .workspace.requests.diagnostics import Diagnostic as Diagnostic
 from .workspace.requests.lenses import Lens as Lens
 from .workspace.requests.symbols import Symbol as Symbol
-from .workspace.snapshot import Name as Name, Snapshot as Snapshot
+from .workspace.snapshot import Snapshot as Snapshot, WrittenName as WrittenName
 from .workspace.watching import Update as Update, watch as watch
 from .workspace.workspace import Workspace as Workspace
 from .yaml_output import as_yaml as as_yaml, write_file as write_file, write_situations as write_situations

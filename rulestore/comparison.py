@@ -24,7 +24,7 @@ from rulestore.importer.errors import Problem, error
 from rulestore.importer.sources.migration import Migration
 from rulestore.importer.sources.situations import Situation, named_situations
 from rulestore.importer.text import typed_name
-from rulestore.reports.digest import Digest, Entry
+from rulestore.reports.digest import DiffEntry, Digest
 from rulestore.review.caveats import caveats_of
 from rulestore.review.moves import Move, Sides, bridge_of, find_moves
 from rulestore.review.witnesses import Witnesses, with_more, witnesses_of
@@ -92,7 +92,7 @@ class Comparison:
         return Digest(self._changes).summary
 
     @cached_property
-    def entries(self) -> tuple[Entry, ...]:
+    def entries(self) -> tuple[DiffEntry, ...]:
         """Each rule that differs, with the lines of its difference."""
         return tuple(Digest(self._changes).entries())
 

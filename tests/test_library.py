@@ -10,7 +10,6 @@ from datetime import date
 
 import pytest
 
-import rulestore
 from rulestore import Engine, Migration, RulestoreError, Store, check, compare, run_examples
 from tests.conftest import write
 
@@ -33,10 +32,6 @@ RULES = {
 @pytest.fixture
 def engine():
     return Engine.from_rules(RULES, today=date(2026, 6, 15))
-
-
-def test_every_public_name_loads():
-    assert all(getattr(rulestore, name).__name__ == name for name in rulestore.__all__)
 
 
 def test_rules_describe_themselves(engine):

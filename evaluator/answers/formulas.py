@@ -6,7 +6,6 @@ import copy
 import difflib
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from itertools import islice
@@ -17,13 +16,24 @@ from rulestore.evaluator.rules.descriptions import Rule
 from rulestore.evaluator.values.constants import constant_value, written_unit
 from rulestore.evaluator.values.payloads import YES, Site, as_date, describe, format_date
 from rulestore.evaluator.values.units import BARE, EMPTY, Unit, parse_unit
-from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error, shorten
+from rulestore.importer.errors import (
+    Phrase,
+    Problem,
+    RulestoreError,
+    did_you_mean,
+    error,
+    ignoring_faults,
+    one_of_these,
+    shorten,
+)
 from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.linking.unknown_names import DEFINE_IT
 from rulestore.importer.loading.lowering import lower_value
 from rulestore.importer.names import find_name, resolve
 from rulestore.importer.nodes import Mark, Node, Op, walk
 from rulestore.importer.sources.documents import check_size
 from rulestore.importer.syntax.expressions import parse_expression
+from rulestore.importer.syntax.terms import SPACED_OPERATORS
 from rulestore.importer.text import fold, tidy
 
 from . import typed_dates
@@ -36,7 +46,12 @@ _NUMBER = re.compile(r"\s*-?[0-9]+(\.[0-9]+)?\s*")
 _PLACEHOLDER = re.compile(r"n\.?/?[acd]\.?|nan|null|none|s\.?/?o\.?|[-–—?.]+|#[a-z/0 ]+[!?]?|#+|err:\d+", re.IGNORECASE)
 _OPERATOR = re.compile(r"\s[-+*/<>=!]+\s")
 _MORE_THAN_A_NAME = re.compile(r"[\[|]|\s\.\S")
-_TAKES = {"number": "a number", "boolean": "'oui' or 'non'", "date": "a date", "string": "a text"}
+_TAKES = {
+    "number": Phrase("a number"),
+    "boolean": Phrase("'oui' or 'non'"),
+    "date": Phrase("a date"),
+    "string": Phrase("a text"),
+}
 _LENDERS = (Op.DEFAULT, Op.BOUND)
 _CLOSENESS = 0.8
 
@@ -85,7 +100,7 @@ def read_answer(program: Program, name: str, written: Any, *, strict: bool) -> A
             raise RulestoreError(unlisted)
         warnings += [unlisted] if unlisted else _doubts(rule, *formula.constant)
     elif rule.type == "string" and formula.op is Op.READ and program.rules.find(formula.rule).type != "string":
-        message = f"'{written}' is read as the rule '{formula.rule}', not as a text"
+        message = Phrase("'{text}' is read as the rule '{rule}', not as a text", text=written, rule=formula.rule)
         warnings.append(Problem(message, name, hint=f"For the text, write \"'{written}'\".", code="text-or-rule"))
     rests_on_use = not rule.is_typed or rule.type == "string" or str(written) in _SWITCHES
     return Answer(written, formula, tuple(warnings), rule._usage.aliases if rests_on_use and not rule.choices else ())
@@ -218,7 +233,7 @@ def _as_text(rule: Rule, written: str | float, is_inferred: bool) -> str | None:
 
 def _formula(program: Program, name: str, written: Any) -> Node:
     if type(written) is str and written[:1].isdigit() and program.base.dialect == "1":  # the commonest of all
-        with suppress(RulestoreError):
+        with ignoring_faults():
             if (node := parse_expression(written)).op is Op.CONSTANT:
                 return program.linker.standalone(node)
     takes_records = isinstance(written, Mapping) and "constant" not in written and _is_synchronised(program.base, name)
@@ -255,14 +270,20 @@ def _explained(problem: Problem, rule: Rule, written: str) -> Problem:
     if options := rule._choice_texts.values():
         hint = did_you_mean(written, options) or f"The choices are {', '.join(map(repr, islice(options, 20)))}."
         return replace(
-            problem, message=f"'{shorten(written)}' is not one of its choices", hint=hint, code="not-a-choice"
+            problem,
+            message=Phrase("'{written}' is not one of its choices", written=shorten(written)),
+            hint=hint,
+            code="not-a-choice",
         )
     is_word = not any(f" {sign} " in written for sign in "+-*/<>=.")
-    is_prose = (problem.hint or "").startswith("Operators") and not set(written) & set("+-*/<>=()")
+    advice = Phrase.of(problem.hint or "")
+    is_prose = SPACED_OPERATORS in advice.parameters.values() and not set(written) & set("+-*/<>=()")
     if rule.type in _TAKES and (is_prose or (is_word and problem.code == "unknown-rule")):
-        message = f"'{shorten(written)}' is not {_TAKES[rule.type]}, nor the name of a rule"
+        message = Phrase(
+            "'{written}' is not {takes}, nor the name of a rule", written=shorten(written), takes=_TAKES[rule.type]
+        )
         takes = f"It takes {_TAKES[rule.type]}."
-        is_for_authors = (problem.hint or "").startswith("Define it")
+        is_for_authors = DEFINE_IT in advice.parameters.values()
         hint = takes if rule.type == "boolean" or is_prose or is_for_authors else problem.hint or takes
         return replace(problem, message=message, hint=hint)
     if problem.code == "unknown-rule" and not problem.hint:
@@ -283,11 +304,18 @@ def _check_constant(program: Program, rule: Rule, formula: Node) -> None:
     refuses_text, refuses_yes, refuses_date = (False,) * 3 if is_plain else _refusals(program.base, rule)
     if type(payload) is str and refuses_text and not as_date(payload):
         hint = "Write the number without quotes, with a point for decimals."
-        raise error(f"the rule is a number, and cannot be {describe(payload)}", rule=rule.name, hint=hint, code="type")
+        raise error(
+            Phrase("the rule is a number, and cannot be {what}", what=describe(payload)),
+            rule=rule.name,
+            hint=hint,
+            code="type",
+        )
     if (refuses_yes and payload is YES) or (refuses_date and type(payload) is date):
-        raise error(f"the rule is a number, and cannot be {describe(payload)}", rule=rule.name, code="type")
+        raise error(
+            Phrase("the rule is a number, and cannot be {what}", what=describe(payload)), rule=rule.name, code="type"
+        )
     if type(payload) is float and rule.type == "date":
-        message = f"the rule is a date, and '{formula.origin}' is not"
+        message = Phrase("the rule is a date, and '{origin}' is not", origin=formula.origin)
         raise error(message, rule=rule.name, hint="Write it as 31/12/2020.", code="type")
 
 
@@ -298,7 +326,9 @@ def _unlisted(program: Program, name: str, formula: Node) -> Problem | None:
     if options.include(constant_value(formula), Site(name, program.cells.flag_table)):
         return None
     hint = f"The choices are {', '.join(repr(option) for option, _ in options.listed[:20])}."
-    return Problem(f"{describe(formula.value)} is not among its choices", name, hint=hint, code="not-a-choice")
+    return Problem(
+        Phrase("{what} is not among its choices", what=describe(formula.value)), name, hint=hint, code="not-a-choice"
+    )
 
 
 def _doubts(rule: Rule, payload: Any, unit: str | None) -> Iterator[Problem]:
@@ -307,10 +337,14 @@ def _doubts(rule: Rule, payload: Any, unit: str | None) -> Iterator[Problem]:
         is_declared = "unité" in rule.definition
         if abs(payload) < 1 or not is_declared:
             plain, scaled = f"{payload:.10g}%", f"{payload * 100:.10g}%"
-            message = f"{payload:.10g} has no unit, and is read as {plain if is_declared else scaled}"
+            message = Phrase(
+                "{number} has no unit, and is read as {amount}",
+                number=f"{payload:.10g}",
+                amount=plain if is_declared else scaled,
+            )
             yield Problem(message, rule.name, hint=f"Write {plain} or {scaled}, whichever is meant.", code="bare-rate")
     elif type(payload) is float and rule.type == "boolean" and rule.is_switch:
-        message = f"the number {payload:.10g} is given to a yes-or-no question"
+        message = Phrase("the number {number} is given to a yes-or-no question", number=f"{payload:.10g}")
         yield Problem(message, rule.name, hint="It counts as 'oui' in a condition.", code="number-as-verdict")
     elif (
         type(payload) is str
@@ -318,8 +352,8 @@ def _doubts(rule: Rule, payload: Any, unit: str | None) -> Iterator[Problem]:
         and payload not in rule.compared_with
         and (near := _near(rule, payload))
     ):
-        message = f"the rules never compare it with '{shorten(payload)}'"
-        yield Problem(message, rule.name, hint=f"Did you mean '{near}'?", code="unknown-text")
+        message = Phrase("the rules never compare it with '{text}'", text=shorten(payload))
+        yield Problem(message, rule.name, hint=one_of_these([near]), code="unknown-text")
 
 
 def _near(rule: Rule, text: str) -> str | None:

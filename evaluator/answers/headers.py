@@ -11,7 +11,7 @@ from typing import Any
 
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.importer import names
-from rulestore.importer.errors import Problem, error
+from rulestore.importer.errors import Phrase, Problem, error
 from rulestore.importer.text import fold, tidy, typed_name
 
 _UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\((?:en )?([^()]*)\))\s*", re.DOTALL)
@@ -105,13 +105,15 @@ class Headers:
                 listed = ", ".join(map(repr, sorted(fitting, key=len)[:_MOST_CANDIDATES_NAMED]))
                 listed += "…" * (len(fitting) > _MOST_CANDIDATES_NAMED)
                 hint = f"It could be {listed}. Choose with {column_option(header, 'RULE')}."
-                return None, Problem(
-                    f"the column '{header}' fits several rules, so it answers none", hint=hint, code="column"
+                message = Phrase(
+                    "the column '{header}' fits several rules, so it answers none",
+                    header=header,
+                    fitting=tuple(fitting),
                 )
+                return None, Problem(message, hint=hint, code="column")
         close = self._closest(header) if suggest else None
-        return None, Problem(
-            f"the column '{header}' names no rule, and is only copied", hint=close, code="column"
-        ) if close else None
+        message = Phrase("the column '{header}' names no rule, and is only copied", header=header)
+        return None, Problem(message, hint=close, code="column") if close else None
 
     def _closest(self, header: str) -> str | None:
         text = _split(header)[0]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -15,7 +14,7 @@ from rulestore.evaluator.incremental.cells import Cell
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import FLAGS, NO, UNDEFINED
 from rulestore.evaluator.values.units import BARE
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import RulestoreError, ignoring_faults
 from rulestore.importer.nodes import Aspect, Node, Op
 
 from . import grouping
@@ -158,7 +157,7 @@ class Batch:
         warnings = flags & table.warnings
         firsts = {bits: row for row, bits in enumerate(warnings.tolist()) if bits and not self._is_left[rule][row]}
         for row, _ in each_situation(scalar, self._session.written(), self._inputs, np.array([*firsts.values()], int)):
-            with suppress(RulestoreError):
+            with ignoring_faults():
                 if scalar.outcome(rule)[FLAGS] & table.shown == flags[row]:
                     continue
             self._is_left[rule] |= warnings == warnings[row]

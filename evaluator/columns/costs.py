@@ -10,13 +10,12 @@ from __future__ import annotations
 import math
 import statistics
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from rulestore.evaluator.replay import loading
 from rulestore.evaluator.session import Session
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 
 from .column import Codes
 from .inputs import Input
@@ -64,7 +63,7 @@ def budget_for_columns(session: Session, inputs: Sequence[Input], rows: Codes, r
     sampled = rows[np.linspace(0, len(rows) - 1, _ROWS_SAMPLED).astype(np.intp)]
     for _ in each_situation(sample, session.written(), inputs, sampled):
         for rule in rules:
-            with suppress(RulestoreError):
+            with ignoring_faults():
                 sample.outcome(rule)
         ran.append(len(sample.world.ran))
     cells, formulas = max(*ran, sample.breadth(rules)), statistics.median(ran[1:])

@@ -285,7 +285,11 @@ def read_inputs(
     unmatched = sorted(set(others) - {each.position for each in matching.unread})
     for position in unmatched if not (is_frame and len(unmatched) < len(given)) else ():
         if (mapping or {}).get(header := given[position][0]) != "":
-            doubts = [each for each in matching.warnings if f"'{header}' fits" in each.message]
+            doubts = [
+                each
+                for each in matching.warnings
+                if each.parameters["header"] == header and "fitting" in each.parameters
+            ]
             raise RulestoreError(*doubts) if doubts else _unmatched(session, header)
     by_header = {each.header: each.rule for each in (*matching.unread, *matching.matches)}
     unit_of = {by_header.get(name) or answered_rule(session.base, name): unit for name, unit in units.items()}

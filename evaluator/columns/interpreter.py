@@ -24,6 +24,7 @@ from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UND
 from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import is_absent
 from rulestore.evaluator.values.units import BARE, parse_unit
+from rulestore.importer.errors import Phrase
 from rulestore.importer.nodes import Aspect, Node, Op, is_variable_context, pairs
 from rulestore.importer.signatures import SIGNATURES
 
@@ -435,7 +436,7 @@ class Interpreter:
 def _scaled(shape: str, site: Site, values: Sequence[Value]) -> Value:
     def get(at: int) -> Value:
         if values[at][PAYLOAD] is _FAILED:
-            raise site.fault("a bracket has no value here")
+            raise site.fault(Phrase("a bracket has no value here"))
         return values[at]
 
     return scales.scale(shape, len(values), get, values[0], values[1], site)

@@ -7,13 +7,12 @@ operands that carry tracers. So what each function does with flags is written on
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 
 from rulestore.evaluator.values.payloads import FLAGS, FlagTable, Site, Value
-from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.errors import Problem, ignoring_faults
 
 from .column import DEFERRED, VARYING, Column, Mask, Warned, either, without
 from .mapping import combinations
@@ -37,7 +36,7 @@ def forget_dropped(
     kept = [-1] * len(samples)
     for group, row in enumerate(samples):
         values = [_value_at(column, row, sum(bits)) for column, bits in zip(columns, tracers, strict=False)]
-        with suppress(RulestoreError):  # then the row fails, or has no need of this
+        with ignoring_faults():  # then the row fails, or has no need of this
             kept[group] = -1 if any(each[0] is DEFERRED for each in values) else function(site, values)[FLAGS]
     for (start, end), (missing, warning) in zip(pairwise(starts), tracers, strict=True):
         for tracer, kind in ((missing, table.missing), (warning, table.warnings)):

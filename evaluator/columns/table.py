@@ -26,7 +26,7 @@ _MOST_ROWS_SHOWN = 10  # in a notebook
 
 
 @dataclass(frozen=True, eq=False)
-class Results:
+class RuleResults:
     """One rule, for every row."""
 
     values: NDArray[Any]  # floats with NaN for no value; bools if all rows have one; else objects with None
@@ -45,10 +45,10 @@ class Results:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Table(Mapping[str, Results]):
+class Table(Mapping[str, RuleResults]):
     """The results of a batch, by rule as it was asked."""
 
-    _results: dict[str, Results]
+    _results: dict[str, RuleResults]
     _inputs: Inputs
     fallback_rows: int  # how many columns could not compute, and the scalar engine could
     row_warnings: list[RowWarning]
@@ -63,7 +63,7 @@ class Table(Mapping[str, Results]):
         """The rule that each column was taken to answer."""
         return self._inputs.matching.matches
 
-    def __getitem__(self, rule: str) -> Results:
+    def __getitem__(self, rule: str) -> RuleResults:
         return self._results[rule]
 
     def __iter__(self) -> Iterator[str]:
@@ -135,7 +135,7 @@ def evaluate_batch(
     return Table(results, replace(inputs, columns=[]), fallback_rows, batch.warnings.counted(), batch.defaults())
 
 
-def _results(column: Column, size: int, errors: Mapping[int, str]) -> Results:
+def _results(column: Column, size: int, errors: Mapping[int, str]) -> RuleResults:
     """Numbers are brought to the unit of most rows, or on a tie to that of the first."""
     codes = np.zeros(size, dtype=np.intp) if column.codes is None else column.codes
     counts = np.bincount(codes, minlength=len(column.kinds))
@@ -167,4 +167,4 @@ def _results(column: Column, size: int, errors: Mapping[int, str]) -> Results:
     else:
         values = np.array(others, dtype=object)[codes]
         values[~np.isnan(numbers)] = numbers[~np.isnan(numbers)]
-    return Results(values, status, unit.text or None, dict(sorted(errors.items())))
+    return RuleResults(values, status, unit.text or None, dict(sorted(errors.items())))

@@ -13,6 +13,7 @@ from rulestore.evaluator.results import Result
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, Value
 from rulestore.evaluator.values.timelines import is_absent, single
+from rulestore.importer.errors import Phrase
 from rulestore.importer.nodes import Aspect, Node, Op, read, walk
 from rulestore.importer.syntax.mechanisms import CHAINED_KEYS
 from rulestore.importer.syntax.units import PLURALS_ALIKE
@@ -21,6 +22,7 @@ from .explanation import Explanation, StepKind
 from .instrumentation import NodeValues, Shared, run_instrumented, where_explained
 
 _DEEPEST = 40  # rules; printing and JSON recurse
+_APPLICABILITY = {YES: Phrase("not applicable"), NO: Phrase("applicable")}
 _CONDITIONS = ("applicable si", "non applicable si")
 _ROLES = {
     "condition": ("si", "alors", "sinon"),
@@ -114,7 +116,7 @@ class _Explainer:
         name = at.node.rule
         item = _Draft("rule", at.node.origin or name, rule=name)
         if at.node.aspect == Aspect.APPLICABILITY:
-            item.note = at.value and {YES: "not applicable", NO: "applicable"}.get(at.value[PAYLOAD], "unknown")
+            item.note = at.value and _APPLICABILITY.get(at.value[PAYLOAD], Phrase("unknown"))
             return item
         item.result = self.result(at.value)
         if at.world and depth > 0:
@@ -140,14 +142,15 @@ class _Explainer:
             if reason := next(reasons, None):
                 item.note, reason.note = reason.note, reason.note if reason.children and not reason.role else None
         elif item.result is not None and name in item.result.missing:
-            item.note = "not answered" if item.result.status == "undefined" else "not answered: by default"
+            item.note = (
+                Phrase("not answered") if item.result.status == "undefined" else Phrase("not answered: by default")
+            )
 
     def closed_by(self, gate: NodeValues) -> str:
         parent = next(node.rule for node, _ in walk(gate.node) if node.op is Op.READ and node.aspect == Aspect.GATE)
         actor = _acting_replacer(gate)
-        if actor:
-            return f"its parent '{parent}' is {'made not applicable' if actor[1] else 'replaced'} by '{actor[0]}'"
-        return f"its parent '{parent}' is {'non' if self.is_refused(gate, parent) else 'not applicable'}"
+        state = _acted_on(*actor[:2]) if actor else "non" if self.is_refused(gate, parent) else _APPLICABILITY[YES]
+        return Phrase("its parent '{rule}' is {what}", rule=parent, what=state)
 
     def is_refused(self, gate: NodeValues, parent: str) -> bool:
         cell = self.program.cells.of(Aspect.VALUE, parent)
@@ -162,7 +165,7 @@ class _Explainer:
         item.result = self.result(at.value)
         if actor:
             name, disables, shown = actor
-            item.note = f"{'made not applicable' if disables else 'replaced'} by '{name}'"
+            item.note = _acted_on(name, disables)
             item.children = [self.one(shown, depth, "rend non applicable" if disables else "remplace")]
         return item
 
@@ -179,7 +182,12 @@ class _Explainer:
         )
         label = str(answer.written) if answer and is_own and not isinstance(answer.written, Mapping) else ""
         return [
-            _Draft("expression", label, self.result(at.value), role="answer" if is_own else "set by a context"),
+            _Draft(
+                "expression",
+                label,
+                self.result(at.value),
+                role=Phrase("answer") if is_own else Phrase("set by a context"),
+            ),
             *items,
         ]
 
@@ -188,7 +196,9 @@ class _Explainer:
         if node.op is Op.GUARD:
             condition = self.one(at.arg(0), depth, key)
             if at.value and at.arg(1).value is None:
-                condition.note = f"'{key}' {'does not hold' if node.must_hold else 'holds'}"
+                condition.note = (
+                    Phrase("'{key}' does not hold", key=key) if node.must_hold else Phrase("'{key}' holds", key=key)
+                )
             return [condition, *self.items(at.arg(1), depth)]
         value, settings = at.arg(0), at.args[1:]
         if key == "abattement":
@@ -238,7 +248,7 @@ class _Explainer:
             case Op.CASES:
                 item.children = self.branches(at, depth)
                 if at.value and at.value[PAYLOAD] is NOT_APPLICABLE and not any(each.taken for each in item.children):
-                    item.note = "no branch is taken"
+                    item.note = Phrase("no branch is taken")
             case Op.SCALE:
                 is_multiplied = node.args[1].args or node.args[1].origin
                 multiplier = [self.one(at.arg(1), depth, "multiplicateur")] if is_multiplied else []
@@ -252,7 +262,11 @@ class _Explainer:
                 item.children = self.arguments(at, depth)
                 if at.value:
                     goal = next((key.name for key in node.args if key.name in self.session.answers), None)
-                    item.note = f"solved so that '{goal}' is as answered" if goal else "none of its rules is answered"
+                    item.note = (
+                        Phrase("solved so that '{rule}' is as answered", rule=goal)
+                        if goal
+                        else Phrase("none of its rules is answered")
+                    )
             case Op.CALL | Op.OPERATION | Op.AGGREGATE | Op.IF | Op.GUARD | Op.BOUND | Op.DEFAULT | Op.FIXED_POINT:
                 item.children = self.arguments(at, depth)
             case Op.ASKS | Op.ANSWERABLE | Op.INAPPLICABLE | Op.SHARED | Op.RULE:
@@ -336,6 +350,12 @@ def _replacement_cases(at: NodeValues) -> NodeValues:
     while at.node.op is not Op.CASES and at.node.args:
         at = at.arg(0)
     return at
+
+
+def _acted_on(rule: str, disables: bool) -> Phrase:
+    return Phrase(
+        "{how} '{rule}'", how=Phrase("made not applicable by") if disables else Phrase("replaced by"), rule=rule
+    )
 
 
 def _acting_replacer(at: NodeValues) -> tuple[str, bool, NodeValues] | None:

@@ -19,7 +19,7 @@ from rulestore.evaluator.values.operators import STOPS_AT_NOT_APPLICABLE, STOPS_
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, UNDEFINED, YES, Value
 from rulestore.evaluator.values.units import BARE, parse_unit
 from rulestore.importer import nodes
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.nodes import Aspect, Node, Op, call, is_variable_context, pairs, read
 
 from . import abstract_operators
@@ -277,7 +277,7 @@ class AbstractInterpreter(ABC):
 
         found, site = NOTHING, scratch_site()
         for number, times in product(base.exact, multiplier.exact):
-            with suppress(RulestoreError):
+            with ignoring_faults():
                 found |= exactly(*scales.scale(node.shape, len(node.args), get, (*number, 0), (*times, 0), site)[:2])
         is_exact = all(part.only_value for part in parts.values())
         return found if is_exact else _scale_result(node.shape, base, multiplier, parts)

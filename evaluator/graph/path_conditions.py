@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+from rulestore.importer.errors import Phrase
 from rulestore.importer.linking.linker import Linker
 from rulestore.importer.loading.edges import REPLACED, replaced_in
 from rulestore.importer.nodes import Aspect, Node, Op, walk
@@ -33,8 +34,14 @@ class Condition:
 
     def __str__(self) -> str:
         if self.kind == "solved":
-            return f"'{self.rule}' is found from another answer"
-        return f"'{self.rule}' is '{self.value}'" if self.kind == "equals" else f"'{self.rule}' {self.kind}"
+            return Phrase("'{rule}' is found from another answer", rule=self.rule)
+        if self.kind == "equals":
+            return Phrase("'{rule}' is '{text}'", rule=self.rule, text=self.value)
+        return (
+            Phrase("'{key}' holds", key=self.rule)
+            if self.kind == "holds"
+            else Phrase("'{rule}' applies", rule=self.rule)
+        )
 
     def to_json(self) -> dict[str, Any]:
         return dict(vars(self))

@@ -31,6 +31,7 @@ from rulestore.evaluator.values.payloads import (
 from rulestore.evaluator.values.plain_operators import ALL_OPERATORS
 from rulestore.evaluator.values.timelines import Timeline, is_absent, piecewise, single
 from rulestore.evaluator.values.units import BARE, parse_unit
+from rulestore.importer.errors import Phrase
 from rulestore.importer.loading.edges import replacement_cases
 from rulestore.importer.nodes import OVERLAY_OPS, Aspect, Node, Op, pairs, walk
 
@@ -324,7 +325,9 @@ class Compiler:
             elif verdict is NOT_APPLICABLE:
                 payload, unit, more = verdict, BARE, 0
             else:
-                raise site.fault(f"a 'condition' tests 'oui' or 'non', not {describe(verdict)}", code="type")
+                raise site.fault(
+                    Phrase("a 'condition' tests 'oui' or 'non', not {what}", what=describe(verdict)), code="type"
+                )
             return payload, lent_unit if unit is BARE else unit, flags | more
 
         return run

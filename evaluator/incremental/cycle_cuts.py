@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 
 from rulestore.evaluator.values.payloads import UNDEFINED, Site, Value
 from rulestore.evaluator.values.units import BARE
+from rulestore.importer.errors import Phrase
 
 from .cells import Cell, Cells
 
@@ -80,5 +81,5 @@ def cut_value(cycle: list[Cell], cells: Cells) -> Value:
     rules = list(dict.fromkeys(each.rule for each in cycle if each.rule)) or [""]
     path = rules if len(rules) <= _LONGEST_PATH_SHOWN else [*rules[:_LONGEST_PATH_SHOWN], "…"]
     hint = "Answer one of these rules, or add 'résoudre la référence circulaire: oui'."
-    message = f"cycle: {' -> '.join(path + rules[:1])}"
+    message = Phrase("cycle: {path}", path=" -> ".join(path + rules[:1]))
     return UNDEFINED, BARE, Site(rules[0], cells.flag_table).warning("cycle", message, hint)

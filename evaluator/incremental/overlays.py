@@ -25,7 +25,7 @@ from rulestore.evaluator.values.payloads import (
 )
 from rulestore.evaluator.values.timelines import DAY, Timeline, assemble, is_absent, single, within
 from rulestore.evaluator.values.units import BARE
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import Phrase, RulestoreError
 from rulestore.importer.nodes import Aspect, Node, Op, is_variable_context, pairs
 
 from .cells import Cell, Cells, Code, Environment, Log, Run, reading
@@ -131,9 +131,9 @@ def _solve(search: roots.Search, trial: Callable[[float], Value], offset: float 
 
 def solver_warning(root: roots.Root | None, has_values: bool, site: Site) -> int:
     if root is None and has_values:
-        return site.warning("no-solution", "the solver found no value that fits")
+        return site.warning("no-solution", Phrase("the solver found no value that fits"))
     if root and not root.is_exact:
-        return site.warning("approximate", "the formula steps over its target: the nearest value is used")
+        return site.warning("approximate", Phrase("the formula steps over its target: the nearest value is used"))
     return 0
 
 
@@ -192,10 +192,12 @@ def _cumulative(node: Node, cell: Cell, compiler: Compiler) -> Run:
         if timeline is UNDEFINED:
             return timeline, unit, flags
         if type(timeline) is not Timeline or not timeline.changes:
-            raise site.fault("the 'règle' of a 'régularisation' must vary over time", "Date its values with '| du …'.")
+            raise site.fault(
+                Phrase("the 'règle' of a 'régularisation' must vary over time"), "Date its values with '| du …'."
+            )
         years = range(timeline.changes[0].year, timeline.changes[-1].year + 1)
         if len(years) > _LONGEST_REGULARISATION or years[-1] == date.max.year:
-            raise site.fault(f"a 'régularisation' spans {_LONGEST_REGULARISATION} years at most")
+            raise site.fault(Phrase("a 'régularisation' spans {count} years at most", count=_LONGEST_REGULARISATION))
         flows = [(key, value(world, log)) for key, value in totalled]
         pieces: dict[date, Value] = {day: (timeline.at(day), unit, flags) for day in (date.min, *timeline.changes)}
         for year in years:
@@ -236,7 +238,8 @@ def _total(flow: Value, first: date, last: date, site: Site) -> Value:
         return UNDEFINED if pieces else NOT_APPLICABLE, unit, flags
     if "mois" not in unit.below:
         raise site.fault(
-            f"'valeurs cumulées' must be per month, not in '{unit.text}'", "Give them a unit such as €/mois."
+            Phrase("'valeurs cumulées' must be per month, not in '{unit}'", unit=unit.text),
+            "Give them a unit such as €/mois.",
         )
     # True floats, as for a timeline's mean.
     amounts = [float(as_number(payload, site)) * months_between(start, end) for start, end, payload in pieces]

@@ -22,6 +22,7 @@ from typing import Any, Protocol
 from rulestore.evaluator.values.functions import CLOSED_BY_A_TEST
 from rulestore.evaluator.values.payloads import FLAGS, NO, NOT_APPLICABLE, PAYLOAD, TRUE, UNIT, YES, Site, Value
 from rulestore.evaluator.values.units import BARE, Unit
+from rulestore.importer.errors import Phrase
 from rulestore.importer.nodes import Aspect
 
 from .cells import Cell, Cells, Code, Environment, Log, Run, reading
@@ -72,7 +73,7 @@ def may_lead_to_a_child(cell: Cell, parent: Cell) -> bool:
 
 
 def stays_on_warning(parent: Cell, cells: Cells) -> int:
-    message = "a rule under it should switch it off, but it stays on, and only its children are off"
+    message = Phrase("a rule under it should switch it off, but it stays on, and only its children are off")
     hint = "Move that rule out from under it. Once its children are off, it reads that one as not applicable."
     return Site(parent.gated_rule, cells.flag_table).warning("off-by-child", message, hint)
 

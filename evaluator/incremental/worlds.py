@@ -36,7 +36,7 @@ from rulestore.evaluator.deep_recursion import Descent, Postponed, with_room
 from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, TRUE, UNIT, YES, Value
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer import limits
-from rulestore.importer.errors import RulestoreError, error
+from rulestore.importer.errors import Phrase, RulestoreError, error
 from rulestore.importer.nodes import Aspect
 
 from .cells import Cell, Cells, Code, Given, Log, Run
@@ -180,9 +180,14 @@ class World:
         root, cells, inner = self.root, self.cells, self.memos.inner
         root.entries += 1
         if self.depth >= limits.NESTED_CONTEXTS:
-            raise _over_limit(f"contexts and solvers are nested over the limit of {limits.NESTED_CONTEXTS}", site)
+            raise _over_limit(
+                Phrase("contexts and solvers are nested over the limit of {count}", count=limits.NESTED_CONTEXTS), site
+            )
         if root.entries > limits.CONTEXT_ENTRIES:
-            raise _over_limit(f"contexts and solver steps are over the limit of {limits.CONTEXT_ENTRIES:,}", site)
+            raise _over_limit(
+                Phrase("contexts and solver steps are over the limit of {count}", count=f"{limits.CONTEXT_ENTRIES:,}"),
+                site,
+            )
         world = World({}, inner.get(site) or inner.setdefault(site, MemoTable()))
         world.root, world.outer, world.depth, world.recoded = root, self, self.depth + 1, self.recoded
         world.cells, world.code, world.ran = cells, self.code, self.ran

@@ -14,7 +14,7 @@ from rulestore.evaluator.values.choices import Choices
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
-from rulestore.importer.errors import RulestoreError, error
+from rulestore.importer.errors import Phrase, RulestoreError, error
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.prompts import Prompt, named_in_prompts, prompt_users, suggestions_of
@@ -289,7 +289,7 @@ class Rules(Mapping[str, Rule]):
         try:
             if (rule := self.find(name)).name in self:
                 return rule
-            raise error("the rule is private", rule=rule.name, code="unknown-rule")
+            raise error(Phrase("the rule is private"), rule=rule.name, code="unknown-rule")
         except RulestoreError as fault:
             raise _NoRule(*fault.problems) from None
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, assert_never
 
 from rulestore.evaluator.values.payloads import as_date
 from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit, french_periods, parse_unit
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import Phrase, RulestoreError
 from rulestore.importer.linking.linker import with_plurals_alike
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Mark, Node, Op, walk
@@ -196,7 +196,9 @@ class _Reader:
             and EMPTY not in (wanted.unit, given.unit)
             and given.unit.factor_to[wanted.unit] is None
         ):
-            message = f"'{given.unit.text}' cannot be converted to '{wanted.unit.text}'"
+            message = Phrase(
+                "'{given}' cannot be converted to '{wanted}'", given=given.unit.text, wanted=wanted.unit.text
+            )
             self.report("unit-mismatch", message, line, french_periods(given.unit, wanted.unit))
 
     def need(self, wanted: str, where: str, line: int, *types: StaticType) -> None:

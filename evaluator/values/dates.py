@@ -5,6 +5,8 @@ from __future__ import annotations
 import calendar
 from datetime import date, timedelta
 
+from rulestore.importer.errors import Phrase
+
 from .payloads import Site
 from .units import BARE, Unit
 
@@ -43,15 +45,18 @@ def shifted(day: date, amount: float, unit: Unit, site: Site) -> date:
     if unit is BARE and amount == 0:
         return day
     if unit.text not in _DAYS and unit.text not in _MONTHS:
-        raise site.fault("a date moves by days, months or years", "Give a unit: 'date + 10 jour'.", "type")
+        raise site.fault(Phrase("a date moves by days, months or years"), "Give a unit: 'date + 10 jour'.", "type")
     steps = amount * (_DAYS.get(unit.text) or _MONTHS[unit.text])
     try:
         if abs(steps - round(steps)) > 1e-9:
-            raise site.fault(f"a date cannot move by {amount:g} {unit.text}", "Round it, or convert it to 'jour'.")
+            raise site.fault(
+                Phrase("a date cannot move by {amount}", amount=f"{amount:g} {unit.text}"),
+                "Round it, or convert it to 'jour'.",
+            )
         if unit.text in _DAYS:
             return day + timedelta(days=round(steps))
         year, month = divmod(day.year * 12 + day.month - 1 + round(steps), 12)
         first = date(year, month + 1, 1)
         return first.replace(day=min(day.day, month_length(first)))
     except (OverflowError, ValueError):
-        raise site.fault("the date falls outside the calendar") from None
+        raise site.fault(Phrase("the date falls outside the calendar")) from None

@@ -13,6 +13,7 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
+from rulestore.importer.errors import Phrase
 from rulestore.importer.nodes import Mark
 from rulestore.importer.signatures import SIGNATURES
 
@@ -20,6 +21,7 @@ from . import dates, plain_operators, timelines
 from .choices import Choices
 from .operators import finite
 from .payloads import (
+    DIVISION_BY_ZERO,
     FLAGS,
     NO,
     NOT_APPLICABLE,
@@ -82,11 +84,13 @@ def rounding_scale(precision: Value, site: Site) -> float | None:
     places, unit, _ = precision
     if places.__class__ is not float:
         if not isinstance(places, Mark):
-            raise site.fault(f"'arrondi' takes 'oui', 'non' or decimals, not {describe(places)}", code="type")
+            raise site.fault(
+                Phrase("'arrondi' takes 'oui', 'non' or decimals, not {what}", what=describe(places)), code="type"
+            )
         return 1.0 if places is YES else None
     if "décimale" not in unit.text or abs(places) > 100:
         raise site.fault(
-            "'arrondi' takes 'oui', 'non' or a number of decimals", "Write 'arrondi: 2 décimales'.", "type"
+            Phrase("'arrondi' takes 'oui', 'non' or a number of decimals"), "Write 'arrondi: 2 décimales'.", "type"
         )
     scale: float = 10.0**places
     return scale
@@ -113,7 +117,7 @@ def rounding(site: Site, is_exact: bool | None, value: Value, precision: Value) 
 
 def multiplier(site: Site, _: None, value: Value) -> Value:
     if value[PAYLOAD] == 0.0:
-        raise site.fault("the 'multiplicateur' is zero")
+        raise site.fault(Phrase("the 'multiplicateur' is zero"))
     return value
 
 
@@ -124,7 +128,8 @@ def divisor(site: Site, _: None, value: Value) -> Value:
     return (
         NOT_APPLICABLE,
         BARE,
-        value[FLAGS] | site.warning("division-by-zero", "division by zero: not applicable", hint),
+        value[FLAGS]
+        | site.warning("division-by-zero", Phrase("{fault}: not applicable", fault=DIVISION_BY_ZERO), hint),
     )
 
 
@@ -133,7 +138,7 @@ def logarithm(site: Site, _: None, value: Value) -> Value:
     if number is NOT_APPLICABLE or number is UNDEFINED:
         return number, BARE, flags
     if number.__class__ is not float or number <= 0:
-        raise site.fault(f"{describe(number)} has no logarithm")
+        raise site.fault(Phrase("{what} has no logarithm", what=describe(number)))
     return math.log(number), BARE, flags
 
 
@@ -149,7 +154,7 @@ def duration(site: Site, unit: str, *ends: Value) -> Value:
 def _date(payload: Any, site: Site) -> date:
     if day := as_date(payload):
         return day
-    raise site.fault(f"expected a date, not {describe(payload)}", "Write it as 31/12/2020.", "type")
+    raise site.fault(Phrase("expected a date, not {what}", what=describe(payload)), "Write it as 31/12/2020.", "type")
 
 
 def dated(site: Site, _: None, value: Value, day: Value) -> Value:
@@ -160,7 +165,7 @@ def dated(site: Site, _: None, value: Value, day: Value) -> Value:
 def text(site: Site, parts: tuple[str, ...], *values: Value) -> Value:
     filled = [part + in_french(single(value), site) for part, value in zip(parts, values, strict=False)]
     if sum(map(len, filled)) > _LONGEST_TEXT:
-        raise site.fault(f"the text is over the limit of {_LONGEST_TEXT:,} characters")
+        raise site.fault(Phrase("the text is over the limit of {count} characters", count=f"{_LONGEST_TEXT:,}"))
     return "".join(filled) + parts[-1], BARE, flags_of(values)
 
 
@@ -180,7 +185,11 @@ def in_french(value: Value, site: Site) -> str:
 def choice(site: Site, options: Choices, value: Value) -> Value:
     payload, unit, flags = value
     if not (isinstance(payload, Mark) or options.include(value, site)):
-        return payload, unit, flags | site.warning("not-a-choice", f"the value is not among {options.summary}")
+        return (
+            payload,
+            unit,
+            flags | site.warning("not-a-choice", Phrase("the value is not among {choices}", choices=options.summary)),
+        )
     return (payload, parse_unit(options.listed[-1][1]), flags) if unit is BARE and isinstance(payload, float) else value
 
 

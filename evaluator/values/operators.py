@@ -9,8 +9,11 @@ from datetime import date
 from functools import partial
 from typing import Any
 
+from rulestore.importer.errors import Phrase
+
 from . import dates
 from .payloads import (
+    DIVISION_BY_ZERO,
     FLAGS,
     NO,
     NOT_APPLICABLE,
@@ -107,11 +110,11 @@ def date_arithmetic(sign: float, left: Value, right: Value, site: Site) -> Value
     if first and second and sign < 0:
         return float((first - second).days), parse_unit("jour"), flags
     if second and (first or sign < 0):
-        raise site.fault("a date can only be subtracted from a date, or moved by a duration", code="type")
+        raise site.fault(Phrase("a date can only be subtracted from a date, or moved by a duration"), code="type")
     if day := first or second:
         amount, unit, _ = right if first else left
         if unit.is_averaged:
-            message = "the date moves by a sum of days and months, in which a year was taken for 365 days"
+            message = Phrase("the date moves by a sum of days and months, in which a year was taken for 365 days")
             flags |= site.warning("averaged-duration", message, "Add each to the date: 'date + 1 an + 15 jour'.")
         return dates.shifted(day, sign * as_number(amount, site), unit, site), BARE, flags
     return None
@@ -151,7 +154,7 @@ def divide(left: Value, right: Value, site: Site) -> Value:
 
 
 def division_by_zero(site: Site) -> Exception:
-    return site.fault("division by zero", "Test the divisor first, with 'applicable si' or 'variations'.")
+    return site.fault(DIVISION_BY_ZERO, "Test the divisor first, with 'applicable si' or 'variations'.")
 
 
 def _undecided(itself: Operator, left: Value, right: Value, site: Site) -> Value | None:
@@ -191,12 +194,14 @@ def power(left: Value, right: Value, site: Site) -> Value:
     try:
         return base**exponent if base > 0 else math.pow(base, exponent), BARE, left[FLAGS] | right[FLAGS]
     except (OverflowError, ValueError):
-        raise site.fault(f"{base:g} ** {exponent:g} is not a finite number") from None
+        raise site.fault(
+            Phrase("{base} ** {exponent} is not a finite number", base=f"{base:g}", exponent=f"{exponent:g}")
+        ) from None
 
 
 def finite(number: float, site: Site) -> float:
     if not abs(number) < math.inf:
-        raise site.fault("the result is too large to be a number")
+        raise site.fault(Phrase("the result is too large to be a number"))
     return number
 
 
@@ -225,7 +230,9 @@ def _compare_words(holds: Callable[[Any, Any], Any], a: Any, b: Any, flags: int,
         return YES if holds(a, b) else NO, BARE, flags
     # Published bases test a choice against a number, and say `non` for "no such date". Both count on `non` here.
     if a is not NO and b is not NO:
-        flags |= site.warning("type", "a text, a date and a number cannot be compared: the comparison gives 'non'")
+        flags |= site.warning(
+            "type", Phrase("a text, a date and a number cannot be compared: the comparison gives 'non'")
+        )
     return NO, BARE, flags
 
 

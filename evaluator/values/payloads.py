@@ -16,7 +16,7 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any, Final, NamedTuple
 
-from rulestore.importer.errors import Problem, RulestoreError, shorten
+from rulestore.importer.errors import Phrase, Problem, RulestoreError, shorten
 from rulestore.importer.nodes import Mark
 
 from .units import BARE, Unit, differ_by_plurals, french_periods
@@ -26,6 +26,7 @@ PAYLOAD: Final = 0  # a number, a text, a date, a Mark, a Record or a Timeline
 UNIT: Final = 1
 FLAGS: Final = 2  # bits, to which a FlagTable gives their meaning
 
+DIVISION_BY_ZERO = Phrase("division by zero")
 YES, NO, NOT_APPLICABLE, UNDEFINED = Mark.YES, Mark.NO, Mark.NOT_APPLICABLE, Mark.UNDEFINED
 TRUE: Value = (YES, BARE, 0)
 FALSE: Value = (NO, BARE, 0)
@@ -94,13 +95,15 @@ class Site(NamedTuple):
         return RulestoreError(Problem(message, self.rule or None, hint=hint, code=code))
 
     def mismatch(self, given: Unit, wanted: Unit) -> int:
-        names = [f"'{unit.text}'" if unit.text else "a plain number" for unit in (given, wanted)]
+        names = [f"'{unit.text}'" if unit.text else Phrase("a plain number") for unit in (given, wanted)]
         hint = "The numbers are used without their units, so the result may be wrong."
         if periods := french_periods(given, wanted):
             hint += f" {periods}"
         elif differ_by_plurals(given, wanted):
             hint += " A plural is a unit of its own, as in the JavaScript engine, unless you give --plural-units."
-        return self.warning("unit-mismatch", f"cannot convert {names[0]} to {names[1]}", hint)
+        return self.warning(
+            "unit-mismatch", Phrase("cannot convert {given} to {wanted}", given=names[0], wanted=names[1]), hint
+        )
 
 
 def snap(number: float) -> float:
@@ -132,7 +135,9 @@ def as_number(payload: Any, site: Site) -> float:
         return 0.0
     if payload is YES:
         return 1.0
-    raise site.fault(f"expected a number, not {describe(payload)}", "A number is written without quotes.", "type")
+    raise site.fault(
+        Phrase("expected a number, not {what}", what=describe(payload)), "A number is written without quotes.", "type"
+    )
 
 
 def as_plain_number(number: float, unit: Unit) -> tuple[float, Unit]:
@@ -161,7 +166,7 @@ def describe(payload: Any) -> str:
     if isinstance(payload, Mark):
         return f"'{payload.value}'"
     if isinstance(payload, date):
-        return f"the date {format_date(payload)}"
+        return Phrase("the date {day}", day=format_date(payload))
     if isinstance(payload, str):
-        return f"the text '{shorten(payload)}'"
-    return f"the number {payload:g}" if isinstance(payload, float) else "an object"
+        return Phrase("the text '{text}'", text=shorten(payload))
+    return Phrase("the number {number}", number=f"{payload:g}") if isinstance(payload, float) else Phrase("an object")

@@ -13,6 +13,7 @@ from typing import Any
 from . import operators
 from .operators import Operator, aligned, lifted
 from .payloads import (
+    DIVISION_BY_ZERO,
     FLAGS,
     NO,
     NOT_APPLICABLE,
@@ -60,7 +61,7 @@ def _scaling(divides: bool, left: Value, right: Value, site: Site) -> Value:
     a, b = as_number(a, site), as_number(b, site)
     if divides and not b:
         # Bases of that year divide by zero, then drop the result. It is an error only if it reaches an answer.
-        warning = site.warning("division-by-zero", "division by zero")
+        warning = site.warning("division-by-zero", DIVISION_BY_ZERO)
         return _reduced(math.copysign(math.inf, a) if a else math.nan, unit, flags | more | warning, site)
     return _reduced(a / b if divides else a * b, unit, flags | more, site)
 

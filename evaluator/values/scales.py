@@ -9,6 +9,8 @@ import math
 from collections.abc import Callable
 from typing import Any, Final
 
+from rulestore.importer.errors import Phrase
+
 from .payloads import (
     FLAGS,
     NO,
@@ -66,7 +68,7 @@ def _brackets(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
             if is_absent(payload) and low is not None and number is not None:
                 found.append((at, low, low, flags))  # a bracket whose limit does not apply is empty
                 continue
-            payload = as_number(_steady(payload, "limit", site), site)
+            payload = as_number(_steady(payload, Phrase("the limit"), site), site)
         high, warning = None, 0
         if payload is not UNDEFINED and times is not None:
             high = payload * times if payload != math.inf else payload
@@ -80,7 +82,9 @@ def _brackets(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
         else:
             if low and high <= low:
                 hint = f"It is read as {high:.15g}, after {low:.15g}. List the brackets from the lowest to the highest."
-                raise site.fault(f"the 'plafond' of bracket {at // 2} is not above the one before", hint)
+                raise site.fault(
+                    Phrase("the 'plafond' of bracket {number} is not above the one before", number=at // 2), hint
+                )
             found.append((at, low, high, warning))
             if low <= number < high:
                 return found, True
@@ -90,7 +94,7 @@ def _brackets(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
 
 def _steady(payload: Any, what: str, site: Site) -> Any:
     if type(payload) is Timeline:
-        raise site.fault(f"the {what} of a bracket cannot vary over time")
+        raise site.fault(Phrase("{what} of a bracket cannot vary over time", what=what))
     return payload
 
 
@@ -111,7 +115,7 @@ def _marginal(count: int, get: Get, base: Value, multiplier: Value, site: Site) 
             is_known = False
         else:
             if rate.__class__ is not float:
-                rate = as_number(_steady(rate, "rate", site), site)
+                rate = as_number(_steady(rate, Phrase("the rate"), site), site)
             rate, warning = convert(rate, rate_unit, EMPTY, site)
             total += ((number if number < high else high) - low) * rate
             flags |= warning

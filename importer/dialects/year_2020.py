@@ -12,7 +12,7 @@ from typing import Any, assert_never
 
 from rulestore.importer import names, nodes
 from rulestore.importer.definitions import Replacer
-from rulestore.importer.errors import did_you_mean
+from rulestore.importer.errors import Phrase, did_you_mean, write_instead
 from rulestore.importer.linking.linker import Linker
 from rulestore.importer.nodes import Aspect, Node, Op, call, constant, read
 from rulestore.importer.syntax import older_mechanisms
@@ -49,13 +49,13 @@ class RuleScope2020(RuleScope):
 
     def shorthand(self, arg: Arg) -> dict[str, Arg]:
         if isinstance(arg.data, (int, float)):
-            hint = f"Write 'formule: {arg.data}'."
+            hint = write_instead(f"formule: {arg.data}")
             self.lint("ignored-key", "in the 2020 dialect, a bare number gives the rule no value", arg.line, hint)
         return {"formule": arg} if isinstance(arg.data, str) else {}
 
     def logic(self, fields: dict[str, Arg], private: bool, has_choices: bool) -> dict[str, Any]:
         for key in sorted(_IGNORED_BESIDE_FORMULE & fields.keys()):
-            message = f"in the 2020 dialect, '{key}' has no effect outside 'formule'"
+            message = Phrase("in the 2020 dialect, '{key}' has no effect outside 'formule'", key=key)
             self.lint("ignored-key", message, fields[key].line, "Move it under 'formule'.")
         given = {key: value for key, value in fields.items() if value.data is not None}
         formula = self.lower(given["formule"]) if "formule" in given else nodes.UNDEFINED
@@ -111,15 +111,23 @@ class RuleScope2020(RuleScope):
             return named
         keys = [key for key in fields if key in FORMULAS or key in ("valeur", "formule")]
         if len(keys) > 1:
-            raise Malformed(f"'{keys[0]}' and '{keys[1]}' stand at the same level", line, "Check the indentation.")
+            raise Malformed(
+                Phrase("'{keys}' and '{other_keys}' stand at the same level", keys=keys[0], other_keys=keys[1]),
+                line,
+                "Check the indentation.",
+            )
         if not keys and "arrondi" in fields:
             return older_mechanisms.rounding(self, fields["arrondi"]).at(0, "arrondi")
         if not keys:
             word = next(iter(fields), "")
             hint = "Today's dialect has it: import with --dialect 1." if word in MECHANISM_KEYS else None
-            raise Malformed(f"'{word}' is not a mechanism", line, hint or did_you_mean(word, sorted(FORMULAS)))
+            raise Malformed(
+                Phrase("'{word}' is not a mechanism", word=word), line, hint or did_you_mean(word, sorted(FORMULAS))
+            )
         for key in sorted(fields.keys() & MECHANISM_KEYS - {*keys, "plafond", "plancher", "arrondi"}):
-            self.lint("ignored-key", f"in the 2020 dialect, '{key}' has no effect here", fields[key].line)
+            self.lint(
+                "ignored-key", Phrase("in the 2020 dialect, '{key}' has no effect here", key=key), fields[key].line
+            )
         value = self.mechanism(keys[0], fields[keys[0]])
         for key, upper in (("plafond", True), ("plancher", False)):
             if key in fields:

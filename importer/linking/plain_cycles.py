@@ -10,7 +10,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from rulestore.importer import names
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Phrase, Problem, joined
 from rulestore.importer.nodes import Node, Op
 
 from .rulebase import RuleBase
@@ -108,11 +108,11 @@ def _knots(references: References) -> list[tuple[set[str], list[_Step]]]:
 
 def _describe(base: RuleBase, steps: list[_Step], code: str) -> Problem:
     shown = steps[:_LONGEST_PATH_SHOWN]
-    path = " -> ".join([*(name for name, _, _ in shown), shown[-1][1] if shown == steps else "…"])
+    path = joined(" -> ", [*(name for name, _, _ in shown), shown[-1][1] if shown == steps else "…"])
     first = base.rules[steps[0][0]]
     if code != "cycle":
         hint = "Where it closes, the rule that is reached again reads as undefined."
-        return first.problem(f"cycle through a condition: {path}", steps[0][2], hint=hint, code=code)
+        return first.problem(Phrase("cycle through a condition: {path}", path=path), steps[0][2], hint=hint, code=code)
     lines = []
     for name, target, offset in shown:
         rule = base.rules[name]
@@ -120,5 +120,8 @@ def _describe(base: RuleBase, steps: list[_Step], code: str) -> Problem:
         lines.append(f"{place}'{name}' reads '{target}'")
     remedy = "Break the cycle, solve it with 'résoudre la référence circulaire: oui', or allow cycles (--allow-cycles)."
     return first.problem(
-        f"cycle of references: {path}", steps[0][2], hint="\n    ".join([*lines, remedy]), code="cycle"
+        Phrase("cycle of references: {path}", path=path),
+        steps[0][2],
+        hint="\n    ".join([*lines, remedy]),
+        code="cycle",
     )

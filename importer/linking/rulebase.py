@@ -10,7 +10,7 @@ from typing import Any
 
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition, DialectName, Replacement, Replacer
-from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.errors import Phrase, Problem, RulestoreError
 from rulestore.importer.nodes import NAMING_OPS, Node, Op, encode_data
 
 from . import inference
@@ -240,7 +240,9 @@ class _Edit:
             if (namespace := names.parent(name)) and namespace not in rules and name in rules:
                 hint = f"Add the line '{namespace}:'. Only the older dialects accept a rule without its parent."
                 self.problems.append(
-                    rules[name].problem(f"its parent '{namespace}' does not exist", hint=hint, code="orphan")
+                    rules[name].problem(
+                        Phrase("its parent '{namespace}' does not exist", namespace=namespace), hint=hint, code="orphan"
+                    )
                 )
 
     def resolve_names(self) -> None:
@@ -259,7 +261,7 @@ class _Edit:
                     message, hint = why_unresolved(rules, old.conventions.as_written(written), reader)
                     self.problems.append(rules[reader].problem(message, line, hint=hint, code="unknown-rule"))
                 else:
-                    message = f"there is no rule '{old.conventions.as_written(written)}'"
+                    message = Phrase("there is no rule '{rule}'", rule=old.conventions.as_written(written))
                     self.problems.append(rules[reader].problem(message, line, code="unknown-rule"))
             before = old.links.get(reader, {})
             links[reader] = found

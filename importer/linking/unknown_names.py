@@ -6,12 +6,14 @@ import re
 
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
-from rulestore.importer.errors import wants_hints
+from rulestore.importer.errors import Phrase, joined, wants_hints, write_instead
 from rulestore.importer.names import Rules
 from rulestore.importer.nodes import Op, walk
 from rulestore.importer.syntax.borrowed_words import hint_for_words
+from rulestore.importer.syntax.terms import SPACED_OPERATORS
 from rulestore.importer.text import SEPARATOR, typed_name
 
+DEFINE_IT = "Define it."
 _YES = ("true", "yes", "vrai", "oui")
 _NO = ("false", "no", "faux", "non")
 _UNIT_FIRST = re.compile(r"([$€£]) ?([\d.]+)")
@@ -23,13 +25,15 @@ def why_unresolved(rules: Rules, written: str, reader: str) -> tuple[str, str | 
     """A message and a hint."""
     wanted = list(names.candidates(written, reader))
     if private := next((name for name in wanted if name in rules), None):
-        return f"'{private}' is private, or lies in a private rule", "Only the rules in its parent can refer to it."
+        return Phrase(
+            "'{name}' is private, or lies in a private rule", name=private
+        ), "Only the rules in its parent can refer to it."
     if not wants_hints():
-        return f"there is no rule '{written}'", None
+        return Phrase("there is no rule '{rule}'", rule=written), None
     short, rule = names.without_ups(written), rules.get(reader)
     hint = _defined_wrongly(rules, wanted) or _as_a_choice(rule, written) or _as_a_keyword(short)
     hint = hint or _as_an_operation(rules, short, reader)
-    return f"there is no rule '{written}'", hint or _as_a_slip(rules, rule, short)
+    return Phrase("there is no rule '{rule}'", rule=written), hint or _as_a_slip(rules, rule, short)
 
 
 def _defined_wrongly(rules: Rules, wanted: list[str]) -> str | None:
@@ -49,9 +53,9 @@ def _as_a_choice(rule: Definition | None, written: str) -> str | None:
 
 def _as_a_keyword(written: str) -> str | None:
     if written.lower() in (*_YES, *_NO):
-        return f"Write '{'oui' if written.lower() in _YES else 'non'}'."
+        return write_instead("oui" if written.lower() in _YES else "non")
     if amount := _UNIT_FIRST.fullmatch(written):
-        return f"The unit comes after the number: write '{amount[2]} {amount[1]}'."
+        return write_instead(f"{amount[2]} {amount[1]}", "The unit comes after the number")
     if _TODAY.fullmatch(written):
         return "Only 'durée' knows today: it is the end that is left out. Or define this rule, and answer it."
     return None
@@ -62,7 +66,7 @@ def _as_an_operation(rules: Rules, written: str, reader: str) -> str | None:
     for sign in _GLUED_SIGN.finditer(written):
         sides = written[: sign.start()], written[sign.end() :]
         if all(side.isdigit() or names.resolve(rules, side, reader) for side in sides):
-            return f"Operators have a space on each side: write '{sides[0]} {sign[1]} {sides[1]}'."
+            return write_instead(f"{sides[0]} {sign[1]} {sides[1]}", SPACED_OPERATORS)
     return None
 
 
@@ -71,12 +75,12 @@ def _as_a_slip(rules: Rules, reader: Definition | None, written: str) -> str:
     as_text = f"If it is a text, give it quotes of its own: {_as_text(written)}."
     if reader and _is_compared(reader, written):
         as_text = f"If it is a text or a choice, put it in quotes: '{written}'."
-        return f"{as_text} {close}" if close else as_text
+        return joined(" ", [as_text, close])
     if words := hint_for_words(written):
-        return f"{close} {words}" if close else words
+        return joined(" ", [close, words])
     if reader is None or SEPARATOR in written:
         return close or "Check its name, or define it. 'rulestore list' shows the rules."
-    return close or f"Define it. {as_text}"
+    return close or joined(" ", [DEFINE_IT, as_text])
 
 
 def _is_compared(rule: Definition, written: str) -> bool:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rulestore.importer.definitions import Definition, DialectName, Entry
 from rulestore.importer.dialects import DIALECTS, empty_base
 from rulestore.importer.dialects.choosing import engine_warnings, guessed_dialect, pinned_dialect
-from rulestore.importer.errors import Problem, RulestoreError, in_order
+from rulestore.importer.errors import Problem, RulestoreError, ignoring_faults, in_order, joined
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.plain_cycles import Cycles, find_plain_cycles
 from rulestore.importer.linking.rulebase import RuleBase
@@ -123,7 +122,7 @@ def _cycles_despite(
     """The cycles among the sound rules, found by emptying the faulty ones."""
     emptied = lower([Entry(name, None) for name in {each.rule for each in problems if each.rule}], dialect)
     rules = {rule.name: rule for rule in (*definitions, *emptied.definitions)}
-    with suppress(RulestoreError):
+    with ignoring_faults():
         base, _ = empty_base(dialect).edited(list(rules.values()))
         return find_plain_cycles(base, base.rules).faults
     return []
@@ -156,13 +155,13 @@ def _accepts(dialect: DialectName, entries: list[Entry]) -> bool:
         return False
     if dialect == "2020" and any(rule.lints for rule in lowered.definitions):
         return False
-    with suppress(RulestoreError):
+    with ignoring_faults():
         return bool(empty_base(dialect).edited(lowered.definitions))
     return False
 
 
 def _hinted(problem: Problem, remark: str) -> Problem:
-    return replace(problem, hint=f"{problem.hint}\n    {remark}" if problem.hint else remark)
+    return replace(problem, hint=joined("\n    ", [problem.hint, remark]))
 
 
 def _with_excerpts(problems: Iterable[Problem], sources: Sources) -> Iterator[Problem]:
@@ -170,7 +169,7 @@ def _with_excerpts(problems: Iterable[Problem], sources: Sources) -> Iterator[Pr
     lines: dict[str, list[str]] = {}
     for problem in problems:
         if problem.file in contents and problem.line and not problem.excerpt:
-            with suppress(RulestoreError, IndexError):
+            with ignoring_faults(IndexError):
                 if problem.file not in lines:
                     lines[problem.file] = decode(contents[problem.file], problem.file).split("\n")
                 problem = replace(problem, excerpt=lines[problem.file][problem.line - 1].strip())

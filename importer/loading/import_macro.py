@@ -9,7 +9,7 @@ from typing import Any
 
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition, Entry
-from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error
+from rulestore.importer.errors import Phrase, Problem, RulestoreError, did_you_mean, error
 from rulestore.importer.nodes import Op, walk
 from rulestore.importer.sources.documents import line_of, parse_mapping
 from rulestore.importer.sources.files import SourceFile, Sources
@@ -120,7 +120,7 @@ class Imports:
             full = names.join(namespace, name)
             overrides, line = listed.get(name, ({}, macro.line))
             if name in listed and full in self._listed:
-                raise error(f"'{full}' is imported twice", line=line)
+                raise error(Phrase("'{full}' is imported twice", full=full), line=line)
             if name in listed or full not in self.entries:
                 data = _flattened(model.rules[name]) | overrides
                 data["description"] = attributed(data.get("description"), package, origin.get("url"))
@@ -133,11 +133,16 @@ class Imports:
         for name in referenced:
             for actor in model.actors.get(name, ()):
                 if actor not in referenced:
-                    message = f"'{actor}' is imported too, since it replaces or disables '{name}'"
+                    message = Phrase(
+                        "'{actor}' is imported too, since it replaces or disables '{name}'", actor=actor, name=name
+                    )
                     hint = "The JavaScript tools leave it out, and then compute otherwise. List it, for both to agree."
                     self.warnings.append(Problem(message, None, macro.file, macro.line, hint, code="imported-rule"))
         for switch in sorted({each for name in needed for each in model.switches(name)}.difference(needed)):
-            message = f"'{switch}' is not imported, so it cannot switch off its children as it does in their model"
+            message = Phrase(
+                "'{switch}' is not imported, so it cannot switch off its children as it does in their model",
+                switch=switch,
+            )
             self.warnings.append(
                 Problem(message, None, macro.file, macro.line, "List it if it should.", code="imported-rule")
             )
@@ -147,10 +152,13 @@ class Imports:
     ) -> Mapping[str, Any]:
         for key in required:
             if not isinstance(data, Mapping) or key not in data or (data[key] is None and key != "les règles"):
-                raise error(f"'{what}' needs the key '{key}'")
+                raise error(Phrase("'{what}' needs the key '{key}'", what=what, key=key))
         for key in data:
             if key not in required + optional:
-                message, hint = f"'{what}' has no key '{key}': it is ignored", did_you_mean(key, required + optional)
+                message, hint = (
+                    Phrase("'{what}' has no key '{key}': it is ignored", what=what, key=key),
+                    did_you_mean(key, required + optional),
+                )
                 self.warnings.append(Problem(message, None, macro.file, line_of(data, key), hint, code="ignored-key"))
         return dict(data)
 
@@ -174,13 +182,17 @@ def _listed_rules(
         written, overrides = next(iter(item.items()), ("", None)) if isinstance(item, Mapping) else (item, None)
         name = tidy(str(written))
         if name not in model:
-            raise error(f"the model '{package}' has no rule '{name}'", line=line, hint=names.suggest(name, model))
+            raise error(
+                Phrase("the model '{package}' has no rule '{name}'", package=package, name=name),
+                line=line,
+                hint=names.suggest(name, model),
+            )
         if name in listed:
-            raise error(f"'{name}' is listed twice", line=line)
+            raise error(Phrase("'{name}' is listed twice", name=name), line=line)
         if not isinstance(overrides or {}, Mapping):
-            raise error(f"expected the keys to change in '{name}', indented under it", line=line)
+            raise error(Phrase("expected the keys to change in '{name}', indented under it", name=name), line=line)
         for key in list(item)[1:] if isinstance(item, Mapping) else ():
-            message = f"'{key}' is not under '{name}': it is ignored"
+            message = Phrase("'{key}' is not under '{name}': it is ignored", key=key, name=name)
             warnings.append(Problem(message, None, macro.file, line_of(item, key), "Indent it.", code="ignored-key"))
         listed[name] = (dict(overrides or {}), line)
     return listed

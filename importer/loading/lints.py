@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 
 from rulestore.importer import names
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Phrase, Problem
 from rulestore.importer.linking.plain_cycles import Cycles, find_plain_cycles
 from rulestore.importer.linking.rulebase import RuleBase
 
@@ -54,5 +54,5 @@ def _read_as_itself(base: RuleBase, name: str) -> Iterator[Problem]:
     for written, target in base.links[name].items():
         if target == name and names.without_ups(written) not in names.suffixes(name):
             rule, typed = base.rules[name], base.conventions.as_written(written)
-            message = f"there is no rule '{typed}': it is taken for this one, whose name ends so"
+            message = Phrase("there is no rule '{typed}': it is taken for this one, whose name ends so", typed=typed)
             yield rule.problem(message, rule.mentions()[written], hint="Correct the name.", code="self-reference")

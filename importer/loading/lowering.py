@@ -8,7 +8,7 @@ from typing import Any
 from rulestore.importer import limits
 from rulestore.importer.definitions import DialectName, Entry
 from rulestore.importer.dialects import DIALECTS
-from rulestore.importer.errors import RulestoreError, error
+from rulestore.importer.errors import Phrase, RulestoreError, error
 from rulestore.importer.nodes import Node
 from rulestore.importer.sources.documents import check_size
 from rulestore.importer.syntax.scope import Arg, Lowered, Malformed
@@ -45,5 +45,7 @@ def lower_value(data: Any, dialect: DialectName, *, answering: str = "", takes_r
         raise RulestoreError(*lowered.errors)
     for lint in scope.lints:  # no import is there to warn of it
         if not lint.is_mild:
-            raise error(lint.message.removesuffix(": it is ignored"), rule=answering or None, hint=lint.hint)
+            raise error(
+                Phrase.of(lint.message).parameters.get("fault", lint.message), rule=answering or None, hint=lint.hint
+            )
     return node

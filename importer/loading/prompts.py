@@ -6,12 +6,11 @@ They take no part in any result, so a base loads even if one of them names a rul
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.linking.linker import Linker
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Node, Op, walk
@@ -52,14 +51,14 @@ def prompts_of(rule: Definition) -> list[Prompt]:
 def linked_prompts(linker: Linker, name: str) -> Iterator[tuple[Prompt, Node]]:
     """Those that can be computed."""
     for prompt in prompts_of(linker.base.rules[name]):
-        with suppress(RulestoreError):
+        with ignoring_faults():
             yield prompt, prompt.linked(linker, name)
 
 
 def named_in_prompts(base: RuleBase, name: str) -> list[str]:
     found: list[str | None] = []
     for prompt in prompts_of(base.rules[name]):
-        with suppress(RulestoreError):
+        with ignoring_faults():
             written = (node.name for node, _ in walk(prompt.lowered(base)) if node.op in (Op.NAME, Op.KEY))
             found += [names.resolve(base.rules, each, name) for each in written]
     return list(dict.fromkeys(filter(None, found)))

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from rulestore.importer import limits
-from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.errors import Phrase, Problem, RulestoreError, error
 from rulestore.importer.text import decode, is_garbled
 
 _NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,14})(\.\d+)?", re.ASCII)
@@ -254,7 +254,12 @@ class _Builder:
         self._nodes += 1
         line: int = event.start_mark.line + 1
         if event.tag and not _STANDARD_TAG.fullmatch(event.tag):
-            raise error(f"the YAML tag '{event.tag}' is not supported", file=self.file, line=line, hint="Remove it.")
+            raise error(
+                Phrase("the YAML tag '{tag}' is not supported", tag=event.tag),
+                file=self.file,
+                line=line,
+                hint="Remove it.",
+            )
         return line
 
     def _check_comma(self, left: Any, right: Any, line: int) -> None:
@@ -264,7 +269,9 @@ class _Builder:
         in_mapping = type(self._open[-1].container) is Table if self._open else False
         if is_glued and (in_mapping or _DECIMALS_AND_UNIT.match(right.value)):
             hint = f"Write '{left.value}.{right.value}', or put a space after the comma."
-            message = f"YAML reads '{left.value},{right.value}' as two items"
+            message = Phrase(
+                "YAML reads '{value},{other_value}' as two items", value=left.value, other_value=right.value
+            )
             self.problems.append(Problem(message, file=self.file, line=line, hint=hint))
 
     def _check_spaces(self, text: str, is_key: bool, line: int) -> None:
@@ -318,7 +325,7 @@ class _Builder:
         key = str(value)
         if not key.isascii() and is_garbled(key):
             hint = "The file was saved through the wrong encoding: restore its accents, and save it as UTF-8."
-            raise error(f"the accents of '{key}' are garbled", file=self.file, line=line, hint=hint)
+            raise error(Phrase("the accents of '{key}' are garbled", key=key), file=self.file, line=line, hint=hint)
         return sys.intern(key) if type(key) is str else key  # most are a few keywords; `rename` has its own type
 
     def _merge(self, parent: _Open, value: Any) -> None:
@@ -343,7 +350,12 @@ def _typed(text: str) -> Any:
 
 def _given_twice(key: str, file: str, first: int, second: int) -> Problem:
     where = f", first at {file}:{first}" if first else ""
-    return Problem(f"'{key}' is given twice{where}", file=file, line=second or None, hint="Keep one of the two.")
+    return Problem(
+        Phrase("'{key}' is given twice{where}", key=key, where=where),
+        file=file,
+        line=second or None,
+        hint="Keep one of the two.",
+    )
 
 
 def _syntax_problem(fault: Exception, text: str, file: str) -> Problem:

@@ -6,13 +6,12 @@ import hashlib
 import os
 import posixpath
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from rulestore.importer.definitions import DialectName
-from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error
+from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error, ignoring_faults
 
 from .globs import expand, files_under, fixed_part
 from .npm.pins import Pin, find_pins
@@ -159,7 +158,7 @@ def find_files(
 
 def _home(tree: Tree, given: str, start: Path) -> Path:
     """The folder that a source is, or lies in."""
-    with suppress(RulestoreError):  # it comes up again with the source's other faults
+    with ignoring_faults():  # it comes up again with the source's other faults
         if path := tree.existing(start / given):
             return path if tree.kind(path) is FileType.FOLDER else path.parent
     return fixed_part(given, start)

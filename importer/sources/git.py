@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rulestore.importer import limits
-from rulestore.importer.errors import RulestoreError, error
+from rulestore.importer.errors import RulestoreError, error, ignoring_faults
 
 from .commits import LOG_FORMAT, Commit, read_log
 from .trees import FileType, Tree, shown
@@ -62,7 +62,7 @@ class Repository:
             return self._log("-1", self._hash_of(revision))[0]
         first, second = (each or "HEAD" for each in revision.split(PARTED, 1))
         tips = self._hash_of(first), self._hash_of(second)
-        with suppress(RulestoreError):  # a pull request from a fork's `main` is checked out under that name
+        with ignoring_faults():  # a pull request from a fork's `main` is checked out under that name
             if tips[0] == tips[1] and (remote := [*self._spellings(first)][1:]):
                 tips = self._hash_of(remote[0]), tips[1]
         try:
@@ -78,7 +78,7 @@ class Repository:
 
     def commits_ahead(self, commit: Commit) -> int:
         """How many commits lead to it that HEAD lacks."""
-        with suppress(RulestoreError):
+        with ignoring_faults():
             return int(_git(self.top, "rev-list", "--count", commit.hash, "^HEAD", "--"))
         return 0
 
@@ -104,7 +104,7 @@ class Repository:
     def _hash_of(self, revision: str) -> str:
         """A CI service fetches `origin/main`, and makes no `main`."""
         for name in self._spellings(revision):
-            with suppress(RulestoreError, ValueError):
+            with ignoring_faults(ValueError):
                 found = _git(self.top, "rev-parse", "--verify", "--end-of-options", f"{name}^{{commit}}")
                 return found.decode().strip()
         raise self._absence(f"git knows no revision '{revision}'")
@@ -207,7 +207,7 @@ class Revision(Tree):
         return {path: (self._mark(path, path in self._listed), path in self._listed) for path in paths}
 
     def has(self, footprint: dict[Path, tuple[str, bool]]) -> bool:
-        with suppress(RulestoreError):
+        with ignoring_faults():
             return all(self._mark(path, is_listed) == mark for path, (mark, is_listed) in footprint.items())
         return False
 

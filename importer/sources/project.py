@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, ClassVar, get_args
 
 from rulestore.importer.definitions import DialectName
-from rulestore.importer.errors import RulestoreError, did_you_mean, error
+from rulestore.importer.errors import Phrase, RulestoreError, did_you_mean, error
 from rulestore.importer.text import decode, tidy
 
 from .files import Source
@@ -112,7 +112,7 @@ def read_project(tree: Tree, file: Path, base: str | None) -> Project:
         base = DEFAULT_BASE if DEFAULT_BASE in named else next(iter(named))
     if base is not None and base not in named and "bases" in top:
         hint = did_you_mean(base, named) or f"It has {', '.join(map(repr, named))}."
-        raise error(f"the project has no base '{base}'", file=checker.file, hint=hint, code="no-base")
+        raise error(Phrase("the project has no base '{base}'", base=base), file=checker.file, hint=hint, code="no-base")
     own = named.get(base, {})
     settings = top | own
     sources = [
@@ -160,9 +160,9 @@ class _Checker:
         for key, value in table.items():
             if key not in known:
                 hint = did_you_mean(key, known) or f"The keys here are {', '.join(known)}."
-                raise self._fault(f"there is no key '{key}'", key, hint)
+                raise self._fault(Phrase("there is no key '{key}'", key=key), key, hint)
             if not _fits(key, value):
-                raise self._fault(f"'{key}' takes {known[key]}", key)
+                raise self._fault(Phrase("'{key}' takes {known}", key=key, known=known[key]), key)
         for source in table.get("sources", ()):
             if isinstance(source, dict):
                 self._check(source, _SOURCE_KEYS)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import Any, NamedTuple
 
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 
 from .files import Sources
 from .project import Project, written_setting
@@ -25,7 +24,7 @@ def provenance_of(sources: Sources, project: Project | None, commits_ahead: int 
     def content(key: str) -> Any:
         written = project and written_setting(project, key)
         if project and isinstance(written, str):
-            with suppress(RulestoreError):
+            with ignoring_faults():
                 file = project.file.parent / written
                 return sources.tree.read(file).split() if sources.tree.kind(file) is FileType.FILE else None
         return written or None

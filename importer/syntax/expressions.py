@@ -4,15 +4,24 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from contextlib import suppress
 from functools import lru_cache
 
 from rulestore.importer import limits
-from rulestore.importer.errors import RulestoreError, error, hints, shorten, wants_hints
+from rulestore.importer.errors import (
+    Phrase,
+    RulestoreError,
+    error,
+    hints,
+    ignoring_faults,
+    joined,
+    shorten,
+    wants_hints,
+    write_instead,
+)
 from rulestore.importer.nodes import Node, Op, constant
 
 from .borrowed_words import hint_for_words
-from .terms import number, parse_date, reference
+from .terms import SPACED_OPERATORS, number, parse_date, reference
 
 __all__ = ["check_depth", "is_a_name", "name_spans", "parse_date", "parse_expression"]
 
@@ -49,7 +58,7 @@ def is_a_name(text: str) -> bool:
     """Whether a formula that holds just this text reads the rule of that name."""
     if _USUAL_NAME.fullmatch(text):
         return True
-    with hints(are_wanted=False), suppress(RulestoreError):
+    with hints(are_wanted=False), ignoring_faults():
         return parse_expression(text)[:3] == (Op.NAME, (), text)
     return False
 
@@ -118,8 +127,10 @@ def _check_brackets(text: str) -> None:
 def _syntax_error(text: str, position: int | None) -> RulestoreError:
     if not text:
         return error("the expression is empty", hint="Give a value, or remove the key.")
-    where = f"at '{shorten(text[position:].strip(), 20)}'" if position is not None else "at its end"
-    return error(f"cannot read the expression '{shorten(text)}' {where}", hint=_mend(text))
+    where = Phrase("at '{rest}'", rest=shorten(text[position:].strip(), 20)) if position is not None else "at its end"
+    return error(
+        Phrase("cannot read the expression '{text}' {where}", text=shorten(text), where=where), hint=_mend(text)
+    )
 
 
 def _mend(text: str) -> str:
@@ -133,14 +144,14 @@ def _mend(text: str) -> str:
         mended, reasons = text, list[str]()
         for mistake, replacement, reason in (
             *_COMMON_MISTAKES,
-            (_GLUED_OPERATOR, r" \1 ", "Operators have a space on each side"),
+            (_GLUED_OPERATOR, r" \1 ", SPACED_OPERATORS),
         ):
             for attempt, why in ((mistake.sub(replacement, text), [reason]), (mistake.sub(replacement, mended), None)):
                 if attempt != text and _reads(attempt):
-                    return f"{'. '.join(why or [*reasons, reason])}: write '{attempt}'."
+                    return write_instead(attempt, ". ".join(why or [*reasons, reason]))
             if mistake.search(mended):
                 mended, reasons = mistake.sub(replacement, mended), [*reasons, reason]
-    return "Operators have a space on each side, and a text has its own quotes inside YAML's: \"'text'\"."
+    return joined(", ", [SPACED_OPERATORS, "and a text has its own quotes inside YAML's: \"'text'\"."])
 
 
 def _reads(text: str) -> bool:

@@ -10,11 +10,11 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedInput
 
 from rulestore.importer import nodes
-from rulestore.importer.errors import error, shorten
+from rulestore.importer.errors import Phrase, error, shorten, write_instead
 from rulestore.importer.nodes import Node, Op, call, constant
 from rulestore.importer.text import tidy
 
-from .terms import COMPONENT_FILTER, number, parse_date, reference
+from .terms import COMPONENT_FILTER, SPACED_OPERATORS, number, parse_date, reference
 from .units import split_unit
 
 __all__ = ["UnexpectedInput", "parser"]
@@ -49,8 +49,8 @@ class _ToNodes(Transformer[Token, Node]):
         if parts[1:] and _OPERATOR_IN_UNIT.search(parts[1]):
             written = f"{parts[0]}{parts[1]}"
             spaced = _OPERATOR_IN_UNIT.sub(lambda sign: f" {sign[0].strip()} ", written)
-            hint = f"Operators have a space on each side: write '{shorten(' '.join(spaced.split()))}'."
-            raise error(f"'{shorten(written)}' has an operator inside its unit", hint=hint)
+            hint = write_instead(shorten(" ".join(spaced.split())), SPACED_OPERATORS)
+            raise error(Phrase("'{written}' has an operator inside its unit", written=shorten(written)), hint=hint)
         return number(str(parts[0]), str(parts[1]) if parts[1:] else None)
 
     def date(self, parts: list[Token]) -> Node:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from rulestore.importer import nodes
+from rulestore.importer.errors import Phrase
 from rulestore.importer.nodes import Node, Op, call, constant, operation
 from rulestore.importer.text import tidy
 
@@ -32,7 +33,11 @@ def aggregate(kind: str, mechanism: str, scope: Scope, arg: Arg) -> Node:
 def binary(operator: str, scope: Scope, arg: Arg) -> Node:
     operands = scope.lower_all(arg, operator)
     if len(operands) != 2:
-        raise Malformed(f"'{operator}' takes exactly two items", arg.line, "'somme' and 'produit' take any number.")
+        raise Malformed(
+            Phrase("'{operator}' takes exactly two items", operator=operator),
+            arg.line,
+            "'somme' and 'produit' take any number.",
+        )
     return scope.adapt(Node(Op.OPERATION, operands, (operator,)))
 
 
@@ -74,7 +79,11 @@ def scale(mechanism: str, scope: Scope, fields: dict[str, Arg], line: int) -> No
     for bracket in brackets:
         keys = scope.arguments(bracket, "tranches", (), (amount, "plafond"))
         if amount not in keys:
-            scope.lint("incomplete-bracket", f"the bracket has no '{amount}', so it is undefined", bracket.line)
+            scope.lint(
+                "incomplete-bracket",
+                Phrase("the bracket has no '{amount}', so it is undefined", amount=amount),
+                bracket.line,
+            )
         args.append(scope.lower(keys[amount]) if amount in keys else nodes.UNDEFINED)
         if amount == "taux" and args[-1].op is Op.CONSTANT and is_bare_rate(*args[-1].constant):
             message, hint = bare_rate(args[-1].number)
@@ -104,7 +113,11 @@ def duration(scope: Scope, arg: Arg, *, takes_unit: bool = True) -> Node:
         unit = tidy(str(fields["unité"].data))
         scope.clue(Clue.SINCE_1, "a 'durée' with its own unit", arg.line)
     if unit not in DURATION_UNITS:
-        raise Malformed(f"a 'durée' has no unit '{unit}'", fields["unité"].line, f"Use {', '.join(DURATION_UNITS)}.")
+        raise Malformed(
+            Phrase("a 'durée' has no unit '{unit}'", unit=unit),
+            fields["unité"].line,
+            f"Use {', '.join(DURATION_UNITS)}.",
+        )
     ends = [scope.lower(fields[key]) if key in fields else call("today") for key in ("depuis", "jusqu'à")]
     return call("duration", *ends, option=unit)
 
@@ -167,7 +180,13 @@ def deduction(scope: Scope, value: Node, arg: Arg) -> Node:
 
 def switch(mechanism: str, build: Callable[[Scope, Node], Node], scope: Scope, value: Node, arg: Arg) -> Node:
     if not is_yes(arg):
-        scope.lint("ignored-value", f"'{mechanism}' acts whatever its value", arg.line, _KEY_ALONE, is_mild=True)
+        scope.lint(
+            "ignored-value",
+            Phrase("'{mechanism}' acts whatever its value", mechanism=mechanism),
+            arg.line,
+            _KEY_ALONE,
+            is_mild=True,
+        )
     return build(scope, value)
 
 

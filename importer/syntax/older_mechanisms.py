@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from rulestore.importer import nodes
-from rulestore.importer.errors import shorten
+from rulestore.importer.errors import Phrase, shorten
 from rulestore.importer.nodes import Node, Op, call
 from rulestore.importer.text import SEPARATOR, tidy
 
@@ -26,7 +26,7 @@ _FILTERED_ATTRIBUTES = {"dû par": ("employeur", "salarié"), "impôt sur le rev
 def hosted(mechanism: str, build: Host, scope: Scope, arg: Arg) -> Node:
     """A mechanism whose arguments `composantes` and `variations` may complete."""
     if not isinstance(arg.data, Mapping):
-        raise Malformed(f"'{mechanism}' takes keys, such as 'assiette'", arg.line)
+        raise Malformed(Phrase("'{mechanism}' takes keys, such as 'assiette'", mechanism=mechanism), arg.line)
     shared = _keys(scope, arg)
 
     def completed(more: Arg, *dropped: str) -> Arg:
@@ -59,10 +59,14 @@ def _added_keys(mechanism: str, scope: Scope, part: Arg) -> dict[str, Arg]:
     if isinstance(part.data, Mapping):
         return _keys(scope, part)
     if part.data not in _NOTHING_CHANGES:
-        message = f"expected keys of '{mechanism}', such as 'taux'"
+        message = Phrase("expected keys of '{mechanism}', such as 'taux'", mechanism=mechanism)
         if not (scope.passes_over_values and isinstance(part.data, (str, int, float))):
             raise Malformed(message, part.line, "To change none of them, write 'oui'.")
-        scope.lint("ignored-value", f"{message}: '{shorten(str(part.data))}' changes nothing", part.line)
+        scope.lint(
+            "ignored-value",
+            Phrase("{message}: '{data}' changes nothing", message=message, data=shorten(str(part.data))),
+            part.line,
+        )
     return {}
 
 

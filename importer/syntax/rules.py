@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 from rulestore.importer import limits, names, nodes
 from rulestore.importer.definitions import Definition, Entry, Replacement
-from rulestore.importer.errors import RulestoreError, did_you_mean, shorten
+from rulestore.importer.errors import (
+    Phrase,
+    RulestoreError,
+    did_you_mean,
+    ignoring_faults,
+    one_of_these,
+    shorten,
+    write_instead,
+)
 from rulestore.importer.names import PRIVATE_PREFIX
 from rulestore.importer.nodes import Node, Op, constant
 from rulestore.importer.text import tidy, typed_name
@@ -99,7 +106,7 @@ class RuleScope(Scope):
             self.misread_name(f"a formula would read this name as {reading}")
         elif not is_a_name(short):
             spaced = typed_name(short)
-            hint = f"Write '{spaced}'." if is_a_name(spaced) else "Keep to letters, digits, spaces and hyphens."
+            hint = write_instead(spaced) if is_a_name(spaced) else "Keep to letters, digits, spaces and hyphens."
             self.lint("odd-name", "no formula can read a rule of this name", self.line, hint, is_mild=True)
 
     def misread_name(self, message: str) -> None:
@@ -117,10 +124,14 @@ class RuleScope(Scope):
             if key in _KEYS_OF_VERSION_2 or (key == "type" and "une possibilité" in _keys_of(arg)):
                 self.clue(Clue.VERSION_2, f"the key '{key}'", arg.line)
             elif hint := misplaced_key(key, has_formula=has_formula, has_default=has_default, replaces=replaces):
-                self.lint("ignored-key", f"the key '{key}' has no effect here", arg.line, hint, is_mild=True)
+                self.lint(
+                    "ignored-key", Phrase("the key '{key}' has no effect here", key=key), arg.line, hint, is_mild=True
+                )
             elif (meant := meant_key(key, _KEYS_WITH_AN_EFFECT)) and meant not in fields and _could_hold(meant, arg):
-                hint = f"Did you mean '{meant}'?"
-                self.lint("misspelt-key", f"the key '{key}' has no effect", arg.line, hint, is_mild=True)
+                hint = one_of_these([meant])
+                self.lint(
+                    "misspelt-key", Phrase("the key '{key}' has no effect", key=key), arg.line, hint, is_mild=True
+                )
 
     def _definition(self, arg: Arg, private: bool) -> Definition:
         if isinstance(arg.data, (list, tuple)):
@@ -179,7 +190,7 @@ class RuleScope(Scope):
                     self.clue(Clue.VERSION_2, f"the key '{key}'", arg.line)
                 hint = misplaced_key(key) or did_you_mean(key, suggested(MECHANISM_KEYS))
                 hint = hint or "Check its spelling and its indentation."
-                raise Malformed(f"'{key}' is not a mechanism", arg.line, hint)
+                raise Malformed(Phrase("'{key}' is not a mechanism", key=key), arg.line, hint)
         if fields.keys() == {"arrondi"} and fields["arrondi"].data not in ("oui", "non"):
             self.clue(Clue.ONLY_2020, "'arrondi' over a value", line)
             return older_mechanisms.rounding(self, fields["arrondi"]).at(0, "arrondi")
@@ -218,7 +229,11 @@ class RuleScope(Scope):
                 self.clue(Clue.SINCE_1, f"'{key}'", fields[key].line)
         keys = [key for key in fields if key in FORMULAS or key in PLAIN_VALUE_KEYS]
         if len(keys) > 1:
-            message = f"'{keys[0]}' and '{keys[1]}' stand at the same level, and each gives a value"
+            message = Phrase(
+                "'{keys}' and '{other_keys}' stand at the same level, and each gives a value",
+                keys=keys[0],
+                other_keys=keys[1],
+            )
             self.fail(message, fields[keys[1]].line, "Check the indentation, or keep one of the two.")
         try:
             return self.mechanism(keys[0], fields[keys[0]]) if keys else nodes.UNDEFINED
@@ -279,7 +294,7 @@ class RuleScope(Scope):
                 parts = self.arguments(item, key, (), ("références à", "règle", "dans", "sauf dans", "priorité", "par"))
             target = parts.get("références à") or parts.get("règle")
             if target is None:
-                raise Malformed(f"'{key}' needs the key 'références à'", item.line)
+                raise Malformed(Phrase("'{key}' needs the key 'références à'", key=key), item.line)
             if "règle" in parts or "par" in parts:
                 self.clue(Clue.BEFORE_1_WEAKLY, f"'{key}' with '{'par' if 'par' in parts else 'règle'}'", item.line)
             elif isinstance(item.data, Mapping):
@@ -326,7 +341,7 @@ def _misreading(name: str) -> str | None:
     if name in ("oui", "non"):
         return "a boolean"
     if not leaf[0].isalpha() or any(f" {sign} " in leaf for sign in mechanisms.OPERATORS):
-        with suppress(RulestoreError):
+        with ignoring_faults():
             node = parse_expression(leaf)
             if node.op is Op.OPERATION:
                 return "an operation"

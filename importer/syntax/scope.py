@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from rulestore.importer import nodes
 from rulestore.importer.definitions import Definition, Entry, Lint
-from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, shorten
+from rulestore.importer.errors import Phrase, Problem, RulestoreError, did_you_mean, shorten
 from rulestore.importer.nodes import Mark, Node, Op, constant
 from rulestore.importer.sources.documents import Table, line_of
 from rulestore.importer.text import tidy
@@ -123,7 +123,7 @@ class Scope(ABC):
             node = parse_expression(data)
             if node.op is Op.CONSTANT and _SECOND_AMOUNT.search(node.unit or ""):
                 hint = "If these are two amounts, put an operator between them."
-                self.lint("odd-unit", f"'{node.unit}' is read as one unit", line, hint, is_mild=True)
+                self.lint("odd-unit", Phrase("'{unit}' is read as one unit", unit=node.unit), line, hint, is_mild=True)
             if _HAS_LINK_WORD.search(data):
                 self._lint_link_words(node, line)
             if "|" in data or "[" in data or " ." in data:
@@ -151,7 +151,7 @@ class Scope(ABC):
         """A unit may hold spaces, so `18 et résident` is a number."""
         for node, _ in nodes.walk(expression):
             if node.op is Op.CONSTANT and (unit := node.unit) and (way := hint_for_words(f" {unit} ")):
-                self.lint("odd-unit", f"'{unit}' is read as a unit", line, way, is_mild=True)
+                self.lint("odd-unit", Phrase("'{unit}' is read as a unit", unit=unit), line, way, is_mild=True)
 
     def fields(self, arg: Arg, *, defines: bool = True) -> dict[str, Arg]:
         """A mapping's arguments. With `defines`, one marked `[ref]` becomes a rule of its own, and a reference."""
@@ -162,7 +162,7 @@ class Scope(ABC):
                 key = named[1]
                 value = self.parameter(named[2] or key, value)
             if key in found:
-                raise Malformed(f"'{key}' is given twice", value.line, "Keep one of the two.")
+                raise Malformed(Phrase("'{key}' is given twice", key=key), value.line, "Keep one of the two.")
             found[key] = value
         return found
 
@@ -179,7 +179,7 @@ class Scope(ABC):
     ) -> dict[str, Arg]:
         if not isinstance(arg.data, Mapping):
             keys = ", ".join(f"'{key}'" for key in (required or optional))
-            raise Malformed(f"'{mechanism}' takes keys: {keys}", arg.line)
+            raise Malformed(Phrase("'{mechanism}' takes keys: {keys}", mechanism=mechanism, keys=keys), arg.line)
         fields = self.fields(arg)
         self.check_keys(fields, mechanism, required, optional, arg.line)
         return fields
@@ -192,15 +192,17 @@ class Scope(ABC):
         for key in required:
             if key not in fields:
                 hint = did_you_mean(key, strays) and f"Check the spelling of {', '.join(map(repr, strays))}."
-                raise Malformed(f"'{mechanism}' needs the key '{key}'", line, hint)
+                raise Malformed(Phrase("'{mechanism}' needs the key '{key}'", mechanism=mechanism, key=key), line, hint)
         for key in strays:
             hint = did_you_mean(key, known) or f"It takes {', '.join(map(repr, known))}. Check the indentation."
-            message = f"'{mechanism}' has no key '{key}': it is ignored"
+            message = Phrase("{fault}: it is ignored", fault=Phrase("'{of}' has no key '{key}'", of=mechanism, key=key))
             self.lint("ignored-key", message, fields[key].line, hint, is_mild="tranches" in required)
 
     def items(self, arg: Arg, mechanism: str) -> list[Arg]:
         if not isinstance(arg.data, (list, tuple)):
-            raise Malformed(f"'{mechanism}' takes a list", arg.line, "Start each item with '- '.")
+            raise Malformed(
+                Phrase("'{mechanism}' takes a list", mechanism=mechanism), arg.line, "Start each item with '- '."
+            )
         return one_or_many(arg)
 
     def lower_all(self, arg: Arg, mechanism: str) -> tuple[Node, ...]:
@@ -211,13 +213,13 @@ class Scope(ABC):
         errors = len(self.lowered.errors)
         node = self.lower(arg) if isinstance(arg.data, str) else nodes.UNDEFINED
         if node.op is not Op.NAME and len(self.lowered.errors) == errors:
-            raise Malformed(f"expected the name of a rule, not '{shorten(str(arg.data))}'", arg.line)
+            raise Malformed(Phrase("expected the name of a rule, not '{data}'", data=shorten(str(arg.data))), arg.line)
         return Node(Op.KEY, (), node.name, node.line, node.origin) if node.op is Op.NAME else node
 
     def amount(self, arg: Arg, what: str) -> float:
         node = self.lower(arg)
         if not node.is_number:
-            raise Malformed(f"'{what}' must be a plain number", arg.line)
+            raise Malformed(Phrase("'{what}' must be a plain number", what=what), arg.line)
         return node.number
 
     def place(self, problem: Problem, line: int) -> Problem:

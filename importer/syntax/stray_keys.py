@@ -6,6 +6,7 @@ import difflib
 from collections.abc import Collection
 from functools import lru_cache
 
+from rulestore.importer.errors import write_instead
 from rulestore.importer.text import fold
 
 _USUAL_METADATA = frozenset(
@@ -25,9 +26,9 @@ _OF_A_MECHANISM = {
     **dict.fromkeys(("tranches", "multiplicateur"), _IN_A_SCALE),
     "assiette": f"{_IN_A_SCALE} For a base times a rate, write 'valeur: base * rate'.",
     **dict.fromkeys(("références à", "sauf dans"), _IN_A_REPLACEMENT),
-    **dict.fromkeys(("applicable", "applicable if", "if", "when", "only if"), "Write 'applicable si'."),
-    **dict.fromkeys(("non applicable", "not applicable if", "sauf si", "unless"), "Write 'non applicable si'."),
-    "possibilités": "Write 'une possibilité'.",
+    **dict.fromkeys(("applicable", "applicable if", "if", "when", "only if"), write_instead("applicable si")),
+    **dict.fromkeys(("non applicable", "not applicable if", "sauf si", "unless"), write_instead("non applicable si")),
+    "possibilités": write_instead("une possibilité"),
     "composantes": "Write a 'somme' of the parts.",
 }
 # An application may well have keys of these names. They are suspect only on some rules.
@@ -35,17 +36,17 @@ _BESIDE_A_REPLACEMENT = dict.fromkeys(("dans", "priorité", "par"), _IN_A_REPLAC
 _WITHOUT_A_VALUE = {
     **dict.fromkeys(("depuis", "jusqu'à"), "Indent it under 'durée'."),
     **dict.fromkeys(("then", "else"), _IN_VARIATIONS),
-    **dict.fromkeys(("value", "calcul"), "Write 'valeur'."),
-    **dict.fromkeys(("default", "défaut", "valeur par défaut"), "Write 'par défaut'."),
-    **dict.fromkeys(("sum", "addition"), "Write 'somme'."),
-    "product": "Write 'produit'.",
+    **dict.fromkeys(("value", "calcul"), write_instead("valeur")),
+    **dict.fromkeys(("default", "défaut", "valeur par défaut"), write_instead("par défaut")),
+    **dict.fromkeys(("sum", "addition"), write_instead("somme")),
+    "product": write_instead("produit"),
 }
 _BESIDE_A_FORMULA = {
-    **dict.fromkeys(("floor", "min", "minimum"), "Write 'plancher'."),
-    **dict.fromkeys(("ceiling", "cap", "max", "maximum"), "Write 'plafond'."),
-    **dict.fromkeys(("round", "rounded", "rounding"), "Write 'arrondi'."),
-    **dict.fromkeys(("allowance", "deduction"), "Write 'abattement'."),
-    "tests": "Write 'exemples'.",
+    **dict.fromkeys(("floor", "min", "minimum"), write_instead("plancher")),
+    **dict.fromkeys(("ceiling", "cap", "max", "maximum"), write_instead("plafond")),
+    **dict.fromkeys(("round", "rounded", "rounding"), write_instead("arrondi")),
+    **dict.fromkeys(("allowance", "deduction"), write_instead("abattement")),
+    "tests": write_instead("exemples"),
 }
 
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from datetime import date
 
-from rulestore.importer.errors import error
+from rulestore.importer.errors import Phrase, error
 from rulestore.importer.nodes import Mark, Node, Op, constant
 from rulestore.importer.text import tidy
 
 from .units import split_unit
 
 COMPONENT_FILTER = "component filter"
+SPACED_OPERATORS = "Operators have a space on each side"
 
 
 def parse_date(text: str) -> date:
@@ -21,7 +22,9 @@ def parse_date(text: str) -> date:
         day, month, year = map(int, ["1", *parts][-3:])
         return date(year, month, day)
     except ValueError:
-        raise error(f"'{text}' is not a date of the calendar", hint="Write day/month/year, as in 28/02/2020.") from None
+        raise error(
+            Phrase("'{text}' is not a date of the calendar", text=text), hint="Write day/month/year, as in 28/02/2020."
+        ) from None
 
 
 def number(value: float | str, unit: str | None = None) -> Node:

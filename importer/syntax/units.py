@@ -6,7 +6,7 @@ import re
 from functools import lru_cache
 
 from rulestore.importer import limits
-from rulestore.importer.errors import error
+from rulestore.importer.errors import Phrase, error
 from rulestore.importer.text import is_garbled, tidy
 
 # Linking puts this before a unit in which a plural is the same word as its singular.
@@ -21,10 +21,13 @@ _POWER = re.compile(r"(.*?\D)([0-9]+)")
 def split_unit(text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The words above and below the bar, a power being a repeated word."""
     if is_garbled(text):
-        raise error(f"the unit '{text}' is garbled", hint="Restore its accents and signs, and save the file as UTF-8.")
+        raise error(
+            Phrase("the unit '{text}' is garbled", text=text),
+            hint="Restore its accents and signs, and save the file as UTF-8.",
+        )
     above, *below = tidy(text).replace("²", "2").replace("³", "3").split("/")
     if not all(side.strip() for side in below):
-        raise error(f"the unit '{text}' lacks a word after '/'", hint="Write it as in '€/mois'.")
+        raise error(Phrase("the unit '{text}' lacks a word after '/'", text=text), hint="Write it as in '€/mois'.")
     return _words(above), _words(".".join(below))
 
 
@@ -42,6 +45,12 @@ def _words(side: str) -> tuple[str, ...]:
         if match and power > limits.UNIT_POWER and len(match[2]) <= 4 and match[1][-1] != " ":
             match, power = None, 1  # a label, as in `PM25` or `€2020`
         if power > limits.UNIT_POWER:
-            raise error(f"the power in the unit '{word[:40]}' is over the limit of {limits.UNIT_POWER}")
+            raise error(
+                Phrase(
+                    "the power in the unit '{word}' is over the limit of {unit_power}",
+                    word=word[:40],
+                    unit_power=limits.UNIT_POWER,
+                )
+            )
         words += [match[1].strip() if match else word] * power
     return tuple(words)

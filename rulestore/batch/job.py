@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rulestore import Engine
 from rulestore.evaluator.answers.headers import Match
 from rulestore.evaluator.answers.typed_text import Notation
-from rulestore.evaluator.columns.table import Results
+from rulestore.evaluator.columns.table import RuleResults
 from rulestore.evaluator.columns.warnings import RowWarning
 from rulestore.importer.errors import Problem
 from rulestore.populations.column_plan import Cells, compute
@@ -18,7 +18,7 @@ Columns = Sequence[Cells]  # for each engine, the columns that answer a rule
 
 
 class Outcome(NamedTuple):
-    sides: list[list[Results]]  # for each engine, for each rule
+    sides: list[list[RuleResults]]  # for each engine, for each rule
     fallback_rows: int
     warnings: list[list[RowWarning]]  # for each engine
     defaults: list[Mapping[str, int]]  # likewise

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rulestore.evaluator.columns.table import Results
+from rulestore.evaluator.columns.table import RuleResults
 from rulestore.evaluator.columns.warnings import RowWarning
 from rulestore.importer.errors import Problem
 from rulestore.populations.comparing import converted
@@ -31,7 +31,7 @@ class RuleTally:
     statuses: Counter[str] = field(default_factory=Counter)
     compared: list[Sides] = field(default_factory=list)
 
-    def in_unit(self, results: Results, errors: dict[int, str]) -> Any:
+    def in_unit(self, results: RuleResults, errors: dict[int, str]) -> Any:
         """Rows that cannot be converted go to `errors`."""
         self.unit = self.unit or results.unit
         values = converted(results.values, results.unit, self.unit)

@@ -12,6 +12,7 @@ from rulestore.evaluator.rules.inputs_and_readers import choices_of, read_by
 from rulestore.evaluator.rules.static_types import StaticType, StaticTypes
 from rulestore.evaluator.values.units import BARE, Unit, parse_unit
 from rulestore.importer import names
+from rulestore.importer.errors import Phrase, either
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Node, Op
 
@@ -39,21 +40,25 @@ def find_breaks(old: RuleBase, new: RuleBase, renamed: Mapping[str, str], suspec
         if name not in old.rules or not names.is_public(old.rules, name):
             continue
         if name not in new.rules:
-            yield Break(name, f"renamed to '{renamed[name]}'" if name in renamed else "removed")
+            yield Break(
+                name, Phrase("renamed to '{rule}'", rule=renamed[name]) if name in renamed else Phrase("removed")
+            )
             continue
         if not names.is_public(new.rules, name):
-            yield Break(name, "made private")
+            yield Break(name, Phrase("made private"))
         kept = choices_of(new.rules[name])
         yield from (
-            Break(name, f"choice '{each[0]}' removed") for each in choices_of(old.rules[name]) if each not in kept
+            Break(name, Phrase("choice '{choice}' removed", choice=each[0]))
+            for each in choices_of(old.rules[name])
+            if each not in kept
         )
         was, now = before.shape(name), after.shape(name)
         if was.types and now.types and was.types != now.types:
-            yield Break(name, _type_change(" or ".join(was.types), " or ".join(now.types)))
+            yield Break(name, _type_change(was.types, now.types))
         elif was.units and now.units and was.units.keys() != now.units.keys():
-            yield Break(name, _unit_change(*(" or ".join(sorted(side.units.values())) for side in (was, now))))
+            yield Break(name, _unit_change(*(either(sorted(side.units.values())) for side in (was, now))))
         elif was.units and not now.units and "unité" in old.rules[name].written:
-            yield Break(name, f"unit {next(iter(was.units.values()))} removed")
+            yield Break(name, Phrase("unit {unit} removed", unit=next(iter(was.units.values()))))
 
 
 def observed_break(before: Outcome, after: Outcome) -> str | None:
@@ -63,7 +68,7 @@ def observed_break(before: Outcome, after: Outcome) -> str | None:
     was, now = (_TYPES.get(type(each.value)) for each in (before, after))
     is_none = before.value is False or after.value is False  # `non` also stands for no amount
     if was and now and was != now and not is_none:
-        return _type_change(was, now)
+        return _type_change([was], [now])
     units = [_unit_key(parse_unit(each.unit)) for each in (before, after)]
     is_amount = was == now == "number" and before.value and after.value
     return _unit_change(before.unit, after.unit) if is_amount and units[0] != units[1] else None
@@ -73,12 +78,15 @@ def _unit_key(unit: Unit) -> object:
     return tuple(sorted(unit.above)), tuple(sorted(unit.below))
 
 
-def _type_change(before: str, after: str) -> str:
-    return f"type changed from {before} to {after}"
+def _type_change(*sides: Iterable[str]) -> str:
+    before, after = (either(map(Phrase, types)) for types in sides)
+    return Phrase("type changed from {before} to {after}", before=before, after=after)
 
 
 def _unit_change(before: str | None, after: str | None) -> str:
-    return f"unit changed from {before or 'none'} to {after or 'none'}"
+    return Phrase(
+        "unit changed from {before} to {after}", before=before or Phrase("none"), after=after or Phrase("none")
+    )
 
 
 class _PossibleKinds:

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -17,7 +16,7 @@ from rulestore.evaluator.rules.descriptions import Rule, Rules
 from rulestore.evaluator.rules.static_types import NOUNS
 from rulestore.evaluator.values.units import BARE, Unit, parse_unit
 from rulestore.importer import names
-from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.errors import Problem, ignoring_faults
 from rulestore.importer.nodes import Op
 from rulestore.importer.sources.migration import KEYS, VALUES, Migration, migrated_value, relocated, spelling
 from rulestore.importer.sources.situations import Situation
@@ -299,7 +298,7 @@ def _full_name(rules: Rules, key: Any) -> str:
 def _amount(answer: Any) -> tuple[float, Unit] | None:
     if type(answer) in (int, float):
         answer = repr(answer)
-    with suppress(RulestoreError):
+    with ignoring_faults():
         node = parse_expression(answer) if isinstance(answer, str) else None
         if node and node.is_number:
             return node.number, parse_unit(node.unit)
@@ -311,7 +310,7 @@ def _is_listed(rule: Rule, answer: Any) -> bool:
 
 
 def _is_formula(rule: Rule, answer: Any) -> bool:
-    with suppress(RulestoreError):
+    with ignoring_faults():
         if isinstance(answer, str):
             return parse_expression(answer).op is not Op.CONSTANT and not _is_listed(rule, answer)
     return isinstance(answer, Mapping)

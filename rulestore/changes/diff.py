@@ -13,6 +13,7 @@ from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
+from rulestore.importer.errors import Phrase
 from rulestore.importer.linking.linker import with_plurals_alike
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
@@ -110,7 +111,7 @@ class Changes:
         """For a rule whose text may be the same: the references that now mean another rule."""
         before, after = self.old.links[self.former.get(name, name)], self.new.links[name]
         return [
-            f"'{key}' now means '{after[key]}', not '{before[key]}'"
+            Phrase("'{name}' now means '{after}', not '{before}'", name=key, after=after[key], before=before[key])
             for key in after
             if key in before and self.renamed.get(before[key], before[key]) != after[key]
         ]

@@ -10,7 +10,6 @@ another, or is the parent of a rule that both have, it is an edit of its own.
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -22,7 +21,7 @@ from rulestore.evaluator.incremental.program import Program
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
 from rulestore.importer.dialects import empty_base
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import RulestoreError, ignoring_faults
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import UNDEFINED, Node, Op, answerable, constant, walk
 
@@ -80,7 +79,7 @@ class IntermediateVersions:
         found, program, waiting = [], self.first, list[str]()
         for edit in self._in_order():
             waiting.append(edit)
-            with suppress(RulestoreError):
+            with ignoring_faults():
                 base, affected = program.base.edited([self.edits[each][1] for each in waiting], waiting)
                 following = program.edited(base, affected)[0]
                 recoded = _recoded(program, following, affected)

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import lru_cache
 
 from rulestore.importer import names
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Op
 from rulestore.importer.syntax.expressions import parse_expression
@@ -50,7 +49,7 @@ class Speller:
 @lru_cache(maxsize=4096)
 def is_readable(written: str) -> bool:
     """Whether a formula takes it for that name."""
-    with suppress(RulestoreError):
+    with ignoring_faults():
         node = parse_expression(written)
         return node.op is Op.NAME and node.name == written and written.lower() not in YAML_WORDS
     return False

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from rulestore.evaluator.rules.static_types import StaticTypes
 from rulestore.evaluator.values.units import PERCENT
 from rulestore.importer.definitions import Definition
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Phrase, Problem
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Node, Op, constant, walk
 from rulestore.importer.syntax.mechanisms import bare_rate, is_bare_rate
@@ -51,7 +51,12 @@ def _by_twelve(types: StaticTypes, rule: Definition, node: Node, line: int) -> I
     if amount.op is Op.NAME and factor == constant(12.0):
         unit = types.of(types.base.links[rule.name][amount.name]).unit
         if unit and len(unit.below) == 1 and (other := _OTHER_PERIOD.get((sign, unit.below[0]))):
-            message = f"'{amount.name} {sign} 12' is still in '{unit.text}', and will be converted again"
+            message = Phrase(
+                "'{name} {sign} 12' is still in '{text}', and will be converted again",
+                name=amount.name,
+                sign=sign,
+                text=unit.text,
+            )
             hint = f"Leave the 12 out: 'unité: {'.'.join(unit.above)}/{other}' converts it."
             yield rule.problem(message, line, hint=hint, code=_CODE)
 
@@ -64,7 +69,9 @@ def _against_days(types: StaticTypes, rule: Definition, node: Node, line: int) -
             measured = types.base.rules[types.base.links[rule.name][name.name]]
             if _counts_days_unasked(types, measured):
                 hint = f"Write '{number.origin} an', '{number.origin} mois' or '{number.origin} jour'."
-                message = f"'{name.name}' is in days, so it is compared with {number.origin} days"
+                message = Phrase(
+                    "'{name}' is in days, so it is compared with {origin} days", name=name.name, origin=number.origin
+                )
                 yield rule.problem(message, line, hint=hint, code=_CODE)
 
 

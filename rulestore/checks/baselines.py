@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from rulestore.changes.rename_detection import find_renames
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Phrase, Problem
 from rulestore.importer.linking.rulebase import RuleBase
 
 
@@ -23,8 +22,9 @@ def newly_found(found: Iterable[Problem], base: RuleBase, earlier: Iterable[Prob
 
 
 def _identity(problem: Problem, renamed: Mapping[str, str]) -> tuple[object, ...]:
-    message = problem.message
-    if named := sorted((name for name in renamed if name in message), key=len, reverse=True):
-        whole_names = rf"(?:(?<=')|(?<=[:>] ))(?:{'|'.join(map(re.escape, named))})(?='| ->|$)"
-        message = re.sub(whole_names, lambda name: renamed[name[0]], message)
-    return problem.code, renamed.get(problem.rule or "", problem.rule), message
+    def spelt(part: object) -> object:
+        if isinstance(part, Phrase):
+            return part.template.format_map({name: spelt(each) for name, each in part.parameters.items()})
+        return renamed.get(part, part) if isinstance(part, str) else part
+
+    return problem.code, spelt(problem.rule), spelt(problem.message)

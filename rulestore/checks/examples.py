@@ -15,7 +15,7 @@ from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.evaluator.session import Session
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
-from rulestore.importer.errors import Problem, RulestoreError, did_you_mean
+from rulestore.importer.errors import Phrase, Problem, RulestoreError, did_you_mean, one_of_these
 from rulestore.importer.nodes import read
 from rulestore.importer.sources.documents import line_of
 from rulestore.importer.sources.situations import EXPECTED_VALUES, Situation
@@ -52,9 +52,12 @@ def examples_not_run(rule: Definition) -> Iterator[Problem]:
         given = rule.written[key]
         first = given[0] if isinstance(given, list) and given else given
         if isinstance(first, Mapping) and any(tidy(str(each)) in (*_EXPECTATIONS, "situation") for each in first):
-            offset, hint = max(line_of(rule.written, key) - rule.line, 0), "Did you mean 'exemples'?"
+            offset, hint = max(line_of(rule.written, key) - rule.line, 0), one_of_these(["exemples"])
             yield rule.problem(
-                f"the key '{key}' has no effect: it is never run", offset, hint=hint, code="misspelt-key"
+                Phrase("the key '{key}' has no effect: it is never run", key=key),
+                offset,
+                hint=hint,
+                code="misspelt-key",
             )
 
 

@@ -17,7 +17,7 @@ from rulestore.evaluator.rules.static_types import StaticTypes
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
-from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error
+from rulestore.importer.errors import Phrase, Problem, RulestoreError, did_you_mean, error, joined
 from rulestore.importer.linking.linker import Linker
 from rulestore.importer.linking.plain_cycles import plain_references
 from rulestore.importer.linking.rulebase import RuleBase
@@ -74,7 +74,7 @@ def check(
     """
     silenced, session = [silence] if isinstance(silence, str) else silence, session_of(engine)
     for code in set(silenced).difference(CODES):
-        raise error(f"there is no check '{code}'", hint=did_you_mean(code, CODES, cutoff=0))
+        raise error(Phrase("there is no check '{code}'", code=code), hint=did_you_mean(code, CODES, cutoff=0))
     base, found, findings = session.base, _without_a_situation(engine), Findings()
     if search is not None:
         from rulestore.search.arguments import check_seconds
@@ -151,7 +151,10 @@ def _unknown_choices(
             close = next(so_far) < _MOST_HINTS and did_you_mean(word, options)
             hint = close or f"They are {', '.join(map(repr, islice(options, 12)))}."
             yield rule.problem(
-                f"'{word}' is not among the choices of '{owner}'", line, hint=hint, code="unknown-choice"
+                Phrase("'{word}' is not among the choices of '{owner}'", word=word, owner=owner),
+                line,
+                hint=hint,
+                code="unknown-choice",
             )
 
     links = base.links[rule.name]
@@ -162,7 +165,10 @@ def _unknown_choices(
                 if name.op is other.op is Op.NAME and (
                     choice := _choice_named(base, links[name.name], links[other.name])
                 ):
-                    message = f"'{name.name}' is compared with the rule of its choice, and not with the choice itself"
+                    message = Phrase(
+                        "'{name}' is compared with the rule of its choice, and not with the choice itself",
+                        name=name.name,
+                    )
                     yield rule.problem(message, line, hint=f"Put it in quotes: '{choice}'.", code="unknown-choice")
         elif node.op is Op.ASKS and node.name == rule.name:
             yield from unlisted(rule.name, node.args[0], line)
@@ -198,7 +204,9 @@ def _lost_terms(base: RuleBase, rule: Definition) -> Iterator[Problem]:
             first = base.rules[base.links[rule.name][written := node.args[0].name]]
             is_conditional = "applicable si" in first.written or "non applicable si" in first.written
             if is_conditional and not names.is_within(rule.name, first.name):
-                message = f"when '{written}' is not applicable, what is taken from it is left out too"
+                message = Phrase(
+                    "when '{written}' is not applicable, what is taken from it is left out too", written=written
+                )
                 hint = "If it should still be taken, start with a term that always applies."
                 yield rule.problem(message, line, hint=hint, code="lost-term")
 
@@ -219,9 +227,17 @@ def _broken_prompts(linker: Linker, rule: Definition) -> Iterator[Problem]:
         try:
             prompt.linked(linker, rule.name)
         except RulestoreError as fault:
-            what = f"the suggestion '{prompt.title}'" if prompt.kind == "suggestion" else "the question"
+            what = (
+                Phrase("the suggestion '{title}'", title=prompt.title)
+                if prompt.kind == "suggestion"
+                else "the question"
+            )
             for each in fault.problems:
-                yield rule.problem(f"in {what}, {each.message}", hint=each.hint, code="broken-prompt")
+                yield rule.problem(
+                    Phrase("in {what}, {message}", what=what, message=each.message),
+                    hint=each.hint,
+                    code="broken-prompt",
+                )
 
 
 def _suspicious_cycles(base: RuleBase, graph: Graph) -> Iterator[Problem]:
@@ -231,11 +247,11 @@ def _suspicious_cycles(base: RuleBase, graph: Graph) -> Iterator[Problem]:
         is_near = len(conditional) <= 1 or all(step.kind == "replacement" for step in conditional)
         is_solved = any(node.op is Op.INVERSION for step in cycle.steps for node, _ in walk(base.rules[step.rule].body))
         if cycle.kind in ("replacement", "conditional", "plain") and is_near and not is_solved:
-            first, path = (
-                cycle.steps[0],
-                " -> ".join([*(step.rule for step in cycle.steps[:12]), cycle.steps[:12][-1].on]),
-            )
+            first, shown = cycle.steps[0], cycle.steps[:12]
+            path = joined(" -> ", [*(step.rule for step in shown), shown[-1].on])
             hint = "If it ever closes, these rules are undefined." + (
                 " 'sauf dans' may break it." if cycle.kind == "replacement" else ""
             )
-            yield Problem(f"cycle: {path}", first.rule, first.file, first.line, hint, code="suspicious-cycle")
+            yield Problem(
+                Phrase("cycle: {path}", path=path), first.rule, first.file, first.line, hint, code="suspicious-cycle"
+            )

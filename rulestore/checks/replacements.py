@@ -12,7 +12,7 @@ from rulestore.evaluator.graph.dependencies import Graph
 from rulestore.evaluator.rules.inputs_and_readers import read_by
 from rulestore.importer import limits, names
 from rulestore.importer.definitions import Replacer
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Phrase, Problem
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Node, Op
 
@@ -37,7 +37,12 @@ def accidental_prefixes(base: RuleBase) -> Iterator[Problem]:
                 for reader in sorted({reader for scope in scopes for reader in _starting_with(readers, scope)}):
                     if reader != each.rule and not any(names.is_within(reader, s) for s in scopes):
                         scope = next(scope for scope in scopes if reader.startswith(scope))
-                        message = f"'{key}: {scope}' also covers '{reader}', whose name merely starts the same"
+                        message = Phrase(
+                            "'{key}: {scope}' also covers '{reader}', whose name merely starts the same",
+                            key=key,
+                            scope=scope,
+                            reader=reader,
+                        )
                         yield rule.problem(
                             message, rule.replacements[each.position].target.line, code="accidental-prefix"
                         )
@@ -53,7 +58,12 @@ def idle_scopes(base: RuleBase, graph: Graph) -> Iterator[Problem]:
             written = rule.replacements[each.position]
             for key, node in (*(("dans", n) for n in written.within), *(("sauf dans", n) for n in written.outside)):
                 if not _starting_with(readers, scope := links[node.name]):
-                    message = f"'{key}: {scope}' matches no formula: no rule there reads '{target}'"
+                    message = Phrase(
+                        "'{key}: {scope}' matches no formula: no rule there reads '{target}'",
+                        key=key,
+                        scope=scope,
+                        target=target,
+                    )
                     yield rule.problem(message, node.line, hint=_scope_hint(graph, scope, target), code="idle-scope")
 
 
@@ -90,7 +100,11 @@ def tied_pairs(base: RuleBase, target: str) -> Iterator[tuple[Replacer, Replacer
 
 def tie_finding(base: RuleBase, target: str, winner: Replacer, loser: Replacer) -> Problem:
     rule = base.rules[winner.rule]
-    message = f"it wins over '{loser.rule}' in replacing '{target}' only because its name comes later"
+    message = Phrase(
+        "it wins over '{rule}' in replacing '{target}' only because its name comes later",
+        rule=loser.rule,
+        target=target,
+    )
     line = rule.replacements[winner.position].target.line
     return rule.problem(message, line, hint="Give one of them a 'priorité'.", code="name-order")
 

@@ -11,6 +11,7 @@ from typing import Any
 from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
+from rulestore.evaluator.values.payloads import DIVISION_BY_ZERO
 from rulestore.importer.definitions import Replacer
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.nodes import ZERO, Aspect, Op, read
@@ -119,7 +120,9 @@ def _divisions(space: SearchSpace) -> Iterator[_Lead]:
             problems = probe.session.evaluate(read(rule)).warnings
         except RulestoreError as fault:
             problems = list(fault.problems)
-        return any(each.rule == rule and each.message.startswith("division by zero") for each in problems)
+        return any(
+            each.rule == rule and DIVISION_BY_ZERO in (each.message, *each.parameters.values()) for each in problems
+        )
 
     for name in base.names:
         for expr in space.graph.formulas[Aspect.VALUE, name].top.walk():

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
@@ -12,7 +11,7 @@ from rulestore.importer import names
 from rulestore.importer.definitions import Definition, DialectName, Entry
 from rulestore.importer.dialects.beta import BetaScope
 from rulestore.importer.dialects.year_2020 import RuleScope2020
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.entries import is_namespace_key
 from rulestore.importer.loading.import_macro import MACRO
@@ -45,7 +44,7 @@ class Occurrence(NamedTuple):
 
 def full_name(base: RuleBase, written: str) -> str | None:
     """The rule that a situation or a project means by it."""
-    with suppress(RulestoreError):
+    with ignoring_faults():
         return names.find_name(base.rules, written, suggests=False)
     return None
 
@@ -114,7 +113,7 @@ class Finder(Lowered):
 
     def _in_value(self, data: Any, rule: str) -> None:
         scope = self._scope(self, Entry(rule, data), rule, rule, 0)
-        with suppress(RulestoreError):
+        with ignoring_faults():
             scope.standalone(Arg(data, 0))
 
     def _in_import(self, macro: Any, under: str) -> None:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 
 from rulestore.changes.spelling import answering
 from rulestore.evaluator.rules.inputs_and_readers import choices_of
 from rulestore.importer import names
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.syntax.expressions import name_spans, parse_expression
@@ -76,5 +75,5 @@ def _formulas(base: RuleBase, occurrence: Occurrence) -> Iterator[tuple[int, str
     ):
         texts = [(0, occurrence.place.value)]
     for at, text in texts:
-        with suppress(RulestoreError):
+        with ignoring_faults():
             yield at, text, parse_expression(text)

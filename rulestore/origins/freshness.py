@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rulestore.importer.definitions import DialectName
-from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.errors import Problem, ignoring_faults
 from rulestore.importer.sources.files import Sources, content_hash
 from rulestore.importer.sources.patterns import also_from
 from rulestore.importer.sources.project import PROJECT_FILE, Project
@@ -41,7 +41,7 @@ def place_on_disk(selection: Selection, store_file: Path | None) -> dict[str, An
 def stale_warning(stored: StoredSources, project: Project | None, store_file: Path | None) -> Problem | None:
     """None too if the sources cannot be found: a store needs no file."""
     disk, flags = stored.reading.get("disk"), stored.reading.get("flags", {})
-    with suppress(RulestoreError, OSError):
+    with ignoring_faults(OSError):
         if project:
             typed_in = Path(os.path.normpath(project.file.parent / flags.get("folder", "")))
             selection = select([project], also_from(typed_in, flags.get("ignore", ())), flags.get("dialect"))

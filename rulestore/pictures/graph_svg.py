@@ -9,12 +9,14 @@ from statistics import mean
 import networkx as nx
 
 from rulestore.importer import names
+from rulestore.importer.errors import Phrase
 
 from .picture import Arrow, Picture
 
 _WIDTH, _HEIGHT, _GAP_X, _GAP_Y, _MARGIN, _LEGEND = 250, 40, 80, 8, 12, 30
 _NAME_LENGTH, _NAMESPACE_LENGTH = 34, 46
 _SWEEPS = 4
+_TITLE = Phrase("Each arrow goes from a rule to one that it depends on")
 _COLOURS = {
     "reference": "#64748b",
     "parent": "#0d9488",
@@ -44,7 +46,7 @@ def to_svg(picture: Picture, link: Callable[[str], str | None], say: Callable[[s
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
         'font-family="system-ui, sans-serif">',
-        f"<title>{escape(say('Each arrow goes from a rule to one that it depends on'))}</title>",
+        f"<title>{escape(say(_TITLE))}</title>",
         f'<rect width="{width}" height="{height}" fill="#fff"/>',
     ]
     for position, kind in enumerate(kinds):
@@ -57,7 +59,7 @@ def to_svg(picture: Picture, link: Callable[[str], str | None], say: Callable[[s
         ]
     if picture.left_out:
         corner = f'x="{width - _MARGIN}" y="{height - _MARGIN - 4}"'
-        more = escape(say(f"and {picture.left_out} more"))
+        more = escape(say(Phrase("and {count} more", count=picture.left_out)))
         lines.append(f'<text {corner} text-anchor="end" font-size="12">{more}</text>')
     lines += [_arrow(arrow, at) for arrow in arrows]
     lines += [_box(picture, node, *place, link(node)) for node, place in at.items()]

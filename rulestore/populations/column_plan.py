@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,7 +14,7 @@ from rulestore.evaluator.answers.headers import Match, column_option
 from rulestore.evaluator.answers.typed_text import CellReader, DecimalSigns, Notation, PartOfColumn, Written
 from rulestore.evaluator.columns.inputs import as_cells
 from rulestore.evaluator.columns.table import Table
-from rulestore.importer.errors import Problem, RulestoreError, error, hints
+from rulestore.importer.errors import Problem, error, hints, ignoring_faults
 
 Cells = Mapping[int, Any]  # columns, by their position in the table
 
@@ -44,8 +43,10 @@ class ColumnPlan:
         ]
         self._sides = [{each.position: each for each in matching.matches} for matching in matchings]
         self.names_a_rule = any(each.matches or each.unread for each in matchings)
-        taken = tuple(f"the column '{each.header}' " for side in self._sides for each in side.values())
-        self._notes |= {each: None for it in matchings for each in it.warnings if not each.message.startswith(taken)}
+        taken = {each.header for side in self._sides for each in side.values()}
+        self._notes |= {
+            each: None for it in matchings for each in it.warnings if each.parameters["header"] not in taken
+        }
         self._written_for: dict[int, int] = {}  # for a column that both sides take as one rule: which side it is from
         self.positions = sorted({at for side in self._sides for at in side})
         for position in self.positions if bridge else ():
@@ -127,7 +128,7 @@ class ColumnPlan:
         changed = {}
         with hints(are_wanted=False):
             for key, cell in wanted.items():
-                with suppress(RulestoreError):  # the target may take it, and else says why not
+                with ignoring_faults():  # the target may take it, and else says why not
                     written = reader.answer(cell)
                     is_kept = (carried := carry(written)) == written and not (
                         is_read_otherwise and was.type == now.type

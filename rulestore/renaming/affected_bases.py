@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from rulestore.importer.definitions import DialectName
-from rulestore.importer.errors import RulestoreError, error
+from rulestore.importer.errors import error, ignoring_faults
 from rulestore.importer.sources.project import Project
 from rulestore.importer.sources.selection import Selection, select
 from rulestore.importer.sources.trees import DISK, StrPath
@@ -56,7 +55,7 @@ def _named_project(paths: Sequence[StrPath | Project]) -> Project | None:
 
 
 def _files_if_any(selection: Selection) -> set[Path]:
-    with suppress(RulestoreError):
+    with ignoring_faults():
         return _real_files(selection)
     return set()
 

@@ -15,7 +15,7 @@ from rulestore.evaluator.outcomes import Outcome, amount, unit_of_move
 from rulestore.evaluator.results import format_difference
 from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.importer import names
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Phrase, Problem
 from rulestore.review.causes import Share
 from rulestore.review.caveats import Caveat
 from rulestore.review.moves import Move
@@ -27,14 +27,14 @@ if TYPE_CHECKING:
 _WEIGHT_OF_NO_AMOUNT = 0.2  # beside shares of the result
 
 
-class Entry(NamedTuple):
+class DiffEntry(NamedTuple):
     kind: str  # "changed", "probably renamed", "added", "removed" or "reworded"
     label: str  # the rule's name, or its two names
     lines: list[str]
     is_public: bool
 
 
-class Item(NamedTuple):
+class EditedRule(NamedTuple):
     """A rule that differs, under its name on each side."""
 
     kind: str
@@ -47,11 +47,16 @@ class Item(NamedTuple):
         return " → ".join(dict.fromkeys(filter(None, (self.before, self.after))))
 
     @property
-    def company(self) -> str:
-        return _company(self.followers)
+    def title(self) -> str:
+        return self.with_followers(f"{self.kind}: {self.label}")
+
+    def with_followers(self, what: str) -> str:
+        if self.followers > 1:
+            return Phrase("{what}, with {count} rules under it", what=what, count=self.followers)
+        return Phrase("{what}, with 1 rule under it", what=what) if self.followers else what
 
 
-class Group(NamedTuple):
+class MovedRule(NamedTuple):
     rule: str
     moves: list[Move]  # failures first, then the largest
     situations: int
@@ -182,17 +187,17 @@ class Digest:
         removed, found = set(self.changes.removed), []
         for rule, reason in self.every_break:
             if rule in gone or rule not in removed:
-                found.append(Break(rule, reason + (gone[rule].company if rule in gone else "")))
+                found.append(Break(rule, gone[rule].with_followers(reason) if rule in gone else reason))
         old = self.changes.old
         return sorted(found, key=lambda each: ("question" not in old.rules[each.rule].written, each.rule.count(" . ")))
 
     @cached_property
-    def groups(self) -> list[Group]:
+    def groups(self) -> list[MovedRule]:
         by_rule: dict[str, list[Move]] = {}
         for move in self.results or ():
             by_rule.setdefault(move.rule, []).append(move)
         return [
-            Group(
+            MovedRule(
                 rule,
                 sorted((each for each in moves if each.has_moved), key=_rank),
                 len(moves),
@@ -217,13 +222,13 @@ class Digest:
         return [Cause(rule, counts[rule], largest[rule][1]) for rule in ordered]
 
     @cached_property
-    def items(self) -> list[Item]:
+    def items(self) -> list[EditedRule]:
         """The edits that move results first."""
         movers = [*(each.rule for each in self.causes), *(each.edit for each in self.witnesses or ())]
         ranks = {rule: rank for rank, rule in reversed(list(enumerate(movers)))}
         return sorted(self._gathered, key=lambda item: ranks.get(item.after or item.before or "", len(movers)))
 
-    def lines(self, item: Item, *, with_prose: bool = True) -> list[str]:
+    def lines(self, item: EditedRule, *, with_prose: bool = True) -> list[str]:
         changes = self.changes
         before, after = (
             b.rules[n].written if n else None for b, n in ((changes.old, item.before), (changes.new, item.after))
@@ -232,35 +237,37 @@ class Digest:
             return []
         notes = changes.relinked(item.after) if item.after and item.after in changes.changed else []
         notes += [_DISPLACED] * (item.after in changes.displaced)
-        notes += ["a setting makes it compute otherwise"] * bool(changes.settings and before == after and not notes)
+        notes += [Phrase("a setting makes it compute otherwise")] * bool(
+            changes.settings and before == after and not notes
+        )
         if not with_prose and item.kind != "reworded" and item.after not in changes.reworded:
             before, after = ({k: v for k, v in (side or {}).items() if k not in _PROSE} for side in (before, after))
-        return text_diff(before, after) + [f"# {each}" for each in notes]
+        return text_diff(before, after) + [Phrase("# {note}", note=each) for each in notes]
 
-    def is_public(self, item: Item) -> bool:
+    def is_public(self, item: EditedRule) -> bool:
         sides = ((self.changes.old, item.before), (self.changes.new, item.after))
         return all(name is None or names.is_public(base.rules, name) for base, name in sides)
 
-    def entries(self) -> Iterator[Entry]:
-        return (Entry(each.kind, each.label, self.lines(each), self.is_public(each)) for each in self._every)
+    def entries(self) -> Iterator[DiffEntry]:
+        return (DiffEntry(each.kind, each.label, self.lines(each), self.is_public(each)) for each in self._every)
 
     @cached_property
     def _edited(self) -> set[str]:
         return {*self.changes.changed, *self.changes.reworded}
 
     @cached_property
-    def _every(self) -> list[Item]:
+    def _every(self) -> list[EditedRule]:
         changes = self.changes
         return [
-            *(Item("changed", name, name) for name in changes.changed if name not in changes.former),
-            *(Item("probably renamed", *pair) for pair in changes.renamed.items()),
-            *(Item("added", None, name) for name in changes.added if name not in changes.former),
-            *(Item("removed", name, None) for name in changes.removed if name not in changes.renamed),
-            *(Item("reworded", name, name) for name in changes.reworded if name not in changes.former),
+            *(EditedRule("changed", name, name) for name in changes.changed if name not in changes.former),
+            *(EditedRule("probably renamed", *pair) for pair in changes.renamed.items()),
+            *(EditedRule("added", None, name) for name in changes.added if name not in changes.former),
+            *(EditedRule("removed", name, None) for name in changes.removed if name not in changes.renamed),
+            *(EditedRule("reworded", name, name) for name in changes.reworded if name not in changes.former),
         ]
 
     @cached_property
-    def _gathered(self) -> list[Item]:
+    def _gathered(self) -> list[EditedRule]:
         """Without the rules that were merely renamed, or removed, with their parent."""
         renamed, removed, followers = self.changes.renamed, set(self.changes.removed), Counter[str]()
 
@@ -283,7 +290,7 @@ _STATES = {
     "out of time": "left when the time ran out",
 }
 _NOTHING = "no result was compared"
-_DISPLACED = "a move or a rename has put it under other conditions or replacements, or at another rank"
+_DISPLACED = Phrase("a move or a rename has put it under other conditions or replacements, or at another rank")
 
 
 def unit_of(move: Move | Witness) -> str | None:
@@ -349,10 +356,6 @@ def _word(value: object) -> str:
 
 def _share_text(share: Share) -> str:
     return f"{share.rule}" + (f" (through {some_of([*map(names.leaf, share.through)], 2)})" if share.through else "")
-
-
-def _company(followers: int) -> str:
-    return f", with {followers} rule{'s' * (followers > 1)} under it" if followers else ""
 
 
 def _rank(move: Move) -> tuple[int, float]:

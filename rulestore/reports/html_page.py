@@ -10,7 +10,7 @@ from rulestore.pictures.bar_charts import Bar, bar_chart
 from rulestore.review.moves import Move
 from rulestore.review.witnesses import Witness
 
-from .digest import Digest, Group, answers_text, own_share, share_rows, shown, whole_move
+from .digest import Digest, MovedRule, answers_text, own_share, share_rows, shown, whole_move
 from .html_frame import page
 
 _MOST_BARS, _MOST_OPEN, _SHARES = 20, 10, 4
@@ -43,7 +43,7 @@ def _sections(digest: Digest) -> Iterator[str]:
     yield _table("Edits that were not shown", ("Edit", "Outcome", "Why"), unshown)
     yield "<h2>Edits</h2>" if digest.items else ""
     for at, item in enumerate(digest.items):
-        title, lines = escape(f"{item.kind}: {item.label}{item.company}"), "".join(map(_line, digest.lines(item)))
+        title, lines = escape(item.title), "".join(map(_line, digest.lines(item)))
         opening = "<details open>" if at < _MOST_OPEN else "<details>"
         yield (
             f'{opening}<summary>{title}</summary><pre lang="fr">{lines}</pre></details>' if lines else f"<p>{title}</p>"
@@ -51,7 +51,7 @@ def _sections(digest: Digest) -> Iterator[str]:
     yield _table("Impacted", ("Rule",), [_texts(name) for name in digest.changes.impacted])
 
 
-def _group(group: Group) -> str:
+def _group(group: MovedRule) -> str:
     sized = [(move, move.difference) for move in group.moves if move.difference is not None][:_MOST_BARS]
     bars = [Bar(shorten(move.situation, 24), size, whole_move(move), size < 0) for move, size in sized]
     rows = [_texts(move.situation) + _sides(move) + f'<td class="text">{_shares(move)}</td>' for move in group.moves]

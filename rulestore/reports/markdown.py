@@ -10,7 +10,7 @@ from rulestore.importer.errors import shorten
 from rulestore.review.moves import Move
 from rulestore.review.witnesses import Witness
 
-from .digest import Digest, Item, answers_text, share_rows, shown, whole_move
+from .digest import Digest, EditedRule, answers_text, share_rows, shown, whole_move
 
 _T = TypeVar("_T")
 # GitHub takes 65,536 characters. Counted in bytes, and with room for a job's own words, it fits however they count.
@@ -81,13 +81,13 @@ class _Writer:
             yield from ("", f"… and {len(items) - self._most:,} more.") if len(items) > self._most else ()
             yield ""
 
-    def _item(self, item: Item) -> Iterator[str]:
+    def _item(self, item: EditedRule) -> Iterator[str]:
         every, most = self._digest.lines(item, with_prose=False), 3 * self._most
         lines = [shorten(line, _WIDEST) for line in every[:most]] + [f"… {len(every) - most} more lines"] * (
             len(every) > most
         )
         fence = "`" * max([3, *(len(run) + 1 for line in lines for run in re.findall("`+", line))])
-        yield from (f"**{item.kind}**: {_escape(item.label)}{item.company}", "")
+        yield from (item.with_followers(f"**{item.kind}**: {_escape(item.label)}"), "")
         yield from (f"{fence}diff", *lines, fence, "") if lines else ()
 
 

@@ -10,7 +10,7 @@ from rulestore.importer.errors import shorten
 from rulestore.review.moves import Move
 from rulestore.review.witnesses import Verdict, Witness
 
-from .digest import Digest, Gap, Group, Item, answers_text, own_share, share_rows, shown, whole_move
+from .digest import Digest, EditedRule, Gap, MovedRule, answers_text, own_share, share_rows, shown, whole_move
 
 _T = TypeVar("_T")
 _BREAKS, _MOVES, _SHARES, _CAUSES, _WITNESSES, _UNSHOWN, _EDITS, _LINES, _IMPACTED = 4, 4, 3, 4, 5, 4, 4, 8, 3
@@ -67,7 +67,7 @@ class _Writer:
         if len(kept) < len(items):
             yield self._style(f"… and {len(items) - len(kept):,} more{noun} (--all shows them)", dim=True)
 
-    def _group(self, group: Group, most: int) -> Iterator[str]:
+    def _group(self, group: MovedRule, most: int) -> Iterator[str]:
         return self._section(group.title, group.moves, most, lambda move: self._move(move.situation, move))
 
     def _gap(self, gap: Gap) -> list[str]:
@@ -93,8 +93,8 @@ class _Writer:
         if witness.range:
             yield f"  for {witness.range}"
 
-    def _item(self, item: Item) -> Iterator[str]:
-        yield self._style(f"{item.kind}: {item.label}{item.company}", bold=True)
+    def _item(self, item: EditedRule) -> Iterator[str]:
+        yield self._style(item.title, bold=True)
         lines = self._digest.lines(item, with_prose=self._whole)
         yield from (
             f"  {e}" for e in self._cut(lines, _LINES, lambda e: [coloured(self._short(e), self._style)], " lines")

@@ -9,7 +9,6 @@ were the only one is due to edits acting together.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -21,7 +20,7 @@ from rulestore.evaluator.outcomes import Outcome, amount, differ, outcome_of, un
 from rulestore.evaluator.rules.inputs_and_readers import read_by
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, Value
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import RulestoreError, ignoring_faults
 from rulestore.importer.nodes import Aspect
 
 _NOISE = 1e-9  # of the result: what sums of floats leave over
@@ -153,7 +152,7 @@ class Attribution:
             if is_opaque or (were and _may_act(stage, session)):
                 session.adopt(stage.program, unapplied)
                 for answers in (dict.fromkeys(unsteady), unsteady) if unsteady else ():
-                    with suppress(RulestoreError):
+                    with ignoring_faults():
                         session.answer(answers, replace_all=False)
                 outcomes, unapplied = {rule: outcome_of(session, rule) for rule in self._rules}, set()
                 yield _Step(stage.edit, outcomes, is_opaque or were != _values(stage.recoded, session))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -16,7 +15,7 @@ from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.outcomes import Outcome, differ, gap, outcome_of, why_not_compared
 from rulestore.evaluator.results import Failure, Result
 from rulestore.evaluator.session import Session
-from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.errors import Problem, RulestoreError, ignoring_faults
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading.edits import rebased
 from rulestore.importer.names import find_name
@@ -105,7 +104,7 @@ class Sides:
     @cached_property
     def intermediates(self) -> IntermediateVersions | None:
         """None if the edits cannot be tried one by one."""
-        with suppress(RulestoreError):
+        with ignoring_faults():
             return IntermediateVersions(self.changes, self.old.program) if self._are_alike else None
         return None
 
@@ -128,7 +127,7 @@ class Sides:
         return {name: each for name, each in kept.items() if name in self._dropped} | self.new.written()
 
     def answers_if_taken(self, situation: Mapping[str, Any]) -> dict[str, Any] | None:
-        with suppress(RulestoreError):
+        with ignoring_faults():
             return self.answers(situation)
         return None
 
@@ -154,8 +153,15 @@ class Sides:
 
     def move(self, name: str, rule: str) -> Move:
         before, after = self.outcomes(rule, learns=True)
-        has_moved = differ(before, after) and why_not_compared(before, after) is None
-        causes, shares = self._blame(rule, before, after) if has_moved else ([], [])
+        causes, shares = Blame([], [])
+        if differ(before, after) and why_not_compared(before, after) is None:
+            try:
+                with self.deadline.enforced():  # causes that were looked for in part may be wrong
+                    causes, shares = self._blame(rule, before, after)
+            except RulestoreError as fault:
+                if not fault.problems[0].is_out_of_time:
+                    raise
+                after, causes, shares = Failure(fault.problems), [], []
         doubts = tuple(self.new.answer_warnings()) if self._refusals[1] is None else ()
         return Move(name, rule, before, after, causes, doubts, shares, None not in self._refusals)
 

@@ -16,17 +16,17 @@ from rulestore.evaluator.graph.whole_base import graph_of
 from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.session import Session
 from rulestore.importer import nodes
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import Phrase, RulestoreError
 from rulestore.importer.nodes import Aspect
 from rulestore.search.space import SearchSpace
 
 from .assumptions import Assumptions
 from .searched_sides import SearchedSides, Side
 
-_NOT_READ = "no followed rule can read it"
-_NOT_TAKEN = "it lies in a branch that cannot be taken"
-_SAME = "it gives the same value as before"
-_SET_ASIDE = "the base situation answers it, which sets its formula aside"
+_NOT_READ = Phrase("no followed rule can read it")
+_NOT_TAKEN = Phrase("it lies in a branch that cannot be taken")
+_SAME = Phrase("it gives the same value as before")
+_SET_ASIDE = Phrase("the base situation answers it, which sets its formula aside")
 _MOST_NAMED = 3
 
 
@@ -147,8 +147,16 @@ def _is_answerable(space: SearchSpace, rule: str) -> bool:
 
 
 def _worded(reason: str, assumed: Sequence[str], is_narrowed: bool) -> str:
-    text = f"{reason}, whatever the inputs{' that were named' * is_narrowed}"
-    return f"{text}; this assumes that nobody gives another value to {_listed(assumed)}" if assumed else text
+    text = (
+        Phrase("{what}, whatever the inputs that were named", what=reason)
+        if is_narrowed
+        else Phrase("{what}, whatever the inputs", what=reason)
+    )
+    return (
+        Phrase("{what}; this assumes that nobody gives another value to {rules}", what=text, rules=_listed(assumed))
+        if assumed
+        else text
+    )
 
 
 def _listed(rules: Collection[str]) -> str:

@@ -9,14 +9,13 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
 
 from rulestore.evaluator.values.payloads import PAYLOAD, UNIT, Value
 from rulestore.evaluator.values.timelines import is_absent
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.nodes import Aspect
 from rulestore.search.formula_graph import Formula
 from rulestore.search.needs import FAILED
@@ -59,7 +58,7 @@ class Propagation:
         """Whether the edited rule is known to differ in a situation where a result reads it."""
         leads = sorted(self._leads.values(), key=lambda each: each.distance)
         for answers, side, _ in leads[0].sightings[-1:] if leads else ():
-            with suppress(RulestoreError):
+            with side.space.deadline.cutting_short(), ignoring_faults():
                 space = side.space
                 is_within_reach = side.load(answers) and space.is_realistic(may_fail=True)
                 return is_within_reach and side.name(self._edit) in space.probe.session.reads(*space.rules)

@@ -12,6 +12,7 @@ from random import Random
 from typing import Any
 
 from rulestore.evaluator.deadlines import Deadline
+from rulestore.importer.errors import Phrase, joined
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.search.arguments import Budget, Progress, followed
 from rulestore.search.shrinking import Answers, shrink, stretch_of
@@ -23,7 +24,7 @@ from .proofs import Prover
 from .searched_sides import SearchedSides
 from .witnesses import Verdict, Witness, Witnesses
 
-_TOO_SMALL = "it moves a result, but only by under a millionth"
+_TOO_SMALL = Phrase("it moves a result, but only by under a millionth")
 _TRIES_BEFORE_PROOF, _MOST_IN_A_ROW, _MOST_TRIES = 100, 6, 3000
 _TRIES_FOR_BETTER = 40  # once there is a witness that fails or is undefined on a side
 _FEW_EDITS = 5  # with more, the proofs come first
@@ -119,11 +120,10 @@ class _Search:
             return Verdict(case.edit, "shown", None, witness)
         if case.proof:
             return Verdict(case.edit, "no effect", case.proof)
-        tries = f"{case.tries:,} {'try' if case.tries == 1 else 'tries'}"
+        tries = Phrase("1 try") if case.tries == 1 else Phrase("{count} tries", count=f"{case.tries:,}")
         notes = [_TOO_SMALL] * (case.edit in self._judge.too_small)
-        if self._is_cut_short(case):
-            notes.append(f"the time ran out after {tries}")
-        return Verdict(case.edit, "none found", "; ".join(notes) or f"nothing moved in {tries}")
+        notes += [Phrase("the time ran out after {tries}", tries=tries)] * self._is_cut_short(case)
+        return Verdict(case.edit, "none found", joined("; ", notes) or Phrase("nothing moved in {tries}", tries=tries))
 
     def _is_cut_short(self, case: _Case) -> bool:
         return self._is_late and not (case.proof or case.witness or case.poor_witness) and case.is_open

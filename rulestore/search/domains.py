@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -18,7 +17,7 @@ from rulestore.evaluator.rules.inputs_and_readers import choices_of, has_formula
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import NO, PAYLOAD, UNIT, YES, Value, as_date, format_date
 from rulestore.evaluator.values.units import parse_unit
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.nodes import Op, read
 
 from .landmarks import Landmark, landmarks_of
@@ -139,14 +138,16 @@ class Domains:
         return base.links[rule][payload] if is_listed else None
 
     def are_open(self, session: Session, start: Mapping[str, Any]) -> bool:
-        """Whether every choice that the search has made applies."""
-        for rule, answer in session.answers.items():
-            if answer.formula.op is Op.CONSTANT and not answer.is_written(start.get(rule)):
-                option = self.option_rule(rule, answer.formula.value)
-                with suppress(RulestoreError):
-                    if option and session.applies(option) is False and session.applies(rule) is not False:
-                        return False
-        return True
+        """Whether every choice that the search has made applies. False if there is no time to tell."""
+        with session.deadline.cutting_short():
+            for rule, answer in session.answers.items():
+                if answer.formula.op is Op.CONSTANT and not answer.is_written(start.get(rule)):
+                    option = self.option_rule(rule, answer.formula.value)
+                    with ignoring_faults():
+                        if option and session.applies(option) is False and session.applies(rule) is not False:
+                            return False
+            return True
+        return False
 
     def _describe(self, name: str) -> Domain:
         rule, is_computed = self._program.rules.find(name), has_formula(self._program.base, name)
@@ -169,7 +170,7 @@ class Domains:
     def _range(self, name: str) -> Range:
         rule = self._program.rules.find(name)
         hints: list[Result] = [each.result for each in rule.suggestions if each.result is not None]
-        with suppress(RulestoreError):
+        with ignoring_faults():
             hints.append(self._blank.evaluate(read(name)))
         if rule.type == "date":
             today = self._program.today

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -11,7 +10,7 @@ from typing import Any
 from rulestore.evaluator.results import to_json_value
 from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.payloads import format_date
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.nodes import Op
 from rulestore.importer.syntax.expressions import parse_expression
 
@@ -97,7 +96,7 @@ def _fewest(answers: Answers, start: Mapping[str, Any], shows: Test) -> Answers:
 def numbers_of(answers: Answers, domains: Domains) -> Iterator[tuple[str, Range, float]]:
     for rule, answer in list(answers.items()):
         domain = domains.get(rule)
-        with suppress(RulestoreError):
+        with ignoring_faults():
             node = parse_expression(str(answer)) if domain and domain.range else None
             if domain and domain.range and node and node.op is Op.CONSTANT:
                 number = domain.range.position(constant_value(node))

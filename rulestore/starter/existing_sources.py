@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from rulestore.engine import Engine, session_of
 from rulestore.evaluator.rules.inputs_and_readers import has_formula
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import RulestoreError, ignoring_faults
 from rulestore.importer.sources.documents import parse_mapping
 from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
 
@@ -56,7 +55,7 @@ def _rule_files(folder: Path) -> list[Path]:
 
 
 def _values(file: Path) -> list[object]:
-    with suppress(RulestoreError, OSError):
+    with ignoring_faults(OSError):
         return list(parse_mapping(file.read_bytes(), file.name).values())
     return []
 

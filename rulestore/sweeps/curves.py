@@ -58,7 +58,7 @@ class Rounding(NamedTuple):
     unit: str | None
 
 
-class Row(NamedTuple):
+class SweepRow(NamedTuple):
     at: float
     values: list[float | None]  # one for each curve
     rates: list[float | None]  # the slopes up to the next row, jumps left out
@@ -101,14 +101,14 @@ class Sweep:
         parts += ["there are too many to find them all"] * any(each.code == CUT_CODE for each in self.warnings)
         return "; ".join(parts)
 
-    def rows(self, steps: int = 20) -> list[Row]:
+    def rows(self, steps: int = 20) -> list[SweepRow]:
         """At even distances. A rate is in `rate_unit`."""
         last = len(self.points) - 1
         kept = sorted({round(last * at / steps) for at in range(steps + 1)})
         rates = [[self._rate(curve, *pair) for curve in self.curves] for pair in pairwise(kept)]
         rates.append([None] * len(self.curves))
         return [
-            Row(self.points[at], [curve.values[at] for curve in self.curves], own)
+            SweepRow(self.points[at], [curve.values[at] for curve in self.curves], own)
             for at, own in zip(kept, rates, strict=True)
         ]
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import pairwise
@@ -24,7 +23,7 @@ from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.payloads import UNIT
 from rulestore.evaluator.values.units import parse_unit
-from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.errors import Phrase, Problem, error, ignoring_faults
 from rulestore.importer.nodes import Node, Op, walk
 from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.search.arguments import check_seconds, followed
@@ -84,7 +83,15 @@ class _Sweeper:
         found = Sweep(self.input, self.span.unit, [*map(self.position, ticks.tolist())], curves, jumps, [])
         for blank in found.blanks[:_MOST_BLANKS_TOLD]:
             if np.isnan(columns[blank.rule]).mean() <= _NEARLY_ALL:
-                self._warn(f"'{blank.rule}' has no value from about {blank.low:.12g} to {blank.high:.12g}", None)
+                self._warn(
+                    Phrase(
+                        "'{rule}' has no value from about {low} to {high}",
+                        rule=blank.rule,
+                        low=f"{blank.low:.12g}",
+                        high=f"{blank.high:.12g}",
+                    ),
+                    None,
+                )
         roundings = [Rounding(rule, size, self.units[rule]) for rule, size in self._roundings.items()]
         return replace(found, warnings=list(self.warnings), roundings=roundings)
 
@@ -102,7 +109,9 @@ class _Sweeper:
             columns, inner = self._compute(rules, ticks, is_noted=True), self._compute(rules, inner_ticks(ticks))
             if finer and (time.monotonic() - began - 2 * fixed) * finer / steps > self._seconds / 2:
                 self._warn(
-                    f"the rules are slow here, so only {len(ticks)} points are computed", _MORE, OUT_OF_TIME_CODE
+                    Phrase("the rules are slow here, so only {count} points are computed", count=len(ticks)),
+                    _MORE,
+                    OUT_OF_TIME_CODE,
                 )
                 break
         return ticks, columns, inner
@@ -130,7 +139,11 @@ class _Sweeper:
             fresh = []
             for leap in located(batch, partial(self._compute_one, rule), self._ends, least, known):
                 if self._deadline.has_passed:
-                    message = f"time ran out: jumps of '{rule}' under {leap.size:.3g} may be missing"
+                    message = Phrase(
+                        "time ran out: jumps of '{rule}' under {size} may be missing",
+                        rule=rule,
+                        size=f"{leap.size:.3g}",
+                    )
                     self._warn(message, _MORE, OUT_OF_TIME_CODE)
                     return
                 jump, is_rounding = self._explained(rule, leap) if roundings < _ROUNDINGS_IN_A_ROW else (None, True)
@@ -147,13 +160,15 @@ class _Sweeper:
             roundings, searched = (0 if again else roundings), searched + len(batch)
         if gaps:
             self._warn(
-                f"'{rule}' has too many jumps or bends to look at each: some may be missing", _NARROWER, CUT_CODE
+                Phrase("'{rule}' has too many jumps or bends to look at each: some may be missing", rule=rule),
+                _NARROWER,
+                CUT_CODE,
             )
 
     def _compute_one(self, rule: str, ticks: Ticks) -> Floats:
         is_late = self._deadline.has_passed
         if is_late:
-            self._warn(f"time ran out: jumps of '{rule}' may be missing", _MORE, OUT_OF_TIME_CODE)
+            self._warn(Phrase("time ran out: jumps of '{rule}' may be missing", rule=rule), _MORE, OUT_OF_TIME_CODE)
         return np.full(len(ticks), np.nan) if is_late else self._compute([rule], ticks)[rule]
 
     def _compute(self, rules: Sequence[str], ticks: Ticks, *, is_noted: bool = False) -> dict[str, Floats]:
@@ -163,7 +178,11 @@ class _Sweeper:
         for rule, results in table.items():
             values = results.values.tolist()
             if odd := next((each for each in values if each is not None and type(each) not in (float, bool)), None):
-                raise error(f"it is no number, but '{odd}'", rule=rule, hint="Follow an amount, or a yes-or-no rule.")
+                raise error(
+                    Phrase("it is no number, but '{text}'", text=odd),
+                    rule=rule,
+                    hint="Follow an amount, or a yes-or-no rule.",
+                )
             self.units[rule] = self.units.get(rule) or results.unit
             factor = parse_unit(results.unit).factor_to[parse_unit(self.units[rule])] or (1.0, 1.0)
             numbers = np.array([np.nan if each is None else each for each in values], dtype=np.float64)
@@ -171,7 +190,14 @@ class _Sweeper:
             if is_noted and results.errors and not any(each.rule == rule for each in self.warnings):
                 row, text = next(iter(results.errors.items()))
                 self.warnings[
-                    Problem(f"it fails at some points, as at {self.position(ticks[row]):g}: {text}", rule)
+                    Problem(
+                        Phrase(
+                            "it fails at some points, as at {point}: {what}",
+                            point=f"{self.position(ticks[row]):g}",
+                            what=text,
+                        ),
+                        rule,
+                    )
                 ] = None
         return columns
 
@@ -191,7 +217,7 @@ class _Sweeper:
         self._graph.add(self._session.question(rule).node)
         reader, read = self._session.copy(), set[str]()
         for tick in (ticks[0], ticks[len(ticks) // 2], ticks[-1]):
-            with suppress(RulestoreError):
+            with ignoring_faults():
                 reader.answer({self.input: self.span.written(self.position(int(tick)))}, replace_all=False)
                 read |= reader.reads(rule)
         turns = sorted(turning_points(tests_on(self._graph, self.input, read), self._verdicts, self._ends))
@@ -240,10 +266,13 @@ class _Sweeper:
 
     def _warn_of_no_value(self, rule: str) -> None:
         middle = self._session.copy()
-        with suppress(RulestoreError):
+        with ignoring_faults():
             middle.answer({self.input: self.span.written(self.span.high)}, replace_all=False)
             missing = ", ".join(f"'{name}'" for name in middle.evaluate(rule).missing[:3])
-            self._warn(f"'{rule}' is undefined nearly all along", f"Answer {missing} first." if missing else None)
+            self._warn(
+                Phrase("'{rule}' is undefined nearly all along", rule=rule),
+                Phrase("Answer {rules} first.", rules=missing) if missing else None,
+            )
 
     def _warn(self, message: str, hint: str | None, code: str | None = None) -> None:
         self.warnings[Problem(message, hint=hint, code=code)] = None
@@ -253,22 +282,25 @@ def _span(session: Session, name: str, ends: tuple[Any, Any], unit: str | None) 
     """The ends are numbers, or amounts as people type them."""
     rule = session.program.rules.find(name)
     if rule.type not in ("number", None) and (rule.is_switch or rule.type != "boolean"):
-        raise error(f"only a number can be swept, and this is a {rule.type}", rule=name)
+        raise error(Phrase("only a number can be swept, and this is a {what}", what=Phrase(str(rule.type))), rule=name)
     values = []
     for end in ends:
         is_number = isinstance(end, Real) and not isinstance(end, bool)
         typed = repr(float(end)) if is_number else CellReader(rule, None, Notation(None)).answer(end)
         node = None if typed is None or typed in ("inf", "-inf", "nan") else parse_expression(str(typed))
         if node is None or not node.is_number:
-            raise error(f"an end of the range is a number, not {end!r}", rule=name)
+            raise error(Phrase("an end of the range is a number, not {text}", text=f"{end!r}"), rule=name)
         values.append(constant_value(node))
     unit = unit or next((each[UNIT].text for each in values if each[UNIT].text), None) or rule.unit
     for each in (*(value[UNIT] for value in values), parse_unit(rule.unit)):
         if each.text and each.factor_to[parse_unit(unit)] is None:
-            raise error(f"'{unit}' cannot be converted to '{each.text}'", rule=name)
+            raise error(Phrase("'{given}' cannot be converted to '{wanted}'", given=unit, wanted=each.text), rule=name)
     low, high = (Range(0, 0, 0, (), unit).position(value) or 0.0 for value in values)
     if not 1e-6 < high - low < 1e13:
-        raise error(f"the range from {low:g} to {high:g} is empty, or too wide", hint="Give the lower end first.")
+        raise error(
+            Phrase("the range from {low} to {high} is empty, or too wide", low=f"{low:g}", high=f"{high:g}"),
+            hint="Give the lower end first.",
+        )
     return Range(low, high, _step(low, high, unit), (), unit)
 
 

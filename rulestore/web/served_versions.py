@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from rulestore import Comparison, Engine, Graph, Origin, Store, Version, compare, resolve
-from rulestore.importer.errors import error
+from rulestore.importer.errors import Phrase, error
 
 _T = TypeVar("_T")
 
@@ -121,7 +121,10 @@ class Served:
         if known := self.at_hand(at):
             return known
         if self._sources:
-            raise error(f"the base '{self.store.base}' has no version '{at}'", code="no-version")
+            raise error(
+                Phrase("the base '{base}' has no version '{version}'", base=self.store.base, version=at),
+                code="no-version",
+            )
         fingerprint, (seen, found) = self.store.fingerprint(), self._found
         number = self.store.version(at or self._default).number
         with self._loading:

@@ -18,7 +18,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from rulestore import Origin, Store
 from rulestore.evaluator.replay import loading
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import Phrase, RulestoreError
 
 from .api.endpoints import Reply, api_routes, failure
 from .api.request_bodies import read_bytes
@@ -101,7 +101,7 @@ def _refuse(request: Request, fault: Exception) -> Response | Awaitable[Response
         else RulestoreError(getattr(fault, "detail", "the request was cut short"))
     )
     if status == 503:
-        known = RulestoreError("the store cannot be read")
+        known = RulestoreError(Phrase("the store cannot be read"))
     is_page = request.url.path.startswith(("/rule/", "/curve/", "/search", "/compare")) or request.url.path == "/"
     if is_page or "text/html" in request.headers.get("accept", ""):
         lang = _language(request)
@@ -126,7 +126,7 @@ def _address(parameters: Iterable[tuple[str, str]]) -> Addresses:
         key.removeprefix(ANSWER_PREFIX): each for key, each in given.items() if each and key.startswith(ANSWER_PREFIX)
     }
     if len(answers) > _MOST_ANSWERS_IN_ADDRESS:
-        raise HTTPException(414, f"an address holds {_MOST_ANSWERS_IN_ADDRESS} answers at most")
+        raise HTTPException(414, Phrase("an address holds {count} answers at most", count=_MOST_ANSWERS_IN_ADDRESS))
     lang = given.get("lang") if given.get("lang") in LANGUAGES else None
     return Addresses(given.get("version") or None, answers, given.get("situation") or None, lang)
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +12,7 @@ from typing import Any, NamedTuple
 from rulestore.evaluator.rules.descriptions import Rule
 from rulestore.evaluator.rules.inputs_and_readers import has_formula, is_input
 from rulestore.importer import names
-from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.errors import Problem, error, ignoring_faults
 from rulestore.importer.sources.trees import StrPath
 from rulestore.importer.text import fold, tidy
 from rulestore.locating.occurrences import Finder, NameRole
@@ -21,7 +20,7 @@ from rulestore.mechanism_reference import Mechanism, mechanisms
 from rulestore.renaming.new_names import defined_by
 from rulestore.renaming.renaming import proved_rename
 from rulestore.renaming.touched_files import Files, find_in_project
-from rulestore.workspace.bases.calculator import Calculator, Patience, Value
+from rulestore.workspace.bases.calculator import Calculator, NameValue, Patience
 from rulestore.workspace.bases.states import BaseState, SourceDocument
 from rulestore.workspace.files.documents import Document, Position, Span, TextEdit
 from rulestore.workspace.files.file_index import FileIndex, Mention, mentions_in
@@ -48,7 +47,7 @@ class Memory:
 
 
 @dataclass(frozen=True)
-class Name:
+class WrittenName:
     """A rule's name, where it is written."""
 
     span: Span
@@ -117,11 +116,11 @@ class Snapshot:
                 found.append(Diagnostic(self._document(path).words_of(0), problem, is_error=False))
         return found
 
-    def name_at(self, file: StrPath, position: tuple[int, int]) -> Name | None:
+    def name_at(self, file: StrPath, position: tuple[int, int]) -> WrittenName | None:
         """None too for a name that is no rule's."""
         for (state, _, source), mention in self._mentions_at(file, position):
             if mention.rule and (span := source.span(mention.start, mention.end)):
-                return Name(span, mention.written, state.program.rules.find(mention.rule), mention.reader)
+                return WrittenName(span, mention.written, state.program.rules.find(mention.rule), mention.reader)
         return None
 
     def mechanism_at(self, file: StrPath, position: tuple[int, int]) -> tuple[Span, Mechanism] | None:
@@ -189,7 +188,7 @@ class Snapshot:
 
     def values(
         self, file: StrPath, position: tuple[int, int], seconds: float = math.inf, stop: Stop = _never
-    ) -> list[Value | None]:
+    ) -> list[NameValue | None]:
         """Of the name that is written there, with its replacements: one for each base, or None if it took too long.
 
         With no `seconds`, nothing is computed, and any thread may ask.
@@ -203,16 +202,16 @@ class Snapshot:
 
     def rule_values(
         self, file: StrPath, seconds: float = math.inf, stop: Stop = _never
-    ) -> list[tuple[Name, list[Value | None]]]:
+    ) -> list[tuple[WrittenName, list[NameValue | None]]]:
         """As `values`, for each rule that a file defines, but for mere namespaces and faulty rules."""
-        found: dict[tuple[Span, str], tuple[Name, list[Value | None]]] = {}
+        found: dict[tuple[Span, str], tuple[WrittenName, list[NameValue | None]]] = {}
         patience = Patience(seconds, stop) if seconds else None
         for state, memory, source in self._opened(file):
             base = state.base
             for name, key, span in state.rules_in(source):
                 is_namespace = base.children(name) and not (has_formula(base, name) or is_input(base, name))
                 if name not in state.draft.unsound and not is_namespace:
-                    named = Name(span, tidy(key.value), state.program.rules.find(name), "")
+                    named = WrittenName(span, tidy(key.value), state.program.rules.find(name), "")
                     found.setdefault((span, name), (named, []))[1].append(
                         memory.calculator.value(state, name, "", patience)
                     )
@@ -259,7 +258,7 @@ class Snapshot:
         yield from ((source, source.index(state.base)) for source in state.files.values())
         if state.project and FileIndex not in state.derived:
             finder, by_file = Finder(state.base), dict[Path, Any]()
-            with suppress(RulestoreError):
+            with ignoring_faults():
                 find_in_project(finder, state.project, Files(below=self._tree))
             for each in finder.occurrences:
                 by_file.setdefault(each.place.file.path, []).append(each)
@@ -278,7 +277,7 @@ class Snapshot:
     def _document(self, path: Path) -> Document:
         if path not in self._documents:
             content = b""
-            with suppress(RulestoreError):
+            with ignoring_faults():
                 content = self._tree.read(path)
             self._documents[path] = Document(path, content, is_held=self._is_held(path))
         return self._documents[path]

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.sources.globs import expand
 from rulestore.importer.sources.trees import Tree, shown
 
@@ -112,7 +111,7 @@ def _in_folders(tree: Tree, request: Request, above: Sequence[Manifest]) -> Iter
     if request.requirement.startswith(_FOLDER_PROTOCOLS):
         places = [(request.requirement.rpartition(":")[2], request.file.parent)]
     for pattern, start in places:
-        with suppress(RulestoreError):
+        with ignoring_faults():
             for file in expand(tree, f"{pattern}/{MANIFEST}", start):
                 if dig(data := json_of(tree, file), "name") == request.package:
                     yield data.get("version"), file

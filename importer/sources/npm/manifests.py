@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.sources.documents import parse_mapping
 from rulestore.importer.sources.trees import FileType, Tree
 from rulestore.importer.text import decode
@@ -49,7 +49,7 @@ def dig(data: Any, *keys: str) -> Any:
 
 def text_of(tree: Tree, file: Path) -> str:
     """Empty if it cannot be read: the package manager could not have read it either."""
-    with suppress(RulestoreError):
+    with ignoring_faults():
         if tree.kind(file) is FileType.FILE:
             return decode(tree.read(file), file.name)
     return ""
@@ -66,7 +66,7 @@ def json_of(tree: Tree, file: Path) -> Any:
 
 
 def parsed_yaml(text: str) -> Mapping[str, Any]:
-    with suppress(RulestoreError):
+    with ignoring_faults():
         return parse_mapping(text.encode(), "a.yaml") if text.strip() else {}
     return {}
 

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, cached_property
 from typing import Any
 
 from rulestore.evaluator.answers.formulas import is_answerable, takes_any_amount
 from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.evaluator.session import Session
-from rulestore.importer.errors import Problem, RulestoreError, hints
+from rulestore.importer.errors import Problem, hints, ignoring_faults
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.edges import reads
 from rulestore.importer.loading.edits import rebased
@@ -39,7 +38,7 @@ class Reach:
         return all(takes_any_amount(side.program.rules.find(rule), formula) for side in (self._old, self._new))
 
     def _spares(self, formula_in: Callable[[Session], Node]) -> bool:
-        with suppress(RulestoreError), hints(are_wanted=False):
+        with ignoring_faults(), hints(are_wanted=False):
             formula = formula_in(self._new)
             return formula == formula_in(self._old) and not self._leads_to_an_edit(formula)
         return False

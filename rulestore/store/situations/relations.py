@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from typing import Any
 
 import sqlalchemy as sa
 
 from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.evaluator.session import Session
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 from rulestore.store.database.transactions import Database
 
 from .carrying import Carrier, read_saved
@@ -43,6 +42,6 @@ def _reads(
         situation = saved[result.situation]
         if session is None or session.program.today != situation.today:
             session = Session(Program(carrier.rules._base, Options(situation.today, **switches)), replays=True)
-        with suppress(RulestoreError):
+        with ignoring_faults():
             session.answer(situation.answers, replace_all=True)
             yield from ((result.situation, result.rule, read) for read in session.reads(result.rule))

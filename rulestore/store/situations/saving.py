@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -15,7 +14,7 @@ from rulestore.evaluator.columns.situations import Case, Row, evaluate_situation
 from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.evaluator.results import Failure, Result
 from rulestore.evaluator.session import Session
-from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.errors import Problem, RulestoreError, error, ignoring_faults
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading import serial
 from rulestore.importer.sources.situations import Situation
@@ -171,7 +170,7 @@ class _Saver:
 
     def _by_full_name(self, name: str, answers: Mapping[str, Any]) -> Mapping[str, Any]:
         below = self._request.below
-        with suppress(RulestoreError):
+        with ignoring_faults():
             whole = Situation.of(answers).over(below) if below or not isinstance(answers, Mapping) else answers
             plain = {self._full_name(key): plain_scalar(answer) for key, answer in whole.items()}
             if len(plain) == len(whole) and all(type(each) in (str, float, int, bool) for each in plain.values()):

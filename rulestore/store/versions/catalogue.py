@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from rulestore.importer.definitions import DialectName
-from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error
+from rulestore.importer.errors import Phrase, Problem, did_you_mean, error, ignoring_faults
 from rulestore.importer.loading import serial
 from rulestore.origins.resolver import day_named
 from rulestore.store.database import schema
@@ -90,7 +89,9 @@ def find_version(db: Database, connection: sa.Connection, at: At) -> sa.Row[Any]
         row = connection.execute(query.where(versions.c.number == number)).first() if number else None
         if row is None:
             hint = did_you_mean(str(at), named) or f"The latest is {latest.number}; 'rulestore log' lists them."
-            raise db.fault(f"the base '{db.base}' has no version '{at}'", hint, "no-version")
+            raise db.fault(
+                Phrase("the base '{base}' has no version '{version}'", base=db.base, version=at), hint, "no-version"
+            )
     if row is None or row.importer_format > serial.FORMAT:
         raise db.newer()
     return row
@@ -103,7 +104,9 @@ def _number_on(db: Database, connection: sa.Connection, base_id: int, day: date)
     number: int | None = connection.scalar(query.where(versions.c.created_at <= datetime.combine(day, time.max)))
     if number is None:
         raise db.fault(
-            f"the base '{db.base}' has no version as early as {day}", "'rulestore log' lists them.", "no-version"
+            Phrase("the base '{base}' has no version as early as {day}", base=db.base, day=day),
+            "'rulestore log' lists them.",
+            "no-version",
         )
     return number
 
@@ -123,13 +126,17 @@ def _number_at(db: Database, connection: sa.Connection, base_id: int, revision: 
     if held and not matches and not revision.isdigit():
         from rulestore.importer.sources.git import Repository
 
-        with suppress(RulestoreError), Repository(Path.cwd()) as repository:
+        with ignoring_faults(), Repository(Path.cwd()) as repository:
             matches = list({repository.commit(revision).hash} & held.keys())
     if len(matches) > 1:
-        raise db.fault(f"several commits start with '{revision}'", "Give more of the hash.")
+        raise db.fault(Phrase("several commits start with '{commit}'", commit=revision), "Give more of the hash.")
     if matches and held[matches[0]] is None:
         hint = f"'rulestore import --rev {matches[0][:10]}' shows why."
-        raise db.fault(f"the sources of commit {matches[0][:10]} do not load, so it has no version", hint, "no-version")
+        raise db.fault(
+            Phrase("the sources of commit {commit} do not load, so it has no version", commit=matches[0][:10]),
+            hint,
+            "no-version",
+        )
     return held[matches[0]] if matches else None
 
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from rulestore.atomic_files import write_files
-from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.errors import Problem, RulestoreError, ignoring_faults
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.entries import EntryReader
 from rulestore.importer.loading.modern_form import left_behind, modern_form
@@ -54,7 +53,7 @@ def export_sources(sources: Sources, folder: StrPath, *, overwrite: bool = False
         files[MANIFEST] = EARLY_MANIFEST.encode()
     written = ExportedFiles(write_files(Path(folder), files, overwrite=overwrite))
     own, kinds = {DISK.real(each.absolute()) for each in written}, {each.suffix for each in written}
-    with suppress(RulestoreError):
+    with ignoring_faults():
         _, read, passed_over = find_files([Source(os.fspath(folder))], ())
         found = [*(file for file, _ in read), *(file for file in passed_over if file.suffix in kinds)]
         written.strays = [Path(shown(file)) for file in found if DISK.real(file) not in own]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from rulestore.importer.dialects.choosing import pinned_dialect
-from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.errors import Problem, RulestoreError, ignoring_faults
 from rulestore.importer.loading.entries import EntryReader
 from rulestore.importer.sources.commits import Commit
 from rulestore.importer.sources.files import Sources
@@ -102,7 +101,7 @@ class _Walk:
 
     def resume_after(self, commit: Commit, version: int | None) -> None:
         self._held, self._has_begun = version, version is not None
-        with suppress(RulestoreError):
+        with ignoring_faults():
             self._sources = self._selection.read(Revision(self._repository, commit))
             EntryReader().read(self._sources)  # which finds its models
 

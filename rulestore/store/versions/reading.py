@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import json
 import zlib
-from contextlib import suppress
 from typing import Any
 
 import sqlalchemy as sa
 
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.importer.definitions import Definition
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import RulestoreError, ignoring_faults
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
@@ -57,7 +56,7 @@ def read_definitions(
     if version.importer_format != serial.FORMAT:
         sources = read_sources(db, connection, version)
         # Sources that an earlier release took, and this one refuses, still open as that release stored them.
-        with suppress(RulestoreError):
+        with ignoring_faults():
             base = load_sources(sources).base
             return [base.rules[name] for name in base.names]
     rules, texts, files = schema.rules, schema.definitions, schema.source_files

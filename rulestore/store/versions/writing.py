@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import zlib
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
@@ -16,7 +15,7 @@ import sqlalchemy as sa
 
 from rulestore.evaluator.values.measures import as_text, measures
 from rulestore.importer.dialects.choosing import pinned_dialect
-from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.errors import Problem, RulestoreError, error, ignoring_faults
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded, Loader
@@ -216,14 +215,14 @@ def _origin(selection: Selection) -> dict[str, Any]:
 
 def _has_same_files(db: Database, version: sa.Row[Any], sources: Sources) -> bool:
     """Models are not compared: they are only found in loading."""
-    with suppress(RulestoreError), db.read() as connection:
+    with ignoring_faults(), db.read() as connection:
         return read_sources(db, connection, version).files == sources.files
     return False
 
 
 def _latest(db: Database) -> sa.Row[Any] | None:
     """None too if there is no store or no base yet. Any other fault comes up again in writing."""
-    with suppress(RulestoreError), db.read() as connection:
+    with ignoring_faults(), db.read() as connection:
         return find_version(db, connection, None)
     return None
 

@@ -6,7 +6,7 @@ import gettext
 import io
 import re
 from datetime import date, datetime
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -19,16 +19,21 @@ from babel.numbers import format_decimal
 from rulestore import Problem, Version
 from rulestore.evaluator.results import localised
 from rulestore.importer import names
+from rulestore.importer.errors import Phrase
 
-from .phrases import PHRASES
 from .urls import ANSWER_PREFIX
 
 LANGUAGES = {"en": "English", "fr": "Français"}
 CATALOGUES = Path(__file__).with_name("locale")
 
+# The library gives the kinds of edges, changes and values as plain text. They are listed here for the catalogue.
+WORDS = (
+    *(Phrase("reference"), Phrase("parent"), Phrase("replacement"), Phrase("disable"), Phrase("context")),
+    *(Phrase("inversion"), Phrase("question"), Phrase("suggestion"), Phrase("added"), Phrase("changed")),
+    *(Phrase("reworded"), Phrase("renamed"), Phrase("probably renamed"), Phrase("number"), Phrase("boolean")),
+    *(Phrase("string"), Phrase("date"), Phrase("Not Found"), Phrase("Method Not Allowed")),
+)
 _PREFERENCE = re.compile(r"\s*([a-z]+)[\w-]*\s*(?:;\s*q\s*=\s*([01](?:\.\d*)?))?\s*")
-_RESTORED = re.compile(r"Restore version \d+")
-_PLACEHOLDER = re.compile(r"%\((\w+)\)s")
 
 
 def preferred(accept_language: str) -> str:
@@ -46,7 +51,7 @@ def language(code: str) -> Language:
 class Language:
     def __init__(self, code: str) -> None:
         self.code, self._words = code, _catalogue(code)
-        self.gettext, self.say = self._words.gettext, lru_cache(4096)(self._say)
+        self.gettext = self._words.gettext
         self._templates = jinja2.Environment(
             loader=jinja2.PackageLoader(__package__),
             autoescape=True,
@@ -87,37 +92,25 @@ class Language:
 
     def problem(self, problem: Problem) -> str:
         """Without the file, which may be the store's own address, and without what has no translation."""
-        message, hint = self.say(problem.message), self.say(problem.hint or "")
-        if self.code != "en" and message == problem.message and not _is_known(message):
-            message = self.gettext("a problem was met, which the English page describes")
-        parts = [message + ".", hint if self.code == "en" or hint != problem.hint else ""]
+        message, hint = self._if_known(problem.message), self._if_known(problem.hint or "")
+        parts = [(message or self.gettext("a problem was met, which the English page describes")) + ".", hint]
         place = self.gettext("In '%(rule)s':") % {"rule": problem.rule} if problem.rule else ""
         return " ".join(filter(None, (place, *parts)))
 
-    def diff_line(self, line: str) -> str:
-        """The lines that start with `#` are our remarks, and the others the authors' own."""
-        return f"# {self.say(line[2:])}" if line.startswith("# ") else line
-
     def message(self, version: Version) -> str:
         """Its author's words, unless it is the one that a restored version gets by itself."""
-        return self.say(version.message) if _RESTORED.fullmatch(version.message) else version.message
+        usual = Phrase("Restore version {number}", number=version.parent)
+        return self.say(usual) if version.message == usual else version.message
 
-    def _say(self, text: str) -> str:
-        """What the library has said, which is in English."""
-        for pattern, phrase in _patterns() if self.code != "en" else ():
-            if found := pattern.fullmatch(text):
-                return self.gettext(phrase) % {key: self._part(key, part) for key, part in found.groupdict().items()}
-        return text
+    def say(self, text: str) -> str:
+        """A phrase of the library, or one of its `WORDS`. Of the parameters, only phrases are ours to translate."""
+        phrase = Phrase.of(text)
+        parts = {name: self.say(each) if isinstance(each, Phrase) else each for name, each in phrase.parameters.items()}
+        return self.gettext(phrase.template).format_map(parts) if text else ""
 
-    def _part(self, key: str, text: str) -> str:
-        if key.startswith("either"):
-            joint = self.gettext("or")
-            return f" {joint} ".join(map(self.say, text.split(" or ")))
-        return self.say(text) if key == "what" else text
-
-
-def _is_known(text: str) -> bool:
-    return any(pattern.fullmatch(text) for pattern, _ in _patterns())
+    def _if_known(self, text: str) -> str:
+        template = Phrase.of(text).template
+        return self.say(text) if self.code == "en" or self.gettext(template) != template else ""
 
 
 def _catalogue(code: str) -> gettext.NullTranslations:
@@ -128,12 +121,3 @@ def _catalogue(code: str) -> gettext.NullTranslations:
     with (CATALOGUES / f"{code}.po").open("rb") as source:
         write_mo(compiled, read_po(source))
     return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
-
-
-@cache
-def _patterns() -> list[tuple[re.Pattern[str], str]]:
-    def pattern(phrase: str) -> re.Pattern[str]:
-        parts = _PLACEHOLDER.split(phrase)
-        return re.compile("".join(f"(?P<{part}>.*)" if at % 2 else re.escape(part) for at, part in enumerate(parts)))
-
-    return [(pattern(phrase), phrase) for phrase in PHRASES]

@@ -11,7 +11,7 @@ from typing import Any
 
 from rulestore import Engine, Rule, RulestoreError
 from rulestore.changes.bridge import KEPT, Carried
-from rulestore.importer.errors import error
+from rulestore.importer.errors import Phrase, error
 from rulestore.importer.text import typed_name
 from rulestore.web.served_versions import ServedVersion
 
@@ -38,7 +38,7 @@ def picked(served: ServedVersion, key: str | None) -> Mapping[str, Any]:
         return served.named[key.removeprefix(NAMED)]
     if key.startswith(SAVED) and key.removeprefix(SAVED) in served.saved_names():
         return served.store.situation(key.removeprefix(SAVED), served.number).answers
-    raise error(f"there is no situation '{key.partition(':')[2] or key}'", code="no-situation")
+    raise error(Phrase("there is no situation '{name}'", name=key.partition(":")[2] or key), code="no-situation")
 
 
 def read_answers(served: ServedVersion, at: Addresses, lang: Language) -> Answers:

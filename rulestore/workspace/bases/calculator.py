@@ -28,7 +28,7 @@ class Patience(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Value:
+class NameValue:
     """What a name is worth in the project's situation."""
 
     result: Outcome
@@ -69,14 +69,14 @@ class Calculator:
             self._state, self._session = state, session
         return session
 
-    def value(self, state: BaseState, rule: str, reader: str, patience: Patience | None) -> Value | None:
+    def value(self, state: BaseState, rule: str, reader: str, patience: Patience | None) -> NameValue | None:
         """With the replacements that apply to that reader. Without `patience`, only if it is known already."""
         has_context = reader in state.base.rules and any(
             node.op is Op.CONTEXT for node, _ in walk(state.base.rules[reader].body)
         )
         reader = reader if rule in state.base.replacers else ""
 
-        def compute(deadline: Deadline) -> Value:
+        def compute(deadline: Deadline) -> NameValue:
             session = limited(self.session(state), deadline)
             question = session.program.linker.reference(rule, reader)
             result = outcome_of(session, rule if not reader and rule in session.program.rules else question)
@@ -86,9 +86,9 @@ class Calculator:
             except RulestoreError:
                 note = None
             notes = filter(None, (note, "outside this rule's 'contexte'" * has_context))
-            return Value(result, ", ".join(notes) or None, state.name, not state.faults)
+            return NameValue(result, ", ".join(notes) or None, state.name, not state.faults)
 
-        return within(state, (Value, rule, reader, has_context), patience, compute)
+        return within(state, (NameValue, rule, reader, has_context), patience, compute)
 
 
 def limited(session: Session, deadline: Deadline) -> Session:
@@ -100,7 +100,9 @@ def within(state: BaseState, key: Hashable, patience: Patience | None, compute: 
     """What `compute` gives by a deadline is kept. What it does not is tried again only with more time."""
     known, tried = state.derived, state.derived.setdefault(Patience, {})
     if key not in known and patience and patience.seconds > tried.get(key, 0) and not patience.stop():
-        found = compute(deadline := Deadline(patience.seconds, stop=patience.stop))
+        deadline = Deadline(patience.seconds, stop=patience.stop)
+        with deadline.cutting_short():
+            found = compute(deadline)
         if not deadline.has_cut_short:
             known[key] = found
         elif not patience.stop():

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from rulestore.evaluator.answers.formulas import Answer, answered_rule, outdated_answers, read_answer
 from rulestore.evaluator.incremental.program import Program
-from rulestore.importer.errors import Problem, RulestoreError
+from rulestore.importer.errors import Phrase, Problem, RulestoreError
 from rulestore.importer.sources.documents import parse_mapping
 from rulestore.importer.sources.project import Project, written_setting
 from rulestore.importer.sources.situations import Situation, situation_in
@@ -43,12 +43,22 @@ class ProjectAnswers:
                     answer = standing[rule] if is_known else read_answer(program, rule, written, strict=False)
                     self._accepted[rule] = answer
                     warnings += [
-                        replace(each, message=f"in the answer to '{key}', {each.message}", file=file, line=line)
+                        replace(
+                            each,
+                            message=Phrase("in the answer to '{key}', {message}", key=key, message=each.message),
+                            file=file,
+                            line=line,
+                        )
                         for each in answer.warnings
                     ]
             except RulestoreError as fault:
                 refusals += [
-                    replace(each, message=f"the answer to '{key}' is left out: {each.message}", file=file, line=line)
+                    replace(
+                        each,
+                        message=Phrase("the answer to '{key}' is left out: {message}", key=key, message=each.message),
+                        file=file,
+                        line=line,
+                    )
                     for each in fault.problems
                 ]
         return CheckedSituation({rule: each.written for rule, each in self._accepted.items()}, refusals, warnings)

@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from functools import cached_property
 from itertools import takewhile
 from typing import Any, NamedTuple
 
-from rulestore.importer.errors import RulestoreError
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.import_macro import MACRO
 from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
@@ -84,7 +83,7 @@ class FileIndex:
     @classmethod
     def _of_text(cls, file: FileText, base: RuleBase, under: str) -> FileIndex:
         finder, data = Finder(base), list[Any]()
-        with suppress(RulestoreError):
+        with ignoring_faults():
             data = [each for each in documents(file) if isinstance(each, Mapping)]
             finder.in_documents(data, under)
         return cls(finder.occurrences, data, file)
@@ -149,7 +148,7 @@ def located(place: Place, spans: list[tuple[int, int]]) -> list[tuple[int, int]]
     """From offsets in a value to offsets in its file. A name with no such place has that of the whole value."""
     if place.end - place.start == len(place.value) and place.file.text.startswith(place.value, place.start):
         return [(place.start + start, place.start + end) for start, end in spans]
-    with suppress(RulestoreError, KeyError):
+    with ignoring_faults(KeyError):
         characters = character_spans(place) if spans else {}
         return [(characters[start][0], characters[end - 1][1]) for start, end in spans]
     return [(place.start, place.end)]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rulestore.changes.spelling import shortest_spelling
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Phrase, Problem
 from rulestore.locating.located_data import Place
 from rulestore.locating.occurrences import NameRole
 from rulestore.locating.quoting import escaped
@@ -16,9 +16,7 @@ from rulestore.workspace.bases.states import BaseState, SourceDocument
 from rulestore.workspace.files.documents import Document, Position, Span, TextEdit
 from rulestore.workspace.files.file_index import FileIndex, located
 
-_QUOTED = re.compile(r"(?<![\w'])'(.+?)'(?![\w'])")
-_DID_YOU_MEAN = re.compile(r"Did you mean (.+?['\"])\?")
-_WRITE = re.compile(r"(?:^|^(?!If )[^']*: )[Ww]rite '(.+)'\.$")
+_QUOTED_OR_PARAMETER = re.compile(r"(?<![\w'])'(.+?)'(?![\w'])|\{(\w+)\}")
 _ABOUT_THE_RULE = ("defined-twice", "orphan", "odd-name", "unused-private")
 _ABOUT_THE_FORMULA = ("unit-mismatch", "type")
 
@@ -63,11 +61,22 @@ def diagnose(state: BaseState, file: SourceDocument, problem: Problem, *, is_err
 
 def quoted_in(document: Document, problem: Problem) -> Span:
     """In a file that has no index: the first words that the message quotes, or else its line."""
-    for words in _QUOTED.findall(problem.message):
+    for words in _quoted(Phrase.of(problem.message)):
         for line in [problem.line - 1] if problem.line else range(len(document.lines)):
             if found := _whole(words).search(document.line(line)):
                 return Span(document.path, Position(line, found.start()), Position(line, found.end()))
     return document.words_of((problem.line or 1) - 1)
+
+
+def _quoted(message: Phrase) -> list[str]:
+    """What stands between quotes in its template, so an apostrophe in a name is not taken for one."""
+    found = list[str]()
+    for quoted, name in _QUOTED_OR_PARAMETER.findall(message.template):
+        if quoted:
+            found.append(quoted.format_map(message.parameters))
+        elif isinstance(inner := message.parameters[name], Phrase):
+            found += _quoted(inner)
+    return found
 
 
 def _whole(words: str) -> re.Pattern[str]:
@@ -78,7 +87,7 @@ def _words(state: BaseState, file: SourceDocument, problem: Problem, line: int) 
     whole = file.parsed.words_of(line)
     start, end = file.parsed.offset(whole.start), file.parsed.offset(whole.end)
     index = file.index_around(state.base, start)
-    quoted = [] if problem.code in _ABOUT_THE_FORMULA else _QUOTED.findall(problem.message)
+    quoted = [] if problem.code in _ABOUT_THE_FORMULA else _quoted(Phrase.of(problem.message))
     if (
         problem.code in ("unknown-rule", "broken-prompt")
         and quoted
@@ -117,10 +126,9 @@ def _names(state: BaseState, index: FileIndex, problem: Problem, written: str) -
 
 
 def _spellings(state: BaseState, problem: Problem) -> list[str]:
-    if meant := _DID_YOU_MEAN.search(problem.hint or ""):
-        words = [each[1:-1] for each in re.split(r"(?<=['\"]) or (?=['\"])", meant[1])]
+    hint = Phrase.of(problem.hint or "")
+    if meant := hint.parameter("meant"):
         is_name = problem.code in ("unknown-rule", "broken-prompt")
-        spelt = (shortest_spelling(state.base, each, problem.rule or "") if is_name else each for each in words)
+        spelt = (shortest_spelling(state.base, each, problem.rule or "") if is_name else each for each in meant)
         return list(dict.fromkeys(filter(None, spelt)))
-    written = _WRITE.search(problem.hint or "")
-    return [written[1]] if written and problem.code != "bare-number" else []
+    return [fix] if (fix := hint.parameter("fix")) else []

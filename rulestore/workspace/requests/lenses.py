@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -13,7 +12,7 @@ from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.outcomes import Outcome, differ, gap, outcome_of, why_not_compared
 from rulestore.evaluator.results import format_difference
 from rulestore.evaluator.session import Session
-from rulestore.importer.errors import RulestoreError, hints, shorten
+from rulestore.importer.errors import RulestoreError, hints, ignoring_faults, shorten
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.sources.git import Repository, Revision
 from rulestore.workspace.bases.calculator import Calculator, Patience, limited, within
@@ -126,7 +125,7 @@ def _moves(state: BaseState, name: str, committed: RuleBase, calculator: Calcula
 def _undone(now: Session, name: str, committed: RuleBase) -> Session | None:
     """With this one rule as it was. None if the other edits do not allow that."""
     was = [committed.rules[name]] if name in committed.rules else []
-    with suppress(RulestoreError), hints(are_wanted=False):
+    with ignoring_faults(), hints(are_wanted=False):
         if committed.dialect == now.base.dialect:
             earlier, order = now.copy(), now.base.names
             base, affected = now.base.edited(was, [name])

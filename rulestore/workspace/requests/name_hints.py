@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 from rulestore.importer.errors import Problem
 from rulestore.importer.linking.unknown_names import why_unresolved
 from rulestore.workspace.bases.states import BaseState
 
-_UNKNOWN = re.compile(r"there is no rule '(.*)'", re.DOTALL)
 _MOST_AT_ONCE, _MOST_IF_THOROUGH = 1, 50
 
 
@@ -19,7 +17,11 @@ class NameHints:
 
     def faults(self, state: BaseState, *, thorough: bool) -> list[Problem]:
         """Those of the files that an editor holds come first."""
-        unknown = {each: found[1] for each in state.faults if not each.hint and (found := _written(each))}
+        unknown = {
+            each: name
+            for each in state.faults
+            if each.code == "unknown-rule" and not each.hint and (name := each.parameters.get("rule"))
+        }
         if not unknown:
             return list(state.faults)
         names, (before, earlier) = frozenset(state.base.rules), self._known
@@ -30,10 +32,6 @@ class NameHints:
             known[keys[each]] = why_unresolved(state.base.rules, unknown[each], each.rule or "")[1]
         self._known = names, known
         return [replace(each, hint=known.get(keys[each])) if each in keys else each for each in state.faults]
-
-
-def _written(problem: Problem) -> re.Match[str] | None:
-    return _UNKNOWN.fullmatch(problem.message) if problem.code == "unknown-rule" else None
 
 
 def _is_held(state: BaseState, problem: Problem) -> bool:

@@ -57,6 +57,38 @@ def test_work_that_is_under_way_ends_soon_after_the_limit_and_harms_nothing(name
     assert len(clock) < 1000 and engine.evaluate("r199").value == 200
 
 
+CHOICES = {
+    "plan": {"une possibilité": ["'a'", "'b'"], "par défaut": "'a'"},
+    "pay": {"par défaut": 100},
+    "rate": {"variations": [{"si": "plan = 'b'", "alors": "20%"}, {"sinon": "10%"}]},
+    "tax": {"valeur": "pay * rate", "plafond": 50},
+    "share": "tax / pay",
+}
+SEARCHES = {
+    "cover": lambda old, new, seconds: old.cover(["tax"], seconds=seconds),
+    "sweep": lambda old, new, seconds: old.sweep("pay", 0, 900, ["tax"], seconds=seconds),
+    "check": lambda old, new, seconds: check(old, search=seconds),
+    "find": lambda old, new, seconds: compare(old, new).find(["tax"], seconds=seconds),
+}
+
+
+def two_versions():
+    return Engine.from_rules(CHOICES), Engine.from_rules(CHOICES | {"rate": "30%", "pay": {"par défaut": 120}})
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+def test_a_search_gives_what_it_has_at_whichever_moment_its_own_time_ends(name, clock):
+    for seconds in (*range(1, 40), *range(40, 400, 23)):
+        assert SEARCHES[name](*two_versions(), seconds) is not None
+
+
+def test_a_review_that_runs_out_of_time_gives_whole_causes_or_leaves_the_result_out(clock):
+    whole = compare(*two_versions()).review([{}], ["tax"]).moves
+    reviews = [compare(*two_versions()).review([{}], ["tax"], seconds=seconds) for seconds in range(1, 80)]
+    assert all(each.moves == whole or (each.not_compared and not each.moves) for each in reviews)
+    assert {each.is_complete for each in reviews} == {False, True}
+
+
 def test_the_earlier_of_two_limits_holds_and_each_ends_with_its_block():
     engine, other = Engine.from_rules(RULES), Engine.from_rules(RULES)
     earlier = engine.copy()

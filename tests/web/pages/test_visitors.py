@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from babel.messages.extract import extract_from_dir
+from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
+from babel.messages.frontend import parse_mapping_cfg
 from babel.messages.pofile import read_po
 from fastapi.testclient import TestClient
 
@@ -181,13 +182,11 @@ def test_the_browser_s_language(server, header, code):
 
 
 def test_every_message_has_its_french():
-    methods = [("**.py", "python"), ("templates/**.html", "jinja2")]
-    used = {
-        each[2]
-        for each in extract_from_dir(
-            language.CATALOGUES.parent, methods, {"templates/**.html": {"newstyle_gettext": "true"}}
-        )
-    }
+    root = Path(__file__).parents[3]
+    with (root / "babel.cfg").open() as file:
+        methods, options = parse_mapping_cfg(file)
+    keywords = DEFAULT_KEYWORDS | {"Phrase": None}
+    used = {each[2] for each in extract_from_dir(root, methods, options, keywords)}
     with (language.CATALOGUES / "fr.po").open("rb") as file:
         catalogue = read_po(file)
     assert {each.id for each in catalogue if each.id and each.string and all(each.string)} == used
