@@ -15,7 +15,7 @@ from typing import Any, Literal
 from rulestore.evaluator.values.payloads import NOT_APPLICABLE, PAYLOAD, UNDEFINED, YES, Record, Value, format_date
 from rulestore.evaluator.values.timelines import Timeline, single
 from rulestore.evaluator.values.units import Unit
-from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.errors import Problem, RulestoreError, error, some_of
 from rulestore.importer.nodes import Mark
 
 Status = Literal["value", "not_applicable", "undefined"]
@@ -115,7 +115,9 @@ class Result:
         return format(self.value if isinstance(self.value, (str, date)) else float(self), spec)
 
     def _repr_html_(self) -> str:
-        missing = f" <small>unanswered: {escape(_some(self.missing))}</small>" if self.missing else ""
+        missing = (
+            f" <small>unanswered: {escape(some_of(self.missing, _MOST_NAMES_SHOWN))}</small>" if self.missing else ""
+        )
         return f"<strong>{escape(str(self))}</strong>{missing}"
 
     def __eq__(self, other: object) -> bool:
@@ -158,11 +160,6 @@ class Failure:
 
     def __str__(self) -> str:
         return "error"
-
-
-def _some(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMES_SHOWN
-    return ", ".join(names[:_MOST_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
 
 
 def plain(payload: Any) -> tuple[Status, Plain]:

@@ -123,6 +123,16 @@ def shorten(text: str, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 1] + "…"
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def some_of(items: Sequence[str], most: int | None) -> str:
+    """The first few, and how many more."""
+    kept = items if most is None or len(items) <= most + 1 else items[:most]
+    return ", ".join(kept) + f" and {len(items) - len(kept):,} more" * (len(kept) < len(items))
+
+
 @contextmanager
 def hints(*, are_wanted: bool) -> Iterator[None]:
     """Looking for what was meant takes milliseconds, which is too long for each cell of a bad column."""

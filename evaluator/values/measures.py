@@ -5,7 +5,10 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
+from importlib.util import cache_from_source
+from pathlib import Path
 from typing import Any
 
 from rulestore.importer.syntax.units import singular
@@ -41,8 +44,15 @@ _known: list[Measures] = []
 
 
 def measures() -> Measures:
+    """Loading pint takes a quarter of a command's time, so its answer is kept beside this module's bytecode."""
     if not _known:
-        _known.append(_ask_pint())
+        kept = Path(cache_from_source(__file__)).with_suffix(".json")
+        with suppress(OSError, UnicodeError):
+            remember(kept.read_text("utf-8"))
+        if not _known:
+            _known.append(_ask_pint())
+            with suppress(OSError):
+                kept.write_text(as_text(_known[0]), "utf-8")
     return _known[0]
 
 
@@ -55,10 +65,7 @@ def is_our_table(text: str) -> bool:
 
 
 def remember(text: str) -> None:
-    """Take the table that a store kept, since loading pint takes longer than answering a question.
-
-    All engines share it, so any other table than pint would give is passed over.
-    """
+    """Take a table that was kept. All engines share it, so any other than pint would give is passed over."""
     if not _known and is_our_table(text):
         _known.append(json.loads(text))
 

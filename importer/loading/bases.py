@@ -9,7 +9,7 @@ from typing import Any
 from rulestore.importer.definitions import Definition, DialectName, Entry
 from rulestore.importer.dialects import DIALECTS, empty_base
 from rulestore.importer.dialects.choosing import engine_warnings, guessed_dialect, pinned_dialect
-from rulestore.importer.errors import Problem, RulestoreError, ignoring_faults, in_order, joined
+from rulestore.importer.errors import Problem, RulestoreError, ignoring_faults, in_order, joined, some_of
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.plain_cycles import Cycles, find_plain_cycles
 from rulestore.importer.linking.rulebase import RuleBase
@@ -134,8 +134,7 @@ def _with_hints(
     """The first fault that they could explain mentions the files that were not read, or a dialect that would do."""
     unresolved = next((at for at, each in enumerate(problems) if each.code in ("unknown-rule", "orphan")), None)
     if skipped and unresolved is not None:
-        more = f" and {len(skipped) - _MOST_FILES_NAMED} more" if len(skipped) > _MOST_FILES_NAMED else ""
-        listed = ", ".join(skipped[:_MOST_FILES_NAMED]) + more
+        listed = some_of(skipped, _MOST_FILES_NAMED)
         remark = f"Not read, for their extension: {listed}. If they hold rules, give them too."
         problems[unresolved] = _hinted(problems[unresolved], remark)
     # The 2020 dialect does not see the rules that are defined in place.

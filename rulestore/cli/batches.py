@@ -7,6 +7,7 @@ import signal
 import sys
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -15,7 +16,7 @@ import rulestore
 from rulestore import Problem, RulestoreError, Store, format_value
 
 from . import options
-from .output import count, dim, emit, say, table, warn
+from .output import count, dim, emit, say, some, table, warn
 
 if TYPE_CHECKING:
     from rulestore import BatchReport, Effect
@@ -144,31 +145,26 @@ def _print(done: BatchReport, files: str, whole: bool) -> None:
 
 
 def _print_columns(done: BatchReport, whole: bool) -> None:
-    def some(items: Sequence[str]) -> str:
-        shown = items if whole or len(items) <= _MOST_NAMED + 1 else items[:_MOST_NAMED]
-        return ", ".join(shown) + f" and {len(items) - len(shown):,} more (--all lists them)" * (
-            len(shown) < len(items)
-        )
-
+    few = partial(some, most=sys.maxsize if whole else _MOST_NAMED, hint=" (--all lists them)")
     read = [
         each.header if each.by == "name" else f"{each.header} as {each.rule}" + f" [{each.unit}]" * bool(each.unit)
         for each in sorted(done.matches, key=lambda each: each.by == "name")
     ]
-    passed = f" Passed through: {some(done.passed_through)}." * bool(done.passed_through)
-    say(f"Read: {some(read) or 'no column'}.{passed}")
+    passed = f" Passed through: {few(done.passed_through)}." * bool(done.passed_through)
+    say(f"Read: {few(read) or 'no column'}.{passed}")
     columns, left = {each.rule for each in done.matches}, done.likeliest_defaults()
     named = [rule + f" ({count(done.defaults[rule], 'blank cell')})" * (rule in columns) for rule in left]
     if named:
-        say(f"Left to their defaults, or undefined: {some(named)}.")
+        say(f"Left to their defaults, or undefined: {few(named)}.")
 
 
 def _balance(effect: Effect) -> str:
-    def some(number: float, word: str, extreme: float) -> str:
+    def moved(number: float, word: str, extreme: float) -> str:
         return f"{_count(number)} {word}" + (
             f" (by up to {format_value('value', abs(extreme), effect.unit)})" if number else ""
         )
 
-    parts = [some(effect.higher, "higher", effect.largest_rise), some(effect.lower, "lower", effect.largest_fall)]
+    parts = [moved(effect.higher, "higher", effect.largest_rise), moved(effect.lower, "lower", effect.largest_fall)]
     parts += [
         f"{_count(effect.unchanged - effect.undefined)} unchanged",
         *([f"{_count(effect.undefined)} not compared (undefined on both sides)"] if effect.undefined else []),

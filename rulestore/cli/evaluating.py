@@ -10,7 +10,7 @@ import rulestore
 from rulestore import Origin, Result, Store, format_value
 
 from . import options
-from .output import count, dim, emit, say, style, table, warn
+from .output import count, dim, emit, say, some, style, table, warn
 
 _MOST_MISSING_SHOWN, _MOST_STEPS_SHOWN = 5, 60
 
@@ -27,8 +27,7 @@ def _print_result(rule: str, result: Result) -> None:
         ]
         table(("from", "to", "value"), rows, indent="  ")
     if missing := result.missing:
-        more = f" and {len(missing) - _MOST_MISSING_SHOWN} more" if len(missing) > _MOST_MISSING_SHOWN else ""
-        say(dim(f"  unanswered: {', '.join(missing[:_MOST_MISSING_SHOWN])}{more}"))
+        say(dim(f"  unanswered: {some(missing, _MOST_MISSING_SHOWN)}"))
 
 
 @click.command("eval")

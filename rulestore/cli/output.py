@@ -82,6 +82,11 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def some(names: Sequence[str], most: int, hint: str = "") -> str:
+    kept = names if len(names) <= most + 1 else names[:most]
+    return ", ".join(kept) + f" and {len(names) - len(kept):,} more{hint}" * (len(kept) < len(names))
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> None:
     cells = [list(header), *([" ".join(str(cell).split()) if cell is not None else "" for cell in row] for row in rows)]
     widths = [min(max(map(len, column)), 90) for column in zip(*cells, strict=True)]

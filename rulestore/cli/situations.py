@@ -13,7 +13,7 @@ import rulestore
 from rulestore import Store, as_yaml, format_difference, format_value, read_situation
 
 from . import options
-from .output import count, dim, emit, progress, say, table, warn
+from .output import count, dim, emit, progress, say, some, table, warn
 
 if TYPE_CHECKING:
     from rulestore import Recomputation, StoredResult
@@ -63,11 +63,7 @@ def save(
     if as_json:
         return emit(saving.to_json())
     same = f" Nothing differs for {saving.unchanged:,} of them." if saving.situations[1:] else " Nothing differs."
-    say(f"Saved {_some([repr(each.name) for each in saving.situations])}.{same * bool(saving.unchanged)}")
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
+    say(f"Saved {some([repr(each.name) for each in saving.situations], _MOST_NAMED)}.{same * bool(saving.unchanged)}")
 
 
 @situation.command("list")
@@ -149,7 +145,7 @@ def _print_report(report: Recomputation) -> None:
         table(("rule", "moved", "total", "difference"), rows)
     for label, names in (("Migrated", report.migrated), ("Kept, but not accepted by this version", report.rejected)):
         if names:
-            say(f"{label}: {_some(names)}")
+            say(f"{label}: {some(names, _MOST_NAMED)}")
     if report.rejected:
         say(dim("The totals leave them out. 'diff --write-migration' drafts a migration, for --migration."))
     if report.moved and report.run:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from rulestore.importer.errors import Problem, shorten
+from rulestore.importer.errors import Problem, shorten, some_of
 
 if TYPE_CHECKING:
     from rulestore import Rule
@@ -50,8 +50,7 @@ def rule_hover(rule: Rule, values: Values, style: Style) -> str:
         )
         parts += ["The base has errors, so this value may rest on earlier formulas."] * (not value.is_sure)
         if missing := getattr(result, "missing", ()):
-            more = f" and {len(missing) - _MOST_MISSING} more" * (len(missing) > _MOST_MISSING)
-            parts.append(f"Unanswered: {', '.join(map(style.code, missing[:_MOST_MISSING]))}{more}")
+            parts.append(f"Unanswered: {some_of([*map(style.code, missing)], _MOST_MISSING)}")
     parts += [f"Unit: {style.code(rule.unit)}"] if rule.unit else []
     parts += [style.text(shorten(rule.description, _LONGEST_DESCRIPTION))] if rule.description else []
     return "\n\n".join(parts)

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from rulestore.importer.sources.git import Repository
 
 _DAY = re.compile(r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{4}")
+_LIKE_A_VERSION = re.compile(r"latest|[-/0-9a-f]+")  # a number, a day or a hash
 
 
 class _Store(Protocol):
@@ -35,6 +36,7 @@ class _Store(Protocol):
     _path: Path | None
 
     def _number_of(self, at: str | int | None) -> int: ...
+    def _lacks_tag(self, name: str) -> bool: ...
     def _stored_sources(self) -> StoredSources | None: ...
 
 
@@ -116,6 +118,10 @@ class _Resolver:
     def named(self, text: str, beside: str | None) -> Origin:
         is_path = DISK.existing(text) is not None
         if is_path and (os.path.isabs(text) or text.partition("/")[0] in (".", "..")):
+            return _sources(text, self.selection([text]))
+        # Most often it is only a path, and that can be told without loading the store's libraries.
+        is_plain = is_path and not _LIKE_A_VERSION.fullmatch(text) and self.store._lacks_tag(text)
+        if is_plain and not self._is_another_revision(text, None):
             return _sources(text, self.selection([text]))
         number = self._version(text)
         if number or is_path:

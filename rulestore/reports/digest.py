@@ -15,7 +15,7 @@ from rulestore.evaluator.outcomes import Outcome, amount, unit_of_move
 from rulestore.evaluator.results import format_difference
 from rulestore.evaluator.rules.inputs_and_readers import is_input
 from rulestore.importer import names
-from rulestore.importer.errors import Phrase, Problem
+from rulestore.importer.errors import Phrase, Problem, counted, some_of
 from rulestore.review.causes import Share
 from rulestore.review.caveats import Caveat
 from rulestore.review.moves import Move
@@ -65,7 +65,7 @@ class MovedRule(NamedTuple):
     @property
     def title(self) -> str:
         gaps = f" ({self.not_compared:,} not compared)" if self.not_compared else ""
-        return f"{self.rule} moves in {len(self.moves):,} of {_count(self.situations, 'situation')}{gaps}"
+        return f"{self.rule} moves in {len(self.moves):,} of {counted(self.situations, 'situation')}{gaps}"
 
 
 class Gap(NamedTuple):
@@ -114,13 +114,13 @@ class Digest:
         parts = [self.summary]
         if self.results is not None:
             moved, gaps = sum(len(group.moves) for group in self.groups), len(self.not_compared)
-            sizes = f"{moved:,} of {_count(len(self.results), 'result')} moved"
+            sizes = f"{moved:,} of {counted(len(self.results), 'result')} moved"
             parts.append(f"{sizes}, {self.unmoved:,} unmoved, {gaps:,} not compared" if self.results else _NOTHING)
         if self.witnesses is not None and self.witnesses.verdicts:
             states = Counter(str(each.state) for each in self.witnesses.verdicts)
             states.update({"out of time": (late := len(self.witnesses.out_of_time)), "none found": -late})
             others = [f"{states[s]} {words}" for s, words in _STATES.items() if states[s]]
-            edits = _count(len(self.witnesses.verdicts), "edit")
+            edits = counted(len(self.witnesses.verdicts), "edit")
             parts.append(", ".join([f"{states['shown']} of {edits} shown", *others]))
         return "; ".join(parts) + "."
 
@@ -134,7 +134,7 @@ class Digest:
         differing = [f"The setting '{key}' was {_word(was)} and is {_word(now)}." for key, (was, now) in settings]
         has_computed = bool(self.results) or self.witnesses is not None
         guessed = [name for name in self.changes.renamed if has_computed and is_input(self.changes.old, name)]
-        guesses = [f"The answers to {_count(len(guessed), 'input')} follow a rename that is only guessed."]
+        guesses = [f"The answers to {counted(len(guessed), 'input')} follow a rename that is only guessed."]
         found = [*(each.text for each in self.caveats), *differing, *guesses * bool(guessed)]
         carried = [f"'{each.rule}': {each.message}." for each in self.about_answers]
         doubts = [f"{each}: its answers are not carried over." for each in self.changes.doubts]
@@ -337,17 +337,8 @@ def own_share(witness: Witness) -> str:
     return f"of which {format_difference(share.amount, unit_of(witness))} by {author}"
 
 
-def some_of(items: Sequence[str], most: int | None) -> str:
-    kept = items if most is None or len(items) <= most + 1 else items[:most]
-    return ", ".join(kept) + (f" and {len(items) - len(kept)} more" if len(kept) < len(items) else "")
-
-
 def answers_text(witness: Witness) -> list[str]:
     return [f"{rule} = {'(no answer)' if answer is None else answer}" for rule, answer in witness.answers.items()]
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _word(value: object) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Problem, counted
 
 _STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#0f172a;background:#fff;max-width:76rem;margin:0 auto;padding:1.5rem}
@@ -27,7 +27,7 @@ def page(
     title: str, facts: Sequence[str], warnings: Sequence[Problem], sections: Iterable[str], style: str = ""
 ) -> str:
     listed = "".join(f"<li>{escape(str(each)).replace(chr(10), '<br>')}</li>" for each in warnings[:20])
-    summary = f"<summary>{len(warnings)} warning{'s' * (len(warnings) > 1)}</summary>"
+    summary = f"<summary>{counted(len(warnings), 'warning')}</summary>"
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from rulestore.changes.text_diff import Style, coloured
-from rulestore.importer.errors import shorten
+from rulestore.importer.errors import counted, shorten
 from rulestore.review.moves import Move
 from rulestore.review.witnesses import Verdict, Witness
 
@@ -39,7 +39,7 @@ class _Writer:
                 "Edits that move results most",
                 digest.causes,
                 _CAUSES,
-                lambda e: [f"{e.rule}: {e.moves} result{'s' * (e.moves > 1)}{e.largest and ', up to '}{e.largest}"],
+                lambda e: [f"{e.rule}: {counted(e.moves, 'result')}{e.largest and ', up to '}{e.largest}"],
             )
         yield from self._section("Not compared", digest.gaps, _UNSHOWN, self._gap, fg="yellow")
         verdicts = digest.witnesses.verdicts if digest.witnesses is not None else []

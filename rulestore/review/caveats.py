@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import NamedTuple
 
+from rulestore.importer.errors import counted
 from rulestore.importer.sources.git import PARTED
 from rulestore.importer.sources.provenance import Provenance
 
@@ -17,7 +18,7 @@ class Caveat(NamedTuple):
 def caveats_of(before: Provenance | None, after: Provenance | None, followed: Collection[str]) -> list[Caveat]:
     found = []
     if before and after and before.commits_ahead and not after.commits_ahead:
-        commits = f"{before.commits_ahead} commit{'s' * (before.commits_ahead > 1)}"
+        commits = counted(before.commits_ahead, "commit")
         text = (
             f"'{before.revision}' has {commits} that this branch lacks, and whatever they did shows here as undone. "
             f"Compare with '{before.revision}{PARTED}' to see only what this branch did."

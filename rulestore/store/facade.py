@@ -229,6 +229,10 @@ class Store:
     def _number_of(self, at: At) -> int:
         return self.version(at).number
 
+    def _lacks_tag(self, name: str) -> bool:
+        """False too if that cannot be told quickly."""
+        return self._path is not None and sqlite_fast_path.lacks_tag(self._path, name)
+
     def _stored_sources(self) -> StoredSources | None:
         """None if nothing is imported."""
         if self._path and not self._path.exists():

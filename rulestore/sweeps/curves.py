@@ -10,7 +10,7 @@ from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.values.units import parse_unit
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Problem, counted
 from rulestore.pictures.line_plots import Line, Panel, plain_number, svg_plot, text_plot
 
 _RATE_STEPS = 100  # so wide that a result rounded to the euro still has a slope
@@ -92,7 +92,7 @@ class Sweep:
     def summary(self) -> str:
         """The number of jumps, and what was not looked at."""
         jumps, blanks = len(self.jumps), len(self.blanks)
-        parts = [f"{jumps:,} jump{'s' * (jumps != 1)}"]
+        parts = [counted(jumps, "jump")]
         parts += [f"{blanks:,} stretch{'es' * (blanks > 1)} with no value"] * bool(blanks)
         for largest in sorted(self.roundings, key=lambda each: -each.size)[:1]:
             size = f"{float(f'{largest.size:.2g}'):.12g} {largest.unit or ''}".rstrip()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Problem, some_of
 
 _MOST_NAMED = 3
 
@@ -39,5 +39,4 @@ class Concerned:
 
 
 def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
-    return f"situation{'s' * (len(names) > 1)} {', '.join(map(repr, names[:_MOST_NAMED]))}{more}"
+    return f"situation{'s' * (len(names) > 1)} {some_of([*map(repr, names)], _MOST_NAMED)}"

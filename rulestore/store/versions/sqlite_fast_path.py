@@ -59,6 +59,13 @@ def stored_sources(location: StrPath, base: str) -> StoredSources | None:
     return None
 
 
+def lacks_tag(location: StrPath, name: str) -> bool:
+    """Whether no base has ever had it."""
+    with suppress(*_FAULTS), closing(connect(Path(location).absolute())) as connection:
+        return connection.execute("SELECT 1 FROM tag_moves WHERE name = ?", [name]).fetchone() is None
+    return False
+
+
 def _version(connection: sqlite3.Connection, base: str, number: object) -> SimpleNamespace:
     connection.execute("BEGIN")
     cursor = connection.execute(_VERSION, {"base": base, "revision": REVISIONS[-1], "number": number})

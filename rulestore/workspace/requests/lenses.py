@@ -12,7 +12,7 @@ from rulestore.evaluator.incremental.program import Program
 from rulestore.evaluator.outcomes import Outcome, differ, gap, outcome_of, why_not_compared
 from rulestore.evaluator.results import format_difference
 from rulestore.evaluator.session import Session
-from rulestore.importer.errors import RulestoreError, hints, ignoring_faults, shorten
+from rulestore.importer.errors import RulestoreError, counted, hints, ignoring_faults, shorten
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.sources.git import Repository, Revision
 from rulestore.workspace.bases.calculator import Calculator, Patience, limited, within
@@ -68,7 +68,7 @@ def lenses_of(
     base, committed = state.base, last_commit.base(state)
     for name, _, span in state.rules_in(file):
         size, nearest = state.derived[Lens][name], len(state.graph.impact(name, depth=1))
-        feeds = f"feeds {size:,} rule{'s' * (size != 1)}" + f", {nearest:,} directly" * (nearest < size)
+        feeds = f"feeds {counted(size, 'rule')}" + f", {nearest:,} directly" * (nearest < size)
         yield Lens(name, span, "feeds", feeds, state.name)
         is_edited = committed and (name not in committed.rules or _logic(committed, name) != _logic(base, name))
         if base.rules[name].written.get("exemples"):
@@ -94,7 +94,7 @@ def _verdict(state: BaseState, name: str, calculator: Calculator, patience: Pati
             (label, next((each.text for each in remarks if each.is_failure), None)) for label, remarks in examples
         )
         failures = [(label, text) for label, text in firsts if text]
-        size = f"{len(examples):,} example{'s' * (len(examples) != 1)}"
+        size = counted(len(examples), "example")
         if failures:
             return f"{len(failures):,} of {size} failed; {failures[0][0]}: {shorten(failures[0][1], 100)}"
         return f"{size} passed" + ", but not all was checked" * any(remarks for _, remarks in examples)

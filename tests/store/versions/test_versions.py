@@ -185,6 +185,22 @@ def test_a_first_answer_loads_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", script], encoding="utf-8") == "2 €/an set()\n"
 
 
+def test_sources_beside_a_store_load_no_sql_library_and_pint_only_once(monkeypatch, tmp_path):
+    import_text("a: 1")
+    write("draft/a.yaml", "a: {valeur: 24 €/an, unité: €/mois}")
+    monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path / "bytecode"))
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+    script = "import sys, rulestore; print(rulestore.Store().engine_for('draft').evaluate('a'), {'sqlalchemy', 'pint'} & set(sys.modules))"
+
+    def printed():
+        return subprocess.check_output([sys.executable, "-c", script], encoding="utf-8")
+
+    assert [printed(), printed()] == ["2 €/mois {'pint'}\n", "2 €/mois set()\n"]
+    (kept,) = tmp_path.rglob("measures.*.json")
+    kept.write_text(kept.read_text("utf-8").replace("365/12", "365/13"), "utf-8")
+    assert printed() == "2 €/mois {'pint'}\n"
+
+
 def test_a_version_of_an_earlier_importer_is_read_from_its_sources(store, sql):
     add(store, "a: 1\nb: a")
     sql("UPDATE versions SET importer_format = 0")
