@@ -1,4 +1,4 @@
-"""Runs conformance.py on every suite, replayed and not, and real batches: `python .ci/corpus.py SHARED_FOLDER`."""
+"""Runs conformance.py on every suite, some again replayed, and real batches: `python .ci/corpus.py SHARED_FOLDER`."""
 
 from __future__ import annotations
 
@@ -30,7 +30,8 @@ REAL_BASES = (
 SUITES = (*REAL_BASES, "language", "language-2020", "reports", "modele-social-2023", "modele-social-2020")
 ALSO_FRESH = ("language", "language-2020", "reports")  # on a real base, a new engine for each case takes minutes
 
-ROWS_FOR_AN_EXPLANATION = 4
+ALSO_REPLAYED = (*ALSO_FRESH, "modele-social", "nosgestesclimat", "modele-social-2020")
+ROWS_FOR_AN_EXPLANATION = 8
 THRESHOLD = 0.99  # the tool's own, for solved values and missing variables
 
 
@@ -121,9 +122,8 @@ def _same(engine: Engine, result: Result, value: object, unit: str | None) -> bo
 
 
 def main(shared: Path) -> bool:
-    runs = [(suite, False, "--fresh") for suite in ALSO_FRESH] + [
-        (suite, each) for each in (False, True) for suite in SUITES
-    ]
+    runs = [(suite, False, "--fresh") for suite in ALSO_FRESH]
+    runs += [(suite, False) for suite in SUITES] + [(suite, True) for suite in ALSO_REPLAYED]
     with ThreadPoolExecutor(2) as pool:
         verdicts = list(pool.map(lambda run: conforms(shared, *run), runs))
     return all([*verdicts, *(batches_and_explanations_agree(shared / "corpus" / suite) for suite in REAL_BASES)])

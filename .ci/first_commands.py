@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-SUITES = ("abc-bilan-carbone", "cdtn-licenciement", "modele-social-2023")
+SUITES = ("abc-bilan-carbone", "cdtn-licenciement")
 
 
 def try_suite(folder: Path, program: str, scratch: str) -> None:

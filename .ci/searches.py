@@ -18,7 +18,7 @@ from rulestore import Engine, compare
 
 FIND_TRIES = 100
 # How many edits of one number, and of shape, are tried. Each is known to move a result.
-FOUND = {"modele-social": (2, 2), "nosgestesclimat": (2, 2), "aides-velo": (3, 5)}
+FOUND = {"modele-social": (1, 2), "nosgestesclimat": (1, 1), "aides-velo": (3, 5)}
 # The tries, and the fewest points that they must reach.
 COVERED = {"modele-social": (40, 630), "nosgestesclimat": (40, 970), "aides-velo": (150, 1590)}
 

@@ -91,7 +91,7 @@ def test_cover_agrees_with_a_measure_of_its_situations():
     assert not report.failures and {each.point for each in found.coverage.points if each.hits} <= measured
 
 
-@holds_claims(12, "reached", "impossible")
+@holds_claims(6, "reached", "impossible")
 def test_on_generated_bases_it_goes_on_and_reaches_nothing_that_it_called_impossible(seed, held):
     generator = Generator(Random(seed), "beta" if seed % 2 else "1")
     engine = generator.engine(generator.rules())

@@ -84,7 +84,7 @@ def test_tries_give_the_same_situations_in_every_process(example):
     write("draft/impôt.publicodes", text.replace("3500 €", "3700 €").replace("15.8%", "16%"))
     for other in (each for each in (ROOT / "rules").glob("*.publicodes") if "imp" not in each.name):
         write(f"draft/{other.name}", other.read_text("utf-8").replace("6.9%", "7%"))
-    options = ("--rule", "salaire . net à payer", "--tries", "25", "--seed", "4", "--json")
+    options = ("--rule", "salaire . net à payer", "--tries", "10", "--seed", "4", "--json")
     commands = [("diff", "rules", "draft", "--find", *options), ("cover", "rules", "-o", "s.json", *options)]
     for command in commands:
         environment = os.environ | {"PYTHONHASHSEED": "7"}

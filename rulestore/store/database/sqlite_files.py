@@ -17,7 +17,7 @@ def connect(path: Path | None) -> sqlite3.Connection:
     address = f"file:{quote(os.fsencode(path))}?mode=rw" if path else "file::memory:"
     if path and not is_writable(path) and not os.path.exists(f"{path.resolve()}-wal"):
         # A reader would otherwise make an index beside the file, which it cannot remove and no writer can use.
-        address = address.replace("mode=rw", "immutable=1")
+        address = address.replace("mode=rw", "mode=ro&immutable=1")
     connection = _opened(address)
     try:
         connection.execute("PRAGMA schema_version")

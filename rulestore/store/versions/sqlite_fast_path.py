@@ -63,7 +63,7 @@ def lacks_tag(location: StrPath, name: str) -> bool:
     """Whether no base has ever had it."""
     with suppress(*_FAULTS), closing(connect(Path(location).absolute())) as connection:
         return connection.execute("SELECT 1 FROM tag_moves WHERE name = ?", [name]).fetchone() is None
-    return False
+    return not os.path.exists(location)
 
 
 def _version(connection: sqlite3.Connection, base: str, number: object) -> SimpleNamespace:

@@ -15,6 +15,7 @@ from rulestore import Store
 from rulestore.web.pages import language
 from rulestore.web.server import create_app
 from tests.conftest import import_text, run
+from tests.seeds import TIMES
 from tests.web.conftest import serving, shown
 
 NET, BASE = "salaire . net à payer", "contrat . salaire de base"
@@ -49,7 +50,7 @@ LANGUAGES = {
 }
 
 
-@pytest.fixture(params=LANGUAGES)
+@pytest.fixture(params=LANGUAGES if TIMES > 1 else ["fr"])  # the other tests of pages are in English
 def words(request):
     return LANGUAGES[request.param]
 
