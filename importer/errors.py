@@ -13,7 +13,7 @@ from typing import Any
 _EXCERPT_WIDTH = 160
 _wants_hints = ContextVar("wants_hints", default=True)
 
-_READING_CODES = ("dialect", "engine", "publicodes-2", "installed-model", "ambiguous-name", "stale")
+_READING_CODES = ("dialect", "engine", "publicodes-2", "installed-model", "ambiguous-name", "stale", "not-in-force")
 
 
 class Phrase(str):

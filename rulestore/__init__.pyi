@@ -46,6 +46,7 @@ from .importer.sources.situations import (
 )
 from .importer.syntax.expressions import parse_date as parse_date
 from .mechanism_reference import Mechanism as Mechanism, mechanisms as mechanisms
+from .origins.calendar import InForce as InForce
 from .origins.resolver import Origin as Origin, resolve as resolve, resolve_pair as resolve_pair
 from .pictures.graph_formats import Drawing as Drawing, draw as draw
 from .pictures.picture import Arrow as Arrow
@@ -68,14 +69,18 @@ from .search.goals import Point as Point
 from .search.shrinking import Stretch as Stretch
 from .starter.new_project import NewProject as NewProject, init_project as init_project
 from .store.facade import Store as Store, View as View
+from .store.periods.erasing import Erasure as Erasure
 from .store.query.running import QueryResult as QueryResult
+from .store.situations.back_pay import BackPay as BackPay, Subtotal as Subtotal
 from .store.situations.carrying import Saved as Saved
 from .store.situations.evaluating import Evaluation as Evaluation, Work as Work
-from .store.situations.listing import StoredResult as StoredResult
-from .store.situations.recomputing import Recomputation as Recomputation
+from .store.situations.listing import Reason as Reason, StoredResult as StoredResult
+from .store.situations.recomputing import Recomputation as Recomputation, RecomputedPeriod as RecomputedPeriod
+from .store.situations.revisions import SavedRevision as SavedRevision
 from .store.situations.saving import Saving as Saving
 from .store.situations.totals import Total as Total
-from .store.versions.catalogue import Version as Version
+from .store.versions.catalogue import TagMove as TagMove, Version as Version
+from .store.versions.enactments import Enactment as Enactment
 from .store.versions.exporting import ExportedFiles as ExportedFiles, ExportedModel as ExportedModel
 from .store.versions.git_import import ImportedHistory as ImportedHistory, Skipped as Skipped
 from .store.versions.rule_history import Change as Change, RuleHistory as RuleHistory

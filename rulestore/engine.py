@@ -420,3 +420,8 @@ def as_day(today: date | None) -> date:
 
 def provenance_of(engine: Engine) -> Provenance | None:
     return engine._about.provenance
+
+
+def engine_on(rules: Rules, options: Options) -> Engine:
+    loaded = Loaded(rules._base, (), allows_cycles=True)
+    return Engine(loaded, options.today, options.filter_possibilities, plural_units=options.plural_units)

@@ -50,13 +50,13 @@ def evaluate_situations(
     def compute(day: date, positions: Sequence[int]) -> tuple[list[Row], bool]:
         session = Session(Program(base, options._replace(today=day)), replays=True)
         is_final = all(days[at] == day for at in positions)
-        rows = _on_one_day(session, [cases[at] for at in positions], advance if is_final else unheard)
+        rows = evaluate_on_one_day(session, [cases[at] for at in positions], advance if is_final else unheard)
         return rows, session.program.cells.has_read_today
 
     return on_each_day(days, compute)
 
 
-def _on_one_day(session: Session, cases: Sequence[Case], advance: Advance) -> list[Row]:
+def evaluate_on_one_day(session: Session, cases: Sequence[Case], advance: Advance = unheard) -> list[Row]:
     """The situations that ask for the same rules are one batch."""
     found, batches = [Row(None, ())] * len(cases), defaultdict[tuple[str, ...], list[int]](list)
     unknown = {rule for each in cases for rule in each.answers if not is_answerable(session.base, rule)}

@@ -6,7 +6,8 @@ import os
 import re
 import tomllib
 from collections.abc import Container, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import Any, ClassVar, get_args
 
@@ -34,6 +35,8 @@ _BASE_KEYS = {
     "situation": "a file's path, or a table of answers",
     "situations": "a file's path",
     "rules": _TEXTS,
+    "date-rule": "the name of a rule",
+    "carry": 'a table, as in { "input" = "result" }',
 }
 _TOP_KEYS = _BASE_KEYS | {"db": "a path or a URL", "bases": "a table for each base, as in [bases.NAME]"}
 _SOURCE_KEYS = {"path": "a path", "under": "a namespace", "redefines": "true or false"}
@@ -57,6 +60,9 @@ class Project:
     db: str
     rules: tuple[str, ...]  # those that the team follows
     _settings: Mapping[str, Any] = field(repr=False, compare=False)
+    date_rule: str | None = None
+    carry: Mapping[str, str] = field(default_factory=dict, hash=False)  # each input, and the result that answers it
+    day: date | None = None  # see `on`
 
     @classmethod
     def find(cls, start: StrPath = ".", *, base: str | None = None) -> Project | None:
@@ -85,8 +91,20 @@ class Project:
         """The answers that every situation starts from. `rules` helps to tell a persona from its answers."""
         given = self._settings.get("situation", {})
         if isinstance(given, str):
-            return read_situation(shown(self.file.parent / given), rules)
-        return Situation(given, shown(self.file))
+            found = read_situation(shown(self.file.parent / given), rules)
+        else:
+            found = Situation(given, shown(self.file))
+        for rule, day in self.date_answer.items():
+            found.put(rule, day)
+        return found
+
+    def on(self, day: date | None) -> Project:
+        """The same, but that its situation answers the `date_rule` with this day."""
+        return replace(self, day=day)
+
+    @property
+    def date_answer(self) -> dict[str, date]:
+        return {self.date_rule: self.day} if self.date_rule and self.day else {}
 
     def situations(self, rules: Container[str] = ()) -> dict[str, Situation]:
         """The named situations, as their file has them."""
@@ -133,6 +151,8 @@ def read_project(tree: Tree, file: Path, base: str | None) -> Project:
         shown(file.parent / db) if is_path(db) or os.path.isfile(file.parent / db) else db,
         tuple(settings.get("rules", ())),
         settings,
+        settings.get("date-rule"),
+        settings.get("carry", {}),
     )
 
 
@@ -198,6 +218,8 @@ def _fits(key: str, value: Any) -> bool:
             )
         case "dialect":
             return str(value) in get_args(DialectName)
+        case "carry":
+            return isinstance(value, dict) and all(isinstance(each, str) for each in value.values())
         case "bases":
             return isinstance(value, dict) and all(isinstance(each, dict) for each in value.values())
     return isinstance(value, (str, dict) if key == "situation" else str)

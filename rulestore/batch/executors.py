@@ -5,22 +5,30 @@ from __future__ import annotations
 import multiprocessing
 import signal
 import threading
+import uuid
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
+from rulestore import Engine
 from rulestore.importer.errors import error
 from rulestore.populations.column_plan import check_time_limits
 from rulestore.processes import leave_with_parent
 
-from .chunks import Chunk
-from .job import Columns, Job, Outcome, run_chunk
 
-Work = Iterable[tuple[Chunk, Columns]]
-Done = Generator[tuple[Chunk, Outcome], None, None]
+class Job(Protocol):
+    @property
+    def engines(self) -> Sequence[Engine]: ...
+
+    def run(self, columns: Any, /) -> Any: ...
+
+
+Columns = Any  # what the job computes from
+Work = Iterable[tuple[Any, Columns]]  # each with a chunk, which stays here
+Done = Generator[tuple[Any, Any], None, None]  # each chunk, with what the job made of its columns
 
 _AHEAD = 2  # chunks for each worker, which bounds the memory
 _WAIT_FOR_WORKERS, _BETWEEN_LOOKS_AT_THE_TIME = 60, 0.2  # seconds
@@ -35,7 +43,7 @@ def run(job: Job, work: Work, jobs: int, scheduler: str | None) -> Done:
 
 def run_here(job: Job, work: Work) -> Done:
     for chunk, columns in work:
-        yield chunk, run_chunk(job, columns)
+        yield chunk, job.run(columns)
 
 
 def run_on_cores(job: Job, work: Work, jobs: int) -> Done:
@@ -96,7 +104,7 @@ def run_on_cluster(job: Job, work: Work, address: str) -> Done:
         with distributed.Client(address, timeout=20, set_as_default=False) as client:
             client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS)
             # Tasks, not scattered data: the scheduler can run a task again when its worker dies.
-            shared = client.submit(_same, job, key=f"rulestore-job-{job.key}")
+            shared = client.submit(_same, job, key=f"rulestore-job-{uuid.uuid4().hex}")
 
             def submit(columns: Columns) -> Any:
                 return client.submit(_run_on_cluster, shared, _Sealed(columns), pure=False)
@@ -108,7 +116,7 @@ def run_on_cluster(job: Job, work: Work, address: str) -> Done:
 
 
 def _in_order(job: Job, work: Work, submit: Callable[[Columns], Any], room: Callable[[], int]) -> Done:
-    pending: deque[tuple[Chunk, Any]] = deque()
+    pending: deque[tuple[Any, Any]] = deque()
     for chunk, columns in work:
         pending.append((chunk, submit(columns)))
         while len(pending) >= room():
@@ -139,8 +147,8 @@ def _same(job: Job) -> Job:
     return job
 
 
-def _run_on_cluster(job: Job, sealed: _Sealed) -> Outcome:
-    return run_chunk(job, sealed.columns)
+def _run_on_cluster(job: Job, sealed: _Sealed) -> Any:
+    return job.run(sealed.columns)
 
 
 def _start_worker(job: Job) -> None:
@@ -149,5 +157,5 @@ def _start_worker(job: Job) -> None:
     _job.append(job)
 
 
-def _run_in_worker(columns: Columns) -> Outcome:
-    return run_chunk(_job[0], columns)
+def _run_in_worker(columns: Columns) -> Any:
+    return _job[0].run(columns)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import uuid
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -25,30 +24,24 @@ class Outcome(NamedTuple):
     column_warnings: list[Problem]
 
 
-class Job:
+class Job(NamedTuple):
     """Engines travel by pickle, so a worker needs neither the store nor the files. Each has its matches and rules."""
 
-    def __init__(
-        self,
-        engines: Sequence[Engine],
-        matches: Sequence[Sequence[Match]],
-        rules: Sequence[Sequence[str]],
-        notation: Notation,
-    ) -> None:
-        self.engines, self.matches, self.rules, self.notation = engines, matches, rules, notation
-        self.key = uuid.uuid4().hex
+    engines: Sequence[Engine]
+    matches: Sequence[Sequence[Match]]
+    rules: Sequence[Sequence[str]]
+    notation: Notation
 
-
-def run_chunk(job: Job, columns: Columns) -> Outcome:
-    each_side = zip(job.engines, job.matches, columns, job.rules, strict=True)
-    tables = [
-        compute(engine.copy(), matches, cells, rules, job.notation, defaults=True)
-        for engine, matches, cells, rules in each_side
-    ]
-    return Outcome(
-        [[table[rule] for rule in rules] for table, rules in zip(tables, job.rules, strict=True)],
-        max(table.fallback_rows for table in tables),
-        [table.row_warnings for table in tables],
-        [table.defaults or {} for table in tables],
-        [each for table in tables for each in table.warnings if each.code == "column"],
-    )
+    def run(self, columns: Columns) -> Outcome:
+        each_side = zip(self.engines, self.matches, columns, self.rules, strict=True)
+        tables = [
+            compute(engine.copy(), matches, cells, rules, self.notation, defaults=True)
+            for engine, matches, cells, rules in each_side
+        ]
+        return Outcome(
+            [[table[rule] for rule in rules] for table, rules in zip(tables, self.rules, strict=True)],
+            max(table.fallback_rows for table in tables),
+            [table.row_warnings for table in tables],
+            [table.defaults or {} for table in tables],
+            [each for table in tables for each in table.warnings if each.code == "column"],
+        )

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
-from functools import cache, reduce
 from typing import Any
 
 from rulestore import Engine, Problem, compare
 from rulestore.atomic_files import whole_file
 from rulestore.comparison import side_by_side
-from rulestore.evaluator.answers.headers import Headers, Match
-from rulestore.evaluator.answers.typed_text import DecimalSigns, Notation, PartOfColumn
+from rulestore.evaluator.answers.headers import Match
 from rulestore.importer.errors import error
 from rulestore.importer.names import leaf
 from rulestore.importer.sources.trees import StrPath
@@ -26,11 +24,11 @@ from rulestore.populations.statistics import effect_on
 from . import executors
 from .chunks import Chunk, Reading, Source
 from .formats import open_source, sink_for
-from .job import Columns, Job, run_chunk
+from .job import Job
+from .tables import cells_by_chunk, header_test, plan_for
 from .tally import RuleTally, Tally
 
 _WORD = re.compile(r"[^\W_]{4,}")
-_NAME_A_RULE = "Name a rule in a header, as in 'salaire [€/mois]', or give --column."
 
 
 @dataclass(frozen=True)
@@ -115,20 +113,16 @@ def run_batch(
     given = [rules] if isinstance(rules, str) else rules
     rules = list(dict.fromkeys(engines[0].rules.full_name(engine.rules.full_name(rule)) for rule in given))
     asked = asked_of_each(engines, bridge, rules)
-    source = open_source(file, Reading(_header_test(engines, mapping), decimal, sheet, keep_totals))
-    notation = Notation(decimal, source.layout.decimal)
-    plan = ColumnPlan(engines, bridge, source.headers, mapping, asked, notation)
-    if not plan.names_a_rule:
-        hint = next((each.hint for each in plan.warnings), _NAME_A_RULE)
-        raise error(f"no column names a rule, among {', '.join(map(repr, source.headers[:10]))}", file=file, hint=hint)
+    source = open_source(file, Reading(header_test(engines, mapping), decimal, sheet, keep_totals))
+    plan, notation = plan_for(engines, bridge, source, file, mapping, asked, decimal)
     job = Job(engines, plan.matches, asked, notation)
     population = PopulationReader(source.headers, weight, by, rank, notation)
     # A wrong rule or unit is found before any row is read.
-    nothing = run_chunk(job, plan.cells({at: [] for at in plan.positions or [0]}))
+    nothing = job.run(plan.cells({at: [] for at in plan.positions or [0]}))
     types = [engine.rules[rule].type if rule in engine.rules else None for rule in asked[-1]]
     tally = Tally(list(map(RuleTally, rules, types)), set(source.headers), with_units, with_status, decimals)
 
-    done = executors.run(job, _work(source, plan, population, notation), jobs, scheduler)
+    done = executors.run(job, cells_by_chunk(source, plan, population, notation), jobs, scheduler)
     with (
         whole_file(output) as partial,
         closing(sink_class(partial, source.headers, source.layout)) as sink,
@@ -146,33 +140,6 @@ def run_batch(
         if each.file is None or each.code == "engine"
     ]
     return _report(tally, source, plan, population if before else None, [*notes, *plan.warnings, *own])
-
-
-def _header_test(engines: Sequence[Engine], mapping: Mapping[str, str]) -> Callable[[str], bool]:
-    headers, mapped = [Headers(engine.rules) for engine in engines], set(map(fold, mapping))
-    return cache(lambda cell: len(cell) < 1000 and (fold(cell) in mapped or any(each.fits(cell) for each in headers)))
-
-
-def _work(
-    source: Source, plan: ColumnPlan, population: PopulationReader, notation: Notation
-) -> Iterator[tuple[Chunk, Columns]]:
-    """A column that does not show its decimal sign takes that of the other amounts."""
-    positions = plan.positions or [0]  # a column at least, for the number of rows
-    signs = {at: DecimalSigns() for at in (*positions, *population.positions) if at is not None}
-    of_all = DecimalSigns()
-    for chunk in source.chunks():
-        cells = {at: source.cells(chunk.columns[at]) for at in signs}
-        typed = [at for at in signs if isinstance(cells[at], (list, tuple))]
-        signs |= {at: signs[at].beside(DecimalSigns.of(cells[at])) for at in typed}
-        of_all = reduce(DecimalSigns.beside, map(signs.__getitem__, plan.amounts), DecimalSigns())
-        for at in typed:
-            cells[at] = PartOfColumn(cells[at])
-            cells[at].decimal_signs = signs[at] if signs[at].seen else of_all
-        chunk.errors = population.add(cells.__getitem__) | chunk.errors
-        yield chunk, plan.cells({at: cells[at] for at in positions})
-    if of_all.unclear and not of_all.seen and notation == Notation(None, ","):
-        message = f"only the semicolons suggest that the comma in '{of_all.unclear}' stands before decimals"
-        source.warnings.append(Problem(message, hint="If it marks thousands, give --decimal '.'.", code="decimal"))
 
 
 def _report(

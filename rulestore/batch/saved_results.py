@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from rulestore.atomic_files import whole_file
 from rulestore.importer.sources.trees import StrPath
 
-from .chunks import Added, Chunk, Layout, as_text
+from .chunks import CHUNK_ROWS, Added, Chunk, Layout, as_text
 from .formats import sink_for
 
 if TYPE_CHECKING:
@@ -23,21 +24,31 @@ def write_results(
     output: StrPath, results: Iterable[StoredResult], *, changed: bool = False, dry_run: bool = False
 ) -> None:
     """A row for each. With `changed`, also what it was before, and the difference. `dry_run` only checks the format."""
-    rows, sink = list(results), sink_for(os.fspath(output))
+    pending, sink = iter(results), sink_for(os.fspath(output))
     if dry_run:
         return
-    columns = [
-        _texts("situation", [each.situation for each in rows]),
-        _texts("rule", [each.rule for each in rows]),
-        _numbers("version", [each.version for each in rows]),
-        _numbers("run", [each.run for each in rows]),
-        *_outcomes("", [each.outcome for each in rows]),
-    ]
-    if changed:
-        columns += _outcomes(" before", [each.before or {} for each in rows])
-        columns.append(_numbers("difference", [each.difference for each in rows]))
+    rows = list(islice(pending, CHUNK_ROWS))
+    has_periods = any(each.period for each in (results if isinstance(results, list) else rows))
     with whole_file(output) as path, closing(sink(path, [], Layout(has_mark=True))) as opened:
-        opened.write(Chunk([], range(len(rows)), 1.0), columns)
+        while True:
+            opened.write(
+                Chunk([], range(len(rows)), 1.0), list(_columns(rows, changed=changed, has_periods=has_periods))
+            )
+            if not (rows := list(islice(pending, CHUNK_ROWS))):
+                break
+
+
+def _columns(rows: list[StoredResult], *, changed: bool, has_periods: bool) -> Iterator[Added]:
+    yield _texts("situation", [each.situation for each in rows])
+    yield from [_texts("period", [each.period for each in rows])] * has_periods
+    yield _texts("rule", [each.rule for each in rows])
+    yield _numbers("version", [each.version for each in rows])
+    yield _numbers("run", [each.run for each in rows])
+    yield from _outcomes("", [each.outcome for each in rows])
+    if changed:
+        yield from _outcomes(" before", [each.before or {} for each in rows])
+        yield _numbers("difference", [each.difference for each in rows])
+        yield from [_texts("why", [each.why for each in rows])] * has_periods
 
 
 def _outcomes(suffix: str, outcomes: list[Mapping[str, Any]]) -> list[Added]:

@@ -16,7 +16,7 @@ from rulestore import RulestoreError
 # A command's module is loaded when it runs, so that each waits only for the libraries it uses.
 _SECTIONS: dict[str, dict[str, tuple[str, ...]]] = {
     "Starting": {"starting": ("init",)},
-    "Versions": {"versioning": ("import", "log", "tag", "history", "restore", "export", "verify")},
+    "Versions": {"versioning": ("import", "log", "tag", "history", "restore", "enact", "export", "verify", "copy")},
     "Rules": {"browsing": ("list", "show")},
     "Evaluating": {"evaluating": ("eval", "explain", "watch")},
     "Dependencies": {"impact": ("impact",), "dependencies": ("deps", "why", "cycles", "order", "graph", "query")},

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -19,7 +19,7 @@ from . import options
 from .output import count, dim, emit, say, some, table, warn
 
 if TYPE_CHECKING:
-    from rulestore import BatchReport, Effect
+    from rulestore import BatchReport, Effect, Match
 
 _STEPS = 1000
 _MOST_NAMED = 6
@@ -27,29 +27,12 @@ _MOST_GROUPS_SHOWN = 12
 _STATUSES = ("value", "not_applicable", "undefined", "error")
 
 
-def _as_mapping(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    for each in given:
-        if not each.rpartition("=")[0].strip():
-            raise click.BadParameter(f"'{each}' is not of the form 'HEADER=RULE'")
-    return {header.strip(): rule.strip() for header, _, rule in (each.rpartition("=") for each in given)}
-
-
 @click.command()
 @click.argument("file", metavar="IN")
 @options.more_rules
 @click.option("--rule", "rules", multiple=True, metavar="RULE", help="A rule to compute for each row [the project's].")
 @click.option("-o", "--output", required=True, metavar="OUT", help="A .csv, .xlsx or .parquet file.")
-@click.option("--sheet", metavar="NAME", help="A workbook's sheet, by name or number [the one that names most rules].")
-@click.option(
-    "--column",
-    "mapping",
-    multiple=True,
-    metavar="'HEADER=RULE'",
-    callback=_as_mapping,
-    help="The rule that a column answers, as RULE or 'RULE [UNIT]'; nothing after '=' for none.",
-)
-@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal sign [found from the file].")
-@click.option("--keep-totals", is_flag=True, help="Compute even the rows that look like totals.")
+@options.table_options
 @click.option("--round", "decimals", type=click.IntRange(0, 12), metavar="N", help="Write results with N decimals.")
 @click.option("--with-units", is_flag=True, help="Put each result's unit in its header.")
 @click.option("--with-status", is_flag=True, help="Add columns that tell not applicable from undefined.")
@@ -58,7 +41,7 @@ def _as_mapping(context: click.Context, parameter: click.Parameter, given: tuple
 @click.option("--by", metavar="COLUMN", help="With --compare: the groups to give means for.")
 @click.option("--rank", metavar="COLUMN", help="With --compare: what deciles are of [each rule's value before].")
 @click.option("--report", metavar="FILE.html", help="With --compare: write a page of charts and tables.")
-@click.option("--jobs", type=click.IntRange(1, 256), default=1, metavar="N", help="Use N local processes.")
+@options.jobs
 @click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
 @options.situation_options
 @options.whole
@@ -144,14 +127,19 @@ def _print(done: BatchReport, files: str, whole: bool) -> None:
             say(dim(f"  … and {len(effect.groups) - len(groups):,} groups that move less: --json lists them."))
 
 
-def _print_columns(done: BatchReport, whole: bool) -> None:
-    few = partial(some, most=sys.maxsize if whole else _MOST_NAMED, hint=" (--all lists them)")
+def print_matches(
+    matches: Sequence[Match], fate: str, others: Sequence[str], few: Callable[[Sequence[str]], str]
+) -> None:
     read = [
         each.header if each.by == "name" else f"{each.header} as {each.rule}" + f" [{each.unit}]" * bool(each.unit)
-        for each in sorted(done.matches, key=lambda each: each.by == "name")
+        for each in sorted(matches, key=lambda each: each.by == "name")
     ]
-    passed = f" Passed through: {few(done.passed_through)}." * bool(done.passed_through)
-    say(f"Read: {few(read) or 'no column'}.{passed}")
+    say(f"Read: {few(read) or 'no column'}." + f" {fate}: {few(others)}." * bool(others))
+
+
+def _print_columns(done: BatchReport, whole: bool) -> None:
+    few = partial(some, most=sys.maxsize if whole else _MOST_NAMED, hint=" (--all lists them)")
+    print_matches(done.matches, "Passed through", done.passed_through, few)
     columns, left = {each.rule for each in done.matches}, done.likeliest_defaults()
     named = [rule + f" ({count(done.defaults[rule], 'blank cell')})" * (rule in columns) for rule in left]
     if named:

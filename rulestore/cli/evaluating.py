@@ -34,6 +34,8 @@ def _print_result(rule: str, result: Result) -> None:
 @click.argument("rules", nargs=-1, metavar="RULE...")
 @options.situation_options
 @click.option("--saved", metavar="NAME", help="Start from a saved situation; in the latest version, keep its results.")
+@options.period
+@options.as_of
 @options.engine_options
 @click.option("--stats", is_flag=True, help="Say how many rules were computed or reused, and whether 'fast' is in use.")
 @options.with_version
@@ -65,6 +67,8 @@ def eval_(
 @click.argument("rule")
 @options.situation_options
 @options.saved
+@options.period
+@options.as_of
 @click.option("--depth", type=click.IntRange(min=0), default=3, metavar="N", help="Go N rules deep [3].")
 @options.whole
 @options.engine_options
@@ -85,7 +89,7 @@ def explain(
     explanation = engine.explain(rule, depth=depth)
     warn([*engine.warnings, *engine.evaluate(rule).warnings])
     if as_json:
-        return emit(explanation.to_json())
+        return emit(explanation.to_json() | {"version": at.version})
     lines, hidden = explanation.lines(None if whole else _MOST_STEPS_SHOWN)
     say("\n".join([*lines, *[dim(f"… and {hidden:,} deeper steps (--all shows them)")] * bool(hidden)]))
 

@@ -99,7 +99,10 @@ class Audience:
         return options.answer(self._new_engine(), self.situation_file, self.given | (self.answers or {}))
 
     def _new_engine(self) -> Engine:
-        switches = {"filter_possibilities": self.filter_possibilities, "plural_units": self.plural_units}
+        switches: dict[str, Any] = {
+            "filter_possibilities": self.filter_possibilities,
+            "plural_units": self.plural_units,
+        }
         return self.store.engine(self.at, today=self.today, saved=self.saved, **switches)
 
 

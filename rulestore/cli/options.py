@@ -51,6 +51,18 @@ def with_store(command: Command) -> Command:
             bases = ", ".join(each.base for each in (first, *others))
             raise RulestoreError(Problem("the project has several bases", hint=f"Choose one with --base: {bases}."))
         with first as store:
+            command(store=store, **_at_the_moment(store, options))
+
+    return run
+
+
+def with_whole_store(command: Command) -> Command:
+    """As `with_store`, for a command that concerns every base."""
+
+    @_store_options
+    @functools.wraps(command)
+    def run(db: str | None, base: str | None, no_project: bool, **options: Any) -> None:
+        with _stores(db, base, no_project, (), None)[0] as store:
             command(store=store, **options)
 
     return run
@@ -63,7 +75,7 @@ def with_version(command: Command) -> Command:
     @with_store
     @functools.wraps(command)
     def run(store: Store, at: str | None, **options: Any) -> None:
-        origin = rulestore.resolve(store, at)
+        origin = rulestore.resolve(store, at, as_of=options.get("as_of"))
         warn(origin.warnings, listed_by="'rulestore check'")
         if not (at or origin.version) and store.project and store.location != store.project.db:
             say(dim("Nothing is imported into that store: these are the project's sources."), err=True)
@@ -100,9 +112,27 @@ def with_stores(command: Command) -> Command:
     def run(db: str | None, base: str | None, no_project: bool, **options: Any) -> None:
         with ExitStack() as opened:
             stores = _stores(db, base, no_project, options["paths"], options.get("at"))
-            command(stores=[opened.enter_context(each) for each in stores], **options)
+            if stores[1:] and options.get("on") and not options.get("at"):
+                raise click.UsageError("Each base has its own calendar: with --on, choose one with --base.")
+            for each in stores:
+                given = _at_the_moment(opened.enter_context(each), options)
+            command(stores=stores, **given)
 
     return run
+
+
+def _at_the_moment(store: Store, given: Mapping[str, Any]) -> dict[str, Any]:
+    """--on stands for --today, an answer to the date rule, and --at with the version in force."""
+    options = dict(given)
+    on, period = options.pop("on", None), options.get("period") if "saved" in options else None
+    if sum(bool(each) for each in (on, period, options.get("today"))) > 1:
+        raise click.UsageError("--on, --today and --period each set the date: give one of them.")
+    if on:
+        options["today"], store.project = on, store.project and store.project.on(on)
+    names_its_rules = "at" not in options or any(options.get(key) for key in ("at", "paths", "compare"))
+    if (when := on or period) and not names_its_rules:
+        options["at"] = store.in_force(when, as_of=options.get("as_of")).number
+    return options
 
 
 def _stores(db: str | None, base: str | None, no_project: bool, paths: Sequence[str], at: str | None) -> list[Store]:
@@ -135,6 +165,13 @@ def as_answers(context: click.Context, parameter: click.Parameter, given: tuple[
     return {name.strip(): typed_answer(value) for name, _, value in (each.partition("=") for each in given)}
 
 
+def _as_mapping(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    for each in given:
+        if not each.rpartition("=")[0].strip():
+            raise click.BadParameter(f"'{each}' is not of the form 'HEADER=RULE'")
+    return {header.strip(): rule.strip() for header, _, rule in (each.rpartition("=") for each in given)}
+
+
 def typed_answer(text: str) -> Any:
     """YAML makes bools of `true` and `false` in a file, so they mean the same here."""
     return {"true": True, "false": False, "": None}.get(text.strip().lower(), text.strip())
@@ -147,7 +184,14 @@ at_or_path = click.option(
     help="A version's number, tag or date; a file or folder of rules; or a git REVISION[:PATH].",
 )
 message = click.option("-m", "--message", metavar="TEXT", help="Say what changed.")
-today = click.option("--today", metavar="DATE", callback=as_date, help="The date that rules take for today.")
+today = combined(
+    click.option("--today", metavar="DATE", callback=as_date, help="The date that rules take for today."),
+    click.option(
+        "--on", metavar="DATE", callback=as_date, help="As --today, with the version in force and the date-rule."
+    ),
+)
+period = click.option("--period", metavar="PERIOD", help="A year, a month or a day, as in 2026-03.")
+as_of = click.option("--as-of", metavar="RUN|DATE", help="Know only what the store knew then.")
 depth = click.option("--depth", type=click.IntRange(min=0), metavar="N", help="Go no more than N rules deep.")
 plural_units = click.option("--plural-units", is_flag=True, help="Take 'ans' for 'an', and so for every plural.")
 filter_possibilities = click.option(
@@ -181,6 +225,22 @@ source_options = combined(
 )
 
 
+table_options = combined(
+    click.option(
+        "--sheet", metavar="NAME", help="A workbook's sheet, by name or number [the one that names most rules]."
+    ),
+    click.option(
+        "--column",
+        "mapping",
+        multiple=True,
+        metavar="'HEADER=RULE'",
+        callback=_as_mapping,
+        help="The rule that a column answers, as RULE or 'RULE [UNIT]'; nothing after '=' for none.",
+    ),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal sign [found from the file]."),
+    click.option("--keep-totals", is_flag=True, help="Compute even the rows that look like totals."),
+)
+jobs = click.option("--jobs", type=click.IntRange(1, 256), default=1, metavar="N", help="Use N local processes.")
 whole = click.option("--all", "whole", is_flag=True, help="Do not cut long lists.")
 seed = click.option("--seed", type=int, default=0, metavar="N", help="The same seed makes the same search [0].")
 
@@ -237,7 +297,8 @@ def saved_situations(
         raise RulestoreError(Problem("no situation is saved", hint="'rulestore situation save' saves some."))
     warn(problem for each in kept for problem in each.warnings)
     own = dict.fromkeys(rule for each in kept for rule in each.rules)
-    situations = {each.name: Situation(each.answers) if today else each.situation() for each in kept}
+    dated = Situation(store.project.date_answer if store.project else {})
+    situations = {each.name: dated.over(each.answers) if today else each.situation() for each in kept}
     return situations, (store.project and store.project.rules) or list(own)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
@@ -10,10 +12,10 @@ import click
 from rulestore import Origin, Problem, Project, RulestoreError, Store
 
 from . import options
-from .output import count, dim, each_base, emit, progress, say, style, table, warn
+from .output import count, dim, each_base, emit, progress, say, some, style, table, warn
 
 if TYPE_CHECKING:
-    from rulestore import Version
+    from rulestore import InForce, Verification, Version
 
 _tag = click.option("--tag", metavar="NAME", help="Name the version.")
 
@@ -103,10 +105,11 @@ def import_(
 @options.at
 @options.with_store
 def log(store: Store, as_json: bool, at: str | None) -> None:
-    """List the versions, newest first."""
-    listed, bases = store.versions(at), store.bases()
+    """List the versions, newest first, with the days on which they are in force."""
+    listed, bases, calendar, moves = store.versions(at), store.bases(), store.calendar(), store.tag_moves()
     if as_json:
-        return emit({"versions": [version.to_json() for version in listed], "bases": bases})
+        facts = {"calendar": [each.to_json() for each in calendar], "tag_moves": [each.to_json() for each in moves]}
+        return emit({"versions": [version.to_json() for version in listed], "bases": bases, **facts})
     shows_parents = any(each.parent not in (None, each.number - 1) for each in listed)
     rows = [
         (
@@ -122,6 +125,16 @@ def log(store: Store, as_json: bool, at: str | None) -> None:
         for v in listed
     ]
     table(("version", *["parent"] * shows_parents, "date (UTC)", "author", "rules", "tags", "commit", "message"), rows)
+    if calendar:
+        say()
+        _print_calendar(calendar)
+    times = Counter(each.name for each in moves)
+    if moved := [each for each in moves if times[each.name] > 1]:
+        say()
+        table(
+            ("tag", "moved to", "run", "date (UTC)", "author"),
+            ((m.name, m.version or "removed", m.run, f"{m.created_at:%Y-%m-%d %H:%M}", m.author) for m in moved),
+        )
     if others := [name for name in bases if name != store.base]:
         say(dim(f"Other bases in this store: {', '.join(others)}"), err=True)
 
@@ -161,6 +174,26 @@ def restore(store: Store, as_json: bool, version: str, tag: str | None, message:
     each_base([store], lambda _: _announce(store.restore(version, tag=tag, message=message), as_json), as_json)
 
 
+def _print_calendar(calendar: Sequence[InForce]) -> None:
+    table(("in force from", "until", "version", "run"), ((e.first_day, e.last_day, e.version, e.run) for e in calendar))
+
+
+@click.command()
+@click.argument("version")
+@click.option("--from", "from_", required=True, metavar="DATE", callback=options.as_date, help="Its first day.")
+@click.option("--until", metavar="DATE", callback=options.as_date, help="Its last day [none].")
+@options.message
+@options.with_store
+def enact(store: Store, as_json: bool, version: str, from_: date, until: date | None, message: str | None) -> None:
+    """Put a version in force on some days. It wins there over all that was enacted before."""
+    done = store.enact(version, from_, until, message=message)
+    if as_json:
+        return emit(done.to_json())
+    _print_calendar(done.calendar)
+    if done.periods:
+        say(f"Computed with another version: {some(done.periods, 12)}. See 'rulestore recompute --dry-run'.")
+
+
 @click.command()
 @click.argument("folder")
 @click.option(
@@ -195,5 +228,18 @@ def verify(store: Store, as_json: bool) -> None:
     if verdict.problems:
         raise RulestoreError(*verdict.problems)
     if not as_json:
-        situations = f" and {count(verdict.situations, 'situation')}" * bool(verdict.situations)
-        say(f"The store is sound: {count(verdict.versions, 'version')}{situations} checked.")
+        say(f"The store is sound: {_checked(verdict)} checked.")
+
+
+@click.command()
+@click.argument("target", metavar="PATH|URL")
+@options.with_whole_store
+def copy(store: Store, as_json: bool, target: str) -> None:
+    """Copy the whole store into a new one, and verify the copy. Others may go on writing."""
+    verdict = store.copy(target, progress("Verifying", "versions"))
+    return emit(verdict.to_json()) if as_json else say(f"Copied and verified: {_checked(verdict)}.")
+
+
+def _checked(verdict: Verification) -> str:
+    sizes = {"version": verdict.versions, "situation": verdict.situations, "period": verdict.periods}
+    return " and ".join(count(size, noun) for noun, size in sizes.items() if size)

@@ -16,14 +16,17 @@ from rulestore.importer.sources.project import PROJECT_FILE, Project
 from rulestore.importer.sources.selection import Selection, select
 from rulestore.importer.sources.trees import shown
 
+from .calendar import Calendar
+
 
 class StoredSources(NamedTuple):
-    """What a version keeps of its sources, beside their text."""
+    """What the latest version keeps of its sources, beside their text."""
 
     number: int
     dialect: DialectName
     reading: Mapping[str, Any]
     hashes: Sequence[str]  # of its files, in the order of reading
+    calendar: Calendar
 
 
 def place_on_disk(selection: Selection, store_file: Path | None) -> dict[str, Any]:

@@ -36,6 +36,7 @@ class _Store(Protocol):
     _path: Path | None
 
     def _number_of(self, at: str | int | None) -> int: ...
+    def _known_at(self, as_of: int | str | date | None) -> _Store: ...
     def _lacks_tag(self, name: str) -> bool: ...
     def _stored_sources(self) -> StoredSources | None: ...
 
@@ -67,12 +68,16 @@ def resolve(
     dialect: str | None = None,
     ignore: Iterable[str] = (),
     allow_cycles: bool = False,
+    as_of: int | str | date | None = None,
 ) -> Origin:
     """A text is a version, a path, `REVISION` or `REVISION:PATH`. A list is paths.
 
     None is the latest version, or else the project's sources. An empty list is the same two, the other way round. A
-    revision without a path is read where `beside`, the other side of a comparison, is.
+    revision without a path is read where `beside`, the other side of a comparison, is. With `as_of`, versions and
+    tags are those that this run knew.
     """
+    if as_of is not None:
+        store, at = store._known_at(as_of), at or "latest"
     if isinstance(at, int):
         return Origin(str(at), store._number_of(at))
     resolver = _Resolver(store, Selection((), store.project, tuple(ignore), as_dialect(dialect), allow_cycles))
@@ -81,8 +86,10 @@ def resolve(
     if at or (store.project and (at is not None or store._stored_sources() is None)):
         return _sources(None, resolver.selection(at or ()))
     stored = store._stored_sources()
-    stale = stored and stale_warning(stored, store.project, store._path)
-    return Origin(None, stored.number if stored else None, [stale] if stale else [])
+    if stored is None:
+        return Origin(None, None)
+    stale = stale_warning(stored, store.project, store._path)
+    return Origin(None, stored.number, [*filter(None, [stale]), *stored.calendar.doubts_about_latest(stored.number)])
 
 
 def resolve_pair(store: _Store, before: str | None, after: str | None, **reading: Any) -> tuple[Origin, Origin]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
@@ -25,6 +26,7 @@ from rulestore.importer.sources.situations import read_situation
 from rulestore.importer.sources.store_addresses import is_path
 from rulestore.importer.sources.trees import StrPath
 from rulestore.importer.text import decode
+from rulestore.origins.calendar import InForce, PayPeriod
 from rulestore.origins.freshness import StoredSources
 from rulestore.origins.resolver import Origin, day_named, resolve
 
@@ -45,30 +47,34 @@ class _OnFirstUse:
 if not TYPE_CHECKING:
     transactions = _OnFirstUse("database.transactions")
     catalogue, reading = _OnFirstUse("versions.catalogue"), _OnFirstUse("versions.reading")
-    writing = _OnFirstUse("versions.writing")
+    writing, runs = _OnFirstUse("versions.writing"), _OnFirstUse("database.runs")
 else:
     from rulestore.engine import Engine
     from rulestore.evaluator.graph.dependencies import Graph
     from rulestore.evaluator.rules.descriptions import Rules
 
-    from .database import transactions
+    from .database import runs, transactions
     from .database.progress import Progress
+    from .periods.erasing import Erasure
     from .query.running import QueryResult
+    from .saved_situations import SavedSituations
+    from .situations.back_pay import BackPay
     from .situations.carrying import Saved
     from .situations.evaluating import Evaluation
     from .situations.listing import StoredResult
     from .situations.recomputing import Recomputation
-    from .situations.revisions import Revision
-    from .situations.saved_situations import SavedSituations
+    from .situations.revisions import Revision, SavedRevision
     from .situations.saving import Saving
     from .versions import catalogue, reading, writing
-    from .versions.catalogue import At, Version
+    from .versions.catalogue import At, TagMove, Version
+    from .versions.enactments import Enactment
     from .versions.exporting import ExportedFiles, ExportedModel
     from .versions.git_import import ImportedHistory
     from .versions.rule_history import RuleHistory
     from .versions.verification import Verification
 
 GivenMigration = Migration | Mapping[str, Any] | StrPath | None
+AsOf = int | str | date | None  # a run, or a day for its last run
 
 
 class View(NamedTuple):
@@ -97,7 +103,9 @@ class Store:
         self.location, self.base, self.project, self._read_only = location, base, project, read_only
         self._file = Path(location).absolute() if os.path.isfile(location) else None
         self._path = self._file
-        self._owner = self  # of the saved situations: a store that only holds a draft has none of its own
+        self._known_settings: Mapping[str, Any] = {}  # those of an earlier run, in place of the project's
+        self._owner: Store | None = None  # of the saved situations, for a store that only holds a draft
+        self._identity = object()  # which its views of other moments share
         if self._file is None and is_path(os.fspath(location)) and os.fspath(location) != ":memory:":
             self._path = Path(location).absolute()
         if self._path is None:
@@ -190,10 +198,19 @@ class Store:
         strict: bool = False,
         plural_units: bool = False,
         saved: str | None = None,
+        period: str | None = None,
+        on: date | None = None,
+        as_of: AsOf = None,
     ) -> Engine:
-        """With `saved`, it has that situation, and takes its date for today."""
+        """With `saved`, it has that situation, or that `period` of it, and takes its date for today.
+
+        `on` picks the version in force on a day, and answers the project's `date-rule`. `as_of` hides all later runs.
+        """
         switches = {"filter_possibilities": filter_possibilities, "plural_units": plural_units, "strict": strict}
-        return self._engine(self._load(at), saved, self.project, today=today, **switches)[0]
+        store, at, options = self._at_moment(
+            at, switches | {"today": today, "period": period, "on": on, "as_of": as_of}
+        )
+        return store._engine(store._load(at), saved, store.project, **options)[0]
 
     def engine_for(
         self,
@@ -207,9 +224,10 @@ class Store:
         **options: Any,
     ) -> Engine:
         """An engine with no situation but `saved`, on an origin or on what `resolve` makes of these arguments."""
+        store, origin, options = self._at_moment(origin, options)
         if not isinstance(origin, Origin):
-            origin = resolve(self, origin, beside=beside, dialect=dialect, ignore=ignore, allow_cycles=allow_cycles)
-        return self._engine(replace(self._load(origin), warnings=tuple(origin.warnings)), saved, None, **options)[0]
+            origin = resolve(store, origin, beside=beside, dialect=dialect, ignore=ignore, allow_cycles=allow_cycles)
+        return store._engine(replace(store._load(origin), warnings=tuple(origin.warnings)), saved, None, **options)[0]
 
     @contextmanager
     def view(self, at: Origin | str | None = None) -> Iterator[View]:
@@ -267,8 +285,9 @@ class Store:
 
         from .situations.evaluating import evaluate_all
 
-        loaded = self._load(at)
-        engine, start = self._engine(loaded, saved, self.project, **options)
+        is_as_saved = not (situation or answers or any(value for key, value in options.items() if key != "strict"))
+        store, at, options = self._at_moment(at, options)
+        engine, start = store._engine(loaded := store._load(at), saved, store.project, **options)
         asked = _listed(rules) or (start[0].rules if start else ())
         if not asked and self.project:
             asked = self.project.rules
@@ -277,9 +296,10 @@ class Store:
         if not asked:
             raise error("there is no rule to compute", hint=f"Give one, or list some in {PROJECT_FILE}.")
         engine.update_situation(read_situation(situation, engine.rules, answers))
-        evaluation = evaluate_all(engine, asked, stats=stats)
-        is_as_saved = not (situation or answers or any(value for key, value in options.items() if key != "strict"))
-        if start and is_as_saved and loaded.version and self._owner is self:
+        evaluation = replace(
+            evaluate_all(engine, asked, stats=stats), version=loaded.version if not self._owner else None
+        )
+        if start and start[1] and is_as_saved and loaded.version and not self._owner:
             self._saved.keep(start[1], loaded.version, dict(zip(evaluation.rules, evaluation.results, strict=True)))
         return evaluation
 
@@ -337,6 +357,23 @@ class Store:
         """Name a version. With `force`, a tag that exists moves to it."""
         return catalogue.tag_version(self._db, name, at, move=force)
 
+    def tag_moves(self) -> list[TagMove]:
+        """Oldest first."""
+        return catalogue.list_tag_moves(self._db)
+
+    def enact(self, at: At, from_: date, until: date | None = None, *, message: str | None = None) -> Enactment:
+        """Put a version in force on these days, both included. It wins there over all that was enacted before."""
+        return self._saved.enact(at, _day(from_), until and _day(until), message)
+
+    def calendar(self) -> list[InForce]:
+        """In the order of days."""
+        return catalogue.get_calendar(self._db).spans
+
+    def in_force(self, on: date | str, *, as_of: AsOf = None) -> Version:
+        """On a day, or on the first day of a period."""
+        day, store = day_named(on) or PayPeriod.named(str(on)).first_day, self._known_at(as_of)
+        return store.version(catalogue.get_calendar(store._db).version_on(day))
+
     def untag(self, name: str) -> Version:
         return catalogue.remove_tag(self._db, name)
 
@@ -359,27 +396,48 @@ class Store:
 
     def verify(self, progress: Progress = iter) -> Verification:
         """Build every version of every base again from its sources, and check all hashes and references."""
-        from .situations.verification import check_situations
-        from .versions.verification import verify
+        return _verify(self._db, progress)
 
-        found, (count, problems) = verify(self._db, progress), check_situations(self._db)
-        return replace(found, problems=[*found.problems, *problems], situations=count)
+    def copy(self, target: StrPath, progress: Progress = iter) -> Verification:
+        """Copy all bases into a new store, at a path or a URL, and verify it. Others may write here meanwhile."""
+        from .copying import copy_store
+
+        with Store(target) as new:
+            return copy_store(self._db, new._db, lambda db: _verify(db, progress))
 
     def save_situations(
         self,
-        named: Mapping[str, Mapping[str, Any]] | StrPath,
+        named: Mapping[str, Mapping[str, Any]] | StrPath | None = None,
         rules: Sequence[str] = (),
         *,
         at: At = None,
         today: date | None = None,
         message: str | None = None,
         progress: Progress = iter,
+        period: str | None = None,
+        table: Any = None,
+        key: str | None = None,
+        on: date | None = None,
+        jobs: int = 1,
+        keep_good_rows: bool = False,
+        mapping: Mapping[str, str] | None = None,
+        sheet: str | None = None,
+        decimal: str | None = None,
+        keep_totals: bool = False,
     ) -> Saving:
         """Save situations by name, laid over the project's, with their results and their date for today.
 
-        One that is saved again gets a new revision. It keeps its date and its rules, unless others are given.
+        One that is saved again gets a new revision. It keeps its date and its rules, unless others are given. A
+        `table` is a file or a DataFrame, read as a batch reads it, whose column `key` names each row.
         """
-        return self._saved.save(named, _listed(rules), at, today, message, progress)
+        from .saving_requests import SaveRequest
+
+        store, at, options = self._at_moment(at, {"on": on, "today": today})
+        how = {"mapping": mapping, "sheet": sheet, "decimal": decimal, "keep_totals": keep_totals}
+        request = SaveRequest(
+            named, _listed(rules), at, options["today"], period, table, key, how, jobs, keep_good_rows, progress
+        )
+        return store._saved.save(request, message)
 
     def situations(self, at: At | Engine = None, *, beside: At | Engine = None) -> list[Saved]:
         """With their answers as a version takes them, or as the rules of an engine do.
@@ -392,17 +450,36 @@ class Store:
     def situation_names(self) -> list[str]:
         return self._saved.names()
 
-    def situation(self, name: str, at: At | Engine = None) -> Saved:
-        """The revision that a version uses, with its answers as that version takes them."""
+    def periods(self) -> list[str]:
+        """Those that are saved."""
+        return self._saved.periods()
+
+    def revisions(self, name: str) -> list[SavedRevision]:
+        """Each saving of a situation, by period."""
+        return self._saved.revisions(name)
+
+    def situation(self, name: str, at: At | Engine = None, *, period: str | None = None, as_of: AsOf = None) -> Saved:
+        """The revision that a version uses, or a period's last, with its answers as that version takes them."""
+        if period is not None or as_of is not None:
+            store, at, _ = self._at_moment(at, {"period": period, "as_of": as_of})
+            number, draft = store._version_or_draft(at)
+            if period is None:
+                return store._saved.read(name, (number, draft))[0]
+            rules = store.rules(number) if draft is None else draft
+            return store._saved.read_period(name, PayPeriod.named(period), number, rules, is_draft=draft is not None)[0]
         return self._saved.read(name, self._version_or_draft(at))[0]
 
     def migration(self, before: At | Engine, after: At | Engine = None) -> Migration:
         """What the stored migrations do on the way from one version to another, as one."""
         return self._saved.migration(self._version_or_draft(before), self._version_or_draft(after))
 
-    def remove_situation(self, name: str) -> None:
-        """Erase it, with all its revisions and results."""
-        self._saved.remove(name)
+    def remove_situation(self, name: str, *others: str) -> list[Problem]:
+        """Erase all that is known of them, with their periods. Gives the places where some of it may be left."""
+        return self._saved.remove([name, *others])
+
+    def remove_periods(self, before: date) -> Erasure:
+        """Erase those that end before that day. What running totals carry from them is kept."""
+        return self._saved.remove_periods(_day(before))
 
     def recompute(
         self,
@@ -414,7 +491,7 @@ class Store:
         dry_run: bool = False,
         message: str | None = None,
     ) -> Recomputation:
-        """Bring the saved results to a version. `migration` is given to that version first."""
+        """Bring the saved results to a version, which first gets `migration`; and without `at`, periods to theirs."""
         return self._saved.recompute(at, _as_migration(migration), _listed(rules), message, progress, dry_run=dry_run)
 
     def results(
@@ -425,36 +502,84 @@ class Store:
         at: At = None,
         changed: bool = False,
         run: int | None = None,
+        period: str | None = None,
         progress: Progress = iter,
     ) -> list[StoredResult]:
         """The newest for each version that was computed, or what a run wrote. With `changed`, those that moved."""
-        return self._saved.results(situation, progress, rule=rule, at=at, changed=changed, run=run)
+        asked = None if period is None else PayPeriod.named(period)
+        return self._saved.results(situation, asked, at, progress, rule=rule, changed=changed, run=run)
+
+    def back_pay(self, run: int) -> BackPay:
+        """What a run moved in periods, and why."""
+        return self._saved.back_pay(run)
 
     @cached_property
     def _saved(self) -> SavedSituations:
-        from .situations.saved_situations import SavedSituations
+        from .saved_situations import SavedSituations
 
-        return SavedSituations(self._owner._db, self.project, self._switches({}))
+        return SavedSituations((self._owner or self)._db, self.project)
+
+    def _known_at(self, as_of: AsOf) -> Store:
+        """As it was just after a run, and with the settings that were last computed with."""
+        if as_of is None:
+            return self
+        past = self._with(self._db.known_at(runs.find_run(self._db, as_of)), self.project)
+        if (settings := past._saved.last_settings()) is None:
+            return past
+        past = self._with(past._db, self.project and replace(self.project, **settings._asdict()))
+        past._known_settings = settings.switches
+        return past
+
+    def _with(self, db: transactions.Database, project: Project | None) -> Store:
+        other = copy(self)
+        vars(other).pop("_saved", None)
+        other._db, other.project = db, project
+        other._file = self._file if db.as_of == transactions.NOW else None  # the fast path sees every run
+        return other
+
+    def _at_moment(self, at: Any, options: Mapping[str, Any]) -> tuple[Store, Any, dict[str, Any]]:
+        """Takes `as_of` and `on` out of the options. With `on` or a period, no `at` is the version in force."""
+        options = dict(options)
+        store, on = self._known_at(options.pop("as_of", None)), options.pop("on", None)
+        if sum(each is not None for each in (on, options.get("today"), options.get("period"))) > 1:
+            raise error("'on', 'today' and a period each set the date", hint="Give one of them.")
+        if on is not None:
+            options["today"] = on = _day(on)
+            store = store._with(store._db, store.project and store.project.on(on))
+        if (at is None or at == ()) and (when := on or options.get("period")) is not None:
+            at = store.in_force(when).number
+        return store, at, options
 
     def _engine(
-        self, loaded: Loaded, saved: str | None, project: Project | None, **options: Any
-    ) -> tuple[Engine, tuple[Saved, Revision] | None]:
+        self, loaded: Loaded, saved: str | None, project: Project | None, period: str | None = None, **options: Any
+    ) -> tuple[Engine, tuple[Saved, Revision | None] | None]:
         """It starts from the saved situation, which holds the project's already, or else from that of `project`."""
         from rulestore.engine import Engine
         from rulestore.evaluator.rules.descriptions import Rules
 
-        number, start = loaded.version if self._owner is self else None, None
-        loaded.base.derived[Store] = self, number
+        number = None if self._owner else loaded.version
+        answers: Mapping[str, Any] = project.situation(Rules(loaded.base)) if project and saved is None else {}
+        start: tuple[Saved, Revision | None] | None = None
+        loaded.base.derived[Store] = self._identity, number
         options |= self._switches(options, loaded.provenance)
-        if saved is not None:
+        if period is not None:
+            if saved is None:
+                raise error("a period is one of a saved situation", hint="Give its name too, with --saved.")
+            own, answers, settings = self._saved.read_period(
+                saved, PayPeriod.named(period), number, Rules(loaded.base), is_draft=not number
+            )
+            start, options = (own, None), options | {key: True for key, is_on in settings.switches.items() if is_on}
+        elif saved is not None:
             start = self._saved.read_one(saved, number, Rules(loaded.base), is_draft=number is None)
+            answers = start[0].answers
+        if start:
             options["today"] = options.get("today") or start[0].today
             loaded = replace(loaded, warnings=(*start[0].warnings, *loaded.warnings))
         engine = Engine(loaded, **options)
-        if start:
-            engine.set_situation(start[0].answers)
-        elif project:
-            engine.set_situation(project.situation(engine.rules))
+        if start or project:
+            engine.set_situation(answers)
+        if self.project and self.project.date_answer:
+            engine.update_situation(self.project.date_answer)
         return engine, start
 
     def _version_or_draft(self, at: At | Engine) -> tuple[At, Rules | None]:
@@ -464,7 +589,7 @@ class Store:
         from rulestore.engine import session_of
 
         store, number = session_of(at).base.derived.get(Store, (None, None))
-        return (number, None) if store is self and number else (None, at.rules)
+        return (number, None) if store is self._identity and number else (None, at.rules)
 
     def _import(
         self, bases: Mapping[str, Selection], migration: GivenMigration = None, **options: Any
@@ -496,7 +621,23 @@ class Store:
         project = self.project
         if read and read.project and (read.is_listed or (project and project.base == read.project.base)):
             project = read.project
-        return {key: bool(given.get(key) or getattr(project, key, False)) for key in Options._fields[1:]}
+        usual = {key: self._known_settings.get(key, getattr(project, key, False)) for key in Options._fields[1:]}
+        return {key: bool(given.get(key) or is_on) for key, is_on in usual.items()}
+
+
+def _verify(db: transactions.Database, progress: Progress) -> Verification:
+    from .periods.verification import check_periods
+    from .situations.verification import check_situations
+    from .versions.verification import verify
+
+    found, (situations, faults), (periods, more) = verify(db, progress), check_situations(db), check_periods(db)
+    return replace(found, problems=[*found.problems, *faults, *more], situations=situations, periods=periods)
+
+
+def _day(given: date | str) -> date:
+    if (day := day_named(given)) is None:
+        raise error(f"{given!r} is not a date such as 2026-06-15")
+    return day
 
 
 def _listed(rules: Sequence[str]) -> Sequence[str]:

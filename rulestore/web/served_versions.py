@@ -6,6 +6,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from functools import cached_property, lru_cache
@@ -18,7 +19,7 @@ _T = TypeVar("_T")
 
 MOST_SECONDS = 5.0  # of evaluation, for one request
 
-_VERSIONS_KEPT, _ANSWERS_KEPT, _SLOW_ANSWERS_KEPT = 6, 4096, 32
+_VERSIONS_KEPT, _DAYS_KEPT, _ANSWERS_KEPT, _SLOW_ANSWERS_KEPT = 6, 12, 4096, 32
 
 
 class Starts(NamedTuple):
@@ -32,8 +33,10 @@ class ServedVersion:
     """One version. It never changes, so all requests share it."""
 
     def __init__(self, store: Store, origin: Origin, today: date | None, starts: Starts) -> None:
-        self.store, self._origin, self._today, self._starts = store, origin, today, starts
+        self.store, self.origin, self._today, self._starts = store, origin, today, starts
         self.number = number = origin.version or 1
+        self.label = str(origin.version or "sources")
+        self.date_answer = store.project.date_answer if store.project else {}
         self.history = lru_cache(_ANSWERS_KEPT)(
             lambda name: store.history(name, number).changes if origin.version else []
         )
@@ -67,7 +70,7 @@ class ServedVersion:
         return [name for name in map(self.rules.full_name, given) if name in self.rules]
 
     def saved_names(self) -> list[str]:
-        return self.store.situation_names() if self._origin.version else []
+        return self.store.situation_names() if self.origin.version else []
 
     @property
     def is_warm(self) -> bool:
@@ -92,7 +95,7 @@ class ServedVersion:
         idle.append(engine)
 
     def _load(self) -> Engine:
-        return self.store.engine_for(self._origin, today=self._today)
+        return self.store.engine_for(self.origin, today=self._today)
 
 
 class Served:
@@ -111,6 +114,8 @@ class Served:
         self._version = lru_cache(_VERSIONS_KEPT)(
             lambda number: self._sources or ServedVersion(store, resolve(store, number), today, starts)
         )
+        self._on_a_day = lru_cache(_DAYS_KEPT)(self._dated)
+        self._starts = starts
         self._comparison = lru_cache(_VERSIONS_KEPT)(lambda old, new: compare(old.model, new.model))
 
     def versions(self) -> list[Version]:
@@ -134,6 +139,21 @@ class Served:
             (found if fingerprint == seen and len(found) < _VERSIONS_KEPT else {}) | {at: version},
         )
         return version
+
+    def on(self, day: date | None, at: str | None) -> ServedVersion:
+        """The one in force on a day, unless another is named, with that day for today."""
+        if day is None:
+            return self.version(at)
+        number = self.version(at).number if at or self._sources else self.store.in_force(day).number
+        with self._loading:
+            return self._on_a_day(number, day)
+
+    def _dated(self, number: int, day: date) -> ServedVersion:
+        store = copy(self.store)
+        store.project = store.project and store.project.on(day)
+        return ServedVersion(
+            store, self._sources.origin if self._sources else resolve(store, number), day, self._starts
+        )
 
     def at_hand(self, at: str | None) -> ServedVersion | None:
         """If it can be had without reading the store."""

@@ -20,7 +20,7 @@ from rulestore import Origin, Store
 from rulestore.evaluator.replay import loading
 from rulestore.importer.errors import Phrase, RulestoreError
 
-from .api.endpoints import Reply, api_routes, failure
+from .api.endpoints import VERSION_HEADER, Reply, api_routes, failure
 from .api.request_bodies import read_bytes
 from .pages.compare_page import review_page
 from .pages.context import Pages
@@ -86,7 +86,11 @@ def create_app(
     if cors:
         origins = [origin.rstrip("/") for origin in cors]
         app.add_middleware(
-            CORSMiddleware, allow_origins=origins, allow_methods=["GET", "HEAD", "POST"], allow_headers=["*"]
+            CORSMiddleware,
+            allow_origins=origins,
+            allow_methods=["GET", "HEAD", "POST"],
+            allow_headers=["*"],
+            expose_headers=[VERSION_HEADER],
         )
     return app
 
@@ -94,7 +98,9 @@ def create_app(
 def _refuse(request: Request, fault: Exception) -> Response | Awaitable[Response]:
     status, headers = (fault.status_code, fault.headers) if isinstance(fault, HTTPException) else (400, None)
     if isinstance(fault, RulestoreError):
-        status = 404 if fault.problems[0].code in ("no-version", "unknown-rule", "no-situation") else 503
+        status = (
+            404 if fault.problems[0].code in ("no-version", "unknown-rule", "no-situation", "not-in-force") else 503
+        )
     known = (
         fault
         if isinstance(fault, RulestoreError)

@@ -86,6 +86,7 @@ class _Watcher:
         """If anything is broken, the last good state is kept."""
         try:
             project = self.selection.project and self.selection.project_in(tree)
+            project = project and self.selection.project and project.on(self.selection.project.day)
             engine = fresh = Engine(self.loader.load(self.selection.read(tree)), project=project, **self.options)
             fresh.update_situation(read_situation(self.situation, fresh.rules, self.answers))
             if self.engine and session_of(self.engine).program.options == session_of(fresh).program.options:

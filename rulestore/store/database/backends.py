@@ -21,6 +21,7 @@ _T = TypeVar("_T")
 SHARED_VERSION_TABLE = "alembic_version"
 
 _PATIENCE = 300  # seconds to wait for another writer
+_CHECKPOINTS = 20  # each waits a little for the readers
 _WRITER_LOCK = 0x72756C6573746F72
 
 
@@ -60,6 +61,15 @@ class Sqlite:
                 partial.replace(backup)
             finally:
                 partial.unlink(missing_ok=True)
+
+    def scrub(self) -> bool:
+        """Deleted rows linger in free space, and in the log. Gives False if a reader holds on to the log."""
+        with self.engine.connect() as connection:
+            _patiently(lambda: connection.exec_driver_sql("VACUUM"))
+            attempts = (
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").scalar() for _ in range(_CHECKPOINTS)
+            )
+            return not all(attempts)
 
     def is_writable(self) -> bool:
         return not self.path or is_writable(self.path)

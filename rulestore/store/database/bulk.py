@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 
 _T = TypeVar("_T")
-_AT_ONCE = 25_000  # SQLite takes 32,766 parameters
+AT_ONCE = 25_000  # SQLite takes 32,766 parameters
 _ROWS_IN_A_STATEMENT = 500
 
 
 def batches(items: Sequence[_T]) -> Iterator[Sequence[_T]]:
-    return (items[start : start + _AT_ONCE] for start in range(0, len(items), _AT_ONCE))
+    return (items[start : start + AT_ONCE] for start in range(0, len(items), AT_ONCE))
 
 
 def insert(connection: sa.Connection, columns: Sequence[sa.Column[Any]], rows: Sequence[tuple[Any, ...]]) -> None:

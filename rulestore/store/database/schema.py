@@ -95,7 +95,11 @@ migrations = _fact_of_a_base(
     _required("hash", sa.BigInteger),
 )
 enactments = _fact_of_a_base(
-    "enactments", _required("version", sa.Integer), _required("first_day", sa.Date), sa.Column("last_day", sa.Date)
+    "enactments",
+    _required("version", sa.Integer),
+    _required("first_day", sa.Date),
+    sa.Column("last_day", sa.Date),
+    _required("hash", sa.BigInteger),
 )
 recomputations = _fact_of_a_base("recomputations", _required("version", sa.Integer), _required("hash", sa.BigInteger))
 contents = sa.Table(
@@ -144,7 +148,7 @@ situations = sa.Table(
     metadata,
     _key("id"),
     _refers("base_id", "bases"),
-    *_texts("name", "period"),  # '' for none
+    *_texts("name", "period"),  # always '': periods have tables of their own
     sa.UniqueConstraint("base_id", "name", "period"),
 )
 revisions = sa.Table(
@@ -200,3 +204,48 @@ results = sa.Table(
     sa.ForeignKeyConstraint(["revision_id", "series"], ["followed_rules.revision_id", "followed_rules.series"]),
     sqlite_with_rowid=False,
 )
+
+
+def _of_a_period(name: str, *columns: Any) -> sa.Table:
+    """There are millions of these rows, so hashes guard them, and no foreign key slows their writing."""
+    return sa.Table(
+        name, metadata, *map(_key, ("base_id", "period", "key_id", "run_id")), *columns, sqlite_with_rowid=False
+    )
+
+
+def _results_of_a_period(name: str) -> sa.Table:
+    numbers = _key("series"), _required("version", sa.Integer), _required("rule_id", sa.Integer)
+    value = sa.Column("number", sa.Double), sa.Column("text", sa.Text), sa.Column("unit", sa.Text)
+    hashes = _required("remarks_hash", sa.BigInteger), _required("hash", sa.BigInteger)
+    return _of_a_period(name, *numbers, *_texts("status"), *value, *hashes)
+
+
+period_runs = _fact_of_a_base(
+    "period_runs",
+    _required("version", sa.Integer),
+    _required("period", sa.Integer),
+    *_texts("followed"),
+    _required("is_whole", sa.Boolean),
+    _required("results", sa.Integer),
+    _required("hash", sa.BigInteger),
+)
+period_keys = sa.Table(
+    "period_keys",
+    metadata,
+    _key("id"),
+    _refers("base_id", "bases"),
+    *_texts("name"),
+    _required("hash", sa.BigInteger),
+    sa.UniqueConstraint("base_id", "name"),
+)
+period_revisions = _of_a_period("period_revisions", _required("hash", sa.BigInteger))
+period_answers = _of_a_period(
+    "period_answers",
+    _key("position"),
+    _required("rule_id", sa.Integer),
+    *_texts("written"),
+    sa.Column("number", sa.Double),
+    sa.Column("text", sa.Text),
+)
+period_results = _results_of_a_period("period_results")
+period_openings = _results_of_a_period("period_openings")  # what running totals still need of erased periods

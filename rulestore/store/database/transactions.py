@@ -6,6 +6,7 @@ created until a write, and nothing is written to a database before it is known t
 
 from __future__ import annotations
 
+import glob
 import os
 import re
 import sqlite3
@@ -14,16 +15,19 @@ from contextlib import contextmanager
 from copy import copy
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import sqlalchemy as sa
 
-from rulestore.importer.errors import RulestoreError, error
+from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.sources.trees import StrPath
 
 from . import schema
 from .addresses import parse_address
 from .backends import SHARED_VERSION_TABLE, Postgres, Sqlite
 from .revisions import REVISIONS
+
+NOW = 2**31 - 1  # later than any run
 
 _DAMAGE = re.compile(r"malformed|no such (table|column)|decode to UTF-8|(relation|column) \S+ does not exist")
 _NOT_ALLOWED = ("42501", "25006")  # PostgreSQL's insufficient_privilege and read_only_sql_transaction
@@ -39,6 +43,7 @@ class Database:
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self._backend = Sqlite(url, path) if self.is_sqlite else Postgres(url)
         self.label, self.path = self._backend.label, self._backend.path
+        self.as_of = NOW  # what later runs added is not seen
         self._is_checked = False
         self._scratch: TemporaryDirectory[str] | None = None
         self._upgraded_copy: Database | None = None
@@ -54,6 +59,15 @@ class Database:
         other = copy(self)
         other.base = base
         return other
+
+    def known_at(self, run: int) -> Database:
+        other = copy(self)
+        other.as_of, other.read_only = run, True
+        return other
+
+    def facts(self, table: sa.Table, base_id: int) -> sa.Select[Any]:
+        """Oldest first."""
+        return table.select().where(table.c.base_id == base_id, table.c.run_id <= self.as_of).order_by(table.c.id)
 
     def close(self) -> None:
         self._engine.dispose()
@@ -104,6 +118,30 @@ class Database:
                     upgrade(connection, table=self._backend.version_table)
                 yield connection
                 self._backend.commit(connection)
+
+    def scrub(self) -> list[Problem]:
+        """After an erasure. Gives the places where some of it may be left."""
+        if not isinstance(self._backend, Sqlite) or not self.path:
+            return []
+        try:
+            with self._translating():
+                reason = None if self._backend.scrub() else "another process is reading the store"
+        except RulestoreError as fault:
+            reason = fault.problems[0].message
+        backups = sorted(self.path.parent.glob(f"{glob.escape(self.path.name)}.*.bak"))
+        left = [
+            Problem("this backup, from an upgrade, is not erased", file=str(each), code="not-erased")
+            for each in backups
+        ]
+        hint = "When nothing else uses the store, run VACUUM on it, or keep a 'rulestore copy' in its place."
+        return [
+            Problem(
+                f"the rows are deleted, but the file may hold traces: {reason}",
+                file=self.label,
+                hint=hint,
+                code="not-erased",
+            )
+        ] * bool(reason) + left
 
     def fault(self, message: str, hint: str | None = None, code: str | None = None) -> RulestoreError:
         return error(message, file=self.label, hint=hint, code=code)

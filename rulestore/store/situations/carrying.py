@@ -21,7 +21,7 @@ from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.sources.answer_figures import is_amount
 from rulestore.importer.sources.migration import spelling
 from rulestore.importer.sources.situations import Situation
-from rulestore.store.versions.lineage import NOW
+from rulestore.store.database.transactions import NOW
 
 from .records import Among, Records
 from .revisions import Revision, Written, decoded, read_followed, read_in_use
@@ -70,7 +70,7 @@ class Carrier:
         self._records, self._draft, self._as_of = records, rules, as_of
         self.revisions_of, self.target = target, target if rules is None else records.lineage.main
         self._way = lru_cache(_SOURCES_KEPT)(self._way_from)
-        self.answer, self._rule = lru_cache(_ANSWERS_KEPT)(self._carried_answer), cache(self._carried_rule)
+        self.answer, self.rule = lru_cache(_ANSWERS_KEPT)(self._carried_answer), cache(self._carried_rule)
         self._keeps_amounts = cache(self._leaves_amounts_alone)
 
     @property
@@ -97,14 +97,14 @@ class Carrier:
         series = self.series(revision)
         for each in revision.followed:
             if series.get(each.rule) != each.series:
-                migrations += ((each.rule, self._rule(each.version, each.rule)),)
+                migrations += ((each.rule, self.rule(each.version, each.rule)),)
         return Carried(answers, series, warnings, migrations)
 
     def series(self, revision: Revision) -> dict[str, int]:
         """Of each rule that it follows, by its name in the target. No version is loaded, unless a name may differ."""
         found: dict[str, int] = {}
         for each in revision.followed:
-            found.setdefault(self._rule(each.version, each.rule), each.series)
+            found.setdefault(self.rule(each.version, each.rule), each.series)
         found.pop("", None)
         return found
 
@@ -112,7 +112,7 @@ class Carrier:
         """As `series`, by situation, for all its revisions. A rule that is followed again goes on where it stopped."""
         found = defaultdict[str, dict[str, int]](dict)
         for revision, each in read_followed(self._records, (each for every in histories for each in every)):
-            found[revision.name][self._rule(each.version, each.rule)] = each.series
+            found[revision.name][self.rule(each.version, each.rule)] = each.series
         return found
 
     def _way_from(self, source: int) -> tuple[MigrationChain, Direction]:

@@ -27,13 +27,14 @@ class Evaluation:
     work: list[Work] | None
     size: int  # of the base
     fast: FastStatus | None = None  # with `work`
+    version: int | None = None  # None for sources that are not stored
 
     def to_json(self) -> dict[str, Any]:
         listed = [
             {"rule": rule, **result.to_json(), "warnings": [each.to_json() for each in result.warnings]}
             for rule, result in zip(self.rules, self.results, strict=True)
         ]
-        data = {"results": listed, "warnings": [each.to_json() for each in self.warnings]}
+        data = {"version": self.version, "results": listed, "warnings": [each.to_json() for each in self.warnings]}
         if self.work is None:
             return data
         totals = {key: sum(getattr(each, key) for each in self.work) for key in Work._fields}

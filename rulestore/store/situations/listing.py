@@ -4,24 +4,39 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.outcomes import differ, shift, unit_of_move
+from rulestore.evaluator.results import format_difference
 from rulestore.importer.errors import Problem
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading import serial
 from rulestore.importer.text import typed_name
-from rulestore.store.database import schema
-from rulestore.store.database.bulk import select_in
 from rulestore.store.database.progress import Progress, in_batches
+from rulestore.store.database.transactions import NOW
 from rulestore.store.versions.catalogue import At
-from rulestore.store.versions.lineage import NOW
 
 from .records import Records
-from .result_rows import ENDED, ResultRow, Results, Window, last_rows
+from .result_rows import ENDED, ResultRow, Results, Stored, Window, last_rows
 from .revisions import Revision, in_use, read_revisions
+
+
+class Reason(NamedTuple):
+    """One part of a period's difference."""
+
+    kind: str  # "edit", "answers", "carried", or "other" for what cannot be told
+    rules: tuple[str, ...]  # the edited one, or those whose answers differ
+    amount: float | None
+
+    def __str__(self) -> str:
+        what = {"edit": "edit of", "answers": "answer to", "carried": "carried into"}.get(self.kind)
+        return (
+            f"{what} {', '.join(self.rules)}"
+            if what
+            else "other: settings, a migration, rulestore itself or several edits at once"
+        )
 
 
 @dataclass(frozen=True)
@@ -37,10 +52,32 @@ class StoredResult:
     warnings: list[Problem] = field(default_factory=list)
     before: dict[str, Any] | None = None  # where moved results are asked for: the outcome that it supersedes
     difference: float | None = None  # in its unit; what is not applicable counts as zero
+    reasons: list[Reason] = field(
+        default_factory=list
+    )  # of a period's difference, the largest first; they add up to it
+
+    @property
+    def unit(self) -> str | None:
+        """That of its difference."""
+        return next(
+            (each["unit"] for each in (self.outcome, self.before) if each and type(each["value"]) is float), None
+        )
+
+    @property
+    def why(self) -> str:
+        """Its reasons, in words."""
+        sizes = (
+            "" if each.amount is None or not self.reasons[1:] else f" ({format_difference(each.amount, self.unit)})"
+            for each in self.reasons
+        )
+        return "; ".join(f"{each}{size}" for each, size in zip(self.reasons, sizes, strict=True))
 
     def to_json(self) -> dict[str, Any]:
         about = {"situation": self.situation, "rule": self.rule, "version": self.version, **self.outcome}
-        moved = {} if self.before is None else {"before": self.before, "difference": self.difference}
+        moved: dict[str, Any] = {} if self.before is None else {"before": self.before, "difference": self.difference}
+        if self.before and self.period:
+            moved["causes"] = [*dict.fromkeys(rule for each in self.reasons for rule in each.rules)]
+            moved["reasons"] = [each._asdict() | {"rules": [*each.rules]} for each in self.reasons]
         return about | {"run": self.run, "period": self.period, **moved}
 
 
@@ -95,20 +132,43 @@ class Shift(NamedTuple):
     difference: float | None
 
 
-def move_between(results: Results, before: ResultRow | None, after: ResultRow) -> Shift | None:
+def move_between(results: Results, before: Stored | None, after: Stored) -> Shift | None:
     """By the test that `diff` uses."""
-    if before is None or not differ(*(sides := (results.figure(before.stored), results.figure(after.stored)))):
+    if before is None or not differ(*(sides := (results.figure(before), results.figure(after)))):
         return None
     return Shift(unit_of_move(*sides), shift(*sides))
 
 
-def described(results: Results, name: str, version: int, row: ResultRow, before: ResultRow | None) -> StoredResult:
-    stored, run = row.stored, None if row.run == NOW else row.run
-    rule, warnings = results.rule_names[stored.rule_id], [*results.remarks[stored.remarks].warnings]
-    was, move = before and results.outcome(before.stored), move_between(results, before, row)
-    return StoredResult(
-        name, rule, version, results.outcome(stored), "", "", run, None, warnings, was, move and move.difference
+def described(
+    results: Results,
+    name: str,
+    version: int,
+    run: int,
+    stored: Stored,
+    before: Stored | None,
+    period: str | None = None,
+    reasons: Sequence[Reason] = (),
+) -> StoredResult:
+    about = (
+        name,
+        results.rule_names[stored.rule_id],
+        version,
+        results.outcome(stored),
+        "",
+        "",
+        None if run == NOW else run,
+        period,
     )
+    was, move = before and results.outcome(before), move_between(results, before, stored)
+    return StoredResult(*about, [*results.remarks[stored.remarks].warnings], was, move and move.difference, [*reasons])
+
+
+def in_listed_order(results: Iterable[StoredResult]) -> list[StoredResult]:
+    return sorted(results, key=lambda each: (each.situation, each.period or "", each.rule, each.version))
+
+
+def spellings(rule: str | None) -> set[str]:
+    return {serial.storable(rule), typed_name(serial.storable(rule))} if rule else set()
 
 
 @collector_paused()
@@ -122,13 +182,9 @@ def list_results(
     run: int | None = None,
     changed: bool = False,
 ) -> list[StoredResult]:
-    """Of one situation or of all, in the order of situations, rules and versions."""
+    """Of one situation or of all."""
     number = None if at is None else records.number(at)
-    if run is not None and not (
-        type(run) is int and 0 < run < NOW and select_in(records.connection, schema.runs.c.id, [run])
-    ):
-        raise records.db.fault(f"there is no run {run!r}", "'rulestore results --json' gives the run of each result.")
-    spellings = rule and {serial.storable(rule), typed_name(serial.storable(rule))}
+    asked = spellings(rule)
     results, names, found = Results(records), records.rule_names, []
     parts = (
         records.between(some[0], some[-1]) for some, _ in in_batches(records.names() if name is None else [], progress)
@@ -138,7 +194,8 @@ def list_results(
         for situation, revisions in read_revisions(records, among).items():
             history = History(records, revisions, rows)
             for version, row, before in history.written_by(run) if run else history.in_order(number or NOW):
-                is_wanted = number in (None, version) and (not spellings or names[row.stored.rule_id] in spellings)
-                if is_wanted and (not changed or move_between(results, before, row)):
-                    found.append(described(results, situation, version, row, before if changed else None))
-    return sorted(found, key=lambda each: (each.situation, each.rule, each.version))
+                is_wanted = number in (None, version) and (not asked or names[row.stored.rule_id] in asked)
+                was = before.stored if before and changed else None
+                if is_wanted and (not changed or move_between(results, was, row.stored)):
+                    found.append(described(results, situation, version, row.run, row.stored, was))
+    return found

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from rulestore.importer.errors import Problem, some_of
+from rulestore.importer.errors import Problem
 
-_MOST_NAMED = 3
+_MOST_NAMED, _MOST_PROBLEMS = 3, 10_000
 
 
 def about(name: str, problems: Iterable[Problem]) -> list[Problem]:
@@ -25,18 +25,33 @@ class Concerned:
     def __init__(self) -> None:
         # Thousands share a few sequences of problems, which are slow to hash.
         self._by_identity: dict[int, tuple[Sequence[Problem], list[str]]] = {}
+        self._counted: dict[Problem, tuple[int, list[str]]] = {}  # with the first few names
 
     def add(self, name: str, problems: Sequence[Problem]) -> None:
         if problems:
             self._by_identity.setdefault(id(problems), (problems, []))[1].append(name)
 
-    def problems(self) -> list[Problem]:
+    def end_batch(self) -> None:
+        """These names will not come again, so it is enough to count them."""
         found: dict[Problem, set[str]] = {}
         for problems, names in self._by_identity.values():
             for each in problems:
                 found.setdefault(each, set()).update(names)
-        return [replace(each, message=f"{each.message} ({_some(sorted(names))})") for each, names in found.items()]
+        for each, own in found.items():
+            if each in self._counted or len(self._counted) < _MOST_PROBLEMS:
+                count, first = self._counted.get(each, (0, []))
+                self._counted[each] = count + len(own), sorted([*first, *own])[: _MOST_NAMED + 1]
+        self._by_identity.clear()
+
+    def problems(self) -> list[Problem]:
+        self.end_batch()
+        return [
+            replace(each, message=f"{each.message} ({_some(*concerned)})") for each, concerned in self._counted.items()
+        ]
 
 
-def _some(names: Sequence[str]) -> str:
-    return f"situation{'s' * (len(names) > 1)} {some_of([*map(repr, names)], _MOST_NAMED)}"
+def _some(count: int, first: Sequence[str]) -> str:
+    shown = first if count == len(first) else first[:_MOST_NAMED]
+    return f"situation{'s' * (count > 1)} {', '.join(map(repr, shown))}" + f" and {count - len(shown):,} more" * (
+        count > len(shown)
+    )

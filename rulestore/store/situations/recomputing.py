@@ -7,9 +7,10 @@ written. One more row then says that the version was computed.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
-from typing import Any
+from dataclasses import dataclass, field, fields
+from functools import cached_property, lru_cache, partial
+from itertools import chain
+from typing import Any, NamedTuple
 
 from rulestore.evaluator.columns.row_by_row import Advance
 from rulestore.evaluator.columns.situations import Case, Row, evaluate_situations
@@ -21,10 +22,11 @@ from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.sources.migration import Migration
 from rulestore.store.database.progress import Progress, in_batches
 from rulestore.store.database.runs import Run
-from rulestore.store.versions.lineage import NOW
+from rulestore.store.database.transactions import NOW
 
+from .back_pay import BackPay
 from .carrying import Carried, Carrier
-from .listing import History, StoredResult, described, move_between
+from .listing import History, StoredResult, described, in_listed_order, move_between
 from .problems import Concerned, about, is_gone_choice
 from .records import Among, Records
 from .result_rows import ENDED, ResultRow, Results, Stored
@@ -33,6 +35,14 @@ from .revisions import IS_NEWEST, Followed, Revision, add_followed, fill, follow
 from .totals import Tally, Total
 
 _VERSIONS_KEPT = 3
+
+
+class RecomputedPeriod(NamedTuple):
+    period: str
+    version: int
+    computed: int  # results
+    moved: int
+    failed: int  # people, who keep what was last recorded
 
 
 @dataclass(frozen=True)
@@ -47,24 +57,40 @@ class Recomputation:
     run: int | None = None  # None for a dry run
     totals: list[Total] = field(default_factory=list)
     _moves: Callable[[], list[StoredResult]] = field(default=list, repr=False, compare=False)
+    periods: list[RecomputedPeriod] = field(default_factory=list)  # those that were not up to date
+    _back_pay: Callable[[], BackPay] | None = field(default=None, repr=False, compare=False)
 
     @property
     def moved(self) -> int:
         """How many results differ from those that they supersede."""
-        return sum(each.moved for each in self.totals)
+        return sum(each.moved for each in self.totals) + sum(each.moved for each in self.periods)
 
     @cached_property
     def moves(self) -> list[StoredResult]:
         """Those results, each with its `before` and its `difference`."""
-        return self._moves()
+        return in_listed_order(self.each_move())
+
+    def each_move(self) -> Iterator[StoredResult]:
+        """The same by period, without holding them all."""
+        return chain(self.back_pay, self._moves())
+
+    @cached_property
+    def back_pay(self) -> BackPay:
+        """What moved in periods, and why."""
+        return self._back_pay() if self._back_pay else BackPay(self.run, ())
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"moves": self.moves, "_moves": list}
+        own, owed = self._moves(), partial(BackPay, self.run, list(self.back_pay))
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {"_moves": own.copy, "_back_pay": owed}
 
     def to_json(self) -> dict[str, Any]:
-        data = {key: value for key, value in vars(self).items() if not key.endswith("moves")}
+        data = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
         data |= {key: [each.to_json() for each in data[key]] for key in ("problems", "warnings")}
-        return data | {"moved": self.moved, "totals": [each._asdict() for each in self.totals]}
+        return (
+            data
+            | {key: [each._asdict() for each in data[key]] for key in ("totals", "periods")}
+            | {"moved": self.moved}
+        )
 
 
 @dataclass(slots=True)
@@ -110,7 +136,7 @@ class _Work:
         self._computed = self._reused = 0
         self._migrated, self._rejected, self._problems = list[str](), list[str](), list[Problem]()
         self._warnings, self._tally = Concerned(), Tally()
-        self._moves: list[tuple[str, int, ResultRow, ResultRow | None]] = []
+        self._moves: list[tuple[str, int, int, Stored, Stored | None]] = []
 
     def bring(self, among: Among, advance: Advance) -> None:
         people = self._people_to_look_at(among)
@@ -205,9 +231,9 @@ class _Work:
             held, before = person.held.get(series), superseded.get(series) if series in person.found else None
             is_held = held and results.are_same(held.stored, stored)
             if not is_held or (before and before is not held and not results.are_same(before.stored, stored)):
-                fresh.append(row := ResultRow(revision.id, series, version, self._number, stored))
-                if move := move_between(results, before, row):
-                    self._moves.append((revision.name, version, row, before))
+                fresh.append(ResultRow(revision.id, series, version, self._number, stored))
+                if move := move_between(results, before and before.stored, stored):
+                    self._moves.append((revision.name, version, self._number, stored, before and before.stored))
                     self._tally.moves[stored.rule_id, move.unit].append(move.difference)
         return fresh
 
@@ -229,9 +255,6 @@ class _Work:
         warnings = [*ignored, *map(self._base.locate, self._warnings.problems())]
         totals, results, moves = self._tally.totals(self._results.rule_names), self._results, self._moves
 
-        def described_moves() -> list[StoredResult]:
-            return sorted((described(results, *each) for each in moves), key=lambda each: (each.situation, each.rule))
-
         return Recomputation(
             self._version,
             self._computed,
@@ -242,5 +265,5 @@ class _Work:
             warnings,
             self._run.number if self._run else None,
             totals,
-            described_moves,
+            lambda: [described(results, *each) for each in moves],
         )

@@ -16,7 +16,7 @@ from rulestore.importer.text import tidy
 from rulestore.store.database import schema
 from rulestore.store.database.bulk import insert
 from rulestore.store.database.runs import Run
-from rulestore.store.database.transactions import Database
+from rulestore.store.database.transactions import NOW, Database
 from rulestore.store.versions.catalogue import At, find_base, find_version
 from rulestore.store.versions.lineage import Lineage
 from rulestore.store.versions.reading import read_rules
@@ -62,12 +62,27 @@ class Records:
     def between(self, first: str, last: str) -> Among:
         return sa.and_(self.everyone, schema.situations.c.name.between(first, last))
 
-    def one(self, name: str) -> Among:
+    def has(self, name: str) -> bool:
         among = self.named(check_name(name))
-        if self.connection.scalar(sa.select(schema.situations.c.id).where(among)) is None:
-            hint = did_you_mean(name, self.names()) or "'rulestore situation list' shows them."
-            raise self.db.fault(f"there is no saved situation '{name}'", hint)
-        return among
+        known = (
+            sa.select(schema.revisions.c.id)
+            .join(schema.situations)
+            .where(among, schema.revisions.c.run_id <= self.db.as_of)
+        )
+        return self.connection.scalar(known) is not None
+
+    def one(self, name: str) -> Among:
+        if not self.has(name):
+            keys, hint = (
+                schema.period_keys.c,
+                did_you_mean(name, self.names()) or "'rulestore situation list' shows them.",
+            )
+            if self.connection.scalar(
+                sa.select(keys.id).where(keys.base_id == self.base_id, keys.name == check_name(name))
+            ):
+                hint = f"It is saved for some periods: give --period. 'rulestore situation show {name}' lists them."
+            raise self.absence(name, hint)
+        return self.named(check_name(name))
 
     @cached_property
     def recomputations(self) -> Mapping[int, list[int]]:
@@ -88,6 +103,10 @@ class Records:
 
     def add_recomputation(self, run: Run, version: int) -> None:
         run.add(schema.recomputations, self.base_id, version=version, hash=serial.checksum(version, run.number))
+
+    def absence(self, name: str, hint: str | None, where: str = "") -> RulestoreError:
+        when = f" as of run {self.db.as_of}" * (self.db.as_of != NOW)
+        return self.db.fault(f"there is no saved situation '{name}'{where}{when}", hint, "no-situation")
 
     def damage(self, name: str, what: str) -> RulestoreError:
         hint = f"Restore the store from a backup, or remove '{name}' and save it again."

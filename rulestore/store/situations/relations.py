@@ -13,7 +13,7 @@ from rulestore.importer.errors import ignoring_faults
 from rulestore.store.database.transactions import Database
 
 from .carrying import Carrier, read_saved
-from .listing import StoredResult, list_results
+from .listing import StoredResult, in_listed_order, list_results
 from .records import Records
 
 
@@ -21,7 +21,7 @@ def result_rows(
     db: Database, connection: sa.Connection, version: int, switches: Mapping[str, bool]
 ) -> dict[str, Iterable[tuple[Any, ...]]]:
     records = Records(db, connection, {})
-    results = list_results(records, at=version)
+    results = in_listed_order(list_results(records, at=version))
     values = [(each.situation, each.rule, each.outcome["value"]) for each in results]
     texts = ((*key, "oui" if value is True else "non" if value is False else value) for *key, value in values)
     return {

@@ -87,12 +87,12 @@ class Results:
                 raise self._records.damage(name, "a result")
             found[own[0]].append(_new(ResultRow, (*own[:4], _new(Stored, own[4:]))))
             remarks.add(own[-1])
-        self._read_remarks(remarks)
+        self.read_remarks(remarks)
         for rows in found.values():
             rows.sort()
         return Window(found, done)
 
-    def _read_remarks(self, wanted: set[int]) -> None:
+    def read_remarks(self, wanted: set[int]) -> None:
         for key, text in select_in(self._records.connection, schema.remarks.c.hash, wanted - self.remarks.keys()):
             if serial.checksum(text) == key:
                 self.remarks[key] = self._decoded(text)
@@ -128,14 +128,20 @@ class Results:
         return Stored(key(rule), status, number, word, unit, remarks)
 
     def write(self, run: Run, rows: Sequence[ResultRow]) -> None:
+        self.write_remarks(row.stored for row in rows)
+        flat = (row[:4] + row.stored for row in sorted(rows))
+        insert(
+            self._records.connection, list(schema.results.columns), [(*each, serial.checksum(*each)) for each in flat]
+        )
+        run.count(schema.runs.c.results, len(rows))
+
+    def write_remarks(self, results: Iterable[Stored]) -> None:
+        """And the names of rules."""
         connection = self._records.connection
         self.rule_names.write()
-        used = {row.stored.remarks for row in rows} & self._unwritten.keys()
+        used = {each.remarks for each in results} & self._unwritten.keys()
         fresh = [(key, self._unwritten[key]) for key in absent(connection, schema.remarks.c.hash, used)]
         insert(connection, list(schema.remarks.columns), fresh)
-        flat = (row[:4] + row.stored for row in sorted(rows))
-        insert(connection, list(schema.results.columns), [(*each, serial.checksum(*each)) for each in flat])
-        run.count(schema.runs.c.results, len(rows))
         self._alike.clear()
 
     def are_same(self, one: Stored, other: Stored) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from functools import cache
 from itertools import chain
 from json import loads
@@ -28,6 +28,21 @@ _later = schema.revisions.alias()
 IS_NEWEST = ~sa.exists().where(
     _later.c.situation_id == schema.revisions.c.situation_id, _later.c.id > schema.revisions.c.id
 )
+
+
+@dataclass(frozen=True)
+class SavedRevision:
+    """One saving of a situation."""
+
+    period: str | None
+    run: int
+    version: int
+    created_at: datetime
+    author: str
+    message: str
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"created_at": self.created_at.isoformat()}
 
 
 class Followed(NamedTuple):
@@ -64,7 +79,7 @@ def read_revisions(records: Records, among: Among) -> dict[str, list[Revision]]:
     table, found = schema.revisions, defaultdict[str, list[Revision]](list)
     own = (table.c[name] for name in ("situation_id", "id", "run_id", "version", "today", "is_migrated", "hash"))
     query = sa.select(schema.situations.c.name, *own).select_from(schema.situations.join(table)).where(among)
-    for row in records.connection.execute(query.order_by(table.c.id)).all():
+    for row in records.connection.execute(query.where(table.c.run_id <= records.db.as_of).order_by(table.c.id)).all():
         found[row[0]].append(Revision(*row))
     return dict(found)
 
@@ -101,7 +116,8 @@ def read_followed(records: Records, revisions: Iterable[Revision]) -> Iterator[t
         for key, series, position, rule, version, run, stored in records.connection.execute(query).all():
             if serial.checksum(key, series, position, rule, version, run) != stored:
                 raise records.damage(by_id[key].name, "a followed rule")
-            yield by_id[key], Followed(series, names[rule], version, run)
+            if run <= records.db.as_of:
+                yield by_id[key], Followed(series, names[rule], version, run)
 
 
 def _among(column: sa.Column[int], keys: Sequence[int]) -> sa.ColumnElement[bool]:
@@ -168,14 +184,11 @@ def follow(
     return new
 
 
-def erase(records: Records, run: Run, name: str) -> None:
+def erase(records: Records, run: Run, among: Among) -> None:
     """The one deletion that a store knows: answers are personal data."""
     connection, results, revisions = records.connection, schema.results, schema.revisions
-    situation = sa.select(schema.situations.c.id).where(records.one(name))
+    situation = sa.select(schema.situations.c.id).where(among)
     own = sa.select(revisions.c.id).where(revisions.c.situation_id.in_(situation))
-    if records.db.is_sqlite:
-        connection.exec_driver_sql("PRAGMA secure_delete = ON")
-    remarks = set(connection.scalars(sa.select(results.c.remarks_hash).where(results.c.revision_id.in_(own))))
     run.count(
         schema.runs.c.results, -connection.execute(results.delete().where(results.c.revision_id.in_(own))).rowcount
     )
@@ -184,6 +197,10 @@ def erase(records: Records, run: Run, name: str) -> None:
     erased = connection.execute(revisions.delete().where(revisions.c.situation_id.in_(situation)))
     run.count(schema.runs.c.revisions, -erased.rowcount)
     connection.execute(schema.situations.delete().where(schema.situations.c.id.in_(situation)))
-    for key in remarks:  # a warning may quote an answer
-        is_shared = sa.exists().where(results.c.remarks_hash == key)
-        connection.execute(schema.remarks.delete().where(schema.remarks.c.hash == key, ~is_shared))
+
+
+def drop_unused_remarks(connection: sa.Connection) -> None:
+    """A warning may quote an answer."""
+    used = (sa.select(each.c.remarks_hash) for each in (schema.results, schema.period_results, schema.period_openings))
+    unused = sa.except_(sa.select(schema.remarks.c.hash), *used)
+    connection.execute(schema.remarks.delete().where(schema.remarks.c.hash.in_(unused)))

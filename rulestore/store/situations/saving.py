@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from rulestore.evaluator.answers.foreign_scalars import plain_scalar
 from rulestore.evaluator.answers.formulas import answered_rule
+from rulestore.evaluator.answers.headers import Match
 from rulestore.evaluator.columns.row_by_row import Advance
 from rulestore.evaluator.columns.situations import Case, Row, evaluate_situations
 from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.evaluator.results import Failure, Result
+from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.evaluator.session import Session
 from rulestore.importer.errors import Problem, RulestoreError, error, ignoring_faults
 from rulestore.importer.garbage_collection import collector_paused
@@ -20,15 +23,16 @@ from rulestore.importer.loading import serial
 from rulestore.importer.sources.situations import Situation
 from rulestore.store.database.progress import Progress, in_batches
 from rulestore.store.database.runs import Run
-from rulestore.store.versions.lineage import NOW
+from rulestore.store.database.transactions import NOW
 
 from .carrying import Carrier, Saved
 from .listing import History
 from .problems import Concerned, about
 from .records import Records, check_name
 from .result_rows import ResultRow, Results
-from .revisions import Revision, add_followed, add_revisions, decoded, fill, follow, in_use, read_revisions
+from .revisions import Revision, Written, add_followed, add_revisions, decoded, fill, follow, in_use, read_revisions
 
+_TEXTS_KEPT = 10_000
 _FOR_LATER_VERSIONS_TOO = [
     Problem(
         "these answers also take the place of those that were saved for a later version",
@@ -46,10 +50,22 @@ class Saving:
     run: int = 0
     version: int = 0
     unchanged: int = 0  # how many needed no new revision
+    period: str | None = None  # its people may be millions, so `situations` is then empty
+    saved: int = 0
+    moved: int = 0  # how many of a period's results differ from those that were recorded
+    problems: list[Problem] = field(default_factory=list)  # of the rows that were left out
+    matches: tuple[Match, ...] = ()  # the rule that each column of a table answers
+    passed_over: tuple[str, ...] = ()  # the headers of the others
 
     def to_json(self) -> dict[str, Any]:
-        counts = {"run": self.run, "version": self.version, "saved": len(self.situations), "unchanged": self.unchanged}
-        return {"situations": [each.to_json() for each in self.situations], **counts}
+        counts = {key: getattr(self, key) for key in ("run", "version", "period", "saved", "unchanged", "moved")}
+        lists = {
+            "situations": self.situations,
+            "warnings": self.warnings,
+            "problems": self.problems,
+            "columns": self.matches,
+        }
+        return {key: [each.to_json() for each in items] for key, items in lists.items()} | counts  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True)
@@ -77,8 +93,56 @@ def save(
     for some, advance in in_batches(list(named), progress):
         saver.save({name: named[name] for name in some}, advance)
     base = records.rules(request.version)._base
-    warnings = [*saver.doubts, *map(base.locate, saver.warnings.problems())]
-    return Saving(saver.saved, warnings, run.number, request.version, saver.unchanged)
+    warnings = [*saver.transcriber.doubts, *map(base.locate, saver.warnings.problems())]
+    return Saving(saver.saved, warnings, run.number, request.version, saver.unchanged, saved=len(saver.saved))
+
+
+class Transcriber:
+    """Turns answers as they were given into those that a revision holds."""
+
+    def __init__(self, records: Records, rules: Rules, options: Options, below: Mapping[str, Any]) -> None:
+        self._key, self._base, self._below = records.rule_names.key, rules._base, below
+        self._session = Session(Program(self._base, options))
+        self._full_names: dict[str, str] = {}
+        self._as_text = lru_cache(_TEXTS_KEPT)(lambda answer: ((text := serial.to_text(answer)), decoded(text)))
+        self.doubts: list[Problem] = []
+
+    def written(self, name: str, answers: Mapping[str, Any]) -> tuple[list[Written], dict[str, Any]]:
+        """As they are stored, and as they are then read back."""
+        rows, stored = [], {}
+        for rule, answer in self._by_full_name(name, answers).items():
+            text, stored[rule] = self._as_stored(answer)
+            rows.append((self._key(rule), text))
+        return rows, stored
+
+    def _as_stored(self, answer: Any) -> tuple[str, Any]:
+        """Its JSON, and what that gives back. Results are computed from that, as they will be later."""
+        if type(answer) is not str:
+            return (text := serial.to_text(answer)), decoded(text)
+        return self._as_text(answer)
+
+    def _by_full_name(self, name: str, answers: Mapping[str, Any]) -> Mapping[str, Any]:
+        below = self._below
+        with ignoring_faults():
+            whole = Situation.of(answers).over(below) if below or not isinstance(answers, Mapping) else answers
+            plain = {self._full_name(key): plain_scalar(answer) for key, answer in whole.items()}
+            if len(plain) == len(whole) and all(type(each) in (str, float, int, bool, date) for each in plain.values()):
+                return plain
+        self.refuse(name, answers)  # which says what is wrong, and where
+        self.doubts += about(name, self._session.ignored.values())
+        return self._session.written()
+
+    def _full_name(self, key: str) -> str:
+        if key not in self._full_names:
+            self._full_names[key] = answered_rule(self._base, key, suggest=False)
+        return self._full_names[key]
+
+    def refuse(self, name: str, answers: Mapping[str, Any]) -> None:
+        """If they cannot be taken."""
+        try:
+            self._session.answer(Situation.of(answers).over(self._below), replace_all=True)
+        except RulestoreError as fault:
+            raise RulestoreError(*about(name, fault.problems)) from None
 
 
 class _Saver:
@@ -86,15 +150,12 @@ class _Saver:
         self._records, self._run, self._request = records, run, request
         self._carrier, self._results = Carrier(records, request.version), Results(records)
         self._base = self._carrier.rules._base
-        self._session = Session(Program(self._base, request.options))
+        self.transcriber = Transcriber(records, self._carrier.rules, request.options, request.below)
         self._given, self._usual = (
             tuple(dict.fromkeys(map(self._carrier.rules.full_name, each)))
             for each in (request.rules, request.usual_rules)
         )
-        self._full_names: dict[str, str] = {}
-        self._texts: dict[str, tuple[str, str]] = {}
         self.saved: list[Saved] = []
-        self.doubts: list[Problem] = []
         self.warnings, self.unchanged = Concerned(), 0
 
     def save(self, named: Mapping[str, Mapping[str, Any]], advance: Advance) -> None:
@@ -154,50 +215,17 @@ class _Saver:
         rules = self._given or tuple(dict.fromkeys((*kept, *self._usual)))
         for rule in rules:
             follow(records, revision, rule, request.version, self._run.number, former | series)
-        stored = {}
-        for rule, answer in self._by_full_name(name, answers).items():
-            text, stored[rule] = self._as_stored(answer)
-            revision.answers.append((records.rule_names.key(rule), text))
+        revision.answers, stored = self.transcriber.written(name, answers)
         return revision, Case(stored, rules, today)
-
-    def _as_stored(self, answer: Any) -> tuple[str, Any]:
-        """Its JSON, and what that gives back. Results are computed from that, as they will be later."""
-        if type(answer) is not str:
-            return (text := serial.to_text(answer)), decoded(text)
-        if answer not in self._texts:
-            self._texts[answer] = (text := serial.to_text(answer)), decoded(text)
-        return self._texts[answer]
-
-    def _by_full_name(self, name: str, answers: Mapping[str, Any]) -> Mapping[str, Any]:
-        below = self._request.below
-        with ignoring_faults():
-            whole = Situation.of(answers).over(below) if below or not isinstance(answers, Mapping) else answers
-            plain = {self._full_name(key): plain_scalar(answer) for key, answer in whole.items()}
-            if len(plain) == len(whole) and all(type(each) in (str, float, int, bool) for each in plain.values()):
-                return plain
-        self._answer(name, answers)  # which says what is wrong, and where
-        self.doubts += about(name, self._session.ignored.values())
-        return self._session.written()
-
-    def _full_name(self, key: str) -> str:
-        if key not in self._full_names:
-            self._full_names[key] = answered_rule(self._base, key, suggest=False)
-        return self._full_names[key]
-
-    def _answer(self, name: str, answers: Mapping[str, Any]) -> None:
-        try:
-            self._session.answer(Situation.of(answers).over(self._request.below), replace_all=True)
-        except RulestoreError as fault:
-            raise RulestoreError(*about(name, fault.problems)) from None
 
     def _check(self, name: str, answers: Mapping[str, Any], row: Row) -> None:
         if row.results is None:
-            self._answer(name, answers)
+            self.transcriber.refuse(name, answers)
             raise RulestoreError(*about(name, row.remarks))
         for like, _ in row.results:
             if type(like) is Failure:
                 raise RulestoreError(*about(name, like.problems))
-        self.doubts += about(name, row.remarks) if row.remarks else ()
+        self.transcriber.doubts += about(name, row.remarks) if row.remarks else ()
 
 
 def _says_the_same(earlier: Revision, new: Revision) -> bool:

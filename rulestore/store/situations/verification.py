@@ -32,11 +32,15 @@ def check_situations(db: Database) -> tuple[int, list[Problem]]:
                 problems += fault.problems
             for some in batches(names):
                 problems += islice(_faults(records, some), _MOST_NAMED)
-        for table, column in ((schema.revisions, schema.runs.c.revisions), (schema.results, schema.runs.c.results)):
+        for column, *tables in (
+            (schema.runs.c.revisions, schema.revisions, schema.period_revisions),
+            (schema.runs.c.results, schema.results, schema.period_results, schema.period_openings),
+        ):
             written = connection.scalar(sa.select(sa.func.sum(column))) or 0
-            if (found := connection.scalar(sa.select(sa.func.count()).select_from(table))) != written:
+            found = sum(connection.scalar(sa.select(sa.func.count()).select_from(each)) or 0 for each in tables)
+            if found != written:
                 problems.append(
-                    Problem(f"the runs left {written} rows in '{table.name}', which has {found}", file=db.label)
+                    Problem(f"the runs left {written} rows of {column.name}, and there are {found}", file=db.label)
                 )
     return count, list(dict.fromkeys(problems))
 

@@ -14,11 +14,14 @@ import sqlalchemy as sa
 from rulestore.importer.definitions import DialectName
 from rulestore.importer.errors import Phrase, Problem, did_you_mean, error, ignoring_faults
 from rulestore.importer.loading import serial
+from rulestore.origins.calendar import Calendar, InForce
 from rulestore.origins.resolver import day_named
 from rulestore.store.database import schema
 from rulestore.store.database.bulk import select_in
 from rulestore.store.database.runs import Run, new_run
-from rulestore.store.database.transactions import Database
+from rulestore.store.database.transactions import NOW, Database
+
+from .enactments import read_calendar
 
 At = int | str | date | None  # a number, a tag, a commit, a day, or None for the latest
 
@@ -42,6 +45,7 @@ class Version:
     parent: int | None = None
     author: str = ""
     run: int = 0
+    in_force: list[InForce] = field(default_factory=list, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -56,7 +60,20 @@ class Version:
             "parent": self.parent,
             "author": self.author,
             "run": self.run,
+            "in_force": [{key: each.to_json()[key] for key in ("from", "until")} for each in self.in_force],
         }
+
+
+@dataclass(frozen=True)
+class TagMove:
+    name: str
+    version: int | None  # None where it was removed
+    run: int
+    created_at: datetime
+    author: str
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"created_at": self.created_at.isoformat()}
 
 
 def base_names(connection: sa.Connection) -> list[str]:
@@ -73,12 +90,15 @@ def find_base(db: Database, connection: sa.Connection) -> int:
 
 def find_version(db: Database, connection: sa.Connection, at: At) -> sa.Row[Any]:
     versions, base_id = schema.versions, find_base(db, connection)
-    query = sa.select(versions).where(versions.c.base_id == base_id).order_by(versions.c.number.desc())
+    query = sa.select(versions).where(versions.c.base_id == base_id, versions.c.run_id <= db.as_of)
+    query = query.order_by(versions.c.number.desc())
     row = latest = connection.execute(query.limit(1)).first()
+    if latest is None and db.as_of != NOW:
+        raise db.fault(f"the base '{db.base}' had no version yet at run {db.as_of}", code="no-version")
     if latest is None:
         raise db.damage(f"the base '{db.base}' has no version")
     if at is not None and at != LATEST:
-        named = _tags(connection, base_id)
+        named = _tags(db, connection, base_id)
         number = int(str(at)) if _NUMBER.fullmatch(str(at)[:20]) and len(str(at)) < 10 else named.get(str(at))
         if number is None or not 0 < number <= latest.number:
             number = (
@@ -140,19 +160,33 @@ def _number_at(db: Database, connection: sa.Connection, base_id: int, revision: 
     return held[matches[0]] if matches else None
 
 
-def _tags(connection: sa.Connection, base_id: int) -> dict[str, int]:
+def _tags(db: Database, connection: sa.Connection, base_id: int) -> dict[str, int]:
     """Each with the version of its last move."""
-    moves = schema.tag_moves
-    query = sa.select(moves.c.name, moves.c.version).where(moves.c.base_id == base_id).order_by(moves.c.id)
-    last = {move.name: move.version for move in connection.execute(query)}
+    last = {move.name: move.version for move in connection.execute(db.facts(schema.tag_moves, base_id))}
     return {name: version for name, version in last.items() if version}
 
 
-def describe(connection: sa.Connection, rows: list[sa.Row[Any]]) -> list[Version]:
+def get_calendar(db: Database) -> Calendar:
+    with db.read() as connection:
+        return read_calendar(db, connection, find_base(db, connection))
+
+
+def list_tag_moves(db: Database) -> list[TagMove]:
+    with db.read() as connection:
+        moves = connection.execute(db.facts(schema.tag_moves, find_base(db, connection))).all()
+        runs = {run.id: run for run in select_in(connection, schema.runs.c.id, {move.run_id for move in moves})}
+    return [
+        TagMove(m.name, m.version, m.run_id, runs[m.run_id].created_at.replace(tzinfo=UTC), runs[m.run_id].author)
+        for m in moves
+    ]
+
+
+def describe(db: Database, connection: sa.Connection, rows: list[sa.Row[Any]]) -> list[Version]:
     tags: dict[int, list[str]] = {}
-    for name, number in _tags(connection, rows[0].base_id).items():
+    for name, number in _tags(db, connection, rows[0].base_id).items():
         tags.setdefault(number, []).append(name)
     authors = {run.id: run.author for run in select_in(connection, schema.runs.c.id, {row.run_id for row in rows})}
+    spans = read_calendar(db, connection, rows[0].base_id).spans
     return [
         Version(
             row.number,
@@ -166,6 +200,7 @@ def describe(connection: sa.Connection, rows: list[sa.Row[Any]]) -> list[Version
             parent=row.parent,
             author=authors.get(row.run_id, ""),
             run=row.run_id,
+            in_force=[each for each in spans if each.version == row.number],
         )
         for row in rows
     ]
@@ -173,7 +208,7 @@ def describe(connection: sa.Connection, rows: list[sa.Row[Any]]) -> list[Version
 
 def get_version(db: Database, at: At = None) -> Version:
     with db.read() as connection:
-        return describe(connection, [find_version(db, connection, at)])[0]
+        return describe(db, connection, [find_version(db, connection, at)])[0]
 
 
 def list_versions(db: Database) -> list[Version]:
@@ -182,7 +217,7 @@ def list_versions(db: Database) -> list[Version]:
         query = sa.select(schema.versions).where(
             schema.versions.c.base_id == find_version(db, connection, None).base_id
         )
-        return describe(connection, list(connection.execute(query.order_by(schema.versions.c.number.desc()))))
+        return describe(db, connection, list(connection.execute(query.order_by(schema.versions.c.number.desc()))))
 
 
 def check_tag(name: str) -> None:
@@ -200,7 +235,7 @@ def check_tag(name: str) -> None:
 
 
 def put_tag(db: Database, run: Run, version: sa.Row[Any], name: str, *, move: bool = False) -> None:
-    holder = _tags(run.connection, version.base_id).get(name)
+    holder = _tags(db, run.connection, version.base_id).get(name)
     if holder not in (None, version.number) and not move:
         hint = "Choose another name, or move it with 'rulestore tag --force'."
         raise db.fault(f"the tag '{name}' is already on version {holder}", hint)
@@ -213,7 +248,7 @@ def tag_version(db: Database, name: str, at: At = None, *, move: bool = False) -
     with new_run(db, "tag") as run:
         version = find_version(db, run.connection, at)
         put_tag(db, run, version, name, move=move)
-        return describe(run.connection, [version])[0]
+        return describe(db, run.connection, [version])[0]
 
 
 def remove_tag(db: Database, name: str) -> Version:
@@ -221,4 +256,4 @@ def remove_tag(db: Database, name: str) -> Version:
     with new_run(db, "tag") as run:
         version = find_version(db, run.connection, name)
         run.add(schema.tag_moves, version.base_id, name=name, version=None)
-        return describe(run.connection, [version])[0]
+        return describe(db, run.connection, [version])[0]

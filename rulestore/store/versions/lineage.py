@@ -17,13 +17,12 @@ from rulestore.importer.loading import serial
 from rulestore.importer.sources.migration import Migration
 from rulestore.store.database import schema
 from rulestore.store.database.runs import Run
-from rulestore.store.database.transactions import Database
+from rulestore.store.database.transactions import NOW, Database
 
 if TYPE_CHECKING:
     from rulestore.changes.migration_chain import MigrationChain, Step
 
 IMPORT, BRANCH, RESTORE = "import", "branch", "restore"
-NOW = 2**31 - 1  # later than any run
 
 RulesOf = Callable[[int], Rules]
 
@@ -47,14 +46,14 @@ class Lineage:
     def _versions(self) -> dict[int, sa.Row[Any]]:
         table = schema.versions
         query = sa.select(table.c.number, table.c.parent, table.c.origin, table.c.run_id).where(
-            table.c.base_id == self._base_id
+            table.c.base_id == self._base_id, table.c.run_id <= self._db.as_of
         )
         return {row.number: row for row in self._connection.execute(query)}
 
     @cached_property
     def given(self) -> list[_Given]:
         table, found = schema.migrations, []
-        for row in self._connection.execute(table.select().where(table.c.base_id == self._base_id).order_by("id")):
+        for row in self._connection.execute(self._db.facts(table, self._base_id)):
             found.append(_Given(row.version, row.run_id, row.lines, row.retiring))
             if serial.checksum(*found[-1]) != row.hash:
                 raise self._db.damage(f"the migration of version {row.version} does not match its hash")

@@ -23,6 +23,7 @@ from rulestore.store.database.transactions import Database
 
 from .base_from_rows import Decoded, base_from, definitions_from, schedule_hash
 from .catalogue import At, find_version
+from .enactments import read_calendar
 from .rows import sources_hash
 
 
@@ -108,7 +109,8 @@ def stored_sources(db: Database) -> StoredSources:
         version = find_version(db, connection, None)
         query = sa.select(files.c.content_hash).where(_in(files, version), files.c.position.is_not(None))
         hashes = connection.scalars(query.order_by(files.c.position)).all()
-    return StoredSources(version.number, version.dialect, json.loads(version.reading), hashes)
+        calendar = read_calendar(db, connection, version.base_id)
+    return StoredSources(version.number, version.dialect, json.loads(version.reading), hashes, calendar)
 
 
 def _in(table: sa.Table, version: sa.Row[Any]) -> sa.ColumnElement[bool]:

@@ -87,7 +87,7 @@ def rule_history(db: Database, written: str, at: At = None) -> RuleHistory:
             )
             events = reader.events(name)
         rows = connection.execute(sa.select(schema.versions).where(schema.versions.c.base_id == last.base_id))
-        by_number = {version.number: version for version in describe(connection, list(rows))}
+        by_number = {version.number: version for version in describe(db, connection, list(rows))}
         whole = sorted(reader.across_renames(reader.of_last_bearer(events)), key=lambda each: -each.number)
     return RuleHistory(name, [Change(by_number[number], *rest) for number, *rest in whole])  # type: ignore[arg-type]
 

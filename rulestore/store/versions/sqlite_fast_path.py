@@ -9,6 +9,7 @@ import json
 import os
 import sqlite3
 from contextlib import closing, suppress
+from datetime import date
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -17,6 +18,7 @@ from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded
 from rulestore.importer.sources.trees import StrPath
+from rulestore.origins.calendar import Calendar, InForce
 from rulestore.origins.freshness import StoredSources
 from rulestore.store.database.revisions import REVISIONS
 from rulestore.store.database.sqlite_files import connect
@@ -31,6 +33,7 @@ _RULES = f"""SELECT name, file, line, written, lowered, hash
     FROM rules JOIN definitions ON hash = definition_hash WHERE {_HOLDS}"""
 _FILES = f"SELECT path, position FROM source_files WHERE position IS NOT NULL AND {_HOLDS}"
 _HASHES = f"SELECT content_hash FROM source_files WHERE position IS NOT NULL AND {_HOLDS} ORDER BY position"
+_ENACTMENTS = "SELECT version, first_day, last_day, run_id FROM enactments WHERE base_id = :base_id ORDER BY id"
 _FAULTS = (sqlite3.Error, ValueError, OverflowError, RulestoreError)
 
 
@@ -55,7 +58,9 @@ def stored_sources(location: StrPath, base: str) -> StoredSources | None:
     with suppress(*_FAULTS), closing(connect(Path(location).absolute())) as connection:
         version = _version(connection, base, None)
         hashes = [row[0] for row in connection.execute(_HASHES, vars(version))]
-        return StoredSources(version.number, version.dialect, json.loads(version.reading), hashes)
+        rows = connection.execute(_ENACTMENTS, vars(version))
+        calendar = Calendar(InForce(a, date.fromisoformat(b), c and date.fromisoformat(c), d) for a, b, c, d in rows)
+        return StoredSources(version.number, version.dialect, json.loads(version.reading), hashes, calendar)
     return None
 
 

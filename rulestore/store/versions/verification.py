@@ -24,10 +24,11 @@ class Verification:
     versions: int  # how many were checked
     problems: list[Problem]
     situations: int = 0
+    periods: int = 0
 
     def to_json(self) -> dict[str, Any]:
         problems = [each.to_json() for each in self.problems]
-        return {"ok": not problems, "versions": self.versions, "situations": self.situations, "problems": problems}
+        return {"ok": not problems, **vars(self), "problems": problems}
 
 
 def verify(db: Database, progress: Progress = iter) -> Verification:

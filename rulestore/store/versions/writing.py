@@ -137,7 +137,7 @@ def _write(run: Run, new: Prepared | Kept, earlier: Mapping[str, int | None] | N
         warnings += lineage.give(version.number, stamp.migration, partial(read_rules, db, connection), run)
     if earlier is not None and stamp.git_commit:
         record_commits(connection, version.base_id, {**earlier, stamp.git_commit: version.number})
-    return replace(describe(connection, [version])[0], created=is_new, warnings=warnings)
+    return replace(describe(db, connection, [version])[0], created=is_new, warnings=warnings)
 
 
 def _add_if_new(run: Run, new: Prepared) -> bool:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import time
 from collections.abc import Iterator
+from datetime import date
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 
-from rulestore import Engine, Rule
+from rulestore import Engine, Rule, Situation
 from rulestore.evaluator.results import Result, to_json_value
 from rulestore.evaluator.rules.descriptions import Rules, Suggestion
 from rulestore.importer import names
@@ -20,12 +21,16 @@ from rulestore.web.served_versions import Served, ServedVersion
 
 from . import request_bodies
 
+VERSION_HEADER = "Rulestore-Version"
 MOST_EXPRESSIONS = 1000
 
 _SMALL_BODY, _SHORT_WHILE = 8192, 0.03  # bytes, seconds
 
 Json = dict[str, Any]
 AtVersion = Annotated[str | None, Query(description="A version's number or tag; by default the latest.")]
+OnDay = Annotated[
+    date | None, Query(description="A day, as 2026-03-15: take the version in force then, and that date.")
+]
 Depth = Annotated[int | None, Query(ge=0, description="Go no more than this many rules deep.")]
 
 _EXPRESSION = {"oneOf": [{"type": "string"}, {"type": "number"}, {"type": "object", "minProperties": 1}]}
@@ -80,70 +85,74 @@ def api_routes(served: Served) -> APIRouter:
             413: {"description": f"The body is over {request_bodies.MOST_BYTES} bytes."},
         },
     )
-    async def evaluate(request: Request, version: AtVersion = None) -> Reply:
+    async def evaluate(request: Request, version: AtVersion = None, on: OnDay = None) -> Reply:
         """Compute expressions in a situation."""
+        held = (not on and served.at_hand(version)) or await run_in_threadpool(served.on, on, version)
         try:
             body = await request_bodies.read_body(request)
         except ValueError:
-            return Reply([_violation("type", "", "should be valid JSON", type="object")], 400)
+            return _from(held, [_violation("type", "", "should be valid JSON", type="object")], 400)
         if violations := list(_violations(body)):
-            return Reply(violations[:20], 400)
+            return _from(held, violations[:20], 400)
         # Handing over to a thread takes longer than most evaluations, so a short one is tried right here.
-        is_small = int(request.headers.get("content-length", _SMALL_BODY)) < _SMALL_BODY
-        if is_small and (held := served.at_hand(version)) and held.is_warm:
+        if int(request.headers.get("content-length", _SMALL_BODY)) < _SMALL_BODY and held.is_warm:
             deadline = time.monotonic() + _SHORT_WHILE
             reply = _evaluate(held, body, _SHORT_WHILE)
             if time.monotonic() < deadline:
-                return Reply(reply)
-        return Reply(await run_in_threadpool(lambda: _evaluate(served.version(version), body)))
+                return _from(held, reply)
+        return _from(held, await run_in_threadpool(_evaluate, held, body))
 
     @routes.get("/rules")
-    def rules(version: AtVersion = None) -> Reply:
+    def rules(version: AtVersion = None, on: OnDay = None) -> Reply:
         """All public rules, by name."""
-        rules = served.version(version).rules
-        return Reply({name: _rule(rules, rule) for name, rule in rules.items()})
+        held = served.on(on, version)
+        return _from(held, {name: _rule(held.rules, rule) for name, rule in held.rules.items()})
 
     @routes.get("/rules/{rule:path}")
-    def one_rule(rule: str, version: AtVersion = None) -> Reply:
+    def one_rule(rule: str, version: AtVersion = None, on: OnDay = None) -> Reply:
         """One public rule. Any other name gives an error, with the status 200."""
-        rules = served.version(version).rules
+        held = served.on(on, version)
         try:
-            return Reply(_rule(rules, rules[rule]))
+            return _from(held, _rule(held.rules, held.rules[rule]))
         except RulestoreError as fault:
-            return Reply(failure(fault))
+            return _from(held, failure(fault))
 
     @routes.get("/health")
     def health() -> Reply:
         """The status is 200 if the store can be read, and 503 if not."""
         held = served.version()
         with held.engine({}) as engine:
-            return Reply({"status": "ok", "version": held.number, "fast": engine.fast.to_json()})
+            return _from(held, {"status": "ok", "version": held.number, "fast": engine.fast.to_json()})
 
     @routes.get("/versions")
     def versions() -> Reply:
         """The versions, newest first."""
-        return Reply({"versions": [each.to_json() for each in served.versions()]})
+        return _from(served.version(), {"versions": [each.to_json() for each in served.versions()]})
 
     @routes.get("/impact/{rule:path}")
-    def impact(rule: str, depth: Depth = None, version: AtVersion = None) -> Reply:
+    def impact(rule: str, depth: Depth = None, version: AtVersion = None, on: OnDay = None) -> Reply:
         """The rules that depend on this one."""
-        held = served.version(version)
+        held = served.on(on, version)
         name = held.rules[rule].name
         hits, groups = held.graph.impact(name, depth=depth), held.graph.impact_groups(name, depth=depth)
-        return Reply({"rules": [hit.to_json() for hit in hits], "groups": [each.to_json() for each in groups]})
+        return _from(held, {"rules": [hit.to_json() for hit in hits], "groups": [each.to_json() for each in groups]})
 
     @routes.get("/deps/{rule:path}")
-    def deps(rule: str, depth: Depth = None, version: AtVersion = None) -> Reply:
+    def deps(rule: str, depth: Depth = None, version: AtVersion = None, on: OnDay = None) -> Reply:
         """The rules that this one depends on."""
-        held = served.version(version)
-        return Reply({"rules": [hit.to_json() for hit in held.graph.deps(held.rules[rule].name, depth=depth)]})
+        held = served.on(on, version)
+        return _from(held, {"rules": [hit.to_json() for hit in held.graph.deps(held.rules[rule].name, depth=depth)]})
 
     @routes.get("/diff")
     def diff(before: str, after: AtVersion = None) -> Reply:
         """What differs between two versions."""
-        return Reply(served.comparison(before, after).to_json())
+        return _from(served.version(after), served.comparison(before, after).to_json())
 
     return routes
+
+
+def _from(held: ServedVersion, content: Any, status: int = 200) -> Reply:
+    return Reply(content, status, {VERSION_HEADER: held.label})
 
 
 def public_text(problem: Problem) -> str:
@@ -188,7 +197,8 @@ def _evaluate(held: ServedVersion, body: Json, seconds: float | None = None) -> 
     expressions = body["expressions"] if isinstance(body["expressions"], list) else [body["expressions"]]
     warnings: dict[Problem, None] = {}
     try:
-        with held.engine(body.get("situation", {}), seconds) as engine:
+        given = body.get("situation", {})
+        with held.engine(Situation(given).over(held.date_answer) if held.date_answer else given, seconds) as engine:
             warnings |= dict.fromkeys(engine.warnings)
             results = [_evaluation(engine, expression, warnings) for expression in expressions]
     except RulestoreError as fault:

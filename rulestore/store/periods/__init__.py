@@ -1,0 +1,1 @@
+"""Periods: what was answered and computed for each person in each month, and what corrections make of it."""

@@ -1,0 +1,95 @@
+"""The differences that one run made to periods, added up by period, by reason and by person."""
+
+from __future__ import annotations
+
+import heapq
+import pickle
+import weakref
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from tempfile import SpooledTemporaryFile
+from typing import Any, NamedTuple
+
+from rulestore.reports.back_pay_page import back_pay_page
+
+from .listing import StoredResult
+
+_AT_ONCE, _MOST_BYTES_IN_MEMORY = 5_000, 4 << 20
+_MOST_PEOPLE_ON_A_PAGE = 1000
+
+_Key = tuple[str, str, str | None]  # a label, a rule and a unit
+
+
+class Subtotal(NamedTuple):
+    label: str  # a period, a reason or a person; '' for all
+    rule: str
+    unit: str | None
+    moved: int
+    difference: float | None  # None if none of them is an amount
+
+
+class _Sums:
+    def __init__(self) -> None:
+        self.counts, self.amounts = Counter[_Key](), defaultdict[_Key, float](float)
+
+    def add(self, key: _Key, amount: float | None) -> None:
+        self.counts[key] += 1
+        if amount is not None:
+            self.amounts[key] += amount
+
+    def subtotals(self) -> list[Subtotal]:
+        return [Subtotal(*key, count, self.amounts.get(key)) for key, count in self.counts.items()]
+
+
+class BackPay:
+    """Iterating gives each result that moved, by period. They may be millions, so they wait in a temporary file."""
+
+    def __init__(self, run: int | None, moves: Iterable[StoredResult]) -> None:
+        self.run, self.moved = run, 0
+        self._file = SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY)  # noqa: SIM115 (it lasts as long as this object)
+        weakref.finalize(self, self._file.close)
+        self._offsets, self._sizes = list[int](), defaultdict[str, float](float)
+        totals, periods, reasons, pending = _Sums(), _Sums(), _Sums(), iter(moves)
+        while some := list(islice(pending, _AT_ONCE)):
+            self._offsets.append(self._file.tell())
+            pickle.dump(some, self._file)
+            self.moved += len(some)
+            for each in some:
+                totals.add(("", each.rule, unit := each.unit), each.difference)
+                periods.add((str(each.period), each.rule, unit), each.difference)
+                self._sizes[each.situation] += abs(each.difference or 0)
+                for reason in each.reasons:
+                    reasons.add((str(reason), each.rule, unit), reason.amount)
+        self.totals, self.by_period = totals.subtotals(), periods.subtotals()
+        self.by_reason = sorted(reasons.subtotals(), key=lambda each: (each.rule, -abs(each.difference or 0)))
+        self.people = len(self._sizes)
+
+    def __iter__(self) -> Iterator[StoredResult]:
+        for offset in self._offsets:
+            self._file.seek(offset)
+            yield from pickle.load(self._file)
+
+    def by_person(self, most: int | None = None) -> list[Subtotal]:
+        """For those whose results moved most."""
+        sums, names = _Sums(), self._largest(most)
+        for each in self:
+            if each.situation in names:
+                sums.add((each.situation, each.rule, each.unit), each.difference)
+        return sorted(sums.subtotals(), key=lambda each: (names[each.label], each.rule))
+
+    def html(self) -> str:
+        """As a page that needs no other file. It details the thousand people whose results moved most."""
+        names = self._largest(_MOST_PEOPLE_ON_A_PAGE)
+        return back_pay_page(self, self.by_person(len(names)), [each for each in self if each.situation in names])
+
+    def to_json(self) -> dict[str, Any]:
+        lists = {key: [each._asdict() for each in getattr(self, key)] for key in ("totals", "by_period", "by_reason")}
+        return {"run": self.run, "moved": self.moved, "people": self.people, **lists}
+
+    def _largest(self, most: int | None) -> dict[str, int]:
+        """Each with its rank."""
+        names = heapq.nsmallest(
+            self.people if most is None else most, self._sizes, key=lambda name: (-self._sizes[name], name)
+        )
+        return {name: rank for rank, name in enumerate(names)}
