@@ -118,5 +118,5 @@ def import_text(text, *options):
 @pytest.fixture
 def example():
     """The example base and its situations, in the working folder."""
-    for folder in ("rules", "situations"):
+    for folder in ("rules", "situations", "payroll"):
         shutil.copytree(ROOT / folder, folder)

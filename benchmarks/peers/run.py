@@ -20,9 +20,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import formulas
-import payroll
 from ruamel.yaml import YAML
 
+import payroll
 from rulestore import Engine
 
 PACKAGES = ("publicodes@1.10.3", "modele-social@11.1.0", "yaml@2")

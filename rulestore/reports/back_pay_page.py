@@ -34,6 +34,8 @@ def _sections(owed: BackPay, people: Sequence[Subtotal], moves: Iterable[StoredR
         f"<div><dt>{escape(e.rule)}</dt><dd>{escape(_amount(e.difference, e.unit))}</dd></div>" for e in owed.totals
     )
     yield f"<h2>In all</h2><dl>{''.join(cards)}</dl>"
+    for rule in owed.running_totals:
+        yield f'<p class="note">{escape(rule)} is a running total, so it is not added up over periods.</p>'
     for label, subtotals in (("Period", owed.by_period), ("Reason", owed.by_reason)):
         rows = ((e.label, e.rule, f"{e.moved:,}", _amount(e.difference, e.unit)) for e in subtotals)
         yield f"<h2>By {label.lower()}</h2>{_table((label, 'Rule', 'Results', 'Difference'), rows, texts=(0, 1))}"
@@ -48,12 +50,12 @@ def _sections(owed: BackPay, people: Sequence[Subtotal], moves: Iterable[StoredR
             (str(move.period), move.rule, *sides, _amount(move.difference, move.unit), move.why)
         )
     yield "<h2>By person</h2>"
-    if len(sums) < owed.people:
-        yield f'<p class="note">These are the {len(sums):,} whose results moved most. A table file has everyone.</p>'
-    for name, own in sums.items():
-        table = _table(("Period", "Rule", "Before", "After", "Difference", "Why"), details[name], texts=(0, 1, 5))
-        summary = f"<summary><b>{escape(name)}</b> {escape('; '.join(own))}</summary>"
-        yield f"<details{' open' * (len(sums) <= _MOST_UNFOLDED)}>{summary}{table}</details>"
+    if len(details) < owed.people:
+        yield f'<p class="note">These are the {len(details):,} whose results moved most. A table file has everyone.</p>'
+    for name, own in details.items():
+        table = _table(("Period", "Rule", "Before", "After", "Difference", "Why"), own, texts=(0, 1, 5))
+        summary = f"<summary><b>{escape(name)}</b> {escape('; '.join(sums[name]))}</summary>"
+        yield f"<details{' open' * (len(details) <= _MOST_UNFOLDED)}>{summary}{table}</details>"
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]], texts: Sequence[int]) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, date
@@ -26,7 +26,7 @@ from .database.transactions import Database
 from .periods import erasing
 from .periods.calculation import Calculation
 from .periods.ledger import Ledger
-from .periods.listing import audit, period_results, saves_of
+from .periods.listing import audit, back_pay, period_results, saves_of
 from .periods.recomputing import recompute_periods
 from .periods.settings import Settings, last_settings
 from .saving_requests import SaveRequest, save
@@ -204,10 +204,11 @@ class SavedSituations:
             report = plain(records, None if dry_run else run)
             if at is None and (ledger := Ledger(records)).runs:
                 done = recompute_periods(ledger, run, self._settings(records), rules, progress)
-                owed: Callable[[], BackPay] = partial(self.back_pay, run.number)
-                if dry_run:
-                    moves = period_results(ledger, run=run.number, changed=True)
-                    owed = partial(_as_it_is, BackPay(None, (replace(each, run=None) for each in moves)))
+                owed = (
+                    partial(_as_it_is, back_pay(ledger, run.number, is_dry=True))
+                    if dry_run
+                    else partial(self.back_pay, run.number)
+                )
                 notes = {"problems": report.problems + done.problems, "warnings": report.warnings + done.warnings}
                 computed = report.computed + sum(each.computed for each in done.periods)
                 report = replace(report, **notes, computed=computed, periods=done.periods, _back_pay=owed)  # type: ignore[arg-type]
@@ -217,9 +218,7 @@ class SavedSituations:
 
     def back_pay(self, run: int) -> BackPay:
         with self._reading() as records:
-            return BackPay(
-                run, period_results(Ledger(records), run=check_run(self._db, records.connection, run), changed=True)
-            )
+            return back_pay(Ledger(records), check_run(self._db, records.connection, run))
 
     def results(
         self, name: str | None, period: PayPeriod | None, at: At, progress: Progress, **wanted: Any

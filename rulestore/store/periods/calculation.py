@@ -55,6 +55,15 @@ class Calculation:
         }
         self.sources = {name: own for name, own in sources.items() if own}
 
+    def running_totals(self) -> Iterator[str]:
+        """The results that are carried into an input which they read."""
+        links = self.rules._base.links
+        for name, rule in self.inputs.items():
+            read = [self.sources[name]]
+            for each in read:
+                read += set(links[each].values()).difference(read)
+            yield from [self.sources[name]] * (rule in read)
+
     def results_named(self, asked: Sequence[str]) -> list[str]:
         """For those that the project or a command names. One that came after this version is left out."""
         records, is_known = self.ledger.records, all(self.rules.full_name(each) in self.rules for each in asked)

@@ -19,6 +19,8 @@ from rulestore.store.situations.revisions import Followed, Revision
 from .calculation import Calculation, Start
 from .ledger import PeriodRow, PeriodRun
 
+ABSENT = "not-in-version"
+
 
 class PeriodWork:
     def __init__(self, calculation: Calculation, run: Run, more_rules: Iterable[str]) -> None:
@@ -92,5 +94,5 @@ class PeriodWork:
         return [*self._ledger.calendar.changes_within(calculation.period), *met]
 
     def _absence(self, rule: str) -> Result:
-        why = Problem("the version in force does not have this rule, so it is not applicable", rule, code="no-rule")
+        why = Problem("the version in force does not have this rule, so it is not applicable", rule, code=ABSENT)
         return Result((NOT_APPLICABLE, BARE, 1), lambda _: ([], [why]))

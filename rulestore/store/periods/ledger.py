@@ -90,7 +90,7 @@ class Ledger:
     def keys_of(self, names: Collection[str], *, create: bool = False) -> dict[str, int]:
         table = schema.period_keys
         query = sa.select(table.c.name, table.c.id).where(table.c.base_id == self._base, table.c.name.in_(names))
-        found: dict[str, int] = dict(self._connection.execute(query).tuples().all())
+        found: dict[str, int] = {row[0]: row[1] for row in self._connection.execute(query).all()}
         if create and (new := [name for name in dict.fromkeys(names) if name not in found]):
             first = bulk.next_id(self._connection, table)
             found |= (added := {name: first + at for at, name in enumerate(new)})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from rulestore.evaluator.outcomes import differ, outcome_of
 from rulestore.evaluator.results import format_value
@@ -11,6 +12,7 @@ from rulestore.importer.errors import Problem
 from rulestore.origins.calendar import PayPeriod
 from rulestore.store.database import schema
 from rulestore.store.database.runs import release
+from rulestore.store.situations.back_pay import BackPay
 from rulestore.store.situations.listing import StoredResult, described, move_between, spellings
 
 from .calculation import Calculation, is_up_to_date
@@ -50,6 +52,18 @@ def period_results(
                     was = before.stored if before and changed else None
                     why = reasons[before, row] if before and changed else []
                     yield described(results, people[row.key], number, row.run, row.stored, was, str(each), why)
+
+
+def back_pay(ledger: Ledger, run: int, *, is_dry: bool = False) -> BackPay:
+    settings, moves = ledger.settings_of(run), period_results(ledger, run=run, changed=True)
+    done = (
+        (period, each.version)
+        for period, runs in ledger.runs.items()
+        for each in runs
+        if each.run == run and settings.carry
+    )
+    totals = {rule for each in done for rule in Calculation(ledger, *each, settings, run).running_totals()}
+    return BackPay(None, (replace(each, run=None) for each in moves), totals) if is_dry else BackPay(run, moves, totals)
 
 
 def _with_the_one_before(

@@ -23,6 +23,7 @@ from rulestore.store.situations.listing import Reason
 from rulestore.store.situations.result_rows import Results
 
 from .calculation import Calculation
+from .computing import ABSENT
 from .ledger import Ledger, PeriodRow
 
 Pair = tuple[PeriodRow, PeriodRow]  # before and after
@@ -44,10 +45,15 @@ class ReasonFinder:
         self._intermediates = lru_cache(1)(self._between_versions)
 
     def find(self, period: PayPeriod, moves: Sequence[Pair]) -> dict[Pair, list[Reason]]:
-        found: dict[Pair, list[Reason]] = {}
+        results, found = self._ledger.results, dict[Pair, list[Reason]]()
+        for pair in moves:
+            if any(note.code == ABSENT for row in pair for note in results.remarks[row.stored.remarks].warnings):
+                size = shift(*(results.figure(row.stored) for row in pair))
+                found[pair] = [Reason("edit", (results.rule_names[pair[1].stored.rule_id],), size)]
+        moves = [each for each in moves if each not in found]
         for runs in {(before.run, after.run) for before, after in moves}:
             alike = [each for each in moves if (each[0].run, each[1].run) == runs]
-            ends = [tuple(self._ledger.results.figure(row.stored) for row in each) for each in alike]
+            ends = [tuple(results.figure(row.stored) for row in each) for each in alike]
             found |= {each: [Reason("other", (), shift(*end))] for each, end in zip(alike, ends, strict=True)}
             with ignoring_faults():  # settings that no longer fit the rules leave the reason unknown
                 found |= dict(zip(alike, self._between_two_runs(period, alike, ends), strict=True))
@@ -102,6 +108,15 @@ class ReasonFinder:
             former = {between.name(rule): each for rule, each in was[key].own.items()} if between.own_names else {}
             return {rule: each for rule, each in former.items() if rule in between.own_names} | unchanged(key)
 
+        def means_the_same(key: int, rule: str) -> bool:
+            with ignoring_faults(KeyError):
+                return (
+                    reader.read_answer(rule, kept[key][rule]).formula
+                    == reader.read_answer(rule, now[key].own[rule]).formula
+                )
+            return False
+
+        reader = Session(last)
         if between and not is_plain:
             yield _Step("other", lambda _: (), between.first, with_removed_rules)
         for stage in between.stages if between else ():
@@ -113,7 +128,9 @@ class ReasonFinder:
         if any(kept[key] != now[key].own for key in keys):
             yield _Step(
                 "answers",
-                lambda key: _differing(kept[key], now[key].own),
+                lambda key: tuple(
+                    rule for rule in _differing(kept[key], now[key].own) if not means_the_same(key, rule)
+                ),
                 last,
                 lambda key: new.answers(now[key].own, was[key].totals),
             )

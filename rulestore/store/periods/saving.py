@@ -90,7 +90,8 @@ class PeriodSaver:
 
     def _prepared(self, table: Iterable[AnswerRows]) -> Iterator[tuple[tuple[list[_Person], list[Start]], list[Case]]]:
         for rows in table:
-            self._file, people = rows.file, self._people(rows)
+            self._file = rows.file
+            people = self._people(rows)
             starts = self._calculation.starts([each.revision for each in people])
             yield (people, starts), self.work.cases(starts)
 

@@ -45,8 +45,9 @@ class _Sums:
 class BackPay:
     """Iterating gives each result that moved, by period. They may be millions, so they wait in a temporary file."""
 
-    def __init__(self, run: int | None, moves: Iterable[StoredResult]) -> None:
-        self.run, self.moved = run, 0
+    def __init__(self, run: int | None, moves: Iterable[StoredResult], running_totals: Iterable[str] = ()) -> None:
+        """A running total has the same difference again in each later period, so it is added up by period alone."""
+        self.run, self.moved, self.running_totals = run, 0, sorted(running_totals)
         self._file = SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY)  # noqa: SIM115 (it lasts as long as this object)
         weakref.finalize(self, self._file.close)
         self._offsets, self._sizes = list[int](), defaultdict[str, float](float)
@@ -56,9 +57,12 @@ class BackPay:
             pickle.dump(some, self._file)
             self.moved += len(some)
             for each in some:
-                totals.add(("", each.rule, unit := each.unit), each.difference)
-                periods.add((str(each.period), each.rule, unit), each.difference)
-                self._sizes[each.situation] += abs(each.difference or 0)
+                periods.add((str(each.period), each.rule, unit := each.unit), each.difference)
+                is_added = each.rule not in self.running_totals
+                self._sizes[each.situation] += abs(each.difference or 0) * is_added
+                if not is_added:
+                    continue
+                totals.add(("", each.rule, unit), each.difference)
                 for reason in each.reasons:
                     reasons.add((str(reason), each.rule, unit), reason.amount)
         self.totals, self.by_period = totals.subtotals(), periods.subtotals()
@@ -74,18 +78,25 @@ class BackPay:
         """For those whose results moved most."""
         sums, names = _Sums(), self._largest(most)
         for each in self:
-            if each.situation in names:
+            if each.situation in names and each.rule not in self.running_totals:
                 sums.add((each.situation, each.rule, each.unit), each.difference)
         return sorted(sums.subtotals(), key=lambda each: (names[each.label], each.rule))
 
     def html(self) -> str:
         """As a page that needs no other file. It details the thousand people whose results moved most."""
         names = self._largest(_MOST_PEOPLE_ON_A_PAGE)
-        return back_pay_page(self, self.by_person(len(names)), [each for each in self if each.situation in names])
+        moves = sorted((each for each in self if each.situation in names), key=lambda each: names[each.situation])
+        return back_pay_page(self, self.by_person(len(names)), moves)
 
     def to_json(self) -> dict[str, Any]:
         lists = {key: [each._asdict() for each in getattr(self, key)] for key in ("totals", "by_period", "by_reason")}
-        return {"run": self.run, "moved": self.moved, "people": self.people, **lists}
+        return {
+            "run": self.run,
+            "moved": self.moved,
+            "people": self.people,
+            "running_totals": self.running_totals,
+            **lists,
+        }
 
     def _largest(self, most: int | None) -> dict[str, int]:
         """Each with its rank."""

@@ -31,7 +31,7 @@ class Reason(NamedTuple):
     amount: float | None
 
     def __str__(self) -> str:
-        what = {"edit": "edit of", "answers": "answer to", "carried": "carried into"}.get(self.kind)
+        what = {"edit": "edit of", "answers": "other answers to", "carried": "carried into"}.get(self.kind)
         return (
             f"{what} {', '.join(self.rules)}"
             if what
