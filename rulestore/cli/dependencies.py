@@ -103,30 +103,30 @@ def _step_line(step: Step) -> str:
 
 @click.command()
 @click.argument("rule", metavar="A")
-@click.argument("on", metavar="B")
+@click.argument("other", metavar="B")
 @click.option("--all", "every", is_flag=True, help="Show every step that lies on some chain.")
 @graph_options.skip
 @graph_options.with_audience()
-def why(audience: Audience, as_json: bool, rule: str, on: str, every: bool, skip: Sequence[str]) -> None:
+def why(audience: Audience, as_json: bool, rule: str, other: str, every: bool, skip: Sequence[str]) -> None:
     """Show the shortest chain by which A depends on B.
 
     With --given, it is a chain that these answers leave open. With a situation, it is one that it really takes.
     """
     graph = audience.graph
-    steps = possible = (graph.chains if every else graph.why)(rule, on, skip=skip)
+    steps = possible = (graph.chains if every else graph.why)(rule, other, skip=skip)
     if audience.is_one_situation:
-        steps = audience.engine.why(rule, on, every=every, skip=skip)
+        steps = audience.engine.why(rule, other, every=every, skip=skip)
     if as_json:
         return emit({"depends": bool(steps), "steps": [step.to_json() for step in steps]})
     if steps:
         return say("\n".join(map(_step_line, steps)))
     if possible:
-        return say(f"In this situation '{rule}' does not read '{on}'. In another, it may.")
-    if audience.is_narrowed and audience.store.graph(audience.at).why(rule, on, skip=skip):
-        return say(f"With these answers '{rule}' does not depend on '{on}'. With others, it may.")
+        return say(f"In this situation '{rule}' does not read '{other}'. In another, it may.")
+    if audience.is_narrowed and audience.store.graph(audience.at).why(rule, other, skip=skip):
+        return say(f"With these answers '{rule}' does not depend on '{other}'. With others, it may.")
     say(
-        f"'{rule}' does not depend on '{on}'."
-        + (" It is the other way round." if graph.why(on, rule, skip=skip) else "")
+        f"'{rule}' does not depend on '{other}'."
+        + (" It is the other way round." if graph.why(other, rule, skip=skip) else "")
     )
 
 

@@ -227,8 +227,9 @@ def test_migrations_give_the_declared_schema(store):
     assert tuple(reversed([each.revision for each in revisions])) == REVISIONS
 
 
-@pytest.mark.parametrize("revision", REVISIONS[:-1])
+@pytest.mark.parametrize("revision", REVISIONS[: REVISIONS.index("0006")])
 def test_a_populated_store_of_an_earlier_revision_opens_whole(location, store, revision):
+    """Those from before runs. test_released_stores.py has the later ones."""
     with Store("donor.db") as donor:
         donor.import_rules(base(1), tag="v1")
         donor.import_rules(base(2))
@@ -247,6 +248,6 @@ def test_a_populated_store_of_an_earlier_revision_opens_whole(location, store, r
             old.execute(tables.tables["tags"].insert().values(base_id=1, name="v1", version=1))
     assert (value_in(store, "v1"), value_in(store)) == (1, 2)
     run("situation", "save", "s", "--rule", "total", "--db", location)
-    assert store.verify().to_json() == {"ok": True, "versions": 2, "situations": 1, "problems": []}
+    assert store.verify().to_json() == {"ok": True, "versions": 2, "situations": 1, "periods": 0, "problems": []}
     if "://" not in location:
         assert value_in(Store(f"{location}.{revision}.bak")) == 2

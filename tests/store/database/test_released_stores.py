@@ -95,9 +95,10 @@ def test_a_store_that_the_second_release_wrote_keeps_its_history(location, store
     assert [each.message for each in store.versions()] == ["Third", "Second", "First"]
 
 
-def test_a_store_that_the_third_release_wrote_opens_whole(location, store):
-    """The dumps are of stores written by commit daaa610, and the figures are those that it gave."""
-    restore(location, "0005")
+@pytest.mark.parametrize("dump", ["0005", "0006"])
+def test_a_store_that_a_later_release_wrote_opens_whole(location, store, dump):
+    """The dumps are of stores written by commits daaa610 and dabe8aa, and the figures are those that they gave."""
+    restore(location, dump)
     assert [(each.number, each.parent, each.tags) for each in store.versions()] == [
         (3, 2, ["v3"]),
         (2, 1, []),

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # How the dumps beside this file were made, but for 0002.*.sql. Run it in an empty folder:
-#   write_stores.sh 0002-migrated|0004|0005 RULESTORE_OF_THAT_RELEASE STORE
+#   write_stores.sh 0002-migrated|0004|0005|0006 RULESTORE_OF_THAT_RELEASE STORE
 # Then dump the store with `sqlite3`'s .dump, or with `pg_dump --inserts --no-owner`, less its comments and settings.
 set -eu
 rulestore() { "$program" "$@" --db "$store" >/dev/null; }
@@ -24,7 +24,7 @@ save() { rulestore situation save "$1" --set "$2=100" --set "size='$3'" --today 
 printf 'keysToMigrate: {pay: wage, tax: levy}\nvaluesToMigrate:\n  size: {small: medium, medium: large}\n' >m.yaml
 
 rules pay €/mois tax small medium large >r.yaml
-if [ "$kind" = 0005 ]; then
+if [ "$kind" = 0005 ] || [ "$kind" = 0006 ]; then
   printf 'garden: {par défaut: 0 m2}\nupkeep: garden * 1 €/m2\nsmall: size = "small"\n' >more.yaml
   sed -i 's/^keysToMigrate: {/&garden: "", /' m.yaml
   for base in default undone; do
