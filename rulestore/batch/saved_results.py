@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
@@ -22,20 +23,21 @@ if TYPE_CHECKING:
 
 def write_results(
     output: StrPath, results: Iterable[StoredResult], *, changed: bool = False, dry_run: bool = False
-) -> None:
-    """A row for each. With `changed`, also what it was before, and the difference. `dry_run` only checks the format."""
+) -> int:
+    """A row for each, which it counts. With `changed`, also what each was before. `dry_run` only checks the format."""
     pending, sink = iter(results), sink_for(os.fspath(output))
     if dry_run:
-        return
-    rows = list(islice(pending, CHUNK_ROWS))
+        return 0
+    rows, written = list(islice(pending, CHUNK_ROWS)), 0
     has_periods = any(each.period for each in (results if isinstance(results, list) else rows))
     with whole_file(output) as path, closing(sink(path, [], Layout(has_mark=True))) as opened:
         while True:
             opened.write(
                 Chunk([], range(len(rows)), 1.0), list(_columns(rows, changed=changed, has_periods=has_periods))
             )
+            written += len(rows)
             if not (rows := list(islice(pending, CHUNK_ROWS))):
-                break
+                return written
 
 
 def _columns(rows: list[StoredResult], *, changed: bool, has_periods: bool) -> Iterator[Added]:
@@ -47,8 +49,16 @@ def _columns(rows: list[StoredResult], *, changed: bool, has_periods: bool) -> I
     yield from _outcomes("", [each.outcome for each in rows])
     if changed:
         yield from _outcomes(" before", [each.before or {} for each in rows])
-        yield _numbers("difference", [each.difference for each in rows])
+        yield _numbers("difference", [*map(_plain_difference, rows)])
         yield from [_texts("why", [each.why for each in rows])] * has_periods
+
+
+def _plain_difference(result: StoredResult) -> float | None:
+    """Without the digits that its two sides do not have: 1901.86 - 1896.96 is 4.9, and not 4.89999999999986."""
+    size = result.outcome.get("value")
+    if not (result.difference and type(size) is float and size and math.isfinite(size)):
+        return result.difference
+    return round(result.difference, 14 - math.floor(math.log10(abs(size))))
 
 
 def _outcomes(suffix: str, outcomes: list[Mapping[str, Any]]) -> list[Added]:

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -38,8 +39,21 @@ def style(text: str, **look: Any) -> str:
 
 
 def emit(data: Any, *, indent: int | None = 2) -> None:
+    click.echo(_as_json(data, indent))
+
+
+def emit_list(key: str, items: Iterable[Any]) -> None:
+    """For a list that may not fit in memory. Each item has a line."""
+    lines = (_as_json(each, None) for each in items)
+    click.echo(f'{{"{key}": [\n{next(lines, "")}', nl=False)
+    while some_lines := list(islice(lines, 1000)):
+        click.echo(",\n".join(["", *some_lines]), nl=False)
+    click.echo("\n]}")
+
+
+def _as_json(data: Any, indent: int | None) -> str:
     text = json.dumps(data, ensure_ascii=False, indent=indent, default=str)
-    click.echo(_CONTROL.sub(lambda found: f"\\u{ord(found[0]):04x}", text))
+    return _CONTROL.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def warn(problems: Iterable[Problem], listed_by: str = "--json") -> None:

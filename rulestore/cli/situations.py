@@ -16,7 +16,7 @@ from rulestore import RulestoreError, Store, as_yaml, format_difference, format_
 from . import options
 from .back_pay import print_back_pay
 from .batches import print_matches
-from .output import count, dim, emit, progress, say, some, table, warn
+from .output import count, dim, emit, emit_list, progress, say, some, table, warn
 
 if TYPE_CHECKING:
     from rulestore import Recomputation, Saving, StoredResult
@@ -188,7 +188,7 @@ def recompute(
     if report.moved and report.run and not as_json:
         say(dim(f"'rulestore results --run {report.run} --changed' lists what moved."))
     if output:
-        rulestore.write_results(output, report.each_move() if report.periods else report.moves, changed=True)
+        rulestore.write_results(output, report.each_move(), changed=True)
     if page:
         rulestore.write_file(page, report.back_pay.html())
     if report.problems:
@@ -246,14 +246,14 @@ def results(
             raise click.UsageError("--report is of a whole run: give it --run, and nothing else.")
         rulestore.write_file(page, (owed := store.back_pay(wanted["run"])).html())
         return emit(owed.to_json()) if as_json else say(f"Wrote {page}: {count(owed.moved, 'result')} moved.")
-    rows = store.results(name or named, changed=changed, progress=progress("Reading", "situations"), **wanted)
+    read = partial(store.each_result, name or named, changed=changed, progress=progress("Reading", "situations"))
     if output:
-        rulestore.write_results(output, rows, changed=changed)
+        written = rulestore.write_results(output, read(**wanted), changed=changed)
     if as_json:
-        return emit({"results": [each.to_json() for each in rows]})
+        return emit_list("results", (each.to_json() for each in read(**wanted)))
     if output:
-        return say(f"Wrote {count(len(rows), 'result')} to {output}.")
-    if not rows:
+        return say(f"Wrote {count(written, 'result')} to {output}.")
+    if not (rows := list(read(**wanted))):
         return say(
             dim(f"{'No result moved' if changed else 'No such result'}. After an import, run 'rulestore recompute'."),
             err=True,

@@ -506,6 +506,22 @@ class Store:
         progress: Progress = iter,
     ) -> list[StoredResult]:
         """The newest for each version that was computed, or what a run wrote. With `changed`, those that moved."""
+        return [
+            *self.each_result(situation, rule=rule, at=at, changed=changed, run=run, period=period, progress=progress)
+        ]
+
+    def each_result(
+        self,
+        situation: str | None = None,
+        *,
+        rule: str | None = None,
+        at: At = None,
+        changed: bool = False,
+        run: int | None = None,
+        period: str | None = None,
+        progress: Progress = iter,
+    ) -> Iterator[StoredResult]:
+        """As `results`, without holding all those of periods. These come first, period by period."""
         asked = None if period is None else PayPeriod.named(period)
         return self._saved.results(situation, asked, at, progress, rule=rule, changed=changed, run=run)
 

@@ -7,7 +7,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, date
 from functools import partial
-from itertools import chain
 from typing import Any
 
 from rulestore.engine import as_day
@@ -222,9 +221,9 @@ class SavedSituations:
 
     def results(
         self, name: str | None, period: PayPeriod | None, at: At, progress: Progress, **wanted: Any
-    ) -> list[StoredResult]:
+    ) -> Iterator[StoredResult]:
         with self._reading() as records:
-            ledger, found = Ledger(records), list[Iterable[StoredResult]]()
+            ledger, version = Ledger(records), None if at is None else records.number(at)
             if wanted["run"] is not None:
                 check_run(self._db, records.connection, wanted["run"])
             if period and period not in ledger.runs:
@@ -233,15 +232,10 @@ class SavedSituations:
             key = None if name is None else ledger.key_of(name)
             if name is not None and key is None:
                 records.one(name)
-            if period is None and (name is None or records.has(name)):
-                found.append(list_results(records, name, progress, at=at, **wanted))
             if name is None or key:
-                found.append(
-                    period_results(
-                        ledger, key, period=period, version=None if at is None else records.number(at), **wanted
-                    )
-                )
-            return in_listed_order(chain(*found))
+                yield from period_results(ledger, key, period=period, version=version, **wanted)
+            if period is None and (name is None or records.has(name)):
+                yield from in_listed_order(list_results(records, name, progress, at=at, **wanted))
 
 
 def _carrier(records: Records, side: Side) -> Carrier:

@@ -45,6 +45,7 @@ def period_results(
             ]
             saves, people = ledger.last_saves(each, keys), ledger.names_of(keys)
             reasons = finder.find(each, [(before, row) for before, row in pairs if before]) if changed else {}
+            pairs.sort(key=lambda pair: (people[pair[1].key], results.rule_names[pair[1].stored.rule_id]))
             for before, row in pairs:
                 # A later run that found it unchanged has vouched for it in its own version.
                 number = row.version if run else versions[max(row.run, whole, saves[row.key])]

@@ -77,10 +77,10 @@ class PeriodSaver:
         with closing(executors.run(_Job([self.engine]), self._prepared(table), jobs, None)) as done:
             for (people, starts), rows in done:
                 self._take(people, starts, rows, is_new=is_new)
-        if self._refused:
+        if self._refused and (self._kept or self._refused > 1):
             self._leave_out_the_refused(keep_good_rows=keep_good_rows)
         if not self._kept:
-            raise RulestoreError(*self._problems, Problem("there is nobody to save", file=self._file))
+            raise RulestoreError(*self._problems or [Problem("there is nobody to save", file=self._file)])
         warnings = [*self._transcriber.doubts, *self.work.finish(is_whole=False)]
         if self.work.written and self._calculation.settings.carry and any(map(period.precedes, self._ledger.runs)):
             hint = "Run 'rulestore recompute' to carry these results forward."

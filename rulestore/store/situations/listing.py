@@ -164,7 +164,7 @@ def described(
 
 
 def in_listed_order(results: Iterable[StoredResult]) -> list[StoredResult]:
-    return sorted(results, key=lambda each: (each.situation, each.period or "", each.rule, each.version))
+    return sorted(results, key=lambda each: (each.situation, each.rule, each.version))
 
 
 def spellings(rule: str | None) -> set[str]:

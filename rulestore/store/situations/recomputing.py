@@ -68,11 +68,11 @@ class Recomputation:
     @cached_property
     def moves(self) -> list[StoredResult]:
         """Those results, each with its `before` and its `difference`."""
-        return in_listed_order(self.each_move())
+        return list(self.each_move())
 
     def each_move(self) -> Iterator[StoredResult]:
-        """The same by period, without holding them all."""
-        return chain(self.back_pay, self._moves())
+        """The same, without holding all those of periods."""
+        return chain(self.back_pay, in_listed_order(self._moves()))
 
     @cached_property
     def back_pay(self) -> BackPay:

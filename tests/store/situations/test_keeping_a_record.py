@@ -278,7 +278,7 @@ def test_progress_goes_through_every_situation_and_a_report_can_be_pickled(store
             yield name
             seen.append(name)
 
-    monkeypatch.setattr("rulestore.store.database.bulk._AT_ONCE", 4)
+    monkeypatch.setattr("rulestore.store.database.bulk.AT_ONCE", 4)
     add(store, RULES.format(90))
     seen = []
     store.save_situations(staff(10), ["net"], progress=progress)
