@@ -132,6 +132,8 @@ def _at_the_moment(store: Store, given: Mapping[str, Any]) -> dict[str, Any]:
     names_its_rules = "at" not in options or any(options.get(key) for key in ("at", "paths", "compare"))
     if (when := on or period) and not names_its_rules:
         options["at"] = store.in_force(when, as_of=options.get("as_of")).number
+    if on and options.get("before", "") is None:
+        options["before"] = str(store.in_force(on).number)
     return options
 
 

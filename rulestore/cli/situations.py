@@ -68,8 +68,10 @@ def save(
         name is None and (situation_file or answers)
     ):
         raise click.UsageError("Give a name with its answers, or --situations, or --table.")
-    if (table is None) != (settings["key"] is None) or (settings["period"] and (at or settings["today"])):
-        raise click.UsageError("--table and --key go together. --period goes with none of --at, --on and --today.")
+    if (table is None) != (settings["key"] is None):
+        raise click.UsageError("--table and --key go together.")
+    if settings["period"] and (at or settings["today"]):
+        raise click.UsageError("--period goes with none of --at, --on and --today: it has its own date and version.")
     if not settings["period"]:
         options.warn_if_stale(store, at)
     known = store.in_force(settings["period"]).number if settings["period"] and name else at
@@ -91,6 +93,8 @@ def _print_saving(saving: Saving) -> None:
     say(f"Saved {who}.{same * bool(saving.unchanged and not (saving.moved and saving.unchanged == saving.saved))}")
     if saving.matches:
         print_matches(saving.matches, "Not kept", saving.passed_over, partial(some, most=_MOST_NAMED))
+    if saving.joiners:
+        say(f"Not seen before: {some([*map(repr, saving.joiners)], _MOST_NAMED)}.")
     if saving.moved:
         say(f"{count(saving.moved, 'result')} moved: see 'rulestore results --run {saving.run} --changed'.")
 
@@ -139,13 +143,14 @@ def show(store: Store, as_json: bool, name: str, period: str | None, as_of: str 
 @situation.command()
 @click.argument("names", nargs=-1, metavar="[NAME]...")
 @click.option("--before", metavar="DATE", callback=options.as_date, help="Erase the periods that end before this day.")
+@click.option("--force", is_flag=True, help="With --before: even if a correction has not reached them yet.")
 @options.with_store
-def remove(store: Store, as_json: bool, names: Sequence[str], before: date | None) -> None:
+def remove(store: Store, as_json: bool, names: Sequence[str], before: date | None, force: bool) -> None:
     """Erase all that is known of some people, or everyone's old periods."""
     if bool(names) == bool(before):
         raise click.UsageError("Give some names, or --before.")
     if before:
-        erased = store.remove_periods(before)
+        erased = store.remove_periods(before, force=force)
         warn(erased.warnings)
         return emit(erased.to_json()) if as_json else say(f"Removed {some(erased.periods, 12) or 'nothing'}.")
     warn(store.remove_situation(*names))
@@ -254,8 +259,9 @@ def results(
     if output:
         return say(f"Wrote {count(written, 'result')} to {output}.")
     if not (rows := list(read(**wanted))):
+        advice = " After an import, run 'rulestore recompute'." * (wanted["run"] is None)
         return say(
-            dim(f"{'No result moved' if changed else 'No such result'}. After an import, run 'rulestore recompute'."),
+            dim(f"{'No result moved' if changed else 'No such result'}.{advice}"),
             err=True,
         )
     header = ("before", "after", "difference") if changed else ("result",)

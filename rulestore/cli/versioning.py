@@ -178,10 +178,17 @@ def _print_calendar(calendar: Sequence[InForce]) -> None:
     table(("in force from", "until", "version", "run"), ((e.first_day, e.last_day, e.version, e.run) for e in calendar))
 
 
+def _as_last_day(context: click.Context, parameter: click.Parameter, text: str | None) -> date | None:
+    day = options.as_date(context, parameter, text)
+    if text and text.count("-") + text.count("/") < 2:  # a month would be read as its first day
+        raise click.BadParameter(f"'{text}' is a month: give its last day")
+    return day
+
+
 @click.command()
 @click.argument("version")
 @click.option("--from", "from_", required=True, metavar="DATE", callback=options.as_date, help="Its first day.")
-@click.option("--until", metavar="DATE", callback=options.as_date, help="Its last day [none].")
+@click.option("--until", metavar="DATE", callback=_as_last_day, help="Its last day [none].")
 @options.message
 @options.with_store
 def enact(store: Store, as_json: bool, version: str, from_: date, until: date | None, message: str | None) -> None:

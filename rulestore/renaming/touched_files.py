@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -85,6 +86,8 @@ def find_in_project(finder: Finder, project: Project, files: Files) -> None:
     settings = top | own
     for followed in settings.get("rules", ()):
         finder.note(NameRole.FULL_NAME if full_name(finder.base, followed) else NameRole.FORMULA, followed)
+    for name in (settings.get("date-rule"), *chain.from_iterable(settings.get("carry", {}).items())):
+        finder.note(NameRole.FULL_NAME, name)
     for key in ("situation", "situations"):
         if isinstance(given := settings.get(key), str) and given:
             file = files.text(located_file(os.path.join(project.file.parent, given)))

@@ -477,9 +477,9 @@ class Store:
         """Erase all that is known of them, with their periods. Gives the places where some of it may be left."""
         return self._saved.remove([name, *others])
 
-    def remove_periods(self, before: date) -> Erasure:
-        """Erase those that end before that day. What running totals carry from them is kept."""
-        return self._saved.remove_periods(_day(before))
+    def remove_periods(self, before: date, *, force: bool = False) -> Erasure:
+        """Erase those that end before that day. Without `force`, they must be up to date."""
+        return self._saved.remove_periods(_day(before), force=force)
 
     def recompute(
         self,

@@ -174,11 +174,11 @@ class SavedSituations:
             revisions.drop_unused_remarks(run.connection)
         return self._db.scrub()
 
-    def remove_periods(self, before: date) -> erasing.Erasure:
+    def remove_periods(self, before: date, *, force: bool) -> erasing.Erasure:
         with self._writing("erase") as (records, run):
-            gone = erasing.erase_before(Ledger(records), run, before, self._settings(records))
+            done = erasing.erase_before(Ledger(records), run, before, self._settings(records), force=force)
             revisions.drop_unused_remarks(run.connection)
-        return erasing.Erasure([*map(str, gone)], self._db.scrub() if gone else [])
+        return replace(done, warnings=done.warnings + self._db.scrub()) if done.periods else done
 
     def recompute(
         self,
@@ -202,9 +202,10 @@ class SavedSituations:
         with suppress(_Undone), self._writing("recompute", message) as (records, run):
             report = plain(records, None if dry_run else run)
             if at is None and (ledger := Ledger(records)).runs:
-                done = recompute_periods(ledger, run, self._settings(records), rules, progress)
+                usual = self._project.rules if self._project else ()
+                done = recompute_periods(ledger, run, self._settings(records), rules, usual, progress)
                 owed = (
-                    partial(_as_it_is, back_pay(ledger, run.number, is_dry=True))
+                    partial(recomputing.as_it_is, back_pay(ledger, run.number, is_dry=True))
                     if dry_run
                     else partial(self.back_pay, run.number)
                 )
@@ -240,7 +241,3 @@ class SavedSituations:
 
 def _carrier(records: Records, side: Side) -> Carrier:
     return Carrier(records, records.number(side[0]), side[1])
-
-
-def _as_it_is(owed: BackPay) -> BackPay:
-    return owed

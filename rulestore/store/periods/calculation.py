@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -73,6 +73,13 @@ class Calculation:
         )
         return [*filter(None, found)]
 
+    def brought_in(self, rules: Iterable[str]) -> list[str]:
+        """Those of them that the period's first version did not have."""
+        first, known = Carrier(self.ledger.records, self.ledger.runs[self.period][0].version), self.rules._base.rules
+        return [
+            each for each in map(self.rules.full_name, rules) if each in known and not first.rule(self.version, each)
+        ]
+
     def answers(self, own: Mapping[str, Any], totals: Mapping[str, Any]) -> dict[str, Any]:
         """An answer that was given wins."""
         carried = {self.inputs[name]: each for name, each in totals.items() if name in self.inputs}
@@ -137,7 +144,8 @@ class Calculation:
             if not is_needed:
                 return None
         message = f"'{setting}' names '{name}', and version {self.version} has no such rule"
-        raise error(message, hint=f"Mend {PROJECT_FILE}, or give the version a migration.", code="unknown-rule")
+        hint = "Give the version that renamed it a migration." if full in newest else f"Mend {PROJECT_FILE}."
+        raise error(message, hint=hint, code="unknown-rule")
 
 
 @cache
@@ -164,5 +172,14 @@ def is_up_to_date(
     newest = max(each.version for each in runs)
     if any(each.run > whole.run and each.version <= newest for each in ledger.records.lineage.given):
         return False
-    earlier = (each for other, own in ledger.runs.items() if other.precedes(period) for each in own)
-    return not (settings.carry and any(each.run > whole.run and each.results for each in earlier))
+    written = [(other, each.run) for other, own in ledger.runs.items() for each in own if each.results]
+    written += ledger.openings.items()
+    return not (settings.carry and any(other.precedes(period) and run > whole.run for other, run in written))
+
+
+def out_of_date(ledger: Ledger, periods: Iterable[PayPeriod], settings: Settings) -> str:
+    """In words, those that `recompute` may well move. Another release alone is no such reason."""
+    versions = {each: ledger.calendar.version_on(each.first_day) for each in periods}
+    return ", ".join(
+        str(each) for each, own in versions.items() if not is_up_to_date(ledger, each, own, settings, any_release=True)
+    )

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 from rulestore.evaluator.columns.situations import Case, Row
 from rulestore.evaluator.incremental.program import Program
-from rulestore.evaluator.results import Failure, Result
+from rulestore.evaluator.results import Failure
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.payloads import NOT_APPLICABLE
-from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import Problem, error
 from rulestore.store.database.runs import Run
-from rulestore.store.situations.listing import move_between
 from rulestore.store.situations.problems import Concerned, is_gone_choice
 from rulestore.store.situations.revisions import Followed, Revision
 
 from .calculation import Calculation, Start
 from .ledger import PeriodRow, PeriodRun
-
-ABSENT = "not-in-version"
+from .superseding import UNDEFINED, Superseding
 
 
 class PeriodWork:
@@ -45,7 +43,7 @@ class PeriodWork:
         session = Session(Program(calculation.rules._base, calculation.options))
         for rule in self.rules:
             session.question(rule)  # or everyone would be refused, one by one
-        self.warnings = Concerned()
+        self.warnings, self.superseding = Concerned(), Superseding(self._ledger)
         self.computed = self.written = self.moved = 0
 
     def cases(self, starts: Iterable[Start]) -> list[Case]:
@@ -66,7 +64,7 @@ class PeriodWork:
     def record(self, people: Sequence[tuple[Revision, Start, Row]]) -> None:
         ledger, period, results = self._ledger, self.calculation.period, self._ledger.results
         held = ledger.result_rows(period, sorted(each[0].id for each in people)) if self._earlier else {}
-        absent = {each.series: results.stored(each.rule, self._absence(each.rule), None) for each in self._dropped}
+        absent = {each.series: self.superseding.absence(each.rule) for each in self._dropped}
         run, version, fresh = self._run.number, self.calculation.version, []
         for revision, start, row in people:
             self.warnings.add(revision.name, start.warnings)
@@ -75,12 +73,15 @@ class PeriodWork:
             found = {series: results.stored(rule, *outcome) for (rule, series), outcome in outcomes}
             for series, stored in (found | absent if absent else found).items():
                 self.warnings.add(revision.name, results.remarks[stored.remarks].warnings)
-                before = last[series][-1].stored if series in last else None
-                if before is None or not results.are_same(before, stored):
+                if stored.status == UNDEFINED:
+                    self.warnings.add(revision.name, _undefined(results.rule_names[stored.rule_id]))
+                if series not in last or not results.are_same(last[series][-1].stored, stored):
                     fresh.append(PeriodRow(revision.id, run, series, version, stored))
-                    self.moved += move_between(results, before, stored) is not None
+                    self.moved += bool(last) and self.superseding.has_moved(last, fresh[-1])
         ledger.add_results(self._run, period, fresh)
         self.warnings.end_batch()
+        if self.computed:
+            gc.collect(0)  # the collector is paused, and each batch leaves its columns in cycles
         self.computed, self.written = self.computed + len(people) * len(self.rules), self.written + len(fresh)
 
     def finish(self, *, is_whole: bool) -> list[Problem]:
@@ -93,6 +94,8 @@ class PeriodWork:
         met = map(calculation.rules._base.locate, self.warnings.problems())
         return [*self._ledger.calendar.changes_within(calculation.period), *met]
 
-    def _absence(self, rule: str) -> Result:
-        why = Problem("the version in force does not have this rule, so it is not applicable", rule, code=ABSENT)
-        return Result((NOT_APPLICABLE, BARE, 1), lambda _: ([], [why]))
+
+@cache
+def _undefined(rule: str) -> tuple[Problem]:
+    hint = "An input with no default has no answer: 'rulestore explain --saved' shows which."
+    return (Problem("the result is undefined, so it has no amount", rule, hint=hint, code="undefined"),)

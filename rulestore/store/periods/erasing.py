@@ -9,12 +9,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Problem, counted, error
 from rulestore.origins.calendar import PayPeriod
 from rulestore.store.database import schema
 from rulestore.store.database.runs import Run
 
-from .calculation import Calculation
+from .calculation import Calculation, out_of_date
 from .ledger import RECORD_TABLES, Ledger
 from .settings import Settings
 
@@ -22,7 +22,7 @@ from .settings import Settings
 @dataclass(frozen=True)
 class Erasure:
     periods: list[str]
-    warnings: list[Problem]  # of the places where some of it may be left
+    warnings: list[Problem]
 
     def to_json(self) -> dict[str, Any]:
         return {"periods": self.periods, "warnings": [each.to_json() for each in self.warnings]}
@@ -38,9 +38,12 @@ def erase_person(ledger: Ledger, run: Run, key: int) -> None:
     ledger.records.connection.execute(keys.delete().where(keys.c.id == key))
 
 
-def erase_before(ledger: Ledger, run: Run, day: date, settings: Settings) -> list[PayPeriod]:
+def erase_before(ledger: Ledger, run: Run, day: date, settings: Settings, *, force: bool) -> Erasure:
     """Those that end before that day. What a later period can still carry from them is kept, as openings."""
     gone, openings = [each for each in ledger.runs if each.last_day < day], schema.period_openings
+    if not force and (stale := out_of_date(ledger, gone, settings)):
+        hint = "Run 'rulestore recompute' first, or give --force."
+        raise error(f"a correction has not reached {stale} yet, and its back pay would be lost", hint=hint)
     for period in ledger.openings:
         if (keys := _still_carrying(ledger, openings, period, gone)) is not None:
             spent = sa.except_(_people(ledger, openings, [period]), sa.select(keys.subquery()))
@@ -48,8 +51,11 @@ def erase_before(ledger: Ledger, run: Run, day: date, settings: Settings) -> lis
     for period in gone:
         _keep_openings(ledger, run, period, gone, settings)
     ledger.delete(run, lambda table: ledger.rows_of(table, *gone), (*RECORD_TABLES, schema.period_runs))
-    ledger.drop_unused_keys()
-    return gone
+    warnings = []
+    if (leavers := ledger.drop_unused_keys()) and settings.carry:
+        message = f"no total is kept for {counted(leavers, 'situation')} with no later period"
+        warnings.append(Problem(message, hint="If one comes back, answer the carried inputs.", code="carry"))
+    return Erasure([*map(str, gone)], warnings)
 
 
 def _keep_openings(ledger: Ledger, run: Run, period: PayPeriod, gone: list[PayPeriod], settings: Settings) -> None:
@@ -62,7 +68,6 @@ def _keep_openings(ledger: Ledger, run: Run, period: PayPeriod, gone: list[PayPe
     series = [each.series for each in last.followed if calculation.carrier.rule(each.version, each.rule) in sources]
     keys = _still_carrying(ledger, results, period, gone)
     is_kept = partial(_rows_of_keys, ledger, period, _people(ledger, results, [period]) if keys is None else keys)
-    ledger.delete(run, is_kept, [openings])  # of the same period, erased before and then saved again
     rows = results.select().where(is_kept(results), results.c.series.in_(series))
     run.count(schema.runs.c.results, connection.scalar(sa.select(sa.func.count()).select_from(rows.subquery())) or 0)
     connection.execute(openings.insert().from_select(openings.columns.keys(), rows))

@@ -199,15 +199,11 @@ class Ledger:
         run.count(schema.runs.c.results, len(rows))
 
     @cached_property
-    def openings(self) -> list[PayPeriod]:
-        """The erased periods of which something is kept."""
-        table = schema.period_openings
-        return [
-            *map(
-                PayPeriod,
-                self._connection.scalars(sa.select(table.c.period).distinct().where(table.c.base_id == self._base)),
-            )
-        ]
+    def openings(self) -> dict[PayPeriod, int]:
+        """The erased periods of which something is kept, each with the last run that wrote any of that."""
+        table = schema.period_openings.c
+        query = sa.select(table.period, sa.func.max(table.run_id)).where(table.base_id == self._base)
+        return {PayPeriod(period): run for period, run in self._connection.execute(query.group_by(table.period))}
 
     def delete(self, run: Run, condition: Any, tables: Iterable[sa.Table]) -> int:
         """`condition` gives one for each table. Gives the number of revisions and results."""
@@ -221,11 +217,11 @@ class Ledger:
                 total += rows
         return total
 
-    def drop_unused_keys(self) -> None:
+    def drop_unused_keys(self) -> int:
         keys = schema.period_keys
         used = sa.union(*(sa.select(each.c.key_id) for each in (schema.period_revisions, schema.period_openings)))
         unused = sa.except_(sa.select(keys.c.id), sa.select(used.subquery()))
-        self._connection.execute(keys.delete().where(keys.c.id.in_(unused)))
+        return self._connection.execute(keys.delete().where(keys.c.id.in_(unused))).rowcount
 
 
 RECORD_TABLES = (schema.period_revisions, schema.period_answers, schema.period_results)

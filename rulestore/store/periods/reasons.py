@@ -23,8 +23,8 @@ from rulestore.store.situations.listing import Reason
 from rulestore.store.situations.result_rows import Results
 
 from .calculation import Calculation
-from .computing import ABSENT
 from .ledger import Ledger, PeriodRow
+from .superseding import ABSENT
 
 Pair = tuple[PeriodRow, PeriodRow]  # before and after
 _FAILED = Figure("error", None, None)

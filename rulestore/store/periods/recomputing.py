@@ -28,8 +28,14 @@ class PeriodsDone:
 
 
 def recompute_periods(
-    ledger: Ledger, run: Run, settings: Settings, more_rules: Sequence[str], progress: Progress
+    ledger: Ledger,
+    run: Run,
+    settings: Settings,
+    more_rules: Sequence[str],
+    usual_rules: Sequence[str],
+    progress: Progress,
 ) -> PeriodsDone:
+    """Of the project's `usual_rules`, a period starts to follow those that came after it was first saved."""
     done = PeriodsDone()
     for period in progress(list(ledger.runs)):
         version = ledger.calendar.version_on(period.first_day)
@@ -37,7 +43,9 @@ def recompute_periods(
             continue
         try:
             calculation = Calculation(ledger, period, version, settings)
-            work = PeriodWork(calculation, run, calculation.results_named(more_rules))
+            work = PeriodWork(
+                calculation, run, [*calculation.results_named(more_rules), *calculation.brought_in(usual_rules)]
+            )
         except RulestoreError as fault:
             if fault.problems[0].code == "damaged":
                 raise

@@ -6,6 +6,7 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from rulestore.batch import executors
@@ -15,15 +16,14 @@ from rulestore.evaluator.columns.situations import Case, Row, evaluate_situation
 from rulestore.importer.errors import Problem, RulestoreError, counted, error
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.sources.project import PROJECT_FILE
-from rulestore.store.database import bulk
+from rulestore.store.database import bulk, schema
 from rulestore.store.database.runs import Run
-from rulestore.store.situations.listing import move_between
 from rulestore.store.situations.problems import about
 from rulestore.store.situations.records import check_name
 from rulestore.store.situations.revisions import Revision
 from rulestore.store.situations.saving import Saving, Transcriber
 
-from .calculation import Calculation, Start
+from .calculation import Calculation, Start, out_of_date
 from .computing import PeriodWork
 from .ledger import RECORD_TABLES
 
@@ -56,6 +56,10 @@ class PeriodSaver:
     ) -> None:
         """`usual_rules` and `below` are the project's."""
         self._calculation, self._run, self._ledger = calculation, run, calculation.ledger
+        period = calculation.period
+        if any(each == period or period.precedes(each) for each in self._ledger.openings):
+            hint = "Later totals start from what it left. To correct one, answer the carried input in a later period."
+            raise error(f"{period} is among the periods that were erased", hint=hint)
         self.work = PeriodWork(calculation, run, rules or calculation.results_named(usual_rules))
         self.engine = engine_on(calculation.rules, calculation.options)
         self.engine.set_situation(below)
@@ -70,6 +74,8 @@ class PeriodSaver:
         self._problems = list[Problem]()
         self._kept = self._unchanged = self._refused = 0
         self._file: str | None = None
+        self._first_new_key = bulk.next_id(run.connection, schema.period_keys)
+        self._joiners = list[str]()
 
     @collector_paused()
     def save(self, table: Iterable[AnswerRows], *, jobs: int, keep_good_rows: bool) -> Saving:
@@ -81,12 +87,19 @@ class PeriodSaver:
             self._leave_out_the_refused(keep_good_rows=keep_good_rows)
         if not self._kept:
             raise RulestoreError(*self._problems or [Problem("there is nobody to save", file=self._file)])
-        warnings = [*self._transcriber.doubts, *self.work.finish(is_whole=False)]
-        if self.work.written and self._calculation.settings.carry and any(map(period.precedes, self._ledger.runs)):
-            hint = "Run 'rulestore recompute' to carry these results forward."
-            warnings.append(Problem(f"later periods carry their totals from {period}", hint=hint, code="carry"))
+        warnings = [*self._transcriber.doubts, *self.work.finish(is_whole=False), *self._doubts_about_totals()]
         about_all = self._run.number, self._calculation.version, self._unchanged, str(period)
-        return Saving([], warnings, *about_all, self._kept, self.work.moved, self._problems)
+        return Saving([], warnings, *about_all, self._kept, self.work.moved, self._problems, joiners=self._joiners)
+
+    def _doubts_about_totals(self) -> Iterator[Problem]:
+        period, settings, saved = self._calculation.period, self._calculation.settings, self._ledger.runs
+        hint = "Run 'rulestore recompute' to bring the totals up to date."
+        if settings.carry and (stale := out_of_date(self._ledger, (e for e in saved if e.precedes(period)), settings)):
+            yield Problem(
+                f"a correction has not reached {stale} yet, and totals come from there", hint=hint, code="carry"
+            )
+        if settings.carry and self.work.written and any(map(period.precedes, saved)):
+            yield Problem(f"later periods carry their totals from {period}", hint=hint, code="carry")
 
     def _prepared(self, table: Iterable[AnswerRows]) -> Iterator[tuple[tuple[list[_Person], list[Start]], list[Case]]]:
         for rows in table:
@@ -138,8 +151,20 @@ class PeriodSaver:
         said = {each.id: (each.version, sorted(each.answers)) for each in earlier}
         new = [each for each, _, _ in good if not said or said.get(each.id) != (each.version, sorted(each.answers))]
         self._unchanged += len(good) - len(new)
+        self._joiners += (each.name for each in new if each.id >= self._first_new_key > 1)
+        self._note_lost_answers(earlier, new, {each[0].id: each[1] for each in good} if earlier else {})
         self._ledger.add_revisions(self._run, period, new)
         self.work.record(good)
+
+    def _note_lost_answers(
+        self, earlier: Sequence[Revision], new: Sequence[Revision], now: Mapping[int, Start]
+    ) -> None:
+        """A header that is misspelt, or that has a rule's former name, would otherwise pass for a correction."""
+        changed = {each.id for each in new} if earlier else ()
+        former = [each for each in earlier if each.id in changed]
+        for revision, carried in zip(former, self._calculation.carrier.carry_all(former), strict=True):
+            for rule in sorted(carried.answers.keys() - now[revision.id].own.keys()):
+                self.work.warnings.add(revision.name, _no_longer_answered(rule))
 
     def _refuse(self, line: int, problems: Sequence[Problem]) -> None:
         self._refused += 1
@@ -165,12 +190,18 @@ class PeriodSaver:
         """These keys came again after their batch was written, and nothing tells which row is right."""
         ledger, period, run = self._ledger, self._calculation.period, self._run.number
         saves, rows = ledger.last_saves(period, keys), ledger.result_rows(period, keys)
-        own = [each for series in rows.values() for each in series.values() if each[-1].run == run]
+        own = [(held, each[-1]) for held in rows.values() for each in held.values() if each[-1].run == run]
         self._kept, self._unchanged = self._kept - len(keys), self._unchanged - sum(saves[key] != run for key in keys)
-        self.work.moved -= sum(
-            len(each) > 1 and bool(move_between(ledger.results, each[-2].stored, each[-1].stored)) for each in own
-        )
+        self.work.moved -= sum(self.work.superseding.has_moved(*each) for each in own)
         self.work.written -= len(own)
+        names = set(ledger.names_of(keys).values())
+        self._joiners = [each for each in self._joiners if each not in names]
         ledger.delete(
             self._run, lambda t: ledger.rows_of(t, period) & (t.c.run_id == run) & t.c.key_id.in_(keys), RECORD_TABLES
         )
+
+
+@cache
+def _no_longer_answered(rule: str) -> tuple[Problem]:
+    hint = "Saving again takes all of a person's answers."
+    return (Problem("it was answered for this period, and no longer is", rule, hint=hint, code="saved-again"),)

@@ -6,7 +6,7 @@ import heapq
 import pickle
 import weakref
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from tempfile import SpooledTemporaryFile
 from typing import Any, NamedTuple
@@ -45,9 +45,19 @@ class _Sums:
 class BackPay:
     """Iterating gives each result that moved, by period. They may be millions, so they wait in a temporary file."""
 
-    def __init__(self, run: int | None, moves: Iterable[StoredResult], running_totals: Iterable[str] = ()) -> None:
-        """A running total has the same difference again in each later period, so it is added up by period alone."""
-        self.run, self.moved, self.running_totals = run, 0, sorted(running_totals)
+    def __init__(
+        self,
+        run: int | None,
+        moves: Iterable[StoredResult],
+        running_totals: Iterable[str] = (),
+        names: Mapping[tuple[str, str], str] | None = None,
+    ) -> None:
+        """A running total has the same difference again in each later period, so it is added up by period alone.
+
+        A rule that periods call by different names is added up under one. `names` gives it, by period and name.
+        """
+        self.run, self.moved, self.running_totals, self._names = run, 0, sorted(running_totals), names or {}
+        self.without_amount = 0  # how many have no difference, and so are in no sum
         self._file = SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY)  # noqa: SIM115 (it lasts as long as this object)
         weakref.finalize(self, self._file.close)
         self._offsets, self._sizes = list[int](), defaultdict[str, float](float)
@@ -57,14 +67,16 @@ class BackPay:
             pickle.dump(some, self._file)
             self.moved += len(some)
             for each in some:
-                periods.add((str(each.period), each.rule, unit := each.unit), each.difference)
-                is_added = each.rule not in self.running_totals
+                rule, unit = self._name(each), each.unit
+                self.without_amount += each.difference is None
+                periods.add((str(each.period), rule, unit), each.difference)
+                is_added = rule not in self.running_totals
                 self._sizes[each.situation] += abs(each.difference or 0) * is_added
                 if not is_added:
                     continue
-                totals.add(("", each.rule, unit), each.difference)
+                totals.add(("", rule, unit), each.difference)
                 for reason in each.reasons:
-                    reasons.add((str(reason), each.rule, unit), reason.amount)
+                    reasons.add((str(reason), rule, unit), reason.amount)
         self.totals, self.by_period = totals.subtotals(), periods.subtotals()
         self.by_reason = sorted(reasons.subtotals(), key=lambda each: (each.rule, -abs(each.difference or 0)))
         self.people = len(self._sizes)
@@ -78,8 +90,8 @@ class BackPay:
         """For those whose results moved most."""
         sums, names = _Sums(), self._largest(most)
         for each in self:
-            if each.situation in names and each.rule not in self.running_totals:
-                sums.add((each.situation, each.rule, each.unit), each.difference)
+            if each.situation in names and (rule := self._name(each)) not in self.running_totals:
+                sums.add((each.situation, rule, each.unit), each.difference)
         return sorted(sums.subtotals(), key=lambda each: (names[each.label], each.rule))
 
     def html(self) -> str:
@@ -91,12 +103,14 @@ class BackPay:
     def to_json(self) -> dict[str, Any]:
         lists = {key: [each._asdict() for each in getattr(self, key)] for key in ("totals", "by_period", "by_reason")}
         return {
-            "run": self.run,
-            "moved": self.moved,
-            "people": self.people,
-            "running_totals": self.running_totals,
-            **lists,
-        }
+            key: getattr(self, key) for key in ("run", "moved", "people", "without_amount", "running_totals")
+        } | lists
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return BackPay, (self.run, list(self), self.running_totals, self._names)
+
+    def _name(self, move: StoredResult) -> str:
+        return self._names.get((str(move.period), move.rule), move.rule)
 
     def _largest(self, most: int | None) -> dict[str, int]:
         """Each with its rank."""

@@ -80,7 +80,7 @@ class Recomputation:
         return self._back_pay() if self._back_pay else BackPay(self.run, ())
 
     def __getstate__(self) -> dict[str, Any]:
-        own, owed = self._moves(), partial(BackPay, self.run, list(self.back_pay), self.back_pay.running_totals)
+        own, owed = self._moves(), partial(as_it_is, self.back_pay)
         return {each.name: getattr(self, each.name) for each in fields(self)} | {"_moves": own.copy, "_back_pay": owed}
 
     def to_json(self) -> dict[str, Any]:
@@ -91,6 +91,10 @@ class Recomputation:
             | {key: [each._asdict() for each in data[key]] for key in ("totals", "periods")}
             | {"moved": self.moved}
         )
+
+
+def as_it_is(owed: BackPay) -> BackPay:
+    return owed
 
 
 @dataclass(slots=True)

@@ -56,9 +56,12 @@ class Saving:
     problems: list[Problem] = field(default_factory=list)  # of the rows that were left out
     matches: tuple[Match, ...] = ()  # the rule that each column of a table answers
     passed_over: tuple[str, ...] = ()  # the headers of the others
+    joiners: list[str] = field(default_factory=list)  # those whom no period had, if there was any
 
     def to_json(self) -> dict[str, Any]:
-        counts = {key: getattr(self, key) for key in ("run", "version", "period", "saved", "unchanged", "moved")}
+        counts = {
+            key: getattr(self, key) for key in ("run", "version", "period", "saved", "unchanged", "moved", "joiners")
+        }
         lists = {
             "situations": self.situations,
             "warnings": self.warnings,

@@ -50,8 +50,7 @@ def key_of(result):
 
 
 class Years(RuleBasedStateMachine):
-    location = ""
-    held = defaultdict(int)
+    location = held = None
 
     @initialize(first=st.sampled_from([1, 2]), renamed=st.sampled_from([None, 2, 3]))
     def start(self, first, renamed):
@@ -187,7 +186,7 @@ class Years(RuleBasedStateMachine):
 
     @rule(month=st.sampled_from([2, 3]))
     def erase_old_periods(self, month):
-        gone = [int(each[-2:]) for each in self.store.remove_periods(date(2026, month, 1)).periods]
+        gone = [int(each[-2:]) for each in self.store.remove_periods(date(2026, month, 1), force=True).periods]
         totals = {
             key: each for key, each in (self.openings | self.last).items() if key[2] == "total" and key[1] < month
         }

@@ -79,6 +79,8 @@ def test_a_later_enactment_wins_on_its_days(on_both, payroll):
     assert run_json(*asked, "2026-06-30", "--as-of", 2)["version"] == run_json(*asked, "2026-07-01")["version"] == 1
     assert "version 2 from 2026-03-01 until 2026-03-31" in run(*asked, "2025-12-31", status=1).stderr
     assert "version 1 is in force today" in run("eval", "rate").stderr and not run("eval", "rate", "--at", 2).stderr
+    assert "is a month" in run("enact", 1, "--from", "2026-02", "--until", "2026-03", status=2).stderr
+    assert run_json("diff", "--on", "2026-01-15")["changed"] == ["rate"]
     assert "comes before" in run("enact", 1, "--from", "2026-02-01", "--until", "2026-01-31", status=1).stderr
 
 
@@ -236,6 +238,66 @@ def test_a_rule_that_is_no_longer_in_force_is_taken_back(payroll):
         run("enact", version, "--from", "2026-01-01")
         (move,) = Store.from_project().recompute().moves
         assert (move.rule, move.difference, move.why) == ("prize", difference, "edit of prize")
+
+
+def differences(*options):
+    found = run_json("results", "--run", run_json("recompute", *options)["run"], "--changed")["results"]
+    return [each["difference"] for each in found]
+
+
+@pytest.mark.parametrize("is_in_the_project", [True, False])
+def test_a_rule_that_a_correction_brings_in_is_owed_in_full(payroll, is_in_the_project):
+    save("2026-01", "id,pay\nann,100\n")
+    correct("fee: 5 €", "fee: 5 €\nprize: 30 €", "2026-01-01")
+    if is_in_the_project:
+        write("rulestore.toml", PROJECT.replace('["tax"]', '["tax", "prize", "fee"]'))
+    else:
+        assert differences() == []
+    assert differences(*["--rule", "prize", "--rule", "fee"] * (not is_in_the_project)) == [30]
+    run("enact", 1, "--from", "2026-01-01")
+    assert differences() == [-30]
+
+
+def test_a_difference_is_counted_from_before_an_undefined_result(payroll):
+    save("2026-01", "id,pay\nann,100\n")
+    correct("fee: 5 €", "fee:", "2026-01-01")
+    said = run("recompute").output
+    assert "the result is undefined" in said and "No sum has the 1 that" in said
+    correct("fee:", "fee: 7 €", "2026-01-01")
+    assert differences() == [2]
+    said = save("2026-01", "id,pya\nann,100\n", "--column", "pya=hours").stderr
+    assert "in 'pay': it was answered for this period, and no longer is (situation 'ann')" in said
+    assert json.loads(save("2026-01", "id,pay\nann,100\n", "--json").stdout)["moved"] == 0
+
+
+def test_a_renamed_result_is_added_up_under_one_name(payroll):
+    for month in "12":
+        save(f"2026-0{month}", "id,pay\nann,100\n")
+    correct("10%", "20%", "2026-01-01")
+    for old, new in (("tax", "levy"), ("total", "sum"), ("before", "earlier"), ("day", "when")):
+        run("rename", old, new)
+    renames = "keysToMigrate: {tax: levy, total: sum, before: earlier, day: when}"
+    run("import", "--migration", write("m.yml", renames))
+    run("enact", 3, "--from", "2026-02-01")
+    with Store.from_project() as store:
+        report = store.recompute()
+        assert report.back_pay.by_person() == [("ann", "levy", "€", 2, 20)]
+        assert [each.rule for each in store.results(rule="tax", run=report.run)] == ["tax", "levy"]
+
+
+def test_totals_that_are_out_of_date_are_not_built_on_or_erased_in_silence(payroll):
+    save("2026-01", "id,pay\nann,100\nleaver,1\n")
+    save("2026-02", "id,pay\nann,100\n")
+    save("2026-01", "id,pay\nann,200\n")
+    done = save("2026-03", "id,pay\nann,100\nAnn,100\n")
+    assert "a correction has not reached 2026-02" in done.stderr and "Not seen before: 'Ann'." in done.stdout
+    assert "back pay would be lost" in run("situation", "remove", "--before", "2026-03-01", status=1).stderr
+    run("situation", "remove", "--before", "2026-02-01")
+    assert differences() == [100, 100]
+    assert "were erased" in save("2026-01", "id,pay\nann,1\n", status=1).stderr
+    correct("10%", "20%", "2026-01-01")
+    said = run("situation", "remove", "--before", "2026-03-01", "--force").stderr
+    assert "no total is kept for 1 situation" in said
 
 
 def test_an_audit_says_when_the_stored_figure_is_not_what_it_finds(payroll, monkeypatch):
