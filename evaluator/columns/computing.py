@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import cache
 from typing import Any
 
@@ -15,6 +16,7 @@ from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import FLAGS, NO, UNDEFINED
 from rulestore.evaluator.values.units import BARE
 from rulestore.importer.errors import RulestoreError, ignoring_faults
+from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.nodes import Aspect, Node, Op
 
 from . import grouping
@@ -55,11 +57,13 @@ class Batch:
 
     def compute(self, *, any_cost: bool = False) -> int:
         """Gives the number of rows that columns could not compute, and that did not fail."""
-        with np.errstate(all="ignore"):
-            self._compute_on_columns(any_cost)
-        for rule in self.flags:
-            self._leave_doubtful_warnings(rule)
-        return self._compute_the_rest()
+        # One full pass of the collector costs a tenth of a chunk. More rows than that could leave too much garbage.
+        with collector_paused() if self._size <= _CHUNK_ROWS else nullcontext():
+            with np.errstate(all="ignore"):
+                self._compute_on_columns(any_cost)
+            for rule in self.flags:
+                self._leave_doubtful_warnings(rule)
+            return self._compute_the_rest()
 
     def _compute_on_columns(self, any_cost: bool) -> None:
         is_readable = self._refuse_the_unreadable()

@@ -44,7 +44,7 @@ class PeriodWork:
         for rule in self.rules:
             session.question(rule)  # or everyone would be refused, one by one
         self.warnings, self.superseding = Concerned(), Superseding(self._ledger)
-        self.computed = self.written = self.moved = 0
+        self.computed = self.written = self.moved = self._batches = 0
 
     def cases(self, starts: Iterable[Start]) -> list[Case]:
         calculation = self.calculation
@@ -80,8 +80,9 @@ class PeriodWork:
                     self.moved += bool(last) and self.superseding.has_moved(last, fresh[-1])
         ledger.add_results(self._run, period, fresh)
         self.warnings.end_batch()
-        if self.computed:
-            gc.collect(0)  # the collector is paused, and each batch leaves its columns in cycles
+        self._batches += 1
+        if self._batches > 1:  # the collector is paused, and a batch leaves cycles, as did the period before
+            gc.collect(2 if self._batches == 2 else 0)
         self.computed, self.written = self.computed + len(people) * len(self.rules), self.written + len(fresh)
 
     def finish(self, *, is_whole: bool) -> list[Problem]:
