@@ -26,10 +26,8 @@ def print_back_pay(report: Recomputation) -> None:
     if not (owed := report.back_pay).moved:
         return None
     _print("period", [*owed.by_period, *(each._replace(label="in all") for each in owed.totals)])
-    for rule in owed.running_totals:
-        say(dim(f"'{rule}' is a running total, so it is not added up over periods."))
-    if owed.without_amount:
-        say(f"No sum has the {owed.without_amount:,} that are not amounts, or are undefined on one side.")
+    for note in owed.notes:
+        say(note)
     largest = sorted(owed.by_reason, key=lambda each: -abs(each.difference or 0))[:_MOST_REASONS]
     _print("why", [each for each in owed.by_reason if each in largest])
     if rest := len(owed.by_reason) - len(largest):

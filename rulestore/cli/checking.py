@@ -42,6 +42,7 @@ def print_coverage(coverage: Coverage, whole: bool) -> None:
 @click.option("--seconds", type=click.FloatRange(0, min_open=True), default=60, help="With --search: its time [60].")
 @options.seed
 @click.option("--silence", multiple=True, metavar="CODE", help="Leave out the findings of this code.")
+@options.today
 @options.plural_units
 @options.source_options
 @options.at_or_path

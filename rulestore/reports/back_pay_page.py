@@ -34,10 +34,7 @@ def _sections(owed: BackPay, people: Sequence[Subtotal], moves: Iterable[StoredR
         f"<div><dt>{escape(e.rule)}</dt><dd>{escape(_amount(e.difference, e.unit))}</dd></div>" for e in owed.totals
     )
     yield f"<h2>In all</h2><dl>{''.join(cards)}</dl>"
-    for rule in owed.running_totals:
-        yield f'<p class="note">{escape(rule)} is a running total, so it is not added up over periods.</p>'
-    if owed.without_amount:
-        yield f"<p>No sum has the {owed.without_amount:,} that are not amounts, or are undefined on one side.</p>"
+    yield from (f'<p class="note">{escape(note)}</p>' for note in owed.notes)
     for label, subtotals in (("Period", owed.by_period), ("Reason", owed.by_reason)):
         rows = ((e.label, e.rule, f"{e.moved:,}", _amount(e.difference, e.unit)) for e in subtotals)
         yield f"<h2>By {label.lower()}</h2>{_table((label, 'Rule', 'Results', 'Difference'), rows, texts=(0, 1))}"

@@ -75,7 +75,7 @@ class PeriodSaver:
         self._kept = self._unchanged = self._refused = 0
         self._file: str | None = None
         self._first_new_key = bulk.next_id(run.connection, schema.period_keys)
-        self._joiners = list[str]()
+        self._joiners, self._has_a_past = list[str](), bool(self._ledger.runs or self._ledger.openings)
 
     @collector_paused()
     def save(self, table: Iterable[AnswerRows], *, jobs: int, keep_good_rows: bool) -> Saving:
@@ -151,7 +151,7 @@ class PeriodSaver:
         said = {each.id: (each.version, sorted(each.answers)) for each in earlier}
         new = [each for each, _, _ in good if not said or said.get(each.id) != (each.version, sorted(each.answers))]
         self._unchanged += len(good) - len(new)
-        self._joiners += (each.name for each in new if each.id >= self._first_new_key > 1)
+        self._joiners += (each.name for each in new if self._has_a_past and each.id >= self._first_new_key)
         self._note_lost_answers(earlier, new, {each[0].id: each[1] for each in good} if earlier else {})
         self._ledger.add_revisions(self._run, period, new)
         self.work.record(good)

@@ -86,6 +86,14 @@ class BackPay:
             self._file.seek(offset)
             yield from pickle.load(self._file)
 
+    @property
+    def notes(self) -> list[str]:
+        """What the sums leave out, in words."""
+        said = [f"'{rule}' is a running total, so it is not added up over periods." for rule in self.running_totals]
+        if self.without_amount:
+            said.append(f"No sum has the {self.without_amount:,} that are not amounts, or are undefined on one side.")
+        return said
+
     def by_person(self, most: int | None = None) -> list[Subtotal]:
         """For those whose results moved most."""
         sums, names = _Sums(), self._largest(most)

@@ -49,7 +49,12 @@ def assert_as_alone(engine, situations, rules):
             assert warnings_of(like) == warnings_of(alone), where
 
 
-@pytest.mark.parametrize("seed", seeds(15))
+KNOWN_LIMIT = pytest.mark.xfail(strict=True, raises=AssertionError, reason="a warning too many, or a 0 with no unit")
+
+
+@pytest.mark.parametrize(
+    "seed", [*seeds(15), *(pytest.param(each, marks=KNOWN_LIMIT) for each in (142, 632, 774, 916))]
+)
 def test_generated_bases(seed):
     make = (Generator, TypedGenerator)[seed % 2](random.Random(seed), "2020" if seed % 5 == 0 else "1")
     engine = make.engine(make.rules())

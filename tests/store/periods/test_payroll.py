@@ -163,6 +163,21 @@ def test_bad_rows_are_named_and_nothing_is_kept_unless_asked(on_both, payroll, m
     run("verify")
 
 
+def test_nobody_is_a_joiner_in_the_first_period_of_another_base(payroll):
+    save("2026-01", "id,pay\nann,100\n")
+    with Store(base="other") as other:
+        other.enact(other.import_rules("rules.yaml").number, date(2026, 1, 1))
+        assert other.save_situations({"ann": {"pay": 1}}, ["total"], period="2026-01").joiners == []
+        assert other.save_situations({"bob": {"pay": 1}}, ["total"], period="2026-02").joiners == ["bob"]
+
+
+def test_check_takes_the_version_in_force(payroll):
+    correct("fee: 5 €", "fee: 5 € + 1 kg", "2026-03-01")
+    found = run("check", "--search", "--on", "2026-02-28", status=1).output
+    assert "It happens with day = 2026-02-28; hours = 0." in found and "kg" not in found
+    assert "kg" in run("check", "--search", "--on", "2026-03-01", status=1).output
+
+
 def test_jobs_give_the_same_results(payroll, monkeypatch):
     monkeypatch.setattr(chunks, "CHUNK_ROWS", 3)
     for period, jobs in (("2026-01", 1), ("2026-02", 2)):
