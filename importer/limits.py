@@ -29,3 +29,4 @@ NUMBER_FORMAT_CHARACTERS = 1_000
 PATH_BYTES = 64 * 1024 * 1024
 REPLAY_BYTES = 256 * 1024 * 1024
 QUESTION_PAIRS = 250_000  # that a questionnaire weighs against each other: all of them, up to 500 questions
+DATALOG_ROWS, DATALOG_SECONDS = 1_000_000, 20  # unless a query raises them

@@ -8,6 +8,7 @@ from .checks.findings import Findings as Findings, check as check
 from .comparison import Comparison as Comparison, Review as Review, compare as compare
 from .coverage.report import Coverage as Coverage, Reach as Reach
 from .coverage.situation_generator import Cover as Cover
+from .datalog.proofs import ProofStep as ProofStep
 from .engine import Engine as Engine
 from .evaluator.answers.headers import Match as Match, Matching as Matching
 from .evaluator.columns.table import RuleResults as RuleResults, Table as Table

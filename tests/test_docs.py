@@ -15,10 +15,10 @@ from fastapi.testclient import TestClient
 from rulestore import Store, mechanisms
 from rulestore.checks.findings import CODES
 from rulestore.cli import cli
+from rulestore.datalog.relations import SORTS
 from rulestore.importer import limits
 from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
 from rulestore.store.database import schema
-from rulestore.store.query.relations import RELATIONS
 from rulestore.web.server import create_app
 from tests.conftest import ROOT, run, run_json, write
 
@@ -58,7 +58,8 @@ def pycon(text, names):
 
 
 def prolog(text, _):
-    assert run_json("query", text)["rows"]
+    found = run_json("query", text)
+    assert found["rows"] and not found["warnings"]
 
 
 def sql(text, _):
@@ -127,7 +128,7 @@ def test_nothing_is_left_out():
         assert re.search(rf"(`|rulestore ){command}\b", "".join(pages.values())), command
     assert all(f"]({page.relative_to(ROOT)})" in pages["README"] for page in PAGES[1:])
     assert all(f"`{code}`" in pages["checking"] for code in CODES)
-    assert all(f"`{name}(" in pages["datalog"] for name in RELATIONS)
+    assert all(f"`{name}(" in pages["datalog"] for name in SORTS if not name.endswith(("_in", "_of")))
     assert all(
         f"`{each.name}`" in pages["schema"] for table in schema.metadata.sorted_tables for each in (table, *table.c)
     )

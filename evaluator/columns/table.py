@@ -89,10 +89,7 @@ class Table(Mapping[str, RuleResults]):
 
         `attrs["units"]` has the units.
         """
-        try:
-            import pandas
-        except ImportError:
-            raise error("this needs pandas", hint="Install rulestore with its 'pandas' extra.") from None
+        pandas = pandas_module()
         carried = self._inputs.carried
         frame = pandas.DataFrame(index=range(self.rows)) if carried is None else carried.copy()
         added: dict[str, Any] = {rule: each.values for rule, each in self.items()}
@@ -168,3 +165,11 @@ def _results(column: Column, size: int, errors: Mapping[int, str]) -> RuleResult
         values = np.array(others, dtype=object)[codes]
         values[~np.isnan(numbers)] = numbers[~np.isnan(numbers)]
     return RuleResults(values, status, unit.text or None, dict(sorted(errors.items())))
+
+
+def pandas_module() -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise error("this needs pandas", hint="Install rulestore with its 'pandas' extra.") from None
+    return pandas

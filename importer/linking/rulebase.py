@@ -58,6 +58,9 @@ class RuleBase:
     def children(self, name: str) -> Collection[str]:
         return self._children.get(name, _NOTHING)
 
+    def namespaces(self) -> list[str]:
+        return list(dict.fromkeys(ancestor for name in self.names for ancestor in names.ancestors(name)))
+
     def descendants(self, name: str) -> Iterator[str]:
         pending = [name]
         while pending:

@@ -39,7 +39,7 @@ def every_edge(base: RuleBase) -> list[Edge]:
 
 
 def formula_edges(base: RuleBase) -> list[Edge]:
-    """Those between values and applicabilities. They are the ones that a store keeps."""
+    """Those between values and applicabilities."""
     if Edge not in base.derived:
         # Filtering choices only adds dependencies, so these edges hold with that option and without it.
         linker, crowded = linker_for(base, filter_possibilities=True), crowded_rules(base)

@@ -49,6 +49,12 @@ def metadata(rule: Definition) -> dict[str, Any]:
     return {key: value for key, value in rule.written.items() if key not in MECHANISM_KEYS and key not in RULE_KEYS}
 
 
+def metadata_rows(rule: Definition) -> list[tuple[str, str, str]]:
+    """With JSON for what is no text."""
+    present = (each for each in metadata(rule).items() if each[1] is not None)
+    return [(rule.name, storable(key), storable(own) if isinstance(own, str) else to_text(own)) for key, own in present]
+
+
 def logic_hash(base: RuleBase, name: str) -> str:
     return digest(storable(_NODE_ENCODER.encode(base.identity(name))))
 

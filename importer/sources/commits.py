@@ -6,7 +6,7 @@ import re
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-LOG_FORMAT = "%H %ct %at %s"
+LOG_FORMAT = "%H %ct %at %aN%n%s"
 
 _TOO_LATE = 10**11  # seconds, which is the year 5138; as milliseconds, 1973
 _EPOCH = datetime.fromtimestamp(0, UTC)
@@ -18,16 +18,18 @@ class Commit(NamedTuple):
     date: datetime
     subject: str
     is_date_guessed: bool = False
+    author: str = ""
 
 
 def read_log(output: bytes) -> list[Commit]:
     """Oldest first. A commit with no usable date takes its author's, or else that of the commit before."""
     commits: list[Commit] = []
     for record in output.split(b"\0")[:-1]:
-        name, committed, authored, subject = record.split(b" ", 3)
+        name, committed, authored, words = record.split(b" ", 3)
+        author, _, subject = words.partition(b"\n")
         moment = _moment(committed)
         guess = moment or _in_finer_units(committed) or _moment(authored) or (commits[-1].date if commits else _EPOCH)
-        commits.append(Commit(name.decode(), guess, _text(subject), moment is None))
+        commits.append(Commit(name.decode(), guess, _text(subject), moment is None, _text(author)))
     return commits
 
 

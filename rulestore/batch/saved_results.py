@@ -1,10 +1,10 @@
-"""`write_results`: saved results as a CSV, Excel or Parquet file."""
+"""Saved results, or the rows of a query, as a CSV, Excel or Parquet file."""
 
 from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -38,6 +38,17 @@ def write_results(
             written += len(rows)
             if not (rows := list(islice(pending, CHUNK_ROWS))):
                 return written
+
+
+def write_rows(output: StrPath, headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Each column holds only numbers, or only texts."""
+    sink = sink_for(os.fspath(output))
+    kinds = [_texts if not rows or isinstance(rows[0][at], str) else _numbers for at in range(len(headers))]
+    with whole_file(output) as path, closing(sink(path, [], Layout(has_mark=True))) as opened:
+        for start in range(0, len(rows) or 1, CHUNK_ROWS):
+            some = rows[start : start + CHUNK_ROWS]
+            columns = [kind(headers[at], [row[at] for row in some]) for at, kind in enumerate(kinds)]
+            opened.write(Chunk([], range(len(some)), 1.0), columns)
 
 
 def _columns(rows: list[StoredResult], *, changed: bool, has_periods: bool) -> Iterator[Added]:

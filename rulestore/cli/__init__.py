@@ -19,7 +19,11 @@ _SECTIONS: dict[str, dict[str, tuple[str, ...]]] = {
     "Versions": {"versioning": ("import", "log", "tag", "history", "restore", "enact", "export", "verify", "copy")},
     "Rules": {"browsing": ("list", "show")},
     "Evaluating": {"evaluating": ("eval", "explain", "watch")},
-    "Dependencies": {"impact": ("impact",), "dependencies": ("deps", "why", "cycles", "order", "graph", "query")},
+    "Dependencies": {
+        "impact": ("impact",),
+        "dependencies": ("deps", "why", "cycles", "order", "graph"),
+        "querying": ("query",),
+    },
     "Reviewing": {"reviewing": ("diff",)},
     "Checking": {"checking": ("check", "test")},
     "Searching": {"searching": ("cover", "sweep")},

@@ -1,13 +1,10 @@
-"""The `deps`, `why`, `cycles`, `order`, `graph` and `query` commands."""
+"""The `deps`, `why`, `cycles`, `order` and `graph` commands."""
 
 from __future__ import annotations
 
-import os
-import re
-import sys
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 import click
@@ -200,24 +197,3 @@ def graph(
     rulestore.write_file(output, drawing.render(form) + "\n")
     size = {"file": output, "nodes": len(drawing.nodes), "edges": len(drawing.arrows)}
     return emit(size) if as_json else say(f"Wrote {output}: {count(len(drawing.nodes), 'node')}.")
-
-
-@click.command()
-@click.argument("program", required=False)
-@click.option(
-    "-f", "--file", metavar="FILE", help="Read the program from a file. PROGRAM may also be a file's name, or '-'."
-)
-@options.with_version
-def query(store: Store, as_json: bool, program: str | None, file: str | None, at: Origin) -> None:
-    """Run a Datalog program over a version."""
-    if (program is None) == (file is None):
-        raise click.UsageError("Give a program, or --file.")
-    text = file or program or ""
-    if program == "-":
-        found = store.query(sys.stdin.buffer.read(), at)
-    else:
-        is_file = file or os.path.isfile(text) or re.fullmatch(r"[^\s?(]+\.\w+", text)
-        found = store.query(Path(text) if is_file else text, at)
-    if as_json:
-        return emit(found.to_json())
-    return table(found.columns, found.rows) if found.columns else say("yes" if found.rows else "no")

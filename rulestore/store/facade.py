@@ -13,10 +13,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from rulestore.importer import limits
 from rulestore.importer.dialects import as_dialect
 from rulestore.importer.errors import Problem, RulestoreError, error
 from rulestore.importer.loading.bases import Loaded
-from rulestore.importer.sources.documents import read_bytes
 from rulestore.importer.sources.files import Sources
 from rulestore.importer.sources.migration import Migration
 from rulestore.importer.sources.project import DEFAULT_BASE, PROJECT_FILE, Project
@@ -25,7 +25,6 @@ from rulestore.importer.sources.selection import Selection, select
 from rulestore.importer.sources.situations import read_situation
 from rulestore.importer.sources.store_addresses import is_path
 from rulestore.importer.sources.trees import StrPath
-from rulestore.importer.text import decode
 from rulestore.origins.calendar import InForce, PayPeriod
 from rulestore.origins.freshness import StoredSources
 from rulestore.origins.resolver import Origin, day_named, resolve
@@ -113,7 +112,9 @@ class Store:
 
     @cached_property
     def _db(self) -> transactions.Database:
-        return transactions.Database(self.location, self.base, read_only=self._read_only, path=self._path)
+        return transactions.Database(
+            self.location, self.base, read_only=self._read_only, path=self._path, after_upgrade=_fill_edges
+        )
 
     @classmethod
     def from_project(cls, project: Project | None = None) -> Store:
@@ -313,17 +314,30 @@ class Store:
 
         return graph_of(self._load(at).base)
 
-    def query(self, program: str | bytes | Path, at: At | Origin = None, *, file: str | None = None) -> QueryResult:
-        """Run a Datalog program, or that of a file. `file` is what errors call it."""
-        from .query.running import run_query
+    def query(
+        self,
+        program: str | bytes | Path,
+        at: At | Origin = None,
+        *,
+        file: str | None = None,
+        params: Mapping[str, Any] | None = None,
+        facts: Mapping[str, Any] | None = None,
+        include: Iterable[StrPath] | StrPath = (),
+        why: int = 0,
+        max_rows: int = limits.DATALOG_ROWS,
+        seconds: float = limits.DATALOG_SECONDS,
+    ) -> QueryResult:
+        """Run a Datalog program, or that of a file. `file` is what errors call it.
 
-        if isinstance(program, Path):
-            program, file = read_bytes(program), file or str(program)
-        text = program if isinstance(program, str) else decode(program, file or "query")
-        if not isinstance(at, Origin):
-            return run_query(self._db, text, at, file=file, switches=self._switches({}))
-        with self.view(at) as view:
-            return view.store.query(text, at.version, file=file)
+        `facts` names files, DataFrames or lists of rows. `include` has files of clauses. `why` rows are proved.
+        """
+        from rulestore.datalog.evaluation import Limits
+
+        from .query.running import read_query, run_query
+
+        query = read_query(program, file, include, params or {}, facts or {})
+        rules = (self.rules(at) if at._read else at.version) if isinstance(at, Origin) else at
+        return run_query(self._db, query, rules, self.project, Limits(max_rows, seconds), why)
 
     def exists(self) -> bool:
         """Whether anything has been imported into this base."""
@@ -639,6 +653,12 @@ class Store:
             project = read.project
         usual = {key: self._known_settings.get(key, getattr(project, key, False)) for key in Options._fields[1:]}
         return {key: bool(given.get(key) or is_on) for key, is_on in usual.items()}
+
+
+def _fill_edges(db: transactions.Database, connection: Any) -> None:
+    from .versions.upgrading import fill_edges
+
+    fill_edges(db, connection)
 
 
 def _verify(db: transactions.Database, progress: Progress) -> Verification:

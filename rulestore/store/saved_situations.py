@@ -27,7 +27,7 @@ from .periods.calculation import Calculation
 from .periods.ledger import Ledger
 from .periods.listing import audit, back_pay, period_results, saves_of
 from .periods.recomputing import recompute_periods
-from .periods.settings import Settings, last_settings
+from .periods.settings import Settings, last_settings, settings_for
 from .saving_requests import SaveRequest, save
 from .situations import recomputing, revisions, saving
 from .situations.back_pay import BackPay
@@ -64,9 +64,7 @@ class SavedSituations:
             yield records, run
 
     def _settings(self, records: Records) -> Settings:
-        """Without a project, periods go on as they were last computed, or a recomputation would move them all."""
-        found = None if self._project else last_settings(self._db, records.connection, records.base_id, of_periods=True)
-        return found or Settings.of(self._project)
+        return settings_for(records, self._project)
 
     def last_settings(self) -> Settings | None:
         with self._db.read() as connection:

@@ -78,11 +78,10 @@ def test_datalog_and_diff_agree_with_impact():
     assert run_json("diff", "1", "next")["impacted"] == ["gift", "offer", "price"]
 
 
-def test_the_answers_do_not_rest_on_the_edges_that_a_release_stored(location, sql):
+def test_impact_does_not_rest_on_the_edges_that_a_release_stored(location, sql):
     import_text(PROMPTED, "--db", location)
     sql("DELETE FROM rule_references")
     assert names("impact", "usual", "--db", location) == {"offer", "price", "gift"}
-    assert len(run_json("query", CLOSURE % "usual", "--db", location)["rows"]) == 3
 
 
 @pytest.mark.parametrize("option", ["--given", "--set"])

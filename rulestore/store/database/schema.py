@@ -79,6 +79,7 @@ versions = sa.Table(
     sa.Column("parent", sa.Integer),
     _required("origin", sa.Text, server_default="import"),  # or "branch", or "restore"
     _required("run_id", sa.Integer, server_default="1"),
+    sa.Column("git_author", sa.Text),  # for a version that a git history gave
 )
 git_commits = sa.Table(
     "git_commits",

@@ -10,7 +10,7 @@ import glob
 import os
 import re
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from pathlib import Path
@@ -35,10 +35,16 @@ _NOT_ALLOWED = ("42501", "25006")  # PostgreSQL's insufficient_privilege and rea
 
 class Database:
     def __init__(
-        self, location: StrPath, base: str = "default", *, read_only: bool = False, path: Path | None = None
+        self,
+        location: StrPath,
+        base: str = "default",
+        *,
+        read_only: bool = False,
+        path: Path | None = None,
+        after_upgrade: Callable[[Database, sa.Connection], None] = lambda db, connection: None,
     ) -> None:
         """`path` is where the location's file is, if the working folder may have changed since it was given."""
-        self.base, self.read_only = base, read_only
+        self.base, self.read_only, self._after_upgrade = base, read_only, after_upgrade
         url = parse_address(os.fspath(location))
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self._backend = Sqlite(url, path) if self.is_sqlite else Postgres(url)
@@ -116,6 +122,7 @@ class Database:
                     if self._backend.version_table not in tables:
                         self._leave_shared_table(connection, str(revision))
                     upgrade(connection, table=self._backend.version_table)
+                    self._after_upgrade(self, connection)
                 yield connection
                 self._backend.commit(connection)
 
@@ -165,8 +172,8 @@ class Database:
             if self._upgraded_copy is None:
                 self._scratch = TemporaryDirectory()
                 with self._translating():
-                    backend.copy_to(Path(self._scratch.name, "store.db"))
-                self._upgraded_copy = Database(Path(self._scratch.name, "store.db"), self.base)
+                    backend.copy_to(file := Path(self._scratch.name, "store.db"))
+                self._upgraded_copy = Database(file, self.base, after_upgrade=self._after_upgrade)
             return self._upgraded_copy
         try:
             with self.write():

@@ -11,6 +11,7 @@ import sqlalchemy as sa
 from rulestore.importer.sources.project import Project
 from rulestore.store.database import schema
 from rulestore.store.database.transactions import Database
+from rulestore.store.situations.records import Records
 
 
 class Settings(NamedTuple):
@@ -33,6 +34,12 @@ class Settings(NamedTuple):
     def switches(self) -> dict[str, bool]:
         """Those of an engine."""
         return {"filter_possibilities": self.filter_possibilities, "plural_units": self.plural_units}
+
+
+def settings_for(records: Records, project: Project | None) -> Settings:
+    """Without a project, periods go on as they were last computed, or a recomputation would move them all."""
+    found = None if project else last_settings(records.db, records.connection, records.base_id, of_periods=True)
+    return found or Settings.of(project)
 
 
 def last_settings(

@@ -1,1 +1,1 @@
-"""Datalog over a stored version, run inside the database."""
+"""Datalog on a store: the facts that its rows give, and the tables that go in and come out."""

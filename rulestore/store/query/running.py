@@ -1,245 +1,96 @@
-"""Running a plan: semi-naive rounds over temporary tables, in a transaction that is always rolled back."""
+"""`Store.query`, and the public `QueryResult`."""
 
 from __future__ import annotations
 
-import operator
-import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from itertools import islice
+import os
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-import sqlalchemy as sa
-
-from rulestore.importer.errors import RulestoreError, error
-from rulestore.importer.text import SEPARATOR
-from rulestore.store.database.bulk import insert
+from rulestore.datalog.evaluation import Limits
+from rulestore.datalog.proofs import ProofStep
+from rulestore.datalog.queries import Column, Query, Text
+from rulestore.datalog.relations import RESERVED
+from rulestore.datalog.syntax import TEXT_PREDICATES, plain
+from rulestore.evaluator.rules.descriptions import Rules
+from rulestore.importer.errors import Problem, error
+from rulestore.importer.garbage_collection import collector_paused
+from rulestore.importer.sources.documents import read_bytes
+from rulestore.importer.sources.project import Project
+from rulestore.importer.sources.trees import StrPath
+from rulestore.importer.text import decode
 from rulestore.store.database.transactions import Database
-from rulestore.store.versions.catalogue import At, find_version
+from rulestore.store.versions.catalogue import At
 
-from .planning import Plan, equalities, is_test, plan
-from .relations import RELATIONS, STORED, derived_rows
-from .syntax import QUESTION, Atom, Clause, Term, Variable, parse_program
+from .facts import StoreFacts
 
-MOST_ROWS = 1_000_000
-MOST_SECONDS = 20.0
-_ROWS_AT_ONCE = 20_000
-
-Expression = sa.ColumnElement[Any]
-_TYPES = {"text": sa.Text, "number": sa.Double}
-_COMPARE: dict[str, Callable[[Any, Any], Any]] = {
-    "=": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
-_ROUND = sa.bindparam("this_round", type_=sa.Integer)
-_ROOM = sa.bindparam("room", type_=sa.Integer)
+_NAME = re.compile(r"[a-zà-öø-ÿœ]\w*")
 
 
 @dataclass(frozen=True)
 class QueryResult:
     columns: list[str]  # the question's variables
     rows: list[list[Any]]  # in order
+    warnings: list[Problem] = field(default_factory=list, compare=False)
+    proofs: list[list[ProofStep]] = field(default_factory=list, compare=False)  # of the first rows, if asked for
 
     def to_json(self) -> dict[str, Any]:
-        return {"columns": self.columns, "rows": self.rows}
+        data = {"columns": self.columns, "rows": self.rows, "warnings": [each.to_json() for each in self.warnings]}
+        return data | ({"proofs": [[step.to_json() for step in each] for each in self.proofs]} if self.proofs else {})
+
+    def to_pandas(self) -> Any:
+        from rulestore.evaluator.columns.table import pandas_module
+
+        return pandas_module().DataFrame(self.rows, columns=self.columns)
+
+    def write(self, output: StrPath) -> None:
+        """As a CSV, Excel or Parquet file."""
+        from rulestore.batch.saved_results import write_rows
+
+        if not self.columns:
+            raise error("the question has no variable, so its answer is no table", file=os.fspath(output))
+        write_rows(output, self.columns, self.rows)
 
 
+def read_query(
+    program: str | bytes | Path,
+    file: str | None,
+    include: Iterable[StrPath] | StrPath,
+    params: Mapping[str, Any],
+    facts: Mapping[str, Any],
+) -> Query:
+    tables, warnings = dict[str, list[Column]](), list[Problem]()
+    for name, table in facts.items():
+        from .user_tables import read_table
+
+        if not _NAME.fullmatch(name) or name in (*RESERVED, *TEXT_PREDICATES, "not"):
+            hint = "A name starts with a small letter, and is not that of a relation that is built in."
+            raise error(f"facts cannot be named '{name}'", hint=hint)
+        tables[name], doubts = read_table(name, table)
+        warnings += doubts
+    shared = [_text(Path(each), None) for each in ([include] if isinstance(include, (str, os.PathLike)) else include)]
+    query = Query(_text(program, file), shared, params, tables)
+    query.warnings += warnings
+    return query
+
+
+def _text(program: str | bytes | Path, file: str | None) -> Text:
+    if isinstance(program, Path):
+        program, file = read_bytes(program), file or str(program)
+    return Text(program if isinstance(program, str) else decode(program, file or "query"), file or "query")
+
+
+@collector_paused()
 def run_query(
-    db: Database,
-    program: str,
-    at: At = None,
-    *,
-    file: str | None = None,
-    switches: Mapping[str, bool] | None = None,
-    most_rows: int = MOST_ROWS,
-    most_seconds: float = MOST_SECONDS,
+    db: Database, query: Query, at: At | Rules, project: Project | None, limits: Limits, proofs: int
 ) -> QueryResult:
-    try:
-        planned = plan(parse_program(program))
-    except RulestoreError as fault:
-        raise RulestoreError(*(replace(problem, file=file or "query") for problem in fault.problems)) from None
-    with db.read() as connection:
-        version = find_version(db, connection, at)
-        derived = derived_rows(db, connection, version, planned.types, switches or {})
-        run = _Run(connection, planned, db.is_sqlite, most_rows, most_seconds)
-        with run.timed():
-            run.fill_relations(version, derived)
-            for stratum in planned.strata:
-                run.complete(stratum)
-            rows = [list(row[1:]) for row in connection.execute(sa.select(run.tables[QUESTION]))]
-    whole = [
-        [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row] for row in sorted(rows)
-    ]
-    return QueryResult(planned.columns, whole)
-
-
-class _Run:
-    def __init__(
-        self, connection: sa.Connection, planned: Plan, is_sqlite: bool, most_rows: int, most_seconds: float
-    ) -> None:
-        self.connection, self.is_sqlite = connection, is_sqlite
-        self.most_rows, self.most_seconds = most_rows, most_seconds
-        self.rows, self.deadline = 0, time.monotonic() + most_seconds
-        # Tables and columns are numbered, so no word of the program ever enters the SQL.
-        self.tables = {
-            name: sa.Table(
-                f"datalog_{number}",
-                sa.MetaData(),
-                sa.Column("round", sa.Integer),
-                *(sa.Column(f"c{position}", _TYPES[kind]) for position, kind in enumerate(types)),
-                prefixes=["TEMPORARY"],
-            )
-            for number, (name, types) in enumerate(planned.types.items())
-        }
-
-    @contextmanager
-    def timed(self) -> Iterator[None]:
-        driver: Any = self.connection.connection.driver_connection
-        if self.is_sqlite:
-            driver.set_progress_handler(lambda: time.monotonic() > self.deadline, 20_000)
-        try:
-            yield
-        except sa.exc.OperationalError as fault:
-            if time.monotonic() > self.deadline - 0.01:
-                raise self._too_long() from None
-            if "interrupted" in str(fault.orig):  # SQLite swallows a Ctrl-C that falls in its handler
-                raise KeyboardInterrupt from None
-            raise
-        finally:
-            if self.is_sqlite:
-                driver.set_progress_handler(None, 0)
-
-    def _too_long(self) -> RulestoreError:
-        return error(
-            f"the query is over the limit of {self.most_seconds:g} seconds",
-            hint="Start from a constant, or join on more variables.",
-        )
-
-    def fill_relations(self, version: sa.Row[Any], derived: Mapping[str, Iterable[tuple[Any, ...]]]) -> None:
-        for name, table in self.tables.items():
-            table.create(self.connection)
-            own = list(table.c)[1:]
-            if name in derived:
-                self._insert_derived(own, iter(derived[name]))
-            elif name in STORED:
-                stored = STORED[name](version.base_id, version.number).distinct()
-                self.connection.execute(table.insert().from_select(own, stored))
-            # PostgreSQL joins by hashing, and could not index a long description anyway.
-            indexed = [own, *([column] for column in own[1:]), [table.c.round]] if self.is_sqlite and own else []
-            for position, columns in enumerate(indexed[:-1] if name in RELATIONS else indexed):
-                sa.Index(f"{table.name}_{position}", *columns).create(self.connection)
-            if name in RELATIONS:
-                self.connection.exec_driver_sql(f"ANALYZE {'temp.' if self.is_sqlite else ''}{table.name}")
-
-    def _insert_derived(self, columns: list[sa.Column[Any]], rows: Iterator[tuple[Any, ...]]) -> None:
-        """Working them out is not the program's doing, so only storing them counts towards its time."""
-        while True:
-            began, some = time.monotonic(), list(islice(rows, _ROWS_AT_ONCE))
-            self.deadline += time.monotonic() - began
-            if time.monotonic() > self.deadline:
-                raise self._too_long()
-            if not some:
-                return
-            insert(self.connection, columns, some)
-
-    def complete(self, stratum: list[Clause]) -> None:
-        """After the first round, a clause runs once for each recursive atom, on the rows that the last round added."""
-        own = {clause.head.name for clause in stratum}
-        first = [
-            self._statement(clause, None) for clause in stratum if not any(atom.name in own for atom in clause.body)
-        ]
-        later = [
-            self._statement(clause, at) for clause in stratum for at, atom in enumerate(clause.body) if atom.name in own
-        ]
-        number = 0
-        while sum([self._execute(statement, number) for statement in (later if number else first)]):
-            number += 1
-
-    def _execute(self, statement: sa.Insert, number: int) -> int:
-        if (left := self.deadline - time.monotonic()) <= 0:
-            raise self._too_long()
-        if not self.is_sqlite:
-            self.connection.execute(sa.select(sa.func.set_config("statement_timeout", str(int(left * 1000) + 1), True)))
-        bound = {"this_round": number, "room": self.most_rows - self.rows + 1}
-        added = self.connection.execute(statement, bound, execution_options={"preserve_rowcount": True}).rowcount
-        self.rows += added
-        if self.rows > self.most_rows:
-            raise error(
-                f"the query is over the limit of {self.most_rows:,} rows",
-                hint="Start from a constant, or keep fewer variables.",
-            )
-        return added
-
-    def _statement(self, clause: Clause, fresh: int | None) -> sa.Insert:
-        values: dict[str, Expression] = {}
-        conditions: list[Expression] = []
-        joined: Any = None
-        for at, atom in sorted(enumerate(clause.body), key=lambda each: each[0] != fresh):
-            if not atom.is_negated and not is_test(atom):
-                table = self.tables[atom.name].alias()
-                joined = table if joined is None else joined.join(table, sa.true())
-                conditions += self._match(table, atom, values) + ([table.c.round == _ROUND - 1] if at == fresh else [])
-        for name, term in equalities(clause, set(values)):
-            values[name] = _value(term, values)
-        for atom in clause.body:
-            if is_test(atom):
-                test = self._test(atom.name, *(_value(term, values) for term in atom.terms))
-                conditions.append(sa.not_(test) if atom.is_negated else test)
-            elif atom.is_negated:
-                table = self.tables[atom.name].alias()
-                conditions.append(~sa.exists().select_from(table).where(*self._match(table, atom, values)))
-        head = [_value(term, values).label(f"c{position}") for position, term in enumerate(clause.head.terms)]
-        query = sa.select(sa.literal(1).label("one"), *head).where(*conditions)
-        found = (query if joined is None else query.select_from(joined)).subquery()
-        if clause.counts:
-            is_counted = [isinstance(term, Variable) and term.is_counted for term in clause.head.terms]
-            columns = list(zip(list(found.c)[1:], is_counted, strict=True))
-            totals = [
-                sa.func.count(column.distinct()).label(column.name) if counted else column
-                for column, counted in columns
-            ]
-            found = (
-                sa.select(sa.literal(1).label("one"), *totals)
-                .group_by(*(c for c, counted in columns if not counted))
-                .subquery()
-            )
-        target, fields = self.tables[clause.head.name], list(found.c)[1:]
-        known = target.alias()
-        is_new = ~sa.exists().select_from(known).where(*(known.c[field.name] == field for field in fields))
-        return target.insert().from_select(
-            list(target.c), sa.select(_ROUND, *fields).select_from(found).where(is_new).distinct().limit(_ROOM)
-        )
-
-    def _match(self, table: Any, atom: Atom, values: dict[str, Expression]) -> list[Expression]:
-        conditions = []
-        for column, term in zip(list(table.c)[1:], atom.terms, strict=True):
-            if not isinstance(term, Variable) or term.name in values:
-                conditions.append(column == _value(term, values))
-            elif term.name != "_":
-                values[term.name] = column
-        return conditions
-
-    def _test(self, name: str, left: Expression, right: Expression) -> Expression:
-        """Exact, case and accents included, and texts in the order of their code points, on both databases."""
-        if name in _COMPARE:
-            is_ordered_text = isinstance(left.type, sa.Text) and name not in ("=", "!=") and not self.is_sqlite
-            compared: Expression = _COMPARE[name](left.collate("C") if is_ordered_text else left, right)
-            return compared
-        if name == "contains":
-            return (sa.func.instr if self.is_sqlite else sa.func.strpos)(left, right) > 0
-        if name == "ends_with":
-            return sa.func.substr(left, sa.func.length(left) - sa.func.length(right) + 1) == right
-        if name == "within":
-            left, right = left.concat(SEPARATOR), right.concat(SEPARATOR)
-        return sa.func.substr(left, 1, sa.func.length(right)) == right
-
-
-def _value(term: Term, values: dict[str, Expression]) -> Expression:
-    if isinstance(term, Variable):
-        return values[term.name]
-    return sa.cast(sa.literal(term), _TYPES["text" if isinstance(term, str) else "number"])
+    if not (limits.rows > 0 and limits.seconds > 0 and proofs >= 0):
+        raise error("the limits on rows and seconds are above zero, and 'why' is not below it")
+    with ExitStack() as opened:
+        facts = StoreFacts(db, cache(lambda: opened.enter_context(db.read())), at, project)
+        answer = query.answer(facts, limits, proofs=proofs)
+    return QueryResult(answer.columns, [[*map(plain, row)] for row in answer.rows], answer.warnings, answer.proofs)

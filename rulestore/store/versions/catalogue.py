@@ -198,7 +198,7 @@ def describe(db: Database, connection: sa.Connection, rows: list[sa.Row[Any]]) -
             row.git_commit,
             engine=json.loads(row.reading).get("pin", [None])[0],
             parent=row.parent,
-            author=authors.get(row.run_id, ""),
+            author=row.git_author or authors.get(row.run_id, ""),
             run=row.run_id,
             in_force=[each for each in spans if each.version == row.number],
         )
@@ -212,12 +212,14 @@ def get_version(db: Database, at: At = None) -> Version:
 
 
 def list_versions(db: Database) -> list[Version]:
-    """Newest first."""
     with db.read() as connection:
-        query = sa.select(schema.versions).where(
-            schema.versions.c.base_id == find_version(db, connection, None).base_id
-        )
-        return describe(db, connection, list(connection.execute(query.order_by(schema.versions.c.number.desc()))))
+        return versions_of(db, connection)
+
+
+def versions_of(db: Database, connection: sa.Connection) -> list[Version]:
+    """Newest first."""
+    query = schema.versions.select().where(schema.versions.c.base_id == find_version(db, connection, None).base_id)
+    return describe(db, connection, list(connection.execute(query.order_by(schema.versions.c.number.desc()))))
 
 
 def check_tag(name: str) -> None:

@@ -121,7 +121,8 @@ class _Walk:
                 self._sources = before
                 return
             self._sources = sources
-            prepared = self._writer.prepare(sources, Stamp(commit.subject, None, commit.hash, commit.date))
+            stamp = Stamp(commit.subject, None, commit.hash, commit.date, git_author=commit.author)
+            prepared = self._writer.prepare(sources, stamp)
         except RulestoreError as fault:
             if before or fault.problems[0].code != "no-source":
                 self.skipped.append(Skipped(commit.hash, commit.date, commit.subject, fault.problems))

@@ -14,7 +14,7 @@ from rulestore.importer.dialects import linker_for
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.bases import Loaded
-from rulestore.importer.loading.edges import Edge, crowded_rules, rule_edges
+from rulestore.importer.loading.edges import PROMPT, REPLACED, Edge, asking_edges, crowded_rules, rule_edges
 from rulestore.importer.loading.serial import storable, to_text
 from rulestore.importer.sources.files import Sources, content_hash
 from rulestore.store.database import schema
@@ -46,7 +46,11 @@ def sources_hash(sources: Sources) -> str:
 
 
 def schedule_content(base: RuleBase, references: list[Row]) -> bytes:
-    return plan(base, cast(list[Edge], references)).to_text().encode()
+    return (
+        plan(base, [each for each in cast(list[Edge], references) if each.aspect not in (REPLACED, PROMPT)])
+        .to_text()
+        .encode()
+    )
 
 
 class _RuleRows(NamedTuple):
@@ -83,16 +87,10 @@ def _rule_rows(base: RuleBase, name: str, references: list[Edge]) -> _RuleRows:
     texts = to_text(rule.written), serial.dump(rule)
     about = (storable(rule.title), base.facts[name].type, not names.is_public(base.rules, name))
     row = (name, names.parent(name), *about, rule.file, rule.line, serial.logic_hash(base, name), serial.digest(*texts))
-    metadata = [
-        (name, storable(label), storable(value) if isinstance(value, str) else to_text(value))
-        for label, value in serial.metadata(rule).items()
-        if value is not None
-    ]
-    return _RuleRows(texts, row, metadata, references)
+    return _RuleRows(texts, row, serial.metadata_rows(rule), references)
 
 
 def _all_rows(sources: Sources, base: RuleBase, rules: Collection[_RuleRows]) -> Rows:
-    spaces = dict.fromkeys(ancestor for name in base.names for ancestor in names.ancestors(name))
     replacements = [
         (
             each.rule,
@@ -109,9 +107,9 @@ def _all_rows(sources: Sources, base: RuleBase, rules: Collection[_RuleRows]) ->
     versioned: dict[sa.Table, list[Row]] = {
         schema.source_files: file_rows(sources),
         schema.rules: [each.rule for each in rules],
-        schema.namespaces: [(space, names.parent(space)) for space in spaces],
+        schema.namespaces: [(space, names.parent(space)) for space in base.namespaces()],
         schema.rule_metadata: [row for each in rules for row in each.metadata],
-        schema.rule_references: [row for each in rules for row in each.references],
+        schema.rule_references: [*(row for each in rules for row in each.references), *asking_edges(base)],
         schema.replacements: replacements,
     }
     files = (*sources.files, *sources.models.values())

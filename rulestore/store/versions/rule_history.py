@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -17,7 +18,7 @@ from rulestore.importer.loading.attribution import in_french
 from rulestore.store.database import schema
 from rulestore.store.database.transactions import Database
 
-from .catalogue import At, Version, describe, find_version
+from .catalogue import At, Version, find_version, versions_of
 from .reading import load_base
 
 _VERSIONS_KEPT = 256
@@ -49,7 +50,7 @@ class RuleHistory:
         for change, earlier in zip(self.changes, [*self.changes[1:], None], strict=True):
             version, names = change.version, f" from '{change.former}' to '{change.name}'" if change.former else ""
             title = style(f"version {version.number}: {change.kind}{names}", bold=True)
-            lines.append(f"{title}  {version.created_at:%Y-%m-%d}  {version.message}".rstrip())
+            lines.append(f"{title}  {about_version(version)}")
             lines += (
                 f"  {coloured(line, style)}" for line in text_diff(earlier.written if earlier else None, change.written)
             )
@@ -57,6 +58,11 @@ class RuleHistory:
 
     def to_json(self) -> dict[str, Any]:
         return {"rule": self.rule, "history": [each.to_json() for each in self.changes]}
+
+
+def about_version(version: Version) -> str:
+    parts = f"{version.created_at:%Y-%m-%d}", version.author, (version.git_commit or "")[:10], version.message
+    return "  ".join(filter(None, parts))
 
 
 class _Event(NamedTuple):
@@ -79,44 +85,69 @@ def rule_history(db: Database, written: str, at: At = None) -> RuleHistory:
     """Moving a rule to another file is no change, and neither is spelling another rule's new name."""
     with db.read() as connection:
         last = find_version(db, connection, at)
-        reader = _Reader(db, connection, last)
+        reader = Changelog(db, connection, last.base_id, last.number)
         name = serial.storable(written)
         if not (events := reader.events(name)):
             name = names.find_name(
                 set(connection.scalars(sa.select(schema.rules.c.name).where(reader.in_base))), written
             )
             events = reader.events(name)
-        rows = connection.execute(sa.select(schema.versions).where(schema.versions.c.base_id == last.base_id))
-        by_number = {version.number: version for version in describe(db, connection, list(rows))}
+        by_number = {version.number: version for version in versions_of(db, connection)}
         whole = sorted(reader.across_renames(reader.of_last_bearer(events)), key=lambda each: -each.number)
     return RuleHistory(name, [Change(by_number[number], *rest) for number, *rest in whole])  # type: ignore[arg-type]
 
 
-class _Reader:
-    def __init__(self, db: Database, connection: sa.Connection, last: sa.Row[Any]) -> None:
-        self._db, self._connection, self._last = db, connection, last.number
-        self.in_base = sa.and_(schema.rules.c.base_id == last.base_id, schema.rules.c.since <= last.number)
+class Changelog:
+    """What each version did to the one numbered before it, up to the `last`."""
+
+    def __init__(self, db: Database, connection: sa.Connection, base_id: int, last: int) -> None:
+        self._db, self._connection, self._last = db, connection, last
+        self.in_base = sa.and_(schema.rules.c.base_id == base_id, schema.rules.c.since <= last)
+        self._gone, self._written = cache(self._gone_in), cache(self._written_as)
+
+    def changes(self) -> Iterator[tuple[int, str, str]]:
+        """From the rows alone, so a rename is a removal and an addition, and changes the rules that read it."""
+        for name, spans in groupby(self._spans(), lambda span: span.name):
+            yield from ((number, name, kind) for number, kind, *_ in self._steps(list(spans)))
+
+    def renames(self, number: object = None) -> Iterator[tuple[int, str, str]]:
+        for each in (each for each in range(2, self._last + 1) if number in (None, each)):
+            yield from ((each, *names) for names in self._renamed(each).items())
 
     def events(self, name: str) -> list[_Event]:
         """Under one name, oldest first."""
-        rules, texts = schema.rules, schema.definitions
-        query = sa.select(rules.c.since, rules.c.until, rules.c.logic_hash, texts.c.written).select_from(
-            rules.join(texts)
-        )
-        spans = self._connection.execute(query.where(self.in_base, rules.c.name == name).order_by(rules.c.since)).all()
         found = []
+        for number, kind, before, span in self._steps(self._spans(schema.rules.c.name == name)):
+            if kind in ("changed", "reworded") and any(
+                names.leaf(gone) in serial.to_text(before) for gone in self._gone(number)
+            ):
+                step = _step(self._db, number)
+                kind = "changed" if name in step.changed else "reworded" if name in step.reworded else ""
+            found += [_Event(number, kind, span and self._written(span), name)] if kind else []
+        return found
+
+    def _spans(self, *conditions: sa.ColumnElement[bool]) -> Sequence[Any]:
+        rules = schema.rules.c
+        query = sa.select(rules.name, rules.since, rules.until, rules.logic_hash, rules.definition_hash)
+        return self._connection.execute(query.where(self.in_base, *conditions).order_by(rules.name, rules.since)).all()
+
+    def _steps(self, spans: Sequence[sa.Row[Any]]) -> Iterator[tuple[int, str, Any, Any]]:
+        """Of one name: each version that did something, what that was, the text before, and the hash of the new one."""
         for before, span, after in zip([None, *spans], spans, [*spans[1:], None], strict=False):
             if before is None or before.until != span.since:
-                found.append(_Event(span.since, "added", _as_written(span.written), name))
-            elif before.logic_hash != span.logic_hash or _as_written(before.written) != _as_written(span.written):
-                kind = "reworded" if before.logic_hash == span.logic_hash else "changed"
-                if any(names.leaf(gone) in before.written for gone in self._gone(span.since)):
-                    step = _step(self._db, span.since)
-                    kind = "changed" if name in step.changed else "reworded" if name in step.reworded else ""
-                found += [_Event(span.since, kind, _as_written(span.written), name)] if kind else []
+                yield span.since, "added", None, span.definition_hash
+            elif before[3:] != span[3:]:
+                was, is_same_logic = self._written(before.definition_hash), before.logic_hash == span.logic_hash
+                if not is_same_logic or was != self._written(span.definition_hash):
+                    yield span.since, "reworded" if is_same_logic else "changed", was, span.definition_hash
             if span.until and span.until <= self._last and (after is None or after.since != span.until):
-                found.append(_Event(span.until, "removed", None, name))
-        return found
+                yield span.until, "removed", None, None
+
+    def _written_as(self, key: str) -> dict[str, Any]:
+        texts = schema.definitions.c
+        text = self._connection.execute(sa.select(texts.written).where(texts.hash == key)).scalar_one()
+        written: dict[str, Any] = json.loads(in_french(text))
+        return written
 
     def of_last_bearer(self, events: list[_Event]) -> list[_Event]:
         """A name that a rename gave or took has been that of another rule."""
@@ -148,7 +179,7 @@ class _Reader:
     def _renamed(self, number: int) -> dict[str, str]:
         return _step(self._db, number).renamed if self._gone(number) else {}
 
-    def _gone(self, number: int) -> set[str]:
+    def _gone_in(self, number: int) -> set[str]:
         """The names that this version drops."""
         rules = schema.rules
         ending, starting = (
@@ -167,8 +198,3 @@ def _step(db: Database, number: int) -> _Step:
 
     changes = changes_between(load_base(db, number - 1).base, load_base(db, number).base)
     return _Step(changes.renamed, frozenset(changes.changed), frozenset(changes.reworded))
-
-
-def _as_written(text: str) -> dict[str, Any]:
-    written: dict[str, Any] = json.loads(in_french(text))
-    return written

@@ -46,6 +46,7 @@ class Stamp:
     migration: Migration | None = None
     parent: At = None  # None for the newest version that is no branch
     is_restored: bool = False
+    git_author: str | None = None
 
 
 @dataclass(frozen=True)
@@ -170,6 +171,7 @@ def _add_if_new(run: Run, new: Prepared) -> bool:
             message=serial.storable(stamp.message),
             allows_cycles=new.loaded.allows_cycles,
             git_commit=stamp.git_commit,
+            git_author=stamp.git_author,
             rule_count=len(base.rules),
             importer_format=serial.FORMAT,
             measures=as_text(measures()),

@@ -5,13 +5,12 @@ from contextlib import suppress
 from hypothesis import given, settings, strategies as st
 
 from rulestore import Engine, RulestoreError
+from rulestore.datalog.queries import Query, Text
 from rulestore.importer.loading import serial
 from rulestore.importer.nodes import Node
 from rulestore.importer.sources.documents import parse_documents
 from rulestore.importer.syntax.expressions import parse_expression
 from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
-from rulestore.store.query.planning import Plan, plan
-from rulestore.store.query.syntax import parse_program
 from tests.seeds import TIMES
 
 
@@ -92,6 +91,10 @@ DATALOG = made_of(
     "1",
     " < ",
     " = ",
+    " + ",
+    "-",
+    "$a",
+    "sum",
     "p(X)",
     "rule(X)",
 )
@@ -147,7 +150,7 @@ def test_files(content, name):
 @given(DATALOG)
 def test_datalog(text):
     with suppress(RulestoreError):
-        assert isinstance(plan(parse_program(text)), Plan)
+        assert Query(Text(text, "query")).clauses
 
 
 @settings(max_examples=250 * TIMES)

@@ -3,8 +3,7 @@ import random
 import networkx as nx
 import pytest
 
-from rulestore import RulestoreError
-from rulestore.store.query.running import run_query
+from rulestore import RulestoreError, Store
 from tests.conftest import run_json, write
 from tests.seeds import seeds
 
@@ -25,7 +24,7 @@ Prix bas: {remplace: {références à: prix, priorité: 2}, valeur: 1}
 @pytest.fixture
 def ask(store):
     store.import_rules(write("r.yaml", RULES))
-    return lambda program, **limits: run_query(store._db, program, **limits).rows
+    return lambda program, **limits: store.query(program, **limits).rows
 
 
 @pytest.mark.parametrize("seed", seeds(3))
@@ -91,18 +90,16 @@ def test_relations_and_predicates(ask, program, expected):
     ],
 )
 def test_programs_that_are_refused(program, words):
-    from rulestore import Store
-
     with pytest.raises(RulestoreError, match=words):
-        run_query(Store()._db, program)
+        Store().query(program)
 
 
 def test_a_runaway_program_meets_a_limit(ask):
     atoms = ", ".join(f"rule(X{n})" for n in range(16))
     with pytest.raises(RulestoreError, match="limit of 100 rows"):
-        ask("?- rule(A), rule(B), rule(C), rule(D).", most_rows=100)
+        ask("?- rule(A), rule(B), rule(C), rule(D).", max_rows=100)
     with pytest.raises(RulestoreError, match=r"limit of 0\.3 seconds"):
-        ask(f"?- {atoms}.", most_seconds=0.3, most_rows=10**9)
+        ask(f"?- {atoms}.", seconds=0.3, max_rows=10**9)
     assert len(ask("?- rule(X).")) == 4
 
 
@@ -111,4 +108,5 @@ def test_from_a_file_at_a_version(location, store, ask):
     assert run_json("query", write("q.dl", '?- depends("été", On, "reference").'), "--at", "1", "--db", location) == {
         "columns": ["On"],
         "rows": [["prix"]],
+        "warnings": [],
     }

@@ -1,0 +1,1 @@
+"""Datalog: its language, and an engine that knows nothing of where facts are kept."""
