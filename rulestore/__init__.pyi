@@ -72,6 +72,7 @@ from .starter.new_project import NewProject as NewProject, init_project as init_
 from .store.facade import Store as Store, View as View
 from .store.periods.erasing import Erasure as Erasure
 from .store.query.running import QueryResult as QueryResult
+from .store.result_history import ResultHistory as ResultHistory, VersionMove as VersionMove
 from .store.situations.back_pay import BackPay as BackPay, Subtotal as Subtotal
 from .store.situations.carrying import Saved as Saved
 from .store.situations.evaluating import Evaluation as Evaluation, Work as Work

@@ -156,11 +156,25 @@ def tag(store: Store, as_json: bool, name: str, version: str | None, at: str | N
 
 @click.command()
 @click.argument("rule")
+@click.option("--moves", is_flag=True, help="List the versions in which its value moved, and the edits that did it.")
+@options.situation_options
+@options.saved
+@options.period
+@options.today
 @options.at
 @options.with_store
-def history(store: Store, as_json: bool, rule: str, at: str | None) -> None:
-    """Show what each version did to a rule."""
-    found = store.history(rule, at)
+def history(
+    store: Store, as_json: bool, rule: str, moves: bool, situation_file: str | None, at: str | None, **settings: Any
+) -> None:
+    """Show what each version did to a rule, or to its value in a situation."""
+    if not moves and (situation_file or any(settings.values())):
+        raise click.UsageError("A situation and a date go with --moves.")
+    if not moves:
+        changes = store.history(rule, at)
+        return emit(changes.to_json()) if as_json else say(changes.text(style))
+    options.warn_if_stale(store, at)
+    found = store.moves(rule, situation_file, at=at, progress=progress("Going back", "versions"), **settings)
+    warn(found.warnings)
     return emit(found.to_json()) if as_json else say(found.text(style))
 
 

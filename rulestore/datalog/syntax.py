@@ -34,6 +34,7 @@ _ENDS_IN_A_COMMENT = re.compile(r'(?:"(?:\\.|[^"\\])*"|[^"%#/]|/(?!/))*[\w)] *(%
 @dataclass(frozen=True)
 class Variable:
     name: str  # "_" stands for a new one each time; those that the program did not write start with "#"
+    position: int = field(default=0, compare=False)  # in the text
 
 
 @dataclass(frozen=True)
@@ -175,9 +176,11 @@ class _ToClauses(Transformer[Token, list[Clause]]):
 
     def question(self, parts: list[tuple[Atom, ...]]) -> Clause:
         (body,) = parts
-        written = sorted(body, key=lambda atom: atom.name in OPERATIONS)
-        named = dict.fromkeys(name for atom in written for name in atom.variables() if name[0] not in "_#")
-        return Clause(Atom(QUESTION, tuple(map(Variable, named)), body[0].line), body)
+        written = (term for atom in body for term in atom.terms if isinstance(term, Variable))
+        named = dict.fromkeys(
+            each for each in sorted(written, key=lambda each: each.position) if each.name[0] not in "_#"
+        )
+        return Clause(Atom(QUESTION, tuple(named), body[0].line), body)
 
     def body(self, literals: list[list[Atom]]) -> tuple[Atom, ...]:
         atoms = tuple(atom for each in literals for atom in each)
@@ -213,7 +216,7 @@ class _ToClauses(Transformer[Token, list[Clause]]):
         return _Formula(parts[1].term, parts[1].steps, str(parts[0]))
 
     def variable(self, parts: list[Token]) -> _Formula:
-        return _Formula(Variable(str(parts[0])))
+        return _Formula(Variable(str(parts[0]), parts[0].start_pos or 0))
 
     def parameter(self, parts: list[Token]) -> _Formula:
         return _Formula(Parameter(parts[0][1:]))

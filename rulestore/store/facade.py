@@ -56,6 +56,7 @@ else:
     from .database.progress import Progress
     from .periods.erasing import Erasure
     from .query.running import QueryResult
+    from .result_history import ResultHistory
     from .saved_situations import SavedSituations
     from .situations.back_pay import BackPay
     from .situations.carrying import Saved
@@ -366,6 +367,32 @@ class Store:
         from .versions.rule_history import rule_history
 
         return rule_history(self._db, rule, at)
+
+    def moves(
+        self,
+        rule: str,
+        situation: Mapping[str, Any] | StrPath | None = None,
+        *,
+        answers: Mapping[str, Any] | None = None,
+        saved: str | None = None,
+        at: At = None,
+        progress: Progress = iter,
+        **options: Any,
+    ) -> ResultHistory:
+        """Each version up to `at` in which a result moved. The situation is as `evaluate` takes it in that last one."""
+        from rulestore.engine import session_of
+
+        from .result_history import result_history
+        from .situations.records import Records
+
+        store, at, options = self._at_moment(at, options)
+        engine = store._engine(store._load(last := store._number_of(at)), saved, store.project, **options)[0]
+        engine.update_situation(read_situation(situation, engine.rules, answers))
+        doubts = engine.warnings
+        with store._db.read() as connection:
+            session = session_of(engine).copy(replays=False)
+            found = result_history(Records(store._db, connection, {}), last, session, rule, progress)
+        return replace(found, warnings=[*doubts, *found.warnings])
 
     def tag(self, name: str, at: At = None, *, force: bool = False) -> Version:
         """Name a version. With `force`, a tag that exists moves to it."""

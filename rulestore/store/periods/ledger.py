@@ -119,11 +119,13 @@ class Ledger:
     def rows_of(self, table: sa.Table, *periods: PayPeriod) -> sa.ColumnElement[bool]:
         return sa.and_(table.c.base_id == self._base, table.c.period.in_([*map(int, periods)]))
 
-    def read(self, table: sa.Table, period: PayPeriod, keys: Sequence[int], until: int = NOW) -> Sequence[Any]:
+    def read(
+        self, table: sa.Table, period: PayPeriod, keys: Sequence[int], until: int = NOW, *only: Any
+    ) -> Sequence[Any]:
         """Without their base and period. Those of other keys may be among them."""
         is_known = table.c.run_id <= min(until, self.records.db.as_of)
         query = sa.select(*list(table.columns)[2:]).where(
-            self.rows_of(table, period), _among(table.c.key_id, keys), is_known
+            self.rows_of(table, period), _among(table.c.key_id, keys), is_known, *only
         )
         return self._connection.execute(query.order_by(*list(table.primary_key)[2:])).all()
 
@@ -175,10 +177,16 @@ class Ledger:
         run.count(schema.runs.c.revisions, len(rows))
 
     def result_rows(
-        self, period: PayPeriod, keys: Sequence[int], until: int = NOW, table: sa.Table = schema.period_results
+        self,
+        period: PayPeriod,
+        keys: Sequence[int],
+        until: int = NOW,
+        table: sa.Table = schema.period_results,
+        series: Collection[int] | None = None,
     ) -> Rows:
         found, remarks, number, wanted = Rows(), set[int](), int(period), set(keys)
-        for *own, stored in self.read(table, period, keys, until):
+        only = [] if series is None else [table.c.series.in_(series)]
+        for *own, stored in self.read(table, period, keys, until, *only):
             if serial.checksum(number, *own) != stored:
                 raise self.records.damage(self.names_of(own[:1])[own[0]], f"a result of {period}")
             if own[0] in wanted:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -26,6 +26,7 @@ from rulestore.store.periods.settings import settings_for
 from rulestore.store.situations.carrying import Carrier, Saved, read_saved
 from rulestore.store.situations.listing import StoredResult, list_results
 from rulestore.store.situations.records import Records
+from rulestore.store.situations.result_rows import ENDED
 
 _RECOMPUTE = "Run 'rulestore recompute{}'."
 _WITHOUT_A_VALUE = ("undefined", "error")
@@ -37,6 +38,7 @@ class SavedFacts:
     def __init__(self, records: Records, project: Project | None, warnings: list[Problem]) -> None:
         self._records, self._project, self._warnings = records, project, warnings
         self._listed = cache(lambda name, number: list_results(records, name, at=number))
+        self._people = lru_cache(1)(lambda keys: self._ledger.names_of(keys))
 
     def of_situations(self, relation: str, number: int, given: Given, draft: Rules | None) -> Iterable[Row]:
         names = [each for each in self._names if given.get(0, each) == each]
@@ -115,27 +117,29 @@ class SavedFacts:
                 for some in ledger.people(period) if one is None else [one] * len(one):
                     yield from self._part(relation, read(period, some, carrier, given.get(2)), f" in {period}")
 
-    def _name(self, carrier: Carrier, version: int, rule: str) -> str:
-        return (carrier.rule(version, rule) or rule) if self._records.lineage.given else rule
+    def _followed(self, period: PayPeriod, carrier: Carrier) -> dict[int, str]:
+        """By series. Where there is no migration, no version need be loaded."""
+        is_migrated, followed = bool(self._records.lineage.given), self._ledger.runs[period][-1].followed
+        return {each.series: (is_migrated and carrier.rule(each.version, each.rule)) or each.rule for each in followed}
 
     def _check_periods(self, periods: list[PayPeriod], carrier: Carrier, rule: object) -> None:
         ledger = self._ledger
         if behind := out_of_date(ledger, periods, settings_for(self._records, self._project)):
             message = f"these periods are not up to date: {behind}"
             self._warnings.append(Problem(message, hint=_RECOMPUTE.format(""), code="not-computed"))
-        followed = {p: {self._name(carrier, e.version, e.rule) for e in ledger.runs[p][-1].followed} for p in periods}
-        if rule and (lacking := [str(period) for period in periods if rule not in followed[period]]):
+        if rule and (lacking := [str(each) for each in periods if rule not in self._followed(each, carrier).values()]):
             message, hint = f"there is no result for '{rule}' in {some_of(lacking, 3)}", f' --rule "{rule}"'
             self._warnings.append(Problem(message, hint=_RECOMPUTE.format(hint), code="not-computed"))
 
     def _period_results(self, period: PayPeriod, keys: list[int], carrier: Carrier, rule: object) -> list[Row]:
-        ledger, shown, names = self._ledger, str(period), self._ledger.names_of(keys)
-        named = cache(lambda version, rule_id: self._name(carrier, version, self._records.rule_names[rule_id]))
-        current = (rows[-1] for series in ledger.result_rows(period, keys).values() for rows in series.values())
+        shown, people = str(period), self._people(tuple(keys))
+        rules = {series: own for series, own in self._followed(period, carrier).items() if rule in (None, own)}
+        held = self._ledger.result_rows(period, keys, series=list(rules))
+        current = (rows[-1] for series in held.values() for rows in series.values())
         return [
-            (names[row.key], shown, own, *row.stored[1:5])
+            (people[row.key], shown, rules[row.series], *row.stored[1:5])
             for row in current
-            if row.stored.status != "ended" and rule in (None, own := named(row.version, row.stored.rule_id))
+            if row.stored.status != ENDED
         ]
 
     def _period_answers(self, period: PayPeriod, keys: list[int], carrier: Carrier, rule: object) -> list[Row]:

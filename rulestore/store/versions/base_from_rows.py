@@ -23,9 +23,13 @@ Decoded = dict[tuple[Any, ...], Definition]  # by name, file, line and hash
 def definitions_from(
     version: Any, rows: Sequence[Sequence[Any]], positions: Mapping[str, int], known: Decoded | None = None
 ) -> list[Definition]:
-    """A row is a rule's name, file, line, two texts and their hash. Raises ValueError, saying what is damaged."""
+    """A row is a rule's name, file, line, two texts and their hash. Raises ValueError, saying what is damaged.
+
+    The texts of a `known` one are not looked at.
+    """
     known = {} if known is None else known
-    if len(rows) != version.rule_count or any(serial.digest(str(row[3]), str(row[4])) != row[5] for row in rows):
+    fresh = [row for row in rows if (*row[:3], row[5]) not in known] if known else rows
+    if len(rows) != version.rule_count or any(serial.digest(str(row[3]), str(row[4])) != row[5] for row in fresh):
         raise ValueError(f"rules of version {version.number} are missing or altered")
     measures.remember(str(version.measures))
     ordered = sorted(rows, key=lambda row: (positions.get(row[1], 0), row[2], row[0]))

@@ -19,6 +19,7 @@ from rulestore.importer.sources.files import SourceFile, Sources, content_hash
 from rulestore.importer.sources.npm.pins import Pin
 from rulestore.origins.freshness import StoredSources
 from rulestore.store.database import schema
+from rulestore.store.database.bulk import select_in
 from rulestore.store.database.transactions import Database
 
 from .base_from_rows import Decoded, base_from, definitions_from, schedule_hash
@@ -47,7 +48,8 @@ def read_base(db: Database, connection: sa.Connection, version: sa.Row[Any], lik
         base = base_from(version, definitions, schedule, like)
     except RulestoreError as fault:
         raise db.damage(fault.problems[0].message) from None
-    base.derived[Definition] = {key: rule for key, rule in known.items() if base.rules.get(rule.name) is rule}
+    own = set(map(id, definitions))  # the base may hold an equal one of `like` in the place of each
+    base.derived[Definition] = {key: base.rules[rule.name] for key, rule in known.items() if id(rule) in own}
     return base
 
 
@@ -61,8 +63,11 @@ def read_definitions(
             base = load_sources(sources).base
             return [base.rules[name] for name in base.names]
     rules, texts, files = schema.rules, schema.definitions, schema.source_files
-    query = sa.select(rules.c.name, rules.c.file, rules.c.line, texts.c.written, texts.c.lowered, texts.c.hash)
-    rows = connection.execute(query.select_from(rules.join(texts)).where(_in(rules, version))).all()
+    keys = sa.select(rules.c.name, rules.c.file, rules.c.line, rules.c.definition_hash).where(_in(rules, version))
+    places: list[Any] = list(map(tuple, connection.execute(keys).all()))
+    unread = {each[3] for each in places if each not in (known or ())}
+    by_hash = {each.hash: each[1:] for each in select_in(connection, texts.c.hash, unread)}
+    rows = [(*each[:3], *by_hash.get(each[3], (None, None)), each[3]) for each in places]
     listed = sa.select(files.c.path, files.c.position).where(_in(files, version), files.c.position.is_not(None))
     try:
         return definitions_from(version, rows, {row[0]: row[1] for row in connection.execute(listed)}, known)
