@@ -57,7 +57,7 @@ bench: $(VENV)/.core
 	$(BIN)/python benchmarks/growth.py
 
 peers: $(VENV)/.core
-	$(BIN)/python -m pip install --quiet --editable '.[fast]' 'zen-engine==2.1.3'
+	$(BIN)/python -m pip install --quiet --editable '.[fast]' 'zen-engine==2.1.3' clingo pycozo cozo-embedded
 	$(BIN)/python benchmarks/peers/run.py
 
 clean:

@@ -39,7 +39,7 @@ from .importer.errors import Problem as Problem, RulestoreError as RulestoreErro
 from .importer.loading.edges import EDGE_KINDS as EDGE_KINDS
 from .importer.sources.files import Source as Source
 from .importer.sources.migration import Migration as Migration
-from .importer.sources.project import Project as Project
+from .importer.sources.project import Project as Project, ProjectCheck as ProjectCheck
 from .importer.sources.situations import (
     Situation as Situation,
     read_situation as read_situation,

@@ -327,10 +327,11 @@ class Engine:
         return what_if(self._session, rule, value)
 
     @_time_limited
-    def deps(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Hit]:
+    def deps(self, *rules: str, depth: int | None = None, skip: Collection[str] = (), inner: bool = False) -> list[Hit]:
         """As the graph's, through only the dependencies that this situation exercises."""
         graph = self.graph()
-        return graph.restricted(self._session.real_edges(graph.select(rules))).deps(*rules, depth=depth, skip=skip)
+        exercised = graph.restricted(self._session.real_edges(graph.select(rules)))
+        return exercised.deps(*rules, depth=depth, skip=skip, inner=inner)
 
     @_time_limited
     def why(self, rule: str, on: str, *, every: bool = False, skip: Collection[str] = ()) -> list[Step]:

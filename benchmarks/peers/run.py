@@ -1,4 +1,4 @@
-"""rulestore, with and without `fast`, beside the JavaScript engine and GoRules ZEN: `make peers`.
+"""rulestore, with and without `fast`, beside the JavaScript engine, GoRules ZEN, Cozo and clingo: `make peers`.
 
 It needs Node, and installs the public packages under build/. It prints a table, and fails if any answers differ.
 """
@@ -19,6 +19,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar
 
+import datalog
 import formulas
 from ruamel.yaml import YAML
 
@@ -125,6 +126,9 @@ def main() -> None:
         peer = whole_process(lambda rules=rules: javascript("once", rules, "work.json")["start"])  # type: ignore[misc]
         report(name, peer, [whole_process(answer)] * 2)  # a command never loads the extra
     report("1,000 formulas, beside ZEN", formulas.by_zen(SEED), with_and_without(formulas.by_rulestore, SEED))
+    print("\n| Datalog | The other engine | rulestore | Times faster |\n" + "|---" * 4 + "|")
+    for name, peer, own in datalog.timings(FOLDER / "rules.db"):
+        report(name, peer, [own])
 
 
 if __name__ == "__main__":

@@ -102,9 +102,9 @@ class Graph:
             for rule, vertices in self._vertices_of.items()
         }
 
-    def deps(self, *rules: str, depth: int | None = None, skip: Collection[str] = ()) -> list[Hit]:
-        """The rules that these can read, nearest first."""
-        return _search(self._view(skip), self._vertices(rules, _is_seen), _is_edited, depth, skip)
+    def deps(self, *rules: str, depth: int | None = None, skip: Collection[str] = (), inner: bool = False) -> list[Hit]:
+        """The rules that these can read, nearest first. With `inner`, also those of them that another rule leads to."""
+        return _search(self._view(skip), self._vertices(rules, _is_seen), _is_edited, depth, skip, lists_starts=inner)
 
     def why(self, rule: str, on: str, *, skip: Collection[str] = ()) -> list[Step]:
         """A shortest chain by which `rule` depends on `on`. It is empty if there is none."""
@@ -240,10 +240,11 @@ def _search(
     is_listed: Callable[[Vertex], bool],
     depth: int | None,
     skip: Collection[str],
+    lists_starts: bool = False,
 ) -> list[Hit]:
     if not (depth is None or isinstance(depth, int)):
         raise error(f"a depth is a whole number, not {depth!r}")
-    seen = {rule for rule, _ in starts}
+    seen = {rule for rule, _ in starts if not lists_starts}
     hits: list[Hit] = []
     for distance, layer in enumerate(nx.bfs_layers(view, starts), start=1):
         if depth is not None and distance > depth:
@@ -252,7 +253,11 @@ def _search(
         via: dict[str, str] = {}
         for vertex in sorted(layer):
             for following, data in view[vertex].items():
-                if (rule := following[RULE]) not in seen and is_listed(following):
+                if (
+                    (rule := following[RULE]) not in seen
+                    and is_listed(following)
+                    and not (lists_starts and rule == vertex[RULE])
+                ):
                     kinds.setdefault(rule, set()).update(data["kinds"])
                     via.setdefault(rule, vertex[RULE])
         seen.update(kinds)

@@ -9,7 +9,7 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
-from typing import Any, ClassVar, get_args
+from typing import Any, ClassVar, NamedTuple, get_args
 
 from rulestore.importer.definitions import DialectName
 from rulestore.importer.errors import Phrase, RulestoreError, did_you_mean, error
@@ -37,9 +37,24 @@ _BASE_KEYS = {
     "rules": _TEXTS,
     "date-rule": "the name of a rule",
     "carry": 'a table, as in { "input" = "result" }',
+    "checks": "a table for each check, as in [[checks]]",
 }
 _TOP_KEYS = _BASE_KEYS | {"db": "a path or a URL", "bases": "a table for each base, as in [bases.NAME]"}
 _SOURCE_KEYS = {"path": "a path", "under": "a namespace", "redefines": "true or false"}
+_CHECK_KEYS = {"program": "a file's path", "message": "a text", "code": "a text", "include": _TEXTS}
+
+
+class ProjectCheck(NamedTuple):
+    """A Datalog program whose rows `check` reports."""
+
+    code: str
+    message: str
+    program: Path
+    include: tuple[Path, ...]
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return *self.include, self.program
 
 
 @dataclass(frozen=True)
@@ -63,6 +78,7 @@ class Project:
     date_rule: str | None = None
     carry: Mapping[str, str] = field(default_factory=dict, hash=False)  # each input, and the result that answers it
     day: date | None = None  # see `on`
+    checks: tuple[ProjectCheck, ...] = ()
 
     @classmethod
     def find(cls, start: StrPath = ".", *, base: str | None = None) -> Project | None:
@@ -122,7 +138,7 @@ def find_project_file(tree: Tree, folder: Path) -> Path | None:
 
 
 def read_project(tree: Tree, file: Path, base: str | None) -> Project:
-    """A base's own sources and patterns come after those of the top level; its other keys replace theirs."""
+    """A base's own sources, patterns and checks come after those of the top level; its other keys replace theirs."""
     checker = _Checker(shown(file), plain_toml(decode(tree.read(file), shown(file))))
     top = checker.parse()
     named = top.get("bases") or {DEFAULT_BASE: {}}
@@ -153,7 +169,13 @@ def read_project(tree: Tree, file: Path, base: str | None) -> Project:
         settings,
         settings.get("date-rule"),
         settings.get("carry", {}),
+        checks=tuple(_as_check(each, file.parent) for each in (*top.get("checks", ()), *own.get("checks", ()))),
     )
+
+
+def _as_check(table: Mapping[str, Any], folder: Path) -> ProjectCheck:
+    program, included = folder / table["program"], tuple(folder / each for each in table.get("include", ()))
+    return ProjectCheck(table.get("code") or program.stem, table["message"], program, included)
 
 
 @dataclass
@@ -183,11 +205,11 @@ class _Checker:
                 raise self._fault(Phrase("there is no key '{key}'", key=key), key, hint)
             if not _fits(key, value):
                 raise self._fault(Phrase("'{key}' takes {known}", key=key, known=known[key]), key)
-        for source in table.get("sources", ()):
-            if isinstance(source, dict):
-                self._check(source, _SOURCE_KEYS)
-                if "path" not in source:
-                    raise self._fault("a source needs the key 'path'", "sources")
+        for key, keys, needed in (("sources", _SOURCE_KEYS, ["path"]), ("checks", _CHECK_KEYS, ["program", "message"])):
+            for inner in (each for each in table.get(key, ()) if isinstance(each, dict)):
+                self._check(inner, keys)
+                for lacking in (each for each in needed if each not in inner):
+                    raise self._fault(f"a {key[:-1]} needs the key '{lacking}'", key)
 
     def _fault(self, message: str, key: str, hint: str | None = None) -> RulestoreError:
         found = re.search(rf"(?m)^[^#\n]*(?<![\w-]){re.escape(key)}[\"']?\s*[=\].]", self.text)
@@ -212,10 +234,9 @@ def _fits(key: str, value: Any) -> bool:
     match key:
         case "allow-cycles" | "redefines" | "filter-possibilities" | "plural-units":
             return isinstance(value, bool)
-        case "ignore" | "rules" | "sources":
-            return isinstance(value, list) and all(
-                isinstance(each, (str, dict) if key == "sources" else str) for each in value
-            )
+        case "ignore" | "rules" | "include" | "sources" | "checks":
+            kinds = (str, dict) if key == "sources" else dict if key == "checks" else str
+            return isinstance(value, list) and all(isinstance(each, kinds) for each in value)
         case "dialect":
             return str(value) in get_args(DialectName)
         case "carry":

@@ -18,12 +18,15 @@ from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
 from rulestore.importer.definitions import Definition
 from rulestore.importer.errors import Phrase, Problem, RulestoreError, did_you_mean, error, joined
+from rulestore.importer.limits import DATALOG_SECONDS
 from rulestore.importer.linking.linker import Linker
 from rulestore.importer.linking.plain_cycles import plain_references
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.lints import CYCLE_CODES, LINT_CODES, find_lints, is_silenced
 from rulestore.importer.loading.prompts import prompt_users, prompts_of
 from rulestore.importer.nodes import Node, Op, walk
+from rulestore.importer.sources.project import Project
+from rulestore.importer.sources.trees import DISK
 
 from .bare_numbers import bare_numbers, constant_of
 from .baselines import newly_found
@@ -67,15 +70,23 @@ def check(
     search: float | None = None,
     seed: int = 0,
     progress: Progress | None = None,
+    project: Project | None = None,
 ) -> Findings:
     """The likely mistakes of an engine's rules, but for those of the silenced codes and those that `against` has too.
 
-    `search` is the seconds in which to look for the situations that make findings true.
+    `search` is the seconds in which to look for the situations that make findings true. A `project` adds its checks.
     """
     silenced, session = [silence] if isinstance(silence, str) else silence, session_of(engine)
-    for code in set(silenced).difference(CODES):
-        raise error(Phrase("there is no check '{code}'", code=code), hint=did_you_mean(code, CODES, cutoff=0))
+    own = project.checks if project else ()
+    for code in set(silenced).difference(codes := (*CODES, *(each.code for each in own))):
+        raise error(Phrase("there is no check '{code}'", code=code), hint=did_you_mean(code, codes, cutoff=0))
     base, found, findings = session.base, _without_a_situation(engine), Findings()
+    for listed in (each for each in own if each.code not in silenced):
+        from .project_checks import project_findings
+
+        found += project_findings(
+            engine.rules, listed, {file: DISK.read(file) for file in listed.files}, DATALOG_SECONDS
+        )
     if search is not None:
         from rulestore.search.arguments import check_seconds
 
@@ -86,8 +97,11 @@ def check(
         findings.dropped, findings.is_complete = len(outcome.dropped), outcome.is_complete
     kept = [each for each in dict.fromkeys(found) if each.code not in silenced and not is_silenced(base, each)]
     if against is not None:
-        earlier = check(against, search=search, seed=seed, progress=progress)
-        new = newly_found(kept, base, earlier, session_of(against).base)
+        earlier = check(against, search=search, seed=seed, progress=progress, project=project)
+        # What is wrong with a check itself concerns no rule, and is never old.
+        new = newly_found(
+            kept, base, [each for each in earlier if each.rule or each.code in CODES], session_of(against).base
+        )
         findings.known, kept = len(kept) - len(new), new
     session.deadline.check()
     findings += sorted(kept, key=lambda each: (each.file or "", each.line or 0, each.code or ""))

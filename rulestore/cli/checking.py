@@ -70,7 +70,13 @@ def check(
         with meter("Searching", "suspicions settled") as progress:
             budget = seconds if search else None
             return rulestore.check(
-                engine, silence=silence, against=earlier, search=budget, seed=seed, progress=progress
+                engine,
+                silence=silence,
+                against=earlier,
+                search=budget,
+                seed=seed,
+                progress=progress,
+                project=store.project,
             )
 
     try:

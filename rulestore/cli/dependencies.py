@@ -74,7 +74,8 @@ def deps(
     With --given, it is what can matter to those who give these answers. With a situation, it is what it really reads.
     """
     starts = audience.graph.select(graph_options.patterns(rules, namespaces))
-    hits = (audience.engine if audience.is_one_situation else audience.graph).deps(*starts, depth=depth, skip=skip)
+    asked = audience.engine if audience.is_one_situation else audience.graph
+    hits = asked.deps(*starts, depth=depth, skip=skip, inner=inputs and len(starts) > 1)
     if inputs:
         return _print_inputs(audience.engine, hits, as_json)
     if as_json:

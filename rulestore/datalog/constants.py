@@ -18,6 +18,7 @@ from .sorts import Domain, Domains
 from .syntax import Atom, Clause, Parameter, Term, Value, plain, spelt
 
 NO_MATCH = "no-match"
+ABSENT = "absent"  # the code for a value that may be spelt right, and that nothing has yet
 
 _HELD_BY = {"par défaut": "default(R, Value)", "unité": "unit(R, Unit)", "une possibilité": "choice(R, Value)"}
 _HELD_BY |= {"remplace": "replaces(R, Target, _)", "rend non applicable": "disables(R, Target)", "privé": "private(R)"}
@@ -82,7 +83,8 @@ class Speller:
             return Problem(f"{spelt(value)} is no metadata, so it never matches", hint=other, code=NO_MATCH)
         close = suggest(typed_name(str(value)), texts) if noun == "rule" else did_you_mean(str(plain(value)), texts)
         hint = (close if isinstance(value, str) else None) or (noun != "rule" and _listing(texts)) or None
-        return Problem(f"there is no {noun} {spelt(value)}", hint=hint, code=NO_MATCH if close else f"no-{noun}")
+        is_wrong = close or noun in ("rule", "value", *FIXED_VALUES)
+        return Problem(f"there is no {noun} {spelt(value)}", hint=hint, code=NO_MATCH if is_wrong else ABSENT)
 
     def _sorts(self, domain: Domain) -> list[str]:
         """What `within` takes is a rule, of whichever version the other terms are."""

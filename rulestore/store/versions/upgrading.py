@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from contextlib import suppress
 
 import sqlalchemy as sa
 
@@ -38,12 +37,13 @@ def _edges_of(db: Database, connection: sa.Connection, base_id: int) -> list[Row
     base: RuleBase | None = None
     for version in connection.execute(versions.select().where(versions.c.base_id == base_id).order_by("number")).all():
         stored = wanted = stored - ending[version.number] | starting[version.number]
-        with suppress(RulestoreError):  # a damaged version keeps what it had, and may not lock the others away
+        try:
             base = read_base(db, connection, version, base)
-            if version.importer_format == serial.FORMAT:
-                wanted = {*(row for row in stored if row[1] not in (REPLACED, PROMPT)), *asking_edges(base)}
-            else:
-                wanted = {*every_edge(base)}
+        except RulestoreError:
+            pass  # a damaged version keeps the rows that it had, and may not lock the others away
+        else:
+            kept = (row for row in stored if row[1] not in (REPLACED, PROMPT))
+            wanted = {*kept, *asking_edges(base)} if version.importer_format == serial.FORMAT else {*every_edge(base)}
         rows += [(base_id, open_since.pop(row), version.number, *row) for row in sorted(open_since.keys() - wanted)]
         open_since |= dict.fromkeys(sorted(wanted - open_since.keys()), version.number)
     return rows + [(base_id, since, None, *row) for row, since in open_since.items()]

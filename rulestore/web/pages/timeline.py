@@ -22,6 +22,7 @@ class Stage(NamedTuple):
     text: str
     share: float  # of the largest amount, for a bar
     unanswered: int  # the answers that this version does not take
+    edits: str | None  # the address of the review from the version below, if the value moved since
 
 
 class Timeline(NamedTuple):
@@ -34,15 +35,19 @@ def across_versions(site: Pages, name: str, *, far_back: bool) -> Timeline:
     spread = sorted({round(at * (len(earlier) - 1) / (_FAR - 1)) for at in range(_FAR)})
     chosen = [earlier[at] for at in spread] if far_back else earlier[:_NEAR]
     found = list(_values(site, name, chosen, far_back)) if len(earlier) > 1 else []
-    amounts = [value for _, _, value, _ in found if value]
+    amounts = [value for _, _, value, _, _ in found if value]
     largest = max(map(abs, amounts), default=1.0)
-    stages = [Stage(version, text, abs(value or 0.0) / largest, lost) for version, text, value, lost in found]
+    stages = []
+    for (version, text, value, lost, known_as), older in zip(found, [*found[1:], None], strict=False):
+        has_moved = older and older[1] != text and not site.at.is_static
+        edits = site.at.compare(older[0].number, version.number, [known_as]) if older and has_moved else None
+        stages.append(Stage(version, text, abs(value or 0.0) / largest, lost, edits))
     return Timeline(stages, len(earlier) > _NEAR and not far_back)
 
 
 def _values(
     site: Pages, name: str, versions: list[Version], far_back: bool
-) -> Iterator[tuple[Version, str, float | None, int]]:
+) -> Iterator[tuple[Version, str, float | None, int, str]]:
     deadline, history, store = time.monotonic() + MOST_SECONDS, site.served.history(name), site.served.store
     for version in versions:
         last = next((each for each in history if each.version.number <= version.number), None)
@@ -66,4 +71,4 @@ def _values(
                 text, value = site.lang.result(result), result.value if type(result.value) is float else None
             except RulestoreError:
                 text, value = site.lang.gettext("error"), None
-        yield version, text, value, lost
+        yield version, text, value, lost, last.name

@@ -93,6 +93,12 @@ class OpenBase:
             *situation.refusals,
             *(unknown_results(program, project) if project and not draft.faults else ()),
         )
+        check_files = {}
+        for file in (file for check in (project.checks if project else ()) for file in check.files):
+            try:
+                check_files[file] = tree.read(file)
+            except RulestoreError as fault:
+                faults += fault.problems
         return BaseState(
             name,
             self.selection,
@@ -106,4 +112,5 @@ class OpenBase:
             faults,
             (*draft.loaded.warnings, *situation.warnings),
             self._loader.copy(),
+            check_files,
         )

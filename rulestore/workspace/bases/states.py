@@ -70,6 +70,7 @@ class BaseState:
     faults: tuple[Problem, ...]
     warnings: tuple[Problem, ...]
     loader: DraftLoader
+    check_files: Mapping[Path, bytes]  # those of the project's own checks that could be read
     derived: dict[object, Any] = field(default_factory=dict)
 
     @property

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rulestore.checks.findings import findings_across_rules, findings_in_formulas
 from rulestore.importer.definitions import Definition
-from rulestore.importer.errors import Problem
+from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.loading.lints import is_silenced
 from rulestore.workspace.bases.states import BaseState
 from rulestore.workspace.files.documents import Document
@@ -17,6 +17,8 @@ from rulestore.workspace.files.documents import Document
 from .diagnostics import Diagnostic, diagnose, quoted_in
 
 DocumentAt = Callable[[Path], Document]
+
+_SECONDS_FOR_A_CHECK = 3
 
 
 class _Checked(NamedTuple):
@@ -38,12 +40,24 @@ class Checker:
         base, known = state.base, state.derived
         if (Checker, True) not in known and (thorough or state.is_small):
             across = findings_across_rules(base, state.graph, state.draft.loaded.warnings)
+            across += _of_the_project(state)
             self._last = last = _Checked(base.rules, findings_in_formulas(state.program, base.names), across)
             known[Checker, True] = [*last.in_formulas, *across]
         if (Checker, True) not in known and (Checker, False) not in known:
             known[Checker, False] = _quick_look(state, self._last)
         found: list[Problem] = known[Checker, (Checker, True) in known]
         return found
+
+
+def _of_the_project(state: BaseState) -> Iterator[Problem]:
+    for check in state.project.checks if state.project else ():
+        from rulestore.checks.project_checks import project_findings
+
+        try:
+            if state.check_files.keys() >= {*check.files}:
+                yield from project_findings(state.program.rules, check, state.check_files, _SECONDS_FOR_A_CHECK)
+        except RulestoreError as fault:
+            yield from fault.problems
 
 
 def _quick_look(state: BaseState, last: _Checked) -> list[Problem]:
