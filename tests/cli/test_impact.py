@@ -95,3 +95,11 @@ def test_the_summary_says_what_was_cut(imported):
     assert "1 rule within 1 step can move." in run("impact", RATE, "--depth", 1).stdout
     import_text("gross: {inversion numérique: [net]}\nnet: gross * 0.8")
     assert "--all" not in run("impact", "net").stdout
+
+
+def test_the_inputs_of_a_namespace_include_its_own():
+    import_text(
+        "home:\nhome . rent: {question: Rent}\nhome . aid: rent * rate\nhome . idle: {question: Idle}\nrate: {question: Rate}"
+    )
+    assert names("deps", "--namespace", "home", "--inputs") - {"home"} == {"home . rent", "rate"}
+    assert names("deps", "--namespace", "home") == {"rate"}

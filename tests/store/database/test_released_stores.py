@@ -9,6 +9,7 @@ import psycopg
 import pytest
 
 from rulestore import Migration, Store
+from rulestore.importer.loading.edges import every_edge
 from rulestore.store.database.transactions import Database, upgrade
 from tests.conftest import commit, write
 
@@ -156,3 +157,28 @@ def test_an_upgrade_leaves_an_application_s_tables_alone(postgres_url):
             connection.execute(f"CREATE TABLE {name} AS SELECT 1 AS id")
     with Store(postgres_url) as store, psycopg.connect(postgres_url) as connection:
         assert (len(store.results()), connection.execute("SELECT * FROM runs").fetchall()) == (15, [(1,)])
+
+
+@pytest.mark.parametrize("name", ["0002", "0004", "0005", "0006"])
+def test_each_version_gets_every_edge(location, store, name):
+    restore(location, name)
+    for each in store.versions():
+        stored = store.query("?- edge(R, A, On, B, Kind).", each.number).rows
+        assert stored == sorted(map(list, {edge[:5] for edge in every_edge(store.rules(each.number)._base)}))
+
+
+def test_the_edges_of_questions_are_added_even_beside_a_damaged_version(location, store, sql):
+    for text in (
+        "a: 1\nb: 2\n",
+        "a: 1\nb: {suggestions: {usual: a}}\n",
+        "a: 7\nb: a\n",
+        "a: 1\nb: {suggestions: {usual: a}}\n",
+    ):
+        store.import_rules(write("r.yaml", text))
+    sql("DELETE FROM rule_references WHERE aspect = 'prompt'")
+    sql("UPDATE definitions SET lowered = '[]' WHERE written LIKE '%7%'")
+    sql("ALTER TABLE versions DROP COLUMN git_author")
+    sql(f"UPDATE {'rulestore' if '://' in location else 'alembic'}_version SET version_num = '0007'")
+    found = store.query('?- depends_in(V, "b", "a", Kind).').rows
+    assert found == [[2, "suggestion"], [3, "reference"], [4, "suggestion"]]
+    assert [each.message.partition(":")[0] for each in store.verify().problems] == ["base 'default', version 3"]

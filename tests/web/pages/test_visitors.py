@@ -172,6 +172,9 @@ def test_a_value_is_followed_back_through_many_versions_and_a_rename():
     near, far = (each.partition('class="timeline"')[2].partition("</table>")[0] for each in (near, far))
     assert [f"{111 * number}\xa0€" in near for number in (7, 4, 1)] == [True, True, False]
     assert all(f"{111 * number}\xa0€" in far for number in range(1, 8))
+    links = re.findall(r'href="(.*?)">what moved it', near)
+    assert len(links) == 3 and "before=6&amp;after=7&amp;rule=b" in links[0]
+    assert "+111\xa0€" in client.get(links[0].replace("&amp;", "&")).text
 
 
 @pytest.mark.parametrize(
