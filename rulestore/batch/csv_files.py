@@ -39,9 +39,7 @@ class CsvSource(Sheet):
             if any(cell.strip() for cell in row)
         ]
         if not found:
-            raise error(
-                "the file has no header", file=str(path), hint="Its first line names the rules that it answers."
-            )
+            raise error("the file has no header", file=str(path), hint="Its first line names its columns.")
         best = max(found, key=lambda each: each[0])
         (_, number, _), delimiter, headers = (
             best if best[0][0][0] else max(found, key=lambda each: (each[0][2], each[0][1]))

@@ -79,6 +79,8 @@ def check(
                 project=store.project,
             )
 
+    if paths and not stores[0].project:
+        warn(options.checks_left_out())
     try:
         outcomes = list(map(run, stores))
         # Bases of one project share files, so a finding is given once for all.

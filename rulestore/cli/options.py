@@ -90,6 +90,13 @@ def warn_if_stale(store: Store, at: str | None) -> None:
         warn(rulestore.resolve(store).warnings)
 
 
+def checks_left_out() -> list[Problem]:
+    """For `check` on paths, which are read without the project."""
+    project = None if click.get_current_context().params["no_project"] else Project.find()
+    hint = "Give no path, to have them."
+    return [Problem("the project's own checks are not run on paths", hint=hint)] * bool(project and project.checks)
+
+
 def engine_on(store: Store, at: Origin | str | Sequence[str] | None, **settings: Any) -> Engine:
     """It has no situation yet. What is doubtful in the rules themselves is left to `check`."""
     engine = store.engine_for(at, **settings)

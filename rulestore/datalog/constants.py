@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -12,17 +12,16 @@ from rulestore.importer.names import suggest
 from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
 from rulestore.importer.text import fold, tidy, typed_name
 
-from .dates import day_of
+from .dates import AS_A_DATE, day_of, is_unclear_date
 from .relations import FIXED_VALUES, LISTED_BY, Facts
 from .sorts import Domain, Domains
-from .syntax import Atom, Clause, Parameter, Term, Value, plain, spelt
+from .syntax import ORDERINGS, Atom, Clause, Parameter, Term, Value, plain, spelt
 
 NO_MATCH = "no-match"
 ABSENT = "absent"  # the code for a value that may be spelt right, and that nothing has yet
 
 _HELD_BY = {"par défaut": "default(R, Value)", "unité": "unit(R, Unit)", "une possibilité": "choice(R, Value)"}
 _HELD_BY |= {"remplace": "replaces(R, Target, _)", "rend non applicable": "disables(R, Target)", "privé": "private(R)"}
-_VERDICTS = dict.fromkeys(("true", "yes", "vrai"), "oui") | dict.fromkeys(("false", "no", "faux"), "non")
 _MOST_LISTED = 12
 
 
@@ -39,7 +38,10 @@ class Speller:
         def term(number: int, atom: Atom, at: int) -> Term:
             clause, written, domain = clauses[number], atom.terms[at], domains.at(number, atom, at)
             value = parameters[written.name] if isinstance(written, Parameter) else written
-            if not isinstance(value, (str, float)) or atom.name in ("<", "<=", ">", ">="):
+            if isinstance(value, str) and atom.name in ORDERINGS and is_unclear_date(value):
+                message = f"{spelt(value)} is no clear date, so it is compared as a text"
+                self.warnings.append(clause.problem(message, atom, hint=AS_A_DATE, code=NO_MATCH))
+            if not isinstance(value, (str, float)) or atom.name in ORDERINGS:
                 return value
             value = self.spelling(value, domain)
             is_listed = atom is clause.head and atom.name not in with_body and bool(domain.sorts)
@@ -58,6 +60,8 @@ class Speller:
     def spelling(self, value: Value, domain: Domain) -> Value:
         if (day := day_of(value)) and len(str(value)) > 7 and {"date", "value"} & {*domain.sorts}:
             return day.isoformat() if "date" in domain.sorts else format_date(day)
+        if day and len(str(value)) > 7 and not domain.sorts:
+            return domain.dates.setdefault(day, str(value))
         known = [self._values(sort) or () for sort in self._sorts(domain)]
         spellings = (value, tidy(value), typed_name(value)) if isinstance(value, str) else ()
         return next((each for each in spellings if any(each in values for values in known)), value)
@@ -82,6 +86,7 @@ class Speller:
             other = f"Write {_HELD_BY[str(value)]}." if value in _HELD_BY else "'meta' has only the prose of a rule."
             return Problem(f"{spelt(value)} is no metadata, so it never matches", hint=other, code=NO_MATCH)
         close = suggest(typed_name(str(value)), texts) if noun == "rule" else did_you_mean(str(plain(value)), texts)
+        close = close or one_of_these([each for each in texts if fold(each) == fold(str(value))])
         hint = (close if isinstance(value, str) else None) or (noun != "rule" and _listing(texts)) or None
         is_wrong = close or noun in ("rule", "value", *FIXED_VALUES)
         return Problem(f"there is no {noun} {spelt(value)}", hint=hint, code=NO_MATCH if is_wrong else ABSENT)
@@ -101,11 +106,3 @@ class Speller:
 
 def _listing(texts: Sequence[str]) -> str:
     return f"There are {some_of(texts, _MOST_LISTED)}." if texts else "There is none at all."
-
-
-def near_misses(value: Value, present: Sequence[Value]) -> Iterator[Problem]:
-    """That nobody gave an answer is no fault. That many gave nearly the same one is."""
-    wanted = fold(str(value)).strip("'").replace(" ", "")
-    alike = (wanted, _VERDICTS.get(wanted))
-    if value not in present and (meant := [str(each) for each in present if fold(str(each)).replace(" ", "") in alike]):
-        yield Problem(f"there is no value {spelt(value)}", hint=one_of_these(meant), code=NO_MATCH)

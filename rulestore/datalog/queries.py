@@ -4,28 +4,29 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+from rulestore.evaluator.answers.foreign_scalars import plain_scalar
 from rulestore.importer.errors import Problem, RulestoreError, did_you_mean, error, some_of
 
-from .aggregates import ADDING
 from .checking import check_program, needed
-from .constants import NO_MATCH, Speller, near_misses
+from .constants import NO_MATCH, Speller
+from .dates import AS_A_DATE, is_unclear_date
+from .doubts import merged_rows, mixed_units, near_misses
 from .evaluation import Evaluation, Limits
 from .joins import Table
 from .proofs import ProofStep, Prover
 from .relations import SORTS, Facts, Row
-from .rewriting import own_name, pushed
+from .rewriting import pushed
 from .sorts import Domains
-from .syntax import ANY, OPERATIONS, QUESTION, SHAPE, Atom, Clause, Parameter, Value, Variable, normal_text, parse
+from .syntax import ANY, QUESTION, SHAPE, Atom, Clause, Parameter, Value, normal_text, parse
 from .tables import Symbols, unique
-from .units import mixtures
 
 Rewriting = Callable[[list[Clause]], list[Clause]]
 
+CODE = re.compile(r"0[0-9]+|[0-9]{16,}")  # digits that a number would not keep
 _NUMBER = re.compile(r"\s*[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?\s*")
 
 
@@ -41,7 +42,9 @@ class Column(NamedTuple):
     file: str
     texts: Sequence[str]
     numbers: Sequence[float] | Problem  # or why it cannot hold them
-    looks_like_numbers: bool
+    unit: str  # that its numbers are written with
+    has_numbers: bool  # mostly, and no code such as 007
+    has_words: bool
 
 
 class Answer(NamedTuple):
@@ -66,12 +69,14 @@ class Query:
         check_program(every, {name: len(columns) for name, columns in self.tables.items()})
         self.clauses = needed(every)
         given = self._given(parameters or {}, every)
-        guesses: dict[Hashable, bool] = {
-            Parameter(name): isinstance(each, float) or bool(_NUMBER.fullmatch(each)) for name, each in given.items()
-        }
+        self.domains = domains = Domains(self.clauses, self.tables)
+        guesses = [(domains.of(Parameter(name)), _looks_like_a_number(each)) for name, each in given.items()]
         for name, columns in self.tables.items():
-            guesses |= {(name, at): each.looks_like_numbers for at, each in enumerate(columns)}
-        self.domains = Domains(self.clauses, guesses)
+            for at, column in enumerate(columns):
+                domain = domains.of((name, at))
+                guesses.append((domain, column.has_numbers and (domain.is_ordered or not column.has_words)))
+        for domain, is_number in sorted(guesses, key=lambda each: each[1]):
+            domain.is_number = is_number if domain.is_number is None else domain.is_number
         self.parameters = {name: self._typed(name, value) for name, value in given.items()}
 
     def built_in(self) -> Iterator[tuple[Clause, Atom]]:
@@ -115,13 +120,17 @@ def _clauses(program: Text, included: Sequence[Text]) -> tuple[list[Clause], lis
     return shared + own, warnings
 
 
+def _looks_like_a_number(value: Value) -> bool:
+    return isinstance(value, float) or bool(_NUMBER.fullmatch(value) and not CODE.fullmatch(value))
+
+
 def _as_value(name: str, given: Any) -> Value:
-    given = given.item() if hasattr(given, "item") else given
+    given = plain_scalar(given)
     if isinstance(given, (bool, str)):
         return normal_text(given) if isinstance(given, str) else "oui" if given else "non"
     if isinstance(given, date):
         return (given.date() if isinstance(given, datetime) else given).isoformat()
-    if hasattr(given, "__float__") and abs(given) < 1e308:
+    if isinstance(given, (int, float)) and abs(given) < 1e308:
         return float(given)
     raise error(f"${name} takes a text, a number or a date, not {given!r:.60}")
 
@@ -131,13 +140,18 @@ class _Run:
         self._query, self._facts, self._limits, self._symbols = query, facts, limits, Symbols()
         self._speller = Speller(facts, any(atom.name.endswith(("_in", "_of")) for _, atom in query.built_in()))
         self._read: dict[tuple[Any, ...], Table] = {}
+        self._amounts: dict[str, list[int]] = {}  # the columns that have one. Their units follow the last column.
+        self._units: set[Value] = set()
 
     def answer(self, proofs: int, rewritten: Rewriting) -> Answer:
-        query = self._query
-        written = self._speller.clauses(query.clauses, query.domains, query.parameters)
+        query, speller = self._query, self._speller
+        for name in query.tables.keys() & {atom.name for each in query.clauses for atom in each.body}:
+            self._read[name,] = self._of_the_user(name)
+        written = speller.clauses(query.clauses, query.domains, query.parameters)
         clauses, evaluation = rewritten(written), self._evaluation()
         rows = sorted(self._symbols.decode_rows(evaluation.run(clauses)))
-        doubts = [*self._speller.warnings, *self._doubts(clauses, evaluation), *self._mixtures(clauses)]
+        doubts = [*speller.warnings, *near_misses(clauses, evaluation, query.tables), *merged_rows(clauses, evaluation)]
+        doubts += mixed_units(clauses, self._amounts, self._evaluation()) if len(self._units - {""}) > 1 else ()
         warnings = list(dict.fromkeys([*query.warnings, *doubts, *self._facts.warnings]))
         proved = list(self._proofs(written, rows[:proofs])) if rows[:proofs] else []
         return Answer(written[-1].head.variables(), rows, warnings, proved, evaluation.derived)
@@ -153,17 +167,23 @@ class _Run:
 
     def _table(self, atom: Atom) -> Table:
         if atom.name in self._query.tables:
-            if (atom.name,) not in self._read:
-                columns = (self._cells(atom.name, at) for at in range(len(atom.terms)))
-                rows = self._symbols.encode_rows(zip(*columns, strict=True), len(atom.terms))
-                self._read[atom.name,] = Table(self._symbols, rows)
             return self._read[atom.name,]
         sorts = SORTS[atom.name]
-        given = {at: value for at, value in atom.constants().items() if at < len(sorts) and sorts[at] != "value"}
+        given = {at: value for at, value in atom.constants().items() if at < len(sorts)}
         if (key := (atom.name, *given.items())) not in self._read:
             rows = self._symbols.encode_rows(self._facts.rows(atom.name, given), len(sorts) + ("amount" in sorts))
             self._read[key] = Table(self._symbols, rows)
+            if "amount" in sorts:
+                self._amounts[atom.name] = [len(sorts) - 1]
+                self._units.update(self._symbols.decode(unique(rows[-1])))
         return self._read[key]
+
+    def _of_the_user(self, name: str) -> Table:
+        columns, domains = self._query.tables[name], self._query.domains
+        self._amounts[name] = [at for at, each in enumerate(columns) if each.unit and domains.of((name, at)).is_number]
+        self._units.update(units := [columns[at].unit for at in self._amounts[name]])
+        rows = ((*row, *units) for row in zip(*(self._cells(name, at) for at in range(len(columns))), strict=True))
+        return Table(self._symbols, self._symbols.encode_rows(rows, len(columns) + len(units)))
 
     def _cells(self, name: str, at: int) -> Sequence[Value]:
         column, domain, speller = self._query.tables[name][at], self._query.domains.of((name, at)), self._speller
@@ -172,51 +192,10 @@ class _Run:
         atoms = (atom for each in self._query.clauses for atom in each.body if atom.name == name)
         if isinstance(column.numbers, Problem) and domain.is_number and any(each.terms[at] != ANY for each in atoms):
             raise RulestoreError(column.numbers)
+        for text in filter(is_unclear_date, column.texts) if domain.is_ordered else ():
+            raise error(f"in the column '{column.header}', '{text}' is no clear date", file=column.file, hint=AS_A_DATE)
         spelt = {text: speller.spelling(text, domain) for text in column.texts}
         if strays := [text for text, value in spelt.items() if text and speller.is_unknown(value, domain)]:
             message = f"in the column '{column.header}', nothing matches {some_of([*map(repr, strays)], 3)}"
             speller.warnings.append(Problem(message, file=column.file, code=NO_MATCH))
         return [spelt[text] for text in column.texts]
-
-    def _doubts(self, clauses: Sequence[Clause], evaluation: Evaluation) -> Iterator[Problem]:
-        own = {*self._query.tables, *(each.head.name for each in clauses)}
-        for clause, atom in ((each, atom) for each in clauses for atom in each.body if atom.is_relation):
-            table = evaluation.table(atom)
-            for at, value in atom.constants().items() if atom.name not in own else ():
-                if SORTS[atom.name][at] == "value":
-                    present = self._symbols.decode(unique(table.rows[at]))
-                    yield from (replace(each, file=clause.file, line=atom.line) for each in near_misses(value, present))
-            if atom.is_joined and not _added_up(clause).isdisjoint(atom.variables()):
-                rows = table.matching(atom).rows
-                if self._symbols.distinct(rows).shape[1] < rows.shape[1]:
-                    message = f"rows of '{own_name(atom.name)}' that have the same amount count only once"
-                    hint = "To count each, put a variable for the '_' that tells them apart."
-                    yield clause.problem(message, atom, hint=hint, code="merged-rows")
-
-    def _mixtures(self, clauses: Sequence[Clause]) -> Iterator[Problem]:
-        tables = [(name, table) for (name, *_), table in self._read.items() if name not in self._query.tables]
-        amounts = {name: [len(SORTS[name]) - 1] for name, _ in tables if "amount" in SORTS[name]}
-        units = {
-            each for name, table in tables if name in amounts for each in self._symbols.decode(unique(table.rows[-1]))
-        }
-        if len(units - {""}) < 2 or not (program := mixtures(clauses, amounts)):
-            return
-        try:
-            found = self._symbols.decode_rows(self._evaluation().run(program))
-        except RulestoreError as fault:
-            yield replace(fault.problems[0], message=f"its units are not checked: {fault.problems[0].message}")
-            return
-        for number in sorted({row[0] for row in found}):
-            mixed = some_of(sorted({unit for row in found if row[0] == number for unit in row[1:]}), 5)
-            hint = "Nothing is converted. Keep to one unit, or group by it, with a relation that ends in '_unit'."
-            message = f"it puts together amounts in different units: {mixed}"
-            yield clauses[int(number)].problem(message, hint=hint, code="unit-mismatch")
-
-
-def _added_up(clause: Clause) -> set[str]:
-    """The variables that its sums are made from."""
-    added = {clause.head.terms[at] for at, name in clause.aggregates.items() if name in ADDING}
-    for atom in clause.body * len(clause.body) if added else ():
-        if atom.name in ("=", *OPERATIONS) and not added.isdisjoint(atom.terms[2:] or atom.terms):
-            added.update(atom.terms)
-    return {each.name for each in added if isinstance(each, Variable)}

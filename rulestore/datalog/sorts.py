@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 import networkx as nx
 
 from .aggregates import ADDING
 from .relations import NUMBERS, SORTS
-from .syntax import ANY, COMPARISONS, OPERATIONS, Atom, Clause, Parameter, Term, Value, Variable, spelt
+from .syntax import ANY, COMPARISONS, OPERATIONS, ORDERINGS, Atom, Clause, Parameter, Term, Value, Variable, spelt
 
 
 @dataclass
@@ -21,22 +22,23 @@ class Domain:
     stated: list[Value] = field(default_factory=list)  # the constants that heads put in it
     is_number: bool | None = None
     is_open: bool = False  # a parameter or a table of the user's may bring any value
+    is_ordered: bool = False
+    dates: dict[date, str] = field(default_factory=dict)  # each in the first spelling that was met
 
 
 class Domains:
-    def __init__(self, clauses: Sequence[Clause], could_be_numbers: Mapping[Hashable, bool]) -> None:
-        """Where the program does not settle it, `could_be_numbers` does, for parameters and the columns of tables."""
+    def __init__(self, clauses: Sequence[Clause], tables: Mapping[str, Sized]) -> None:
+        """`tables` has the columns of each that the user gave."""
         self._clauses, self._domains = clauses, dict[Hashable, Domain]()
-        self._own = {each.head.name for each in clauses} | {key[0] for key in could_be_numbers if type(key) is tuple}
+        self._own = {*(each.head.name for each in clauses), *tables}
         self._classes: Any = nx.utils.UnionFind()
         for number, atom, at in self._places():
             self._unite(number, atom, at)
         for number, atom, at in self._places():
             self._settle(number, atom, at)
-        for key, could_be in sorted(could_be_numbers.items(), key=lambda each: each[1]):
-            if (domain := self.of(key)).is_number is None:
-                domain.is_number = could_be
-            domain.is_open |= type(key) is tuple
+        for name, columns in tables.items():
+            for at in range(len(columns)):
+                self.of((name, at)).is_open = True
 
     def of(self, key: Hashable) -> Domain:
         """For a parameter, or a relation's name and a position."""
@@ -77,6 +79,7 @@ class Domains:
         if isinstance(term, (str, float)):
             types.append((domain, isinstance(term, float)))
             domain.stated += [term] * (atom is clause.head or (atom.name == "=" and _binds(clause, atom)))
+        domain.is_ordered |= atom.name in ORDERINGS or aggregate in ("min", "max")
         domain.is_open |= isinstance(term, Parameter) and atom is clause.head
         for each, is_number in types:
             if each.is_number not in (None, is_number):
@@ -98,7 +101,7 @@ class Domains:
             return None
         if atom.is_relation:
             return SORTS[atom.name][at]
-        return "number" if atom.name in OPERATIONS else "namespace" if (atom.name, at) == ("within", 1) else "any text"
+        return "number" if atom.name in OPERATIONS else "namespace" if atom.name == "within" else "any text"
 
 
 def _binds(clause: Clause, equality: Atom) -> bool:

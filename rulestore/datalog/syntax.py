@@ -20,7 +20,8 @@ from rulestore.importer.syntax.terms import parse_date
 
 QUESTION = "?-"
 AGGREGATES = ("count", "sum", "min", "max", "mean")
-COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
+ORDERINGS = ("<", "<=", ">", ">=")
+COMPARISONS = ("=", "!=", *ORDERINGS)
 TEXT_PREDICATES = ("contains", "starts_with", "ends_with", "within")
 OPERATIONS = ("+", "-", "*", "/")  # their terms are the two operands and the result
 
@@ -226,9 +227,10 @@ class _ToClauses(Transformer[Token, list[Clause]]):
 
     def date(self, parts: list[Token]) -> _Formula:
         try:
-            return _Formula(parse_date(str(parts[0])).isoformat())
+            parse_date(str(parts[0]))
         except RulestoreError as fault:
             raise RulestoreError(replace(fault.problems[0], line=parts[0].line)) from None
+        return _Formula(str(parts[0]))
 
     def number(self, parts: list[Token]) -> _Formula:
         if not math.isfinite(float(parts[0])):

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from .syntax import ANY, QUESTION, Atom, Clause, Term, Variable
+from .syntax import ANY, OPERATIONS, QUESTION, Atom, Clause, Term, Variable
 
 _MIXED = "#mixed"
 _ONE, _OTHER = Variable("#one"), Variable("#other")
@@ -14,15 +15,22 @@ _ONE, _OTHER = Variable("#one"), Variable("#other")
 def mixtures(clauses: Sequence[Clause], amounts: Mapping[str, Sequence[int]]) -> list[Clause]:
     """`amounts` has their columns, for the facts. Each row of the answer is a clause's position, and two units."""
     columns = {each.head.name: set[int]() for each in clauses} | {name: {*own} for name, own in amounts.items()}
+    reads_units = any(atom.name.endswith(("_unit", "_unit_in")) for each in clauses for atom in each.body)
+    heads = Counter(each.head.name for each in clauses)
+
+    def traced_in(clause: Clause) -> _Traced:
+        """A product may be a conversion: if the program looks at units, or if other clauses give the same relation."""
+        return _Traced(clause, columns, reads_units, heads[clause.head.name] > 1)
+
     while new := {
         (clause.head.name, at)
         for clause in clauses
-        for at in _Traced(clause, columns).amounts()
+        for at in traced_in(clause).amounts()
         if at not in columns[clause.head.name]
     }:
         for name, at in new:
             columns[name].add(at)
-    traced = [_Traced(each, columns) for each in clauses]
+    traced = [*map(traced_in, clauses)]
     checks = [check for at, each in enumerate(traced) for check in each.checks(float(at))]
     found = Atom(_MIXED, (Variable("#clause"), _ONE, _OTHER))
     own = [each.with_units() for each in traced if each.clause.head.name != QUESTION]
@@ -30,10 +38,10 @@ def mixtures(clauses: Sequence[Clause], amounts: Mapping[str, Sequence[int]]) ->
 
 
 class _Traced:
-    def __init__(self, clause: Clause, columns: Mapping[str, set[int]]) -> None:
-        self.clause, self._columns, self._body = clause, columns, list[Atom]()
+    def __init__(self, clause: Clause, columns: Mapping[str, set[int]], reads_units: bool, has_rivals: bool) -> None:
+        self.clause, self._columns, self._body, self._has_rivals = clause, columns, list[Atom](), has_rivals
         self._units: dict[Term, Term] = {}
-        self._scaled: set[Term] = set()  # another clause may be converting them, so their unit counts only in this one
+        self._scaled: set[Term] = set()
         for number, atom in enumerate(clause.body):
             own = sorted(columns.get(atom.name, ()))
             units = [Variable(f"#unit {number} {at}") if atom.is_joined else ANY for at in own]
@@ -41,23 +49,29 @@ class _Traced:
             for at, unit in zip(own, units, strict=True):
                 if atom.is_joined and isinstance(atom.terms[at], Variable):
                     self._units.setdefault(atom.terms[at], unit)
-        for atom in clause.body * len(clause.body):
-            if atom.name in ("=", "+", "-") or (atom.name in "*/" and 1 in atom.constants()):
-                self._pass_on(atom.terms[0], atom.terms[-1], atom.name)
-            if atom.name in ("=", "+", "-") or (atom.name == "*" and 0 in atom.constants()):
-                self._pass_on(atom.terms[1], atom.terms[0 if atom.name == "=" else 2], atom.name)
+        for atom in (each for each in clause.body * len(clause.body) if each.name in ("=", *OPERATIONS)):
+            left, right, *result = atom.terms
+            is_factor = right not in self._units and not (reads_units and isinstance(right, Variable))
+            if atom.name not in "*/" or is_factor:
+                self._pass_on(left, atom.terms[-1], atom.name)
+            if atom.name not in "*/" or (atom.name == "*" and not (reads_units and isinstance(left, Variable))):
+                self._pass_on(right, result[0] if result else left, atom.name)
 
     def _pass_on(self, source: Term, target: Term, how: str) -> None:
         if source in self._units and target not in self._units and isinstance(target, Variable):
             self._units[target] = self._units[source]
             self._scaled |= {target} if how in "*/" or source in self._scaled else set()
 
-    def _unit(self, term: Term) -> Term | None:
-        return None if term in self._scaled else self._units.get(term)
+    def _unit(self, term: Term, *, may_be_scaled: bool = False) -> Term | None:
+        return None if term in self._scaled and (self._has_rivals or not may_be_scaled) else self._units.get(term)
 
     def amounts(self) -> list[int]:
         terms, aggregates = self.clause.head.terms, self.clause.aggregates
-        return [at for at, term in enumerate(terms) if self._unit(term) and aggregates.get(at) != "count"]
+        return [
+            at
+            for at, term in enumerate(terms)
+            if self._unit(term, may_be_scaled=True) and aggregates.get(at) != "count"
+        ]
 
     def with_units(self) -> Clause:
         head, own, aggregates = self.clause.head, self.amounts(), dict(self.clause.aggregates)

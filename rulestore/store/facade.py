@@ -382,17 +382,12 @@ class Store:
         """Each version up to `at` in which a result moved. The situation is as `evaluate` takes it in that last one."""
         from rulestore.engine import session_of
 
-        from .result_history import result_history
-        from .situations.records import Records
-
         store, at, options = self._at_moment(at, options)
         engine = store._engine(store._load(last := store._number_of(at)), saved, store.project, **options)[0]
         engine.update_situation(read_situation(situation, engine.rules, answers))
-        doubts = engine.warnings
-        with store._db.read() as connection:
-            session = session_of(engine).copy(replays=False)
-            found = result_history(Records(store._db, connection, {}), last, session, rule, progress)
-        return replace(found, warnings=[*doubts, *found.warnings])
+        session = session_of(engine).copy(replays=False)
+        found = store._saved.moves(last, session, rule, saved, options.get("period"), progress)
+        return replace(found, warnings=[*engine.warnings, *found.warnings])
 
     def tag(self, name: str, at: At = None, *, force: bool = False) -> Version:
         """Name a version. With `force`, a tag that exists moves to it."""

@@ -29,7 +29,9 @@ from rulestore.review.moves import Sides, bridge_of, find_moves
 
 from .database import schema
 from .database.progress import Progress
+from .situations.carrying import Carrier
 from .situations.records import Records
+from .situations.revisions import Revision
 from .versions.catalogue import Version, versions_of
 from .versions.rule_history import Changelog, about_version
 
@@ -91,11 +93,13 @@ def _shown(outcome: Outcome) -> str:
     return f"an error ({outcome.problems[0].message})" if isinstance(outcome, Failure) else str(outcome)
 
 
-def result_history(records: Records, last: int, session: Session, rule: str, progress: Progress) -> ResultHistory:
-    """The session has the rules of the last version and the situation, and is used up."""
+def result_history(
+    records: Records, last: int, session: Session, rule: str, saved: Revision | None, progress: Progress
+) -> ResultHistory:
+    """The session has the rules of the last version and the situation, which may start from `saved`. It is used up."""
     rules = records.rules(last, session.program.rules)
     is_name = rules.full_name(rule) in rules._base.rules or not any(f" {sign} " in rule for sign in "+-*/<>=")
-    walk = _Walk(records, session, rules[rule].name if is_name else rule)
+    walk = _Walk(records, session, rules[rule].name if is_name else rule, saved)
     rule, outcome = walk.rule, walk.outcome
     versions = {each.number: each for each in versions_of(records.db, records.connection)}
     moves = [move for number in progress(_edited(records, last)[::-1]) for move in walk.undo(versions[number])]
@@ -120,8 +124,8 @@ def _edited(records: Records, last: int) -> list[int]:
 
 
 class _Walk:
-    def __init__(self, records: Records, session: Session, rule: str) -> None:
-        self._records, self._session, self.rule = records, session, rule
+    def __init__(self, records: Records, session: Session, rule: str, saved: Revision | None) -> None:
+        self._records, self._session, self.rule, self._saved = records, session, rule, saved
         self._rules = session.program.rules
         self._answers: Mapping[str, Any] = session.written()  # with those that the version at hand has no rule for
         self._taken = self._answers
@@ -142,6 +146,10 @@ class _Walk:
         else:
             bridge = Bridge(old, new, migration=migration, declared_units_only=True)
         carried = bridge.backwards.carry(self._answers)
+        if self._saved and migration:  # the answers that it drops are still in the store
+            before, now = (Carrier(records, each).carry(self._saved).answers for each in (number - 1, number))
+            dropped = (name for name in before if bridge.forwards.name(name) not in now and name not in carried.answers)
+            carried.answers.update({name: before[name] for name in dropped})
         lost = {name: each for name, each in carried.left_behind.items() if name in answers}
         notes = [*carried.warnings, *(Problem("its answer is left out", name, code="answer-lost") for name in lost)]
         self.warnings += [replace(each, message=f"before version {number}, {each.message}") for each in notes]

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, date
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rulestore.engine import as_day
 from rulestore.evaluator.incremental.program import Options, Program
@@ -37,6 +37,9 @@ from .situations.records import Records
 from .situations.revisions import Revision
 from .versions.catalogue import At, find_base
 from .versions.enactments import Enactment, add_enactment
+
+if TYPE_CHECKING:
+    from .result_history import ResultHistory
 
 Side = tuple[At, Rules | None]  # a version, or else the rules of a draft
 
@@ -137,6 +140,19 @@ class SavedSituations:
                 revision.name, start.own, (*filter(None, followed),), period.first_day, revision.version, (*warnings,)
             )
             return saved, answers, settings
+
+    def moves(
+        self, last: int, session: Session, rule: str, name: str | None, period: str | None, progress: Progress
+    ) -> ResultHistory:
+        from .result_history import result_history
+
+        with self._reading() as records:
+            saved = None
+            if name is not None and period is not None:
+                saved = Ledger(records).revision_of(name, PayPeriod.named(period))
+            elif name is not None:
+                (saved,) = revisions.read_in_use(records, records.one(name), last)
+            return result_history(records, last, session, rule, saved, progress)
 
     def migration(self, before: Side, after: Side) -> Migration:
         with self._reading() as records:

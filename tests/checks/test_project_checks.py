@@ -47,6 +47,7 @@ def findings(*options, status=1):
 
 def test_the_examples():
     assert findings() == FOUND
+    assert "own checks are not run" in run("check", "r.publicodes").stderr
     assert findings("--silence", "no-default") == FOUND[::2]
     assert (
         "::warning file=r.publicodes,line=3,title=rate-reference::"

@@ -9,13 +9,14 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from rulestore.datalog.constants import NO_MATCH
 from rulestore.datalog.dates import day_of
 from rulestore.datalog.relations import Given, Row
 from rulestore.evaluator.incremental.program import Options, Program
 from rulestore.evaluator.rules.descriptions import Rules
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.payloads import format_date
-from rulestore.importer.errors import Problem, counted, ignoring_faults, some_of
+from rulestore.importer.errors import Problem, counted, did_you_mean, ignoring_faults, some_of
 from rulestore.importer.sources.answer_figures import figures
 from rulestore.importer.sources.project import Project
 from rulestore.origins.calendar import PayPeriod
@@ -50,7 +51,9 @@ class SavedFacts:
             carrier = Carrier(self._records, number, draft)
             saved, figure = self._read_saved(carrier, name), _figure_of(carrier.rules)
             self._warnings += [problem for each in saved for problem in each.warnings]
-            return self._part(relation, [(s.name, r, *figure(r, a)) for s in saved for r, a in s.answers.items()])
+            self._check_answers(relation, given, carrier.rules)
+            answers = ((each.name, *answer) for each in saved for answer in each.answers.items())
+            return self._part(relation, [(s, r, *figure(r, a)) for s, r, a in answers if given.get(1, r) == r])
         if draft is not None:
             hint = "Import them and run 'rulestore recompute', or give --at a version."
             self._warnings.append(Problem("these rules have no saved results", hint=hint, code="not-computed"))
@@ -59,6 +62,21 @@ class SavedFacts:
         if relation == "result_reads":
             return self._reads(results, name, number)
         return self._part(relation, [(each.situation, each.rule, *_outcome(each.outcome)) for each in results])
+
+    def _check_answers(self, relation: str, given: Given, rules: Rules) -> None:
+        """A choice or a yes is never a number, and a choice is among those of its rule."""
+        at = 1 + relation.startswith("record")
+        if (name := given.get(at)) not in rules._base.rules:
+            return
+        rule, text = rules.find(str(name)), given.get(at + 1)
+        if relation.endswith("answer") and rule.type in ("boolean", "string", "date") and rule.is_typed:
+            self._warnings.append(
+                Problem("its answers are no numbers", rule.name, hint=f"Ask {relation}_text.", code=NO_MATCH)
+            )
+        choices = [each.text for each in rule.choices if each.text]
+        if relation.endswith("_text") and isinstance(text, str) and choices and text not in (*choices, "non"):
+            hint = did_you_mean(text, choices, cutoff=0)
+            self._warnings.append(Problem(f"'{text}' is not among its choices", rule.name, hint=hint, code=NO_MATCH))
 
     @cached_property
     def _names(self) -> list[str]:
@@ -111,7 +129,9 @@ class SavedFacts:
             one = [*ledger.keys_of([str(given[0])]).values()] if 0 in given else None
             read = self._period_answers if "answer" in relation else self._period_results
             carrier = Carrier(self._records, number)
-            if "answer" not in relation:
+            if "answer" in relation:
+                self._check_answers(relation, given, carrier.rules)
+            else:
                 self._check_periods(periods, carrier, given.get(2))
             for period in periods:
                 for some in ledger.people(period) if one is None else [one] * len(one):

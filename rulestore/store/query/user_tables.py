@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import math
 import os
-import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rulestore.batch.chunks import Formatted, Reading, as_list, as_text
 from rulestore.batch.formats import open_source
-from rulestore.datalog.queries import Column
+from rulestore.datalog.queries import CODE, Column
 from rulestore.datalog.syntax import normal_text
 from rulestore.evaluator.answers.foreign_scalars import plain_scalar
 from rulestore.evaluator.answers.typed_text import Notation
 from rulestore.importer.errors import Problem, RulestoreError, error
-
-_CODE = re.compile(r"0[0-9]+")
 
 
 def read_table(name: str, table: Any) -> tuple[list[Column], list[Problem]]:
@@ -51,7 +49,7 @@ def _from_file(file: str) -> tuple[list[Column], list[Problem]]:
 
 def _column(header: str, file: str, cells: list[Any], lines: Sequence[int], notation: Notation) -> Column:
     texts, own = [normal_text(as_text(cell)).strip() for cell in cells], notation.for_column(cells, cells)
-    numbers, units, fault, has_words = list[float](), set[str | None](), None, False
+    numbers, units, fault, counts = list[float](), set[str](), None, Counter[bool]()
     for cell, text, line in zip(cells, texts, lines, strict=True):
         try:
             amount = own.amount(" ".join(text.split())) if type(cell) is str else None
@@ -59,11 +57,20 @@ def _column(header: str, file: str, cells: list[Any], lines: Sequence[int], nota
         except RulestoreError as unclear:
             fault = fault or Problem(unclear.problems[0].message, file=file, line=line, hint="Write it one way only.")
             continue
-        units |= {amount[1]} - {None} if amount else set()
+        units.update([amount[1]] if amount and amount[1] else ())
         if number is None or not math.isfinite(number) or len(units) > 1:
             what = "mixes units" if len(units) > 1 else f"holds {text!r}" if text else "has an empty cell"
             fault = fault or Problem(f"the column '{header}' is taken for numbers, and {what}", file=file, line=line)
-            has_words = has_words or bool(text and (number is None or len(units) > 1))
+        counts[number is not None] += bool(text)
         numbers.append(number or 0.0)
-    is_numeric = any(texts) and not has_words and not any(map(_CODE.fullmatch, texts))
-    return Column(header, file, texts, fault or numbers, is_numeric)
+    has_codes = any(map(CODE.fullmatch, texts))
+    has_numbers = not has_codes and any(texts) and counts[True] >= counts[False]
+    return Column(
+        header,
+        file,
+        texts,
+        fault or numbers,
+        min(units, default=""),
+        has_numbers,
+        bool(counts[False] or len(units) > 1),
+    )

@@ -136,6 +136,13 @@ def test_answers_and_results(store, ask):
         ("t(U, sum(A)) :- result(S, R, A), result_unit(S, R, U). ?- t(U, T).", []),
         ('m(S, 1, A) :- result(S, "cost", A). m(S, 2, A / 12) :- result(S, "yearly", A). t(sum(A)) :- m(S, K, A). ?- t(T).', []),
         ('t(sum(A)) :- result(_, "cost", A). ?- t(T).', ["count only once"]),
+        ('p(R, A) :- result(_, R, A). t(R, sum(A)) :- p(R, A). ?- t(R, T).', ["count only once"]),
+        ('k(2). p(S, A * K) :- answer(S, "pay", A), k(K). t(sum(A)) :- p(S, A). ?- t(T).', ["different units"]),
+        ('k("€/an", 12). k("€/mois", 1). t(sum(A / K)) :- answer(S, "pay", A), answer_unit(S, "pay", U), k(U, K). ?- t(T).', []),
+        ('?- answer(S, "size", A).', ["Ask answer_text"]),
+        ('?- answer_text(S, "size", "big").', ["not among its choices"]),
+        ('?- meta(R, "QUESTION", _), within("costs", R).', ["Did you mean 'question'", "Did you mean 'cost'"]),
+        ('?- version(V, D, _, _), D > "31/02/2026".', ["no clear date"]),
     ],
 )  # fmt: skip
 @pytest.mark.parametrize("location", ["store.db"])
@@ -191,3 +198,8 @@ def test_no_word_of_a_program_enters_the_sql_and_one_person_costs_their_rows(sto
 def test_files_need_no_store():
     assert run("query", "?- input(R), unit(R, _).", "--at", write("r.yaml", RULES)).stdout.split() == ["R", "pay"]
     assert not Path("rulestore.db").exists()
+
+
+def test_the_unit_of_a_user_s_table_counts(ask):
+    program = '?- bonus(S, B), result(S, "cost", A), T = A + B.'
+    ask(program, "different units: €/an, €/mois", facts={"bonus": write("b.csv", "who,bonus\nann,12 €/an\n")})

@@ -164,3 +164,21 @@ def test_one_rule_costs_only_its_part_of_a_closure(store, graph, form):
     for question in ('t("r0", X)', 't(X, "r0")', 't(R, X), R = "r0"', "one(R), t(X, R)", 'n("r0", N)'):
         program = f'{STEP}{CLOSURES[form]} one("r0"). n(A, count(B)) :- t(A, B). ?- {question}.'
         assert 0 < Query(Text(program, "query")).answer(RuleFacts(store.rules())).derived <= len(graph) + 1
+
+
+def test_cells_are_not_misread(store):
+    def rows(program, *cells):
+        return store.query(
+            program, facts={"t": write("t.csv", "k;v\n" + "".join(f"x;{each}\n" for each in cells))}
+        ).rows
+
+    assert rows("?- t(K, 2026-06-15).", "15/06/2026") == rows("?- t(K, 15/06/2026).", "2026-06-15 00:00:00") == [["x"]]
+    assert rows('?- t(_, D), D > "1/5/2026".', "15/6/2026", "30/04/2026") == [["15/6/2026"]]
+    assert rows("n(count(I)) :- t(_, I). ?- n(N).", 1850578006084123456, 1850578006084123457) == [[2]]
+    for cells, words in (
+        ((900, "-", 1000), "holds '-'"),
+        (("9 €/mois", "12 €/an"), "mixes units"),
+        (("15/06/26",), "no clear date"),
+    ):
+        with pytest.raises(RulestoreError, match=words):
+            rows("n(max(V)) :- t(_, V). ?- n(N).", *cells)

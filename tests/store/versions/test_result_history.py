@@ -102,3 +102,12 @@ def test_against_loading_each_version(seed, held):
     ]
     assert [(at, repr(before), repr(after)) for at, before, after, _ in moves(found)] == expected
     held.update(moves=len(expected), stays=len(outcomes) - len(expected))
+
+
+def test_a_saved_answer_that_a_migration_drops_counts_before_it(store):
+    store.import_rules(write("r.yaml", "a: {par défaut: 1}\nb: {par défaut: 1}\nt: a + b"))
+    store.save_situations({"s": {"a": 10, "b": 100}}, ["t"])
+    store.import_rules(
+        write("r.yaml", "a: {par défaut: 1}\nt: a + 1"), migration=Migration({"keysToMigrate": {"b": ""}})
+    )
+    assert [each[:3] for each in moves(store.moves("t", saved="s"))] == [(2, 110, 11)]
