@@ -6,7 +6,7 @@ import sys
 import time
 from itertools import pairwise
 
-from rulestore import Store
+from rulestore import Store, read_situation
 
 
 def main(location: str, rule: str, situation: str) -> None:
@@ -16,7 +16,10 @@ def main(location: str, rule: str, situation: str) -> None:
         began = time.process_time()
         found = [each.version.number for each in store.moves(rule, situation).moves]
         between = time.process_time()
-        values = [f"{store.evaluate([rule], situation, at=each).results[0].value:.12g}" for each in numbers]
+        values = []
+        for engine in map(store.engine, numbers):
+            engine.set_situation(read_situation(situation, engine.rules))
+            values.append(f"{engine.evaluate(rule).value:.12g}")
         loading = time.process_time() - between
     if found != [number for number, pair in zip(numbers[1:], pairwise(values), strict=True) if pair[0] != pair[1]]:
         sys.exit("the moves differ")
