@@ -1,12 +1,14 @@
 """Proves that two versions of the linked formulas compute alike, for the population of an analysis.
 
 If they differ only in parts that never run in the first, the second runs step for step as the first does. So one
-analysis is enough. A part that does run may differ too, if it is the same constant in both.
+analysis is enough. A part that does run may differ too, if it is the same constant in both, or is proved to be
+the same formula written otherwise.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from rulestore.evaluator.values.constants import written_unit
 from rulestore.evaluator.values.payloads import UNDEFINED
@@ -25,8 +27,19 @@ _LONGEST_CHAIN = 30  # of rules, in a constant
 class Equivalence:
     """`spelling` has the names of the other version's renamed rules, by those of the analysed version."""
 
-    def __init__(self, liveness: Liveness, other: Linker, spelling: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self,
+        liveness: Liveness,
+        other: Linker,
+        spelling: Mapping[str, str] | None = None,
+        *,
+        prove_rewrite: Callable[[Equivalence, Node, Node], Any] = lambda proof, own, other: None,
+        respell: Callable[[Node], Node] = lambda node: node,
+    ) -> None:
+        """`respell` is for the other version's formulas, and changes nothing that they compute."""
         self._liveness, self._other, self._spelling = liveness, other, spelling or {}
+        self._prove_rewrite, self._respell = prove_rewrite, respell
+        self.rewrites: list[Any] = []  # what `prove_rewrite` gave
         self._own_names = {theirs: ours for ours, theirs in self._spelling.items()}
         self._respelt: dict[int, tuple[Node, Node]] = {}
         self.dead: list[tuple[Live, int]] = []  # the arguments that differ and never run, each with its node
@@ -34,17 +47,31 @@ class Equivalence:
         self.constant_rules: dict[str, None] = {}  # those that such parts read, in either version
 
     def holds_for_rules(self, rules: Iterable[str]) -> bool:
+        """A rule that the other version lacks counts through those that read it."""
         aspects = self._liveness.analysis.linker.base.conventions.aspects
-        for rule, aspect in ((rule, aspect) for rule in rules for aspect in aspects):
-            if live := self._liveness.of_rule(rule, aspect):
-                name = self._spelling.get(rule, rule)
-                if name not in self._other.base.rules or not self.holds_for(live, self._other.formula(aspect, name)):
-                    return False
-        return True
+        shared = (rule for rule in rules if self._spelling.get(rule, rule) in self._other.base.rules)
+        return all(
+            self._are_alike(live, self.other_formula(aspect, rule))
+            for rule in shared
+            for aspect in aspects
+            if (live := self._liveness.of_rule(rule, aspect))
+        )
+
+    def own_formula(self, aspect: str, rule: str) -> Node:
+        return self._liveness.analysis.linker.formula(Aspect(aspect), rule)
+
+    def other_formula(self, aspect: str, rule: str) -> Node:
+        """By the analysed version's names."""
+        return self._in_own_names(self._respell(self._other.formula(Aspect(aspect), self._spelling.get(rule, rule))))
+
+    def constant(self, node: Node) -> tuple[Exact, dict[str, None]] | None:
+        """For a part of either version: its one value, and the rules that it rests on."""
+        side = _Constant(self._liveness.analysis, self._liveness.analysis.linker)
+        return (value, side.rules) if (value := side.value_of(node)) else None
 
     def holds_for(self, live: Live | None, other: Node) -> bool:
         """For a question or an answer, and its linked formula in the other version."""
-        return live is None or self._are_alike(live, self._in_own_names(other))
+        return live is None or self._are_alike(live, self._in_own_names(self._respell(other)))
 
     def _are_alike(self, live: Live, other: Node) -> bool:
         own = live.node
@@ -53,7 +80,10 @@ class Equivalence:
         has_same_shape = (own.op, own.data, len(own.args)) == (other.op, other.data, len(other.args))
         if has_same_shape and all(self._is_arg_alike(live, at, arg) for at, arg in enumerate(other.args)):
             return True
-        return self._are_one_constant(live, other)
+        if self._are_one_constant(live, other):
+            return True
+        self.rewrites += filter(None, [rewrite := self._prove_rewrite(self, own, other)])
+        return bool(rewrite)
 
     def _is_arg_alike(self, parent: Live, at: int, other: Node) -> bool:
         own = parent.node.args[at]
@@ -112,7 +142,11 @@ class _Constant(AbstractInterpreter):
         return found
 
     def read_rule(self, aspect: str, rule: str, edge_kind: str) -> Possible:
-        if (key := (aspect, rule)) not in self._known and self._depth < _LONGEST_CHAIN:
+        if (
+            (key := (aspect, rule)) not in self._known
+            and self._depth < _LONGEST_CHAIN
+            and rule in self._linker.base.rules
+        ):
             self._known[key], self._depth = None, self._depth + 1
             self._known[key], self._depth = self.run(self._linker.formula(Aspect(aspect), rule)), self._depth - 1
             self.rules |= {rule: None} if edge_kind != "parent" and aspect == Aspect.VALUE else {}

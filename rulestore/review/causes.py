@@ -19,7 +19,7 @@ from rulestore.evaluator.incremental.traces import RESULT, MemoTable
 from rulestore.evaluator.outcomes import Outcome, amount, differ, outcome_of, unit_of_move
 from rulestore.evaluator.rules.inputs_and_readers import read_by
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, Value
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, Value
 from rulestore.importer.errors import RulestoreError, ignoring_faults
 from rulestore.importer.nodes import Aspect
 
@@ -176,11 +176,17 @@ class Attribution:
             for rule in self._rules if passive.keys() & pending else ():
                 outcome_of(side, rule)
             for name in pending:
-                value = side.world.get(side.program.cells.of(Aspect.VALUE, name))
-                if name in passive and name not in found and value and value[PAYLOAD] not in (NO, NOT_APPLICABLE, 0.0):
+                if name in passive and name not in found and counts_for_something(side, name):
                     found.append(name)
                     pending += read_by(side.base, name)
         return tuple(passive[name] for name in found)
+
+
+def counts_for_something(session: Session, rule: str) -> bool:
+    """Whether it has just been computed, in the situation or in a context, and is neither zero nor without a value."""
+    world, cell = session.world, session.program.cells.of(Aspect.VALUE, rule)
+    values = filter(None, (session.known(rule), *_inside(cell, world.memos)))
+    return any(each[PAYLOAD] not in (NO, NOT_APPLICABLE, UNDEFINED, 0.0) for each in values)
 
 
 def undivided(causes: Sequence[str], before: Outcome, after: Outcome) -> Blame:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from rulestore.changes.intermediate_versions import Variant
 from rulestore.evaluator.outcomes import Outcome, differ, outcome_of
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED
 from rulestore.search.shrinking import Answers
 
+from .causes import counts_for_something
 from .moves import Sides
 from .searched_sides import SearchedSides
 from .witnesses import Witness, witnesses_of
@@ -80,9 +80,7 @@ class Judge:
         sides, versions = self._sides, self._sides.intermediates
         if not versions or edit not in versions.passive.values() or edit in self._searched.rules:
             return True
-        session = sides.new if edit in sides.changes.new.rules else sides.old
-        value = session.known(edit)
-        return value is not None and value[PAYLOAD] not in (NO, NOT_APPLICABLE, UNDEFINED, 0.0)
+        return counts_for_something(sides.new if edit in sides.changes.new.rules else sides.old, edit)
 
 
 def is_telling(*outcomes: Outcome) -> bool:

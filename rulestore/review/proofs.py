@@ -6,7 +6,8 @@ An edit has none if the later rules compute alike without it, and the earlier on
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
 from rulestore.changes.diff import Changes
 from rulestore.changes.intermediate_versions import IntermediateVersions
@@ -21,11 +22,17 @@ from rulestore.importer.nodes import Aspect
 from rulestore.search.space import SearchSpace
 
 from .assumptions import Assumptions
+from .renamed_choices import ChoiceRenaming
+from .rewritten_formulas import RewriteProver
 from .searched_sides import SearchedSides, Side
 
 _NOT_READ = Phrase("no followed rule can read it")
 _NOT_TAKEN = Phrase("it lies in a branch that cannot be taken")
 _SAME = Phrase("it gives the same value as before")
+_REWRITTEN = Phrase("it is the same formula, written otherwise")
+_ROUNDED = Phrase("it is the same formula but for the rounding of floats")
+_THROUGH = Phrase("only edits that have no effect read it")
+_CHOICES = Phrase("it only renames choices, together with all that reads them")
 _SET_ASIDE = Phrase("the base situation answers it, which sets its formula aside")
 _MOST_NAMED = 3
 
@@ -33,11 +40,15 @@ _MOST_NAMED = 3
 class Prover:
     def __init__(self, changes: Changes, versions: IntermediateVersions, sides: SearchedSides) -> None:
         self._changes, self._versions, self._sides = changes, versions, sides
+        self.reason = cache(self._reason)
+        self._rewrites = cache(lambda side: RewriteProver(side.space.population.liveness.analysis).prove)
 
-    def reason(self, edit: str) -> str | None:
+    def _reason(self, edit: str) -> str | None:
         """Why it has no effect, and what that assumes. None unless it is proved."""
         changes, (first, last) = self._changes, self._sides.between
         name = last.name(edit)
+        if edit in self._renaming_choices:
+            return _CHOICES
         comes_or_goes = edit in self._sides.rules and edit not in changes.changed
         if comes_or_goes or edit in changes.displaced or edit in self._suspects:
             return None
@@ -49,7 +60,7 @@ class Prover:
         later = self._proof(edit, last, is_made=False)
         earlier = later and self._proof(edit, first, is_made=True)
         if later is None or earlier is None:
-            return None
+            return None if name in self._versions.edits else self._through_its_readers(name)
         proofs = later, earlier
         assumed: dict[str, None] = {}
         for proof, side in zip(proofs, (last, first), strict=True):
@@ -59,19 +70,49 @@ class Prover:
             assumed.pop(edit, None)
         is_dead = any(each.dead for each in proofs)
         is_computed = any(side.space.population.liveness.of_rule(name, Aspect.VALUE) for side in (last, first))
+        if rewrites := [each for proof in proofs for each in proof.rewrites]:
+            reason = _ROUNDED if any(each.has_arithmetic for each in rewrites) else _REWRITTEN
+            return _assuming(Phrase("{what}, if each answer has its rule's type and unit", what=reason), [*assumed])
         if list(assumed) == [edit] and is_dead:
             reason = _SET_ASIDE
         elif any(each.constants for each in proofs) or (is_computed and not is_dead):
             reason = _SAME
         else:
             reason = _NOT_READ if _is_unread(last, edit) and _is_unread(first, edit) and not is_dead else _NOT_TAKEN
-        return _worded(reason, [*assumed], self._sides.is_narrowed)
+        return _assuming(_for_all_inputs(reason, self._sides.is_narrowed), [*assumed])
+
+    def _through_its_readers(self, name: str) -> str | None:
+        """For a rule that was added or removed, and does nothing by itself."""
+        versions, last, readers = self._versions, self._sides.between[1], [name]
+        for each in readers:
+            users = {user for side in (versions.first, versions.last) for user in side.base.users(each)}
+            readers += sorted(users.difference(readers)) if each in versions.passive else ()
+        edits = [last.own_name(each) for each in readers if each not in versions.passive]
+        return _THROUGH if edits and all(each in self._changes.edited and self.reason(each) for each in edits) else None
+
+    @cached_property
+    def _choices(self) -> ChoiceRenaming:
+        old = self._sides.real[0].space
+        also_read = [
+            *(each.node for each in old.population.questions if each),
+            *old.population.liveness.analysis.given.values(),
+        ]
+        return ChoiceRenaming(self._changes, old.program.linker, also_read, self._sides.rules)
+
+    @cached_property
+    def _renaming_choices(self) -> set[str]:
+        is_possible = self._changes.renamed_choices and not self._changes.displaced
+        return self._choices.explains(self._sides.real[1].space.program.linker) if is_possible else set()
 
     def holds_for_all(self) -> bool:
         """Whether the two versions themselves compute alike. It is checked before saying that no edit has an effect."""
         old, new = self._sides.real
-        proof = Equivalence(new.space.population.liveness, old.space.program.linker, self._changes.former)
-        rereads = any(_is_answerable(new.space, name) for name in self._changes.reread)
+        renaming = self._choices if self._renaming_choices else None
+        how: dict[str, Any] = {"prove_rewrite": self._rewrites(new)} | (
+            {"respell": renaming.respelt} if renaming else {}
+        )
+        proof = Equivalence(new.space.population.liveness, old.space.program.linker, self._changes.former, **how)
+        rereads = any(_is_answerable(new.space, name) for name in self._changes.reread - self._renaming_choices)
         return not rereads and _holds(proof, new.space, old.space.program, new.space.program.base.names, old)
 
     def _proof(self, edit: str, side: Side, *, is_made: bool) -> Equivalence | None:
@@ -82,7 +123,7 @@ class Prover:
         variant = self._versions.variant(name, is_made=is_made)
         if variant is None or self._rereads(space, variant.program, self._reread):
             return None
-        proof = Equivalence(space.population.liveness, variant.program.linker)
+        proof = Equivalence(space.population.liveness, variant.program.linker, prove_rewrite=self._rewrites(side))
         return proof if _holds(proof, space, variant.program, sorted(variant.affected)) else None
 
     @cached_property
@@ -146,17 +187,16 @@ def _is_answerable(space: SearchSpace, rule: str) -> bool:
     return rule in space.population.liveness.analysis.free or rule in space.start
 
 
-def _worded(reason: str, assumed: Sequence[str], is_narrowed: bool) -> str:
-    text = (
-        Phrase("{what}, whatever the inputs that were named", what=reason)
-        if is_narrowed
-        else Phrase("{what}, whatever the inputs", what=reason)
-    )
-    return (
-        Phrase("{what}; this assumes that nobody gives another value to {rules}", what=text, rules=_listed(assumed))
-        if assumed
-        else text
-    )
+def _for_all_inputs(reason: str, is_narrowed: bool) -> str:
+    if is_narrowed:
+        return Phrase("{what}, whatever the inputs that were named", what=reason)
+    return Phrase("{what}, whatever the inputs", what=reason)
+
+
+def _assuming(text: str, assumed: Sequence[str]) -> str:
+    if not assumed:
+        return text
+    return Phrase("{what}; this assumes that nobody gives another value to {rules}", what=text, rules=_listed(assumed))
 
 
 def _listed(rules: Collection[str]) -> str:

@@ -157,6 +157,11 @@ class Domains:
                 (number, each.value) if each.text is None else (each.text, quoted(each.text))
                 for each, number in zip(rule.choices, numbers, strict=True)
             )
+            # A choice among the choices of a choice is written 'a . b'.
+            nested = (
+                each for each in rule.compared_with if " . " in each and f"{name} . {each}" in self._program.base.rules
+            )
+            options += tuple((each, quoted(each)) for each in nested if each not in dict(options))
             return Domain(name, options, is_computed=is_computed)
         if rule.type == "string":
             texts = tuple((text, quoted(text)) for text in rule.compared_with if text)

@@ -354,6 +354,11 @@ class Steering:
         self._undo(mark)
         return False
 
+    def _cancels(self, expr: Expr, scope: Scope) -> bool:
+        """Whether a sum is zero although some of its terms are not."""
+        is_sum = expr.function in ("+", "-", "sum") and self._probe.value(expr, scope)[PAYLOAD] == 0.0
+        return is_sum and any(self._probe.meets(Need(arg, Want.SOME), scope) for arg in expr.args)
+
     def _calculations(self, need: Need, scope: Scope) -> Iterator[Way]:
         expr, want = need.expr, need.want
         args = [arg for arg in self._shuffled(expr.args) if arg.op not in (Op.CONSTANT, Op.KEY)]
@@ -367,7 +372,7 @@ class Steering:
             yield self._all(scope, *(Need(arg, want) for arg in (args if is_product else expr.args[:1])))
         elif want in (Want.VOID, Want.FAILS, Want.UNKNOWN) or (want is Want.IS and is_product and need.value == 0.0):
             yield from (self._all(scope, need.of(arg)) for arg in args)
-        elif want in (Want.SOME, Want.MAY_BE_SOME):
+        elif want in (Want.SOME, Want.MAY_BE_SOME) and not self._cancels(expr, scope):
             for arg in self._shuffled(expr.args[2::2]) if expr.op is Op.SCALE else args:
                 yield self._all(scope, *to_run(arg), Need(arg, Want.SOME), Need(expr, Want.DEFINED))
         elif want is not Want.IS:
