@@ -13,7 +13,17 @@ from typing import Any
 _EXCERPT_WIDTH = 160
 _wants_hints = ContextVar("wants_hints", default=True)
 
-_READING_CODES = ("dialect", "engine", "publicodes-2", "installed-model", "ambiguous-name", "stale", "not-in-force")
+_READING_CODES = (
+    "dialect",
+    "engine",
+    "publicodes-2",
+    "installed-model",
+    "ambiguous-name",
+    "stale",
+    "not-in-force",
+    "left-out",
+    "nothing-redefined",
+)
 
 
 class Phrase(str):

@@ -3,6 +3,7 @@ from .batch.saved_results import write_results as write_results
 from .changes.breaking import Break as Break
 from .changes.bridge import Carried as Carried
 from .changes.same_question import Doubt as Doubt
+from .changes.version_bump import Bump as Bump
 from .checks.examples import ExampleReport as ExampleReport, run_examples as run_examples
 from .checks.findings import Findings as Findings, check as check
 from .comparison import Comparison as Comparison, Review as Review, compare as compare
@@ -48,7 +49,12 @@ from .importer.sources.situations import (
 from .importer.syntax.expressions import parse_date as parse_date
 from .mechanism_reference import Mechanism as Mechanism, mechanisms as mechanisms
 from .origins.calendar import InForce as InForce
-from .origins.resolver import Origin as Origin, resolve as resolve, resolve_pair as resolve_pair
+from .origins.resolver import (
+    Origin as Origin,
+    resolve as resolve,
+    resolve_pair as resolve_pair,
+    situations_at as situations_at,
+)
 from .pictures.graph_formats import Drawing as Drawing, draw as draw
 from .pictures.picture import Arrow as Arrow
 from .populations.comparing import Effects as Effects
@@ -65,6 +71,7 @@ from .reports.digest import (
 from .review.causes import Share as Share
 from .review.caveats import Caveat as Caveat
 from .review.moves import Move as Move
+from .review.seen_moves import SeenMove as SeenMove
 from .review.witnesses import Witness as Witness, Witnesses as Witnesses
 from .search.goals import Point as Point
 from .search.shrinking import Stretch as Stretch

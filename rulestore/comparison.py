@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rulestore.changes.breaking import Break
 from rulestore.changes.bridge import CONVERTED, Bridge, Carried
 from rulestore.changes.diff import Changes, changes_between
 from rulestore.changes.same_question import Doubt
 from rulestore.changes.text_diff import Style
-from rulestore.engine import Engine, provenance_of, session_of
+from rulestore.changes.version_bump import Bump, bump_of
+from rulestore.engine import Engine, provenance_of, session_of, unseen_of
 from rulestore.evaluator.days import on_each_day
 from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.program import Program
@@ -25,8 +26,9 @@ from rulestore.importer.sources.migration import Migration
 from rulestore.importer.sources.situations import Situation, named_situations
 from rulestore.importer.text import typed_name
 from rulestore.reports.digest import DiffEntry, Digest
-from rulestore.review.caveats import caveats_of
+from rulestore.review.caveats import Caveat, caveats_of, javascript_caveats, unseen_changes
 from rulestore.review.moves import Move, Sides, bridge_of, find_moves
+from rulestore.review.seen_moves import SeenMove, seen_moves
 from rulestore.review.witnesses import Witnesses, with_more, witnesses_of
 
 if TYPE_CHECKING:
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
 Situations = Mapping[str, Mapping[str, Any]] | Sequence[Mapping[str, Any]]
 
 _MOST_ROWS_SHOWN = 20  # in a notebook
+_SITUATIONS_LOOKED_AT, _SECONDS_TO_LOOK = 6, 20  # for the impacted rules that move
 
 
 def compare(before: Engine, after: Engine) -> Comparison:
@@ -89,7 +92,16 @@ class Comparison:
 
     @property
     def summary(self) -> str:
-        return Digest(self._changes).summary
+        return Digest(self._changes, caveats=self._unseen).summary
+
+    @property
+    def bump(self) -> Bump:
+        """The part of a semantic version that it calls for, and why."""
+        return bump_of(self._changes, self._changes.breaking)
+
+    @cached_property
+    def _unseen(self) -> list[Caveat]:
+        return list(unseen_changes(*map(unseen_of, self._engines)))
 
     @cached_property
     def entries(self) -> tuple[DiffEntry, ...]:
@@ -149,31 +161,41 @@ class Comparison:
         migration: Migration | None = None,
         witnesses: Witnesses | None = None,
         seconds: float | None = None,
+        earlier: Situations | None = None,
     ) -> Review:
-        """All that `diff` shows. `witnesses` are from `find`. What is left after `seconds` is not compared."""
+        """All that `diff` shows. `witnesses` are from `find`. What is left after `seconds` is not compared.
+
+        The earlier side takes its own situation from `earlier`, where that has one of the same name.
+        """
         if situations is None:
             return Review(self, None, witnesses)
         whole, limit = self._laid_over(situations, over or {}), self._limit()
+        own, known = self._laid_over(earlier or {}, over or {}), set[Problem]()
         deadline, named, warnings = Deadline(seconds, limit), list(whole.items()), dict[Problem, None]()
         asked = [rules] if isinstance(rules, str) else list(rules)
 
         def compute(day: date | None, positions: Sequence[int]) -> tuple[list[list[Move]], bool]:
-            old, new = (
-                Program(each.base, each.options._replace(today=day)) if day else each for each in self._programs
-            )
-            sides = Sides(self._changes, (old, new), migration, deadline=deadline)
-            moves = find_moves(sides, [named[at] for at in positions], asked)
+            sides = Sides(self._changes, self._programs_on(day), migration, deadline=deadline)
+            moves = find_moves(sides, [named[at] for at in positions], asked, own, over or {})
             warnings.update(sides.warnings)
+            known.update(sides.earlier_warnings)
             return moves, any(each.program.cells.has_read_today for each in (sides.old, sides.new))
 
         with limit.enforced():
             days = [each.today for _, each in named]
             by_situation = on_each_day(days, compute) if named else compute(None, ())[0]
         results = tuple(move for moves in by_situation for move in moves)
+        common = {name: each for name, each in whole.items() if own.get(name, each) == each}
         if witnesses is not None:  # a situation that was given can show what the search did not
-            shown = (each for move in results for each in witnesses_of(move, whole[move.situation], over or {}))
+            shared = (move for move in results if move.situation in common)
+            shown = (each for move in shared for each in witnesses_of(move, whole[move.situation], over or {}))
             witnesses = with_more(witnesses, shown)
-        return Review(self, results, witnesses, tuple(warnings))
+        given = _Given(common, migration, earlier is not None, frozenset(known))
+        return Review(self, results, witnesses, tuple(warnings), given)
+
+    def _programs_on(self, day: date | None) -> tuple[Program, Program]:
+        old, new = (Program(each.base, each.options._replace(today=day)) if day else each for each in self._programs)
+        return old, new
 
     def _laid_over(self, situations: Situations, over: Mapping[str, Any]) -> dict[str, Situation]:
         if isinstance(situations, (list, tuple)):
@@ -230,7 +252,7 @@ class Comparison:
         given = self._laid_over(situations or {}, start).values()
         before, after = self._programs
         own = Program(before.base, before.options), Program(after.base, after.options)
-        sides = Sides(self._changes, own, drops_removed=True, deadline=budget.deadline())
+        sides = partial(Sides, self._changes, own, drops_removed=True, deadline=budget.deadline())
         with budget.limit.enforced():
             return find_witnesses(sides, rules, start, given, inputs, budget, seed, progress)
 
@@ -261,7 +283,7 @@ class Comparison:
         return effects_of(engines, bridge, columns, asked, (weight, by, rank), mapping or {}, Notation(decimal), notes)
 
     def to_json(self) -> dict[str, Any]:
-        return self._changes.to_json()
+        return self._changes.to_json() | {"bump": self.bump.part, "bump_reasons": self.bump.reasons}
 
     def __repr__(self) -> str:
         return f"<Comparison: {self.summary}>"
@@ -291,6 +313,13 @@ def side_by_side(change: Comparison, over: Mapping[str, Any] | None) -> tuple[li
     return engines, change._bridge, notes
 
 
+class _Given(NamedTuple):
+    situations: Mapping[str, Situation] = {}  # those that both sides share
+    migration: Migration | None = None
+    has_earlier: bool = False
+    earlier_warnings: frozenset[Problem] = frozenset()
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Review:
     """A comparison, with what it does to some results."""
@@ -299,6 +328,7 @@ class Review:
     results: tuple[Move, ...] | None  # moved or not; None if no situation was given
     witnesses: Witnesses | None = None  # None if none was looked for
     _about_answers: tuple[Problem, ...] = ()
+    _given: _Given = field(default_factory=_Given)
 
     @cached_property
     def digest(self) -> Digest:
@@ -306,7 +336,31 @@ class Review:
         before, after = map(provenance_of, self.comparison._engines)
         changes = self.comparison._changes
         followed = {name for each in self.results or () for name in (each.rule, changes.former.get(each.rule, ""))}
-        return Digest(changes, self.results, self.witnesses, caveats_of(before, after, followed), self._about_answers)
+        caveats = [*self.comparison._unseen, *caveats_of(before, after, followed, self._given.has_earlier)]
+        caveats += javascript_caveats(changes)
+        return Digest(changes, self.results, self.witnesses, caveats, self._about_answers, lambda: self.seen_to_move)
+
+    @cached_property
+    def seen_to_move(self) -> list[SeenMove]:
+        """The impacted public rules that move in a few of its situations, witnesses first. Others may move too."""
+        change, given = self.comparison, self._given.situations
+        witnesses = [*self.witnesses, *self.witnesses.elsewhere.values()] if self.witnesses is not None else []
+        named = {f"the witness of {each.edit}": Situation.of(each.situation) for each in witnesses}
+        ordered = (*(each.situation for each in self.moves), *given)
+        named |= {name: given[name] for name in ordered if name in given}
+        chosen, deadline = list(named.items())[:_SITUATIONS_LOOKED_AT], Deadline(_SECONDS_TO_LOOK, change._limit())
+        if not (chosen and change.impacted):
+            return []
+        day = chosen[0][1].today
+        sides = Sides(
+            change._changes, change._programs_on(day), self._given.migration, drops_removed=True, deadline=deadline
+        )
+        return seen_moves(sides, [each for each in chosen if each[1].today == day])
+
+    @property
+    def bump(self) -> Bump:
+        """As the comparison's, with the breaks that only results show."""
+        return self.digest.bump
 
     @property
     def moves(self) -> list[Move]:
@@ -335,6 +389,15 @@ class Review:
     def warnings(self) -> list[Problem]:
         return list(dict.fromkeys(problem for each in self.results or () for problem in each.problems))
 
+    @property
+    def old_warnings(self) -> list[Problem]:
+        """Those of `warnings` that the earlier side has too, in rules that are not edited."""
+        earlier: dict[object, list[str]] = {}
+        for each in self._given.earlier_warnings:
+            if each.rule not in self.comparison._changes.edited:
+                earlier.setdefault((each.code, each.rule), []).append(each.message)
+        return [each for each in self.warnings if each.message.endswith(tuple(earlier.get((each.code, each.rule), ())))]
+
     def text(self, style: Style = lambda text, **_: text, *, whole: bool = False) -> str:
         """For a terminal. `style` is as `click.style`. Unless `whole`, long lists are cut."""
         from rulestore.reports.terminal import text
@@ -356,6 +419,8 @@ class Review:
     def to_json(self) -> dict[str, Any]:
         data = self.comparison.to_json() | {"breaking": [each._asdict() for each in self.breaking]}
         data |= {"notes": self.digest.notes, "complete": self.is_complete}
+        data |= {"bump": self.bump.part, "bump_reasons": self.bump.reasons}
+        data["seen_to_move"] = [each.to_json() for each in self.seen_to_move]
         if self.results is not None:
             data["results"] = [each.to_json() for each in self.moves]
             data["unmoved"] = self.digest.unmoved
@@ -363,6 +428,7 @@ class Review:
         if self.witnesses is not None:
             data["witnesses"] = [each.to_json() for each in self.witnesses]
             data["edits"] = [each.to_json() for each in self.witnesses.verdicts]
+            data["elsewhere"] = [each.to_json() for each in self.witnesses.elsewhere.values()]
             data["out_of_time"] = self.witnesses.out_of_time
         return data
 

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from rulestore.evaluator.graph.dependencies import Graph, Hit, Step
     from rulestore.evaluator.questions import Question
     from rulestore.evaluator.what_if import WhatIf
-    from rulestore.importer.sources.provenance import Provenance
+    from rulestore.importer.sources.provenance import Provenance, Unseen
     from rulestore.search.arguments import Progress
     from rulestore.sweeps.curves import Sweep
 
@@ -51,6 +51,7 @@ class _About(NamedTuple):
     warnings: tuple[Problem, ...]
     allows_cycles: bool
     provenance: Provenance | None
+    unseen: Unseen
 
 
 def _time_limited(method: Callable[Concatenate[Engine, _P], _T]) -> Callable[Concatenate[Engine, _P], _T]:
@@ -86,7 +87,7 @@ class Engine:
             plural_units or bool(project and project.plural_units),
         )
         self._session = Session(Program(loaded.base, options), strict=strict, replays=True)
-        self._session.about_rules = _About(loaded.warnings, loaded.allows_cycles, loaded.provenance)
+        self._session.about_rules = _About(loaded.warnings, loaded.allows_cycles, loaded.provenance, loaded.unseen)
         if project:
             self.set_situation(project.situation(self.rules))
 
@@ -421,6 +422,10 @@ def as_day(today: date | None) -> date:
 
 def provenance_of(engine: Engine) -> Provenance | None:
     return engine._about.provenance
+
+
+def unseen_of(engine: Engine) -> Unseen:
+    return engine._about.unseen
 
 
 def engine_on(rules: Rules, options: Options) -> Engine:

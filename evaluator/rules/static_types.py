@@ -7,13 +7,14 @@ from datetime import date
 from typing import NamedTuple, Protocol, assert_never
 
 from rulestore.evaluator.values.payloads import as_date
-from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit, french_periods, parse_unit
+from rulestore.evaluator.values.units import BARE, EMPTY, PERCENT, Unit, differ_by_plurals, french_periods, parse_unit
 from rulestore.importer.errors import Phrase, RulestoreError
 from rulestore.importer.linking.linker import with_plurals_alike
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.nodes import Mark, Node, Op, walk
 from rulestore.importer.syntax.units import PLURALS_ALIKE
 
+PLURALS = "A plural is a unit of its own, as in the JavaScript engine. Write both alike, or give --plural-units."
 NOUNS = {"number": "a number", "string": "a text", "date": "a date", "boolean": "a condition"}
 
 
@@ -199,7 +200,8 @@ class _Reader:
             message = Phrase(
                 "'{given}' cannot be converted to '{wanted}'", given=given.unit.text, wanted=wanted.unit.text
             )
-            self.report("unit-mismatch", message, line, french_periods(given.unit, wanted.unit))
+            hint = PLURALS if differ_by_plurals(given.unit, wanted.unit) else french_periods(given.unit, wanted.unit)
+            self.report("unit-mismatch", message, line, hint)
 
     def need(self, wanted: str, where: str, line: int, *types: StaticType) -> None:
         for each in types:

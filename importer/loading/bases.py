@@ -6,15 +6,26 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from rulestore.importer import names
 from rulestore.importer.definitions import Definition, DialectName, Entry
 from rulestore.importer.dialects import DIALECTS, empty_base
 from rulestore.importer.dialects.choosing import engine_warnings, guessed_dialect, pinned_dialect
-from rulestore.importer.errors import Problem, RulestoreError, ignoring_faults, in_order, joined, some_of
+from rulestore.importer.errors import (
+    Phrase,
+    Problem,
+    RulestoreError,
+    did_you_mean,
+    ignoring_faults,
+    in_order,
+    joined,
+    some_of,
+)
 from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.linking.plain_cycles import Cycles, find_plain_cycles
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.sources.files import Sources
-from rulestore.importer.sources.provenance import Provenance
+from rulestore.importer.sources.provenance import Provenance, Unseen, packages_of
+from rulestore.importer.syntax.rules import rule_name
 from rulestore.importer.syntax.scope import Clue, Lowered
 from rulestore.importer.text import decode
 
@@ -34,6 +45,7 @@ class Loaded:
     affected: set[str] = field(default_factory=set)  # since the base that the same loader gave before
     provenance: Provenance | None = None  # for a side of a comparison, unless it is stored
     version: int | None = None  # if it is
+    unseen: Unseen = field(default_factory=Unseen)
 
     def refuse_lints(self, *, with_mild: bool) -> None:
         found = find_lints(self.base, self.base.rules, with_mild=with_mild)
@@ -82,11 +94,12 @@ class Loader:
             raise RulestoreError(*newer, *fault.problems) from None
         self._base = base
         warnings = [*map(blank.locate, notices), *about_engine, *sources.warnings, *map(blank.locate, read.warnings)]
-        warnings += map(base.locate, DIALECTS[dialect].doubts(base))
+        warnings += map(base.locate, [*DIALECTS[dialect].doubts(base), *_idle_redefinitions(base, read)])
         warnings = [each for each in warnings if not is_silenced(base, each)] + in_order(
             find_lints(base, base.rules, cycles)
         )
-        return Loaded(base, tuple(dict.fromkeys(warnings)), sources.allows_cycles, affected)
+        unseen = Unseen(read.overridden, packages_of(sources))
+        return Loaded(base, tuple(dict.fromkeys(warnings)), sources.allows_cycles, affected, unseen=unseen)
 
     def _linked(
         self, read: Entries, lowered: Lowered, blank: RuleBase, sources: Sources
@@ -114,6 +127,17 @@ class Loader:
         if key not in self._lowered:
             self._lowered[key] = self._earlier.get(key) or (entry, lower_entry(entry, dialect))
         return self._lowered[key][1]
+
+
+def _idle_redefinitions(base: RuleBase, read: Entries) -> Iterator[Problem]:
+    """A source that redefines may add rules too. One that serves no other has more likely lost the rule it meant."""
+    new = {rule_name(each.key) for each in read.not_redefining}.difference(read.overridden)
+    used = {target for name, links in base.links.items() for target in links.values() if new and target != name}
+    used.update(name for name in base.rules if new and base.rules[name].replacements)
+    for name in sorted(new.intersection(base.rules) - used.union(*map(names.ancestors, used))):
+        hint = did_you_mean(name, base.rules.keys() - new) or "If it is a new rule, put it in another source."
+        message = Phrase("it redefines no rule, and none reads it")
+        yield base.rules[name].problem(message, hint=hint, code="nothing-redefined")
 
 
 def _cycles_despite(

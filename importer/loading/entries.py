@@ -1,4 +1,4 @@
-"""Reads the top-level definitions of source files, with their namespaces, redefinitions and macros."""
+"""Reads the top-level definitions of source files, with their namespaces, variants and macros."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from rulestore.importer.syntax.rules import rule_name
 from rulestore.importer.text import tidy
 
 from .import_macro import MACRO, Imports, Models
+from .patches import WHOLE, Overridden, Patcher, apart, fingerprint
 
 _TOP_KEY = re.compile(rb"^[^\s#:-][^:\n]*:()", re.MULTILINE)
 
@@ -28,6 +29,8 @@ class Entries:
     unreadable: list[Problem] = field(default_factory=list)  # these hide rules, so an unknown name proves nothing
     faults: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    overridden: Overridden = field(default_factory=dict)
+    not_redefining: list[Entry] = field(default_factory=list)  # in a source that redefines, yet of a new name
 
 
 class EntryReader:
@@ -62,7 +65,7 @@ class EntryReader:
         self._parsed = {file: self.parsed(file) for file in sources.files}
         self._latest = {file.path: self._latest[file.path] for file in sources.files if file.path in self._latest}
         read, macros = Entries(), list[tuple[Entry, str]]()
-        positions: dict[str, int] = {}
+        positions, patches = dict[str, int](), list[Entry]()
         for file, parsed in self._parsed.items():
             read.unreadable += parsed.unreadable
             read.faults += parsed.faults
@@ -70,11 +73,17 @@ class EntryReader:
                 if entry.key == MACRO:
                     macros.append((entry, file.under))
                     continue
-                at = positions.setdefault(rule_name(entry.key), len(read.entries))
-                for holder in names.ancestors(rule_name(entry.key)) if file.redefines else ():
-                    if holder in positions:
-                        old = read.entries[positions[holder]]
-                        read.entries[positions[holder]] = _without(old, rule_name(entry.key))
+                if file.patches:
+                    patches.append(entry)
+                    continue
+                name = rule_name(entry.key)
+                if file.redefines:
+                    holders = [positions[each] for each in (name, *names.ancestors(name)) if each in positions]
+                    _note_redefinition(read, entry, [read.entries[at] for at in holders])
+                    for at in holders:
+                        read.entries[at] = _without(read.entries[at], name)
+                    patches = [each for each in patches if rule_name(each.key) != name]
+                at = positions.setdefault(name, len(read.entries))
                 if file.redefines and at < len(read.entries):
                     read.entries[at] = entry  # it keeps the earlier one's rank, as a JavaScript object's key does
                 else:
@@ -85,7 +94,13 @@ class EntryReader:
         read.entries += _missing_namespaces(wanted, [*read.entries, *imports.entries.values()]) if wanted else []
         redefined = {rule_name(e.key) for file, own in self._parsed.items() if file.redefines for e in own.entries}
         read.entries += [entry for name, entry in imports.entries.items() if name not in redefined]
+        for name in sorted(redefined & imports.entries.keys()):
+            read.overridden.setdefault(name, {WHOLE: fingerprint(imports.entries[name].data)})
         read.warnings = imports.warnings
+        if patches:
+            patcher = Patcher(read.entries, read.overridden, "formule" if sources.dialect == "2020" else "valeur")
+            read.entries, read.warnings = patcher.patched(patches), [*read.warnings, *patcher.warnings]
+            read.faults += [] if read.unreadable else patcher.faults
         return read
 
     def _imports(self, macros: list[tuple[Entry, str]], sources: Sources, faults: list[Problem]) -> Imports:
@@ -103,6 +118,14 @@ class EntryReader:
         return imports
 
 
+def _note_redefinition(read: Entries, entry: Entry, holders: list[Entry]) -> None:
+    name = rule_name(entry.key)
+    if earlier := [each for holder in holders for each in apart(holder) if rule_name(each.key) == name]:
+        read.overridden.setdefault(name, {WHOLE: fingerprint(earlier[0].data)})
+    else:
+        read.not_redefining.append(entry)
+
+
 def _identities(macros: list[tuple[Entry, str]]) -> list[tuple[int, str]]:
     return [(id(macro), under) for macro, under in macros]
 
@@ -115,7 +138,7 @@ def _refuse_too_many(files: list[SourceFile]) -> None:
     """From the keys at the start of a line, since parsing that many would take a minute."""
     if sum(len(file.content) for file in files) > 2 * limits.RULES:
         count = 0
-        for file in (each for each in files if not each.redefines):
+        for file in (each for each in files if not (each.redefines or each.patches)):
             if (count := count + len(_TOP_KEY.findall(file.content))) > limits.RULES:
                 raise error(f"the base is over the limit of {limits.RULES:,} rules", file=file.path)
 
@@ -150,7 +173,7 @@ def _without(entry: Entry, unwanted: str) -> Entry:
     """The entry, less a rule that it defines in place."""
 
     def pruned(name: str, data: Any) -> Any:
-        if unwanted not in _names_in(name, data):
+        if unwanted == name or unwanted not in _names_in(name, data):
             return data
         data, children = copy.copy(data), copy.copy(data["avec"])
         for key in list(children):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import posixpath
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
@@ -19,6 +20,8 @@ from .patterns import Ignored
 from .trees import DISK, FileType, Tree, label, shown
 
 _SUFFIX_GROUPS = ((".publicodes",), (".yaml", ".yml"), (".json",))
+_LIKE_RULES = re.compile("(?m)(?:^ +|[{,] *)(?:valeur|formule|par défaut|somme|produit|variations|remplace):".encode())
+_LIKE_SITUATIONS = re.compile(rb"(?m)(?:^ *|[{,] *)situation:")
 _TOOL_FILES = (
     "package.json",
     "package-lock.json",
@@ -35,6 +38,7 @@ class Source(NamedTuple):
     path: str
     under: str = ""  # a namespace that the files do not name
     redefines: bool = False  # a rule that is defined again replaces the earlier one
+    patches: bool = False  # its keys are laid over those of the rules of the same names
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +47,7 @@ class SourceFile:
     content: bytes = field(repr=False)
     under: str = ""
     redefines: bool = False
+    patches: bool = False
 
 
 @dataclass
@@ -57,6 +62,7 @@ class Sources:
     allows_cycles: bool = False
     is_project: bool = False  # whether a project file listed them
     model_files: dict[Path, bytes] = field(default_factory=dict)  # where `tree` had its models
+    packages: dict[str, SourceFile] = field(default_factory=dict)  # the models that came from npm, by package
     skipped: list[str] = field(default_factory=list)  # for their extension
     warnings: list[Problem] = field(default_factory=list)
 
@@ -68,8 +74,12 @@ class Sources:
     @property
     def placements(self) -> dict[str, dict[str, Any]]:
         """What a project file has decided of single files."""
-        placed = (file for file in self.files if file.under or file.redefines)
-        return {file.path: {"under": file.under, "redefines": file.redefines} for file in placed}
+        placed = (file for file in self.files if file.under or file.redefines or file.patches)
+        # Stored versions are hashed with this, and the earlier ones have no key for patches.
+        return {
+            file.path: {"under": file.under, "redefines": file.redefines} | ({"patches": True} if file.patches else {})
+            for file in placed
+        }
 
     def model(self, importing_file: str, package: str, source: str | None) -> SourceFile:
         """The compiled model of a package. One found outside the root is kept under its `node_modules`."""
@@ -88,6 +98,7 @@ class Sources:
         for tree in dict.fromkeys((self.tree, DISK)):
             for kept_as, path in places:
                 if kept_as in self.models or (path and self._take_model(kept_as, path, tree)):
+                    self.packages |= {package: self.models[kept_as]} if "node_modules" in kept_as else {}
                     return self.models[kept_as]
         hint = "Check 'source', which is relative to this file." if source else f"Install it: npm install {package}"
         raise error(f"cannot find the compiled model of '{package}'", hint=hint, code="no-model")
@@ -118,34 +129,52 @@ def collect(
     sources: Sequence[Source], ignore: Iterable[str] = (), tree: Tree = DISK, start: Path | None = None
 ) -> Sources:
     """Paths are given from `start`, or the working folder. They are kept relative to the folder that holds them all."""
-    roots, found, skipped = find_files(sources, ignore, tree, start)
+    warnings: list[Problem] = []
+    roots, found, skipped = find_files(sources, ignore, tree, start, warnings)
     root = Path(os.path.commonpath([*roots, *filter(None, [start])]))
     files = [SourceFile(label(path.relative_to(root)), tree.read(path), *source[1:]) for path, source in found]
     pin, is_early = find_pins(tree, Path(os.path.commonpath(roots)))
     left = list(map(shown, skipped))
-    return Sources(files, root=root, tree=tree, pin=pin, imports_keep_names=is_early, skipped=left)
+    for file in (each for each in skipped if start and each.suffix.lower() in _SUFFIX_GROUPS[1]):
+        with ignoring_faults():
+            if _LIKE_RULES.search(content := tree.read(file)) and not _LIKE_SITUATIONS.search(content):
+                message = "it seems to hold rules, but beside .publicodes files, YAML is not read"
+                hint = "List it among the project's 'sources', or under 'ignore'."
+                warnings.append(Problem(message, file=shown(file), hint=hint, code="left-out"))
+    return Sources(files, root=root, tree=tree, pin=pin, imports_keep_names=is_early, skipped=left, warnings=warnings)
 
 
 def find_files(
-    sources: Sequence[Source], ignore: Iterable[str], tree: Tree = DISK, start: Path | None = None
+    sources: Sequence[Source],
+    ignore: Iterable[str],
+    tree: Tree = DISK,
+    start: Path | None = None,
+    warnings: list[Problem] | None = None,
 ) -> tuple[list[Path], list[tuple[Path, Source]], list[Path]]:
     """The folders that were given, each file with its source, and the files that were left for their extension."""
-    patterns, start = list(ignore), start or Path.cwd()
+    patterns, is_project, start = list(ignore), start is not None, start or Path.cwd()
     found: dict[Path, tuple[Path, Source]] = {}
     roots, others, problems = list[Path](), list[Path](), list[Problem]()
     homes = [_home(tree, source.path, start) for source in sources]
     top = Path(os.path.commonpath(homes or [start]))
     for source, home in zip(sources, homes, strict=True):
         try:
-            ignored = Ignored(patterns, top, [start, home])
+            # What a project names outright is read, or a base could not have its own part of an ignored folder.
+            named = tree.existing(start / source.path) if is_project else None
+            own = [each for each in patterns if not (named and Ignored([each], top, [start])(named))]
+            ignored, listed = Ignored(own, top, [start, home]), list[Path]()
             for match in _matches(tree, source.path, start, ignored):
                 is_folder = tree.kind(match) is FileType.FOLDER
                 roots.append(match if is_folder else match.parent)
                 if is_folder:
-                    walked = files_under(tree, match, Ignored(patterns, top, [start, home, match]))
+                    walked = files_under(tree, match, Ignored(own, top, [start, home, match]))
                     others += (files := [each for each in walked if each.name not in _TOOL_FILES])
-                for file in _of_first_kind(files) if is_folder else [] if ignored(match) else [match]:
-                    found.setdefault(tree.real(file), (file, source))
+                listed += _of_first_kind(files) if is_folder else [] if ignored(match) else [match]
+            for file in listed:
+                _place(found, tree.real(file), file, source)
+            if is_project and not listed and warnings is not None:
+                hint = "Check what it holds, and the project's 'ignore'."
+                warnings.append(Problem("no rule is read from it", file=source.path, hint=hint, code="left-out"))
         except RulestoreError as fault:
             problems += fault.problems
     if problems:
@@ -154,6 +183,20 @@ def find_files(
         hint = "Give a folder or files of .publicodes, .yaml, .yml or .json."
         raise error("found no rule file", hint=hint, code="no-source")
     return roots, list(found.values()), sorted({file for file in others if tree.real(file) not in found})
+
+
+def _place(found: dict[Path, tuple[Path, Source]], real: Path, file: Path, source: Source) -> None:
+    """A file is read once. Of two sources that hold it, one that says how has it; of two such, the narrower."""
+    earlier = found.setdefault(real, (file, source))[1]
+    if earlier[1:] == source[1:] or not any(source[1:]):
+        return
+    was, now = PurePosixPath(earlier.path), PurePosixPath(source.path)
+    if any(earlier[1:]) and was.is_relative_to(now) == now.is_relative_to(was):
+        message = f"the sources '{earlier.path}' and '{source.path}' both hold it, and do not read it alike"
+        raise error(message, file=shown(file), hint="Keep it in one of the two.")
+    if not any(earlier[1:]) or now.is_relative_to(was):
+        del found[real]  # it takes the later one's rank
+        found[real] = file, source
 
 
 def _home(tree: Tree, given: str, start: Path) -> Path:

@@ -40,7 +40,7 @@ _BASE_KEYS = {
     "checks": "a table for each check, as in [[checks]]",
 }
 _TOP_KEYS = _BASE_KEYS | {"db": "a path or a URL", "bases": "a table for each base, as in [bases.NAME]"}
-_SOURCE_KEYS = {"path": "a path", "under": "a namespace", "redefines": "true or false"}
+_SOURCE_KEYS = {"path": "a path", "under": "a namespace", "redefines": "true or false", "patches": "true or false"}
 _CHECK_KEYS = {"program": "a file's path", "message": "a text", "code": "a text", "include": _TEXTS}
 
 
@@ -158,7 +158,7 @@ def read_project(tree: Tree, file: Path, base: str | None) -> Project:
         file,
         base,
         tuple(named),
-        tuple(Source(each["path"], tidy(each.get("under", "")), each.get("redefines", False)) for each in sources),
+        tuple(Source(**each | {"under": tidy(each.get("under", ""))}) for each in sources),
         (*top.get("ignore", ()), *own.get("ignore", ())),
         next((name for name in get_args(DialectName) if name == str(settings.get("dialect"))), None),
         settings.get("allow-cycles", False),
@@ -210,6 +210,8 @@ class _Checker:
                 self._check(inner, keys)
                 for lacking in (each for each in needed if each not in inner):
                     raise self._fault(f"a {key[:-1]} needs the key '{lacking}'", key)
+                if inner.get("patches") and inner.get("redefines"):
+                    raise self._fault("a source either patches or redefines", "patches", "Keep one of the two.")
 
     def _fault(self, message: str, key: str, hint: str | None = None) -> RulestoreError:
         found = re.search(rf"(?m)^[^#\n]*(?<![\w-]){re.escape(key)}[\"']?\s*[=\].]", self.text)
@@ -232,7 +234,7 @@ def _as_seen(data: Any, *, is_answer: bool = False) -> Any:
 
 def _fits(key: str, value: Any) -> bool:
     match key:
-        case "allow-cycles" | "redefines" | "filter-possibilities" | "plural-units":
+        case "allow-cycles" | "redefines" | "patches" | "filter-possibilities" | "plural-units":
             return isinstance(value, bool)
         case "ignore" | "rules" | "include" | "sources" | "checks":
             kinds = (str, dict) if key == "sources" else dict if key == "checks" else str

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rulestore.importer.errors import ignoring_faults
 
-from .files import Sources
+from .files import Sources, content_hash
+from .npm.pins import asked_release
 from .project import Project, written_setting
 from .trees import FileType
 
@@ -18,6 +20,26 @@ class Provenance(NamedTuple):
     is_listed: bool  # whether the project listed the sources
     situation: Any  # the project's: its table, or its file's content
     situations: Any  # the content of its file of named ones
+    lacks_sources: bool = False  # the revision is older than some of them
+
+
+class Unseen(NamedTuple):
+    """What the sources hold and the rules do not show. It is stored with a version."""
+
+    overridden: Mapping[str, Mapping[str, str]] = {}  # by rule and key, a fingerprint of what a variant covers
+    packages: Mapping[str, Sequence[str]] = {}  # for each imported one: its range, its locked release, its model's hash
+
+    @classmethod
+    def stored_in(cls, reading: Mapping[str, Any]) -> Unseen:
+        return cls(*(reading.get(key, {}) for key in cls._fields))
+
+
+def packages_of(sources: Sources) -> dict[str, Sequence[str]]:
+    return {
+        package: (*asked_release(sources.tree, sources.root, package), content_hash(model.content))
+        for package, model in sources.packages.items()
+        if sources.root
+    }
 
 
 def provenance_of(sources: Sources, project: Project | None, commits_ahead: int = 0) -> Provenance:

@@ -86,16 +86,19 @@ def _is_persona(name: str, data: Any, rules: Container[str]) -> bool:
 
 def read_situations(path: StrPath, rules: Container[str] = ()) -> dict[str, Situation]:
     """A mapping by name, or a list."""
-    content = read_bytes(DISK.existing(path) or Path(path), str(path))
-    documents = parse_documents(content, str(path))
+    return parse_situations(read_bytes(DISK.existing(path) or Path(path), str(path)), str(path), rules)
+
+
+def parse_situations(content: bytes, path: str, rules: Container[str] = ()) -> dict[str, Situation]:
+    documents = parse_documents(content, path)
     if len(documents) == 1 and isinstance(documents[0], list):
-        return named_situations(documents[0], rules, str(path))
-    table, found = parse_mapping(content, str(path)), {}
+        return named_situations(documents[0], rules, path)
+    table, found = parse_mapping(content, path), {}
     for name, persona in table.items():
         if not isinstance(persona or {}, Mapping):
             hint = "Each name stands over its answers."
-            raise error(f"'{name}' is not a situation", file=str(path), line=line_of(table, name), hint=hint)
-        found[name] = _unwrapped(persona or {}, str(path), rules)
+            raise error(f"'{name}' is not a situation", file=path, line=line_of(table, name), hint=hint)
+        found[name] = _unwrapped(persona or {}, path, rules)
     return found
 
 

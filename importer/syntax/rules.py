@@ -36,7 +36,7 @@ RULE_KEYS = ("une possibilité", "remplace", "rend non applicable", "privé", "p
 DECLARED_TYPES = {"nombre": "number", "texte": "string", "date": "date", "booléen": "boolean"}
 
 _KEYS_WITH_AN_EFFECT = frozenset({*MECHANISM_KEYS, *RULE_KEYS, "question", "exemples"})
-_KEYS_THAT_GIVE_A_VALUE = frozenset({*FORMULAS, *PLAIN_VALUE_KEYS})
+KEYS_THAT_GIVE_A_VALUE = frozenset({*FORMULAS, *PLAIN_VALUE_KEYS})
 _KEYS_OF_VERSION_2 = frozenset(
     {"public", "importer", "exclusif", "arrondi à l'inférieur", "arrondi au supérieur"}
     | {"applicabilité étendue à l'espace de nom"}
@@ -116,7 +116,7 @@ class RuleScope(Scope):
         return DECLARED_TYPES.get(str(written.get("type"))) or ("boolean" if written.get("question") else None)
 
     def _check_keys(self, fields: dict[str, Arg]) -> None:
-        has_formula, has_default = not _KEYS_THAT_GIVE_A_VALUE.isdisjoint(fields), "par défaut" in fields
+        has_formula, has_default = not KEYS_THAT_GIVE_A_VALUE.isdisjoint(fields), "par défaut" in fields
         replaces = "remplace" in fields or "rend non applicable" in fields
         for key, arg in fields.items():
             if key in _KEYS_WITH_AN_EFFECT:

@@ -34,10 +34,17 @@ class _Shape(NamedTuple):
     units: dict[object, str]  # each with its text
 
 
+def is_promised(base: RuleBase, name: str) -> bool:
+    """Whether users may rely on it: it is public, and neither it nor a rule above it is experimental."""
+    above = (base.rules[each] for each in (name, *names.ancestors(name)) if each in base.rules)
+    is_experimental = any(each.written.get("experimental") in ("oui", True) for each in above)
+    return name in base.rules and names.is_public(base.rules, name) and not is_experimental
+
+
 def find_breaks(old: RuleBase, new: RuleBase, renamed: Mapping[str, str], suspects: Iterable[str]) -> Iterator[Break]:
     before, after = _PossibleKinds(old), _PossibleKinds(new)
     for name in sorted(suspects):
-        if name not in old.rules or not names.is_public(old.rules, name):
+        if not is_promised(old, name):
             continue
         if name not in new.rules:
             yield Break(

@@ -103,6 +103,11 @@ class Changes:
     def breaking(self) -> list[Break]:
         return list(find_breaks(self.old, self.new, self.renamed, {*self.removed, *self.changed, *self.impacted}))
 
+    def is_offered(self, name: str) -> bool:
+        """Whether a rule, by its new name, is public on both sides."""
+        sides = ((self.new.rules, name), (self.old.rules, self.former.get(name, name)))
+        return all(own in rules and names.is_public(rules, own) for rules, own in sides)
+
     def before(self, name: str) -> Definition:
         """The old definition of a rule that both sides have."""
         return self.old.rules[self.former.get(name, name)]

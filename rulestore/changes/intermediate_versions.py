@@ -66,7 +66,11 @@ class IntermediateVersions:
             return renamed.get(former, former)
         namespace = names.parent(former)
         moved = names.join(namespace and self.name(namespace), names.leaf(former))
-        return former if moved in new else moved
+        if moved in new and namespace in new:
+            return former
+        while moved in new:  # two namespaces were merged, and the other's rule has taken the name
+            moved += " before"
+        return moved
 
     @cached_property
     def own_names(self) -> dict[str, str]:

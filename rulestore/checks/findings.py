@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 from rulestore.engine import Engine, session_of
 from rulestore.evaluator.graph.cycles import find_cycles
-from rulestore.evaluator.graph.dependencies import Graph
+from rulestore.evaluator.graph.dependencies import Graph, Step
 from rulestore.evaluator.graph.whole_base import graph_of
 from rulestore.evaluator.incremental.program import Program
-from rulestore.evaluator.rules.inputs_and_readers import choices_of
+from rulestore.evaluator.rules.inputs_and_readers import choices_of, read_by
 from rulestore.evaluator.rules.static_types import StaticTypes
 from rulestore.evaluator.values.units import parse_unit
 from rulestore.importer import names
@@ -31,11 +31,13 @@ from rulestore.importer.sources.trees import DISK
 from .bare_numbers import bare_numbers, constant_of
 from .baselines import newly_found
 from .examples import examples_not_run
-from .replacements import accidental_prefixes, idle_scopes, name_order_ties
+from .repeats import once_for_each_cause
+from .replacements import accidental_prefixes, exclude_each_other, idle_scopes, name_order_ties
 
 if TYPE_CHECKING:
     from rulestore.search.arguments import Progress
 
+_MOST_STEPS_SHOWN = 12
 _MOST_HINTS = 50  # each is a search through all the choices
 
 CODES = (
@@ -71,10 +73,12 @@ def check(
     seed: int = 0,
     progress: Progress | None = None,
     project: Project | None = None,
+    whole: bool = False,
 ) -> Findings:
     """The likely mistakes of an engine's rules, but for those of the silenced codes and those that `against` has too.
 
     `search` is the seconds in which to look for the situations that make findings true. A `project` adds its checks.
+    Unless `whole`, those that have one cause are given once.
     """
     silenced, session = [silence] if isinstance(silence, str) else silence, session_of(engine)
     own = project.checks if project else ()
@@ -97,15 +101,19 @@ def check(
         findings.dropped, findings.is_complete = len(outcome.dropped), outcome.is_complete
     kept = [each for each in dict.fromkeys(found) if each.code not in silenced and not is_silenced(base, each)]
     if against is not None:
-        earlier = check(against, search=search, seed=seed, progress=progress, project=project)
+        earlier = check(against, search=search, seed=seed, progress=progress, project=project, whole=True)
         # What is wrong with a check itself concerns no rule, and is never old.
         new = newly_found(
             kept, base, [each for each in earlier if each.rule or each.code in CODES], session_of(against).base
         )
         findings.known, kept = len(kept) - len(new), new
     session.deadline.check()
-    findings += sorted(kept, key=lambda each: (each.file or "", each.line or 0, each.code or ""))
+    findings += sorted(kept if whole else once_for_each_cause(sorted(kept, key=_place), base), key=_place)
     return findings
+
+
+def _place(finding: Problem) -> tuple[str, int, str]:
+    return finding.file or "", finding.line or 0, finding.code or ""
 
 
 def _without_a_situation(engine: Engine) -> list[Problem]:
@@ -260,8 +268,10 @@ def _suspicious_cycles(base: RuleBase, graph: Graph) -> Iterator[Problem]:
         conditional = [step for step in cycle.steps if step.on not in plain_references(base, step.rule)]
         is_near = len(conditional) <= 1 or all(step.kind == "replacement" for step in conditional)
         is_solved = any(node.op is Op.INVERSION for step in cycle.steps for node, _ in walk(base.rules[step.rule].body))
+        is_near = is_near and not all(_is_through_its_parent(base, step) for step in cycle.steps)
+        is_near = is_near and not exclude_each_other(base, [step.rule for step in cycle.steps[:_MOST_STEPS_SHOWN]])
         if cycle.kind in ("replacement", "conditional", "plain") and is_near and not is_solved:
-            first, shown = cycle.steps[0], cycle.steps[:12]
+            first, shown = cycle.steps[0], cycle.steps[:_MOST_STEPS_SHOWN]
             path = joined(" -> ", [*(step.rule for step in shown), shown[-1].on])
             hint = "If it ever closes, these rules are undefined." + (
                 " 'sauf dans' may break it." if cycle.kind == "replacement" else ""
@@ -269,3 +279,10 @@ def _suspicious_cycles(base: RuleBase, graph: Graph) -> Iterator[Problem]:
             yield Problem(
                 Phrase("cycle: {path}", path=path), first.rule, first.file, first.line, hint, code="suspicious-cycle"
             )
+
+
+def _is_through_its_parent(base: RuleBase, step: Step) -> bool:
+    """Rules that replace their own parent meet in asking whether it applies, which leaves nothing undefined."""
+    targets = {base.links[step.on][each.target.name] for each in base.rules[step.on].replacements}
+    is_under = any(names.is_within(step.rule, each) for each in targets)
+    return step.kind == "replacement" and is_under and targets.isdisjoint(read_by(base, step.rule))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import combinations, islice, starmap
 from typing import Any, NamedTuple
 
 from rulestore.evaluator.graph.dependencies import Graph
@@ -14,7 +14,7 @@ from rulestore.importer import limits, names
 from rulestore.importer.definitions import Replacer
 from rulestore.importer.errors import Phrase, Problem
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.nodes import Node, Op
+from rulestore.importer.nodes import Node, Op, walk
 
 _DEEPEST_DEFINITION = 6  # how far conditions are followed into the rules that they name
 
@@ -25,6 +25,17 @@ class _Fact(NamedTuple):
     subject: Any
     values: frozenset[Any]
     holds: bool
+
+
+class _Bound(NamedTuple):
+    """A subject whose one value is a limit of a rule, and whether that is just under (-1), at or just over it."""
+
+    rule: str
+    unit: str | None
+    is_upper: bool
+
+
+_BOUNDS = {"<": (True, -1), "<=": (True, 0), ">": (False, 1), ">=": (False, 0)}
 
 
 def accidental_prefixes(base: RuleBase) -> Iterator[Problem]:
@@ -98,6 +109,17 @@ def tied_pairs(base: RuleBase, target: str) -> Iterator[tuple[Replacer, Replacer
             yield winner, loser
 
 
+def exclude_each_other(base: RuleBase, rules: Sequence[str]) -> bool:
+    """Whether two of them never apply together, by conditions that these rules have no part in."""
+    facts = [_conditions(base, name) for name in rules]
+    replaced = {base.links[name][each.target.name] for name in rules for each in base.rules[name].replacements}
+    above = {each for name in rules for each in (name, *names.ancestors(name)) if each in base.rules}
+    guards = [(n, node.args[0]) for n in above for node, _ in walk(base.rules[n].body) if node.op is Op.GUARD]
+    guards += [(name, base.rules[name].body) for name in above.difference(rules)]
+    tested = {base.links[name][node.name] for name, guard in guards for node, _ in walk(guard) if node.op is Op.NAME}
+    return tested.isdisjoint({*replaced, *rules}) and any(starmap(_exclude, combinations(facts, 2)))
+
+
 def tie_finding(base: RuleBase, target: str, winner: Replacer, loser: Replacer) -> Problem:
     rule = base.rules[winner.rule]
     message = Phrase(
@@ -112,7 +134,7 @@ def tie_finding(base: RuleBase, target: str, winner: Replacer, loser: Replacer) 
 def _rivals(replacers: Sequence[Replacer], facts: Mapping[str, list[_Fact]]) -> Iterator[tuple[Replacer, Replacer]]:
     """Pairs of equal priority, in order, less those that ask different values of what most of them test."""
     asked = [{fact.subject: fact.values for fact in facts[each.rule] if fact.holds} for each in replacers]
-    subjects = Counter(subject for each in asked for subject in each if isinstance(subject, tuple))
+    subjects = Counter(subject for each in asked for subject in each if type(subject) is tuple)
     subject = subjects.most_common(1)[0][0] if subjects else None
     anyone = object()
     holders: dict[tuple[float, object], list[int]] = {}
@@ -143,6 +165,10 @@ def _may_meet(base: RuleBase, first: Replacer, second: Replacer) -> bool:
 
 
 def _exclude(first: list[_Fact], second: list[_Fact]) -> bool:
+    bounds = [(each.subject, *each.values) for each in (*first, *second) if isinstance(each.subject, _Bound)]
+    if any(a.is_upper and b == a._replace(is_upper=False) and high < low for a, high in bounds for b, low in bounds):
+        return True
+    first = [each for each in first if not isinstance(each.subject, _Bound)]
     return any(
         (a.values.isdisjoint(b.values) if b.holds else a.values <= b.values)
         if a.holds
@@ -189,12 +215,13 @@ def _facts(base: RuleBase, rule: str, test: Node, holds: bool, depth: int) -> li
         # One of several: only what they all say of one subject is sure.
         said = [{fact.subject: fact.values for fact in part if fact.holds} for part in parts]
         common = [subject for subject in (said[0] if said else ()) if all(subject in each for each in said)]
+        common = [subject for subject in common if not isinstance(subject, _Bound)]
         return [_Fact(subject, frozenset().union(*(each[subject] for each in said)), True) for subject in common]
-    if (
-        test.op is Op.OPERATION
-        and test.signs in (("=",), ("!=",))
-        and [arg.op for arg in test.args] == [Op.NAME, Op.CONSTANT]
-    ):
+    is_simple = test.op is Op.OPERATION and [arg.op for arg in test.args] == [Op.NAME, Op.CONSTANT]
+    if is_simple and holds and test.signs[0] in _BOUNDS and isinstance(limit := test.args[1].value, float):
+        is_upper, side = _BOUNDS[test.signs[0]]
+        return [_Fact(_Bound(links[test.args[0].name], test.args[1].unit, is_upper), frozenset({(limit, side)}), True)]
+    if is_simple and test.signs in (("=",), ("!=",)):
         subject, is_equal = links[test.args[0].name], (test.signs == ("=",)) == holds
         if test.args[1].origin in ("oui", "non"):
             return _rule_facts(base, subject, is_equal == (test.args[1].origin == "oui"), depth)

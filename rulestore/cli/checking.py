@@ -42,6 +42,7 @@ def print_coverage(coverage: Coverage, whole: bool) -> None:
 @click.option("--seconds", type=click.FloatRange(0, min_open=True), default=60, help="With --search: its time [60].")
 @options.seed
 @click.option("--silence", multiple=True, metavar="CODE", help="Leave out the findings of this code.")
+@click.option("--all", "whole", is_flag=True, help="Give each of the findings that have one cause.")
 @options.today
 @options.plural_units
 @options.source_options
@@ -58,6 +59,7 @@ def check(
     paths: Sequence[str],
     at: str | None,
     silence: Sequence[str],
+    whole: bool,
     **settings: Any,
 ) -> None:
     """Look for likely mistakes, in sources or a stored version."""
@@ -77,6 +79,7 @@ def check(
                 seed=seed,
                 progress=progress,
                 project=store.project,
+                whole=whole,
             )
 
     if paths and not stores[0].project:

@@ -47,6 +47,9 @@ def with_store(command: Command) -> Command:
     @functools.wraps(command)
     def run(db: str | None, base: str | None, no_project: bool, **options: Any) -> None:
         first, *others = _stores(db, base, no_project, options.get("paths", ()), options.get("at"))
+        named = [str(options.get(side)).partition("@") for side in ("after", "before")]
+        if chosen := [each for name, at, _ in named for each in (first, *others) if at and each.base == name]:
+            first, others = chosen[0], []
         if others:
             bases = ", ".join(each.base for each in (first, *others))
             raise RulestoreError(Problem("the project has several bases", hint=f"Choose one with --base: {bases}."))

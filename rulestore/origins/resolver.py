@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from rulestore.importer.dialects import as_dialect
-from rulestore.importer.errors import Problem, RulestoreError, error
+from rulestore.importer.errors import Problem, RulestoreError, error, ignoring_faults
 from rulestore.importer.loading.bases import Loaded, load_sources
-from rulestore.importer.sources.files import Sources
+from rulestore.importer.sources.files import Source, Sources, find_files
 from rulestore.importer.sources.patterns import also_from, is_pattern
-from rulestore.importer.sources.project import DEFAULT_BASE, Project
+from rulestore.importer.sources.project import DEFAULT_BASE, Project, read_project
 from rulestore.importer.sources.provenance import provenance_of
 from rulestore.importer.sources.selection import Selection, select
-from rulestore.importer.sources.trees import DISK, StrPath, Tree, repository_top
+from rulestore.importer.sources.situations import Situation, parse_situations, read_situations
+from rulestore.importer.sources.trees import DISK, FileType, StrPath, Tree, repository_top
 
 from .freshness import StoredSources, stale_warning
 
@@ -37,6 +38,7 @@ class _Store(Protocol):
 
     def _number_of(self, at: str | int | None) -> int: ...
     def _known_at(self, as_of: int | str | date | None) -> _Store: ...
+    def _of_base(self, name: str) -> _Store | None: ...
     def _lacks_tag(self, name: str) -> bool: ...
     def _stored_sources(self) -> StoredSources | None: ...
 
@@ -49,6 +51,7 @@ class Origin:
     version: int | None  # None for sources that are not stored
     warnings: list[Problem] = field(default_factory=list)  # about the choice, then about the sources
     _read: tuple[Sources, Loaded] | None = field(default=None, repr=False, compare=False)
+    _store: Any = field(default=None, repr=False, compare=False)  # for `BASE@VERSION`, the store of that base
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Sources travel to another process as they were read, and are loaded again there."""
@@ -96,6 +99,7 @@ def resolve_pair(store: _Store, before: str | None, after: str | None, **reading
     """The two sides of a comparison. `before` may be `A..B` or `A...B`, as for `git diff`.
 
     In a project, `after` is by default its sources, and `before` the latest version, or HEAD if there is none.
+    Either may be `BASE@VERSION`.
     """
     from rulestore.importer.sources.git import ends_of_range
 
@@ -104,7 +108,18 @@ def resolve_pair(store: _Store, before: str | None, after: str | None, **reading
     if after is None and store.project is None:
         raise error("Give both sides, or write a rulestore.toml.", code="one-side")
     before = before or ("latest" if store._stored_sources() else "HEAD")
-    return resolve(store, before, beside=after, **reading), resolve(store, after or (), beside=before, **reading)
+    return _side(store, before, after, reading), _side(store, after, before, reading)
+
+
+def _side(store: _Store, text: str | None, beside: str | None, reading: Any) -> Origin:
+    """`BASE@VERSION` is in another base, unless the whole text names something. `BASE@` is that base's sources."""
+    try:
+        return resolve(store, text or (), beside=beside, **reading)
+    except RulestoreError as fault:
+        base, at, version = (text or "").partition("@")
+        if fault.problems[0].code != "no-version" or not (other := at and store._of_base(base)):
+            raise
+    return replace(resolve(other, version or (), **reading), name=text, _store=other)
 
 
 def day_named(at: object) -> date | None:
@@ -170,7 +185,7 @@ class _Resolver:
             return False
 
     def _at_revision(self, text: str, revision: str, selection: Selection | None) -> Origin:
-        from rulestore.importer.sources.git import Revision
+        from rulestore.importer.sources.git import PARTED, Revision
 
         with _repository(selection) as repository:
             commit = _commit(repository, revision)
@@ -179,6 +194,8 @@ class _Resolver:
                 raise error(f"'{revision}' is a git revision, but nothing says where its rules are", hint=hint)
             try:
                 tree = Revision(repository, commit, revision)
+                if revision.endswith(PARTED) and (first := _before_the_project(text, selection, tree)):
+                    return first
                 return _sources(text, selection, tree, repository.commits_ahead(commit))
             except RulestoreError as fault:
                 raise RulestoreError(*(_in_revision(each, revision) for each in fault.problems)) from None
@@ -241,6 +258,47 @@ def _sources(name: str | None, selection: Selection, tree: Tree = DISK, commits_
     loaded = load_sources(sources := selection.read(tree))
     loaded = replace(loaded, provenance=provenance_of(sources, selection.project_in(tree), commits_ahead))
     return Origin(name, None, list(loaded.warnings), (sources, loaded))
+
+
+def _before_the_project(name: str, selection: Selection, tree: Tree) -> Origin | None:
+    """The branch that brings a project, or one of its bases, may bring sources too. The target has only the others."""
+    if (project := selection.project) is None:
+        return None
+    if tree.kind(project.file) is not FileType.FILE:
+        kept = tuple(each for each in project.sources if _has_files(each, project, tree))
+    elif project.base in read_project(tree, project.file, None).bases or len(project.bases) == 1:
+        return None
+    else:
+        kept = ()
+    if kept == project.sources:
+        return None
+    sources = replace(selection, project=replace(project, sources=kept)).read(tree) if kept else Sources([], tree=tree)
+    sources.dialect = sources.dialect or selection.dialect or project.dialect
+    loaded = replace(load_sources(sources), provenance=provenance_of(sources, None)._replace(lacks_sources=True))
+    return Origin(name, None, list(loaded.warnings), (sources, loaded))
+
+
+def _has_files(source: Source, project: Project, tree: Tree) -> bool:
+    with ignoring_faults():
+        return bool(find_files([source], project.ignore, tree, project.file.parent))
+    return False
+
+
+def situations_at(text: str, rules: Container[str] = ()) -> dict[str, Situation]:
+    """The named situations of a file, or of `REVISION:PATH`."""
+    revision, _, path = text.partition(":")
+    if not path or DISK.existing(text):
+        return read_situations(text, rules)
+    from rulestore.importer.sources.git import Revision
+
+    try:
+        with _repository(None) as repository:
+            tree = Revision(repository, _commit(repository, revision), revision)
+            if not (file := tree.existing(Path(os.path.abspath(path)))) or tree.kind(file) is not FileType.FILE:
+                raise error("no such file", file=text)
+            return parse_situations(tree.read(file), text, rules)
+    except _NoRevision:
+        raise error(f"no such file, and '{revision}' is no git revision", file=text) from None
 
 
 def _in_revision(problem: Problem, revision: str) -> Problem:

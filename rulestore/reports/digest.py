@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from rulestore.changes.breaking import Break, observed_break
+from rulestore.changes.breaking import Break, is_promised, observed_break
 from rulestore.changes.diff import Changes
 from rulestore.changes.text_diff import text_diff
+from rulestore.changes.version_bump import Bump, bump_of
 from rulestore.evaluator.outcomes import Outcome, amount, unit_of_move
 from rulestore.evaluator.results import format_difference
 from rulestore.evaluator.rules.inputs_and_readers import is_input
@@ -18,13 +19,15 @@ from rulestore.importer import names
 from rulestore.importer.errors import Phrase, Problem, counted, some_of
 from rulestore.review.causes import Share
 from rulestore.review.caveats import Caveat
-from rulestore.review.moves import Move
+from rulestore.review.moves import STALE, Move
 
 if TYPE_CHECKING:
-    from rulestore.review.witnesses import Witness, Witnesses
+    from rulestore.review.seen_moves import SeenMove
+    from rulestore.review.witnesses import Verdict, Witness, Witnesses
 
 
 _WEIGHT_OF_NO_AMOUNT = 0.2  # beside shares of the result
+_MOST_NAMED = 5
 
 
 class DiffEntry(NamedTuple):
@@ -94,6 +97,7 @@ class Digest:
     witnesses: Witnesses | None = None
     caveats: Sequence[Caveat] = ()
     about_answers: Sequence[Problem] = ()  # what happened to them between the two versions
+    look: Callable[[], Sequence[SeenMove]] = tuple  # for the impacted rules that move, which takes time
 
     @property
     def counts(self) -> dict[str, int]:
@@ -107,7 +111,7 @@ class Digest:
         parts, old, new = [f"{size} {kind}" for kind, size in self.counts.items()], self.changes.old, self.changes.new
         parts += [f"from dialect {old.dialect} to dialect {new.dialect}"] if old.dialect != new.dialect else []
         parts += [f"another '{setting}'" for setting in self.changes.settings]
-        return ", ".join(parts) or "No differences"
+        return ", ".join([*parts, *(each.summary for each in self.caveats if each.summary)]) or "No differences"
 
     @property
     def headline(self) -> str:
@@ -163,7 +167,62 @@ class Digest:
     def is_complete(self) -> bool:
         has_looked = bool(self.results) or self.witnesses is not None
         is_late = self.witnesses is not None and bool(self.witnesses.out_of_time)
-        return has_looked and not (self.not_compared or is_late or any(each.is_gap for each in self.caveats))
+        has_gaps = any(each.is_gap for each in self.caveats) or any(e.code == STALE for e in self.about_answers)
+        return has_looked and not (self.not_compared or is_late or has_gaps)
+
+    @cached_property
+    def bump(self) -> Bump:
+        return bump_of(self.changes, self.every_break)
+
+    @property
+    def release(self) -> str:
+        """Empty if no rule differs."""
+        return f"Release: {self.bump.part} ({', '.join(self.bump.reasons)})." if self.bump.part else ""
+
+    @property
+    def no_effect(self) -> str:
+        rules = self.witnesses.rules if self.witnesses is not None else []
+        return f"No effect on {some_of(rules, _MOST_NAMED)}" if rules else "No effect"
+
+    def state_of(self, verdict: Verdict) -> str:
+        return f"n{self.no_effect[1:]}" if verdict.state == "no effect" else verdict.state
+
+    def why_unshown(self, verdict: Verdict) -> str:
+        other = self.witnesses.elsewhere.get(verdict.edit) if self.witnesses is not None else None
+        if other is None or verdict.state != "no effect":
+            return verdict.reason or ""
+        given = f", with {some_of(answers, _MOST_NAMED)}" if (answers := answers_text(other)) else ""
+        return f"{verdict.reason}. But it moves '{other.rule}': {shown(other.before)} → {shown(other.after)}{given}"
+
+    @property
+    def seen(self) -> list[tuple[str, str]]:
+        """Each impacted rule that was seen to move, and how."""
+        return [(each.rule, f"{shown(each.before)} → {shown(each.after)} ({each.situation})") for each in self.look()]
+
+    @cached_property
+    def unseen(self) -> list[tuple[str, list[str]]]:
+        """The other impacted rules, in the groups of `impact`, nearest first."""
+        from rulestore.evaluator.graph.whole_base import graph_of
+
+        changes = self.changes
+        rest = set(changes.impacted).difference(each.rule for each in self.look())
+        if not rest:
+            return []
+        reasons: dict[str, set[str | None]] = {}
+        for base, own, newer in ((changes.new, {}, {}), (changes.old, changes.former, changes.renamed)):
+            starts = [name for each in sorted(changes.edited) if (name := own.get(each, each)) in base.rules]
+            for group in graph_of(base).impact_groups(*starts) if starts else ():
+                for rule in group.rules:
+                    reasons.setdefault(newer.get(rule, rule), set()).add(group.reason)
+        groups: dict[str, list[str]] = {"": []}
+        for rule in (*(each for each in reasons if each in rest), *sorted(rest - reasons.keys())):
+            reason, *others = reasons.get(rule, {None})  # a condition counts only if both versions have it
+            groups.setdefault("" if others else reason or "", []).append(rule)
+        return [each for each in groups.items() if each[1]]
+
+    @property
+    def unseen_title(self) -> str:
+        return "Other impacted rules" if self.look() else "Impacted"
 
     @cached_property
     def every_break(self) -> list[Break]:
@@ -175,8 +234,11 @@ class Digest:
         seen: dict[str, Break] = {}
         for move in moves:
             rule = changes.former.get(move.rule, move.rule)
-            is_public = rule in changes.old.rules and names.is_public(changes.old.rules, rule)
-            if is_public and rule not in found and (reason := observed_break(move.before, move.after)):
+            if (
+                is_promised(changes.old, rule)
+                and rule not in found
+                and (reason := observed_break(move.before, move.after))
+            ):
                 seen.setdefault(rule, Break(rule, reason))
         return [*changes.breaking, *seen.values()]
 

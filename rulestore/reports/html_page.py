@@ -39,7 +39,7 @@ def _sections(digest: Digest) -> Iterator[str]:
     header = ("Edit", "With", "Rule", "Before", "After", "Difference", "Its share")
     yield _table("Who is affected", header, list(map(_witness, digest.witnesses or ())))
     verdicts = digest.witnesses.verdicts if digest.witnesses is not None else []
-    unshown = [_texts(each.edit, each.state, each.reason or "") for each in verdicts if not each.witness]
+    unshown = [_texts(e.edit, digest.state_of(e), digest.why_unshown(e)) for e in verdicts if not e.witness]
     yield _table("Edits that were not shown", ("Edit", "Outcome", "Why"), unshown)
     yield "<h2>Edits</h2>" if digest.items else ""
     for at, item in enumerate(digest.items):
@@ -48,7 +48,10 @@ def _sections(digest: Digest) -> Iterator[str]:
         yield (
             f'{opening}<summary>{title}</summary><pre lang="fr">{lines}</pre></details>' if lines else f"<p>{title}</p>"
         )
-    yield _table("Impacted", ("Rule",), [_texts(name) for name in digest.changes.impacted])
+    yield _table("Seen to move", ("Rule", "Move"), [_texts(*each) for each in digest.seen])
+    rows = [_texts(name, reason) for reason, rules in digest.unseen for name in rules]
+    yield _table(digest.unseen_title, ("Rule", "Can move"), rows)
+    yield f"<p>{escape(digest.release)}</p>" if digest.release else ""
 
 
 def _group(group: MovedRule) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import TypeVar
 
 from rulestore.importer.errors import shorten
@@ -61,15 +62,18 @@ class _Writer:
         yield from self._list(
             "### Edits that were not shown",
             sorted((each for each in verdicts if not each.witness), key=lambda each: each.state == "no effect"),
-            lambda each: [f"- {_escape(each.edit)}: {each.state}{f': {_escape(each.reason)}' if each.reason else ''}"],
+            lambda each: _bullet(": ".join(filter(None, (each.edit, digest.state_of(each), digest.why_unshown(each))))),
         )
+        unseen = (self._list(_escape(why[:1].upper() + why[1:]), rules, _bullet) for why, rules in digest.unseen)
         for title, body in (
             (f"{len(digest.items)} rules differ", self._list("", digest.items, self._item)),
-            (f"{len(digest.changes.impacted)} impacted", self._list("", digest.changes.impacted, _bullet)),
+            (f"{len(digest.seen)} seen to move", self._list("", digest.seen, lambda each: _bullet(": ".join(each)))),
+            (f"{sum(len(e) for _, e in digest.unseen)} {'other ' * bool(digest.seen)}impacted", chain(*unseen)),
         ):
             if lines := list(body):
                 opening = "<details open>" if len(lines) < 30 and "differ" in title else "<details>"
                 yield from (f"{opening}<summary>{title}</summary>", "", *lines, "</details>", "")
+        yield digest.release
 
     def _list(
         self, title: str, items: Sequence[_T], write: Callable[[_T], Iterable[str]], header: Sequence[str] = ()

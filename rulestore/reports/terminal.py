@@ -15,7 +15,7 @@ from .digest import Digest, EditedRule, Gap, MovedRule, answers_text, own_share,
 _T = TypeVar("_T")
 _BREAKS, _MOVES, _SHARES, _CAUSES, _WITNESSES, _UNSHOWN, _EDITS, _LINES, _IMPACTED = 4, 4, 3, 4, 5, 4, 4, 8, 3
 _WIDEST_LINE = 160
-_NOTES = 3
+_NOTES, _SEEN = 3, 5
 
 
 def text(digest: Digest, style: Style, *, whole: bool) -> str:
@@ -46,11 +46,25 @@ class _Writer:
         yield from self._section("Who is affected", digest.witnesses or [], _WITNESSES, self._witness)
         for state, title in (
             ("none found", "No situation found, and no proof that there is none"),
-            ("no effect", "No effect"),
+            ("no effect", digest.no_effect),
         ):
-            yield from self._section(title, [each for each in verdicts if each.state == state], _UNSHOWN, _unshown)
+            unshown = [each for each in verdicts if each.state == state]
+            unshown.sort(key=lambda each: digest.why_unshown(each) == each.reason)
+            yield from self._section(title, unshown, _UNSHOWN, self._unshown)
         yield from self._section("Edits", digest.items, _EDITS, self._item)
-        yield from self._section("Impacted", digest.changes.impacted, _IMPACTED, lambda name: [name])
+        yield from self._section("Seen to move", digest.seen, _SEEN, lambda each: [self._short(": ".join(each))])
+        yield from self._section(digest.unseen_title, digest.unseen, _IMPACTED, self._impacted)
+        yield from ("", digest.release) if digest.release else ()
+
+    def _unshown(self, verdict: Verdict) -> list[str]:
+        return [": ".join(filter(None, (verdict.edit, self._digest.why_unshown(verdict))))]
+
+    def _impacted(self, group: tuple[str, list[str]]) -> Iterator[str]:
+        reason, rules = group
+        if reason:
+            yield self._short(f"{counted(len(rules), 'rule')} {reason}")
+        if self._whole or not reason:
+            yield from ("  " * bool(reason) + line for line in self._cut(rules, _IMPACTED, lambda name: [name]))
 
     def _section(
         self, title: str, items: Sequence[_T], most: int, write: Callable[[_T], Iterable[str]], **look: str
@@ -102,7 +116,3 @@ class _Writer:
 
     def _short(self, line: str) -> str:
         return line if self._whole else shorten(line, _WIDEST_LINE)
-
-
-def _unshown(verdict: Verdict) -> list[str]:
-    return [f"{verdict.edit}: {verdict.reason}" if verdict.reason else verdict.edit]

@@ -77,8 +77,21 @@ class Attribution:
         first, unit = outcome_of(self._first, rule), unit_of_move(before, after)
         is_amount, noise = _moved(before, after, unit) is not None, _noise(before, after)
         shares, idle, waiting, reached = list[Share](), list[str](), list[str](), first
+        ends, ahead = (first, self._steps[-1].outcomes[rule] if self._steps else first), 0.0
         for edit, outcomes, has_acted in self._steps:
             size = _moved(reached, outcomes[rule], unit) if is_amount else None
+            if size is not None and (ahead or differ(reached, outcomes[rule])):
+                # Until the other half of a change of unit is made, the result is at a wrong scale.
+                if _has_own_clash(outcomes[rule], ends):
+                    trial = self._trial(edit, rule, is_made=True)
+                    apart = 0.0 if _has_own_clash(trial, ends) else _moved(first, trial, unit) or 0.0
+                    shares += [Share(edit, apart, 0.0, self._through(edit))] if abs(apart) > noise else []
+                    ahead += apart
+                    continue
+                if ahead and abs(size - ahead) <= noise:
+                    reached, ahead = outcomes[rule], 0.0
+                    continue
+                size, ahead = size - ahead, 0.0
             if not differ(reached, outcomes[rule]) or (is_amount and size is None):  # or half made, and so no amount
                 waiting += [edit] if has_acted else []
                 continue
@@ -193,6 +206,13 @@ def undivided(causes: Sequence[str], before: Outcome, after: Outcome) -> Blame:
     """For edits that cannot be made one by one."""
     whole = _moved(before, after, unit_of_move(before, after))
     return Blame(list(causes), [Share(causes[0] if len(causes) == 1 else None, whole)])
+
+
+def _has_own_clash(outcome: Outcome, others: Iterable[Outcome]) -> bool:
+    def clashes(each: Outcome) -> set[str | None]:
+        return {warning.rule for warning in getattr(each, "warnings", ()) if warning.code == "unit-mismatch"}
+
+    return bool((own := clashes(outcome)) and own.difference(*map(clashes, others)))
 
 
 def _may_act(stage: Stage, session: Session) -> bool:

@@ -20,9 +20,12 @@ from rulestore.importer.garbage_collection import collector_paused
 from rulestore.importer.loading.edits import rebased
 from rulestore.importer.names import find_name
 from rulestore.importer.sources.migration import Migration
+from rulestore.importer.sources.situations import Situation
 from rulestore.importer.text import typed_name
 
 from .causes import Attribution, Blame, Share, undivided
+
+STALE = "stale-answer"
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,8 @@ class Sides:
         self._as_guessed = bridge_of(changes, programs) if migration else self._bridge  # for the results
         self._dropped = set(changes.removed).difference(changes.renamed) if drops_removed else set()
         self._added, self._hints = set(changes.added), 1
-        self.warnings: dict[Problem, None] = {}  # of the bridge
+        self.warnings: dict[Problem, None] = {}  # about answers
+        self.earlier_warnings: set[Problem] = set()
         self.old = Session(programs[0], replays=True, deadline=deadline)
         self.new = Session(programs[1], replays=True, deadline=deadline)
         self._are_alike = programs[0].options == programs[1].options and changes.old.dialect == changes.new.dialect
@@ -97,7 +101,7 @@ class Sides:
             self.new.move_to(*rebased(changes.old, [new.rules[name] for name in new.names], new.dialect, new.folder))
         self._refusals: list[Failure | None] = [None, None]
         self._answers: Sequence[Mapping[str, Any]] = ()
-        self._is_attributed = False
+        self._is_attributed = self._has_own_answers = False
         self._rules: list[str] = []
         self.deadline = deadline
 
@@ -131,8 +135,30 @@ class Sides:
             return self.answers(situation)
         return None
 
-    def load(self, situation: Mapping[str, Any]) -> None:
+    @property
+    def is_refused(self) -> bool:
+        """By either side."""
+        return self._refusals != [None, None]
+
+    def drop_stale(self, name: str, situation: Situation, kept: Mapping[str, Any]) -> Situation:
+        """Takes out of it the answers that both sides refuse, but for those that it has from `kept`."""
+        self.load(situation)
+        own = [key for key in situation if key not in kept or kept[key] != situation[key]]
+        for key in own if None not in self._refusals else ():
+            self.load({key: situation[key]})
+            if self._refusals[0] and (refusal := self._refusals[1]):
+                del situation[key]
+                situation.update({key: kept[key]} if key in kept else {})
+                message = f"both sides refuse its answer in '{name}', which is left out: {refusal.problems[0].message}"
+                self.warnings[Problem(message, key, code=STALE)] = None
+        return situation
+
+    def load(self, situation: Mapping[str, Any], own_before: Mapping[str, Any] | None = None) -> None:
+        """`own_before` is for the earlier side, if it has a situation of its own."""
         earlier, later = self._bridge.both(situation)
+        self._has_own_answers = own_before is not None and own_before != situation
+        if own_before is not None and self._has_own_answers:
+            earlier = self._bridge.both(own_before)[0]
         before, after = earlier.ignoring(self._added), later.ignoring(self._dropped)
         self.warnings |= dict.fromkeys((*earlier.warnings, *later.warnings))
         self._answers, self._is_attributed = (before, after), False
@@ -162,12 +188,14 @@ class Sides:
                 if not fault.problems[0].is_out_of_time:
                     raise
                 after, causes, shares = Failure(fault.problems), [], []
+        if isinstance(before, Result):
+            self.earlier_warnings.update(before.warnings, self.old.answer_warnings())
         doubts = tuple(self.new.answer_warnings()) if self._refusals[1] is None else ()
         return Move(name, rule, before, after, causes, doubts, shares, None not in self._refusals)
 
     def attribution(self) -> Attribution | None:
         """In the situation at hand."""
-        if not self.intermediates or self._refusals != [None, None]:
+        if not self.intermediates or self.is_refused:
             return None
         if not self._is_attributed:
             kept = {self.intermediates.name(name): each for name, each in self.old.written().items()}
@@ -192,13 +220,13 @@ class Sides:
 
     def _blame(self, rule: str, before: Outcome, after: Outcome) -> Blame:
         changes = self.changes
-        if len(changes.edited) == 1 and self._are_alike and not self._migration:
+        if len(changes.edited) == 1 and self._are_alike and not (self._migration or self._has_own_answers):
             return undivided(list(changes.edited), before, after)
         is_on_both_sides = self._is_on_both_sides(rule)
         attribution = self.attribution() if is_on_both_sides else None
         if attribution:
             return attribution.blame(rule, before, after, lambda: self._reads(rule))
-        if self._refusals != [None, None] or not is_on_both_sides:
+        if self.is_refused or not is_on_both_sides:
             suspects = {rule, *(typed_name(name) for answers in self._answers for name in answers)}
         else:
             suspects = self._reads(rule)
@@ -224,12 +252,19 @@ def bridge_of(
 
 @collector_paused()
 def find_moves(
-    sides: Sides, situations: Iterable[tuple[str, Mapping[str, Any]]], rules: Iterable[str]
+    sides: Sides,
+    situations: Iterable[tuple[str, Situation]],
+    rules: Iterable[str],
+    earlier: Mapping[str, Situation],
+    shared: Mapping[str, Any],
 ) -> list[list[Move]]:
-    """For each situation, one for each rule, moved or not."""
+    """For each situation, one for each rule, moved or not. All the situations start from `shared`."""
     followed, moves = sides.follow(rules), []
     for name, situation in situations:
-        sides.load(situation)
+        own = earlier.get(name)
+        sides.load(situation, own)
+        if sides.is_refused:
+            sides.load(sides.drop_stale(name, situation, shared), own and sides.drop_stale(name, own, shared))
         moves.append([sides.move(name, rule) for rule in followed])
     return moves
 

@@ -5,15 +5,17 @@ The edits take turns, so that a hard one starves no other, and a situation found
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from random import Random
 from typing import Any
 
+from rulestore.changes.diff import Changes
 from rulestore.evaluator.deadlines import Deadline
-from rulestore.importer.errors import Phrase, joined
+from rulestore.importer.errors import Phrase, ignoring_faults, joined
 from rulestore.importer.garbage_collection import collector_paused
+from rulestore.importer.sources.situations import Situation
 from rulestore.search.arguments import Budget, Progress, followed
 from rulestore.search.shrinking import Answers, shrink, stretch_of
 
@@ -28,6 +30,7 @@ _TOO_SMALL = Phrase("it moves a result, but only by under a millionth")
 _TRIES_BEFORE_PROOF, _MOST_IN_A_ROW, _MOST_TRIES = 100, 6, 3000
 _TRIES_FOR_BETTER = 40  # once there is a witness that fails or is undefined on a side
 _FEW_EDITS = 5  # with more, the proofs come first
+_MOST_LOOKED_BEYOND, _NEAREST, _TRIES_BEYOND = 10, 3, 30  # for what an edit with no effect moves elsewhere
 _SEARCH_SHARE = 0.95  # of the time: the rest is for replaying
 _SHARE_BEFORE_PROOF = 0.7
 
@@ -48,10 +51,10 @@ class _Case:
 
 
 def find_witnesses(
-    sides: Sides,
+    new_sides: Callable[[], Sides],
     rules: Iterable[str],
     start: Mapping[str, Any],
-    situations: Iterable[Mapping[str, Any]],
+    situations: Iterable[Situation],
     inputs: Iterable[str] | None,
     budget: Budget,
     seed: int,
@@ -59,14 +62,31 @@ def find_witnesses(
 ) -> Witnesses:
     """The budget's seconds are for all the edits, and its tries for each."""
     deadline, time_to_prove = budget.deadline(_SEARCH_SHARE), budget.deadline(_SHARE_BEFORE_PROOF)
+    sides, inputs = new_sides(), inputs if inputs is None or isinstance(inputs, str) else list(inputs)
     with collector_paused():
         asked, first = sides.follow(followed(rules)), sides.answers(start)
-        given = list(filter(None, map(sides.answers_if_taken, situations)))
+        given = list(filter(None, (sides.answers_if_taken(sides.drop_stale("", e, start)) for e in situations)))
         also_free = sorted({rule for each in given for rule in each if each[rule] != first.get(rule)})
         searched = SearchedSides(sides, asked, first, inputs, also_free, deadline)
         search = _Search(sides, searched, given, budget.tries or _MOST_TRIES, seed, time_to_prove)
     search.run(tell or (lambda done, total: None))
-    return search.verdicts()
+    found = search.verdicts()
+    idle = [each.edit for each in found.verdicts if each.state == "no effect"][:_MOST_LOOKED_BEYOND]
+    found.rules, nearest = asked, [rule for edit in idle for rule in _nearest_public(sides.changes, edit)]
+    if (others := [each for each in dict.fromkeys(nearest) if each not in asked]) and not deadline.has_passed:
+        with deadline.cutting_short(), ignoring_faults():
+            sides = new_sides()
+            searched = SearchedSides(sides, sides.follow(others), first, inputs, also_free, deadline)
+            search = _Search(sides, searched, given, min(budget.tries or _TRIES_BEYOND, _TRIES_BEYOND), seed, deadline)
+            found.elsewhere = search.look_for(idle)
+    return found
+
+
+def _nearest_public(changes: Changes, edit: str) -> list[str]:
+    """The rule itself, or else a few that it acts on, which both versions offer."""
+    base = changes.new if edit in changes.new.rules else changes.old
+    acted_on = [base.links[edit][each.target.name] for each in base.rules[edit].replacements]
+    return list(filter(changes.is_offered, dict.fromkeys([edit, *acted_on, *sorted(base.users(edit))])))[:_NEAREST]
 
 
 class _Search:
@@ -101,6 +121,15 @@ class _Search:
             self._take_turns(tries, tell)
             tries = min(2 * tries, _MOST_IN_A_ROW)
         tell(sum(not each.is_open for each in cases), len(cases))
+
+    def look_for(self, edits: Sequence[str]) -> dict[str, Witness]:
+        """With no proofs, and for these edits alone."""
+        for case in self._cases.values():
+            case.most_tries *= case.edit in edits
+        self._replay_the_given()
+        while not self._is_late and any(case.is_open for case in self._cases.values()):
+            self._take_turns(_MOST_IN_A_ROW, lambda done, total: None)
+        return {edit: witness for edit in edits if (witness := self._cases[edit].witness)}
 
     def _take_turns(self, tries: int, tell: Progress) -> None:
         cases = self._cases.values()

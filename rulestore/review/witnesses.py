@@ -62,6 +62,8 @@ class Witnesses(list[Witness]):
     """One for each edit that was shown."""
 
     def __init__(self, verdicts: Iterable[Verdict] = (), out_of_time: Iterable[str] = ()) -> None:
+        self.rules: list[str] = []  # the results that the verdicts are about
+        self.elsewhere: dict[str, Witness] = {}  # for edits with no effect on those, another public rule that moves
         self.verdicts = list(verdicts)  # one for each edit
         self.out_of_time = sorted(out_of_time)  # the edits that were still being tried when the seconds ran out
         super().__init__(each.witness for each in self.verdicts if each.witness)
@@ -79,4 +81,6 @@ def with_more(found: Witnesses, witnesses: Iterable[Witness]) -> Witnesses:
     """The first of these for each edit that had none."""
     more = {each.edit: Verdict(each.edit, "shown", None, each) for each in reversed(list(witnesses))}
     verdicts = (each if each.witness else more.get(each.edit, each) for each in found.verdicts)
-    return Witnesses(verdicts, set(found.out_of_time) - more.keys())
+    whole = Witnesses(verdicts, set(found.out_of_time) - more.keys())
+    whole.rules, whole.elsewhere = found.rules, found.elsewhere
+    return whole

@@ -11,6 +11,10 @@ from rulestore.engine import Engine, session_of
 from rulestore.evaluator.rules.inputs_and_readers import has_formula
 from rulestore.importer.errors import RulestoreError, ignoring_faults
 from rulestore.importer.sources.documents import parse_mapping
+from rulestore.importer.sources.files import Source, find_files
+from rulestore.importer.sources.npm.manifests import MANIFEST, dig, json_of
+from rulestore.importer.sources.project import PROJECT_FILE
+from rulestore.importer.sources.trees import DISK
 from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS
 
 _SIGNS_OF_A_RULE = (MECHANISM_KEYS | {*RULE_KEYS, "titre", "question"}) - {
@@ -30,21 +34,73 @@ class FoundBase(NamedTuple):
     fault: RulestoreError | None = None  # why it does not load
 
 
-def find_bases(folder: Path) -> list[FoundBase]:
-    """One, unless the folder's rules load only apart. None if it holds no rule."""
-    files = _rule_files(folder)
-    if not files:
-        return []
+class Survey(NamedTuple):
+    bases: list[FoundBase]  # one, unless the rules load only apart; none if there is no rule
+    situations: list[Path]  # files of named ones
+    left_out: list[Path]  # other files that might hold rules, and other projects
+
+
+def survey(folder: Path) -> Survey:
+    every, projects = _candidates(folder)
+    situations = [file for file in every if file.suffix != ".json" and _is_situations(file)]
+    rest = [file for file in every if file not in situations]
+    built = _built_files(folder)
+    files = _rule_files([file for file in rest if file in built] or rest)
+    bases = _bases(folder, files) if files else []
+    read = {file for base in bases for file in _read_from(base.sources)}
+    if not read <= {*rest} or (built and not read <= built):  # a folder would bring in too much
+        bases, read = [_tried(files)], set(files)
+    others = (each for each in rest if bases and each not in read and _may_join(each, bases[0]))
+    return Survey(bases, situations, [*projects, *others])
+
+
+def _may_join(file: Path, base: FoundBase) -> bool:
+    """Answers and settings do not load with the rules."""
+    if file.suffix.lower() == ".publicodes" or (file.suffix != ".json" and _has_rule_keys(file)):
+        return True
+    return file.suffix != ".json" and _is_flat(file) and (bool(base.fault) or not _tried([*base.sources, file]).fault)
+
+
+def _built_files(folder: Path) -> set[Path]:
+    """Those that `package.json` gives to the JavaScript compiler."""
+    listed = dig(json_of(DISK, folder / MANIFEST), "publicodes", "files")
+    return set(_read_from([folder / str(each) for each in listed])) if isinstance(listed, list) else set()
+
+
+def _read_from(sources: list[Path]) -> list[Path]:
+    with ignoring_faults():
+        return [file for file, _ in find_files([Source(str(each)) for each in sources], ())[1]]
+    return []
+
+
+def _is_situations(file: Path) -> bool:
+    """Each entry wraps answers, and has no formula that a `contexte` could be for."""
+    values = [each for each in _values(file) if each]
+    keys = [set(each) - {"titre"} if isinstance(each, Mapping) else {"valeur"} for each in values]
+    wraps = any(not each.isdisjoint(("situation", "contexte")) for each in keys)
+    return wraps and all(each.isdisjoint(_SIGNS_OF_A_RULE) for each in keys)
+
+
+def _bases(folder: Path, files: list[Path]) -> list[FoundBase]:
     whole = _fitted(folder, files)
     apart = list(_apart(folder, files)) if whole.fault and whole.fault.problems[0].code == "defined-twice" else []
     return apart if apart and not any(each.fault for each in apart) else [whole]
 
 
-def _rule_files(folder: Path) -> list[Path]:
-    found = []
+def _candidates(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The files that could hold rules, and the folders that are projects of their own."""
+    found, projects = list[Path](), list[Path]()
     for here, folders, names in os.walk(folder):
         folders[:] = sorted(each for each in folders if not each.startswith(".") and each not in _BUILT_FOLDERS)
-        found += [Path(here, name) for name in sorted(names) if not name.startswith(".")]
+        if PROJECT_FILE in names:
+            projects.append(Path(here))
+            folders.clear()
+        else:
+            found += [Path(here, name) for name in sorted(names) if not name.startswith((".", "pnpm-"))]
+    return [file for file in found if file.suffix.lower() in (".publicodes", ".yaml", ".yml", ".json")], projects
+
+
+def _rule_files(found: list[Path]) -> list[Path]:
     yaml = [file for file in found if file.suffix.lower() in (".yaml", ".yml")]
     return (
         [file for file in found if file.suffix.lower() == ".publicodes"]

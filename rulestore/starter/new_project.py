@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from importlib import metadata
 from importlib.resources import files
 from pathlib import Path
 from shlex import quote
 from typing import Any
+from urllib.parse import urlsplit
 
-from rulestore.importer.errors import Problem, error
+from rulestore.importer.errors import Problem, error, some_of
 from rulestore.importer.sources.project import PROJECT_FILE, Project
 from rulestore.importer.sources.trees import DISK, StrPath, shown
 
-from .existing_sources import FoundBase, find_bases
+from .existing_sources import FoundBase, Survey, survey
 
+_MOST_NAMED = 20
 _JOB = ".github/workflows/rules.yml"
 _STARTER = {
     PROJECT_FILE: "project.toml",
@@ -45,9 +50,10 @@ def init_project(folder: StrPath = ".", *, ci: bool = False) -> NewProject:
     texts: dict[str, str] = {}
     if os.path.lexists(root / PROJECT_FILE):
         warnings.append(Problem("the project exists already, and is left as it is", file=shown(root / PROJECT_FILE)))
-    elif bases := find_bases(root):
-        texts = {PROJECT_FILE: _project_file(root, bases)}
-        warnings += [_not_loading(each.fault.problems[0]) for each in bases if each.fault]
+    elif (found := survey(root)).bases:
+        texts = {PROJECT_FILE: _project_file(root, found.bases, found.situations)}
+        warnings += [_not_loading(each.fault.problems[0]) for each in found.bases if each.fault]
+        warnings += _left_out(found)
     else:
         texts = {name: _template(template) for name, template in _STARTER.items()}
         if os.path.lexists(root / ".gitignore"):
@@ -64,6 +70,9 @@ def init_project(folder: StrPath = ".", *, ci: bool = False) -> NewProject:
     elif ci:
         written.append(_create(root / _JOB, _job(Project.read(root / PROJECT_FILE))))
         warnings += _misplaced_job(root)
+        if not _own_package():
+            message = "rulestore was installed from a folder, so the job cannot tell where to get it"
+            warnings.append(Problem(message, file=shown(root / _JOB), hint="Fill in its PACKAGE."))
     return NewProject(written, warnings)
 
 
@@ -86,7 +95,16 @@ def _not_loading(first: Problem) -> Problem:
     return Problem(message, first.rule, first.file, first.line, "'rulestore check' lists all their faults.")
 
 
-def _project_file(root: Path, bases: list[FoundBase]) -> str:
+def _left_out(found: Survey) -> Iterator[Problem]:
+    if found.left_out:
+        message = f"these are not among the sources: {some_of(list(map(shown, found.left_out)), _MOST_NAMED)}"
+        yield Problem(message, hint=f"If they hold rules of this base, add them to {PROJECT_FILE}.", code="left-out")
+    if found.situations[1:]:
+        message = f"these are taken for situations: {some_of(list(map(shown, found.situations)), _MOST_NAMED)}"
+        yield Problem(message, hint=f"Give one as 'situations' in {PROJECT_FILE}.", code="left-out")
+
+
+def _project_file(root: Path, bases: list[FoundBase], situations: list[Path]) -> str:
     def settings(base: FoundBase) -> str:
         lines = [f"sources = {_toml([each.relative_to(root).as_posix() for each in base.sources])}"]
         lines += ["allow-cycles = true"] * base.allow_cycles
@@ -94,7 +112,9 @@ def _project_file(root: Path, bases: list[FoundBase]) -> str:
         lines += [f"rules = {_toml(list(base.results))}", ""]
         lines += [
             "# Named sets of answers, for `rulestore test` and `rulestore diff`.",
-            '# situations = "situations.yaml"',
+            f"situations = {_toml(situations[0].relative_to(root).as_posix())}"
+            if len(situations) == len(bases) == 1
+            else '# situations = "situations.yaml"',
         ]
         return "\n".join([*lines, ""])
 
@@ -118,7 +138,20 @@ def _job(project: Project) -> str:
         search = " --find" if Project.read(project.file, base=name).rules else ""
         command = f'rulestore diff "$TARGET..."{base}{search} --format markdown --fail-on breaking'
         steps.append(f'      - run: |\n          {command} >> "$GITHUB_STEP_SUMMARY"\n')
-    return _template("pull_request.yml") + "".join(steps)
+    return _template("pull_request.yml").replace('PACKAGE: ""', f"PACKAGE: {_toml(_own_package())}") + "".join(steps)
+
+
+def _own_package() -> str:
+    """What pip needs to install this very release. Empty if it came from a folder."""
+    with suppress(metadata.PackageNotFoundError):
+        own = metadata.distribution("rulestore")
+        if not (origin := json.loads(own.read_text("direct_url.json") or "{}")):
+            return f"rulestore=={own.version}"
+        address = urlsplit(origin["url"])
+        if address.scheme == "https" and not address.username:
+            vcs = origin.get("vcs_info")
+            return f"{vcs['vcs']}+{origin['url']}@{vcs['commit_id']}" if vcs else str(origin["url"])
+    return ""
 
 
 def _misplaced_job(root: Path) -> list[Problem]:

@@ -229,6 +229,8 @@ class Store:
         store, origin, options = self._at_moment(origin, options)
         if not isinstance(origin, Origin):
             origin = resolve(store, origin, beside=beside, dialect=dialect, ignore=ignore, allow_cycles=allow_cycles)
+        if origin._store and origin._store.base != store.base:
+            store = store._of_base(origin._store.base) or store
         return store._engine(replace(store._load(origin), warnings=tuple(origin.warnings)), saved, None, **options)[0]
 
     @contextmanager
@@ -248,6 +250,15 @@ class Store:
 
     def _number_of(self, at: At) -> int:
         return self.version(at).number
+
+    def _of_base(self, name: str) -> Store | None:
+        """None if neither the project nor the store has it."""
+        project = self.project if self.project and name in self.project.bases else None
+        if name == self.base:
+            return self
+        other = self._with(self._db.of_base(name), project and Project.read(project.file, base=name).on(project.day))
+        other.base, other._identity = name, object()
+        return other if project or (name.strip() and other.exists()) else None
 
     def _lacks_tag(self, name: str) -> bool:
         """False too if that cannot be told quickly."""
@@ -652,12 +663,13 @@ class Store:
 
     def _load(self, at: At | Origin) -> Loaded:
         if isinstance(at, Origin):
-            return replace(at._read[1], warnings=()) if at._read else self._load(at.version)
+            return replace(at._read[1], warnings=()) if at._read else (at._store or self)._load(at.version)
         return (self._file and sqlite_fast_path.load_base(self._file, self.base, at)) or reading.load_base(self._db, at)
 
     def _sources(self, at: At | Origin) -> Sources:
         if isinstance(at, Origin):
-            return replace(at._read[0], dialect=at._read[1].base.dialect) if at._read else self._sources(at.version)
+            own: Store = at._store or self
+            return replace(at._read[0], dialect=at._read[1].base.dialect) if at._read else own._sources(at.version)
         return reading.load_source_files(self._db, at)
 
     def _select(

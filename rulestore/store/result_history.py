@@ -25,7 +25,7 @@ from rulestore.importer.errors import Problem, RulestoreError, counted, ignoring
 from rulestore.importer.loading import serial
 from rulestore.importer.loading.edits import rebased
 from rulestore.review.causes import Share
-from rulestore.review.moves import Sides, bridge_of, find_moves
+from rulestore.review.moves import Sides, bridge_of
 
 from .database import schema
 from .database.progress import Progress
@@ -181,6 +181,7 @@ class _Walk:
     ) -> tuple[list[str], list[Share]]:
         with ignoring_faults():
             sides = Sides(changes, (Program(changes.old, later.options), later), migration)
-            ((move,),) = find_moves(sides, [("", {**self._taken, **lost})], [rule])
+            sides.load({**self._taken, **lost})
+            move = sides.move("", sides.follow([rule])[0])
             return move.causes, move.shares
         return [], []

@@ -46,9 +46,8 @@ def _known(found: list[tuple[object, Path]]) -> list[Installed]:
 def _locked(tree: Tree, request: Request, above: Sequence[Manifest]) -> list[tuple[object, Path]]:
     """From the nearest folder that has a lock. Of several, that of the declared package manager comes first."""
     for root in above:
-        manager = str(root.data.get("packageManager")).partition("@")[0]
         member = PurePosixPath(request.asker.folder.relative_to(root.folder).as_posix())
-        locks = [(root.folder / name, read) for name, _, read in sorted(_LOCKS, key=lambda each: each[1] != manager)]
+        locks = [(root.folder / name, read) for name, _, read in sorted(_LOCKS, key=lambda e: e[1] != root.manager)]
         if found := [(read(text, request, member), file) for file, read in locks if (text := text_of(tree, file))]:
             return found
     return []

@@ -19,12 +19,14 @@ MANIFEST, PNPM_WORKSPACE = "package.json", "pnpm-workspace.yaml"
 
 SECTIONS = ("dependencies", "devDependencies", "optionalDependencies")
 _LONGEST_REQUIREMENT = 200
+_MANAGERS = {"package-lock.json": "npm", "npm-shrinkwrap.json": "npm", "yarn.lock": "yarn", "pnpm-lock.yaml": "pnpm"}
 
 
 class Manifest(NamedTuple):
     folder: Path
     data: Mapping[str, Any]
     pnpm: Mapping[str, Any]  # the workspace file beside it
+    manager: str = ""  # npm, yarn, pnpm or bun, if it is declared or one lock file tells
 
     @property
     def members(self) -> list[str]:
@@ -77,7 +79,10 @@ def manifests_above(tree: Tree, folder: Path) -> list[Manifest]:
     for each in tree.upwards(folder):
         data, pnpm = json_of(tree, each / MANIFEST), parsed_yaml(text_of(tree, each / PNPM_WORKSPACE))
         if isinstance(data, dict) or pnpm:
-            found.append(Manifest(each, data if isinstance(data, dict) else {}, pnpm))
+            locked = {name for lock, name in _MANAGERS.items() if tree.kind(each / lock) is FileType.FILE}
+            declared = str(dig(data, "packageManager") or "").partition("@")[0]
+            manager = declared or (locked.pop() if len(locked) == 1 else "")
+            found.append(Manifest(each, data if isinstance(data, dict) else {}, pnpm, manager))
     return found
 
 
@@ -106,8 +111,7 @@ def _requirements(root: Manifest, asker: Manifest, name: str, sections: Sequence
     written = _dependency(asker, sections, name)
     if written and written.startswith("catalog:"):
         written = _catalogued(root, name, written.removeprefix("catalog:")) or written
-    holders = (root, asker) if written else (asker,) if sections == SECTIONS else ()
-    if forced := next(filter(None, (_override(each, asker, name, written) for each in holders)), None):
+    if (written or (root is asker and sections == SECTIONS)) and (forced := _override(root, asker, name, written)):
         yield forced
     if written:
         yield written, asker.folder / MANIFEST
@@ -142,16 +146,16 @@ def _catalogued(root: Manifest, name: str, catalogue: str) -> str | None:
 
 
 def _override(root: Manifest, asker: Manifest, name: str, written: str | None) -> tuple[str, Path] | None:
-    """One that is meant for another package's copy, or for another range, does not count."""
+    """One that is meant for another package's copy, or for another range, or another manager, does not count."""
     owner = str(asker.data.get("name"))
-    tables = (
-        (PNPM_WORKSPACE, root.pnpm.get("overrides")),
-        (MANIFEST, dig(root.data, "pnpm", "overrides")),
-        (MANIFEST, root.data.get("resolutions")),
-        (MANIFEST, dig(root.data, "overrides", owner)),
-        (MANIFEST, root.data.get("overrides")),
+    tables = (  # each with the managers that do not read it
+        (PNPM_WORKSPACE, root.pnpm.get("overrides"), ("npm", "yarn")),
+        (MANIFEST, dig(root.data, "pnpm", "overrides"), ("npm", "yarn")),
+        (MANIFEST, root.data.get("resolutions"), ("npm",)),
+        (MANIFEST, dig(root.data, "overrides", owner), ("yarn", "pnpm")),
+        (MANIFEST, root.data.get("overrides"), ("yarn", "pnpm")),
     )
-    for file, table in tables:
+    for file, table in (each[:2] for each in tables if root.manager not in each[2]):
         given = {key: dig(value, ".") or value for key, value in table.items()} if isinstance(table, Mapping) else {}
         for key, forced in _texts(given):
             target = key.removeprefix("**/").removeprefix(f"{owner}/").removeprefix(f"{owner}>")

@@ -56,6 +56,15 @@ def find_pins(tree: Tree, folder: Path) -> Pins:
     return Pins(engine, is_early and not any(requests(manifests, _COMPILER)))
 
 
+def asked_release(tree: Tree, folder: Path, package: str) -> tuple[str, str]:
+    """The requirement, and the release that a lock file gives. Either may be empty."""
+    manifests = manifests_above(tree, folder)
+    for request in requests(manifests, package):
+        locked = (each.version for each in find_installed(tree, request, manifests) if "node_modules" not in each.file)
+        return request.requirement, next(locked, "")
+    return "", ""
+
+
 def _pins(tree: Tree, manifests: Sequence[Manifest], package: str) -> Iterator[Pin]:
     for request in requests(manifests, package):
         pin = Pin(request.requirement, shown(request.file), tuple(find_installed(tree, request, manifests)))

@@ -1,5 +1,4 @@
 # Checks and tests the rules of a pull request, and shows what it changes in the job's summary.
-# Set the repository variable RULESTORE_PACKAGE to what pip should install, such as git+URL@COMMIT.
 name: Rules
 on: pull_request
 permissions:
@@ -8,7 +7,8 @@ jobs:
   review:
     runs-on: ubuntu-latest
     env:
-      PACKAGE: ${{ vars.RULESTORE_PACKAGE }}
+      # What pip installs, such as git+URL@COMMIT. It is written here, since a fork gets no repository variable.
+      PACKAGE: ""
       TARGET: origin/${{ github.base_ref }}
     steps:
       - uses: actions/checkout@v4
@@ -17,6 +17,6 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
-      - run: pip install "${PACKAGE:?Set the repository variable RULESTORE_PACKAGE}"
+      - run: pip install "${PACKAGE:?Fill in PACKAGE, in this file}"
       - run: rulestore check --against "$TARGET..." --format github
       - run: rulestore test

@@ -14,8 +14,10 @@ from rulestore.importer.definitions import Definition
 from rulestore.importer.dialects import empty_base
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading import serial
+from rulestore.importer.loading.bases import Loaded
 from rulestore.importer.loading.edits import rebased
 from rulestore.importer.sources.files import content_hash
+from rulestore.importer.sources.provenance import Unseen
 
 Decoded = dict[tuple[Any, ...], Definition]  # by name, file, line and hash
 
@@ -52,6 +54,11 @@ def base_from(
             if content_hash(content := zlib.decompress(schedule)) == schedule_hash(version):
                 base.derived[Schedule] = Schedule.from_text(content.decode(), base)
     return base
+
+
+def loaded_from(version: Any, base: RuleBase) -> Loaded:
+    unseen = Unseen.stored_in(json.loads(version.reading))
+    return Loaded(base, (), bool(version.allows_cycles), version=version.number, unseen=unseen)
 
 
 def schedule_hash(version: Any) -> str | None:

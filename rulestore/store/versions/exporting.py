@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from rulestore.atomic_files import write_files
+from rulestore.evaluator.rules.javascript_gaps import javascript_gaps
 from rulestore.importer.errors import Problem, RulestoreError, ignoring_faults
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.loading.entries import EntryReader
-from rulestore.importer.loading.modern_form import left_behind, modern_form
+from rulestore.importer.loading.modern_form import modern_form
 from rulestore.importer.sources.files import Source, Sources, find_files
 from rulestore.importer.sources.npm.manifests import MANIFEST
 from rulestore.importer.sources.npm.pins import EARLY_MANIFEST
@@ -64,7 +65,7 @@ def _project_file(sources: Sources) -> str:
     """One that reads the exported files as they were read. A JSON text is a TOML text."""
     lines = [f'dialect = "{sources.dialect}"', "sources = ["]
     for file in sources.files:
-        keys = {"path": file.path, "under": file.under, "redefines": file.redefines}
+        keys = {"path": file.path, "under": file.under, "redefines": file.redefines, "patches": file.patches}
         pairs = (f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items() if value)
         lines.append(f"  {{ {', '.join(pairs)} }},")
     return "\n".join([*lines, "]", ""])
@@ -75,14 +76,7 @@ def _model_warnings(base: RuleBase) -> list[Problem]:
     if base.dialect != "1":
         message = f"the model is in the {base.dialect} dialect, which today's JavaScript engine does not read alike"
         return [Problem(message, code="dialect")]
-    hint = "Write it in today's syntax."
-    return [
-        base.rules[name].problem(
-            f"today's JavaScript engine refuses or misreads {what}", hint=hint, code="older-syntax"
-        )
-        for name in base.names
-        for what in left_behind(base.rules[name])
-    ]
+    return javascript_gaps(base)
 
 
 def export_model(sources: Sources, base: RuleBase, target: StrPath, *, overwrite: bool = False) -> ExportedModel:

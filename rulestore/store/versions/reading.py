@@ -22,7 +22,7 @@ from rulestore.store.database import schema
 from rulestore.store.database.bulk import select_in
 from rulestore.store.database.transactions import Database
 
-from .base_from_rows import Decoded, base_from, definitions_from, schedule_hash
+from .base_from_rows import Decoded, base_from, definitions_from, loaded_from, schedule_hash
 from .catalogue import At, find_version
 from .enactments import read_calendar
 from .rows import sources_hash
@@ -31,7 +31,7 @@ from .rows import sources_hash
 def load_base(db: Database, at: At = None) -> Loaded:
     with db.read() as connection:
         version = find_version(db, connection, at)
-        return Loaded(read_base(db, connection, version), (), version.allows_cycles, version=version.number)
+        return loaded_from(version, read_base(db, connection, version))
 
 
 def read_rules(db: Database, connection: sa.Connection, number: int, like: Rules | None = None) -> Rules:

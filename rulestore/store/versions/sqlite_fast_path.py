@@ -23,7 +23,7 @@ from rulestore.origins.freshness import StoredSources
 from rulestore.store.database.revisions import REVISIONS
 from rulestore.store.database.sqlite_files import connect
 
-from .base_from_rows import base_from, definitions_from, schedule_hash
+from .base_from_rows import base_from, definitions_from, loaded_from, schedule_hash
 
 _HOLDS = "base_id = :base_id AND since <= :number AND (until IS NULL OR until > :number)"
 _VERSION = """SELECT versions.* FROM versions JOIN bases ON bases.id = base_id, alembic_version
@@ -48,8 +48,7 @@ def load_base(location: StrPath, base: str, at: object) -> Loaded | None:
                 "SELECT deflated FROM contents WHERE hash = ?", [schedule_hash(version)]
             ).fetchone()
             definitions = definitions_from(version, rows, dict(positions))
-            rules = base_from(version, definitions, schedule and schedule[0])
-            return Loaded(rules, (), bool(version.allows_cycles), version=version.number)
+            return loaded_from(version, base_from(version, definitions, schedule and schedule[0]))
     return None
 
 

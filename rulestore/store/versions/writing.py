@@ -202,6 +202,7 @@ def _reading(sources: Sources, loaded: Loaded) -> dict[str, Any]:
         "imports keep names": sources.imports_keep_names,
         "project": sources.is_project,
         "order": order,
+        **loaded.unseen._asdict(),
     }
     return {key: value for key, value in reading.items() if value}
 

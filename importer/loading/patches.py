@@ -1,0 +1,115 @@
+"""Lays the keys of a patching source over the rules of the same names.
+
+A rule has one place, which its faults are reported at: the last patch that touched its logic, or else its own file.
+"""
+
+from __future__ import annotations
+
+import copy
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from rulestore.importer import names
+from rulestore.importer.definitions import Entry
+from rulestore.importer.errors import Phrase, Problem, did_you_mean
+from rulestore.importer.names import PRIVATE_PREFIX
+from rulestore.importer.sources.documents import Items, Table, line_of
+from rulestore.importer.syntax.rules import KEYS_THAT_GIVE_A_VALUE, MECHANISM_KEYS, RULE_KEYS, rule_name
+from rulestore.importer.text import tidy
+
+WHOLE = ""  # in place of a key, for a rule that is defined again
+Overridden = dict[str, dict[str, str]]  # by rule and key, a fingerprint of what a variant has covered
+
+_LOGIC_KEYS = frozenset({*MECHANISM_KEYS, *RULE_KEYS})
+_USUAL_KEYS = _LOGIC_KEYS | {"titre", "question", "description", "résumé", "note", "références", "suggestions"}
+
+
+class Patcher:
+    def __init__(self, entries: list[Entry], overridden: Overridden, short_key: str) -> None:
+        """`short_key` is the key that `name: formula` stands for."""
+        self._entries, self._overridden, self._short_key = entries, overridden, short_key
+        self.faults, self.warnings = list[Problem](), list[Problem]()
+
+    def patched(self, patches: Iterable[Entry]) -> list[Entry]:
+        flat = [(each, each is not parts[0]) for parts in ([*apart(patch)] for patch in patches) for each in parts]
+        touched = {name for each, _ in flat for name in (rule_name(each.key), *names.ancestors(rule_name(each.key)))}
+        entries = [part for e in self._entries for part in (apart(e) if rule_name(e.key) in touched else [e])]
+        positions = {rule_name(each.key): at for at, each in enumerate(entries)}
+        for patch, is_inner in flat:
+            name, keys = rule_name(patch.key), self._keys(patch)
+            if name in positions:
+                entries[positions[name]] = self._laid_over(entries[positions[name]], patch)
+            elif is_inner and (not keys or not _LOGIC_KEYS.isdisjoint(keys)):  # a new rule, under `avec`
+                positions[name] = len(entries)
+                entries.append(patch)
+            elif keys and _USUAL_KEYS.isdisjoint(keys):
+                message = "there is no such rule, and these are not the keys of one: they are left aside"
+                self.warnings.append(Problem(message, name, patch.file, patch.line, code="nothing-patched"))
+            else:
+                hint = did_you_mean(name, positions) or "Remove the patch, or put a new rule in another source."
+                message = Phrase("there is no such rule to patch")
+                self.faults.append(Problem(message, name, patch.file, patch.line, hint, code="nothing-to-patch"))
+        return entries
+
+    def _keys(self, entry: Entry) -> dict[str, Any]:
+        if isinstance(entry.data, Mapping):
+            return {tidy(str(key)): value for key, value in entry.data.items()}
+        return {} if entry.data is None else {self._short_key: entry.data}
+
+    def _laid_over(self, rule: Entry, patch: Entry) -> Entry:
+        own, laid = self._keys(rule), self._keys(patch)
+        if not laid:
+            return rule
+        gives_a_value = any(laid[key] is not None for key in laid.keys() & KEYS_THAT_GIVE_A_VALUE)
+        covered = [key for key in own if key in laid or (gives_a_value and key in KEYS_THAT_GIVE_A_VALUE)]
+        for key in covered:
+            self._overridden.setdefault(rule_name(rule.key), {}).setdefault(key, fingerprint(own[key]))
+        home = rule if _LOGIC_KEYS.isdisjoint(laid) else patch
+        lines = {tidy(str(key)): line for key, line in getattr(home.data, "lines", {}).items()}
+        merged = Table()
+        for key, value in (own | laid).items():
+            if value is not None if key in laid else key not in covered:
+                merged[key] = value if (key in laid) == (home is patch) else _without_lines(value)
+                merged.lines[key] = lines.get(key, home.line)
+        return Entry(rule.key, merged, home.file, home.line)
+
+
+def fingerprint(data: Any) -> str:
+    return hashlib.sha256(ascii(data).encode()).hexdigest()[:8]
+
+
+def apart(entry: Entry) -> Iterator[Entry]:
+    """The rule, then each that it defines in place, under `avec` or among its choices, as an entry of its own."""
+    inner: list[tuple[str, Any, int]] = []
+    yield Entry(entry.key, _less_inner(entry.data, inner, entry.line), entry.file, entry.line)
+    for key, data, line in inner:
+        prefix = PRIVATE_PREFIX if tidy(key).startswith(PRIVATE_PREFIX) else ""
+        yield from apart(Entry(prefix + names.join(rule_name(entry.key), rule_name(key)), data, entry.file, line))
+
+
+def _less_inner(data: Any, inner: list[tuple[str, Any, int]], line: int) -> Any:
+    if not isinstance(data, dict):
+        return data
+    rest = copy.copy(data)
+    for key, value in data.items():
+        if key == "avec" and isinstance(value, Mapping):
+            inner += [(name, each, line_of(value, name, line)) for name, each in rest.pop(key).items()]
+        elif key in ("une possibilité", "possibilités") and isinstance(value, list):
+            rest[key] = copy.copy(value)
+            for at, choice in enumerate(value):
+                if isinstance(choice, Mapping) and len(choice) == 1:
+                    inner += [(name, each, line_of(value, at, line)) for name, each in choice.items()]
+                    rest[key][at] = rule_name(inner[-1][0])
+        elif key in ("valeur", "formule", "une possibilité") and isinstance(value, Mapping):
+            rest[key] = _less_inner(value, inner, line)
+            if value and not rest[key]:
+                del rest[key]
+    return rest
+
+
+def _without_lines(data: Any) -> Any:
+    """They are those of another file."""
+    if isinstance(data, Table):
+        return {key: _without_lines(value) for key, value in data.items()}
+    return list(map(_without_lines, data)) if isinstance(data, Items) else data
