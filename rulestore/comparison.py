@@ -345,7 +345,7 @@ class Review:
         """The impacted public rules that move in a few of its situations, witnesses first. Others may move too."""
         change, given = self.comparison, self._given.situations
         witnesses = [*self.witnesses, *self.witnesses.elsewhere.values()] if self.witnesses is not None else []
-        named = {f"the witness of {each.edit}": Situation.of(each.situation) for each in witnesses}
+        named = {f"witness {at}": Situation.of(each.situation) for at, each in enumerate(witnesses, 1)}
         ordered = (*(each.situation for each in self.moves), *given)
         named |= {name: given[name] for name in ordered if name in given}
         chosen, deadline = list(named.items())[:_SITUATIONS_LOOKED_AT], Deadline(_SECONDS_TO_LOOK, change._limit())

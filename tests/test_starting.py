@@ -169,3 +169,20 @@ def test_a_version_comes_before_a_path_and_sources_that_are_gone_are_no_fault():
     Path("v1").rename("gone")
     assert not run("eval", "pay").stderr
     assert "'nowhere' is no file or folder" in run("eval", "pay", "--at", "nowhere", "--db", "new.db", status=1).output
+
+
+def test_init_takes_named_situations_for_what_they_are():
+    write("src/a.publicodes", RULES)
+    write("drafts/b.publicodes", "b: 1")
+    write("situations/a.publicodes", "short week:\n  titre: Short\n  contexte:\n    hours: 4\n")
+    write("package.json", '{"publicodes": {"files": ["src/"]}}')
+    assert "drafts/b.publicodes" in run("init").stderr
+    settings = tomllib.loads(Path("rulestore.toml").read_text())
+    assert (settings["sources"], settings["situations"]) == (["src"], "situations/a.publicodes")
+
+
+def test_init_names_the_formulas_that_it_leaves_out():
+    write("a.yaml", RULES)
+    write("b.yaml", "pay . hours: 20\n")
+    write("answers.yaml", "hours: 20\n")
+    assert "not among the sources: b.yaml\n" in run("init").stderr

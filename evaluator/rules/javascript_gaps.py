@@ -24,7 +24,8 @@ def javascript_gaps(base: RuleBase, among: Collection[str] | None = None) -> lis
         return []
     types, found = StaticTypes(base), list[Problem]()
     for rule in map(base.rules.__getitem__, base.names):
-        for problem, parts in (*_ignored_replacements(base, rule), *_ungated_replacements(base, rule)):
+        shapes = (_ignored_replacements, _ungated_replacements, _contexts_under_their_reader)
+        for problem, parts in (each for shape in shapes for each in shape(base, rule)):
             found += [problem] if among is None or any(each in among for each in parts) else []
         if among is None or rule.name in among:
             _in_formula(types, rule, rule.body, 0, found)
@@ -60,6 +61,21 @@ def _ungated_replacements(base: RuleBase, rule: Definition) -> Iterator[tuple[Pr
                 what = f"can apply this replacement while '{gates[0]}' is off, since '{actor}' replaces '{ancestor}'"
                 hint = f"Move '{gates[0]}' out from under '{ancestor}'."
                 yield _problem(rule, what, 0, hint), [rule.name, gates[0], actor]
+
+
+def _contexts_under_their_reader(base: RuleBase, rule: Definition) -> Iterator[tuple[Problem, list[str]]]:
+    """A parent tests a rule that lies under a key of its child's context. Here it can then come out not applicable."""
+    facts, links = base.facts, base.links[rule.name]
+    for node, line in walk(rule.body) if facts[rule.name].nullable and facts[rule.name].type != "boolean" else ():
+        if node.op is not Op.CASES:
+            continue
+        tested = [links[each.name] for test in node.args[::2] for each, _ in walk(test) if each.op is Op.NAME]
+        for child in (links[each.name] for each in node.args[1::2] if each.op is Op.NAME):
+            keys = [base.links[child][each.name] for each, _ in walk(base.rules[child].body) if each.op is Op.KEY]
+            above = (key for key in keys if facts[key].nullable and names.is_within(key, rule.name))
+            if names.is_within(child, rule.name) and any(e.startswith(f"{key} . ") for key in above for e in tested):
+                what = f"can give a value where this is not applicable here, for the 'contexte' of '{child}'"
+                yield _problem(rule, what, line, "Move that rule out from under it."), [rule.name, child]
 
 
 def _all_read_by(base: RuleBase, name: str) -> set[str]:

@@ -32,15 +32,16 @@ class Patcher:
         self.faults, self.warnings = list[Problem](), list[Problem]()
 
     def patched(self, patches: Iterable[Entry]) -> list[Entry]:
-        flat = [(each, each is not parts[0]) for parts in ([*apart(patch)] for patch in patches) for each in parts]
+        flat = [(each, parts[0]) for parts in ([*apart(patch)] for patch in patches) for each in parts]
         touched = {name for each, _ in flat for name in (rule_name(each.key), *names.ancestors(rule_name(each.key)))}
         entries = [part for e in self._entries for part in (apart(e) if rule_name(e.key) in touched else [e])]
         positions = {rule_name(each.key): at for at, each in enumerate(entries)}
-        for patch, is_inner in flat:
+        for patch, outer in flat:
             name, keys = rule_name(patch.key), self._keys(patch)
             if name in positions:
                 entries[positions[name]] = self._laid_over(entries[positions[name]], patch)
-            elif is_inner and (not keys or not _LOGIC_KEYS.isdisjoint(keys)):  # a new rule, under `avec`
+            # Under `avec` it may add a rule, but a mere translation must not bring back one that has gone.
+            elif patch is not outer and not (keys and _LOGIC_KEYS.isdisjoint(keys | self._keys(outer))):
                 positions[name] = len(entries)
                 entries.append(patch)
             elif keys and _USUAL_KEYS.isdisjoint(keys):
@@ -59,6 +60,12 @@ class Patcher:
 
     def _laid_over(self, rule: Entry, patch: Entry) -> Entry:
         own, laid = self._keys(rule), self._keys(patch)
+        # A merge by key keeps both, and the JavaScript engine then reads `formule`: published amounts rest on that.
+        if isinstance(patch.data, Mapping) and "formule" in own.keys() - laid and laid.get("valeur") is not None:
+            del laid["valeur"]
+            message, line = "'valeur' is ignored over a rule that has 'formule'", line_of(patch.data, "valeur")
+            hint = "Write 'formule' in the patch too."
+            self.warnings.append(Problem(message, rule_name(rule.key), patch.file, line, hint, code="ignored-key"))
         if not laid:
             return rule
         gives_a_value = any(laid[key] is not None for key in laid.keys() & KEYS_THAT_GIVE_A_VALUE)
@@ -69,10 +76,14 @@ class Patcher:
         lines = {tidy(str(key)): line for key, line in getattr(home.data, "lines", {}).items()}
         merged = Table()
         for key, value in (own | laid).items():
-            if value is not None if key in laid else key not in covered:
+            if not _removes(key, value) if key in laid else key not in covered:
                 merged[key] = value if (key in laid) == (home is patch) else _without_lines(value)
                 merged.lines[key] = lines.get(key, home.line)
         return Entry(rule.key, merged, home.file, home.line)
+
+
+def _removes(key: str, value: Any) -> bool:
+    return value is None or (key == "question" and value == "")
 
 
 def fingerprint(data: Any) -> str:

@@ -44,6 +44,8 @@ def _cause(finding: Problem, base: RuleBase) -> object:
         return finding.code, frozenset(_regime(base, each) for each in (finding.rule, str(about["rule"])))
     if finding.code == "suspicious-cycle":
         return finding.code, frozenset(_regime(base, each) for each in str(about["path"]).split(" -> "))
+    if finding.code == "idle-scope":
+        return finding.code, finding.rule, about["key"], about["target"]
     if finding.code == "type":
         return finding.code, finding.rule, finding.message
     return finding

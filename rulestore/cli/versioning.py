@@ -240,7 +240,7 @@ def export(store: Store, as_json: bool, folder: str, form: str, force: bool, at:
 
 
 @click.command()
-@options.with_store
+@options.with_whole_store
 def verify(store: Store, as_json: bool) -> None:
     """Check the hashes and references of the whole store."""
     verdict = store.verify(progress("Verifying", "versions"))

@@ -117,7 +117,7 @@ def _side(store: _Store, text: str | None, beside: str | None, reading: Any) -> 
         return resolve(store, text or (), beside=beside, **reading)
     except RulestoreError as fault:
         base, at, version = (text or "").partition("@")
-        if fault.problems[0].code != "no-version" or not (other := at and store._of_base(base)):
+        if fault.problems[0].code not in ("no-version", "no-store") or not (other := at and store._of_base(base)):
             raise
     return replace(resolve(other, version or (), **reading), name=text, _store=other)
 

@@ -125,7 +125,7 @@ class Sides:
     def answers(self, situation: Mapping[str, Any]) -> dict[str, Any]:
         """As a search holds them: in full, under the new names, with the answers to removed rules too."""
         self.load(situation)
-        if refusal := self._refusals[1]:
+        if (refusal := self._refusals[1]) is not None:
             raise RulestoreError(*refusal.problems)
         kept = self.old.written() if self._refusals[0] is None else {}
         return {name: each for name, each in kept.items() if name in self._dropped} | self.new.written()
@@ -146,7 +146,7 @@ class Sides:
         own = [key for key in situation if key not in kept or kept[key] != situation[key]]
         for key in own if None not in self._refusals else ():
             self.load({key: situation[key]})
-            if self._refusals[0] and (refusal := self._refusals[1]):
+            if self._refusals[0] is not None and (refusal := self._refusals[1]) is not None:
                 del situation[key]
                 situation.update({key: kept[key]} if key in kept else {})
                 message = f"both sides refuse its answer in '{name}', which is left out: {refusal.problems[0].message}"

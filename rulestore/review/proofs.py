@@ -41,6 +41,7 @@ class Prover:
     def __init__(self, changes: Changes, versions: IntermediateVersions, sides: SearchedSides) -> None:
         self._changes, self._versions, self._sides = changes, versions, sides
         self.reason = cache(self._reason)
+        self.rewritten: set[str] = set()  # the edits whose proof is that they say the same
         self._rewrites = cache(lambda side: RewriteProver(side.space.population.liveness.analysis).prove)
 
     def _reason(self, edit: str) -> str | None:
@@ -48,6 +49,7 @@ class Prover:
         changes, (first, last) = self._changes, self._sides.between
         name = last.name(edit)
         if edit in self._renaming_choices:
+            self.rewritten.add(edit)
             return _CHOICES
         comes_or_goes = edit in self._sides.rules and edit not in changes.changed
         if comes_or_goes or edit in changes.displaced or edit in self._suspects:
@@ -71,6 +73,7 @@ class Prover:
         is_dead = any(each.dead for each in proofs)
         is_computed = any(side.space.population.liveness.of_rule(name, Aspect.VALUE) for side in (last, first))
         if rewrites := [each for proof in proofs for each in proof.rewrites]:
+            self.rewritten.add(edit)
             reason = _ROUNDED if any(each.has_arithmetic for each in rewrites) else _REWRITTEN
             return _assuming(Phrase("{what}, if each answer has its rule's type and unit", what=reason), [*assumed])
         if list(assumed) == [edit] and is_dead:

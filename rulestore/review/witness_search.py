@@ -71,7 +71,7 @@ def find_witnesses(
         search = _Search(sides, searched, given, budget.tries or _MOST_TRIES, seed, time_to_prove)
     search.run(tell or (lambda done, total: None))
     found = search.verdicts()
-    idle = [each.edit for each in found.verdicts if each.state == "no effect"][:_MOST_LOOKED_BEYOND]
+    idle = search.out_of_reach()[:_MOST_LOOKED_BEYOND]
     found.rules, nearest = asked, [rule for edit in idle for rule in _nearest_public(sides.changes, edit)]
     if (others := [each for each in dict.fromkeys(nearest) if each not in asked]) and not deadline.has_passed:
         with deadline.cutting_short(), ignoring_faults():
@@ -121,6 +121,11 @@ class _Search:
             self._take_turns(tries, tell)
             tries = min(2 * tries, _MOST_IN_A_ROW)
         tell(sum(not each.is_open for each in cases), len(cases))
+
+    def out_of_reach(self) -> list[str]:
+        """The edits that have no effect on these results, and may have on others."""
+        proved = [case.edit for case in self._cases.values() if case.proof and not (case.witness or case.poor_witness)]
+        return [edit for edit in proved if self._prover and edit not in self._prover.rewritten]
 
     def look_for(self, edits: Sequence[str]) -> dict[str, Witness]:
         """With no proofs, and for these edits alone."""

@@ -97,3 +97,33 @@ def test_brackets_out_of_order():
     brackets = [{"taux": "1%", "plafond": limit} for limit in ("100 €", "cap", "250 €")]
     (found,) = check(Engine.from_rules({"cap": "500 €", "a": {"barème": {"assiette": "1 €", "tranches": brackets}}}))
     assert (found.code, found.rule) == ("bracket-order", "a")
+
+
+def test_findings_of_one_cause_are_given_once():
+    rules = {"a": "1 an + 2 ans", "b": "1 sac + 2 sacs", "c": "1 € + 2 kg", "d": "1 € + 2 km"}
+    engine = Engine.from_rules(rules | {f"e{at}": f"{at} €/part + 2 €" for at in range(1, 4)})
+    found = check(engine)
+    assert [each.rule for each in found] == ["a", "c", "d", "e1"]
+    assert "plural" in found[0].hint
+    assert "Likewise in 2 other places" in found[3].hint
+    assert len(check(engine, whole=True)) == 7
+    assert not check(engine, against=engine)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_found"),
+    [
+        ("town = 'a'", "town = 'b'", False),
+        ("age < 3", "age >= 3", False),
+        ("age <= 3", "age > 5", False),
+        ("age <= 3", "age >= 3", True),
+        ("age < 3 an", "age > 5 mois", True),
+        ("town = 'a'", "age > 5", True),
+        ("price < 3", "price >= 3", True),
+    ],
+)
+def test_replacements_that_exclude_each_other_make_no_cycle(first, second, is_found):
+    rules = {"town": None, "age": None, "price": 10}
+    for name, condition in (("x", first), ("y", second)):
+        rules[name] = {"remplace": "price", "applicable si": condition, "valeur": "price + 1"}
+    assert ("suspicious-cycle" in [each.code for each in check(Engine.from_rules(rules))]) == is_found

@@ -9,7 +9,7 @@ enfant: {remplace: tarif, applicable si: âge < 12 an, valeur: 5 €}
 jeune: {remplace: tarif, applicable si: âge < 26 an, valeur: 7 €}
 prix: 3 €
 matin: {remplace: prix, applicable si: âge < 10 an, valeur: 1 €}
-soir: {remplace: prix, applicable si: âge > 60 an, valeur: 2 €}
+soir: {remplace: prix, applicable si: âge * 2 > 120 an, valeur: 2 €}
 part: tarif / (personnes - 3)
 sûre: {applicable si: personnes != 0, valeur: prix / personnes}
 classe:

@@ -54,6 +54,11 @@ def test_a_lock_that_is_unreadable_counts_as_none(text):
     assert dialect == "beta" and "no lock file says" in warning
 
 
+def test_no_manager_reads_the_overrides_of_a_member():
+    member = manifest(NEW, name="model", overrides={"publicodes": OLD})
+    assert reading({"package.json": '{"workspaces": ["model"]}', "model/package.json": member}, "model/rules") == ("1",)
+
+
 def test_sources_that_disagree_are_named():
     dialect, warning = reading({"package.json": manifest()} | lock("yarn", OLD) | lock("node_modules", NEW))
     assert dialect == "beta" and f"node_modules/publicodes/package.json has {NEW}" in warning
@@ -73,6 +78,9 @@ def test_sources_that_disagree_are_named():
         ({"overrides": {"publicodes": "$publicodes"}, "devDependencies": {"publicodes": NEW}}, "1"),
         ({"pnpm": {"overrides": {"model>publicodes": f"npm:publicodes@{NEW}"}}}, "1"),
         ({"resolutions": {"publicodes": "portal:/nowhere"}}, "beta"),
+        ({"resolutions": {"publicodes": NEW}, "packageManager": "npm@11.0.0"}, "beta"),
+        ({"resolutions": {"publicodes": NEW}, "packageManager": "pnpm@9.0.0"}, "1"),
+        ({"overrides": {"publicodes": NEW}, "packageManager": "yarn@4.0.0"}, "beta"),
     ],
 )
 def test_the_root_of_a_workspace_overrides_its_members(keys, dialect):
