@@ -27,12 +27,12 @@ def command():
 def test_every_layout_tells_the_three_apart_and_gives_the_reasons(command):
     printed = [run(*command, "--report", "r.html").stdout, run(*command, "--format", "markdown").stdout]
     for report in (*printed, Path("r.html").read_text("utf-8")):
-        assert "1 of 5 results moved, 1 unmoved, 3 not compared" in report
-        for reason in ("undefined on both sides, for want of", "an error on both sides", "refused on both sides"):
+        assert "2 of 5 results moved, 1 unmoved, 2 not compared" in report
+        for reason in ("undefined on both sides, for want of", "an error on both sides", "both sides refuse its"):
             assert reason in report
     assert "<b>old" not in printed[1] + Path("r.html").read_text("utf-8")
     data = run_json(*command)
-    assert [each["situation"] for each in data["not_compared"]] == ["silent", "nobody", "stale"]
+    assert [each["situation"] for each in data["not_compared"]] == ["silent", "nobody"]
     assert (data["unmoved"], data["complete"]) == (1, False)
 
 

@@ -75,7 +75,7 @@ def assert_agrees(snapshot, files):
     refused = ["rulestore.toml" for followed in "ab" if followed not in engine.rules]
     assert [each.span.file.name for each in said if each.is_error][:1] == refused[:1]
     said = [each for each in said if not each.is_error]
-    expected = {(each.code, each.message, each.line) for each in (*engine.warnings, *check(engine))}
+    expected = {(each.code, each.message, each.line) for each in (*engine.warnings, *check(engine, whole=True))}
     assert {(each.problem.code, each.problem.message, each.problem.line) for each in said} == expected
     for file in files:
         for name, [value] in snapshot.rule_values(file):
