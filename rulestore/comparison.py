@@ -344,8 +344,9 @@ class Review:
     def seen_to_move(self) -> list[SeenMove]:
         """The impacted public rules that move in a few of its situations, witnesses first. Others may move too."""
         change, given = self.comparison, self._given.situations
-        witnesses = [*self.witnesses, *self.witnesses.elsewhere.values()] if self.witnesses is not None else []
-        named = {f"witness {at}": Situation.of(each.situation) for at, each in enumerate(witnesses, 1)}
+        named = {f"witness {at}": Situation.of(each.situation) for at, each in enumerate(self.witnesses or (), 1)}
+        others = self.witnesses.elsewhere if self.witnesses is not None else {}
+        named |= {f"as found for {edit}": Situation.of(each.situation) for edit, each in others.items()}
         ordered = (*(each.situation for each in self.moves), *given)
         named |= {name: given[name] for name in ordered if name in given}
         chosen, deadline = list(named.items())[:_SITUATIONS_LOOKED_AT], Deadline(_SECONDS_TO_LOOK, change._limit())

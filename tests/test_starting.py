@@ -186,3 +186,13 @@ def test_init_names_the_formulas_that_it_leaves_out():
     write("b.yaml", "pay . hours: 20\n")
     write("answers.yaml", "hours: 20\n")
     assert "not among the sources: b.yaml\n" in run("init").stderr
+
+
+def test_init_keeps_the_patterns_of_the_compiler_and_installs_its_models():
+    write("rules/a.publicodes", "importer!: {depuis: {nom: scale}, les règles: [rate]}")
+    write("node_modules/scale/scale.model.json", '{"rate": 1}')
+    write("package.json", '{"publicodes": {"files": ["./rules/*.publicodes"]}}')
+    run("init", "--ci")
+    assert tomllib.loads(Path("rulestore.toml").read_text())["sources"] == ["rules/*.publicodes"]
+    job = Path(".github/workflows/rules.yml").read_text()
+    assert job.index("npm install") < job.index("rulestore check")

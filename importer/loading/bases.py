@@ -130,7 +130,7 @@ class Loader:
 
 
 def _idle_redefinitions(base: RuleBase, read: Entries) -> Iterator[Problem]:
-    """A source that redefines may add rules too. One that serves no other has more likely lost the rule it meant."""
+    """A variant may add rules too. One that serves no other has more likely lost the rule it meant."""
     new = {rule_name(each.key) for each in read.not_redefining}.difference(read.overridden)
     used = {target for name, links in base.links.items() for target in links.values() if new and target != name}
     used.update(name for name in base.rules if new and base.rules[name].replacements)
@@ -162,7 +162,7 @@ def _with_hints(
         remark = f"Not read, for their extension: {listed}. If they hold rules, give them too."
         problems[unresolved] = _hinted(problems[unresolved], remark)
     # The 2020 dialect does not see the rules that are defined in place.
-    in_any_dialect = ("cycle", "defined-twice", *(["unknown-rule"] if dialect != "2020" else []))
+    in_any_dialect = ("cycle", "defined-twice", "patch", *(["unknown-rule"] if dialect != "2020" else []))
     if all(each.rule and each.code not in in_any_dialect for each in problems):
         other = next((name for name in DIALECTS if name != dialect and _accepts(name, entries)), None)
         problems[0] = (

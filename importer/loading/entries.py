@@ -30,7 +30,7 @@ class Entries:
     faults: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     overridden: Overridden = field(default_factory=dict)
-    not_redefining: list[Entry] = field(default_factory=list)  # in a source that redefines, yet of a new name
+    not_redefining: list[Entry] = field(default_factory=list)  # in a variant, yet of a new name
 
 
 class EntryReader:
@@ -101,6 +101,7 @@ class EntryReader:
             patcher = Patcher(read.entries, read.overridden, "formule" if sources.dialect == "2020" else "valeur")
             read.entries, read.warnings = patcher.patched(patches), [*read.warnings, *patcher.warnings]
             read.faults += [] if read.unreadable else patcher.faults
+            read.not_redefining += patcher.added
         return read
 
     def _imports(self, macros: list[tuple[Entry, str]], sources: Sources, faults: list[Problem]) -> Imports:

@@ -19,12 +19,11 @@ class Bump(NamedTuple):
 
 
 def bump_of(changes: Changes, breaks: Sequence[Break]) -> Bump:
-    old, new = changes.old, changes.new
+    new = changes.new
     added = [name for name in changes.added if name not in changes.former]
-    public = [name for name in new.rules if names.is_public(new.rules, name)]
-    offered = [name for name in public if name not in old.rules or not names.is_public(old.rules, name)]
-    offered = [name for name in offered if name not in changes.former]
-    widened = [n for n in changes.changed if {*choices_of(new.rules[n])} - {*choices_of(changes.before(n))}]
+    offered = [name for name in new.rules if names.is_public(new.rules, name) and not changes.is_offered(name)]
+    choices = ((set(choices_of(changes.before(name))), set(choices_of(new.rules[name]))) for name in changes.changed)
+    widened = [now for was, now in choices if was and now - was]
     broken = {each.rule for each in breaks}
     others = {*added, *changes.removed} - broken - {*offered}
     found = {

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import TypeVar
 
-from rulestore.importer.errors import shorten
+from rulestore.importer.errors import counted, shorten
 from rulestore.review.moves import Move
 from rulestore.review.witnesses import Witness
 
@@ -66,7 +66,10 @@ class _Writer:
         )
         unseen = (self._list(_escape(why[:1].upper() + why[1:]), rules, _bullet) for why, rules in digest.unseen)
         for title, body in (
-            (f"{len(digest.items)} rules differ", self._list("", digest.items, self._item)),
+            (
+                f"{counted(len(digest.items), 'rule')} differ{'s' * (len(digest.items) == 1)}",
+                self._list("", digest.items, self._item),
+            ),
             (f"{len(digest.seen)} seen to move", self._list("", digest.seen, lambda each: _bullet(": ".join(each)))),
             (f"{sum(len(e) for _, e in digest.unseen)} {'other ' * bool(digest.seen)}impacted", chain(*unseen)),
         ):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from rulestore.changes.diff import Changes
@@ -10,7 +10,6 @@ from rulestore.evaluator.rules.javascript_gaps import javascript_gaps
 from rulestore.importer.errors import counted, some_of
 from rulestore.importer.sources.git import PARTED
 from rulestore.importer.sources.provenance import Provenance, Unseen
-from rulestore.importer.syntax.rules import KEYS_THAT_GIVE_A_VALUE
 
 _MOST_NAMED, _MOST_GAPS = 20, 3
 
@@ -35,7 +34,7 @@ def unseen_changes(before: Unseen, after: Unseen) -> Iterator[Caveat]:
     hidden = []
     for rule in sorted(before.overridden.keys() & after.overridden.keys()):
         was, now = before.overridden[rule], after.overridden[rule]
-        if keys := [key for key in {**was, **now} if _is_edited(key, was, now)]:
+        if keys := [key for key in was if now.get(key, was[key]) != was[key]]:
             hidden.append(f"'{rule}'" + f" ({', '.join(keys)})" * any(keys))
     if hidden:
         text = f"A patch or a redefinition hides an edit of {some_of(hidden, _MOST_NAMED)}. It may need that edit too."
@@ -56,13 +55,6 @@ def javascript_caveats(changes: Changes) -> list[Caveat]:
     if texts[_MOST_GAPS + 1 :]:
         texts[_MOST_GAPS:] = [f"… and {len(texts) - _MOST_GAPS} more such shapes: 'export --format json' lists them."]
     return [Caveat(text, False) for text in texts]
-
-
-def _is_edited(key: str, was: Mapping[str, str], now: Mapping[str, str]) -> bool:
-    """A key that only one side covers tells of an edit of the variant, unless a formula has taken another's place."""
-    if key in was and key in now:
-        return was[key] != now[key]
-    return key in now.keys() & KEYS_THAT_GIVE_A_VALUE and not KEYS_THAT_GIVE_A_VALUE.isdisjoint(was)
 
 
 def caveats_of(

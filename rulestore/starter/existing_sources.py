@@ -44,12 +44,13 @@ def survey(folder: Path) -> Survey:
     every, projects = _candidates(folder)
     situations = [file for file in every if file.suffix != ".json" and _is_situations(file)]
     rest = [file for file in every if file not in situations]
-    built = _built_files(folder)
-    files = _rule_files([file for file in rest if file in built] or rest)
-    bases = _bases(folder, files) if files else []
+    built = _built_sources(folder)
+    files = [] if built else _rule_files(rest)
+    bases = [_tried(built)] if built else _bases(folder, files) if files else []
     read = {file for base in bases for file in _read_from(base.sources)}
-    if not read <= {*rest} or (built and not read <= built):  # a folder would bring in too much
+    if files and not read <= {*rest}:  # a folder would bring in too much
         bases, read = [_tried(files)], set(files)
+    situations = [file for file in situations if file not in read]
     others = (each for each in rest if bases and each not in read and _may_join(each, bases[0]))
     return Survey(bases, situations, [*projects, *others])
 
@@ -61,10 +62,11 @@ def _may_join(file: Path, base: FoundBase) -> bool:
     return file.suffix != ".json" and _is_flat(file) and (bool(base.fault) or not _tried([*base.sources, file]).fault)
 
 
-def _built_files(folder: Path) -> set[Path]:
-    """Those that `package.json` gives to the JavaScript compiler."""
+def _built_sources(folder: Path) -> list[Path]:
+    """The folders and patterns that `package.json` gives to the JavaScript compiler."""
     listed = dig(json_of(DISK, folder / MANIFEST), "publicodes", "files")
-    return set(_read_from([folder / str(each) for each in listed])) if isinstance(listed, list) else set()
+    paths = [Path(os.path.normpath(folder / str(each))) for each in listed] if isinstance(listed, list) else []
+    return [each for each in paths if each.is_relative_to(folder) and _read_from([each])]
 
 
 def _read_from(sources: list[Path]) -> list[Path]:

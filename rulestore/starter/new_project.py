@@ -14,8 +14,11 @@ from shlex import quote
 from typing import Any
 from urllib.parse import urlsplit
 
-from rulestore.importer.errors import Problem, error, some_of
+from rulestore.importer.errors import Problem, error, ignoring_faults, some_of
+from rulestore.importer.loading.import_macro import MACRO
+from rulestore.importer.sources.npm.manifests import MANIFEST
 from rulestore.importer.sources.project import PROJECT_FILE, Project
+from rulestore.importer.sources.selection import select
 from rulestore.importer.sources.trees import DISK, StrPath, shown
 
 from .existing_sources import FoundBase, Survey, survey
@@ -107,6 +110,9 @@ def _left_out(found: Survey) -> Iterator[Problem]:
 def _project_file(root: Path, bases: list[FoundBase], situations: list[Path]) -> str:
     def settings(base: FoundBase) -> str:
         lines = [f"sources = {_toml([each.relative_to(root).as_posix() for each in base.sources])}"]
+        lines += ["# A file that is added later is read only once it is listed too."] * all(
+            map(Path.is_file, base.sources)
+        )
         lines += ["allow-cycles = true"] * base.allow_cycles
         lines += ["", "# The results that commands compute when you name none."]
         lines += [f"rules = {_toml(list(base.results))}", ""]
@@ -138,7 +144,18 @@ def _job(project: Project) -> str:
         search = " --find" if Project.read(project.file, base=name).rules else ""
         command = f'rulestore diff "$TARGET..."{base}{search} --format markdown --fail-on breaking'
         steps.append(f'      - run: |\n          {command} >> "$GITHUB_STEP_SUMMARY"\n')
-    return _template("pull_request.yml").replace('PACKAGE: ""', f"PACKAGE: {_toml(_own_package())}") + "".join(steps)
+    job = _template("pull_request.yml").replace('PACKAGE: ""', f"PACKAGE: {_toml(_own_package())}")
+    if (project.file.parent / MANIFEST).is_file() and any(_imports_models(each, project) for each in project.bases):
+        job = job.replace(
+            "      - run: rulestore", "      - run: npm install --ignore-scripts\n      - run: rulestore", 1
+        )
+    return job + "".join(steps)
+
+
+def _imports_models(base: str, project: Project) -> bool:
+    with ignoring_faults():
+        return any(MACRO.encode() in file.content for file in select([project], base=base).read().files)
+    return False
 
 
 def _own_package() -> str:

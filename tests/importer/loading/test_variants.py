@@ -80,6 +80,8 @@ def test_a_translation_changes_no_logic_and_can_remove_a_key():
     [
         ("rate: 5%\nhour: {titre: Heures}", 2, "no such rule to patch"),
         ("pay:\n  avec:\n    tip: {titre: Pourboire}", 3, "no such rule to patch"),
+        ("hour: {valuer: 4}", 1, "no such rule to patch"),
+        ("pay . wage: 1 €/h\npay: {avec: {wage: 2 €/h}}", 2, "patches it twice"),
         ("pay:\n  titre: Paie\n  plafond: nothing", 3, "there is no rule 'nothing'"),
     ],
 )
@@ -90,12 +92,13 @@ def test_a_fault_of_a_patch_is_at_its_line(patch, line, words):
     (problem,) = caught.value.problems
     assert (problem.file, problem.line) == ("rules/local/b.yaml", line)
     assert words in problem.message
+    assert "dialect" not in str(problem)
 
 
 def test_what_a_patch_leaves_aside_draws_a_warning():
-    project("about: {code: CH}\nrate: {valeur: 50%}")
+    project("about: {code: CH}\nrate: {valeur: 50%}\nhours: {plafnd: 1}\ntown: {plafond: }\npay: {avec: {wages: 1}}")
     engine = local()
-    assert [(each.code, each.line) for each in engine.warnings] == [("nothing-patched", 1), ("ignored-key", 2)]
+    assert [(each.file, each.line) for each in engine.warnings] == [("rules/local/b.yaml", at) for at in range(1, 6)]
     assert "about" not in engine.rules
     assert engine.evaluate("pay").value == 130
 
@@ -131,6 +134,13 @@ def test_diff_tells_of_an_edit_that_a_variant_hides(how, location):
     assert move["difference"] == 10
     assert "hides" not in run("diff", "main@1", "local@2", *db).stdout
     run("verify", *db)
+
+
+def test_a_key_that_the_shared_rule_gains_under_a_patch_is_hidden_too():
+    project("rate: {plafond: 5%}")
+    run("import")
+    project("rate: {plafond: 5%}", rules=RULES.replace("titre: Rate", "titre: Rate\n  plafond: 1%"))
+    assert "hides an edit of 'rate' (plafond)" in run("diff", "--base", "local").stdout
 
 
 def test_a_tag_wins_over_a_base():
