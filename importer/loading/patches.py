@@ -69,6 +69,7 @@ class Patcher:
     def _acting_keys(self, own: Mapping[str, Any], patch: Entry) -> dict[str, Any]:
         """The others draw a warning."""
         laid = self._keys(patch)
+        hint: str | None
         for key, value in list(laid.items()) if isinstance(patch.data, Mapping) else ():
             # A merge by key keeps both, and the JavaScript engine then reads `formule`: published amounts rest on that.
             if key == "valeur" and value is not None and "formule" in own.keys() - laid:
