@@ -75,7 +75,7 @@ class Prover:
         if rewrites := [each for proof in proofs for each in proof.rewrites]:
             self.rewritten.add(edit)
             reason = _ROUNDED if any(each.has_arithmetic for each in rewrites) else _REWRITTEN
-            return _assuming(Phrase("{what}, if each answer has its rule's type and unit", what=reason), [*assumed])
+            return _assuming(_if_typed(reason), [*assumed])
         if list(assumed) == [edit] and is_dead:
             reason = _SET_ASIDE
         elif any(each.constants for each in proofs) or (is_computed and not is_dead):
@@ -91,7 +91,11 @@ class Prover:
             users = {user for side in (versions.first, versions.last) for user in side.base.users(each)}
             readers += sorted(users.difference(readers)) if each in versions.passive else ()
         edits = [last.own_name(each) for each in readers if each not in versions.passive]
-        return _THROUGH if edits and all(each in self._changes.edited and self.reason(each) for each in edits) else None
+        if not edits or not all(each in self._changes.edited and self.reason(each) for each in edits):
+            return None
+        return (
+            _if_typed(_THROUGH) if self.rewritten.difference(self._renaming_choices).intersection(edits) else _THROUGH
+        )
 
     @cached_property
     def _choices(self) -> ChoiceRenaming:
@@ -194,6 +198,10 @@ def _for_all_inputs(reason: str, is_narrowed: bool) -> str:
     if is_narrowed:
         return Phrase("{what}, whatever the inputs that were named", what=reason)
     return Phrase("{what}, whatever the inputs", what=reason)
+
+
+def _if_typed(reason: str) -> str:
+    return Phrase("{what}, if each answer has its rule's type and unit", what=reason)
 
 
 def _assuming(text: str, assumed: Sequence[str]) -> str:

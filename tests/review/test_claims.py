@@ -22,7 +22,16 @@ def comparison_of(change):
     return compare(engine_of(change.before), engine_of(change.after))
 
 
-@holds_claims(20, "proofs", "situations under a proof", "witnesses")
+def is_typed(row, rules):
+    def fits(rule, answer):
+        if answer in ("oui", "non"):
+            return rule.type == "boolean"
+        return rule.type != "boolean" and ("€" not in str(answer) or rule.unit)
+
+    return all(fits(side[name], answer) for side in rules for name, answer in row.items() if name in side)
+
+
+@holds_claims(20, "proofs", "situations under a proof", "witnesses", also=[1798885452])
 def test_a_proof_holds_in_every_situation_and_a_witness_in_its_own(seed, held):
     change = Change(seed)
     comparison = comparison_of(change)
@@ -38,6 +47,9 @@ def test_a_proof_holds_in_every_situation_and_a_witness_in_its_own(seed, held):
             pairs += [(change.before, change.before | {edit: change.after[edit]})]
     for one, other in pairs:
         grid = change.grid()
+        if any("type and unit" in (each.reason or "") for each in found.verdicts):
+            rules = [engine_of(side).rules for side in (change.before, change.after)]
+            grid = [row for row in grid if is_typed(row, rules)]
         try:
             assert table(one, grid) == table(other, grid), (change, found.verdicts)
         except RulestoreError:  # the edit does not load alone
