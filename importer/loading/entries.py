@@ -11,11 +11,9 @@ from typing import Any
 from rulestore.importer import limits, names
 from rulestore.importer.definitions import Entry
 from rulestore.importer.errors import Problem, RulestoreError, error
-from rulestore.importer.names import PRIVATE_PREFIX
 from rulestore.importer.sources.documents import is_same_data, line_of, parse_documents
 from rulestore.importer.sources.files import SourceFile, Sources
-from rulestore.importer.syntax.rules import rule_name
-from rulestore.importer.text import tidy
+from rulestore.importer.syntax.rules import key_under, rule_name
 
 from .import_macro import MACRO, Imports, Models
 from .patches import WHOLE, Overridden, Patcher, apart, fingerprint
@@ -152,22 +150,12 @@ def parse_file(file: SourceFile) -> Entries:
                 message, line = "expected rules, each as 'name: value'", line_of(document, 0, 1)
                 raise error(message, file=file.path, line=line, hint="Ignore a file that has none.")
             for key, data in document.items():
-                parsed.entries.append(Entry(_under(file.under, key), data, file.path, line_of(document, key)))
+                parsed.entries.append(
+                    Entry(key if key == MACRO else key_under(file.under, key), data, file.path, line_of(document, key))
+                )
     except RulestoreError as fault:
         parsed.unreadable += fault.problems
     return parsed
-
-
-def _under(namespace: str, key: str) -> str:
-    if not namespace or key == MACRO:
-        return key
-    prefix = PRIVATE_PREFIX if f"{tidy(key)} ".startswith(PRIVATE_PREFIX) else ""
-    return prefix + (namespace if is_namespace_key(key) else names.join(namespace, rule_name(key)))
-
-
-def is_namespace_key(key: str) -> bool:
-    """In a file that is put under a namespace, the empty key is that namespace's own rule."""
-    return tidy(key) in ("", PRIVATE_PREFIX.strip())
 
 
 def _without(entry: Entry, unwanted: str) -> Entry:

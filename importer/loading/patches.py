@@ -16,7 +16,7 @@ from rulestore.importer.definitions import Entry
 from rulestore.importer.errors import Problem, did_you_mean, one_of_these
 from rulestore.importer.names import PRIVATE_PREFIX
 from rulestore.importer.sources.documents import Items, Table, line_of
-from rulestore.importer.syntax.rules import KEYS_THAT_GIVE_A_VALUE, MECHANISM_KEYS, RULE_KEYS, rule_name
+from rulestore.importer.syntax.rules import KEYS_THAT_GIVE_A_VALUE, MECHANISM_KEYS, RULE_KEYS, key_under, rule_name
 from rulestore.importer.syntax.stray_keys import meant_key
 from rulestore.importer.text import tidy
 
@@ -117,8 +117,7 @@ def apart(entry: Entry) -> Iterator[Entry]:
     inner: list[tuple[str, Any, int]] = []
     yield Entry(entry.key, _less_inner(entry.data, inner, entry.line), entry.file, entry.line)
     for key, data, line in inner:
-        prefix = PRIVATE_PREFIX if tidy(key).startswith(PRIVATE_PREFIX) else ""
-        yield from apart(Entry(prefix + names.join(rule_name(entry.key), rule_name(key)), data, entry.file, line))
+        yield from apart(Entry(key_under(rule_name(entry.key), key), data, entry.file, line))
 
 
 def _less_inner(data: Any, inner: list[tuple[str, Any, int]], line: int) -> Any:

@@ -63,6 +63,19 @@ def rule_name(key: str) -> str:
     return tidy(key).removeprefix(PRIVATE_PREFIX)
 
 
+def key_under(namespace: str, key: str) -> str:
+    """The key that defines the same rule from the top level."""
+    if not namespace:
+        return key
+    prefix = PRIVATE_PREFIX if f"{tidy(key)} ".startswith(PRIVATE_PREFIX) else ""
+    return prefix + (namespace if is_namespace_key(key) else names.join(namespace, rule_name(key)))
+
+
+def is_namespace_key(key: str) -> bool:
+    """In a file that is put under a namespace, the empty key is that namespace's own rule."""
+    return tidy(key) in ("", PRIVATE_PREFIX.strip())
+
+
 class RuleScope(Scope):
     formulas: Mapping[str, Mechanism] = FORMULAS
     steps = 0

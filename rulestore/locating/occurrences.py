@@ -13,11 +13,10 @@ from rulestore.importer.dialects.beta import BetaScope
 from rulestore.importer.dialects.year_2020 import RuleScope2020
 from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.linking.rulebase import RuleBase
-from rulestore.importer.loading.entries import is_namespace_key
 from rulestore.importer.loading.import_macro import MACRO
 from rulestore.importer.nodes import Node
 from rulestore.importer.syntax.mechanisms import Chained
-from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS, RuleScope
+from rulestore.importer.syntax.rules import MECHANISM_KEYS, RULE_KEYS, RuleScope, is_namespace_key
 from rulestore.importer.syntax.scope import Arg, Lowered
 from rulestore.importer.text import tidy
 
