@@ -12,6 +12,7 @@ import sys
 from datetime import date
 from importlib import import_module
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
 from rulestore import Engine, compare
@@ -19,9 +20,9 @@ from rulestore import Engine, compare
 FIND_TRIES = 100
 # How many edits of one number, and of shape, are tried. Each is known to move a result.
 FOUND = {"modele-social": (1, 2), "nosgestesclimat": (1, 1), "aides-velo": (3, 5)}
-# The tries, and the fewest points that they must reach. Any change to the search draws other situations: over 40 seeds,
-# modele-social gives 579 points on average, with a standard deviation of 90.
-COVERED = {"modele-social": (40, 450), "nosgestesclimat": (40, 970), "aides-velo": (150, 1590)}
+# The tries, the seeds, and the fewest points that they must reach on average. On modele-social one seed says little:
+# over 40, the mean is 579 and the standard deviation 90.
+COVERED = {"modele-social": (40, 8, 520), "nosgestesclimat": (40, 1, 970), "aides-velo": (150, 1, 1590)}
 
 
 def holds(folder: Path, witness: Any) -> bool:
@@ -39,10 +40,10 @@ def holds(folder: Path, witness: Any) -> bool:
         is_denied |= any(each.state == "no effect" for each in found.verdicts)
         if not (found and witness.shows(engine.copy(), after, found[0].situation, targets)):
             missed.append(f"{edit['path']}: {found.verdicts}")
-    tries, fewest = COVERED[folder.name]
-    coverage = engine.cover(targets, inputs, tries=tries).coverage
-    passed = not (missed or is_denied) and coverage.reached >= fewest
-    scores = f"find {len(edits) - len(missed)}/{len(edits)}; cover in {tries} tries: {coverage}"
+    tries, seeds, fewest = COVERED[folder.name]
+    reached = mean(engine.cover(targets, inputs, tries=tries, seed=seed).coverage.reached for seed in range(seeds))
+    passed = not (missed or is_denied) and reached >= fewest
+    scores = f"find {len(edits) - len(missed)}/{len(edits)}; cover in {tries} tries: {reached:.0f} points"
     print("ok    " if passed else "FAILED", f"{folder.name}: {scores}", *missed, flush=True)
     return passed
 

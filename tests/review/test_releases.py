@@ -185,6 +185,11 @@ def test_shapes_that_the_javascript_engine_computes_otherwise(rules):
     assert "JavaScript" not in compare(shaped, Engine.from_rules(rules | {"other": 1})).review().text()
 
 
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="it comes out not applicable: see docs/dialects.md")
+def test_a_parent_takes_its_value_from_a_context_as_in_the_javascript_engine():
+    assert Engine.from_rules(IN_A_CONTEXT).evaluate("x").value == 10
+
+
 @pytest.mark.parametrize("is_new_base", [False, True])
 def test_the_job_passes_on_the_pull_request_that_brings_the_rules(is_new_base, monkeypatch):
     git("init", "-q", "-b", "main")

@@ -60,7 +60,10 @@ def said(found):
     return results, warnings, any(each.problem.code == "cycle" for each in found.row_warnings)
 
 
-@pytest.mark.parametrize("seed", seeds(15))
+OTHER_COUNT = pytest.mark.xfail(strict=True, raises=AssertionError, reason="a warning counts other rows")
+
+
+@pytest.mark.parametrize("seed", [*seeds(15), pytest.param(1798885410, marks=OTHER_COUNT)])
 def test_both_ways_say_the_same(seed, monkeypatch):
     make = TypedGenerator(random.Random(seed))
     session = make.engine(make.rules())._session

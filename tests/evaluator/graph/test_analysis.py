@@ -48,7 +48,10 @@ def rules_behind(start, following):
     return found
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+MISSED_READ = pytest.mark.xfail(strict=True, raises=AssertionError, reason="the analysis misses a read")
+
+
+@pytest.mark.parametrize("seed", [*seeds(40), pytest.param(1798885440, marks=MISSED_READ)])
 def test_every_read_is_allowed_and_every_value_foreseen(seed, monkeypatch):
     """In contexts and solver steps too, and while a cycle is cut: the engine is watched as it runs each formula."""
     people = Population(seed)
