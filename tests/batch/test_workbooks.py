@@ -139,13 +139,53 @@ def test_a_formula_that_was_never_computed_fails_its_row(saved):
     assert found[1] == "2" and "merged, as in B6:B7" in said
 
 
-def test_a_computed_zero_is_a_zero():
+@pytest.mark.parametrize(
+    ("settings", "is_computed"),
+    [
+        (b"", True),
+        (b'calcOnSave="0"', True),
+        (b'calcMode="autoNoTable" calcOnSave="false"', True),
+        (b'calcMode="manual" calcOnSave="0"', True),
+        (b'calcMode="manual" calcOnSave="0" calcCompleted="0"', False),
+    ],
+)
+def test_a_zero_that_excel_computed_is_a_zero(settings, is_computed):
+    chain = b'<Relationship Id="c" Type="x/calcChain" Target="calcChain.xml"/></Relationships>'
     file = rewritten(
         sheet_of([["id", "pay"], ["a", "=1-1"]]),
-        lambda xml: xml.replace(b' fullCalcOnLoad="1"', b""),
-        "xl/workbook.xml",
+        lambda xml: xml.replace(b'fullCalcOnLoad="1"', settings).replace(b"</Relationships>", chain),
+        r"xl/(_rels/)?workbook\.xml.*",
     )
-    assert pays(file) == (["0"], "")
+    with zipfile.ZipFile(file, "a") as book:
+        book.writestr("xl/calcChain.xml", '<calcChain><c r="B2" i="1"/></calcChain>')
+    assert (pays(file) == (["0"], "")) == is_computed
+
+
+@pytest.mark.parametrize("code", ["# ?/2", "# ??/16", "# ?/10", "# ??/100", r"#\ ?/4", "?/8", "# ? / 4", '# ?/2" j"'])
+def test_a_denominator_is_no_unit(code):
+    book = openpyxl.Workbook()
+    book.active.append(["leave"])
+    book.active.cell(2, 1, 2.5).number_format = code
+    book.save("in.xlsx")
+    [row], said = batch("in.xlsx", "leave")
+    assert (row["leave (result)"], said) == ("2.5", "")
+
+
+@pytest.mark.parametrize("constant_memory", [False, True])  # which writes texts in their cells
+@pytest.mark.parametrize(
+    ("escaped", "text"), [("_xD83D__xDE00_", "😀"), ("_xd83d_", "\ufffd"), ("_x005F_x0041_", "_x0041_")]
+)
+def test_escaped_characters(escaped, text, constant_memory):
+    book = sheet_of([["note", "pay"], ["a SMILE", 1]], constant_memory=constant_memory)
+    file = rewritten(book, lambda xml: xml.replace(b"SMILE", escaped.encode()), r".*\.xml")
+    assert batch(file)[0][0]["note"] == f"a {text}"
+
+
+@pytest.mark.parametrize("more", ['state="veryHidden" r:id=""', 'r:id=""', "", 'state="hidden" r:id="gone"'])
+def test_a_macro_that_is_listed_as_a_sheet_is_passed_over(more):
+    module = f'<sheets><sheet name="Module1" sheetId="2" {more}/>'.encode()
+    file = rewritten(sheet_of([["pay"], [1]]), lambda xml: xml.replace(b"<sheets>", module), "xl/workbook.xml")
+    assert pays(file) == (["1"], "")
 
 
 @pytest.mark.parametrize(
@@ -220,6 +260,7 @@ def at_the_end(text):
         (lambda xml: xml.replace(b"pay", b"a" * 10**6), "xl/sharedStrings.xml", "32,767 characters"),
         (lambda xml: xml.replace(b"?>", b'?><!DOCTYPE a [<!ENTITY b "c">]>'), None, "declares entities"),
         (lambda xml: xml.replace(b'r="2"', b'r="1"'), None, "row 1 comes after its row 1"),
+        (lambda xml: xml.replace(b'"rId1"', b'"gone"'), "xl/workbook.xml", "its sheet 'Sheet1' is missing"),
         (lambda xml: xml[:-30], None, "not a workbook we can read"),
     ],
 )

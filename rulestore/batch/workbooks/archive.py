@@ -99,8 +99,7 @@ class Archive:
             parser.Parse(b"", True)
 
     def cell_text(self, parts: list[str]) -> str:
-        text = "".join(parts)
-        text = unescape(text) if "_x" in text else text
+        text = _unescaped("".join(parts))
         if len(text) > limits.CELL_CHARACTERS:
             raise self.over("a cell", limits.CELL_CHARACTERS, "characters")
         return text
@@ -149,11 +148,14 @@ class Archive:
             if tag == "workbookPr" and is_set(each, "date1904"):
                 self.epoch = MAC_EPOCH
             if tag == "calcPr":
-                self.is_uncomputed = is_set(each, "fullCalcOnLoad") or each.get("calcOnSave") in ("0", "false")
+                self.is_uncomputed = _is_uncomputed(each, has_chain="calcChain" in dict(related.values()))
             if tag == "sheet":
-                kind, target = related[next((value for key, value in each.items() if key.endswith(":id")), "")]
+                link = next((value for key, value in each.items() if key.endswith(":id")), "")
                 is_visible = each.get("state", "visible") == "visible"
-                self.sheets += [SheetPart(each["name"], target, is_visible)] * (kind == "worksheet")
+                if link not in related and link and is_visible:
+                    raise ValueError(f"its sheet '{each['name']}' is missing from the file")
+                kind, target = related.get(link, ("module", ""))  # macros are listed as sheets, and have no part
+                self.sheets += [SheetPart(_unescaped(each["name"]), target, is_visible)] * (kind == "worksheet")
                 if len(self.sheets) > limits.WORKBOOK_SHEETS:
                     raise self.over("the workbook", limits.WORKBOOK_SHEETS, "sheets")
         if not self.sheets:
@@ -164,7 +166,7 @@ class Archive:
         codes, styles = {**BUILTIN_FORMATS, **_LOCAL_FORMATS}, []
         for parent, tag, each in self._elements(part):
             if (parent, tag) == ("numFmts", "numFmt"):
-                codes[int(each["numFmtId"])] = each.get("formatCode", "")[: limits.NUMBER_FORMAT_CHARACTERS]
+                codes[int(each["numFmtId"])] = _unescaped(each.get("formatCode", "")[: limits.NUMBER_FORMAT_CHARACTERS])
             elif (parent, tag) == ("cellXfs", "xf"):
                 styles.append(int(each.get("numFmtId", 0)))
         parsed = {key: parse_format(codes.get(key) or "General") for key in set(styles)}
@@ -214,6 +216,18 @@ def local(name: str) -> str:
 
 def is_set(attributes: Attributes, key: str) -> bool:
     return attributes.get(key) in ("1", "true")
+
+
+def _is_uncomputed(settings: Attributes, *, has_chain: bool) -> bool:
+    """Excel lists the formulas that it has computed in a chain, and says when some are left to compute."""
+    is_by_hand = settings.get("calcMode") == "manual" and settings.get("calcOnSave") in ("0", "false")
+    is_unfinished = settings.get("calcCompleted") in ("0", "false")
+    return is_set(settings, "fullCalcOnLoad") or (is_by_hand and (is_unfinished or not has_chain))
+
+
+def _unescaped(text: str) -> str:
+    """`_xD83D_` is a unit of UTF-16, and two may make one character."""
+    return unescape(text).encode("utf-16", "surrogatepass").decode("utf-16", "replace") if "_x" in text else text
 
 
 def _refuse_doctype(*_: object) -> None:

@@ -13,6 +13,7 @@ from rulestore.importer.text import tidy
 
 _TOKEN = re.compile(
     r"""(?P<literal>"[^"]*"?|\\.)|(?P<padding>[_*].)|(?P<bracket>\[[^\]]*\])|(?P<digits>general|standard|[0#?@])
+    |(?P<denominator>(?<=[0#? ])/(?:\\?\ )*[1-9]\d*)
     |(?P<exponent>e[-+])|(?P<clock>am/pm|a/p|h+|s+)|(?P<month>m+)|(?P<day>y+|d+)|(?P<other>.)""",
     re.IGNORECASE | re.VERBOSE | re.DOTALL,
 )
@@ -111,18 +112,18 @@ def _section(tokens: list[_Token]) -> Section:
     has_digits = any(kind == "digits" and (at == 0 or tokens[at - 1][1] not in ".0") for at, kind in enumerate(kinds))
     if not has_digits and (dated := _date_or_time(tokens, brackets)):
         return Section(dated)
-    places = [at for at, kind in enumerate(kinds) if kind == "digits"]
+    places = [at for at, kind in enumerate(kinds) if kind in ("digits", "denominator")]
     if not places:
         return Section("word", _text(tokens))
     start, end = places[0] - (tokens[places[0] - 1][1] == "." and places[0] > 0), places[-1] + 1
-    digits = "".join(text for kind, text in tokens[start:end] if kind in ("digits", "other", "exponent"))
+    digits = "".join(text for kind, text in tokens[start:end] if kind in ("digits", "denominator", "other", "exponent"))
     end += end < len(tokens) and tokens[end][1] == "."
     thousands = next((at for at, (_, text) in enumerate(tokens[end:]) if text != ","), len(tokens) - end)
     exponent = 2 * tokens.count(("other", "%")) - 3 * (thousands + len(re.findall(r",(?=,*\.)", digits)))
     zeros = 0 if set(digits) & set("./eE,") else len(re.sub("[^0#?]", "", digits[digits.find("0") :]))
     between = ((at, _text(tokens[last + 1 : end])) for at, (last, end) in enumerate(pairwise(places), start=1))
     inside = tuple((len(places) - at, text) for at, text in between if _MORE_THAN_A_SEPARATOR.search(text))
-    is_whole = "exponent" not in kinds and ("other", "/") not in tokens[start:end]
+    is_whole = "exponent" not in kinds and "/" not in digits
     return Section(
         "number", _text(tokens[:start]), _text(tokens[end + thousands :]), exponent, zeros, inside * is_whole
     )
