@@ -6,7 +6,7 @@ in a copy of the engine, to see which of the others are then no longer missing.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from itertools import islice
@@ -28,15 +28,17 @@ _EXTREMES: dict[str | None, tuple[Any, ...]] = {
 }
 
 
-def in_asking_order(session: Session, targets: Sequence[Any], questions: Sequence[str]) -> list[str]:
-    """Their order is kept wherever that allows."""
+def in_asking_order(
+    session: Session, targets: Sequence[Any], questions: Sequence[str], quoted: Mapping[str, list[str]]
+) -> list[str]:
+    """Their order is kept wherever that allows. Each also comes after those that it has `quoted`, which join them."""
     rules = session.program.rules
     spares = _spared_by_each(session, targets, questions) if len(questions) > 1 else {}
 
     def is_switch(name: str) -> bool:
         return rules[name].type == "boolean" or bool(rules[name].choices)
 
-    earlier: dict[str, list[str]] = {}
+    earlier = {name: each.copy() for name, each in quoted.items()}
     for name, others in spares.items():
         for other in others:
             # Of two that can each spare the other, a yes or no comes before an amount.

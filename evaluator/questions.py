@@ -10,12 +10,13 @@ from rulestore.evaluator.outcomes import amount
 from rulestore.evaluator.results import Plain, Result, to_json_value
 from rulestore.evaluator.rules.descriptions import Choice
 from rulestore.evaluator.session import Session
-from rulestore.importer.errors import RulestoreError, ignoring_faults
+from rulestore.evaluator.values.functions import PLACEHOLDERS
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.loading.prompts import computed_question
 from rulestore.importer.nodes import Op, read, walk
 
 from .question_order import in_asking_order
-from .rules.inputs_and_readers import has_formula, read_by
+from .rules.inputs_and_readers import has_formula, is_input, read_by
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Question:
     type: str | None
     unit: str | None
     choices: tuple[Choice, ...]
-    default: Plain  # what the rule is worth as things stand, in `unit`
+    default: Plain  # what the results take the rule to be worth, in `unit`
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {
@@ -36,7 +37,7 @@ class Question:
 
 def next_questions(session: Session, targets: Sequence[Any]) -> list[Question]:
     """What leaves a target undefined, then the other inputs that have a `question`. But each waits for any
-    whose answer could make it pointless.
+    whose answer could make it pointless, and for those that its text quotes.
     """
     rules = session.program.rules
     blocking: dict[str, None] = {}
@@ -47,11 +48,18 @@ def next_questions(session: Session, targets: Sequence[Any]) -> list[Question]:
         if result.status == "undefined":
             blocking |= dict.fromkeys(_blocking(session, target, missing))
         others |= {name: None for name in missing if session.base.rules[name].written.get("question")}
-    return [question_for(session, name) for name in in_asking_order(session, targets, [*(blocking | others)])]
+    asked, quoted = [*(blocking | others)], dict[str, list[str]]()
+    for name in (pending := asked.copy()):
+        if name not in quoted:
+            quoted[name] = _quoted_unanswered(session, name)
+            pending += quoted[name]
+    used = session.only_in_contexts(targets, asked)
+    return [question_for(session, name, used.get(name)) for name in in_asking_order(session, targets, asked, quoted)]
 
 
-def question_for(session: Session, name: str) -> Question:
-    rule, now = session.program.rules.find(name), _own_value(session, name)
+def question_for(session: Session, name: str, used: Result | None = None) -> Question:
+    """`used` is what it is worth inside a `contexte`, for one that is read only there."""
+    rule, now = session.program.rules.find(name), _own_value(session, name) if used is None else used
     choices = rule.choices
     if session.program.options.filter_possibilities:
         links = session.base.links[rule.name]
@@ -65,15 +73,35 @@ def question_for(session: Session, name: str) -> Question:
     return Question(rule.name, _wording(session, rule.name) or rule.title, rule.type, unit, choices, value)
 
 
+def _computed_wording(session: Session, name: str) -> Result | None:
+    if prompt := computed_question(session.base.rules[name]):
+        with ignoring_faults():
+            return session.evaluate(prompt.linked(session.program.linker, name))
+    return None
+
+
 def _wording(session: Session, name: str) -> str | None:
-    rule = session.base.rules[name]
-    written = rule.written.get("question")
-    if prompt := computed_question(rule):
-        try:
-            written = session.evaluate(prompt.linked(session.program.linker, name)).value
-        except RulestoreError:
-            return None
-    return written.strip() if isinstance(written, str) else None
+    """Dots stand for what it quotes and has no value."""
+    written = session.base.rules[name].written.get("question")
+    if not computed_question(session.base.rules[name]):
+        return written.strip() if isinstance(written, str) else None
+    if (computed := _computed_wording(session, name)) is None or not isinstance(text := computed.value, str):
+        return None
+    for placeholder in PLACEHOLDERS.values():
+        text = text if placeholder in str(written) else text.replace(placeholder, "…")
+    return text.strip()
+
+
+def _quoted_unanswered(session: Session, name: str) -> list[str]:
+    computed = _computed_wording(session, name)
+    missing = (each for each in (() if computed is None else computed.missing) if each in session.program.rules)
+    inputs = (each for each in missing if each != name and each not in session.answers and is_input(session.base, each))
+    return [each for each in inputs if _is_undefined(session, each)]
+
+
+def _is_undefined(session: Session, name: str) -> bool:
+    result = _own_value(session, name)
+    return result is not None and result.status == "undefined"
 
 
 def _own_value(session: Session, name: str) -> Result | None:
@@ -84,23 +112,20 @@ def _own_value(session: Session, name: str) -> Result | None:
 
 def _blocking(session: Session, target: Any, missing: list[str]) -> list[str]:
     """The missing inputs that the target reaches through undefined rules alone."""
-
-    def is_undefined(name: str) -> bool:
-        result = _own_value(session, name)
-        return result is not None and result.status == "undefined"
-
     base = session.base
     reached = [node.rule for node, _ in walk(session.question(target).node) if node.op is Op.READ]
     seen, undefined = set(reached), set[str]()
     for name in reached:
-        is_open = is_undefined(name)
+        is_open = _is_undefined(session, name)
         undefined.update([name] if is_open else ())
         for each in (*(read_by(base, name) if is_open else ()), *(each.rule for each in base.replacers.get(name, ()))):
             if each not in seen:
                 seen.add(each)
                 reached.append(each)
     # A context can leave undefined what is not so outside it.
-    found = [name for name in missing if name in undefined] or list(filter(is_undefined, missing))
+    found = [name for name in missing if name in undefined] or [
+        name for name in missing if _is_undefined(session, name)
+    ]
     # An inversion could start from several results too, but its own rule is the plain thing to ask.
     computed = [name for name in found if has_formula(base, name)]
     asked = [name for name in computed if base.rules[name].written.get("question")]

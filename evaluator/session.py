@@ -16,10 +16,10 @@ from rulestore.evaluator.answers.remembered import AnswerReader
 from rulestore.evaluator.deadlines import NEVER, Deadline
 from rulestore.evaluator.incremental.cells import Cell, Code, Given, Log, rules_behind
 from rulestore.evaluator.incremental.program import COMPUTED_ASPECTS, Program
-from rulestore.evaluator.incremental.traces import failed_read
+from rulestore.evaluator.incremental.traces import RESULT, failed_read
 from rulestore.evaluator.incremental.worlds import NewEpoch, RootWorld
 from rulestore.evaluator.values.constants import constant_value
-from rulestore.evaluator.values.payloads import FLAGS, PAYLOAD, UNIT, Value
+from rulestore.evaluator.values.payloads import FLAGS, NOT_APPLICABLE, PAYLOAD, UNDEFINED, UNIT, Value
 from rulestore.evaluator.values.timelines import Timeline
 from rulestore.evaluator.values.units import Unit
 from rulestore.importer import names
@@ -353,6 +353,22 @@ class Session:
         if self._takeover:
             self._takeover.count(len(fresh.world.ran))
         return {cell.rule for cell in fresh.world.ran if cell.rule}
+
+    def only_in_contexts(self, questions: Iterable[Any], rules: Iterable[str]) -> dict[str, Result]:
+        """The values of those rules that the questions read inside a context, and that have none outside."""
+        fresh, found = self._forgetful(self.program), dict[str, Result]()
+        for asked in questions:
+            fresh.run(fresh.question(asked))
+        inside = [*fresh.world.memos.inner.values()]
+        for memos in inside:
+            inside += memos.inner.values()
+        for rule in rules:
+            cell = self.program.cells.of(Aspect.VALUE, rule)
+            if (outside := fresh.world.get(cell)) is None or outside[PAYLOAD] is NOT_APPLICABLE:
+                values = (each.traces[cell][RESULT] for each in inside if cell in each.traces)
+                if value := next((each for each in values if each[PAYLOAD] not in (NOT_APPLICABLE, UNDEFINED)), None):
+                    found[rule] = Result(value, self.program.missing_and_warnings)
+        return found
 
     def _replayed_reads(self, questions: Sequence[Any]) -> set[str] | None:
         with ignoring_faults():

@@ -46,6 +46,8 @@ from .units import BARE, EMPTY, Unit, parse_unit
 
 # A closed gate's unit says what closed it: a yes-or-no that is not applicable, a test of applicability, or else `non`.
 CLOSED_BY_NO_VALUE, CLOSED_BY_A_TEST = Unit((), ()), Unit((), ())
+PLACEHOLDERS = {UNDEFINED: "Pas encore défini", NOT_APPLICABLE: "Non applicable"}  # in a `texte`
+
 _LONGEST_TEXT = 1_000_000
 
 
@@ -172,7 +174,7 @@ def text(site: Site, parts: tuple[str, ...], *values: Value) -> Value:
 def in_french(value: Value, site: Site) -> str:
     payload, unit, _ = simplify(site, None, value)
     if isinstance(payload, Mark):
-        return {UNDEFINED: "Pas encore défini", NOT_APPLICABLE: "Non applicable"}.get(payload, payload.value)
+        return PLACEHOLDERS.get(payload, payload.value)
     if payload.__class__ is not float:
         return format_date(payload) if type(payload) is date else str(payload)
     cents = Decimal(repr(finite(payload, site))).quantize(Decimal("0.01"), ROUND_HALF_UP, Context(prec=400))

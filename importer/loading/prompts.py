@@ -24,7 +24,7 @@ class Prompt(NamedTuple):
     written: Any
 
     def lowered(self, base: RuleBase) -> Node:
-        return lower_value(self.written, base.dialect)
+        return lower_value(self.written, base.dialect, may_define=True)
 
     def linked(self, linker: Linker, rule: str) -> Node:
         return linker.standalone(self.lowered(linker.base), rule)

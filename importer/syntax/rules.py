@@ -326,7 +326,6 @@ class RuleScope(Scope):
 
     def standalone(self, arg: Arg) -> Node:
         """An answer or a question: a value that belongs to no definition."""
-        self.may_define = False
         node = self.lower(arg)
         check_depth(node)
         return node

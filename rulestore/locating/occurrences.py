@@ -112,6 +112,7 @@ class Finder(Lowered):
 
     def _in_value(self, data: Any, rule: str) -> None:
         scope = self._scope(self, Entry(rule, data), rule, rule, 0)
+        scope.may_define = False
         with ignoring_faults():
             scope.standalone(Arg(data, 0))
 
@@ -166,6 +167,10 @@ class _Scope(RuleScope):
         return {Scalar.at(places[key], key) if key in places else key: at for key, at in found.items()}
 
     def define(self, key: str, arg: Arg) -> str:
+        if not self.may_define:  # a question's own rule, which is no rule of the base
+            fields = self.fields(arg) if isinstance(arg.data, Mapping) else self.shorthand(arg)
+            self.mapping({each: value for each, value in fields.items() if each in MECHANISM_KEYS}, arg.line)
+            return key
         short = super().define(key, arg)
         self.lowered.note(NameRole.DEFINITION, key, self.name)
         return short

@@ -10,6 +10,7 @@ from rulestore.importer.definitions import Replacer
 from rulestore.importer.dialects import linker_for
 from rulestore.importer.errors import Problem, shorten
 from rulestore.importer.linking.rulebase import RuleBase
+from rulestore.importer.loading.prompts import named_in_prompts
 from rulestore.importer.nodes import Aspect, Node, Op, walk
 from rulestore.locating.occurrences import NameRole, Occurrence, full_name
 from rulestore.locating.references import reader_of, references_in
@@ -30,6 +31,7 @@ def differences(before: State, after: State, rename: Rename, choices: Choices) -
         _other_replacements(old, new, rename),
         _other_formulas(old, new, rename, choices),
         _other_occurrences(before, after, rename),
+        _other_prompts(old, new, rename),
     ):
         if problems := list(dict.fromkeys(found)):
             return problems
@@ -162,6 +164,14 @@ def _other_occurrences(before: State, after: State, rename: Rename) -> Iterator[
             yield occurrence.place.problem(
                 message, occurrence.rule, hint="Correct it, or choose another name.", code="other-text"
             )
+
+
+def _other_prompts(old: RuleBase, new: RuleBase, rename: Rename) -> Iterator[Problem]:
+    """A question may have rules of its own, which hide those of the base."""
+    for name in old.names:
+        if set(map(rename, named_in_prompts(old, name))) != set(named_in_prompts(new, rename(name))):
+            hint = "Rename the question's own rule first, by hand."
+            yield _fault(old, name, "its question would read other rules", hint, "other-text")
 
 
 def _meaning(base: RuleBase, occurrence: Occurrence, naming: _Naming) -> object:

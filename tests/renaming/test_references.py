@@ -82,6 +82,19 @@ def test_questions_suggestions_and_examples():
     )
 
 
+def test_a_question_with_rules_of_its_own():
+    rules = """
+        ⟦guests→people⟧: 30
+        forks:
+          question:
+            texte: "Have you {{ half }} forks?"
+            avec:
+              half: ⟦guests→people⟧ / 2
+        """
+    renames("guests", "people", rules)
+    assert "would" in str(refusal("guests", "half", rules))
+
+
 def test_a_namespace_takes_its_rules_along():
     done = renames(
         "a.b",
