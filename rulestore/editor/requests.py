@@ -125,7 +125,10 @@ class Requests:
             types.CodeActionKind.QuickFix.startswith(each) for each in params.context.only
         ):
             return []
+        text = self._session.texts.get(params.text_document.uri)
         found = await in_own_thread(lambda: places.snapshot.diagnostics(thorough=False))
+        if text is not self._session.texts.get(params.text_document.uri):
+            raise content_modified()
         own = (each for each in found if each.fixes and places.uri(each.span.file) == places.uri(file))
         return [
             types.CodeAction(
@@ -146,13 +149,17 @@ class Requests:
         return places.range(name.span) if name else None
 
     async def rename(self, params: types.RenameParams) -> types.WorkspaceEdit:
-        (places, file, position), texts = await self._at(params), self._session.texts
+        session, texts = self._session, self._session.texts
+        session.look_at_disk()  # not every editor tells of changes there
+        places, file, position = await self._at(params)
         try:
+            session.unseen_edits.refuse_if_any()
             edits = await in_own_thread(lambda: places.snapshot.rename(file, position, params.new_name))
         except RulestoreError as fault:
             raise JsonRpcException(str(fault), types.LSPErrorCodes.RequestFailed) from None
-        if texts != self._session.texts:
+        if texts != session.texts:
             raise content_modified()
+        session.unseen_edits.note_edit((each.span.file for each in edits), [each.real_path for each in texts.values()])
         return self._edit(places, edits)
 
     async def inlay_hints(self, params: types.InlayHintParams) -> list[types.InlayHint]:

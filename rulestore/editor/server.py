@@ -9,7 +9,7 @@ from importlib.metadata import version
 from typing import Any
 
 from lsprotocol import types
-from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
+from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams, JsonRpcInvalidRequest, JsonRpcServerNotInitialized
 from pygls.lsp.server import LanguageServer
 from pygls.protocol import LanguageServerProtocol, lsp_method
 
@@ -25,6 +25,17 @@ class _Protocol(LanguageServerProtocol):
     """It keeps the texts itself: pygls also breaks lines at a form feed or U+2028, which no editor does."""
 
     session: EditorSession
+    _was_initialized = False
+
+    def handle_message(self, message: Any) -> None:
+        """pygls would leave a request that comes out of turn with no answer."""
+        method = getattr(message, "method", None)
+        self._was_initialized |= method == types.INITIALIZE
+        if method in (None, types.EXIT) or (self._was_initialized and not self._shutdown):
+            super().handle_message(message)
+        elif hasattr(message, "id"):
+            refusal = JsonRpcInvalidRequest() if self._shutdown else JsonRpcServerNotInitialized()
+            self._send_response(message.id, error=refusal.to_response_error())
 
     @lsp_method(types.TEXT_DOCUMENT_DID_OPEN)
     def lsp_text_document__did_open(self, params: types.DidOpenTextDocumentParams) -> None:

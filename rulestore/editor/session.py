@@ -18,6 +18,7 @@ from pygls.lsp.server import LanguageServer
 
 from .following import Follower
 from .positions import Places, Units, path_of, retyped_line
+from .unseen_edits import UnseenEdits
 from .wording import diagnostic_message
 from .workers import Stop, Urgency, Worker
 
@@ -47,6 +48,7 @@ class EditorSession:
     def __init__(self, server: LanguageServer) -> None:
         self.server, self.units = server, Units()
         self.texts: dict[str, OpenText] = {}  # by URI
+        self.unseen_edits = UnseenEdits()
         self.rest = 0.0  # how long typing must pause before slow work starts
         self._published: dict[str, list[types.Diagnostic]] = {}
         self._edited: dict[str, None] = {}  # these are told of their diagnostics even if they are the same
@@ -69,6 +71,7 @@ class EditorSession:
             real = self.texts[uri].real_path if uri in self.texts else os.path.realpath(path)
             self.texts = others if text is None else {uri: OpenText(path, real, text, version), **others}
             self._edited[uri] = None
+            self.unseen_edits.note_text(real)
             self._follower.set_text(path, text)
 
     def look_at_disk(self) -> None:

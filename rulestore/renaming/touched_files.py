@@ -68,7 +68,7 @@ def read_state(selection: Selection, situations: Sequence[StrPath], files: Files
     for source, path in zip(sources.files, selection.files(files), strict=False):
         finder.in_source(files.text(path), source.under)
     if selection.project:
-        find_in_project(finder, read_project(files, selection.project.file, selection.project.base), files)
+        find_in_project(finder, selection.project, files)
     for given in situations:
         _in_situation_file(finder, files.text(located_file(given)), is_named=None)
     return State(loaded.base, list(finder.occurrences), loaded.warnings)
@@ -79,6 +79,7 @@ def located_file(path: StrPath) -> Path:
 
 
 def find_in_project(finder: Finder, project: Project, files: Files) -> None:
+    read_project(files, project.file, project.base)  # which refuses a text that has become faulty since
     top = toml_document(files.text(project.file))
     own = top.get("bases", {}).get(project.base, {})
     for source in (*top.get("sources", ()), *own.get("sources", ())):

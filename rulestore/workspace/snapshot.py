@@ -15,6 +15,7 @@ from rulestore.importer import names
 from rulestore.importer.errors import Problem, error, ignoring_faults
 from rulestore.importer.sources.trees import StrPath
 from rulestore.importer.text import fold, tidy
+from rulestore.locating.file_text import FileText
 from rulestore.locating.occurrences import Finder, NameRole
 from rulestore.mechanism_reference import Mechanism, mechanisms
 from rulestore.renaming.new_names import defined_by
@@ -169,20 +170,18 @@ class Snapshot:
         return list({(each.label, each.kind): each for each in found}.values())
 
     def rename(self, file: StrPath, position: tuple[int, int], new: str) -> list[TextEdit]:
-        """As `rulestore.rename`, with its proof and its refusals. A name with no dot stays in the same namespace."""
+        """As `rulestore.rename`, with its proof and its refusals. A name with no dot stays in the same namespace.
+
+        It is refused too if a file that it would edit has changed since the snapshot was made.
+        """
         for (state, *_), named in self._mentions_at(file, position):
             if named.rule:
                 sharing = [each for each, _ in self._bases if each.shares_files_with(state)]
                 full = full_new_name(named.rule, named.written, new)
-                files = Files(below=self._tree)
+                files = Files(below=HeldFiles(self._tree.held, {}))  # the disk as it is now
                 changes = proved_rename(named.rule, full, [each.selection for each in sharing], (), files).changes
                 return [
-                    edit
-                    for before, after in changes
-                    if before
-                    for edit in edits_between(
-                        Document(before.path, before.content, is_held=self._is_held(before.path)), after
-                    )
+                    edit for before, after in changes if before for edit in edits_between(self._as_read(before), after)
                 ]
         raise error("there is no rule's name here")
 
@@ -270,6 +269,11 @@ class Snapshot:
                 (SourceDocument(each, each), FileIndex(by_file[each.path])) for each in documents
             ]
         yield from state.derived.get(FileIndex, ())
+
+    def _as_read(self, file: FileText) -> Document:
+        if (document := self._document(file.path)).content != file.content:
+            raise error("the file has just changed on the disk", file=file.name, hint="Try again.", code="changed")
+        return document
 
     def _is_held(self, path: Path) -> bool:
         return self._tree.real(path) in self._tree.held

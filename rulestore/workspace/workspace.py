@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
@@ -54,8 +55,8 @@ class Workspace:
         tree = HeldFiles(self._held, self._known)
         if (
             self._day != date.today()
-            or any(stamp_of(path) != stamp for path, stamp in self._stamps.items())
-            or self._found(tree) != self._places
+            or any(stamp_of(path) != stamp for path, stamp in self._stamps.copy().items())
+            or places(tree, self._folders, self._opened) != self._places
             or any(base.has_changed_on_disk(tree) for base, _ in self._bases.values())
         ):
             self._day = None
@@ -81,7 +82,8 @@ class Workspace:
             base.update(tree, document_of, rescan=rescan)
         if rescan:
             heads = (each for base, _ in self._bases.values() for each in _git_heads(base.selection.place))
-            self._stamps = tree.stamps | {each: stamp_of(each) for each in heads}
+            self._stamps = tree.stamps  # it grows when an edit has a base look for a model
+            self._stamps.update({each: stamp_of(each) for each in heads})
             self._known = {path: each for path, each in self._known.items() if path in tree.stamps}
             self._day = date.today()
         faults = [
@@ -92,12 +94,14 @@ class Workspace:
         states = [(base.state, memory) for base, memory in self._bases.values() if base.state]
         return Snapshot(states, list(dict.fromkeys((*self._faults, *faults))), tree, self._documents)
 
-    def _found(self, tree: HeldFiles) -> list[Path | Selection]:
-        return list(dict.fromkeys(places(tree, self._folders, self._opened)))
-
     def _find_bases(self, tree: HeldFiles) -> None:
         """A project file that is broken keeps the bases that it had."""
-        earlier, self._bases, self._faults, self._places = self._bases, {}, [], self._found(tree)
+        earlier, self._bases, self._faults, self._places = (
+            self._bases,
+            {},
+            [],
+            places(tree, self._folders, self._opened),
+        )
         for place in self._places:
             try:
                 selections = [place] if isinstance(place, Selection) else bases_of(tree, place)
@@ -114,11 +118,19 @@ class Workspace:
 
 
 def _git_heads(place: Path) -> list[Path]:
-    """The files that git writes when HEAD moves."""
-    folder = DISK.upwards(place)[-1] / ".git"
-    if folder.is_file():  # a worktree or a submodule
-        folder = folder.parent / os.fsdecode(folder.read_bytes().removeprefix(b"gitdir:").strip())
-    return [folder / "HEAD", folder / "logs" / "HEAD"]
+    """The files of which git writes one when HEAD moves, whichever way it keeps its references."""
+    own = _pointed_to(top := DISK.upwards(place)[-1], ".git", "gitdir:") or top / ".git"  # a worktree has a file
+    common = _pointed_to(own, "commondir") or own
+    branch = _pointed_to(own, "HEAD", "ref:")
+    shared = ("packed-refs", "reftable/tables.list", *([os.path.relpath(branch, own)] if branch else []))
+    return [own / "HEAD", own / "reftable/tables.list", *(common / each for each in shared)]
+
+
+def _pointed_to(folder: Path, name: str, prefix: str = "") -> Path | None:
+    with suppress(OSError):
+        if (text := os.fsdecode((folder / name).read_bytes())).startswith(prefix):
+            return folder / text.removeprefix(prefix).strip()
+    return None
 
 
 def _home(selection: Selection, opened: list[Path]) -> Path:

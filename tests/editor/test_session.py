@@ -166,3 +166,27 @@ async def test_a_completion_has_the_rules_of_the_keystroke_before(editor):
     editor.type("b.publicodes", "brut", "bruit")
     editor.type("a.publicodes", "net = '😀' + br", "bru")
     assert [each.label for each in (await editor.ask("completion", "a.publicodes", "bru")).items] == ["bruit"]
+
+
+@pytest.mark.parametrize("settled_by", ["saving", "opening"])
+async def test_no_rename_follows_edits_that_the_server_has_not_seen(editor, settled_by):
+    project = 'sources = ["a.publicodes"]\nrules = ["net", "tax"]\n'
+    await editor.start({"a.publicodes": "tax: 2\nnet: 9 - tax\n", "rulestore.toml": project})
+    editor.open("a.publicodes")
+    await editor.ask("rename", "a.publicodes", "net", new_name="declined")
+    await editor.ask("rename", "a.publicodes", "net", new_name="take home")
+    editor.type("a.publicodes", "net", "take home")
+    with pytest.raises(JsonRpcException, match=r"unsaved in rulestore\.toml"):
+        await editor.ask("rename", "a.publicodes", "tax", new_name="duty")
+    (write if settled_by == "saving" else editor.open)("rulestore.toml", project.replace("net", "take home"))
+    edit = await editor.ask("rename", "a.publicodes", "tax", new_name="duty")
+    assert list(edit.changes[uri("rulestore.toml")]) == [types.TextEdit(editor.range("rulestore.toml", "tax"), "duty")]
+
+
+async def test_a_rename_counts_in_a_file_as_the_disk_has_it_now(editor):
+    await editor.start({"a.publicodes": "tax: 2\n", "b.publicodes": "net: 9 - tax\n"})
+    editor.open("a.publicodes")
+    for count in range(3):
+        write("b.publicodes", "# 😀\n" * count + "net: 9 - tax\n")
+        edit = await editor.ask("rename", "a.publicodes", "tax", new_name="duty")
+        assert list(edit.changes[uri("b.publicodes")]) == [types.TextEdit(editor.range("b.publicodes", "tax"), "duty")]

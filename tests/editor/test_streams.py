@@ -39,6 +39,15 @@ def test_garbage_is_survived_and_only_the_protocol_is_written():
     assert (ended.returncode, answers) == (0, {1: False, 2: True, 3: True, 4: False})
 
 
+def test_a_request_out_of_turn_is_refused():
+    methods = ["workspace/symbol", "initialize", "shutdown", "workspace/symbol"]
+    asked = [{"id": at, "method": each, "params": {"capabilities": {}, "query": ""}} for at, each in enumerate(methods)]
+    del asked[2]["params"]
+    sent = b"".join(map(framed, [*asked, {"method": "exit"}]))
+    ended = subprocess.run(COMMAND, input=sent, capture_output=True, timeout=120)
+    assert [each.get("error", {}).get("code") for each in messages(ended.stdout)] == [-32002, None, None, -32600]
+
+
 def test_it_ends_when_the_editor_goes_away():
     assert subprocess.run(COMMAND, input=b"", capture_output=True, timeout=120).stdout == b""
 

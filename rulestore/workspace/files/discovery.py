@@ -5,27 +5,53 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
+from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.sources.globs import RULE_SUFFIXES
 from rulestore.importer.sources.project import find_project_file, read_project
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import FileType, Tree
 
 
-def places(tree: Tree, folders: Collection[Path], opened: Collection[Path]) -> Iterator[Path | Selection]:
-    """Project files; and for a file in no project, the workspace's folder that it is in, or else its neighbours."""
+def places(tree: Tree, folders: Collection[Path], opened: Collection[Path]) -> list[Path | Selection]:
+    """Project files; and for a file in no project, the workspace's folder that it is in, or else its neighbours.
+
+    A place that links give several paths comes once.
+    """
+    found: dict[object, Path | Selection] = {}
+    for place in _spelt_places(tree, folders, opened):
+        is_project = isinstance(place, Path)
+        paths = [place.parent] if isinstance(place, Path) else map(Path, place.paths)
+        found.setdefault((is_project, *map(tree.real, paths)), place)
+    return list(found.values())
+
+
+def _spelt_places(tree: Tree, folders: Collection[Path], opened: Collection[Path]) -> Iterator[Path | Selection]:
     for folder in folders:
-        if project := find_project_file(tree, folder):
+        if project := _project_above(tree, folder):
             yield project
         elif not opened:  # or it may be a mere parent of the projects that they are in
             yield _plain((str(folder),))
     for file in opened:
-        if project := find_project_file(tree, file.parent):
+        if project := _project_above(tree, file.parent):
             yield project
         elif file.suffix.lower() in RULE_SUFFIXES:
-            around = max(
-                (each for each in folders if file.is_relative_to(each)), key=lambda each: len(each.parts), default=None
-            )
-            yield _plain((str(around),) if around else _with_neighbours(tree, file))
+            real = tree.real(file.parent)
+            holding = (each for each in folders if file.is_relative_to(each) or real.is_relative_to(tree.real(each)))
+            around = max(holding, key=lambda each: len(tree.real(each).parts), default=None)
+            selection = _plain((str(around),) if around else _with_neighbours(tree, file))
+            if file.suffix == ".publicodes" or _reads(tree, selection, file):
+                yield selection
+
+
+def _project_above(tree: Tree, folder: Path) -> Path | None:
+    return find_project_file(tree, folder) or find_project_file(tree, tree.real(folder))
+
+
+def _reads(tree: Tree, selection: Selection, file: Path) -> bool:
+    """An editor tells of every YAML file that it opens, and most hold no rules."""
+    with ignoring_faults():
+        return tree.real(file) in map(tree.real, selection.files(tree))
+    return False
 
 
 def _plain(paths: tuple[str, ...]) -> Selection:

@@ -27,7 +27,7 @@ class HeldFiles(Tree):
 
     def __init__(self, held: Mapping[Path, bytes], known: dict[Path, tuple[Stamp, bytes]]) -> None:
         self.held, self._known = held, known
-        self.stamps: dict[Path, Stamp] = {}  # of the files that it has read from the disk
+        self.stamps: dict[Path, Stamp] = {}  # of the files that it has read from the disk, or has looked for there
 
     def listing(self, selection: Selection) -> list[tuple[Path, Stamp]] | str:
         """What differs once a source, or a file of the project, is written, added or removed."""
@@ -42,6 +42,7 @@ class HeldFiles(Tree):
     def kind(self, path: Path) -> FileType:
         if (found := super().kind(path)) is not FileType.ABSENT:
             return found
+        self.stamps[path] = None
         return FileType.FILE if self.real(path) in self.held else FileType.FOLDER if self._held_names(path) else found
 
     def names(self, folder: Path) -> list[str]:
