@@ -1,7 +1,7 @@
 """Remembers the files that an editor was told to edit, and whose text it has not shown since.
 
-An editor makes such edits in a buffer, and shows the server only the kinds of file that its set-up names. Until the buffer
-is shown or saved, the disk has an older text, and edits made from that would garble it.
+An editor makes such edits in a buffer, and shows the server only the kinds of file that its set-up names. Until the
+buffer is shown or saved, the disk has an older text, and edits made from that would garble it.
 """
 
 from __future__ import annotations
