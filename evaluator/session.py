@@ -16,7 +16,7 @@ from rulestore.evaluator.answers.remembered import AnswerReader
 from rulestore.evaluator.deadlines import NEVER, Deadline
 from rulestore.evaluator.incremental.cells import Cell, Code, Given, Log, rules_behind
 from rulestore.evaluator.incremental.program import COMPUTED_ASPECTS, Program
-from rulestore.evaluator.incremental.traces import RESULT, failed_read
+from rulestore.evaluator.incremental.traces import failed_read
 from rulestore.evaluator.incremental.worlds import NewEpoch, RootWorld
 from rulestore.evaluator.values.constants import constant_value
 from rulestore.evaluator.values.payloads import FLAGS, NOT_APPLICABLE, PAYLOAD, UNDEFINED, UNIT, Value
@@ -359,13 +359,10 @@ class Session:
         fresh, found = self._forgetful(self.program), dict[str, Result]()
         for asked in questions:
             fresh.run(fresh.question(asked))
-        inside = [*fresh.world.memos.inner.values()]
-        for memos in inside:
-            inside += memos.inner.values()
         for rule in rules:
             cell = self.program.cells.of(Aspect.VALUE, rule)
             if (outside := fresh.world.get(cell)) is None or outside[PAYLOAD] is NOT_APPLICABLE:
-                values = (each.traces[cell][RESULT] for each in inside if cell in each.traces)
+                values = fresh.world.memos.inside(cell)
                 if value := next((each for each in values if each[PAYLOAD] not in (NOT_APPLICABLE, UNDEFINED)), None):
                     found[rule] = Result(value, self.program.missing_and_warnings)
         return found

@@ -7,7 +7,7 @@ no longer current.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Final, NamedTuple, Protocol
 
@@ -45,6 +45,14 @@ class MemoTable:
         twin.traces, twin.summaries = self.traces.copy(), self.summaries.copy()
         twin.inner = {site: memos.copy() for site, memos in self.inner.copy().items()}
         return twin
+
+    def inside(self, cell: Cell) -> Iterator[Value]:
+        """What contexts, solvers and gates last made of a cell, where that is not what the situation does."""
+        tables = list(self.inner.values()) if cell.sources or cell.mark else []
+        for table in tables:
+            tables += table.inner.values()
+            if trace := table.traces.get(cell):
+                yield trace[RESULT]
 
 
 class Tracing(Environment, Protocol):

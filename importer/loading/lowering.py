@@ -64,7 +64,7 @@ def _written_out(formula: Node, own: Mapping[str, Definition]) -> Node:
         if depth > limits.FORMULA_DEPTH or next(steps) > limits.FORMULA_NODES:
             raise error("its own rules read each other in a cycle, or too many times", hint=_DEFINE_IN_BASE)
         name = names.resolve(own, node.name, reader) if node.op in (Op.NAME, Op.KEY) else None
-        if name in own and name != reader:
+        if name and name in own and name != reader:
             if node.op is Op.KEY or names.parent(name) not in ("", reader, *names.ancestors(reader)):
                 raise error(f"its own rule '{name}' cannot be used so", hint=_DEFINE_IN_BASE)
             return rewritten(own[name].body, name, depth + 1)

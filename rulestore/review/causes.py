@@ -15,11 +15,10 @@ from typing import Any, NamedTuple
 from rulestore.changes.intermediate_versions import IntermediateVersions, Stage
 from rulestore.evaluator.deadlines import Deadline
 from rulestore.evaluator.incremental.cells import Cell
-from rulestore.evaluator.incremental.traces import RESULT, MemoTable
 from rulestore.evaluator.outcomes import Outcome, amount, differ, outcome_of, unit_of_move
 from rulestore.evaluator.rules.inputs_and_readers import read_by
 from rulestore.evaluator.session import Session
-from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED, Value
+from rulestore.evaluator.values.payloads import NO, NOT_APPLICABLE, PAYLOAD, UNDEFINED
 from rulestore.importer.errors import RulestoreError, ignoring_faults
 from rulestore.importer.nodes import Aspect
 
@@ -198,7 +197,7 @@ class Attribution:
 def counts_for_something(session: Session, rule: str) -> bool:
     """Whether it has just been computed, in the situation or in a context, and is neither zero nor without a value."""
     world, cell = session.world, session.program.cells.of(Aspect.VALUE, rule)
-    values = filter(None, (session.known(rule), *_inside(cell, world.memos)))
+    values = filter(None, (session.known(rule), *world.memos.inside(cell)))
     return any(each[PAYLOAD] not in (NO, NOT_APPLICABLE, UNDEFINED, 0.0) for each in values)
 
 
@@ -219,7 +218,7 @@ def _may_act(stage: Stage, session: Session) -> bool:
     """False if each new formula gives what the old one gave, from values that are at hand."""
     world = session.world
     for cell in stage.recoded:
-        if cell in world.cuts.provisional or any(_inside(cell, world.memos)):
+        if cell in world.cuts.provisional or any(world.memos.inside(cell)):
             return True
         if known := world.get(cell):
             count = len(world.values)
@@ -236,18 +235,9 @@ def _values(cells: Iterable[Cell], session: Session) -> list[object]:
     """All that they are worth, in the situation itself and in its overlays."""
     world, found = session.world, list[object]()
     for cell in cells:
-        found += [each[:2] for each in (world.get(cell), *_inside(cell, world.memos)) if each]
+        found += [each[:2] for each in (world.get(cell), *world.memos.inside(cell)) if each]
         found += [object()] if cell in world.cuts.provisional else []
     return found
-
-
-def _inside(cell: Cell, memos: MemoTable) -> Iterator[Value]:
-    """What contexts, solvers and gates last made of it, where that is not what the situation does."""
-    tables = list(memos.inner.values()) if cell.sources or cell.mark else []
-    for table in tables:
-        tables += table.inner.values()
-        if trace := table.traces.get(cell):
-            yield trace[RESULT]
 
 
 def _moved(before: Outcome, after: Outcome, unit: str | None) -> float | None:
