@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from html import escape
 from itertools import groupby, pairwise
@@ -11,7 +12,8 @@ from typing import NamedTuple
 
 from .bar_charts import HIGHER, LOWER
 
-_LEFT, _RIGHT, _HEAD, _FOOT, _CHARACTER = 62, 26, 40, 26, 7
+_LEFT, _RIGHT, _HEAD, _FOOT, _LINE = 62, 26, 40, 26, 16
+_CHARACTER = 8  # the width of a letter, in bold, and of a digit
 _HEIGHTS = {False: 230, True: 100}
 _MOST_POINTS_DRAWN, _MOST_JUMPS_LABELLED = 800, 8
 _TEXT_ROWS = 12
@@ -54,15 +56,21 @@ def plain_number(number: float) -> str:
 
 def svg_plot(panels: Sequence[Panel], x_title: str, number: Callable[[float], str], width: int) -> str:
     parts, top = list[str](), 0
+    marks = (mark for panel in panels for mark in _axes(panel, 1)[1].marks)
+    left = min(max(_LEFT, *(_CHARACTER * len(number(mark)) + 8 for mark in marks)), width // 2)
     for panel in panels:
-        parts += _panel(panel, top + _HEAD, number, width)
-        top += _HEAD + _HEIGHTS[panel.is_minor] + _FOOT
+        lines = _title(panel.title, width, top + 20, f'x="8" font-weight="{400 if panel.is_minor else 600}"')
+        top += _HEAD + _LINE * (len(lines) - 1)
+        parts += [*lines, *_panel(panel, top, left, number, width)]
+        top += _HEIGHTS[panel.is_minor] + _FOOT
+    parts += (lines := _title(x_title, width, top + 14, f'x="{width - 8}" text-anchor="end"'))
+    top += _LINE * (len(lines) - 1)
     title = _escaped(f"{', '.join(each.title for each in panels if not each.is_minor)} / {x_title}")
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {top + 22}" role="img" aria-label="{title}" '
         'font-family="system-ui,sans-serif" font-size="13" fill="#0f172a">'
         '<rect width="100%" height="100%" fill="#fff"/>'
-        f'{"".join(parts)}<text x="{width - 8}" y="{top + 14}" text-anchor="end">{_fitted(x_title, width)}</text></svg>'
+        f"{''.join(parts)}</svg>"
     )
 
 
@@ -100,20 +108,20 @@ def _axes(panel: Panel, marks: int) -> tuple[_Axis, _Axis]:
     return _Axis([xs[0], xs[-1]], marks, is_padded=False), _Axis(ys, 3 if panel.is_minor else 6, is_padded=True)
 
 
-def _panel(panel: Panel, top: int, number: Callable[[float], str], width: int) -> Iterator[str]:
-    (across, up), height = _axes(panel, width // 75), _HEIGHTS[panel.is_minor]
+def _panel(panel: Panel, top: int, left: int, number: Callable[[float], str], width: int) -> Iterator[str]:
+    room = max(75, *(_CHARACTER * len(number(mark)) + 12 for mark in _axes(panel, 9)[0].marks))  # for each label
+    (across, up), height = _axes(panel, max(width // room, 2)), _HEIGHTS[panel.is_minor]
 
     def place(x: float, y: float) -> tuple[float, float]:
-        return round(_LEFT + across.share(x) * (width - _LEFT - _RIGHT), 1), round(top + (1 - up.share(y)) * height, 1)
+        return round(left + across.share(x) * (width - left - _RIGHT), 1), round(top + (1 - up.share(y)) * height, 1)
 
-    weight = 400 if panel.is_minor else 600
-    yield f'<text x="8" y="{top - 20}" font-weight="{weight}">{_fitted(panel.title, width)}</text>'
     for mark in up.marks:
         y = place(across.low, mark)[1]
-        yield f'<path d="M{_LEFT} {y}H{width - _RIGHT}" stroke="#e2e8f0"/>'
-        yield f'<text x="{_LEFT - 6}" y="{y + 4}" text-anchor="end" fill="#475569">{_escaped(number(mark))}</text>'
+        yield f'<path d="M{left} {y}H{width - _RIGHT}" stroke="#e2e8f0"/>'
+        yield f'<text x="{left - 6}" y="{y + 4}" text-anchor="end" fill="#475569">{_escaped(number(mark))}</text>'
     for mark in across.marks:
         x, y = place(mark, up.low)
+        x = min(x, width - _CHARACTER * len(number(mark)) / 2)
         yield f'<text x="{x}" y="{y + 17}" text-anchor="middle" fill="#475569">{_escaped(number(mark))}</text>'
     for at, line in enumerate(panel.lines):
         is_last = line is panel.lines[-1]
@@ -121,8 +129,8 @@ def _panel(panel: Panel, top: int, number: Callable[[float], str], width: int) -
         path = "".join("M" + " ".join("{} {}".format(*place(*each)) for each in piece) for piece in _pieces(line))
         yield f'<path d="{path}" fill="none" stroke-width="2" stroke-linejoin="round" {style}/>'
         if line.label and not panel.is_minor:
-            yield f'<path d="M{_LEFT + 10} {top + 14 + 17 * at}h22" stroke-width="2" {style}/>'
-            yield f'<text x="{_LEFT + 38}" y="{top + 18 + 17 * at}">{_escaped(line.label)}</text>'
+            yield f'<path d="M{left + 10} {top + 14 + 17 * at}h22" stroke-width="2" {style}/>'
+            yield f'<text x="{left + 38}" y="{top + 18 + 17 * at}">{_escaped(line.label)}</text>'
         yield from _marks(line, place, number, is_last)
 
 
@@ -153,10 +161,9 @@ def _pieces(line: Line) -> Iterator[list[tuple[float, float]]]:
             yield from filter(None, [[(x, y) for x, y in run if y is not None]])
 
 
-def _fitted(name: str, width: int) -> str:
-    """The end of a name says most."""
-    room = (width - 16) // _CHARACTER
-    return _escaped(name if len(name) <= room else "…" + name[1 - room :])
+def _title(text: str, width: int, y: int, attributes: str) -> list[str]:
+    lines = textwrap.wrap(text, max((width - 16) // _CHARACTER, 1), break_on_hyphens=False)
+    return [f'<text {attributes} y="{y + _LINE * at}">{_escaped(line)}</text>' for at, line in enumerate(lines)]
 
 
 def _escaped(text: str) -> str:

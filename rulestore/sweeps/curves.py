@@ -15,6 +15,8 @@ from rulestore.pictures.line_plots import Line, Panel, plain_number, svg_plot, t
 
 _RATE_STEPS = 100  # so wide that a result rounded to the euro still has a slope
 OUT_OF_TIME_CODE, CUT_CODE = "out-of-time", "too-many-jumps"  # of the warnings that jumps may be missing
+BLANK_CODE = "no-value"
+_A_CENT = 0.01
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Curve:
     unit: str | None
     values: list[float | None]  # one for each point: 0 if not applicable, None if undefined or failing
     side: str | None = None
+    least_jump: float | None = None  # smaller ones were not looked for
 
 
 class Blank(NamedTuple):
@@ -93,6 +96,8 @@ class Sweep:
         """The number of jumps, and what was not looked at."""
         jumps, blanks = len(self.jumps), len(self.blanks)
         parts = [counted(jumps, "jump")]
+        if not jumps and (least := max((each.least_jump or 0.0 for each in self.curves), default=0.0)) > _A_CENT:
+            parts.append(f"those under about {float(f'{least:.2g}'):.12g} were not looked for")
         parts += [f"{blanks:,} stretch{'es' * (blanks > 1)} with no value"] * bool(blanks)
         for largest in sorted(self.roundings, key=lambda each: -each.size)[:1]:
             size = f"{float(f'{largest.size:.2g}'):.12g} {largest.unit or ''}".rstrip()

@@ -31,7 +31,7 @@ from rulestore.search.domains import Range, in_money, is_counted
 from rulestore.search.formula_graph import FormulaGraph
 
 from .close_thresholds import tests_on, turning_points
-from .curves import CUT_CODE, OUT_OF_TIME_CODE, Curve, Jump, Rounding, Sweep
+from .curves import BLANK_CODE, CUT_CODE, OUT_OF_TIME_CODE, Curve, Jump, Rounding, Sweep
 from .jump_causes import JumpCauseFinder
 from .jump_detection import Floats, Gap, Leap, Ticks, doubtful, inner_ticks, located
 
@@ -40,6 +40,8 @@ _GAPS_AT_ONCE, _MOST_GAPS = 80, 1600
 _MOST_BLANKS_TOLD, _NEARLY_ALL = 5, 0.9
 _MORE, _NARROWER = "Give more seconds.", "Sweep a narrower range."
 _SMALLEST = 2e-5  # of a curve's height
+_ALWAYS_SOUGHT = 1.0  # in money, however high the curve
+_POINTS_FOR_A_GAP, _FARTHEST = 600, 1e13
 _SMALLEST_ROUNDING = 0.005  # likewise: finer steps are no thresholds, and there are thousands
 _ROUNDINGS_IN_A_ROW = 12  # after these, all that is smaller is taken for rounding too
 
@@ -70,16 +72,22 @@ class _Sweeper:
     def __init__(self, session: Session, rule: str, span: Range, deadline: Deadline) -> None:
         self._session, self.input, self.span = session, rule, span
         self._deadline, self._seconds = deadline, deadline.seconds_left
+        self._timed = session.copy()  # for all but the first points, without which there is nothing to give
+        self._timed.deadline = deadline
+        self._seconds_a_point = 0.0
         self._ends = round(span.low / span.step), round(span.high / span.step)
         self.units: dict[str, str | None] = {}
         self.warnings: dict[Problem, None] = {}
+        self._least: dict[str, float] = {}
         self._roundings: dict[str, float] = {}  # the largest step that was left out, for each rule
 
     def run(self, rules: Sequence[str]) -> Sweep:
         with np.errstate(all="ignore"):
             ticks, columns, inner = self.sample(rules)
             jumps = [jump for name in rules for jump in self.jumps(name, ticks, columns[name], inner[name])]
-        curves = [Curve(name, self.units.get(name), _listed(columns[name])) for name in rules]
+        curves = [
+            Curve(name, self.units.get(name), _listed(columns[name]), None, self._least.get(name)) for name in rules
+        ]
         found = Sweep(self.input, self.span.unit, [*map(self.position, ticks.tolist())], curves, jumps, [])
         for blank in found.blanks[:_MOST_BLANKS_TOLD]:
             if np.isnan(columns[blank.rule]).mean() <= _NEARLY_ALL:
@@ -91,6 +99,7 @@ class _Sweeper:
                         high=f"{blank.high:.12g}",
                     ),
                     None,
+                    BLANK_CODE,
                 )
         roundings = [Rounding(rule, size, self.units[rule]) for rule, size in self._roundings.items()]
         return replace(found, warnings=list(self.warnings), roundings=roundings)
@@ -104,16 +113,24 @@ class _Sweeper:
         began = time.monotonic()
         self._compute(rules, np.array(self._ends))
         fixed = time.monotonic() - began
-        for steps, finer in zip(_STEPS, [*_STEPS[1:], 0], strict=True):
-            began, ticks = time.monotonic(), np.unique(np.linspace(*self._ends, steps + 1).round().astype(np.int64))
-            columns, inner = self._compute(rules, ticks, is_noted=True), self._compute(rules, inner_ticks(ticks))
-            if finer and (time.monotonic() - began - 2 * fixed) * finer / steps > self._seconds / 2:
-                self._warn(
-                    Phrase("the rules are slow here, so only {count} points are computed", count=len(ticks)),
-                    _MORE,
-                    OUT_OF_TIME_CODE,
-                )
-                break
+        found, steps = self._pass(rules, _STEPS[0], fixed), _STEPS[0]
+        with self._deadline.cutting_short():
+            for finer in _STEPS[1:]:
+                if 2 * finer * self._seconds_a_point > self._seconds / 2:
+                    break
+                found, steps = self._pass(rules, finer, fixed, is_timed=True), finer
+        if steps < _STEPS[-1]:
+            message = Phrase("the rules are slow here, so only {count} points are computed", count=len(found[0]))
+            self._warn(message, _MORE, OUT_OF_TIME_CODE)
+        return found
+
+    def _pass(
+        self, rules: Sequence[str], steps: int, fixed: float, *, is_timed: bool = False
+    ) -> tuple[Ticks, dict[str, Floats], dict[str, Floats]]:
+        began, ticks = time.monotonic(), np.unique(np.linspace(*self._ends, steps + 1).round().astype(np.int64))
+        columns = self._compute(rules, ticks, is_timed=is_timed, is_noted=True)
+        inner = self._compute(rules, inner_ticks(ticks), is_timed=is_timed)
+        self._seconds_a_point = (time.monotonic() - began - 2 * fixed) / (2 * steps)
         return ticks, columns, inner
 
     def jumps(self, rule: str, ticks: Ticks, values: Floats, inner_values: Floats) -> list[Jump]:
@@ -122,7 +139,8 @@ class _Sweeper:
         if np.isnan(values).all():
             return []
         height = float(np.nanmax(values) - np.nanmin(values))
-        least = max(_SMALLEST * height, 1e-9 * float(np.nanmax(np.abs(values))), 1e-12)
+        sought = min(_SMALLEST * height, _ALWAYS_SOUGHT if in_money(self.units[rule]) else math.inf)
+        least = self._least[rule] = max(sought, 1e-9 * float(np.nanmax(np.abs(values))), 1e-12)
         gaps = [
             *self._written_thresholds(),
             *self._close_thresholds(rule, ticks),
@@ -135,7 +153,10 @@ class _Sweeper:
         """The largest first. A gap that has given a jump is searched again, since it may hold more."""
         known, roundings, searched = list[Leap](), 0, 0
         while gaps and searched < _MOST_GAPS:
-            batch, gaps = gaps[:_GAPS_AT_ONCE], gaps[_GAPS_AT_ONCE:]
+            # A batch that the deadline cuts gives nothing, so slow rules take few gaps at a time.
+            affordable = self._deadline.seconds_left / max(_POINTS_FOR_A_GAP * self._seconds_a_point, 1e-9)
+            count = int(min(max(affordable, 1), _GAPS_AT_ONCE))
+            batch, gaps = gaps[:count], gaps[count:]
             fresh = []
             for leap in located(batch, partial(self._compute_one, rule), self._ends, least, known):
                 if self._deadline.has_passed:
@@ -166,14 +187,16 @@ class _Sweeper:
             )
 
     def _compute_one(self, rule: str, ticks: Ticks) -> Floats:
-        is_late = self._deadline.has_passed
-        if is_late:
-            self._warn(Phrase("time ran out: jumps of '{rule}' may be missing", rule=rule), _MORE, OUT_OF_TIME_CODE)
-        return np.full(len(ticks), np.nan) if is_late else self._compute([rule], ticks)[rule]
+        with self._deadline.cutting_short():
+            return self._compute([rule], ticks, is_timed=True)[rule]
+        self._warn(Phrase("time ran out: jumps of '{rule}' may be missing", rule=rule), _MORE, OUT_OF_TIME_CODE)
+        return np.full(len(ticks), np.nan)
 
-    def _compute(self, rules: Sequence[str], ticks: Ticks, *, is_noted: bool = False) -> dict[str, Floats]:
+    def _compute(
+        self, rules: Sequence[str], ticks: Ticks, *, is_timed: bool = False, is_noted: bool = False
+    ) -> dict[str, Floats]:
         """What is not applicable is zero, and so is `non`. NaN is for what is undefined, or fails."""
-        table = self._table(rules, ticks)
+        table = self._table(rules, ticks, is_timed=is_timed)
         columns = {}
         for rule, results in table.items():
             values = results.values.tolist()
@@ -225,15 +248,19 @@ class _Sweeper:
         return [gap for pair in pairwise(turns) if pair[1].low - pair[0].high <= step for gap in pair]
 
     def _verdicts(self, tests: Sequence[Node], ticks: Ticks) -> NDArray[np.bool_]:
-        if self._deadline.has_passed:
-            return np.zeros((len(tests), len(ticks)), dtype=bool)
-        table = self._table(tests, ticks)
-        return np.array([[each is True for each in results.values.tolist()] for results in table.values()])
+        with self._deadline.cutting_short():
+            table = self._table(tests, ticks, is_timed=True)
+            return np.array([[each is True for each in results.values.tolist()] for results in table.values()])
+        return np.zeros((len(tests), len(ticks)), dtype=bool)
 
-    def _table(self, asked: Sequence[Any], ticks: Ticks) -> Table:
-        units = {self.input: self.span.unit} if self.span.unit else {}
+    def _table(self, asked: Sequence[Any], ticks: Ticks, *, is_timed: bool) -> Table:
+        session, units = (
+            self._timed if is_timed else self._session,
+            {self.input: self.span.unit} if self.span.unit else {},
+        )
         cells = {self.input: np.round(ticks * self.span.step, 10)}
-        return evaluate_batch(self._session, read_inputs(self._session, cells, units, None, Notation(".")), asked)
+        with session.deadline.enforced():
+            return evaluate_batch(session, read_inputs(session, cells, units, None, Notation(".")), asked)
 
     def _explained(self, rule: str, leap: Leap) -> tuple[Jump | None, bool]:
         own = self._session.written()
@@ -296,7 +323,7 @@ def _span(session: Session, name: str, ends: tuple[Any, Any], unit: str | None) 
         if each.text and each.factor_to[parse_unit(unit)] is None:
             raise error(Phrase("'{given}' cannot be converted to '{wanted}'", given=unit, wanted=each.text), rule=name)
     low, high = (Range(0, 0, 0, (), unit).position(value) or 0.0 for value in values)
-    if not 1e-6 < high - low < 1e13:
+    if not (1e-6 < high - low < _FARTHEST and max(-low, high) < _FARTHEST):
         raise error(
             Phrase("the range from {low} to {high} is empty, or too wide", low=f"{low:g}", high=f"{high:g}"),
             hint="Give the lower end first.",
