@@ -350,13 +350,13 @@ def _doubts(rule: Rule, payload: Any, unit: str | None) -> Iterator[Problem]:
         type(payload) is str
         and not rule.choices
         and payload not in rule.compared_with
-        and (near := _near(rule, payload))
+        and (near := nearest_text(rule, payload))
     ):
         message = Phrase("the rules never compare it with '{text}'", text=shorten(payload))
         yield Problem(message, rule.name, hint=one_of_these([near]), code="unknown-text")
 
 
-def _near(rule: Rule, text: str) -> str | None:
+def nearest_text(rule: Rule, text: str) -> str | None:
     """A code that differs by a digit is another code, but a spreadsheet drops leading zeros."""
     known = {fold(each).lstrip("0"): each for each in rule.compared_with}
     key = fold(text[:200]).lstrip("0")

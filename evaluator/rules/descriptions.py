@@ -341,6 +341,12 @@ class Rules(Mapping[str, Rule]):
         return self._search_texts[name]
 
     @cached_property
+    def reads_today(self) -> bool:
+        """Whether a result can depend on the day on which it is computed."""
+        roots = (root for rule in self._base.rules.values() for root in rule.roots())
+        return any(node.calls("today") for root in roots for node, _ in walk(root))
+
+    @cached_property
     def _public(self) -> list[str]:
         return [name for name in self._base.names if name in self]
 

@@ -12,6 +12,7 @@ from rulestore.importer.errors import error
 from .documents import read_bytes
 
 StrPath = str | os.PathLike[str]
+Stamp = tuple[int, ...] | None  # what differs once a file is written; None if there is no such file
 
 
 class FileType(Enum):
@@ -57,6 +58,14 @@ class Tree:
 
 
 DISK = Tree()
+
+
+def stamp_of(path: Path) -> Stamp:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
 
 
 def repository_top(place: Path) -> Path | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 import click
@@ -18,6 +19,10 @@ def _require_web() -> None:
 
     if not all(map(find_spec, ("fastapi", "uvicorn", "jinja2", "markdown_it"))):
         raise RulestoreError(Problem("the pages need more libraries", hint="Install rulestore with its 'web' extra."))
+
+
+def _title(situation_file: str | None) -> str | None:
+    return Path(situation_file).stem if situation_file else None
 
 
 @click.command()
@@ -60,7 +65,7 @@ def serve(
     if situations_file:
         given = read_situations(situations_file, store.rules(settings["at"]))
         named = {name: dict(each) for name, each in given.items()}
-    run_server(store, host, port, workers, announce, base, named, **settings)
+    run_server(store, host, port, workers, announce, base, named, _title(situation_file), **settings)
 
 
 @click.command()
@@ -85,7 +90,9 @@ def docs(
 
     engine = options.answer(store.engine(at), situation_file, answers)
     warn(engine.warnings)
-    pages = write_site(store, folder, at, today, engine.situation, lang, progress("Writing", "pages"))
+    pages = write_site(
+        store, folder, at, today, engine.situation, _title(situation_file), lang, progress("Writing", "pages")
+    )
     if as_json:
         return emit({"folder": folder, "pages": pages})
     say(f"Wrote {count(pages, 'page')}: open {folder}/index.html.")

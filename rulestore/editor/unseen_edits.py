@@ -11,8 +11,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from rulestore.importer.errors import error
-from rulestore.importer.sources.trees import shown
-from rulestore.workspace.files.held_files import Stamp, stamp_of
+from rulestore.importer.sources.trees import Stamp, shown, stamp_of
 
 
 class UnseenEdits:

@@ -390,7 +390,7 @@ def share_rows(move: Move | Witness, most: int | None) -> list[tuple[str, str]]:
 
 def own_share(witness: Witness) -> str:
     """Nothing, if its edit is the only cause."""
-    share = next((each for each in witness.shares if witness.edit in (each.rule, *each.through)), None)
+    share = witness.share
     if all(each is share for each in witness.shares):
         return ""
     if share is None or share.amount is None:

@@ -35,6 +35,11 @@ class Witness:
     def difference(self) -> float | None:
         return gap(self.before, self.after)
 
+    @property
+    def share(self) -> Share | None:
+        """Its edit's own, or that of the edit which brings it in. None if it only acts together with others."""
+        return next((each for each in self.shares if self.edit in (each.rule, *each.through)), None)
+
     def to_json(self) -> dict[str, Any]:
         sides = {"before": self.before.to_json(), "after": self.after.to_json(), "difference": self.difference}
         more = {"shares": [each.to_json() for each in self.shares], "range": self.range and self.range.to_json()}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
@@ -13,6 +14,7 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from rulestore import Comparison, Engine, Graph, Origin, Store, Version, compare, resolve
+from rulestore.changes.bridge import CONVERTED, Bridge, Carried
 from rulestore.importer.errors import Phrase, error
 
 _T = TypeVar("_T")
@@ -27,13 +29,15 @@ class Starts(NamedTuple):
 
     base: Mapping[str, Any] | None = None
     named: Mapping[str, Mapping[str, Any]] | None = None
+    title: str | None = None  # of the base one
+    version: int | None = None  # that they are written for: the one being served at the start
 
 
 class ServedVersion:
     """One version. It never changes, so all requests share it."""
 
-    def __init__(self, store: Store, origin: Origin, today: date | None, starts: Starts) -> None:
-        self.store, self.origin, self._today, self._starts = store, origin, today, starts
+    def __init__(self, store: Store, origin: Origin, today: date | None) -> None:
+        self.store, self.origin, self._today = store, origin, today
         self.number = number = origin.version or 1
         self.label = str(origin.version or "sources")
         self.date_answer = store.project.date_answer if store.project else {}
@@ -52,17 +56,10 @@ class ServedVersion:
         return self.model.graph()
 
     @cached_property
-    def start(self) -> Mapping[str, Any]:
-        """The situation that pages start from."""
-        if self._starts.base is not None:
-            return self._starts.base
-        return self.store.project.situation(self.rules) if self.store.project else {}
-
-    @cached_property
-    def named(self) -> Mapping[str, Mapping[str, Any]]:
-        if self._starts.named is not None:
-            return self._starts.named
-        return self.store.project.situations(self.rules) if self.store.project else {}
+    def digest(self) -> str:
+        """It differs if a rule does, as when a store is made anew."""
+        written = [(rule.name, dict(rule.definition)) for rule in self.rules.search("", private=True)]
+        return hashlib.sha256(ascii(written).encode()).hexdigest()
 
     @cached_property
     def followed(self) -> list[str]:
@@ -105,18 +102,26 @@ class Served:
         self.store, self.today, self._default = store, today, at.name if isinstance(at, Origin) else at
         self._sources = self._only = None
         if isinstance(at, Origin) and at.version is None:
-            self._sources = sources = ServedVersion(store, replace(at, warnings=[]), today, starts)
+            self._sources = sources = ServedVersion(store, replace(at, warnings=[]), today)
             size, now = len(sources.rules.search("", private=True)), datetime.now(UTC).replace(microsecond=0)
             self._only = Version(1, [], "", now, sources.model.dialect, size, None)
         self._slow: OrderedDict[str, Any] = OrderedDict()
         self._loading = threading.Lock()
         self._found: tuple[object, dict[str | None, ServedVersion]] = None, {}  # while the store is unchanged
         self._version = lru_cache(_VERSIONS_KEPT)(
-            lambda number: self._sources or ServedVersion(store, resolve(store, number), today, starts)
+            lambda number: self._sources or ServedVersion(store, resolve(store, number), today)
         )
         self._on_a_day = lru_cache(_DAYS_KEPT)(self._dated)
-        self._starts = starts
-        self._comparison = lru_cache(_VERSIONS_KEPT)(lambda old, new: compare(old.model, new.model))
+        self.between = lru_cache(_VERSIONS_KEPT)(lambda old, new: compare(old.model, new.model))
+        self._starts = starts._replace(version=starts.version or self.version().number)
+
+    @cached_property
+    def starts(self) -> Starts:
+        given, project, rules = self._starts, self.store.project, self.numbered(self._starts.version or 1).rules
+        return given._replace(
+            base=project.situation(rules) if project and given.base is None else given.base,
+            named=project.situations(rules) if project and given.named is None else given.named,
+        )
 
     def versions(self) -> list[Version]:
         return [self._only] if self._only else self.store.versions()
@@ -151,9 +156,7 @@ class Served:
     def _dated(self, number: int, day: date) -> ServedVersion:
         store = copy(self.store)
         store.project = store.project and store.project.on(day)
-        return ServedVersion(
-            store, self._sources.origin if self._sources else resolve(store, number), day, self._starts
-        )
+        return ServedVersion(store, self._sources.origin if self._sources else resolve(store, number), day)
 
     def at_hand(self, at: str | None) -> ServedVersion | None:
         """If it can be had without reading the store."""
@@ -162,9 +165,23 @@ class Served:
         seen, found = self._found
         return found.get(at) if seen is not None and seen == self.store.fingerprint() else None
 
-    def numbered(self, number: int) -> ServedVersion:
+    def numbered(self, number: int, day: date | None = None, *, is_kept: bool = True) -> ServedVersion:
+        """With that day for today. One that is not kept pushes no other out of memory."""
+        day = None if day == (self.today or date.today()) else day
+        if not is_kept:
+            return ServedVersion(self.store, resolve(self.store, number), day or self.today)
         with self._loading:
-            return self._version(number)
+            return self._on_a_day(number, day) if day else self._version(number)
+
+    def carry(self, answers: Mapping[str, Any], source: ServedVersion, target: ServedVersion) -> Carried:
+        """Finding the renames takes time, so that is done only for answers that do not go across without."""
+        carried = Bridge(source.rules, target.rules).forwards.carry(answers)
+        if any(name in source.rules for name in carried.left_behind) or {*(e.code for e in carried.warnings)} - {
+            CONVERTED
+        }:
+            old, new = sorted((source, target), key=lambda each: each.number)
+            return self.between(old, new).carry(answers, backwards=target is old)
+        return carried
 
     def remembered(self, key: object, work: Callable[[], _T], is_whole: Callable[[_T], bool] = lambda _: True) -> _T:
         """For what takes seconds, and is asked for again. What a busy moment has cut short is not kept."""
@@ -180,4 +197,4 @@ class Served:
         return found
 
     def comparison(self, before: str, after: str | None) -> Comparison:
-        return self._comparison(self.version(before), self.version(after))
+        return self.between(self.version(before), self.version(after))

@@ -30,11 +30,12 @@ def write_site(
     at: Origin,
     today: date | None,
     situation: Mapping[str, Any],
+    title: str | None,
     lang: str,
     progress: Callable[[Sequence[str]], Iterable[str]] = iter,
 ) -> int:
     """Gives the number of pages."""
-    root, served = Path(folder), Served(store, at, today, Starts(situation, {}))
+    root, served = Path(folder), Served(store, at, today, Starts(situation, {}, title))
     version = served.version()
     site = Pages(served, version, served.versions(), StaticAddresses(), language(lang))
     pages = {site.at.rule(name): rule_page(site, name) for name in progress(list(version.rules))}

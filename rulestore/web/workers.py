@@ -35,11 +35,12 @@ def run_server(
     announce: Callable[[str], None],
     base: Mapping[str, Any] | None,
     named: Mapping[str, Mapping[str, Any]] | None,
+    title: str | None,
     **options: Any,
 ) -> None:
     """`options` are the application's. It never writes, so `resolve` must have upgraded an older store."""
-    options["starts"] = Starts(base, named)
-    app = create_app(store, **options)
+    app = create_app(store, starts=Starts(base, named, title), **options)
+    options["starts"] = Starts(base, named, title, app.state.first_version)  # for a worker that starts after an import
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         listener = socket.create_server((host, port), family=family, backlog=1024)

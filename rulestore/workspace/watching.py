@@ -18,8 +18,8 @@ from rulestore.importer.loading.bases import Loader
 from rulestore.importer.sources.project import Project
 from rulestore.importer.sources.selection import Selection, select
 from rulestore.importer.sources.situations import read_situation
-from rulestore.importer.sources.trees import StrPath, Tree
-from rulestore.workspace.files.held_files import HeldFiles, stamp_of
+from rulestore.importer.sources.trees import StrPath, Tree, stamp_of
+from rulestore.workspace.files.held_files import HeldFiles
 
 _PAUSE = 0.15  # seconds between two looks; polling works alike on every system and every mount
 

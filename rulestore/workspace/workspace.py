@@ -9,11 +9,11 @@ from pathlib import Path
 
 from rulestore.importer.errors import Problem, RulestoreError
 from rulestore.importer.sources.selection import Selection
-from rulestore.importer.sources.trees import DISK, StrPath
+from rulestore.importer.sources.trees import DISK, Stamp, StrPath, stamp_of
 from rulestore.workspace.bases.open_bases import OpenBase
 from rulestore.workspace.files.discovery import bases_of, places
 from rulestore.workspace.files.documents import Document
-from rulestore.workspace.files.held_files import HeldFiles, Stamp, stamp_of
+from rulestore.workspace.files.held_files import HeldFiles
 
 from .snapshot import Memory, Snapshot
 

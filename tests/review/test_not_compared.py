@@ -4,7 +4,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from rulestore import Engine, Store, compare
-from rulestore.web.pages import compare_page
+from rulestore.web.pages import context
 from rulestore.web.server import create_app
 from tests.conftest import run, run_json, write
 
@@ -75,5 +75,5 @@ def test_a_page_that_ran_out_of_time_says_so_and_is_not_remembered(command, monk
         Store().import_rules(side)
     with TestClient(create_app(Store()), base_url="http://127.0.0.1") as client:
         for seconds in (0, 600):
-            monkeypatch.setattr(compare_page, "MOST_SECONDS", seconds)
+            monkeypatch.setattr(context, "MOST_SECONDS", seconds)
             assert ("ran out" in client.get("/compare?s.income=100").text) == (seconds == 0)

@@ -42,8 +42,9 @@ def site(tmp_path_factory):
 
 
 @contextmanager
-def serving(site, *options):
-    command = [sys.executable, "-m", "rulestore", "serve", "--db", site / "s.db", "--port", "0", "--json", *options]
+def serving(site, *options, prelude=""):
+    program = f"{prelude}\nimport runpy; runpy.run_module('rulestore', run_name='__main__')"
+    command = [sys.executable, "-c", program, "serve", "--db", site / "s.db", "--port", "0", "--json", *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         try:
             with httpx.Client(
@@ -65,18 +66,23 @@ def visit(browser, server):
     """Opens pages that may show no dialog, log no error and ask no other host for anything."""
     contexts, faults = [], []
 
-    def open_page(**options):
-        contexts.append(browser.new_context(base_url=str(server.base_url), **{"locale": "en-GB"} | options))
+    def open_page(client=server, **options):
+        contexts.append(browser.new_context(base_url=str(client.base_url), **{"locale": "en-GB"} | options))
         page = contexts[-1].new_page()
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("request", lambda each: each.url.startswith((str(server.base_url), "file:")) or faults.append(each.url))
+        page.on("request", lambda each: each.url.startswith((str(client.base_url), "file:")) or faults.append(each.url))
         return page
 
     yield open_page
     for context in contexts:
         context.close()
     assert faults == []
+
+
+def press(page, button):
+    with page.expect_navigation():
+        page.get_by_role("button", name=button, exact=True).click()
 
 
 def shown(page, selector):

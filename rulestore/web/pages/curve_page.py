@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from html import escape
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
 from rulestore import Engine, Result, Rule, RulestoreError, Sweep
-from rulestore.web.served_versions import MOST_SECONDS
 
 from .context import Pages
+from .typed_answers import Refused, doubt_about, read_typed
 
 WIDE, NARROW = 680, 360
 
-_MOST_AXES = 30
+_MOST_AXES, _FARTHEST = 30, 1e12
+_SHARE_OF_TIME = 0.85  # a sweep then gives what it has, where the page's own limit would leave nothing
+_SAID_BY_THE_PAGE = ("out-of-time", "no-value")
 
 
 class Drawn(NamedTuple):
@@ -23,6 +27,8 @@ class Drawn(NamedTuple):
     axes: list[str]
     sweep: Sweep | None
     problems: list[str]
+    faults: Mapping[str, str] = {}  # of the ends of the range
+    ran_out_of_time: bool = False
 
 
 def axes_for(site: Pages, engine: Engine, name: str, result: Result) -> list[str]:
@@ -45,26 +51,42 @@ def axes_for(site: Pages, engine: Engine, name: str, result: Result) -> list[str
     return list(dict.fromkeys(each for group in amounts for each in sorted(group, key=rank)))[:_MOST_AXES]
 
 
-def draw_curve(site: Pages, name: str, axis: str | None, ends: tuple[str | None, str | None]) -> Drawn:
+def draw_curve(site: Pages, name: str, axis: str | None, typed: Sequence[str]) -> Drawn:
+    """`typed` has the two ends of the range, which may be blank."""
     axes: list[str] = []
     try:
-        with site.served.engine(site.answers.whole) as engine:
+        with site.served.engine(site.answers.whole, site.seconds) as engine:
             axes = axes_for(site, engine, name, engine.evaluate(name, replaced=False))
             chosen = site.served.rules[axis].name if axis else next(iter(axes), None)
             if chosen is None:
                 return Drawn(None, [], None, [site.lang.gettext("This rule reads no amount in this situation.")])
-            axis, (low, high) = chosen, _range(engine, engine.rules[chosen])
-            span = ends[0] or low, ends[1] or high
-            swept = engine.copy()  # a sweep has its own time, at the end of which it gives what it has
-        sweep = site.every.remembered(
-            ("curve", site.served.number, name, chosen, span, site.answers.whole),
-            lambda: swept.sweep(chosen, *span, [name], seconds=MOST_SECONDS),
-            lambda found: not found.ran_out_of_time,
-        )
+            axis, (span, faults) = chosen, _ends(site, engine, engine.rules[chosen], typed)
+            if faults:
+                return Drawn(axis, axes, None, [], faults)
+            sweep = site.remembered(
+                ("curve", name, chosen, span, site.answers.whole),
+                lambda: engine.sweep(chosen, span[0], span[1], [name], seconds=_SHARE_OF_TIME * site.seconds),
+                lambda found: not found.ran_out_of_time,
+            )
     except RulestoreError as fault:
-        return Drawn(axis, axes, None, list(map(site.lang.problem, fault.problems)))
+        is_late = fault.problems[0].is_out_of_time
+        return Drawn(axis, axes, None, [] if is_late else list(map(site.lang.problem, fault.problems)), {}, is_late)
     has_values = any(each is not None for each in sweep.curves[0].values)
-    return Drawn(axis, axes, sweep if has_values else None, list(map(site.lang.problem, sweep.warnings)))
+    problems = [site.lang.problem(each) for each in sweep.warnings if each.code not in _SAID_BY_THE_PAGE]
+    return Drawn(axis, axes, sweep if has_values else None, problems, {}, sweep.ran_out_of_time)
+
+
+def _ends(site: Pages, engine: Engine, rule: Rule, typed: Sequence[str]) -> tuple[list[Any], dict[str, str]]:
+    """Each is read as an answer to that input would be."""
+    ends, faults = list[Any](_range(engine, rule)), dict[str, str]()
+    for at, key in ((at, key) for at, key in enumerate(("from", "to")) if typed[at]):
+        try:
+            ends[at] = read_typed(trial := engine.copy(), rule, typed[at], site.lang)
+        except Refused as fault:
+            faults[key] = str(fault)
+        else:
+            faults |= {key: doubt.text} if (doubt := doubt_about(trial, rule, ends[at], site.lang)) else {}
+    return ends, faults
 
 
 def curve_page(site: Pages, name: str, drawn: Drawn) -> str:
@@ -74,9 +96,16 @@ def curve_page(site: Pages, name: str, drawn: Drawn) -> str:
 
 def curve_svg(site: Pages, drawn: Drawn, width: int, *, with_rate: bool = False) -> str:
     if drawn.sweep:
+        sweep = drawn.sweep
+        if drawn.ran_out_of_time:  # the picture may stand alone
+            sweep = replace(sweep, input=site.lang.gettext("Cut short: jumps may be missing.") + " " + sweep.input)
         rate = site.lang.gettext("marginal rate") if with_rate else None
-        return drawn.sweep.svg(number=site.lang.number, rate_title=rate, width=width)
-    text = escape(site.lang.gettext("No curve yet: answer more questions."))
+        return sweep.svg(number=site.lang.number, rate_title=rate, width=width)
+    text = escape(
+        site.lang.gettext("This curve needs more time: follow the link.")
+        if drawn.ran_out_of_time
+        else site.lang.gettext("No curve yet: answer more questions.")
+    )
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} 60" font-family="system-ui,sans-serif">'
         f'<text x="8" y="34" font-size="14" fill="#526071">{text}</text></svg>'
@@ -92,7 +121,7 @@ def _range(engine: Engine, rule: Rule) -> tuple[float, float]:
     now = engine.evaluate({"valeur": rule.name, "unité": rule.unit} if rule.unit else rule.name).value
     hints = [each.result.value for each in rule.suggestions if each.result is not None]
     usual = now if type(now) is float and now else max((each for each in hints if type(each) is float), default=0.0)
-    reach = 3 * abs(usual) or (10_000 if "€" in (rule.unit or "") else 100 if rule.unit else 10)
+    reach = min(3 * abs(usual), _FARTHEST) or (10_000 if "€" in (rule.unit or "") else 100 if rule.unit else 10)
     size = 10.0 ** math.floor(math.log10(reach))
     high = min(math.ceil(reach / size) * size, 100.0 if rule.unit == "%" and usual <= 100 else math.inf)
     return -high if usual < 0 else 0.0, high

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from typing import NamedTuple
-from urllib.parse import urlencode
 
 from markupsafe import Markup
 
@@ -14,13 +13,14 @@ from rulestore.yaml_output import as_yaml
 
 from .context import Pages
 from .curve_page import axes_for
+from .final_results import final_results
 from .form import Form, form_for
-from .safe_markdown import is_safe_link, render_markdown
+from .safe_markdown import is_safe_link
 from .timeline import across_versions
-from .urls import Addresses
 from .visitor_situation import read_answers
 
 _MOST_NEIGHBOURS = 14  # on each side of the picture
+_MOST_FINAL = 20
 
 
 class Moved(NamedTuple):
@@ -41,7 +41,7 @@ class _Computed(NamedTuple):
 def rule_page(site: Pages, name: str, earlier: Mapping[str, str] | None = None, *, far_back: bool = False) -> str:
     """`earlier` holds the answers before the form was last sent, to show what moved."""
     about, computed = site.served.rules[name], _compute(site, name)
-    written = about.definition
+    written, groups = about.definition, _groups(site, name)
     logic = {key: value for key, value in written.items() if key not in ("description", "note", "références")}
     moved = None if earlier is None or computed.errors else _moved(site, computed.formula, earlier)
     return site.render(
@@ -54,9 +54,10 @@ def rule_page(site: Pages, name: str, earlier: Mapping[str, str] | None = None, 
         note=site.markdown(written.get("note"), name),
         references=[(label, url, is_safe_link(url)) for label, url in _references(written.get("références"))],
         moved=moved,
-        before=urlencode(Addresses(None, site.at.answers).state, errors="replace"),
+        links=[each for each in about.metadata.values() if is_safe_link(each)],
         picture=_picture(site, name),
-        groups=_groups(site, name),
+        groups=groups,
+        finals=final_results(site.served, (rule for each in groups for rule in each.rules))[:_MOST_FINAL],
         source=as_yaml({name: logic or None}),
         history=site.served.history(name),
         timeline=across_versions(site, name, far_back=far_back),
@@ -79,14 +80,10 @@ def _references(listed: object) -> list[tuple[object, object]]:
 def _compute(site: Pages, name: str) -> _Computed:
     answers, say = site.answers, site.lang.problem
     with site.served.engine(answers.whole) as engine:
-
-        def form(result: Result | None) -> Form:
-            return form_for(engine, name, result, site.at.answers, answers, site.lang, lambda rule: _help(site, rule))
-
         try:
             result = engine.evaluate(name, replaced=False)
             formula, seen = engine.explain(name, depth=1, replaced=False), engine.explain(name, depth=0)
-            asked = form(result)
+            asked = form_for(site, engine, {name: result})
         except RulestoreError as fault:
             errors = list(map(say, fault.problems))
         else:
@@ -95,21 +92,15 @@ def _compute(site: Pages, name: str) -> _Computed:
             axes = [] if site.at.is_static else axes_for(site, engine, name, result)
             return _Computed(formula, seen if is_replaced else None, asked, axes, warnings, [])
     with site.served.engine(answers.whole) as engine:  # with time of its own, if the first has run out
-        return _Computed(engine.outline(name), None, form(None), [], [], errors)
-
-
-def _help(site: Pages, name: str) -> Markup:
-    if ("help", name) not in site.served.kept:
-        written = site.served.rules[name].definition
-        site.served.kept["help", name] = render_markdown(written.get("description") or written.get("résumé"))
-    return Markup(site.served.kept["help", name])
+        return _Computed(engine.outline(name), None, form_for(site, engine, {name: None}), [], [], errors)
 
 
 def _moved(site: Pages, formula: Explanation, earlier: Mapping[str, str]) -> dict[str, Moved]:
     items = (item for item in formula.walk() if item.rule in site.served.rules)
     shown = {item.rule: item.result for item in items if item.rule and item.result is not None}
+    before = read_answers(site.every, site.served, site.elsewhere(answers=earlier), site.lang)
     try:
-        with site.served.engine(read_answers(site.served, site.elsewhere(answers=earlier), site.lang).whole) as engine:
+        with site.served.engine(before.whole) as engine:
             pairs = [Moved(n, engine.evaluate(n, replaced=n != formula.rule), after) for n, after in shown.items()]
     except RulestoreError:
         return {}

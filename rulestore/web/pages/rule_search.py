@@ -31,6 +31,7 @@ class Entry(NamedTuple):
     title: str
     fields: tuple[str, ...]  # the stems of each, between spaces
     prose: str
+    whole: str  # the stems of its full name
     standing: float  # a rule that many read, or that is asked, comes before an obscure one
 
 
@@ -49,9 +50,8 @@ def entry_of(rule: Rule) -> Entry:
     parts = (text("acronyme"), f"{rule.title} ; {names.leaf(rule.name)}", names.parent(rule.name), short, long)
     standing = math.log1p(len(rule.used_by) + len(rule.children) + 2 * ("question" in rule.metadata)) / 2
     fields = tuple(f" {' '.join(_stems(each))} " for each in parts)
-    return Entry(
-        rule.name, rule.title, fields, f"{short} {long}".strip(), round(standing - rule.name.count(" . ") / 5, 2)
-    )
+    prose, whole = f"{short} {long}".strip(), " ".join(_stems(rule.name))
+    return Entry(rule.name, rule.title, fields, prose, whole, round(standing - rule.name.count(" . ") / 5, 2))
 
 
 def search(index: Mapping[str, Entry], query: str, most: int) -> tuple[list[Found], int]:
@@ -81,7 +81,7 @@ def _score(entry: Entry, words: Sequence[str], phrase: str) -> float | None:
     together = (weight for weight, field in zip(WEIGHTS, entry.fields, strict=True) if f" {phrase} " in field)
     is_whole_title = entry.fields[1].startswith(f" {phrase} ") and len(entry.fields[1]) <= 2 * len(phrase) + 3
     is_subject = any(f" {phrase} " in field[: _OPENING + len(phrase)] for field in entry.fields[3:])
-    return total + max(together, default=0.0) + 3 * is_whole_title + 2 * is_subject
+    return total + max(together, default=0.0) + 3 * is_whole_title + 2 * is_subject + 100 * (entry.whole == phrase)
 
 
 def _marked(text: str, words: Sequence[str]) -> Parts:

@@ -1,29 +1,37 @@
-"""Rewrites a visitor's typed answers when they go to another version, so that each keeps its meaning."""
+"""Takes what a visitor has typed, and the rule that they are looking at, to another version."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Mapping
 
 from rulestore.web.served_versions import Served, ServedVersion
 
-from .form import as_typed
-from .language import Language
-from .urls import Addresses
-from .visitor_situation import read_answers
+from .urls import UNANSWERED, as_typed
+from .visitor_situation import Answers
 
 
-def carried_to(every: Served, source: ServedVersion, target: ServedVersion, at: Addresses, lang: Language) -> Addresses:
-    """One that cannot be converted keeps its unit, for the form to refuse."""
-    if source.number == target.number or not at.answers:
-        return at
-    change = every.comparison(*map(str, sorted((source.number, target.number))))
-    read, typed = read_answers(source, replace(at, situation=None), lang), dict[str, str]()
-    for name, text in at.answers.items():
-        answer = {name: read.whole[name]} if name in read.whole and name not in read.faults else {}
-        carried = change.carry(answer, backwards=target.number < source.number).answers
+def typed_for(
+    every: Served, source: ServedVersion, target: ServedVersion, typed: Mapping[str, str], read: Answers
+) -> dict[str, str]:
+    """Each keeps its meaning. One that cannot be converted keeps its unit, for the form to refuse."""
+    found: dict[str, str] = {}
+    for name, text in typed.items():
+        is_read = name in read.whole and name not in read.faults and text != UNANSWERED
+        carried = every.carry({name: read.whole[name] if is_read else None}, source, target).answers
         if not carried:
-            typed.setdefault(name, text)
+            found.setdefault(name, text)
         for now, meant in carried.items():
-            is_same = meant == answer[name] and source.rules[name].unit == target.rules.find(now).unit
-            typed[now] = text if is_same or isinstance(meant, dict) else as_typed(meant).replace(".0 ", " ", 1)
-    return at if typed == at.answers else replace(at, answers=typed, version=str(target.number))
+            is_same = not is_read or (
+                meant == read.whole[name] and source.rules[name].unit == target.rules.find(now).unit
+            )
+            found[now] = text if is_same or isinstance(meant, dict) else as_typed(meant)
+    return found
+
+
+def name_in(source: ServedVersion, target: ServedVersion, name: str) -> str | None:
+    """Through all the renames between the two. None if the target has no such rule."""
+    if name in source.rules and source.number != target.number:
+        changes = max(source, target, key=lambda each: each.number).history(name)
+        last = next((each for each in changes if each.version.number <= target.number), None)
+        name = last.name if last and last.kind != "removed" else name
+    return name if name in target.rules else None

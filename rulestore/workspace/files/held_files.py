@@ -2,24 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 
 from rulestore.importer.errors import RulestoreError
 from rulestore.importer.sources.project import written_setting
 from rulestore.importer.sources.selection import Selection
-from rulestore.importer.sources.trees import FileType, Tree
-
-Stamp = tuple[int, ...] | None  # what differs once a file is written; None if there is no such file
-
-
-def stamp_of(path: Path) -> Stamp:
-    try:
-        status = os.stat(path)
-    except (OSError, ValueError):
-        return None
-    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+from rulestore.importer.sources.trees import FileType, Stamp, Tree, stamp_of
 
 
 class HeldFiles(Tree):

@@ -34,7 +34,7 @@ def test_answering_by_keyboard_shows_what_moved_and_can_be_shared(page):
     with page.expect_navigation():
         page.keyboard.press("Enter")
     assert "257.80 €/mois" in shown(page, ".moves")
-    assert "9.72%" in page.inner_text("tr.taken")
+    assert "9.72 %" in shown(page, "tr.taken")
     page.goto(page.url)
     page.locator(".formula").get_by_role("link", name="assiette").click()
     assert shown(page, ".result") == "5,005 €/mois"
@@ -98,7 +98,7 @@ def test_the_static_site_searches_from_a_disk(site, page):
 
 def test_a_rule_s_page_shows_what_a_change_can_move_in_groups(page):
     page.goto("/rule/impôt . taux neutre")
-    assert page.locator(".impact > .rules a").count() == 3
+    assert page.locator(".impact > .rules:not(.finals) a").count() == 3
     assert (
         shown(page, ".impact summary")
         == "30 rules, only where 'contrat . salaire de base' is found from another answer"

@@ -78,7 +78,7 @@ def test_a_bad_answer_is_marked_at_its_field_and_the_others_hold(page, words):
     page.goto(f"/rule/{NET}?{PAID}&s.contrat . heures supplémentaires=beaucoup&s.inconnue=1")
     assert shown(page, ".result") == words.net and words.fault in shown(page, ".fault")
     assert page.evaluate("[document.activeElement.value, document.activeElement.ariaInvalid]") == ["beaucoup", "true"]
-    assert "inconnue" in shown(page, ".account .notice")
+    assert "inconnue" in shown(page, "main > .notice:not(.error)")
 
 
 @pytest.mark.parametrize("typed", ["1.500", "1,500", "3 kg", "30k", "1 / 0 €", "12/13/2020"])

@@ -4,7 +4,7 @@ const folded = (word) =>
   word.toLowerCase().replaceAll("œ", "oe").replaceAll("æ", "ae").normalize("NFKD").replace(/\p{M}/gu, "");
 const stems = (text) => (text.match(WORD) ?? []).map(folded).map((word) => word.replace(/(?<=...)[sx]$/, ""));
 
-function score({ fields, standing }, words, phrase) {
+function score({ fields, whole, standing }, words, phrase) {
   let total = standing;
   for (const word of words) {
     const fit = (field) => (field.includes(` ${word} `) ? 1 : field.includes(` ${word}`) ? 0.6 : 0.2 * field.includes(word));
@@ -15,7 +15,7 @@ function score({ fields, standing }, words, phrase) {
   const together = Math.max(...fields.map((field, at) => INDEX.weights[at] * field.includes(` ${phrase} `)));
   const isWholeTitle = fields[1].startsWith(` ${phrase} `) && fields[1].length <= 2 * phrase.length + 3;
   const isSubject = fields.slice(3).some((field) => field.slice(0, 40 + phrase.length).includes(` ${phrase} `));
-  return total + together + 3 * isWholeTitle + 2 * isSubject;
+  return total + together + 3 * isWholeTitle + 2 * isSubject + 100 * (whole === phrase);
 }
 
 function hits(text, words) {
