@@ -11,6 +11,7 @@ from rulestore.evaluator.results import Plain, Result, to_json_value
 from rulestore.evaluator.rules.descriptions import Choice
 from rulestore.evaluator.session import Session
 from rulestore.evaluator.values.functions import PLACEHOLDERS
+from rulestore.evaluator.values.payloads import UNDEFINED
 from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.loading.prompts import computed_question
 from rulestore.importer.nodes import Op, read, walk
@@ -70,6 +71,8 @@ def question_for(session: Session, name: str, used: Result | None = None) -> Que
     if now is not None and type(value) is float:
         converted = amount(now, rule.unit) if rule.unit and (rule.name in session.answers or not now.unit) else None
         value, unit = (value, now.unit or unit) if converted is None else (converted, unit)
+    if isinstance(value, str) and now is not None and any(_is_undefined(session, each) for each in now.missing):
+        value = value.replace(PLACEHOLDERS[UNDEFINED], "…")
     return Question(rule.name, _wording(session, rule.name) or rule.title, rule.type, unit, choices, value)
 
 

@@ -15,6 +15,7 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from rulestore import RulestoreError, Span
+from rulestore.importer.errors import error
 
 from .positions import Places, path_of
 from .session import SECONDS_AT_FIRST, EditorSession, as_diagnostic, content_modified
@@ -129,6 +130,8 @@ class Requests:
         found = await in_own_thread(lambda: places.snapshot.diagnostics(thorough=False))
         if text is not self._session.texts.get(params.text_document.uri):
             raise content_modified()
+        if text in self._session.open_twice():
+            return []
         own = (each for each in found if each.fixes and places.uri(each.span.file) == places.uri(file))
         return [
             types.CodeAction(
@@ -154,6 +157,8 @@ class Requests:
         places, file, position = await self._at(params)
         try:
             session.unseen_edits.refuse_if_any()
+            if twins := session.open_twice():
+                raise error("the file is open under two paths", file=str(twins[0].path), hint="Close one of them.")
             edits = await in_own_thread(lambda: places.snapshot.rename(file, position, params.new_name))
         except RulestoreError as fault:
             raise JsonRpcException(str(fault), types.LSPErrorCodes.RequestFailed) from None

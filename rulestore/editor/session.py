@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import gc
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -73,6 +74,13 @@ class EditorSession:
             self._edited[uri] = None
             self.unseen_edits.note_text(real)
             self._follower.set_text(path, text)
+            for twin in (each for each in others.values() if text is None and each.real_path == real):
+                self._follower.set_text(twin.path, twin.text)
+
+    def open_twice(self) -> list[OpenText]:
+        """Through links. Each buffer has its own text, and an edit would be made from one and applied to the other."""
+        counts = Counter(each.real_path for each in self.texts.values())
+        return [each for each in self.texts.values() if counts[each.real_path] > 1]
 
     def look_at_disk(self) -> None:
         self._follower.look_at_disk()

@@ -161,7 +161,9 @@ def test_a_zero_that_excel_computed_is_a_zero(settings, is_computed):
     assert (pays(file) == (["0"], "")) == is_computed
 
 
-@pytest.mark.parametrize("code", ["# ?/2", "# ??/16", "# ?/10", "# ??/100", r"#\ ?/4", "?/8", "# ? / 4", '# ?/2" j"'])
+@pytest.mark.parametrize(
+    "code", ["# ?/2", "# ??/16", "# ?/10", "# ??/100", r"#\ ?/4", "?/8", "# ? / 4", '0.0" / 20"', '# ?/2" j"']
+)
 def test_a_denominator_is_no_unit(code):
     book = openpyxl.Workbook()
     book.active.append(["leave"])

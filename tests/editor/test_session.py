@@ -190,3 +190,18 @@ async def test_a_rename_counts_in_a_file_as_the_disk_has_it_now(editor):
         write("b.publicodes", "# 😀\n" * count + "net: 9 - tax\n")
         edit = await editor.ask("rename", "a.publicodes", "tax", new_name="duty")
         assert list(edit.changes[uri("b.publicodes")]) == [types.TextEdit(editor.range("b.publicodes", "tax"), "duty")]
+
+
+async def test_no_rename_is_made_of_a_file_that_is_open_twice(editor):
+    await editor.start({"rules/a.publicodes": "tax: 2\n", "rulestore.toml": 'sources = ["rules"]'})
+    Path("alias").symlink_to("rules")
+    editor.open("rules/a.publicodes", "\ntax: 2\n")
+    editor.open("alias/a.publicodes")
+    with pytest.raises(JsonRpcException, match="open under two paths"):
+        await editor.ask("rename", "alias/a.publicodes", "tax", new_name="duty")
+    closed = types.TextDocumentIdentifier(uri("alias/a.publicodes"))
+    editor.client.text_document_did_close(types.DidCloseTextDocumentParams(closed))
+    [edit] = (await editor.ask("rename", "rules/a.publicodes", "tax", new_name="duty")).changes[
+        uri("rules/a.publicodes")
+    ]
+    assert edit.range == editor.range("rules/a.publicodes", "tax")

@@ -38,6 +38,11 @@ def test_no_placeholder_is_shown(question, first, text):
     assert (found[0][0], found[-1][1]) == (first, text)
 
 
+def test_a_default_shows_no_placeholder_either():
+    rules = CHILD | {"label": {"question": "Label?", "par défaut": {"texte": "File of {{ name }}"}}}
+    assert ("label", "Label?", "File of …") in asked(rules, "label")
+
+
 def test_questions_that_quote_each_other_are_each_asked_once():
     found = asked(CHILD | {"name": {"question": "Who is {{ age }}?", "type": "texte"}}, "adult")
     assert sorted(rule for rule, _, _ in found) == ["age", "name"]

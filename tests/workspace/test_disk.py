@@ -74,6 +74,18 @@ def test_no_edit_is_made_of_a_file_that_has_changed_since():
         snapshot.rename("a.publicodes", (1, 0), "duty")
 
 
+@pytest.mark.parametrize(("folder", "project"), [(".", "pay"), (".", "apps/pay"), ("pay", "pay")])
+def test_a_project_is_found_for_a_source_that_lies_outside_it(folder, project):
+    up = "../" * len(Path(project).parts)
+    write(f"{project}/rulestore.toml", f'sources = ["{up}rules/a.yaml", "{up}rules/b.publicodes"]\nrules = ["tax"]')
+    write("rules/a.yaml", RULES)
+    workspace = Workspace(folder)
+    workspace.set_text(write("rules/b.publicodes", "net: tax"), "net: tax")
+    snapshot = workspace.refresh()
+    edited = {each.span.file.name for each in snapshot.rename("rules/b.publicodes", (0, 6), "duty")}
+    assert (snapshot.diagnostics(), edited) == ([], {"a.yaml", "b.publicodes", "rulestore.toml"})
+
+
 def test_yaml_that_holds_no_rules_has_no_folder_read():
     write("model/rulestore.toml", 'sources = ["a.publicodes"]')
     write("model/a.publicodes", RULES)

@@ -79,6 +79,13 @@ def test_an_edit_that_cannot_be_undone_alone_says_so():
     assert found["charges"] == "all uncommitted edits: coût: 4200 € → 4500 € (+300 €)"
 
 
+def test_a_renamed_result_is_not_said_to_have_failed():
+    edited(RULES)
+    write("rulestore.toml", PROJECT.replace('"net"', '"pay"'))
+    found = lenses(opened({"a.publicodes": RULES.replace("net:", "pay:")}), "moves")
+    assert found == {"pay": "uncommitted edit: 1 unmoved; pay is not compared, being new or renamed"}
+
+
 def test_a_result_that_fails_is_not_called_unmoved():
     assert "net: 2400 € → error" in lenses(edited(RULES.replace("20%", "1 / 0")), "moves")["taux"]
 

@@ -45,6 +45,8 @@ def _number(number: float, code: str, section: Section) -> Any:
         if not multiple and not label.strip(" €$£"):
             return _unclear(number, code, f"is shown divided by {10**-exponent:,}")
         label, exponent = (label[multiple.end() :], 0) if multiple else (label, exponent)
+    if re.fullmatch(r"/ ?\d+", label) and not exponent:  # a mark out of twenty
+        return number
     if not label:
         is_code = section.zeros > 1 and number == int(number) and number >= 0
         return Formatted(number, code, text := f"{int(number):0{section.zeros}}", text) if is_code else number

@@ -114,7 +114,7 @@ class SheetReader:
         if self._formula is not None or (self._arrays and self._is_in_array()):
             self._note_summary("".join(self._formula or ()))
             # Programs that compute nothing store no value, or 0 with a request to compute on opening.
-            if (stored in ("0", "") and archive.is_uncomputed) or (not stored and kind != "str"):
+            if (stored in ("0", "") and archive.is_uncomputed) or (not stored and kind not in ("str", "inlineStr")):
                 return NOT_COMPUTED
         elif kind == "n" and stored:
             self._has_number = True

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from rulestore.importer.errors import ignoring_faults
-from rulestore.importer.sources.globs import RULE_SUFFIXES
-from rulestore.importer.sources.project import find_project_file, read_project
+from rulestore.importer.sources.globs import RULE_SUFFIXES, expand
+from rulestore.importer.sources.project import PROJECT_FILE, find_project_file, read_project
 from rulestore.importer.sources.selection import Selection
 from rulestore.importer.sources.trees import FileType, Tree
 
@@ -26,31 +26,37 @@ def places(tree: Tree, folders: Collection[Path], opened: Collection[Path]) -> l
 
 
 def _spelt_places(tree: Tree, folders: Collection[Path], opened: Collection[Path]) -> Iterator[Path | Selection]:
-    for folder in folders:
-        if project := _project_above(tree, folder):
-            yield project
-        elif not opened:  # or it may be a mere parent of the projects that they are in
-            yield _plain((str(folder),))
-    for file in opened:
-        if project := _project_above(tree, file.parent):
-            yield project
-        elif file.suffix.lower() in RULE_SUFFIXES:
-            real = tree.real(file.parent)
-            holding = (each for each in folders if file.is_relative_to(each) or real.is_relative_to(tree.real(each)))
-            around = max(holding, key=lambda each: len(tree.real(each).parts), default=None)
-            selection = _plain((str(around),) if around else _with_neighbours(tree, file))
-            if file.suffix == ".publicodes" or _reads(tree, selection, file):
-                yield selection
+    above = {each: _project_above(tree, each) for each in (*folders, *(file.parent for file in opened))}
+    projects = [*dict.fromkeys(filter(None, above.values()))]
+    yield from projects
+    if not opened:  # or a folder may be a mere parent of the projects that they are in
+        yield from (_plain((str(each),)) for each in folders if not above[each])
+    for file in (each for each in opened if not above[each.parent] and each.suffix.lower() in RULE_SUFFIXES):
+        real = tree.real(file.parent)
+        holding = (each for each in folders if file.is_relative_to(each) or real.is_relative_to(tree.real(each)))
+        around = max(holding, key=lambda each: len(tree.real(each).parts), default=None)
+        nearby = [*projects, *(_projects_below(tree, around) if around else ())]
+        plain = _plain((str(around),) if around else _with_neighbours(tree, file))
+        if readers := [each for each in nearby if _reads(tree, each, file)]:  # as with `sources = ["../rules"]`
+            yield from readers
+        elif file.suffix == ".publicodes" or _reads(tree, plain, file):  # most YAML files hold no rules
+            yield plain
+
+
+def _projects_below(tree: Tree, folder: Path) -> list[Path]:
+    with ignoring_faults():
+        return expand(tree, f"{{*,*/*}}/{PROJECT_FILE}", folder)
+    return []
 
 
 def _project_above(tree: Tree, folder: Path) -> Path | None:
     return find_project_file(tree, folder) or find_project_file(tree, tree.real(folder))
 
 
-def _reads(tree: Tree, selection: Selection, file: Path) -> bool:
-    """An editor tells of every YAML file that it opens, and most hold no rules."""
+def _reads(tree: Tree, place: Path | Selection, file: Path) -> bool:
     with ignoring_faults():
-        return tree.real(file) in map(tree.real, selection.files(tree))
+        bases = bases_of(tree, place) if isinstance(place, Path) else [place]
+        return any(tree.real(file) in map(tree.real, each.files(tree)) for each in bases)
     return False
 
 

@@ -15,6 +15,7 @@ from rulestore.evaluator.session import Session
 from rulestore.importer.errors import RulestoreError, counted, hints, ignoring_faults, shorten
 from rulestore.importer.linking.rulebase import RuleBase
 from rulestore.importer.sources.git import Repository, Revision
+from rulestore.importer.text import typed_name
 from rulestore.workspace.bases.calculator import Calculator, Patience, limited, within
 from rulestore.workspace.bases.states import BaseState, SourceDocument
 from rulestore.workspace.files.documents import Span
@@ -116,8 +117,9 @@ def _moves(state: BaseState, name: str, committed: RuleBase, calculator: Calcula
             before = limited(alone or _session_on(committed, state), deadline)
         except RulestoreError:
             return "uncommitted edit: not compared, since the last commit refuses the project's situation"
-        pairs = {rule: (outcome_of(before, rule), outcome_of(now, rule)) for rule in followed}
-        return _told("uncommitted edit" if alone else "all uncommitted edits", pairs)
+        new = [rule for rule in followed if typed_name(rule) in now.base.rules.keys() - before.base.rules.keys()]
+        pairs = {rule: (outcome_of(before, rule), outcome_of(now, rule)) for rule in followed if rule not in new}
+        return _told("uncommitted edit" if alone else "all uncommitted edits", pairs, new)
 
     return within(state, ("moves", name), patience, run)
 
@@ -144,7 +146,7 @@ def _session_on(base: RuleBase, state: BaseState) -> Session:
     return found
 
 
-def _told(what: str, pairs: dict[str, tuple[Outcome, Outcome]]) -> str:
+def _told(what: str, pairs: dict[str, tuple[Outcome, Outcome]], new: list[str]) -> str:
     compared = {rule: pair for rule, pair in pairs.items() if not why_not_compared(*pair)}
     moves = [
         f"{rule}: {before} → {after}"
@@ -153,7 +155,10 @@ def _told(what: str, pairs: dict[str, tuple[Outcome, Outcome]]) -> str:
         if differ(before, after)
     ]
     parts = moves[:_MOST_MOVES] + [f"{len(moves) - _MOST_MOVES} more"] * (len(moves) > _MOST_MOVES)
-    parts += ["no followed result moves in the project's situation"] * (not moves and len(compared) == len(pairs))
-    parts += [f"{len(compared)} unmoved"] * (not moves and 0 < len(compared) < len(pairs))
+    parts += ["no followed result moves in the project's situation"] * (
+        not moves and len(compared) == len(pairs) + len(new)
+    )
+    parts += [f"{len(compared)} unmoved"] * (not moves and 0 < len(compared) < len(pairs) + len(new))
     parts += [f"{rule} is not compared, having no value" for rule in pairs if rule not in compared][:_MOST_MOVES]
+    parts += [f"{rule} is not compared, being new or renamed" for rule in new[:_MOST_MOVES]]
     return f"{what}: {'; '.join(parts)}"
