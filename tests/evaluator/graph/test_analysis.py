@@ -48,10 +48,7 @@ def rules_behind(start, following):
     return found
 
 
-MISSED_READ = pytest.mark.xfail(strict=True, raises=AssertionError, reason="the analysis misses a read")
-
-
-@pytest.mark.parametrize("seed", [*seeds(40), pytest.param(1798885440, marks=MISSED_READ)])
+@pytest.mark.parametrize("seed", [*seeds(40), 1798885440])
 def test_every_read_is_allowed_and_every_value_foreseen(seed, monkeypatch):
     """In contexts and solver steps too, and while a cycle is cut: the engine is watched as it runs each formula."""
     people = Population(seed)
@@ -60,6 +57,11 @@ def test_every_read_is_allowed_and_every_value_foreseen(seed, monkeypatch):
 
     def cells_for(cell):
         return list(filter(None, (analysis.of_rule(cell.rule, cell.aspect, is_inside=each) for each in (False, True))))
+
+    def foreseen(cell):
+        """The engine has one cell for a replacement, whose `sources` gather its reads in contexts and outside."""
+        twins = (analysis._shared.get((id(cell.formula), not cell.is_inside)),) if not cell.rule else ()
+        return [read for each in (cell, *(twin[1] for twin in twins if twin)) for read in analysis.reads[each]]
 
     def watched(world, cell, code):
         trace = execute(world, cell, code)
@@ -75,7 +77,7 @@ def test_every_read_is_allowed_and_every_value_foreseen(seed, monkeypatch):
                 value = session.run(session.question(name))
                 assert asked[name].possible.allows(*value[:2]), (name, value, situation, people)
         for cell in [each for each in session.program.cells._cells.values() if each.aspect in COMPUTED]:
-            allowed = set().union(*(rules_behind(each, analysis.reads.successors) for each in cells_for(cell)))
+            allowed = set().union(*(rules_behind(each, foreseen) for each in cells_for(cell)))
             unforeseen = rules_behind(cell, lambda each: each.sources) - allowed
             assert not unforeseen, (cell, unforeseen, situation, people)
 
