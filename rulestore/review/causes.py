@@ -69,7 +69,15 @@ class Attribution:
         """Whether undoing that edit alone moves the rule."""
         return differ(outcome_of(self._last, rule), self._trial(edit, rule, is_made=False), tolerance)
 
-    def blame(self, rule: str, before: Outcome, after: Outcome, really_read: Callable[[], set[str]]) -> Blame:
+    def blame(
+        self,
+        rule: str,
+        before: Outcome,
+        after: Outcome,
+        really_read: Callable[[], set[str]],
+        *,
+        shares_answers: bool = True,
+    ) -> Blame:
         """`really_read` gives the rules that the result reads in either of the two versions themselves."""
         if self._steps is None:
             self._steps = list(self._walk())
@@ -106,7 +114,7 @@ class Attribution:
         enabling = [edit for edit in idle if self.is_needed(edit, rule)]
         if differ(before, first) or differ(reached, after):
             moved = sorted(self._displaced & really_read()) if self._displaced else []
-            moved = moved or sorted(self._answered_edits() & really_read())
+            moved = moved or sorted(self._answered_edits() & really_read() if shares_answers else ())
             rest = (_moved(before, after, unit) or 0.0) - sum(each.amount or 0.0 for each in shares)
             if not is_amount or abs(rest) > noise:
                 author = moved[0] if len(moved) == 1 else None

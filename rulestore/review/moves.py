@@ -225,7 +225,9 @@ class Sides:
         is_on_both_sides = self._is_on_both_sides(rule)
         attribution = self.attribution() if is_on_both_sides else None
         if attribution:
-            return attribution.blame(rule, before, after, lambda: self._reads(rule))
+            return attribution.blame(
+                rule, before, after, lambda: self._reads(rule), shares_answers=not self._has_own_answers
+            )
         if self.is_refused or not is_on_both_sides:
             suspects = {rule, *(typed_name(name) for answers in self._answers for name in answers)}
         else:

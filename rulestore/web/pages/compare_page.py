@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from rulestore import Comparison, Move, Result, RulestoreError, Witness, Witnesses
 from rulestore.changes.bridge import CONVERTED
-from rulestore.evaluator.outcomes import is_out_of_time, why_not_compared
+from rulestore.evaluator.outcomes import gap, is_out_of_time, why_not_compared
 from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.text import fold
 
@@ -58,10 +58,14 @@ def review_page(site: Pages, before: int, asked: Sequence[str] = (), *, finds: b
     witnesses: Witnesses | None = None
     if finds and effects.followed:
         # The search leaves the visitor's own answers out: it is for finding other people.
-        start, seconds = site.answers.start, max(round(deadline - time.monotonic()), 1)
+        gone = set(change.removed).difference(change.renamed)
+        start = {n: each for n, each in earlier.answers.start.items() if n in gone} | _with_units(
+            change, site.answers.start
+        )
+        seconds = max(round(deadline - time.monotonic()), 1)
         witnesses = site.remembered(
             ("witnesses", before, effects.followed, start),
-            lambda: change.find(effects.followed, seconds=seconds, over=_with_units(change, start)),
+            lambda: change.find(effects.followed, seconds=seconds, over=start),
             lambda found: not found.out_of_time,
         )
     digest = site.remembered(("digest", before), lambda: change.review().digest)
@@ -112,11 +116,11 @@ def _form(site: Pages, rules: list[str]) -> Form:
 def _card(site: Pages, before: int, witness: Witness) -> _Card:
     typed = {name: UNANSWERED if each is None else as_typed(each) for name, each in witness.answers.items()}
     defaults = None
-    with ignoring_faults(), site.served.engine(witness.situation) as engine:
-        if not witness.answers and engine.reads(witness.rule).isdisjoint(witness.situation):
-            defaults = [
-                *{name: None for side in (witness.after, witness.before) for name in getattr(side, "missing", ())}
-            ]
+    known = {name: each for name, each in witness.situation.items() if name in site.served.rules}
+    with ignoring_faults(), site.served.engine(known) as engine:
+        if not witness.answers and known == witness.situation and engine.reads(witness.rule).isdisjoint(known):
+            after, before_it = (list(getattr(side, "missing", ())) for side in (witness.after, witness.before))
+            defaults = after or before_it
     return _Card(witness, defaults, site.elsewhere(answers=typed).compare(before, site.served.number, [witness.rule]))
 
 
@@ -125,7 +129,7 @@ def _effects(site: Pages, earlier: Pages, change: Comparison, rules: list[str]) 
     deadline = time.monotonic() + site.seconds
     compared = dict(_compared(site, earlier, change, site.seconds / 2))
     is_whole = time.monotonic() < deadline - site.seconds / 2
-    others = {name: each for name, each in compared.items() if each and str(each.before) != str(each.after)}
+    others = {name: each for name, each in compared.items() if each and _has_moved(each.before, each.after)}
     if not rules:
         finals = final_results(site.served, (name for name, each in compared.items() if name in others or not each))
         finals = [name for name in finals if name in others or finals[0] not in others]
@@ -137,6 +141,12 @@ def _effects(site: Pages, earlier: Pages, change: Comparison, rules: list[str]) 
     )
     gaps = sum(each is None for each in compared.values())
     return _Effects(rules, list(review.results or ()), list(others.values()), is_whole, gaps)
+
+
+def _has_moved(before: Result, after: Result) -> bool:
+    """The same amount in another unit has not."""
+    size = gap(before, after)
+    return str(before) != str(after) and (size is None or abs(size) > 1e-9)
 
 
 def _with_units(change: Comparison, answers: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -20,7 +20,7 @@ from rulestore.web.served_versions import MOST_SECONDS, Served, ServedVersion
 from . import rule_search
 from .language import Language
 from .safe_markdown import render_markdown
-from .switching_versions import typed_for
+from .switching_versions import name_in, typed_for
 from .urls import Addresses
 from .visitor_situation import NAMED, SAVED, Answers, read_answers
 
@@ -90,8 +90,18 @@ class Pages:
         if number == self.served.number:
             return self
         target = self.every.numbered(number, self.served.model.today, is_kept=is_kept)
-        typed = typed_for(self.every, self.served, target, self.asked.answers, self.answers)
-        return replace(self, served=target, asked=replace(self.asked, answers=typed, check=None))
+        asked = replace(
+            self.asked, answers=typed_for(self.every, self.served, target, self.asked.answers, self.answers), check=None
+        )
+        return replace(self, served=target, asked=asked, extras={**self.extras, **dict(self._range_in(target))})
+
+    def _range_in(self, target: ServedVersion) -> Iterator[tuple[str, list[str]]]:
+        """A curve's input, and the ends of its range, which are carried as answers to it."""
+        for axis in self.extras.get("x", ())[-1:]:
+            yield "x", [name_in(self.served, target, axis) or axis]
+            for key, text in ((end, each) for end in ("from", "to") for each in self.extras[end][-1:] if each.strip()):
+                read = read_answers(self.every, self.served, Addresses(answers={axis: text}), self.lang)
+                yield key, [*typed_for(self.every, self.served, target, {axis: text}, read).values()]
 
     def with_extras(self, **extras: list[str]) -> Pages:
         return replace(self, extras={**self.extras, **extras})
@@ -153,12 +163,19 @@ class Pages:
     def elsewhere(self, **changes: Any) -> Addresses:
         return replace(self.at, **changes)
 
-    def defaults_behind(self, result: Result) -> list[tuple[str, str]]:
+    def defaults_behind(self, name: str, result: Result) -> list[tuple[str, str]]:
         """For a result that gives nothing: the unanswered inputs that it rests on, each with its default."""
         if result.status == "undefined" or (result.status == "value" and result.value not in (False, 0.0)):
             return []
         with self.served.engine(self.answers.whole) as engine:
-            inputs = [engine.question(each) for each in result.missing if each in engine.rules]
+            unanswered = list(result.missing)
+            if engine.dialect == "2020":  # where a default counts as an answer, and so is never missing
+                read = (
+                    each for each in sorted(engine.reads(name)) if each in engine.rules and each not in engine.situation
+                )
+                unanswered += [each for each in read if "par défaut" in engine.rules[each].definition]
+                unanswered.sort(key=lambda each: each not in engine.rules[name].uses)
+            inputs = [engine.question(each) for each in dict.fromkeys(unanswered) if each in engine.rules]
         return [
             (each.rule, "" if each.default is None else self.lang.value(each.default, each.unit)) for each in inputs
         ]

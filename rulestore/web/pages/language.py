@@ -90,7 +90,8 @@ class Language:
         """One of a situation."""
         if isinstance(answer, (bool, date)) or answer in ("oui", "non"):
             return self.value({"oui": True, "non": False}.get(str(answer), answer))
-        text = as_typed(answer)
+        if (text := as_typed(answer)).startswith("{"):
+            return self.gettext("a formula")
         return text[1:-1] if text[:1] == text[-1:] == "'" else self.formula(text)
 
     def formula(self, text: str) -> str:

@@ -102,9 +102,10 @@ def page_routes(every: Served) -> APIRouter:
         return reply
 
     @routes.get("/curve/{name:path}")
-    def curve(request: Request, name: str, x: str | None = None, image: str | None = None) -> Response:
+    def curve(request: Request, name: str, image: str | None = None) -> Response:
         def show(site: Pages, name: str) -> Response:
-            drawn = draw_curve(site, name, x, [request.query_params.get(key, "").strip() for key in ("from", "to")])
+            axis, *ends = ("".join(site.extras[key][-1:]).strip() for key in ("x", "from", "to"))
+            drawn = draw_curve(site, name, axis, ends)
             if image is None:
                 return Page(curve_page(site, name, drawn))
             svg = curve_svg(site, drawn, NARROW if image == "narrow" else WIDE)

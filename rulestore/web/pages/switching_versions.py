@@ -24,7 +24,7 @@ def typed_for(
             is_same = not is_read or (
                 meant == read.whole[name] and source.rules[name].unit == target.rules.find(now).unit
             )
-            found[now] = text if is_same or isinstance(meant, dict) else as_typed(meant)
+            found[now] = text if is_same else as_typed(meant)
     return found
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from rulestore import Engine, Rule, RulestoreError
@@ -22,7 +24,9 @@ class Doubt(NamedTuple):
 def read_typed(engine: Engine, rule: Rule, typed: str, lang: Language) -> Any:
     """The engine is left with it. An address is shared between languages, so either decimal sign must read the same."""
     try:
-        answer, other = (engine.read_cell(rule.name, typed, unit=rule.unit, decimal=sign) for sign in ",.")
+        answer, other = (
+            _mechanism(typed) or engine.read_cell(rule.name, typed, unit=rule.unit, decimal=sign) for sign in ",."
+        )
         if answer != other:
             raise Refused(lang.gettext("This may have decimals or thousands. Write 1500, or 1.5."))
         engine.update_situation({rule.name: answer})
@@ -38,13 +42,21 @@ def read_typed(engine: Engine, rule: Rule, typed: str, lang: Language) -> Any:
 
 def doubt_about(engine: Engine, rule: Rule, answer: Any, lang: Language) -> Doubt | None:
     """For one that the engine has just taken."""
-    if rule.type in ("number", "date") and isinstance(answer, bool):
+    if rule.type in ("number", "date") and (rule.unit or rule.is_typed) and isinstance(answer, bool):
         return Doubt(lang.gettext("This is taken as a yes or a no.") + " " + _expected(rule, lang))
-    if rule.compared_with and not rule.choices and answer not in map(quoted, rule.compared_with):
+    known = ["non", *map(quoted, rule.compared_with)]  # bases write `non` for "no text"
+    if rule.type == "string" and rule.compared_with and not rule.choices and answer not in known:
         text = lang.gettext("The rules name no such value, so it counts as any other. Check the list.")
         return Doubt(text, nearest_text(rule, str(answer).strip("'")))
     own = (each for each in engine.warnings if each.rule == rule.name)
     return next((Doubt(lang.problem(each, is_placed=False)) for each in own), None)
+
+
+def _mechanism(typed: str) -> Any:
+    """A situation may hold one, which a field shows as JSON."""
+    with suppress(ValueError, RecursionError):
+        return json.loads(typed) if typed.startswith("{") else None
+    return None
 
 
 def _expected(rule: Rule, lang: Language) -> str:

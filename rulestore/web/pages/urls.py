@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -22,6 +23,9 @@ def as_typed(answer: Any) -> str:
     """An answer of a situation, as an address holds it. Three decimals could be taken for thousands."""
     if isinstance(answer, date):
         return f"{answer.day:02}/{answer.month:02}/{answer.year:04}"
+    if isinstance(answer, Mapping):
+        text = answer["constant"].get("nodeValue") if isinstance(answer.get("constant"), Mapping) else None
+        return text if isinstance(text, str) else json.dumps(answer, ensure_ascii=False, default=as_typed)
     text = ("oui" if answer else "non") if isinstance(answer, bool) else str(answer)
     text = re.sub(r"^(-?\d+)\.0(?!\S)", r"\1", text)
     return re.sub(r"^(-?[1-9]\d{0,2}[.,]\d{3})(?!\d)", r"\g<1>0", text)

@@ -45,11 +45,10 @@ def read_answers(every: Served, served: ServedVersion, at: Addresses, lang: Lang
     saved = _saved(served, at.situation)
     given, lost = _starting(every, served, None if saved else at.situation)
     if saved:  # the store converts units and follows migrations, but guesses no rename
-        doubted = [each.rule for each in saved.warnings if each.code == KEPT and each.rule]
-        own = {name: each for name, each in saved.answers.items() if name not in doubted}
-        strays = {name: own.pop(name) for name in list(own) if name not in served.rules}
-        renamed, gone = _carried(every, strays, saved.version, served)
-        given, lost = given | renamed | own, [*lost, *doubted, *gone]
+        doubted = {each.rule for each in saved.warnings if each.code == KEPT}
+        own = {name: each for name, each in saved.answers.items() if name in served.rules and name not in doubted}
+        renamed, gone = _carried(every, {n: e for n, e in saved.answers.items() if n not in own}, saved.version, served)
+        given, lost = given | renamed | own, [*lost, *gone]
     given = {name: each for name, each in given.items() if each is not None}
     with served.engine(None) as engine:
         start = _accepted(engine, given)
@@ -59,7 +58,7 @@ def read_answers(every: Served, served: ServedVersion, at: Addresses, lang: Lang
             if typed == UNANSWERED:
                 found.whole.pop(name, None)
             elif name not in served.rules:
-                found.ignored.append(name)
+                found.ignored += [name] * (name not in found.ignored)
             else:
                 try:
                     found.whole[name] = answer = read_typed(engine, served.rules[name], typed, lang)

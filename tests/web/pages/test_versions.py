@@ -151,3 +151,56 @@ def test_a_rule_that_a_version_lacks_keeps_the_answers():
         reply = client.get("/rule/prime?s.revenu=12&version=1&typed-for=2", headers=BROWSER)
     assert reply.status_code == 404 and "Version 1 has no such rule" in reply.text
     assert re.search(r'href="/rule/aide\?[^"]*s.revenu=12', html.unescape(reply.text))
+
+
+def add_flat(choice="colocataire", rent="loyer", unit="€/mois", children="enfants", has_grant=True):
+    grant = "boursier: {question: Avez-vous une bourse ?, par défaut: non}" if has_grant else ""
+    text = f"""
+{rent}: {{question: Quel est votre loyer ?, unité: {unit}, par défaut: 0}}
+{children}: {{question: Combien avez-vous d'enfants ?, par défaut: 0}}
+statut: {{question: Quel statut ?, une possibilité: [seul, {choice}], par défaut: "'seul'"}}
+statut . seul: {{titre: Je vis seul}}
+statut . {choice}: {{titre: Je partage mon logement}}
+{grant}
+aide:
+  unité: €/mois
+  somme:
+    - 10 €/mois * {children}
+    - {{applicable si: statut = '{choice}', valeur: 7 €/mois}}
+    - {{applicable si: {rent} > 1000 €/mois, valeur: 50 €/mois}}
+    - {{applicable si: {"boursier" if has_grant else "non"}, valeur: 100 €/mois}}
+"""
+    with Store("s.db") as store:
+        store.import_rules(write("r.yaml", text))
+
+
+def test_choices_formulas_and_a_curve_s_range_are_carried(visit):
+    add_flat()
+    Store("s.db").save_situations({"coloc": {"statut": "'colocataire'"}})
+    add_flat("en colocation", unit="€/an", children="nombre enfants")
+    add_flat("en colocation", "loyer annuel", "€/an", "nombre enfants")
+    with serving(Path()) as server:
+        page = visit(server)
+        page.goto("/rule/aide?version=1&situation=saved:coloc&s.enfants=2&s.loyer=enfants * 600 €/mois")
+        for number in (2, 3, 1, 3):
+            switch(page, number)
+            press(page, "Update")
+            assert (shown(page, ".result"), page.locator("[aria-invalid]").count()) == ("77 €/mois", 0)
+        page.goto("/curve/aide?version=1&x=loyer&from=500&to=1500")
+        switch(page, 3)
+        assert "1,000.01 €/mois +50 €/mois" in shown(page, ".jumps")
+        page.get_by_label("Input").select_option("nombre enfants")
+        press(page, "Pick")
+        assert page.get_by_label("Highest").input_value() == ""
+
+
+def test_an_answer_to_a_removed_rule_still_counts_for_the_earlier_version(visit):
+    add_flat()
+    add_flat(has_grant=False)
+    with serving(Path(), "--at", "1", "--set", "boursier=oui") as server:
+        page = visit(server)
+        page.goto("/compare?before=1&after=2&rule=aide&find=1")
+        assert "100 €/mois → 0 €/mois" in shown(page, ".witnesses") and "−100 €/mois" in shown(page, ".move")
+        page.goto("/compare?before=1&after=2&rule=aide&s.boursier=non")
+        press(page, "Update")
+        assert "0 €/mois in both" in shown(page, ".move")

@@ -3,9 +3,11 @@
 from pathlib import Path
 
 import pytest
+from fastapi.testclient import TestClient
 
 from rulestore import Store
 from rulestore.web.pages.language import language
+from rulestore.web.server import create_app
 from tests.conftest import run, write
 from tests.web.conftest import press, serving, shown
 
@@ -199,3 +201,24 @@ def test_numbers_and_dates_are_in_the_page_s_language(page):
 )
 def test_the_constants_of_a_formula(written, french):
     assert " ".join(language("fr").formula(written).split()) == french
+
+
+def page_of(text, address, *options):
+    run("import", write("r.yaml", text), *options)
+    with Store() as store, TestClient(create_app(store)) as client:
+        return client.get(address).raise_for_status().text
+
+
+def test_a_yes_or_no_is_not_doubted_for_the_way_the_rules_use_it():
+    rules = "a: {question: A, par défaut: non}\nb: {question: B}\nc: {applicable si: a != 'x', valeur: b * 2}"
+    assert "aria-invalid" not in page_of(rules, "/rule/c?s.a=non&s.b=oui")
+
+
+def test_a_rule_that_is_switched_off_by_a_replaced_one_has_a_page():
+    rules = "a: non\nb: {remplace: a, valeur: oui}\nc: {non applicable si: a, valeur: 1}"
+    assert "not applicable" in page_of(rules, "/rule/c")
+
+
+def test_defaults_are_named_in_the_2020_dialect_too():
+    rules = "cadre: {question: Cadre ?, par défaut: non}\napec: {applicable si: cadre, formule: 1}"
+    assert "not applicable by default" in page_of(rules, "/rule/apec", "--dialect", "2020")
