@@ -14,10 +14,12 @@ from rulestore.evaluator.values.functions import PLACEHOLDERS
 from rulestore.evaluator.values.payloads import UNDEFINED
 from rulestore.importer.errors import ignoring_faults
 from rulestore.importer.loading.prompts import computed_question
-from rulestore.importer.nodes import Op, read, walk
+from rulestore.importer.nodes import YES, Node, Op, call, constant, read, walk
 
 from .question_order import in_asking_order
 from .rules.inputs_and_readers import has_formula, is_input, read_by
+
+_DOTS = constant("…")
 
 
 @dataclass(frozen=True)
@@ -79,18 +81,26 @@ def question_for(session: Session, name: str, used: Result | None = None) -> Que
 def _computed_wording(session: Session, name: str) -> Result | None:
     if prompt := computed_question(session.base.rules[name]):
         with ignoring_faults():
-            return session.evaluate(prompt.linked(session.program.linker, name))
+            return session.evaluate(session.program.linker.standalone(_with_dots(prompt.lowered(session.base)), name))
     return None
 
 
+def _with_dots(node: Node) -> Node:
+    """Dots stand for what a text quotes and has no value."""
+    args = tuple(map(_with_dots, node.args))
+    if node.calls("text"):
+        tests = ((call("undefined", each), Node(Op.INAPPLICABLE, (each,)), each) for each in args)
+        args = tuple(Node(Op.CASES, (unknown, _DOTS, off, _DOTS, YES, each)) for unknown, off, each in tests)
+    return node.with_args(args)
+
+
 def _wording(session: Session, name: str) -> str | None:
-    """Dots stand for what it quotes and has no value."""
     written = session.base.rules[name].written.get("question")
     if not computed_question(session.base.rules[name]):
         return written.strip() if isinstance(written, str) else None
     if (computed := _computed_wording(session, name)) is None or not isinstance(text := computed.value, str):
         return None
-    for placeholder in PLACEHOLDERS.values():
+    for placeholder in PLACEHOLDERS.values():  # from the text of another rule, which it quotes
         text = text if placeholder in str(written) else text.replace(placeholder, "…")
     return text.strip()
 

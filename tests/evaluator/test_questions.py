@@ -29,6 +29,7 @@ def test_a_question_waits_for_what_it_quotes():
         ("How old is {{ off }}?", "age", "How old is …?"),
         ("Is {{ age }} right?", "age", "Is … right?"),
         ("Write Non applicable or {{ 1 + 1 }}", "age", "Write Non applicable or 2"),
+        ("Is {{ off }} Non applicable?", "age", "Is … Non applicable?"),
         ({"variations": [{"si": "name = 'Lou'", "alors": "'Age of Lou?'"}, {"sinon": "'Age?'"}]}, "name", "Age"),
     ],
 )

@@ -134,6 +134,7 @@ def test_what_was_cut_short_offers_to_go_on(visit, folder, address):
         page = visit(server)
         page.goto(address)
         assert "ran out" in shown(page, "main") and "more seconds" not in shown(page, "main")
+        assert "No jump" not in shown(page, "main")
         page.get_by_role("link", name="Go on").click()
         assert "ran out" not in shown(page, "main") and page.locator(".jumps, .shares").count()
 
@@ -211,11 +212,12 @@ def page_of(text, address, *options):
 
 def test_a_yes_or_no_is_not_doubted_for_the_way_the_rules_use_it():
     rules = "a: {question: A, par défaut: non}\nb: {question: B}\nc: {applicable si: a != 'x', valeur: b * 2}"
-    assert "aria-invalid" not in page_of(rules, "/rule/c?s.a=non&s.b=oui")
+    rules += "\nd: oui\nd . e: 1\nf: {applicable si: d, valeur: d = 'x'}"
+    assert "aria-invalid" not in page_of(rules, "/rule/c?s.a=non&s.b=oui&s.d=oui")
 
 
 def test_a_rule_that_is_switched_off_by_a_replaced_one_has_a_page():
-    rules = "a: non\nb: {remplace: a, valeur: oui}\nc: {non applicable si: a, valeur: 1}"
+    rules = "a: non\nb: {remplace: a, valeur: oui}\nc: {par défaut: {non applicable si: a, valeur: 1}}"
     assert "not applicable" in page_of(rules, "/rule/c")
 
 
